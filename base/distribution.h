@@ -1,0 +1,56 @@
+/* Distributions as users write them: normal(0.16, 0.2), uniform(0, 1), or a fixed number. */
+#ifndef GLAUCA_BASE_DISTRIBUTION_H
+#define GLAUCA_BASE_DISTRIBUTION_H
+
+#include "base/error.h"
+
+typedef enum {
+    FAMILY_FIXED,      /* the value */
+    FAMILY_UNIFORM,    /* lowest, highest */
+    FAMILY_LOGUNIFORM, /* lowest, highest */
+    FAMILY_NORMAL,     /* mean, SD */
+    FAMILY_LOGNORMAL,  /* median, SD of the log */
+    FAMILY_GAMMA,      /* shape, rate */
+    FAMILY_BETA,       /* two shapes */
+} Family;
+
+/* The family's distribution, truncated to [lo, hi]. */
+typedef struct {
+    Family family;
+    double a, b;
+    double lo, hi;
+} Distribution;
+
+/* A word that may stand for a number among a distribution's arguments. */
+typedef struct {
+    const char *name;
+    double value;
+} Symbol;
+
+/* Every family's log density within its bounds is, up to a constant,
+ *     -((y - centre) sharpness)^2 / 2 + log_x log(x) + linear x + log_rest log(1 - x),
+ * with y = log(x) if on_log_scale and x otherwise. Vector code evaluates this one form. */
+typedef struct {
+    double centre, sharpness, log_x, linear, log_rest;
+    bool on_log_scale;
+} DensityTerms;
+
+typedef struct {
+    char text[128];
+} DistributionText;
+
+bool distribution_parse(const char *text, const Symbol *symbols, size_t n_symbols,
+                        Distribution *out, Error *error);
+DistributionText distribution_text(const Distribution *distribution);
+Distribution distribution_fixed(double value);
+
+/* Narrows the bounds. False if that leaves (next to) no probability. */
+bool distribution_truncate(Distribution *distribution, double lo, double hi);
+
+DensityTerms distribution_terms(const Distribution *distribution);
+
+/* Up to a constant; -infinity outside the bounds. */
+double distribution_log_density(const Distribution *distribution, double x);
+double distribution_quantile(const Distribution *distribution, double probability);
+
+#endif

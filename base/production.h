@@ -1,0 +1,36 @@
+/* The Pella-Tomlinson production curve (Geng et al. 2020, Eq. 1-2), with P = B/K.
+ * Shape p = 1 is Schaefer's curve and p = 0 is Fox's. */
+#ifndef GLAUCA_BASE_PRODUCTION_H
+#define GLAUCA_BASE_PRODUCTION_H
+
+#include <math.h>
+
+/* The lowest P that a production model is allowed to reach. */
+#define PRODUCTION_FLOOR 0.001
+
+/* Surplus per unit of biomass, per year: (r/p)(1 - P^p). */
+static inline double production_growth_rate(double r, double p, double depletion)
+{
+    return p == 0 ? -r * log(depletion) : -r * expm1(p * log(depletion)) / p;
+}
+
+/* Bmsy/K = (1 + p)^(-1/p). */
+static inline double production_peak_depletion(double p)
+{
+    return p == 0 ? exp(-1) : exp(-log1p(p) / p);
+}
+
+/* Fmsy, as catch over biomass. MSY is this times Bmsy. */
+static inline double production_peak_rate(double r, double p)
+{
+    return r / (1 + p);
+}
+
+/* Next year's P, given this year's catch as a fraction of K. */
+static inline double production_step(double r, double p, double depletion, double removed)
+{
+    const double next = depletion * (1 + production_growth_rate(r, p, depletion)) - removed;
+    return next > PRODUCTION_FLOOR ? next : PRODUCTION_FLOOR;
+}
+
+#endif

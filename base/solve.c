@@ -1,0 +1,68 @@
+#include "base/solve.h"
+
+#include <gsl/gsl_errno.h>
+#include <gsl/gsl_min.h>
+#include <gsl/gsl_roots.h>
+
+enum { MAX_STEPS = 200, SCAN_POINTS = 200 };
+
+bool solve_root(gsl_function function, double lo, double hi, double *root, Error *error)
+{
+    gsl_root_fsolver *solver = gsl_root_fsolver_alloc(gsl_root_fsolver_brent);
+    if (solver == NULL) {
+        return FAIL_MEMORY(error);
+    }
+    int status = gsl_root_fsolver_set(solver, &function, lo, hi);
+    bool done = false;
+    for (int step = 0; status == GSL_SUCCESS && !done && step < MAX_STEPS; step++) {
+        status = gsl_root_fsolver_iterate(solver);
+        done =
+            gsl_root_test_interval(gsl_root_fsolver_x_lower(solver),
+                                   gsl_root_fsolver_x_upper(solver), 1e-300, 1e-13) == GSL_SUCCESS;
+    }
+    *root = gsl_root_fsolver_root(solver);
+    gsl_root_fsolver_free(solver);
+    return (status == GSL_SUCCESS && done) ||
+           FAIL_RUNTIME(error, "found no root between %g and %g", lo, hi);
+}
+
+static double negated(double x, void *function)
+{
+    return -GSL_FN_EVAL((gsl_function *)function, x);
+}
+
+static bool refine_maximum(gsl_function function, double lo, double hi, double *best, Error *error)
+{
+    gsl_min_fminimizer *minimizer = gsl_min_fminimizer_alloc(gsl_min_fminimizer_brent);
+    if (minimizer == NULL) {
+        return FAIL_MEMORY(error);
+    }
+    /* GSL declines a flat top, where the scanned point is already as good as any. */
+    gsl_function negative = {negated, &function};
+    int status = gsl_min_fminimizer_set(minimizer, &negative, *best, lo, hi);
+    for (int step = 0; status == GSL_SUCCESS && step < MAX_STEPS && hi - lo > 1e-7 * hi; step++) {
+        status = gsl_min_fminimizer_iterate(minimizer);
+        *best = gsl_min_fminimizer_x_minimum(minimizer);
+        lo = gsl_min_fminimizer_x_lower(minimizer);
+        hi = gsl_min_fminimizer_x_upper(minimizer);
+    }
+    gsl_min_fminimizer_free(minimizer);
+    return true;
+}
+
+bool solve_maximum(gsl_function function, double lo, double hi, double *best, Error *error)
+{
+    const double ratio = pow(hi / lo, 1.0 / (SCAN_POINTS - 1));
+    double highest = -INFINITY;
+    int winner = 0;
+    for (int i = 0; i < SCAN_POINTS; i++) {
+        const double value = GSL_FN_EVAL(&function, lo * pow(ratio, i));
+        if (value > highest) {
+            highest = value;
+            winner = i;
+        }
+    }
+    *best = lo * pow(ratio, winner);
+    return winner == 0 || winner == SCAN_POINTS - 1 ||
+           refine_maximum(function, *best / ratio, *best * ratio, best, error);
+}

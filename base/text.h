@@ -1,0 +1,31 @@
+/* A growing string. A zeroed Text is empty. A failed allocation is remembered and later
+ * appends do nothing, so a writer checks once, with text_check, when it is done. */
+#ifndef GLAUCA_BASE_TEXT_H
+#define GLAUCA_BASE_TEXT_H
+
+#include "base/error.h"
+
+typedef struct {
+    char *data;
+    size_t length;
+    size_t capacity;
+    bool failed;
+} Text;
+
+void text_append(Text *text, const char *bytes, size_t length);
+void text_add(Text *text, const char *string);
+void text_printf(Text *text, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Users' text as HTML or SVG character data, or as an attribute's value. */
+void text_add_markup(Text *text, const char *string);
+
+/* Between two `quote` characters, with those inside doubled: SQL names and CSV cells. */
+void text_add_quoted(Text *text, const char *string, char quote);
+
+/* Never NULL. Valid until the next change to `text`. */
+const char *text_string(const Text *text);
+bool text_check(const Text *text, Error *error);
+void text_clear(Text *text);
+void text_free(Text *text);
+
+#endif
