@@ -1,0 +1,28 @@
+/* Stock-recruit curves in steepness form (Mace and Doonan 1988). Spawning output x and
+ * recruits are relative to their unfished levels; every curve passes (0.2, h) and (1, 1). */
+#ifndef GLAUCA_OM_RECRUITMENT_H
+#define GLAUCA_OM_RECRUITMENT_H
+
+#include <stdbool.h>
+
+typedef enum { CURVE_BEVERTON_HOLT, CURVE_RICKER, CURVE_SHEPHERD } RecruitmentCurve;
+
+typedef struct {
+    RecruitmentCurve curve;
+    double steepness;
+    double shape;           /* Shepherd's exponent: 1 is Beverton-Holt, more is domed */
+    double sd;              /* of log deviations from the curve */
+    double autocorrelation; /* of those deviations, from one year to the next */
+} Recruitment;
+
+double recruitment_relative(const Recruitment *recruitment, double x);
+
+/* The slope at the origin: 4h/(1 - h) for Beverton-Holt, and infinite at h = 1. */
+double recruitment_compensation(const Recruitment *recruitment);
+
+/* Equilibrium recruits when a recruit spawns `spr` times its unfished output. */
+double recruitment_at_equilibrium(const Recruitment *recruitment, double spr);
+
+double recruitment_max_steepness(const Recruitment *recruitment);
+
+#endif
