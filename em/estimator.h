@@ -1,0 +1,31 @@
+/* The one door to every estimator: observations and priors in, summaries out. */
+#ifndef GLAUCA_EM_ESTIMATOR_H
+#define GLAUCA_EM_ESTIMATOR_H
+
+#include "base/fit.h"
+#include "base/observations.h"
+#include "base/random.h"
+#include "em/model.h"
+
+typedef struct {
+    const Observations *data;
+    const Model *model;
+    const Distribution *r_priors;
+    size_t n_priors;
+    StreamKey stream; /* for estimators that draw random numbers */
+} FitRequest;
+
+/* Memory that one thread's fits reuse. A zeroed Workspace is ready. */
+typedef struct {
+    struct Quadrature *quadrature;
+} Workspace;
+
+extern const char *const ENGINE_NAMES[ENGINE_COUNT + 1];
+
+/* Fills one Fit for each prior. A fit that fails says so in its status: false means that the
+ * machine failed, by running out of memory. */
+bool estimator_fit(const FitRequest *request, Workspace *workspace, Fit *fits, Error *error);
+
+void workspace_free(Workspace *workspace);
+
+#endif

@@ -1,0 +1,44 @@
+/* A production model, the priors that all of its methods share, and how to fit it.
+ * The prior on r is kept apart, because that is what a study's methods differ in. */
+#ifndef GLAUCA_EM_MODEL_H
+#define GLAUCA_EM_MODEL_H
+
+#include "base/distribution.h"
+
+/* Above r = 2 the yearly model has no stable equilibrium, so priors on r are cut there. */
+#define MAX_GROWTH_RATE 2.0
+#define MAX_SHAPE 10.0
+#define MAX_INITIAL_DEPLETION 2.0
+#define MIN_K_OVER_CATCH 1e-2
+#define MAX_K_OVER_CATCH 1e5
+
+typedef enum { ENGINE_QUADRATURE, ENGINE_MCMC, ENGINE_ML, ENGINE_COUNT } Engine;
+typedef enum { K_IN_MAX_CATCHES, K_IN_CATCH_UNITS } KUnit;
+
+/* CPU_AUTO is the widest that the processor has. CPU_DOUBLE is slow, and exact to rounding. */
+typedef enum { CPU_AUTO, CPU_AVX512, CPU_AVX2, CPU_PORTABLE, CPU_DOUBLE, CPU_COUNT } CpuPath;
+
+typedef struct {
+    size_t chains;
+    size_t iterations; /* in each chain, burn-in included */
+    size_t burn_in;
+    size_t thin;
+    double max_rhat;
+} ChainSettings;
+
+typedef struct {
+    Engine engine;
+    CpuPath cpu;
+    Distribution shape;             /* p */
+    Distribution initial_depletion; /* P in the first year */
+    Distribution k;
+    KUnit k_unit;
+    Distribution log_q;     /* uniform */
+    Distribution precision; /* gamma */
+    double tolerance;       /* relative, on means; INTERVAL_SLACK times this on quantiles */
+    ChainSettings sampler;
+} Model;
+
+#define INTERVAL_SLACK 5.0
+
+#endif
