@@ -1,0 +1,61 @@
+/* A subcommand, and its parsed arguments. */
+#ifndef GLAUCA_CLI_COMMAND_H
+#define GLAUCA_CLI_COMMAND_H
+
+#include "base/arena.h"
+#include "base/sheet.h"
+
+#include <stdint.h>
+
+typedef struct {
+    const char *name;  /* "--db" */
+    const char *value; /* "FILE", or NULL for a switch */
+    const char *help;
+} Option;
+
+typedef struct {
+    const char **items;
+    size_t count;
+} Strings;
+
+typedef struct Command Command;
+
+typedef struct {
+    const Command *command;
+    Arena arena; /* lasts as long as the command */
+    Strings operands;
+    Strings *given; /* for each option, in order */
+} Arguments;
+
+struct Command {
+    const char *name;
+    const char *operands;
+    size_t fewest_operands, most_operands;
+    const char *summary;
+    const char *details;
+    const Option *options; /* ends with a NULL name */
+    bool (*run)(Arguments *arguments, Error *error);
+};
+
+extern const Command RUN_COMMAND, TRUTH_COMMAND, SIMULATE_COMMAND, FIT_COMMAND, REPORT_COMMAND,
+    MERGE_COMMAND, QUERY_COMMAND, KEYS_COMMAND;
+
+#define SET_OPTION                                                                                 \
+    {                                                                                              \
+        "--set", "SECTION.KEY=VALUE", "override a key of the file; may be repeated"                \
+    }
+
+bool arguments_parse(Arguments *arguments, const Command *command, int argc, char **argv,
+                     Error *error);
+void command_write_help(const Command *command, Text *out);
+
+Strings option_all(const Arguments *arguments, const char *name);
+
+/* The last value given, "" for a switch, or NULL if the option is absent. */
+const char *option_value(const Arguments *arguments, const char *name);
+
+/* A whole number from 1 to `most`. Leaves *value alone if the option is absent. */
+bool option_count(const Arguments *arguments, const char *name, size_t most, size_t *value,
+                  Error *error);
+
+#endif

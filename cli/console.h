@@ -1,0 +1,21 @@
+/* Results go to standard output; notes and warnings to standard error. */
+#ifndef GLAUCA_CLI_CONSOLE_H
+#define GLAUCA_CLI_CONSOLE_H
+
+#include "base/sheet.h"
+#include "base/words.h"
+
+bool console_print(const Text *text, Error *error);
+
+/* Prints the text and frees it. */
+bool console_finish(Text *text, Error *error);
+
+/* Prints the sheet's rows and empties it. */
+bool console_print_sheet(Sheet *sheet, bool as_csv, Error *error);
+
+void console_note(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* "8.5 s", "12 min", "3.2 h". */
+NumberText console_duration(double seconds);
+
+#endif

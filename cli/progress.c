@@ -1,0 +1,74 @@
+#include "cli/progress.h"
+
+#include "cli/console.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+/* 0 if standard error is not a terminal that can redraw a line. */
+static int terminal_width(void)
+{
+    const char *terminal = getenv("TERM");
+    struct winsize size = {0};
+    if (!isatty(STDERR_FILENO) || (terminal != NULL && word_is(terminal, "dumb"))) {
+        return 0;
+    }
+    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+void progress_erase(ProgressDisplay *display)
+{
+    if (display->is_drawn) {
+        (void)fputs("\r\033[K", stderr);
+    }
+    display->is_drawn = false;
+}
+
+static void announce(const Progress *progress, ProgressDisplay *display)
+{
+    if (progress->is_waiting && !display->was_waiting) {
+        progress_erase(display);
+        console_note(
+            "another program is reading the database; results will be stored when it is done");
+    }
+    display->was_waiting = progress->is_waiting;
+    if (!display->has_started && progress->done > 0 && progress->resumed > 0) {
+        console_note("resuming: %s fits are already stored", number_count(progress->resumed).text);
+    }
+    if (!display->has_started && progress->done > 0 && progress->mixes_arithmetic) {
+        console_note("warning: the earlier fits came from another version or CPU path, so they "
+                     "agree with new ones within the tolerance but not to the last digit");
+    }
+    display->has_started = progress->done > 0;
+}
+
+void progress_show(const Progress *progress, void *context)
+{
+    enum { BAR = 28, WORDS = 50 };
+    ProgressDisplay *display = context;
+    announce(progress, display);
+    if (progress->done == 0) {
+        return;
+    }
+    const size_t finished = progress->resumed + progress->done;
+    const double share = (double)finished / (double)progress->total;
+    const double left =
+        progress->seconds * (double)(progress->total - finished) / (double)progress->done;
+    char words[200];
+    (void)snprintf(words, sizeof words, "%3.0f%%  %s of %s fits, %s left", floor(100 * share),
+                   number_count(finished).text, number_count(progress->total).text,
+                   progress->seconds < 0.5 ? "some time" : console_duration(left).text);
+    const int width = terminal_width();
+    if (width > 0) {
+        const int cells = width > BAR + WORDS ? BAR : width > WORDS ? width - WORDS : 0;
+        const int filled = (int)(share * cells);
+        (void)fprintf(stderr, "\r[%.*s%*s] %.*s\033[K", filled, "############################",
+                      cells - filled, "", width > cells + 4 ? width - cells - 4 : 0, words);
+        display->is_drawn = true;
+    } else if (progress->seconds >= fmin(1.2 * display->logged_at + 2, display->logged_at + 600)) {
+        display->logged_at = progress->seconds;
+        console_note("%s", words);
+    }
+}

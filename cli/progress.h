@@ -1,0 +1,19 @@
+/* Shows a run's progress: a bar on a terminal, and occasional plain lines in a log. */
+#ifndef GLAUCA_CLI_PROGRESS_H
+#define GLAUCA_CLI_PROGRESS_H
+
+#include "study/run.h"
+
+/* Start with {0}. */
+typedef struct {
+    bool has_started;
+    bool is_drawn;
+    bool was_waiting;
+    double logged_at;
+} ProgressDisplay;
+
+/* A RunOptions.report, whose context is a ProgressDisplay. */
+void progress_show(const Progress *progress, void *context);
+void progress_erase(ProgressDisplay *display);
+
+#endif

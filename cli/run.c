@@ -1,0 +1,180 @@
+#include "study/run.h"
+#include "base/file.h"
+#include "cli/console.h"
+#include "cli/progress.h"
+#include "cli/shipped.h"
+#include "results/overview.h"
+#include "study/scenario.h"
+#include "study/scheduler.h"
+
+#include <signal.h>
+
+static atomic_int stop_signal;
+
+static void ask_to_stop(int number)
+{
+    stop_signal = number;
+}
+
+/* The first signal stops the run cleanly. A second Ctrl-C kills it, which is safe too. A signal
+ * that was being ignored, as under nohup, stays so. */
+static bool catch_signals(Error *error)
+{
+    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP, SIGXCPU};
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+        struct sigaction action = {.sa_handler = ask_to_stop};
+        struct sigaction before;
+        action.sa_flags = numbers[i] == SIGINT ? (int)(SA_RESTART | SA_RESETHAND) : SA_RESTART;
+        if (sigaction(numbers[i], NULL, &before) != 0 ||
+            ((before.sa_handler != SIG_IGN || numbers[i] != SIGHUP) &&
+             sigaction(numbers[i], &action, NULL) != 0)) {
+            return FAIL_RUNTIME(error, "cannot catch signal %d", numbers[i]);
+        }
+    }
+    return true;
+}
+
+/* The file is the one named, unless every shard was given the same name (or none). */
+static const char *database_path(Arguments *arguments, const Study *study, Shard shard,
+                                 Error *error)
+{
+    const char *named = option_value(arguments, "--db");
+    const char *shard_text = option_value(arguments, "--shard");
+    const char *path =
+        named != NULL ? named
+                      : arena_printf(&arguments->arena, error, "results/out/%s.db", study->name);
+    if (path == NULL || shard_text == NULL || (named != NULL && !word_is(shard_text, "auto"))) {
+        return path;
+    }
+    const size_t stem = path_stem_length(path);
+    return arena_printf(&arguments->arena, error, "%.*s.shard-%zu-of-%zu%s", (int)stem, path,
+                        shard.index, shard.count, path + stem);
+}
+
+static void describe_design(const Study *study, Text *out)
+{
+    enum { MOST_SHOWN = 12 };
+    text_printf(out, "Study %s\n\n", study->name);
+    for (const Factor *factor = study->factors; factor < study->factors + study->n_factors;
+         factor++) {
+        const size_t count = factor->setting == NULL ? 0 : factor_levels(factor);
+        for (size_t i = 0; i < count; i++) {
+            if (i == 0) {
+                text_printf(out, "  %-24s %4zu: ", factor->name, count);
+            }
+            if (i < MOST_SHOWN || i + 1 == count) {
+                text_printf(out, "%s%s%s", i > MOST_SHOWN ? "... " : "",
+                            factor->setting->values.items[i].text, i + 1 == count ? "\n" : ", ");
+            }
+        }
+    }
+    text_printf(out, "  %-24s %4zu: ", "method", study->n_methods);
+    for (size_t i = 0; i < study->n_methods; i++) {
+        text_printf(out, "%s%s", study->methods[i].name, i + 1 == study->n_methods ? "\n\n" : ", ");
+    }
+    text_printf(out, "%s scenarios x %s replicates x %zu methods = %s fits\n",
+                number_count(study->n_scenarios).text, number_count(study->n_replicates).text,
+                study->n_methods,
+                number_count(study->n_scenarios * study->n_replicates * study->n_methods).text);
+}
+
+static bool dry_run(const Study *study, const RunOptions *options, Error *error)
+{
+    Cost cost;
+    if (!run_estimate(study, &cost, error)) {
+        return false;
+    }
+    const double shards = (double)options->shard.count;
+    Text text = {0};
+    describe_design(study, &text);
+    text_printf(&text, "Estimated time: %s of CPU; %s on %zu thread%s%s\n",
+                console_duration(cost.cpu_seconds).text,
+                console_duration(cost.cpu_seconds / shards / (double)options->threads).text,
+                options->threads, options->threads == 1 ? "" : "s",
+                shards > 1 ? " for each shard" : "");
+    text_printf(&text, "Estimated disk: %s MB%s in %s\n",
+                number_rounded(cost.bytes / 1e6 / shards, 2).text,
+                shards > 1 ? " for each shard," : "", options->path);
+    return console_finish(&text, error);
+}
+
+static bool print_overview(const char *path, Error *error)
+{
+    Database database;
+    Text text = {0};
+    const bool ok = database_open(&database, path, error) &&
+                    overview_write(&database, &text, error) && console_print(&text, error);
+    database_close(&database);
+    text_free(&text);
+    return ok;
+}
+
+static bool execute(const Study *study, RunOptions *options, Error *error)
+{
+    ProgressDisplay display = {0};
+    Progress progress = {0};
+    options->stop = &stop_signal;
+    options->report = progress_show;
+    options->context = &display;
+    const bool ok = catch_signals(error) && run_study(study, options, &progress, error);
+    progress_erase(&display);
+    if (!ok) {
+        return false;
+    }
+    if (progress.resumed + progress.stored < progress.total) {
+        return FAIL_RUNTIME(
+            error, "stopped with %s of %s fits stored in %s; run the same command to resume",
+            number_count(progress.resumed + progress.stored).text,
+            number_count(progress.total).text, options->path);
+    }
+    if (progress.stored == 0) {
+        console_note("%s already holds all %s fits", options->path,
+                     number_count(progress.total).text);
+    } else {
+        console_note("stored %s fits in %s (%s on %zu thread%s)",
+                     number_count(progress.stored).text, options->path,
+                     console_duration(progress.seconds).text, options->threads,
+                     options->threads == 1 ? "" : "s");
+    }
+    return options->shard.count > 1 || print_overview(options->path, error);
+}
+
+static bool run(Arguments *arguments, Error *error)
+{
+    Study study = {0};
+    const char *shard = option_value(arguments, "--shard");
+    RunOptions options = {.shard = {0, 1},
+                          .threads = scheduler_threads(),
+                          .overwrite = option_value(arguments, "--overwrite") != NULL};
+    bool ok = option_count(arguments, "--threads", MAX_THREADS, &options.threads, error) &&
+              (shard == NULL || scheduler_shard(shard, &options.shard, error)) &&
+              shipped_load_study(arguments, READ_STUDY, &study, error) &&
+              scenario_check_all(&study, STAGE_ESTIMATION, error);
+    options.path = ok ? database_path(arguments, &study, options.shard, error) : NULL;
+    ok = options.path != NULL &&
+         (option_value(arguments, "--dry-run") != NULL ? dry_run(&study, &options, error)
+                                                       : execute(&study, &options, error));
+    study_free(&study);
+    return ok;
+}
+
+const Command RUN_COMMAND = {
+    .name = "run",
+    .operands = "STUDY",
+    .fewest_operands = 1,
+    .most_operands = 1,
+    .summary = "Run a study and store its fits in a database",
+    .details =
+        "STUDY is a file, or the name of a shipped study such as blue-shark. Running it again\n"
+        "resumes where it stopped, and raising replicates extends it.",
+    .options =
+        (const Option[]){
+            {"--db", "FILE", "the database (default results/out/STUDY.db)"},
+            {"--threads", "N", "default: the processors granted to this job"},
+            {"--shard", "I/N", "run part I of N, from 0; \"auto\" under Slurm or mpirun"},
+            SET_OPTION,
+            {"--dry-run", NULL, "print the design, and estimate time and disk"},
+            {"--overwrite", NULL, "replace what a glauca database already holds"},
+            {0}},
+    .run = run,
+};

@@ -1,0 +1,81 @@
+#include "cli/console.h"
+#include "cli/shipped.h"
+#include "study/scenario.h"
+
+static bool print_data(const Scenario *scenario, Arena *arena, Error *error)
+{
+    const Observations *data = &scenario->data;
+    Sheet sheet = {0};
+    bool ok = true;
+    sheet_texts(&sheet, (const char *const[]){"year", "catch", NULL});
+    for (size_t k = 0; ok && k < data->n_indices; k++) {
+        const char *heading = data->n_indices == 1 ? "index"
+                                                   : arena_printf(arena, error, "index_%s",
+                                                                  scenario->sampling.index[k].name);
+        ok = heading != NULL;
+        sheet_text(&sheet, ok ? heading : "");
+    }
+    sheet_end_row(&sheet);
+    for (size_t t = 0; t < data->n_years; t++) {
+        sheet_number_as(&sheet, data->first_year + (double)t, "");
+        sheet_number_as(&sheet, data->catches[t], "");
+        for (size_t k = 0; k < data->n_indices; k++) {
+            sheet_number_as(&sheet, data->index[k][t], "");
+        }
+        sheet_end_row(&sheet);
+    }
+    ok = ok && console_print_sheet(&sheet, true, error);
+    sheet_free(&sheet);
+    return ok;
+}
+
+static void name_scenario(const Study *study, size_t index, size_t replicate)
+{
+    Text levels = {0};
+    study_describe_scenario(study, index, STAGE_OBSERVATION, &levels);
+    if (levels.length > 0) {
+        console_note("replicate %zu of scenario %zu: %s", replicate, index + 1, levels.data);
+    }
+    text_free(&levels);
+}
+
+static bool simulate(Arguments *arguments, Error *error)
+{
+    Study study;
+    size_t number = 1;
+    size_t replicate = 1;
+    bool ok = shipped_load_study(arguments, READ_STUDY, &study, error) &&
+              option_count(arguments, "--scenario", study.n_scenarios, &number, error) &&
+              option_count(arguments, "--replicate", MAX_REPLICATES, &replicate, error);
+    Scenario *scenario = ok ? arena_array(&arguments->arena, 1, sizeof *scenario, error) : NULL;
+    ok = scenario != NULL &&
+         scenario_load(scenario, &study, number - 1, STAGE_OBSERVATION, error) &&
+         scenario_draw(scenario, replicate - 1, error);
+    if (ok && option_value(arguments, "--exact") != NULL) {
+        sampling_exact(&scenario->stock, scenario->truth, &scenario->data);
+    }
+    if (ok) {
+        name_scenario(&study, number - 1, replicate);
+    }
+    ok = ok && print_data(scenario, &arguments->arena, error);
+    study_free(&study);
+    return ok;
+}
+
+const Command SIMULATE_COMMAND = {
+    .name = "simulate",
+    .operands = "STUDY",
+    .fewest_operands = 1,
+    .most_operands = 1,
+    .summary = "Print one replicate's catch and index, as CSV that fit reads",
+    .details =
+        "These are the very data that run fits. Choose the scenario by its number in the\n"
+        "database, or narrow the factors to it:\n\n"
+        "  glauca simulate blue-shark --set stock.steepness=0.6 --set fishery.catch_history=stable",
+    .options = (const Option[]){{"--scenario", "N", "which scenario (default 1)"},
+                                {"--replicate", "N", "which replicate (default 1)"},
+                                {"--exact", NULL, "without observation error"},
+                                SET_OPTION,
+                                {0}},
+    .run = simulate,
+};

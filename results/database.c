@@ -1,0 +1,267 @@
+#include "results/database.h"
+
+#include "base/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { READER_PATIENCE_MS = 60000, WRITER_PATIENCE_MS = 200, MAX_COLUMNS = 128 };
+
+bool database_fail(const Database *database, Error *error)
+{
+    const char *path = database->path;
+    const char *cause = sqlite3_errmsg(database->handle);
+    switch (sqlite3_errcode(database->handle)) {
+    case SQLITE_NOTADB:
+        return FAIL_INPUT(error,
+                          "%s: not a glauca database; name a file that glauca run wrote, "
+                          "or a new one",
+                          path);
+    case SQLITE_CORRUPT:
+        return FAIL_INPUT(error,
+                          "%s: the database is damaged or cut short; copy it again, or run "
+                          "the study into a new file",
+                          path);
+    case SQLITE_FULL:
+    case SQLITE_IOERR:
+        return FAIL_RUNTIME(error,
+                            "%s: %s; what was stored before is safe, so free some space "
+                            "and run the command again",
+                            path, cause);
+    case SQLITE_BUSY:
+        return FAIL_RUNTIME(error, "%s: another program has it locked; close that and try again",
+                            path);
+    default:
+        return FAIL_RUNTIME(error, "%s: %s", path, cause);
+    }
+}
+
+static bool check_identity(Database *database, bool may_be_empty, Error *error)
+{
+    Arena arena = {0};
+    Rows rows;
+    bool ok = database_select(database, &arena, &rows, error,
+                              "SELECT application_id, user_version, (SELECT count(*) FROM "
+                              "sqlite_master) FROM pragma_application_id, pragma_user_version");
+    database->is_empty = ok && rows.cells[0].number == 0 && rows.cells[2].number == 0;
+    if (ok && database->is_empty) {
+        ok = may_be_empty || FAIL_INPUT(error,
+                                        "%s: empty, and so not a glauca database; run a "
+                                        "study into it first",
+                                        database->path);
+    } else if (ok && rows.cells[0].number != APPLICATION_ID) {
+        ok = FAIL_INPUT(error,
+                        "%s: an SQLite file, but not a glauca database; name a file that "
+                        "glauca run wrote, or a new one",
+                        database->path);
+    } else if (ok && rows.cells[1].number > FORMAT_VERSION) {
+        ok = FAIL_INPUT(error,
+                        "%s: written by a newer glauca (format %.0f; this one reads %d); "
+                        "upgrade glauca",
+                        database->path, rows.cells[1].number, FORMAT_VERSION);
+    }
+    arena_free(&arena);
+    return ok;
+}
+
+/* Readers open for writing too where they may, since only that can roll back the journal that a
+ * killed run leaves. The "./" keeps a name such as ":memory:" or "file:x" a plain file name. */
+static bool connect(Database *database, Error *error)
+{
+    Text name = {0};
+    text_printf(&name, "%s%s", database->path[0] == '/' ? "" : "./", database->path);
+    const bool ok =
+        text_check(&name, error) &&
+        ((sqlite3_open_v2(name.data, &database->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX,
+                          NULL) == SQLITE_OK &&
+          sqlite3_busy_timeout(database->handle, READER_PATIENCE_MS) == SQLITE_OK) ||
+         database_fail(database, error));
+    text_free(&name);
+    return ok;
+}
+
+bool database_open(Database *database, const char *path, Error *error)
+{
+    *database = (Database){.path = path};
+    if (!file_exists(path)) {
+        return FAIL_INPUT(error, "%s: no such database; check the name, or run the study first",
+                          path);
+    }
+    return connect(database, error) && check_identity(database, false, error) &&
+           database_run(database, error, "PRAGMA query_only = ON");
+}
+
+/* Locks a byte that SQLite does not use, for as long as the descriptor is open. The kernel
+ * releases it when the process dies, so there is never a stale lock to clear. */
+static bool lock_out_other_writers(Database *database, Error *error)
+{
+    const int descriptor = open(database->path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (descriptor < 0) {
+        return FAIL_RUNTIME(error, "%s: cannot write it (%s); choose another place", database->path,
+                            strerror(errno));
+    }
+    database->lock = descriptor;
+    struct flock range = {
+        .l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = 0x40001000, .l_len = 1};
+    if (fcntl(descriptor, F_OFD_SETLK, &range) == 0) {
+        return true;
+    }
+    if (errno == EAGAIN || errno == EACCES) {
+        return FAIL_RUNTIME(error,
+                            "%s: another glauca is writing to it; wait for that one, or give "
+                            "each run its own --db or --shard",
+                            database->path);
+    }
+    return FAIL_RUNTIME(error,
+                        "%s: this file system cannot lock files (%s); write the database to "
+                        "one that can, such as the node's own disk",
+                        database->path, strerror(errno));
+}
+
+bool database_open_to_write(Database *database, const char *path, Error *error)
+{
+    *database = (Database){.path = path};
+    return file_make_parent_folders(path, error) && lock_out_other_writers(database, error) &&
+           connect(database, error) && check_identity(database, true, error);
+}
+
+void database_close(Database *database)
+{
+    /* Neither can lose data: whatever was committed is already on disk. */
+    (void)sqlite3_close_v2(database->handle);
+    if (database->lock > 0) {
+        (void)close(database->lock);
+    }
+    *database = (Database){0};
+}
+
+bool database_run(Database *database, Error *error, const char *format, ...)
+{
+    char *sql = NULL;
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vasprintf(&sql, format, arguments);
+    va_end(arguments);
+    if (length < 0) {
+        return FAIL_MEMORY(error);
+    }
+    const int status = sqlite3_exec(database->handle, sql, NULL, NULL, NULL);
+    free(sql);
+    return status == SQLITE_OK || database_fail(database, error);
+}
+
+bool database_prepare(Database *database, const char *sql, sqlite3_stmt **statement, Error *error)
+{
+    return sqlite3_prepare_v2(database->handle, sql, -1, statement, NULL) == SQLITE_OK ||
+           database_fail(database, error);
+}
+
+bool database_bind(Database *database, sqlite3_stmt *statement, const Datum *values, size_t count,
+                   Error *error)
+{
+    int status = SQLITE_OK;
+    for (size_t i = 0; status == SQLITE_OK && i < count; i++) {
+        /* SQLite stores NaN as NULL. */
+        status = values[i].text != NULL
+                     ? sqlite3_bind_text(statement, (int)i + 1, values[i].text, -1, SQLITE_STATIC)
+                     : sqlite3_bind_double(statement, (int)i + 1, values[i].number);
+    }
+    return status == SQLITE_OK || database_fail(database, error);
+}
+
+Datum database_column(sqlite3_stmt *statement, int column)
+{
+    switch (sqlite3_column_type(statement, column)) {
+    case SQLITE_INTEGER:
+    case SQLITE_FLOAT:
+        return NUMBER(sqlite3_column_double(statement, column));
+    case SQLITE_NULL:
+        return NUMBER(NAN);
+    default:
+        return (Datum){(const char *)sqlite3_column_text(statement, column), NAN};
+    }
+}
+
+bool database_each(Database *database, const char *sql, RowVisitor visit, void *context,
+                   Error *error)
+{
+    sqlite3_stmt *statement = NULL;
+    bool ok = database_prepare(database, sql, &statement, error);
+    const int n_columns = ok ? sqlite3_column_count(statement) : 0;
+    ok = ok &&
+         (n_columns <= MAX_COLUMNS || FAIL_INPUT(error, "%s: too many columns", database->path));
+    int status = SQLITE_DONE;
+    while (ok && (status = sqlite3_step(statement)) == SQLITE_ROW) {
+        Datum row[MAX_COLUMNS];
+        for (int i = 0; i < n_columns; i++) {
+            row[i] = database_column(statement, i);
+        }
+        ok = visit(context, row, (size_t)n_columns, error);
+    }
+    ok = ok && (status == SQLITE_DONE || database_fail(database, error));
+    (void)sqlite3_finalize(statement); /* repeats the error of the last step */
+    return ok;
+}
+
+typedef struct {
+    Rows *rows;
+    Arena *arena;
+} Collector;
+
+static bool collect_row(void *context, const Datum *row, size_t n_columns, Error *error)
+{
+    const Collector *collector = context;
+    Rows *rows = collector->rows;
+    rows->n_columns = n_columns;
+    rows->cells =
+        arena_grow(collector->arena, rows->cells, rows->n_rows, n_columns * sizeof *row, error);
+    for (size_t i = 0; rows->cells != NULL && i < n_columns; i++) {
+        Datum *cell = &rows->cells[rows->n_rows * n_columns + i];
+        *cell = row[i];
+        if (row[i].text != NULL) {
+            cell->text = arena_copy(collector->arena, row[i].text, strlen(row[i].text), error);
+            if (cell->text == NULL) {
+                return false;
+            }
+        }
+    }
+    rows->n_rows++;
+    return rows->cells != NULL;
+}
+
+bool database_select(Database *database, Arena *arena, Rows *rows, Error *error, const char *format,
+                     ...)
+{
+    *rows = (Rows){0};
+    char *sql = NULL;
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vasprintf(&sql, format, arguments);
+    va_end(arguments);
+    if (length < 0) {
+        return FAIL_MEMORY(error);
+    }
+    Collector collector = {rows, arena};
+    const bool ok = database_each(database, sql, collect_row, &collector, error);
+    free(sql);
+    return ok;
+}
+
+/* EXCLUSIVE, so that once a write has begun no reader can make its commit fail. */
+bool database_begin(Database *database, bool *busy, Error *error)
+{
+    int status = sqlite3_busy_timeout(database->handle, WRITER_PATIENCE_MS);
+    if (status == SQLITE_OK) {
+        status = sqlite3_exec(database->handle, "BEGIN EXCLUSIVE", NULL, NULL, NULL);
+    }
+    *busy = status == SQLITE_BUSY;
+    return ((status == SQLITE_OK || *busy) &&
+            sqlite3_busy_timeout(database->handle, READER_PATIENCE_MS) == SQLITE_OK) ||
+           database_fail(database, error);
+}

@@ -1,0 +1,195 @@
+/* Rows are gathered in temporary tables on disk and then inserted in key order. Memory stays
+ * flat, and the output is written once however many shards interleave in it. */
+#include "results/merge.h"
+
+#include "base/file.h"
+#include "results/coverage.h"
+#include "results/identity.h"
+#include "results/store.h"
+
+enum { MOST_GAPS_SHOWN = 50 };
+
+typedef struct {
+    Arena arena;
+    Store store;
+    const char *const *inputs;
+    size_t n_inputs;
+    Shard *shards; /* of each input */
+    Rows settings; /* of the first input */
+    size_t n_replicates;
+} Merge;
+
+/* Checks that `database` is of the first input's study. */
+static bool admit(Merge *merge, Database *database, Shard *shard, Error *error)
+{
+    Arena scratch = {0};
+    Text differences = {0};
+    Extent extent;
+    Rows settings;
+    bool ok = extent_read(database, &scratch, &extent, error) &&
+              (merge->settings.n_rows > 0 ||
+               identity_read(database, &merge->arena, &merge->settings, error)) &&
+              identity_read(database, &scratch, &settings, error);
+    if (ok && identity_compare(&merge->settings, &settings, &differences) > 0) {
+        ok = FAIL_INPUT(error, "%s: holds a different study from %s, so they cannot be merged:%s",
+                        database->path, merge->inputs[0], text_string(&differences));
+    }
+    if (ok) {
+        *shard = extent.shard;
+        merge->n_replicates =
+            extent.n_replicates > merge->n_replicates ? extent.n_replicates : merge->n_replicates;
+    }
+    text_free(&differences);
+    arena_free(&scratch);
+    return ok;
+}
+
+static bool check_inputs(Merge *merge, const char *out, Error *error)
+{
+    merge->shards = arena_array(&merge->arena, merge->n_inputs, sizeof(Shard), error);
+    bool ok = merge->shards != NULL;
+    for (size_t i = 0; ok && i < merge->n_inputs; i++) {
+        Database input = {0};
+        ok = (!file_is_same(out, merge->inputs[i]) ||
+              FAIL_INPUT(error,
+                         "%s: is both the output and an input; name the output first, and "
+                         "only there",
+                         out)) &&
+             database_open(&input, merge->inputs[i], error) &&
+             admit(merge, &input, &merge->shards[i], error);
+        database_close(&input);
+    }
+    return ok;
+}
+
+static bool check_output(Merge *merge, Error *error)
+{
+    Database *out = &merge->store.database;
+    Shard shard = {0, 1};
+    return (out->is_empty || admit(merge, out, &shard, error)) &&
+           (shard.count == 1 ||
+            FAIL_INPUT(error,
+                       "%s: is itself a shard; name the output first: glauca merge OUT.db "
+                       "IN.db...",
+                       out->path));
+}
+
+/* One transaction for each input, so that a shard still being written gives whole replicates. */
+static bool gather(Merge *merge, size_t input, Error *error)
+{
+    const char *path = merge->inputs[input];
+    Text sql = {0};
+    text_printf(&sql, "ATTACH '%s' || ", path[0] == '/' ? "" : "./");
+    text_add_quoted(&sql, path, '\'');
+    text_add(&sql, " AS shard; BEGIN;");
+    for (TableName table = input == 0 ? 0 : TABLE_RUNS; table < TABLE_COUNT; table++) {
+        const char *name = schema_table_name(table);
+        text_printf(&sql, "%s temp.new_%s %s SELECT * FROM shard.%s;",
+                    input == 0 ? "CREATE TABLE" : "INSERT INTO", name, input == 0 ? "AS" : "",
+                    name);
+    }
+    text_add(&sql, "COMMIT; DETACH shard");
+    const bool ok =
+        text_check(&sql, error) && database_run(&merge->store.database, error, "%s", sql.data);
+    if (!ok) {
+        error_prefix(error, "while reading %s: ", path);
+    }
+    text_free(&sql);
+    return ok;
+}
+
+static bool create_output(Merge *merge, Error *error)
+{
+    Database *out = &merge->store.database;
+    Rows rows;
+    if (!database_select(
+            out, &merge->arena, &rows, error,
+            "SELECT ifnull(factor, '') || '' FROM temp.new_factors ORDER BY position")) {
+        return false;
+    }
+    const char **factors = arena_array(&merge->arena, rows.n_rows, sizeof *factors, error);
+    for (size_t i = 0; factors != NULL && i < rows.n_rows; i++) {
+        factors[i] = rows.cells[i].text;
+    }
+    return factors != NULL && schema_create(out, factors, rows.n_rows, error);
+}
+
+static bool fill_output(Merge *merge, Error *error)
+{
+    Database *out = &merge->store.database;
+    bool ok = !out->is_empty || create_output(merge, error);
+    for (TableName table = out->is_empty ? 0 : TABLE_RUNS; ok && table < TABLE_COUNT; table++) {
+        const char *name = schema_table_name(table);
+        ok = database_run(
+            out, error, "INSERT OR IGNORE INTO main.%s SELECT * FROM temp.new_%s ORDER BY 1, 2, 3",
+            name, name);
+    }
+    return ok &&
+           database_run(out, error, "UPDATE main.study SET replicates = %zu, shard = 0, shards = 1",
+                        merge->n_replicates);
+}
+
+static void describe_gap(const Merge *merge, Shard shard, size_t lacking, Text *gaps)
+{
+    for (size_t i = 0; i < merge->n_inputs; i++) {
+        if (merge->shards[i].index == shard.index && merge->shards[i].count == shard.count) {
+            text_printf(gaps, "\n  shard %zu/%zu (%s) is unfinished: %zu replicates to go",
+                        shard.index, shard.count, merge->inputs[i], lacking);
+            return;
+        }
+    }
+    text_printf(gaps, "\n  shard %zu/%zu is missing", shard.index, shard.count);
+}
+
+static bool find_gaps(Merge *merge, MergeOutcome *outcome, Error *error)
+{
+    size_t n_shards = 1;
+    for (size_t i = 0; i < merge->n_inputs; i++) {
+        n_shards = merge->shards[i].count > n_shards ? merge->shards[i].count : n_shards;
+    }
+    Coverage coverage;
+    size_t *lacking = arena_array(&merge->arena, n_shards, sizeof *lacking, error);
+    if (lacking == NULL ||
+        !coverage_read(&merge->store.database, &merge->arena, &coverage, error)) {
+        return false;
+    }
+    const Extent extent = coverage.extent;
+    outcome->replicates_stored = outcome->replicates_in_study =
+        extent.n_scenarios * extent.n_replicates;
+    for (size_t scenario = 0; scenario < extent.n_scenarios; scenario++) {
+        for (size_t replicate = 0; replicate < extent.n_replicates; replicate++) {
+            if (!coverage_has(&coverage, scenario, replicate)) {
+                lacking[shard_of(scenario, replicate, extent.n_scenarios, n_shards)]++;
+                outcome->replicates_stored--;
+            }
+        }
+    }
+    size_t n_gaps = 0;
+    for (size_t i = 0; i < n_shards; i++) {
+        if (lacking[i] > 0 && n_gaps++ < MOST_GAPS_SHOWN) {
+            describe_gap(merge, (Shard){i, n_shards}, lacking[i], &outcome->gaps);
+        }
+    }
+    if (n_gaps > MOST_GAPS_SHOWN) {
+        text_printf(&outcome->gaps, "\n  and %zu more", n_gaps - MOST_GAPS_SHOWN);
+    }
+    return text_check(&outcome->gaps, error) && store_mark(&merge->store, n_gaps == 0, error);
+}
+
+bool merge_databases(const char *out, const char *const *inputs, size_t n_inputs,
+                     MergeOutcome *outcome, Error *error)
+{
+    *outcome = (MergeOutcome){0};
+    Merge merge = {.inputs = inputs, .n_inputs = n_inputs};
+    bool ok = check_inputs(&merge, out, error) && store_open(&merge.store, out, error) &&
+              check_output(&merge, error) &&
+              database_run(&merge.store.database, error, "PRAGMA temp_store = FILE");
+    for (size_t i = 0; ok && i < n_inputs; i++) {
+        ok = gather(&merge, i, error);
+    }
+    ok = ok && store_begin(&merge.store, error) && fill_output(&merge, error) &&
+         find_gaps(&merge, outcome, error) && store_commit(&merge.store, error);
+    store_close(&merge.store);
+    arena_free(&merge.arena);
+    return ok;
+}

@@ -1,0 +1,17 @@
+/* Joins the shards of a study into one database. */
+#ifndef GLAUCA_RESULTS_MERGE_H
+#define GLAUCA_RESULTS_MERGE_H
+
+#include "base/text.h"
+
+typedef struct {
+    size_t replicates_stored, replicates_in_study; /* over all scenarios */
+    Text gaps; /* a line for each shard that is missing or unfinished; the caller frees it */
+} MergeOutcome;
+
+/* `out` may be new, or an earlier merge of the same study, whose rows are kept. It changes in one
+ * transaction, after every input has been checked. */
+bool merge_databases(const char *out, const char *const *inputs, size_t n_inputs,
+                     MergeOutcome *outcome, Error *error);
+
+#endif

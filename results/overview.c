@@ -1,0 +1,76 @@
+#include "results/overview.h"
+
+#include "base/sheet.h"
+#include "base/words.h"
+
+#include <math.h>
+#include <stdio.h>
+
+enum { HISTORY, METHOD, MSY, DEPLETION };
+
+static void write_table(const Rows *cells, size_t n_methods, size_t column, Text *out)
+{
+    Sheet sheet = {0};
+    sheet_text(&sheet, column == MSY ? "MSY" : "Depletion");
+    for (size_t row = 0; row < cells->n_rows; row += n_methods) {
+        sheet_text(&sheet, rows_at(cells, row)[HISTORY].text);
+    }
+    sheet_end_row(&sheet);
+    for (size_t method = 0; method < n_methods; method++) {
+        sheet_text(&sheet, rows_at(cells, method)[METHOD].text);
+        for (size_t first = 0; first < cells->n_rows; first += n_methods) {
+            const double mare = rows_at(cells, first + method)[column].number;
+            bool is_lowest = n_methods > 1;
+            for (size_t other = first; other < first + n_methods; other++) {
+                is_lowest = is_lowest && !(rows_at(cells, other)[column].number < mare);
+            }
+            char shown[64] = "NA";
+            if (!isnan(mare)) {
+                (void)snprintf(shown, sizeof shown, "%s%.3f", is_lowest ? "*" : "", mare);
+            }
+            sheet_number_as(&sheet, mare, shown);
+        }
+        sheet_end_row(&sheet);
+    }
+    text_add(out, "\n");
+    sheet_write_aligned(&sheet, out);
+    sheet_free(&sheet);
+}
+
+bool overview_write(Database *database, Text *out, Error *error)
+{
+    Arena arena = {0};
+    Rows cells;
+    Rows failures;
+    const bool ok =
+        database_select(
+            database, &arena, &cells, error,
+            "SELECT catch_history || '', method, sum(msy) / sum(n), sum(depletion) / sum(n) FROM ("
+            " SELECT f.scenario, method_id, count(t.msy) AS n, total(abs(f.msy / t.msy - 1)) AS "
+            "msy,"
+            " total(abs(f.depletion / t.depletion - 1)) AS depletion FROM fits f LEFT JOIN truths t"
+            " ON t.scenario = f.scenario AND t.replicate = f.replicate AND status = 'ok' GROUP BY "
+            "1, 2)"
+            " JOIN scenarios USING (scenario) JOIN methods USING (method_id)"
+            " GROUP BY catch_history, method_id ORDER BY min(scenario), method_id") &&
+        database_select(database, &arena, &failures, error,
+                        "SELECT status, count(*) FROM fits WHERE status <> 'ok' GROUP BY status");
+    size_t n_methods = 0;
+    while (ok && n_methods < cells.n_rows &&
+           word_is(rows_at(&cells, n_methods)[HISTORY].text, cells.cells[HISTORY].text)) {
+        n_methods++;
+    }
+    if (n_methods > 0 && cells.n_rows % n_methods == 0) {
+        text_add(out, "Mean absolute relative error (MARE) by catch history; * marks the lowest\n");
+        write_table(&cells, n_methods, MSY, out);
+        write_table(&cells, n_methods, DEPLETION, out);
+        text_add(out, failures.n_rows == 0 ? "\nNo fit failed.\n" : "\nLeft out as failed:\n");
+    }
+    for (size_t i = 0; ok && i < failures.n_rows; i++) {
+        text_printf(out, "  %s with status %s\n",
+                    number_count((size_t)rows_at(&failures, i)[1].number).text,
+                    rows_at(&failures, i)[0].text);
+    }
+    arena_free(&arena);
+    return ok && text_check(out, error);
+}

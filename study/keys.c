@@ -1,0 +1,282 @@
+#include "study/keys.h"
+
+#include "base/words.h"
+#include "em/estimator.h"
+#include "em/kernel/kernel.h"
+#include "em/mcmc.h"
+
+#include <string.h>
+
+_Static_assert(sizeof(Engine) == sizeof(int), "FIELD_CHOICE stores an int into an enum");
+
+const char *const STAGE_NAMES[STAGE_COUNT] = {"truth", "observation", "estimation"};
+
+static const char *const CURVES[] = {"beverton_holt", "ricker", "shepherd", NULL};
+static const char *const FORMS[] = {"logistic", "domed", NULL};
+static const char *const EGG_SURVIVALS[] = {"steepness", "1", NULL};
+static const char *const BIOMASSES[] = {"mature_biomass", "spawning_output", "exploitable_biomass",
+                                        "total_biomass", NULL};
+
+#define YEARS FROM(0, LAST_POSSIBLE_YEAR)
+#define LENGTHS ABOVE(0, 1e4)
+
+// clang-format off
+#define KEY(key, type, member, fallback, range, help) \
+    {key, FIELD_##type, offsetof(TARGET, member), fallback, range, help, NULL}
+#define CHOICE(key, member, fallback, choices, help) \
+    {key, FIELD_CHOICE, offsetof(TARGET, member), fallback, NO_RANGE, help, choices}
+
+#define TARGET StudyKeys
+static const Field STUDY[] = {
+    KEY("title", TEXT, title, OPTIONAL, NO_RANGE, "Heads the report."),
+    KEY("replicates", COUNT, replicates, "100", FROM(1, MAX_REPLICATES),
+        "Data sets for each scenario. The one number that cannot be a factor."),
+    KEY("seed", COUNT, seed, "1", FROM(0, 1e15), "Names the random streams."),
+    CHOICE("status_biomass", status_biomass, "mature_biomass", BIOMASSES,
+        "What true depletion and B/Bmsy are measured in. Mature biomass is of females."),
+};
+#undef TARGET
+
+#define TARGET LifeHistory
+static const Field STOCK[] = {
+    KEY("steepness", NUMBER, recruitment.steepness, REQUIRED, ABOVE(0.2, 10),
+        "Recruits, relative to unfished, at a fifth of unfished spawning output. At most 1 for "
+        "Beverton-Holt."),
+    KEY("log_r0", NUMBER, log_r0, REQUIRED, FROM(-20, 30), "Log of unfished recruits, in thousands."),
+    CHOICE("recruitment", recruitment.curve, "beverton_holt", CURVES, "The stock-recruit curve."),
+    KEY("recruitment_shape", NUMBER, recruitment.shape, "1", FROM(0.2, 10),
+        "The Shepherd curve's exponent: 1 is Beverton-Holt, and more is domed."),
+    KEY("recruitment_sd", NUMBER, recruitment.sd, "0", FROM(0, 3),
+        "SD of log recruitment deviations. Above 0, each replicate has its own truth."),
+    KEY("recruitment_autocorrelation", NUMBER, recruitment.autocorrelation, "0", BETWEEN(-1, 1),
+        "Of the deviations, from one year to the next."),
+    KEY("max_age", COUNT, max_age, REQUIRED, FROM(1, OLDEST_AGE), "The plus group, in years."),
+    KEY("length_cv", NUMBER, length_cv, "0", FROM(0, 0.5), "CV of length at age."),
+    KEY("female_fraction", NUMBER, female_fraction, "0.5", ABOVE(0, 1), "Among recruits."),
+    KEY("first_mature_age", COUNT, first_mature_age, "1", FROM(1, OLDEST_AGE),
+        "No female spawns below this age."),
+    KEY("maturity_length_50", NUMBER, maturity_length_50, REQUIRED, LENGTHS,
+        "Length at which half the females are mature, in cm."),
+    KEY("maturity_slope", NUMBER, maturity_slope, REQUIRED, ABOVE(0, 1000),
+        "Of the logistic maturity curve, per cm. Stock Synthesis writes it with a minus sign."),
+    KEY("fecundity", NUMBER, fecundity, "1", ABOVE(0, 1e12),
+        "Young in a litter are fecundity x weight^fecundity_exponent."),
+    KEY("fecundity_exponent", NUMBER, fecundity_exponent, "0", FROM(0, 5),
+        "0 is a fixed litter; 1 is eggs in proportion to weight."),
+    KEY("breeding_cycle", NUMBER, breeding_cycle, "1", ABOVE(0, 20), "Years between litters."),
+};
+#undef TARGET
+
+#define TARGET SexTraits
+static const Field SEX[] = {
+    KEY("natural_mortality", SERIES, natural_mortality, REQUIRED, FROM(0.001, 10),
+        "Per year: one number, or age:value points."),
+    KEY("age_1", NUMBER, age_1, REQUIRED, FROM(-20, OLDEST_AGE), "A young age on the growth curve."),
+    KEY("length_1", NUMBER, length_1, REQUIRED, FROM(0, 1e4),
+        "Length at age_1, in cm. With 0 here, age_1 is von Bertalanffy's t0."),
+    KEY("age_2", NUMBER, age_2, REQUIRED, ABOVE(0, 999), "An old age. With 999, length_2 is Linf."),
+    KEY("length_2", NUMBER, length_2, REQUIRED, LENGTHS, "Length at age_2, in cm."),
+    KEY("growth_k", NUMBER, growth_k, REQUIRED, ABOVE(0, 10), "Growth rate, per year."),
+    KEY("growth_shape", NUMBER, growth_shape, "1", FROM(0.01, 10),
+        "Richards' exponent; 1 is von Bertalanffy growth."),
+    KEY("weight_a", NUMBER, weight_a, REQUIRED, ABOVE(0, 1e3),
+        "Weight in kg is weight_a x length^weight_b."),
+    KEY("weight_b", NUMBER, weight_b, REQUIRED, FROM(1, 5), "See weight_a."),
+};
+#undef TARGET
+
+#define TARGET FisheryKeys
+static const Field FISHERY[] = {
+    KEY("first_year", YEAR, fishing.first_year, REQUIRED, YEARS, "The stock starts at equilibrium."),
+    KEY("last_year", YEAR, fishing.last_year, REQUIRED, YEARS, "The year whose status is estimated."),
+    KEY("initial_f", NUMBER, fishing.initial_f, "0", FROM(0, MAX_FISHING_MORTALITY),
+        "Fishing mortality before first_year."),
+    KEY("catch_scale", NUMBER, fishing.scale, "1", ABOVE(0, 1e9), "Multiplies every catch history."),
+    CHOICE("selectivity", selectivity.form, "logistic", FORMS,
+        "By length. A dome is the logistic curve times a falling one."),
+    KEY("selectivity_length_50", NUMBER, selectivity.length_50, REQUIRED, LENGTHS,
+        "Length at 50% selectivity, in cm."),
+    KEY("selectivity_width", NUMBER, selectivity.width, REQUIRED, LENGTHS,
+        "From 50% to 95% selectivity, in cm."),
+    KEY("descent_length_50", NUMBER, selectivity.descent_50, OPTIONAL, LENGTHS,
+        "For a dome: the length at which the falling curve is 50%, in cm."),
+    KEY("descent_width", NUMBER, selectivity.descent_width, OPTIONAL, LENGTHS,
+        "For a dome: from 50% to 5%, in cm."),
+    KEY("catch_history", TEXT, catch_history, OPTIONAL, NO_RANGE,
+        "The names of the catch histories to use; all of them if not given."),
+};
+#undef TARGET
+
+#define TARGET CatchKeys
+static const Field CATCH[] = {
+    KEY("tonnes", SERIES, tonnes, OPTIONAL, FROM(0, 1e15), "Catch: one number, or year:value points."),
+    KEY("f", SERIES, f, OPTIONAL, FROM(0, MAX_FISHING_MORTALITY),
+        "Or the fishing mortality of fully selected fish, per year."),
+    KEY("f_over_fmsy", SERIES, f_over_fmsy, OPTIONAL, FROM(0, 100), "Or that as a multiple of Fmsy."),
+    KEY("file", TEXT, file, OPTIONAL, NO_RANGE,
+        "Or a table of tonnes with a row for every year, named relative to the study file."),
+    KEY("column", TEXT, column, OPTIONAL, NO_RANGE, "The column of that table; `catch` if not given."),
+    KEY("reconstructed", FLAG, reconstructed, "no", NO_RANGE,
+        "Whether the history is a guess, so that agreement with a paper is no evidence."),
+};
+#undef TARGET
+
+#define TARGET Sampling
+static const Field OBSERVATION[] = {
+    KEY("cv_catch", NUMBER, cv_catch, "0", FROM(0, 5), "Lognormal error in the reported catch."),
+    KEY("reported_fraction", NUMBER, reported_fraction, "1", ABOVE(0, 100),
+        "The share of the catch that is reported."),
+    KEY("convert_cv", FLAG, convert_cv, "no", NO_RANGE,
+        "Use sqrt(log(1 + CV^2)) as the log-SD, and not the CV itself."),
+    KEY("bias_correct_catch", FLAG, unbiased_catch, "yes", NO_RANGE,
+        "Give the catch error a mean of 1, and not a median of 1."),
+    KEY("bias_correct_cpue", FLAG, unbiased_index, "no", NO_RANGE, "The same for the indices."),
+};
+#undef TARGET
+
+#define TARGET IndexSampling
+static const Field INDEX[] = {
+    KEY("cv_cpue", NUMBER, cv, REQUIRED, FROM(0, 5), "Lognormal error in the index."),
+    KEY("cpue_autocorrelation", NUMBER, autocorrelation, "0", BETWEEN(-1, 1),
+        "Of that error, from one year to the next."),
+    KEY("cpue_power", NUMBER, power, "1", FROM(0, 5),
+        "The index follows biomass to this power; below 1 is hyperstability."),
+    KEY("cpue_creep", NUMBER, creep, "0", FROM(-0.5, 0.5),
+        "Yearly rise in catchability; 0.01 is 1%."),
+    KEY("cpue_first_year", YEAR, first_year, OPTIONAL, YEARS, "For an index that starts late."),
+    KEY("cpue_last_year", YEAR, last_year, "9999", YEARS, "For one that ends early."),
+    KEY("cpue_interval", COUNT, interval, "1", FROM(1, MAX_YEARS), "Years from one value to the next."),
+    KEY("cpue_gaps", SPANS, gaps, OPTIONAL, YEARS, "Years without values, as in `1980:1984, 1999:1999`."),
+};
+#undef TARGET
+
+#define TARGET LeslieAges
+static const Field LESLIE[] = {
+    KEY("first_breeding_age", COUNT, first_breeding_age, OPTIONAL, FROM(1, OLDEST_AGE),
+        "Every female breeds from this age; the maturity curve is used if not given."),
+    KEY("last_age", COUNT, last_age, OPTIONAL, FROM(1, OLDEST_AGE),
+        "The matrix's oldest age; max_age if not given."),
+};
+#undef TARGET
+
+#define TARGET ModelKeys
+static const Field MODEL[] = {
+    KEY("shape", DISTRIBUTION, model.shape, "1", FROM(0, MAX_SHAPE),
+        "Pella-Tomlinson's p: 1 is Schaefer and 0 is Fox."),
+    KEY("initial_depletion", DISTRIBUTION, model.initial_depletion, "1",
+        FROM(0.001, MAX_INITIAL_DEPLETION), "B/K in the first year."),
+    KEY("k_over_max_catch", DISTRIBUTION, model.k, "loguniform(1, 50)",
+        FROM(MIN_K_OVER_CATCH, MAX_K_OVER_CATCH), "Prior on K, in multiples of the largest observed catch."),
+    KEY("k", DISTRIBUTION, k, OPTIONAL, FROM(0, INFINITY), "Or a prior on K in the units of catch."),
+    KEY("log_q", DISTRIBUTION, model.log_q, "uniform(-20, 0)", FROM(-200, 200),
+        "Uniform prior on each index's log catchability."),
+    KEY("precision", DISTRIBUTION, model.precision, "gamma(0.001, 0.001)", FROM(0, INFINITY),
+        "Gamma prior on each index's 1/variance."),
+    CHOICE("engine", model.engine, "quadrature", ENGINE_NAMES, "How the model is fitted."),
+    KEY("tolerance", NUMBER, model.tolerance, "0.002", FROM(0.0001, 0.05),
+        "Quadrature: the relative error allowed in means. Quantiles are allowed five times as much."),
+    KEY("chains", COUNT, model.sampler.chains, "4", FROM(1, MAX_CHAINS), "MCMC chains."),
+    KEY("iterations", COUNT, model.sampler.iterations, "85000", FROM(10, 1e8),
+        "In each chain, burn-in included."),
+    KEY("burn_in", COUNT, model.sampler.burn_in, "5000", FROM(0, 1e8),
+        "Iterations in which a chain adapts, and that are then dropped."),
+    KEY("thin", COUNT, model.sampler.thin, "40", FROM(1, 1e6), "Every thin-th draw is kept."),
+    KEY("max_rhat", NUMBER, model.sampler.max_rhat, "1.1", FROM(1, 1000),
+        "A fit with this R-hat or more has not converged."),
+    CHOICE("cpu_path", model.cpu, "auto", CPU_PATH_NAMES, "The instructions that the inner loop uses."),
+};
+#undef TARGET
+
+#define TARGET PriorKeys
+static const Field PRIOR[] = {
+    KEY("r", FORMULA, r, "uniform(0, 0.5)", ABOVE(0, MAX_GROWTH_RATE),
+        "Prior on r. Its arguments may be the words `leslie`, `pinned` and `width`."),
+    KEY("pinned", SERIES, pinned, OPTIONAL, ABOVE(0, MAX_GROWTH_RATE),
+        "What `pinned` stands for: one number, or a steepness:value point for each steepness."),
+    CHOICE("leslie_p0", egg_survival, "steepness", EGG_SURVIVALS,
+        "Egg survival in the Leslie matrix whose r the word `leslie` stands for."),
+    KEY("scale", NUMBER, scale, "1", ABOVE(0, 100), "Multiplies `leslie` and `pinned`."),
+    KEY("width", NUMBER, width, OPTIONAL, ABOVE(0, 100),
+        "What `width` stands for, so that a prior's SD can be a factor."),
+};
+#undef TARGET
+
+#define TARGET PublishedKeys
+static const Field PUBLISHED[] = {
+    KEY("source", TEXT, source, OPTIONAL, NO_RANGE, "The paper, by author and year."),
+    KEY("terms", TEXT, terms, OPTIONAL, NO_RANGE, "A table of its linear models' coefficients."),
+    KEY("claims", TEXT, claims, OPTIONAL, NO_RANGE, "A table of its claims, for the report to test."),
+    KEY("note", TEXT, note, OPTIONAL, NO_RANGE, "What readers should know about the comparison."),
+};
+#undef TARGET
+
+#define FIELDS(table) table, COUNT_OF(table)
+const SectionKind SECTION_KINDS[SECTION_COUNT] = {
+    [SECTION_STOCK] = {"stock", STAGE_TRUTH, FIELDS(STOCK), 1, SECTION_STOCK,
+        "Recruitment, maturity and fecundity."},
+    [SECTION_FEMALE] = {"female", STAGE_TRUTH, FIELDS(SEX), 1, SECTION_FEMALE,
+        "Mortality and growth."},
+    [SECTION_MALE] = {"male", STAGE_TRUTH, FIELDS(SEX), 1, SECTION_FEMALE,
+        "The keys of [female], which it follows wherever it is silent."},
+    [SECTION_FISHERY] = {"fishery", STAGE_TRUTH, FIELDS(FISHERY), 1, SECTION_FISHERY,
+        "The years and the gear."},
+    [SECTION_CATCH] = {"catch", STAGE_TRUTH, FIELDS(CATCH), MAX_HISTORIES, SECTION_CATCH,
+        "A level of the factor `catch_history`. Give one of tonnes, f, f_over_fmsy and file."},
+    [SECTION_OBSERVATION] = {"observation", STAGE_OBSERVATION, FIELDS(OBSERVATION), 1,
+        SECTION_OBSERVATION, "Errors in the data. The keys of [index.NAME] may be given here too."},
+    [SECTION_INDEX] = {"index", STAGE_OBSERVATION, FIELDS(INDEX), MAX_INDICES, SECTION_OBSERVATION,
+        "One of several indices, which follows [observation] wherever it is silent. A study with "
+        "one index needs no such section."},
+    [SECTION_STUDY] = {"study", STAGE_OBSERVATION, FIELDS(STUDY), 1, SECTION_STUDY,
+        "The size of the experiment."},
+    [SECTION_LESLIE] = {"leslie", STAGE_ESTIMATION, FIELDS(LESLIE), 1, SECTION_LESLIE,
+        "The ages in the Leslie matrix."},
+    [SECTION_ESTIMATOR] = {"estimator", STAGE_ESTIMATION, NULL, 0, 1, SECTION_ESTIMATOR,
+        "Any key of [model.NAME], as the default for every model."},
+    [SECTION_MODEL] = {"model", STAGE_ESTIMATION, FIELDS(MODEL), MAX_MODELS, SECTION_ESTIMATOR,
+        "A production model. Each prior with each model is a method, named PRIOR_MODEL."},
+    [SECTION_PRIOR] = {"prior", STAGE_ESTIMATION, FIELDS(PRIOR), MAX_PRIORS, SECTION_PRIOR,
+        "A prior on r."},
+    [SECTION_PUBLISHED] = {"published", STAGE_ESTIMATION, FIELDS(PUBLISHED), 1, SECTION_PUBLISHED,
+        "Published results that the report sets beside the study's own."},
+};
+// clang-format on
+
+bool keys_are_rivals(SectionType type, const char *a, const char *b)
+{
+    static const char *const histories[] = {"tonnes", "f", "f_over_fmsy", "file", NULL};
+    static const char *const capacities[] = {"k", "k_over_max_catch", NULL};
+    const char *const *rivals = type == SECTION_CATCH ? histories : capacities;
+    return word_in(a, rivals) && word_in(b, rivals);
+}
+
+static void write_field(const Field *field, Text *out)
+{
+    static const char *const kinds[] = {[FIELD_COUNT] = "whole number, ",
+                                        [FIELD_YEAR] = "year, ",
+                                        [FIELD_TEXT] = "text",
+                                        [FIELD_DISTRIBUTION] = "distribution, ",
+                                        [FIELD_FORMULA] = "distribution, "};
+    text_printf(out, "| `%s` | %s | %s", field->key,
+                field->fallback == REQUIRED ? "required" : field->fallback,
+                kinds[field->type] != NULL ? kinds[field->type] : "");
+    field_describe_range(field, out);
+    text_printf(out, " | %s |\n", field->help);
+}
+
+void keys_write_reference(Text *out)
+{
+    text_add(out, "# Study keys\n\nEvery key of a study file, as `glauca keys` prints it. "
+                  "[Studies](studies.md) gives the syntax.\n");
+    for (const SectionKind *kind = SECTION_KINDS; kind < SECTION_KINDS + SECTION_COUNT; kind++) {
+        text_printf(out, "\n## [%s%s]\n\n%s\n", kind->name, kind->most > 1 ? ".NAME" : "",
+                    kind->help);
+        if (kind->n_fields == 0 || kind == &SECTION_KINDS[SECTION_MALE]) {
+            continue;
+        }
+        text_add(out, "\n| Key | Default | Values | Meaning |\n|---|---|---|---|\n");
+        for (size_t i = 0; i < kind->n_fields; i++) {
+            write_field(&kind->fields[i], out);
+        }
+    }
+}

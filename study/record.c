@@ -1,0 +1,237 @@
+#include "study/record.h"
+
+#include "base/version.h"
+#include "em/kernel/kernel.h"
+#include "results/identity.h"
+#include "study/exhibits.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum { SETTING_COLUMNS = 4 };
+
+static bool add_setting(Rows *rows, const char *section, const char *key, const Text *value,
+                        Place place, Arena *arena, Error *error)
+{
+    const Datum row[SETTING_COLUMNS] = {
+        TEXT(section), TEXT(key), TEXT(arena_copy(arena, text_string(value), value->length, error)),
+        TEXT(place.line > 0 ? arena_printf(arena, error, "%s:%zu", place.source, place.line)
+                            : place.source)};
+    rows->cells = arena_grow(arena, rows->cells, rows->n_rows, sizeof row, error);
+    if (rows->cells == NULL || row[2].text == NULL || !text_check(value, error)) {
+        return false;
+    }
+    memcpy(rows->cells + SETTING_COLUMNS * rows->n_rows++, row, sizeof row);
+    return true;
+}
+
+/* A table of published results is identified by its content, not by its name. */
+static void write_digest(const Rows *rows, Text *out)
+{
+    StreamKey digest = stream_key(0);
+    for (size_t i = 0; i < rows->n_rows * rows->n_columns; i++) {
+        const Datum cell = rows->cells[i];
+        digest =
+            stream_with_text(digest, cell.text != NULL ? cell.text : number_text(cell.number).text);
+    }
+    text_printf(out, "%zu rows, digest %016" PRIx64, rows->n_rows, digest.key);
+}
+
+static void write_value(const Study *study, const Setting *setting, Text *out)
+{
+    const char *key = setting->field->key;
+    if (word_is(key, "terms") || word_is(key, "claims")) {
+        write_digest(word_is(key, "terms") ? &study->terms : &study->claims, out);
+        return;
+    }
+    for (size_t i = 0; i < setting->values.count; i++) {
+        text_printf(out, "%s%s", i > 0 ? ", " : "", setting->values.items[i].text);
+    }
+}
+
+/* Every value in force, defaults and data series included. The number of replicates is left out,
+ * since it may grow. The order of named sections is a setting too: it numbers the rows. */
+static bool list_settings(const Study *study, Arena *arena, Rows *rows, Error *error)
+{
+    static const char *const left_out[] = {"replicates", "catch_history", NULL};
+    *rows = (Rows){.n_columns = SETTING_COLUMNS};
+    Text value = {0};
+    Text order = {0};
+    bool ok = true;
+    for (SectionType type = 0; type < SECTION_COUNT; type++) {
+        const SectionKind *kind = &SECTION_KINDS[type];
+        const Sections *sections =
+            type == SECTION_CATCH ? &study->histories : &study->settings.of[type];
+        text_clear(&order);
+        for (size_t s = 0; s < sections->count; s++) {
+            const Section *section = sections->items[s];
+            text_printf(&order, "%s%s", s > 0 ? ", " : "", section->name);
+            for (size_t f = 0; ok && f < kind->n_fields; f++) {
+                const Setting *setting = section->resolved[f];
+                if (setting != NULL && !word_in(setting->field->key, left_out)) {
+                    text_clear(&value);
+                    write_value(study, setting, &value);
+                    ok = add_setting(rows, section->label, setting->field->key, &value,
+                                     setting->place, arena, error);
+                }
+            }
+        }
+        ok = ok && (kind->most == 1 || add_setting(rows, kind->name, "names", &order,
+                                                   (Place){study->settings.path, 0}, arena, error));
+    }
+    text_free(&value);
+    text_free(&order);
+    return ok;
+}
+
+static bool store_rows(Store *store, TableName table, const Rows *rows, size_t n_columns,
+                       Error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < rows->n_rows; i++) {
+        ok = store_row(store, table, rows_at(rows, i), n_columns, error);
+    }
+    return ok;
+}
+
+static bool store_design(Store *store, const Study *study, Shard shard, Error *error)
+{
+    const char *names[MAX_FACTORS];
+    for (size_t i = 0; i < study->n_factors; i++) {
+        names[i] = study->factors[i].name;
+    }
+    const Datum head[] = {TEXT(study->name), NUMBER(study->n_replicates), NUMBER(shard.index),
+                          NUMBER(shard.count), TEXT("incomplete")};
+    bool ok = schema_create(&store->database, names, study->n_factors, error) &&
+              store_row(store, TABLE_STUDY, head, COUNT_OF(head), error);
+    for (size_t i = 0; ok && i < study->n_factors; i++) {
+        const Factor *factor = &study->factors[i];
+        const Datum row[] = {NUMBER(i + 1), TEXT(factor->name), NUMBER(factor_levels(factor)),
+                             TEXT(STAGE_NAMES[factor->stage])};
+        ok = store_row(store, TABLE_FACTORS, row, COUNT_OF(row), error);
+    }
+    for (size_t i = 0; ok && i < study->n_methods; i++) {
+        const Method *method = &study->methods[i];
+        const Datum row[] = {NUMBER(i + 1), TEXT(method->name), TEXT(method->model),
+                             TEXT(method->prior)};
+        ok = store_row(store, TABLE_METHODS, row, COUNT_OF(row), error);
+    }
+    return ok;
+}
+
+static bool store_scenario(Store *store, const Scenario *scenario, Error *error)
+{
+    const Study *study = scenario->study;
+    const size_t index = scenario->index;
+    Datum row[2 + MAX_FACTORS] = {NUMBER(index + 1),
+                                  NUMBER((size_t)(index / study->per_operating_model + 1))};
+    for (size_t i = 0; i < study->n_factors; i++) {
+        row[2 + i] = factor_value(&study->factors[i], index);
+    }
+    bool ok = store_row(store, TABLE_SCENARIOS, row, 2 + study->n_factors, error);
+    const Sections *priors = &study->settings.of[SECTION_PRIOR];
+    for (size_t j = 0; ok && j < priors->count; j++) {
+        const DistributionText r = distribution_text(&scenario->priors[j]);
+        const Datum prior[] = {row[0], TEXT(priors->items[j]->name), TEXT(r.text)};
+        ok = store_row(store, TABLE_PRIORS, prior, COUNT_OF(prior), error);
+    }
+    return ok;
+}
+
+static bool create(Store *store, const Study *study, Shard shard, const Rows *settings,
+                   Arena *arena, Error *error)
+{
+    Scenario *scenario = arena_array(arena, 1, sizeof *scenario, error);
+    bool ok =
+        scenario != NULL && store_design(store, study, shard, error) &&
+        store_rows(store, TABLE_SETTINGS, settings, SETTING_COLUMNS - 1, error) &&
+        store_rows(store, TABLE_PUBLISHED_TERMS, &study->terms, study->terms.n_columns, error) &&
+        store_rows(store, TABLE_PUBLISHED_CLAIMS, &study->claims, study->claims.n_columns, error);
+    for (size_t i = 0; ok && i < study->n_scenarios; i++) {
+        ok = scenario_load(scenario, study, i, STAGE_ESTIMATION, error) &&
+             store_scenario(store, scenario, error) && exhibits_store(store, scenario, error);
+    }
+    return ok;
+}
+
+/* Equal settings can still cross differently, if a list has moved to or from [estimator]. */
+static bool check_same_study(Database *database, const Study *study, const Extent *extent,
+                             const Rows *settings, Arena *arena, Error *error)
+{
+    Rows stored;
+    Text differences = {0};
+    bool ok = identity_read(database, arena, &stored, error);
+    if (ok && (identity_compare(&stored, settings, &differences) > 0 ||
+               extent->n_scenarios != study->n_scenarios)) {
+        ok = FAIL_INPUT(error,
+                        "%s: holds a different study (\"%s\"); choose another file with "
+                        "--db, or replace it with --overwrite. What differs:%s",
+                        database->path, extent->name,
+                        differences.length > 0 ? differences.data : " the factors");
+    }
+    text_free(&differences);
+    return ok;
+}
+
+static bool resume(Store *store, const Study *study, Shard shard, const Rows *settings,
+                   Arena *arena, Error *error)
+{
+    Database *database = &store->database;
+    Extent extent;
+    if (!extent_read(database, arena, &extent, error) ||
+        !check_same_study(database, study, &extent, settings, arena, error)) {
+        return false;
+    }
+    if (extent.shard.index != shard.index || extent.shard.count != shard.count) {
+        return FAIL_INPUT(error,
+                          "%s: holds shard %zu/%zu of the study, not %zu/%zu; give each shard "
+                          "its own --db",
+                          database->path, extent.shard.index, extent.shard.count, shard.index,
+                          shard.count);
+    }
+    if (extent.n_replicates > study->n_replicates) {
+        return FAIL_INPUT(error,
+                          "%s: was run with replicates = %zu, and now there are %zu; "
+                          "replicates can only be raised, so choose another file with --db",
+                          database->path, extent.n_replicates, study->n_replicates);
+    }
+    return extent.n_replicates == study->n_replicates ||
+           database_run(database, error, "UPDATE study SET replicates = %zu, state = 'incomplete'",
+                        study->n_replicates);
+}
+
+bool record_study(Store *store, const Study *study, Shard shard, bool overwrite, Error *error)
+{
+    Arena arena = {0};
+    Rows settings;
+    const bool is_new = overwrite || store->database.is_empty;
+    const bool ok = list_settings(study, &arena, &settings, error) &&
+                    (is_new ? create : resume)(store, study, shard, &settings, &arena, error);
+    arena_free(&arena);
+    return ok;
+}
+
+bool record_run(Store *store, const Study *study, Shard shard, size_t threads, bool *mixed,
+                Error *error)
+{
+    const Setting *setting =
+        section_setting(study->settings.of[SECTION_MODEL].items[0], "cpu_path");
+    const char *path =
+        CPU_PATH_NAMES[kernel_select((CpuPath)setting->values.items[0].choice)->path];
+    Arena arena = {0};
+    Rows others;
+    /* The two AVX paths give the same bits. */
+    const bool ok =
+        database_select(
+            &store->database, &arena, &others, error,
+            "SELECT 1 FROM runs WHERE version <> '%s' OR substr(cpu_path, 1, 3) <> '%.3s'",
+            GLAUCA_VERSION, path) &&
+        database_run(
+            &store->database, error,
+            "INSERT OR IGNORE INTO runs VALUES (strftime('%%Y-%%m-%%dT%%H:%%M:%%fZ', 'now'), "
+            "%zu, %zu, '%s', '%s', %zu)",
+            shard.index, shard.count, GLAUCA_VERSION, path, threads);
+    *mixed = ok && others.n_rows > 0;
+    arena_free(&arena);
+    return ok;
+}

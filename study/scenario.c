@@ -1,0 +1,254 @@
+#include "study/scenario.h"
+
+#include "study/methods.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const Section *section_of(const Scenario *scenario, SectionType type)
+{
+    return settings_only(&scenario->study->settings, type);
+}
+
+static const Section *history_of(const Scenario *scenario)
+{
+    const Study *study = scenario->study;
+    return study->histories.items[setting_value(&study->history, scenario->index)->choice];
+}
+
+static bool check_growth(const Section *section, const SexTraits *traits, Error *error)
+{
+    return (traits->age_2 > traits->age_1 && traits->length_2 > traits->length_1) ||
+           FAIL_AT(error,
+                   section_place(section, traits->age_2 > traits->age_1 ? "length_2" : "age_2"),
+                   "age_2 and length_2 must be above age_1 and length_1 in [%s]", section->label);
+}
+
+static bool check_biology(const Scenario *scenario, const LifeHistory *life, Error *error)
+{
+    const Section *stock = section_of(scenario, SECTION_STOCK);
+    const double most = recruitment_max_steepness(&life->recruitment);
+    if (life->recruitment.steepness > most) {
+        return FAIL_AT(error, section_place(stock, "steepness"),
+                       "steepness cannot be %g; on this stock-recruit curve it must be above 0.2 "
+                       "and at most %.4g",
+                       life->recruitment.steepness, most);
+    }
+    const Selectivity *selectivity = &life->selectivity;
+    if (selectivity->form == SELECTIVITY_DOMED &&
+        !(selectivity->descent_50 * selectivity->descent_width > 0)) {
+        return FAIL_AT(error, section_place(section_of(scenario, SECTION_FISHERY), "selectivity"),
+                       "a dome needs descent_length_50 and descent_width; add them to [fishery]");
+    }
+    return check_growth(section_of(scenario, SECTION_FEMALE), &life->sex[SEX_FEMALE], error) &&
+           check_growth(section_of(scenario, SECTION_MALE), &life->sex[SEX_MALE], error);
+}
+
+static bool check_years(const Section *fishery, const Fishing *fishing, Error *error)
+{
+    const int count = fishing->last_year - fishing->first_year + 1;
+    return (count >= MIN_INDEX_POINTS && count <= MAX_YEARS) ||
+           FAIL_AT(error, section_place(fishery, "last_year"),
+                   "%d to %d is not from %d to %d years; change first_year or last_year",
+                   fishing->first_year, fishing->last_year, MIN_INDEX_POINTS, MAX_YEARS);
+}
+
+static bool load_truth(Scenario *scenario, Error *error)
+{
+    const size_t index = scenario->index;
+    LifeHistory life = {0};
+    FisheryKeys fishery = {0};
+    CatchKeys history = {0};
+    section_fill(section_of(scenario, SECTION_STOCK), index, &life);
+    section_fill(section_of(scenario, SECTION_FEMALE), index, &life.sex[SEX_FEMALE]);
+    section_fill(section_of(scenario, SECTION_MALE), index, &life.sex[SEX_MALE]);
+    section_fill(section_of(scenario, SECTION_FISHERY), index, &fishery);
+    section_fill(history_of(scenario), index, &history);
+    life.selectivity = fishery.selectivity;
+    Fishing *fishing = &scenario->fishing;
+    *fishing = fishery.fishing;
+    const Series given[] = {[REMOVAL_TONNES] = history.tonnes,
+                            [REMOVAL_F] = history.f,
+                            [REMOVAL_F_OVER_FMSY] = history.f_over_fmsy};
+    while (fishing->unit < REMOVAL_F_OVER_FMSY && given[fishing->unit].count == 0) {
+        fishing->unit++;
+    }
+    fishing->removals = given[fishing->unit];
+    if (!check_biology(scenario, &life, error) ||
+        !check_years(section_of(scenario, SECTION_FISHERY), fishing, error)) {
+        return false;
+    }
+    if (!stock_init(&scenario->stock, &life, error)) {
+        error_locate(error, section_of(scenario, SECTION_STOCK)->place);
+        return false;
+    }
+    if (!projection_run(&scenario->stock, fishing, NULL, &scenario->expected, error)) {
+        error_locate(error, history_of(scenario)->place);
+        return false;
+    }
+    return true;
+}
+
+static bool load_index(const Scenario *scenario, const Section *section, IndexSampling *index,
+                       Error *error)
+{
+    *index = (IndexSampling){.name = section->name, .first_year = scenario->fishing.first_year};
+    section_fill(section, scenario->index, index);
+    size_t points = 0;
+    for (int year = scenario->fishing.first_year; year <= scenario->fishing.last_year; year++) {
+        points += sampling_covers(index, year) ? 1 : 0;
+    }
+    return points >= MIN_INDEX_POINTS ||
+           FAIL_AT(error, section_place(section, "cpue_first_year"),
+                   "the index has %zu values within the study's years, and a fit needs %d; check "
+                   "cpue_first_year, cpue_last_year, cpue_interval and cpue_gaps",
+                   points, MIN_INDEX_POINTS);
+}
+
+/* A sum over the section's values, so that their order has no say. Defaults are left out, so that
+ * a key added in a later version does not change the numbers of existing studies. */
+static uint64_t fingerprint(const Section *section, size_t scenario)
+{
+    uint64_t sum = 0;
+    for (size_t i = 0; i < SECTION_KINDS[section->type].n_fields; i++) {
+        const Setting *setting = section->resolved[i];
+        if (setting == NULL || setting->field->type == FIELD_TEXT) {
+            continue;
+        }
+        const char *text = setting_value(setting, scenario)->text;
+        if (setting->field->fallback == REQUIRED || strcmp(text, setting->field->fallback) != 0) {
+            const StreamKey key = stream_with_text(stream_key(0), section->label);
+            sum += stream_with_text(stream_with_text(key, setting->field->key), text).key;
+        }
+    }
+    return sum;
+}
+
+/* Streams are named by the scenario's values, whether or not those are factors, and never by
+ * its number. The estimators have no say, so all of them see the same data. */
+static void name_streams(Scenario *scenario)
+{
+    const Settings *settings = &scenario->study->settings;
+    StreamKey key =
+        stream_with_text(stream_key(scenario->options.seed), history_of(scenario)->name);
+    for (SectionType type = SECTION_STOCK; type <= SECTION_INDEX; type++) {
+        if (type == SECTION_OBSERVATION) {
+            scenario->truth_stream = stream_with_text(key, "recruitment");
+        }
+        for (size_t i = 0; type != SECTION_CATCH && i < settings->of[type].count; i++) {
+            key.key += fingerprint(settings->of[type].items[i], scenario->index);
+        }
+    }
+    scenario->data_stream = stream_with_text(key, "observation");
+}
+
+static bool load_observation(Scenario *scenario, Error *error)
+{
+    const Sections *indices = &scenario->study->settings.of[SECTION_INDEX];
+    section_fill(section_of(scenario, SECTION_STUDY), scenario->index, &scenario->options);
+    section_fill(section_of(scenario, SECTION_OBSERVATION), scenario->index, &scenario->sampling);
+    scenario->sampling.n_indices = indices->count;
+    name_streams(scenario);
+    bool ok = true;
+    for (size_t i = 0; ok && i < indices->count; i++) {
+        ok = load_index(scenario, indices->items[i], &scenario->sampling.index[i], error);
+    }
+    return ok;
+}
+
+static bool load_estimation(Scenario *scenario, Error *error)
+{
+    const Settings *settings = &scenario->study->settings;
+    LeslieAges ages = {0};
+    section_fill(section_of(scenario, SECTION_LESLIE), scenario->index, &ages);
+    bool ok = scenario->study->n_methods > 0 ||
+              FAIL_INPUT(error,
+                         "%s: has no methods; add at least one [model.NAME] and one "
+                         "[prior.NAME]",
+                         settings->path);
+    for (size_t i = 0; ok && i < settings->of[SECTION_MODEL].count; i++) {
+        ok = methods_model(settings->of[SECTION_MODEL].items[i], scenario->index,
+                           &scenario->models[i], error);
+    }
+    for (size_t i = 0; ok && i < settings->of[SECTION_PRIOR].count; i++) {
+        ok = methods_prior(settings->of[SECTION_PRIOR].items[i], scenario->index, &scenario->stock,
+                           ages, &scenario->priors[i], error);
+    }
+    return ok;
+}
+
+bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage stage, Error *error)
+{
+    const bool same_truth =
+        scenario->study == study &&
+        scenario->index / study->per_operating_model == index / study->per_operating_model;
+    scenario->study = study;
+    scenario->index = index;
+    if (!same_truth && !load_truth(scenario, error)) {
+        Text levels = {0};
+        study_describe_scenario(study, index, STAGE_TRUTH, &levels);
+        if (levels.length > 0) {
+            error_append(error, " (with %s)", levels.data);
+        }
+        text_free(&levels);
+        scenario->study = NULL;
+        return false;
+    }
+    return (stage < STAGE_OBSERVATION || load_observation(scenario, error)) &&
+           (stage < STAGE_ESTIMATION || load_estimation(scenario, error));
+}
+
+bool scenario_draw(Scenario *scenario, size_t replicate, Error *error)
+{
+    scenario->truth = &scenario->expected;
+    if (scenario->stock.life.recruitment.sd > 0) {
+        const StreamKey deviations = stream_with_number(scenario->truth_stream, (double)replicate);
+        scenario->truth = &scenario->varied;
+        if (!projection_run(&scenario->stock, &scenario->fishing, &deviations, &scenario->varied,
+                            error)) {
+            return false;
+        }
+    }
+    sampling_observe(&scenario->sampling, &scenario->stock, scenario->truth,
+                     stream_with_number(scenario->data_stream, (double)replicate), &scenario->data);
+    return true;
+}
+
+bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Replicate *out,
+                  Error *error)
+{
+    const Study *study = scenario->study;
+    out->scenario = scenario->index;
+    out->replicate = replicate;
+    if (!scenario_draw(scenario, replicate, error)) {
+        for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+            out->truth[q] = NAN;
+        }
+        for (size_t i = 0; i < study->n_methods; i++) {
+            out->fits[i] = fit_without_estimates(FIT_NO_STOCK);
+        }
+        return error->kind == ERROR_INPUT;
+    }
+    const size_t n_priors = study->settings.of[SECTION_PRIOR].count;
+    const StreamKey stream = stream_with_number(scenario->data_stream, (double)replicate);
+    bool ok = projection_truth(&scenario->stock, scenario->truth, scenario->options.status_biomass,
+                               out->truth, error);
+    for (size_t first = 0; ok && first < study->n_methods; first += n_priors) {
+        const FitRequest request = {
+            &scenario->data, &scenario->models[first / n_priors], scenario->priors, n_priors,
+            stream_with_text(stream_with_text(stream, "fit"), study->methods[first].model)};
+        ok = estimator_fit(&request, workspace, out->fits + first, error);
+    }
+    return ok;
+}
+
+bool scenario_check_all(const Study *study, Stage stage, Error *error)
+{
+    Scenario *scenario = calloc(1, sizeof *scenario);
+    bool ok = scenario != NULL || FAIL_MEMORY(error);
+    for (size_t i = 0; ok && i < study->n_scenarios; i++) {
+        ok = scenario_load(scenario, study, i, stage, error);
+    }
+    free(scenario);
+    return ok;
+}

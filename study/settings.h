@@ -1,0 +1,62 @@
+/* The entries of an INI file, checked against the tables of keys, with defaults filled in. */
+#ifndef GLAUCA_STUDY_SETTINGS_H
+#define GLAUCA_STUDY_SETTINGS_H
+
+#include "base/ini_file.h"
+#include "study/keys.h"
+
+typedef struct Section Section;
+
+typedef struct {
+    const Section *section;
+    const Field *field;
+    Values values;
+    Place place;
+    bool is_default;
+    size_t stride; /* of a factor: scenarios from one level to the next */
+} Setting;
+
+struct Section {
+    SectionType type;
+    const char *name;  /* "" if it has none */
+    const char *label; /* "catch.stable" */
+    Place place;
+    Setting **given;
+    size_t n_given;
+    Setting **resolved; /* for each field: given, inherited, default, or NULL if optional */
+};
+
+typedef struct {
+    Section **items;
+    size_t count;
+} Sections;
+
+typedef struct {
+    const char *path;
+    Sections of[SECTION_COUNT];
+} Settings;
+
+typedef enum {
+    READ_STUDY, /* every section */
+    READ_TRUTH, /* the operating model's; others are skipped unread */
+    READ_FIT,   /* one unnamed [model] and [prior] */
+} Reading;
+
+/* Entries with line 0 come from the command line, and override the file's. */
+bool settings_build(Settings *settings, const IniFile *ini, const char *path, Reading reading,
+                    Arena *arena, Error *error);
+
+/* The one section of a type that has no names. */
+const Section *settings_only(const Settings *settings, SectionType type);
+
+/* NULL for an optional key that was not given. */
+Setting *section_setting(const Section *section, const char *key);
+
+/* Where the key was given, or else where its section starts. */
+Place section_place(const Section *section, const char *key);
+const Value *setting_value(const Setting *setting, size_t scenario);
+
+/* Fills the members of `target` that the section's keys describe. */
+void section_fill(const Section *section, size_t scenario, void *target);
+
+#endif
