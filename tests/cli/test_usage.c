@@ -1,0 +1,56 @@
+#include "base/version.h"
+#include "tests/support/support.h"
+
+TEST(every_command_has_help)
+{
+    const char *line = strstr(succeed("glauca --help"), "Commands:\n");
+    size_t count = 0;
+    for (line = strchr(line, '\n') + 1; *line == ' '; line = strchr(line, '\n') + 1, count++) {
+        const char *name = format("%.*s", (int)strcspn(line + 2, " "), line + 2);
+        assert_contains(succeed("glauca %s --help", name), format("Usage: glauca %s", name));
+    }
+    assert_true(count >= 7);
+    assert_contains(succeed("glauca --version"), "glauca " GLAUCA_VERSION);
+}
+
+TEST(bad_usage_exits_with_two)
+{
+    assert_exits("glauca", 2, "name a command");
+    assert_exits("glauca rum", 2, "did you mean \"run\"?");
+    assert_exits("glauca run", 2, "too few arguments");
+    assert_exits("glauca run blue-shark --thread 2", 2, "did you mean \"--threads\"?");
+    assert_exits("glauca run blue-shark --threads 0", 2, "from 1 to");
+    assert_exits("glauca run blue-shark --db", 2, "needs a value");
+    assert_exits("glauca run blue-shark --set steepness=1", 2, "SECTION.KEY=VALUE");
+    assert_exits("glauca run red-shark", 2, "or use a shipped one: ");
+    assert_exits("glauca fit x.csv --model logistic", 2, "use schaefer, pella or fox");
+    assert_exits("glauca fit x.csv --r-prior 'normal(0.2)'", 2, "--r-prior: cannot use");
+}
+
+TEST(a_config_file_and_options_say_the_same)
+{
+    write_file("fit.ini", "[model]\nshape = uniform(0, 1)\n[prior]\nr = lognormal(0.2, 0.5)\n");
+    succeed("glauca simulate blue-shark >data.csv");
+    const char *by_options =
+        succeed("glauca fit data.csv --model pella --r-prior='lognormal(0.2,0.5)' --csv");
+    assert_contains(by_options, "quantity,mean,sd,q2.5,q50,q97.5\nmsy,");
+    assert_string_equal(by_options, succeed("glauca fit data.csv --config fit.ini --csv"));
+}
+
+TEST(a_fit_warns_when_a_bound_sets_the_answer)
+{
+    write_file("flat.csv",
+               "year,catch,index\n2000,10,900\n2001,10,1100\n2002,10,1000\n2003,10,950\n");
+    assert_exits("glauca fit flat.csv", 0, "K reaches the upper bound");
+    assert_exits("glauca fit flat.csv", 0, "log q is about");
+}
+
+TEST(a_closed_pipe_and_a_full_device_end_the_command_cleanly)
+{
+    assert_string_equal(shell("glauca truth blue-shark | head -c 1").err, "");
+    assert_exits("glauca truth blue-shark >/dev/full", 1, "cannot write the output");
+}
+
+RUN_TESTS(T(every_command_has_help), T(bad_usage_exits_with_two),
+          T(a_config_file_and_options_say_the_same), T(a_fit_warns_when_a_bound_sets_the_answer),
+          T(a_closed_pipe_and_a_full_device_end_the_command_cleanly))

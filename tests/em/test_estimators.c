@@ -1,0 +1,240 @@
+#include "em/kernel/kernel.h"
+#include "tests/support/production_data.h"
+#include "tests/support/support.h"
+
+#define ONE_WAY_TRIP "increasing_h0.6_catch0.5_cpue0.4.csv"
+#define THIN_RIDGE "stable_h0.4_catch0.1_cpue0.1.csv"
+
+static Observations *reference_data(const char *name)
+{
+    Observations *data = allocate(sizeof *data);
+    assert_ok(observations_read(project_path(format("tests/reference/posterior/%s", name)), data,
+                                &error));
+    return data;
+}
+
+static Fit try_fit(const Observations *data, Model model, const char *prior)
+{
+    const Distribution r = r_prior(prior);
+    const FitRequest request = {data, &model, &r, 1, stream_key(1)};
+    Workspace workspace = {0};
+    Fit result;
+    assert_ok(estimator_fit(&request, &workspace, &result, &error));
+    workspace_free(&workspace);
+    return result;
+}
+
+static Fit fit(const Observations *data, Model model, const char *prior)
+{
+    const Fit result = try_fit(data, model, prior);
+    assert_string_equal(FIT_STATUS_NAMES[result.status], "ok");
+    return result;
+}
+
+static void assert_agree(const Summary *a, const Summary *b, double on_means, double on_the_rest)
+{
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        assert_near(a[q].mean, b[q].mean, on_means);
+        /* The SD of F/Fmsy hangs on chances of one in a million; docs/estimators.md says so. */
+        if (q != QUANTITY_F_FMSY) {
+            assert_within(a[q].sd, b[q].sd, on_the_rest * b[q].sd + 1e-6 * b[q].mean);
+        }
+        for (Level level = 0; level < LEVEL_COUNT; level++) {
+            assert_near(a[q].quantile[level], b[q].quantile[level], on_the_rest);
+        }
+    }
+}
+
+TEST(means_match_the_reference_posteriors)
+{
+    const Table expected =
+        read_table(project_path("tests/reference/posterior/expected.csv"), "model");
+    assert_int_equal(expected.n_rows, 80);
+    for (size_t row = 0; row < expected.n_rows; row++) {
+        succeed("glauca fit '%s/%s' --model %s --r-prior '%s' --csv >fit.csv",
+                project_path("tests/reference/posterior"), cell(&expected, row, "data"),
+                cell(&expected, row, "model"), cell(&expected, row, "r_prior"));
+        const Table ours = read_table("fit.csv", "quantity");
+        for (size_t q = 0; q <= QUANTITY_K; q++) {
+            assert_near(number(&ours, q, "mean"),
+                        number(&expected, row, cell(&ours, q, "quantity")), 0.002);
+        }
+    }
+}
+
+static void assert_as_brute_force(const Observations *data, Model model, const char *prior,
+                                  double r_most, size_t nodes)
+{
+    const Distribution r = r_prior(prior);
+    Summary expected[QUANTITY_COUNT];
+    assert_true(brute_force(data, &model, &r, r_most, nodes, expected));
+    assert_agree(fit(data, model, prior).summary, expected, 0.002, 0.01);
+}
+
+TEST(intervals_match_a_brute_force_grid)
+{
+    const Observations *data = reference_data(ONE_WAY_TRIP);
+    assert_as_brute_force(data, paper_model("1"), "normal(0.16, 0.2)", 1.2, 800000);
+    assert_as_brute_force(reference_data("increasing_h0.79_catch1_cpue0.7.csv"),
+                          paper_model("uniform(0, 1)"), "uniform(0, 0.5)", 0.5, 1200000);
+}
+
+TEST(bounds_on_q_other_shapes_and_a_fished_start_match_it_too)
+{
+    const Observations *data = reference_data("increasing_h0.6_catch0.1_cpue0.4_gaps.csv");
+    Model model = paper_model("2.5");
+    model.log_q.hi = -13.6;
+    model.initial_depletion = distribution_fixed(0.7);
+    assert_as_brute_force(data, model, "lognormal(0.2, 0.3)", 1, 400000);
+}
+
+TEST(a_shape_near_zero_is_the_fox_model)
+{
+    const Observations *data = reference_data(ONE_WAY_TRIP);
+    const Fit fox = fit(data, paper_model("0"), "uniform(0, 0.5)");
+    assert_near(fox.summary[QUANTITY_B_BMSY].mean, M_E * fox.summary[QUANTITY_DEPLETION].mean,
+                1e-5);
+    assert_near(
+        fit(data, paper_model("uniform(0, 1e-5)"), "uniform(0, 0.5)").summary[QUANTITY_MSY].mean,
+        fox.summary[QUANTITY_MSY].mean, 0.002);
+    assert_as_brute_force(data, paper_model("0"), "uniform(0, 0.5)", 0.5, 400000);
+}
+
+TEST(a_fixed_r_is_the_limit_of_a_narrow_prior)
+{
+    const Observations *data = reference_data(ONE_WAY_TRIP);
+    for (size_t i = 0; i < 2; i++) {
+        const Model model = paper_model(i == 0 ? "1" : "uniform(0, 1)");
+        const Fit fixed = fit(data, model, "0.2");
+        Fit narrow = fit(data, model, "normal(0.2, 0.00001)");
+        assert_near(narrow.summary[QUANTITY_R].sd, 0.00001, 0.02);
+        narrow.summary[QUANTITY_R].sd = 0;
+        assert_agree(fixed.summary, narrow.summary, 0.002, 0.01);
+    }
+}
+
+TEST(units_change_only_the_scale)
+{
+    Observations *data = reference_data(ONE_WAY_TRIP);
+    Fit before = fit(data, paper_model("uniform(0, 1)"), "normal(0.16, 0.2)");
+    for (size_t t = 0; t < data->n_years; t++) {
+        data->catches[t] /= 1000;
+        data->index[0][t] *= 0.37;
+    }
+    const Fit after = fit(data, paper_model("uniform(0, 1)"), "normal(0.16, 0.2)");
+    assert_near(1000 * after.summary[QUANTITY_MSY].mean, before.summary[QUANTITY_MSY].mean, 1e-4);
+    before.summary[QUANTITY_MSY] = after.summary[QUANTITY_MSY];
+    before.summary[QUANTITY_K] = after.summary[QUANTITY_K];
+    assert_agree(after.summary, before.summary, 1e-4, 1e-3);
+}
+
+TEST(every_cpu_path_agrees_and_the_avx_paths_to_the_bit)
+{
+    const Observations *data = reference_data(THIN_RIDGE);
+    Fit fits[CPU_COUNT];
+    Model model = paper_model("uniform(0, 1)");
+    for (model.cpu = CPU_DOUBLE; model.cpu > CPU_AUTO; model.cpu--) {
+        if (kernel_select(model.cpu) != NULL) {
+            fits[model.cpu] = fit(data, model, "normal(0.16, 0.2)");
+            assert_agree(fits[model.cpu].summary, fits[CPU_DOUBLE].summary, 0.002, 0.01);
+        }
+    }
+    if (kernel_select(CPU_AVX512) != NULL) {
+        assert_memory_equal(fits[CPU_AVX512].summary, fits[CPU_AVX2].summary,
+                            sizeof fits[0].summary);
+    }
+}
+
+TEST(priors_that_share_a_surface_agree_with_priors_fitted_alone)
+{
+    static const char *const texts[] = {"normal(0.05, 0.2)",    "uniform(0.3, 0.4)", "0.2",
+                                        "lognormal(0.9, 0.02)", "gamma(4, 20)",      "beta(2, 6)",
+                                        "loguniform(0.01, 1)",  "uniform(0, 0.5)"};
+    Distribution priors[COUNT_OF(texts)];
+    Fit fits[COUNT_OF(texts)];
+    for (size_t j = 0; j < COUNT_OF(texts); j++) {
+        priors[j] = r_prior(texts[j]);
+    }
+    const Model model = paper_model("1");
+    const FitRequest request = {reference_data(ONE_WAY_TRIP), &model, priors, COUNT_OF(texts),
+                                stream_key(1)};
+    Workspace workspace = {0};
+    assert_ok(estimator_fit(&request, &workspace, fits, &error));
+    workspace_free(&workspace);
+    for (size_t j = 0; j < COUNT_OF(texts); j++) {
+        assert_agree(fits[j].summary, fit(request.data, model, texts[j]).summary, 0.002, 0.01);
+    }
+}
+
+TEST(a_finer_tolerance_stays_within_the_stated_error)
+{
+    const Observations *data = reference_data("stable_h0.79_catch0.5_cpue0.7.csv");
+    Model model = paper_model("uniform(0, 1)");
+    const Fit usual = fit(data, model, "normal(0.38, 0.2)");
+    model.tolerance = 0.0002;
+    const Fit finer = fit(data, model, "normal(0.38, 0.2)");
+    assert_true(usual.mean_error <= 0.002 && finer.mean_error <= 0.0002);
+    assert_agree(usual.summary, finer.summary, usual.mean_error, usual.interval_error);
+}
+
+TEST(mcmc_agrees_with_quadrature_on_two_indices_and_a_free_start)
+{
+    Observations *data = reference_data(ONE_WAY_TRIP);
+    memcpy(data->index[data->n_indices++],
+           reference_data("increasing_h0.6_catch0.1_cpue0.4_gaps.csv")->index[0],
+           sizeof data->index[0]);
+    Model model = paper_model("uniform(0, 1)");
+    model.initial_depletion = r_prior("lognormal(0.9, 0.2)");
+    model.log_q.hi = -13;
+    const Fit exact = fit(data, model, "lognormal(0.2, 0.5)");
+    model.engine = ENGINE_MCMC;
+    const Fit sampled = fit(data, model, "lognormal(0.2, 0.5)");
+    assert_true(sampled.rhat < 1.02 && sampled.ess > 1000);
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        assert_within(sampled.summary[q].mean, exact.summary[q].mean,
+                      4 * exact.summary[q].sd / sqrt(sampled.ess));
+    }
+}
+
+TEST(short_chains_are_not_converged)
+{
+    Model model = paper_model("uniform(0, 1)");
+    model.engine = ENGINE_MCMC;
+    model.sampler = (ChainSettings){4, 60, 20, 1, 1.1};
+    assert_int_equal(try_fit(reference_data(THIN_RIDGE), model, "uniform(0, 0.5)").status,
+                     FIT_NOT_CONVERGED);
+}
+
+TEST(maximum_likelihood_recovers_the_parameters_of_exact_data)
+{
+    Observations *data = reference_data(THIN_RIDGE);
+    Random random;
+    const double depletion = simulate_index((Parameters){0.13, 8e5, 0.4, 1e-6, 0},
+                                            random_init(&random, stream_key(1)), data);
+    Model model = paper_model("uniform(0, 1)");
+    model.engine = ENGINE_ML;
+    const Fit best = fit(data, model, "uniform(0, 2)");
+    assert_near(best.summary[QUANTITY_R].mean, 0.13, 1e-3);
+    assert_near(best.summary[QUANTITY_K].mean, 8e5, 1e-3);
+    assert_near(best.summary[QUANTITY_P].mean, 0.4, 1e-3);
+    assert_near(best.summary[QUANTITY_DEPLETION].mean, depletion, 1e-4);
+}
+
+TEST(a_prior_on_k_that_allows_no_stock_is_a_failed_fit)
+{
+    Model model = paper_model("1");
+    model.k_unit = K_IN_CATCH_UNITS;
+    assert_int_equal(try_fit(reference_data(ONE_WAY_TRIP), model, "uniform(0, 0.5)").status,
+                     FIT_FAILED);
+}
+
+RUN_TESTS(T(means_match_the_reference_posteriors), T(intervals_match_a_brute_force_grid),
+          T(bounds_on_q_other_shapes_and_a_fished_start_match_it_too),
+          T(a_shape_near_zero_is_the_fox_model), T(a_fixed_r_is_the_limit_of_a_narrow_prior),
+          T(units_change_only_the_scale), T(every_cpu_path_agrees_and_the_avx_paths_to_the_bit),
+          T(priors_that_share_a_surface_agree_with_priors_fitted_alone),
+          T(a_finer_tolerance_stays_within_the_stated_error),
+          T(mcmc_agrees_with_quadrature_on_two_indices_and_a_free_start),
+          T(short_chains_are_not_converged),
+          T(maximum_likelihood_recovers_the_parameters_of_exact_data),
+          T(a_prior_on_k_that_allows_no_stock_is_a_failed_fit))

@@ -1,0 +1,146 @@
+/* Runs that are killed, stopped, starved of disk or kept waiting. */
+#include "base/clock.h"
+#include "tests/support/support.h"
+
+#include <signal.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define RUN                                                                                        \
+    "glauca run blue-shark --set stock.steepness=0.6 --set fishery.catch_history=declining "       \
+    "--set observation.cv_catch=0.1 --set observation.cv_cpue=0.4 --set model.PTPM.shape=0 "
+#define ENDLESS RUN "--set study.replicates=1000000 --threads 1 "
+
+static pid_t start(const char *command)
+{
+    const char *line = format("exec %s >/dev/null 2>started.log", command);
+    const pid_t child = fork();
+    if (child == 0) {
+        execl("/bin/sh", "sh", "-c", line, (char *)NULL);
+        _exit(127);
+    }
+    assert_true(child > 0);
+    return child;
+}
+
+static int stop(pid_t child, int signal_number)
+{
+    int status = 0;
+    assert_int_equal(kill(child, signal_number), 0);
+    assert_int_equal(waitpid(child, &status, 0), child);
+    return status;
+}
+
+/* 0 for a file that has no tables yet. */
+static double stored(const char *path)
+{
+    Database database;
+    Rows rows = {0};
+    const bool ok =
+        database_open(&database, path, &error) &&
+        database_select(&database, &scratch, &rows, &error, "SELECT count(*) FROM fits");
+    database_close(&database);
+    return ok ? rows.cells[0].number : 0;
+}
+
+static void await_fits(const char *path, double more_than)
+{
+    for (int tries = 0; stored(path) <= more_than; tries++) {
+        assert_in_range(tries, 0, 3000);
+        usleep(20000);
+    }
+}
+
+static void assert_sound(const char *path)
+{
+    assert_string_equal(query(path, "PRAGMA integrity_check").text, "ok");
+    assert_true(stored(path) == 8 * query(path, "SELECT count(*) FROM truths").number);
+}
+
+/* Each run extends the last, and is killed at a random moment of the time that one takes; every
+ * other one as soon as it starts a write, which is the moment that matters. */
+TEST(sixty_kills_lose_nothing_that_was_stored)
+{
+    enum { KILLS = 60, STEP = 12 };
+    Random random;
+    const gsl_rng *rng = random_init(&random, stream_key(5));
+    const double began = clock_seconds(CLOCK_MONOTONIC);
+    succeed(RUN "--db timed.db --set study.replicates=%d", STEP);
+    const double seconds = clock_seconds(CLOCK_MONOTONIC) - began;
+    double before = 0;
+    for (int kills = 0; kills < KILLS;) {
+        const pid_t child =
+            start(format(RUN "--db killed.db --set study.replicates=%.0f", before / 8 + STEP));
+        const double moment = clock_seconds(CLOCK_MONOTONIC) + seconds * gsl_rng_uniform(rng);
+        while (clock_seconds(CLOCK_MONOTONIC) < moment ||
+               (kills % 2 == 1 && !file_exists("killed.db-journal") &&
+                clock_seconds(CLOCK_MONOTONIC) < moment + seconds)) {
+            usleep(50);
+        }
+        const int status = stop(child, SIGKILL);
+        assert_true(WIFSIGNALED(status) || status == 0);
+        kills += WIFSIGNALED(status);
+        assert_true(stored("killed.db") >= before);
+        before = stored("killed.db");
+        if (before > 0) {
+            assert_sound("killed.db");
+        }
+    }
+    succeed("for db in killed calm; do " RUN
+            "--db $db.db --set study.replicates=%.0f || exit 1; done",
+            before / 8 + STEP);
+    assert_string_equal(dump("killed.db"), dump("calm.db"));
+}
+
+TEST(a_signal_stores_what_is_done_and_exits_with_a_failure)
+{
+    static const int signals[] = {SIGTERM, SIGINT};
+    for (size_t i = 0; i < COUNT_OF(signals); i++) {
+        const double before = stored("stopped.db");
+        const pid_t child = start(ENDLESS "--db stopped.db");
+        await_fits("stopped.db", before);
+        assert_exits(ENDLESS "--db stopped.db", 1, "another glauca is writing");
+        const int status = stop(child, signals[i]);
+        assert_true(WIFEXITED(status) && WEXITSTATUS(status) == 1);
+        assert_contains(
+            read_file("started.log"),
+            format("stopped with %s of", number_count((size_t)stored("stopped.db")).text));
+        assert_string_equal(query("stopped.db", "SELECT state FROM progress").text, "incomplete");
+        assert_sound("stopped.db");
+    }
+}
+
+TEST(a_full_disk_leaves_a_database_that_resumes)
+{
+    succeed(RUN "--db full.db --set study.replicates=5");
+    assert_exits("ulimit -f 300; " RUN "--db full.db --set study.replicates=100", 1,
+                 "free some space");
+    assert_sound("full.db");
+    assert_string_equal(query("full.db", "SELECT state FROM progress").text, "incomplete");
+    succeed("for db in full roomy; do " RUN
+            "--db $db.db --set study.replicates=100 || exit 1; done");
+    assert_string_equal(dump("full.db"), dump("roomy.db"));
+}
+
+TEST(a_long_query_delays_storing_but_does_not_end_the_run)
+{
+    const pid_t child = start(ENDLESS "--db read.db");
+    await_fits("read.db", 0);
+    Database reader;
+    assert_ok(database_open(&reader, "read.db", &error) &&
+              database_run(&reader, &error, "BEGIN; SELECT count(*) FROM fits"));
+    for (int tries = 0; strstr(read_file("started.log"), "another program is reading") == NULL;
+         tries++) {
+        assert_in_range(tries, 0, 3000);
+        usleep(20000);
+    }
+    database_close(&reader);
+    await_fits("read.db", stored("read.db"));
+    assert_true(WIFSIGNALED(stop(child, SIGKILL)));
+    assert_sound("read.db");
+}
+
+RUN_TESTS(T(sixty_kills_lose_nothing_that_was_stored),
+          T(a_signal_stores_what_is_done_and_exits_with_a_failure),
+          T(a_full_disk_leaves_a_database_that_resumes),
+          T(a_long_query_delays_storing_but_does_not_end_the_run))

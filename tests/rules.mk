@@ -1,0 +1,57 @@
+# Tests, validation, benchmarks and checks. Included by the Makefile.
+
+TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
+VALIDATIONS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/validation/*.c))
+BENCHES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
+TEST_SOURCES := $(wildcard tests/*/*.c)
+C_FILES := $(SOURCES) $(CLI_SOURCES) $(TEST_SOURCES)
+HEADERS := $(wildcard */*.h */*/*.h)
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+
+.PHONY: test test-sanitized test-cluster validate bench lint format
+
+$(BUILD)/has-test: $(BUILD)/has-build
+	@$(NEED) test && touch $@
+
+$(call objects,$(TEST_SOURCES)): | $(BUILD)/has-test
+
+$(BUILD)/libsupport.a: $(call objects,$(wildcard tests/support/*.c))
+	@rm -f $@ && $(AR) qcs $@ $^
+
+$(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(BUILD)/libsupport.a $(BUILD)/libglauca.a
+	@mkdir -p $(@D)
+	@$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) $^ -lcmocka $(LDLIBS) -o $@
+
+test: $(BUILD)/glauca $(TESTS)
+	@GLAUCA_BUILD=$(BUILD) tests/run $(TESTS)
+
+test-sanitized:
+	@$(MAKE) test BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' VECTOR=
+
+test-cluster: $(BUILD)/glauca
+	@$(NEED) cluster
+	@GLAUCA_BUILD=$(BUILD) tests/cluster/run
+
+# ONLY=name runs the checks whose names contain that.
+validate: $(BUILD)/glauca $(VALIDATIONS)
+	@$(NEED) peers
+	@GLAUCA_BUILD=$(BUILD) python3 -B tests/validation/run.py $(ONLY)
+
+bench: $(BUILD)/glauca $(BENCHES)
+	@$(NEED) peers
+	@GLAUCA_BUILD=$(BUILD) python3 -B tests/bench/run.py $(ONLY)
+
+$(BUILD)/has-lint: $(BUILD)/has-test
+	@$(NEED) lint && touch $@
+
+$(BUILD)/lint/%.ok: %.c $(HEADERS) .clang-tidy | $(BUILD)/has-lint
+	@mkdir -p $(@D)
+	@$(if $(filter tests/%,$<),true,$(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) -Werror -fsyntax-only $<)
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(CPPFLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@touch $@
+
+lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(C_FILES))
+	@clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
+
+format:
+	clang-format -i $(C_FILES) $(HEADERS)

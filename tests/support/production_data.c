@@ -1,0 +1,146 @@
+#include "tests/support/production_data.h"
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_randist.h>
+#include <math.h>
+#include <stdlib.h>
+
+enum { BINS_PER_UNIT = 4000, BINS = 50 * BINS_PER_UNIT, LOG_OFFSET = 20 };
+
+static Distribution parse(const char *text, double most)
+{
+    Distribution distribution;
+    Error error;
+    if (!distribution_parse(text, NULL, 0, &distribution, &error) ||
+        !distribution_truncate(&distribution, 0, most)) {
+        abort();
+    }
+    return distribution;
+}
+
+Distribution r_prior(const char *text)
+{
+    return parse(text, MAX_GROWTH_RATE);
+}
+
+Model paper_model(const char *shape)
+{
+    return (Model){.shape = parse(shape, MAX_SHAPE),
+                   .initial_depletion = distribution_fixed(1),
+                   .k = parse("loguniform(1, 50)", INFINITY),
+                   .log_q = {FAMILY_UNIFORM, -20, 0, -20, 0},
+                   .precision = parse("gamma(0.001, 0.001)", INFINITY),
+                   .tolerance = 0.002,
+                   .sampler = {4, 85000, 5000, 40, 1.1}};
+}
+
+static double next_depletion(double r, double p, double depletion, double removed)
+{
+    const double rate = p == 1   ? 1 - depletion
+                        : p == 0 ? -log(depletion)
+                                 : (1 - pow(depletion, p)) / p;
+    return fmax(depletion + r * depletion * rate - removed, 0.001);
+}
+
+double simulate_index(Parameters truth, const gsl_rng *rng, Observations *data)
+{
+    double depletion = 1;
+    data->n_indices = 1;
+    for (size_t t = 0; t < data->n_years; t++) {
+        if (t > 0) {
+            depletion = next_depletion(truth.r, truth.p, depletion, data->catches[t - 1] / truth.k);
+        }
+        data->index[0][t] =
+            truth.q * truth.k * depletion * exp(gsl_ran_gaussian(rng, truth.log_sd));
+    }
+    return depletion;
+}
+
+/* Also fills in the quantities. */
+static double log_likelihood(const Observations *data, const Model *model, double r, double k,
+                             double p, double *values)
+{
+    double depletion = model->initial_depletion.a;
+    double n = 0;
+    double sum = 0;
+    double squares = 0;
+    for (size_t t = 0; t < data->n_years; t++) {
+        depletion = t == 0 ? depletion : next_depletion(r, p, depletion, data->catches[t - 1] / k);
+        if (!isnan(data->index[0][t])) {
+            const double log_q = log(data->index[0][t] / (k * depletion));
+            n++;
+            sum += log_q;
+            squares += log_q * log_q;
+        }
+    }
+    const double peak = p == 0 ? exp(-1) : pow(1 + p, -1 / p);
+    values[QUANTITY_MSY] = r * k * peak / (1 + p);
+    values[QUANTITY_DEPLETION] = depletion;
+    values[QUANTITY_R] = r;
+    values[QUANTITY_K] = k;
+    values[QUANTITY_P] = p;
+    values[QUANTITY_B_BMSY] = depletion / peak;
+    values[QUANTITY_F_FMSY] =
+        fmin(data->catches[data->n_years - 1] / (k * depletion) * (1 + p) / r, F_FMSY_CAP);
+    const double spread = model->precision.b + (squares - sum * sum / n) / 2;
+    const double exponent = model->precision.a + (n - 1) / 2;
+    const double scale = sqrt(spread / (exponent * n));
+    const double within = gsl_cdf_tdist_P((model->log_q.hi - sum / n) / scale, 2 * exponent) -
+                          gsl_cdf_tdist_P((model->log_q.lo - sum / n) / scale, 2 * exponent);
+    return log(within) - exponent * log(spread);
+}
+
+static void summarise(const double *histogram, double weight, double sum, double squares,
+                      Summary *out)
+{
+    out->mean = sum / weight;
+    out->sd = sqrt(fmax(squares / weight - out->mean * out->mean, 0));
+    double below = 0;
+    Level level = 0;
+    for (size_t bin = 0; bin < BINS && level < LEVEL_COUNT; bin++) {
+        below += histogram[bin];
+        for (; level < LEVEL_COUNT && below >= LEVEL_PROBABILITIES[level] * weight; level++) {
+            out->quantile[level] =
+                bin == 0 ? 0 : exp(((double)bin + 0.5) / BINS_PER_UNIT - LOG_OFFSET);
+        }
+    }
+}
+
+/* The nodes are a Kronecker grid, whose every projection is even; r and p go as squares, to
+ * resolve the lower ends of their intervals. */
+bool brute_force(const Observations *data, const Model *model, const Distribution *r, double r_most,
+                 size_t n_nodes, Summary *summaries)
+{
+    double(*histograms)[BINS] = calloc(QUANTITY_COUNT, sizeof *histograms);
+    const bool has_shape = model->shape.family != FAMILY_FIXED;
+    const double unit = model->k_unit == K_IN_MAX_CATCHES ? observations_max_catch(data) : 1;
+    double sums[2][QUANTITY_COUNT] = {{0}};
+    double weight = 0;
+    for (size_t i = 0; histograms != NULL && i < n_nodes; i++) {
+        const double u = ((double)i + 0.5) / (double)n_nodes;
+        const double v = fmod((double)i * (has_shape ? 0.7548776662466927 : 0.6180339887498949), 1);
+        const double w = has_shape ? fmod(0.3 + (double)i * 0.5698402909980532, 1) : 1;
+        const double rate = r->lo + (r_most - r->lo) * u * u;
+        const double k = model->k.lo * pow(model->k.hi / model->k.lo, v);
+        const double p = model->shape.lo + (model->shape.hi - model->shape.lo) * w * w;
+        double values[QUANTITY_COUNT];
+        const double density =
+            u * w * k *
+            exp(log_likelihood(data, model, rate, k * unit, p, values) +
+                distribution_log_density(r, rate) + distribution_log_density(&model->k, k) +
+                distribution_log_density(&model->shape, p));
+        weight += density;
+        for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+            sums[0][q] += density * values[q];
+            sums[1][q] += density * values[q] * values[q];
+            histograms[q][(size_t)fmin(fmax((log(values[q]) + LOG_OFFSET) * BINS_PER_UNIT, 0),
+                                       BINS - 1)] += density;
+        }
+    }
+    for (Quantity q = 0; histograms != NULL && q < QUANTITY_COUNT; q++) {
+        summarise(histograms[q], weight, sums[0][q], sums[1][q], &summaries[q]);
+    }
+    const bool ok = histograms != NULL;
+    free(histograms);
+    return ok;
+}

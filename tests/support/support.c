@@ -1,0 +1,244 @@
+#include "tests/support/support.h"
+
+#include <ftw.h>
+#include <gsl/gsl_errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+Arena scratch;
+Error error;
+
+static char root[PATH_MAX];
+static char folder[] = "/tmp/glauca-test-XXXXXX";
+static Study *studies[256];
+static size_t n_studies;
+
+int support_begin(void **state)
+{
+    (void)state;
+    (void)gsl_set_error_handler_off();
+    char program[PATH_MAX];
+    const char *build = getenv("GLAUCA_BUILD");
+    if (getcwd(root, sizeof root) == NULL ||
+        realpath(build != NULL ? build : "build", program) == NULL || mkdtemp(folder) == NULL) {
+        return -1;
+    }
+    return setenv("PATH", format("%s:%s", program, getenv("PATH")), 1) != 0 ? -1 : chdir(folder);
+}
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
+{
+    (void)status;
+    (void)kind;
+    (void)walk;
+    return remove(path);
+}
+
+int support_end(void **state)
+{
+    (void)state;
+    while (n_studies > 0) {
+        study_free(studies[--n_studies]);
+    }
+    arena_free(&scratch);
+    return chdir(root) != 0 ? -1 : nftw(folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+}
+
+static _Noreturn void fail_at(const char *file, int line)
+{
+    _fail(file, line);
+    abort();
+}
+
+void check_ok(bool ok, const char *file, int line)
+{
+    if (!ok) {
+        print_error("%s\n", error.message);
+        fail_at(file, line);
+    }
+}
+
+void check_within(double actual, double expected, double relative, double absolute,
+                  const char *file, int line)
+{
+    if (!(fabs(actual - expected) <= absolute + relative * fabs(expected))) {
+        print_error("%.10g is not within %g of %.10g\n", actual,
+                    absolute + relative * fabs(expected), expected);
+        fail_at(file, line);
+    }
+}
+
+void check_contains(const char *text, const char *part, const char *file, int line)
+{
+    if (strstr(text, part) == NULL) {
+        print_error("\"%s\" is not in \"%.600s\"\n", part, text);
+        fail_at(file, line);
+    }
+}
+
+static char *format_list(const char *pattern, va_list arguments) PRINTF_LIKE(1, 0);
+
+static char *format_list(const char *pattern, va_list arguments)
+{
+    char *text = NULL;
+    if (vasprintf(&text, pattern, arguments) < 0) {
+        abort();
+    }
+    char *copy = arena_printf(&scratch, &error, "%s", text);
+    free(text);
+    return copy;
+}
+
+char *format(const char *pattern, ...)
+{
+    va_list arguments;
+    va_start(arguments, pattern);
+    char *text = format_list(pattern, arguments);
+    va_end(arguments);
+    return text;
+}
+
+void *allocate(size_t size)
+{
+    void *memory = arena_array(&scratch, 1, size, &error);
+    if (memory == NULL) {
+        abort();
+    }
+    return memory;
+}
+
+const char *project_path(const char *relative)
+{
+    return format("%s/%s", root, relative);
+}
+
+const char *data_path(const char *relative)
+{
+    const char *path = format("%s/../shared/data/%s", root, relative);
+    if (!file_exists(path)) {
+        print_message("no %s\n", path);
+        assert_null(getenv("CI"));
+        skip();
+    }
+    return path;
+}
+
+const char *write_bytes(const char *path, const char *content, size_t length)
+{
+    const Text text = {.data = (char *)content, .length = length};
+    assert_ok(file_write(path, &text, &error));
+    return path;
+}
+
+const char *write_file(const char *path, const char *content)
+{
+    return write_bytes(path, content, strlen(content));
+}
+
+const char *read_file(const char *path)
+{
+    FILE *file = fopen(path, "rb");
+    if (file == NULL || fseek(file, 0, SEEK_END) != 0) {
+        print_error("cannot read %s\n", path);
+        fail_at(__FILE__, __LINE__);
+    }
+    const size_t length = (size_t)ftell(file);
+    char *text = allocate(length + 1);
+    rewind(file);
+    assert_int_equal(fread(text, 1, length, file), length);
+    assert_int_equal(fclose(file), 0);
+    return text;
+}
+
+Datum query(const char *database, const char *sql)
+{
+    Database connection;
+    Rows rows = {0};
+    const bool ok = database_open(&connection, database, &error) &&
+                    database_select(&connection, &scratch, &rows, &error, "%s", sql);
+    database_close(&connection);
+    assert_ok(ok);
+    return rows.n_rows > 0 ? rows.cells[0] : NUMBER(NAN);
+}
+
+Table read_table(const char *path, const char *key)
+{
+    Table table;
+    assert_ok(table_read(path, LIST(key), &scratch, &table, &error));
+    return table;
+}
+
+const char *cell(const Table *table, size_t row, const char *heading)
+{
+    size_t column = 0;
+    assert_ok(table_column(table, LIST(heading), &column, &error));
+    assert_in_range(row, 0, table->n_rows - 1);
+    return table_cell(table, row, column);
+}
+
+double number(const Table *table, size_t row, const char *heading)
+{
+    double value = 0;
+    return number_parse(cell(table, row, heading), &value) ? value : NAN;
+}
+
+Scenario *blue_shark(size_t index, Stage stage, const char *const *assignments)
+{
+    size_t count = 0;
+    while (assignments != NULL && assignments[count] != NULL) {
+        count++;
+    }
+    assert_in_range(n_studies, 0, COUNT_OF(studies) - 1);
+    Study *study = studies[n_studies++] = allocate(sizeof *study);
+    Scenario *scenario = allocate(sizeof *scenario);
+    assert_ok(study_load(study, project_path("scenarios/blue-shark.ini"), assignments, count,
+                         READ_STUDY, &error));
+    assert_ok(scenario_load(scenario, study, index, stage, &error));
+    return scenario;
+}
+
+static Outcome run_shell(const char *command)
+{
+    /* NOLINTNEXTLINE(cert-env33-c): the tests' own commands, which need a shell */
+    const int status = system(format("{ %s\nexit; } >.out 2>.err </dev/null", command));
+    return (Outcome){WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_file(".out"),
+                     read_file(".err")};
+}
+
+Outcome shell(const char *pattern, ...)
+{
+    va_list arguments;
+    va_start(arguments, pattern);
+    const char *command = format_list(pattern, arguments);
+    va_end(arguments);
+    return run_shell(command);
+}
+
+const char *succeed(const char *pattern, ...)
+{
+    va_list arguments;
+    va_start(arguments, pattern);
+    const char *command = format_list(pattern, arguments);
+    va_end(arguments);
+    const Outcome outcome = run_shell(command);
+    if (outcome.status != 0) {
+        print_error("%s\nexited with %d: %s\n", command, outcome.status, outcome.err);
+        fail_at(__FILE__, __LINE__);
+    }
+    return outcome.out;
+}
+
+const char *dump(const char *database)
+{
+    Text sql = {0};
+    for (TableName table = 0; table < TABLE_COUNT; table++) {
+        if (table != TABLE_RUNS) {
+            text_printf(&sql, "SELECT * FROM %s;", schema_table_name(table));
+        }
+    }
+    const char *rows = succeed("glauca query --csv '%s' '%s'", database, text_string(&sql));
+    text_free(&sql);
+    return rows;
+}

@@ -1,0 +1,91 @@
+/* Shared by the tests. Each test program runs in its own scratch folder, which is removed after. */
+#ifndef GLAUCA_TESTS_SUPPORT_H
+#define GLAUCA_TESTS_SUPPORT_H
+
+#include "base/file.h"
+#include "base/table.h"
+#include "study/scenario.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+/* Lasts until the test program ends. */
+extern Arena scratch;
+extern Error error;
+
+int support_begin(void **state);
+int support_end(void **state);
+
+#define TEST(name) static void name(void **state __attribute__((unused)))
+#define RUN_TESTS(...)                                                                             \
+    int main(void)                                                                                 \
+    {                                                                                              \
+        const struct CMUnitTest tests[] = {__VA_ARGS__};                                           \
+        return cmocka_run_group_tests(tests, support_begin, support_end);                          \
+    }
+#define T(name) cmocka_unit_test(name)
+#define LIST(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+#define assert_ok(call) check_ok(call, __FILE__, __LINE__)
+#define assert_near(actual, expected, relative)                                                    \
+    check_within(actual, expected, relative, 0, __FILE__, __LINE__)
+#define assert_within(actual, expected, absolute)                                                  \
+    check_within(actual, expected, 0, absolute, __FILE__, __LINE__)
+#define assert_contains(text, part) check_contains(text, part, __FILE__, __LINE__)
+#define assert_refused(call, part) (assert_false(call), assert_contains(error.message, part))
+
+void check_ok(bool ok, const char *file, int line);
+void check_within(double actual, double expected, double relative, double absolute,
+                  const char *file, int line);
+void check_contains(const char *text, const char *part, const char *file, int line);
+
+char *format(const char *pattern, ...) PRINTF_LIKE(1, 2);
+void *allocate(size_t size);
+const char *project_path(const char *relative);
+
+/* A file of the public data, which is not part of the project. Skips the test if it is absent,
+ * unless CI is set. */
+const char *data_path(const char *relative);
+
+const char *write_file(const char *path, const char *content);
+const char *write_bytes(const char *path, const char *content, size_t length);
+const char *read_file(const char *path);
+
+/* The first cell of the result. */
+Datum query(const char *database, const char *sql);
+
+/* A table whose header has a column `key`, and its cells by heading. */
+Table read_table(const char *path, const char *key);
+const char *cell(const Table *table, size_t row, const char *heading);
+double number(const Table *table, size_t row, const char *heading);
+
+/* A scenario of the blue shark study, with these assignments. */
+Scenario *blue_shark(size_t index, Stage stage, const char *const *assignments);
+
+typedef struct {
+    int status;
+    const char *out, *err;
+} Outcome;
+
+/* Runs a shell command, with the program under test first on the PATH. */
+Outcome shell(const char *pattern, ...) PRINTF_LIKE(1, 2);
+
+/* The same, for a command that must succeed. Returns its output. */
+const char *succeed(const char *pattern, ...) PRINTF_LIKE(1, 2);
+
+/* A command that must exit with `status` and say `part` on standard error. */
+#define assert_exits(command, expected, part)                                                      \
+    do {                                                                                           \
+        const Outcome outcome_ = shell("%s", command);                                             \
+        assert_contains(outcome_.err, part);                                                       \
+        assert_int_equal(outcome_.status, expected);                                               \
+    } while (0)
+
+/* Every result in a database, as text. */
+const char *dump(const char *database);
+
+#endif
