@@ -36,6 +36,7 @@ all: $(BUILD)/glauca
 
 study: $(BUILD)/glauca
 	@$(BUILD)/glauca run scenarios/blue-shark.ini
+	@$(BUILD)/glauca report results/out/blue-shark.db
 
 NEED = CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' LDFLAGS='$(LDFLAGS)' tools/need
 

@@ -47,11 +47,17 @@ char *arena_copy(Arena *arena, const char *text, size_t length, Error *error)
 
 char *arena_printf(Arena *arena, Error *error, const char *format, ...)
 {
-    char *formatted = NULL;
     va_list arguments;
     va_start(arguments, format);
-    const int length = vasprintf(&formatted, format, arguments);
+    char *text = arena_vprintf(arena, error, format, arguments);
     va_end(arguments);
+    return text;
+}
+
+char *arena_vprintf(Arena *arena, Error *error, const char *format, va_list arguments)
+{
+    char *formatted = NULL;
+    const int length = vasprintf(&formatted, format, arguments);
     if (length < 0) {
         (void)FAIL_MEMORY(error);
         return NULL;

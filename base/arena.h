@@ -4,6 +4,8 @@
 
 #include "base/error.h"
 
+#include <stdarg.h>
+
 typedef struct ArenaBlock ArenaBlock;
 
 typedef struct {
@@ -19,6 +21,8 @@ void *arena_grow(Arena *arena, void *items, size_t count, size_t size, Error *er
 
 char *arena_copy(Arena *arena, const char *text, size_t length, Error *error);
 char *arena_printf(Arena *arena, Error *error, const char *format, ...) PRINTF_LIKE(3, 4);
+char *arena_vprintf(Arena *arena, Error *error, const char *format, va_list arguments)
+    PRINTF_LIKE(3, 0);
 void arena_free(Arena *arena);
 
 #endif

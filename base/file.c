@@ -125,10 +125,23 @@ static bool write_bytes(const char *path, const Text *content)
     return fclose(file) == 0 && written;
 }
 
+static bool is_database(const char *path)
+{
+    static const char header[] = "SQLite format 3";
+    char start[sizeof header] = "";
+    FILE *file = fopen(path, "rb");
+    const bool matches = file != NULL && fread(start, 1, sizeof start, file) == sizeof start &&
+                         memcmp(start, header, sizeof header) == 0;
+    return (file == NULL || fclose(file) == 0) && matches;
+}
+
 bool file_write(const char *path, const Text *content, Error *error)
 {
-    /* Renaming over a device, a pipe or a link would replace it, so those are written through. */
     struct stat status;
+    if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && is_database(path)) {
+        return FAIL_INPUT(error, "%s: is a database, and would be lost; choose another name", path);
+    }
+    /* Renaming over a device, a pipe or a link would replace it, so those are written through. */
     const bool direct = lstat(path, &status) == 0 && !S_ISREG(status.st_mode);
     Text draft = {0};
     text_printf(&draft, "%s.%ld.part", path, (long)getpid());

@@ -11,7 +11,8 @@ enum { FILE_MAX_BYTES = 4 << 20 };
  * byte-order mark, and plain spaces, quotes and minus signs in place of typographic ones. */
 char *file_read_text(const char *path, Arena *arena, Error *error);
 
-/* Writes beside `path`, then renames: a failure leaves what was there before. */
+/* Writes beside `path`, then renames: a failure leaves what was there before. Refuses to replace
+ * a database. */
 bool file_write(const char *path, const Text *content, Error *error);
 
 bool file_make_parent_folders(const char *path, Error *error);

@@ -35,11 +35,11 @@ test-cluster: $(BUILD)/glauca
 # ONLY=name runs the checks whose names contain that.
 validate: $(BUILD)/glauca $(VALIDATIONS)
 	@$(NEED) peers
-	@GLAUCA_BUILD=$(BUILD) python3 -B tests/validation/run.py $(ONLY)
+	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/validation/run.py $(ONLY)
 
 bench: $(BUILD)/glauca $(BENCHES)
 	@$(NEED) peers
-	@GLAUCA_BUILD=$(BUILD) python3 -B tests/bench/run.py $(ONLY)
+	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/bench/run.py $(ONLY)
 
 $(BUILD)/has-lint: $(BUILD)/has-test
 	@$(NEED) lint && touch $@

@@ -78,24 +78,11 @@ void check_contains(const char *text, const char *part, const char *file, int li
     }
 }
 
-static char *format_list(const char *pattern, va_list arguments) PRINTF_LIKE(1, 0);
-
-static char *format_list(const char *pattern, va_list arguments)
-{
-    char *text = NULL;
-    if (vasprintf(&text, pattern, arguments) < 0) {
-        abort();
-    }
-    char *copy = arena_printf(&scratch, &error, "%s", text);
-    free(text);
-    return copy;
-}
-
 char *format(const char *pattern, ...)
 {
     va_list arguments;
     va_start(arguments, pattern);
-    char *text = format_list(pattern, arguments);
+    char *text = arena_vprintf(&scratch, &error, pattern, arguments);
     va_end(arguments);
     return text;
 }
@@ -211,7 +198,7 @@ Outcome shell(const char *pattern, ...)
 {
     va_list arguments;
     va_start(arguments, pattern);
-    const char *command = format_list(pattern, arguments);
+    const char *command = arena_vprintf(&scratch, &error, pattern, arguments);
     va_end(arguments);
     return run_shell(command);
 }
@@ -220,7 +207,7 @@ const char *succeed(const char *pattern, ...)
 {
     va_list arguments;
     va_start(arguments, pattern);
-    const char *command = format_list(pattern, arguments);
+    const char *command = arena_vprintf(&scratch, &error, pattern, arguments);
     va_end(arguments);
     const Outcome outcome = run_shell(command);
     if (outcome.status != 0) {

@@ -1,0 +1,50 @@
+/* A self-contained HTML page of paragraphs, figures and tables. Every string given to it is text:
+ * nothing is read as markup. It remembers its first failure, and document_finish reports that. */
+#ifndef GLAUCA_ANALYSIS_DOCUMENT_H
+#define GLAUCA_ANALYSIS_DOCUMENT_H
+
+#include "analysis/plot/figure.h"
+#include "base/arena.h"
+#include "base/sheet.h"
+
+/* Where a document goes. Figures and tables are also written, by name, to folders that are given.
+ */
+typedef struct {
+    const char *page;
+    const char *figures;
+    const char *tables;
+} Destination;
+
+typedef struct {
+    Destination destination;
+    Arena arena; /* for what the sections need while they write */
+    Text html;
+    size_t n_figures, n_tables;
+    Error *error;
+    bool failed;
+} Document;
+
+typedef enum { STYLE_PLAIN, STYLE_LEAD, STYLE_WARNING, STYLE_SMALL } Style;
+
+void document_begin(Document *document, Destination destination, const char *title, Error *error);
+
+/* Writes the page unless something has failed, and frees the document either way. */
+bool document_finish(Document *document);
+
+/* Records a failure whose cause is in document->error. Returns whether all is still well. */
+bool document_check(Document *document, bool ok);
+
+/* A string or zeroed array that lasts as long as the document: "" or NULL after a failure. */
+const char *document_format(Document *document, const char *format, ...) PRINTF_LIKE(2, 3);
+void *document_array(Document *document, size_t count, size_t size);
+
+void document_heading(Document *document, const char *text);
+void document_paragraph(Document *document, Style style, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* These free the figure or the sheet. One without panels or rows is left out. A long table is
+ * folded away, and a very long one cut short, in the page but not in its file. */
+void document_figure(Document *document, Figure *figure, const char *title, const char *caption);
+void document_table(Document *document, Sheet *sheet, const char *name, const char *title,
+                    const char *caption);
+
+#endif

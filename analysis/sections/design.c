@@ -1,0 +1,36 @@
+/* What is needed to redo the study: its settings, and the runs that made the database. */
+#include "analysis/sections/sections.h"
+
+static void tabulate(Report *report, const char *const *headings, const char *sql, const char *name,
+                     const char *title, const char *caption)
+{
+    const Rows rows = report_select(report, sql);
+    Sheet sheet = {0};
+    sheet_texts(&sheet, headings);
+    sheet_end_row(&sheet);
+    for (size_t i = 0; i < rows.n_rows * rows.n_columns; i++) {
+        sheet_text(&sheet, rows.cells[i].text != NULL ? rows.cells[i].text
+                                                      : number_text(rows.cells[i].number).text);
+    }
+    document_table(&report->document, &sheet, name, title, caption);
+}
+
+void section_design(Report *report)
+{
+    document_heading(&report->document, "How the results were made");
+    tabulate(report, HEADINGS("method", "engine", "shape", "r"),
+             "SELECT method, (SELECT value FROM settings WHERE section = 'model.' || model AND key "
+             "= 'engine'),"
+             " (SELECT value FROM settings WHERE section = 'model.' || model AND key = 'shape'),"
+             " (SELECT group_concat(r, '; ') FROM (SELECT DISTINCT r FROM priors p WHERE p.prior = "
+             "m.prior LIMIT 12))"
+             " FROM methods m ORDER BY method_id",
+             "methods", "The methods",
+             "Shape 1 is the Schaefer model. A prior on r may differ between scenarios; up to 12 "
+             "are listed.");
+    tabulate(report, HEADINGS("section", "key", "value"), "SELECT * FROM settings", "settings",
+             "Every setting", "Defaults included.");
+    tabulate(report, HEADINGS("first_started", "version", "cpu_path", "runs"),
+             "SELECT min(started), version, cpu_path, count(*) FROM runs GROUP BY 2, 3 ORDER BY 1",
+             "runs", "The runs", "Shards and resumed runs count separately.");
+}

@@ -1,0 +1,38 @@
+#include "analysis/report.h"
+#include "base/file.h"
+#include "cli/command.h"
+#include "cli/console.h"
+
+static bool report(Arguments *arguments, Error *error)
+{
+    const char *database = arguments->operands.items[0];
+    Destination destination = {option_value(arguments, "--out"),
+                               option_value(arguments, "--figures"),
+                               option_value(arguments, "--tables")};
+    if (destination.page == NULL) {
+        destination.page = arena_printf(&arguments->arena, error, "%.*s.html",
+                                        (int)path_stem_length(database), database);
+    }
+    if (destination.page == NULL || !report_write(database, destination, error)) {
+        return false;
+    }
+    console_note("wrote %s", destination.page);
+    return true;
+}
+
+const Command REPORT_COMMAND = {
+    .name = "report",
+    .operands = "DB",
+    .fewest_operands = 1,
+    .most_operands = 1,
+    .summary = "Write a study's report as one HTML file",
+    .details =
+        "It needs only the database, which may be unfinished. Each caption ends with the name\n"
+        "under which --figures or --tables writes that figure or table.",
+    .options =
+        (const Option[]){{"--out", "FILE.html", "the report (default: beside DB, with its name)"},
+                         {"--figures", "FOLDER", "also write each figure there, as SVG"},
+                         {"--tables", "FOLDER", "also write each table there, as CSV"},
+                         {0}},
+    .run = report,
+};
