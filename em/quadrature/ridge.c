@@ -1,6 +1,7 @@
 /* A coarse scan of each line, then repeated halving of the step around its best point until the
  * peak is resolved. The ridge can be thousands of times thinner than the scan's step, but the
- * likelihood falls away from it on both sides, so the best point is always beside it. */
+ * likelihood falls away from it on both sides, so the best point is usually beside it; find_rivals
+ * covers the exception. */
 #include "em/quadrature/ridge.h"
 
 #include <math.h>
@@ -10,6 +11,7 @@ enum { BATCH = LANES / 2, MAX_SCAN = 64 };
 static const double SCAN_STEP = 0.4;
 static const double RESOLVED_DROP = 3; /* in log density, one step from the peak */
 static const double RESOLVED_LEVEL = 0.5;
+static const double BROAD = 0.03;
 static const double WIDEST = 0.3;
 
 /* The search maximises density x K^-TILT. That hardly moves a real peak, and where the density
@@ -67,6 +69,27 @@ static void queue_ask(Queue *queue, const RidgeLine *line, double log_k, Probe *
     }
 }
 
+static double steepness(Probe below, Probe above)
+{
+    return fabs(below.level - above.level);
+}
+
+/* The step of the scan over which the mean residual changes most, ready to be bisected. */
+static Search bracket_collapse(RidgeLine *line, const Probe *probes, size_t n, double lo,
+                               double step)
+{
+    size_t steepest = 1;
+    for (size_t i = 2; i < n; i++) {
+        steepest =
+            steepness(probes[i], probes[i + 1]) > steepness(probes[steepest], probes[steepest + 1])
+                ? i
+                : steepest;
+    }
+    line->centre = lo + ((double)steepest - 0.5) * step;
+    line->width = line->log_peak = 0; /* until a peak is found */
+    return (Search){line, step / 2, {probes[steepest], OUT_OF_BOUNDS, probes[steepest + 1]}};
+}
+
 /* `probes` has OUT_OF_BOUNDS before its first and after its last point. */
 static Search start_search(RidgeLine *line, const Probe *probes, size_t n, double lo, double step)
 {
@@ -85,7 +108,8 @@ static Search start_search(RidgeLine *line, const Probe *probes, size_t n, doubl
     return (Search){line, step, {probes[best - 1], probes[best], probes[best + 1]}};
 }
 
-static void scan(Queue *queue, RidgeLine *lines, size_t count, Search *searches)
+static void scan(Queue *queue, RidgeLine *lines, size_t count, Search *searches, RidgeLine *rivals,
+                 Search *collapses)
 {
     const double lo = queue->surface->log_k_lo;
     const double range = queue->surface->log_k_hi - lo;
@@ -101,6 +125,8 @@ static void scan(Queue *queue, RidgeLine *lines, size_t count, Search *searches)
     queue_flush(queue);
     for (size_t l = 0; l < count; l++) {
         searches[l] = start_search(&lines[l], probes[l], n, lo, step);
+        rivals[l] = lines[l];
+        collapses[l] = bracket_collapse(&rivals[l], probes[l], n, lo, step);
     }
 }
 
@@ -171,6 +197,68 @@ static void zoom(Queue *queue, Search *searches, size_t count)
     }
 }
 
+/* One step toward the collapse, after the middle has been probed. False when there is no more to
+ * see: the collapse is resolved, or the sum of squares has doubled on the way to it. */
+static bool approach(const Queue *queue, Search *search, double best_height)
+{
+    Probe *probes = search->probes;
+    const bool is_lower = steepness(probes[0], probes[1]) > steepness(probes[1], probes[2]);
+    probes[is_lower ? 2 : 0] = probes[1];
+    search->step /= 2;
+    search->line->centre += is_lower ? -search->step : search->step;
+    return steepness(probes[0], probes[2]) > RESOLVED_LEVEL / 2 &&
+           search->step > 5 * queue->kernel->thinnest &&
+           probes[2].height > best_height - M_LN2 * queue->surface->exponent;
+}
+
+/* A broad peak may have a thin rival that no scan would meet: a stock that lingers at a low level
+ * fits only in a sliver of K above its collapse. Bisecting toward the collapse probes at every
+ * scale on the way. Leaves in `searches` those that came upon a peak, and returns how many. */
+static size_t find_rivals(Queue *queue, const RidgeLine *lines, const RidgeLine *rivals,
+                          Search *searches, size_t count)
+{
+    Search open[BATCH];
+    size_t n_open = 0;
+    size_t n_found = 0;
+    for (size_t l = 0; l < count; l++) {
+        open[n_open] = searches[l];
+        n_open += lines[l].width > BROAD ? 1 : 0;
+    }
+    while (n_open > 0) {
+        for (size_t i = 0; i < n_open; i++) {
+            queue_ask(queue, open[i].line, open[i].line->centre, &open[i].probes[1]);
+        }
+        queue_flush(queue);
+        count = n_open;
+        n_open = 0;
+        for (size_t i = 0; i < count; i++) {
+            const RidgeLine *line = &lines[open[i].line - rivals];
+            const double height = line->log_peak - TILT * line->centre;
+            const bool is_peak = drop(&open[i], 0) > 0 && drop(&open[i], 2) > 0 &&
+                                 open[i].probes[1].height > height - 8;
+            if (is_peak && fabs(open[i].line->centre - line->centre) > open[i].step) {
+                searches[n_found++] = open[i];
+            } else if (approach(queue, &open[i], height)) {
+                open[n_open++] = open[i];
+            }
+        }
+    }
+    return n_found;
+}
+
+/* Panels widen away from the centre, so centring on the thin peak resolves both. */
+static void prefer_rival(RidgeLine *line, const RidgeLine *rival)
+{
+    const double log_mass = rival->log_peak + log(2.5 * rival->width);
+    if (rival->width > 0 && rival->width < line->width / 2 && log_mass > line->log_mass - 6) {
+        line->log_far[line->centre > rival->centre] = line->log_mass;
+        line->log_mass = fmax(line->log_mass, log_mass);
+        line->centre = rival->centre;
+        line->width = rival->width;
+        line->log_peak = rival->log_peak;
+    }
+}
+
 /* Toward a collapse the density falls far faster than a normal curve would. The square root of
  * its drop is interpolated between probes, since for a normal curve that is straight. */
 static void find_reaches(Queue *queue, RidgeLine *lines, size_t count)
@@ -201,11 +289,6 @@ static void find_reaches(Queue *queue, RidgeLine *lines, size_t count)
             before = root;
         }
     }
-}
-
-static double steepness(Probe below, Probe above)
-{
-    return fabs(below.level - above.level);
 }
 
 /* Bisection into whichever half the mean residual changes more over. */
@@ -251,8 +334,14 @@ void ridge_find(const Kernel *kernel, const Surface *surface, Anchor anchor, Rid
     for (size_t first = 0; first < count; first += BATCH) {
         const size_t batch = count - first < BATCH ? count - first : BATCH;
         Search searches[BATCH];
-        scan(&queue, lines + first, batch, searches);
+        Search collapses[BATCH];
+        RidgeLine rivals[BATCH];
+        scan(&queue, lines + first, batch, searches, rivals, collapses);
         zoom(&queue, searches, batch);
+        zoom(&queue, collapses, find_rivals(&queue, lines + first, rivals, collapses, batch));
+        for (size_t l = 0; l < batch; l++) {
+            prefer_rival(&lines[first + l], &rivals[l]);
+        }
         (anchor == ANCHOR_PEAK ? find_reaches : move_to_collapse)(&queue, lines + first, batch);
     }
 }

@@ -35,7 +35,10 @@ static void trace_ridge(const Tile *tile, const Lines *lines, const Slab *slabs,
         const float up = slope_at_end(upper, base, 0, i);
         trace->at[first + i] = lines->factor[q][i] * upper->profile[base].knot[0][i];
         trace->breadth[first + i] = lines->factor[q][i] * (up > 0 ? up : down);
-        trace->strength[first + i] = lines->mass[i];
+        /* A peak one unit of v wide holds 2.5 times its density; any more is in a broad part. */
+        const float in_peak =
+            4 * (upper->edge[0][i] > lower->edge[1][i] ? upper->edge[0][i] : lower->edge[1][i]);
+        trace->strength[first + i] = lines->mass[i] < in_peak ? lines->mass[i] : in_peak;
     }
 }
 
@@ -142,7 +145,7 @@ static void find_ripples(const Tile *tile, const Trace *trace, Feature feature, 
                 damping *= damping;
                 damping *= damping;
                 const float at_bound = trace->strength[l] * spacing[l] / 8;
-                const float most = 0.35F * lines[b].mass[i];
+                const float most = 0.35F * (is_ridge > 0 ? trace->strength[l] : lines[b].mass[i]);
                 const float reach = trace->breadth[l] + 0.75F * spacing[l];
                 ripple->size[axis][i] = is_ridge > 0      ? most * damping * damping
                                         : at_bound < most ? at_bound

@@ -122,7 +122,7 @@ static const HardCase HARD_CASES[] = {
     {"10 years", 10, 0.2, 1, {0.2, 1e6, 1, 1e-6, 0.2}, "uniform(0, 1)", "normal(0.16, 0.2)"},
     {"3 years", 3, 0.2, 1, {0.2, 1e6, 1, 1e-6, 0.2}, "1", "normal(0.16, 0.2)"},
     {"300 years", 300, 0.1, 0.8, {0.2, 1e6, 1, 1e-6, 0.3}, "1", "normal(0.16, 0.2)"},
-    {"near collapse", 40, 0.4, 1, {0.2, 1e6, 1, 1e-6, 0.3}, "1", "normal(0.16, 0.2)"},
+    {"near collapse", 25, 0.45, 1, {0.2, 1e6, 1, 1e-6, 0.3}, "1", "normal(0.16, 0.2)"},
     {"flat index", 40, 0.001, 1, {0.2, 1e6, 1, 1e-6, 0.2}, "uniform(0, 1)", "normal(0.38, 0.2)"},
     {"against the bound of K", 40, 0.015, 1, {0.05, 1e6, 1, 1e-6, 0.05}, "1", "uniform(0, 0.5)"},
     {"against the upper bound of q", 40, 0.2, 1, {0.2, 1e6, 1, 1.5, 0.2}, "1", "uniform(0, 0.5)"},
