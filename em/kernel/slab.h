@@ -149,7 +149,7 @@ static inline void invert_profile(const Slab *slab, Profile *profile)
             const float previous = by_previous[n + 1][i];
             const float next = by_next[n + 1][i];
             const float apart = fabsf(previous - next);
-            const float misplaced = clamp(apart * (0.06F + 0.5F * apart), 0, 0.4F);
+            const float misplaced = clamp(apart * (0.1F + 0.5F * apart), 0, 0.4F);
             const float gap = misplaced * slab->segment_mass[n + 1][i];
             profile->bow[n + 1][i] = sqrtf(previous * next);
             warp = gap > warp ? gap : warp;

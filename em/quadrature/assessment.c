@@ -158,19 +158,25 @@ static double assess(Mesh *mesh, Statistic s, double unit, double floor, double 
 {
     double squares = 0;
     double largest = 0;
+    double along_shape = 0;
     for (size_t t = 0; t < mesh->tiles.count; t++) {
         const Tile *tile = mesh_tile(mesh, t);
         Errors errors;
         find_errors(mesh, tile, s, &errors);
+        along_shape += errors.axis[AXIS_SHAPE];
         for (size_t i = 0; i < AXIS_COUNT + tile->n_panels; i++) {
             const double error = i < AXIS_COUNT ? errors.axis[i] : errors.panel[i - AXIS_COUNT];
             squares += error * error;
             largest = error > largest ? error : largest;
         }
     }
+    /* But B/Bmsy can follow p alone, and then tiles with the same values of p all err together. */
+    if (!s.is_mean && s.quantity == QUANTITY_B_BMSY) {
+        squares = fmax(squares, along_shape * along_shape / 3);
+    }
     unit /= SAFETY;
     floor += ROUNDING + LEFT_OUT * tolerance;
-    const double error = floor + (unit > 0 ? sqrt(squares) / unit : INFINITY);
+    const double error = fmin(floor + (unit > 0 ? sqrt(squares) / unit : 1), 1);
     if (error > tolerance) {
         const double allowed = (tolerance - floor) * unit;
         mark(mesh, s, fmax(fmin(0.8 * allowed, 0.7 * largest), 0.02 * largest));

@@ -190,10 +190,14 @@ static void measure_row(const Survey *survey, const Surface *surface, size_t n_p
     /* A quadratic misses the ridge by up to a tenth of its second difference. */
     const double bend = fabs(three[0]->centre - 2 * three[1]->centre + three[2]->centre);
     const double widening = spread(log_width[0], log_width[stride], log_width[2 * stride]);
-    const double misfit =
-        sqrt(sqrt(ridge_share(three[1]))) * larger(0.1 * bend / three[1]->width, widening);
-    /* Lines of very different widths are on different ridges, and no parabola joins them. */
-    const double rise = widening < 3 ? hidden_rise(three, surface->exponent) : 0;
+    /* Lines of very different widths are on different ridges: no parabola joins them, and the cell
+     * is split for as long as the thin one has mass. */
+    const bool is_one_ridge = widening < 3;
+    const RidgeLine *thinnest = three[three[0]->width < three[2]->width ? 0 : 2];
+    const double misfit = is_one_ridge ? sqrt(sqrt(ridge_share(three[1]))) *
+                                             larger(0.1 * bend / three[1]->width, widening)
+                                       : sqrt(sqrt(ridge_share(thinnest))) * 30;
+    const double rise = is_one_ridge ? hidden_rise(three, surface->exponent) : 0;
     /* With one free axis, a tile has four rules in a row, and can take more variation. */
     const double leniency = stride_of(&cell->patch, AXIS_COUNT) == 3 ? 0.4 : 1;
     for (size_t j = 0; j < n_priors; j++) {

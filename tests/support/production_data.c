@@ -4,6 +4,7 @@
 #include <gsl/gsl_randist.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { BINS_PER_UNIT = 4000, BINS = 50 * BINS_PER_UNIT, LOG_OFFSET = 20 };
 
@@ -143,4 +144,63 @@ bool brute_force(const Observations *data, const Model *model, const Distributio
     const bool ok = histograms != NULL;
     free(histograms);
     return ok;
+}
+
+static bool collapses(const Observations *data, double r, double k, double p)
+{
+    double depletion = 1;
+    for (size_t t = 0; t + 1 < data->n_years && depletion > 0.001; t++) {
+        depletion = next_depletion(r, p, depletion, data->catches[t] / k);
+    }
+    return depletion <= 0.001;
+}
+
+/* Adds one line's weight (last) and weighted quantities, without the prior on r. */
+static void sum_line(const Observations *data, const Model *model, double r, double p, double *sums)
+{
+    enum { STEPS = 360 };
+    const double nearest = 1e-8;
+    const double unit = observations_max_catch(data);
+    double edge[] = {log(model->k.lo), log(model->k.hi)};
+    for (int halving = 0; halving < 36; halving++) {
+        const double middle = (edge[0] + edge[1]) / 2;
+        edge[!collapses(data, r, exp(middle) * unit, p)] = middle;
+    }
+    const double from = asinh((log(model->k.lo) - edge[1]) / nearest);
+    const double step = (asinh((log(model->k.hi) - edge[1]) / nearest) - from) / STEPS;
+    for (int i = 0; i <= STEPS; i++) {
+        const double v = from + step * i;
+        const double simpson = i == 0 || i == STEPS ? 1 : 2 + 2 * (i % 2);
+        double values[QUANTITY_COUNT + 1] = {[QUANTITY_COUNT] = 1};
+        const double weight =
+            simpson * step * cosh(v) *
+            exp(log_likelihood(data, model, r, exp(edge[1] + nearest * sinh(v)) * unit, p, values));
+        for (size_t q = 0; q <= QUANTITY_COUNT; q++) {
+            sums[q] += weight * values[q];
+        }
+    }
+}
+
+void collapse_grid_means(const Observations *data, const Model *model, const Distribution *priors,
+                         size_t n_priors, double (*means)[QUANTITY_COUNT + 1])
+{
+    /* r = 2 u^2, so that r = 0.5, where a prior may end, is the edge of a step. */
+    enum { R_STEPS = 480 };
+    memset(means, 0, n_priors * sizeof *means);
+    for (int i = 0; i < R_STEPS; i++) {
+        const double u = (i + 0.5) / R_STEPS;
+        double sums[QUANTITY_COUNT + 1] = {0};
+        sum_line(data, model, 2 * u * u, model->shape.a, sums);
+        for (size_t j = 0; j < n_priors * (QUANTITY_COUNT + 1); j++) {
+            const size_t prior = j / (QUANTITY_COUNT + 1);
+            means[prior][j % (QUANTITY_COUNT + 1)] +=
+                u * exp(distribution_log_density(&priors[prior], 2 * u * u)) *
+                sums[j % (QUANTITY_COUNT + 1)];
+        }
+    }
+    for (size_t j = 0; j < n_priors; j++) {
+        for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+            means[j][q] /= means[j][QUANTITY_COUNT];
+        }
+    }
 }

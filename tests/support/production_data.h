@@ -21,4 +21,9 @@ double simulate_index(Parameters truth, const gsl_rng *rng, Observations *data);
 bool brute_force(const Observations *data, const Model *model, const Distribution *r, double r_most,
                  size_t n_nodes, Summary *summaries);
 
+/* Posterior means for a fixed p and a log-uniform K, from a grid that crowds toward the K at which
+ * the stock collapses. It sees ridges down to 1e-8 wide there, which an even grid steps over. */
+void collapse_grid_means(const Observations *data, const Model *model, const Distribution *priors,
+                         size_t n_priors, double (*means)[QUANTITY_COUNT + 1]);
+
 #endif

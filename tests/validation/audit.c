@@ -45,6 +45,7 @@ static void fit_all(const Observations *data, Model model, double tolerance,
 typedef struct {
     size_t fits, not_ok, beyond_stated;
     Gap worst;
+    double worst_from_grid;
     double worst_ratio; /* of an error to its stated bound */
 } Tally;
 
@@ -57,8 +58,18 @@ static void audit_replicate(const Scenario *scenario, Workspace *workspace, Tall
                 usual);
         fit_all(&scenario->data, scenario->models[m], FINER, scenario->priors, PRIORS, workspace,
                 finer);
+        double grid[PRIORS][QUANTITY_COUNT + 1];
+        const bool has_grid = scenario->models[m].shape.family == FAMILY_FIXED;
+        if (has_grid) {
+            collapse_grid_means(&scenario->data, &scenario->models[m], scenario->priors, PRIORS,
+                                grid);
+        }
 #pragma omp critical
         for (size_t j = 0; j < PRIORS; j++) {
+            for (Quantity q = 0; has_grid && q < QUANTITY_F_FMSY; q++) {
+                tally->worst_from_grid =
+                    fmax(tally->worst_from_grid, relative(usual[j].summary[q].mean, grid[j][q]));
+            }
             const Gap gap = gap_between(usual[j].summary, finer[j].summary);
             const double ratio =
                 fmax(gap.mean / usual[j].mean_error, gap.quantile / usual[j].interval_error);
@@ -94,10 +105,12 @@ static bool audit_study(const Study *study)
            tally.not_ok);
     printf("largest error: %.3f%% in a mean (limit 0.2%%), %.2f%% in a quantile (limit 1%%)\n",
            100 * tally.worst.mean, 100 * tally.worst.quantile);
+    printf("largest gap from an independent grid in a Schaefer mean: %.3f%% (limit 0.2%%)\n",
+           100 * tally.worst_from_grid);
     printf("%zu fits beyond their stated error (limit 1 in 500); the worst is %.2f times it\n\n",
            tally.beyond_stated, tally.worst_ratio);
-    return tally.not_ok == 0 && tally.worst.mean <= 0.002 && tally.worst.quantile <= 0.01 &&
-           500 * tally.beyond_stated <= tally.fits;
+    return tally.not_ok == 0 && tally.worst_from_grid <= 0.002 && tally.worst.mean <= 0.002 &&
+           tally.worst.quantile <= 0.01 && 500 * tally.beyond_stated <= tally.fits;
 }
 
 /* The catch is a share of the biomass that rises in a straight line to `last_rate`; past

@@ -1,0 +1,11 @@
+#!/bin/sh
+#SBATCH --job-name=glauca
+#SBATCH --cpus-per-task=1
+#SBATCH --time=1:00:00
+#SBATCH --requeue
+# One shard of a study; see submit.sh. Allow about 200 MB of memory for each CPU.
+set -eu
+study=$1 folder=$2
+shift 2
+# exec, so that the scheduler's SIGTERM reaches glauca, which then stores what it has.
+exec "$GLAUCA" run "$study" --shard auto --db "$folder/study.db" "$@"

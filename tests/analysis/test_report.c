@@ -1,0 +1,178 @@
+#include "analysis/least_squares.h"
+#include "tests/support/support.h"
+
+#include <gsl/gsl_multifit.h>
+#include <gsl/gsl_randist.h>
+
+#define ONE_SCENARIO                                                                               \
+    "glauca run blue-shark --set stock.steepness=0.6 --set fishery.catch_history=stable "          \
+    "--set observation.cv_catch=0.1 --set observation.cv_cpue=0.4 "
+
+static const char *report(const char *name)
+{
+    succeed("glauca report %s.db --figures %s --tables %s", name, name, name);
+    const char *page = read_file(format("%s.html", name));
+    assert_contains(page, "</html>");
+    assert_null(strstr(page, "http:"));
+    assert_int_equal(shell("grep -Eiq '(^|[^a-z])(nan|inf)([^a-z]|$)' %s.html", name).status, 1);
+    return page;
+}
+
+TEST(least_squares_matches_gsl_and_drops_a_dependent_column)
+{
+    enum { ROWS = 200, COLUMNS = 3 };
+    static double x[ROWS][COLUMNS];
+    static double y[ROWS];
+    CrossProducts *products = allocate(sizeof *products);
+    LeastSquares *fit = allocate(sizeof *fit);
+    Random random;
+    const gsl_rng *rng = random_init(&random, stream_key(3));
+    products->n_columns = COLUMNS + 1;
+    for (size_t i = 0; i < ROWS; i++) {
+        memcpy(x[i], (double[]){1, gsl_rng_uniform(rng), (double)(i % 2)}, sizeof x[i]);
+        y[i] = x[i][1] - x[i][2] + gsl_ran_ugaussian(rng);
+        cross_products_add(products, (double[]){1, x[i][1], 2 - x[i][1], x[i][2]}, 1, y[i], 0);
+    }
+    least_squares_fit(products, (bool[]){true, true, true, true}, fit);
+    assert_ok(least_squares_coefficients(products, fit, &error));
+    double estimates[COLUMNS];
+    double covariance[COLUMNS][COLUMNS];
+    double rss = 0;
+    gsl_matrix_view views[] = {gsl_matrix_view_array(x[0], ROWS, COLUMNS),
+                               gsl_matrix_view_array(covariance[0], COLUMNS, COLUMNS)};
+    gsl_vector_view vectors[] = {gsl_vector_view_array(y, ROWS),
+                                 gsl_vector_view_array(estimates, COLUMNS)};
+    gsl_multifit_linear_workspace *workspace = gsl_multifit_linear_alloc(ROWS, COLUMNS);
+    assert_int_equal(gsl_multifit_linear(&views[0].matrix, &vectors[0].vector, &vectors[1].vector,
+                                         &views[1].matrix, &rss, workspace),
+                     0);
+    gsl_multifit_linear_free(workspace);
+    assert_true(fit->rank == COLUMNS && isnan(fit->estimate[2]));
+    assert_near(fit->rss, rss, 1e-10);
+    for (size_t i = 0; i < COLUMNS; i++) {
+        assert_near(fit->estimate[fit->kept[i]], estimates[i], 1e-9);
+        assert_near(fit->se[fit->kept[i]], sqrt(covariance[i][i]), 1e-9);
+    }
+}
+
+static void run_whole(void)
+{
+    succeed("glauca run blue-shark --db whole.db --set study.replicates=2");
+}
+
+TEST(the_blue_shark_report_has_every_figure_and_states_its_finding)
+{
+    static const char *const files[] = {
+        "catch_histories.svg",  "exact_cpue.svg",         "exact_growth_rate.svg",
+        "exact_production.svg", "curves_increasing.svg",  "curves_stable.svg",
+        "curves_declining.svg", "r_priors.svg",           "mare_msy.svg",
+        "errors.svg",           "coverage.svg",           "published_cells.svg",
+        "coefficients_msy.csv", "variance_depletion.csv", "published_claims.csv"};
+    run_whole();
+    const char *page = report("whole");
+    for (size_t i = 0; i < COUNT_OF(files); i++) {
+        assert_true(file_exists(format("whole/%s", files[i])));
+    }
+    assert_contains(
+        page,
+        format(
+            "<p class=\"lead\">%s (",
+            query(
+                "whole.db",
+                "SELECT method FROM mare WHERE quantity = 'msy' GROUP BY method ORDER BY avg(mare)")
+                .text));
+    assert_contains(page, "reconstructed: stable, declining");
+    assert_int_equal(read_table("whole/published_coefficients_msy.csv", "term").n_rows, 51);
+}
+
+TEST(measures_and_rankings_agree_with_sql)
+{
+    succeed(ONE_SCENARIO "--db one.db --set study.replicates=9");
+    assert_contains(report("one"), "cannot be compared");
+    const Table measures = read_table("one/performance_msy.csv", "method");
+    const char *rows = "FROM estimates WHERE quantity = 'msy' AND method = 'DEM_LPM'";
+    assert_near(number(&measures, 0, "median_are"),
+                query("one.db", format("SELECT are %s ORDER BY 1 LIMIT 1 OFFSET 4", rows)).number,
+                1e-12);
+    assert_near(number(&measures, 0, "rmse"),
+                sqrt(query("one.db", format("SELECT avg(are * are) %s", rows)).number), 1e-12);
+    for (const char *const *name = LIST("mare", "mare_se", "bias", "coverage"); *name != NULL;
+         name++) {
+        assert_near(
+            number(&measures, 0, *name),
+            query(
+                "one.db",
+                format("SELECT %s FROM mare WHERE quantity = 'msy' AND method = 'DEM_LPM'", *name))
+                .number,
+            1e-9);
+    }
+    const Table ranking = read_table("one/ranking_msy.csv", "best");
+    const char *gaps = format("FROM (SELECT b.are - a.are AS d FROM estimates a JOIN estimates b "
+                              "USING (replicate, quantity) "
+                              "WHERE quantity = 'msy' AND a.method = '%s' AND b.method = '%s')",
+                              cell(&ranking, 0, "best"), cell(&ranking, 0, "next"));
+    const double lead = query("one.db", format("SELECT avg(d) %s", gaps)).number;
+    const double se =
+        sqrt(query("one.db", format("SELECT (avg(d * d) - avg(d) * avg(d)) / 8 %s", gaps)).number);
+    assert_near(number(&ranking, 0, "lead"), lead, 1e-9);
+    assert_near(number(&ranking, 0, "lead_se"), se, 1e-6);
+    assert_string_equal(cell(&ranking, 0, "verdict"),
+                        lead > 2.306 * se ? "clear" : "not distinguishable");
+}
+
+TEST(an_unfinished_run_and_failed_fits_are_in_plain_view)
+{
+    succeed("glauca run blue-shark --db part.db --set study.replicates=1 --shard 1/4");
+    assert_contains(report("part"), "incomplete: it holds 160 of the study&#39;s 648 fits");
+    succeed(ONE_SCENARIO
+            "--db failed.db --set study.replicates=3 --set 'model.LPM.k=uniform(1,2)'");
+    assert_contains(report("failed"), "12 of 24 fits failed");
+    const Table summary = read_table("failed/summary_msy.csv", "method");
+    assert_true(number(&summary, 0, "n_failed") == 3 && isnan(number(&summary, 0, "mare")));
+    succeed(ONE_SCENARIO "--db none.db --set study.replicates=1 --shard 1/2");
+    assert_contains(report("none"), "no fit has succeeded");
+    succeed(ONE_SCENARIO "--db single.db --set study.replicates=1 --set estimator.engine=ml");
+    assert_contains(report("single"), "not distinguishable");
+}
+
+TEST(names_stay_text)
+{
+    succeed(ONE_SCENARIO
+            "--db names.db --set study.replicates=2 --set 'study.title=<script>x</script>' "
+            "--set 'prior.<script>\"&.r=0.1, 0.2' --set \"catch.@../<img>'.f=0.05\" --set "
+            "\"fishery.catch_history=@../<img>'\"");
+    const char *page = report("names");
+    assert_contains(page, "&lt;script&gt;&quot;&amp;_LPM");
+    assert_int_equal(shell("grep -q -e '<script' -e '<img' names.html names/*.svg").status, 1);
+    assert_true(file_exists("names/curves_-----img--.svg"));
+    assert_contains(read_file("names/summary_msy.csv"), "\n'@../<img>',");
+}
+
+TEST(a_report_needs_a_database_and_never_replaces_one)
+{
+    run_whole();
+    write_file("text.db", "year,catch\n");
+    assert_exits("glauca report text.db", 2, "not a glauca database");
+    assert_exits("glauca report whole.db --out whole.db", 2, "is a database");
+    assert_exits("head -c 20000 whole.db >cut.db; glauca report cut.db", 2, "damaged or cut short");
+    assert_exits("glauca report whole.db --out /dev/null/report.html", 1, "cannot write");
+}
+
+TEST(every_documented_query_gives_rows)
+{
+    run_whole();
+    size_t count = 0;
+    for (const char *sql = read_file(project_path("docs/queries.md"));
+         (sql = strstr(sql, "```sql\n")) != NULL; count++) {
+        sql += strlen("```sql\n");
+        const Datum first = query("whole.db", format("%.*s", (int)(strstr(sql, "```") - sql), sql));
+        assert_true(first.text != NULL || !isnan(first.number));
+    }
+    assert_true(count >= 10);
+}
+
+RUN_TESTS(T(least_squares_matches_gsl_and_drops_a_dependent_column),
+          T(the_blue_shark_report_has_every_figure_and_states_its_finding),
+          T(measures_and_rankings_agree_with_sql),
+          T(an_unfinished_run_and_failed_fits_are_in_plain_view), T(names_stay_text),
+          T(a_report_needs_a_database_and_never_replaces_one), T(every_documented_query_gives_rows))
