@@ -70,12 +70,6 @@ bool document_finish(Document *document)
     return ok;
 }
 
-bool document_check(Document *document, bool ok)
-{
-    document->failed |= !ok;
-    return !document->failed;
-}
-
 static const char *format_list(Document *document, const char *format, va_list arguments)
     PRINTF_LIKE(2, 0);
 

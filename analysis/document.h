@@ -32,7 +32,11 @@ void document_begin(Document *document, Destination destination, const char *tit
 bool document_finish(Document *document);
 
 /* Records a failure whose cause is in document->error. Returns whether all is still well. */
-bool document_check(Document *document, bool ok);
+static inline bool document_check(Document *document, bool ok)
+{
+    document->failed = document->failed || !ok;
+    return !document->failed;
+}
 
 /* A string or zeroed array that lasts as long as the document: "" or NULL after a failure. */
 const char *document_format(Document *document, const char *format, ...) PRINTF_LIKE(2, 3);

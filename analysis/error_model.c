@@ -51,11 +51,12 @@ static bool list_predictors(ErrorModel *model, Error *error)
     const Outcomes *outcomes = model->outcomes;
     bool ok = add_predictor(model, outcomes->prior, false, error) &&
               add_predictor(model, outcomes->model, false, error);
-    for (size_t i = 0; ok && i < 2 * outcomes->n_factors; i++) {
-        const Variable *factor = &outcomes->variables[i % outcomes->n_factors];
-        const bool second_group = i >= outcomes->n_factors;
-        ok = is_observation_slope(factor) != second_group ||
-             add_predictor(model, factor, second_group, error);
+    for (int group = 0; group < 2; group++) {
+        for (const Variable *factor = outcomes->variables; ok && factor < outcomes->prior;
+             factor++) {
+            ok = is_observation_slope(factor) != (group == 1) ||
+                 add_predictor(model, factor, group == 1, error);
+        }
     }
     return ok;
 }

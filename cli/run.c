@@ -109,14 +109,14 @@ static bool print_overview(const char *path, Error *error)
     return ok;
 }
 
-static bool execute(const Study *study, RunOptions *options, Error *error)
+static bool execute(const Study *study, RunOptions options, Error *error)
 {
     ProgressDisplay display = {0};
     Progress progress = {0};
-    options->stop = &stop_signal;
-    options->report = progress_show;
-    options->context = &display;
-    const bool ok = catch_signals(error) && run_study(study, options, &progress, error);
+    options.stop = &stop_signal;
+    options.report = progress_show;
+    options.context = &display;
+    const bool ok = catch_signals(error) && run_study(study, &options, &progress, error);
     progress_erase(&display);
     if (!ok) {
         return false;
@@ -125,18 +125,18 @@ static bool execute(const Study *study, RunOptions *options, Error *error)
         return FAIL_RUNTIME(
             error, "stopped with %s of %s fits stored in %s; run the same command to resume",
             number_count(progress.resumed + progress.stored).text,
-            number_count(progress.total).text, options->path);
+            number_count(progress.total).text, options.path);
     }
     if (progress.stored == 0) {
-        console_note("%s already holds all %s fits", options->path,
+        console_note("%s already holds all %s fits", options.path,
                      number_count(progress.total).text);
     } else {
         console_note("stored %s fits in %s (%s on %zu thread%s)",
-                     number_count(progress.stored).text, options->path,
-                     console_duration(progress.seconds).text, options->threads,
-                     options->threads == 1 ? "" : "s");
+                     number_count(progress.stored).text, options.path,
+                     console_duration(progress.seconds).text, options.threads,
+                     options.threads == 1 ? "" : "s");
     }
-    return options->shard.count > 1 || print_overview(options->path, error);
+    return options.shard.count > 1 || print_overview(options.path, error);
 }
 
 static bool run(Arguments *arguments, Error *error)
@@ -153,7 +153,7 @@ static bool run(Arguments *arguments, Error *error)
     options.path = ok ? database_path(arguments, &study, options.shard, error) : NULL;
     ok = options.path != NULL &&
          (option_value(arguments, "--dry-run") != NULL ? dry_run(&study, &options, error)
-                                                       : execute(&study, &options, error));
+                                                       : execute(&study, options, error));
     study_free(&study);
     return ok;
 }

@@ -63,7 +63,7 @@ bool projection_run(const Stock *stock, const Fishing *fishing, const StreamKey 
     trajectory->first_year = fishing->first_year;
     trajectory->n_years = (size_t)(fishing->last_year - fishing->first_year) + 1;
     double z[MAX_YEARS] = {0};
-    if (sd > 0) {
+    if (deviations != NULL && sd > 0) {
         noise_fill(*deviations, recruitment->autocorrelation, trajectory->n_years, z);
     }
     const double initial_recruits = stock_equilibrium(stock, fishing->initial_f).recruits;

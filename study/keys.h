@@ -30,10 +30,10 @@ typedef enum {
 
 typedef struct {
     const char *name;
-    Stage stage;
     const Field *fields;
     size_t n_fields;
-    size_t most;        /* sections of this type; above 1, each has a name: [catch.stable] */
+    size_t most; /* sections of this type; above 1, each has a name: [catch.stable] */
+    Stage stage;
     SectionType parent; /* where its keys may be given as defaults; itself if nowhere */
     const char *help;
 } SectionKind;

@@ -69,7 +69,8 @@ static void draw_curves(Report *report, const Exhibit *exhibit, size_t history)
     Figure figure = {.name =
                          document_format(document, "curves_%s", outcomes->history->labels[history]),
                      .columns = n_levels > 1 ? n_levels : 2};
-    for (size_t panel = 0; panel < 2 * n_models * n_levels; panel++) {
+    for (size_t panel = 0; n_models > 0 && n_levels > 0 && panel < 2 * n_models * n_levels;
+         panel++) {
         const CurveKind kind = panel < n_models * n_levels ? CURVE_GROWTH_RATE : CURVE_PRODUCTION;
         const size_t model = panel / n_levels % n_models;
         const size_t scenario = exhibit->first_scenario + panel % n_levels *

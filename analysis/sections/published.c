@@ -278,7 +278,7 @@ void section_published(Report *report)
     }
     compare_cells(report, published);
     for (size_t q = 0; q < SCORED; q++) {
-        if (published[q].terms.n_rows > 0 &&
+        if (published[q].columns != NULL && published[q].terms.n_rows > 0 &&
             document_check(document,
                            error_model_fit(report->model, (Quantity)q, &fits[q], report->error))) {
             tabulate_terms(report, (Quantity)q, &published[q], &fits[q].solution);

@@ -1,7 +1,7 @@
 /* Part of body.h: integrals along a bundle of lines, whole and up to a threshold. */
 #include "em/kernel/lobatto.h"
 
-#define EACH_KNOT(k, count) _Pragma("GCC unroll 8") for (size_t k = 0; k < (count); k++)
+#define EACH_KNOT(k, count) _Pragma("GCC unroll 8") for (size_t k = 0; (k) < (count); (k)++)
 
 typedef float Knots[KNOTS][BUNDLE];
 

@@ -167,8 +167,10 @@ static bool add_cell(Mesh *mesh, const Cell *cell, Anchor anchor, Error *error)
     double hi = tile->hi[AXIS_R];
     double share = survey_share(cell->log_mass, mesh->priors);
     bool ok = true;
-    for (; ok && hi > 1.5 * ratio * lo && share > 0.008; hi /= ratio, share /= ratio) {
-        ok = split_tile(mesh, index, AXIS_R, hi / ratio, error);
+    while (ok && hi > 1.5 * ratio * lo && share > 0.008) {
+        hi /= ratio;
+        share /= ratio;
+        ok = split_tile(mesh, index, AXIS_R, hi, error);
     }
     return ok;
 }

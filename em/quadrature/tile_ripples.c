@@ -34,7 +34,14 @@ static void trace_ridge(const Tile *tile, const Lines *lines, const Slab *slabs,
         const float down = slope_at_end(lower, base, 1, i);
         const float up = slope_at_end(upper, base, 0, i);
         trace->at[first + i] = lines->factor[q][i] * upper->profile[base].knot[0][i];
-        trace->breadth[first + i] = lines->factor[q][i] * (up > 0 ? up : down);
+        /* The sharpest side counts. A normal curve has fallen away 3.8 SDs to a unit of v below
+         * its peak, and has 6 SDs in the panel above; depletion has far fewer as it nears 1. */
+        const float rise =
+            fabsf(upper->profile[base].knot[SEGMENTS][i] - upper->profile[base].knot[0][i]);
+        const float above_peak = upper->span[i] > 1 && rise < 3 * up ? rise / 3 : up;
+        const bool is_sharper_below = !(up > 0) || (lower->span[i] > 0.2F && down < 3 * above_peak);
+        trace->breadth[first + i] =
+            lines->factor[q][i] * (is_sharper_below ? down / 3 : above_peak);
         /* A peak one unit of v wide holds 2.5 times its density; any more is in a broad part. */
         const float in_peak =
             4 * (upper->edge[0][i] > lower->edge[1][i] ? upper->edge[0][i] : lower->edge[1][i]);
@@ -134,7 +141,7 @@ static void find_ripples(const Tile *tile, const Trace *trace, Feature feature, 
         find_spacing(tile, axis, trace->at, spacing);
         for (size_t b = 0; b < tile->n_bundles; b++) {
             Ripple *ripple = &lines[b].ripples[q][feature];
-            const float is_ridge = feature == FEATURE_RIDGE;
+            const bool is_ridge = feature == FEATURE_RIDGE;
 #pragma omp simd
             for (size_t i = 0; i < BUNDLE; i++) {
                 const size_t l = b * BUNDLE + i;
@@ -145,9 +152,9 @@ static void find_ripples(const Tile *tile, const Trace *trace, Feature feature, 
                 damping *= damping;
                 damping *= damping;
                 const float at_bound = trace->strength[l] * spacing[l] / 8;
-                const float most = 0.35F * (is_ridge > 0 ? trace->strength[l] : lines[b].mass[i]);
+                const float most = 0.35F * (is_ridge ? trace->strength[l] : lines[b].mass[i]);
                 const float reach = trace->breadth[l] + 0.75F * spacing[l];
-                ripple->size[axis][i] = is_ridge > 0      ? most * damping * damping
+                ripple->size[axis][i] = is_ridge          ? most * damping * damping
                                         : at_bound < most ? at_bound
                                                           : most;
                 ripple->reach[i] = reach > ripple->reach[i] ? reach : ripple->reach[i];

@@ -19,8 +19,8 @@ TEST(the_effective_size_of_an_ar1_series_is_known)
     for (size_t i = 0; i < COUNT_OF(correlations); i++) {
         const double rho = correlations[i];
         const Draws draws = {autoregressive_chains(rho), CHAINS, LENGTH};
-        Convergence convergence;
-        Summary summary;
+        Convergence convergence = {0};
+        Summary summary = {0};
         assert_ok(draws_convergence(draws, &convergence, &error) &&
                   draws_summarise(draws, &summary, &error));
         assert_near(convergence.ess_bulk, CHAINS * LENGTH * (1 - rho) / (1 + rho), 0.1);
@@ -38,7 +38,7 @@ TEST(rhat_sees_a_shift_a_trend_and_a_wider_chain)
                         : fault == 1 ? values[i] + 3.0 * (double)(i % LENGTH) / LENGTH
                                      : 4 * values[i];
         }
-        Convergence convergence;
+        Convergence convergence = {0};
         assert_ok(draws_convergence((Draws){values, CHAINS, LENGTH}, &convergence, &error));
         assert_true(convergence.rhat > 1.1);
     }
