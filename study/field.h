@@ -56,6 +56,14 @@ typedef struct {
     const char *const *choices;
 } Field;
 
+/* Rows of a table of fields, for members of the type that the macro TARGET names. */
+// clang-format off
+#define KEY(key, type, member, fallback, range, help) \
+    {key, FIELD_##type, offsetof(TARGET, member), fallback, range, help, NULL}
+#define CHOICE(key, member, fallback, choices, help) \
+    {key, FIELD_CHOICE, offsetof(TARGET, member), fallback, NO_RANGE, help, choices}
+// clang-format on
+
 typedef struct {
     const char *text; /* canonical: equal values have equal text */
     double number;    /* NaN unless the value is a plain number */

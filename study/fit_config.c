@@ -1,6 +1,7 @@
 #include "study/fit_config.h"
 
 #include "study/methods.h"
+#include "study/models.h"
 
 static bool check_no_lists(const Settings *settings, Error *error)
 {
@@ -26,7 +27,7 @@ bool fit_config_build(FitConfig *config, const IniFile *ini, const char *path, A
     Settings settings;
     return settings_build(&settings, ini, path, READ_FIT, arena, error) &&
            check_no_lists(&settings, error) &&
-           methods_model(settings_only(&settings, SECTION_MODEL), 0, &config->model, error) &&
+           models_build(settings_only(&settings, SECTION_MODEL), 0, &config->model, error) &&
            methods_prior(settings_only(&settings, SECTION_PRIOR), 0, NULL, (LeslieAges){0},
                          &config->r, error);
 }

@@ -1,9 +1,7 @@
 #include "study/keys.h"
 
 #include "base/words.h"
-#include "em/estimator.h"
-#include "em/kernel/kernel.h"
-#include "em/mcmc.h"
+#include "study/model_key_tables.h"
 
 #include <string.h>
 
@@ -21,11 +19,6 @@ static const char *const BIOMASSES[] = {"mature_biomass", "spawning_output", "ex
 #define LENGTHS ABOVE(0, 1e4)
 
 // clang-format off
-#define KEY(key, type, member, fallback, range, help) \
-    {key, FIELD_##type, offsetof(TARGET, member), fallback, range, help, NULL}
-#define CHOICE(key, member, fallback, choices, help) \
-    {key, FIELD_CHOICE, offsetof(TARGET, member), fallback, NO_RANGE, help, choices}
-
 #define TARGET StudyKeys
 static const Field STUDY[] = {
     KEY("title", TEXT, title, OPTIONAL, NO_RANGE, "Heads the report."),
@@ -159,34 +152,6 @@ static const Field LESLIE[] = {
 };
 #undef TARGET
 
-#define TARGET ModelKeys
-static const Field MODEL[] = {
-    KEY("shape", DISTRIBUTION, model.shape, "1", FROM(0, MAX_SHAPE),
-        "Pella-Tomlinson's p: 1 is Schaefer and 0 is Fox."),
-    KEY("initial_depletion", DISTRIBUTION, model.initial_depletion, "1",
-        FROM(0.001, MAX_INITIAL_DEPLETION), "B/K in the first year."),
-    KEY("k_over_max_catch", DISTRIBUTION, model.k, "loguniform(1, 50)",
-        FROM(MIN_K_OVER_CATCH, MAX_K_OVER_CATCH), "Prior on K, in multiples of the largest observed catch."),
-    KEY("k", DISTRIBUTION, k, OPTIONAL, FROM(0, INFINITY), "Or a prior on K in the units of catch."),
-    KEY("log_q", DISTRIBUTION, model.log_q, "uniform(-20, 0)", FROM(-200, 200),
-        "Uniform prior on each index's log catchability."),
-    KEY("precision", DISTRIBUTION, model.precision, "gamma(0.001, 0.001)", FROM(0, INFINITY),
-        "Gamma prior on each index's 1/variance."),
-    CHOICE("engine", model.engine, "quadrature", ENGINE_NAMES, "How the model is fitted."),
-    KEY("tolerance", NUMBER, model.tolerance, "0.002", FROM(0.0001, 0.05),
-        "Quadrature: the relative error allowed in means. Quantiles are allowed five times as much."),
-    KEY("chains", COUNT, model.sampler.chains, "4", FROM(1, MAX_CHAINS), "MCMC chains."),
-    KEY("iterations", COUNT, model.sampler.iterations, "85000", FROM(10, 1e8),
-        "In each chain, burn-in included."),
-    KEY("burn_in", COUNT, model.sampler.burn_in, "5000", FROM(0, 1e8),
-        "Iterations in which a chain adapts, and that are then dropped."),
-    KEY("thin", COUNT, model.sampler.thin, "40", FROM(1, 1e6), "Every thin-th draw is kept."),
-    KEY("max_rhat", NUMBER, model.sampler.max_rhat, "1.1", FROM(1, 1000),
-        "A fit with this R-hat or more has not converged."),
-    CHOICE("cpu_path", model.cpu, "auto", CPU_PATH_NAMES, "The instructions that the inner loop uses."),
-};
-#undef TARGET
-
 #define TARGET PriorKeys
 static const Field PRIOR[] = {
     KEY("r", FORMULA, r, "uniform(0, 0.5)", ABOVE(0, MAX_GROWTH_RATE),
@@ -237,6 +202,8 @@ const SectionKind SECTION_KINDS[SECTION_COUNT] = {
         "A production model. Each prior with each model is a method, named PRIOR_MODEL."},
     [SECTION_PRIOR] = {"prior", FIELDS(PRIOR), MAX_PRIORS, STAGE_ESTIMATION, SECTION_PRIOR,
         "A prior on r."},
+    [SECTION_FIT] = {"fit", FIELDS(FIT), 1, STAGE_ESTIMATION, SECTION_FIT,
+        "What `glauca fit` does beyond fitting. A study has no such section."},
     [SECTION_PUBLISHED] = {"published", FIELDS(PUBLISHED), 1, STAGE_ESTIMATION, SECTION_PUBLISHED,
         "Published results that the report sets beside the study's own."},
 };
@@ -245,9 +212,8 @@ const SectionKind SECTION_KINDS[SECTION_COUNT] = {
 bool keys_are_rivals(SectionType type, const char *a, const char *b)
 {
     static const char *const histories[] = {"tonnes", "f", "f_over_fmsy", "file", NULL};
-    static const char *const capacities[] = {"k", "k_over_max_catch", NULL};
-    const char *const *rivals = type == SECTION_CATCH ? histories : capacities;
-    return word_in(a, rivals) && word_in(b, rivals);
+    return type == SECTION_CATCH ? word_in(a, histories) && word_in(b, histories)
+                                 : models_keys_are_rivals(a, b);
 }
 
 static void write_field(const Field *field, Text *out)

@@ -24,6 +24,7 @@ typedef enum {
     SECTION_ESTIMATOR,
     SECTION_MODEL,
     SECTION_PRIOR,
+    SECTION_FIT,
     SECTION_PUBLISHED,
     SECTION_COUNT,
 } SectionType;
@@ -58,11 +59,6 @@ typedef struct {
     const char *file, *column;
     bool reconstructed;
 } CatchKeys;
-
-typedef struct {
-    Model model;
-    Distribution k; /* in the units of catch; FAMILY_FIXED when not given */
-} ModelKeys;
 
 typedef struct {
     const char *r;

@@ -1,6 +1,7 @@
 #include "study/scenario.h"
 
 #include "study/methods.h"
+#include "study/models.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -167,8 +168,8 @@ static bool load_estimation(Scenario *scenario, Error *error)
                          "[prior.NAME]",
                          settings->path);
     for (size_t i = 0; ok && i < settings->of[SECTION_MODEL].count; i++) {
-        ok = methods_model(settings->of[SECTION_MODEL].items[i], scenario->index,
-                           &scenario->models[i], error);
+        ok = models_build(settings->of[SECTION_MODEL].items[i], scenario->index,
+                          &scenario->models[i], error);
     }
     for (size_t i = 0; ok && i < settings->of[SECTION_PRIOR].count; i++) {
         ok = methods_prior(settings->of[SECTION_PRIOR].items[i], scenario->index, &scenario->stock,

@@ -14,16 +14,17 @@ typedef struct {
 static bool is_read(Reading reading, SectionType type)
 {
     if (reading == READ_FIT) {
-        return type == SECTION_ESTIMATOR || type == SECTION_MODEL || type == SECTION_PRIOR;
+        return type >= SECTION_ESTIMATOR && type <= SECTION_FIT;
     }
-    return reading == READ_STUDY || SECTION_KINDS[type].stage == STAGE_TRUTH;
+    return (reading == READ_STUDY && type != SECTION_FIT) ||
+           SECTION_KINDS[type].stage == STAGE_TRUTH;
 }
 
 static bool find_type(const Builder *builder, const char *word, Place place, SectionType *type)
 {
     Suggestion suggestion = {.word = word};
     for (*type = 0; *type < SECTION_COUNT; (*type)++) {
-        if (builder->reading == READ_FIT && !is_read(READ_FIT, *type)) {
+        if (!is_read(builder->reading == READ_FIT ? READ_FIT : READ_STUDY, *type)) {
             continue;
         }
         if (word_is(word, SECTION_KINDS[*type].name)) {
@@ -39,7 +40,7 @@ static bool find_type(const Builder *builder, const char *word, Place place, Sec
     (void)FAIL_AT(builder->error, place, "unknown section [%s]", word);
     if (!suggestion_append(&suggestion, builder->error)) {
         error_append(builder->error, builder->reading == READ_FIT
-                                         ? "; a fit's file has [model] and [prior]"
+                                         ? "; a fit's file has [model], [prior] and [fit]"
                                          : "; \"glauca keys\" lists them");
     }
     return false;

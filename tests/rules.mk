@@ -35,11 +35,11 @@ test-cluster: $(BUILD)/glauca
 # ONLY=name runs the checks whose names contain that.
 validate: $(BUILD)/glauca $(VALIDATIONS)
 	@$(NEED) peers
-	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/validation/run.py $(ONLY)
+	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/support/peers.py tests/validation $(ONLY)
 
 bench: $(BUILD)/glauca $(BENCHES)
 	@$(NEED) peers
-	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/bench/run.py $(ONLY)
+	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/support/peers.py tests/bench $(ONLY)
 
 $(BUILD)/has-lint: $(BUILD)/has-test
 	@$(NEED) lint && touch $@
@@ -54,4 +54,4 @@ lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(C_FILES))
 	@clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
 
 format:
-	clang-format -i $(C_FILES) $(HEADERS)
+	@clang-format -i $(C_FILES) $(HEADERS)

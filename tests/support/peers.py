@@ -5,6 +5,7 @@ import io
 import math
 import os
 import re
+import runpy
 import statistics
 import subprocess
 import sys
@@ -151,8 +152,17 @@ def mcmc_effective_size(output: str) -> float:
     return float(found[1])
 
 
-def run_checks(checks: dict[str, Callable[[], bool]]) -> None:
-    """Runs those whose names contain one of the command's arguments, or all, and exits."""
+def program(path: str) -> bool:
+    """Runs a check that is written in C, such as validation/audit."""
+    return subprocess.run([BUILD / "tests" / path], cwd=ROOT, check=False).returncode == 0
+
+
+def run_checks(folder: Path) -> None:
+    """Gathers the CHECKS of each script in `folder`, runs those whose names contain one of the
+    command's arguments, or all, and exits."""
+    checks: dict[str, Callable[[], bool]] = {}
+    for script in sorted(folder.glob("*.py")):
+        checks |= runpy.run_path(str(script))["CHECKS"]
     results = []
     for name, check in checks.items():
         if len(sys.argv) == 1 or any(word in name for word in sys.argv[1:]):
@@ -161,3 +171,7 @@ def run_checks(checks: dict[str, Callable[[], bool]]) -> None:
             print("passed" if results[-1] else "FAILED", flush=True)
     print(f"\n{sum(results)} passed, {len(results) - sum(results)} failed")
     sys.exit(0 if results and all(results) else 1)
+
+
+if __name__ == "__main__":
+    run_checks(Path(sys.argv.pop(1)))

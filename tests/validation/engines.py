@@ -4,7 +4,7 @@ import math
 import statistics
 from concurrent.futures import ThreadPoolExecutor
 
-from peers import REFERENCE, effective_size, glauca, jags_production, mcmc_effective_size, summaries
+from peers import program, REFERENCE, effective_size, glauca, jags_production, mcmc_effective_size, summaries
 
 QUANTITIES = ("msy", "depletion", "r", "k")
 LIMIT = 4  # Monte Carlo standard errors
@@ -57,3 +57,11 @@ def against_jags() -> bool:
         scores = [abs(z) for case in pool.map(jags_scores, JAGS_CASES) for z in case]
     print(f"{len(scores)} means: largest gap {max(scores):.1f} standard errors (limit {LIMIT})")
     return max(scores) < LIMIT
+
+
+CHECKS = {
+    "audit": lambda: program("validation/audit"),
+    "calibration": lambda: program("validation/calibration"),
+    "mcmc": against_mcmc,
+    "jags": against_jags,
+}

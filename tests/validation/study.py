@@ -24,3 +24,6 @@ def blue_shark() -> bool:
             print(f"RMS from Tables 3 and 4: {row['quantity']:10}{row['catch_history']:11}{float(row['rms_difference']):.2f}")
         print(execute("Rscript", ROOT / "tests" / "validation" / "regression.R", folder / "1.db", folder).out, end="")
     return n_ok == 64800 and fits[0] == fits[1] and order[0] == "DEML_LPM" and order[-1].startswith("DEMH")
+
+
+CHECKS = {"study": blue_shark}

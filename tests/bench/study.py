@@ -97,4 +97,4 @@ def million_fits() -> bool:
     return per_fit <= 1.1 and sweep.megabytes < 200 and size < 500 and view.wall < 5
 
 
-run_checks({"jags": against_jags, "vector": vector_paths, "threads": threads, "replicates": replicates, "million": million_fits})
+CHECKS = {"jags": against_jags, "vector": vector_paths, "threads": threads, "replicates": replicates, "million": million_fits}
