@@ -64,7 +64,8 @@ bool document_finish(Document *document)
     document_paragraph(document, STYLE_SMALL, "Written by glauca %s.", GLAUCA_VERSION);
     text_add(&document->html, "</main></body></html>\n");
     const bool ok = !document->failed &&
-                    file_write(document->destination.page, &document->html, document->error);
+                    (document->destination.page == NULL ||
+                     file_write(document->destination.page, &document->html, document->error));
     text_free(&document->html);
     arena_free(&document->arena);
     return ok;

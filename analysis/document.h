@@ -7,8 +7,7 @@
 #include "base/arena.h"
 #include "base/sheet.h"
 
-/* Where a document goes. Figures and tables are also written, by name, to folders that are given.
- */
+/* Where the page goes, and folders for its figures and tables by name. Any may be NULL. */
 typedef struct {
     const char *page;
     const char *figures;

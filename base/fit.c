@@ -1,7 +1,5 @@
 #include "base/fit.h"
 
-#include <math.h>
-
 const char *const QUANTITY_NAMES[QUANTITY_COUNT] = {"msy", "depletion", "r",     "k",
                                                     "p",   "b_bmsy",    "f_fmsy"};
 const char *const QUANTITY_LABELS[QUANTITY_COUNT] = {"MSY", "depletion", "r",     "K",
@@ -14,7 +12,7 @@ Fit fit_without_estimates(FitStatus status)
 {
     Fit fit = {.status = status, .mean_error = NAN, .interval_error = NAN, .rhat = NAN, .ess = NAN};
     for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        fit.summary[q] = (Summary){NAN, NAN, {NAN, NAN, NAN}};
+        fit.summary[q] = SUMMARY_UNKNOWN;
     }
     return fit;
 }

@@ -2,6 +2,8 @@
 #ifndef GLAUCA_BASE_FIT_H
 #define GLAUCA_BASE_FIT_H
 
+#include <math.h>
+
 typedef enum {
     QUANTITY_MSY,
     QUANTITY_DEPLETION, /* this and the two ratios are the last year's */
@@ -24,6 +26,8 @@ typedef struct {
     double mean, sd;
     double quantile[LEVEL_COUNT];
 } Summary;
+
+#define SUMMARY_UNKNOWN ((Summary){NAN, NAN, {NAN, NAN, NAN}})
 
 /* Only FIT_OK counts toward performance measures. */
 typedef enum {

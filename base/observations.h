@@ -4,7 +4,7 @@
 
 #include "base/year_table.h"
 
-enum { MAX_INDICES = 16, MIN_INDEX_POINTS = 3 };
+enum { MAX_INDICES = 16, MAX_FLEETS = 16, MIN_INDEX_POINTS = 3, MAX_SERIES_NAME = 64 };
 
 typedef struct {
     int first_year;
@@ -12,10 +12,15 @@ typedef struct {
     size_t n_indices;
     double catches[MAX_YEARS];
     double index[MAX_INDICES][MAX_YEARS]; /* NaN in a year without a value */
-} Observations;
 
-/* Reads a table with a year, a catch, and columns whose headings start "index" or "cpue". */
-bool observations_read(const char *path, Observations *data, Error *error);
+    /* Only files give the rest. */
+    char names[MAX_INDICES][MAX_SERIES_NAME];
+    bool has_se[MAX_INDICES];
+    double se[MAX_INDICES][MAX_YEARS]; /* of the log, wherever the index has a value */
+    size_t n_fleets; /* the columns that `catches` is the sum of; 0 if there were too many */
+    char fleet_names[MAX_FLEETS][MAX_SERIES_NAME];
+    double fleet_catches[MAX_FLEETS][MAX_YEARS];
+} Observations;
 
 double observations_max_catch(const Observations *data);
 size_t observations_index_points(const Observations *data, size_t index);

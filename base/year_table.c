@@ -58,7 +58,7 @@ static bool check_no_gap(const YearTable *years, Error *error)
                       table->path, table->n_rows, MAX_YEARS);
 }
 
-bool year_table_read(const char *path, Arena *arena, YearTable *years, Error *error)
+bool year_table_read_sparse(const char *path, Arena *arena, YearTable *years, Error *error)
 {
     static const char *const names[] = {"year", "yr", "years", NULL};
     Table *table = &years->table;
@@ -70,8 +70,12 @@ bool year_table_read(const char *path, Arena *arena, YearTable *years, Error *er
     int last = 0;
     return values != NULL && find_span(table, values, &years->first_year, &last, error) &&
            sort_rows(table, values, years->first_year, (size_t)(last - years->first_year) + 1,
-                     arena, error) &&
-           check_no_gap(years, error);
+                     arena, error);
+}
+
+bool year_table_read(const char *path, Arena *arena, YearTable *years, Error *error)
+{
+    return year_table_read_sparse(path, arena, years, error) && check_no_gap(years, error);
 }
 
 double *year_table_amounts(const YearTable *years, size_t column, const char *what, Arena *arena,

@@ -16,6 +16,9 @@ typedef struct {
 /* A repeated or absent year is an error. */
 bool year_table_read(const char *path, Arena *arena, YearTable *years, Error *error);
 
+/* The same, but an absent year is an empty row with line 0. */
+bool year_table_read_sparse(const char *path, Arena *arena, YearTable *years, Error *error);
+
 /* A column in which every year needs a value of zero or more. `what` names it in errors. */
 double *year_table_amounts(const YearTable *years, size_t column, const char *what, Arena *arena,
                            Error *error);

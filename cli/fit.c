@@ -1,80 +1,63 @@
+#include "analysis/fit/fit_report.h"
+#include "analysis/fit/tables.h"
+#include "base/file.h"
 #include "cli/console.h"
-#include "cli/shipped.h"
-#include "em/estimator.h"
-#include "study/fit_config.h"
+#include "cli/fit_options.h"
+#include "em/posterior.h"
+#include "results/fit_store.h"
+#include "study/fit_run.h"
 
-/* Turns the options into entries that override the file's. */
-static bool add_options(Arguments *arguments, IniFile *ini, Error *error)
+#include <omp.h>
+#include <string.h>
+
+typedef struct {
+    Arguments *arguments;
+    FitConfig config;
+    Observations data;
+    Posterior posterior;
+    size_t seed;
+    Text notes; /* warnings, a line each */
+} Job;
+
+static bool is_given(const Job *job, const char *option)
 {
-    static const char *const shapes[][2] = {
-        {"schaefer", "1"}, {"pella", "uniform(0, 1)"}, {"fox", "0"}};
-    static const char *const keys[][3] = {{"--model", "model", "shape"},
-                                          {"--r-prior", "prior", "r"},
-                                          {"--engine", "model", "engine"}};
-    for (size_t i = 0; i < COUNT_OF(keys); i++) {
-        const char *value = option_value(arguments, keys[i][0]);
-        if (value != NULL && i == 0) {
-            size_t shape = 0;
-            while (shape < COUNT_OF(shapes) && !word_is(value, shapes[shape][0])) {
-                shape++;
-            }
-            if (shape == COUNT_OF(shapes)) {
-                return FAIL_INPUT(error, "--model %s: use schaefer, pella or fox", value);
-            }
-            value = shapes[shape][1];
-        }
-        const IniEntry entry = {keys[i][1], keys[i][2], value, {keys[i][0], 0}};
-        if (value != NULL && !ini_file_add(ini, entry, &arguments->arena, error)) {
-            return false;
-        }
-    }
-    const Strings assignments = option_all(arguments, "--set");
-    bool ok = true;
-    for (size_t i = 0; ok && i < assignments.count; i++) {
-        ok = ini_file_assign(ini, assignments.items[i], &arguments->arena, error);
-    }
-    return ok;
+    return option_value(job->arguments, option) != NULL;
 }
 
-static bool load_config(Arguments *arguments, FitConfig *config, Error *error)
+static void print_notes(const Text *notes)
 {
-    const char *name = option_value(arguments, "--config");
-    const char *path =
-        name == NULL ? "the defaults" : shipped_find(name, "fits/", &arguments->arena, error);
-    IniFile ini = {0};
-    return path != NULL && (name == NULL || ini_file_read(path, &arguments->arena, &ini, error)) &&
-           add_options(arguments, &ini, error) &&
-           fit_config_build(config, &ini, path, &arguments->arena, error);
+    for (const char *line = text_string(notes); *line != '\0'; line += strcspn(line, "\n") + 1) {
+        console_note("warning: %.*s", (int)strcspn(line, "\n"), line);
+    }
 }
 
-static void write_summaries(const Fit *fit, bool as_csv, Text *out)
+/* A posterior's scalars, or else the fit's quantities. */
+static void write_summaries(const Job *job, const Fit *fit, Text *out)
 {
     Sheet sheet = {0};
-    sheet_texts(&sheet,
-                (const char *const[]){"quantity", "mean", "sd", "q2.5", "q50", "q97.5", NULL});
+    summary_add_header(&sheet);
     sheet_end_row(&sheet);
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        const Summary *summary = &fit->summary[q];
-        sheet_text(&sheet, QUANTITY_NAMES[q]);
-        sheet_number(&sheet, summary->mean, 3);
-        sheet_number(&sheet, summary->sd, 3);
-        for (Level level = 0; level < LEVEL_COUNT; level++) {
-            sheet_number(&sheet, summary->quantile[level], 3);
-        }
+    for (size_t i = 0; i < QUANTITY_COUNT || i < job->posterior.n_scalars; i++) {
+        const Scalar *scalar = &job->posterior.scalars[i];
+        summary_add(&sheet, i < QUANTITY_COUNT ? QUANTITY_NAMES[i] : scalar->name,
+                    i < QUANTITY_COUNT ? &fit->summary[i] : &scalar->summary);
         sheet_end_row(&sheet);
     }
-    (as_csv ? sheet_write_csv : sheet_write_aligned)(&sheet, out);
+    (is_given(job, "--csv") ? sheet_write_csv : sheet_write_aligned)(&sheet, out);
     sheet_free(&sheet);
 }
 
-static void write_readable(const FitConfig *config, const Observations *data, const Fit *fit,
-                           Text *out)
+static void write_readable(const Job *job, const Fit *fit, Text *out)
 {
-    const int last_year = data->first_year + (int)data->n_years - 1;
+    const FitConfig *config = &job->config;
+    const int last_year = job->data.first_year + (int)job->data.n_years - 1;
+    if (fit->status != FIT_OK) {
+        text_add(out, "This fit has NOT converged; do not use its numbers.\n\n");
+    }
     text_printf(out, "Production model with p = %s and r = %s, fitted to %d-%d\n\n",
                 distribution_text(&config->model.shape).text, distribution_text(&config->r).text,
-                data->first_year, last_year);
-    write_summaries(fit, false, out);
+                job->data.first_year, last_year);
+    write_summaries(job, fit, out);
     text_printf(out,
                 "\nMSY and K are in the units of catch; depletion and the ratios are for %d.\n",
                 last_year);
@@ -102,57 +85,173 @@ static bool check_status(const FitConfig *config, const Fit *fit, Error *error)
                             "and model.burn_in",
                             fit->rhat);
     }
+    if (fit->status == FIT_NOT_CONVERGED) {
+        return FAIL_RUNTIME(error, "the fit has not converged");
+    }
     return fit->status == FIT_OK ||
            FAIL_RUNTIME(
                error,
                "the fit failed; check that the priors on K and q suit the units of the data");
 }
 
-static bool fit(Arguments *arguments, Error *error)
+static bool wants_files(const Job *job)
 {
-    FitConfig config;
-    Observations *data = arena_array(&arguments->arena, 1, sizeof *data, error);
-    if (data == NULL || !load_config(arguments, &config, error) ||
-        !observations_read(arguments->operands.items[0], data, error)) {
-        return false;
+    return is_given(job, "--db") || is_given(job, "--report") || is_given(job, "--figures") ||
+           is_given(job, "--tables");
+}
+
+static bool fit_summaries(Job *job, const FitRequest *request, Error *error)
+{
+    if (wants_files(job) || job->config.keys.peels + job->config.keys.forecast_years > 0) {
+        return FAIL_INPUT(error,
+                          "the %s engine gives summaries alone; for draws, a report, peels or "
+                          "forecasts, add --config jabba or --engine state_space",
+                          ENGINE_NAMES[job->config.model.engine]);
     }
-    size_t seed = 1;
     Workspace workspace = {0};
-    Fit result;
-    bool ok = option_count(arguments, "--seed", UINT32_MAX, &seed, error);
-    const FitRequest request = {data, &config.model, &config.r, 1, stream_key(seed)};
-    ok = ok && estimator_fit(&request, &workspace, &result, error);
+    Fit fit;
+    const bool ok = estimator_fit(request, &workspace, &fit, error);
     workspace_free(&workspace);
     Text text = {0};
-    if (ok && result.status != FIT_FAILED) {
-        fit_config_warn(&config, data, &result, console_note);
-        if (option_value(arguments, "--csv") != NULL) {
-            write_summaries(&result, true, &text);
-        } else {
-            write_readable(&config, data, &result, &text);
-        }
+    if (ok && fit.status != FIT_FAILED) {
+        fit_config_warn(&job->config, &job->data, &fit, &job->notes);
+        print_notes(&job->notes);
+        (is_given(job, "--csv") ? write_summaries : write_readable)(job, &fit, &text);
     }
-    return ok && console_finish(&text, error) && check_status(&config, &result, error);
+    return ok && console_finish(&text, error) && check_status(&job->config, &fit, error);
+}
+
+static bool store(const Job *job, Error *error)
+{
+    Database database;
+    bool ok = fit_store_begin(&database, option_value(job->arguments, "--db"),
+                              is_given(job, "--overwrite"), error);
+    for (FitTableName name = 0; ok && name <= FIT_TABLE_COUNT; name++) {
+        Sheet sheet = {0};
+        if (name < FIT_TABLE_COUNT) {
+            FIT_TABLES[name].fill(&job->posterior, &sheet);
+        } else {
+            fit_config_tabulate(&job->config, &sheet);
+        }
+        ok = fit_store_sheet(&database, name < FIT_TABLE_COUNT ? FIT_TABLES[name].name : "settings",
+                             &sheet, error);
+        sheet_free(&sheet);
+    }
+    ok = ok && fit_store_finish(&database, &job->posterior, job->seed, error);
+    database_close(&database);
+    return ok;
+}
+
+static bool write_files(const Job *job, const char *doubts, Error *error)
+{
+    const Destination destination = {option_value(job->arguments, "--report"),
+                                     option_value(job->arguments, "--figures"),
+                                     option_value(job->arguments, "--tables")};
+    if (is_given(job, "--db") && !store(job, error)) {
+        return false;
+    }
+    if (destination.page == NULL && destination.figures == NULL && destination.tables == NULL) {
+        return true;
+    }
+    Sheet settings = {0};
+    fit_config_tabulate(&job->config, &settings);
+    const char *title = job->config.keys.title;
+    return fit_report_page(&job->posterior, title != NULL ? title : "Stock assessment", doubts,
+                           &settings, destination, error);
+}
+
+static bool present(Job *job, const Fit *fit, Error *error)
+{
+    Text doubts = {0};
+    Text text = {0};
+    verdict_write_doubts(&job->posterior, job->config.model.sampler.max_rhat, &doubts);
+    fit_config_warn(&job->config, &job->data, fit, &job->notes);
+    if (is_given(job, "--csv")) {
+        print_notes(&doubts);
+        write_summaries(job, fit, &text);
+    } else {
+        fit_report_text(&job->posterior, text_string(&doubts), &text);
+    }
+    print_notes(&job->notes);
+    text_add(&doubts, text_string(&job->notes));
+    const bool is_saved =
+        text_check(&doubts, error) && write_files(job, text_string(&doubts), error);
+    text_free(&doubts);
+    return console_finish(&text, error) && is_saved;
+}
+
+static bool fit_posterior(Job *job, const FitRequest *request, Error *error)
+{
+    const bool in_full = !is_given(job, "--csv") || wants_files(job);
+    if ((is_given(job, "--db") && !fit_store_check(option_value(job->arguments, "--db"),
+                                                   is_given(job, "--overwrite"), error)) ||
+        !fit_run(&job->config, request, in_full, &job->arguments->arena, &job->posterior, error)) {
+        return false;
+    }
+    const Fit fit = posterior_fit(&job->posterior);
+    return (fit.status == FIT_FAILED || present(job, &fit, error)) &&
+           check_status(&job->config, &fit, error);
+}
+
+static bool fit(Arguments *arguments, Error *error)
+{
+    Job *job = arena_array(&arguments->arena, 1, sizeof *job, error);
+    if (job == NULL) {
+        return false;
+    }
+    job->arguments = arguments;
+    job->seed = 1;
+    size_t threads = (size_t)omp_get_max_threads();
+    bool ok = option_count(arguments, "--seed", UINT32_MAX, &job->seed, error) &&
+              option_count(arguments, "--threads", 1024, &threads, error) &&
+              fit_options_config(arguments, &job->config, error) &&
+              fit_options_data(arguments, &job->config.keys, &job->data, &job->notes, error);
+    const Model *model = &job->config.model;
+    const FitRequest request = {
+        .data = &job->data, model, &job->config.r, 1, stream_key(job->seed)};
+    omp_set_num_threads((int)threads);
+    ok = ok && (estimator_has_posterior(model->engine) ? fit_posterior
+                                                       : fit_summaries)(job, &request, error);
+    text_free(&job->notes);
+    return ok;
 }
 
 const Command FIT_COMMAND = {
     .name = "fit",
-    .operands = "DATA.csv",
-    .fewest_operands = 1,
+    .operands = "[DATA.csv]",
+    .fewest_operands = 0,
     .most_operands = 1,
-    .summary = "Fit a production model to one stock's catch and index",
+    .summary = "Fit a model to one stock's catch and indices",
     .details =
-        "DATA.csv has the columns year, catch and index. An index may be blank in any year.\n"
-        "The defaults are those of Geng et al. (2020).",
+        "DATA.csv has the columns year, catch and index, and an index may be blank in any year.\n"
+        "JABBA's three files may be given instead. The default estimator is that of Geng et al.\n"
+        "(2020). A state-space model, with diagnostics, forecasts and a report:\n\n"
+        "  glauca fit DATA.csv --config jabba --peels 5 --forecast 10 --report fit.html",
     .options =
         (const Option[]){
+            {"--catch", "FILE", "a year column, and catch columns that are summed"},
+            {"--cpue", "FILE", "a year column and one for each index, or year,index,se_log"},
+            {"--se", "FILE",
+             "the indices' standard errors on the log scale, under the same headings"},
+            {"--catch-columns", "LIST", "use only these columns of catch"},
+            {"--indices", "LIST", "use only these indices"},
+            {"--drop-indices", "LIST", "or all but these"},
             {"--model", "NAME", "schaefer (default), pella or fox"},
             {"--r-prior", "DIST", "such as \"lognormal(0.2,0.5)\" (default uniform(0,0.5))"},
-            {"--engine", "NAME", "quadrature (default), mcmc, or ml for maximum likelihood"},
-            {"--config", "FILE", "a file with [model] and [prior] sections"},
+            {"--engine", "NAME", "quadrature (default), mcmc, ml, state_space or aspm"},
+            {"--config", "FILE", "settings: a file, or a shipped one such as jabba"},
             SET_OPTION,
+            {"--peels", "N", "years of retrospective analysis and hindcasting"},
+            {"--forecast", "YEARS", "project the stock"},
+            {"--forecast-catch", "LIST", "such as \"recent,80%,12000\" (default recent)"},
             {"--seed", "N", "for engines that sample (default 1)"},
+            {"--threads", "N", "for the chains (default: all that are granted)"},
             {"--csv", NULL, "print quantity,mean,sd,q2.5,q50,q97.5"},
+            {"--db", "FILE", "store the draws, trajectories and diagnostics in SQLite"},
+            {"--overwrite", NULL, "replace an earlier fit in that file"},
+            {"--report", "FILE.html", "write a report"},
+            {"--figures", "FOLDER", "write its figures as SVG"},
+            {"--tables", "FOLDER", "write its tables as CSV"},
             {0}},
     .run = fit,
 };

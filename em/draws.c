@@ -50,6 +50,17 @@ static double split_rhat(Draws draws)
     return sqrt(variances.pooled / variances.within);
 }
 
+/* R's default quantile, by selection, which is much faster than sorting. */
+static double select_quantile(double *values, size_t count, double probability)
+{
+    const double position = probability * (double)(count - 1);
+    const size_t below = (size_t)position;
+    const double lower = gsl_stats_select(values, 1, count, below);
+    const double upper =
+        below + 1 < count ? gsl_stats_min(values + below + 1, 1, count - below - 1) : lower;
+    return upper > lower ? lower + (position - (double)below) * (upper - lower) : lower;
+}
+
 bool draws_summarise(Draws draws, Summary *summary, Error *error)
 {
     const size_t count = count_of(draws);
@@ -58,12 +69,11 @@ bool draws_summarise(Draws draws, Summary *summary, Error *error)
         return FAIL_MEMORY(error);
     }
     memcpy(copy, draws.values, count * sizeof *copy);
-    gsl_sort(copy, 1, count);
     summary->mean = gsl_stats_mean(copy, 1, count);
     summary->sd = gsl_stats_sd_m(copy, 1, count, summary->mean);
     for (Level level = 0; level < LEVEL_COUNT; level++) {
         summary->quantile[level] =
-            gsl_stats_quantile_from_sorted_data(copy, 1, count, LEVEL_PROBABILITIES[level]);
+            isnan(summary->mean) ? NAN : select_quantile(copy, count, LEVEL_PROBABILITIES[level]);
     }
     free(copy);
     return true;

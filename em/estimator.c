@@ -2,26 +2,71 @@
 
 #include "em/maximum_likelihood.h"
 #include "em/mcmc.h"
+#include "em/posterior.h"
 #include "em/quadrature/quadrature.h"
+#include "em/state_space/state_space.h"
 
-typedef bool (*Estimator)(const FitRequest *request, Workspace *workspace, Fit *fits, Error *error);
+#include <math.h>
 
-const char *const ENGINE_NAMES[ENGINE_COUNT + 1] = {
-    [ENGINE_QUADRATURE] = "quadrature", [ENGINE_MCMC] = "mcmc", [ENGINE_ML] = "ml"};
+/* An estimator has either function: summaries for all the priors at once, or draws for one. */
+typedef struct {
+    bool (*fit)(const FitRequest *request, Workspace *workspace, Fit *fits, Error *error);
+    bool (*posterior)(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
+} Estimator;
+
+const char *const ENGINE_NAMES[ENGINE_COUNT + 1] = {[ENGINE_QUADRATURE] = "quadrature",
+                                                    [ENGINE_MCMC] = "mcmc",
+                                                    [ENGINE_ML] = "ml",
+                                                    [ENGINE_STATE_SPACE] = "state_space"};
 
 static const Estimator ESTIMATORS[ENGINE_COUNT] = {
-    [ENGINE_QUADRATURE] = quadrature_fit,
-    [ENGINE_MCMC] = mcmc_fit,
-    [ENGINE_ML] = maximum_likelihood_fit,
+    [ENGINE_QUADRATURE] = {.fit = quadrature_fit},
+    [ENGINE_MCMC] = {.fit = mcmc_fit},
+    [ENGINE_ML] = {.fit = maximum_likelihood_fit},
+    [ENGINE_STATE_SPACE] = {.posterior = state_space_posterior},
 };
+
+bool estimator_has_posterior(Engine engine)
+{
+    return ESTIMATORS[engine].posterior != NULL;
+}
+
+bool estimator_posterior(const FitRequest *request, bool with_paths, Arena *arena,
+                         Posterior *posterior, Error *error)
+{
+    *posterior =
+        (Posterior){request->data, .status = FIT_FAILED, .has_paths = with_paths, .mase = NAN};
+    return ESTIMATORS[request->model->engine].posterior(request, arena, posterior, error);
+}
+
+static bool fit_each_prior(const FitRequest *request, Fit *fits, Error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < request->n_priors; i++) {
+        FitRequest one = *request;
+        one.r_priors += i;
+        one.n_priors = 1;
+        one.stream = stream_with_text(request->stream, distribution_text(one.r_priors).text);
+        Arena arena = {0};
+        Posterior *posterior = arena_array(&arena, 1, sizeof *posterior, error);
+        ok = posterior != NULL && estimator_posterior(&one, false, &arena, posterior, error);
+        fits[i] = ok ? posterior_fit(posterior) : fits[i];
+        arena_free(&arena);
+    }
+    return ok;
+}
 
 bool estimator_fit(const FitRequest *request, Workspace *workspace, Fit *fits, Error *error)
 {
+    const Estimator *estimator = &ESTIMATORS[request->model->engine];
     for (size_t i = 0; i < request->n_priors; i++) {
         fits[i] = fit_without_estimates(FIT_FAILED);
     }
-    return !(observations_max_catch(request->data) > 0) ||
-           ESTIMATORS[request->model->engine](request, workspace, fits, error);
+    if (!(observations_max_catch(request->data) > 0)) {
+        return true;
+    }
+    return estimator->fit != NULL ? estimator->fit(request, workspace, fits, error)
+                                  : fit_each_prior(request, fits, error);
 }
 
 void workspace_free(Workspace *workspace)

@@ -2,9 +2,6 @@
 #ifndef GLAUCA_EM_ESTIMATOR_H
 #define GLAUCA_EM_ESTIMATOR_H
 
-#include "base/fit.h"
-#include "base/observations.h"
-#include "base/random.h"
 #include "em/model.h"
 
 typedef struct {
@@ -25,6 +22,13 @@ extern const char *const ENGINE_NAMES[ENGINE_COUNT + 1];
 /* Fills one Fit for each prior. A fit that fails says so in its status: false means that the
  * machine failed, by running out of memory. */
 bool estimator_fit(const FitRequest *request, Workspace *workspace, Fit *fits, Error *error);
+
+/* Whether the engine has draws and trajectories to give, and so the next function. */
+bool estimator_has_posterior(Engine engine);
+
+/* For the first prior. Everything lives in `arena`. */
+bool estimator_posterior(const FitRequest *request, bool with_paths, Arena *arena,
+                         Posterior *posterior, Error *error);
 
 void workspace_free(Workspace *workspace);
 

@@ -3,7 +3,8 @@
 #ifndef GLAUCA_EM_MODEL_H
 #define GLAUCA_EM_MODEL_H
 
-#include "base/distribution.h"
+#include "em/nuts/nuts.h"
+#include "em/state_space/settings.h"
 
 /* Above r = 2 the yearly model has no stable equilibrium, so priors on r are cut there. */
 #define MAX_GROWTH_RATE 2.0
@@ -12,7 +13,7 @@
 #define MIN_K_OVER_CATCH 1e-2
 #define MAX_K_OVER_CATCH 1e5
 
-typedef enum { ENGINE_QUADRATURE, ENGINE_MCMC, ENGINE_ML, ENGINE_COUNT } Engine;
+typedef enum { ENGINE_QUADRATURE, ENGINE_MCMC, ENGINE_ML, ENGINE_STATE_SPACE, ENGINE_COUNT } Engine;
 typedef enum { K_IN_MAX_CATCHES, K_IN_CATCH_UNITS } KUnit;
 
 /* CPU_AUTO is the widest that the processor has. CPU_DOUBLE is slow, and exact to rounding. */
@@ -37,6 +38,8 @@ typedef struct {
     Distribution precision; /* gamma */
     double tolerance;       /* relative, on means; INTERVAL_SLACK times this on quantiles */
     ChainSettings sampler;
+    NutsSettings nuts;
+    StateSpaceSettings state_space;
 } Model;
 
 #define INTERVAL_SLACK 5.0

@@ -1,17 +1,89 @@
 #include "study/models.h"
 
+#include "base/production.h"
+#include "base/solve.h"
 #include "base/words.h"
 #include "em/kernel/kernel.h"
 #include "em/mcmc.h"
+
+#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+static bool has(const Section *section, const char *key)
+{
+    return section_setting(section, key) != NULL;
+}
 
 bool models_check_bounded(const Distribution *prior, Place place, Error *error)
 {
     const bool spiked = (prior->family == FAMILY_GAMMA && prior->a < 1) ||
                         (prior->family == FAMILY_BETA && (prior->a < 1 || prior->b < 1));
-    return !spiked || FAIL_AT(error, place,
-                              "%s has an infinite density at its edge; use shapes of "
-                              "1 or more",
-                              distribution_text(prior).text);
+    return !spiked ||
+           FAIL_AT(error, place, "%s has an infinite density at its edge; use shapes of 1 or more",
+                   distribution_text(prior).text);
+}
+
+bool models_engine_uses(Engine engine, const char *key)
+{
+    const char *const *deterministic =
+        NAMES("log_q", "tolerance", "iterations", "burn_in", "thin", "cpu_path");
+    const char *const *state_space =
+        NAMES("curve", "r_m_correlation", "depletion_limit", "depletion_floor", "soft_bounds",
+              "bias_correct", "process_sd", "process_precision", "early_process_sd", "extra_sd",
+              "extra_error", "fixed_sd", "catchability", "q", "catch_error", "catch_sd", "f_sd",
+              "depletion_year", "depletion", "warmup", "draws", "target_acceptance", "max_depth");
+    return !word_in(key, engine == ENGINE_STATE_SPACE ? deterministic : state_space);
+}
+
+/* A key that the engine would pass over is refused, unless it came from [estimator], where it may
+ * be meant for another model. */
+static bool check_keys_suit(const Section *section, Engine engine, Error *error)
+{
+    for (size_t i = 0; i < section->n_given; i++) {
+        const Setting *setting = section->given[i];
+        if (!models_engine_uses(engine, setting->field->key)) {
+            Engine other = ENGINE_MCMC;
+            while (!models_engine_uses(other, setting->field->key)) {
+                other++;
+            }
+            return FAIL_AT(error, setting->place,
+                           "the %s engine does not use %s; remove it, or set engine = %s",
+                           ENGINE_NAMES[engine], setting->field->key, ENGINE_NAMES[other]);
+        }
+    }
+    return true;
+}
+
+static double peak_excess(double m, void *wanted)
+{
+    return production_peak_depletion(m - 1) - *(const double *)wanted;
+}
+
+/* Fills both p and m = p + 1 from whichever of their three keys is in force. */
+static bool resolve_shape(const Section *section, ModelKeys *keys, Error *error)
+{
+    Model *model = &keys->model;
+    StateSpaceSettings *state_space = &model->state_space;
+    if (has(section, "shape")) {
+        state_space->shape = model->shape;
+        return true;
+    }
+    if (!has(section, "m")) {
+        double m = 0;
+        if (!solve_root((gsl_function){peak_excess, &keys->bmsy_over_k}, 1e-3, 100, &m, error)) {
+            return false;
+        }
+        keys->m = distribution_fixed(m);
+    }
+    state_space->shape = keys->m;
+    state_space->shape_is_m = true;
+    model->shape = distribution_fixed(fmax(distribution_quantile(&keys->m, 0.5) - 1, 0));
+    return estimator_has_posterior(model->engine) ||
+           (keys->m.family == FAMILY_FIXED && keys->m.a >= 1) ||
+           FAIL_AT(
+               error, section_place(section, has(section, "m") ? "m" : "bmsy_over_k"),
+               "the %s engine needs a fixed m of 1 or more, which is a Bmsy/K of 0.368 or more; "
+               "give a prior as shape, which is m - 1, or set engine = state_space",
+               ENGINE_NAMES[model->engine]);
 }
 
 static bool check_sampler(const Section *section, ChainSettings sampler, Error *error)
@@ -27,19 +99,11 @@ static bool check_sampler(const Section *section, ChainSettings sampler, Error *
                    kept, FEWEST_KEPT, MAX_KEPT_DRAWS);
 }
 
-bool models_build(const Section *section, size_t scenario, Model *model, Error *error)
+static bool check_deterministic(const Section *section, const Model *model, Error *error)
 {
-    ModelKeys keys = {0};
-    section_fill(section, scenario, &keys);
-    *model = keys.model;
-    const bool in_catch_units = section_setting(section, "k") != NULL;
-    if (in_catch_units) {
-        model->k = keys.k;
-        model->k_unit = K_IN_CATCH_UNITS;
-    }
-    const Place k_place = section_place(section, in_catch_units ? "k" : "k_over_max_catch");
     if (model->k.family == FAMILY_FIXED) {
-        return FAIL_AT(error, k_place, "K cannot be fixed; give it a distribution, however narrow");
+        return FAIL_AT(error, section_place(section, has(section, "k") ? "k" : "k_over_max_catch"),
+                       "K cannot be fixed; give it a distribution, however narrow");
     }
     if (model->log_q.family != FAMILY_UNIFORM) {
         return FAIL_AT(error, section_place(section, "log_q"), "log_q must be uniform(lo, hi)");
@@ -48,18 +112,87 @@ bool models_build(const Section *section, size_t scenario, Model *model, Error *
         return FAIL_AT(error, section_place(section, "precision"),
                        "precision must be gamma(shape, rate)");
     }
-    if (kernel_select(model->cpu) == NULL) {
-        return FAIL_AT(error, section_place(section, "cpu_path"),
-                       "this processor lacks %s; use cpu_path = auto", CPU_PATH_NAMES[model->cpu]);
-    }
     return models_check_bounded(&model->shape, section_place(section, "shape"), error) &&
            models_check_bounded(&model->initial_depletion,
                                 section_place(section, "initial_depletion"), error) &&
            (model->engine != ENGINE_MCMC || check_sampler(section, model->sampler, error));
 }
 
+static bool resolve_spreads(const Section *section, ModelKeys *keys, Error *error)
+{
+    StateSpaceSettings *settings = &keys->model.state_space;
+    settings->process.is_on_precision = !has(section, "process_sd");
+    settings->process.prior =
+        has(section, "process_sd") ? keys->process_sd : settings->process.prior;
+    settings->early_process_sd =
+        has(section, "early_process_sd") ? settings->early_process_sd : NAN;
+    settings->fixed_sd = has(section, "fixed_sd") ? settings->fixed_sd : NAN;
+    settings->extra = has(section, "extra_sd") ? (Spread){keys->extra_sd, false}
+                                               : (Spread){keys->model.precision, true};
+    const double least = 1 / (MAX_EXTRA_SD * MAX_EXTRA_SD);
+    return has(section, "extra_sd") ||
+           distribution_truncate(&settings->extra.prior, least, INFINITY) ||
+           FAIL_AT(error, section_place(section, "precision"),
+                   "precision must be above %.3g, which is an SD below %g", least, MAX_EXTRA_SD);
+}
+
+static bool resolve_state_space(const Section *section, ModelKeys *keys, Error *error)
+{
+    StateSpaceSettings *settings = &keys->model.state_space;
+    settings->catchability = has(section, "q") ? Q_PRIOR : settings->catchability;
+    if (has(section, "depletion") != has(section, "depletion_year") ||
+        (has(section, "depletion") && settings->depletion.family == FAMILY_FIXED)) {
+        return FAIL_AT(
+            error,
+            section_place(section, has(section, "depletion") ? "depletion" : "depletion_year"),
+            "a prior on depletion needs both depletion_year and a distribution, as in "
+            "depletion = lognormal(0.6, 0.2)");
+    }
+    if (settings->r_m_correlation != 0 &&
+        !(settings->shape_is_m && settings->shape.family == FAMILY_LOGNORMAL)) {
+        return FAIL_AT(
+            error, section_place(section, "r_m_correlation"),
+            "r_m_correlation needs lognormal priors on r and m; add m = lognormal(median, log_sd)");
+    }
+    return resolve_spreads(section, keys, error);
+}
+
+bool models_build(const Section *section, size_t scenario, Model *model, Error *error)
+{
+    ModelKeys keys = {0};
+    section_fill(section, scenario, &keys);
+    const Engine engine = keys.model.engine;
+    if (has(section, "k")) {
+        keys.model.k = keys.k;
+        keys.model.k_unit = K_IN_CATCH_UNITS;
+    }
+    if (!has(section, "max_rhat")) {
+        keys.model.sampler.max_rhat = engine == ENGINE_MCMC ? 1.1 : 1.01;
+    }
+    if (!has(section, "precision")) {
+        keys.model.precision = (Distribution){FAMILY_GAMMA, 0.001, 0.001, 0, INFINITY};
+    }
+    keys.model.nuts.chains = keys.model.sampler.chains;
+    const bool ok =
+        check_keys_suit(section, engine, error) && resolve_shape(section, &keys, error) &&
+        (engine == ENGINE_STATE_SPACE ? resolve_state_space(section, &keys, error)
+                                      : check_deterministic(section, &keys.model, error));
+    *model = keys.model;
+    return ok &&
+           (kernel_select(model->cpu) != NULL ||
+            FAIL_AT(error, section_place(section, "cpu_path"),
+                    "this processor lacks %s; use cpu_path = auto", CPU_PATH_NAMES[model->cpu]));
+}
+
 bool models_keys_are_rivals(const char *a, const char *b)
 {
-    static const char *const capacities[] = {"k", "k_over_max_catch", NULL};
-    return word_in(a, capacities) && word_in(b, capacities);
+    const char *const *const groups[] = {
+        NAMES("k", "k_over_max_catch"), NAMES("shape", "m", "bmsy_over_k"),
+        NAMES("precision", "extra_sd"), NAMES("process_precision", "process_sd"),
+        NAMES("catchability", "q"),     NAMES("indices", "drop_indices")};
+    bool are_rivals = false;
+    for (size_t i = 0; i < COUNT_OF(groups); i++) {
+        are_rivals = are_rivals || (word_in(a, groups[i]) && word_in(b, groups[i]));
+    }
+    return are_rivals;
 }

@@ -4,16 +4,24 @@
 
 #include "study/settings.h"
 
+/* Beside the model, the keys that say one of its members in another way. */
 typedef struct {
     Model model;
-    Distribution k; /* in the units of catch; FAMILY_FIXED when not given */
+    Distribution k, m, process_sd, extra_sd;
+    double bmsy_over_k;
 } ModelKeys;
 
 typedef struct {
     const char *title;
+    const char *catch_columns, *indices, *drop_indices;
+    size_t peels;
+    size_t forecast_years, recent_years;
+    const char *forecast_catch;
+    bool resample_errors;
 } FitKeys;
 
 bool models_build(const Section *section, size_t scenario, Model *model, Error *error);
+bool models_engine_uses(Engine engine, const char *key);
 bool models_keys_are_rivals(const char *a, const char *b);
 
 /* Refuses a prior whose density is infinite at an edge, which quadrature cannot integrate. */

@@ -1,5 +1,7 @@
 #include "tests/support/support.h"
 
+#include "base/data_files.h"
+
 #include <ftw.h>
 #include <gsl/gsl_errno.h>
 #include <limits.h>
@@ -228,4 +230,13 @@ const char *dump(const char *database)
     const char *rows = succeed("glauca query --csv '%s' '%s'", database, text_string(&sql));
     text_free(&sql);
     return rows;
+}
+
+bool observations_read(const char *path, Observations *data, Error *failure)
+{
+    Text notes = {0};
+    memset(data, 0, sizeof *data);
+    const bool ok = data_files_read(&(DataFiles){.catches = path}, data, &notes, failure);
+    text_free(&notes);
+    return ok;
 }

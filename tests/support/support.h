@@ -58,6 +58,9 @@ const char *read_file(const char *path);
 /* The first cell of the result. */
 Datum query(const char *database, const char *sql);
 
+/* One table of catch and indices. */
+bool observations_read(const char *path, Observations *data, Error *failure);
+
 /* A table whose header has a column `key`, and its cells by heading. */
 Table read_table(const char *path, const char *key);
 const char *cell(const Table *table, size_t row, const char *heading);

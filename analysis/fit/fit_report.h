@@ -1,0 +1,15 @@
+/* A stock's fit for people: on the console, or as a page. */
+#ifndef GLAUCA_ANALYSIS_FIT_FIT_REPORT_H
+#define GLAUCA_ANALYSIS_FIT_FIT_REPORT_H
+
+#include "analysis/document.h"
+#include "base/posterior.h"
+
+/* `doubts` has a line for each warning, and comes first. */
+void fit_report_text(const Posterior *posterior, const char *doubts, Text *out);
+
+/* Frees `settings`. */
+bool fit_report_page(const Posterior *posterior, const char *title, const char *doubts,
+                     Sheet *settings, Destination destination, Error *error);
+
+#endif

@@ -1,0 +1,207 @@
+#include "analysis/fit/figures.h"
+
+#define HIGHEST_RATIO_SHOWN 5.0
+
+/* Pale forms of the Kobe colours, which differ in lightness too. */
+static const char *const QUADRANT_COLOURS[KOBE_COUNT] = {"#9fdcc8", "#fbf5b7", "#f6cf85",
+                                                         "#e08f6b"};
+static const char *const QUADRANT_LABELS[KOBE_COUNT] = {"green: neither", "yellow: overfished",
+                                                        "orange: overfishing", "red: both"};
+static const char *const TITLES[PATH_COUNT] = {
+    "Biomass", "Depletion",    "Biomass against Bmsy", "Fishing against Fmsy",
+    "Catch",   "Process error"};
+
+static Ribbon history(const Posterior *posterior, PathName path)
+{
+    return (Ribbon){posterior->paths[path].by_year, posterior->data->first_year,
+                    posterior->data->n_years};
+}
+
+static double last_year(const Posterior *posterior)
+{
+    return posterior->data->first_year + (double)posterior->data->n_years - 1;
+}
+
+static Plot begin_path(Figure *figure, PathName path, Scale x, Scale y)
+{
+    const bool is_ratio = path == PATH_B_BMSY || path == PATH_F_FMSY;
+    y.label = PATH_LABELS[path];
+    y.hi = is_ratio ? fmin(fmax(y.hi, 1.1), HIGHEST_RATIO_SHOWN) : y.hi;
+    const Plot plot = plot_begin(figure, TITLES[path], x, y);
+    if (is_ratio || path == PATH_PROCESS_ERROR) {
+        ribbon_guide(&plot, is_ratio ? 1 : 0);
+    }
+    return plot;
+}
+
+void draw_trajectories(Document *document, const Posterior *posterior)
+{
+    Figure figure = {.name = "trajectories", .columns = 3};
+    for (PathName path = 0; path < PATH_COUNT; path++) {
+        const Ribbon ribbon = history(posterior, path);
+        Scale y = {0};
+        ribbon_include(&y, ribbon);
+        if (y.hi > y.lo) {
+            const Plot plot =
+                begin_path(&figure, path, ribbon_years(ribbon.first_year, last_year(posterior)), y);
+            ribbon_band(&plot, ribbon, pen_for(0));
+            ribbon_median(&plot, ribbon, pen_for(0));
+            plot_end(&plot);
+        }
+    }
+    document_figure(document, &figure, "The stock through time", "Medians and 95% intervals.");
+}
+
+static void add_quadrant_legend(Figure *figure)
+{
+    for (Quadrant quadrant = 0; quadrant < KOBE_COUNT; quadrant++) {
+        figure_add_legend(figure, QUADRANT_LABELS[quadrant],
+                          (Pen){QUADRANT_COLOURS[quadrant], NULL, 5, 1, 1}, MARK_DOT);
+    }
+}
+
+static void draw_quadrant_shares(Figure *figure, const char *title, const Posterior *posterior,
+                                 const Path *paths, Ribbon years)
+{
+    const Plot plot = plot_begin(
+        figure, title,
+        ribbon_years(years.first_year - 0.5, years.first_year + (double)years.count - 0.5),
+        (Scale){"Probability", 0, 1, .is_log = false});
+    for (size_t t = 0; t < years.count; t++) {
+        const double year = years.first_year + (double)t;
+        double shares[KOBE_COUNT];
+        posterior_kobe(posterior, paths, t, shares);
+        double base = 0;
+        for (Quadrant quadrant = 0; quadrant < KOBE_COUNT; base += shares[quadrant++]) {
+            plot_box(&plot, year - 0.5, base, year + 0.5, base + shares[quadrant],
+                     QUADRANT_COLOURS[quadrant]);
+        }
+    }
+    plot_end(&plot);
+}
+
+static void draw_phases(Document *document, const Posterior *posterior, Figure *figure)
+{
+    enum { MOST_DOTS = 400 };
+    const size_t n_years = posterior->data->n_years;
+    double b[MAX_YEARS];
+    double f[MAX_YEARS];
+    for (size_t t = 0; t < n_years; t++) {
+        b[t] = posterior->paths[PATH_B_BMSY].by_year[t].quantile[LEVEL_MEDIAN];
+        f[t] = posterior->paths[PATH_F_FMSY].by_year[t].quantile[LEVEL_MEDIAN];
+    }
+    Scale x = {"B/Bmsy", 0, 2, .is_log = false};
+    Scale y = {"F/Fmsy", 0, 2, .is_log = false};
+    scale_include(&x, b, n_years);
+    scale_include(&y, f, n_years);
+    x.hi *= 1.05;
+    y.hi *= 1.05;
+    const Plot plot = plot_begin(figure,
+                                 document_format(document, "From %d to %.0f",
+                                                 posterior->data->first_year, last_year(posterior)),
+                                 x, y);
+    plot_box(&plot, 1, 0, plot.x.hi, 1, QUADRANT_COLOURS[KOBE_GREEN]);
+    plot_box(&plot, 0, 0, 1, 1, QUADRANT_COLOURS[KOBE_YELLOW]);
+    plot_box(&plot, 1, 1, plot.x.hi, plot.y.hi, QUADRANT_COLOURS[KOBE_ORANGE]);
+    plot_box(&plot, 0, 1, 1, plot.y.hi, QUADRANT_COLOURS[KOBE_RED]);
+    const size_t n = posterior_draws(posterior);
+    for (size_t draw = 0; draw < n; draw += n / MOST_DOTS + 1) {
+        plot_dot(&plot, posterior->scalars[QUANTITY_B_BMSY].draws[draw],
+                 posterior->scalars[QUANTITY_F_FMSY].draws[draw],
+                 (Pen){"#333", NULL, 1.1, 0.35, 0});
+    }
+    plot_line(&plot, b, f, n_years, (Pen){"#000", NULL, 1.2, 1, 0});
+    plot_dot(&plot, b[0], f[0], (Pen){"#000", NULL, 3, 1, 1});
+    plot_dot(&plot, b[n_years - 1], f[n_years - 1], (Pen){"#000", NULL, 4.5, 1, 0});
+    plot_dot(&plot, b[n_years - 1], f[n_years - 1], (Pen){"#fff", NULL, 3, 1, 0});
+    plot_end(&plot);
+}
+
+void draw_kobe(Document *document, const Posterior *posterior)
+{
+    Figure figure = {.name = "kobe", .columns = 2};
+    draw_phases(document, posterior, &figure);
+    draw_quadrant_shares(&figure, "Quadrants by year", posterior, posterior->paths,
+                         history(posterior, PATH_B_BMSY));
+    add_quadrant_legend(&figure);
+    document_figure(document, &figure, "Kobe plot",
+                    "The line joins the medians, from the square to the ring. Dots are draws of "
+                    "the last year.");
+}
+
+static Ribbon future(const Posterior *posterior, size_t forecast, PathName path)
+{
+    return (Ribbon){posterior->forecasts[forecast].paths[path].by_year, last_year(posterior) + 1,
+                    posterior->forecast_years};
+}
+
+void draw_forecasts(Document *document, const Posterior *posterior)
+{
+    static const PathName shown[] = {PATH_CATCH, PATH_B_BMSY, PATH_F_FMSY};
+    const double last = last_year(posterior);
+    const Scale x = ribbon_years(fmax(last - 20, posterior->data->first_year),
+                                 last + (double)posterior->forecast_years);
+    Figure paths = {.name = "forecasts", .columns = 3};
+    for (size_t panel = 0; posterior->n_forecasts > 0 && panel < COUNT_OF(shown); panel++) {
+        Ribbon past = history(posterior, shown[panel]);
+        const size_t skipped = (size_t)(x.lo - past.first_year);
+        past = (Ribbon){past.by_year + skipped, x.lo, past.count - skipped};
+        Scale y = {0};
+        ribbon_include(&y, past);
+        for (size_t i = 0; i < posterior->n_forecasts; i++) {
+            ribbon_include(&y, future(posterior, i, shown[panel]));
+        }
+        const Plot plot = begin_path(&paths, shown[panel], x, y);
+        ribbon_band(&plot, past, PEN_TRUTH);
+        ribbon_median(&plot, past, PEN_TRUTH);
+        ribbon_band(&plot, future(posterior, 0, shown[panel]), pen_for(0));
+        for (size_t i = 0; i < posterior->n_forecasts; i++) {
+            ribbon_median(&plot, future(posterior, i, shown[panel]), pen_for(i));
+        }
+        plot_end(&plot);
+    }
+    Figure shares = {.name = "forecast_quadrants", .columns = 3};
+    for (size_t i = 0; i < posterior->n_forecasts; i++) {
+        const Forecast *forecast = &posterior->forecasts[i];
+        figure_add_legend(&paths, forecast->name, pen_for(i), MARK_LINE);
+        draw_quadrant_shares(&shares, document_format(document, "Catch: %s", forecast->name),
+                             posterior, forecast->paths, future(posterior, i, PATH_CATCH));
+    }
+    add_quadrant_legend(&shares);
+    document_figure(document, &paths, "Forecasts under each catch",
+                    "Medians, with 95% intervals for the past and for the first catch.");
+    document_figure(document, &shares, "Kobe quadrants in the forecasts",
+                    "The probability of each, by year.");
+}
+
+void draw_retrospective(Document *document, const Posterior *posterior)
+{
+    Figure figure = {.name = "retrospective", .columns = 2};
+    for (PathName path = 0; posterior->n_peels > 0 && path <= PATH_F_FMSY; path++) {
+        const Ribbon full = history(posterior, path);
+        Scale y = {0};
+        ribbon_include(&y, full);
+        const Plot plot =
+            begin_path(&figure, path, ribbon_years(full.first_year, last_year(posterior)), y);
+        ribbon_band(&plot, full, PEN_TRUTH);
+        ribbon_median(&plot, full, PEN_TRUTH);
+        for (size_t i = 0; i < posterior->n_peels; i++) {
+            const Peel *peel = &posterior->peels[i];
+            ribbon_median(&plot, (Ribbon){peel->by_year[path], full.first_year, peel->last + 1},
+                          pen_for(i));
+            plot_dot(&plot, full.first_year + (double)peel->last,
+                     peel->by_year[path][peel->last].quantile[LEVEL_MEDIAN], pen_for(i));
+        }
+        plot_end(&plot);
+    }
+    figure_add_legend(&figure, "all years", PEN_TRUTH, MARK_BAND);
+    for (size_t i = 0; i < posterior->n_peels; i++) {
+        figure_add_legend(
+            &figure,
+            document_format(document, "to %zu",
+                            (size_t)posterior->data->first_year + posterior->peels[i].last),
+            pen_for(i), MARK_LINE);
+    }
+    document_figure(document, &figure, "Retrospective peels",
+                    "Medians when the indices stop early. Every peel keeps all the catches.");
+}

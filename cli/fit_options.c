@@ -1,0 +1,76 @@
+#include "cli/fit_options.h"
+
+#include "base/data_files.h"
+#include "cli/shipped.h"
+
+/* Each of these options stands for a key, and overrides the file's. */
+static const char *const SHORTHANDS[][3] = {
+    {"--r-prior", "prior", "r"},
+    {"--engine", "model", "engine"},
+    {"--catch-columns", "fit", "catch_columns"},
+    {"--indices", "fit", "indices"},
+    {"--drop-indices", "fit", "drop_indices"},
+    {"--peels", "fit", "peels"},
+    {"--forecast", "fit", "forecast_years"},
+    {"--forecast-catch", "fit", "forecast_catch"},
+};
+
+static bool add_model(Arguments *arguments, IniFile *ini, Error *error)
+{
+    static const char *const shapes[][2] = {
+        {"schaefer", "1"}, {"pella", "uniform(0, 1)"}, {"fox", "0"}};
+    const char *name = option_value(arguments, "--model");
+    for (size_t i = 0; name != NULL && i < COUNT_OF(shapes); i++) {
+        if (word_is(name, shapes[i][0])) {
+            const IniEntry entry = {"model", "shape", shapes[i][1], {"--model", 0}};
+            return ini_file_add(ini, entry, &arguments->arena, error);
+        }
+    }
+    return name == NULL || FAIL_INPUT(error, "--model %s: use schaefer, pella or fox", name);
+}
+
+static bool add_options(Arguments *arguments, IniFile *ini, Error *error)
+{
+    bool ok = add_model(arguments, ini, error);
+    for (size_t i = 0; ok && i < COUNT_OF(SHORTHANDS); i++) {
+        const char *const *names = SHORTHANDS[i];
+        const IniEntry entry = {
+            names[1], names[2], option_value(arguments, names[0]), {names[0], 0}};
+        ok = entry.value == NULL || ini_file_add(ini, entry, &arguments->arena, error);
+    }
+    const Strings assignments = option_all(arguments, "--set");
+    for (size_t i = 0; ok && i < assignments.count; i++) {
+        ok = ini_file_assign(ini, assignments.items[i], &arguments->arena, error);
+    }
+    return ok;
+}
+
+bool fit_options_config(Arguments *arguments, FitConfig *config, Error *error)
+{
+    const char *name = option_value(arguments, "--config");
+    const char *path =
+        name == NULL ? "the defaults" : shipped_find(name, "fits/", &arguments->arena, error);
+    IniFile ini = {0};
+    return path != NULL && (name == NULL || ini_file_read(path, &arguments->arena, &ini, error)) &&
+           add_options(arguments, &ini, error) &&
+           fit_config_build(config, &ini, path, &arguments->arena, error);
+}
+
+bool fit_options_data(const Arguments *arguments, const FitKeys *keys, Observations *data,
+                      Text *notes, Error *error)
+{
+    DataFiles files = {option_value(arguments, "--catch"),
+                       option_value(arguments, "--cpue"),
+                       option_value(arguments, "--se"),
+                       keys->catch_columns,
+                       keys->indices,
+                       keys->drop_indices};
+    const bool has_table = arguments->operands.count == 1;
+    if (has_table == (files.catches != NULL) || has_table == (files.indices != NULL)) {
+        return FAIL_INPUT(error,
+                          "give the data as one DATA.csv, or as --catch FILE and --cpue FILE; "
+                          "see \"glauca fit --help\"");
+    }
+    files.catches = has_table ? arguments->operands.items[0] : files.catches;
+    return data_files_read(&files, data, notes, error);
+}

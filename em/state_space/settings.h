@@ -1,0 +1,48 @@
+/* What the state-space estimator adds to a Model. docs/state-space.md has the equations. */
+#ifndef GLAUCA_EM_STATE_SPACE_SETTINGS_H
+#define GLAUCA_EM_STATE_SPACE_SETTINGS_H
+
+#include "base/distribution.h"
+
+/* With a flat prior on q the posterior is proper only if the extra SD has a bound. */
+#define MAX_EXTRA_SD 3.0
+
+typedef enum { CURVE_PELLA_TOMLINSON, CURVE_FLETCHER_SCHAEFER } CurveForm;
+typedef enum { CATCH_EXACT, CATCH_LOGNORMAL, CATCH_ESTIMATED_F } CatchError;
+typedef enum { Q_FLAT_LOG, Q_FLAT, Q_PLUG_IN, Q_PRIOR } Catchability;
+typedef enum { EXTRA_VARIANCE, EXTRA_SCALED_SD } ExtraError;
+
+/* A prior on an SD, or on the precision 1/SD^2. */
+typedef struct {
+    Distribution prior;
+    bool is_on_precision;
+} Spread;
+
+typedef struct {
+    CurveForm curve;
+    Distribution shape; /* p, or else m = p + 1 */
+    bool shape_is_m;
+    double r_m_correlation;
+    double limit; /* below this P, production falls in proportion */
+    double floor;
+    bool soft_bounds;
+    bool bias_correct;
+
+    Spread process;
+    double early_process_sd; /* before the first index value; NaN if like the rest */
+
+    Spread extra;
+    ExtraError extra_error;
+    double fixed_sd; /* NaN for 0.1 without SEs and 0 with them */
+    Catchability catchability;
+    Distribution q;
+
+    CatchError catch_error;
+    double catch_sd;
+    Distribution f_sd;
+
+    int depletion_year; /* 0 if there is no such prior */
+    Distribution depletion;
+} StateSpaceSettings;
+
+#endif

@@ -1,0 +1,77 @@
+"""The public stocks, fitted by glauca and by its peers."""
+
+import math
+import sqlite3
+import tempfile
+from pathlib import Path
+
+from peers import DATA, ROOT, Chains, Values, execute, glauca, rows_of, run_jags
+
+LEADING = ("msy", "depletion", "r", "k", "process_sd")
+SWORDFISH = (
+    *("--config", "swordfish", "--catch", DATA / "swordfish" / "CatchSWO_SA.csv"),
+    *("--cpue", DATA / "swordfish" / "cpueSWO_SA.csv", "--se", DATA / "swordfish" / "seSWO_SA.csv"),
+)
+MARLIN_FILES = (DATA / "striped-marlin" / "catch_1952_2022.csv", DATA / "striped-marlin" / "cpue_1979_2022.csv")
+
+
+def marlin(model: str) -> tuple[object, ...]:
+    return ("--config", f"striped-marlin-{model}", "--catch", MARLIN_FILES[0], "--cpue", MARLIN_FILES[1])
+
+
+def stored_fit(*arguments: object) -> sqlite3.Connection:
+    """The database of a fit, in memory."""
+    with tempfile.TemporaryDirectory() as folder:
+        glauca("fit", *arguments, "--csv", "--db", Path(folder) / "fit.db")
+        memory = sqlite3.connect(":memory:")
+        sqlite3.connect(Path(folder) / "fit.db").backup(memory)
+    return memory
+
+
+def chains_of(fit: sqlite3.Connection) -> dict[str, Chains]:
+    numbers = [chain for (chain,) in fit.execute("SELECT DISTINCT chain FROM draws")]
+    return {
+        name: [[x for (x,) in fit.execute(f"SELECT {name} FROM draws WHERE chain = ?", (chain,))] for chain in numbers]
+        for name in LEADING
+    }
+
+
+def jags_swordfish() -> tuple[dict[str, Chains], float]:
+    """Its chains start inside the posterior, which can only help JAGS."""
+    fit = stored_fit(*SWORDFISH)
+    names = [name for (name,) in fit.execute("SELECT series FROM index_checks")]
+    points = fit.execute("SELECT series, year - 1949, observed, se FROM index_fits").fetchall()
+    catches = [float(catch) for (catch,) in fit.execute("SELECT catch FROM catches")]
+    median = dict(fit.execute("SELECT quantity, median FROM summary"))
+    data: Values = {
+        "removed": catches,
+        "zero": [0] * len(catches),
+        "m": median["p"] + 1,
+        "n_years": len(catches),
+        "n_indices": len(names),
+        "n_points": len(points),
+        "first_index": min(point[1] for point in points),
+        "series": [names.index(point[0]) + 1 for point in points],
+        "year": [point[1] for point in points],
+        "log_index": [math.log(point[2]) for point in points],
+        "se": [point[3] for point in points],
+    }
+    start: Values = {
+        "k": median["k"],
+        "r": median["r"],
+        "initial": median["initial_depletion"],
+        "q": [median[f"q_{name}"] for name in names],
+        "precision": [100] * len(names),
+        "P": [p for (p,) in fit.execute("SELECT median FROM trajectories WHERE quantity = 'depletion'")],
+    }
+    model = (ROOT / "tests" / "validation" / "jabba.jags").read_text()
+    return run_jags(model, data, [start] * 4, LEADING, 5000, 1000, 40)
+
+
+def stan_marlin() -> tuple[dict[str, Chains], float]:
+    here = ROOT / "tests" / "validation"
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "draws.csv"
+        seconds = float(execute("Rscript", here / "marlin.R", here / "marlin.stan", *MARLIN_FILES, path).out.split()[-1])
+        rows = rows_of(path.read_text())
+    return {name: [[float(row[name]) for row in rows if row["chain"] == c] for c in "1234"] for name in LEADING}, seconds
