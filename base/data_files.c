@@ -1,5 +1,7 @@
 #include "base/data_files.h"
 
+#include "base/file.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -136,16 +138,26 @@ static bool add_fleet(Reader *reader, const YearTable *years, size_t column, boo
     return copy_name(reader, years, column, data->fleet_names, data->n_fleets - 1);
 }
 
+static bool is_plain_catch(const char *heading)
+{
+    return table_heading_is(heading, "catch") || table_heading_is(heading, "catches");
+}
+
+/* Among indices, the catch is the column so headed, or else those such as catch_longline. */
 static bool choose_catches(Reader *reader, const YearTable *years, bool *chosen)
 {
     size_t column = 0;
     if (reader->files->catch_columns != NULL) {
         return mark_listed(reader, years, reader->files->catch_columns, true, chosen);
     }
-    const bool has_indices =
-        reader->files->indices == NULL || choose_by(years, is_named_index, chosen) > 0;
-    return choose_by(years, has_indices ? is_catch : is_series, chosen) > 0 ||
-           table_column(&years->table, (const char *const[]){"catch", NULL}, &column,
+    if (reader->files->indices != NULL && choose_by(years, is_named_index, chosen) == 0 &&
+        !file_is_same(reader->files->catches, reader->files->indices) &&
+        choose_by(years, is_series, chosen) > 0) {
+        return true;
+    }
+    const size_t plain = choose_by(years, is_plain_catch, chosen);
+    return plain == 1 || (plain == 0 && choose_by(years, is_catch, chosen) > 0) ||
+           table_column(&years->table, (const char *const[]){"catch", "catches", NULL}, &column,
                         reader->error);
 }
 

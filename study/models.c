@@ -26,11 +26,11 @@ bool models_engine_uses(Engine engine, const char *key)
 {
     const char *const *deterministic =
         NAMES("log_q", "tolerance", "iterations", "burn_in", "thin", "cpu_path");
-    const char *const *state_space =
-        NAMES("curve", "r_m_correlation", "depletion_limit", "depletion_floor", "soft_bounds",
-              "bias_correct", "process_sd", "process_precision", "early_process_sd", "extra_sd",
-              "extra_error", "fixed_sd", "catchability", "q", "catch_error", "catch_sd", "f_sd",
-              "depletion_year", "depletion", "warmup", "draws", "target_acceptance", "max_depth");
+    const char *const *state_space = NAMES(
+        "curve", "r_m_correlation", "depletion_limit", "depletion_floor", "depletion_ceiling",
+        "soft_bounds", "bias_correct", "process_sd", "process_precision", "early_process_sd",
+        "extra_sd", "extra_error", "fixed_sd", "catchability", "q", "catch_error", "catch_sd",
+        "f_sd", "depletion_year", "depletion", "warmup", "draws", "target_acceptance", "max_depth");
     return !word_in(key, engine == ENGINE_STATE_SPACE ? deterministic : state_space);
 }
 

@@ -1,9 +1,8 @@
 /* The log posterior: a pass forward through the years, and one backward for its gradient. */
 #include "em/state_space/model.h"
 
-/* JABBA's penalty on P outside these (Winker et al. 2018). */
-#define LOG_SOFT_LOWEST (-3.912023005428146) /* log 0.02 */
-#define LOG_SOFT_HIGHEST 0.26236426446749106 /* log 1.3 */
+/* JABBA's penalty on P below this or above the ceiling (Winker et al. 2018). */
+#define SOFT_LOWEST 0.02
 #define SOFT_STIFFNESS 500.0
 
 typedef struct {
@@ -152,9 +151,10 @@ static void weigh_depletion(Pass *pass)
     const StateSpace *self = pass->self;
     for (size_t t = 0; self->settings.soft_bounds && t < self->n_years; t++) {
         Year *year = &pass->tape->years[t];
-        if (year->log_depletion < LOG_SOFT_LOWEST || year->log_depletion > LOG_SOFT_HIGHEST) {
-            const double beyond = year->log_depletion -
-                                  (year->log_depletion < 0 ? LOG_SOFT_LOWEST : LOG_SOFT_HIGHEST);
+        if (year->depletion < SOFT_LOWEST || year->depletion > self->settings.ceiling) {
+            const double beyond =
+                year->log_depletion -
+                log(year->depletion < SOFT_LOWEST ? SOFT_LOWEST : self->settings.ceiling);
             pass->total -= SOFT_STIFFNESS * beyond * beyond;
             year->by_log_depletion -= 2 * SOFT_STIFFNESS * beyond;
         }

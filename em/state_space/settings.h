@@ -26,6 +26,7 @@ typedef struct {
     double limit; /* below this P, production falls in proportion */
     double floor;
     bool soft_bounds;
+    double ceiling; /* the upper of those */
     bool bias_correct;
 
     Spread process;

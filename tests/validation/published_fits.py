@@ -80,6 +80,9 @@ def blue_shark() -> bool:
         compare(medians(fit), jabba_table(path, f"{run}_median"))
         inside = within_intervals(medians(fit), jabba_table(path, f"{run}_lo95"), jabba_table(path, f"{run}_hi95"))
         passed = has_converged(fit) and inside and passed
+        print("  and with a ceiling of 1.03 on B/K, which their interval for 1950 points to:")
+        capped = summaries("fit", "--config", "blue-shark-2017", *files, *choice, "--set", "model.depletion_ceiling=1.03")
+        compare({name: row["q50"] for name, row in capped.items()}, jabba_table(path, f"{run}_median"))
     return passed
 
 

@@ -1,0 +1,205 @@
+#include "em/diagnostics.h"
+#include "em/state_space/model.h"
+#include "study/fit_run.h"
+#include "tests/support/fits.h"
+
+#include <gsl/gsl_cdf.h>
+
+#define QUICK "engine = state_space\nwarmup = 300\ndraws = 500\nmax_rhat = 1.05\n"
+
+/* Thirty years with two indices, one of them gappy and with SEs, and a year without catch. */
+static Observations *small_stock(void)
+{
+    Observations *data = allocate(sizeof *data);
+    *data =
+        (Observations){.first_year = 1990, .n_years = 30, .n_indices = 2, .has_se = {false, true}};
+    double depletion = 1;
+    for (size_t t = 0; t < data->n_years; t++) {
+        data->catches[t] = t == 4 ? 0 : 80 + 40 * sin((double)t / 5);
+        data->index[0][t] = t < 3 ? NAN : 2 * depletion * exp(0.15 * sin(2.4 * (double)t));
+        data->index[1][t] =
+            t % 3 == 1 || t < 8 ? NAN : 50 * depletion * exp(0.2 * cos(1.7 * (double)t));
+        data->se[1][t] = 0.1 + 0.005 * (double)t;
+        depletion = production_step(0.3, 1, depletion, data->catches[t] / 1200);
+    }
+    return data;
+}
+
+static StateSpace *model_of(const char *keys)
+{
+    const FitConfig *config =
+        config_from(format("[prior]\nr = lognormal(0.3, 0.3)\n[model]\n" QUICK "%s", keys));
+    StateSpace *model = allocate(sizeof *model);
+    assert_ok(state_space_init(model, small_stock(), &config->model, &config->r, &scratch, &error));
+    for (size_t t = 0; t < model->n_years; t++) {
+        model->anchors[t] = (Anchor){-0.02 * (double)t, 20 * (double)t};
+    }
+    return model;
+}
+
+TEST(gradients_match_finite_differences_under_every_option)
+{
+    const char *const *options = LIST(
+        "",
+        "shape = 0\ncatchability = flat\ninitial_depletion = beta(9, 2)\nearly_process_sd = 0.01",
+        "shape = uniform(0, 2)\ncatch_error = lognormal\nprocess_sd = normal(0, 0.1)\nbias_correct "
+        "= yes",
+        "shape = uniform(0, 0.001)\nq = lognormal(0.01, 2)\ndepletion_limit = 0.9\nk = gamma(9, "
+        "0.005)",
+        "m = lognormal(0.8, 0.3)\nr_m_correlation = 0.7\ncatchability = flat\nextra_error = "
+        "scaled_sd\nbias_correct = yes",
+        "curve = fletcher_schaefer\nm = lognormal(2, 0.3)\ncatch_error = "
+        "estimated_f\ninitial_depletion = 0.4\n"
+        "catchability = plug_in\nextra_error = scaled_sd\nextra_sd = normal(0, 0.2)\nbias_correct "
+        "= yes",
+        "soft_bounds = yes\ninitial_depletion = uniform(1.4, 1.6)\ndepletion_year = "
+        "2000\ndepletion = lognormal(0.5, 0.2)",
+        "soft_bounds = yes\nk_over_max_catch = uniform(1, 2)\ndepletion_year = 1991\ndepletion = "
+        "uniform(0.9, 0.95)",
+        "process_sd = 0\nk_over_max_catch = lognormal(15, 0.2)");
+    for (; *options != NULL; options++) {
+        const Target target = state_space_target(model_of(*options));
+        assert_exact_gradient(&target);
+    }
+}
+
+static Posterior *posterior_of(const Observations *data, const char *text)
+{
+    const FitConfig *config = config_from(text);
+    Posterior *posterior = allocate(sizeof *posterior);
+    const FitRequest request = {.data = data, &config->model, &config->r, 1, stream_key(3)};
+    assert_ok(fit_run(config, &request, true, &scratch, posterior, &error));
+    assert_int_equal(posterior->status, FIT_OK);
+    return posterior;
+}
+
+static double standard_error(const Scalar *scalar)
+{
+    return scalar->summary.sd / sqrt(scalar->convergence.ess_bulk);
+}
+
+TEST(without_process_error_it_agrees_with_quadrature)
+{
+    Observations *data = small_stock();
+    data->has_se[1] = false;
+    const char *prior = "[prior]\nr = lognormal(0.3, 0.3)\n[model]\nshape = uniform(0, 1)\n";
+    const FitConfig *config = config_from(prior);
+    Workspace workspace = {0};
+    Fit exact;
+    assert_ok(
+        estimator_fit(&(FitRequest){.data = data, &config->model, &config->r, 1, stream_key(1)},
+                      &workspace, &exact, &error));
+    workspace_free(&workspace);
+    const Posterior *sampled = posterior_of(
+        data, format("%s" QUICK "process_sd = 0\nfixed_sd = 0\ntarget_acceptance = 0.99\n", prior));
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        const Scalar *scalar = &sampled->scalars[q];
+        assert_within(scalar->summary.mean, exact.summary[q].mean, 4 * standard_error(scalar));
+    }
+}
+
+/* With no growth and next to no catch, log P is a random walk. Two values of known error, and a
+ * flat prior on log q, tell only of the change between their years: a normal update. */
+TEST(a_random_walk_has_its_closed_form_posterior)
+{
+    Observations *data = allocate(sizeof *data);
+    *data = (Observations){.first_year = 1, .n_years = 11, .n_indices = 1, .catches = {1}};
+    for (size_t t = 0; t < data->n_years; t++) {
+        data->index[0][t] = t == 0 ? 1 : NAN;
+    }
+    data->index[0][10] = exp(-0.6);
+    const Posterior *posterior =
+        posterior_of(data, "[prior]\nr = 1e-9\n[model]\n" QUICK
+                           "k = 1e9\nprocess_sd = 0.1\nfixed_sd = 0.2\nextra_sd = 0\n");
+    const double gain = 10 * 0.01 / (10 * 0.01 + 2 * 0.04);
+    const double variance = 0.01 + 10 * 0.01 * (1 - gain);
+    const Scalar *depletion = &posterior->scalars[QUANTITY_DEPLETION];
+    assert_within(depletion->summary.mean, exp(-0.6 * gain + variance / 2),
+                  4 * standard_error(depletion));
+    assert_near(depletion->summary.sd / depletion->summary.mean, sqrt(expm1(variance)), 0.1);
+}
+
+TEST(each_curve_peaks_where_it_should)
+{
+    for (CurveForm form = 0; form <= CURVE_FLETCHER_SCHAEFER; form++) {
+        for (double p = -0.5; p < 3;
+             p += 0.5) { // NOLINT(clang-analyzer-security.FloatLoopCounter,cert-flp30-c)
+            const Curve curve = curve_make(&(StateSpaceSettings){.curve = form}, 0.4, p);
+            for (int side = -1; side <= 1; side += 2) {
+                const double at = curve.peak * (1 + side * 1e-9);
+                const Growth growth = curve_growth(&curve, at, log(at));
+                assert_within(growth.rate + growth.by_log_depletion, 0, 1e-7);
+                assert_near(curve.r * growth.rate, curve_peak_rate(&curve), 1e-7);
+            }
+        }
+    }
+}
+
+TEST(a_forecast_at_msy_settles_at_bmsy)
+{
+    const Posterior *posterior = posterior_of(
+        small_stock(),
+        "[fit]\nforecast_years = 100\nforecast_catch = 112.5, 0, 300%, recent\n[prior]\nr = 0.3\n"
+        "[model]\n" QUICK "k = 1500\nprocess_sd = 0\n");
+    const Forecast *forecasts = posterior->forecasts;
+    assert_near(forecasts[0].paths[PATH_B_BMSY].by_year[99].mean, 1.06,
+                0.02); /* 1 + 4/(r t), slowly */
+    assert_near(forecasts[1].paths[PATH_DEPLETION].by_year[99].mean, 1, 1e-6);
+    assert_near(forecasts[2].catches[0], 3 * forecasts[3].catches[5], 1e-12);
+    double shares[KOBE_COUNT];
+    posterior_kobe(posterior, forecasts[0].paths, 99, shares);
+    assert_near(shares[KOBE_GREEN], 1, 0);
+    const double first =
+        production_step(0.3, 1, posterior->scalars[QUANTITY_DEPLETION].summary.mean,
+                        posterior->data->catches[29] / 1500);
+    assert_near(forecasts[3].paths[PATH_DEPLETION].by_year[0].mean, first, 1e-6);
+}
+
+TEST(the_runs_test_matches_counting_every_order)
+{
+    enum { N = 11, POSITIVE = 4 };
+    double counts[N + 1] = {0};
+    for (unsigned signs = 0; signs < 1U << N; signs++) {
+        const int runs = 1 + __builtin_popcount((signs ^ (signs >> 1U)) & ((1U << (N - 1U)) - 1));
+        counts[runs] += __builtin_popcount(signs) == POSITIVE;
+    }
+    for (size_t runs = 2; runs <= N; runs++) {
+        counts[runs] += counts[runs - 1];
+        assert_near(runs_probability(runs, POSITIVE, N - POSITIVE), counts[runs] / 330, 1e-12);
+    }
+}
+
+/* With everything but q known, a value's PIT and each hindcast follow from the residuals alone. */
+TEST(diagnostics_match_closed_forms)
+{
+    Observations *data = small_stock();
+    data->n_indices = 1;
+    const Posterior *posterior =
+        posterior_of(data, "[fit]\npeels = 3\n[prior]\nr = 0.3\n[model]\n" QUICK
+                           "k = uniform(1199.99, 1200.01)\nprocess_sd = 0\nextra_sd = 0\n");
+    const IndexFit *fit = &posterior->indices[0];
+    double errors[2] = {0};
+    double sum = 0;
+    for (size_t t = 3; t < 30; t++) {
+        const double residual = 0.15 * sin(2.4 * (double)t);
+        if (t >= 27) {
+            errors[0] += fabs(residual - sum / (double)(t - 3));
+            errors[1] += fabs(log(data->index[0][t] / data->index[0][t - 1]));
+        }
+        sum += residual;
+    }
+    for (size_t t = 3; t < 30; t++) {
+        const double residual = 0.15 * sin(2.4 * (double)t) - sum / 27;
+        assert_within(fit->residual[t], residual, 0.002);
+        assert_within(fit->pit[t], gsl_cdf_gaussian_P(residual, 0.1 * sqrt(1 + 1.0 / 27)), 0.01);
+    }
+    assert_near(posterior->mase, errors[0] / errors[1], 0.02);
+    assert_within(posterior->mohn_rho[PATH_DEPLETION], 0, 1e-5);
+    assert_near(posterior->peel_coverage[PATH_BIOMASS], 1, 1e-12);
+}
+
+RUN_TESTS(T(gradients_match_finite_differences_under_every_option),
+          T(without_process_error_it_agrees_with_quadrature),
+          T(a_random_walk_has_its_closed_form_posterior), T(each_curve_peaks_where_it_should),
+          T(a_forecast_at_msy_settles_at_bmsy), T(the_runs_test_matches_counting_every_order),
+          T(diagnostics_match_closed_forms))

@@ -1,0 +1,48 @@
+#include "tests/support/fits.h"
+
+FitConfig *config_from(const char *text)
+{
+    FitConfig *config = allocate(sizeof *config);
+    IniFile ini = {0};
+    assert_ok(ini_file_read(write_file("config.ini", text), &scratch, &ini, &error));
+    assert_ok(fit_config_build(config, &ini, "config.ini", &scratch, &error));
+    return config;
+}
+
+void assert_exact_gradient(const Target *target)
+{
+    const double step = 1e-6;
+    const size_t n = target->dimension;
+    double *x = allocate(3 * n * sizeof *x);
+    double *gradient = x + n;
+    double *unused = x + 2 * n;
+    void *tape = allocate(target->tape_size);
+    Random random;
+    const gsl_rng *rng = random_init(&random, stream_key(n));
+    for (size_t point = 0; point < 3; point++) {
+        target->start(target->model, rng, x);
+        const double level = target->log_density(target->model, x, gradient, tape);
+        assert_true(isfinite(level));
+        for (size_t i = 0; i < n; i++) {
+            x[i] += step;
+            const double above = target->log_density(target->model, x, unused, tape);
+            x[i] -= 2 * step;
+            const double below = target->log_density(target->model, x, unused, tape);
+            x[i] += step;
+            assert_within(gradient[i], (above - below) / (2 * step),
+                          1e-5 * (1 + fabs(gradient[i])) + 1e-8 * fabs(level));
+        }
+    }
+}
+
+double summary_cell(const char *csv, const char *quantity, const char *column)
+{
+    const Table table = read_table(write_file("summary.csv", csv), "quantity");
+    for (size_t row = 0; row < table.n_rows; row++) {
+        if (strcmp(cell(&table, row, "quantity"), quantity) == 0) {
+            return number(&table, row, column);
+        }
+    }
+    fail_msg("no row for %s", quantity);
+    return NAN;
+}

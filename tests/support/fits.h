@@ -1,0 +1,18 @@
+/* Shared by the tests of estimators that have gradients. */
+#ifndef GLAUCA_TESTS_FITS_H
+#define GLAUCA_TESTS_FITS_H
+
+#include "em/nuts/target.h"
+#include "study/fit_config.h"
+#include "tests/support/support.h"
+
+/* The settings in this text of a fit's file. */
+FitConfig *config_from(const char *text);
+
+/* Against central differences, at a few random starting points. */
+void assert_exact_gradient(const Target *target);
+
+/* A cell of what `glauca fit --csv` printed. */
+double summary_cell(const char *csv, const char *quantity, const char *column);
+
+#endif
