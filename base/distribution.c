@@ -5,6 +5,7 @@
 #include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 static const struct {
     const char *name;
@@ -17,6 +18,8 @@ static const struct {
     [FAMILY_LOGNORMAL] = {"lognormal", "median, log_sd) with both above 0", 0, INFINITY},
     [FAMILY_GAMMA] = {"gamma", "shape, rate) with both above 0", 0, INFINITY},
     [FAMILY_BETA] = {"beta", "a, b) with both above 0", 0, 1},
+    [FAMILY_SCALED_BETA] = {"scaled_beta", "a, b, lower = 0.2, upper = 1) with a and b above 0", 0,
+                            INFINITY},
 };
 
 static bool is_flat(Family family)
@@ -26,7 +29,7 @@ static bool is_flat(Family family)
 
 Distribution distribution_fixed(double value)
 {
-    return (Distribution){FAMILY_FIXED, value, 0, value, value};
+    return (Distribution){.family = FAMILY_FIXED, .a = value, .lo = value, .hi = value};
 }
 
 static bool parse_argument(const char *text, const Symbol *symbols, size_t n_symbols, double *value)
@@ -51,9 +54,48 @@ static bool find_family(const char *name, Family *family, Error *error)
     }
     (void)FAIL_INPUT(error, "unknown distribution \"%.40s\"", name);
     if (!suggestion_append(&suggestion, error)) {
-        error_append(error, "; use uniform, loguniform, normal, lognormal, gamma or beta");
+        error_append(error,
+                     "; use uniform, loguniform, normal, lognormal, gamma, beta or scaled_beta");
     }
     return false;
+}
+
+/* "lower = 0" or "upper = 1", each at most once. The argument is cut at its equals sign. */
+static bool parse_bound(char *argument, Distribution *bounds)
+{
+    const char *name = word_trim(strsep(&argument, "="));
+    const bool is_lower = word_is(name, "lower");
+    bool *shown = is_lower ? &bounds->shows_lo : &bounds->shows_hi;
+    if (argument == NULL || *shown || !(is_lower || word_is(name, "upper"))) {
+        return false;
+    }
+    *shown = true;
+    return number_parse(word_trim(argument), is_lower ? &bounds->lo : &bounds->hi);
+}
+
+static bool parse_bounds(const char *text, const Words *arguments, Distribution *out, Error *error)
+{
+    Distribution bounds = {.lo = -INFINITY, .hi = INFINITY};
+    for (size_t i = 2; i < arguments->count; i++) {
+        if (!parse_bound(arguments->items[i], &bounds)) {
+            return FAIL_INPUT(error,
+                              "cannot use \"%.80s\"; write %s(%s, and then any bounds by name: "
+                              "lower = 0, upper = 1",
+                              text, FAMILIES[out->family].name, FAMILIES[out->family].arguments);
+        }
+    }
+    out->shows_lo = bounds.shows_lo;
+    out->shows_hi = bounds.shows_hi;
+    if (out->family == FAMILY_SCALED_BETA) {
+        out->lo = bounds.lo;
+        out->hi = bounds.hi;
+        return (isfinite(out->hi - out->lo) && out->lo < out->hi) ||
+               FAIL_INPUT(error,
+                          "cannot use \"%.80s\"; give it both lower and upper, with lower < upper",
+                          text);
+    }
+    return arguments->count == 2 || distribution_truncate(out, bounds.lo, bounds.hi) ||
+           FAIL_INPUT(error, "the bounds of \"%.80s\" leave no probability; widen them", text);
 }
 
 static bool parse_call(const char *text, const char *name, const Words *arguments,
@@ -63,7 +105,7 @@ static bool parse_call(const char *text, const char *name, const Words *argument
         return false;
     }
     const bool flat = is_flat(out->family);
-    const bool parsed = arguments->count == 2 &&
+    const bool parsed = arguments->count >= 2 &&
                         parse_argument(arguments->items[0], symbols, n_symbols, &out->a) &&
                         parse_argument(arguments->items[1], symbols, n_symbols, &out->b);
     if (!parsed || !(out->a > FAMILIES[out->family].lo) || !(out->b > (flat ? out->a : 0))) {
@@ -72,13 +114,14 @@ static bool parse_call(const char *text, const char *name, const Words *argument
     }
     out->lo = flat ? out->a : FAMILIES[out->family].lo;
     out->hi = flat ? out->b : FAMILIES[out->family].hi;
-    return true;
+    return parse_bounds(text, arguments, out, error);
 }
 
 bool distribution_parse(const char *text, const Symbol *symbols, size_t n_symbols,
                         Distribution *out, Error *error)
 {
     double value = 0;
+    *out = (Distribution){0};
     if (parse_argument(text, symbols, n_symbols, &value)) {
         *out = distribution_fixed(value);
         return true;
@@ -104,8 +147,13 @@ DistributionText distribution_text(const Distribution *distribution)
     if (distribution->family == FAMILY_FIXED) {
         (void)snprintf(out.text, sizeof out.text, "%s", a.text);
     } else {
-        (void)snprintf(out.text, sizeof out.text, "%s(%s, %s)", FAMILIES[distribution->family].name,
-                       a.text, number_text(distribution->b).text);
+        (void)snprintf(out.text, sizeof out.text, "%s(%.24s, %.24s%s%.24s%s%.24s)",
+                       FAMILIES[distribution->family].name, a.text,
+                       number_text(distribution->b).text,
+                       distribution->shows_lo ? ", lower = " : "",
+                       distribution->shows_lo ? number_text(distribution->lo).text : "",
+                       distribution->shows_hi ? ", upper = " : "",
+                       distribution->shows_hi ? number_text(distribution->hi).text : "");
     }
     return out;
 }
@@ -129,6 +177,8 @@ static double family_cdf(const Distribution *d, double x)
         return gsl_cdf_gamma_P(x, d->a, 1 / d->b);
     case FAMILY_BETA:
         return gsl_cdf_beta_P(x, d->a, d->b);
+    case FAMILY_SCALED_BETA:
+        return gsl_cdf_beta_P((x - d->lo) / (d->hi - d->lo), d->a, d->b);
     case FAMILY_FIXED:
         break;
     }
@@ -147,6 +197,17 @@ static double invert_by_bisection(const Distribution *d, double probability)
     return exp(hi);
 }
 
+static Distribution unscaled(const Distribution *d)
+{
+    return (Distribution){.family = FAMILY_BETA, .a = d->a, .b = d->b, .hi = 1};
+}
+
+static double scaled_beta_quantile(const Distribution *d, double probability)
+{
+    const Distribution beta = unscaled(d);
+    return d->lo + (d->hi - d->lo) * invert_by_bisection(&beta, probability);
+}
+
 static double family_quantile(const Distribution *d, double probability)
 {
     switch (d->family) {
@@ -161,6 +222,8 @@ static double family_quantile(const Distribution *d, double probability)
     case FAMILY_GAMMA:
     case FAMILY_BETA:
         return invert_by_bisection(d, probability);
+    case FAMILY_SCALED_BETA:
+        return scaled_beta_quantile(d, probability);
     case FAMILY_FIXED:
         break;
     }
@@ -172,11 +235,22 @@ bool distribution_truncate(Distribution *distribution, double lo, double hi)
     if (distribution->family == FAMILY_FIXED) {
         return distribution->a >= lo && distribution->a <= hi;
     }
+    if (distribution->family == FAMILY_SCALED_BETA) { /* its bounds are its scale */
+        return distribution->lo >= lo && distribution->hi <= hi;
+    }
     distribution->lo = fmax(distribution->lo, lo);
     distribution->hi = fmin(distribution->hi, hi);
     return distribution->lo < distribution->hi &&
            family_cdf(distribution, distribution->hi) - family_cdf(distribution, distribution->lo) >
                1e-6;
+}
+
+bool distribution_check_terms(const Distribution *distribution, Error *error)
+{
+    return distribution->family != FAMILY_SCALED_BETA ||
+           FAIL_INPUT(
+               error,
+               "scaled_beta serves only for traits; write beta(a, b), with bounds if need be");
 }
 
 DensityTerms distribution_terms(const Distribution *d)
@@ -194,6 +268,7 @@ DensityTerms distribution_terms(const Distribution *d)
     case FAMILY_BETA:
         return (DensityTerms){.log_x = d->a - 1, .log_rest = d->b - 1};
     case FAMILY_FIXED:
+    case FAMILY_SCALED_BETA:
     case FAMILY_UNIFORM:
         break;
     }
@@ -205,7 +280,10 @@ double distribution_log_density(const Distribution *distribution, double x)
     if (!(x >= distribution->lo && x <= distribution->hi)) {
         return -INFINITY;
     }
-    const DensityTerms terms = distribution_terms(distribution);
+    const bool is_scaled = distribution->family == FAMILY_SCALED_BETA;
+    const Distribution beta = unscaled(distribution);
+    const DensityTerms terms = distribution_terms(is_scaled ? &beta : distribution);
+    x = is_scaled ? (x - distribution->lo) / (distribution->hi - distribution->lo) : x;
     const double log_x = terms.log_x != 0 ? log(fmax(x, 1e-300)) : 0;
     const double log_rest = terms.log_rest != 0 ? log(fmax(1 - x, 1e-300)) : 0;
     const double z = ((terms.on_log_scale ? log_x : x) - terms.centre) * terms.sharpness;

@@ -1,17 +1,19 @@
-/* Distributions as users write them: normal(0.16, 0.2), uniform(0, 1), or a fixed number. */
+/* Distributions as users write them: normal(0.16, 0.2), uniform(0, 1), or a fixed number.
+ * Any may have bounds: normal(0.16, 0.2, lower = 0, upper = 1). */
 #ifndef GLAUCA_BASE_DISTRIBUTION_H
 #define GLAUCA_BASE_DISTRIBUTION_H
 
 #include "base/error.h"
 
 typedef enum {
-    FAMILY_FIXED,      /* the value */
-    FAMILY_UNIFORM,    /* lowest, highest */
-    FAMILY_LOGUNIFORM, /* lowest, highest */
-    FAMILY_NORMAL,     /* mean, SD */
-    FAMILY_LOGNORMAL,  /* median, SD of the log */
-    FAMILY_GAMMA,      /* shape, rate */
-    FAMILY_BETA,       /* two shapes */
+    FAMILY_FIXED,       /* the value */
+    FAMILY_UNIFORM,     /* lowest, highest */
+    FAMILY_LOGUNIFORM,  /* lowest, highest */
+    FAMILY_NORMAL,      /* mean, SD */
+    FAMILY_LOGNORMAL,   /* median, SD of the log */
+    FAMILY_GAMMA,       /* shape, rate */
+    FAMILY_BETA,        /* two shapes */
+    FAMILY_SCALED_BETA, /* two shapes, stretched over [lo, hi]; it has no DensityTerms */
 } Family;
 
 /* The family's distribution, truncated to [lo, hi]. */
@@ -19,6 +21,7 @@ typedef struct {
     Family family;
     double a, b;
     double lo, hi;
+    bool shows_lo, shows_hi; /* the bound was written, so its text has it too */
 } Distribution;
 
 /* A word that may stand for a number among a distribution's arguments. */
@@ -36,7 +39,7 @@ typedef struct {
 } DensityTerms;
 
 typedef struct {
-    char text[128];
+    char text[192];
 } DistributionText;
 
 bool distribution_parse(const char *text, const Symbol *symbols, size_t n_symbols,
@@ -47,6 +50,8 @@ Distribution distribution_fixed(double value);
 /* Narrows the bounds. False if that leaves (next to) no probability. */
 bool distribution_truncate(Distribution *distribution, double lo, double hi);
 
+/* Refuses a family that DensityTerms cannot express, and that no estimator can therefore take. */
+bool distribution_check_terms(const Distribution *distribution, Error *error);
 DensityTerms distribution_terms(const Distribution *distribution);
 
 /* Up to a constant; -infinity outside the bounds. */

@@ -50,19 +50,47 @@ static bool refine_maximum(gsl_function function, double lo, double hi, double *
     return true;
 }
 
-bool solve_maximum(gsl_function function, double lo, double hi, double *best, Error *error)
+static int scan(gsl_function function, double lo, double ratio, int n_points)
 {
-    const double ratio = pow(hi / lo, 1.0 / (SCAN_POINTS - 1));
     double highest = -INFINITY;
     int winner = 0;
-    for (int i = 0; i < SCAN_POINTS; i++) {
+    for (int i = 0; i < n_points; i++) {
         const double value = GSL_FN_EVAL(&function, lo * pow(ratio, i));
         if (value > highest) {
             highest = value;
             winner = i;
         }
     }
+    return winner;
+}
+
+bool solve_maximum(gsl_function function, double lo, double hi, double *best, Error *error)
+{
+    const double ratio = pow(hi / lo, 1.0 / (SCAN_POINTS - 1));
+    const int winner = scan(function, lo, ratio, SCAN_POINTS);
     *best = lo * pow(ratio, winner);
     return winner == 0 || winner == SCAN_POINTS - 1 ||
            refine_maximum(function, *best / ratio, *best * ratio, best, error);
+}
+
+double solve_peak(gsl_function function, double lo, double hi, int n_points)
+{
+    const double golden = (3 - sqrt(5)) / 2;
+    const double ratio = pow(hi / lo, 1.0 / (n_points - 1));
+    double best = fmin(lo * pow(ratio, scan(function, lo, ratio, n_points)), hi);
+    double highest = GSL_FN_EVAL(&function, best);
+    lo = fmax(lo, best / ratio);
+    hi = fmin(hi, best * ratio);
+    while (hi - lo > 1e-6 * hi) {
+        const double x = best + golden * (hi - best > best - lo ? hi - best : lo - best);
+        const double value = GSL_FN_EVAL(&function, x);
+        if (value > highest) {
+            *(x > best ? &lo : &hi) = best;
+            best = x;
+            highest = value;
+        } else {
+            *(x > best ? &hi : &lo) = x;
+        }
+    }
+    return best;
 }

@@ -12,4 +12,8 @@ bool solve_root(gsl_function function, double lo, double hi, double *root, Error
 /* The highest of 200 points spaced evenly in log x, refined between its neighbours. */
 bool solve_maximum(gsl_function function, double lo, double hi, double *best, Error *error);
 
+/* The same from a coarse scan, refined by golden sections to a part in a million, also beside a
+ * bound. For functions with one peak that are maximised many times. */
+double solve_peak(gsl_function function, double lo, double hi, int n_points);
+
 #endif

@@ -10,8 +10,8 @@
 #include <string.h>
 
 static const Command *const COMMANDS[] = {
-    &RUN_COMMAND,   &REPORT_COMMAND,   &QUERY_COMMAND, &MERGE_COMMAND,
-    &TRUTH_COMMAND, &SIMULATE_COMMAND, &FIT_COMMAND,   &KEYS_COMMAND,
+    &RUN_COMMAND,      &REPORT_COMMAND, &QUERY_COMMAND, &MERGE_COMMAND, &TRUTH_COMMAND,
+    &SIMULATE_COMMAND, &FIT_COMMAND,    &PRIOR_COMMAND, &KEYS_COMMAND,
 };
 
 static bool print_overview(Error *error)

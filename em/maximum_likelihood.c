@@ -134,8 +134,8 @@ bool maximum_likelihood_fit(const FitRequest *request, Workspace *workspace, Fit
      * perfect fit finite. */
     Model flat = *request->model;
     flat.k.family = FAMILY_LOGUNIFORM;
-    flat.log_q = (Distribution){FAMILY_UNIFORM, -1e9, 1e9, -1e9, 1e9};
-    flat.precision = (Distribution){FAMILY_GAMMA, 0.5, 1e-9, 0, INFINITY};
+    flat.log_q = (Distribution){FAMILY_UNIFORM, -1e9, 1e9, .lo = -1e9, .hi = 1e9};
+    flat.precision = (Distribution){FAMILY_GAMMA, 0.5, 1e-9, .hi = INFINITY};
     Search *search = malloc(sizeof *search);
     bool ok = search != NULL || FAIL_MEMORY(error);
     const bool feasible = ok && surface_init(&search->surface, request->data, &flat);

@@ -29,12 +29,15 @@ typedef struct {
 } Selectivity;
 
 typedef struct {
-    size_t max_age; /* a plus group */
+    size_t max_age; /* a plus group, unless: */
+    bool lacks_plus_group;
+    bool caught_in_january; /* selectivity and catch go by the size on 1 January, not mid-year */
     SexTraits sex[SEX_COUNT];
     double length_cv;
     double female_fraction; /* at birth */
     size_t first_mature_age;
     double maturity_length_50, maturity_slope;
+    double maturity_age_50; /* above 0, maturity goes by age, and the slope is per year */
     double fecundity, fecundity_exponent; /* young per litter = fecundity W^exponent */
     double breeding_cycle;                /* years between litters */
     double log_r0;                        /* unfished recruits, in thousands */
@@ -55,11 +58,22 @@ typedef struct {
 
 typedef struct {
     size_t n_ages;
+    bool lacks_plus_group;
     double birth_share[SEX_COUNT];
     AgeClass at[SEX_COUNT][OLDEST_AGE + 1];
 } Schedule;
 
+/* Females on 1 January, with weight and maturity each averaged over length by itself. */
+typedef struct {
+    double weight[OLDEST_AGE + 1];
+    double maturity[OLDEST_AGE + 1];
+} Females;
+
 double life_history_length(const SexTraits *traits, double age);
+double life_history_weight(const SexTraits *traits, double length);
+
+/* The part of a schedule that spawning needs, at a small fraction of its cost. */
+void life_history_females(const LifeHistory *life, Females *females);
 void life_history_schedule(const LifeHistory *life, Schedule *schedule);
 
 #endif

@@ -23,7 +23,9 @@ void population_steady(Population *population, const Schedule *schedule, double 
         for (size_t age = 0; age < oldest; age++) {
             numbers[age + 1] = numbers[age] * exp(-total_mortality(&schedule->at[sex][age], f));
         }
-        numbers[oldest] /= -expm1(-total_mortality(&schedule->at[sex][oldest], f));
+        if (!schedule->lacks_plus_group) {
+            numbers[oldest] /= -expm1(-total_mortality(&schedule->at[sex][oldest], f));
+        }
     }
 }
 
@@ -32,7 +34,8 @@ void population_age(Population *population, const Schedule *schedule, double f)
     const size_t oldest = schedule->n_ages - 1;
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         double *numbers = population->numbers[sex];
-        numbers[oldest] *= exp(-total_mortality(&schedule->at[sex][oldest], f));
+        numbers[oldest] *=
+            schedule->lacks_plus_group ? 0 : exp(-total_mortality(&schedule->at[sex][oldest], f));
         for (size_t age = oldest; age-- > 0;) {
             numbers[age + 1] += numbers[age] * exp(-total_mortality(&schedule->at[sex][age], f));
             numbers[age] = 0;

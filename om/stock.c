@@ -24,7 +24,7 @@ static double equilibrium_yield(double f, void *stock)
     return stock_equilibrium(stock, f).yield;
 }
 
-bool stock_init(Stock *stock, const LifeHistory *life, Error *error)
+static bool init_unfished(Stock *stock, const LifeHistory *life, Error *error)
 {
     stock->life = *life;
     life_history_schedule(life, &stock->schedule);
@@ -38,8 +38,24 @@ bool stock_init(Stock *stock, const LifeHistory *life, Error *error)
     if (!(biomass[BIOMASS_EXPLOITABLE] > 1e-9 * biomass[BIOMASS_TOTAL])) {
         return FAIL_INPUT(error, "no fish can be caught; check selectivity against growth");
     }
+    return true;
+}
+
+bool stock_init_quickly(Stock *stock, const LifeHistory *life, Error *error)
+{
+    if (!init_unfished(stock, life, error)) {
+        return false;
+    }
+    const gsl_function yield = {equilibrium_yield, stock};
+    stock->at_msy = stock_equilibrium(stock, solve_peak(yield, 1e-5, MAX_FISHING_MORTALITY, 24));
+    return true;
+}
+
+bool stock_init(Stock *stock, const LifeHistory *life, Error *error)
+{
     double f_msy = 0;
-    if (!solve_maximum((gsl_function){equilibrium_yield, stock}, 1e-6, MAX_FISHING_MORTALITY,
+    if (!init_unfished(stock, life, error) ||
+        !solve_maximum((gsl_function){equilibrium_yield, stock}, 1e-6, MAX_FISHING_MORTALITY,
                        &f_msy, error)) {
         return false;
     }
@@ -84,7 +100,8 @@ static double euler_lotka(double rate, void *context)
     double output = 0;
     for (size_t age = 0; age < stock->schedule.n_ages; age++) {
         const double survival = exp(-classes[age].mortality - rate);
-        output += alive * classes[age].output / (age == stock->life.max_age ? 1 - survival : 1);
+        const bool is_plus_group = age == stock->life.max_age && !stock->life.lacks_plus_group;
+        output += alive * classes[age].output / (is_plus_group ? 1 - survival : 1);
         alive *= survival;
     }
     return max_survival(stock) * output - 1;

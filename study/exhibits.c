@@ -32,7 +32,8 @@ static bool store_curve(Store *store, const Stock *stock, size_t model, Error *e
 static bool store_exact_fit(Store *store, const Scenario *scenario, size_t model, size_t which,
                             Error *error)
 {
-    const Distribution any_r = {FAMILY_UNIFORM, 0, MAX_GROWTH_RATE, 0, MAX_GROWTH_RATE};
+    const Distribution any_r = {
+        .family = FAMILY_UNIFORM, .b = MAX_GROWTH_RATE, .hi = MAX_GROWTH_RATE};
     Model settings = scenario->models[which];
     settings.engine = ENGINE_ML;
     if (settings.initial_depletion.family != FAMILY_FIXED) {

@@ -86,11 +86,15 @@ static bool parse_distribution(const Field *field, const char *text, Arena *aren
                                Error *error)
 {
     Distribution *distribution = &value->distribution;
-    if (!distribution_parse(text, NULL, 0, distribution, error)) {
+    const bool is_trait = field->type == FIELD_TRAIT;
+    if (!distribution_parse(text, NULL, 0, distribution, error) ||
+        !(is_trait || distribution_check_terms(distribution, error))) {
         error_prefix(error, "%s: ", field->key);
         return false;
     }
-    return (distribution_truncate(distribution, field->range.lo, field->range.hi) ||
+    Distribution copy = *distribution;
+    return (distribution_truncate(is_trait ? &copy : distribution, field->range.lo,
+                                  field->range.hi) ||
             fail_range(field, text, error)) &&
            set_text(value, distribution_text(distribution).text, arena, error);
 }
@@ -130,7 +134,7 @@ static bool parse_item(const Field *field, const char *text, Arena *arena, Value
     if (number_parse(text, &x)) {
         return parse_number(field, x, arena, value, error);
     }
-    if (field->type == FIELD_DISTRIBUTION) {
+    if (field->type == FIELD_DISTRIBUTION || field->type == FIELD_TRAIT) {
         return parse_distribution(field, text, arena, value, error);
     }
     if (field->type == FIELD_FORMULA) {
@@ -316,6 +320,7 @@ void field_store(const Field *field, const Value *value, void *target)
         *(bool *)member = value->choice == 1;
         break;
     case FIELD_DISTRIBUTION:
+    case FIELD_TRAIT:
         *(Distribution *)member = value->distribution;
         break;
     case FIELD_SERIES:

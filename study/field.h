@@ -18,6 +18,7 @@ typedef enum {
     FIELD_CHOICE,       /* an enum, in the order of `choices` */
     FIELD_FLAG,         /* bool */
     FIELD_DISTRIBUTION, /* Distribution, truncated to the range */
+    FIELD_TRAIT,        /* Distribution, left whole: a draw outside the range is rejected */
     FIELD_FORMULA,      /* const char *: a distribution whose arguments may be words */
     FIELD_SERIES,       /* Series, with each value in the range */
     FIELD_SPANS,        /* Series: each point is the first and last year of a span */

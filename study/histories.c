@@ -6,17 +6,7 @@
 
 const char *study_file_path(Study *study, const Setting *setting, const char *name, Error *error)
 {
-    const bool as_typed = setting->place.line == 0 && file_exists(name);
-    const char *path =
-        as_typed ? name : path_beside(study->settings.path, name, &study->arena, error);
-    if (path != NULL && !file_exists(path)) {
-        (void)FAIL_AT(error, setting->place,
-                      "there is no file %s; check the name, which is relative "
-                      "to the study file",
-                      path);
-        return NULL;
-    }
-    return path;
+    return settings_file_path(&study->settings, setting, name, &study->arena, error);
 }
 
 /* Allows the one-line form "file = catch.csv, column = GAM". */

@@ -2,6 +2,7 @@
 
 #include "base/words.h"
 #include "study/model_key_tables.h"
+#include "study/prior_key_tables.h"
 
 #include <string.h>
 
@@ -12,8 +13,6 @@ const char *const STAGE_NAMES[STAGE_COUNT] = {"truth", "observation", "estimatio
 static const char *const CURVES[] = {"beverton_holt", "ricker", "shepherd", NULL};
 static const char *const FORMS[] = {"logistic", "domed", NULL};
 static const char *const EGG_SURVIVALS[] = {"steepness", "1", NULL};
-static const char *const BIOMASSES[] = {"mature_biomass", "spawning_output", "exploitable_biomass",
-                                        "total_biomass", NULL};
 
 #define YEARS FROM(0, LAST_POSSIBLE_YEAR)
 #define LENGTHS ABOVE(0, 1e4)
@@ -114,6 +113,17 @@ static const Field CATCH[] = {
 };
 #undef TARGET
 
+#define TARGET JointKeys
+static const Field JOINT[] = {
+    KEY("prior_file", TEXT, prior_file, OPTIONAL, NO_RANGE,
+        "A prior file with route = steepness, named relative to the study file. Its draws weight "
+        "the study's levels of steepness and natural mortality."),
+    KEY("operating_models", COUNT, operating_models, OPTIONAL, FROM(2, MAX_LEVELS),
+        "Or take steepness and natural mortality from this many of its draws."),
+    KEY("draw_growth", FLAG, draws_growth, "no", NO_RANGE, "Take the growth curve from them too."),
+};
+#undef TARGET
+
 #define TARGET Sampling
 static const Field OBSERVATION[] = {
     KEY("cv_catch", NUMBER, cv_catch, "0", FROM(0, 5), "Lognormal error in the reported catch."),
@@ -152,15 +162,30 @@ static const Field LESLIE[] = {
 };
 #undef TARGET
 
+#define TARGET Perturbation
+static const Field DERIVED[] = {
+    KEY("derived_draws", COUNT, n_draws, "400", FROM(8, 100000), "Life histories behind each prior."),
+    CHOICE("derived_biomass", biomass, "exploitable_biomass", BIOMASSES,
+        "What the production model's B stands for. The index follows exploitable biomass."),
+    KEY("mortality_log_sd", NUMBER, mortality, "0.2", FROM(0, 1), "Of natural mortality, all ages together."),
+    KEY("growth_log_sd", NUMBER, growth, "0.1", FROM(0, 1), "Of growth_k."),
+    KEY("maturity_log_sd", NUMBER, maturity, "0.1", FROM(0, 1), "Of the length at 50% maturity."),
+    KEY("selectivity_log_sd", NUMBER, selectivity, "0.1", FROM(0, 1), "Of the length at 50% selectivity."),
+};
+#undef TARGET
+
 #define TARGET PriorKeys
 static const Field PRIOR[] = {
     KEY("r", FORMULA, r, "uniform(0, 0.5)", ABOVE(0, MAX_GROWTH_RATE),
-        "Prior on r. Its arguments may be the words `leslie`, `pinned` and `width`."),
+        "Prior on r. Its arguments may be the words `leslie`, `pinned`, `derived`, "
+        "`derived_sd` and `width`."),
     KEY("pinned", SERIES, pinned, OPTIONAL, ABOVE(0, MAX_GROWTH_RATE),
         "What `pinned` stands for: one number, or a steepness:value point for each steepness."),
     CHOICE("leslie_p0", egg_survival, "steepness", EGG_SURVIVALS,
         "Egg survival in the Leslie matrix whose r the word `leslie` stands for."),
-    KEY("scale", NUMBER, scale, "1", ABOVE(0, 100), "Multiplies `leslie` and `pinned`."),
+    KEY("scale", NUMBER, scale, "1", ABOVE(0, 100), "Multiplies `leslie`, `pinned` and `derived`."),
+    KEY("steepness_error", NUMBER, steepness_error, "0", FROM(-10, 10),
+        "Added to the true steepness before `derived` and `derived_sd` are found."),
     KEY("width", NUMBER, width, OPTIONAL, ABOVE(0, 100),
         "What `width` stands for, so that a prior's SD can be a factor."),
 };
@@ -187,6 +212,9 @@ const SectionKind SECTION_KINDS[SECTION_COUNT] = {
         "The years and the gear."},
     [SECTION_CATCH] = {"catch", FIELDS(CATCH), MAX_HISTORIES, STAGE_TRUTH, SECTION_CATCH,
         "A level of the factor `catch_history`. Give one of tonnes, f, f_over_fmsy and file."},
+    [SECTION_JOINT] = {"joint", FIELDS(JOINT), 1, STAGE_TRUTH, SECTION_JOINT,
+        "Weights for the scenarios, or the operating models themselves, from a joint sample of "
+        "steepness and life history. See [Priors](priors.md)."},
     [SECTION_OBSERVATION] = {"observation", FIELDS(OBSERVATION), 1, STAGE_OBSERVATION,
         SECTION_OBSERVATION, "Errors in the data. The keys of [index.NAME] may be given here too."},
     [SECTION_INDEX] = {"index", FIELDS(INDEX), MAX_INDICES, STAGE_OBSERVATION, SECTION_OBSERVATION,
@@ -196,6 +224,8 @@ const SectionKind SECTION_KINDS[SECTION_COUNT] = {
         "The size of the experiment."},
     [SECTION_LESLIE] = {"leslie", FIELDS(LESLIE), 1, STAGE_ESTIMATION, SECTION_LESLIE,
         "The ages in the Leslie matrix."},
+    [SECTION_DERIVED] = {"derived", FIELDS(DERIVED), 1, STAGE_ESTIMATION, SECTION_DERIVED,
+        "How well the biology is known to a prior that uses the words `derived` and `derived_sd`."},
     [SECTION_ESTIMATOR] = {"estimator", NULL, 0, 1, STAGE_ESTIMATION, SECTION_ESTIMATOR,
         "Any key of [model.NAME], as the default for every model."},
     [SECTION_MODEL] = {"model", FIELDS(MODEL), MAX_MODELS, STAGE_ESTIMATION, SECTION_ESTIMATOR,
@@ -206,12 +236,29 @@ const SectionKind SECTION_KINDS[SECTION_COUNT] = {
         "What `glauca fit` does beyond fitting. A study has no such section."},
     [SECTION_PUBLISHED] = {"published", FIELDS(PUBLISHED), 1, STAGE_ESTIMATION, SECTION_PUBLISHED,
         "Published results that the report sets beside the study's own."},
+    [SECTION_DERIVATION] = {"derivation", FIELDS(DERIVATION), 1, STAGE_ESTIMATION, SECTION_DERIVATION,
+        "This and the sections below make a prior file, for `glauca prior`. See [Priors](priors.md)."},
+    [SECTION_TRAITS] = {"traits", FIELDS(TRAITS), 1, STAGE_ESTIMATION, SECTION_TRAITS,
+        "The life history. A draw outside a trait's range is rejected and counted."},
+    [SECTION_LIMITS] = {"limits", FIELDS(LIMITS), 1, STAGE_ESTIMATION, SECTION_LIMITS,
+        "Further grounds for rejecting a life history."},
+    [SECTION_FISHLIFE] = {"fishlife", FIELDS(FISHLIFE), 1, STAGE_ESTIMATION, SECTION_FISHLIFE,
+        "Gives linf, growth_k, max_age, maturity_age_50 and natural_mortality where [traits] does not."},
+    [SECTION_GRID] = {"grid", FIELDS(GRID), 1, STAGE_ESTIMATION, SECTION_GRID,
+        "Route steepness: the levels to weight."},
+    [SECTION_PUSHFORWARD] = {"pushforward", FIELDS(PUSHFORWARD), 1, STAGE_ESTIMATION, SECTION_PUSHFORWARD,
+        "Route rmax: filters on a Schaefer stock that is run through the fishery's years."},
+    [SECTION_WEIGHTS] = {"weights", FIELDS(WEIGHTS), 1, STAGE_ESTIMATION, SECTION_WEIGHTS,
+        "Route depletion: the weights of landed fish."},
 };
 // clang-format on
 
 bool keys_are_rivals(SectionType type, const char *a, const char *b)
 {
     static const char *const histories[] = {"tonnes", "f", "f_over_fmsy", "file", NULL};
+    if (type >= SECTION_DERIVATION) {
+        return prior_keys_are_rivals(type, a, b);
+    }
     return type == SECTION_CATCH ? word_in(a, histories) && word_in(b, histories)
                                  : models_keys_are_rivals(a, b);
 }
@@ -222,6 +269,7 @@ static void write_field(const Field *field, Text *out)
                                         [FIELD_YEAR] = "year, ",
                                         [FIELD_TEXT] = "text",
                                         [FIELD_DISTRIBUTION] = "distribution, ",
+                                        [FIELD_TRAIT] = "distribution, ",
                                         [FIELD_FORMULA] = "distribution, "};
     text_printf(out, "| `%s` | %s | %s", field->key,
                 field->fallback == REQUIRED ? "required" : field->fallback,

@@ -4,6 +4,7 @@
 
 #include "em/model.h"
 #include "em/priors/leslie.h"
+#include "em/priors/perturbed.h"
 #include "om/sampling.h"
 #include "study/field.h"
 
@@ -17,15 +18,25 @@ typedef enum {
     SECTION_MALE,
     SECTION_FISHERY,
     SECTION_CATCH,
+    SECTION_JOINT,
     SECTION_OBSERVATION,
     SECTION_INDEX,
     SECTION_STUDY,
     SECTION_LESLIE,
+    SECTION_DERIVED,
     SECTION_ESTIMATOR,
     SECTION_MODEL,
     SECTION_PRIOR,
     SECTION_FIT,
     SECTION_PUBLISHED,
+    /* Those of a prior file: */
+    SECTION_DERIVATION,
+    SECTION_TRAITS,
+    SECTION_LIMITS,
+    SECTION_FISHLIFE,
+    SECTION_GRID,
+    SECTION_PUSHFORWARD,
+    SECTION_WEIGHTS,
     SECTION_COUNT,
 } SectionType;
 
@@ -65,7 +76,14 @@ typedef struct {
     Series pinned;
     EggSurvival egg_survival;
     double scale, width;
+    double steepness_error;
 } PriorKeys;
+
+typedef struct {
+    const char *prior_file;
+    size_t operating_models;
+    bool draws_growth;
+} JointKeys;
 
 typedef struct {
     const char *source, *terms, *claims, *note;

@@ -1,5 +1,6 @@
 #include "study/settings.h"
 
+#include "base/file.h"
 #include "base/words.h"
 
 #include <string.h>
@@ -13,6 +14,12 @@ typedef struct {
 
 static bool is_read(Reading reading, SectionType type)
 {
+    if (reading == READ_PRIOR || type >= SECTION_DERIVATION) {
+        return reading == READ_PRIOR && type >= SECTION_DERIVATION;
+    }
+    if (reading == READ_JOINT) {
+        return type == SECTION_JOINT;
+    }
     if (reading == READ_FIT) {
         return type >= SECTION_ESTIMATOR && type <= SECTION_FIT;
     }
@@ -23,8 +30,9 @@ static bool is_read(Reading reading, SectionType type)
 static bool find_type(const Builder *builder, const char *word, Place place, SectionType *type)
 {
     Suggestion suggestion = {.word = word};
+    const bool is_study = builder->reading != READ_FIT && builder->reading != READ_PRIOR;
     for (*type = 0; *type < SECTION_COUNT; (*type)++) {
-        if (!is_read(builder->reading == READ_FIT ? READ_FIT : READ_STUDY, *type)) {
+        if (!is_read(is_study ? READ_STUDY : builder->reading, *type)) {
             continue;
         }
         if (word_is(word, SECTION_KINDS[*type].name)) {
@@ -34,13 +42,16 @@ static bool find_type(const Builder *builder, const char *word, Place place, Sec
     }
     if (*word == '\0') {
         return FAIL_AT(builder->error, place,
-                       "no section is named; put a heading such as [stock] "
-                       "above the keys");
+                       "no section is named; put a heading such as [%s] above the keys",
+                       builder->reading == READ_PRIOR ? "traits" : "stock");
     }
     (void)FAIL_AT(builder->error, place, "unknown section [%s]", word);
     if (!suggestion_append(&suggestion, builder->error)) {
         error_append(builder->error, builder->reading == READ_FIT
                                          ? "; a fit's file has [model], [prior] and [fit]"
+                                     : builder->reading == READ_PRIOR
+                                         ? "; a prior file has [derivation], [traits], [limits], "
+                                           "[fishlife], [grid], [pushforward] and [weights]"
                                          : "; \"glauca keys\" lists them");
     }
     return false;
@@ -113,13 +124,14 @@ static const Field *find_field(const Builder *builder, const Section *section,
     const SectionKind *home = NULL;
     for (SectionType type = 0; type < SECTION_COUNT; type++) {
         const SectionKind *kind = &SECTION_KINDS[type];
+        const bool is_same_file = (type >= SECTION_DERIVATION) == (builder->reading == READ_PRIOR);
         const bool allowed = type == section->type || kind->parent == section->type;
         for (size_t i = 0; i < kind->n_fields; i++) {
             const bool matches = word_is(entry->key, kind->fields[i].key);
             if (matches && allowed) {
                 return &kind->fields[i];
             }
-            home = matches && home == NULL ? kind : home;
+            home = matches && home == NULL && is_same_file ? kind : home;
             if (allowed) {
                 suggestion_offer(&suggestion, kind->fields[i].key);
             }
@@ -300,4 +312,18 @@ void section_fill(const Section *section, size_t scenario, void *target)
             field_store(setting->field, setting_value(setting, scenario), target);
         }
     }
+}
+
+const char *settings_file_path(const Settings *settings, const Setting *setting, const char *name,
+                               Arena *arena, Error *error)
+{
+    const bool as_typed = setting->place.line == 0 && file_exists(name);
+    const char *path = as_typed ? name : path_beside(settings->path, name, arena, error);
+    if (path != NULL && !file_exists(path)) {
+        (void)FAIL_AT(error, setting->place,
+                      "there is no file %s; check the name, which is relative to the %s file", path,
+                      setting->section->type >= SECTION_DERIVATION ? "prior" : "study");
+        return NULL;
+    }
+    return path;
 }

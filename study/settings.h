@@ -13,7 +13,8 @@ typedef struct {
     Values values;
     Place place;
     bool is_default;
-    size_t stride; /* of a factor: scenarios from one level to the next */
+    bool follows_steepness; /* its values go with those of steepness, so it is not a factor */
+    size_t stride;          /* of a factor: scenarios from one level to the next */
 } Setting;
 
 struct Section {
@@ -40,6 +41,8 @@ typedef enum {
     READ_STUDY, /* every section */
     READ_TRUTH, /* the operating model's; others are skipped unread */
     READ_FIT,   /* one unnamed [model] and [prior] */
+    READ_JOINT, /* a study's [joint] alone */
+    READ_PRIOR, /* a prior file */
 } Reading;
 
 /* Entries with line 0 come from the command line, and override the file's. */
@@ -55,6 +58,10 @@ Setting *section_setting(const Section *section, const char *key);
 /* Where the key was given, or else where its section starts. */
 Place section_place(const Section *section, const char *key);
 const Value *setting_value(const Setting *setting, size_t scenario);
+
+/* The file that a setting names: relative to the INI file, or as typed on the command line. */
+const char *settings_file_path(const Settings *settings, const Setting *setting, const char *name,
+                               Arena *arena, Error *error);
 
 /* Fills the members of `target` that the section's keys describe. */
 void section_fill(const Section *section, size_t scenario, void *target);

@@ -1,0 +1,136 @@
+#include "analysis/prior_report.h"
+#include "base/file.h"
+#include "cli/console.h"
+#include "cli/shipped.h"
+#include "study/prior_summary.h"
+#include "study/scheduler.h"
+
+/* A row for each life history that was kept. */
+static bool write_draws(const Sample *sample, const char *path, Error *error)
+{
+    const Column *first = sample_output(sample, 0, 0);
+    Text csv = {0};
+    Sheet sheet = {0};
+    sheet_text(&sheet, "draw");
+    for (size_t i = 0; i < sample->n_columns; i++) {
+        sheet_text(&sheet, sample->columns[i].name);
+    }
+    sheet_end_row(&sheet);
+    for (size_t draw = 0; draw < first->count; draw++) {
+        if (isnan(first->values[draw])) {
+            continue;
+        }
+        sheet_count(&sheet, draw + 1);
+        for (size_t i = 0; i < sample->n_columns; i++) {
+            sheet_number_as(&sheet, sample->columns[i].values[draw], "");
+        }
+        sheet_end_row(&sheet);
+        sheet_write_csv(&sheet, &csv);
+        sheet_clear(&sheet);
+    }
+    const bool ok = file_make_parent_folders(path, error) && file_write(path, &csv, error);
+    sheet_free(&sheet);
+    text_free(&csv);
+    return ok;
+}
+
+static void write_readable(const PriorFindings *findings, Text *out)
+{
+    text_printf(out, "%s\n%s\n", findings->title, findings->lead);
+    for (const FindingTable *table = findings->tables;
+         table < findings->tables + findings->n_tables; table++) {
+        if (sheet_rows(&table->sheet) > 1 || table->sheet.strings.failed) {
+            text_printf(out, "\n%s\n", table->title);
+            sheet_write_aligned(&table->sheet, out);
+        }
+    }
+    text_printf(out, "\nLines to paste; in a study, name the sections, as in [prior.NAME]\n%s",
+                text_string(&findings->paste));
+}
+
+/* An output may replace neither an input nor the other output. */
+static bool check_output(const PriorFile *file, const char *path, const char *other, Arena *arena,
+                         Error *error)
+{
+    bool is_input = path != NULL && file_is_same(path, file->settings.path);
+    for (SectionType type = SECTION_TRAITS; path != NULL && type < SECTION_COUNT; type++) {
+        const Setting *setting = section_setting(settings_only(&file->settings, type),
+                                                 type == SECTION_TRAITS ? "table" : "file");
+        const char *input = setting == NULL
+                                ? NULL
+                                : settings_file_path(&file->settings, setting,
+                                                     setting->values.items[0].text, arena, error);
+        is_input = is_input || (input != NULL && file_is_same(path, input));
+    }
+    return !(is_input || (path != NULL && other != NULL && word_is(path, other))) ||
+           FAIL_INPUT(error, "%s: is an input or the other output; choose another name", path);
+}
+
+static bool write_files(Arguments *arguments, const PriorFile *file, const Sample *sample,
+                        PriorFindings *findings, Error *error)
+{
+    const char *draws = option_value(arguments, "--draws");
+    const char *page = option_value(arguments, "--report");
+    if (draws != NULL) {
+        if (!write_draws(sample, draws, error)) {
+            return false;
+        }
+        console_note("wrote %s", draws);
+    }
+    if (page != NULL) {
+        if (!prior_add_curves(file, sample, &arguments->arena, findings, error) ||
+            !prior_report_write(findings, (Destination){.page = page}, error)) {
+            return false;
+        }
+        console_note("wrote %s", page);
+    }
+    return true;
+}
+
+static bool prior(Arguments *arguments, Error *error)
+{
+    Arena *arena = &arguments->arena;
+    const Strings assignments = option_all(arguments, "--set");
+    const char *draws = option_value(arguments, "--draws");
+    const char *path = shipped_find(arguments->operands.items[0], "priors/", arena, error);
+    const PriorFile *file =
+        path == NULL ? NULL
+                     : prior_file_load(path, assignments.items, assignments.count, arena, error);
+    size_t threads = scheduler_threads();
+    Sample sample;
+    PriorFindings findings = {0};
+    bool ok = file != NULL && option_count(arguments, "--threads", MAX_THREADS, &threads, error) &&
+              check_output(file, draws, NULL, arena, error) &&
+              check_output(file, option_value(arguments, "--report"), draws, arena, error) &&
+              prior_file_draw(file, threads, arena, &sample, error) &&
+              prior_summarise(file, &sample, arena, &findings, error);
+    Text text = {0};
+    if (ok && option_value(arguments, "--csv") != NULL) {
+        sheet_write_csv(&findings.tables[0].sheet, &text);
+    } else if (ok) {
+        write_readable(&findings, &text);
+    }
+    ok = ok && write_files(arguments, file, &sample, &findings, error) &&
+         console_print(&text, error);
+    text_free(&text);
+    prior_findings_free(&findings);
+    return ok;
+}
+
+const Command PRIOR_COMMAND = {
+    .name = "prior",
+    .operands = "FILE",
+    .fewest_operands = 1,
+    .most_operands = 1,
+    .summary = "Derive priors from life history",
+    .details = "FILE is a prior file, or the name of a shipped one, such as swordfish-steepness.\n"
+               "Its route is leslie, equilibrium, steepness, rmax or depletion.",
+    .options = (const Option[]){SET_OPTION,
+                                {"--csv", NULL, "print quantity,mean,sd,q2.5,q50,q97.5"},
+                                {"--draws", "FILE.csv", "write every draw, with its traits"},
+                                {"--report", "FILE.html",
+                                 "write a report with densities and yield curves"},
+                                {"--threads", "N", "default: the processors granted to this job"},
+                                {0}},
+    .run = prior,
+};

@@ -1,0 +1,90 @@
+#include "em/priors/weight_records.h"
+
+#include "base/year_table.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { YEAR, WEIGHT, BIN_LO, BIN_HI, COUNT, COLUMNS };
+
+static const char *const NAMES[COLUMNS][4] = {
+    [YEAR] = {"year", "yr", NULL},
+    [WEIGHT] = {"weight", "weight_kg", "kg", NULL},
+    [BIN_LO] = {"bin_lo", "bin_lo_kg", NULL},
+    [BIN_HI] = {"bin_hi", "bin_hi_kg", NULL},
+    [COUNT] = {"count", "n", "number", NULL},
+};
+
+static bool has_column(const Table *table, const char *const *names)
+{
+    for (; *names != NULL; names++) {
+        for (size_t i = 0; i < table->header.cells.count; i++) {
+            if (table_heading_is(table->header.cells.items[i], *names)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static const double *read_column(const Table *table, size_t which, Arena *arena, Error *error)
+{
+    size_t column = 0;
+    const double *values = table_column(table, NAMES[which], &column, error)
+                               ? table_numbers(table, column, arena, error)
+                               : NULL;
+    for (size_t row = 0; values != NULL && row < table->n_rows; row++) {
+        const double x = values[row];
+        const bool is_whole = which == YEAR || which == COUNT;
+        const double most = which == YEAR ? LAST_POSSIBLE_YEAR : 1e9;
+        if (!(x >= 0 && x <= most) || (is_whole && x != floor(x))) {
+            (void)FAIL_AT(error, table_place(table, row),
+                          "%s is %s; write a %snumber from 0 to %.0f, or remove the row",
+                          NAMES[which][0], isnan(x) ? "blank" : number_text(x).text,
+                          is_whole ? "whole " : "", most);
+            return NULL;
+        }
+    }
+    return values;
+}
+
+static int compare_records(const void *first, const void *second)
+{
+    const WeightRecord *a = first;
+    const WeightRecord *b = second;
+    if (a->year != b->year) {
+        return a->year - b->year;
+    }
+    const double difference = a->weight != b->weight ? a->weight - b->weight : a->count - b->count;
+    return (difference > 0) - (difference < 0);
+}
+
+bool weight_records_read(const char *path, Arena *arena, WeightRecords *records, Error *error)
+{
+    Table table;
+    if (!table_read(path, NAMES[YEAR], arena, &table, error)) {
+        return false;
+    }
+    const bool is_binned = has_column(&table, NAMES[BIN_LO]);
+    const bool is_counted = is_binned || has_column(&table, NAMES[COUNT]);
+    const double *years = read_column(&table, YEAR, arena, error);
+    const double *lo =
+        years == NULL ? NULL : read_column(&table, is_binned ? BIN_LO : WEIGHT, arena, error);
+    const double *hi = lo == NULL || !is_binned ? lo : read_column(&table, BIN_HI, arena, error);
+    const double *counts =
+        hi == NULL || !is_counted ? hi : read_column(&table, COUNT, arena, error);
+    WeightRecord *items =
+        counts == NULL ? NULL : arena_array(arena, table.n_rows + 1, sizeof *items, error);
+    if (items == NULL) {
+        return false;
+    }
+    for (size_t row = 0; row < table.n_rows; row++) {
+        items[row] =
+            (WeightRecord){(int)years[row], (lo[row] + hi[row]) / 2, is_counted ? counts[row] : 1};
+    }
+    qsort(items, table.n_rows, sizeof *items, compare_records);
+    *records = (WeightRecords){items, table.n_rows};
+    return (table.n_rows > 0 && items[table.n_rows - 1].year - items[0].year < MAX_YEARS) ||
+           FAIL_INPUT(error, "%s: needs from 1 to %d years of weights; check the years", path,
+                      MAX_YEARS);
+}
