@@ -1,6 +1,5 @@
 #include "results/overview.h"
 
-#include "base/sheet.h"
 #include "base/words.h"
 
 #include <math.h>
@@ -35,6 +34,49 @@ static void write_table(const Rows *cells, size_t n_methods, size_t column, Text
     text_add(out, "\n");
     sheet_write_aligned(&sheet, out);
     sheet_free(&sheet);
+}
+
+bool overview_weighted(Database *database, Sheet *sheet, Error *error)
+{
+    enum { LABELS = 3, MARE = LABELS, VARIANCE, BIAS, COVERAGE };
+    Arena arena = {0};
+    Rows rows = {0};
+    bool ok = database_select(database, &arena, &rows, error, "SELECT 1 FROM weights LIMIT 1");
+    ok = ok && (rows.n_rows == 0 ||
+                database_select(database, &arena, &rows, error,
+                                "SELECT quantity, catch_history || '', method || '', mare, "
+                                "mare_variance, bias, coverage FROM weighted_mare"
+                                " WHERE quantity IN ('msy', 'depletion') ORDER BY quantity DESC, "
+                                "catch_history, mare"));
+    sheet_texts(sheet, (const char *const[]){"quantity", "catch_history", "method", "mare",
+                                             "mare_se", "bias", "coverage", NULL});
+    sheet_end_row(sheet);
+    for (size_t i = 0; ok && i < rows.n_rows; i++) {
+        const Datum *row = rows_at(&rows, i);
+        for (size_t column = 0; column <= COVERAGE; column++) {
+            if (column < LABELS) {
+                sheet_text(sheet, row[column].text != NULL ? row[column].text : "");
+            } else {
+                sheet_decimal(
+                    sheet, column == VARIANCE ? sqrt(row[column].number) : row[column].number, 3);
+            }
+        }
+        sheet_end_row(sheet);
+    }
+    arena_free(&arena);
+    return ok && text_check(&sheet->strings, error);
+}
+
+static bool write_weighted(Database *database, Text *out, Error *error)
+{
+    Sheet sheet = {0};
+    const bool ok = overview_weighted(database, &sheet, error);
+    if (ok && sheet_rows(&sheet) > 1) {
+        text_add(out, "\nWith the scenarios weighted by the joint sample, best first\n\n");
+        sheet_write_aligned(&sheet, out);
+    }
+    sheet_free(&sheet);
+    return ok;
 }
 
 bool overview_write(Database *database, Text *out, Error *error)
@@ -72,5 +114,5 @@ bool overview_write(Database *database, Text *out, Error *error)
                     rows_at(&failures, i)[0].text);
     }
     arena_free(&arena);
-    return ok && text_check(out, error);
+    return ok && write_weighted(database, out, error) && text_check(out, error);
 }

@@ -11,6 +11,7 @@ typedef enum {
     TABLE_SCENARIOS,
     TABLE_METHODS,
     TABLE_PRIORS,
+    TABLE_WEIGHTS,
     TABLE_OM_YEARS,
     TABLE_OM_EQUILIBRIA,
     TABLE_EXACT_FITS,
@@ -28,7 +29,7 @@ const char *schema_table_name(TableName table);
 /* Within the caller's transaction, drops whatever is there and makes an empty database. */
 bool schema_create(Database *database, const char *const *factors, size_t n_factors, Error *error);
 
-/* The `estimates`, `mare` and `progress` views, in views.c. */
+/* The `estimates`, `mare`, `weighted_mare` and `progress` views, in views.c. */
 void schema_write_views(const char *const *factors, size_t n_factors, Text *sql);
 
 #endif

@@ -103,6 +103,17 @@ void schema_write_views(const char *const *factors, size_t n_factors, Text *sql)
 {
     write_estimates(factors, n_factors, sql);
     write_mare(factors, n_factors, sql);
+    /* Over the scenarios that have fits; `weight` says how much of the whole they make up. */
+    text_add(sql,
+             "CREATE VIEW weighted_mare AS SELECT catch_history, method, model, prior, quantity,\n"
+             " sum(weight * mare) / sum(weight) AS mare,\n"
+             " sum(weight * weight * mare_se * mare_se) / (sum(weight) * sum(weight)) AS "
+             "mare_variance,\n"
+             " sum(weight * bias) / sum(weight) AS bias, sum(weight * coverage) / sum(weight) AS "
+             "coverage,\n"
+             " sum(weight) AS weight\n"
+             "FROM mare JOIN weights USING (scenario) WHERE mare NOT NULL\n"
+             "GROUP BY catch_history, method, quantity;\n");
     text_add(sql, "CREATE VIEW progress AS SELECT name, state, shard, shards, replicates,\n"
                   " replicates * (SELECT count(*) FROM scenarios) * (SELECT count(*) FROM methods)"
                   " AS fits_in_study,\n"

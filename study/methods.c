@@ -20,39 +20,96 @@ static bool pinned_value(const Section *section, const PriorKeys *keys, size_t s
                section->label, steepness);
 }
 
-bool methods_prior(const Section *section, size_t scenario, const Stock *stock, LeslieAges ages,
-                   Distribution *r, Error *error)
+enum { LESLIE, PINNED, DERIVED, DERIVED_SD, WIDTH, WORD_COUNT };
+
+static const char *const WORDS[WORD_COUNT] = {"leslie", "pinned", "derived", "derived_sd", "width"};
+
+static bool uses(const PriorKeys *keys, size_t word)
+{
+    const char *at = strstr(keys->r, WORDS[word]);
+    while (at != NULL && at[strlen(WORDS[word])] == '_') {
+        at = strstr(at + 1, WORDS[word]);
+    }
+    return at != NULL;
+}
+
+static bool check_words(const Section *section, const PriorKeys *keys, bool has_stock, Error *error)
+{
+    const Place place = section_place(section, "r");
+    const bool has_centre = uses(keys, LESLIE) || uses(keys, PINNED) || uses(keys, DERIVED);
+    if ((has_centre || uses(keys, DERIVED_SD)) && !has_stock) {
+        return FAIL_AT(error, place,
+                       "derived, leslie and pinned need a study's stock; write a number here");
+    }
+    if (uses(keys, WIDTH) && keys->width == 0) {
+        return FAIL_AT(error, place, "r uses the word width; add a line such as width = 0.2");
+    }
+    if (keys->steepness_error != 0 && !uses(keys, DERIVED) && !uses(keys, DERIVED_SD)) {
+        return FAIL_AT(error, section_place(section, "steepness_error"),
+                       "steepness_error changes the word derived, which r does not use; remove it");
+    }
+    return has_centre || keys->scale == 1 ||
+           FAIL_AT(error, section_place(section, "scale"),
+                   "scale multiplies the words leslie and pinned, or derived, and r uses none; "
+                   "remove it");
+}
+
+/* `values` comes with those of the derived words. */
+static bool build_prior(const Section *section, size_t scenario, const Stock *stock,
+                        LeslieAges ages, double values[WORD_COUNT], Distribution *r, Error *error)
 {
     PriorKeys keys = {0};
     section_fill(section, scenario, &keys);
-    const Place place = section_place(section, "r");
-    Symbol symbols[] = {{"leslie", 0}, {"pinned", 0}, {"width", keys.width}};
-    const bool uses_leslie = strstr(keys.r, "leslie") != NULL;
-    const bool uses_pinned = strstr(keys.r, "pinned") != NULL;
-    if ((uses_leslie || uses_pinned) && stock == NULL) {
-        return FAIL_AT(error, place, "leslie and pinned need a study's stock; write a number here");
-    }
-    if (strstr(keys.r, "width") != NULL && keys.width == 0) {
-        return FAIL_AT(error, place, "r uses the word width; add a line such as width = 0.2");
-    }
-    if (!uses_leslie && !uses_pinned && keys.scale != 1) {
-        return FAIL_AT(
-            error, section_place(section, "scale"),
-            "scale multiplies the words leslie and pinned, and r uses neither; remove it");
-    }
-    if (uses_pinned && !pinned_value(section, &keys, scenario, stock->life.recruitment.steepness,
-                                     &symbols[1].value, error)) {
+    values[WIDTH] = keys.width;
+    if (!check_words(section, &keys, stock != NULL, error) ||
+        (stock != NULL && uses(&keys, PINNED) &&
+         !pinned_value(section, &keys, scenario, stock->life.recruitment.steepness, &values[PINNED],
+                       error))) {
         return false;
     }
-    bool ok = !uses_leslie || leslie_rate(stock, ages, keys.egg_survival, &symbols[0].value, error);
-    symbols[0].value *= keys.scale;
-    symbols[1].value *= keys.scale;
-    ok = ok && distribution_parse(keys.r, symbols, COUNT_OF(symbols), r, error) &&
+    bool ok =
+        !uses(&keys, LESLIE) || leslie_rate(stock, ages, keys.egg_survival, &values[LESLIE], error);
+    Symbol symbols[WORD_COUNT];
+    for (size_t i = 0; i < WORD_COUNT; i++) {
+        symbols[i] = (Symbol){WORDS[i], values[i] * (i <= DERIVED ? keys.scale : 1)};
+    }
+    ok = ok && distribution_parse(keys.r, symbols, WORD_COUNT, r, error) &&
+         distribution_check_terms(r, error) &&
          (distribution_truncate(r, 0, MAX_GROWTH_RATE) ||
           FAIL_INPUT(error, "r = %s lies outside 0 to %g, where the model is defined",
                      distribution_text(r).text, MAX_GROWTH_RATE));
+    const Place place = section_place(section, "r");
     if (!ok) {
         error_locate(error, place);
     }
     return ok && models_check_bounded(r, place, error);
+}
+
+bool methods_prior(const Section *section, size_t scenario, const Stock *stock, LeslieAges ages,
+                   Distribution *r, Error *error)
+{
+    double values[WORD_COUNT] = {0};
+    return build_prior(section, scenario, stock, ages, values, r, error);
+}
+
+bool methods_is_derived(const Section *section, size_t scenario)
+{
+    PriorKeys keys = {0};
+    section_fill(section, scenario, &keys);
+    return uses(&keys, DERIVED) || uses(&keys, DERIVED_SD);
+}
+
+bool methods_derived_prior(const Section *section, size_t scenario, const Stock *stock,
+                           LeslieAges ages, const DerivedCurve *curve, MethodPriors *method,
+                           Error *error)
+{
+    PriorKeys keys = {0};
+    section_fill(section, scenario, &keys);
+    if (uses(&keys, DERIVED) && method->shape.family != FAMILY_FIXED) {
+        method->shape =
+            distribution_fixed(fmin(fmax(curve->m - 1, method->shape.lo), method->shape.hi));
+    }
+    double values[WORD_COUNT] = {
+        [DERIVED] = (1 + method->shape.a) * curve->hmsy, [DERIVED_SD] = curve->hmsy_log_sd};
+    return build_prior(section, scenario, stock, ages, values, &method->r, error);
 }

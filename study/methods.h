@@ -8,4 +8,18 @@
 bool methods_prior(const Section *section, size_t scenario, const Stock *stock, LeslieAges ages,
                    Distribution *r, Error *error);
 
+/* A model's priors under one [prior] section. */
+typedef struct {
+    Distribution r, shape;
+} MethodPriors;
+
+/* Whether r uses the word `derived` or `derived_sd`. */
+bool methods_is_derived(const Section *section, size_t scenario);
+
+/* `method` comes with the model's shape. The word `derived` fixes a free shape at the curve's, and
+ * stands for the r that gives the curve's Hmsy under the shape in force. */
+bool methods_derived_prior(const Section *section, size_t scenario, const Stock *stock,
+                           LeslieAges ages, const DerivedCurve *curve, MethodPriors *method,
+                           Error *error);
+
 #endif

@@ -134,6 +134,8 @@ static const Field WEIGHTS[] = {
     KEY("depletion_year", YEAR, depletion_year, OPTIONAL, FROM(0, LAST_POSSIBLE_YEAR),
         "The year that the prior is for; the one after the table's last if not given."),
     KEY("highest_z", NUMBER, derivation.weights.highest_z, "3", ABOVE(0, 20), "Bounds total mortality, per year."),
+    KEY("must_decline", FLAG, derivation.weights.must_decline, "yes", NO_RANGE,
+        "Reject a life history whose fit gives a depletion of 1 or more."),
 };
 #undef TARGET
 // clang-format on

@@ -4,6 +4,7 @@
 #include "em/kernel/kernel.h"
 #include "results/identity.h"
 #include "study/exhibits.h"
+#include "study/joint.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -42,6 +43,13 @@ static void write_value(const Study *study, const Setting *setting, Text *out)
     const char *key = setting->field->key;
     if (word_is(key, "terms") || word_is(key, "claims")) {
         write_digest(word_is(key, "terms") ? &study->terms : &study->claims, out);
+        return;
+    }
+    if (word_is(key, "prior_file")) { /* likewise: by its weights, or by the traits it supplied */
+        text_add(out, study->weights != NULL ? "weights" : "operating models");
+        for (size_t i = 0; study->weights != NULL && i < study->n_weights; i++) {
+            text_printf(out, "%s %.6g", i > 0 ? "," : "", study->weights[i]);
+        }
         return;
     }
     for (size_t i = 0; i < setting->values.count; i++) {
@@ -129,11 +137,18 @@ static bool store_scenario(Store *store, const Scenario *scenario, Error *error)
         row[2 + i] = factor_value(&study->factors[i], index);
     }
     bool ok = store_row(store, TABLE_SCENARIOS, row, 2 + study->n_factors, error);
-    const Sections *priors = &study->settings.of[SECTION_PRIOR];
-    for (size_t j = 0; ok && j < priors->count; j++) {
-        const DistributionText r = distribution_text(&scenario->priors[j]);
-        const Datum prior[] = {row[0], TEXT(priors->items[j]->name), TEXT(r.text)};
+    const size_t n_priors = study->settings.of[SECTION_PRIOR].count;
+    for (size_t j = 0; ok && j < study->n_methods; j++) {
+        const MethodPriors *priors = &scenario->methods[j / n_priors][j % n_priors];
+        const DistributionText r = distribution_text(&priors->r);
+        const DistributionText shape = distribution_text(&priors->shape);
+        const Datum prior[] = {row[0], TEXT(study->methods[j].prior), TEXT(study->methods[j].model),
+                               TEXT(r.text), TEXT(shape.text)};
         ok = store_row(store, TABLE_PRIORS, prior, COUNT_OF(prior), error);
+    }
+    if (ok && study->weights != NULL) {
+        const Datum weight[] = {row[0], NUMBER(joint_weight(study, index))};
+        ok = store_row(store, TABLE_WEIGHTS, weight, COUNT_OF(weight), error);
     }
     return ok;
 }

@@ -1,6 +1,5 @@
 #include "study/scenario.h"
 
-#include "study/methods.h"
 #include "study/models.h"
 
 #include <stdlib.h>
@@ -106,25 +105,6 @@ static bool load_index(const Scenario *scenario, const Section *section, IndexSa
                    points, MIN_INDEX_POINTS);
 }
 
-/* A sum over the section's values, so that their order has no say. Defaults are left out, so that
- * a key added in a later version does not change the numbers of existing studies. */
-static uint64_t fingerprint(const Section *section, size_t scenario)
-{
-    uint64_t sum = 0;
-    for (size_t i = 0; i < SECTION_KINDS[section->type].n_fields; i++) {
-        const Setting *setting = section->resolved[i];
-        if (setting == NULL || setting->field->type == FIELD_TEXT) {
-            continue;
-        }
-        const char *text = setting_value(setting, scenario)->text;
-        if (setting->field->fallback == REQUIRED || strcmp(text, setting->field->fallback) != 0) {
-            const StreamKey key = stream_with_text(stream_key(0), section->label);
-            sum += stream_with_text(stream_with_text(key, setting->field->key), text).key;
-        }
-    }
-    return sum;
-}
-
 /* Streams are named by the scenario's values, whether or not those are factors, and never by
  * its number. The estimators have no say, so all of them see the same data. */
 static void name_streams(Scenario *scenario)
@@ -136,8 +116,9 @@ static void name_streams(Scenario *scenario)
         if (type == SECTION_OBSERVATION) {
             scenario->truth_stream = stream_with_text(key, "recruitment");
         }
-        for (size_t i = 0; type != SECTION_CATCH && i < settings->of[type].count; i++) {
-            key.key += fingerprint(settings->of[type].items[i], scenario->index);
+        for (size_t i = 0;
+             type != SECTION_CATCH && type != SECTION_JOINT && i < settings->of[type].count; i++) {
+            key.key += section_fingerprint(settings->of[type].items[i], scenario->index);
         }
     }
     scenario->data_stream = stream_with_text(key, "observation");
@@ -157,6 +138,26 @@ static bool load_observation(Scenario *scenario, Error *error)
     return ok;
 }
 
+/* Only a derived prior differs between the models. */
+static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error *error)
+{
+    const Study *study = scenario->study;
+    const Section *section = study->settings.of[SECTION_PRIOR].items[prior];
+    const bool is_derived = methods_is_derived(section, scenario->index);
+    DerivedCurve curve;
+    bool ok = is_derived ? derived_curve(study->derived, &study->settings, section, scenario->index,
+                                         &scenario->stock.life, &curve, error)
+                         : methods_prior(section, scenario->index, &scenario->stock, ages,
+                                         &scenario->priors[prior], error);
+    for (size_t model = 0; ok && model < study->settings.of[SECTION_MODEL].count; model++) {
+        MethodPriors *method = &scenario->methods[model][prior];
+        *method = (MethodPriors){scenario->priors[prior], scenario->models[model].shape};
+        ok = !is_derived || methods_derived_prior(section, scenario->index, &scenario->stock, ages,
+                                                  &curve, method, error);
+    }
+    return ok;
+}
+
 static bool load_estimation(Scenario *scenario, Error *error)
 {
     const Settings *settings = &scenario->study->settings;
@@ -172,8 +173,7 @@ static bool load_estimation(Scenario *scenario, Error *error)
                           &scenario->models[i], error);
     }
     for (size_t i = 0; ok && i < settings->of[SECTION_PRIOR].count; i++) {
-        ok = methods_prior(settings->of[SECTION_PRIOR].items[i], scenario->index, &scenario->stock,
-                           ages, &scenario->priors[i], error);
+        ok = load_prior(scenario, i, ages, error);
     }
     return ok;
 }
@@ -215,6 +215,35 @@ bool scenario_draw(Scenario *scenario, size_t replicate, Error *error)
     return true;
 }
 
+static bool is_same(const Distribution *a, const Distribution *b)
+{
+    return a->family == b->family && a->a == b->a && a->b == b->b;
+}
+
+/* Consecutive priors with the same shape share one likelihood surface. */
+static bool fit_model(const Scenario *scenario, size_t which, StreamKey stream,
+                      Workspace *workspace, Fit *fits, Error *error)
+{
+    const Sections *of = scenario->study->settings.of;
+    const MethodPriors *methods = scenario->methods[which];
+    Model model = scenario->models[which];
+    Distribution rates[MAX_PRIORS];
+    FitRequest request = {&scenario->data, &model, rates, 0,
+                          stream_with_text(stream, of[SECTION_MODEL].items[which]->name)};
+    bool ok = true;
+    for (size_t first = 0, count = 0; ok && first < of[SECTION_PRIOR].count; first += count) {
+        model.shape = methods[first].shape;
+        for (count = 0; first + count < of[SECTION_PRIOR].count &&
+                        is_same(&methods[first + count].shape, &model.shape);
+             count++) {
+            rates[count] = methods[first + count].r;
+        }
+        request.n_priors = count;
+        ok = estimator_fit(&request, workspace, fits + first, error);
+    }
+    return ok;
+}
+
 bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Replicate *out,
                   Error *error)
 {
@@ -234,11 +263,9 @@ bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Re
     const StreamKey stream = stream_with_number(scenario->data_stream, (double)replicate);
     bool ok = projection_truth(&scenario->stock, scenario->truth, scenario->options.status_biomass,
                                out->truth, error);
-    for (size_t first = 0; ok && first < study->n_methods; first += n_priors) {
-        const FitRequest request = {
-            &scenario->data, &scenario->models[first / n_priors], scenario->priors, n_priors,
-            stream_with_text(stream_with_text(stream, "fit"), study->methods[first].model)};
-        ok = estimator_fit(&request, workspace, out->fits + first, error);
+    for (size_t model = 0; ok && model * n_priors < study->n_methods; model++) {
+        ok = fit_model(scenario, model, stream_with_text(stream, "fit"), workspace,
+                       out->fits + model * n_priors, error);
     }
     return ok;
 }

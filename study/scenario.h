@@ -4,6 +4,7 @@
 
 #include "em/estimator.h"
 #include "results/store.h"
+#include "study/methods.h"
 #include "study/study.h"
 
 /* Large: keep one on the heap, zeroed at first, and load one scenario after another into it. */
@@ -16,7 +17,8 @@ typedef struct {
     StudyKeys options;
     Sampling sampling;
     Model models[MAX_MODELS];
-    Distribution priors[MAX_PRIORS];
+    Distribution priors[MAX_PRIORS]; /* those that are not derived */
+    MethodPriors methods[MAX_MODELS][MAX_PRIORS];
     StreamKey truth_stream, data_stream;
 
     /* The replicate drawn last: */

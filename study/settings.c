@@ -1,6 +1,7 @@
 #include "study/settings.h"
 
 #include "base/file.h"
+#include "base/random.h"
 #include "base/words.h"
 
 #include <string.h>
@@ -326,4 +327,23 @@ const char *settings_file_path(const Settings *settings, const Setting *setting,
         return NULL;
     }
     return path;
+}
+
+/* A sum over the section's values, so that their order has no say. Defaults are left out, so that
+ * a key added in a later version does not change the numbers of existing studies. */
+uint64_t section_fingerprint(const Section *section, size_t scenario)
+{
+    uint64_t sum = 0;
+    for (size_t i = 0; i < SECTION_KINDS[section->type].n_fields; i++) {
+        const Setting *setting = section->resolved[i];
+        if (setting == NULL || setting->field->type == FIELD_TEXT) {
+            continue;
+        }
+        const char *text = setting_value(setting, scenario)->text;
+        if (setting->field->fallback == REQUIRED || strcmp(text, setting->field->fallback) != 0) {
+            const StreamKey key = stream_with_text(stream_key(0), section->label);
+            sum += stream_with_text(stream_with_text(key, setting->field->key), text).key;
+        }
+    }
+    return sum;
 }

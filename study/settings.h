@@ -59,6 +59,9 @@ Setting *section_setting(const Section *section, const char *key);
 Place section_place(const Section *section, const char *key);
 const Value *setting_value(const Setting *setting, size_t scenario);
 
+/* Equal for sections with equal values, text aside. */
+uint64_t section_fingerprint(const Section *section, size_t scenario);
+
 /* The file that a setting names: relative to the INI file, or as typed on the command line. */
 const char *settings_file_path(const Settings *settings, const Setting *setting, const char *name,
                                Arena *arena, Error *error);

@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "study/histories.h"
+#include "study/joint.h"
 #include "study/published.h"
 
 #include <string.h>
@@ -54,6 +55,7 @@ static bool add_section_factors(Study *study, const Section *section, Error *err
                 word_is(kind->fields[f].key, "cv_cpue")) {
                 ok = add_factor(study, "cv_cpue", NULL, stage, error);
             } else if (setting != NULL && setting->section == section &&
+                       !setting->follows_steepness &&
                        (setting->values.count > 1 || is_standard(setting))) {
                 ok = add_factor(study, factor_name(study, setting, error), setting, stage, error);
             }
@@ -101,6 +103,7 @@ static bool cross_factors(Study *study, Error *error)
             study->per_operating_model = study->n_scenarios;
         }
     }
+    joint_align(study);
     return true;
 }
 
@@ -154,12 +157,14 @@ bool study_load(Study *study, const char *path, const char *const *assignments,
     const char *slash = strrchr(path, '/');
     const char *file_name = slash != NULL ? slash + 1 : path;
     study->name = arena_copy(&study->arena, file_name, path_stem_length(file_name), error);
+    study->derived = arena_array(&study->arena, 1, sizeof *study->derived, error);
     IniFile ini;
-    bool ok = study->name != NULL && ini_file_read(path, &study->arena, &ini, error);
+    bool ok = study->name != NULL && study->derived != NULL &&
+              ini_file_read(path, &study->arena, &ini, error);
     for (size_t i = 0; ok && i < n_assignments; i++) {
         ok = ini_file_assign(&ini, assignments[i], &study->arena, error);
     }
-    ok = ok && settings_build(&study->settings, &ini, path, reading, &study->arena, error) &&
+    ok = ok && joint_build_settings(study, &ini, path, reading, error) &&
          histories_load(study, error) && find_factors(study, error) && cross_factors(study, error);
     return ok && (reading == READ_TRUTH ||
                   (list_methods(study, error) && count_replicates(study, error) &&
@@ -168,6 +173,10 @@ bool study_load(Study *study, const char *path, const char *const *assignments,
 
 void study_free(Study *study)
 {
+    if (study->derived != NULL) {
+        arena_free(&study->derived->arena);
+        study->derived = NULL;
+    }
     arena_free(&study->arena);
 }
 

@@ -3,7 +3,7 @@
 #define GLAUCA_STUDY_STUDY_H
 
 #include "results/database.h"
-#include "study/settings.h"
+#include "study/derived.h"
 
 enum { MAX_FACTORS = 24, MAX_SCENARIOS = 1000000, MAX_FITS = 100000000 };
 
@@ -32,6 +32,9 @@ typedef struct {
     Method *methods; /* model by model, with the priors in order within each */
     size_t n_methods;
     Rows terms, claims; /* published */
+    double *weights;    /* by steepness, then female mortality; NULL if scenarios have none */
+    size_t n_weights;
+    DerivedCache *derived; /* grows as scenarios are loaded */
 } Study;
 
 /* `assignments` are SECTION.KEY=VALUE. Call study_free whether or not this succeeds. */

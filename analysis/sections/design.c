@@ -21,9 +21,10 @@ void section_design(Report *report)
     tabulate(report, HEADINGS("method", "engine", "shape", "r"),
              "SELECT method, (SELECT value FROM settings WHERE section = 'model.' || model AND key "
              "= 'engine'),"
-             " (SELECT value FROM settings WHERE section = 'model.' || model AND key = 'shape'),"
-             " (SELECT group_concat(r, '; ') FROM (SELECT DISTINCT r FROM priors p WHERE p.prior = "
-             "m.prior LIMIT 12))"
+             " (SELECT group_concat(shape, '; ') FROM (SELECT DISTINCT shape FROM priors p"
+             " WHERE p.prior = m.prior AND p.model = m.model LIMIT 12)),"
+             " (SELECT group_concat(r, '; ') FROM (SELECT DISTINCT r FROM priors p"
+             " WHERE p.prior = m.prior AND p.model = m.model LIMIT 12))"
              " FROM methods m ORDER BY method_id",
              "methods", "The methods",
              "Shape 1 is the Schaefer model. A prior on r may differ between scenarios; up to 12 "

@@ -1,5 +1,6 @@
 /* Tables of the performance measures, the ranking of methods, and the failed fits. */
 #include "analysis/sections/sections.h"
+#include "results/overview.h"
 
 static const char *const MEASURE_HEADINGS[] = {
     "method", "n",       "n_failed", "mare",    "mare_se",  "median_are",  "median_are_se",
@@ -147,6 +148,16 @@ static void tabulate_failures(Report *report)
     document_table(&report->document, &sheet, "failures", "Failed fits", "By method and cause.");
 }
 
+static void tabulate_weighted(Report *report)
+{
+    Sheet sheet = {0};
+    (void)document_check(&report->document,
+                         overview_weighted(report->outcomes.database, &sheet, report->error));
+    document_table(&report->document, &sheet, "weighted", "Performance with the scenarios weighted",
+                   "Each scenario counts by the share of the joint sample that is nearest to its "
+                   "steepness and natural mortality. The rest of the report is unweighted.");
+}
+
 void section_performance(Report *report)
 {
     if (report->outcomes.n_stored == 0) {
@@ -162,6 +173,7 @@ void section_performance(Report *report)
                        "the Monte Carlo standard error "
                        "of the one before it.");
     tabulate_failures(report);
+    tabulate_weighted(report);
     void (*const tables[])(Report *, Quantity) = {tabulate_by_history, tabulate_ranking,
                                                   tabulate_by_scenario};
     for (size_t i = 0; i < SCORED * COUNT_OF(tables); i++) {

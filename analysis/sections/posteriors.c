@@ -131,10 +131,11 @@ static void draw_prior(const Plot *plot, const Distribution *prior)
 static bool read_prior(Report *report, size_t scenario, size_t prior, Distribution *out)
 {
     const Rows rows = report_select(
-        report, document_format(&report->document,
-                                "SELECT r || '' FROM priors JOIN methods USING (prior) WHERE "
-                                "scenario = %zu AND method_id = %zu AND r NOT NULL",
-                                scenario + 1, prior + 1));
+        report,
+        document_format(&report->document,
+                        "SELECT r || '' FROM priors JOIN methods USING (prior, model) WHERE "
+                        "scenario = %zu AND method_id = %zu AND r NOT NULL",
+                        scenario + 1, prior + 1));
     Error unreadable;
     return rows.n_rows == 1 && distribution_parse(rows.cells[0].text, NULL, 0, out, &unreadable) &&
            distribution_truncate(out, 0, INFINITY);

@@ -11,6 +11,7 @@ typedef struct {
     WeightRecords records;
     int change_year;
     double highest_z;
+    bool must_decline;
 } MeanWeights;
 
 typedef struct {

@@ -17,6 +17,8 @@ static const char *const REASONS[REJECT_TRAIT] = {
     [REJECT_HIGH_RATE] = "r is above highest_r of [limits]",
     [REJECT_CAPTURE] = "fish never grow to capture_length",
     [REJECT_FEW_WEIGHTS] = "fewer than 3 years have fish of different weights above capture_length",
+    [REJECT_NO_DECLINE] =
+        "the fit finds no rise in mortality, as when Linf is too small for the weights",
     [FILTER_RATE] = "r is above highest_r of [pushforward]",
     [FILTER_COLLAPSE] = "the stock ends below lowest_depletion",
     [FILTER_TREND] = "the recent trend is outside lowest_trend to highest_trend",

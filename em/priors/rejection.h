@@ -19,6 +19,7 @@ typedef enum {
     REJECT_HIGH_RATE,
     REJECT_CAPTURE,
     REJECT_FEW_WEIGHTS,
+    REJECT_NO_DECLINE,
     /* The pushforward's filters, which keep the life history: */
     FILTER_RATE,
     FILTER_COLLAPSE,

@@ -90,6 +90,9 @@ static Rejection weigh(const Derivation *derivation, const Biology *biology, dou
     if (verdict != ACCEPTED) {
         return verdict;
     }
+    if (derivation->weights.must_decline && transition.z_after < transition.z_before * (1 + 1e-5)) {
+        return REJECT_NO_DECLINE;
+    }
     outputs[WEIGHED_DEPLETION] = mean_weight_depletion(&biology->life, &transition);
     outputs[WEIGHED_Z_BEFORE] = transition.z_before;
     outputs[WEIGHED_Z_AFTER] = transition.z_after;
