@@ -8,13 +8,6 @@
 
 enum { BINS = 40, RANGE_DRAWS = 2000, FITTED_POINTS = 400 };
 
-static Pen band_pen(void)
-{
-    Pen pen = pen_for(0);
-    pen.opacity = 0.3;
-    return pen;
-}
-
 /* All but the farthest 0.2% on each side, judged from the first draws. */
 static Scale value_scale(const Density *density)
 {
@@ -58,7 +51,7 @@ static void draw_density(Figure *figure, const Density *density)
     }
     Scale y = {.label = "Density", .is_bare = true};
     scale_include(&y, heights, BINS);
-    y.hi *= 1.1;
+    y.hi *= 1.35; /* room for the fitted line */
     const Plot plot = plot_begin(figure, density->name, x, y);
     for (size_t i = 0; i < BINS; i++) {
         plot_box(&plot, x.lo + width * (double)i, 0, x.lo + width * (double)(i + 1), heights[i],
@@ -76,7 +69,7 @@ static void write_densities(Document *document, const PriorFindings *findings)
     for (size_t i = 0; i < findings->n_outputs; i++) {
         draw_density(&figure, &findings->outputs[i]);
     }
-    figure_add_legend(&figure, "Draws", band_pen(), MARK_BAND);
+    figure_add_legend(&figure, "Draws", pen_for(0), MARK_BAND);
     figure_add_legend(&figure, "Fitted distribution", pen_for(1), MARK_LINE);
     document_figure(
         document, &figure, "Densities",
@@ -103,7 +96,7 @@ static void draw_panel(Figure *figure, const CurvePanel *panel, bool other_is_po
                      .hi = curve->x[curve->count - 1],
                      .is_year = panel->is_by_year};
     const Plot plot = plot_begin(figure, panel->title, x, y);
-    plot_band(&plot, curve->x, curve->lo, curve->hi, curve->count, band_pen());
+    plot_band(&plot, curve->x, curve->lo, curve->hi, curve->count, pen_for(0));
     plot_line(&plot, curve->x, curve->y, curve->count, pen_for(0));
     for (size_t i = 0; other_is_points && i < other->count; i++) {
         plot_dot(&plot, other->x[i], other->y[i], pen_for(1));
@@ -137,7 +130,7 @@ static void write_curves(Document *document, const PriorFindings *findings)
                    height_scale(findings, &findings->panels[i]));
     }
     figure_add_legend(&figure, findings->curve_label, pen_for(0), MARK_LINE);
-    figure_add_legend(&figure, "Middle 95% of draws", band_pen(), MARK_BAND);
+    figure_add_legend(&figure, "Middle 95% of draws", pen_for(0), MARK_BAND);
     if (findings->other_label != NULL) {
         figure_add_legend(&figure, findings->other_label, pen_for(1),
                           findings->other_is_points ? MARK_DOT : MARK_LINE);
@@ -150,6 +143,18 @@ static void write_table(Document *document, FindingTable *table)
     document_table(document, &table->sheet, table->name, table->title, table->caption);
 }
 
+static void write_lines(Document *document, const char *lines)
+{
+    text_add(&document->html, "<pre style=\"overflow-x:auto\">");
+    while (*lines != '\0') {
+        const size_t length = strcspn(lines, "\n");
+        text_add_markup(&document->html, document_format(document, "%.*s", (int)length, lines));
+        text_add(&document->html, "\n");
+        lines += length + (lines[length] == '\n' ? 1 : 0);
+    }
+    text_add(&document->html, "</pre>\n");
+}
+
 bool prior_report_write(PriorFindings *findings, Destination destination, Error *error)
 {
     Document document;
@@ -159,9 +164,7 @@ bool prior_report_write(PriorFindings *findings, Destination destination, Error 
     write_densities(&document, findings);
     write_curves(&document, findings);
     document_heading(&document, "Lines to paste");
-    text_add(&document.html, "<pre style=\"overflow-x:auto\">");
-    text_add_markup(&document.html, text_string(&findings->paste));
-    text_add(&document.html, "</pre>\n");
+    write_lines(&document, text_string(&findings->paste));
     document_heading(&document, "Behind the prior");
     for (size_t i = 1; i < findings->n_tables; i++) {
         write_table(&document, &findings->tables[i]);

@@ -66,11 +66,22 @@ static bool check_output(const PriorFile *file, const char *path, const char *ot
            FAIL_INPUT(error, "%s: is an input or the other output; choose another name", path);
 }
 
+static bool check_folders(const Arguments *arguments, Error *error)
+{
+    return option_value(arguments, "--report") != NULL ||
+           (option_value(arguments, "--figures") == NULL &&
+            option_value(arguments, "--tables") == NULL) ||
+           FAIL_INPUT(error,
+                      "--figures and --tables hold parts of a report; add --report FILE.html");
+}
+
 static bool write_files(Arguments *arguments, const PriorFile *file, const Sample *sample,
                         PriorFindings *findings, Error *error)
 {
     const char *draws = option_value(arguments, "--draws");
     const char *page = option_value(arguments, "--report");
+    const Destination destination = {page, option_value(arguments, "--figures"),
+                                     option_value(arguments, "--tables")};
     if (draws != NULL) {
         if (!write_draws(sample, draws, error)) {
             return false;
@@ -79,7 +90,7 @@ static bool write_files(Arguments *arguments, const PriorFile *file, const Sampl
     }
     if (page != NULL) {
         if (!prior_add_curves(file, sample, &arguments->arena, findings, error) ||
-            !prior_report_write(findings, (Destination){.page = page}, error)) {
+            !prior_report_write(findings, destination, error)) {
             return false;
         }
         console_note("wrote %s", page);
@@ -99,7 +110,8 @@ static bool prior(Arguments *arguments, Error *error)
     size_t threads = scheduler_threads();
     Sample sample;
     PriorFindings findings = {0};
-    bool ok = file != NULL && option_count(arguments, "--threads", MAX_THREADS, &threads, error) &&
+    bool ok = file != NULL && check_folders(arguments, error) &&
+              option_count(arguments, "--threads", MAX_THREADS, &threads, error) &&
               check_output(file, draws, NULL, arena, error) &&
               check_output(file, option_value(arguments, "--report"), draws, arena, error) &&
               prior_file_draw(file, threads, arena, &sample, error) &&
@@ -125,12 +137,15 @@ const Command PRIOR_COMMAND = {
     .summary = "Derive priors from life history",
     .details = "FILE is a prior file, or the name of a shipped one, such as swordfish-steepness.\n"
                "Its route is leslie, equilibrium, steepness, rmax or depletion.",
-    .options = (const Option[]){SET_OPTION,
-                                {"--csv", NULL, "print quantity,mean,sd,q2.5,q50,q97.5"},
-                                {"--draws", "FILE.csv", "write every draw, with its traits"},
-                                {"--report", "FILE.html",
-                                 "write a report with densities and yield curves"},
-                                {"--threads", "N", "default: the processors granted to this job"},
-                                {0}},
+    .options =
+        (const Option[]){
+            SET_OPTION,
+            {"--csv", NULL, "print quantity,mean,sd,q2.5,q50,q97.5"},
+            {"--draws", "FILE.csv", "write every draw, with its traits"},
+            {"--report", "FILE.html", "write a report with densities and yield curves"},
+            {"--figures", "FOLDER", "with --report: also write each figure there, as SVG"},
+            {"--tables", "FOLDER", "with --report: also write each table there, as CSV"},
+            {"--threads", "N", "default: the processors granted to this job"},
+            {0}},
     .run = prior,
 };

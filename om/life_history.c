@@ -93,13 +93,13 @@ void life_history_schedule(const LifeHistory *life, Schedule *schedule)
 }
 
 /* The trapezoid rule out to 5 SD. Its error on a logistic of slope s per SD is about
- * exp(-2 pi^2 / (s step)), so a step of 2/s keeps that below 1e-4. */
+ * exp(-2 pi^2 / (s step)), so a step of 5/(3s) keeps that below 1e-4. */
 void life_history_females(const LifeHistory *life, Females *females)
 {
     enum { MAX_REACH = 100 };
     const SexTraits *traits = &life->sex[SEX_FEMALE];
     const double slope = life->maturity_slope * life->maturity_length_50 * life->length_cv;
-    const int reach = life->length_cv > 0 ? (int)fmin(fmax(2.5 * slope, 8), MAX_REACH) : 0;
+    const int reach = life->length_cv > 0 ? (int)fmin(fmax(3 * slope, 8), MAX_REACH) : 0;
     double share[2 * MAX_REACH + 1];
     double size[2 * MAX_REACH + 1];
     double heavier = 0; /* mean weight over the weight at the mean length */

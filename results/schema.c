@@ -19,7 +19,7 @@ static const struct {
                        "method_id"},
     [TABLE_PRIORS] = {"priors", "scenario INTEGER, prior TEXT, model TEXT, r TEXT, shape TEXT",
                       "scenario, prior, model"},
-    [TABLE_WEIGHTS] = {"weights", "scenario INTEGER, weight REAL", "scenario"},
+    [TABLE_WEIGHTS] = {"weights", "scenario INTEGER, weight REAL, cell_weight REAL", "scenario"},
     [TABLE_OM_YEARS] = {"om_years",
                         "operating_model INTEGER, year INTEGER, catch REAL, f REAL, recruits REAL, "
                         "mature_biomass REAL, spawning_output REAL, exploitable_biomass REAL, "

@@ -204,12 +204,11 @@ void joint_align(Study *study)
     }
 }
 
-double joint_weight(const Study *study, size_t scenario)
+double joint_cell_weight(const Study *study, size_t scenario)
 {
     const Setting *steepness = setting_of(study, SECTION_STOCK, "steepness");
     const Setting *mortality = setting_of(study, SECTION_FEMALE, "natural_mortality");
     const size_t row = (size_t)(setting_value(steepness, scenario) - steepness->values.items);
     const size_t column = (size_t)(setting_value(mortality, scenario) - mortality->values.items);
-    return study->weights[row * mortality->values.count + column] * (double)study->n_weights /
-           (double)study->n_scenarios;
+    return study->weights[row * mortality->values.count + column];
 }

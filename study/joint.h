@@ -12,7 +12,7 @@ bool joint_build_settings(Study *study, IniFile *ini, const char *path, Reading 
 /* Once the factors are crossed: makes the other drawn traits keep step with steepness. */
 void joint_align(Study *study);
 
-/* The weights of all scenarios sum to 1. Only for a study that has them. */
-double joint_weight(const Study *study, size_t scenario);
+/* The weight of the scenario's pair of steepness and mortality, in a study that has weights. */
+double joint_cell_weight(const Study *study, size_t scenario);
 
 #endif

@@ -147,7 +147,9 @@ static bool store_scenario(Store *store, const Scenario *scenario, Error *error)
         ok = store_row(store, TABLE_PRIORS, prior, COUNT_OF(prior), error);
     }
     if (ok && study->weights != NULL) {
-        const Datum weight[] = {row[0], NUMBER(joint_weight(study, index))};
+        const double of_cell = joint_cell_weight(study, index); /* its scenarios share it equally */
+        const double share = (double)study->n_weights / (double)study->n_scenarios;
+        const Datum weight[] = {row[0], NUMBER(of_cell * share), NUMBER(of_cell)};
         ok = store_row(store, TABLE_WEIGHTS, weight, COUNT_OF(weight), error);
     }
     return ok;
