@@ -24,7 +24,7 @@ CLI_SOURCES := $(wildcard cli/*.c)
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
 
 VECTOR := -O3 -fno-math-errno -fno-trapping-math
-$(foreach part,quadrature kernel nuts state_space,$(BUILD)/objects/em/$(part)/%.o): TUNING += $(VECTOR)
+$(foreach part,quadrature kernel nuts state_space aspm,$(BUILD)/objects/em/$(part)/%.o): TUNING += $(VECTOR)
 $(BUILD)/objects/em/kernel/avx2.o: TUNING += -mavx2 -mfma
 $(BUILD)/objects/em/kernel/avx512.o: TUNING += -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
 

@@ -1,5 +1,6 @@
 #include "em/estimator.h"
 
+#include "em/aspm/aspm.h"
 #include "em/maximum_likelihood.h"
 #include "em/mcmc.h"
 #include "em/posterior.h"
@@ -17,13 +18,15 @@ typedef struct {
 const char *const ENGINE_NAMES[ENGINE_COUNT + 1] = {[ENGINE_QUADRATURE] = "quadrature",
                                                     [ENGINE_MCMC] = "mcmc",
                                                     [ENGINE_ML] = "ml",
-                                                    [ENGINE_STATE_SPACE] = "state_space"};
+                                                    [ENGINE_STATE_SPACE] = "state_space", [ENGINE_ASPM] = "aspm", [ENGINE_ASPM_FAST] = "aspm_fast"};
 
 static const Estimator ESTIMATORS[ENGINE_COUNT] = {
     [ENGINE_QUADRATURE] = {.fit = quadrature_fit},
     [ENGINE_MCMC] = {.fit = mcmc_fit},
     [ENGINE_ML] = {.fit = maximum_likelihood_fit},
     [ENGINE_STATE_SPACE] = {.posterior = state_space_posterior},
+    [ENGINE_ASPM] = {.posterior = aspm_posterior},
+    [ENGINE_ASPM_FAST] = {.posterior = aspm_fast_posterior},
 };
 
 bool estimator_has_posterior(Engine engine)

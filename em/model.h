@@ -3,6 +3,7 @@
 #ifndef GLAUCA_EM_MODEL_H
 #define GLAUCA_EM_MODEL_H
 
+#include "em/aspm/settings.h"
 #include "em/nuts/nuts.h"
 #include "em/state_space/settings.h"
 
@@ -13,7 +14,8 @@
 #define MIN_K_OVER_CATCH 1e-2
 #define MAX_K_OVER_CATCH 1e5
 
-typedef enum { ENGINE_QUADRATURE, ENGINE_MCMC, ENGINE_ML, ENGINE_STATE_SPACE, ENGINE_COUNT } Engine;
+typedef enum { ENGINE_QUADRATURE, ENGINE_MCMC, ENGINE_ML, ENGINE_STATE_SPACE, ENGINE_ASPM, ENGINE_ASPM_FAST, ENGINE_COUNT } Engine;
+typedef enum { INFERENCE_MODE, INFERENCE_POSTERIOR } Inference;
 typedef enum { K_IN_MAX_CATCHES, K_IN_CATCH_UNITS } KUnit;
 
 /* CPU_AUTO is the widest that the processor has. CPU_DOUBLE is slow, and exact to rounding. */
@@ -40,6 +42,9 @@ typedef struct {
     ChainSettings sampler;
     NutsSettings nuts;
     StateSpaceSettings state_space;
+    Inference inference;
+    size_t starts; /* of the search for a mode */
+    AspmSettings aspm;
 } Model;
 
 #define INTERVAL_SLACK 5.0

@@ -170,7 +170,7 @@ bool models_build(const Section *section, size_t scenario, Model *model, Error *
         keys.model.sampler.max_rhat = engine == ENGINE_MCMC ? 1.1 : 1.01;
     }
     if (!has(section, "precision")) {
-        keys.model.precision = (Distribution){FAMILY_GAMMA, 0.001, 0.001, 0, INFINITY};
+        keys.model.precision = (Distribution){FAMILY_GAMMA, 0.001, 0.001, .lo = 0, .hi = INFINITY};
     }
     keys.model.nuts.chains = keys.model.sampler.chains;
     const bool ok =

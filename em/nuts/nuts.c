@@ -64,7 +64,7 @@ static bool warm_up(Tree *tree, NutsSettings settings, double *step, Error *erro
     size_t window_end = FIRST_WINDOW;
     for (size_t i = 1; i <= settings.warmup; i++) {
         const bool is_early = i < settings.warmup / 10 && settings.max_depth > EARLY_DEPTH;
-        const Transition moved =
+        const Move moved =
             tree_transition(tree, stepper.step, is_early ? EARLY_DEPTH : settings.max_depth);
         stepper_learn(&stepper, settings.target_acceptance - moved.acceptance);
         if (i <= last_update) {
@@ -93,7 +93,7 @@ static SamplerHealth draw(Tree *tree, NutsSettings settings, double step, double
     double jumps = 0;
     double previous = 0;
     for (size_t i = 0; i < settings.draws; i++) {
-        const Transition moved = tree_transition(tree, step, settings.max_depth);
+        const Move moved = tree_transition(tree, step, settings.max_depth);
         metric_position(&tree->metric, tree->now.y, points + i * tree->target->dimension);
         health.steps += moved.steps;
         health.divergences += moved.diverged ? 1 : 0;
@@ -126,11 +126,11 @@ static void run_chain(const Target *target, NutsSettings settings, StreamKey nam
 }
 
 bool nuts_sample(const Target *target, NutsSettings settings, StreamKey name, Arena *arena,
-                 Sample *sample, Error *error)
+                 NutsSample *sample, Error *error)
 {
     const size_t per_chain = settings.draws * target->dimension;
     Outcome *outcomes = arena_array(arena, settings.chains, sizeof *outcomes, error);
-    *sample = (Sample){arena_array(arena, settings.chains * per_chain, sizeof(double), error),
+    *sample = (NutsSample){arena_array(arena, settings.chains * per_chain, sizeof(double), error),
                        {.bfmi = INFINITY}};
     if (outcomes == NULL || sample->points == NULL) {
         return false;

@@ -17,10 +17,10 @@ typedef struct {
 typedef struct {
     double *points; /* draw after draw, chain after chain; NULL if no start had a finite density */
     SamplerHealth health;
-} Sample;
+} NutsSample;
 
 /* The chains share the threads that are free, and give the same draws on any number. */
 bool nuts_sample(const Target *target, NutsSettings settings, StreamKey name, Arena *arena,
-                 Sample *sample, Error *error);
+                 NutsSample *sample, Error *error);
 
 #endif

@@ -96,7 +96,7 @@ static void hold_one_point(const Tree *tree, size_t side, Stretch *out)
 
 static bool build_leaf(Tree *tree, size_t side, double step, Stretch *out)
 {
-    Transition *transition = &tree->transition;
+    Move *transition = &tree->transition;
     out->log_weight = transition->energy - leapfrog(tree, side, step);
     hold_one_point(tree, side, out);
     transition->steps++;
@@ -172,15 +172,15 @@ static void launch(Tree *tree)
     }
     copy_position(tree, &tree->ends[0], &tree->now);
     copy_position(tree, &tree->ends[1], &tree->now);
-    tree->transition = (Transition){.energy = squares / 2 - tree->now.log_density};
+    tree->transition = (Move){.energy = squares / 2 - tree->now.log_density};
 }
 
-Transition tree_transition(Tree *tree, double step, size_t max_depth)
+Move tree_transition(Tree *tree, double step, size_t max_depth)
 {
     launch(tree);
     Stretch *whole = &tree->whole;
     Stretch *added = &tree->spare[NUTS_DEEPEST];
-    Transition *transition = &tree->transition;
+    Move *transition = &tree->transition;
     hold_one_point(tree, 0, whole);
     whole->log_weight = 0;
     bool is_growing = true;

@@ -26,7 +26,7 @@ typedef struct {
     double acceptance; /* the mean over the steps */
     double energy;     /* at the start */
     bool diverged, is_cut_short;
-} Transition;
+} Move;
 
 typedef struct {
     const Target *target;
@@ -38,7 +38,7 @@ typedef struct {
     Position ends[2];
     double *momenta[2];
     Stretch whole, spare[NUTS_DEEPEST + 1];
-    Transition transition;
+    Move transition;
 } Tree;
 
 bool tree_init(Tree *tree, const Target *target, const gsl_rng *rng, Arena *arena, Error *error);
@@ -47,7 +47,7 @@ bool tree_init(Tree *tree, const Target *target, const gsl_rng *rng, Arena *aren
 void tree_evaluate(Tree *tree, Position *position);
 
 /* Moves `now`. */
-Transition tree_transition(Tree *tree, double step, size_t max_depth);
+Move tree_transition(Tree *tree, double step, size_t max_depth);
 
 /* The chance of accepting a single step of this size from `now`, under a fresh momentum. */
 double tree_try_step(Tree *tree, double step);

@@ -77,7 +77,7 @@ static double raised(double x, double power)
     return power == -0.5 ? 1 / sqrt(x) : pow(x, power);
 }
 
-Dual unknown_read(const Unknown *unknown, const double *x, bool jacobian, double *log_density,
+Dual unknown_read(const Unknown *unknown, const double *x, double jacobian, double *log_density,
                   double *gradient)
 {
     if (!unknown_is_free(unknown)) {
@@ -85,12 +85,27 @@ Dual unknown_read(const Unknown *unknown, const double *x, bool jacobian, double
     }
     const Mapped mapped = map(&unknown->prior, x[unknown->slot]);
     const Dual prior = log_prior(&unknown->terms, mapped.value);
-    *log_density += prior.value + (jacobian ? log(fabs(mapped.slope)) : 0);
-    gradient[unknown->slot] = prior.slope * mapped.slope + (jacobian ? mapped.bend : 0);
+    /* A loguniform prior is flat on its own scale, so its 1/x goes with the Jacobian. */
+    const double weight = unknown->prior.family == FAMILY_LOGUNIFORM ? jacobian : 1;
+    *log_density += weight * prior.value + jacobian * log(fabs(mapped.slope));
+    gradient[unknown->slot] = weight * prior.slope * mapped.slope + jacobian * mapped.bend;
     const double value = raised(mapped.value, unknown->power);
     return (Dual){value, unknown->power == 1
                              ? mapped.slope
                              : unknown->power * value / mapped.value * mapped.slope};
+}
+
+bool unknown_is_at_bound(const Unknown *unknown, const double *x)
+{
+    const double nearness = 1e-3;
+    const Distribution *prior = &unknown->prior;
+    if (!unknown_is_free(unknown)) {
+        return false;
+    }
+    const double value = map(prior, x[unknown->slot]).value;
+    const double size = fabs(distribution_quantile(prior, 0.5));
+    const double bound = value - prior->lo < prior->hi - value ? prior->lo : prior->hi;
+    return fabs(value - bound) < nearness * fmin(bound != 0 ? fabs(bound) : size / 10, prior->hi - prior->lo) && isfinite(bound);
 }
 
 static double log_odds(double x, double lo, double hi)

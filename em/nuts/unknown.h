@@ -27,9 +27,10 @@ static inline bool unknown_is_free(const Unknown *unknown)
     return unknown->prior.family != FAMILY_FIXED;
 }
 
-/* Adds the log prior of the coordinate to *log_density, and sets its entry of `gradient`. Without
- * `jacobian` the density is that of the prior's own variable, whose mode an optimiser wants. */
-Dual unknown_read(const Unknown *unknown, const double *x, bool jacobian, double *log_density,
+/* Adds the log prior of the coordinate to *log_density, and sets its entry of `gradient`. A sampler
+ * weighs the Jacobian by 1. At 0 the mode is that of the prior's own variable, and a weight in
+ * between is a barrier that keeps an optimiser off the bounds. */
+Dual unknown_read(const Unknown *unknown, const double *x, double jacobian, double *log_density,
                   double *gradient);
 
 /* Adds what follows for the coordinate from d log density / d value. */
@@ -43,6 +44,8 @@ static inline void unknown_pull(const Unknown *unknown, Dual at, double by_value
 /* The log prior of a positive quantity that is not itself a coordinate, and its derivative. A
  * sampler cannot follow a wall, so beyond a bound the density falls as a normal with a CV of 2%. */
 Dual unknown_soft_prior(const Distribution *prior, double value);
+
+bool unknown_is_at_bound(const Unknown *unknown, const double *x);
 
 /* Sets the coordinate at which the parameter has this value, or is just inside its bounds. */
 void unknown_place(const Unknown *unknown, double value, double *x);

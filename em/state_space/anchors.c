@@ -41,7 +41,7 @@ bool state_space_anchor(StateSpace *self, StreamKey name, Arena *arena, Error *e
     for (size_t t = 0; t < self->n_years; t++) {
         self->anchors[t] = (Anchor){log(0.7), 400};
     }
-    Sample sample;
+    NutsSample sample;
     Anchor *found = arena_array(arena, self->n_years, sizeof *found, error);
     double *gradient = arena_array(arena, self->dimension, sizeof *gradient, error);
     Tape *tape = arena_array(arena, 1, target.tape_size, error);

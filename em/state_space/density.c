@@ -191,7 +191,7 @@ static void go_forward(Pass *pass)
     Tape *tape = pass->tape;
     for (Lead lead = 0; lead < LEAD_COUNT; lead++) {
         tape->leads[lead] =
-            unknown_read(&self->leads[lead], pass->x, true, &pass->total, pass->gradient);
+            unknown_read(&self->leads[lead], pass->x, 1, &pass->total, pass->gradient);
         tape->by_lead[lead] = 0;
     }
     tape->k = self->k_unit * tape->leads[LEAD_K].value;

@@ -41,7 +41,6 @@ static void project(const Future *future, size_t draw, Forecast *forecast)
 {
     const Posterior *posterior = future->posterior;
     const Scalar *scalars = posterior->scalars;
-    const size_t n = posterior_draws(posterior);
     const double k = scalars[QUANTITY_K].draws[draw];
     const Curve curve = curve_make(future->settings, scalars[QUANTITY_R].draws[draw],
                                    scalars[QUANTITY_P].draws[draw]);
@@ -58,9 +57,7 @@ static void project(const Future *future, size_t draw, Forecast *forecast)
             [PATH_F_FMSY] = fmin(removed / depletion / curve_peak_rate(&curve), F_FMSY_CAP),
             [PATH_CATCH] = forecast->catches[t],
             [PATH_PROCESS_ERROR] = error};
-        for (PathName path = 0; path < PATH_COUNT; path++) {
-            forecast->paths[path].draws[t * n + draw] = values[path];
-        }
+        posterior_set_year(forecast->paths, posterior, t, draw, values);
     }
 }
 

@@ -51,8 +51,8 @@ static double index_log_density(const StateSpace *self, size_t k, const double *
     const IndexModel *index = &self->indices[k];
     const Catchability catchability = self->settings.catchability;
     double total = 0;
-    const Dual extra = unknown_read(&index->extra, x, true, &total, gradient);
-    const Dual q = unknown_read(&index->q, x, true, &total, gradient);
+    const Dual extra = unknown_read(&index->extra, x, 1, &total, gradient);
+    const Dual q = unknown_read(&index->q, x, 1, &total, gradient);
     double weights[MAX_YEARS];
     double deviations[MAX_YEARS];
     const Sums sums = weigh(self, index, tape, extra.value, weights, deviations);

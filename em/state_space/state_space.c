@@ -23,7 +23,7 @@ typedef struct {
     Error *error;
 } Fitting;
 
-static void evaluate(const Fitting *fitting, const Sample *sample, size_t draw)
+static void evaluate(const Fitting *fitting, const NutsSample *sample, size_t draw)
 {
     (void)state_space_log_density(&fitting->model, sample->points + draw * fitting->model.dimension,
                                   fitting->gradient, fitting->tape);
@@ -163,19 +163,17 @@ static void record_index(const Fitting *fitting, size_t k, size_t draw, const gs
             : index->unit * exp(scaling.log_mean + gsl_ran_gaussian_ziggurat(rng, scaling.log_sd));
     put(fitting->extras.q[k], draw, unfished / (tape->k * model->catch_unit));
     put(fitting->extras.extra[k], draw, tape->extra[k]);
-    IndexFit *fit = &fitting->posterior->indices[k];
-    const size_t n = posterior_draws(fitting->posterior);
+    
     /* A year without a value has the SD of the one before it, or of the first. */
     for (size_t t = 0, i = 0; fitting->posterior->has_paths && t < model->n_years; t++) {
         i += i + 1 < index->n_points && index->points[i + 1].year == t ? 1 : 0;
         const double variance = index_point_variance(model, &index->points[i], tape->extra[k]);
-        fit->log_sd[t * n + draw] = sqrt(variance);
-        fit->expected.draws[t * n + draw] = unfished * tape->years[t].depletion *
-                                            (model->settings.bias_correct ? exp(-variance / 2) : 1);
+        const double bias = model->settings.bias_correct ? exp(-variance / 2) : 1;
+posterior_set_index(fitting->posterior, k, t, draw, unfished * tape->years[t].depletion * bias, sqrt(variance));
     }
 }
 
-static void record(const Fitting *fitting, const Sample *sample, StreamKey name)
+static void record(const Fitting *fitting, const NutsSample *sample, StreamKey name)
 {
     Posterior *posterior = fitting->posterior;
     const size_t n = posterior_draws(posterior);
@@ -190,9 +188,7 @@ static void record(const Fitting *fitting, const Sample *sample, StreamKey name)
         for (size_t t = 0; posterior->has_paths && t < fitting->model.n_years; t++) {
             double values[PATH_COUNT];
             describe_year(&fitting->model, fitting->tape, t, values);
-            for (PathName path = 0; path < PATH_COUNT; path++) {
-                posterior->paths[path].draws[t * n + draw] = values[path];
-            }
+            posterior_set_year(posterior->paths, posterior, t, draw, values);
         }
     }
 }
@@ -244,7 +240,7 @@ bool state_space_posterior(const FitRequest *request, Arena *arena, Posterior *p
     fitting->arena = arena;
     fitting->error = error;
     const NutsSettings settings = request->model->nuts;
-    Sample sample;
+    NutsSample sample;
     if (!prepare(fitting, request) ||
         (fitting->model.has_states &&
          !state_space_anchor(&fitting->model, stream_with_text(request->stream, "pilot"), arena,

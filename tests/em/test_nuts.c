@@ -54,11 +54,11 @@ static double funnel(const void *model, const double *x, double *gradient, void 
     return total;
 }
 
-static Sample sample_of(Target target, double acceptance, size_t max_depth)
+static NutsSample sample_of(Target target, double acceptance, size_t max_depth)
 {
     target.model = &target;
     target.start = start_near_zero;
-    Sample sample;
+    NutsSample sample;
     const NutsSettings settings = {CHAINS, 600, LENGTH, acceptance, max_depth};
     assert_ok(nuts_sample(&target, settings, stream_key(7), &scratch, &sample, &error));
     assert_non_null(sample.points);
@@ -91,7 +91,7 @@ static void assert_normal(const double *values, size_t stride, double mean, doub
 
 TEST(a_badly_scaled_correlated_normal_is_learnt)
 {
-    const Sample sample = sample_of((Target){.dimension = WALK, .log_density = walk}, 0.8, 10);
+    const NutsSample sample = sample_of((Target){.dimension = WALK, .log_density = walk}, 0.8, 10);
     double variance = 0;
     for (size_t i = 0; i < WALK; i++) {
         variance += pow(step_sd(i), 2);
@@ -118,7 +118,7 @@ TEST(the_draws_do_not_depend_on_the_threads)
 {
     const Target target = {.dimension = WALK, .log_density = walk};
     omp_set_num_threads(1);
-    const Sample one = sample_of(target, 0.8, 10);
+    const NutsSample one = sample_of(target, 0.8, 10);
     omp_set_num_threads(3);
     assert_memory_equal(one.points, sample_of(target, 0.8, 10).points,
                         sizeof(double) * WALK * CHAINS * LENGTH);
@@ -131,7 +131,7 @@ static double priors(const void *model, const double *x, double *gradient, void 
     (void)model, (void)tape;
     double total = 0;
     for (size_t i = 0; i < COUNT_OF(unknowns); i++) {
-        (void)unknown_read(&unknowns[i], x, true, &total, gradient);
+        (void)unknown_read(&unknowns[i], x, 1, &total, gradient);
     }
     return total;
 }
@@ -148,13 +148,13 @@ TEST(every_family_of_prior_gives_back_its_quantiles)
         assert_true(distribution_truncate(&prior, -INFINITY, i == 6 ? 0 : INFINITY));
         unknowns[i] = unknown_make(prior, i == 4 ? -0.5 : 1, &dimension);
     }
-    const Sample sample =
+    const NutsSample sample =
         sample_of((Target){.dimension = dimension, .log_density = priors}, 0.9, 10);
     for (size_t i = 0; i < dimension; i++) {
         double *values = allocate(sizeof(double) * CHAINS * LENGTH);
         for (size_t draw = 0; draw < (size_t)CHAINS * LENGTH; draw++) {
             double unused[COUNT_OF(unknowns) + 1] = {0};
-            values[draw] = unknown_read(&unknowns[i], sample.points + draw * dimension, true,
+            values[draw] = unknown_read(&unknowns[i], sample.points + draw * dimension, 1,
                                         unused, unused + 1)
                                .value;
         }

@@ -1,0 +1,170 @@
+/* The stock from year to year (Porch 2003, Eq. 2, 3 and 14), and the same in reverse. */
+#include "em/aspm/model.h"
+
+#include <string.h>
+
+/* The state before the first year. The first fleet does the historical fishing. */
+typedef struct {
+    double f[MOST_GEARS];
+    PerRecruit life;
+    Recruits recruits;
+} Origin;
+
+static bool find_origin(const Aspm *self, AspmTape *tape, Origin *origin)
+{
+    memset(origin->f, 0, sizeof origin->f);
+    origin->f[0] = tape->core[CORE_INITIAL_F].value;
+    const bool is_possible = fates_find(self, &tape->vulnerability, origin->f, 1, &tape->fates);
+    per_recruit_find(self, &tape->fates, &tape->vulnerability, origin->f, &origin->life);
+    origin->recruits = aspm_steady_recruits(tape->core[CORE_STEEPNESS].value, origin->life.spawners / self->unfished);
+    return is_possible && origin->recruits.value > 0;
+}
+
+static void count_year(const Aspm *self, const AspmTape *tape, AspmYear *year)
+{
+    const size_t oldest = self->n_ages - 1;
+    const double plus_weight = aspm_plus_weight(self, year->plus_age).value;
+    year->spawners = 0;
+    memset(year->biomass, 0, self->n_fleets * sizeof(double));
+    for (size_t a = 0; a <= oldest; a++) {
+        const double biomass = year->numbers[a] * (a < oldest ? self->weight[a] : plus_weight);
+        year->spawners += biomass * self->maturity[a] * tape->fates.spawning[a];
+        for (size_t i = 0; i < self->n_fleets; i++) {
+            year->biomass[i] += biomass * tape->vulnerability.at[i][a] * tape->fates.exposed.at[i][a];
+        }
+    }
+}
+
+static void grow_older(const Aspm *self, const Fates *fates, const AspmYear *year, AspmYear *next)
+{
+    const size_t oldest = self->n_ages - 1;
+    const double first_age = (double)self->settings->life.max_age;
+    for (size_t a = 0; a < oldest; a++) {
+        next->numbers[a + 1] = year->numbers[a] * fates->left[a];
+    }
+    const double stayed = year->numbers[oldest] * fates->left[oldest];
+    next->numbers[oldest] += stayed;
+    next->plus_age = first_age + (year->plus_age + 1 - first_age) * stayed / next->numbers[oldest];
+}
+
+bool aspm_project(const Aspm *self, const double *x, AspmTape *tape)
+{
+    const size_t lag = self->settings->recruit_age;
+    Origin origin;
+    bool is_possible = find_origin(self, tape, &origin);
+    for (size_t a = 0; a < self->n_ages; a++) {
+        tape->years[0].numbers[a] = tape->r0 * origin.recruits.value * origin.life.numbers[a];
+    }
+    tape->years[0].plus_age = origin.life.plus_age;
+    for (size_t t = 0; is_possible && t < self->n_years; t++) {
+        AspmYear *year = &tape->years[t];
+        year->young = t < lag ? origin.recruits
+                              : aspm_recruits(tape->core[CORE_STEEPNESS].value, year[-(ptrdiff_t)lag].spawners / (tape->r0 * self->unfished));
+        year->deviation = process_at(&self->recruitment, x, t);
+        year->numbers[0] = tape->r0 * year->young.value * exp(year->deviation);
+        year->mortality_scale = exp(process_at(&self->dying, x, t));
+        is_possible = fates_find(self, &tape->vulnerability, year->f, year->mortality_scale, &tape->fates);
+        count_year(self, tape, year);
+        if (t + 1 < self->n_years) {
+            grow_older(self, &tape->fates, year, year + 1);
+        }
+    }
+    return is_possible;
+}
+
+/* `by` comes with the derivatives by next year's numbers and mean age. */
+static void undo_ageing(const Aspm *self, AspmTape *tape, const AspmYear *year, PerRecruit *by)
+{
+    const size_t oldest = self->n_ages - 1;
+    const AspmYear *next = year + 1;
+    const double first_age = (double)self->settings->life.max_age;
+    const double by_age_total = by->plus_age / next->numbers[oldest];
+    const double by_plus = by->numbers[oldest] - by_age_total * (next->plus_age - first_age);
+    for (size_t a = 0; a <= oldest; a++) {
+        double by_survivors = a + 1 < oldest ? by->numbers[a + 1] : by_plus;
+        by_survivors += a == oldest ? by_age_total * (year->plus_age + 1 - first_age) : 0;
+        tape->pull.left[a] = by_survivors * year->numbers[a];
+        by->numbers[a] = by_survivors * tape->fates.left[a];
+    }
+    by->plus_age = by_age_total * year->numbers[oldest] * tape->fates.left[oldest];
+}
+
+static void undo_count(const Aspm *self, AspmTape *tape, const AspmYear *year, PerRecruit *by)
+{
+    const size_t oldest = self->n_ages - 1;
+    const Dual plus = aspm_plus_weight(self, year->plus_age);
+    for (size_t a = 0; a <= oldest; a++) {
+        const double weight = a < oldest ? self->weight[a] : plus.value;
+        const double biomass = year->numbers[a] * weight;
+        double by_biomass = year->by_spawners * self->maturity[a] * tape->fates.spawning[a];
+        tape->pull.spawning[a] = year->by_spawners * self->maturity[a] * biomass;
+        for (size_t i = 0; i < self->n_fleets; i++) {
+            const double by_total = year->by_log_biomass[i] / year->biomass[i];
+            by_biomass += by_total * tape->vulnerability.at[i][a] * tape->fates.exposed.at[i][a];
+            tape->pull.exposed.at[i][a] = by_total * biomass * tape->vulnerability.at[i][a];
+            tape->by_vulnerability.at[i][a] += by_total * biomass * tape->fates.exposed.at[i][a];
+        }
+        by->numbers[a] += by_biomass * weight;
+        by->plus_age += a == oldest ? by_biomass * year->numbers[a] * plus.slope : 0;
+    }
+}
+
+/* Returns the derivative by the equilibrium's relative recruits, for the years that they supply. */
+static double undo_recruitment(const Aspm *self, AspmTape *tape, size_t t, double by_recruits, double *gradient)
+{
+    const size_t lag = self->settings->recruit_age;
+    const AspmYear *year = &tape->years[t];
+    const double by_log = by_recruits * year->numbers[0];
+    const double by_relative = by_log / year->young.value;
+    process_pull(&self->recruitment, t, by_log, gradient);
+    tape->by_log_r0 += by_log;
+    if (t < lag) {
+        return by_relative;
+    }
+    AspmYear *parents = &tape->years[t - lag];
+    const double by_spawners = by_relative * year->young.by_spawners / (tape->r0 * self->unfished);
+    parents->by_spawners += by_spawners;
+    tape->by_log_r0 -= by_spawners * parents->spawners;
+    tape->by_core[CORE_STEEPNESS] += by_relative * year->young.by_steepness;
+    return 0;
+}
+
+static void undo_origin(const Aspm *self, AspmTape *tape, PerRecruit *by, double by_relative)
+{
+    Origin origin;
+    (void)find_origin(self, tape, &origin);
+    by->numbers[0] = 0;
+    for (size_t a = 1; a < self->n_ages; a++) {
+        const double by_log = by->numbers[a] * tape->years[0].numbers[a];
+        tape->by_log_r0 += by_log;
+        by_relative += by_log / origin.recruits.value;
+        by->numbers[a] *= tape->r0 * origin.recruits.value;
+    }
+    tape->by_core[CORE_STEEPNESS] += by_relative * origin.recruits.by_steepness;
+    by->spawners = by_relative * origin.recruits.by_spawners / self->unfished;
+    per_recruit_pull(self, &tape->fates, &origin.life, by, &tape->pull);
+    fates_pull(self, &tape->vulnerability, origin.f, &tape->fates, &tape->pull, &tape->by_vulnerability);
+    tape->by_core[CORE_INITIAL_F] += tape->pull.by_f[0];
+}
+
+void aspm_project_back(const Aspm *self, AspmTape *tape, double *gradient)
+{
+    PerRecruit by = {0};
+    double by_relative = 0;
+    memset(tape->pull.left, 0, sizeof tape->pull.left);
+    for (size_t t = self->n_years; t-- > 0;) {
+        AspmYear *year = &tape->years[t];
+        (void)fates_find(self, &tape->vulnerability, year->f, year->mortality_scale, &tape->fates);
+        if (t + 1 < self->n_years) {
+            undo_ageing(self, tape, year, &by);
+        }
+        undo_count(self, tape, year, &by);
+        fates_pull(self, &tape->vulnerability, year->f, &tape->fates, &tape->pull, &tape->by_vulnerability);
+        for (size_t i = 0; i < self->n_fleets; i++) {
+            year->by_log_f[i] += tape->pull.by_f[i] * year->f[i];
+        }
+        process_pull(&self->dying, t, tape->pull.by_log_mortality, gradient);
+        by_relative += undo_recruitment(self, tape, t, by.numbers[0], gradient);
+    }
+    undo_origin(self, tape, &by, by_relative);
+}

@@ -1,0 +1,327 @@
+/* The fast form: yearly steps on the operating model's schedules, with the catch known and no
+ * process error. Numbers are per unfished recruit, and carry their derivatives forward. */
+#include "em/aspm/aspm.h"
+#include "om/stock.h"
+
+#include <string.h>
+
+enum { BY_SIZE, BY_STEEPNESS, BY_COUNT, MOST_CLASSES = SEX_COUNT * (OLDEST_AGE + 1) };
+
+/* A catch that would need more than this F is missed, at the cost of a lognormal error this wide. */
+#define HIGHEST_F 3.0
+#define SHORTFALL_SD 0.05
+
+typedef struct {
+    const Observations *data;
+    const Model *model;
+    Stock stock; /* with R0 of a thousand, so that its tonnes are kg per recruit */
+    size_t n_ages, n_classes;
+    double mortality[MOST_CLASSES], selectivity[MOST_CLASSES], caught_weight[MOST_CLASSES];
+    double output[MOST_CLASSES], status[MOST_CLASSES]; /* over their unfished totals */
+    double start[MOST_CLASSES], start_spr;             /* per recruit, under the initial F */
+    Unknown unknowns[BY_COUNT];
+    double unit, barrier;
+} Fast;
+
+typedef struct {
+    double value, by[BY_COUNT];
+} Tangent;
+
+typedef struct {
+    double f, yield, status;
+    Tangent log_biomass; /* exploitable */
+} FastYear;
+
+typedef struct {
+    double k, h;
+    double log_q[MAX_INDICES], sd[MAX_INDICES];
+    FastYear years[];
+} FastTape;
+
+typedef struct {
+    double numbers[1 + BY_COUNT][MOST_CLASSES]; /* then their derivatives */
+    double survival[MOST_CLASSES], share[MOST_CLASSES]; /* e^-Z, and w (1 - e^-Z)/Z */
+    double biomass, biomass_slope; /* exploitable, and by F */
+} Cohorts;
+
+static double total(const Fast *self, const double *numbers, const double *each)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t c = 0; c < self->n_classes; c++) {
+        sum += numbers[c] * each[c];
+    }
+    return sum;
+}
+
+static void apply(const Fast *self, double f, Cohorts *cohorts)
+{
+    for (size_t c = 0; c < self->n_classes; c++) {
+        cohorts->survival[c] = exp(-self->mortality[c] - f * self->selectivity[c]);
+    }
+    double biomass = 0;
+    double slope = 0;
+#pragma omp simd reduction(+ : biomass, slope)
+    for (size_t c = 0; c < self->n_classes; c++) {
+        const double per_z = 1 / (self->mortality[c] + f * self->selectivity[c]);
+        cohorts->share[c] = self->caught_weight[c] * (1 - cohorts->survival[c]) * per_z;
+        biomass += cohorts->numbers[0][c] * cohorts->share[c];
+        slope += cohorts->numbers[0][c] * self->selectivity[c] * per_z *
+                 (self->caught_weight[c] * cohorts->survival[c] - cohorts->share[c]);
+    }
+    cohorts->biomass = biomass;
+    cohorts->biomass_slope = slope;
+}
+
+/* Newton's method on F B(F) = wanted, with B taken as 1/(1 + cF), which it nearly is. `cohorts`
+ * comes with last year's shares, whose F is `f`. */
+static double solve_f(const Fast *self, double wanted, double f, Cohorts *cohorts)
+{
+    double biomass = total(self, cohorts->numbers[0], cohorts->share);
+    double crowding = -cohorts->biomass_slope / cohorts->biomass;
+    for (int iteration = 0; iteration < 30; iteration++) {
+        const double room = biomass - wanted * crowding;
+        const double next = room > 0 ? fmin(wanted * (1 - crowding * f) / room, HIGHEST_F) : HIGHEST_F;
+        if (iteration > 0 && fabs(next - f) <= 1e-11 * next) {
+            break;
+        }
+        f = next;
+        apply(self, f, cohorts);
+        biomass = cohorts->biomass;
+        crowding = -cohorts->biomass_slope / biomass;
+    }
+    return f;
+}
+
+static void recruit(const Fast *self, Tangent recruits, Cohorts *cohorts)
+{
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        const double share = self->stock.schedule.birth_share[sex];
+        cohorts->numbers[0][sex * self->n_ages] = share * recruits.value;
+        for (size_t by = 0; by < BY_COUNT; by++) {
+            cohorts->numbers[1 + by][sex * self->n_ages] = share * recruits.by[by];
+        }
+    }
+}
+
+static void spawn(const Fast *self, double h, Cohorts *cohorts)
+{
+    const Recruits young = aspm_recruits(h, total(self, cohorts->numbers[0], self->output));
+    Tangent recruits = {young.value, {[BY_STEEPNESS] = young.by_steepness}};
+    for (size_t by = 0; by < BY_COUNT; by++) {
+        recruits.by[by] += young.by_spawners * total(self, cohorts->numbers[1 + by], self->output);
+    }
+    recruit(self, recruits, cohorts);
+}
+
+static void grow_older(const Fast *self, const double f_by[BY_COUNT], Cohorts *cohorts)
+{
+    for (size_t row = BY_COUNT + 1; row-- > 0;) {
+        double *numbers = cohorts->numbers[row];
+        const double more_f = row > 0 ? f_by[row - 1] : 0;
+        double left[MOST_CLASSES];
+        for (size_t c = 0; c < self->n_classes; c++) {
+            left[c] = cohorts->survival[c] * (numbers[c] - more_f * self->selectivity[c] * cohorts->numbers[0][c]);
+        }
+        memcpy(numbers + 1, left, (self->n_classes - 1) * sizeof *left);
+        for (size_t oldest = self->n_ages - 1; oldest < self->n_classes; oldest += self->n_ages) {
+            numbers[oldest] += left[oldest];
+        }
+    }
+}
+
+/* One year, with `wanted` in the model's units. Adds any cost of a missed catch. */
+static void fish(const Fast *self, double wanted, double last_f, Cohorts *cohorts, FastYear *year, Tangent *density)
+{
+    const double f = solve_f(self, wanted, last_f, cohorts);
+    const double biomass = cohorts->biomass;
+    const double shortfall = f < HIGHEST_F ? 0 : log(wanted / (f * biomass)) / SHORTFALL_SD;
+    double f_by[BY_COUNT];
+    *year = (FastYear){f, f * biomass, total(self, cohorts->numbers[0], self->status), {log(biomass), {0}}};
+    density->value -= shortfall * shortfall / 2;
+    for (size_t by = 0; by < BY_COUNT; by++) {
+        const double direct = total(self, cohorts->numbers[1 + by], cohorts->share);
+        const double log_wanted_by = by == BY_SIZE ? -1 : 0;
+        f_by[by] = f < HIGHEST_F ? (wanted * log_wanted_by - f * direct) / (biomass + f * cohorts->biomass_slope) : 0;
+        year->log_biomass.by[by] = (direct + f_by[by] * cohorts->biomass_slope) / biomass;
+        density->by[by] -= shortfall * (log_wanted_by - year->log_biomass.by[by]) / SHORTFALL_SD;
+    }
+    grow_older(self, f_by, cohorts);
+}
+
+static double thousands_of_recruits(const Fast *self, double k)
+{
+    return k / self->stock.unfished.biomass[BIOMASS_EXPLOITABLE];
+}
+
+static bool project(const Fast *self, FastTape *tape, Tangent *density)
+{
+    const Recruits steady = aspm_steady_recruits(tape->h, self->start_spr);
+    Cohorts cohorts;
+    for (size_t c = 0; c < self->n_classes; c++) {
+        cohorts.numbers[0][c] = self->start[c] * steady.value;
+        cohorts.numbers[1 + BY_SIZE][c] = 0;
+        cohorts.numbers[1 + BY_STEEPNESS][c] = self->start[c] * steady.by_steepness;
+    }
+    apply(self, 0, &cohorts);
+    for (size_t t = 0; steady.value > 0 && t < self->data->n_years; t++) {
+        spawn(self, tape->h, &cohorts);
+        fish(self, self->data->catches[t] / thousands_of_recruits(self, tape->k), t > 0 ? tape->years[t - 1].f : 0,
+             &cohorts, &tape->years[t], density);
+    }
+    return steady.value > 0;
+}
+
+/* With q and the precision integrated out, as for the production models. */
+static void weigh_index(const Fast *self, size_t k, FastTape *tape, Tangent *density)
+{
+    const Distribution *precision = &self->model->precision;
+    const double n = (double)observations_index_points(self->data, k);
+    double deviations[MAX_YEARS];
+    double mean = 0;
+    for (size_t t = 0; t < self->data->n_years; t++) {
+        deviations[t] = log(self->data->index[k][t]) - tape->years[t].log_biomass.value;
+        mean += isnan(self->data->index[k][t]) ? 0 : deviations[t] / n;
+    }
+    Tangent squares = {0};
+    for (size_t t = 0; t < self->data->n_years; t++) {
+        const double residual = isnan(self->data->index[k][t]) ? 0 : deviations[t] - mean;
+        squares.value += residual * residual;
+        for (size_t by = 0; by < BY_COUNT; by++) {
+            squares.by[by] -= 2 * residual * tape->years[t].log_biomass.by[by];
+        }
+    }
+    const double power = precision->a + fmax(n - 1, 0) / 2;
+    const double rate = precision->b + squares.value / 2;
+    density->value -= power * log(rate);
+    for (size_t by = 0; by < BY_COUNT; by++) {
+        density->by[by] -= power * squares.by[by] / (2 * rate);
+    }
+    tape->log_q[k] = n < 2 ? NAN : mean;
+    tape->sd[k] = sqrt(rate / power);
+}
+
+static double log_density(const void *model, const double *x, double *gradient, void *memory)
+{
+    const Fast *self = model;
+    FastTape *tape = memory;
+    Tangent density = {0};
+    const Dual size = unknown_read(&self->unknowns[BY_SIZE], x, self->barrier, &density.value, gradient);
+    const Dual h = unknown_read(&self->unknowns[BY_STEEPNESS], x, self->barrier, &density.value, gradient);
+    tape->k = size.value * self->unit;
+    tape->h = h.value;
+    if (!project(self, tape, &density)) {
+        return -INFINITY;
+    }
+    for (size_t k = 0; k < self->data->n_indices; k++) {
+        weigh_index(self, k, tape, &density);
+    }
+    unknown_pull(&self->unknowns[BY_SIZE], size, density.by[BY_SIZE] / size.value, gradient);
+    unknown_pull(&self->unknowns[BY_STEEPNESS], h, density.by[BY_STEEPNESS], gradient);
+    return density.value;
+}
+
+static void start(const void *model, const gsl_rng *rng, double *x)
+{
+    const Fast *self = model;
+    (void)aspm_start_size(&self->unknowns[BY_SIZE], observations_max_catch(self->data) / self->unit, rng, x);
+    unknown_place(&self->unknowns[BY_STEEPNESS], unknown_quantile(&self->unknowns[BY_STEEPNESS], 0.05 + 0.9 * gsl_rng_uniform(rng)), x);
+}
+
+static void describe_paths(const Fast *self, const FastTape *tape, const Stock *stock, Posterior *posterior, size_t draw)
+{
+    const Biomass kind = self->model->aspm.status_biomass;
+    const double scale = thousands_of_recruits(self, tape->k);
+    for (size_t t = 0; t < self->data->n_years; t++) {
+        const FastYear *year = &tape->years[t];
+        const double biomass = year->status * stock->unfished.biomass[kind];
+        const double values[PATH_COUNT] = {scale * biomass, year->status, biomass / stock->at_msy.biomass[kind],
+                                           fmin(year->f / stock->at_msy.f, F_FMSY_CAP), scale * year->yield, 0};
+        posterior_set_year(posterior->paths, posterior, t, draw, values);
+        for (size_t k = 0; k < self->data->n_indices; k++) {
+            posterior_set_index(posterior, k, t, draw, exp(tape->log_q[k] + year->log_biomass.value), tape->sd[k]);
+        }
+    }
+}
+
+enum { SCALAR_H = QUANTITY_COUNT, SCALAR_R0, SCALAR_B_MSY, SCALAR_F_MSY, SCALAR_COUNT };
+
+static void describe(const void *model, const void *memory, double *scalars, Posterior *posterior, size_t draw)
+{
+    const Fast *self = model;
+    const FastTape *tape = memory;
+    const Biomass kind = self->model->aspm.status_biomass;
+    const FastYear *last = &tape->years[self->data->n_years - 1];
+    const double scale = thousands_of_recruits(self, tape->k);
+    Stock stock = self->stock;
+    stock_set_steepness(&stock, tape->h);
+    Error unused;
+    if (!stock_max_growth_rate(&stock, &scalars[QUANTITY_R], &unused)) {
+        scalars[QUANTITY_R] = NAN;
+    }
+    scalars[QUANTITY_MSY] = scale * stock.at_msy.yield;
+    scalars[QUANTITY_DEPLETION] = last->status;
+    scalars[QUANTITY_K] = tape->k;
+    scalars[QUANTITY_P] = NAN;
+    scalars[QUANTITY_B_BMSY] = last->status * stock.unfished.biomass[kind] / stock.at_msy.biomass[kind];
+    scalars[QUANTITY_F_FMSY] = fmin(last->f / stock.at_msy.f, F_FMSY_CAP);
+    scalars[SCALAR_H] = tape->h;
+    scalars[SCALAR_R0] = 1000 * scale;
+    scalars[SCALAR_B_MSY] = scale * stock.at_msy.biomass[kind];
+    scalars[SCALAR_F_MSY] = stock.at_msy.f;
+    if (posterior != NULL) {
+        describe_paths(self, tape, &stock, posterior, draw);
+    }
+}
+
+static void lay_out_classes(Fast *self)
+{
+    const Schedule *schedule = &self->stock.schedule;
+    const double *unfished = self->stock.unfished.biomass;
+    const Biomass kind = self->model->aspm.status_biomass;
+    Population start;
+    population_steady(&start, schedule, 1, self->model->aspm.initial_f.a);
+    self->start_spr = population_output(&start, schedule) / unfished[BIOMASS_OUTPUT];
+    self->n_ages = schedule->n_ages;
+    self->n_classes = SEX_COUNT * self->n_ages;
+    for (size_t c = 0; c < self->n_classes; c++) {
+        const AgeClass *class = &schedule->at[c / self->n_ages][c % self->n_ages];
+        const double each[] = {[BIOMASS_MATURE] = class->mature_weight, [BIOMASS_OUTPUT] = class->output, [BIOMASS_TOTAL] = class->weight};
+        self->mortality[c] = class->mortality;
+        self->selectivity[c] = class->selectivity;
+        self->caught_weight[c] = class->selected_weight;
+        self->output[c] = class->output / unfished[BIOMASS_OUTPUT];
+        self->status[c] = each[kind] / unfished[kind];
+        self->start[c] = start.numbers[c / self->n_ages][c % self->n_ages];
+    }
+}
+
+bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject, Error *error)
+{
+    Fast *self = arena_array(arena, 1, sizeof *self, error);
+    LifeHistory life = request->model->aspm.life;
+    life.log_r0 = 0;
+    life.recruitment = (Recruitment){CURVE_BEVERTON_HOLT, .steepness = 0.7};
+    if (self == NULL || !stock_init_quickly(&self->stock, &life, error)) {
+        return false;
+    }
+    self->data = request->data;
+    self->model = request->model;
+    lay_out_classes(self);
+    size_t dimension = 0;
+    const double tonnes_each = self->stock.unfished.biomass[BIOMASS_EXPLOITABLE] / 1000;
+    self->unknowns[BY_SIZE] = aspm_size(request, tonnes_each, &dimension, &self->unit);
+    self->unknowns[BY_STEEPNESS] = unknown_make(request->model->aspm.steepness, 1, &dimension);
+    const bool is_r0 = request->model->aspm.size_is_r0;
+    *subject = (Subject){
+        {self, dimension, sizeof(FastTape) + self->data->n_years * sizeof(FastYear), log_density, start},
+        &self->barrier,
+        {[QUANTITY_K] = {.unknown = is_r0 ? NULL : &self->unknowns[BY_SIZE], self->unit},
+         [SCALAR_H] = {"h", .unknown = &self->unknowns[BY_STEEPNESS], 1},
+         [SCALAR_R0] = {"r0", .unknown = is_r0 ? &self->unknowns[BY_SIZE] : NULL, 1},
+         [SCALAR_B_MSY] = {.name = "b_msy"},
+         [SCALAR_F_MSY] = {.name = "f_msy"}},
+        SCALAR_COUNT,
+        describe};
+    return true;
+}
