@@ -16,7 +16,8 @@ typedef enum {
     FAMILY_SCALED_BETA, /* two shapes, stretched over [lo, hi]; it has no DensityTerms */
 } Family;
 
-/* The family's distribution, truncated to [lo, hi]. */
+/* The family's distribution, truncated to [lo, hi]. Initialisers rely on the order. */
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding)
 typedef struct {
     Family family;
     double a, b;

@@ -87,7 +87,7 @@ static void add_rejections(const Derivation *derivation, const Sample *sample,
     Sheet *sheet = add_table(findings, "rejections", "Draws kept and rejected",
                              "Each is counted under the first test that it failed.",
                              HEADINGS("step", "draws", "percent", "kept, or why not"));
-    for (Step step = 0; step < route_steps(derivation); step++) {
+    for (Step step = 0; step < STEP_COUNT; step++) {
         add_tally(&derivation->traits, sample->tally[step], steps[step], sheet);
     }
 }
@@ -197,20 +197,38 @@ static bool add_traits(const Sample *sample, Arena *arena, PriorFindings *findin
     return true;
 }
 
-bool prior_summarise(const PriorFile *file, const Sample *sample, Arena *arena,
-                     PriorFindings *findings, Error *error)
+/* Says what a table supplied, since a column with a misspelt heading is passed over. */
+static const char *write_lead(const Derivation *derivation, const Sample *sample, Arena *arena,
+                              Error *error)
 {
-    _Static_assert((int)TRAIT_COUNT <= (int)MAX_FINDING_PANELS, "every trait has a panel");
-    const Route route = file->derivation.route;
     const size_t *tally = sample->tally[STEP_BIOLOGY];
     size_t rejected = 0;
     for (Rejection reason = ACCEPTED + 1; reason < REJECTION_COUNT; reason++) {
         rejected += tally[reason];
     }
+    Text lead = {0};
+    text_printf(&lead, "%s: %s life histories kept, and %s rejected", LEADS[derivation->route],
+                number_count(tally[ACCEPTED]).text, number_count(rejected).text);
+    const char *separator = ". The table gives ";
+    for (TraitId id = 0; id < TRAIT_COUNT; id++) {
+        if (derivation->traits.of[id].column != NULL) {
+            text_printf(&lead, "%s%s", separator, derivation->traits.of[id].name);
+            separator = ", ";
+        }
+    }
+    const char *copy =
+        text_check(&lead, error) ? arena_printf(arena, error, "%s.", text_string(&lead)) : NULL;
+    text_free(&lead);
+    return copy;
+}
+
+bool prior_summarise(const PriorFile *file, const Sample *sample, Arena *arena,
+                     PriorFindings *findings, Error *error)
+{
+    _Static_assert((int)TRAIT_COUNT <= (int)MAX_FINDING_PANELS, "every trait has a panel");
+    const Route route = file->derivation.route;
     findings->title = file->title != NULL ? file->title : "A prior from life history";
-    findings->lead =
-        arena_printf(arena, error, "%s: %s life histories kept, and %s rejected.", LEADS[route],
-                     number_count(tally[ACCEPTED]).text, number_count(rejected).text);
+    findings->lead = write_lead(&file->derivation, sample, arena, error);
     bool ok = findings->lead != NULL && add_summary(file, sample, arena, findings, error);
     add_rejections(&file->derivation, sample, findings);
     if (route == ROUTE_EQUILIBRIUM) {

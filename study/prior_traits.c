@@ -2,6 +2,7 @@
  * overrides the keys, and both override FishLife. */
 #include "study/prior_file.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #define NONE TRAIT_COUNT
@@ -97,6 +98,16 @@ static bool load_column(const Table *table, size_t column, Trait *trait, Arena *
     return trait->column != NULL;
 }
 
+/* "Natural mortality (per year)", and R's "natural.mortality", name that trait too. */
+static void join_words(char *heading)
+{
+    for (char *c = heading; *c != '\0'; c++) {
+        if (strchr(" .-", *c) != NULL && isalnum((unsigned char)c[1])) {
+            *c = '_';
+        }
+    }
+}
+
 static bool load_table(PriorFile *file, const Section *section, Arena *arena, Error *error)
 {
     Traits *traits = &file->derivation.traits;
@@ -109,6 +120,9 @@ static bool load_table(PriorFile *file, const Section *section, Arena *arena, Er
     Table table;
     if (path == NULL || !table_read(path, names, arena, &table, error)) {
         return false;
+    }
+    for (size_t i = 0; i < table.header.cells.count; i++) {
+        join_words(table.header.cells.items[i]);
     }
     bool ok = table.n_rows >= 8 ||
               FAIL_INPUT(error, "%s: has %zu draws; a prior needs 8 or more", path, table.n_rows);

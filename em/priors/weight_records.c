@@ -7,12 +7,12 @@
 
 enum { YEAR, WEIGHT, BIN_LO, BIN_HI, COUNT, COLUMNS };
 
-static const char *const NAMES[COLUMNS][4] = {
+static const char *const NAMES[COLUMNS][6] = {
     [YEAR] = {"year", "yr", NULL},
     [WEIGHT] = {"weight", "weight_kg", "kg", NULL},
     [BIN_LO] = {"bin_lo", "bin_lo_kg", NULL},
     [BIN_HI] = {"bin_hi", "bin_hi_kg", NULL},
-    [COUNT] = {"count", "n", "number", NULL},
+    [COUNT] = {"count", "n", "number", "freq", "frequency", NULL},
 };
 
 static bool has_column(const Table *table, const char *const *names)

@@ -27,7 +27,7 @@ TEST(written_draws_read_back_in_any_order_as_the_same_prior)
 {
     write_file("first.csv",
                succeed("glauca prior swordfish-steepness --csv --draws draws.csv" FEW));
-    succeed("(head -1 draws.csv; tail -n +2 draws.csv | tac) >reversed.csv");
+    succeed("(head -1 draws.csv | tr _ .; tail -n +2 draws.csv | tac) >reversed.csv");
     assert_string_equal(
         read_file("first.csv"),
         succeed("glauca prior swordfish-steepness --csv --set traits.table=reversed.csv"));
