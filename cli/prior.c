@@ -6,7 +6,7 @@
 #include "study/scheduler.h"
 
 /* A row for each life history that was kept. */
-static bool write_draws(const Sample *sample, const char *path, Error *error)
+static bool write_draws(const PriorSample *sample, const char *path, Error *error)
 {
     const Column *first = sample_output(sample, 0, 0);
     Text csv = {0};
@@ -75,7 +75,7 @@ static bool check_folders(const Arguments *arguments, Error *error)
                       "--figures and --tables hold parts of a report; add --report FILE.html");
 }
 
-static bool write_files(Arguments *arguments, const PriorFile *file, const Sample *sample,
+static bool write_files(Arguments *arguments, const PriorFile *file, const PriorSample *sample,
                         PriorFindings *findings, Error *error)
 {
     const char *draws = option_value(arguments, "--draws");
@@ -108,7 +108,7 @@ static bool prior(Arguments *arguments, Error *error)
         path == NULL ? NULL
                      : prior_file_load(path, assignments.items, assignments.count, arena, error);
     size_t threads = scheduler_threads();
-    Sample sample;
+    PriorSample sample;
     PriorFindings findings = {0};
     bool ok = file != NULL && check_folders(arguments, error) &&
               option_count(arguments, "--threads", MAX_THREADS, &threads, error) &&

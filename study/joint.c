@@ -15,7 +15,7 @@ typedef struct {
     JointKeys keys;
     Place place;
     PriorFile *file;
-    Sample sample;
+    PriorSample sample;
     size_t n_sex_keys;
 } Joint;
 

@@ -8,7 +8,7 @@ enum { CURVE_DRAWS = 300, CURVE_POINTS = 51, FINE_POINTS = 120 };
 
 typedef struct {
     const PriorFile *file;
-    const Sample *sample;
+    const PriorSample *sample;
     size_t level;
     size_t output; /* draws without this one are passed over */
     Arena *arena;
@@ -119,7 +119,7 @@ static void trace_weight(const Source *source, size_t draw, const Curve *curve, 
 {
     const MeanWeights *weights = &source->file->derivation.weights;
     Biology biology;
-    Transition transition;
+    WeightTransition transition;
     derivation_biology(&source->file->derivation, source->sample, draw, 0, &biology);
     (void)mean_weight_fit(weights, &biology, &transition); /* as before */
     for (size_t i = 0; i < curve->count; i++) {
@@ -202,7 +202,7 @@ static bool add_weights(const Source *source, PriorFindings *findings)
            trace_band(source, trace_weight, &panel->curve);
 }
 
-bool prior_add_curves(const PriorFile *file, const Sample *sample, Arena *arena,
+bool prior_add_curves(const PriorFile *file, const PriorSample *sample, Arena *arena,
                       PriorFindings *findings, Error *error)
 {
     const Route route = file->derivation.route;

@@ -170,7 +170,7 @@ PriorFile *prior_file_load(const char *path, const char *const *assignments, siz
     return ok ? file : NULL;
 }
 
-bool prior_file_draw(const PriorFile *file, size_t threads, Arena *arena, Sample *sample,
+bool prior_file_draw(const PriorFile *file, size_t threads, Arena *arena, PriorSample *sample,
                      Error *error)
 {
     const bool ok = derivation_run(&file->derivation, threads, arena, sample, error);

@@ -5,7 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-Distribution prior_fitted(const PriorFile *file, const Sample *sample, size_t level, size_t output)
+Distribution prior_fitted(const PriorFile *file, const PriorSample *sample, size_t level,
+                          size_t output)
 {
     const Column *column = sample_output(sample, level, output);
     switch (file->derivation.route) {
@@ -37,7 +38,7 @@ static void write_line(const char *key, Distribution distribution, Text *out)
 }
 
 /* The deterministic model has no shape below Fox's. Whatever the shape, r = (1 + p) Hmsy. */
-static void write_matched(const Sample *sample, size_t level, Text *out)
+static void write_matched(const PriorSample *sample, size_t level, Text *out)
 {
     const Column *r = sample_output(sample, level, MATCHED_R);
     const Column *m = sample_output(sample, level, MATCHED_M);
@@ -59,7 +60,7 @@ static void write_matched(const Sample *sample, size_t level, Text *out)
     write_line("shape", distribution_fixed(shape), out);
 }
 
-static void write_rate(const PriorFile *file, const Sample *sample, size_t level, Text *out)
+static void write_rate(const PriorFile *file, const PriorSample *sample, size_t level, Text *out)
 {
     const bool is_pushed = sample->n_outputs > RMAX_K;
     text_add(out, "[prior]\n");
@@ -73,7 +74,7 @@ static void write_rate(const PriorFile *file, const Sample *sample, size_t level
     }
 }
 
-static void write_level(const PriorFile *file, const Sample *sample, size_t level, Text *out)
+static void write_level(const PriorFile *file, const PriorSample *sample, size_t level, Text *out)
 {
     switch (file->derivation.route) {
     case ROUTE_EQUILIBRIUM:
@@ -94,7 +95,7 @@ static void write_level(const PriorFile *file, const Sample *sample, size_t leve
     }
 }
 
-void prior_write_paste(const PriorFile *file, const Sample *sample, Text *out)
+void prior_write_paste(const PriorFile *file, const PriorSample *sample, Text *out)
 {
     for (size_t level = 0; level < sample->n_levels; level++) {
         if (sample->n_levels > 1) {

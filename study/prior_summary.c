@@ -42,7 +42,7 @@ static bool add_summary_row(const Column *kept, Sheet *sheet, Error *error)
     return true;
 }
 
-static bool add_summary(const PriorFile *file, const Sample *sample, Arena *arena,
+static bool add_summary(const PriorFile *file, const PriorSample *sample, Arena *arena,
                         PriorFindings *findings, Error *error)
 {
     Sheet *sheet = add_table(findings, "summary", "Summary of the draws", "Rates are per year.",
@@ -79,7 +79,7 @@ static void add_tally(const Traits *traits, const size_t *counts, const char *st
     }
 }
 
-static void add_rejections(const Derivation *derivation, const Sample *sample,
+static void add_rejections(const Derivation *derivation, const PriorSample *sample,
                            PriorFindings *findings)
 {
     static const char *const steps[STEP_COUNT] = {"life history", "run with the catches",
@@ -92,7 +92,7 @@ static void add_rejections(const Derivation *derivation, const Sample *sample,
     }
 }
 
-static void add_matched_curves(const Derivation *derivation, const Sample *sample,
+static void add_matched_curves(const Derivation *derivation, const PriorSample *sample,
                                PriorFindings *findings)
 {
     Sheet *sheet = add_table(
@@ -121,7 +121,8 @@ static void add_matched_curves(const Derivation *derivation, const Sample *sampl
     }
 }
 
-static bool add_deciles(const Sample *sample, Arena *arena, PriorFindings *findings, Error *error)
+static bool add_deciles(const PriorSample *sample, Arena *arena, PriorFindings *findings,
+                        Error *error)
 {
     const Column *h = sample_output(sample, 0, EARLY_LIFE_H);
     const Distribution beta = column_beta(h);
@@ -145,7 +146,7 @@ static bool add_deciles(const Sample *sample, Arena *arena, PriorFindings *findi
     return true;
 }
 
-static bool add_grid(const PriorFile *file, const Sample *sample, Arena *arena,
+static bool add_grid(const PriorFile *file, const PriorSample *sample, Arena *arena,
                      PriorFindings *findings, Error *error)
 {
     const Column *mortality = sample_trait(sample, &file->derivation.traits, TRAIT_MORTALITY);
@@ -176,7 +177,8 @@ static bool add_grid(const PriorFile *file, const Sample *sample, Arena *arena,
     return true;
 }
 
-static bool add_traits(const Sample *sample, Arena *arena, PriorFindings *findings, Error *error)
+static bool add_traits(const PriorSample *sample, Arena *arena, PriorFindings *findings,
+                       Error *error)
 {
     const Column *output = sample_output(sample, 0, 0);
     Sheet *sheet = add_table(findings, "correlations", "Correlations with the traits",
@@ -198,7 +200,7 @@ static bool add_traits(const Sample *sample, Arena *arena, PriorFindings *findin
 }
 
 /* Says what a table supplied, since a column with a misspelt heading is passed over. */
-static const char *write_lead(const Derivation *derivation, const Sample *sample, Arena *arena,
+static const char *write_lead(const Derivation *derivation, const PriorSample *sample, Arena *arena,
                               Error *error)
 {
     const size_t *tally = sample->tally[STEP_BIOLOGY];
@@ -222,7 +224,7 @@ static const char *write_lead(const Derivation *derivation, const Sample *sample
     return copy;
 }
 
-bool prior_summarise(const PriorFile *file, const Sample *sample, Arena *arena,
+bool prior_summarise(const PriorFile *file, const PriorSample *sample, Arena *arena,
                      PriorFindings *findings, Error *error)
 {
     _Static_assert((int)TRAIT_COUNT <= (int)MAX_FINDING_PANELS, "every trait has a panel");

@@ -7,8 +7,8 @@
 
 enum { FEWEST_KEPT = 8 };
 
-static const char *output_name(const Derivation *derivation, const Sample *sample, size_t index,
-                               Arena *arena, Error *error)
+static const char *output_name(const Derivation *derivation, const PriorSample *sample,
+                               size_t index, Arena *arena, Error *error)
 {
     const char *name = route_outputs(derivation)[index % sample->n_outputs];
     return sample->n_levels == 1
@@ -17,11 +17,12 @@ static const char *output_name(const Derivation *derivation, const Sample *sampl
                               number_text(derivation->steepness[index / sample->n_outputs]).text);
 }
 
-static bool make_columns(const Derivation *derivation, Arena *arena, Sample *sample, Error *error)
+static bool make_columns(const Derivation *derivation, Arena *arena, PriorSample *sample,
+                         Error *error)
 {
     const Traits *traits = &derivation->traits;
-    *sample = (Sample){.n_traits = traits->n_varying,
-                       .n_levels = derivation->n_levels > 0 ? derivation->n_levels : 1};
+    *sample = (PriorSample){.n_traits = traits->n_varying,
+                            .n_levels = derivation->n_levels > 0 ? derivation->n_levels : 1};
     while (route_outputs(derivation)[sample->n_outputs] != NULL) {
         sample->n_outputs++;
     }
@@ -55,7 +56,7 @@ static Rejection build_at_level(const Derivation *derivation, size_t level, Biol
 }
 
 static Rejection try_draw(const Derivation *derivation, size_t draw, const gsl_rng *rng,
-                          const Sample *sample, Evaluation *found)
+                          const PriorSample *sample, Evaluation *found)
 {
     Biology biology;
     const TraitId impossible = traits_draw(&derivation->traits, draw, rng, &biology.traits);
@@ -84,7 +85,7 @@ static bool has_table(const Traits *traits)
 }
 
 /* False if it gave up. A table's row has one try, and is then dropped. */
-static bool make_draw(const Derivation *derivation, size_t draw, const Sample *sample,
+static bool make_draw(const Derivation *derivation, size_t draw, const PriorSample *sample,
                       size_t *tally)
 {
     Random random;
@@ -108,7 +109,7 @@ static bool make_draw(const Derivation *derivation, size_t draw, const Sample *s
     return is_row;
 }
 
-static bool check_kept(const Derivation *derivation, const Sample *sample, bool gave_up,
+static bool check_kept(const Derivation *derivation, const PriorSample *sample, bool gave_up,
                        Error *error)
 {
     for (Step step = 0; step < route_steps(derivation); step++) {
@@ -134,7 +135,7 @@ static bool check_kept(const Derivation *derivation, const Sample *sample, bool 
     return true;
 }
 
-bool derivation_run(const Derivation *derivation, size_t threads, Arena *arena, Sample *sample,
+bool derivation_run(const Derivation *derivation, size_t threads, Arena *arena, PriorSample *sample,
                     Error *error)
 {
     if (!make_columns(derivation, arena, sample, error)) {
@@ -158,7 +159,7 @@ bool derivation_run(const Derivation *derivation, size_t threads, Arena *arena, 
     return check_kept(derivation, sample, gave_up, error);
 }
 
-void derivation_biology(const Derivation *derivation, const Sample *sample, size_t draw,
+void derivation_biology(const Derivation *derivation, const PriorSample *sample, size_t draw,
                         size_t level, Biology *biology)
 {
     for (TraitId id = 0; id < TRAIT_COUNT; id++) {

@@ -30,7 +30,7 @@ void mean_weight_observe(const WeightRecords *records, double above, AnnualMeans
 }
 
 /* `surviving` is exp(-Z2 d), and `growing` is exp(-k d). */
-static double predict(const Transition *t, double surviving, double growing)
+static double predict(const WeightTransition *t, double surviving, double growing)
 {
     const double z1 = t->z_before;
     const double z2 = t->z_after;
@@ -40,14 +40,14 @@ static double predict(const Transition *t, double surviving, double growing)
                                       ((z1 + k) * (z2 + k) * (z1 + (z2 - z1) * surviving));
 }
 
-double mean_weight_predict(const Transition *transition, double years_since_change)
+double mean_weight_predict(const WeightTransition *transition, double years_since_change)
 {
     const double d = fmax(years_since_change, 0);
     return predict(transition, exp(-transition->z_after * d), exp(-transition->growth_k * d));
 }
 
 typedef struct {
-    Transition transition;
+    WeightTransition transition;
     AnnualMeans means;
     double elapsed[MAX_YEARS], surviving[MAX_YEARS], growing[MAX_YEARS];
     double lowest_z, highest_z;
@@ -80,12 +80,13 @@ static double profile(double z_after, void *context)
                           search);
 }
 
-Rejection mean_weight_fit(const MeanWeights *data, const Biology *biology, Transition *transition)
+Rejection mean_weight_fit(const MeanWeights *data, const Biology *biology,
+                          WeightTransition *transition)
 {
     const SexTraits *sex = &biology->life.sex[SEX_FEMALE];
     const double oldest = (double)biology->life.max_age;
     Search search;
-    search.transition = (Transition){
+    search.transition = (WeightTransition){
         .asymptotic_weight = life_history_weight(sex, life_history_length(sex, 2 * oldest)),
         .capture_weight = life_history_weight(sex, biology->traits.of[TRAIT_CAPTURE_LENGTH]),
         .growth_k = sex->growth_k};
@@ -118,7 +119,7 @@ static double output_per_recruit(const double *output, size_t max_age, double z)
     return sum;
 }
 
-double mean_weight_depletion(const LifeHistory *life, const Transition *transition)
+double mean_weight_depletion(const LifeHistory *life, const WeightTransition *transition)
 {
     double output[OLDEST_AGE + 1];
     biology_output(life, output);

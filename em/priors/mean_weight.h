@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     double asymptotic_weight, capture_weight, growth_k;
     double z_before, z_after;
-} Transition;
+} WeightTransition;
 
 /* The annual means of the fish above a weight, in the years that have a standard error. */
 typedef struct {
@@ -26,12 +26,13 @@ typedef struct {
 } AnnualMeans;
 
 void mean_weight_observe(const WeightRecords *records, double above, AnnualMeans *means);
-double mean_weight_predict(const Transition *transition, double years_since_change);
+double mean_weight_predict(const WeightTransition *transition, double years_since_change);
 
 /* Maximum likelihood, with both rates between natural mortality and highest_z. */
-Rejection mean_weight_fit(const MeanWeights *data, const Biology *biology, Transition *transition);
+Rejection mean_weight_fit(const MeanWeights *data, const Biology *biology,
+                          WeightTransition *transition);
 
 /* Spawning output per recruit after the change, over that before. */
-double mean_weight_depletion(const LifeHistory *life, const Transition *transition);
+double mean_weight_depletion(const LifeHistory *life, const WeightTransition *transition);
 
 #endif

@@ -85,7 +85,7 @@ static Rejection find_rmax(const Derivation *derivation, const Biology *biology,
 
 static Rejection weigh(const Derivation *derivation, const Biology *biology, double *outputs)
 {
-    Transition transition;
+    WeightTransition transition;
     const Rejection verdict = mean_weight_fit(&derivation->weights, biology, &transition);
     if (verdict != ACCEPTED) {
         return verdict;

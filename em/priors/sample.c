@@ -2,7 +2,7 @@
 
 #include "base/running.h"
 
-const Column *sample_trait(const Sample *sample, const Traits *traits, TraitId id)
+const Column *sample_trait(const PriorSample *sample, const Traits *traits, TraitId id)
 {
     for (size_t i = 0; i < traits->n_varying; i++) {
         if (traits->varying[i] == id) {

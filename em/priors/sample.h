@@ -18,15 +18,15 @@ typedef struct {
     Column *columns; /* the traits that vary, then the outputs, level after level */
     size_t n_columns, n_traits, n_outputs, n_levels;
     size_t tally[STEP_COUNT][REJECTION_COUNT];
-} Sample;
+} PriorSample;
 
-static inline const Column *sample_output(const Sample *sample, size_t level, size_t output)
+static inline const Column *sample_output(const PriorSample *sample, size_t level, size_t output)
 {
     return &sample->columns[sample->n_traits + level * sample->n_outputs + output];
 }
 
 /* NULL for a trait that does not vary. */
-const Column *sample_trait(const Sample *sample, const Traits *traits, TraitId id);
+const Column *sample_trait(const PriorSample *sample, const Traits *traits, TraitId id);
 
 /* A copy without the NaNs. */
 bool column_compact(const Column *column, Arena *arena, Column *out, Error *error);

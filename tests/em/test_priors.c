@@ -18,9 +18,9 @@ static PriorFile *load(const char *route, const char *traits)
     return file;
 }
 
-static Sample *draw(PriorFile *file, size_t count)
+static PriorSample *draw(PriorFile *file, size_t count)
 {
-    Sample *sample = allocate(sizeof *sample);
+    PriorSample *sample = allocate(sizeof *sample);
     file->derivation.n_draws = count;
     assert_ok(prior_file_draw(file, 2, &scratch, sample, &error));
     return sample;
@@ -63,7 +63,7 @@ TEST(traits_have_their_marginals_and_correlations)
                      "0.1)\nmaturity_age_50 = 3\n"
                      "linf = normal(200, 20, lower = 200)\ngrowth_k = beta(6, 4)\nsteepness = 0.7\n"
                      "correlations = max_age ~ natural_mortality: -0.6\n");
-    const Sample *sample = draw(file, 4000);
+    const PriorSample *sample = draw(file, 4000);
     const Traits *traits = &file->derivation.traits;
     const Column *mortality = sample_trait(sample, traits, TRAIT_MORTALITY);
     assert_within(column_correlation(mortality, sample_trait(sample, traits, TRAIT_MAX_AGE), true),
@@ -152,7 +152,7 @@ TEST(the_matched_curve_peaks_where_a_search_of_winkers_equations_does)
             best[1] = recruits * spawners;
         }
     }
-    const Sample *sample = draw(file, 1);
+    const PriorSample *sample = draw(file, 1);
     const double r = sample_output(sample, 0, MATCHED_R)->values[0];
     const double m = sample_output(sample, 0, MATCHED_M)->values[0];
     const double peak = pow(m, -1 / (m - 1));
@@ -254,7 +254,7 @@ TEST(the_mean_weight_model_recovers_the_mortality_of_simulated_cohorts)
     }
     write_file("weights.csv", csv.data);
     text_free(&csv);
-    const Sample *sample =
+    const PriorSample *sample =
         draw(load("depletion", FISH GROWTH "weight_a = 1e-5\nweight_b = 3\ncapture_length = "
                                            "100\nfecundity = 1\n[weights]\nfile = weights.csv\n"),
              1);
