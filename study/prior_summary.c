@@ -42,7 +42,7 @@ static bool add_summary_row(const Column *kept, Sheet *sheet, Error *error)
     return true;
 }
 
-static bool add_summary(const PriorFile *file, const Sample *sample, Arena *arena,
+static bool add_summary(const PriorFile *file, const PriorSample *sample, Arena *arena,
                         PriorFindings *findings, Error *error)
 {
     Sheet *sheet = add_table(findings, "summary", "Summary of the draws", "Rates are per year.",
@@ -79,7 +79,7 @@ static void add_tally(const Traits *traits, const size_t *counts, const char *st
     }
 }
 
-static void add_rejections(const Derivation *derivation, const Sample *sample,
+static void add_rejections(const Derivation *derivation, const PriorSample *sample,
                            PriorFindings *findings)
 {
     static const char *const steps[STEP_COUNT] = {"life history", "run with the catches",
@@ -87,12 +87,12 @@ static void add_rejections(const Derivation *derivation, const Sample *sample,
     Sheet *sheet = add_table(findings, "rejections", "Draws kept and rejected",
                              "Each is counted under the first test that it failed.",
                              HEADINGS("step", "draws", "percent", "kept, or why not"));
-    for (Step step = 0; step < route_steps(derivation); step++) {
+    for (Step step = 0; step < STEP_COUNT; step++) {
         add_tally(&derivation->traits, sample->tally[step], steps[step], sheet);
     }
 }
 
-static void add_matched_curves(const Derivation *derivation, const Sample *sample,
+static void add_matched_curves(const Derivation *derivation, const PriorSample *sample,
                                PriorFindings *findings)
 {
     Sheet *sheet = add_table(
@@ -121,7 +121,8 @@ static void add_matched_curves(const Derivation *derivation, const Sample *sampl
     }
 }
 
-static bool add_deciles(const Sample *sample, Arena *arena, PriorFindings *findings, Error *error)
+static bool add_deciles(const PriorSample *sample, Arena *arena, PriorFindings *findings,
+                        Error *error)
 {
     const Column *h = sample_output(sample, 0, EARLY_LIFE_H);
     const Distribution beta = column_beta(h);
@@ -145,7 +146,7 @@ static bool add_deciles(const Sample *sample, Arena *arena, PriorFindings *findi
     return true;
 }
 
-static bool add_grid(const PriorFile *file, const Sample *sample, Arena *arena,
+static bool add_grid(const PriorFile *file, const PriorSample *sample, Arena *arena,
                      PriorFindings *findings, Error *error)
 {
     const Column *mortality = sample_trait(sample, &file->derivation.traits, TRAIT_MORTALITY);
@@ -176,7 +177,8 @@ static bool add_grid(const PriorFile *file, const Sample *sample, Arena *arena,
     return true;
 }
 
-static bool add_traits(const Sample *sample, Arena *arena, PriorFindings *findings, Error *error)
+static bool add_traits(const PriorSample *sample, Arena *arena, PriorFindings *findings,
+                       Error *error)
 {
     const Column *output = sample_output(sample, 0, 0);
     Sheet *sheet = add_table(findings, "correlations", "Correlations with the traits",
@@ -197,20 +199,38 @@ static bool add_traits(const Sample *sample, Arena *arena, PriorFindings *findin
     return true;
 }
 
-bool prior_summarise(const PriorFile *file, const Sample *sample, Arena *arena,
-                     PriorFindings *findings, Error *error)
+/* Says what a table supplied, since a column with a misspelt heading is passed over. */
+static const char *write_lead(const Derivation *derivation, const PriorSample *sample, Arena *arena,
+                              Error *error)
 {
-    _Static_assert((int)TRAIT_COUNT <= (int)MAX_FINDING_PANELS, "every trait has a panel");
-    const Route route = file->derivation.route;
     const size_t *tally = sample->tally[STEP_BIOLOGY];
     size_t rejected = 0;
     for (Rejection reason = ACCEPTED + 1; reason < REJECTION_COUNT; reason++) {
         rejected += tally[reason];
     }
+    Text lead = {0};
+    text_printf(&lead, "%s: %s life histories kept, and %s rejected", LEADS[derivation->route],
+                number_count(tally[ACCEPTED]).text, number_count(rejected).text);
+    const char *separator = ". The table gives ";
+    for (TraitId id = 0; id < TRAIT_COUNT; id++) {
+        if (derivation->traits.of[id].column != NULL) {
+            text_printf(&lead, "%s%s", separator, derivation->traits.of[id].name);
+            separator = ", ";
+        }
+    }
+    const char *copy =
+        text_check(&lead, error) ? arena_printf(arena, error, "%s.", text_string(&lead)) : NULL;
+    text_free(&lead);
+    return copy;
+}
+
+bool prior_summarise(const PriorFile *file, const PriorSample *sample, Arena *arena,
+                     PriorFindings *findings, Error *error)
+{
+    _Static_assert((int)TRAIT_COUNT <= (int)MAX_FINDING_PANELS, "every trait has a panel");
+    const Route route = file->derivation.route;
     findings->title = file->title != NULL ? file->title : "A prior from life history";
-    findings->lead =
-        arena_printf(arena, error, "%s: %s life histories kept, and %s rejected.", LEADS[route],
-                     number_count(tally[ACCEPTED]).text, number_count(rejected).text);
+    findings->lead = write_lead(&file->derivation, sample, arena, error);
     bool ok = findings->lead != NULL && add_summary(file, sample, arena, findings, error);
     add_rejections(&file->derivation, sample, findings);
     if (route == ROUTE_EQUILIBRIUM) {
