@@ -10,14 +10,16 @@ const char *const PATH_LABELS[PATH_COUNT] = {
     "Catch (units of catch)",   "Process error (log scale)"};
 const char *const QUADRANT_NAMES[KOBE_COUNT] = {"green", "yellow", "orange", "red"};
 
-void posterior_set_year(const Path *paths, const Posterior *posterior, size_t year, size_t draw, const double values[PATH_COUNT])
+void posterior_set_year(const Path *paths, const Posterior *posterior, size_t year, size_t draw,
+                        const double values[PATH_COUNT])
 {
     for (PathName path = 0; path < PATH_COUNT; path++) {
         paths[path].draws[year * posterior_draws(posterior) + draw] = values[path];
     }
 }
 
-void posterior_set_index(const Posterior *posterior, size_t index, size_t year, size_t draw, double expected, double log_sd)
+void posterior_set_index(const Posterior *posterior, size_t index, size_t year, size_t draw,
+                         double expected, double log_sd)
 {
     const size_t cell = year * posterior_draws(posterior) + draw;
     posterior->indices[index].expected.draws[cell] = expected;

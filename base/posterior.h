@@ -113,8 +113,10 @@ static inline size_t posterior_draws(const Posterior *posterior)
 }
 
 /* One draw of one year: of the posterior's paths or a forecast's, or of an index. */
-void posterior_set_year(const Path *paths, const Posterior *posterior, size_t year, size_t draw, const double values[PATH_COUNT]);
-void posterior_set_index(const Posterior *posterior, size_t index, size_t year, size_t draw, double expected, double log_sd);
+void posterior_set_year(const Path *paths, const Posterior *posterior, size_t year, size_t draw,
+                        const double values[PATH_COUNT]);
+void posterior_set_index(const Posterior *posterior, size_t index, size_t year, size_t draw,
+                         double expected, double log_sd);
 
 /* NULL if there is none. */
 const Scalar *posterior_find(const Posterior *posterior, const char *name);

@@ -238,7 +238,7 @@ const Command FIT_COMMAND = {
             {"--drop-indices", "LIST", "or all but these"},
             {"--model", "NAME", "schaefer (default), pella or fox"},
             {"--r-prior", "DIST", "such as \"lognormal(0.2,0.5)\" (default uniform(0,0.5))"},
-            {"--engine", "NAME", "quadrature (default), mcmc, ml, state_space or aspm"},
+            {"--engine", "NAME", "quadrature (default), mcmc, ml, state_space, aspm or aspm_fast"},
             {"--config", "FILE", "settings: a file, or a shipped one such as jabba"},
             SET_OPTION,
             {"--peels", "N", "years of retrospective analysis and hindcasting"},

@@ -15,10 +15,9 @@ typedef struct {
     bool (*posterior)(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
 } Estimator;
 
-const char *const ENGINE_NAMES[ENGINE_COUNT + 1] = {[ENGINE_QUADRATURE] = "quadrature",
-                                                    [ENGINE_MCMC] = "mcmc",
-                                                    [ENGINE_ML] = "ml",
-                                                    [ENGINE_STATE_SPACE] = "state_space", [ENGINE_ASPM] = "aspm", [ENGINE_ASPM_FAST] = "aspm_fast"};
+const char *const ENGINE_NAMES[ENGINE_COUNT + 1] = {
+    [ENGINE_QUADRATURE] = "quadrature",   [ENGINE_MCMC] = "mcmc", [ENGINE_ML] = "ml",
+    [ENGINE_STATE_SPACE] = "state_space", [ENGINE_ASPM] = "aspm", [ENGINE_ASPM_FAST] = "aspm_fast"};
 
 static const Estimator ESTIMATORS[ENGINE_COUNT] = {
     [ENGINE_QUADRATURE] = {.fit = quadrature_fit},
@@ -28,6 +27,11 @@ static const Estimator ESTIMATORS[ENGINE_COUNT] = {
     [ENGINE_ASPM] = {.posterior = aspm_posterior},
     [ENGINE_ASPM_FAST] = {.posterior = aspm_fast_posterior},
 };
+
+bool estimator_is_age_structured(Engine engine)
+{
+    return engine == ENGINE_ASPM || engine == ENGINE_ASPM_FAST;
+}
 
 bool estimator_has_posterior(Engine engine)
 {
@@ -46,10 +50,17 @@ static bool fit_each_prior(const FitRequest *request, Fit *fits, Error *error)
 {
     bool ok = true;
     for (size_t i = 0; ok && i < request->n_priors; i++) {
+        const bool has_r = !estimator_is_age_structured(request->model->engine);
+        if (!has_r && i > 0) {
+            fits[i] = fits[0];
+            continue;
+        }
         FitRequest one = *request;
         one.r_priors += i;
         one.n_priors = 1;
-        one.stream = stream_with_text(request->stream, distribution_text(one.r_priors).text);
+        one.stream = stream_with_text(
+            request->stream,
+            distribution_text(has_r ? one.r_priors : &one.model->aspm.steepness).text);
         Arena arena = {0};
         Posterior *posterior = arena_array(&arena, 1, sizeof *posterior, error);
         ok = posterior != NULL && estimator_posterior(&one, false, &arena, posterior, error);

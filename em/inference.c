@@ -59,7 +59,8 @@ static bool factor_curvature(const Work *work, Mode *mode)
     gsl_matrix *curvature = &mode->curvature.matrix;
     for (size_t i = 0; i < work->subject->n_reported; i++) {
         const Unknown *unknown = work->subject->reported[i].unknown;
-        work->posterior->scalars[i].is_at_bound = unknown != NULL && unknown_is_at_bound(unknown, mode->x);
+        work->posterior->scalars[i].is_at_bound =
+            unknown != NULL && unknown_is_at_bound(unknown, mode->x);
         if (unknown != NULL && work->posterior->scalars[i].is_at_bound) {
             gsl_matrix_set(curvature, unknown->slot, unknown->slot, 1e40);
         }
@@ -72,7 +73,8 @@ static const double *displace(const Work *work, const Mode *mode)
 {
     const size_t n = work->subject->target.dimension;
     gsl_vector_view point = gsl_vector_view_array(work->point, n);
-    (void)gsl_blas_dtrsv(CblasLower, CblasTrans, CblasNonUnit, &mode->curvature.matrix, &point.vector);
+    (void)gsl_blas_dtrsv(CblasLower, CblasTrans, CblasNonUnit, &mode->curvature.matrix,
+                         &point.vector);
     for (size_t i = 0; i < n; i++) {
         work->point[i] += mode->x[i];
     }
@@ -105,7 +107,9 @@ static Summary summary_at_mode(const Reported *reported, double value, double va
     Summary summary = {value, sqrt(variance), {0}};
     for (Level level = 0; level < LEVEL_COUNT; level++) {
         const double score = gsl_cdf_ugaussian_Pinv(LEVEL_PROBABILITIES[level]);
-        double end = value > 0 && level != LEVEL_MEDIAN ? value * exp(fmin(score * summary.sd / value, 50)) : value;
+        double end = value > 0 && level != LEVEL_MEDIAN
+                         ? value * exp(fmin(score * summary.sd / value, 50))
+                         : value;
         if (reported->unknown != NULL && !isnan(end)) {
             const Distribution *prior = &reported->unknown->prior;
             end = fmin(fmax(end, reported->unit * prior->lo), reported->unit * prior->hi);
@@ -140,7 +144,8 @@ static bool optimise(const Work *work, const FitRequest *request, Arena *arena, 
     Mode mode;
     double values[MAX_SCALARS];
     double variances[MAX_SCALARS] = {0};
-    if (!mode_find(&subject->target, subject->barrier, request->model->starts, request->stream, arena, &mode, error)) {
+    if (!mode_find(&subject->target, subject->barrier, request->model->starts, request->stream,
+                   arena, &mode, error)) {
         return false;
     }
     if (mode.x == NULL || !describe(work, mode.x, SIZE_MAX, values)) {
@@ -157,7 +162,8 @@ static bool optimise(const Work *work, const FitRequest *request, Arena *arena, 
     posterior->status = mode.has_settled && has_curvature ? FIT_OK : FIT_NOT_CONVERGED;
     const bool ok = !posterior->has_paths || posterior_summarise(posterior, error);
     for (size_t i = 0; i < posterior->n_scalars; i++) {
-        posterior->scalars[i].summary = summary_at_mode(&subject->reported[i], values[i], has_curvature ? variances[i] : NAN);
+        posterior->scalars[i].summary =
+            summary_at_mode(&subject->reported[i], values[i], has_curvature ? variances[i] : NAN);
     }
     return ok;
 }
@@ -168,9 +174,11 @@ static bool name_scalars(const Subject *subject, Posterior *posterior, Arena *ar
     for (size_t i = 0; ok && i < subject->n_reported; i++) {
         const Reported *reported = &subject->reported[i];
         Scalar *scalar = i < QUANTITY_COUNT ? &posterior->scalars[i]
-                                            : posterior_add(posterior, reported->name, reported->suffix, arena, error);
-        ok = scalar != NULL && (reported->unknown == NULL ||
-                                posterior_set_prior(posterior, scalar, reported->unknown, reported->unit, arena, error));
+                                            : posterior_add(posterior, reported->name,
+                                                            reported->suffix, arena, error);
+        ok = scalar != NULL &&
+             (reported->unknown == NULL || posterior_set_prior(posterior, scalar, reported->unknown,
+                                                               reported->unit, arena, error));
     }
     return ok;
 }
@@ -181,10 +189,12 @@ bool inference_run(const Subject *subject, const FitRequest *request, Arena *are
     const Target *target = &subject->target;
     const bool wants_mode = request->model->inference == INFERENCE_MODE;
     if (target->dimension == 0) {
-        return FAIL_INPUT(error, "every parameter is fixed, so there is nothing to estimate; give K a prior");
+        return FAIL_INPUT(
+            error, "every parameter is fixed, so there is nothing to estimate; give K a prior");
     }
     posterior->chains = wants_mode ? 1 : request->model->nuts.chains;
-    posterior->length = wants_mode ? (posterior->has_paths ? NORMAL_DRAWS : 1) : request->model->nuts.draws;
+    posterior->length =
+        wants_mode ? (posterior->has_paths ? NORMAL_DRAWS : 1) : request->model->nuts.draws;
     const Work work = {subject, posterior, arena_array(arena, 1, target->tape_size, error),
                        arena_array(arena, target->dimension, sizeof(double), error),
                        arena_array(arena, target->dimension, sizeof(double), error)};

@@ -20,7 +20,8 @@ typedef struct {
 
     /* From the tape of an evaluation, fills `scalars`, and this draw of the paths if the posterior
      * is given. */
-    void (*describe)(const void *model, const void *tape, double *scalars, Posterior *posterior, size_t draw);
+    void (*describe)(const void *model, const void *tape, double *scalars, Posterior *posterior,
+                     size_t draw);
 } Subject;
 
 bool inference_run(const Subject *subject, const FitRequest *request, Arena *arena,

@@ -1,5 +1,5 @@
-/* GSL's minimisers keep no full Hessian, and need thousands of steps on these narrow ridges. This is
- * BFGS that starts, and restarts, from the true curvature. */
+/* GSL's minimisers keep no full Hessian, and need thousands of steps on these narrow ridges. This
+ * is BFGS that starts, and restarts, from the true curvature. */
 #include "em/mode.h"
 
 #include <gsl/gsl_blas.h>
@@ -8,7 +8,7 @@
 
 enum { RESTARTS = 40, START_ATTEMPTS = 100, HALVINGS = 30 };
 #define LONGEST_STEP 2.0
-#define SETTLED 1e-9    /* the rise in log density that a Newton step still promises */
+#define SETTLED 1e-9   /* the rise in log density that a Newton step still promises */
 #define SAME_MODE 0.01 /* in log density */
 
 typedef struct {
@@ -25,7 +25,8 @@ static bool climber_init(Climber *self, const Target *target, Arena *arena, Erro
     const size_t n = target->dimension;
     double *numbers = arena_array(arena, (6 + n) * n, sizeof *numbers, error);
     *self = (Climber){target, arena_array(arena, target->tape_size + 1, 1, error), .level = NAN};
-    gsl_vector_view *vectors[] = {&self->x, &self->gradient, &self->trial, &self->trial_gradient, &self->step, &self->work};
+    gsl_vector_view *vectors[] = {&self->x,    &self->gradient, &self->trial, &self->trial_gradient,
+                                  &self->step, &self->work};
     for (size_t i = 0; numbers != NULL && i < COUNT_OF(vectors); i++) {
         *vectors[i] = gsl_vector_view_array(numbers + i * n, n);
         self->inverse = gsl_matrix_view_array(numbers + COUNT_OF(vectors) * n, n, n);
@@ -33,9 +34,11 @@ static bool climber_init(Climber *self, const Target *target, Arena *arena, Erro
     return numbers != NULL && self->tape != NULL;
 }
 
-static double evaluate(const Climber *self, const gsl_vector_view *x, const gsl_vector_view *gradient)
+static double evaluate(const Climber *self, const gsl_vector_view *x,
+                       const gsl_vector_view *gradient)
 {
-    return self->target->log_density(self->target->model, x->vector.data, gradient->vector.data, self->tape);
+    return self->target->log_density(self->target->model, x->vector.data, gradient->vector.data,
+                                     self->tape);
 }
 
 static double dot(const gsl_vector_view *a, const gsl_vector_view *b)
@@ -55,7 +58,8 @@ static void find_curvature(Climber *self)
         self->trial.vector.data[j] += step;
         const bool is_finite = isfinite(evaluate(self, &self->trial, &self->trial_gradient));
         for (size_t i = 0; i < n; i++) {
-            const double change = self->gradient.vector.data[i] - self->trial_gradient.vector.data[i];
+            const double change =
+                self->gradient.vector.data[i] - self->trial_gradient.vector.data[i];
             gsl_matrix_set(&self->inverse.matrix, i, j, is_finite ? change / step : i == j);
         }
     }
@@ -74,7 +78,8 @@ static void restore_curvature(Climber *self, double damping)
         const double diagonal = self->work.vector.data[i];
         gsl_matrix_set(&self->inverse.matrix, i, i, diagonal + damping * (fabs(diagonal) + 1e-9));
         for (size_t j = 0; j < i; j++) {
-            gsl_matrix_set(&self->inverse.matrix, i, j, gsl_matrix_get(&self->inverse.matrix, j, i));
+            gsl_matrix_set(&self->inverse.matrix, i, j,
+                           gsl_matrix_get(&self->inverse.matrix, j, i));
         }
     }
 }
@@ -99,7 +104,8 @@ static double invert_curvature(Climber *self)
 /* Sets `step`, and returns twice the rise that it promises. */
 static double aim(Climber *self)
 {
-    (void)gsl_blas_dsymv(CblasLower, 1, &self->inverse.matrix, &self->gradient.vector, 0, &self->step.vector);
+    (void)gsl_blas_dsymv(CblasLower, 1, &self->inverse.matrix, &self->gradient.vector, 0,
+                         &self->step.vector);
     return dot(&self->step, &self->gradient);
 }
 
@@ -135,7 +141,8 @@ static void accept(Climber *self)
         (void)gsl_blas_dsymv(CblasLower, 1, &self->inverse.matrix, fall, 0, &self->work.vector);
         const double stretch = 1 + dot(&self->work, &self->gradient) / bend;
         (void)gsl_blas_daxpy(-stretch / 2, &self->step.vector, &self->work.vector);
-        (void)gsl_blas_dsyr2(CblasLower, -1 / bend, &self->step.vector, &self->work.vector, &self->inverse.matrix);
+        (void)gsl_blas_dsyr2(CblasLower, -1 / bend, &self->step.vector, &self->work.vector,
+                             &self->inverse.matrix);
     }
     (void)gsl_vector_memcpy(&self->x.vector, &self->trial.vector);
     (void)gsl_vector_memcpy(fall, &self->trial_gradient.vector);
@@ -149,11 +156,14 @@ static void climb(Climber *self, double tolerance)
         const double damping = invert_curvature(self);
         const double before = self->level;
         double promise = aim(self);
-        for (size_t i = 0; i < 20 + self->target->dimension / 3 && promise > tolerance && search_line(self, promise); i++) {
+        for (size_t i = 0; i < 20 + self->target->dimension / 3 && promise > tolerance &&
+                           search_line(self, promise);
+             i++) {
             accept(self);
             promise = aim(self);
         }
-        /* Only a fresh curvature can vouch for a peak. Rounding may stop a step just short of it. */
+        /* Only a fresh curvature can vouch for a peak. Rounding may stop a step just short of it.
+         */
         if (self->level - before <= tolerance) {
             self->has_settled = damping == 0 && promise < 1e4 * tolerance;
             return;
@@ -175,10 +185,14 @@ static void conclude(Climber *climbers, size_t starts, Mode *mode)
 {
     Climber *best = climbers;
     for (Climber *other = climbers; other < climbers + starts; other++) {
-        const double bonus = SAME_MODE * ((other->has_settled ? 1 : 0) - (best->has_settled ? 1 : 0));
+        const double bonus =
+            SAME_MODE * ((other->has_settled ? 1 : 0) - (best->has_settled ? 1 : 0));
         best = other->level + bonus > best->level || !isfinite(best->level) ? other : best;
     }
-    *mode = (Mode){isfinite(best->level) ? best->x.vector.data : NULL, {starts, 0, best->level}, best->has_settled, best->inverse};
+    *mode = (Mode){isfinite(best->level) ? best->x.vector.data : NULL,
+                   {starts, 0, best->level},
+                   best->has_settled,
+                   best->inverse};
     for (size_t i = 0; i < starts; i++) {
         mode->search.agreeing += fabs(climbers[i].level - best->level) < SAME_MODE ? 1 : 0;
     }
@@ -193,8 +207,10 @@ bool mode_find(const Target *target, double *barrier, size_t starts, StreamKey n
 {
     static const double barriers[] = {1, 1e-2, 1e-5};
     if (target->dimension > MODE_MOST_PARAMETERS) {
-        return FAIL_INPUT(error, "the model has %zu parameters, and the limit for a mode is %d; turn off "
-                          "some process errors, or set inference = posterior", target->dimension, MODE_MOST_PARAMETERS);
+        return FAIL_INPUT(error,
+                          "the model has %zu parameters, and the limit for a mode is %d; turn off "
+                          "some process errors, or set inference = posterior",
+                          target->dimension, MODE_MOST_PARAMETERS);
     }
     Climber *climbers = arena_array(arena, starts, sizeof *climbers, error);
     bool ok = climbers != NULL;

@@ -2,6 +2,11 @@
 
 #include <math.h>
 
+double life_history_mortality(const LifeHistory *life, Sex sex, size_t age)
+{
+    return (1 + life->extra_mortality) * series_at(&life->sex[sex].natural_mortality, (double)age);
+}
+
 /* Schnute's (1981) form: L^b follows a von Bertalanffy curve through the two given points. */
 double life_history_length(const SexTraits *traits, double age)
 {
@@ -69,7 +74,7 @@ static AgeClass age_class(const LifeHistory *life, Sex sex, size_t age)
     const double january = life_history_length(&life->sex[sex], (double)age);
     const double july =
         life->caught_in_january ? january : life_history_length(&life->sex[sex], (double)age + 0.5);
-    AgeClass class = {.mortality = series_at(&life->sex[sex].natural_mortality, (double)age)};
+    AgeClass class = {.mortality = life_history_mortality(life, sex, age)};
     for (int i = -reach; i <= reach; i++) {
         const double z = step * i;
         const double share = reach == 0 ? 1 : step * exp(-z * z / 2) / sqrt(2 * M_PI);

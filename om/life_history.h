@@ -33,6 +33,7 @@ typedef struct {
     bool lacks_plus_group;
     bool caught_in_january; /* selectivity and catch go by the size on 1 January, not mid-year */
     SexTraits sex[SEX_COUNT];
+    double extra_mortality; /* M is 1 + this times the traits' */
     double length_cv;
     double female_fraction; /* at birth */
     size_t first_mature_age;
@@ -69,6 +70,7 @@ typedef struct {
     double maturity[OLDEST_AGE + 1];
 } Females;
 
+double life_history_mortality(const LifeHistory *life, Sex sex, size_t age);
 double life_history_length(const SexTraits *traits, double age);
 double life_history_weight(const SexTraits *traits, double length);
 

@@ -41,13 +41,19 @@ static bool init_unfished(Stock *stock, const LifeHistory *life, Error *error)
     return true;
 }
 
+void stock_set_steepness(Stock *stock, double steepness)
+{
+    const gsl_function yield = {equilibrium_yield, stock};
+    stock->life.recruitment.steepness = steepness;
+    stock->at_msy = stock_equilibrium(stock, solve_peak(yield, 1e-5, MAX_FISHING_MORTALITY, 24));
+}
+
 bool stock_init_quickly(Stock *stock, const LifeHistory *life, Error *error)
 {
     if (!init_unfished(stock, life, error)) {
         return false;
     }
-    const gsl_function yield = {equilibrium_yield, stock};
-    stock->at_msy = stock_equilibrium(stock, solve_peak(yield, 1e-5, MAX_FISHING_MORTALITY, 24));
+    stock_set_steepness(stock, life->recruitment.steepness);
     return true;
 }
 

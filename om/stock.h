@@ -15,6 +15,9 @@ bool stock_init(Stock *stock, const LifeHistory *life, Error *error);
 
 /* The same from a coarser search for MSY, for stocks that are drawn by the thousand. */
 bool stock_init_quickly(Stock *stock, const LifeHistory *life, Error *error);
+
+/* Finds MSY again, by that search. */
+void stock_set_steepness(Stock *stock, double steepness);
 StockState stock_equilibrium(const Stock *stock, double f);
 
 /* The lowest F that leaves no recruits, or MAX_FISHING_MORTALITY if none does. */

@@ -179,6 +179,9 @@ static const Field PRIOR[] = {
     KEY("r", FORMULA, r, "uniform(0, 0.5)", ABOVE(0, MAX_GROWTH_RATE),
         "Prior on r. Its arguments may be the words `leslie`, `pinned`, `derived`, "
         "`derived_sd` and `width`."),
+    KEY("steepness", FORMULA, steepness, OPTIONAL, FROM(LOWEST_STEEPNESS, 1),
+        "For age-structured models, which have no r: a prior in place of their own. The word `stock` "
+        "is the true value."),
     KEY("pinned", SERIES, pinned, OPTIONAL, ABOVE(0, MAX_GROWTH_RATE),
         "What `pinned` stands for: one number, or a steepness:value point for each steepness."),
     CHOICE("leslie_p0", egg_survival, "steepness", EGG_SURVIVALS,
@@ -229,9 +232,12 @@ const SectionKind SECTION_KINDS[SECTION_COUNT] = {
     [SECTION_ESTIMATOR] = {"estimator", NULL, 0, 1, STAGE_ESTIMATION, SECTION_ESTIMATOR,
         "Any key of [model.NAME], as the default for every model."},
     [SECTION_MODEL] = {"model", FIELDS(MODEL), MAX_MODELS, STAGE_ESTIMATION, SECTION_ESTIMATOR,
-        "A production model. Each prior with each model is a method, named PRIOR_MODEL."},
+        "An estimator. Each prior with each model is a method, named PRIOR_MODEL."},
     [SECTION_PRIOR] = {"prior", FIELDS(PRIOR), MAX_PRIORS, STAGE_ESTIMATION, SECTION_PRIOR,
-        "A prior on r."},
+        "A prior on productivity."},
+    [SECTION_FLEET] = {"fleet", FIELDS(FLEET), MAX_FLEETS, STAGE_ESTIMATION, SECTION_FLEET,
+        "For `glauca fit` with the aspm engine: the column of catch with this name, or else a survey. "
+        "It follows [model] wherever it is silent."},
     [SECTION_FIT] = {"fit", FIELDS(FIT), 1, STAGE_ESTIMATION, SECTION_FIT,
         "What `glauca fit` does beyond fitting. A study has no such section."},
     [SECTION_PUBLISHED] = {"published", FIELDS(PUBLISHED), 1, STAGE_ESTIMATION, SECTION_PUBLISHED,

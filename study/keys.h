@@ -27,6 +27,7 @@ typedef enum {
     SECTION_ESTIMATOR,
     SECTION_MODEL,
     SECTION_PRIOR,
+    SECTION_FLEET,
     SECTION_FIT,
     SECTION_PUBLISHED,
     /* Those of a prior file: */
@@ -72,7 +73,7 @@ typedef struct {
 } CatchKeys;
 
 typedef struct {
-    const char *r;
+    const char *r, *steepness;
     Series pinned;
     EggSurvival egg_survival;
     double scale, width;

@@ -113,3 +113,22 @@ bool methods_derived_prior(const Section *section, size_t scenario, const Stock 
         [DERIVED] = (1 + method->shape.a) * curve->hmsy, [DERIVED_SD] = curve->hmsy_log_sd};
     return build_prior(section, scenario, stock, ages, values, &method->r, error);
 }
+
+bool methods_steepness(const Section *section, size_t scenario, const Stock *stock,
+                       Distribution *steepness, Error *error)
+{
+    PriorKeys keys = {0};
+    section_fill(section, scenario, &keys);
+    const Symbol truth = {"stock", stock != NULL ? stock->life.recruitment.steepness : 0};
+    const bool ok =
+        keys.steepness == NULL ||
+        (distribution_parse(keys.steepness, &truth, stock != NULL ? 1 : 0, steepness, error) &&
+         distribution_check_terms(steepness, error) &&
+         (distribution_truncate(steepness, LOWEST_STEEPNESS, 1) ||
+          FAIL_INPUT(error, "steepness = %s lies outside %g to 1; move it inside",
+                     distribution_text(steepness).text, LOWEST_STEEPNESS)));
+    if (!ok) {
+        error_locate(error, section_place(section, "steepness"));
+    }
+    return ok;
+}

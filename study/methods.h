@@ -10,8 +10,12 @@ bool methods_prior(const Section *section, size_t scenario, const Stock *stock, 
 
 /* A model's priors under one [prior] section. */
 typedef struct {
-    Distribution r, shape;
+    Distribution r, shape, steepness;
 } MethodPriors;
+
+/* Replaces *steepness if the section has a prior of its own on it. */
+bool methods_steepness(const Section *section, size_t scenario, const Stock *stock,
+                       Distribution *steepness, Error *error);
 
 /* Whether r uses the word `derived` or `derived_sd`. */
 bool methods_is_derived(const Section *section, size_t scenario);

@@ -5,6 +5,7 @@
 #include "base/words.h"
 #include "em/kernel/kernel.h"
 #include "em/mcmc.h"
+#include "study/aspm_models.h"
 
 #define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
@@ -22,16 +23,36 @@ bool models_check_bounded(const Distribution *prior, Place place, Error *error)
                    distribution_text(prior).text);
 }
 
+enum {
+    DETERMINISTIC = 1 << ENGINE_QUADRATURE | 1 << ENGINE_MCMC | 1 << ENGINE_ML,
+    STATE_SPACE = 1 << ENGINE_STATE_SPACE,
+    FULL_ASPM = 1 << ENGINE_ASPM,
+    ASPM = FULL_ASPM | 1 << ENGINE_ASPM_FAST,
+};
+
+/* The table of keys is in groups. This is the first key of each, and the engines that use it. */
+static const struct {
+    const char *key;
+    unsigned engines;
+} GROUPS[] = {{"engine", DETERMINISTIC | STATE_SPACE | ASPM},
+              {"shape", DETERMINISTIC | STATE_SPACE},
+              {"precision", DETERMINISTIC | STATE_SPACE | 1 << ENGINE_ASPM_FAST},
+              {"log_q", DETERMINISTIC},
+              {"warmup", STATE_SPACE | ASPM},
+              {"curve", STATE_SPACE},
+              {"inference", ASPM},
+              {"selectivity_scale", 1 << ENGINE_ASPM_FAST},
+              {"steps", FULL_ASPM}};
+
 bool models_engine_uses(Engine engine, const char *key)
 {
-    const char *const *deterministic =
-        NAMES("log_q", "tolerance", "iterations", "burn_in", "thin", "cpu_path");
-    const char *const *state_space = NAMES(
-        "curve", "r_m_correlation", "depletion_limit", "depletion_floor", "depletion_ceiling",
-        "soft_bounds", "bias_correct", "process_sd", "process_precision", "early_process_sd",
-        "extra_sd", "extra_error", "fixed_sd", "catchability", "q", "catch_error", "catch_sd",
-        "f_sd", "depletion_year", "depletion", "warmup", "draws", "target_acceptance", "max_depth");
-    return !word_in(key, engine == ENGINE_STATE_SPACE ? deterministic : state_space);
+    const Field *field = SECTION_KINDS[SECTION_MODEL].fields;
+    size_t group = 0;
+    for (; !word_is(field->key, key); field++) {
+        group +=
+            group + 1 < COUNT_OF(GROUPS) && word_is(field[1].key, GROUPS[group + 1].key) ? 1 : 0;
+    }
+    return (GROUPS[group].engines >> (unsigned)engine & 1U) != 0;
 }
 
 /* A key that the engine would pass over is refused, unless it came from [estimator], where it may
@@ -99,6 +120,14 @@ static bool check_sampler(const Section *section, ChainSettings sampler, Error *
                    kept, FEWEST_KEPT, MAX_KEPT_DRAWS);
 }
 
+bool models_check_precision(const Section *section, const Model *model, Error *error)
+{
+    const Distribution *prior = &model->precision;
+    return (prior->family == FAMILY_GAMMA && !prior->shows_lo && !prior->shows_hi) ||
+           FAIL_AT(error, section_place(section, "precision"),
+                   "precision must be gamma(shape, rate), without bounds");
+}
+
 static bool check_deterministic(const Section *section, const Model *model, Error *error)
 {
     if (model->k.family == FAMILY_FIXED) {
@@ -108,11 +137,8 @@ static bool check_deterministic(const Section *section, const Model *model, Erro
     if (model->log_q.family != FAMILY_UNIFORM) {
         return FAIL_AT(error, section_place(section, "log_q"), "log_q must be uniform(lo, hi)");
     }
-    if (model->precision.family != FAMILY_GAMMA) {
-        return FAIL_AT(error, section_place(section, "precision"),
-                       "precision must be gamma(shape, rate)");
-    }
-    return models_check_bounded(&model->shape, section_place(section, "shape"), error) &&
+    return models_check_precision(section, model, error) &&
+           models_check_bounded(&model->shape, section_place(section, "shape"), error) &&
            models_check_bounded(&model->initial_depletion,
                                 section_place(section, "initial_depletion"), error) &&
            (model->engine != ENGINE_MCMC || check_sampler(section, model->sampler, error));
@@ -157,7 +183,8 @@ static bool resolve_state_space(const Section *section, ModelKeys *keys, Error *
     return resolve_spreads(section, keys, error);
 }
 
-bool models_build(const Section *section, size_t scenario, Model *model, Error *error)
+bool models_build(const Settings *settings, const Section *section, size_t scenario, Model *model,
+                  Error *error)
 {
     ModelKeys keys = {0};
     section_fill(section, scenario, &keys);
@@ -165,6 +192,10 @@ bool models_build(const Section *section, size_t scenario, Model *model, Error *
     if (has(section, "k")) {
         keys.model.k = keys.k;
         keys.model.k_unit = K_IN_CATCH_UNITS;
+    }
+    if (has(section, "r0") && !estimator_is_age_structured(engine)) {
+        return FAIL_AT(error, section_place(section, "r0"),
+                       "only age-structured engines have r0; move it to their [model.NAME]");
     }
     if (!has(section, "max_rhat")) {
         keys.model.sampler.max_rhat = engine == ENGINE_MCMC ? 1.1 : 1.01;
@@ -175,8 +206,10 @@ bool models_build(const Section *section, size_t scenario, Model *model, Error *
     keys.model.nuts.chains = keys.model.sampler.chains;
     const bool ok =
         check_keys_suit(section, engine, error) && resolve_shape(section, &keys, error) &&
-        (engine == ENGINE_STATE_SPACE ? resolve_state_space(section, &keys, error)
-                                      : check_deterministic(section, &keys.model, error));
+        (engine != ENGINE_STATE_SPACE || resolve_state_space(section, &keys, error)) &&
+        (!estimator_is_age_structured(engine) ||
+         aspm_models_resolve(settings, section, scenario, &keys, error)) &&
+        (estimator_has_posterior(engine) || check_deterministic(section, &keys.model, error));
     *model = keys.model;
     return ok &&
            (kernel_select(model->cpu) != NULL ||
@@ -187,9 +220,9 @@ bool models_build(const Section *section, size_t scenario, Model *model, Error *
 bool models_keys_are_rivals(const char *a, const char *b)
 {
     const char *const *const groups[] = {
-        NAMES("k", "k_over_max_catch"), NAMES("shape", "m", "bmsy_over_k"),
-        NAMES("precision", "extra_sd"), NAMES("process_precision", "process_sd"),
-        NAMES("catchability", "q"),     NAMES("indices", "drop_indices")};
+        NAMES("k", "k_over_max_catch", "r0"), NAMES("shape", "m", "bmsy_over_k"),
+        NAMES("precision", "extra_sd"),       NAMES("process_precision", "process_sd"),
+        NAMES("catchability", "q"),           NAMES("indices", "drop_indices")};
     bool are_rivals = false;
     for (size_t i = 0; i < COUNT_OF(groups); i++) {
         are_rivals = are_rivals || (word_in(a, groups[i]) && word_in(b, groups[i]));

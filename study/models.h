@@ -2,6 +2,7 @@
 #ifndef GLAUCA_STUDY_MODELS_H
 #define GLAUCA_STUDY_MODELS_H
 
+#include "em/estimator.h"
 #include "study/settings.h"
 
 /* Beside the model, the keys that say one of its members in another way. */
@@ -9,6 +10,7 @@ typedef struct {
     Model model;
     Distribution k, m, process_sd, extra_sd;
     double bmsy_over_k;
+    double mortality_scale, growth_scale, maturity_scale, selectivity_scale;
 } ModelKeys;
 
 typedef struct {
@@ -20,9 +22,13 @@ typedef struct {
     bool resample_errors;
 } FitKeys;
 
-bool models_build(const Section *section, size_t scenario, Model *model, Error *error);
+bool models_build(const Settings *settings, const Section *section, size_t scenario, Model *model,
+                  Error *error);
 bool models_engine_uses(Engine engine, const char *key);
 bool models_keys_are_rivals(const char *a, const char *b);
+
+/* For the engines that integrate the precision out in closed form. */
+bool models_check_precision(const Section *section, const Model *model, Error *error);
 
 /* Refuses a prior whose density is infinite at an edge, which quadrature cannot integrate. */
 bool models_check_bounded(const Distribution *prior, Place place, Error *error);

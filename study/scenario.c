@@ -1,5 +1,6 @@
 #include "study/scenario.h"
 
+#include "study/biology.h"
 #include "study/models.h"
 
 #include <stdlib.h>
@@ -14,34 +15,6 @@ static const Section *history_of(const Scenario *scenario)
 {
     const Study *study = scenario->study;
     return study->histories.items[setting_value(&study->history, scenario->index)->choice];
-}
-
-static bool check_growth(const Section *section, const SexTraits *traits, Error *error)
-{
-    return (traits->age_2 > traits->age_1 && traits->length_2 > traits->length_1) ||
-           FAIL_AT(error,
-                   section_place(section, traits->age_2 > traits->age_1 ? "length_2" : "age_2"),
-                   "age_2 and length_2 must be above age_1 and length_1 in [%s]", section->label);
-}
-
-static bool check_biology(const Scenario *scenario, const LifeHistory *life, Error *error)
-{
-    const Section *stock = section_of(scenario, SECTION_STOCK);
-    const double most = recruitment_max_steepness(&life->recruitment);
-    if (life->recruitment.steepness > most) {
-        return FAIL_AT(error, section_place(stock, "steepness"),
-                       "steepness cannot be %g; on this stock-recruit curve it must be above 0.2 "
-                       "and at most %.4g",
-                       life->recruitment.steepness, most);
-    }
-    const Selectivity *selectivity = &life->selectivity;
-    if (selectivity->form == SELECTIVITY_DOMED &&
-        !(selectivity->descent_50 * selectivity->descent_width > 0)) {
-        return FAIL_AT(error, section_place(section_of(scenario, SECTION_FISHERY), "selectivity"),
-                       "a dome needs descent_length_50 and descent_width; add them to [fishery]");
-    }
-    return check_growth(section_of(scenario, SECTION_FEMALE), &life->sex[SEX_FEMALE], error) &&
-           check_growth(section_of(scenario, SECTION_MALE), &life->sex[SEX_MALE], error);
 }
 
 static bool check_years(const Section *fishery, const Fishing *fishing, Error *error)
@@ -59,12 +32,8 @@ static bool load_truth(Scenario *scenario, Error *error)
     LifeHistory life = {0};
     FisheryKeys fishery = {0};
     CatchKeys history = {0};
-    section_fill(section_of(scenario, SECTION_STOCK), index, &life);
-    section_fill(section_of(scenario, SECTION_FEMALE), index, &life.sex[SEX_FEMALE]);
-    section_fill(section_of(scenario, SECTION_MALE), index, &life.sex[SEX_MALE]);
     section_fill(section_of(scenario, SECTION_FISHERY), index, &fishery);
     section_fill(history_of(scenario), index, &history);
-    life.selectivity = fishery.selectivity;
     Fishing *fishing = &scenario->fishing;
     *fishing = fishery.fishing;
     const Series given[] = {[REMOVAL_TONNES] = history.tonnes,
@@ -74,7 +43,7 @@ static bool load_truth(Scenario *scenario, Error *error)
         fishing->unit++;
     }
     fishing->removals = given[fishing->unit];
-    if (!check_biology(scenario, &life, error) ||
+    if (!biology_load(&scenario->study->settings, index, &life, error) ||
         !check_years(section_of(scenario, SECTION_FISHERY), fishing, error)) {
         return false;
     }
@@ -151,9 +120,12 @@ static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error 
                                          &scenario->priors[prior], error);
     for (size_t model = 0; ok && model < study->settings.of[SECTION_MODEL].count; model++) {
         MethodPriors *method = &scenario->methods[model][prior];
-        *method = (MethodPriors){scenario->priors[prior], scenario->models[model].shape};
-        ok = !is_derived || methods_derived_prior(section, scenario->index, &scenario->stock, ages,
-                                                  &curve, method, error);
+        *method = (MethodPriors){scenario->priors[prior], scenario->models[model].shape,
+                                 scenario->models[model].aspm.steepness};
+        ok = (!is_derived || methods_derived_prior(section, scenario->index, &scenario->stock, ages,
+                                                   &curve, method, error)) &&
+             methods_steepness(section, scenario->index, &scenario->stock, &method->steepness,
+                               error);
     }
     return ok;
 }
@@ -169,7 +141,7 @@ static bool load_estimation(Scenario *scenario, Error *error)
                          "[prior.NAME]",
                          settings->path);
     for (size_t i = 0; ok && i < settings->of[SECTION_MODEL].count; i++) {
-        ok = models_build(settings->of[SECTION_MODEL].items[i], scenario->index,
+        ok = models_build(settings, settings->of[SECTION_MODEL].items[i], scenario->index,
                           &scenario->models[i], error);
     }
     for (size_t i = 0; ok && i < settings->of[SECTION_PRIOR].count; i++) {
@@ -217,24 +189,33 @@ bool scenario_draw(Scenario *scenario, size_t replicate, Error *error)
 
 static bool is_same(const Distribution *a, const Distribution *b)
 {
-    return a->family == b->family && a->a == b->a && a->b == b->b;
+    return a->family == b->family && a->a == b->a && a->b == b->b && a->lo == b->lo &&
+           a->hi == b->hi;
 }
 
-/* Consecutive priors with the same shape share one likelihood surface. */
+/* Consecutive priors that differ only in r share one likelihood surface. */
 static bool fit_model(const Scenario *scenario, size_t which, StreamKey stream,
                       Workspace *workspace, Fit *fits, Error *error)
 {
     const Sections *of = scenario->study->settings.of;
     const MethodPriors *methods = scenario->methods[which];
-    Model model = scenario->models[which];
+    Model model;
     Distribution rates[MAX_PRIORS];
     FitRequest request = {&scenario->data, &model, rates, 0,
                           stream_with_text(stream, of[SECTION_MODEL].items[which]->name)};
     bool ok = true;
     for (size_t first = 0, count = 0; ok && first < of[SECTION_PRIOR].count; first += count) {
-        model.shape = methods[first].shape;
+        model = scenario->models[which];
+        if (!is_same(&methods[first].shape, &model.shape)) {
+            model.shape = model.state_space.shape = methods[first].shape;
+            model.state_space.shape_is_m = false;
+            model.state_space.r_m_correlation = 0;
+        }
+        model.aspm.steepness = methods[first].steepness;
         for (count = 0; first + count < of[SECTION_PRIOR].count &&
-                        is_same(&methods[first + count].shape, &model.shape);
+                        is_same(&methods[first + count].shape, &model.shape) &&
+                        (!estimator_is_age_structured(model.engine) ||
+                         is_same(&methods[first + count].steepness, &model.aspm.steepness));
              count++) {
             rates[count] = methods[first + count].r;
         }

@@ -22,9 +22,9 @@ static bool is_read(Reading reading, SectionType type)
         return type == SECTION_JOINT;
     }
     if (reading == READ_FIT) {
-        return type >= SECTION_ESTIMATOR && type <= SECTION_FIT;
+        return type <= SECTION_FISHERY || (type >= SECTION_ESTIMATOR && type <= SECTION_FIT);
     }
-    return (reading == READ_STUDY && type != SECTION_FIT) ||
+    return (reading == READ_STUDY && type != SECTION_FIT && type != SECTION_FLEET) ||
            SECTION_KINDS[type].stage == STAGE_TRUTH;
 }
 
@@ -48,12 +48,14 @@ static bool find_type(const Builder *builder, const char *word, Place place, Sec
     }
     (void)FAIL_AT(builder->error, place, "unknown section [%s]", word);
     if (!suggestion_append(&suggestion, builder->error)) {
-        error_append(builder->error, builder->reading == READ_FIT
-                                         ? "; a fit's file has [model], [prior] and [fit]"
-                                     : builder->reading == READ_PRIOR
-                                         ? "; a prior file has [derivation], [traits], [limits], "
-                                           "[fishlife], [grid], [pushforward] and [weights]"
-                                         : "; \"glauca keys\" lists them");
+        error_append(
+            builder->error,
+            builder->reading == READ_FIT
+                ? "; a fit's file has [model], [prior] and [fit], and may have a biology and fleets"
+            : builder->reading == READ_PRIOR
+                ? "; a prior file has [derivation], [traits], [limits], "
+                  "[fishlife], [grid], [pushforward] and [weights]"
+                : "; \"glauca keys\" lists them");
     }
     return false;
 }
@@ -81,10 +83,15 @@ static Section *add_section(const Builder *builder, SectionType type, const char
     return sections->items[sections->count++] = section;
 }
 
+static bool has_names(const Builder *builder, SectionType type)
+{
+    return SECTION_KINDS[type].most > 1 && (builder->reading != READ_FIT || type == SECTION_FLEET);
+}
+
 static bool check_name(const Builder *builder, SectionType type, const char *name, Place place)
 {
     const char *kind = SECTION_KINDS[type].name;
-    const bool needs_name = SECTION_KINDS[type].most > 1 && builder->reading != READ_FIT;
+    const bool needs_name = has_names(builder, type);
     if (needs_name && *name == '\0') {
         return FAIL_AT(builder->error, place, "[%s] needs a name; write [%s.NAME]", kind, kind);
     }
@@ -222,6 +229,9 @@ static bool resolve_field(const Builder *builder, Section *section, size_t index
         section->resolved[index] = (*slot)->field == field ? *slot : NULL;
         return true;
     }
+    if (field->fallback == REQUIRED && builder->reading == READ_FIT) {
+        return true; /* only some engines need a biology, and they check it */
+    }
     if (field->fallback == REQUIRED) {
         const Section *lacking = *section->name == '\0' ? parent : section;
         return FAIL_AT(builder->error, lacking->place, "[%s] needs the key \"%s\". %s",
@@ -242,8 +252,7 @@ static bool resolve_type(const Builder *builder, SectionType type)
 {
     const SectionKind *kind = &SECTION_KINDS[type];
     const Sections *sections = &builder->settings->of[type];
-    const bool always_one =
-        kind->most == 1 || type == SECTION_INDEX || builder->reading == READ_FIT;
+    const bool always_one = !has_names(builder, type) || type == SECTION_INDEX;
     bool ok = sections->count > 0 || !always_one ||
               add_section(builder, type, "", (Place){builder->settings->path, 0}) != NULL;
     for (size_t i = 0; ok && i < sections->count; i++) {

@@ -10,7 +10,20 @@
 static bool is_standard(const Setting *setting)
 {
     static const char *const standard[] = {"steepness", "cv_catch", "cv_cpue", NULL};
-    return setting->section->type != SECTION_INDEX && word_in(setting->field->key, standard);
+    return (setting->section->type == SECTION_STOCK ||
+            setting->section->type == SECTION_OBSERVATION) &&
+           word_in(setting->field->key, standard);
+}
+
+static bool is_key_of_the_truth(const char *key)
+{
+    bool is_found = false;
+    for (const SectionKind *kind = SECTION_KINDS; kind->stage != STAGE_ESTIMATION; kind++) {
+        for (size_t i = 0; i < kind->n_fields; i++) {
+            is_found = is_found || word_is(kind->fields[i].key, key);
+        }
+    }
+    return is_found;
 }
 
 /* Keys that occur in one section only go by their own names: steepness, but male_growth_k. */
@@ -19,7 +32,8 @@ static const char *factor_name(Study *study, const Setting *setting, Error *erro
     const Section *section = setting->section;
     const SectionType type = section->type;
     const bool plain = SECTION_KINDS[type].most == 1 && type != SECTION_FEMALE &&
-                       type != SECTION_MALE && type != SECTION_LESLIE;
+                       type != SECTION_MALE && type != SECTION_LESLIE &&
+                       !(type == SECTION_ESTIMATOR && is_key_of_the_truth(setting->field->key));
     if (plain) {
         return setting->field->key;
     }

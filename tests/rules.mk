@@ -8,7 +8,7 @@ C_FILES := $(SOURCES) $(CLI_SOURCES) $(TEST_SOURCES)
 HEADERS := $(wildcard */*.h */*/*.h)
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: test test-sanitized test-cluster validate bench lint format
+.PHONY: fuzz test-install test test-sanitized test-cluster validate bench lint format
 
 $(BUILD)/has-test: $(BUILD)/has-build
 	@$(NEED) test && touch $@
@@ -38,7 +38,7 @@ validate: $(BUILD)/glauca $(VALIDATIONS)
 	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/support/peers.py tests/validation $(ONLY)
 
 bench: $(BUILD)/glauca $(BENCHES)
-	@$(NEED) peers
+	@$(NEED) peers stan
 	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/support/peers.py tests/bench $(ONLY)
 
 $(BUILD)/has-lint: $(BUILD)/has-test
@@ -55,3 +55,18 @@ lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(C_FILES))
 
 format:
 	@clang-format -i $(C_FILES) $(HEADERS)
+
+# Each reader under libFuzzer and the sanitizers, for SECONDS.
+SECONDS ?= 600
+FUZZERS := $(patsubst %.c,%,$(wildcard tests/fuzz/*$(ONLY).c))
+
+fuzz:
+	@$(NEED) fuzz
+	@$(MAKE) $(FUZZERS:%=run-%) BUILD=$(BUILD)/fuzz CC=clang VECTOR= CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link'
+
+$(BUILD)/tests/fuzz/%: $(BUILD)/objects/tests/fuzz/%.o $(BUILD)/libglauca.a
+	@mkdir -p $(@D)
+	@$(CC) -fopenmp $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) $^ $(LDLIBS) -o $@
+
+$(FUZZERS:%=run-%): run-%: $(BUILD)/%
+	@tests/fuzz/run $< $(SECONDS)

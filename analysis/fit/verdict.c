@@ -47,10 +47,11 @@ static void doubt_mode(const Posterior *posterior, Text *lines)
                         "inform, or narrow its prior.\n");
     }
     if (mode->agreeing < mode->starts) {
-        text_printf(lines,
-                    "Only %zu of %zu starting points led to this mode, which is the highest found; "
-                    "raise model.starts, or sample the posterior with model.inference = nuts.\n",
-                    mode->agreeing, mode->starts);
+        text_printf(
+            lines,
+            "Only %zu of %zu starting points led to this mode, which is the highest found; "
+            "raise model.starts, or sample the posterior with model.inference = posterior.\n",
+            mode->agreeing, mode->starts);
     }
     for (size_t i = 0; i < posterior->n_scalars; i++) {
         const Scalar *scalar = &posterior->scalars[i];

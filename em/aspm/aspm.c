@@ -2,7 +2,8 @@
 
 #include <gsl/gsl_randist.h>
 
-Unknown aspm_size(const FitRequest *request, double tonnes_per_recruit, size_t *dimension, double *unit)
+Unknown aspm_size(const FitRequest *request, double tonnes_per_recruit, size_t *dimension,
+                  double *unit)
 {
     const Model *model = request->model;
     *unit = model->k_unit == K_IN_MAX_CATCHES ? observations_max_catch(request->data) : 1;
@@ -13,7 +14,8 @@ Unknown aspm_size(const FitRequest *request, double tonnes_per_recruit, size_t *
 double aspm_start_size(const Unknown *size, double largest_catch, const gsl_rng *rng, double *x)
 {
     const double wanted = largest_catch * gsl_ran_flat(rng, 12, 40);
-    const double value = fmin(fmax(wanted, unknown_quantile(size, 0.02)), unknown_quantile(size, 0.98));
+    const double value =
+        fmin(fmax(wanted, unknown_quantile(size, 0.02)), unknown_quantile(size, 0.98));
     unknown_place(size, value, x);
     return value;
 }
@@ -22,18 +24,23 @@ static bool fit(bool (*build)(const FitRequest *, Arena *, Subject *, Error *), 
                 const FitRequest *request, Arena *arena, Posterior *posterior, Error *error)
 {
     Subject *subject = arena_array(arena, 1, sizeof *subject, error);
-    posterior->description = arena_printf(arena, error, "%s, %s", model,
+    posterior->description = arena_printf(
+        arena, error, "%s, %s", model,
         request->model->inference == INFERENCE_MODE ? "at its posterior mode" : "sampled by NUTS");
-    return subject != NULL && posterior->description != NULL && build(request, arena, subject, error) &&
+    return subject != NULL && posterior->description != NULL &&
+           build(request, arena, subject, error) &&
            inference_run(subject, request, arena, posterior, error);
 }
 
 bool aspm_posterior(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error)
 {
-    return fit(aspm_subject, "State-space age-structured production model", request, arena, posterior, error);
+    return fit(aspm_subject, "State-space age-structured production model", request, arena,
+               posterior, error);
 }
 
-bool aspm_fast_posterior(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error)
+bool aspm_fast_posterior(const FitRequest *request, Arena *arena, Posterior *posterior,
+                         Error *error)
 {
-    return fit(aspm_fast_subject, "Age-structured production model with known catch", request, arena, posterior, error);
+    return fit(aspm_fast_subject, "Age-structured production model with known catch", request,
+               arena, posterior, error);
 }

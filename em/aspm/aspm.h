@@ -5,14 +5,17 @@
 #include "em/inference.h"
 
 bool aspm_posterior(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
-bool aspm_fast_posterior(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
+bool aspm_fast_posterior(const FitRequest *request, Arena *arena, Posterior *posterior,
+                         Error *error);
 
 /* The two models themselves, in subject.c and fast.c. */
 bool aspm_subject(const FitRequest *request, Arena *arena, Subject *subject, Error *error);
 bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject, Error *error);
 
-/* The stock's size, from its prior on R0 or on K. Sets *unit to the tonnes of K in one unit of it. */
-Unknown aspm_size(const FitRequest *request, double tonnes_per_recruit, size_t *dimension, double *unit);
+/* The stock's size, from its prior on R0 or on K. Sets *unit to the tonnes of K in one unit of it.
+ */
+Unknown aspm_size(const FitRequest *request, double tonnes_per_recruit, size_t *dimension,
+                  double *unit);
 
 /* A size to start from, large enough to supply the catch if its prior allows. */
 double aspm_start_size(const Unknown *size, double largest_catch, const gsl_rng *rng, double *x);
@@ -26,7 +29,8 @@ static inline Recruits aspm_recruits(double h, double spawners)
 {
     const double divisor = 1 - h + spawners * (5 * h - 1);
     const double scale = 4 / (divisor * divisor);
-    return (Recruits){4 * h * spawners / divisor, scale * h * (1 - h), scale * spawners * (1 - spawners)};
+    return (Recruits){4 * h * spawners / divisor, scale * h * (1 - h),
+                      scale * spawners * (1 - spawners)};
 }
 
 /* At equilibrium, where a recruit spawns `spr` times its unfished output (Porch, Eq. 5). */

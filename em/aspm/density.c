@@ -33,8 +33,10 @@ static void read_parameters(Evaluation *now)
         tape->age_50[i] = read(now, &self->fleets[i].age_50);
         tape->mean_f[i] = read(now, &self->fleets[i].mean_f);
         for (size_t a = 0; a < self->n_ages; a++) {
-            const double past_half = (double)(a + self->settings->recruit_age) - tape->age_50[i].value;
-            tape->vulnerability.at[i][a] = 1 / (1 + exp(-past_half / self->fleets[i].settings.dispersion));
+            const double past_half =
+                (double)(a + self->settings->recruit_age) - tape->age_50[i].value;
+            tape->vulnerability.at[i][a] =
+                1 / (1 + exp(-past_half / self->fleets[i].settings.dispersion));
             tape->by_vulnerability.at[i][a] = 0;
         }
     }
@@ -55,7 +57,9 @@ static void set_rates(const Evaluation *now)
         year->by_spawners = 0;
         for (size_t i = 0; i < self->n_fleets; i++) {
             const Fleet *fleet = &self->fleets[i];
-            const double mean = fleet->cpue == NO_INDEX ? tape->mean_f[i].value : fleet->effort * exp(year->log_q[fleet->cpue]);
+            const double mean = fleet->cpue == NO_INDEX
+                                    ? tape->mean_f[i].value
+                                    : fleet->effort * exp(year->log_q[fleet->cpue]);
             const bool fishes = fleet->catches != NULL && fleet->catches[t] > 0;
             year->f[i] = fishes ? mean * exp(process_at(&fleet->efforts, now->x, t)) : 0;
             year->by_log_f[i] = year->by_log_biomass[i] = 0;
@@ -79,9 +83,13 @@ static void weigh_record(Evaluation *now, const Record *record, size_t i, size_t
     double by_error[MAX_YEARS];
     for (size_t n = 0; n < record->count; n++) {
         const AspmYear *year = &tape->years[record->years[n]];
-        errors[n] = record->log_values[n] - (k == NO_INDEX ? log(year->biomass[i] * year->f[i]) : log(year->biomass[i]) + year->log_q[k]);
+        errors[n] =
+            record->log_values[n] - (k == NO_INDEX ? log(year->biomass[i] * year->f[i])
+                                                   : log(year->biomass[i]) + year->log_q[k]);
     }
-    now->total += record->count == 0 ? 0 : record_weigh(record, errors, tape->core[CORE_CV].value, by_error, &tape->by_core[CORE_CV]);
+    now->total += record->count == 0 ? 0
+                                     : record_weigh(record, errors, tape->core[CORE_CV].value,
+                                                    by_error, &tape->by_core[CORE_CV]);
     for (size_t n = 0; n < record->count; n++) {
         AspmYear *year = &tape->years[record->years[n]];
         year->by_log_biomass[i] -= by_error[n];
@@ -95,7 +103,8 @@ static void weigh_record(Evaluation *now, const Record *record, size_t i, size_t
 
 static void weigh_process(Evaluation *now, const Process *process)
 {
-    now->total += process_weigh(process, now->x, now->tape->core[CORE_CV].value, now->gradient, &now->tape->by_core[CORE_CV]);
+    now->total += process_weigh(process, now->x, now->tape->core[CORE_CV].value, now->gradient,
+                                &now->tape->by_core[CORE_CV]);
 }
 
 static void pull_fleet(const Evaluation *now, size_t i)
@@ -107,14 +116,17 @@ static void pull_fleet(const Evaluation *now, size_t i)
         const double by = tape->years[t].by_log_f[i];
         process_pull(&fleet->efforts, t, by, now->gradient);
         if (fleet->cpue == NO_INDEX) {
-            unknown_pull(&fleet->mean_f, tape->mean_f[i], by / tape->mean_f[i].value, now->gradient);
+            unknown_pull(&fleet->mean_f, tape->mean_f[i], by / tape->mean_f[i].value,
+                         now->gradient);
         } else {
             pull_log_q(now, fleet->cpue, t, by);
         }
     }
     for (size_t a = 0; a < self->n_ages; a++) {
         const double v = tape->vulnerability.at[i][a];
-        unknown_pull(&fleet->age_50, tape->age_50[i], -tape->by_vulnerability.at[i][a] * v * (1 - v) / fleet->settings.dispersion, now->gradient);
+        unknown_pull(&fleet->age_50, tape->age_50[i],
+                     -tape->by_vulnerability.at[i][a] * v * (1 - v) / fleet->settings.dispersion,
+                     now->gradient);
     }
 }
 

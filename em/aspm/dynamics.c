@@ -16,7 +16,8 @@ static bool find_origin(const Aspm *self, AspmTape *tape, Origin *origin)
     origin->f[0] = tape->core[CORE_INITIAL_F].value;
     const bool is_possible = fates_find(self, &tape->vulnerability, origin->f, 1, &tape->fates);
     per_recruit_find(self, &tape->fates, &tape->vulnerability, origin->f, &origin->life);
-    origin->recruits = aspm_steady_recruits(tape->core[CORE_STEEPNESS].value, origin->life.spawners / self->unfished);
+    origin->recruits = aspm_steady_recruits(tape->core[CORE_STEEPNESS].value,
+                                            origin->life.spawners / self->unfished);
     return is_possible && origin->recruits.value > 0;
 }
 
@@ -30,7 +31,8 @@ static void count_year(const Aspm *self, const AspmTape *tape, AspmYear *year)
         const double biomass = year->numbers[a] * (a < oldest ? self->weight[a] : plus_weight);
         year->spawners += biomass * self->maturity[a] * tape->fates.spawning[a];
         for (size_t i = 0; i < self->n_fleets; i++) {
-            year->biomass[i] += biomass * tape->vulnerability.at[i][a] * tape->fates.exposed.at[i][a];
+            year->biomass[i] +=
+                biomass * tape->vulnerability.at[i][a] * tape->fates.exposed.at[i][a];
         }
     }
 }
@@ -58,12 +60,15 @@ bool aspm_project(const Aspm *self, const double *x, AspmTape *tape)
     tape->years[0].plus_age = origin.life.plus_age;
     for (size_t t = 0; is_possible && t < self->n_years; t++) {
         AspmYear *year = &tape->years[t];
-        year->young = t < lag ? origin.recruits
-                              : aspm_recruits(tape->core[CORE_STEEPNESS].value, year[-(ptrdiff_t)lag].spawners / (tape->r0 * self->unfished));
+        year->young =
+            t < lag ? origin.recruits
+                    : aspm_recruits(tape->core[CORE_STEEPNESS].value,
+                                    year[-(ptrdiff_t)lag].spawners / (tape->r0 * self->unfished));
         year->deviation = process_at(&self->recruitment, x, t);
         year->numbers[0] = tape->r0 * year->young.value * exp(year->deviation);
         year->mortality_scale = exp(process_at(&self->dying, x, t));
-        is_possible = fates_find(self, &tape->vulnerability, year->f, year->mortality_scale, &tape->fates);
+        is_possible =
+            fates_find(self, &tape->vulnerability, year->f, year->mortality_scale, &tape->fates);
         count_year(self, tape, year);
         if (t + 1 < self->n_years) {
             grow_older(self, &tape->fates, year, year + 1);
@@ -110,7 +115,8 @@ static void undo_count(const Aspm *self, AspmTape *tape, const AspmYear *year, P
 }
 
 /* Returns the derivative by the equilibrium's relative recruits, for the years that they supply. */
-static double undo_recruitment(const Aspm *self, AspmTape *tape, size_t t, double by_recruits, double *gradient)
+static double undo_recruitment(const Aspm *self, AspmTape *tape, size_t t, double by_recruits,
+                               double *gradient)
 {
     const size_t lag = self->settings->recruit_age;
     const AspmYear *year = &tape->years[t];
@@ -143,7 +149,8 @@ static void undo_origin(const Aspm *self, AspmTape *tape, PerRecruit *by, double
     tape->by_core[CORE_STEEPNESS] += by_relative * origin.recruits.by_steepness;
     by->spawners = by_relative * origin.recruits.by_spawners / self->unfished;
     per_recruit_pull(self, &tape->fates, &origin.life, by, &tape->pull);
-    fates_pull(self, &tape->vulnerability, origin.f, &tape->fates, &tape->pull, &tape->by_vulnerability);
+    fates_pull(self, &tape->vulnerability, origin.f, &tape->fates, &tape->pull,
+               &tape->by_vulnerability);
     tape->by_core[CORE_INITIAL_F] += tape->pull.by_f[0];
 }
 
@@ -159,7 +166,8 @@ void aspm_project_back(const Aspm *self, AspmTape *tape, double *gradient)
             undo_ageing(self, tape, year, &by);
         }
         undo_count(self, tape, year, &by);
-        fates_pull(self, &tape->vulnerability, year->f, &tape->fates, &tape->pull, &tape->by_vulnerability);
+        fates_pull(self, &tape->vulnerability, year->f, &tape->fates, &tape->pull,
+                   &tape->by_vulnerability);
         for (size_t i = 0; i < self->n_fleets; i++) {
             year->by_log_f[i] += tape->pull.by_f[i] * year->f[i];
         }

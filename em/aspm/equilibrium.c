@@ -1,4 +1,5 @@
-/* Steady states under the model's own pulses of catch, so that a stock started at one stays there. */
+/* Steady states under the model's own pulses of catch, so that a stock started at one stays there.
+ */
 #include "base/solve.h"
 #include "em/aspm/model.h"
 
@@ -9,7 +10,8 @@ typedef struct {
     double spawners; /* per unfished recruit, at the F last tried */
 } Harvest;
 
-void per_recruit_find(const Aspm *self, const Fates *fates, const ByGear *vulnerability, const double *f, PerRecruit *out)
+void per_recruit_find(const Aspm *self, const Fates *fates, const ByGear *vulnerability,
+                      const double *f, PerRecruit *out)
 {
     const size_t oldest = self->n_ages - 1;
     const double stays = fates->left[oldest];
@@ -18,7 +20,9 @@ void per_recruit_find(const Aspm *self, const Fates *fates, const ByGear *vulner
     double alive = 1;
     for (size_t a = 0; a <= oldest; alive *= fates->left[a++]) {
         out->numbers[a] = a < oldest ? alive : alive / (1 - stays);
-        const double biomass = out->numbers[a] * (a < oldest ? self->weight[a] : aspm_plus_weight(self, out->plus_age).value);
+        const double biomass =
+            out->numbers[a] *
+            (a < oldest ? self->weight[a] : aspm_plus_weight(self, out->plus_age).value);
         out->spawners += biomass * self->maturity[a] * fates->spawning[a];
         for (size_t i = 0; i < self->n_fleets; i++) {
             out->yield += biomass * f[i] * vulnerability->at[i][a] * fates->exposed.at[i][a];
@@ -26,7 +30,8 @@ void per_recruit_find(const Aspm *self, const Fates *fates, const ByGear *vulner
     }
 }
 
-void per_recruit_pull(const Aspm *self, const Fates *fates, const PerRecruit *found, const PerRecruit *by, FatesPull *pull)
+void per_recruit_pull(const Aspm *self, const Fates *fates, const PerRecruit *found,
+                      const PerRecruit *by, FatesPull *pull)
 {
     const size_t oldest = self->n_ages - 1;
     const Dual plus = aspm_plus_weight(self, found->plus_age);
@@ -35,7 +40,8 @@ void per_recruit_pull(const Aspm *self, const Fates *fates, const PerRecruit *fo
     for (size_t a = self->n_ages; a-- > 0;) {
         const double by_biomass = by->spawners * self->maturity[a] * found->numbers[a];
         const double weight = a < oldest ? self->weight[a] : plus.value;
-        const double own = by->numbers[a] * found->numbers[a] + by_biomass * weight * fates->spawning[a];
+        const double own =
+            by->numbers[a] * found->numbers[a] + by_biomass * weight * fates->spawning[a];
         const double by_plus_age = by->plus_age + by_biomass * fates->spawning[a] * plus.slope;
         pull->spawning[a] = by_biomass * weight;
         pull->left[a] = a < oldest ? later / fates->left[a] : (own + by_plus_age / leaves) / leaves;
@@ -75,13 +81,15 @@ static double steady_yield(double apical, void *context)
     return recruits * life.yield;
 }
 
-Benchmarks aspm_benchmarks(const Aspm *self, const ByGear *vulnerability, const double *f, double r0, double h)
+Benchmarks aspm_benchmarks(const Aspm *self, const ByGear *vulnerability, const double *f,
+                           double r0, double h)
 {
     Harvest harvest = {self, vulnerability, .h = h};
     for (size_t i = 0; i < self->n_fleets; i++) {
         harvest.shares[i] = f[i] / aspm_apical_f(self, vulnerability, f);
     }
-    const double f_msy = solve_peak((gsl_function){steady_yield, &harvest}, 1e-5, MAX_FISHING_MORTALITY, 16);
+    const double f_msy =
+        solve_peak((gsl_function){steady_yield, &harvest}, 1e-5, MAX_FISHING_MORTALITY, 16);
     const double yield = steady_yield(f_msy, &harvest);
     return (Benchmarks){r0 * yield, r0 * harvest.spawners, f_msy};
 }

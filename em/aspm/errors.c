@@ -15,7 +15,8 @@ double errors_log_sd(ErrorSeries errors, double cv)
     return sqrt(innovation_variance(errors.relative_cv, cv).value / (1 - rho * rho));
 }
 
-double process_weigh(const Process *process, const double *x, double cv, double *gradient, double *by_cv)
+double process_weigh(const Process *process, const double *x, double cv, double *gradient,
+                     double *by_cv)
 {
     if (process->count == 0) {
         return 0;
@@ -35,7 +36,8 @@ double process_weigh(const Process *process, const double *x, double cv, double 
 }
 
 /* Across a gap, the error's memory fades and its innovations add up. */
-double record_weigh(const Record *record, const double *errors, double cv, double *by_error, double *by_cv)
+double record_weigh(const Record *record, const double *errors, double cv, double *by_error,
+                    double *by_cv)
 {
     const double rho = record->errors.autocorrelation;
     double total = 0;
@@ -48,7 +50,8 @@ double record_weigh(const Record *record, const double *errors, double cv, doubl
         }
         double memory = i > 0 ? rho : 0;
         double innovations = 1;
-        for (size_t year = i > 0 ? record->years[i - 1] + 1 : SIZE_MAX; year < record->years[i]; year++) {
+        for (size_t year = i > 0 ? record->years[i - 1] + 1 : SIZE_MAX; year < record->years[i];
+             year++) {
             innovations += memory * memory;
             memory *= rho;
         }

@@ -7,7 +7,8 @@
 
 enum { BY_SIZE, BY_STEEPNESS, BY_COUNT, MOST_CLASSES = SEX_COUNT * (OLDEST_AGE + 1) };
 
-/* A catch that would need more than this F is missed, at the cost of a lognormal error this wide. */
+/* A catch that would need more than this F is missed, at the cost of a lognormal error this wide.
+ */
 #define HIGHEST_F 3.0
 #define SHORTFALL_SD 0.05
 
@@ -39,9 +40,9 @@ typedef struct {
 } FastTape;
 
 typedef struct {
-    double numbers[1 + BY_COUNT][MOST_CLASSES]; /* then their derivatives */
+    double numbers[1 + BY_COUNT][MOST_CLASSES];         /* then their derivatives */
     double survival[MOST_CLASSES], share[MOST_CLASSES]; /* e^-Z, and w (1 - e^-Z)/Z */
-    double biomass, biomass_slope; /* exploitable, and by F */
+    double biomass, biomass_slope;                      /* exploitable, and by F */
 } Cohorts;
 
 static double total(const Fast *self, const double *numbers, const double *each)
@@ -81,7 +82,8 @@ static double solve_f(const Fast *self, double wanted, double f, Cohorts *cohort
     double crowding = -cohorts->biomass_slope / cohorts->biomass;
     for (int iteration = 0; iteration < 30; iteration++) {
         const double room = biomass - wanted * crowding;
-        const double next = room > 0 ? fmin(wanted * (1 - crowding * f) / room, HIGHEST_F) : HIGHEST_F;
+        const double next =
+            room > 0 ? fmin(wanted * (1 - crowding * f) / room, HIGHEST_F) : HIGHEST_F;
         if (iteration > 0 && fabs(next - f) <= 1e-11 * next) {
             break;
         }
@@ -121,7 +123,8 @@ static void grow_older(const Fast *self, const double f_by[BY_COUNT], Cohorts *c
         const double more_f = row > 0 ? f_by[row - 1] : 0;
         double left[MOST_CLASSES];
         for (size_t c = 0; c < self->n_classes; c++) {
-            left[c] = cohorts->survival[c] * (numbers[c] - more_f * self->selectivity[c] * cohorts->numbers[0][c]);
+            left[c] = cohorts->survival[c] *
+                      (numbers[c] - more_f * self->selectivity[c] * cohorts->numbers[0][c]);
         }
         memcpy(numbers + 1, left, (self->n_classes - 1) * sizeof *left);
         for (size_t oldest = self->n_ages - 1; oldest < self->n_classes; oldest += self->n_ages) {
@@ -131,18 +134,25 @@ static void grow_older(const Fast *self, const double f_by[BY_COUNT], Cohorts *c
 }
 
 /* One year, with `wanted` in the model's units. Adds any cost of a missed catch. */
-static void fish(const Fast *self, double wanted, double last_f, Cohorts *cohorts, FastYear *year, Tangent *density)
+static void fish(const Fast *self, double wanted, double last_f, Cohorts *cohorts, FastYear *year,
+                 Tangent *density)
 {
     const double f = solve_f(self, wanted, last_f, cohorts);
     const double biomass = cohorts->biomass;
     const double shortfall = f < HIGHEST_F ? 0 : log(wanted / (f * biomass)) / SHORTFALL_SD;
     double f_by[BY_COUNT];
-    *year = (FastYear){f, f * biomass, total(self, cohorts->numbers[0], self->status), {log(biomass), {0}}};
+    const bool is_exploitable = self->model->aspm.status_biomass == BIOMASS_EXPLOITABLE;
+    const double status = is_exploitable
+                              ? biomass / self->stock.unfished.biomass[BIOMASS_EXPLOITABLE]
+                              : total(self, cohorts->numbers[0], self->status);
+    *year = (FastYear){f, f * biomass, status, {log(biomass), {0}}};
     density->value -= shortfall * shortfall / 2;
     for (size_t by = 0; by < BY_COUNT; by++) {
         const double direct = total(self, cohorts->numbers[1 + by], cohorts->share);
         const double log_wanted_by = by == BY_SIZE ? -1 : 0;
-        f_by[by] = f < HIGHEST_F ? (wanted * log_wanted_by - f * direct) / (biomass + f * cohorts->biomass_slope) : 0;
+        f_by[by] = f < HIGHEST_F ? (wanted * log_wanted_by - f * direct) /
+                                       (biomass + f * cohorts->biomass_slope)
+                                 : 0;
         year->log_biomass.by[by] = (direct + f_by[by] * cohorts->biomass_slope) / biomass;
         density->by[by] -= shortfall * (log_wanted_by - year->log_biomass.by[by]) / SHORTFALL_SD;
     }
@@ -166,8 +176,8 @@ static bool project(const Fast *self, FastTape *tape, Tangent *density)
     apply(self, 0, &cohorts);
     for (size_t t = 0; steady.value > 0 && t < self->data->n_years; t++) {
         spawn(self, tape->h, &cohorts);
-        fish(self, self->data->catches[t] / thousands_of_recruits(self, tape->k), t > 0 ? tape->years[t - 1].f : 0,
-             &cohorts, &tape->years[t], density);
+        fish(self, self->data->catches[t] / thousands_of_recruits(self, tape->k),
+             t > 0 ? tape->years[t - 1].f : 0, &cohorts, &tape->years[t], density);
     }
     return steady.value > 0;
 }
@@ -206,8 +216,10 @@ static double log_density(const void *model, const double *x, double *gradient, 
     const Fast *self = model;
     FastTape *tape = memory;
     Tangent density = {0};
-    const Dual size = unknown_read(&self->unknowns[BY_SIZE], x, self->barrier, &density.value, gradient);
-    const Dual h = unknown_read(&self->unknowns[BY_STEEPNESS], x, self->barrier, &density.value, gradient);
+    const Dual size =
+        unknown_read(&self->unknowns[BY_SIZE], x, self->barrier, &density.value, gradient);
+    const Dual h =
+        unknown_read(&self->unknowns[BY_STEEPNESS], x, self->barrier, &density.value, gradient);
     tape->k = size.value * self->unit;
     tape->h = h.value;
     if (!project(self, tape, &density)) {
@@ -224,29 +236,39 @@ static double log_density(const void *model, const double *x, double *gradient, 
 static void start(const void *model, const gsl_rng *rng, double *x)
 {
     const Fast *self = model;
-    (void)aspm_start_size(&self->unknowns[BY_SIZE], observations_max_catch(self->data) / self->unit, rng, x);
-    unknown_place(&self->unknowns[BY_STEEPNESS], unknown_quantile(&self->unknowns[BY_STEEPNESS], 0.05 + 0.9 * gsl_rng_uniform(rng)), x);
+    (void)aspm_start_size(&self->unknowns[BY_SIZE], observations_max_catch(self->data) / self->unit,
+                          rng, x);
+    unknown_place(
+        &self->unknowns[BY_STEEPNESS],
+        unknown_quantile(&self->unknowns[BY_STEEPNESS], 0.05 + 0.9 * gsl_rng_uniform(rng)), x);
 }
 
-static void describe_paths(const Fast *self, const FastTape *tape, const Stock *stock, Posterior *posterior, size_t draw)
+static void describe_paths(const Fast *self, const FastTape *tape, const Stock *stock,
+                           Posterior *posterior, size_t draw)
 {
     const Biomass kind = self->model->aspm.status_biomass;
     const double scale = thousands_of_recruits(self, tape->k);
     for (size_t t = 0; t < self->data->n_years; t++) {
         const FastYear *year = &tape->years[t];
         const double biomass = year->status * stock->unfished.biomass[kind];
-        const double values[PATH_COUNT] = {scale * biomass, year->status, biomass / stock->at_msy.biomass[kind],
-                                           fmin(year->f / stock->at_msy.f, F_FMSY_CAP), scale * year->yield, 0};
+        const double values[PATH_COUNT] = {scale * biomass,
+                                           year->status,
+                                           biomass / stock->at_msy.biomass[kind],
+                                           fmin(year->f / stock->at_msy.f, F_FMSY_CAP),
+                                           scale * year->yield,
+                                           0};
         posterior_set_year(posterior->paths, posterior, t, draw, values);
         for (size_t k = 0; k < self->data->n_indices; k++) {
-            posterior_set_index(posterior, k, t, draw, exp(tape->log_q[k] + year->log_biomass.value), tape->sd[k]);
+            posterior_set_index(posterior, k, t, draw,
+                                exp(tape->log_q[k] + year->log_biomass.value), tape->sd[k]);
         }
     }
 }
 
 enum { SCALAR_H = QUANTITY_COUNT, SCALAR_R0, SCALAR_B_MSY, SCALAR_F_MSY, SCALAR_COUNT };
 
-static void describe(const void *model, const void *memory, double *scalars, Posterior *posterior, size_t draw)
+static void describe(const void *model, const void *memory, double *scalars, Posterior *posterior,
+                     size_t draw)
 {
     const Fast *self = model;
     const FastTape *tape = memory;
@@ -263,7 +285,8 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
     scalars[QUANTITY_DEPLETION] = last->status;
     scalars[QUANTITY_K] = tape->k;
     scalars[QUANTITY_P] = NAN;
-    scalars[QUANTITY_B_BMSY] = last->status * stock.unfished.biomass[kind] / stock.at_msy.biomass[kind];
+    scalars[QUANTITY_B_BMSY] =
+        last->status * stock.unfished.biomass[kind] / stock.at_msy.biomass[kind];
     scalars[QUANTITY_F_FMSY] = fmin(last->f / stock.at_msy.f, F_FMSY_CAP);
     scalars[SCALAR_H] = tape->h;
     scalars[SCALAR_R0] = 1000 * scale;
@@ -286,7 +309,9 @@ static void lay_out_classes(Fast *self)
     self->n_classes = SEX_COUNT * self->n_ages;
     for (size_t c = 0; c < self->n_classes; c++) {
         const AgeClass *class = &schedule->at[c / self->n_ages][c % self->n_ages];
-        const double each[] = {[BIOMASS_MATURE] = class->mature_weight, [BIOMASS_OUTPUT] = class->output, [BIOMASS_TOTAL] = class->weight};
+        const double each[] = {[BIOMASS_MATURE] = class->mature_weight,
+                               [BIOMASS_OUTPUT] = class->output,
+                               [BIOMASS_TOTAL] = class->weight};
         self->mortality[c] = class->mortality;
         self->selectivity[c] = class->selectivity;
         self->caught_weight[c] = class->selected_weight;
@@ -313,15 +338,16 @@ bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject
     self->unknowns[BY_SIZE] = aspm_size(request, tonnes_each, &dimension, &self->unit);
     self->unknowns[BY_STEEPNESS] = unknown_make(request->model->aspm.steepness, 1, &dimension);
     const bool is_r0 = request->model->aspm.size_is_r0;
-    *subject = (Subject){
-        {self, dimension, sizeof(FastTape) + self->data->n_years * sizeof(FastYear), log_density, start},
-        &self->barrier,
-        {[QUANTITY_K] = {.unknown = is_r0 ? NULL : &self->unknowns[BY_SIZE], self->unit},
-         [SCALAR_H] = {"h", .unknown = &self->unknowns[BY_STEEPNESS], 1},
-         [SCALAR_R0] = {"r0", .unknown = is_r0 ? &self->unknowns[BY_SIZE] : NULL, 1},
-         [SCALAR_B_MSY] = {.name = "b_msy"},
-         [SCALAR_F_MSY] = {.name = "f_msy"}},
-        SCALAR_COUNT,
-        describe};
+    *subject =
+        (Subject){{self, dimension, sizeof(FastTape) + self->data->n_years * sizeof(FastYear),
+                   log_density, start},
+                  &self->barrier,
+                  {[QUANTITY_K] = {.unknown = is_r0 ? NULL : &self->unknowns[BY_SIZE], self->unit},
+                   [SCALAR_H] = {"h", .unknown = &self->unknowns[BY_STEEPNESS], 1},
+                   [SCALAR_R0] = {"r0", .unknown = is_r0 ? &self->unknowns[BY_SIZE] : NULL, 1},
+                   [SCALAR_B_MSY] = {.name = "b_msy"},
+                   [SCALAR_F_MSY] = {.name = "f_msy"}},
+                  SCALAR_COUNT,
+                  describe};
     return true;
 }

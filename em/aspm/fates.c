@@ -1,18 +1,22 @@
-/* Within a year: natural mortality in each step, and then a pulse of catch by each fleet in turn. */
+/* Within a year: natural mortality in each step, and then a pulse of catch by each fleet in turn.
+ */
 #include "em/aspm/model.h"
 
 #include <string.h>
 
 #define LEAST_ESCAPE 0.02
 
-bool fates_find(const Aspm *self, const ByGear *vulnerability, const double *f, double mortality_scale, Fates *fates)
+bool fates_find(const Aspm *self, const ByGear *vulnerability, const double *f,
+                double mortality_scale, Fates *fates)
 {
     const size_t n = self->n_ages;
     const size_t steps = self->settings->steps;
     double *restrict left = fates->left;
     for (size_t a = 0; a < n; a++) {
         const bool is_as_before = a > 0 && self->mortality[a] == self->mortality[a - 1];
-        fates->survival[a] = is_as_before ? fates->survival[a - 1] : exp(-mortality_scale * self->mortality[a] / (double)steps);
+        fates->survival[a] = is_as_before
+                                 ? fates->survival[a - 1]
+                                 : exp(-mortality_scale * self->mortality[a] / (double)steps);
         left[a] = 1;
     }
     bool is_possible = true;
@@ -72,7 +76,8 @@ void fates_pull(const Aspm *self, const ByGear *vulnerability, const double *f, 
             left *= revive;
             later += step == self->settings->spawning_step ? left * pull->spawning[a] : 0;
         }
-        pull->by_log_mortality += self->dying.count > 0 ? by_log_survival * log(fates->survival[a]) : 0;
+        pull->by_log_mortality +=
+            self->dying.count > 0 ? by_log_survival * log(fates->survival[a]) : 0;
         for (size_t i = 0; i < self->n_fleets; i++) {
             const double by_rate = -by_log_escape[i] * undo[i] * self->fleets[i].per_step;
             pull->by_f[i] += by_rate * vulnerability->at[i][a];
@@ -87,7 +92,9 @@ Dual aspm_plus_weight(const Aspm *self, double mean_age)
 {
     const SexTraits *traits = &self->settings->life.sex[SEX_FEMALE];
     const double length = life_history_length(traits, mean_age);
-    const double growth = pow(life_history_length(traits, mean_age + 1) / length, traits->growth_shape) - 1;
+    const double growth =
+        pow(life_history_length(traits, mean_age + 1) / length, traits->growth_shape) - 1;
     const double weight = life_history_weight(traits, length) / 1000;
-    return (Dual){weight, weight * traits->weight_b / traits->growth_shape * growth * traits->growth_k / -expm1(-traits->growth_k)};
+    return (Dual){weight, weight * traits->weight_b / traits->growth_shape * growth *
+                              traits->growth_k / -expm1(-traits->growth_k)};
 }

@@ -10,8 +10,8 @@ static Process make_process(ErrorSeries errors, size_t first_year, size_t count,
 }
 
 /* Of the values above zero. With SEs, each CV is in proportion to its SE over the smallest. */
-static bool make_record(const Aspm *self, ErrorSeries errors, const double *values, const double *se,
-                        Arena *arena, Record *record, Error *error)
+static bool make_record(const Aspm *self, ErrorSeries errors, const double *values,
+                        const double *se, Arena *arena, Record *record, Error *error)
 {
     *record = (Record){errors, 0, arena_array(arena, self->n_years, sizeof(size_t), error),
                        arena_array(arena, self->n_years, sizeof(double), error),
@@ -29,7 +29,8 @@ static bool make_record(const Aspm *self, ErrorSeries errors, const double *valu
         record->scales[record->count] = se != NULL ? se[t] / smallest : 1;
         record->count += values[t] > 0 ? 1 : 0;
     }
-    return smallest > 0 || FAIL_INPUT(error, "an SE of 0 cannot weigh an index; correct it, or set use_se = no");
+    return smallest > 0 ||
+           FAIL_INPUT(error, "an SE of 0 cannot weigh an index; correct it, or set use_se = no");
 }
 
 static bool init_ages(Aspm *self, Error *error)
@@ -41,7 +42,8 @@ static bool init_ages(Aspm *self, Error *error)
     self->n_ages = settings->life.max_age + 1 - settings->recruit_age;
     for (size_t a = 0; a < self->n_ages; a++) {
         const double age = (double)(a + settings->recruit_age);
-        self->mortality[a] = series_at(&traits->natural_mortality, age);
+        self->mortality[a] =
+            life_history_mortality(&settings->life, SEX_FEMALE, a + settings->recruit_age);
         self->weight[a] = life_history_weight(traits, life_history_length(traits, age)) / 1000;
         self->maturity[a] = females.maturity[a + settings->recruit_age];
     }
@@ -73,9 +75,11 @@ static bool gather_fleets(Aspm *self, Error *error)
         self->fleets[i].catches = data->n_fleets > 0 ? data->fleet_catches[i] : data->catches;
     }
     self->n_fleets = n_columns;
-    for (const FleetSettings *given = settings->fleets; given < settings->fleets + settings->n_fleets; given++) {
+    for (const FleetSettings *given = settings->fleets;
+         given < settings->fleets + settings->n_fleets; given++) {
         size_t i = 0;
-        while (i < self->n_fleets && !table_heading_is(self->fleets[i].settings.name, given->name)) {
+        while (i < self->n_fleets &&
+               !table_heading_is(self->fleets[i].settings.name, given->name)) {
             i++;
         }
         self->n_fleets += i == self->n_fleets ? 1 : 0;
@@ -85,8 +89,10 @@ static bool gather_fleets(Aspm *self, Error *error)
             is_used = is_used || table_heading_is(data->names[k], given->name);
         }
         if (!is_used) {
-            return FAIL_INPUT(error, "[fleet.%s] matches no column of catch and no index; name it after "
-                              "one, or list its indices", given->name);
+            return FAIL_INPUT(error,
+                              "[fleet.%s] matches no column of catch and no index; name it after "
+                              "one, or list its indices",
+                              given->name);
         }
     }
     return true;
@@ -102,8 +108,11 @@ static bool claim_listed(Aspm *self, size_t i, Arena *arena, Error *error)
         while (k < self->n_indices && !table_heading_is(self->data->names[k], names.items[n])) {
             k++;
         }
-        ok = k < self->n_indices || FAIL_INPUT(error, "[fleet.%s] lists the index \"%s\", which is not among "
-                                               "those being fitted; check its heading", fleet->name, names.items[n]);
+        ok = k < self->n_indices ||
+             FAIL_INPUT(error,
+                        "[fleet.%s] lists the index \"%s\", which is not among "
+                        "those being fitted; check its heading",
+                        fleet->name, names.items[n]);
         self->indices[ok ? k : 0].fleet = i;
     }
     return ok;
@@ -114,7 +123,8 @@ static bool assign_indices(Aspm *self, Arena *arena, Error *error)
 {
     for (size_t pair = 0; pair < self->n_fleets * self->n_indices; pair++) {
         const size_t k = pair % self->n_indices;
-        if (table_heading_is(self->data->names[k], self->fleets[pair / self->n_indices].settings.name)) {
+        if (table_heading_is(self->data->names[k],
+                             self->fleets[pair / self->n_indices].settings.name)) {
             self->indices[k].fleet = pair / self->n_indices;
         }
     }
@@ -149,15 +159,18 @@ static bool init_fleet(Aspm *self, size_t i, Arena *arena, Error *error)
     Fleet *fleet = &self->fleets[i];
     open_season(self, fleet);
     find_cpue(self, i, fleet);
-    if (fleet->catches != NULL && !make_record(self, fleet->settings.catches, fleet->catches, NULL, arena, &fleet->record, error)) {
+    if (fleet->catches != NULL && !make_record(self, fleet->settings.catches, fleet->catches, NULL,
+                                               arena, &fleet->record, error)) {
         return false;
     }
     const bool fishes = fleet->record.count > 0;
     fleet->age_50 = unknown_make(fleet->settings.age_50, 1, &self->dimension);
-    fleet->mean_f = unknown_make(fishes && fleet->cpue == NO_INDEX ? any_f : distribution_fixed(0), 1, &self->dimension);
-    fleet->efforts = make_process(fleet->settings.effort, fishes ? fleet->record.years[0] : 0,
-                                  fishes ? fleet->record.years[fleet->record.count - 1] + 1 - fleet->record.years[0] : 0,
-                                  &self->dimension);
+    fleet->mean_f = unknown_make(fishes && fleet->cpue == NO_INDEX ? any_f : distribution_fixed(0),
+                                 1, &self->dimension);
+    fleet->efforts = make_process(
+        fleet->settings.effort, fishes ? fleet->record.years[0] : 0,
+        fishes ? fleet->record.years[fleet->record.count - 1] + 1 - fleet->record.years[0] : 0,
+        &self->dimension);
     return true;
 }
 
@@ -168,7 +181,8 @@ static bool init_index(Aspm *self, size_t k, Arena *arena, Error *error)
     const Fleet *fleet = &self->fleets[index->fleet];
     Record *record = &index->record;
     if (!make_record(self, fleet->settings.index, data->index[k],
-                     self->settings->uses_se && data->has_se[k] ? data->se[k] : NULL, arena, record, error)) {
+                     self->settings->uses_se && data->has_se[k] ? data->se[k] : NULL, arena, record,
+                     error)) {
         return false;
     }
     record->count = record->count >= 2 ? record->count : 0;
@@ -180,12 +194,15 @@ static bool init_index(Aspm *self, size_t k, Arena *arena, Error *error)
     Distribution prior = record->count > 0 ? self->settings->relative_q : distribution_fixed(1);
     if (prior.family == FAMILY_UNIFORM && fleet->record.count > 0) {
         /* Table 3 bounds q above by the fleet's own largest catch. */
-        prior.hi = prior.b = prior.hi * largest / exp(gsl_stats_max(fleet->record.log_values, 1, fleet->record.count));
+        prior.hi = prior.b = prior.hi * largest /
+                             exp(gsl_stats_max(fleet->record.log_values, 1, fleet->record.count));
     }
     index->q_unit = exp(log_mean) / largest;
     index->relative_q = unknown_make(prior, 1, &self->dimension);
-    index->drift = make_process(fleet->settings.catchability, record->years[0],
-                                record->count > 0 ? record->years[record->count - 1] + 1 - record->years[0] : 0, &self->dimension);
+    index->drift = make_process(
+        fleet->settings.catchability, record->years[0],
+        record->count > 0 ? record->years[record->count - 1] + 1 - record->years[0] : 0,
+        &self->dimension);
     return true;
 }
 
@@ -211,7 +228,8 @@ bool aspm_init(Aspm *self, const FitRequest *request, Arena *arena, Error *error
     self->data = request->data;
     self->n_years = request->data->n_years;
     self->n_indices = request->data->n_indices;
-    bool ok = init_ages(self, error) && gather_fleets(self, error) && assign_indices(self, arena, error);
+    bool ok =
+        init_ages(self, error) && gather_fleets(self, error) && assign_indices(self, arena, error);
     for (size_t i = 0; ok && i < self->n_fleets; i++) {
         ok = init_fleet(self, i, arena, error);
     }

@@ -24,12 +24,13 @@ typedef struct {
     double *log_values, *scales;
 } Record;
 
-/* One that catches nothing is a survey. Where a fleet has exactly one index, that is its CPUE: its F
- * is q times an effort whose mean is that of catch over CPUE. Otherwise its mean F is estimated. */
+/* One that catches nothing is a survey. Where a fleet has exactly one index, that is its CPUE: its
+ * F is q times an effort whose mean is that of catch over CPUE. Otherwise its mean F is estimated.
+ */
 typedef struct {
     FleetSettings settings;
     const double *catches; /* NULL for a survey */
-    bool is_open[MAX_STEPS];
+    bool is_open[MAX_YEAR_STEPS];
     double per_step; /* 1 / the steps in its season */
     size_t cpue;     /* or NO_INDEX */
     double effort;
@@ -111,20 +112,27 @@ bool aspm_init(Aspm *self, const FitRequest *request, Arena *arena, Error *error
 
 /* In fates.c. The first is false if a pulse would take nearly every fish. The second uses up
  * `pull`, and adds to by_vulnerability. */
-bool fates_find(const Aspm *self, const ByGear *vulnerability, const double *f, double mortality_scale, Fates *fates);
+bool fates_find(const Aspm *self, const ByGear *vulnerability, const double *f,
+                double mortality_scale, Fates *fates);
 void fates_pull(const Aspm *self, const ByGear *vulnerability, const double *f, const Fates *fates,
                 FatesPull *pull, ByGear *by_vulnerability);
 Dual aspm_plus_weight(const Aspm *self, double mean_age);
 
-/* In equilibrium.c. Benchmarks keep the fleets' shares of `f`, and F is that of the most fished age. */
-void per_recruit_find(const Aspm *self, const Fates *fates, const ByGear *vulnerability, const double *f, PerRecruit *out);
-void per_recruit_pull(const Aspm *self, const Fates *fates, const PerRecruit *found, const PerRecruit *by, FatesPull *pull);
+/* In equilibrium.c. Benchmarks keep the fleets' shares of `f`, and F is that of the most fished
+ * age. */
+void per_recruit_find(const Aspm *self, const Fates *fates, const ByGear *vulnerability,
+                      const double *f, PerRecruit *out);
+void per_recruit_pull(const Aspm *self, const Fates *fates, const PerRecruit *found,
+                      const PerRecruit *by, FatesPull *pull);
 double aspm_apical_f(const Aspm *self, const ByGear *vulnerability, const double *f);
-Benchmarks aspm_benchmarks(const Aspm *self, const ByGear *vulnerability, const double *f, double r0, double h);
+Benchmarks aspm_benchmarks(const Aspm *self, const ByGear *vulnerability, const double *f,
+                           double r0, double h);
 
 /* In errors.c. Each returns a log density, and adds to the derivatives. */
-double process_weigh(const Process *process, const double *x, double cv, double *gradient, double *by_cv);
-double record_weigh(const Record *record, const double *errors, double cv, double *by_error, double *by_cv);
+double process_weigh(const Process *process, const double *x, double cv, double *gradient,
+                     double *by_cv);
+double record_weigh(const Record *record, const double *errors, double cv, double *by_error,
+                    double *by_cv);
 double errors_log_sd(ErrorSeries errors, double cv);
 
 static inline size_t process_slot(const Process *process, size_t year)

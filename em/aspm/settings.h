@@ -6,7 +6,10 @@
 #include "base/observations.h"
 #include "om/population.h"
 
-enum { MAX_STEPS = 52 };
+enum { MAX_YEAR_STEPS = 52 };
+
+/* At 0.2 a stock has no surplus, and so no MSY. */
+#define LOWEST_STEEPNESS 0.201
 
 /* An AR(1) series of log errors. The CV of its innovations is `relative_cv` times the model's. */
 typedef struct {

@@ -4,11 +4,22 @@
 #include <gsl/gsl_randist.h>
 #include <string.h>
 
-enum { SCALAR_H = QUANTITY_COUNT, SCALAR_R0, SCALAR_B_MSY, SCALAR_F_MSY, SCALAR_SPAWNERS, SCALAR_F, SCALAR_CV, SCALAR_INITIAL_F, SCALAR_FLEETS };
+enum {
+    SCALAR_H = QUANTITY_COUNT,
+    SCALAR_R0,
+    SCALAR_B_MSY,
+    SCALAR_F_MSY,
+    SCALAR_SPAWNERS,
+    SCALAR_F,
+    SCALAR_CV,
+    SCALAR_INITIAL_F,
+    SCALAR_FLEETS
+};
 
 static double start_within(const Unknown *unknown, double wanted, double *x)
 {
-    const double value = fmin(fmax(wanted, unknown_quantile(unknown, 1e-4)), unknown_quantile(unknown, 1 - 1e-4));
+    const double value =
+        fmin(fmax(wanted, unknown_quantile(unknown, 1e-4)), unknown_quantile(unknown, 1 - 1e-4));
     unknown_place(unknown, value, x);
     return value;
 }
@@ -27,7 +38,8 @@ static void start_fleet(const Aspm *self, const Fleet *fleet, double biomass, do
         mean_f = fleet->effort * index->q_unit * start_within(&index->relative_q, relative_q, x);
     }
     for (size_t n = 0; fleet->efforts.count > 0 && n < fleet->record.count; n++) {
-        x[process_slot(&fleet->efforts, fleet->record.years[n])] = fleet->record.log_values[n] - log(biomass * mean_f);
+        x[process_slot(&fleet->efforts, fleet->record.years[n])] =
+            fleet->record.log_values[n] - log(biomass * mean_f);
     }
 }
 
@@ -41,7 +53,8 @@ static void start(const void *model, const gsl_rng *rng, double *x)
     const double biomass = k * gsl_ran_flat(rng, 0.4, 0.8);
     const Unknown *h = &self->core[CORE_STEEPNESS];
     unknown_place(h, unknown_quantile(h, gsl_ran_flat(rng, 0.05, 0.95)), x);
-    unknown_place(&self->core[CORE_INITIAL_F], unknown_quantile(&self->core[CORE_INITIAL_F], gsl_ran_flat(rng, 0.01, 0.3)), x);
+    unknown_place(&self->core[CORE_INITIAL_F],
+                  unknown_quantile(&self->core[CORE_INITIAL_F], gsl_ran_flat(rng, 0.01, 0.3)), x);
     (void)start_within(&self->core[CORE_CV], gsl_ran_flat(rng, 0.2, 0.4), x);
     for (size_t i = 0; i < self->n_indices; i++) {
         (void)start_within(&self->indices[i].relative_q, largest / biomass, x);
@@ -52,13 +65,15 @@ static void start(const void *model, const gsl_rng *rng, double *x)
     }
 }
 
-static void describe_year(const Aspm *self, const AspmTape *tape, Benchmarks benchmarks, size_t t, double values[PATH_COUNT])
+static void describe_year(const Aspm *self, const AspmTape *tape, Benchmarks benchmarks, size_t t,
+                          double values[PATH_COUNT])
 {
     const AspmYear *year = &tape->years[t];
     values[PATH_BIOMASS] = year->spawners;
     values[PATH_DEPLETION] = year->spawners / (tape->r0 * self->unfished);
     values[PATH_B_BMSY] = year->spawners / benchmarks.b_msy;
-    values[PATH_F_FMSY] = fmin(aspm_apical_f(self, &tape->vulnerability, year->f) / benchmarks.f_msy, F_FMSY_CAP);
+    values[PATH_F_FMSY] =
+        fmin(aspm_apical_f(self, &tape->vulnerability, year->f) / benchmarks.f_msy, F_FMSY_CAP);
     values[PATH_CATCH] = 0;
     values[PATH_PROCESS_ERROR] = year->deviation;
     for (size_t i = 0; i < self->n_fleets; i++) {
@@ -66,19 +81,23 @@ static void describe_year(const Aspm *self, const AspmTape *tape, Benchmarks ben
     }
 }
 
-static void describe_index(const Aspm *self, const AspmTape *tape, size_t k, Posterior *posterior, size_t draw)
+static void describe_index(const Aspm *self, const AspmTape *tape, size_t k, Posterior *posterior,
+                           size_t draw)
 {
     const Abundance *index = &self->indices[k];
     const Record *record = &index->record;
     for (size_t t = 0, n = 0; t < self->n_years; t++) {
         const AspmYear *year = &tape->years[t];
         n += n + 1 < record->count && record->years[n + 1] == t ? 1 : 0;
-        posterior_set_index(posterior, k, t, draw, record->count > 0 ? exp(year->log_q[k]) * year->biomass[index->fleet] : NAN,
-                            errors_log_sd(record->errors, record->scales[n] * tape->core[CORE_CV].value));
+        posterior_set_index(
+            posterior, k, t, draw,
+            record->count > 0 ? exp(year->log_q[k]) * year->biomass[index->fleet] : NAN,
+            errors_log_sd(record->errors, record->scales[n] * tape->core[CORE_CV].value));
     }
 }
 
-static void describe(const void *model, const void *memory, double *scalars, Posterior *posterior, size_t draw)
+static void describe(const void *model, const void *memory, double *scalars, Posterior *posterior,
+                     size_t draw)
 {
     const Aspm *self = model;
     const AspmTape *tape = memory;
@@ -87,22 +106,33 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
         fished--;
     }
     const double h = tape->core[CORE_STEEPNESS].value;
-    const Benchmarks benchmarks = aspm_benchmarks(self, &tape->vulnerability, tape->years[fished].f, tape->r0, h);
+    const Benchmarks benchmarks =
+        aspm_benchmarks(self, &tape->vulnerability, tape->years[fished].f, tape->r0, h);
     double last[PATH_COUNT];
     describe_year(self, tape, benchmarks, self->n_years - 1, last);
     const double fixed[SCALAR_FLEETS] = {
-        [QUANTITY_MSY] = benchmarks.msy, [QUANTITY_DEPLETION] = last[PATH_DEPLETION], [QUANTITY_R] = NAN,
-        [QUANTITY_K] = tape->r0 * self->unfished, [QUANTITY_P] = NAN, [QUANTITY_B_BMSY] = last[PATH_B_BMSY],
-        [QUANTITY_F_FMSY] = last[PATH_F_FMSY], [SCALAR_H] = h, [SCALAR_R0] = tape->r0, [SCALAR_B_MSY] = benchmarks.b_msy,
-        [SCALAR_F_MSY] = benchmarks.f_msy, [SCALAR_SPAWNERS] = last[PATH_BIOMASS],
+        [QUANTITY_MSY] = benchmarks.msy,
+        [QUANTITY_DEPLETION] = last[PATH_DEPLETION],
+        [QUANTITY_R] = NAN,
+        [QUANTITY_K] = tape->r0 * self->unfished,
+        [QUANTITY_P] = NAN,
+        [QUANTITY_B_BMSY] = last[PATH_B_BMSY],
+        [QUANTITY_F_FMSY] = last[PATH_F_FMSY],
+        [SCALAR_H] = h,
+        [SCALAR_R0] = tape->r0,
+        [SCALAR_B_MSY] = benchmarks.b_msy,
+        [SCALAR_F_MSY] = benchmarks.f_msy,
+        [SCALAR_SPAWNERS] = last[PATH_BIOMASS],
         [SCALAR_F] = aspm_apical_f(self, &tape->vulnerability, tape->years[self->n_years - 1].f),
-        [SCALAR_CV] = tape->core[CORE_CV].value, [SCALAR_INITIAL_F] = tape->core[CORE_INITIAL_F].value};
+        [SCALAR_CV] = tape->core[CORE_CV].value,
+        [SCALAR_INITIAL_F] = tape->core[CORE_INITIAL_F].value};
     memcpy(scalars, fixed, sizeof fixed);
     for (size_t i = 0; i < self->n_fleets; i++) {
         scalars[SCALAR_FLEETS + i] = tape->age_50[i].value;
     }
     for (size_t k = 0; k < self->n_indices; k++) {
-        scalars[SCALAR_FLEETS + self->n_fleets + k] = tape->relative_q[k].value * self->indices[k].q_unit;
+        scalars[SCALAR_FLEETS + self->n_fleets + k] =
+            tape->relative_q[k].value * self->indices[k].q_unit;
         if (posterior != NULL) {
             describe_index(self, tape, k, posterior, draw);
         }
@@ -121,27 +151,31 @@ bool aspm_subject(const FitRequest *request, Arena *arena, Subject *subject, Err
     }
     const Unknown *size = &self->core[CORE_SIZE];
     const bool is_r0 = self->settings->size_is_r0;
-    *subject = (Subject){
-        {self, self->dimension, sizeof(AspmTape) + self->n_years * sizeof(AspmYear), aspm_log_density, start},
-        &self->barrier,
-        {[QUANTITY_K] = {.unknown = is_r0 ? NULL : size, self->size_unit},
-         [SCALAR_H] = {"h", .unknown = &self->core[CORE_STEEPNESS], 1},
-         [SCALAR_R0] = {"r0", .unknown = is_r0 ? size : NULL, 1},
-         [SCALAR_B_MSY] = {.name = "b_msy"},
-         [SCALAR_F_MSY] = {.name = "f_msy"},
-         [SCALAR_SPAWNERS] = {.name = "spawning_biomass"},
-         [SCALAR_F] = {.name = "f"},
-         [SCALAR_CV] = {"cv", .unknown = &self->core[CORE_CV], 1},
-         [SCALAR_INITIAL_F] = {"initial_f", .unknown = &self->core[CORE_INITIAL_F], 1}},
-        SCALAR_FLEETS,
-        describe};
+    *subject =
+        (Subject){{self, self->dimension, sizeof(AspmTape) + self->n_years * sizeof(AspmYear),
+                   aspm_log_density, start},
+                  &self->barrier,
+                  {[QUANTITY_K] = {.unknown = is_r0 ? NULL : size, self->size_unit},
+                   [SCALAR_H] = {"h", .unknown = &self->core[CORE_STEEPNESS], 1},
+                   [SCALAR_R0] = {"r0", .unknown = is_r0 ? size : NULL, 1},
+                   [SCALAR_B_MSY] = {.name = "b_msy"},
+                   [SCALAR_F_MSY] = {.name = "f_msy"},
+                   [SCALAR_SPAWNERS] = {.name = "spawning_biomass"},
+                   [SCALAR_F] = {.name = "f"},
+                   [SCALAR_CV] = {"cv", .unknown = &self->core[CORE_CV], 1},
+                   [SCALAR_INITIAL_F] = {"initial_f", .unknown = &self->core[CORE_INITIAL_F], 1}},
+                  SCALAR_FLEETS,
+                  describe};
     for (size_t i = 0; i < self->n_fleets; i++) {
         const Fleet *fleet = &self->fleets[i];
-        subject->reported[subject->n_reported++] = (Reported){"age_50", self->n_fleets > 1 ? fleet->settings.name : NULL, &fleet->age_50, 1};
+        subject->reported[subject->n_reported++] = (Reported){
+            "age_50", self->n_fleets > 1 ? fleet->settings.name : NULL, &fleet->age_50, 1};
     }
     for (size_t k = 0; k < self->n_indices; k++) {
         const Abundance *index = &self->indices[k];
-        subject->reported[subject->n_reported++] = (Reported){"q", self->n_indices > 1 ? self->data->names[k] : NULL, &index->relative_q, index->q_unit};
+        subject->reported[subject->n_reported++] =
+            (Reported){"q", self->n_indices > 1 ? self->data->names[k] : NULL, &index->relative_q,
+                       index->q_unit};
     }
     return true;
 }

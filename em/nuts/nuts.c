@@ -131,7 +131,7 @@ bool nuts_sample(const Target *target, NutsSettings settings, StreamKey name, Ar
     const size_t per_chain = settings.draws * target->dimension;
     Outcome *outcomes = arena_array(arena, settings.chains, sizeof *outcomes, error);
     *sample = (NutsSample){arena_array(arena, settings.chains * per_chain, sizeof(double), error),
-                       {.bfmi = INFINITY}};
+                           {.bfmi = INFINITY}};
     if (outcomes == NULL || sample->points == NULL) {
         return false;
     }

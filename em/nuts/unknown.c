@@ -105,7 +105,9 @@ bool unknown_is_at_bound(const Unknown *unknown, const double *x)
     const double value = map(prior, x[unknown->slot]).value;
     const double size = fabs(distribution_quantile(prior, 0.5));
     const double bound = value - prior->lo < prior->hi - value ? prior->lo : prior->hi;
-    return fabs(value - bound) < nearness * fmin(bound != 0 ? fabs(bound) : size / 10, prior->hi - prior->lo) && isfinite(bound);
+    return fabs(value - bound) <
+               nearness * fmin(bound != 0 ? fabs(bound) : size / 10, prior->hi - prior->lo) &&
+           isfinite(bound);
 }
 
 static double log_odds(double x, double lo, double hi)

@@ -6,7 +6,7 @@
 
 static double survival_at(const LifeHistory *life, size_t age)
 {
-    return exp(-series_at(&life->sex[SEX_FEMALE].natural_mortality, (double)age));
+    return exp(-life_history_mortality(life, SEX_FEMALE, age));
 }
 
 Rejection demography_leslie_rate(const Biology *biology, double *r)

@@ -163,13 +163,14 @@ static void record_index(const Fitting *fitting, size_t k, size_t draw, const gs
             : index->unit * exp(scaling.log_mean + gsl_ran_gaussian_ziggurat(rng, scaling.log_sd));
     put(fitting->extras.q[k], draw, unfished / (tape->k * model->catch_unit));
     put(fitting->extras.extra[k], draw, tape->extra[k]);
-    
+
     /* A year without a value has the SD of the one before it, or of the first. */
     for (size_t t = 0, i = 0; fitting->posterior->has_paths && t < model->n_years; t++) {
         i += i + 1 < index->n_points && index->points[i + 1].year == t ? 1 : 0;
         const double variance = index_point_variance(model, &index->points[i], tape->extra[k]);
         const double bias = model->settings.bias_correct ? exp(-variance / 2) : 1;
-posterior_set_index(fitting->posterior, k, t, draw, unfished * tape->years[t].depletion * bias, sqrt(variance));
+        posterior_set_index(fitting->posterior, k, t, draw,
+                            unfished * tape->years[t].depletion * bias, sqrt(variance));
     }
 }
 

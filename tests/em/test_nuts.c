@@ -154,9 +154,9 @@ TEST(every_family_of_prior_gives_back_its_quantiles)
         double *values = allocate(sizeof(double) * CHAINS * LENGTH);
         for (size_t draw = 0; draw < (size_t)CHAINS * LENGTH; draw++) {
             double unused[COUNT_OF(unknowns) + 1] = {0};
-            values[draw] = unknown_read(&unknowns[i], sample.points + draw * dimension, 1,
-                                        unused, unused + 1)
-                               .value;
+            values[draw] =
+                unknown_read(&unknowns[i], sample.points + draw * dimension, 1, unused, unused + 1)
+                    .value;
         }
         for (Level level = 0; level < LEVEL_COUNT; level++) {
             const double p = LEVEL_PROBABILITIES[level];

@@ -173,18 +173,26 @@ static void sum_line(const Observations *data, const Model *model, double r, dou
     for (int i = 0; i <= STEPS; i++) {
         const double v = from + step * i;
         double values[QUANTITY_COUNT];
-        coarse[i] = log(cosh(v)) + log_likelihood(data, model, r, exp(edge[1] + nearest * sinh(v)) * unit, p, values);
+        coarse[i] =
+            log(cosh(v)) +
+            log_likelihood(data, model, r, exp(edge[1] + nearest * sinh(v)) * unit, p, values);
         highest = fmax(highest, coarse[i]);
     }
-    /* A precise index makes a ridge thinner than those steps, so the ones that matter are divided. */
+    /* A precise index makes a ridge thinner than those steps, so the ones that matter are divided.
+     */
     for (int i = 0; i < STEPS; i++) {
         const double height = fmax(coarse[i], coarse[i + 1]);
-        const int parts = height > highest - 3 || (height > highest - 25 && fabs(coarse[i] - coarse[i + 1]) > 1) ? 16 : 1;
+        const int parts =
+            height > highest - 3 || (height > highest - 25 && fabs(coarse[i] - coarse[i + 1]) > 1)
+                ? 16
+                : 1;
         for (int part = 0; height > highest - 25 && part < parts; part++) {
             const double v = from + step * (i + (part + 0.5) / parts);
             double values[QUANTITY_COUNT + 1] = {[QUANTITY_COUNT] = 1};
-            const double weight = step / parts * cosh(v) *
-                exp(log_likelihood(data, model, r, exp(edge[1] + nearest * sinh(v)) * unit, p, values));
+            const double weight =
+                step / parts * cosh(v) *
+                exp(log_likelihood(data, model, r, exp(edge[1] + nearest * sinh(v)) * unit, p,
+                                   values));
             for (size_t q = 0; q <= QUANTITY_COUNT; q++) {
                 sums[q] += weight * values[q];
             }

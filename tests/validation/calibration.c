@@ -63,7 +63,7 @@ static void run_trial(const Model *model, const Distribution *r, size_t trial, O
 static bool calibrate(const char *shape, const char *prior)
 {
     Model model = paper_model(shape);
-    model.precision = (Distribution){FAMILY_GAMMA, 3, 0.25, 0, INFINITY};
+    model.precision = (Distribution){FAMILY_GAMMA, 3, 0.25, .hi = INFINITY};
     const Distribution r = r_prior(prior);
     Counts counts = {0};
 #pragma omp parallel

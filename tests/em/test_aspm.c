@@ -1,0 +1,228 @@
+#include "em/posterior.h"
+#include "tests/support/aspm_data.h"
+#include "tests/support/fits.h"
+
+static FitRequest request_for(const char *text, Observations *data)
+{
+    const FitConfig *config = config_from(text);
+    return (FitRequest){data, &config->model, &config->r, 1, stream_key(5)};
+}
+
+static Observations *simulated(double *truth)
+{
+    Observations *data = allocate(sizeof *data);
+    const FitRequest request = request_for(ASPM_MARLIN, data);
+    assert_ok(aspm_simulate(&request, data, truth, &error));
+    return data;
+}
+
+static Subject *subject_of(FitRequest request)
+{
+    Subject *subject = allocate(sizeof *subject);
+    const bool is_full = request.model->engine == ENGINE_ASPM;
+    assert_ok((is_full ? aspm_subject : aspm_fast_subject)(&request, &scratch, subject, &error));
+    *subject->barrier = 0.3;
+    return subject;
+}
+
+static Posterior *fit_of(FitRequest request)
+{
+    Posterior *posterior = allocate(sizeof *posterior);
+    assert_ok(estimator_posterior(&request, false, &scratch, posterior, &error));
+    assert_int_equal(posterior->status, FIT_OK);
+    return posterior;
+}
+
+/* Two fleets, the first with gaps in its catch and index. */
+static Observations *two_fleets(void)
+{
+    double truth[MAX_SCALARS];
+    Observations *data = simulated(truth);
+    data->n_years = 15;
+    data->n_fleets = 2;
+    data->has_se[0] = true;
+    memcpy(data->fleet_names[0], "A", 2);
+    memcpy(data->fleet_names[1], "nets", 5);
+    for (size_t t = 0; t < data->n_years; t++) {
+        data->fleet_catches[0][t] = t % 7 == 0 ? 0 : 0.6 * data->catches[t];
+        data->fleet_catches[1][t] = data->catches[t] - data->fleet_catches[0][t];
+        data->index[0][t] = t < 2 || t == 6 || t == 7 ? NAN : data->index[0][t];
+        data->se[0][t] = 0.1 + 0.01 * (double)(t % 3);
+    }
+    return data;
+}
+
+TEST(gradients_match_finite_differences_under_every_option)
+{
+    const char *const *options =
+        LIST("",
+             "recruitment_cv = 2\nrecruitment_autocorrelation = 0.4\nmortality_cv = "
+             "1\nmortality_autocorrelation = 0.6\nrecruit_age = 2\nspawning_step = 5",
+             "initial_f = uniform(0, 0.1)\nsteps = 4\nspawning_step = 3\ncatchability_cv = "
+             "1\ncpue_autocorrelation = 0.5\ncatch_autocorrelation = -0.3\n"
+             "use_se = yes\nage_dispersion = 1\n[female]\ngrowth_shape = "
+             "0.7\n[fleet.nets]\nseason_start = 4\nseason_end = 1\nindices = B",
+             "steepness = beta(8, 4)\neffort_cv = 0\ninitial_f = 0.05\n[fleet.B]\nage_50 = "
+             "lognormal(4, 0.2)\nseason_start = 6\nseason_end = 6");
+    for (; *options != NULL; options++) {
+        assert_exact_gradient(
+            &subject_of(request_for(format("%s%s", ASPM_MARLIN, *options), two_fleets()))->target);
+    }
+}
+
+static const char *fast_config(const char *keys)
+{
+    const char *study = read_file(project_path("scenarios/blue-shark.ini"));
+    const char *from = strstr(study, "[stock]");
+    return format("%.*s\n[model]\nengine = aspm_fast\n%s\n", (int)(strstr(study, "[catch.") - from),
+                  from, keys);
+}
+
+TEST(the_fast_forms_gradient_is_exact_even_where_the_catch_is_missed)
+{
+    Scenario *scenario = blue_shark(13, STAGE_OBSERVATION, NULL);
+    assert_ok(scenario_draw(scenario, 0, &error));
+    for (const char *const *keys = LIST("initial_f = 0.02", "k_over_max_catch = uniform(2, 3)");
+         *keys != NULL; keys++) {
+        char *text = format("%s", fast_config(*keys));
+        *strstr(text, "steepness = 0.4,") = ';';
+        assert_exact_gradient(&subject_of(request_for(text, &scenario->data))->target);
+    }
+}
+
+TEST(the_fast_form_recovers_the_operating_model_from_exact_data)
+{
+    for (size_t index = 0; index < 81; index += 9) {
+        Scenario *scenario =
+            blue_shark(index, STAGE_ESTIMATION,
+                       LIST("estimator.engine=aspm_fast", "estimator.steepness=uniform(0.21, 0.99)",
+                            "model.LPM.engine=quadrature", "model.PTPM.engine=quadrature",
+                            "model.AGE.starts=2"));
+        double truth[QUANTITY_COUNT];
+        assert_ok(
+            projection_truth(&scenario->stock, &scenario->expected, BIOMASS_MATURE, truth, &error));
+        sampling_exact(&scenario->stock, &scenario->expected, &scenario->data);
+        const Posterior *fit = fit_of((FitRequest){&scenario->data, &scenario->models[2],
+                                                   scenario->priors, 1, stream_key(1)});
+        for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+            assert_true(q == QUANTITY_P ||
+                        fabs(fit->scalars[q].summary.mean / truth[q] - 1) < 1e-4);
+        }
+        assert_near(posterior_find(fit, "h")->summary.mean,
+                    scenario->stock.life.recruitment.steepness, 1e-4);
+    }
+}
+
+/* Fixes every parameter but the mean F, sets that, and returns the last of 400 years. */
+static const AspmYear *after_long_fishing(const char *keys, double f, const Aspm **model,
+                                          Benchmarks *benchmarks)
+{
+    Observations *data = allocate(sizeof *data);
+    *data = (Observations){.n_years = 400, .n_indices = 2};
+    for (size_t t = 0; t < data->n_years; t++) {
+        data->catches[t] = data->index[0][t] = data->index[1][t] = 1;
+    }
+    const Subject *subject = subject_of(request_for(
+        format("%ssteepness = 0.7\nage_50 = 2\neffort_cv = 0\n%s", ASPM_MARLIN, keys), data));
+    double x[2][16] = {0};
+    AspmTape *tape = allocate(subject->target.tape_size);
+    *model = subject->target.model;
+    unknown_place(&(*model)->fleets[0].mean_f, f, x[0]);
+    assert_true(isfinite(aspm_log_density(*model, x[0], x[1], tape)));
+    *benchmarks = aspm_benchmarks(*model, &tape->vulnerability, tape->years[0].f, tape->r0, 0.7);
+    return &tape->years[399];
+}
+
+TEST(fishing_at_fmsy_settles_at_msy_and_a_stock_started_there_stays)
+{
+    const char *keys = "spawning_step = 4\nseason_start = 3\nseason_end = 8\n";
+    const Aspm *model = NULL;
+    Benchmarks best;
+    (void)after_long_fishing(keys, 0.1, &model, &best);
+    const AspmYear *last = after_long_fishing(keys, best.f_msy, &model, &best);
+    assert_near(last->f[0] * last->biomass[0], best.msy, 1e-6);
+    assert_near(last->spawners, best.b_msy, 1e-5);
+    const AspmYear *first = after_long_fishing(format("%sinitial_f = %.12g\n", keys, best.f_msy),
+                                               best.f_msy, &model, &best) -
+                            399;
+    assert_near(first[0].spawners, best.b_msy, 1e-5);
+    assert_near(first[7].spawners, best.b_msy, 1e-5);
+}
+
+TEST(many_steps_approach_baranovs_equation)
+{
+    const Aspm *model = NULL;
+    Benchmarks unused;
+    const AspmYear *year = after_long_fishing("steps = 52\n", 0.3, &model, &unused);
+    double yield = 0;
+    for (size_t a = 0; a < model->n_ages; a++) {
+        const double f = 0.3 / (1 + exp(-((double)a + 1 - 2) / 0.2));
+        const double weight = a + 1 < model->n_ages ? model->weight[a]
+                                                    : aspm_plus_weight(model, year->plus_age).value;
+        yield += year->numbers[a] * weight * f / (f + 0.2) * -expm1(-f - 0.2);
+    }
+    assert_near(year->f[0] * year->biomass[0], yield, 0.003);
+    assert_near(year->plus_age, 10 + 1 / expm1(0.5), 0.001);
+}
+
+TEST(the_mode_and_the_posterior_agree_and_find_the_truth)
+{
+    double truth[MAX_SCALARS];
+    Observations *data = simulated(truth);
+    const Posterior *mode = fit_of(request_for(format("%sage_50 = 2\n", ASPM_MARLIN), data));
+    const Posterior *sampled =
+        fit_of(request_for(format("%sage_50 = 2\ninference = posterior\nchains = 2\nwarmup = "
+                                  "200\ndraws = 200\nmax_rhat = 1.1\n",
+                                  ASPM_MARLIN),
+                           data));
+    assert_int_equal(mode->mode.agreeing, mode->mode.starts);
+    for (Quantity q = QUANTITY_MSY; q <= QUANTITY_DEPLETION; q++) {
+        const Summary *draws = &sampled->scalars[q].summary;
+        assert_within(mode->scalars[q].summary.mean, truth[q], 3 * draws->sd);
+        assert_within(mode->scalars[q].summary.mean, draws->mean, draws->sd);
+        assert_near(mode->scalars[q].summary.sd, draws->sd, 0.4);
+    }
+}
+
+TEST(an_estimate_at_a_bound_is_flagged_and_reported)
+{
+    succeed("glauca simulate marlin --exact >data.csv");
+    const char *study = read_file(project_path("scenarios/marlin.ini"));
+    const char *from = strstr(study, "[stock]");
+    write_file("fit.ini", format("%.*s\n[model]\nengine = aspm_fast\n",
+                                 (int)(strstr(study, "[catch.") - from), from));
+    const char *command = "glauca fit data.csv --config fit.ini --set stock.steepness=0.5";
+    assert_null(strstr(succeed("%s", command), "at a bound"));
+    assert_contains(
+        succeed("%s --set 'model.steepness=uniform(0.25,0.3)' --report fit.html --peels 1",
+                command),
+        "h is at a bound");
+    assert_contains(read_file("fit.html"), "h is at a bound");
+    assert_exits("glauca fit data.csv --engine aspm", 2, "needs the key \"max_age\" in [stock]");
+    assert_exits("glauca fit data.csv --config white-marlin-aspm --set fleet.nets.age_50=2", 2,
+                 "[fleet.nets] matches no column");
+    assert_exits("glauca fit data.csv --config white-marlin-aspm --set model.season_end=13", 2,
+                 "beyond the year's 12 steps");
+}
+
+TEST(every_engine_is_a_method_in_a_study)
+{
+    succeed("glauca run marlin --db all.db --set study.replicates=1 --set stock.steepness=0.7 "
+            "--set model.FULL.engine=aspm "
+            "--set model.FULL.starts=1 --set model.FAST.engine=aspm_fast --set "
+            "model.SS.engine=state_space --set model.SS.chains=1 "
+            "--set model.SS.warmup=100 --set model.SS.draws=50 && glauca report all.db");
+    assert_near(query("all.db", "SELECT count(DISTINCT model) FROM estimates WHERE quantity = "
+                                "'msy' AND model IN ('FULL', 'FAST', 'SS') "
+                                "AND estimate BETWEEN truth / 5 AND truth * 5")
+                    .number,
+                3, 0);
+}
+
+RUN_TESTS(T(gradients_match_finite_differences_under_every_option),
+          T(the_fast_forms_gradient_is_exact_even_where_the_catch_is_missed),
+          T(the_fast_form_recovers_the_operating_model_from_exact_data),
+          T(fishing_at_fmsy_settles_at_msy_and_a_stock_started_there_stays),
+          T(many_steps_approach_baranovs_equation),
+          T(the_mode_and_the_posterior_agree_and_find_the_truth),
+          T(an_estimate_at_a_bound_is_flagged_and_reported), T(every_engine_is_a_method_in_a_study))
