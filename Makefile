@@ -1,6 +1,7 @@
 # make            build build/glauca
 # make study      run the blue shark study and write its report
 # make test       run the tests
+# make install    install under PREFIX (and DESTDIR); also uninstall, and dist for a tarball
 # make validate   compare with JAGS, R, and published answers
 # make bench      measure the speed targets
 # make lint       check formatting, clang-tidy and warnings
@@ -8,13 +9,15 @@
 BUILD ?= build
 CFLAGS ?= -O2 -g
 JOBS ?= $(shell nproc 2>/dev/null || echo 1)
-MAKEFLAGS += -j$(JOBS) --no-print-directory
+MAKEFLAGS += $(if $(filter 0,$(MAKELEVEL)),-j$(JOBS)) --no-print-directory
 
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -fopenmp
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 LDLIBS := -lgsl -lgslcblas -lsqlite3 -linih -lcsv -lm
 # The compiler may not fuse multiplies and adds by itself, so that results do not depend on the node.
 TUNING := -ffp-contract=off
+# clang warns of every loop that it leaves scalar.
+WARNINGS += $(if $(findstring clang,$(CC)),-Wno-pass-failed)
 
 SOURCES := $(wildcard base/*.c om/*.c em/*.c em/*/*.c results/*.c study/*.c analysis/*.c analysis/*/*.c)
 ifneq ($(shell uname -m),x86_64)
@@ -28,7 +31,7 @@ $(foreach part,quadrature kernel nuts state_space aspm,$(BUILD)/objects/em/$(par
 $(BUILD)/objects/em/kernel/avx2.o: TUNING += -mavx2 -mfma
 $(BUILD)/objects/em/kernel/avx512.o: TUNING += -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
 
-.PHONY: all study clean
+.PHONY: all study install uninstall dist clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -56,6 +59,35 @@ $(BUILD)/libglauca.a: $(call objects,$(SOURCES))
 $(BUILD)/glauca: $(call objects,$(CLI_SOURCES)) $(BUILD)/libglauca.a
 	@echo "  LD  $@"
 	@$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) $^ $(LDLIBS) -o $@
+
+PREFIX ?= /usr/local
+ROOT = $(DESTDIR)$(PREFIX)
+SHIPPED := $(wildcard scenarios/*.ini scenarios/*/* docs/*) LICENSE README.md
+RELEASE := glauca-$(shell sed -n 's/.*GLAUCA_VERSION "\(.*\)"/\1/p' base/version.h)
+
+$(BUILD)/glauca.1: $(BUILD)/glauca tools/man-page
+	@tools/man-page $< >$@
+
+install: $(BUILD)/glauca $(BUILD)/glauca.1
+	install -D -m 755 $(BUILD)/glauca '$(ROOT)/bin/glauca'
+	install -D -m 644 $(BUILD)/glauca.1 '$(ROOT)/share/man/man1/glauca.1'
+	install -D -m 644 tools/completion.bash '$(ROOT)/share/bash-completion/completions/glauca'
+	@for file in $(SHIPPED); do \
+	    install -D -m $$([ -x $$file ] && echo 755 || echo 644) $$file '$(ROOT)/share/glauca/'$$file || exit; \
+	done
+
+# Removes what install made, and leaves any other file.
+uninstall:
+	rm -f '$(ROOT)/bin/glauca' '$(ROOT)/share/man/man1/glauca.1' '$(ROOT)/share/bash-completion/completions/glauca'
+	@for file in $(SHIPPED); do rm -f '$(ROOT)/share/glauca/'$$file || exit; done
+	@[ ! -d '$(ROOT)/share/glauca' ] || find '$(ROOT)/share/glauca' -depth -type d -empty -delete
+
+dist:
+	@mkdir -p $(BUILD)
+	@tar -czf $(BUILD)/$(RELEASE).tar.gz --sort=name --owner=0 --group=0 --exclude=results/out \
+	    --transform='s,^,$(RELEASE)/,' Makefile LICENSE README.md .ci .clang-format .clang-tidy \
+	    analysis base cli docs em om results scenarios study tests tools
+	@echo "wrote $(BUILD)/$(RELEASE).tar.gz"
 
 clean:
 	rm -rf $(BUILD)

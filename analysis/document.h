@@ -14,6 +14,11 @@ typedef struct {
     const char *tables;
 } Destination;
 
+static inline bool destination_is_set(Destination destination)
+{
+    return destination.page != NULL || destination.figures != NULL || destination.tables != NULL;
+}
+
 typedef struct {
     Destination destination;
     Arena arena; /* for what the sections need while they write */

@@ -38,7 +38,7 @@ struct Command {
 };
 
 extern const Command RUN_COMMAND, TRUTH_COMMAND, SIMULATE_COMMAND, FIT_COMMAND, REPORT_COMMAND,
-    MERGE_COMMAND, QUERY_COMMAND, PRIOR_COMMAND, KEYS_COMMAND;
+    MERGE_COMMAND, QUERY_COMMAND, PRIOR_COMMAND, KEYS_COMMAND, COPY_COMMAND;
 
 #define SET_OPTION                                                                                 \
     {                                                                                              \

@@ -6,6 +6,7 @@
 #include "em/posterior.h"
 #include "results/fit_store.h"
 #include "study/fit_run.h"
+#include "study/scheduler.h"
 
 #include <omp.h>
 #include <string.h>
@@ -150,7 +151,7 @@ static bool write_files(const Job *job, const char *doubts, Error *error)
     if (is_given(job, "--db") && !store(job, error)) {
         return false;
     }
-    if (destination.page == NULL && destination.figures == NULL && destination.tables == NULL) {
+    if (!destination_is_set(destination)) {
         return true;
     }
     Sheet settings = {0};
@@ -177,6 +178,12 @@ static bool present(Job *job, const Fit *fit, Error *error)
     const bool is_saved =
         text_check(&doubts, error) && write_files(job, text_string(&doubts), error);
     text_free(&doubts);
+    for (const char *const *option = (const char *const[]){"--db", "--report", NULL};
+         is_saved && *option != NULL; option++) {
+        if (is_given(job, *option)) {
+            console_note("wrote %s", option_value(job->arguments, *option));
+        }
+    }
     return console_finish(&text, error) && is_saved;
 }
 
@@ -201,9 +208,9 @@ static bool fit(Arguments *arguments, Error *error)
     }
     job->arguments = arguments;
     job->seed = 1;
-    size_t threads = (size_t)omp_get_max_threads();
+    size_t threads = scheduler_threads();
     bool ok = option_count(arguments, "--seed", UINT32_MAX, &job->seed, error) &&
-              option_count(arguments, "--threads", 1024, &threads, error) &&
+              option_count(arguments, "--threads", MAX_THREADS, &threads, error) &&
               fit_options_config(arguments, &job->config, error) &&
               fit_options_data(arguments, &job->config.keys, &job->data, &job->notes, error);
     const Model *model = &job->config.model;
@@ -245,13 +252,13 @@ const Command FIT_COMMAND = {
             {"--forecast", "YEARS", "project the stock"},
             {"--forecast-catch", "LIST", "such as \"recent,80%,12000\" (default recent)"},
             {"--seed", "N", "for engines that sample (default 1)"},
-            {"--threads", "N", "for the chains (default: all that are granted)"},
+            {"--threads", "N", "default: the processors granted to this job"},
             {"--csv", NULL, "print quantity,mean,sd,q2.5,q50,q97.5"},
             {"--db", "FILE", "store the draws, trajectories and diagnostics in SQLite"},
             {"--overwrite", NULL, "replace an earlier fit in that file"},
             {"--report", "FILE.html", "write a report"},
-            {"--figures", "FOLDER", "write its figures as SVG"},
-            {"--tables", "FOLDER", "write its tables as CSV"},
+            {"--figures", "FOLDER", "write its figures there, as SVG"},
+            {"--tables", "FOLDER", "write its tables there, as CSV"},
             {0}},
     .run = fit,
 };

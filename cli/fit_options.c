@@ -1,6 +1,7 @@
 #include "cli/fit_options.h"
 
 #include "base/data_files.h"
+#include "base/file.h"
 #include "cli/shipped.h"
 
 /* Each of these options stands for a key, and overrides the file's. */
@@ -72,5 +73,14 @@ bool fit_options_data(const Arguments *arguments, const FitKeys *keys, Observati
                           "see \"glauca fit --help\"");
     }
     files.catches = has_table ? arguments->operands.items[0] : files.catches;
+    const char *page = option_value(arguments, "--report");
+    const char *inputs[] = {files.catches, files.indices, files.errors,
+                            option_value(arguments, "--config")};
+    for (size_t i = 0; page != NULL && i < COUNT_OF(inputs); i++) {
+        if (inputs[i] != NULL && file_is_same(page, inputs[i])) {
+            return FAIL_INPUT(error, "%s: is an input, and would be lost; choose another --report",
+                              page);
+        }
+    }
     return data_files_read(&files, data, notes, error);
 }

@@ -13,7 +13,7 @@ static bool print_keys(Arguments *arguments, Error *error)
 const Command KEYS_COMMAND = {
     .name = "keys",
     .operands = "",
-    .summary = "List every section and key of a study file",
+    .summary = "List every section and key of a study, fit or prior file",
     .details = "Each key comes with its default, its range and its units.",
     .run = print_keys,
 };

@@ -66,15 +66,6 @@ static bool check_output(const PriorFile *file, const char *path, const char *ot
            FAIL_INPUT(error, "%s: is an input or the other output; choose another name", path);
 }
 
-static bool check_folders(const Arguments *arguments, Error *error)
-{
-    return option_value(arguments, "--report") != NULL ||
-           (option_value(arguments, "--figures") == NULL &&
-            option_value(arguments, "--tables") == NULL) ||
-           FAIL_INPUT(error,
-                      "--figures and --tables hold parts of a report; add --report FILE.html");
-}
-
 static bool write_files(Arguments *arguments, const PriorFile *file, const PriorSample *sample,
                         PriorFindings *findings, Error *error)
 {
@@ -88,11 +79,13 @@ static bool write_files(Arguments *arguments, const PriorFile *file, const Prior
         }
         console_note("wrote %s", draws);
     }
-    if (page != NULL) {
+    if (destination_is_set(destination)) {
         if (!prior_add_curves(file, sample, &arguments->arena, findings, error) ||
             !prior_report_write(findings, destination, error)) {
             return false;
         }
+    }
+    if (page != NULL) {
         console_note("wrote %s", page);
     }
     return true;
@@ -110,8 +103,7 @@ static bool prior(Arguments *arguments, Error *error)
     size_t threads = scheduler_threads();
     PriorSample sample;
     PriorFindings findings = {0};
-    bool ok = file != NULL && check_folders(arguments, error) &&
-              option_count(arguments, "--threads", MAX_THREADS, &threads, error) &&
+    bool ok = file != NULL && option_count(arguments, "--threads", MAX_THREADS, &threads, error) &&
               check_output(file, draws, NULL, arena, error) &&
               check_output(file, option_value(arguments, "--report"), draws, arena, error) &&
               prior_file_draw(file, threads, arena, &sample, error) &&
@@ -137,15 +129,14 @@ const Command PRIOR_COMMAND = {
     .summary = "Derive priors from life history",
     .details = "FILE is a prior file, or the name of a shipped one, such as swordfish-steepness.\n"
                "Its route is leslie, equilibrium, steepness, rmax or depletion.",
-    .options =
-        (const Option[]){
-            SET_OPTION,
-            {"--csv", NULL, "print quantity,mean,sd,q2.5,q50,q97.5"},
-            {"--draws", "FILE.csv", "write every draw, with its traits"},
-            {"--report", "FILE.html", "write a report with densities and yield curves"},
-            {"--figures", "FOLDER", "with --report: also write each figure there, as SVG"},
-            {"--tables", "FOLDER", "with --report: also write each table there, as CSV"},
-            {"--threads", "N", "default: the processors granted to this job"},
-            {0}},
+    .options = (const Option[]){SET_OPTION,
+                                {"--csv", NULL, "print quantity,mean,sd,q2.5,q50,q97.5"},
+                                {"--draws", "FILE.csv", "write every draw, with its traits"},
+                                {"--report", "FILE.html",
+                                 "write a report with densities and yield curves"},
+                                {"--figures", "FOLDER", "write its figures there, as SVG"},
+                                {"--tables", "FOLDER", "write its tables there, as CSV"},
+                                {"--threads", "N", "default: the processors granted to this job"},
+                                {0}},
     .run = prior,
 };

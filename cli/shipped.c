@@ -7,8 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Relative to the program, so that an installed tree can be moved. "" if there is none. */
-static const char *shipped_folder(Arena *arena, Error *error)
+const char *shipped_folder(Arena *arena, Error *error)
 {
     static const char *const places[] = {"../share/glauca/scenarios", "../scenarios",
                                          "../../scenarios"};
@@ -31,13 +30,13 @@ static int is_ini(const struct dirent *entry)
     return strcmp(entry->d_name + path_stem_length(entry->d_name), ".ini") == 0;
 }
 
-static void append_shipped_names(const char *folder, Error *error)
+void shipped_list(const char *folder, Text *names)
 {
     struct dirent **entries = NULL;
     const int count = scandir(folder, &entries, is_ini, alphasort);
     for (int i = 0; i < count; i++) {
-        error_append(error, "%s%.*s", i == 0 ? ", or use a shipped one: " : ", ",
-                     (int)path_stem_length(entries[i]->d_name), entries[i]->d_name);
+        text_printf(names, "%s%.*s", i == 0 ? "" : ", ", (int)path_stem_length(entries[i]->d_name),
+                    entries[i]->d_name);
         free(entries[i]);
     }
     free(entries);
@@ -53,7 +52,11 @@ const char *shipped_find(const char *name, const char *subfolder, Arena *arena, 
     const char *path = folder == NULL ? NULL : arena_printf(arena, error, "%s%s.ini", folder, name);
     if (path != NULL && !file_exists(path)) {
         (void)FAIL_INPUT(error, "%s: no such file; check the name and the folder", name);
-        append_shipped_names(folder, error);
+        Text names = {0};
+        shipped_list(folder, &names);
+        error_append(error, "%s%s", names.length > 0 ? ", or use a shipped one: " : "",
+                     text_string(&names));
+        text_free(&names);
         return NULL;
     }
     return path;

@@ -5,6 +5,13 @@
 #include "cli/command.h"
 #include "study/study.h"
 
+/* With its last slash, or "" if there is none. It is found from the program's own place, so that
+ * an installed tree can be moved. */
+const char *shipped_folder(Arena *arena, Error *error);
+
+/* The names of the INI files in a folder, between commas. */
+void shipped_list(const char *folder, Text *names);
+
 /* `name` itself if that is a file, or else the shipped `subfolder`name.ini. */
 const char *shipped_find(const char *name, const char *subfolder, Arena *arena, Error *error);
 

@@ -57,7 +57,10 @@ size_t identity_compare(const Rows *before, const Rows *now, Text *differences)
     for (size_t i = 0; i < now->n_rows; i++) {
         const Datum *row = rows_at(now, i);
         const Datum *old = find(before, row);
-        if ((old == NULL || strcmp(old[VALUE].text, row[VALUE].text) != 0) &&
+        /* A default, which has no source, may be of a key that the stored study's version lacked.
+         */
+        const bool is_default = now->n_columns > SOURCE && row[SOURCE].text == NULL;
+        if ((old == NULL ? !is_default : strcmp(old[VALUE].text, row[VALUE].text) != 0) &&
             count++ < MOST_SHOWN) {
             describe(old, row, now->n_columns > SOURCE, differences);
         }

@@ -35,6 +35,9 @@ static bool store_exact_fit(Store *store, const Scenario *scenario, size_t model
     const Distribution any_r = {
         .family = FAMILY_UNIFORM, .b = MAX_GROWTH_RATE, .hi = MAX_GROWTH_RATE};
     Model settings = scenario->models[which];
+    if (estimator_is_age_structured(settings.engine)) {
+        return true; /* it has no production curve to draw */
+    }
     settings.engine = ENGINE_ML;
     if (settings.initial_depletion.family != FAMILY_FIXED) {
         settings.initial_depletion = distribution_fixed(scenario->data.index[0][0]);

@@ -5,6 +5,7 @@
 #include "results/identity.h"
 #include "study/exhibits.h"
 #include "study/joint.h"
+#include "study/models.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -57,6 +58,18 @@ static void write_value(const Study *study, const Setting *setting, Text *out)
     }
 }
 
+/* A model's default counts only if one of its engines reads it. */
+static bool is_used(const Section *section, const Setting *setting)
+{
+    const Setting *engines =
+        section->type == SECTION_MODEL ? section_setting(section, "engine") : NULL;
+    bool is_read = engines == NULL || !setting->is_default;
+    for (size_t i = 0; !is_read && i < engines->values.count; i++) {
+        is_read = models_engine_uses((Engine)engines->values.items[i].choice, setting->field->key);
+    }
+    return is_read;
+}
+
 /* Every value in force, defaults and data series included. The number of replicates is left out,
  * since it may grow. The order of named sections is a setting too: it numbers the rows. */
 static bool list_settings(const Study *study, Arena *arena, Rows *rows, Error *error)
@@ -76,16 +89,19 @@ static bool list_settings(const Study *study, Arena *arena, Rows *rows, Error *e
             text_printf(&order, "%s%s", s > 0 ? ", " : "", section->name);
             for (size_t f = 0; ok && f < kind->n_fields; f++) {
                 const Setting *setting = section->resolved[f];
-                if (setting != NULL && !word_in(setting->field->key, left_out)) {
+                if (setting != NULL && !word_in(setting->field->key, left_out) &&
+                    is_used(section, setting)) {
                     text_clear(&value);
                     write_value(study, setting, &value);
                     ok = add_setting(rows, section->label, setting->field->key, &value,
-                                     setting->place, arena, error);
+                                     setting->is_default ? (Place){0} : setting->place, arena,
+                                     error);
                 }
             }
         }
-        ok = ok && (kind->most == 1 || add_setting(rows, kind->name, "names", &order,
-                                                   (Place){study->settings.path, 0}, arena, error));
+        ok = ok && (kind->most == 1 || sections->count == 0 ||
+                    add_setting(rows, kind->name, "names", &order, (Place){study->settings.path, 0},
+                                arena, error));
     }
     text_free(&value);
     text_free(&order);
@@ -142,8 +158,14 @@ static bool store_scenario(Store *store, const Scenario *scenario, Error *error)
         const MethodPriors *priors = &scenario->methods[j / n_priors][j % n_priors];
         const DistributionText r = distribution_text(&priors->r);
         const DistributionText shape = distribution_text(&priors->shape);
-        const Datum prior[] = {row[0], TEXT(study->methods[j].prior), TEXT(study->methods[j].model),
-                               TEXT(r.text), TEXT(shape.text)};
+        const DistributionText steepness = distribution_text(&priors->steepness);
+        const bool has_r = !estimator_is_age_structured(scenario->models[j / n_priors].engine);
+        const Datum prior[] = {row[0],
+                               TEXT(study->methods[j].prior),
+                               TEXT(study->methods[j].model),
+                               {has_r ? r.text : NULL, NAN},
+                               {has_r ? shape.text : NULL, NAN},
+                               {has_r ? NULL : steepness.text, NAN}};
         ok = store_row(store, TABLE_PRIORS, prior, COUNT_OF(prior), error);
     }
     if (ok && study->weights != NULL) {

@@ -32,6 +32,10 @@ test-cluster: $(BUILD)/glauca
 	@$(NEED) cluster
 	@GLAUCA_BUILD=$(BUILD) tests/cluster/run
 
+test-install: $(BUILD)/has-lint
+	@$(NEED) install
+	@tests/install/run
+
 # ONLY=name runs the checks whose names contain that.
 validate: $(BUILD)/glauca $(VALIDATIONS)
 	@$(NEED) peers

@@ -1,6 +1,10 @@
 /* What is needed to redo the study: its settings, and the runs that made the database. */
 #include "analysis/sections/sections.h"
 
+#define LEVELS_OF(column)                                                                          \
+    " (SELECT ifnull(group_concat(" column ", '; '), '') FROM (SELECT DISTINCT " column            \
+    " FROM priors p WHERE p.prior = m.prior AND p.model = m.model LIMIT 12))"
+
 static void tabulate(Report *report, const char *const *headings, const char *sql, const char *name,
                      const char *title, const char *caption)
 {
@@ -18,17 +22,13 @@ static void tabulate(Report *report, const char *const *headings, const char *sq
 void section_design(Report *report)
 {
     document_heading(&report->document, "How the results were made");
-    tabulate(report, HEADINGS("method", "engine", "shape", "r"),
+    tabulate(report, HEADINGS("method", "engine", "shape", "r", "steepness"),
              "SELECT method, (SELECT value FROM settings WHERE section = 'model.' || model AND key "
-             "= 'engine'),"
-             " (SELECT group_concat(shape, '; ') FROM (SELECT DISTINCT shape FROM priors p"
-             " WHERE p.prior = m.prior AND p.model = m.model LIMIT 12)),"
-             " (SELECT group_concat(r, '; ') FROM (SELECT DISTINCT r FROM priors p"
-             " WHERE p.prior = m.prior AND p.model = m.model LIMIT 12))"
-             " FROM methods m ORDER BY method_id",
+             "= 'engine')," LEVELS_OF("shape") "," LEVELS_OF("r") "," LEVELS_OF(
+                 "steepness") " FROM methods m ORDER BY method_id",
              "methods", "The methods",
-             "Shape 1 is the Schaefer model. A prior on r may differ between scenarios; up to 12 "
-             "are listed.");
+             "Shape 1 is the Schaefer model. A prior may differ between scenarios; up to 12 are "
+             "listed.");
     tabulate(report, HEADINGS("section", "key", "value"), "SELECT * FROM settings", "settings",
              "Every setting", "Defaults included.");
     tabulate(report, HEADINGS("first_started", "version", "cpu_path", "runs"),

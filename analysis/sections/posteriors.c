@@ -27,11 +27,13 @@ static Rows select_fits(Report *report, const char *columns, size_t scenario, si
 {
     const size_t method = model * report->outcomes.prior->n_levels + prior;
     return report_select(
-        report, document_format(&report->document,
-                                "SELECT * FROM (SELECT %s FROM fits WHERE scenario = %zu AND "
-                                "method_id = %zu AND status = 'ok' ORDER BY replicate LIMIT %zu)"
-                                " ORDER BY 1",
-                                columns, scenario + 1, method + 1, most));
+        report,
+        document_format(
+            &report->document,
+            "SELECT * FROM (SELECT %s FROM fits WHERE scenario = %zu AND "
+            "method_id = %zu AND status = 'ok' AND r_median NOT NULL ORDER BY replicate LIMIT %zu)"
+            " ORDER BY 1",
+            columns, scenario + 1, method + 1, most));
 }
 
 static void draw_envelope(const Plot *plot, const Rows *fits, CurveKind kind, Pen pen)

@@ -1,6 +1,6 @@
 /* The sampler's metric, as a map x = centre + A y that makes the posterior of y nearly a standard
  * normal. It is learnt from draws and their gradients together, by matching their covariances
- * (the Fisher divergence; Seyboldt et al. 2025), which for a normal target is exact as soon as
+ * (the Fisher divergence, as in the nutpie sampler), which for a normal target is exact as soon as
  * there are more draws than dimensions. */
 #ifndef GLAUCA_EM_NUTS_METRIC_H
 #define GLAUCA_EM_NUTS_METRIC_H

@@ -236,7 +236,7 @@ static void assess_quantile(Assessment *assessment, Mesh *mesh, Soundings *sound
     const double log_sd = sqrt(log1p(cv * cv)) + 1e-6;
     const double guess = estimate->value > 0 ? log(estimate->value)
                                              : log(assessment->mean[j][q].value) +
-                                                   log_sd * (2.0 * level - 2 - log_sd / 2);
+                                                   log_sd * (2.0 * (double)level - 2 - log_sd / 2);
     const Quantile found =
         quantile_find(mesh, soundings, j, probability, sign * guess, log_sd, tolerance);
     estimate->value = exp(sign * found.log_x);

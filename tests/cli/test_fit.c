@@ -72,6 +72,7 @@ TEST(bad_data_are_refused_with_their_line)
                  "covers 2000 to 2005");
     assert_exits("glauca fit --catch catch.csv --cpue cpue.csv --report r.html", 2,
                  "summaries alone");
+    assert_exits(FILES " --report se.csv", 2, "is an input");
     assert_exits("glauca fit --catch catch.csv", 2, "give the data as");
 }
 

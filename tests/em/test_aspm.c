@@ -105,8 +105,9 @@ TEST(the_fast_form_recovers_the_operating_model_from_exact_data)
         const Posterior *fit = fit_of((FitRequest){&scenario->data, &scenario->models[2],
                                                    scenario->priors, 1, stream_key(1)});
         for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-            assert_true(q == QUANTITY_P ||
-                        fabs(fit->scalars[q].summary.mean / truth[q] - 1) < 1e-4);
+            if (q != QUANTITY_P) {
+                assert_near(fit->scalars[q].summary.mean, truth[q], 1e-4);
+            }
         }
         assert_near(posterior_find(fit, "h")->summary.mean,
                     scenario->stock.life.recruitment.steepness, 1e-4);
