@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -76,11 +77,26 @@ static bool is_any_index(const char *heading)
     return is_series(heading) && !is_catch(heading);
 }
 
+/* Words, longer than any spelling of NA, and no number. */
+static bool holds_remarks(const Table *table, size_t column)
+{
+    bool has_words = false;
+    for (size_t row = 0; row < table->n_rows; row++) {
+        const char *cell = table_cell(table, row, column);
+        if (*cell != '\0' && strchr("0123456789.", *cell) != NULL) {
+            return false;
+        }
+        has_words = has_words || (isalpha((unsigned char)*cell) && strlen(cell) > 3);
+    }
+    return has_words;
+}
+
 static size_t choose_by(const YearTable *years, bool (*test)(const char *heading), bool *chosen)
 {
     size_t count = 0;
     for (size_t column = 0; column < years->table.header.cells.count; column++) {
-        chosen[column] = column != years->year_column && test(heading_of(years, column));
+        chosen[column] = column != years->year_column && test(heading_of(years, column)) &&
+                         !holds_remarks(&years->table, column);
         count += chosen[column] ? 1 : 0;
     }
     return count;

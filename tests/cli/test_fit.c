@@ -27,6 +27,8 @@ TEST(every_layout_gives_the_same_answer)
                         expected);
     assert_string_equal(succeed("glauca fit --catch catch.csv --cpue one.csv --csv" QUICK),
                         expected);
+    succeed("sed -i '1s/$/,Remarks/; 2s/$/,from logbooks/' catch.csv cpue.csv");
+    assert_string_equal(succeed(FILES), expected);
     write_file("long.csv",
                "year,index,se_log\n2001,1.1,0.1\n2002,0.9,0.2\n2004,0.85,0.1\n2005,0.8,0.15\n");
     assert_string_equal(succeed("glauca fit --catch catch.csv --cpue long.csv --csv" QUICK),

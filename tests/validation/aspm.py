@@ -1,5 +1,7 @@
 """The age-structured model beside Porch (2003). docs/validation.md explains the differences."""
 
+import math
+
 from peers import DATA, glauca, program, summaries
 
 WHITE_MARLIN = (
@@ -13,33 +15,64 @@ RUNS = {
     "composite, varying q": ((0.95, 512090, 1), (1074, 13468, 0.081)),
     "fleet specific": ((0.30, 648480, 1), (344, 23588, 0.014)),
 }
-READINGS = {
-    "as printed": (),
-    "spawning at mid-year": ("model.spawning_step=7",),
-    "plus group at 9": ("stock.max_age=9",),
-    "weights at mid-year": ("female.age_1=-0.5015",),
-}
+Triple = tuple[float, float, float]
 
 
-def benchmarks(estimates: tuple[float, float, float], changes: tuple[str, ...]) -> list[float]:
-    """These follow from the biology and the three estimates alone, whatever the data."""
+def monthly(estimates: Triple) -> Triple:
+    """glauca's benchmarks follow from the biology and the three estimates alone, whatever the data."""
     fixed = [f"model.{key}={value}" for key, value in zip(("steepness", "r0", "age_50"), estimates)]
-    options = [word for setting in (*fixed, *changes, "model.starts=1") for word in ("--set", setting)]
-    fit = summaries(*WHITE_MARLIN, *options)
-    return [fit[name]["mean"] for name in ("msy", "b_msy", "f_msy")]
+    fit = summaries(*WHITE_MARLIN, *(word for setting in (*fixed, "model.starts=1") for word in ("--set", setting)))
+    return fit["msy"]["mean"], fit["b_msy"]["mean"], fit["f_msy"]["mean"]
+
+
+def per_recruit(f: float, age_50: float, plus_age: float | None, spawning_time: float) -> tuple[float, float]:
+    """Spawners and Baranov yield on Table 2's biology. Without `plus_age`, the mean age follows F."""
+    alive, spawners, caught = 1.0, 0.0, 0.0
+    for age in range(1, 11):
+        fishing = f / (1 + math.exp((age_50 - age) / 0.2))
+        z = 0.1 + fishing
+        mean_age = age if age < 10 else plus_age or 10 + 1 / math.expm1(z)
+        weight = 5.207e-9 * (203.6 * -math.expm1(-0.08 * (mean_age + 0.0015))) ** 3.012
+        biomass = alive * weight / (1 if age < 10 else -math.expm1(-z))
+        spawners += biomass * math.exp(-z * spawning_time) * (age > 1)
+        caught += biomass * fishing / z * -math.expm1(-z)
+        alive *= math.exp(-z)
+    return spawners, caught
+
+
+def yearly(estimates: Triple, plus_age: float | None, spawning_time: float) -> Triple:
+    h, r0, age_50 = estimates
+    unfished = per_recruit(0, age_50, plus_age, spawning_time)[0]
+
+    def steady(f: float) -> Triple:
+        spawners, caught = per_recruit(f, age_50, plus_age, spawning_time)
+        recruits = r0 * (4 * h * spawners - (1 - h) * unfished) / (spawners * (5 * h - 1))
+        return recruits * caught, recruits * spawners, f
+
+    return max(steady(step / 10000) for step in range(1, 2000))
+
+
+def gap(ours: Triple, theirs: Triple) -> float:
+    return max(abs(a / b - 1) for a, b in zip(ours, theirs))
+
+
+def show(title: str, ours: Triple, theirs: Triple) -> None:
+    print(f"  {title:44}" + "".join(f"{a:10.5g} ({100 * (a / b - 1):+3.0f}%)" for a, b in zip(ours, theirs)))
 
 
 def table_5() -> bool:
-    """A report more than a test: it fails only if MSY is further off than a yearly model's 13%."""
-    worst = 0.0
-    for reading, changes in READINGS.items():
-        print(reading)
-        for run, (estimates, theirs) in RUNS.items():
-            ours = benchmarks(estimates, changes)
-            cells = (f"{name} {a:8.4g} ({b:g}, {100 * (a / b - 1):+3.0f}%)" for name, a, b in zip(("MSY", "Bmsy", "Fmsy"), ours, theirs))
-            print(f"  {run:22}" + "   ".join(cells))
-            worst = max(worst, 0 if changes else abs(ours[0] / theirs[0] - 1))
-    return worst <= 0.13
+    """glauca must agree with this script's own sums. The gap from the paper is reported, with the
+    constant plus-group weight that comes nearest to closing it."""
+    passed = True
+    for run, (estimates, theirs) in RUNS.items():
+        print(f"{run}: published MSY, Bmsy and Fmsy are {theirs}")
+        ours, independent = monthly(estimates), yearly(estimates, None, 0)
+        show("glauca", ours, theirs)
+        show("yearly sums", independent, theirs)
+        _, age = min((gap(yearly(estimates, half / 2, 0.5), theirs), half / 2) for half in range(20, 40))
+        show(f"plus group held at age {age}, mid-year spawning", yearly(estimates, age, 0.5), theirs)
+        passed = passed and gap(ours, independent) < 0.01
+    return passed
 
 
 def white_marlin() -> bool:
