@@ -17,9 +17,9 @@ static const struct {
     [TABLE_SCENARIOS] = {"scenarios", "scenario INTEGER, operating_model INTEGER", "scenario"},
     [TABLE_METHODS] = {"methods", "method_id INTEGER, method TEXT, model TEXT, prior TEXT",
                        "method_id"},
-    [TABLE_PRIORS] =
-        {"priors", "scenario INTEGER, prior TEXT, model TEXT, r TEXT, shape TEXT, steepness TEXT",
-         "scenario, prior, model"},
+    [TABLE_PRIORS] = {"priors",
+                      "scenario INTEGER, prior TEXT, model TEXT, r TEXT, shape TEXT, h TEXT",
+                      "scenario, prior, model"},
     [TABLE_WEIGHTS] = {"weights", "scenario INTEGER, weight REAL, cell_weight REAL", "scenario"},
     [TABLE_OM_YEARS] = {"om_years",
                         "operating_model INTEGER, year INTEGER, catch REAL, f REAL, recruits REAL, "

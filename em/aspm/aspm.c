@@ -11,6 +11,16 @@ Unknown aspm_size(const FitRequest *request, double tonnes_per_recruit, size_t *
     return unknown_make(model->aspm.size_is_r0 ? model->aspm.r0 : model->k, 1, dimension);
 }
 
+/* A beta fitted to a productive stock may be infinite at 1, where a search would never end. */
+Unknown aspm_steepness(const Model *model, size_t *dimension)
+{
+    Distribution prior = model->aspm.steepness;
+    if (model->inference == INFERENCE_MODE && prior.family == FAMILY_BETA && prior.b < 1) {
+        prior.hi = fmin(prior.hi, 1 - 0.01 * (1 - prior.lo));
+    }
+    return unknown_make(prior, 1, dimension);
+}
+
 double aspm_start_size(const Unknown *size, double largest_catch, const gsl_rng *rng, double *x)
 {
     const double wanted = largest_catch * gsl_ran_flat(rng, 12, 40);

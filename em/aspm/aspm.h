@@ -17,6 +17,8 @@ bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject
 Unknown aspm_size(const FitRequest *request, double tonnes_per_recruit, size_t *dimension,
                   double *unit);
 
+Unknown aspm_steepness(const Model *model, size_t *dimension);
+
 /* A size to start from, large enough to supply the catch if its prior allows. */
 double aspm_start_size(const Unknown *size, double largest_catch, const gsl_rng *rng, double *x);
 

@@ -336,7 +336,7 @@ bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject
     size_t dimension = 0;
     const double tonnes_each = self->stock.unfished.biomass[BIOMASS_EXPLOITABLE] / 1000;
     self->unknowns[BY_SIZE] = aspm_size(request, tonnes_each, &dimension, &self->unit);
-    self->unknowns[BY_STEEPNESS] = unknown_make(request->model->aspm.steepness, 1, &dimension);
+    self->unknowns[BY_STEEPNESS] = aspm_steepness(request->model, &dimension);
     const bool is_r0 = request->model->aspm.size_is_r0;
     *subject =
         (Subject){{self, dimension, sizeof(FastTape) + self->data->n_years * sizeof(FastYear),

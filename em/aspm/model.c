@@ -240,7 +240,7 @@ bool aspm_init(Aspm *self, const FitRequest *request, Arena *arena, Error *error
         return false;
     }
     self->core[CORE_SIZE] = aspm_size(request, self->unfished, &self->dimension, &self->size_unit);
-    self->core[CORE_STEEPNESS] = unknown_make(settings->steepness, 1, &self->dimension);
+    self->core[CORE_STEEPNESS] = aspm_steepness(request->model, &self->dimension);
     self->core[CORE_CV] = unknown_make(settings->cv, 1, &self->dimension);
     self->core[CORE_INITIAL_F] = unknown_make(settings->initial_f, 1, &self->dimension);
     self->recruitment = make_process(settings->recruitment, 0, self->n_years, &self->dimension);

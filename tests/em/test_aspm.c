@@ -198,6 +198,8 @@ TEST(an_estimate_at_a_bound_is_flagged_and_reported)
         succeed("%s --set 'model.steepness=uniform(0.25,0.3)' --report fit.html --peels 1",
                 command),
         "h is at a bound");
+    succeed("glauca fit data.csv --config white-marlin-aspm --set 'model.steepness=beta(3, 0.2)' "
+            "--csv");
     assert_contains(read_file("fit.html"), "h is at a bound");
     assert_exits("glauca fit data.csv --engine aspm", 2, "needs the key \"max_age\" in [stock]");
     assert_exits("glauca fit data.csv --config white-marlin-aspm --set fleet.nets.age_50=2", 2,
