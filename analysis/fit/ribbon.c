@@ -24,9 +24,15 @@ Scale ribbon_years(double first, double last)
 
 void ribbon_include(Scale *scale, Ribbon ribbon)
 {
+    Scale medians = {0};
+    Scale all = {0};
     for (size_t t = 0; t < ribbon.count; t++) {
-        scale_include(scale, ribbon.by_year[t].quantile, LEVEL_COUNT);
+        scale_include(&medians, &ribbon.by_year[t].quantile[LEVEL_MEDIAN], 1);
+        scale_include(&all, ribbon.by_year[t].quantile, LEVEL_COUNT);
     }
+    /* A long upper tail is cut off, so that it does not flatten the rest. */
+    scale_include(scale,
+                  (const double[]){all.lo, all.lo < 0 ? all.hi : fmin(all.hi, 3 * medians.hi)}, 2);
 }
 
 void ribbon_band(const Plot *plot, Ribbon ribbon, Pen pen)

@@ -1,7 +1,5 @@
 #include "analysis/fit/figures.h"
 
-#define HIGHEST_RATIO_SHOWN 5.0
-
 /* Pale forms of the Kobe colours, which differ in lightness too. */
 static const char *const QUADRANT_COLOURS[KOBE_COUNT] = {"#9fdcc8", "#fbf5b7", "#f6cf85",
                                                          "#e08f6b"};
@@ -26,7 +24,7 @@ static Plot begin_path(Figure *figure, PathName path, Scale x, Scale y)
 {
     const bool is_ratio = path == PATH_B_BMSY || path == PATH_F_FMSY;
     y.label = PATH_LABELS[path];
-    y.hi = is_ratio ? fmin(fmax(y.hi, 1.1), HIGHEST_RATIO_SHOWN) : y.hi;
+    y.hi = is_ratio ? fmax(y.hi, 1.1) : y.hi;
     const Plot plot = plot_begin(figure, TITLES[path], x, y);
     if (is_ratio || path == PATH_PROCESS_ERROR) {
         ribbon_guide(&plot, is_ratio ? 1 : 0);
@@ -72,9 +70,10 @@ static void draw_quadrant_shares(Figure *figure, const char *title, const Poster
         double shares[KOBE_COUNT];
         posterior_kobe(posterior, paths, t, shares);
         double base = 0;
-        for (Quadrant quadrant = 0; quadrant < KOBE_COUNT; base += shares[quadrant++]) {
+        for (Quadrant quadrant = 0; quadrant < KOBE_COUNT; quadrant++) {
             plot_box(&plot, year - 0.5, base, year + 0.5, base + shares[quadrant],
                      QUADRANT_COLOURS[quadrant]);
+            base += shares[quadrant];
         }
     }
     plot_end(&plot);
@@ -84,8 +83,8 @@ static void draw_phases(Document *document, const Posterior *posterior, Figure *
 {
     enum { MOST_DOTS = 400 };
     const size_t n_years = posterior->data->n_years;
-    double b[MAX_YEARS];
-    double f[MAX_YEARS];
+    double b[MAX_YEARS] = {0};
+    double f[MAX_YEARS] = {0};
     for (size_t t = 0; t < n_years; t++) {
         b[t] = posterior->paths[PATH_B_BMSY].by_year[t].quantile[LEVEL_MEDIAN];
         f[t] = posterior->paths[PATH_F_FMSY].by_year[t].quantile[LEVEL_MEDIAN];
@@ -111,9 +110,10 @@ static void draw_phases(Document *document, const Posterior *posterior, Figure *
                  (Pen){"#333", NULL, 1.1, 0.35, 0});
     }
     plot_line(&plot, b, f, n_years, (Pen){"#000", NULL, 1.2, 1, 0});
+    const size_t last = n_years > 0 ? n_years - 1 : 0;
     plot_dot(&plot, b[0], f[0], (Pen){"#000", NULL, 3, 1, 1});
-    plot_dot(&plot, b[n_years - 1], f[n_years - 1], (Pen){"#000", NULL, 4.5, 1, 0});
-    plot_dot(&plot, b[n_years - 1], f[n_years - 1], (Pen){"#fff", NULL, 3, 1, 0});
+    plot_dot(&plot, b[last], f[last], (Pen){"#000", NULL, 4.5, 1, 0});
+    plot_dot(&plot, b[last], f[last], (Pen){"#fff", NULL, 3, 1, 0});
     plot_end(&plot);
 }
 

@@ -18,8 +18,9 @@ void per_recruit_find(const Aspm *self, const Fates *fates, const ByGear *vulner
     out->plus_age = (double)self->settings->life.max_age + stays / (1 - stays);
     out->spawners = out->yield = 0;
     double alive = 1;
-    for (size_t a = 0; a <= oldest; alive *= fates->left[a++]) {
+    for (size_t a = 0; a <= oldest; a++) {
         out->numbers[a] = a < oldest ? alive : alive / (1 - stays);
+        alive *= fates->left[a];
         const double biomass =
             out->numbers[a] *
             (a < oldest ? self->weight[a] : aspm_plus_weight(self, out->plus_age).value);

@@ -18,6 +18,7 @@ typedef struct {
     bool is_on_precision;
 } Spread;
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order of the model's parts
 typedef struct {
     CurveForm curve;
     Distribution shape; /* p, or else m = p + 1 */

@@ -24,8 +24,7 @@ TEST(studies_beyond_a_limit)
         LIST("glauca run marlin --db x.db --set study.replicates=1000001", "replicates cannot be",
              "glauca run blue-shark --db x.db --set study.replicates=1000000",
              "the limit is 100,000,000",
-             "glauca run marlin --db x.db --set 'fishery.selectivity_length_50=1 to 2000' --set "
-             "'fishery.selectivity_width=1 to 2000'",
+             "glauca run marlin --set 'female.age_2=1 to 999' --set 'female.length_2=1 to 999'",
              "the limit is 1,000,000",
              "glauca run marlin --db x.db --set 'stock.log_r0=1 to 10 by 1e-9'", "10000",
              "glauca run marlin --db x.db --set stock.max_age=201", "max_age cannot be",

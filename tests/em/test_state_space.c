@@ -122,8 +122,9 @@ TEST(a_random_walk_has_its_closed_form_posterior)
 TEST(each_curve_peaks_where_it_should)
 {
     for (CurveForm form = 0; form <= CURVE_FLETCHER_SCHAEFER; form++) {
-        for (double p = -0.5; p < 3;
-             p += 0.5) { // NOLINT(clang-analyzer-security.FloatLoopCounter,cert-flp30-c)
+        for (int halves = -1; halves < 6; halves++) {
+            const double p = halves / 2.0;
+
             const Curve curve = curve_make(&(StateSpaceSettings){.curve = form}, 0.4, p);
             for (int side = -1; side <= 1; side += 2) {
                 const double at = curve.peak * (1 + side * 1e-9);
