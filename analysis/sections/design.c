@@ -25,7 +25,7 @@ void section_design(Report *report)
     tabulate(report, HEADINGS("method", "engine", "shape", "r", "steepness"),
              "SELECT method, (SELECT value FROM settings WHERE section = 'model.' || model AND key "
              "= 'engine')," LEVELS_OF("shape") "," LEVELS_OF("r") "," LEVELS_OF(
-                 "steepness") " FROM methods m ORDER BY method_id",
+                 "h") " FROM methods m ORDER BY method_id",
              "methods", "The methods",
              "Shape 1 is the Schaefer model. A prior may differ between scenarios; up to 12 are "
              "listed.");
