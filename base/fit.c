@@ -8,6 +8,19 @@ const char *const FIT_STATUS_NAMES[FIT_STATUS_COUNT] = {"ok", "imprecise", "not_
                                                         "failed", "catch_not_supplied"};
 const double LEVEL_PROBABILITIES[LEVEL_COUNT] = {0.025, 0.5, 0.975};
 
+const char *const SUMMARY_HEADINGS[] = {"quantity", "mean", "sd", "q2.5", "q50", "q97.5", NULL};
+
+/* A constant's SD is zero, whatever rounding has left. */
+void summary_add(Sheet *sheet, const char *name, const Summary *summary)
+{
+    sheet_text(sheet, name);
+    sheet_number(sheet, summary->mean, 3);
+    sheet_number(sheet, summary->sd < 1e-12 * fabs(summary->mean) ? 0 : summary->sd, 3);
+    for (Level level = 0; level < LEVEL_COUNT; level++) {
+        sheet_number(sheet, summary->quantile[level], 3);
+    }
+}
+
 Fit fit_without_estimates(FitStatus status)
 {
     Fit fit = {.status = status, .mean_error = NAN, .interval_error = NAN, .rhat = NAN, .ess = NAN};

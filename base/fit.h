@@ -2,6 +2,8 @@
 #ifndef GLAUCA_BASE_FIT_H
 #define GLAUCA_BASE_FIT_H
 
+#include "base/sheet.h"
+
 #include <math.h>
 
 typedef enum {
@@ -52,6 +54,10 @@ extern const char *const QUANTITY_NAMES[QUANTITY_COUNT];
 extern const char *const QUANTITY_LABELS[QUANTITY_COUNT];
 extern const char *const FIT_STATUS_NAMES[FIT_STATUS_COUNT];
 extern const double LEVEL_PROBABILITIES[LEVEL_COUNT];
+
+/* The columns that `fit` and `prior` print, ending in NULL, and the cells of one row under them. */
+extern const char *const SUMMARY_HEADINGS[];
+void summary_add(Sheet *sheet, const char *name, const Summary *summary);
 
 Fit fit_without_estimates(FitStatus status);
 

@@ -36,7 +36,7 @@ static void print_notes(const Text *notes)
 static void write_summaries(const Job *job, const Fit *fit, Text *out)
 {
     Sheet sheet = {0};
-    summary_add_header(&sheet);
+    sheet_texts(&sheet, SUMMARY_HEADINGS);
     sheet_end_row(&sheet);
     for (size_t i = 0; i < QUANTITY_COUNT || i < job->posterior.n_scalars; i++) {
         const Scalar *scalar = &job->posterior.scalars[i];

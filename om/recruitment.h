@@ -25,4 +25,26 @@ double recruitment_at_equilibrium(const Recruitment *recruitment, double spr);
 
 double recruitment_max_steepness(const Recruitment *recruitment);
 
+/* For estimators: the Beverton-Holt case of the above, with derivatives by their argument and by
+ * steepness. */
+typedef struct {
+    double value, by_spawners, by_steepness;
+} Recruits;
+
+static inline Recruits beverton_holt(double h, double spawners)
+{
+    const double divisor = 1 - h + spawners * (5 * h - 1);
+    const double scale = 4 / (divisor * divisor);
+    return (Recruits){4 * h * spawners / divisor, scale * h * (1 - h),
+                      scale * spawners * (1 - spawners)};
+}
+
+/* At equilibrium, where a recruit spawns `spr` times its unfished output. */
+static inline Recruits beverton_holt_steady(double h, double spr)
+{
+    const double divisor = spr * (5 * h - 1);
+    return (Recruits){(4 * h * spr - 1 + h) / divisor, (1 - h) / (divisor * spr),
+                      4 * (1 - spr) / (divisor * (5 * h - 1))};
+}
+
 #endif

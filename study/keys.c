@@ -286,9 +286,8 @@ static void write_field(const Field *field, Text *out)
 
 void keys_write_reference(Text *out)
 {
-    text_add(out,
-             "# Study keys\n\nEvery key of a study, fit or prior file, as `glauca keys` prints it. "
-             "[Studies](studies.md) gives the syntax.\n");
+    text_add(out, "# Keys\n\nEvery key of a study, fit or prior file, as `glauca keys` prints it. "
+                  "[Studies](studies.md) gives the syntax.\n");
     for (const SectionKind *kind = SECTION_KINDS; kind < SECTION_KINDS + SECTION_COUNT; kind++) {
         text_printf(out, "\n## [%s%s]\n\n%s\n", kind->name, kind->most > 1 ? ".NAME" : "",
                     kind->help);

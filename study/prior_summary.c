@@ -32,12 +32,7 @@ static bool add_summary_row(const Column *kept, Sheet *sheet, Error *error)
     if (!draws_summarise((Draws){kept->values, 1, kept->count}, &summary, error)) {
         return false;
     }
-    sheet_text(sheet, kept->name);
-    sheet_number(sheet, summary.mean, 3);
-    sheet_number(sheet, summary.sd < 1e-12 * fabs(summary.mean) ? 0 : summary.sd, 3);
-    for (Level level = 0; level < LEVEL_COUNT; level++) {
-        sheet_number(sheet, summary.quantile[level], 3);
-    }
+    summary_add(sheet, kept->name, &summary);
     sheet_end_row(sheet);
     return true;
 }
@@ -46,7 +41,7 @@ static bool add_summary(const PriorFile *file, const PriorSample *sample, Arena 
                         PriorFindings *findings, Error *error)
 {
     Sheet *sheet = add_table(findings, "summary", "Summary of the draws", "Rates are per year.",
-                             HEADINGS("quantity", "mean", "sd", "q2.5", "q50", "q97.5"));
+                             SUMMARY_HEADINGS);
     for (size_t i = 0; i < sample->n_levels * sample->n_outputs; i++) {
         Column kept;
         if (!column_compact(&sample->columns[sample->n_traits + i], arena, &kept, error) ||

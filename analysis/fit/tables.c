@@ -22,20 +22,6 @@ static void add_interval(Sheet *sheet, const Summary *summary)
     }
 }
 
-void summary_add_header(Sheet *sheet)
-{
-    sheet_texts(sheet,
-                (const char *const[]){"quantity", "mean", "sd", "q2.5", "q50", "q97.5", NULL});
-}
-
-void summary_add(Sheet *sheet, const char *name, const Summary *summary)
-{
-    sheet_text(sheet, name);
-    sheet_number(sheet, summary->mean, 3);
-    sheet_number(sheet, summary->sd, 3);
-    add_interval(sheet, summary);
-}
-
 static void fill_summary(const Posterior *posterior, Sheet *sheet)
 {
     if (posterior->mode.starts > 0) {

@@ -26,10 +26,6 @@ typedef struct {
 
 extern const FitTable FIT_TABLES[FIT_TABLE_COUNT];
 
-/* The header quantity,mean,sd,q2.5,q50,q97.5, and a row under it; neither ends its row. */
-void summary_add_header(Sheet *sheet);
-void summary_add(Sheet *sheet, const char *name, const Summary *summary);
-
 /* In verdict.c. The first adds a line for each reason to doubt the fit, with what to change. */
 void verdict_write_doubts(const Posterior *posterior, double max_rhat, Text *lines);
 void verdict_write_status(const Posterior *posterior, Text *sentence);

@@ -115,7 +115,7 @@ static double names_width(const Scale *scale)
     for (size_t i = 0; i < scale->n_names; i++) {
         longest = word_width(scale->names[i]) > longest ? word_width(scale->names[i]) : longest;
     }
-    return fmin(6.8 * (double)longest, 110);
+    return fmin(7.3 * (double)longest, 118);
 }
 
 static void write_rule(Text *svg, double x, double y, char direction, double length)

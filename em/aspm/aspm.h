@@ -22,25 +22,4 @@ Unknown aspm_steepness(const Model *model, size_t *dimension);
 /* A size to start from, large enough to supply the catch if its prior allows. */
 double aspm_start_size(const Unknown *size, double largest_catch, const gsl_rng *rng, double *x);
 
-/* Beverton-Holt recruits over R0, with derivatives by their argument and by steepness. */
-typedef struct {
-    double value, by_spawners, by_steepness;
-} Recruits;
-
-static inline Recruits aspm_recruits(double h, double spawners)
-{
-    const double divisor = 1 - h + spawners * (5 * h - 1);
-    const double scale = 4 / (divisor * divisor);
-    return (Recruits){4 * h * spawners / divisor, scale * h * (1 - h),
-                      scale * spawners * (1 - spawners)};
-}
-
-/* At equilibrium, where a recruit spawns `spr` times its unfished output (Porch, Eq. 5). */
-static inline Recruits aspm_steady_recruits(double h, double spr)
-{
-    const double divisor = spr * (5 * h - 1);
-    return (Recruits){(4 * h * spr - 1 + h) / divisor, (1 - h) / (divisor * spr),
-                      4 * (1 - spr) / (divisor * (5 * h - 1))};
-}
-
 #endif

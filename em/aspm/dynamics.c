@@ -16,7 +16,7 @@ static bool find_origin(const Aspm *self, AspmTape *tape, Origin *origin)
     origin->f[0] = tape->core[CORE_INITIAL_F].value;
     const bool is_possible = fates_find(self, &tape->vulnerability, origin->f, 1, &tape->fates);
     per_recruit_find(self, &tape->fates, &tape->vulnerability, origin->f, &origin->life);
-    origin->recruits = aspm_steady_recruits(tape->core[CORE_STEEPNESS].value,
+    origin->recruits = beverton_holt_steady(tape->core[CORE_STEEPNESS].value,
                                             origin->life.spawners / self->unfished);
     return is_possible && origin->recruits.value > 0;
 }
@@ -62,7 +62,7 @@ bool aspm_project(const Aspm *self, const double *x, AspmTape *tape)
         AspmYear *year = &tape->years[t];
         year->young =
             t < lag ? origin.recruits
-                    : aspm_recruits(tape->core[CORE_STEEPNESS].value,
+                    : beverton_holt(tape->core[CORE_STEEPNESS].value,
                                     year[-(ptrdiff_t)lag].spawners / (tape->r0 * self->unfished));
         year->deviation = process_at(&self->recruitment, x, t);
         year->numbers[0] = tape->r0 * year->young.value * exp(year->deviation);

@@ -108,7 +108,7 @@ static void recruit(const Fast *self, Tangent recruits, Cohorts *cohorts)
 
 static void spawn(const Fast *self, double h, Cohorts *cohorts)
 {
-    const Recruits young = aspm_recruits(h, total(self, cohorts->numbers[0], self->output));
+    const Recruits young = beverton_holt(h, total(self, cohorts->numbers[0], self->output));
     Tangent recruits = {young.value, {[BY_STEEPNESS] = young.by_steepness}};
     for (size_t by = 0; by < BY_COUNT; by++) {
         recruits.by[by] += young.by_spawners * total(self, cohorts->numbers[1 + by], self->output);
@@ -166,7 +166,7 @@ static double thousands_of_recruits(const Fast *self, double k)
 
 static bool project(const Fast *self, FastTape *tape, Tangent *density)
 {
-    const Recruits steady = aspm_steady_recruits(tape->h, self->start_spr);
+    const Recruits steady = beverton_holt_steady(tape->h, self->start_spr);
     Cohorts cohorts;
     for (size_t c = 0; c < self->n_classes; c++) {
         cohorts.numbers[0][c] = self->start[c] * steady.value;

@@ -38,16 +38,21 @@ __attribute__((target("avx2,fma"))) static double multiplies_per_nanosecond(void
     double best = INFINITY;
     for (int attempt = 0; attempt < TRIES; attempt++) {
         __m256 x[CHAINS];
+        volatile float sink = 0.5F; /* unknown to the compiler, going in and coming out */
+#pragma GCC unroll 12
         for (int c = 0; c < CHAINS; c++) {
-            x[c] = _mm256_set1_ps((float)c);
+            x[c] = _mm256_set1_ps(sink + (float)c);
         }
         const double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
         for (int step = 0; step < STEPS; step++) {
 #pragma GCC unroll 12
             for (int c = 0; c < CHAINS; c++) {
                 x[c] = _mm256_fmadd_ps(x[c], _mm256_set1_ps(0.5F), _mm256_set1_ps(0.5F));
-                __asm__ volatile("" : "+x"(x[c]));
             }
+        }
+#pragma GCC unroll 12
+        for (int c = 0; c < CHAINS; c++) {
+            sink += _mm256_cvtss_f32(x[c]);
         }
         best = fmin(best, clock_seconds(CLOCK_THREAD_CPUTIME_ID) - start);
     }
