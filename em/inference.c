@@ -188,10 +188,6 @@ bool inference_run(const Subject *subject, const FitRequest *request, Arena *are
 {
     const Target *target = &subject->target;
     const bool wants_mode = request->model->inference == INFERENCE_MODE;
-    if (target->dimension == 0) {
-        return FAIL_INPUT(
-            error, "every parameter is fixed, so there is nothing to estimate; give K a prior");
-    }
     posterior->chains = wants_mode ? 1 : request->model->nuts.chains;
     posterior->length =
         wants_mode ? (posterior->has_paths ? NORMAL_DRAWS : 1) : request->model->nuts.draws;

@@ -16,6 +16,10 @@ bool path_allocate(Path *path, size_t n_years, size_t n_draws, Arena *arena, Err
 
 static bool check_size(const Posterior *posterior, size_t dimension, Error *error)
 {
+    if (dimension == 0) {
+        return FAIL_INPUT(
+            error, "every parameter is fixed, so there is nothing to estimate; give K a prior");
+    }
     const Observations *data = posterior->data;
     const size_t paths = posterior->has_paths ? PATH_COUNT + 2 * data->n_indices : 0;
     const double each = (double)(dimension + MAX_SCALARS + paths * data->n_years);

@@ -130,6 +130,17 @@ static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error 
     return ok;
 }
 
+static bool check_depletion_year(const Scenario *scenario, size_t model, Error *error)
+{
+    const Section *section = scenario->study->settings.of[SECTION_MODEL].items[model];
+    const int year = scenario->models[model].state_space.depletion_year;
+    return year == 0 ||
+           (year >= scenario->fishing.first_year && year <= scenario->fishing.last_year) ||
+           FAIL_AT(error, section_place(section, "depletion_year"),
+                   "depletion_year is outside the fishery's years; choose one from %d to %d",
+                   scenario->fishing.first_year, scenario->fishing.last_year);
+}
+
 static bool load_estimation(Scenario *scenario, Error *error)
 {
     const Settings *settings = &scenario->study->settings;
@@ -142,7 +153,8 @@ static bool load_estimation(Scenario *scenario, Error *error)
                          settings->path);
     for (size_t i = 0; ok && i < settings->of[SECTION_MODEL].count; i++) {
         ok = models_build(settings, settings->of[SECTION_MODEL].items[i], scenario->index,
-                          &scenario->models[i], error);
+                          &scenario->models[i], error) &&
+             check_depletion_year(scenario, i, error);
     }
     for (size_t i = 0; ok && i < settings->of[SECTION_PRIOR].count; i++) {
         ok = load_prior(scenario, i, ages, error);

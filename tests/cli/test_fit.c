@@ -74,6 +74,12 @@ TEST(bad_data_are_refused_with_their_line)
                  "covers 2000 to 2005");
     assert_exits("glauca fit --catch catch.csv --cpue cpue.csv --report r.html", 2,
                  "summaries alone");
+    assert_exits("glauca fit --catch catch.csv --cpue cpue.csv --engine state_space --r-prior 0.2 "
+                 "--set model.k=900 --set model.process_sd=0 --set model.extra_sd=0",
+                 2, "nothing to estimate");
+    assert_exits("glauca run marlin --dry-run --set estimator.engine=state_space --set "
+                 "estimator.depletion_year=1900 --set 'estimator.depletion=beta(2,2)'",
+                 2, "outside the fishery's years");
     assert_exits(FILES " --report se.csv", 2, "is an input");
     assert_exits("glauca fit --catch catch.csv", 2, "give the data as");
 }
