@@ -33,7 +33,7 @@ static const char STYLE_SHEET[] =
     "th{border-bottom:1.5px solid #444;position:sticky;top:0;background:#fff}"
     "tbody "
     "tr:nth-child(even){background:#f3f5f7}.n{text-align:right}.w{white-space:normal;min-width:"
-    "16em}"
+    "24em}"
     "@media screen and "
     "(max-width:56rem){.panels{grid-template-columns:repeat(auto-fill,minmax(17rem,1fr))}"
     "h1{font-size:1.5rem}}"

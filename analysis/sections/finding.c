@@ -38,19 +38,31 @@ static size_t count_ranked(const Outcomes *outcomes, const Rank *ranks)
     return count;
 }
 
+static const char *kind_of_model(Report *report, const char *section)
+{
+    const char *engine = report_setting(report, section, "engine");
+    const char *shape = report_setting(report, section, "shape");
+    if (word_starts(engine, "aspm")) {
+        return "age-structured";
+    }
+    const char *curve = word_is(shape, "0") ? "Fox" : "Pella-Tomlinson";
+    curve = word_is(shape, "1") ? "Schaefer" : curve;
+    curve = word_is(report_setting(report, section, "curve"), "fletcher_schaefer")
+                ? "Fletcher-Schaefer"
+                : curve;
+    return document_format(&report->document, "%s%s",
+                           word_is(engine, "state_space") ? "state-space " : "", curve);
+}
+
 /* "DEML_LPM (the Schaefer model with the DEML prior)". */
 static const char *spell_out(Report *report, size_t method)
 {
     const Outcomes *outcomes = &report->outcomes;
     const char *model = outcomes->model->labels[outcomes->model->level_of[method]];
-    const char *shape =
-        report_setting(report, document_format(&report->document, "model.%s", model), "shape");
-    const char *curve = word_is(shape, "1")   ? "Schaefer"
-                        : word_is(shape, "0") ? "Fox"
-                                              : "Pella-Tomlinson";
-    return document_format(&report->document, "%s (the %s model with the %s prior)",
-                           outcomes->method->labels[method], curve,
-                           outcomes->prior->labels[outcomes->prior->level_of[method]]);
+    return document_format(
+        &report->document, "%s (the %s model with the %s prior)", outcomes->method->labels[method],
+        kind_of_model(report, document_format(&report->document, "model.%s", model)),
+        outcomes->prior->labels[outcomes->prior->level_of[method]]);
 }
 
 static void state_best(Report *report, Quantity q, Rank *ranks)
@@ -149,7 +161,8 @@ void section_finding(Report *report)
     document_paragraph(&report->document, STYLE_SMALL,
                        "Scenarios: %s. Replicates of each: %s. Methods, named prior_model: %zu. "
                        "Fits stored: %s; failed: %s. "
-                       "An estimate is a posterior mean, and the average miss is its mean absolute "
+                       "An estimate is a posterior mean, or the mode for an engine that gives only "
+                       "that. The average miss is its mean absolute "
                        "relative error (MARE).",
                        number_count(outcomes->extent.n_scenarios).text,
                        number_count(outcomes->extent.n_replicates).text, outcomes->n_methods,
