@@ -1,5 +1,5 @@
-/* GSL's minimisers keep no full Hessian, and need thousands of steps on these narrow ridges. This
- * is BFGS that starts, and restarts, from the true curvature. */
+/* BFGS that starts, and restarts, from the true curvature, which GSL's minimisers cannot be given.
+ */
 #include "em/mode.h"
 
 #include <gsl/gsl_blas.h>
