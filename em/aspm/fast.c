@@ -3,8 +3,6 @@
 #include "em/aspm/aspm.h"
 #include "om/stock.h"
 
-#include <string.h>
-
 enum { BY_SIZE, BY_STEEPNESS, BY_COUNT, MOST_CLASSES = SEX_COUNT * (OLDEST_AGE + 1) };
 
 /* A catch that would need more than this F is missed, at the cost of a lognormal error this wide.
@@ -126,7 +124,9 @@ static void grow_older(const Fast *self, const double f_by[BY_COUNT], Cohorts *c
             left[c] = cohorts->survival[c] *
                       (numbers[c] - more_f * self->selectivity[c] * cohorts->numbers[0][c]);
         }
-        memcpy(numbers + 1, left, (self->n_classes - 1) * sizeof *left);
+        for (size_t c = 1; c < self->n_classes; c++) {
+            numbers[c] = left[c - 1];
+        }
         for (size_t oldest = self->n_ages - 1; oldest < self->n_classes; oldest += self->n_ages) {
             numbers[oldest] += left[oldest];
         }
