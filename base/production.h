@@ -3,6 +3,8 @@
 #ifndef GLAUCA_BASE_PRODUCTION_H
 #define GLAUCA_BASE_PRODUCTION_H
 
+#include "base/error.h"
+
 #include <math.h>
 
 /* The lowest P that a production model is allowed to reach. */
@@ -37,6 +39,9 @@ static inline double production_peak_depletion(double p)
 {
     return p == 0 ? exp(-1) : exp(-log1p(p) / p);
 }
+
+/* The m = p + 1 whose Bmsy/K is `peak`. */
+bool production_m_for_peak(double peak, double *m, Error *error);
 
 /* Fmsy, as catch over biomass. MSY is this times Bmsy. */
 static inline double production_peak_rate(double r, double p)

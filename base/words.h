@@ -4,6 +4,9 @@
 
 #include "base/arena.h"
 
+/* A list that ends in NULL, as word_in, table_column and sheet_texts take. */
+#define WORD_LIST(...) ((const char *const[]){__VA_ARGS__, NULL})
+
 typedef struct {
     char **items;
     size_t count;

@@ -1,13 +1,10 @@
 #include "study/models.h"
 
 #include "base/production.h"
-#include "base/solve.h"
 #include "base/words.h"
 #include "em/kernel/kernel.h"
 #include "em/mcmc.h"
 #include "study/aspm_models.h"
-
-#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 static bool has(const Section *section, const char *key)
 {
@@ -74,11 +71,6 @@ static bool check_keys_suit(const Section *section, Engine engine, Error *error)
     return true;
 }
 
-static double peak_excess(double m, void *wanted)
-{
-    return production_peak_depletion(m - 1) - *(const double *)wanted;
-}
-
 /* Fills both p and m = p + 1 from whichever of their three keys is in force. */
 static bool resolve_shape(const Section *section, ModelKeys *keys, Error *error)
 {
@@ -90,7 +82,7 @@ static bool resolve_shape(const Section *section, ModelKeys *keys, Error *error)
     }
     if (!has(section, "m")) {
         double m = 0;
-        if (!solve_root((gsl_function){peak_excess, &keys->bmsy_over_k}, 1e-3, 100, &m, error)) {
+        if (!production_m_for_peak(keys->bmsy_over_k, &m, error)) {
             return false;
         }
         keys->m = distribution_fixed(m);
@@ -220,9 +212,9 @@ bool models_build(const Settings *settings, const Section *section, size_t scena
 bool models_keys_are_rivals(const char *a, const char *b)
 {
     const char *const *const groups[] = {
-        NAMES("k", "k_over_max_catch", "r0"), NAMES("shape", "m", "bmsy_over_k"),
-        NAMES("precision", "extra_sd"),       NAMES("process_precision", "process_sd"),
-        NAMES("catchability", "q"),           NAMES("indices", "drop_indices")};
+        WORD_LIST("k", "k_over_max_catch", "r0"), WORD_LIST("shape", "m", "bmsy_over_k"),
+        WORD_LIST("precision", "extra_sd"),       WORD_LIST("process_precision", "process_sd"),
+        WORD_LIST("catchability", "q"),           WORD_LIST("indices", "drop_indices")};
     bool are_rivals = false;
     for (size_t i = 0; i < COUNT_OF(groups); i++) {
         are_rivals = are_rivals || (word_in(a, groups[i]) && word_in(b, groups[i]));

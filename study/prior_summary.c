@@ -6,8 +6,6 @@
 #include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>
 
-#define HEADINGS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 static const char *const LEADS[ROUTE_COUNT] = {
     "r from a Leslie matrix (Geng et al. 2020)",
     "r and m from the age-structured yield curve (Winker et al. 2018)",
@@ -81,7 +79,7 @@ static void add_rejections(const Derivation *derivation, const PriorSample *samp
                                                   "run with random F"};
     Sheet *sheet = add_table(findings, "rejections", "Draws kept and rejected",
                              "Each is counted under the first test that it failed.",
-                             HEADINGS("step", "draws", "percent", "kept, or why not"));
+                             WORD_LIST("step", "draws", "percent", "kept, or why not"));
     for (Step step = 0; step < STEP_COUNT; step++) {
         add_tally(&derivation->traits, sample->tally[step], steps[step], sheet);
     }
@@ -93,7 +91,7 @@ static void add_matched_curves(const Derivation *derivation, const PriorSample *
     Sheet *sheet = add_table(
         findings, "curves", "The production curve at each steepness",
         "Geometric means, the SDs of logs, and the correlation of log r and log m.",
-        HEADINGS("steepness", "r", "r_log_sd", "m", "m_log_sd", "correlation", "hmsy", "bmsy_k"));
+        WORD_LIST("steepness", "r", "r_log_sd", "m", "m_log_sd", "correlation", "hmsy", "bmsy_k"));
     for (size_t level = 0; level < sample->n_levels; level++) {
         const Column *r = sample_output(sample, level, MATCHED_R);
         const Column *m = sample_output(sample, level, MATCHED_M);
@@ -128,7 +126,7 @@ static bool add_deciles(const PriorSample *sample, Arena *arena, PriorFindings *
     gsl_sort(sorted.values, 1, sorted.count);
     Sheet *sheet = add_table(findings, "deciles", "Deciles of steepness",
                              "The beta has the draws' mean and variance.",
-                             HEADINGS("percent", "h", "fitted_beta"));
+                             WORD_LIST("percent", "h", "fitted_beta"));
     for (size_t tenth = 0; tenth <= 10; tenth++) {
         const double probability = (double)tenth / 10;
         sheet_count(sheet, 10 * tenth);
@@ -160,7 +158,7 @@ static bool add_grid(const PriorFile *file, const PriorSample *sample, Arena *ar
     column_grid_weights(sample_output(sample, 0, EARLY_LIFE_H), of_h, mortality, of_m, weights);
     Sheet *sheet = add_table(findings, "weights", "Weights for a grid",
                              "Each is the share of draws that are nearest to that cell.",
-                             HEADINGS("steepness", "natural_mortality", "weight"));
+                             WORD_LIST("steepness", "natural_mortality", "weight"));
     for (size_t i = 0; i < of_h.count * of_m.count; i++) {
         const double m = of_m.values[i % of_m.count];
         sheet_number_as(sheet, of_h.values[i / of_m.count],
@@ -178,7 +176,7 @@ static bool add_traits(const PriorSample *sample, Arena *arena, PriorFindings *f
     const Column *output = sample_output(sample, 0, 0);
     Sheet *sheet = add_table(findings, "correlations", "Correlations with the traits",
                              "Pearson's, among the life histories that were kept.",
-                             HEADINGS("trait", output->name));
+                             WORD_LIST("trait", output->name));
     for (size_t i = 0; i < sample->n_traits; i++) {
         Column kept = sample->columns[i];
         const bool has_gaps = sample->tally[STEP_BIOLOGY][ACCEPTED] < kept.count;

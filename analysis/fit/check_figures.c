@@ -16,6 +16,11 @@ static Scale span_of(const Observations *data, size_t k)
     return x;
 }
 
+static Figure figure_of_indices(const char *name, const Posterior *posterior)
+{
+    return (Figure){.name = name, .columns = posterior->data->n_indices > 2 ? 3 : 2};
+}
+
 static Plot begin_index(Figure *figure, const Posterior *posterior, size_t k, Scale x,
                         const char *title)
 {
@@ -41,7 +46,7 @@ static Plot begin_index(Figure *figure, const Posterior *posterior, size_t k, Sc
 
 void draw_index_fits(Document *document, const Posterior *posterior)
 {
-    Figure figure = {.name = "index_fits", .columns = posterior->data->n_indices > 2 ? 3 : 2};
+    Figure figure = figure_of_indices("index_fits", posterior);
     for (size_t k = 0; k < posterior->data->n_indices; k++) {
         const Plot plot = begin_index(&figure, posterior, k, span_of(posterior->data, k),
                                       posterior->data->names[k]);
@@ -57,7 +62,7 @@ void draw_index_fits(Document *document, const Posterior *posterior)
 void draw_residuals(Document *document, const Posterior *posterior)
 {
     const Observations *data = posterior->data;
-    Figure figure = {.name = "residuals", .columns = posterior->data->n_indices > 2 ? 3 : 2};
+    Figure figure = figure_of_indices("residuals", posterior);
     for (size_t k = 0; k < data->n_indices; k++) {
         const IndexFit *fit = &posterior->indices[k];
         const Plot plot = plot_begin(
@@ -87,7 +92,7 @@ void draw_residuals(Document *document, const Posterior *posterior)
 void draw_hindcasts(Document *document, const Posterior *posterior)
 {
     const Observations *data = posterior->data;
-    Figure figure = {.name = "hindcasts", .columns = posterior->data->n_indices > 2 ? 3 : 2};
+    Figure figure = figure_of_indices("hindcasts", posterior);
     for (size_t k = 0; k < data->n_indices; k++) {
         if (isnan(posterior->indices[k].mase)) {
             continue;

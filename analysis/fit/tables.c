@@ -8,7 +8,7 @@ static void add_header(Sheet *sheet, const char *const *headings)
     sheet_end_row(sheet);
 }
 
-#define HEADER(sheet, ...) add_header(sheet, (const char *const[]){__VA_ARGS__, NULL})
+#define HEADER(sheet, ...) add_header(sheet, WORD_LIST(__VA_ARGS__))
 
 static void add_year(Sheet *sheet, const Posterior *posterior, size_t t)
 {

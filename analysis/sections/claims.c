@@ -125,7 +125,7 @@ static Verdict add_test(Report *report, const Datum *row, Sheet *sheet)
                                row[QUANTITY].text, row[EXPECT].text, is_rising ? "with" : "for",
                                row[is_rising ? FACTOR : LEVEL].text,
                                *row[AMONG].text != '\0' ? ", where " : "", row[AMONG].text));
-    sheet_texts(sheet, HEADINGS(VERDICTS[verdict], text_string(&evidence)));
+    sheet_texts(sheet, WORD_LIST(VERDICTS[verdict], text_string(&evidence)));
     sheet_end_row(sheet);
     text_free(&evidence);
     return verdict;
@@ -159,7 +159,7 @@ void section_claims(Report *report)
     Sheet sheet = {0};
     size_t counts[COUNT_OF(VERDICTS)] = {0};
     document_heading(&report->document, "The paper's claims, tested");
-    sheet_texts(&sheet, HEADINGS("claim", "test", "verdict", "values"));
+    sheet_texts(&sheet, WORD_LIST("claim", "test", "verdict", "values"));
     sheet_end_row(&sheet);
     for (size_t i = 0; i < rows.n_rows; i++) {
         const Datum *row = rows_at(&rows, i);

@@ -22,16 +22,16 @@ static void tabulate(Report *report, const char *const *headings, const char *sq
 void section_design(Report *report)
 {
     document_heading(&report->document, "How the results were made");
-    tabulate(report, HEADINGS("method", "engine", "shape", "r", "steepness"),
+    tabulate(report, WORD_LIST("method", "engine", "shape", "r", "steepness"),
              "SELECT method, (SELECT value FROM settings WHERE section = 'model.' || model AND key "
              "= 'engine')," LEVELS_OF("shape") "," LEVELS_OF("r") "," LEVELS_OF(
                  "h") " FROM methods m ORDER BY method_id",
              "methods", "The methods",
              "Shape 1 is the Schaefer model. A prior may differ between scenarios; up to 12 are "
              "listed.");
-    tabulate(report, HEADINGS("section", "key", "value"), "SELECT * FROM settings", "settings",
+    tabulate(report, WORD_LIST("section", "key", "value"), "SELECT * FROM settings", "settings",
              "Every setting", "Defaults included.");
-    tabulate(report, HEADINGS("first_started", "version", "cpu_path", "runs"),
+    tabulate(report, WORD_LIST("first_started", "version", "cpu_path", "runs"),
              "SELECT min(started), version, cpu_path, count(*) FROM runs GROUP BY 2, 3 ORDER BY 1",
              "runs", "The runs", "Shards and resumed runs count separately.");
 }

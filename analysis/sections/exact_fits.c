@@ -127,7 +127,7 @@ static void add_fit_rows(Report *report, const Exhibit *exhibit, const Rows *fit
     for (size_t i = 0; truth.n_rows > 0 && i < fits->n_rows; i++) {
         const Datum *fit = rows_at(fits, i);
         report_factor_cells(report, exhibit->first_scenario, "truth", sheet);
-        sheet_texts(sheet, HEADINGS(fit[FIT_MODEL].text, fit[FIT_STATUS].text));
+        sheet_texts(sheet, WORD_LIST(fit[FIT_MODEL].text, fit[FIT_STATUS].text));
         sheet_number(sheet, fit[FIT_R].number, 3);
         sheet_number(sheet, fit[FIT_K].number, 3);
         sheet_decimal(sheet, fit[FIT_P].number, 2);
@@ -174,7 +174,8 @@ void section_exact_fits(Report *report)
     draw_catches(report);
     add_legends(report, figures);
     report_factor_headings(report, "truth", &sheet);
-    sheet_texts(&sheet, HEADINGS("model", "status", "r", "k", "p", "msy", "true_msy", "depletion"));
+    sheet_texts(&sheet,
+                WORD_LIST("model", "status", "r", "k", "p", "msy", "true_msy", "depletion"));
     sheet_end_row(&sheet);
     for (const Exhibit *exhibit = exhibits; exhibit < exhibits + count; exhibit++) {
         const Rows fits = report_select(

@@ -86,7 +86,7 @@ static void tabulate_ranking(Report *report, Quantity q)
     size_t n_clear = 0;
     report_factor_headings(report, NULL, &sheet);
     sheet_texts(&sheet,
-                HEADINGS("best", "mare", "next", "lead", "lead_se", "pairs", "verdict", "order"));
+                WORD_LIST("best", "mare", "next", "lead", "lead_se", "pairs", "verdict", "order"));
     sheet_end_row(&sheet);
     size_t n_run = 0;
     for (size_t s = 0; ranks != NULL && outcomes->n_methods > 1 && s < outcomes->extent.n_scenarios;
@@ -138,10 +138,10 @@ static void tabulate_failures(Report *report)
                                             "count(*) FROM fits JOIN methods USING (method_id)"
                                             " WHERE status IS NOT 'ok' GROUP BY method_id, status");
     Sheet sheet = {0};
-    sheet_texts(&sheet, HEADINGS("method", "status", "fits"));
+    sheet_texts(&sheet, WORD_LIST("method", "status", "fits"));
     sheet_end_row(&sheet);
     for (size_t i = 0; i < rows.n_rows; i++) {
-        sheet_texts(&sheet, HEADINGS(rows_at(&rows, i)[0].text, rows_at(&rows, i)[1].text));
+        sheet_texts(&sheet, WORD_LIST(rows_at(&rows, i)[0].text, rows_at(&rows, i)[1].text));
         sheet_count(&sheet, (size_t)rows_at(&rows, i)[2].number);
         sheet_end_row(&sheet);
     }

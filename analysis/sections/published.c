@@ -65,8 +65,8 @@ static void tabulate_terms(Report *report, Quantity q, const Published *publishe
 {
     Sheet sheet = {0};
     size_t n_differing = 0;
-    sheet_texts(&sheet, HEADINGS("term", "published", "published_se", "ours", "our_se",
-                                 "difference", "verdict"));
+    sheet_texts(&sheet, WORD_LIST("term", "published", "published_se", "ours", "our_se",
+                                  "difference", "verdict"));
     sheet_end_row(&sheet);
     for (size_t i = 0; i < published->terms.n_rows; i++) {
         const Datum *term = rows_at(&published->terms, i);
@@ -170,13 +170,13 @@ static void add_cell_rows(Report *report, Quantity q, const CellPair *cells, siz
                 running_add(&gaps, cell->ours.mean - cell->published.mean);
                 report_factor_cells(report, cell->scenario, "truth", each);
                 sheet_texts(each,
-                            HEADINGS(outcomes->method->labels[cell->method], QUANTITY_NAMES[q]));
+                            WORD_LIST(outcomes->method->labels[cell->method], QUANTITY_NAMES[q]));
                 sheet_decimal(each, cell->published.mean, 2);
                 sheet_decimal(each, cell->ours.mean, 2);
                 sheet_end_row(each);
             }
         }
-        sheet_texts(summary, HEADINGS(QUANTITY_NAMES[q], outcomes->history->labels[h]));
+        sheet_texts(summary, WORD_LIST(QUANTITY_NAMES[q], outcomes->history->labels[h]));
         sheet_count(summary, (size_t)gaps.n);
         sheet_decimal(summary, sqrt(gaps.mean * gaps.mean + gaps.squares / gaps.n), 2);
         sheet_decimal(summary, gaps.n > 0 ? gaps.mean : NAN, 2);
@@ -193,10 +193,10 @@ static void compare_cells(Report *report, const Published *published)
     Sheet each = {0};
     Sheet summary = {0};
     report_factor_headings(report, "truth", &each);
-    sheet_texts(&each, HEADINGS("method", "quantity", "published", "ours"));
+    sheet_texts(&each, WORD_LIST("method", "quantity", "published", "ours"));
     sheet_end_row(&each);
-    sheet_texts(&summary, HEADINGS("quantity", "catch_history", "cells", "rms_difference",
-                                   "mean_difference", "is_a_test"));
+    sheet_texts(&summary, WORD_LIST("quantity", "catch_history", "cells", "rms_difference",
+                                    "mean_difference", "is_a_test"));
     sheet_end_row(&summary);
     for (size_t q = 0; cells != NULL && q < SCORED; q++) {
         if (published[q].terms.n_rows > 0) {

@@ -47,7 +47,7 @@ static void tabulate_variance(Report *report, Quantity q, const ErrorFit *fit)
     const LeastSquares *solution = &fit->solution;
     const double total = model->products[q].yy - solution->effect[0] * solution->effect[0];
     Sheet sheet = {0};
-    sheet_texts(&sheet, HEADINGS("term", "df", "sum_of_squares", "percent_of_variance"));
+    sheet_texts(&sheet, WORD_LIST("term", "df", "sum_of_squares", "percent_of_variance"));
     sheet_end_row(&sheet);
     for (size_t term = 1; term < model->n_terms; term++) {
         double squares = 0;
@@ -80,7 +80,7 @@ static void tabulate_coefficients(Report *report, Quantity q, const ErrorFit *fi
     const ErrorModel *model = report->model;
     const LeastSquares *solution = &fit->solution;
     Sheet sheet = {0};
-    sheet_texts(&sheet, HEADINGS("term", "estimate", "se", "t", "p"));
+    sheet_texts(&sheet, WORD_LIST("term", "estimate", "se", "t", "p"));
     sheet_end_row(&sheet);
     for (size_t i = 0; i < solution->rank; i++) {
         const size_t column = solution->kept[i];

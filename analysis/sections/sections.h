@@ -45,6 +45,4 @@ const char *report_panel_title(Report *report, size_t history, const char *what)
 void report_factor_headings(const Report *report, const char *stage, Sheet *sheet);
 void report_factor_cells(const Report *report, size_t scenario, const char *stage, Sheet *sheet);
 
-#define HEADINGS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 #endif

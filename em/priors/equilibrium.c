@@ -1,16 +1,10 @@
 #include "em/priors/equilibrium.h"
 
 #include "base/production.h"
-#include "base/solve.h"
 
 double equilibrium_biomass(const Stock *stock, const StockState *state, Biomass biomass)
 {
     return state->biomass[biomass] / (biomass == BIOMASS_MATURE ? stock->life.female_fraction : 1);
-}
-
-static double peak_beyond(double m, void *bmsy_k)
-{
-    return production_peak_depletion(m - 1) - *(const double *)bmsy_k;
 }
 
 Rejection equilibrium_match(const LifeHistory *life, Biomass biomass, Stock *stock,
@@ -27,7 +21,7 @@ Rejection equilibrium_match(const LifeHistory *life, Biomass biomass, Stock *sto
     }
     curve->hmsy = stock->at_msy.yield / equilibrium_biomass(stock, &stock->at_msy, biomass);
     curve->bmsy_k = stock->at_msy.biomass[biomass] / stock->unfished.biomass[biomass];
-    if (!solve_root((gsl_function){peak_beyond, &curve->bmsy_k}, 1e-6, 1e3, &curve->m, &unused)) {
+    if (!production_m_for_peak(curve->bmsy_k, &curve->m, &unused)) {
         return REJECT_UNSOLVED;
     }
     curve->r = curve->m * curve->hmsy;
