@@ -45,6 +45,13 @@ void console_note(const char *format, ...)
     (void)fprintf(stderr, "glauca: %s\n", length < 0 ? format : line);
 }
 
+void console_warn_at(Place place, const char *warning)
+{
+    Error located;
+    (void)FAIL_AT(&located, place, "%s", warning);
+    console_note("warning: %s", located.message);
+}
+
 NumberText console_duration(double seconds)
 {
     static const struct {

@@ -15,6 +15,8 @@ bool console_print_sheet(Sheet *sheet, bool as_csv, Error *error);
 
 void console_note(const char *format, ...) PRINTF_LIKE(1, 2);
 
+void console_warn_at(Place place, const char *warning);
+
 /* "8.5 s", "12 min", "3.2 h". */
 NumberText console_duration(double seconds);
 

@@ -100,6 +100,9 @@ static bool prior(Arguments *arguments, Error *error)
     const PriorFile *file =
         path == NULL ? NULL
                      : prior_file_load(path, assignments.items, assignments.count, arena, error);
+    if (file != NULL) {
+        settings_warn(&file->settings, console_warn_at);
+    }
     size_t threads = scheduler_threads();
     PriorSample sample;
     PriorFindings findings = {0};

@@ -1,6 +1,7 @@
 #include "cli/shipped.h"
 
 #include "base/file.h"
+#include "cli/console.h"
 
 #include <dirent.h>
 #include <limits.h>
@@ -67,6 +68,10 @@ bool shipped_load_study(Arguments *arguments, Reading reading, Study *study, Err
     *study = (Study){0};
     const char *path = shipped_find(arguments->operands.items[0], "", &arguments->arena, error);
     const Strings assignments = option_all(arguments, "--set");
-    return path != NULL &&
-           study_load(study, path, assignments.items, assignments.count, reading, error);
+    if (path == NULL ||
+        !study_load(study, path, assignments.items, assignments.count, reading, error)) {
+        return false;
+    }
+    settings_warn(&study->settings, console_warn_at);
+    return true;
 }

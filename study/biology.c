@@ -1,7 +1,20 @@
 #include "study/biology.h"
 
-static bool check_growth(const Section *section, const SexTraits *traits, Error *error)
+bool biology_check_ages(const Setting *setting, const Series *by_age, double max_age, Error *error)
 {
+    return setting == NULL || by_age->x[0] <= max_age ||
+           FAIL_AT(error, setting->place,
+                   "%s is by age, and its points start at %g, beyond the max_age of %g; write one "
+                   "number, or age:value points. It cannot vary by year or by length",
+                   setting->field->key, by_age->x[0], max_age);
+}
+
+static bool check_sex(const Section *section, const SexTraits *traits, size_t max_age, Error *error)
+{
+    if (!biology_check_ages(section_setting(section, "natural_mortality"),
+                            &traits->natural_mortality, (double)max_age, error)) {
+        return false;
+    }
     return (traits->age_2 > traits->age_1 && traits->length_2 > traits->length_1) ||
            FAIL_AT(error,
                    section_place(section, traits->age_2 > traits->age_1 ? "length_2" : "age_2"),
@@ -25,8 +38,10 @@ static bool check_biology(const Settings *settings, const LifeHistory *life, Err
                        section_place(settings_only(settings, SECTION_FISHERY), "selectivity"),
                        "a dome needs descent_length_50 and descent_width; add them to [fishery]");
     }
-    return check_growth(settings_only(settings, SECTION_FEMALE), &life->sex[SEX_FEMALE], error) &&
-           check_growth(settings_only(settings, SECTION_MALE), &life->sex[SEX_MALE], error);
+    return check_sex(settings_only(settings, SECTION_FEMALE), &life->sex[SEX_FEMALE], life->max_age,
+                     error) &&
+           check_sex(settings_only(settings, SECTION_MALE), &life->sex[SEX_MALE], life->max_age,
+                     error);
 }
 
 bool biology_load(const Settings *settings, size_t scenario, LifeHistory *life, Error *error)

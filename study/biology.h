@@ -6,4 +6,7 @@
 
 bool biology_load(const Settings *settings, size_t scenario, LifeHistory *life, Error *error);
 
+/* Refuses age:value points that all lie beyond the oldest age. `setting` may be NULL. */
+bool biology_check_ages(const Setting *setting, const Series *by_age, double max_age, Error *error);
+
 #endif

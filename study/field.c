@@ -1,6 +1,8 @@
 #include "study/field.h"
 
 #include "base/words.h"
+#include "om/life_history.h"
+#include "study/commas.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -50,10 +52,15 @@ static bool set_text(Value *value, const char *text, Arena *arena, Error *error)
     return value->text != NULL;
 }
 
+static bool is_whole(const Field *field)
+{
+    return field->type == FIELD_COUNT || field->type == FIELD_YEAR;
+}
+
 /* A number serves as a fixed distribution and as a constant series too. */
 static bool parse_number(const Field *field, double x, Arena *arena, Value *value, Error *error)
 {
-    if ((field->type == FIELD_COUNT || field->type == FIELD_YEAR) && x != floor(x)) {
+    if (is_whole(field) && x != floor(x)) {
         return FAIL_INPUT(error, "%s cannot be %g; it must be a whole number", field->key, x);
     }
     double *point = arena_array(arena, 2, sizeof *point, error);
@@ -157,10 +164,18 @@ static Value *add_value(const Field *field, Values *values, Arena *arena, Error 
     return values->items == NULL ? NULL : &values->items[values->count++];
 }
 
+typedef struct {
+    double from, to, step;
+    bool has_step;
+} Steps;
+
+/* The share of a step by which rounding may miss the end of a range. */
+static const double STEP_SLACK = 1e-9;
+
 /* "0.3 to 0.9 by 0.1", or R's "seq(0.3, 0.9, 0.1)". Without a step, it is 1. */
-static bool is_range(const char *text, double range[3])
+static bool is_range(const char *text, Steps *range)
 {
-    char parts[3][40] = {"", "", "1"};
+    char parts[3][40] = {"", "", ""};
     int end = 0;
     const bool matched =
         (sscanf(text, "%39s to %39s %n", parts[0], parts[1], &end) == 2 && text[end] == '\0') ||
@@ -172,48 +187,69 @@ static bool is_range(const char *text, double range[3])
         (sscanf(text, "seq( %39[^, ] , %39[^, ] , %39[^) ] )%n", parts[0], parts[1], parts[2],
                 &end) == 3 &&
          text[end] == '\0');
-    return matched && number_parse(parts[0], &range[0]) && number_parse(parts[1], &range[1]) &&
-           number_parse(parts[2], &range[2]);
+    *range = (Steps){.step = 1, .has_step = parts[2][0] != '\0'};
+    return matched && number_parse(parts[0], &range->from) && number_parse(parts[1], &range->to) &&
+           (!range->has_step || number_parse(parts[2], &range->step));
 }
 
-static bool parse_range(const Field *field, const double range[3], Arena *arena, Values *values,
-                        Error *error)
+static bool fail_steps(const Field *field, Steps range, const char *fault, Error *error)
 {
-    const double steps = (range[1] - range[0]) / range[2];
+    const double span = range.to - range.from;
+    return FAIL_INPUT(error,
+                      "%s: steps of %.13g from %.13g to %.13g %s; give a step that leads from one "
+                      "end to the other, as in %.13g to %.13g by %.13g",
+                      field->key, range.step, range.from, range.to, fault, range.from, range.to,
+                      is_whole(field) || span == 0 ? copysign(1, span) : span / 5);
+}
+
+/* A step that was chosen may stop short of the end, as in R, but not without a word. */
+static bool parse_range(const Field *field, Steps range, Arena *arena, Values *values, Error *error)
+{
+    const double steps = (range.to - range.from) / range.step;
     if (!(steps >= 0) || isinf(steps)) {
-        return FAIL_INPUT(error, "%s: steps of %g do not lead from %g to %g; change the step",
-                          field->key, range[2], range[0], range[1]);
+        return fail_steps(field, range, "never arrive", error);
     }
-    for (size_t i = 0; (double)i <= steps + 1e-9; i++) {
+    if (steps > 0 && steps + STEP_SLACK < 1) {
+        return fail_steps(field, range, "give only one level", error);
+    }
+    const bool stops_short = steps - floor(steps + STEP_SLACK) > STEP_SLACK;
+    if (stops_short && !range.has_step) {
+        return fail_steps(field, range, "miss the end", error);
+    }
+    char rounded[32] = "";
+    for (size_t i = 0; (double)i <= steps + STEP_SLACK; i++) {
         /* Rounded, so that 0.3 + 3 x 0.1 is the very number that "0.6" is. */
-        const double exact = range[0] + (double)i * range[2];
-        char rounded[32];
-        (void)snprintf(rounded, sizeof rounded, "%.13g", fabs(exact / range[2]) < 1e-9 ? 0 : exact);
+        const double exact = range.from + (double)i * range.step;
+        (void)snprintf(rounded, sizeof rounded, "%.13g",
+                       fabs(exact / range.step) < STEP_SLACK ? 0 : exact);
         Value *value = add_value(field, values, arena, error);
         if (value == NULL || !parse_item(field, rounded, arena, value, error)) {
             return false;
         }
     }
-    return true;
+    if (stops_short) {
+        values->doubt = arena_printf(arena, error,
+                                     "%s: steps of %.13g stop at %s, so %.13g is not a level; end "
+                                     "the range at %s, and add \", %.13g\" if you want that too",
+                                     field->key, range.step, rounded, range.to, rounded, range.to);
+    }
+    return !stops_short || values->doubt != NULL;
 }
 
-/* "0,4" may be a decimal or a list of two. A decimal point anywhere settles it. */
-static bool check_commas(const Field *field, const char *text, bool typed_in_file, Error *error)
+static bool check_commas(const Field *field, const char *text, bool typed_in_file, Arena *arena,
+                         Values *values, Error *error)
 {
-    const bool takes_decimals = field->type != FIELD_COUNT && field->type != FIELD_YEAR;
-    for (const char *c = text; takes_decimals && strpbrk(text, ".(") == NULL && *c != '\0'; c++) {
-        if (isdigit((unsigned char)c[0]) && c[1] == ',' && isdigit((unsigned char)c[2])) {
-            return !(typed_in_file || (c == text && *c == '0')) ||
-                   FAIL_INPUT(error,
-                              "%s: \"%.60s\" is ambiguous; write decimals with a point (0.4), "
-                              "and a space after each comma of a list (0, 4)",
-                              field->key, text);
-        }
-        if (*c == ',' && !typed_in_file) {
-            break;
-        }
+    static const char remedy[] = "write decimals with a point (0.4), thousands without a comma "
+                                 "(5000), and a space after each comma of a list (0, 4)";
+    const Commas commas = commas_judge(text, !is_whole(field), typed_in_file);
+    if (commas == COMMAS_DOUBTFUL) {
+        values->doubt =
+            arena_printf(arena, error, "%s: each comma in \"%.60s\" starts a new level; %s",
+                         field->key, text, remedy);
+        return values->doubt != NULL;
     }
-    return true;
+    return commas == COMMAS_SEPARATE ||
+           FAIL_INPUT(error, "%s: \"%.60s\" is ambiguous; %s", field->key, text, remedy);
 }
 
 static bool check_distinct(const Field *field, const Values *values, Error *error)
@@ -236,8 +272,8 @@ static bool parse_list(const Field *field, const char *text, Arena *arena, Value
     Words items;
     bool ok = words_split(text, arena, &items, error);
     for (size_t i = 0; ok && i < items.count; i++) {
-        double range[3];
-        if (is_range(items.items[i], range)) {
+        Steps range;
+        if (is_range(items.items[i], &range)) {
             ok = parse_range(field, range, arena, values, error);
         } else {
             Value *value = add_value(field, values, arena, error);
@@ -255,6 +291,27 @@ bool field_value_from_series(Series series, Arena *arena, Value *value, Error *e
     const bool ok = text_check(&text, error) && set_text(value, text_string(&text), arena, error);
     text_free(&text);
     return ok;
+}
+
+/* Whether the points can be at what the key's series is by. */
+static bool check_positions(const Field *field, Series series, Error *error)
+{
+    const double first = series.x[0];
+    const double last = series.x[series.count - 1];
+    const bool is_by_time = field->type == FIELD_BY_AGE || field->type == FIELD_BY_YEAR;
+    if (is_by_time && series.count == 1 && first != floor(first)) {
+        return FAIL_INPUT(error,
+                          "%s: %g:%g is one point, not a range; write one number, or levels as "
+                          "in %g, %g",
+                          field->key, first, series.y[0], first, series.y[0]);
+    }
+    if (field->type == FIELD_BY_AGE && (first < 0 || last > OLDEST_AGE)) {
+        return FAIL_INPUT(error,
+                          "%s is by age, and no fish is %g years old; write one number, or "
+                          "age:value points with ages from 0 to %d. It cannot vary by year",
+                          field->key, first < 0 || first > OLDEST_AGE ? first : last, OLDEST_AGE);
+    }
+    return true;
 }
 
 static bool parse_points(const Field *field, const char *text, Arena *arena, Value *value,
@@ -276,7 +333,8 @@ static bool parse_points(const Field *field, const char *text, Arena *arena, Val
             return false;
         }
     }
-    return field_value_from_series(series, arena, value, error);
+    return check_positions(field, series, error) &&
+           field_value_from_series(series, arena, value, error);
 }
 
 bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena *arena,
@@ -286,10 +344,11 @@ bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena
     if (*text == '\0') {
         return FAIL_INPUT(error, "%s has no value; give it one, or remove it", field->key);
     }
-    const bool is_points =
-        field->type == FIELD_SPANS || (field->type == FIELD_SERIES && strchr(text, ':') != NULL);
+    const bool is_series =
+        field->type == FIELD_SERIES || field->type == FIELD_BY_AGE || field->type == FIELD_BY_YEAR;
+    const bool is_points = field->type == FIELD_SPANS || (is_series && strchr(text, ':') != NULL);
     if (!is_points && field->type != FIELD_TEXT) {
-        return check_commas(field, text, typed_in_file, error) &&
+        return check_commas(field, text, typed_in_file, arena, values, error) &&
                parse_list(field, text, arena, values, error);
     }
     Value *value = add_value(field, values, arena, error);
@@ -324,6 +383,8 @@ void field_store(const Field *field, const Value *value, void *target)
         *(Distribution *)member = value->distribution;
         break;
     case FIELD_SERIES:
+    case FIELD_BY_AGE:
+    case FIELD_BY_YEAR:
     case FIELD_SPANS:
         *(Series *)member = value->series;
         break;

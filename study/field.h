@@ -21,6 +21,8 @@ typedef enum {
     FIELD_TRAIT,        /* Distribution, left whole: a draw outside the range is rejected */
     FIELD_FORMULA,      /* const char *: a distribution whose arguments may be words */
     FIELD_SERIES,       /* Series, with each value in the range */
+    FIELD_BY_AGE,       /* the same, with its points at ages */
+    FIELD_BY_YEAR,      /* or at years */
     FIELD_SPANS,        /* Series: each point is the first and last year of a span */
     FIELD_TEXT,         /* const char * */
 } FieldType;
@@ -77,6 +79,7 @@ typedef struct {
 typedef struct {
     Value *items;
     size_t count;
+    const char *doubt; /* a warning that these may not be the values that were meant, or NULL */
 } Values;
 
 /* Messages name the key but not its place. `typed_in_file` allows for decimal commas, which a

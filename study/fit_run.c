@@ -2,6 +2,7 @@
 
 #include "em/diagnostics.h"
 #include "em/state_space/state_space.h"
+#include "study/years.h"
 
 #include <gsl/gsl_statistics_double.h>
 #include <string.h>
@@ -59,7 +60,10 @@ static bool plan_forecasts(const FitKeys *keys, const Observations *data, Arena 
 {
     Series series;
     if (strchr(keys->forecast_catch, ':') != NULL) {
+        const int last = data->first_year + (int)data->n_years - 1;
+        const Years years = {last, last + (int)keys->forecast_years};
         return series_parse(keys->forecast_catch, arena, &series, error) &&
+               years_check_points("forecast_catch", &series, years, error) &&
                add_plan(keys, data, "given", series, arena, plans, error);
     }
     Words words;

@@ -1,6 +1,7 @@
 #include "study/histories.h"
 
 #include "base/file.h"
+#include "study/years.h"
 
 #include <string.h>
 
@@ -26,17 +27,9 @@ static bool split_file_key(CatchKeys *keys, Arena *arena, Error *error)
 /* The years of the study, from a table that may have more. */
 static bool cut_to_years(const Study *study, YearTable *years, Error *error)
 {
-    const Section *fishery = settings_only(&study->settings, SECTION_FISHERY);
-    const Values firsts = section_setting(fishery, "first_year")->values;
-    const Values lasts = section_setting(fishery, "last_year")->values;
-    int first = LAST_POSSIBLE_YEAR;
-    int last = 0;
-    for (size_t i = 0; i < firsts.count; i++) {
-        first = (int)fmin(first, firsts.items[i].number);
-    }
-    for (size_t i = 0; i < lasts.count; i++) {
-        last = (int)fmax(fmax(last, first), lasts.items[i].number);
-    }
+    const Years span = years_of_study(&study->settings);
+    const int first = span.first;
+    const int last = span.last;
     const int table_last = years->first_year + (int)years->table.n_rows - 1;
     if (first < years->first_year || last > table_last) {
         return FAIL_AT(
@@ -102,9 +95,13 @@ static bool load_history(Study *study, Section *section, Error *error)
     if (section_setting(section, "file") != NULL) {
         return load_file(study, section, error);
     }
-    return section_setting(section, "tonnes") != NULL || section_setting(section, "f") != NULL ||
-           section_setting(section, "f_over_fmsy") != NULL ||
-           FAIL_AT(error, section->place,
+    for (const char *const *key = WORD_LIST("tonnes", "f", "f_over_fmsy"); *key != NULL; key++) {
+        const Setting *setting = section_setting(section, *key);
+        if (setting != NULL) {
+            return years_check_setting(setting, years_of_study(&study->settings), error);
+        }
+    }
+    return FAIL_AT(error, section->place,
                    "[%s] has no catches; give it tonnes, f, f_over_fmsy or file", section->label);
 }
 
@@ -154,7 +151,7 @@ bool histories_load(Study *study, Error *error)
         return false;
     }
     Value *levels = arena_array(&study->arena, study->histories.count, sizeof *levels, error);
-    study->history = (Setting){.values = {levels, study->histories.count}, .stride = 1};
+    study->history = (Setting){.values = {levels, .count = study->histories.count}, .stride = 1};
     bool ok = levels != NULL;
     for (size_t i = 0; ok && i < study->histories.count; i++) {
         levels[i] =

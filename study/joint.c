@@ -99,7 +99,8 @@ static bool set_level(Study *study, Setting *setting, size_t level, size_t count
                       Error *error)
 {
     if (level == 0) {
-        setting->values = (Values){arena_array(&study->arena, count, sizeof(Value), error), count};
+        setting->values =
+            (Values){arena_array(&study->arena, count, sizeof(Value), error), .count = count};
     }
     Values one;
     const bool ok =

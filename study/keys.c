@@ -61,7 +61,7 @@ static const Field STOCK[] = {
 
 #define TARGET SexTraits
 static const Field SEX[] = {
-    KEY("natural_mortality", SERIES, natural_mortality, REQUIRED, FROM(0.001, 10),
+    KEY("natural_mortality", BY_AGE, natural_mortality, REQUIRED, FROM(0.001, 10),
         "Per year: one number, or age:value points."),
     KEY("age_1", NUMBER, age_1, REQUIRED, FROM(-20, OLDEST_AGE), "A young age on the growth curve."),
     KEY("length_1", NUMBER, length_1, REQUIRED, FROM(0, 1e4),
@@ -101,10 +101,10 @@ static const Field FISHERY[] = {
 
 #define TARGET CatchKeys
 static const Field CATCH[] = {
-    KEY("tonnes", SERIES, tonnes, OPTIONAL, FROM(0, 1e15), "Catch: one number, or year:value points."),
-    KEY("f", SERIES, f, OPTIONAL, FROM(0, MAX_FISHING_MORTALITY),
+    KEY("tonnes", BY_YEAR, tonnes, OPTIONAL, FROM(0, 1e15), "Catch: one number, or year:value points."),
+    KEY("f", BY_YEAR, f, OPTIONAL, FROM(0, MAX_FISHING_MORTALITY),
         "Or the fishing mortality of fully selected fish, per year."),
-    KEY("f_over_fmsy", SERIES, f_over_fmsy, OPTIONAL, FROM(0, 100), "Or that as a multiple of Fmsy."),
+    KEY("f_over_fmsy", BY_YEAR, f_over_fmsy, OPTIONAL, FROM(0, 100), "Or that as a multiple of Fmsy."),
     KEY("file", TEXT, file, OPTIONAL, NO_RANGE,
         "Or a table of tonnes with a row for every year, named relative to the study file."),
     KEY("column", TEXT, column, OPTIONAL, NO_RANGE, "The column of that table; `catch` if not given."),

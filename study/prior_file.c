@@ -1,5 +1,7 @@
 #include "study/prior_file.h"
 
+#include "study/years.h"
+
 #include <string.h>
 
 const char *const ROUTE_NAMES[ROUTE_COUNT + 1] = {"leslie", "equilibrium", "steepness",
@@ -117,8 +119,12 @@ static bool load_weights(PriorFile *file, Arena *arena, Error *error)
         return false;
     }
     const int last_year = weights->records.items[weights->records.count - 1].year;
+    const Years years = {weights->records.items[0].year, last_year};
+    if (!years_check_section(section, years, error)) {
+        return false;
+    }
     if (section_setting(section, "change_year") == NULL) {
-        weights->change_year = weights->records.items[0].year;
+        weights->change_year = years.first;
     }
     if (section_setting(section, "depletion_year") == NULL) {
         file->depletion_year = last_year + 1;

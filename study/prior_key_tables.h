@@ -71,7 +71,7 @@ static const Field TRAITS[] = {
     TRAIT(SPAWNING_DAYS, "spawning_days", ABOVE(0, 366), "Batches in a year."),
     TRAIT(LARVAL_SURVIVAL, "larval_survival", ABOVE(0, 1), "From egg to age 1, in a sparse stock."),
     TRAIT(CAPTURE_LENGTH, "capture_length", SIZES, "Route depletion: all fish above this length are selected, in cm."),
-    KEY("mortality_at_age", SERIES, derivation.conventions.mortality_at_age, "1", FROM(0.001, 10),
+    KEY("mortality_at_age", BY_AGE, derivation.conventions.mortality_at_age, "1", FROM(0.001, 10),
         "age:value points, which natural_mortality multiplies."),
     KEY("correlations", TEXT, correlations, OPTIONAL, NO_RANGE,
         "Of normal scores, as in `max_age ~ natural_mortality: -0.3, linf ~ growth_k: -0.6`."),
@@ -110,7 +110,7 @@ static const Field GRID[] = {
 
 #define FILTER derivation.pushforward
 static const Field PUSHFORWARD[] = {
-    KEY("catch", SERIES, catches, OPTIONAL, FROM(0, 1e15), "year:value points, in any unit."),
+    KEY("catch", BY_YEAR, catches, OPTIONAL, FROM(0, 1e15), "year:value points, in any unit."),
     KEY("file", TEXT, catch_file, OPTIONAL, NO_RANGE, "Or a table with a row for every year."),
     KEY("column", TEXT, catch_column, OPTIONAL, NO_RANGE, "Its column; `catch` if not given."),
     KEY("k", DISTRIBUTION, FILTER.k, OPTIONAL, ABOVE(0, INFINITY), "K before filtering, in the units of catch."),

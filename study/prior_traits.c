@@ -1,5 +1,6 @@
 /* Traits come from keys, a table of draws and FishLife, in that order of reading; the table
  * overrides the keys, and both override FishLife. */
+#include "study/biology.h"
 #include "study/prior_file.h"
 
 #include <ctype.h>
@@ -250,6 +251,12 @@ static bool check_complete(const Derivation *derivation, const Section *section,
                            has_choice ? " or " : "",
                            has_choice ? field_of(NEEDS[i].instead)->key : "");
         }
+    }
+    const Trait *max_age = &traits->of[TRAIT_MAX_AGE];
+    if (max_age->column == NULL && !biology_check_ages(section_setting(section, "mortality_at_age"),
+                                                       &derivation->conventions.mortality_at_age,
+                                                       max_age->distribution.hi, error)) {
+        return false;
     }
     return derivation->conventions.mortality_at_age.count <= OLDEST_AGE + 1 ||
            FAIL_AT(error, section_place(section, "mortality_at_age"),

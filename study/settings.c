@@ -287,6 +287,20 @@ const Section *settings_only(const Settings *settings, SectionType type)
     return settings->of[type].items[0];
 }
 
+void settings_warn(const Settings *settings, void (*warn)(Place place, const char *doubt))
+{
+    for (SectionType type = 0; type < SECTION_COUNT; type++) {
+        for (size_t s = 0; s < settings->of[type].count; s++) {
+            const Section *section = settings->of[type].items[s];
+            for (size_t i = 0; i < section->n_given; i++) {
+                if (section->given[i]->values.doubt != NULL) {
+                    warn(section->given[i]->place, section->given[i]->values.doubt);
+                }
+            }
+        }
+    }
+}
+
 Setting *section_setting(const Section *section, const char *key)
 {
     const SectionKind *kind = &SECTION_KINDS[section->type];

@@ -52,6 +52,9 @@ bool settings_build(Settings *settings, const IniFile *ini, const char *path, Re
 /* The one section of a type that has no names. */
 const Section *settings_only(const Settings *settings, SectionType type);
 
+/* Calls `warn` for each value in force that may not be what was meant. */
+void settings_warn(const Settings *settings, void (*warn)(Place place, const char *doubt));
+
 /* NULL for an optional key that was not given. */
 Setting *section_setting(const Section *section, const char *key);
 
