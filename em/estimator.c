@@ -5,6 +5,7 @@
 #include "em/mcmc.h"
 #include "em/posterior.h"
 #include "em/quadrature/quadrature.h"
+#include "em/state_space/curve.h"
 #include "em/state_space/state_space.h"
 
 #include <math.h>
@@ -31,6 +32,12 @@ static const Estimator ESTIMATORS[ENGINE_COUNT] = {
 bool estimator_is_age_structured(Engine engine)
 {
     return engine == ENGINE_ASPM || engine == ENGINE_ASPM_FAST;
+}
+
+double estimator_r_per_peak_rate(const Model *model, double p)
+{
+    const bool has_forms = model->engine == ENGINE_STATE_SPACE;
+    return curve_r_per_peak_rate(has_forms ? model->state_space.curve : CURVE_PELLA_TOMLINSON, p);
 }
 
 bool estimator_has_posterior(Engine engine)

@@ -26,6 +26,9 @@ bool estimator_fit(const FitRequest *request, Workspace *workspace, Fit *fits, E
 /* Such an engine has a prior on steepness, and none on r. */
 bool estimator_is_age_structured(Engine engine);
 
+/* A production model's r over its Fmsy, as catch over biomass, at the shape p. */
+double estimator_r_per_peak_rate(const Model *model, double p);
+
 /* Whether the engine has draws and trajectories to give, and so the next function. */
 bool estimator_has_posterior(Engine engine);
 

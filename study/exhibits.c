@@ -38,6 +38,9 @@ static bool store_exact_fit(Store *store, const Scenario *scenario, size_t model
     if (estimator_is_age_structured(settings.engine)) {
         return true; /* it has no production curve to draw */
     }
+    if (settings.shape.lo < 0) {
+        return true; /* maximum likelihood has no shape below Fox's */
+    }
     settings.engine = ENGINE_ML;
     if (settings.initial_depletion.family != FAMILY_FIXED) {
         settings.initial_depletion = distribution_fixed(scenario->data.index[0][0]);

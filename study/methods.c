@@ -1,7 +1,5 @@
 #include "study/methods.h"
 
-#include "study/models.h"
-
 #include <string.h>
 
 static bool pinned_value(const Section *section, const PriorKeys *keys, size_t scenario,
@@ -99,19 +97,45 @@ bool methods_is_derived(const Section *section, size_t scenario)
     return uses(&keys, DERIVED) || uses(&keys, DERIVED_SD);
 }
 
+static ShapePrior nearest_shape(ShapePrior allowed, double m)
+{
+    const double offset = allowed.is_on_m ? 1 : 0;
+    const double p = fmin(fmax(m - 1, allowed.prior.lo - offset), allowed.prior.hi - offset);
+    return (ShapePrior){distribution_fixed(p), false};
+}
+
 bool methods_derived_prior(const Section *section, size_t scenario, const Stock *stock,
-                           LeslieAges ages, const DerivedCurve *curve, MethodPriors *method,
-                           Error *error)
+                           LeslieAges ages, const DerivedCurve *curve, const Model *model,
+                           MethodPriors *method, Error *error)
 {
     PriorKeys keys = {0};
     section_fill(section, scenario, &keys);
-    if (uses(&keys, DERIVED) && method->shape.family != FAMILY_FIXED) {
-        method->shape =
-            distribution_fixed(fmin(fmax(curve->m - 1, method->shape.lo), method->shape.hi));
+    double values[WORD_COUNT] = {[DERIVED_SD] = curve->hmsy_log_sd};
+    if (uses(&keys, DERIVED)) {
+        method->shape = nearest_shape(method->shape, curve->m);
+        values[DERIVED] = estimator_r_per_peak_rate(model, method->shape.prior.a) * curve->hmsy;
     }
-    double values[WORD_COUNT] = {
-        [DERIVED] = (1 + method->shape.a) * curve->hmsy, [DERIVED_SD] = curve->hmsy_log_sd};
+    /* Cut at the limit, such a prior would be on another Hmsy than the derived one. */
+    const double centre = keys.scale * values[DERIVED];
+    if (centre > MAX_GROWTH_RATE && !estimator_is_age_structured(model->engine)) {
+        return FAIL_AT(error, section_place(section, "r"),
+                       "the derived Hmsy of %.3g needs r = %.3g at m = %.3g, and r cannot be above "
+                       "%g; lower the model's shape or the prior's scale",
+                       keys.scale * curve->hmsy, centre, 1 + method->shape.prior.a,
+                       MAX_GROWTH_RATE);
+    }
     return build_prior(section, scenario, stock, ages, values, &method->r, error);
+}
+
+Model methods_model(const Model *model, const MethodPriors *method)
+{
+    Model fitted = *model;
+    fitted.aspm.steepness = method->steepness;
+    if (method->shape.prior.family == FAMILY_FIXED &&
+        models_shape(model).prior.family != FAMILY_FIXED) {
+        models_fix_shape(&fitted, method->shape.prior.a);
+    }
+    return fitted;
 }
 
 bool methods_steepness(const Section *section, size_t scenario, const Stock *stock,

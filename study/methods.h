@@ -2,7 +2,7 @@
 #ifndef GLAUCA_STUDY_METHODS_H
 #define GLAUCA_STUDY_METHODS_H
 
-#include "study/settings.h"
+#include "study/models.h"
 
 /* `stock` is what the words `leslie` and `pinned` refer to; it is NULL for a fit to real data. */
 bool methods_prior(const Section *section, size_t scenario, const Stock *stock, LeslieAges ages,
@@ -10,8 +10,12 @@ bool methods_prior(const Section *section, size_t scenario, const Stock *stock, 
 
 /* A model's priors under one [prior] section. */
 typedef struct {
-    Distribution r, shape, steepness;
+    Distribution r, steepness;
+    ShapePrior shape;
 } MethodPriors;
+
+/* The model as the method fits it. */
+Model methods_model(const Model *model, const MethodPriors *method);
 
 /* Replaces *steepness if the section has a prior of its own on it. */
 bool methods_steepness(const Section *section, size_t scenario, const Stock *stock,
@@ -21,9 +25,9 @@ bool methods_steepness(const Section *section, size_t scenario, const Stock *sto
 bool methods_is_derived(const Section *section, size_t scenario);
 
 /* `method` comes with the model's shape. The word `derived` fixes a free shape at the curve's, and
- * stands for the r that gives the curve's Hmsy under the shape in force. */
+ * stands for the r that gives the curve's Hmsy in this model, under the shape in force. */
 bool methods_derived_prior(const Section *section, size_t scenario, const Stock *stock,
-                           LeslieAges ages, const DerivedCurve *curve, MethodPriors *method,
-                           Error *error);
+                           LeslieAges ages, const DerivedCurve *curve, const Model *model,
+                           MethodPriors *method, Error *error);
 
 #endif

@@ -71,7 +71,8 @@ static bool check_keys_suit(const Section *section, Engine engine, Error *error)
     return true;
 }
 
-/* Fills both p and m = p + 1 from whichever of their three keys is in force. */
+/* Fills both p and m = p + 1 from whichever of their three keys is in force. Only the state-space
+ * model takes a prior on m, and `shape` then has its median. */
 static bool resolve_shape(const Section *section, ModelKeys *keys, Error *error)
 {
     Model *model = &keys->model;
@@ -89,7 +90,7 @@ static bool resolve_shape(const Section *section, ModelKeys *keys, Error *error)
     }
     state_space->shape = keys->m;
     state_space->shape_is_m = true;
-    model->shape = distribution_fixed(fmax(distribution_quantile(&keys->m, 0.5) - 1, 0));
+    model->shape = distribution_fixed(distribution_quantile(&keys->m, 0.5) - 1);
     return estimator_has_posterior(model->engine) ||
            (keys->m.family == FAMILY_FIXED && keys->m.a >= 1) ||
            FAIL_AT(
@@ -207,6 +208,20 @@ bool models_build(const Settings *settings, const Section *section, size_t scena
            (kernel_select(model->cpu) != NULL ||
             FAIL_AT(error, section_place(section, "cpu_path"),
                     "this processor lacks %s; use cpu_path = auto", CPU_PATH_NAMES[model->cpu]));
+}
+
+ShapePrior models_shape(const Model *model)
+{
+    const StateSpaceSettings *settings = &model->state_space;
+    const bool is_on_m = settings->shape_is_m && settings->shape.family != FAMILY_FIXED;
+    return (ShapePrior){is_on_m ? settings->shape : model->shape, is_on_m};
+}
+
+void models_fix_shape(Model *model, double p)
+{
+    model->shape = model->state_space.shape = distribution_fixed(p);
+    model->state_space.shape_is_m = false;
+    model->state_space.r_m_correlation = 0;
 }
 
 bool models_keys_are_rivals(const char *a, const char *b)

@@ -22,10 +22,19 @@ typedef struct {
     bool resample_errors;
 } FitKeys;
 
+/* On p, or on m = p + 1. A fixed shape is always p, which is below 0 for an m below 1. */
+typedef struct {
+    Distribution prior;
+    bool is_on_m;
+} ShapePrior;
+
 bool models_build(const Settings *settings, const Section *section, size_t scenario, Model *model,
                   Error *error);
 bool models_engine_uses(Engine engine, const char *key);
 bool models_keys_are_rivals(const char *a, const char *b);
+
+ShapePrior models_shape(const Model *model);
+void models_fix_shape(Model *model, double p);
 
 /* For the engines that integrate the precision out in closed form. */
 bool models_check_precision(const Section *section, const Model *model, Error *error);

@@ -157,16 +157,20 @@ static bool store_scenario(Store *store, const Scenario *scenario, Error *error)
     for (size_t j = 0; ok && j < study->n_methods; j++) {
         const MethodPriors *priors = &scenario->methods[j / n_priors][j % n_priors];
         const DistributionText r = distribution_text(&priors->r);
-        const DistributionText shape = distribution_text(&priors->shape);
+        Text shape = {0};
+        text_printf(&shape, "%s%s", distribution_text(&priors->shape.prior).text,
+                    priors->shape.is_on_m ? " - 1" : "");
         const DistributionText steepness = distribution_text(&priors->steepness);
         const bool has_r = !estimator_is_age_structured(scenario->models[j / n_priors].engine);
         const Datum prior[] = {row[0],
                                TEXT(study->methods[j].prior),
                                TEXT(study->methods[j].model),
                                {has_r ? r.text : NULL, NAN},
-                               {has_r ? shape.text : NULL, NAN},
+                               {has_r ? shape.data : NULL, NAN},
                                {has_r ? NULL : steepness.text, NAN}};
-        ok = store_row(store, TABLE_PRIORS, prior, COUNT_OF(prior), error);
+        ok = text_check(&shape, error) &&
+             store_row(store, TABLE_PRIORS, prior, COUNT_OF(prior), error);
+        text_free(&shape);
     }
     if (ok && study->weights != NULL) {
         const double of_cell = joint_cell_weight(study, index); /* its scenarios share it equally */
@@ -212,13 +216,61 @@ static bool check_same_study(Database *database, const Study *study, const Exten
     return ok;
 }
 
+/* Equal settings gave another r in versions that scaled `derived` wrongly for some shapes. */
+static bool check_same_r(Database *database, const Scenario *scenario, size_t method, Error *error)
+{
+    const Study *study = scenario->study;
+    const Sections *priors = &study->settings.of[SECTION_PRIOR];
+    const Distribution *r = &scenario->methods[method / priors->count][method % priors->count].r;
+    if (!methods_is_derived(priors->items[method % priors->count], scenario->index)) {
+        return true;
+    }
+    Arena arena = {0};
+    Rows rows;
+    Distribution stored = *r;
+    bool ok = database_select(database, &arena, &rows, error,
+                              "SELECT r || '' FROM priors JOIN methods USING (prior, model) WHERE "
+                              "scenario = %zu AND method_id = %zu AND r NOT NULL",
+                              scenario->index + 1, method + 1) &&
+              (rows.n_rows == 0 || distribution_parse(rows.cells[0].text, NULL, 0, &stored, error));
+    const double slack = 1e-4; /* well above what another machine's rounding does to a search */
+    if (ok && fabs(stored.a - r->a) + fabs(stored.b - r->b) > slack * (fabs(r->a) + fabs(r->b))) {
+        ok = FAIL_INPUT(error,
+                        "%s: an earlier version fitted %s with r = %s in scenario %zu, where the "
+                        "derived prior is %s; fit the study again with --overwrite",
+                        database->path, study->methods[method].name, rows.cells[0].text,
+                        scenario->index + 1, distribution_text(r).text);
+    }
+    arena_free(&arena);
+    return ok;
+}
+
+static bool check_same_priors(Database *database, const Study *study, Arena *arena, Error *error)
+{
+    Scenario *scenario = arena_array(arena, 1, sizeof *scenario, error);
+    bool ok = scenario != NULL;
+    for (size_t i = 0; ok && i < study->n_scenarios; i++) {
+        const Sections *priors = &study->settings.of[SECTION_PRIOR];
+        bool has_derived = false;
+        for (size_t j = 0; j < priors->count; j++) {
+            has_derived = has_derived || methods_is_derived(priors->items[j], i);
+        }
+        ok = !has_derived || scenario_load(scenario, study, i, STAGE_ESTIMATION, error);
+        for (size_t j = 0; ok && has_derived && j < study->n_methods; j++) {
+            ok = check_same_r(database, scenario, j, error);
+        }
+    }
+    return ok;
+}
+
 static bool resume(Store *store, const Study *study, Shard shard, const Rows *settings,
                    Arena *arena, Error *error)
 {
     Database *database = &store->database;
     Extent extent;
     if (!extent_read(database, arena, &extent, error) ||
-        !check_same_study(database, study, &extent, settings, arena, error)) {
+        !check_same_study(database, study, &extent, settings, arena, error) ||
+        !check_same_priors(database, study, arena, error)) {
         return false;
     }
     if (extent.shard.index != shard.index || extent.shard.count != shard.count) {

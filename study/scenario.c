@@ -120,10 +120,11 @@ static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error 
                                          &scenario->priors[prior], error);
     for (size_t model = 0; ok && model < study->settings.of[SECTION_MODEL].count; model++) {
         MethodPriors *method = &scenario->methods[model][prior];
-        *method = (MethodPriors){scenario->priors[prior], scenario->models[model].shape,
-                                 scenario->models[model].aspm.steepness};
-        ok = (!is_derived || methods_derived_prior(section, scenario->index, &scenario->stock, ages,
-                                                   &curve, method, error)) &&
+        *method = (MethodPriors){scenario->priors[prior], scenario->models[model].aspm.steepness,
+                                 models_shape(&scenario->models[model])};
+        ok = (!is_derived ||
+              methods_derived_prior(section, scenario->index, &scenario->stock, ages, &curve,
+                                    &scenario->models[model], method, error)) &&
              methods_steepness(section, scenario->index, &scenario->stock, &method->steepness,
                                error);
     }
@@ -217,15 +218,9 @@ static bool fit_model(const Scenario *scenario, size_t which, StreamKey stream,
                           stream_with_text(stream, of[SECTION_MODEL].items[which]->name)};
     bool ok = true;
     for (size_t first = 0, count = 0; ok && first < of[SECTION_PRIOR].count; first += count) {
-        model = scenario->models[which];
-        if (!is_same(&methods[first].shape, &model.shape)) {
-            model.shape = model.state_space.shape = methods[first].shape;
-            model.state_space.shape_is_m = false;
-            model.state_space.r_m_correlation = 0;
-        }
-        model.aspm.steepness = methods[first].steepness;
+        model = methods_model(&scenario->models[which], &methods[first]);
         for (count = 0; first + count < of[SECTION_PRIOR].count &&
-                        is_same(&methods[first + count].shape, &model.shape) &&
+                        is_same(&methods[first + count].shape.prior, &methods[first].shape.prior) &&
                         (!estimator_is_age_structured(model.engine) ||
                          is_same(&methods[first + count].steepness, &model.aspm.steepness));
              count++) {

@@ -18,10 +18,15 @@ static inline Curve curve_make(const StateSpaceSettings *settings, double r, dou
     return (Curve){settings->curve, r, p, settings->limit, production_peak_depletion(p), slope};
 }
 
+static inline double curve_r_per_peak_rate(CurveForm form, double p)
+{
+    return form == CURVE_FLETCHER_SCHAEFER ? 2 : 1 + p;
+}
+
 /* Fmsy, as catch over biomass. */
 static inline double curve_peak_rate(const Curve *curve)
 {
-    return production_peak_rate(curve->r, curve->form == CURVE_FLETCHER_SCHAEFER ? 1 : curve->p);
+    return curve->r / curve_r_per_peak_rate(curve->form, curve->p);
 }
 
 /* Fletcher-Schaefer is a parabola below Bmsy, so that r stays the fastest rate of growth, and above

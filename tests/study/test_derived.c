@@ -22,17 +22,17 @@ TEST(a_derived_prior_has_the_operating_models_own_peak)
     const MethodPriors *free_shape = &scenario->methods[PTPM][NEW_PRIOR];
     assert_near(scenario->methods[LPM][NEW_PRIOR].r.a,
                 2 * stock->at_msy.yield / stock->at_msy.biomass[BIOMASS_TOTAL], 1e-5);
-    assert_int_equal(free_shape->shape.family, FAMILY_FIXED);
+    assert_int_equal(free_shape->shape.prior.family, FAMILY_FIXED);
     const double k = stock->unfished.biomass[BIOMASS_TOTAL];
-    const double peak = production_peak_depletion(free_shape->shape.a);
+    const double peak = production_peak_depletion(free_shape->shape.prior.a);
     assert_near(peak * k, stock->at_msy.biomass[BIOMASS_TOTAL], 1e-5);
-    assert_near(peak * k * production_growth_rate(free_shape->r.a, free_shape->shape.a, peak),
+    assert_near(peak * k * production_growth_rate(free_shape->r.a, free_shape->shape.prior.a, peak),
                 stock->at_msy.yield, 1e-5);
-    assert_int_equal(scenario->methods[PTPM][0].shape.family, FAMILY_UNIFORM);
+    assert_int_equal(scenario->methods[PTPM][0].shape.prior.family, FAMILY_UNIFORM);
 
     /* Exploitable biomass peaks below Fox's curve, which then keeps the rate of fishing. */
     scenario = blue_shark(0, STAGE_ESTIMATION, LIST(KNOWN, "prior.A.r=normal(derived, 0.1)"));
-    assert_true(scenario->methods[PTPM][NEW_PRIOR].shape.a == 0);
+    assert_true(scenario->methods[PTPM][NEW_PRIOR].shape.prior.a == 0);
     assert_near(scenario->methods[PTPM][NEW_PRIOR].r.a, scenario->stock.at_msy.f, 1e-5);
 }
 
