@@ -14,6 +14,7 @@
 typedef struct {
     bool (*fit)(const FitRequest *request, Workspace *workspace, Fit *fits, Error *error);
     bool (*posterior)(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
+    Basis basis;
 } Estimator;
 
 const char *const ENGINE_NAMES[ENGINE_COUNT + 1] = {
@@ -21,17 +22,22 @@ const char *const ENGINE_NAMES[ENGINE_COUNT + 1] = {
     [ENGINE_STATE_SPACE] = "state_space", [ENGINE_ASPM] = "aspm", [ENGINE_ASPM_FAST] = "aspm_fast"};
 
 static const Estimator ESTIMATORS[ENGINE_COUNT] = {
-    [ENGINE_QUADRATURE] = {.fit = quadrature_fit},
-    [ENGINE_MCMC] = {.fit = mcmc_fit},
-    [ENGINE_ML] = {.fit = maximum_likelihood_fit},
-    [ENGINE_STATE_SPACE] = {.posterior = state_space_posterior},
-    [ENGINE_ASPM] = {.posterior = aspm_posterior},
-    [ENGINE_ASPM_FAST] = {.posterior = aspm_fast_posterior},
+    [ENGINE_QUADRATURE] = {.fit = quadrature_fit, .basis = BASIS_POOL},
+    [ENGINE_MCMC] = {.fit = mcmc_fit, .basis = BASIS_POOL},
+    [ENGINE_ML] = {.fit = maximum_likelihood_fit, .basis = BASIS_POOL},
+    [ENGINE_STATE_SPACE] = {.posterior = state_space_posterior, .basis = BASIS_POOL},
+    [ENGINE_ASPM] = {.posterior = aspm_posterior, .basis = BASIS_SPAWNERS},
+    [ENGINE_ASPM_FAST] = {.posterior = aspm_fast_posterior, .basis = BASIS_TRUTH},
 };
+
+Basis estimator_basis(Engine engine)
+{
+    return ESTIMATORS[engine].basis;
+}
 
 bool estimator_is_age_structured(Engine engine)
 {
-    return engine == ENGINE_ASPM || engine == ENGINE_ASPM_FAST;
+    return estimator_basis(engine) != BASIS_POOL;
 }
 
 double estimator_r_per_peak_rate(const Model *model, double p)

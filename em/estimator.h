@@ -23,6 +23,9 @@ extern const char *const ENGINE_NAMES[ENGINE_COUNT + 1];
  * machine failed, by running out of memory. */
 bool estimator_fit(const FitRequest *request, Workspace *workspace, Fit *fits, Error *error);
 
+/* Which biomass the engine's estimates are of, unless a study asks for that of its truth. */
+Basis estimator_basis(Engine engine);
+
 /* Such an engine has a prior on steepness, and none on r. */
 bool estimator_is_age_structured(Engine engine);
 

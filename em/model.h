@@ -24,6 +24,14 @@ typedef enum {
     ENGINE_COUNT
 } Engine;
 typedef enum { INFERENCE_MODE, INFERENCE_POSTERIOR } Inference;
+
+/* Which biomass the estimates of K, depletion and B/Bmsy are of. */
+typedef enum {
+    BASIS_POOL,     /* a production model's only biomass, which has to stand for any other */
+    BASIS_SPAWNERS, /* mature fish of both sexes, when they spawn */
+    BASIS_TRUTH,    /* as an operating model's: K is exploitable, and status is `status_biomass` */
+} Basis;
+
 typedef enum { K_IN_MAX_CATCHES, K_IN_CATCH_UNITS } KUnit;
 
 /* CPU_AUTO is the widest that the processor has. CPU_DOUBLE is slow, and exact to rounding. */
@@ -50,6 +58,8 @@ typedef struct {
     ChainSettings sampler;
     NutsSettings nuts;
     StateSpaceSettings state_space;
+    Basis basis; /* the estimator's own, or BASIS_TRUTH, which any that has ages can give */
+    Biomass status_biomass;
     Inference inference;
     size_t starts; /* of the search for a mode */
     AspmSettings aspm;

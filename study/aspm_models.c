@@ -74,14 +74,8 @@ static bool resolve_full(const Settings *settings, const Section *section, AspmS
     return ok;
 }
 
-static bool resolve_fast(const Settings *settings, const Section *section, size_t scenario,
-                         Model *model, Error *error)
+static bool check_fast(const Section *section, const Model *model, Error *error)
 {
-    StudyKeys study = {0};
-    if (settings->of[SECTION_STUDY].count > 0) {
-        section_fill(settings_only(settings, SECTION_STUDY), scenario, &study);
-    }
-    model->aspm.status_biomass = study.status_biomass;
     return (model->aspm.initial_f.family == FAMILY_FIXED ||
             FAIL_AT(error, section_place(section, "initial_f"),
                     "aspm_fast needs a number for initial_f; only aspm can estimate it")) &&
@@ -95,5 +89,5 @@ bool aspm_models_resolve(const Settings *settings, const Section *section, size_
     model->aspm.size_is_r0 = section_setting(section, "r0") != NULL;
     return assume_biology(settings, scenario, keys, error) &&
            (model->engine == ENGINE_ASPM ? resolve_full(settings, section, &model->aspm, error)
-                                         : resolve_fast(settings, section, scenario, model, error));
+                                         : check_fast(section, model, error));
 }

@@ -196,6 +196,7 @@ bool models_build(const Settings *settings, const Section *section, size_t scena
     if (!has(section, "precision")) {
         keys.model.precision = (Distribution){FAMILY_GAMMA, 0.001, 0.001, .lo = 0, .hi = INFINITY};
     }
+    keys.model.basis = estimator_basis(engine);
     keys.model.nuts.chains = keys.model.sampler.chains;
     const bool ok =
         check_keys_suit(section, engine, error) && resolve_shape(section, &keys, error) &&

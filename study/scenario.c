@@ -142,6 +142,20 @@ static bool check_depletion_year(const Scenario *scenario, size_t model, Error *
                    scenario->fishing.first_year, scenario->fishing.last_year);
 }
 
+/* One truth serves every method, so each gives its estimates in the biomasses of that truth. */
+static bool load_model(Scenario *scenario, size_t which, Error *error)
+{
+    const Settings *settings = &scenario->study->settings;
+    Model *model = &scenario->models[which];
+    if (!models_build(settings, settings->of[SECTION_MODEL].items[which], scenario->index, model,
+                      error)) {
+        return false;
+    }
+    model->basis = model->basis == BASIS_POOL ? BASIS_POOL : BASIS_TRUTH;
+    model->status_biomass = scenario->options.status_biomass;
+    return check_depletion_year(scenario, which, error);
+}
+
 static bool load_estimation(Scenario *scenario, Error *error)
 {
     const Settings *settings = &scenario->study->settings;
@@ -153,9 +167,7 @@ static bool load_estimation(Scenario *scenario, Error *error)
                          "[prior.NAME]",
                          settings->path);
     for (size_t i = 0; ok && i < settings->of[SECTION_MODEL].count; i++) {
-        ok = models_build(settings, settings->of[SECTION_MODEL].items[i], scenario->index,
-                          &scenario->models[i], error) &&
-             check_depletion_year(scenario, i, error);
+        ok = load_model(scenario, i, error);
     }
     for (size_t i = 0; ok && i < settings->of[SECTION_PRIOR].count; i++) {
         ok = load_prior(scenario, i, ages, error);

@@ -7,7 +7,7 @@ typedef struct {
     const Aspm *model;
     const ByGear *vulnerability;
     double shares[MOST_GEARS], h;
-    double spawners; /* per unfished recruit, at the F last tried */
+    double recruits, spawners; /* per unfished recruit, at the F last tried */
 } Harvest;
 
 void per_recruit_find(const Aspm *self, const Fates *fates, const ByGear *vulnerability,
@@ -78,6 +78,7 @@ static double steady_yield(double apical, void *context)
     per_recruit_find(self, &fates, harvest->vulnerability, f, &life);
     const Recruitment curve = {CURVE_BEVERTON_HOLT, .steepness = harvest->h};
     const double recruits = recruitment_at_equilibrium(&curve, life.spawners / self->unfished);
+    harvest->recruits = recruits;
     harvest->spawners = recruits * life.spawners;
     return recruits * life.yield;
 }
@@ -92,5 +93,10 @@ Benchmarks aspm_benchmarks(const Aspm *self, const ByGear *vulnerability, const 
     const double f_msy =
         solve_peak((gsl_function){steady_yield, &harvest}, 1e-5, MAX_FISHING_MORTALITY, 16);
     const double yield = steady_yield(f_msy, &harvest);
-    return (Benchmarks){r0 * yield, r0 * harvest.spawners, f_msy};
+    Benchmarks benchmarks = {r0 * yield, r0 * harvest.spawners, f_msy,
+                             .recruits = r0 * harvest.recruits};
+    for (size_t i = 0; i < self->n_fleets; i++) {
+        benchmarks.f[i] = f_msy * harvest.shares[i];
+    }
+    return benchmarks;
 }

@@ -141,7 +141,7 @@ static void fish(const Fast *self, double wanted, double last_f, Cohorts *cohort
     const double biomass = cohorts->biomass;
     const double shortfall = f < HIGHEST_F ? 0 : log(wanted / (f * biomass)) / SHORTFALL_SD;
     double f_by[BY_COUNT];
-    const bool is_exploitable = self->model->aspm.status_biomass == BIOMASS_EXPLOITABLE;
+    const bool is_exploitable = self->model->status_biomass == BIOMASS_EXPLOITABLE;
     const double status = is_exploitable
                               ? biomass / self->stock.unfished.biomass[BIOMASS_EXPLOITABLE]
                               : total(self, cohorts->numbers[0], self->status);
@@ -246,7 +246,7 @@ static void start(const void *model, const gsl_rng *rng, double *x)
 static void describe_paths(const Fast *self, const FastTape *tape, const Stock *stock,
                            Posterior *posterior, size_t draw)
 {
-    const Biomass kind = self->model->aspm.status_biomass;
+    const Biomass kind = self->model->status_biomass;
     const double scale = thousands_of_recruits(self, tape->k);
     for (size_t t = 0; t < self->data->n_years; t++) {
         const FastYear *year = &tape->years[t];
@@ -272,7 +272,7 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
 {
     const Fast *self = model;
     const FastTape *tape = memory;
-    const Biomass kind = self->model->aspm.status_biomass;
+    const Biomass kind = self->model->status_biomass;
     const FastYear *last = &tape->years[self->data->n_years - 1];
     const double scale = thousands_of_recruits(self, tape->k);
     Stock stock = self->stock;
@@ -301,7 +301,7 @@ static void lay_out_classes(Fast *self)
 {
     const Schedule *schedule = &self->stock.schedule;
     const double *unfished = self->stock.unfished.biomass;
-    const Biomass kind = self->model->aspm.status_biomass;
+    const Biomass kind = self->model->status_biomass;
     Population start;
     population_steady(&start, schedule, 1, self->model->aspm.initial_f.a);
     self->start_spr = population_output(&start, schedule) / unfished[BIOMASS_OUTPUT];

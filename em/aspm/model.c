@@ -226,6 +226,8 @@ bool aspm_init(Aspm *self, const FitRequest *request, Arena *arena, Error *error
     const AspmSettings *settings = &request->model->aspm;
     self->settings = settings;
     self->data = request->data;
+    self->basis = request->model->basis;
+    self->status_biomass = request->model->status_biomass;
     self->n_years = request->data->n_years;
     self->n_indices = request->data->n_indices;
     bool ok =

@@ -50,6 +50,8 @@ typedef struct {
 typedef struct {
     const AspmSettings *settings;
     const Observations *data;
+    Basis basis;
+    Biomass status_biomass;
     size_t n_years, n_ages, n_fleets, n_indices, dimension;
     double mortality[MOST_AGES], weight[MOST_AGES], maturity[MOST_AGES];
     double unfished; /* spawning biomass per recruit */
@@ -105,6 +107,8 @@ typedef struct {
 
 typedef struct {
     double msy, b_msy, f_msy;
+    double recruits;      /* at MSY, in fish */
+    double f[MOST_GEARS]; /* of each fleet, at MSY */
 } Benchmarks;
 
 /* In model.c */
@@ -127,6 +131,10 @@ void per_recruit_pull(const Aspm *self, const Fates *fates, const PerRecruit *fo
 double aspm_apical_f(const Aspm *self, const ByGear *vulnerability, const double *f);
 Benchmarks aspm_benchmarks(const Aspm *self, const ByGear *vulnerability, const double *f,
                            double r0, double h);
+
+/* In biomass.c. Replaces K, depletion and B/Bmsy by those in an operating model's biomasses. */
+void aspm_measure_as_truth(const Aspm *self, const AspmTape *tape, const Benchmarks *at_msy,
+                           double *quantities);
 
 /* In errors.c. Each returns a log density, and adds to the derivatives. */
 double process_weigh(const Process *process, const double *x, double cv, double *gradient,

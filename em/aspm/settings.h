@@ -27,7 +27,6 @@ typedef struct {
 
 typedef struct {
     LifeHistory life;
-    Biomass status_biomass; /* the fast form's */
     Distribution steepness, initial_f;
     Distribution r0; /* fish */
     bool size_is_r0; /* or else the prior is the Model's on K */

@@ -65,15 +65,15 @@ static void start(const void *model, const gsl_rng *rng, double *x)
     }
 }
 
-static void describe_year(const Aspm *self, const AspmTape *tape, Benchmarks benchmarks, size_t t,
-                          double values[PATH_COUNT])
+static void describe_year(const Aspm *self, const AspmTape *tape, const Benchmarks *benchmarks,
+                          size_t t, double values[PATH_COUNT])
 {
     const AspmYear *year = &tape->years[t];
     values[PATH_BIOMASS] = year->spawners;
     values[PATH_DEPLETION] = year->spawners / (tape->r0 * self->unfished);
-    values[PATH_B_BMSY] = year->spawners / benchmarks.b_msy;
+    values[PATH_B_BMSY] = year->spawners / benchmarks->b_msy;
     values[PATH_F_FMSY] =
-        fmin(aspm_apical_f(self, &tape->vulnerability, year->f) / benchmarks.f_msy, F_FMSY_CAP);
+        fmin(aspm_apical_f(self, &tape->vulnerability, year->f) / benchmarks->f_msy, F_FMSY_CAP);
     values[PATH_CATCH] = 0;
     values[PATH_PROCESS_ERROR] = year->deviation;
     for (size_t i = 0; i < self->n_fleets; i++) {
@@ -109,7 +109,7 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
     const Benchmarks benchmarks =
         aspm_benchmarks(self, &tape->vulnerability, tape->years[fished].f, tape->r0, h);
     double last[PATH_COUNT];
-    describe_year(self, tape, benchmarks, self->n_years - 1, last);
+    describe_year(self, tape, &benchmarks, self->n_years - 1, last);
     const double fixed[SCALAR_FLEETS] = {
         [QUANTITY_MSY] = benchmarks.msy,
         [QUANTITY_DEPLETION] = last[PATH_DEPLETION],
@@ -127,6 +127,9 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
         [SCALAR_CV] = tape->core[CORE_CV].value,
         [SCALAR_INITIAL_F] = tape->core[CORE_INITIAL_F].value};
     memcpy(scalars, fixed, sizeof fixed);
+    if (self->basis == BASIS_TRUTH) {
+        aspm_measure_as_truth(self, tape, &benchmarks, scalars);
+    }
     for (size_t i = 0; i < self->n_fleets; i++) {
         scalars[SCALAR_FLEETS + i] = tape->age_50[i].value;
     }
@@ -138,7 +141,7 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
         }
     }
     for (size_t t = 0; posterior != NULL && t < self->n_years; t++) {
-        describe_year(self, tape, benchmarks, t, last);
+        describe_year(self, tape, &benchmarks, t, last);
         posterior_set_year(posterior->paths, posterior, t, draw, last);
     }
 }
@@ -150,22 +153,23 @@ bool aspm_subject(const FitRequest *request, Arena *arena, Subject *subject, Err
         return false;
     }
     const Unknown *size = &self->core[CORE_SIZE];
-    const bool is_r0 = self->settings->size_is_r0;
-    *subject =
-        (Subject){{self, self->dimension, sizeof(AspmTape) + self->n_years * sizeof(AspmYear),
-                   aspm_log_density, start},
-                  &self->barrier,
-                  {[QUANTITY_K] = {.unknown = is_r0 ? NULL : size, self->size_unit},
-                   [SCALAR_H] = {"h", .unknown = &self->core[CORE_STEEPNESS], 1},
-                   [SCALAR_R0] = {"r0", .unknown = is_r0 ? size : NULL, 1},
-                   [SCALAR_B_MSY] = {.name = "b_msy"},
-                   [SCALAR_F_MSY] = {.name = "f_msy"},
-                   [SCALAR_SPAWNERS] = {.name = "spawning_biomass"},
-                   [SCALAR_F] = {.name = "f"},
-                   [SCALAR_CV] = {"cv", .unknown = &self->core[CORE_CV], 1},
-                   [SCALAR_INITIAL_F] = {"initial_f", .unknown = &self->core[CORE_INITIAL_F], 1}},
-                  SCALAR_FLEETS,
-                  describe};
+    /* A prior on K is on spawning biomass. Any other K is no multiple of that, but R0 is. */
+    const bool is_k = !self->settings->size_is_r0 && self->basis == BASIS_SPAWNERS;
+    *subject = (Subject){
+        {self, self->dimension, sizeof(AspmTape) + self->n_years * sizeof(AspmYear),
+         aspm_log_density, start},
+        &self->barrier,
+        {[QUANTITY_K] = {.unknown = is_k ? size : NULL, self->size_unit},
+         [SCALAR_H] = {"h", .unknown = &self->core[CORE_STEEPNESS], 1},
+         [SCALAR_R0] = {"r0", .unknown = is_k ? NULL : size, self->size_unit / self->unfished},
+         [SCALAR_B_MSY] = {.name = "b_msy"},
+         [SCALAR_F_MSY] = {.name = "f_msy"},
+         [SCALAR_SPAWNERS] = {.name = "spawning_biomass"},
+         [SCALAR_F] = {.name = "f"},
+         [SCALAR_CV] = {"cv", .unknown = &self->core[CORE_CV], 1},
+         [SCALAR_INITIAL_F] = {"initial_f", .unknown = &self->core[CORE_INITIAL_F], 1}},
+        SCALAR_FLEETS,
+        describe};
     for (size_t i = 0; i < self->n_fleets; i++) {
         const Fleet *fleet = &self->fleets[i];
         subject->reported[subject->n_reported++] = (Reported){
