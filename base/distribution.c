@@ -94,7 +94,8 @@ static bool parse_bounds(const char *text, const Words *arguments, Distribution 
                           "cannot use \"%.80s\"; give it both lower and upper, with lower < upper",
                           text);
     }
-    return arguments->count == 2 || distribution_truncate(out, bounds.lo, bounds.hi) ||
+    return arguments->count == 2 || isnan(out->a + out->b) ||
+           distribution_truncate(out, bounds.lo, bounds.hi) ||
            FAIL_INPUT(error, "the bounds of \"%.80s\" leave no probability; widen them", text);
 }
 
@@ -108,7 +109,7 @@ static bool parse_call(const char *text, const char *name, const Words *argument
     const bool parsed = arguments->count >= 2 &&
                         parse_argument(arguments->items[0], symbols, n_symbols, &out->a) &&
                         parse_argument(arguments->items[1], symbols, n_symbols, &out->b);
-    if (!parsed || !(out->a > FAMILIES[out->family].lo) || !(out->b > (flat ? out->a : 0))) {
+    if (!parsed || out->a <= FAMILIES[out->family].lo || out->b <= (flat ? out->a : 0)) {
         return FAIL_INPUT(error, "cannot use \"%.80s\"; write %s(%s", text,
                           FAMILIES[out->family].name, FAMILIES[out->family].arguments);
     }

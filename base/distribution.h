@@ -25,7 +25,8 @@ typedef struct {
     bool shows_lo, shows_hi; /* the bound was written, so its text has it too */
 } Distribution;
 
-/* A word that may stand for a number among a distribution's arguments. */
+/* A word that may stand for a number among a distribution's arguments. NaN is a value that is not
+ * yet known, and passes every check. */
 typedef struct {
     const char *name;
     double value;

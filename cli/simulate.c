@@ -45,6 +45,7 @@ static bool simulate(Arguments *arguments, Error *error)
     size_t number = 1;
     size_t replicate = 1;
     bool ok = shipped_load_study(arguments, READ_STUDY, &study, error) &&
+              scenario_check_levels(&study, error) &&
               option_count(arguments, "--scenario", study.n_scenarios, &number, error) &&
               option_count(arguments, "--replicate", MAX_REPLICATES, &replicate, error);
     Scenario *scenario = ok ? arena_array(&arguments->arena, 1, sizeof *scenario, error) : NULL;

@@ -60,6 +60,7 @@ static bool truth(Arguments *arguments, Error *error)
     Study study;
     Sheet sheet = {0};
     bool ok = shipped_load_study(arguments, READ_TRUTH, &study, error) &&
+              scenario_check_levels(&study, error) &&
               scenario_check_all(&study, STAGE_TRUTH, error);
     Scenario *scenario = ok ? arena_array(&arguments->arena, 1, sizeof *scenario, error) : NULL;
     ok = scenario != NULL;

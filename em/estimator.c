@@ -14,6 +14,8 @@
 typedef struct {
     bool (*fit)(const FitRequest *request, Workspace *workspace, Fit *fits, Error *error);
     bool (*posterior)(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
+    /* Does all that `posterior` does before it searches or samples. */
+    bool (*check)(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
     Basis basis;
 } Estimator;
 
@@ -25,9 +27,13 @@ static const Estimator ESTIMATORS[ENGINE_COUNT] = {
     [ENGINE_QUADRATURE] = {.fit = quadrature_fit, .basis = BASIS_POOL},
     [ENGINE_MCMC] = {.fit = mcmc_fit, .basis = BASIS_POOL},
     [ENGINE_ML] = {.fit = maximum_likelihood_fit, .basis = BASIS_POOL},
-    [ENGINE_STATE_SPACE] = {.posterior = state_space_posterior, .basis = BASIS_POOL},
-    [ENGINE_ASPM] = {.posterior = aspm_posterior, .basis = BASIS_SPAWNERS},
-    [ENGINE_ASPM_FAST] = {.posterior = aspm_fast_posterior, .basis = BASIS_TRUTH},
+    [ENGINE_STATE_SPACE] = {.posterior = state_space_posterior,
+                            .check = state_space_check,
+                            .basis = BASIS_POOL},
+    [ENGINE_ASPM] = {.posterior = aspm_posterior, .check = aspm_check, .basis = BASIS_SPAWNERS},
+    [ENGINE_ASPM_FAST] = {.posterior = aspm_fast_posterior,
+                          .check = aspm_fast_check,
+                          .basis = BASIS_TRUTH},
 };
 
 Basis estimator_basis(Engine engine)
@@ -57,6 +63,22 @@ bool estimator_posterior(const FitRequest *request, bool with_paths, Arena *aren
     *posterior =
         (Posterior){request->data, .status = FIT_FAILED, .has_paths = with_paths, .mase = NAN};
     return ESTIMATORS[request->model->engine].posterior(request, arena, posterior, error);
+}
+
+bool estimator_check(const FitRequest *request, Error *error)
+{
+    const Estimator *estimator = &ESTIMATORS[request->model->engine];
+    if (estimator->check == NULL || !(observations_max_catch(request->data) > 0)) {
+        return true;
+    }
+    Arena arena = {0};
+    Posterior *posterior = arena_array(&arena, 1, sizeof *posterior, error);
+    if (posterior != NULL) {
+        posterior->data = request->data;
+    }
+    const bool ok = posterior != NULL && estimator->check(request, &arena, posterior, error);
+    arena_free(&arena);
+    return ok;
 }
 
 static bool fit_each_prior(const FitRequest *request, Fit *fits, Error *error)

@@ -20,8 +20,12 @@ typedef struct {
 extern const char *const ENGINE_NAMES[ENGINE_COUNT + 1];
 
 /* Fills one Fit for each prior. A fit that fails says so in its status: false means that the
- * machine failed, by running out of memory. */
+ * machine ran out of memory, or that estimator_check would have refused the request. */
 bool estimator_fit(const FitRequest *request, Workspace *workspace, Fit *fits, Error *error);
+
+/* Refuses, at little cost, whatever input estimator_fit would refuse. Only the years that have
+ * data matter, and not their values. For the first prior. */
+bool estimator_check(const FitRequest *request, Error *error);
 
 /* Which biomass the engine's estimates are of, unless a study asks for that of its truth. */
 Basis estimator_basis(Engine engine);

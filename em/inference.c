@@ -183,18 +183,26 @@ static bool name_scalars(const Subject *subject, Posterior *posterior, Arena *ar
     return ok;
 }
 
+bool inference_prepare(const Subject *subject, const FitRequest *request, Arena *arena,
+                       Posterior *posterior, Error *error)
+{
+    const bool wants_mode = request->model->inference == INFERENCE_MODE;
+    posterior->chains = wants_mode ? 1 : request->model->nuts.chains;
+    posterior->length =
+        wants_mode ? (posterior->has_paths ? NORMAL_DRAWS : 1) : request->model->nuts.draws;
+    return name_scalars(subject, posterior, arena, error) &&
+           (!wants_mode || mode_check(&subject->target, error));
+}
+
 bool inference_run(const Subject *subject, const FitRequest *request, Arena *arena,
                    Posterior *posterior, Error *error)
 {
     const Target *target = &subject->target;
     const bool wants_mode = request->model->inference == INFERENCE_MODE;
-    posterior->chains = wants_mode ? 1 : request->model->nuts.chains;
-    posterior->length =
-        wants_mode ? (posterior->has_paths ? NORMAL_DRAWS : 1) : request->model->nuts.draws;
     const Work work = {subject, posterior, arena_array(arena, 1, target->tape_size, error),
                        arena_array(arena, target->dimension, sizeof(double), error),
                        arena_array(arena, target->dimension, sizeof(double), error)};
     return work.tape != NULL && work.gradient != NULL && work.point != NULL &&
-           name_scalars(subject, posterior, arena, error) &&
+           inference_prepare(subject, request, arena, posterior, error) &&
            (wants_mode ? optimise : sample)(&work, request, arena, error);
 }

@@ -24,6 +24,9 @@ typedef struct {
                      size_t draw);
 } Subject;
 
+/* The first step of inference_run, and the only one that can refuse its input. */
+bool inference_prepare(const Subject *subject, const FitRequest *request, Arena *arena,
+                       Posterior *posterior, Error *error);
 bool inference_run(const Subject *subject, const FitRequest *request, Arena *arena,
                    Posterior *posterior, Error *error);
 

@@ -202,16 +202,19 @@ static void conclude(Climber *climbers, size_t starts, Mode *mode)
     }
 }
 
+bool mode_check(const Target *target, Error *error)
+{
+    return target->dimension <= MODE_MOST_PARAMETERS ||
+           FAIL_INPUT(error,
+                      "the model has %zu parameters, and the limit for a mode is %d; turn off "
+                      "some process errors, or set inference = posterior",
+                      target->dimension, MODE_MOST_PARAMETERS);
+}
+
 bool mode_find(const Target *target, double *barrier, size_t starts, StreamKey name, Arena *arena,
                Mode *mode, Error *error)
 {
     static const double barriers[] = {1, 1e-2, 1e-5};
-    if (target->dimension > MODE_MOST_PARAMETERS) {
-        return FAIL_INPUT(error,
-                          "the model has %zu parameters, and the limit for a mode is %d; turn off "
-                          "some process errors, or set inference = posterior",
-                          target->dimension, MODE_MOST_PARAMETERS);
-    }
     Climber *climbers = arena_array(arena, starts, sizeof *climbers, error);
     bool ok = climbers != NULL;
     for (size_t i = 0; ok && i < starts; i++) {

@@ -19,6 +19,9 @@ typedef struct {
     gsl_matrix_view curvature; /* minus the Hessian */
 } Mode;
 
+/* Refuses a target that is too large for mode_find. */
+bool mode_check(const Target *target, Error *error);
+
 /* `barrier` is the model's weight on its Jacobians (see unknown_read). It is lowered in stages, so
  * that no parameter is thrown against a bound, where its coordinate would have no gradient. */
 bool mode_find(const Target *target, double *barrier, size_t starts, StreamKey name, Arena *arena,

@@ -52,6 +52,47 @@ static bool check_words(const Section *section, const PriorKeys *keys, bool has_
                    "remove it");
 }
 
+/* Cuts the distribution to the key's range, unless one of its words has no value yet. */
+static bool parse_formula(const Section *section, const char *key, size_t scenario,
+                          const Symbol *symbols, size_t n_symbols, Distribution *out, Error *error)
+{
+    const Setting *setting = section_setting(section, key);
+    const Range range = setting->field->range;
+    if (!distribution_parse(setting_value(setting, scenario)->text, symbols, n_symbols, out,
+                            error) ||
+        !distribution_check_terms(out, error)) {
+        error_locate(error, setting->place);
+        return false;
+    }
+    return isnan(out->a + out->b) || distribution_truncate(out, range.lo, range.hi) ||
+           FAIL_AT(error, setting->place, "%s = %s lies outside %g to %g; move it inside", key,
+                   distribution_text(out).text, range.lo, range.hi);
+}
+
+static bool parse_r(const Section *section, size_t scenario, const PriorKeys *keys,
+                    const double values[WORD_COUNT], Distribution *r, Error *error)
+{
+    Symbol symbols[WORD_COUNT];
+    for (size_t i = 0; i < WORD_COUNT; i++) {
+        symbols[i] = (Symbol){WORDS[i], values[i] * (i <= DERIVED ? keys->scale : 1)};
+    }
+    return parse_formula(section, "r", scenario, symbols, WORD_COUNT, r, error) &&
+           models_check_bounded(r, section_place(section, "r"), error);
+}
+
+bool methods_check(const Section *section, size_t scenario, Error *error)
+{
+    PriorKeys keys = {0};
+    section_fill(section, scenario, &keys);
+    const double values[WORD_COUNT] = {NAN, NAN, NAN, NAN, [WIDTH] = keys.width};
+    const Symbol truth = {"stock", NAN};
+    Distribution unused;
+    return check_words(section, &keys, true, error) &&
+           parse_r(section, scenario, &keys, values, &unused, error) &&
+           (keys.steepness == NULL ||
+            parse_formula(section, "steepness", scenario, &truth, 1, &unused, error));
+}
+
 /* `values` comes with those of the derived words. */
 static bool build_prior(const Section *section, size_t scenario, const Stock *stock,
                         LeslieAges ages, double values[WORD_COUNT], Distribution *r, Error *error)
@@ -65,22 +106,12 @@ static bool build_prior(const Section *section, size_t scenario, const Stock *st
                        error))) {
         return false;
     }
-    bool ok =
-        !uses(&keys, LESLIE) || leslie_rate(stock, ages, keys.egg_survival, &values[LESLIE], error);
-    Symbol symbols[WORD_COUNT];
-    for (size_t i = 0; i < WORD_COUNT; i++) {
-        symbols[i] = (Symbol){WORDS[i], values[i] * (i <= DERIVED ? keys.scale : 1)};
+    if (uses(&keys, LESLIE) &&
+        !leslie_rate(stock, ages, keys.egg_survival, &values[LESLIE], error)) {
+        error_locate(error, section_place(section, "r"));
+        return false;
     }
-    ok = ok && distribution_parse(keys.r, symbols, WORD_COUNT, r, error) &&
-         distribution_check_terms(r, error) &&
-         (distribution_truncate(r, 0, MAX_GROWTH_RATE) ||
-          FAIL_INPUT(error, "r = %s lies outside 0 to %g, where the model is defined",
-                     distribution_text(r).text, MAX_GROWTH_RATE));
-    const Place place = section_place(section, "r");
-    if (!ok) {
-        error_locate(error, place);
-    }
-    return ok && models_check_bounded(r, place, error);
+    return parse_r(section, scenario, &keys, values, r, error);
 }
 
 bool methods_prior(const Section *section, size_t scenario, const Stock *stock, LeslieAges ages,
@@ -144,15 +175,6 @@ bool methods_steepness(const Section *section, size_t scenario, const Stock *sto
     PriorKeys keys = {0};
     section_fill(section, scenario, &keys);
     const Symbol truth = {"stock", stock != NULL ? stock->life.recruitment.steepness : 0};
-    const bool ok =
-        keys.steepness == NULL ||
-        (distribution_parse(keys.steepness, &truth, stock != NULL ? 1 : 0, steepness, error) &&
-         distribution_check_terms(steepness, error) &&
-         (distribution_truncate(steepness, LOWEST_STEEPNESS, 1) ||
-          FAIL_INPUT(error, "steepness = %s lies outside %g to 1; move it inside",
-                     distribution_text(steepness).text, LOWEST_STEEPNESS)));
-    if (!ok) {
-        error_locate(error, section_place(section, "steepness"));
-    }
-    return ok;
+    return keys.steepness == NULL || parse_formula(section, "steepness", scenario, &truth,
+                                                   stock != NULL ? 1 : 0, steepness, error);
 }

@@ -8,6 +8,9 @@
 bool methods_prior(const Section *section, size_t scenario, const Stock *stock, LeslieAges ages,
                    Distribution *r, Error *error);
 
+/* Checks the section as far as that can be done without the values of a stock's words. */
+bool methods_check(const Section *section, size_t scenario, Error *error);
+
 /* A model's priors under one [prior] section. */
 typedef struct {
     Distribution r, steepness;

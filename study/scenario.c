@@ -3,7 +3,6 @@
 #include "study/biology.h"
 #include "study/models.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 static const Section *section_of(const Scenario *scenario, SectionType type)
@@ -104,6 +103,9 @@ static bool load_observation(Scenario *scenario, Error *error)
     for (size_t i = 0; ok && i < indices->count; i++) {
         ok = load_index(scenario, indices->items[i], &scenario->sampling.index[i], error);
     }
+    if (!ok) {
+        study_name_failure(scenario->study, scenario->index, STAGE_OBSERVATION, NULL, NULL, error);
+    }
     return ok;
 }
 
@@ -118,6 +120,9 @@ static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error 
                                          &scenario->stock.life, &curve, error)
                          : methods_prior(section, scenario->index, &scenario->stock, ages,
                                          &scenario->priors[prior], error);
+    if (!ok) {
+        study_name_failure(study, scenario->index, STAGE_ESTIMATION, "prior", section->name, error);
+    }
     for (size_t model = 0; ok && model < study->settings.of[SECTION_MODEL].count; model++) {
         MethodPriors *method = &scenario->methods[model][prior];
         *method = (MethodPriors){scenario->priors[prior], scenario->models[model].aspm.steepness,
@@ -127,6 +132,12 @@ static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error 
                                     &scenario->models[model], method, error)) &&
              methods_steepness(section, scenario->index, &scenario->stock, &method->steepness,
                                error);
+        if (!ok) {
+            const Method *named =
+                &study->methods[model * study->settings.of[SECTION_PRIOR].count + prior];
+            study_name_failure(study, scenario->index, STAGE_ESTIMATION, "method", named->name,
+                               error);
+        }
     }
     return ok;
 }
@@ -146,14 +157,17 @@ static bool check_depletion_year(const Scenario *scenario, size_t model, Error *
 static bool load_model(Scenario *scenario, size_t which, Error *error)
 {
     const Settings *settings = &scenario->study->settings;
+    const Section *section = settings->of[SECTION_MODEL].items[which];
     Model *model = &scenario->models[which];
-    if (!models_build(settings, settings->of[SECTION_MODEL].items[which], scenario->index, model,
-                      error)) {
+    if (!models_build(settings, section, scenario->index, model, error) ||
+        !check_depletion_year(scenario, which, error)) {
+        study_name_failure(scenario->study, scenario->index, STAGE_ESTIMATION, "model",
+                           section->name, error);
         return false;
     }
     model->basis = model->basis == BASIS_POOL ? BASIS_POOL : BASIS_TRUTH;
     model->status_biomass = scenario->options.status_biomass;
-    return check_depletion_year(scenario, which, error);
+    return true;
 }
 
 static bool load_estimation(Scenario *scenario, Error *error)
@@ -183,12 +197,7 @@ bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage s
     scenario->study = study;
     scenario->index = index;
     if (!same_truth && !load_truth(scenario, error)) {
-        Text levels = {0};
-        study_describe_scenario(study, index, STAGE_TRUTH, &levels);
-        if (levels.length > 0) {
-            error_append(error, " (with %s)", levels.data);
-        }
-        text_free(&levels);
+        study_name_failure(study, index, STAGE_TRUTH, NULL, NULL, error);
         scenario->study = NULL;
         return false;
     }
@@ -267,16 +276,5 @@ bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Re
         ok = fit_model(scenario, model, stream_with_text(stream, "fit"), workspace,
                        out->fits + model * n_priors, error);
     }
-    return ok;
-}
-
-bool scenario_check_all(const Study *study, Stage stage, Error *error)
-{
-    Scenario *scenario = calloc(1, sizeof *scenario);
-    bool ok = scenario != NULL || FAIL_MEMORY(error);
-    for (size_t i = 0; ok && i < study->n_scenarios; i++) {
-        ok = scenario_load(scenario, study, i, stage, error);
-    }
-    free(scenario);
     return ok;
 }

@@ -37,7 +37,12 @@ bool scenario_draw(Scenario *scenario, size_t replicate, Error *error);
 bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Replicate *out,
                   Error *error);
 
-/* Loads every scenario once, so that a mistake in any is found before work starts. */
+/* In checks.c. Loads every scenario once, and at the last stage sets up its methods too, so that
+ * a mistake in any is found before work starts. */
 bool scenario_check_all(const Study *study, Stage stage, Error *error);
+
+/* In checks.c. For commands that fit nothing: refuses any level that is wrong in itself, without
+ * asking whether the methods suit the stock. */
+bool scenario_check_levels(const Study *study, Error *error);
 
 #endif

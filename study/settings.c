@@ -24,8 +24,7 @@ static bool is_read(Reading reading, SectionType type)
     if (reading == READ_FIT) {
         return type <= SECTION_FISHERY || (type >= SECTION_ESTIMATOR && type <= SECTION_FIT);
     }
-    return (reading == READ_STUDY && type != SECTION_FIT && type != SECTION_FLEET) ||
-           SECTION_KINDS[type].stage == STAGE_TRUTH;
+    return type != SECTION_FIT && type != SECTION_FLEET;
 }
 
 static bool find_type(const Builder *builder, const char *word, Place place, SectionType *type)
@@ -231,6 +230,10 @@ static bool resolve_field(const Builder *builder, Section *section, size_t index
     }
     if (field->fallback == REQUIRED && builder->reading == READ_FIT) {
         return true; /* only some engines need a biology, and they check it */
+    }
+    if (field->fallback == REQUIRED && builder->reading == READ_TRUTH &&
+        kind->stage != STAGE_TRUTH) {
+        return true;
     }
     if (field->fallback == REQUIRED) {
         const Section *lacking = *section->name == '\0' ? parent : section;

@@ -39,7 +39,7 @@ typedef struct {
 
 typedef enum {
     READ_STUDY, /* every section */
-    READ_TRUTH, /* the operating model's; others are skipped unread */
+    READ_TRUTH, /* the same, but only the operating model's must be complete */
     READ_FIT,   /* one unnamed [model] and [prior] */
     READ_JOINT, /* a study's [joint] alone */
     READ_PRIOR, /* a prior file */

@@ -4,6 +4,7 @@
 #include "study/histories.h"
 #include "study/joint.h"
 #include "study/published.h"
+#include "study/years.h"
 
 #include <string.h>
 
@@ -48,6 +49,12 @@ static bool add_factor(Study *study, const char *name, const Setting *setting, S
         return FAIL_INPUT(error, "%s: more than the limit of %d factors; split the study",
                           study->settings.path, MAX_FACTORS);
     }
+    for (size_t i = 0; name != NULL && setting != NULL && i < study->n_factors; i++) {
+        if (word_is(study->factors[i].name, name)) {
+            return FAIL_AT(error, setting->place, "two factors would be named %s; rename [%s]",
+                           name, setting->section->label);
+        }
+    }
     if (name != NULL) {
         study->factors[study->n_factors++] = (Factor){name, setting, stage};
     }
@@ -78,10 +85,11 @@ static bool add_section_factors(Study *study, const Section *section, Error *err
     return ok;
 }
 
-static bool find_factors(Study *study, Error *error)
+static bool find_factors(Study *study, Stage last, Error *error)
 {
     bool ok = true;
-    for (SectionType type = 0; ok && type < SECTION_COUNT; type++) {
+    for (SectionType type = 0; ok && type < SECTION_COUNT && SECTION_KINDS[type].stage <= last;
+         type++) {
         const Sections *sections =
             type == SECTION_CATCH ? &study->histories : &study->settings.of[type];
         if (type == SECTION_CATCH) {
@@ -164,6 +172,18 @@ static bool count_replicates(Study *study, Error *error)
                                        number_count(fits).text, number_count(MAX_FITS).text);
 }
 
+/* Those of the catch histories are checked as each is loaded. */
+static bool check_years(const Settings *settings, Error *error)
+{
+    bool ok = true;
+    for (SectionType type = SECTION_OBSERVATION; type < SECTION_COUNT; type++) {
+        for (size_t i = 0; ok && i < settings->of[type].count; i++) {
+            ok = years_check_section(settings->of[type].items[i], years_of_study(settings), error);
+        }
+    }
+    return ok;
+}
+
 bool study_load(Study *study, const char *path, const char *const *assignments,
                 size_t n_assignments, Reading reading, Error *error)
 {
@@ -178,11 +198,12 @@ bool study_load(Study *study, const char *path, const char *const *assignments,
     for (size_t i = 0; ok && i < n_assignments; i++) {
         ok = ini_file_assign(&ini, assignments[i], &study->arena, error);
     }
-    ok = ok && joint_build_settings(study, &ini, path, reading, error) &&
-         histories_load(study, error) && find_factors(study, error) && cross_factors(study, error);
-    return ok && (reading == READ_TRUTH ||
-                  (list_methods(study, error) && count_replicates(study, error) &&
-                   published_load(study, error)));
+    const Stage last = reading == READ_TRUTH ? STAGE_TRUTH : STAGE_ESTIMATION;
+    ok = ok && joint_build_settings(study, &ini, path, reading, error);
+    ok = ok && histories_load(study, error) && check_years(&study->settings, error);
+    ok = ok && find_factors(study, last, error) && cross_factors(study, error);
+    ok = ok && list_methods(study, error) && count_replicates(study, error);
+    return ok && (reading == READ_TRUTH || published_load(study, error));
 }
 
 void study_free(Study *study)
@@ -206,6 +227,20 @@ Datum factor_value(const Factor *factor, size_t scenario)
     }
     const Value *value = setting_value(factor->setting, scenario);
     return isnan(value->number) ? TEXT(value->text) : NUMBER(value->number);
+}
+
+void study_name_failure(const Study *study, size_t scenario, Stage stage, const char *kind,
+                        const char *name, Error *error)
+{
+    Text where = {0};
+    study_describe_scenario(study, scenario, stage, &where);
+    if (name != NULL) {
+        error_append(error, " (in the %s %s%s%s)", kind, name, where.length > 0 ? ", with " : "",
+                     text_string(&where));
+    } else if (where.length > 0) {
+        error_append(error, " (with %s)", text_string(&where));
+    }
+    text_free(&where);
 }
 
 void study_describe_scenario(const Study *study, size_t scenario, Stage stage, Text *out)

@@ -48,4 +48,8 @@ Datum factor_value(const Factor *factor, size_t scenario);
 /* "steepness = 0.4, catch_history = stable", for the factors up to `stage` that vary. */
 void study_describe_scenario(const Study *study, size_t scenario, Stage stage, Text *out);
 
+/* Appends those levels to an error, and the method or model (its `kind`) unless `name` is NULL. */
+void study_name_failure(const Study *study, size_t scenario, Stage stage, const char *kind,
+                        const char *name, Error *error);
+
 #endif

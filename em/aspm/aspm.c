@@ -30,8 +30,28 @@ double aspm_start_size(const Unknown *size, double largest_catch, const gsl_rng 
     return value;
 }
 
-static bool fit(bool (*build)(const FitRequest *, Arena *, Subject *, Error *), const char *model,
-                const FitRequest *request, Arena *arena, Posterior *posterior, Error *error)
+typedef bool Build(const FitRequest *request, Arena *arena, Subject *subject, Error *error);
+
+static bool check(Build *build, const FitRequest *request, Arena *arena, Posterior *posterior,
+                  Error *error)
+{
+    Subject *subject = arena_array(arena, 1, sizeof *subject, error);
+    return subject != NULL && build(request, arena, subject, error) &&
+           inference_prepare(subject, request, arena, posterior, error);
+}
+
+bool aspm_check(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error)
+{
+    return check(aspm_subject, request, arena, posterior, error);
+}
+
+bool aspm_fast_check(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error)
+{
+    return check(aspm_fast_subject, request, arena, posterior, error);
+}
+
+static bool fit(Build *build, const char *model, const FitRequest *request, Arena *arena,
+                Posterior *posterior, Error *error)
 {
     Subject *subject = arena_array(arena, 1, sizeof *subject, error);
     posterior->description = arena_printf(

@@ -7,6 +7,8 @@
 bool aspm_posterior(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
 bool aspm_fast_posterior(const FitRequest *request, Arena *arena, Posterior *posterior,
                          Error *error);
+bool aspm_check(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
+bool aspm_fast_check(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
 
 /* The two models themselves, in subject.c and fast.c. */
 bool aspm_subject(const FitRequest *request, Arena *arena, Subject *subject, Error *error);

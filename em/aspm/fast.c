@@ -327,7 +327,12 @@ bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject
     LifeHistory life = request->model->aspm.life;
     life.log_r0 = 0;
     life.recruitment = (Recruitment){CURVE_BEVERTON_HOLT, .steepness = 0.7};
-    if (self == NULL || !stock_init_quickly(&self->stock, &life, error)) {
+    if (self == NULL) {
+        return false;
+    }
+    if (!stock_init_quickly(&self->stock, &life, error)) {
+        error_append(error,
+                     ", or bring maturity_scale, growth_scale and selectivity_scale nearer to 1");
         return false;
     }
     self->data = request->data;

@@ -48,7 +48,8 @@ static bool init_ages(Aspm *self, Error *error)
         self->maturity[a] = females.maturity[a + settings->recruit_age];
     }
     return self->maturity[self->n_ages - 1] > 1e-9 ||
-           FAIL_INPUT(error, "no female matures; check maturity against growth and max_age");
+           FAIL_INPUT(error, "no female matures; check maturity against growth and max_age, or "
+                             "bring maturity_scale and growth_scale nearer to 1");
 }
 
 static void open_season(const Aspm *self, Fleet *fleet)

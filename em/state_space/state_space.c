@@ -230,19 +230,31 @@ static bool prepare(Fitting *fitting, const FitRequest *request)
            name_scalars(fitting);
 }
 
-bool state_space_posterior(const FitRequest *request, Arena *arena, Posterior *posterior,
-                           Error *error)
+/* NULL if the model cannot be made. */
+static Fitting *begin(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error)
 {
     Fitting *fitting = arena_array(arena, 1, sizeof *fitting, error);
     if (fitting == NULL) {
-        return false;
+        return NULL;
     }
     fitting->posterior = posterior;
     fitting->arena = arena;
     fitting->error = error;
+    return prepare(fitting, request) ? fitting : NULL;
+}
+
+bool state_space_check(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error)
+{
+    return begin(request, arena, posterior, error) != NULL;
+}
+
+bool state_space_posterior(const FitRequest *request, Arena *arena, Posterior *posterior,
+                           Error *error)
+{
+    Fitting *fitting = begin(request, arena, posterior, error);
     const NutsSettings settings = request->model->nuts;
     NutsSample sample;
-    if (!prepare(fitting, request) ||
+    if (fitting == NULL ||
         (fitting->model.has_states &&
          !state_space_anchor(&fitting->model, stream_with_text(request->stream, "pilot"), arena,
                              error)) ||

@@ -6,6 +6,7 @@
 
 bool state_space_posterior(const FitRequest *request, Arena *arena, Posterior *posterior,
                            Error *error);
+bool state_space_check(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
 
 /* In forecast.c. Fills the paths of a forecast whose catches are set. Every forecast of a fit meets
  * the same process errors, so that their differences are due to the catches alone. */
