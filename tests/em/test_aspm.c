@@ -226,7 +226,45 @@ TEST(every_engine_is_a_method_in_a_study)
                 3, 0);
 }
 
-RUN_TESTS(T(gradients_match_finite_differences_under_every_option),
+/* Fish are caught from age 3, when they have almost stopped growing, and mature at 9. So the full
+ * model can be nearly right, while the four biomasses are far apart. */
+static const char LATE_MATURITY[] =
+    "[study]\nreplicates = 1\n"
+    "status_biomass = mature_biomass, spawning_output, exploitable_biomass, total_biomass\n"
+    "[stock]\nsteepness = 0.7\nlog_r0 = 6\nmax_age = 20\nfirst_mature_age = 9\n"
+    "maturity_length_50 = 1\nmaturity_slope = 1\n"
+    "[female]\nnatural_mortality = 0.2\nage_1 = 0\nlength_1 = 60\nage_2 = 999\nlength_2 = 100\n"
+    "growth_k = 0.8\nweight_a = 1e-5\nweight_b = 3\n"
+    "[fishery]\nfirst_year = 1981\nlast_year = 2020\nselectivity_length_50 = 96.3\n"
+    "selectivity_width = 0.1\n"
+    "[catch.both_ways]\nf_over_fmsy = 1981:0.1, 2000:2, 2010:0.5, 2020:1.5\n"
+    "[observation]\ncv_catch = 0.002\ncv_cpue = 0.002\n"
+    "[estimator]\nstarts = 1\nk_over_max_catch = loguniform(1, 100)\n"
+    "[model.FULL]\nengine = aspm\nage_50 = 2.5\nage_dispersion = 0.05\nrecruit_age = 2\n"
+    "[model.FAST]\nengine = aspm_fast\n[prior.TRUE]\nsteepness = stock\n";
+
+TEST(a_study_scores_each_estimate_against_the_same_biomass)
+{
+    write_file("late.ini", LATE_MATURITY);
+    succeed("glauca run late.ini --db late.db");
+    assert_true(query("late.db", "SELECT max(depletion) / min(depletion) FROM truths").number >
+                1.5);
+    const char *scored = "FROM mare WHERE quantity IN ('k', 'depletion', 'b_bmsy', 'f_fmsy')";
+    assert_near(query("late.db", format("SELECT sum(n) %s", scored)).number, 4 * 2 * 4, 0);
+    assert_within(query("late.db", format("SELECT max(mare) %s", scored)).number, 0, 0.03);
+
+    /* By itself the full model still gives spawners, of both sexes. */
+    succeed("glauca truth late.ini >truth.csv && glauca simulate late.ini >data.csv");
+    succeed("{ sed -n '/^.stock/,/^weight_b/p' late.ini; echo '[model]'; sed -n "
+            "'/^engine = aspm$/,/^recruit_age/p' late.ini; } >late-fit.ini");
+    succeed("glauca fit data.csv --config late-fit.ini --set model.steepness=0.7 --csv >fit.csv");
+    const Table truth = read_table("truth.csv", "year");
+    const Table fit = read_table("fit.csv", "quantity");
+    assert_near(number(&fit, QUANTITY_K, "mean"), 2 * number(&truth, 0, "mature_biomass"), 0.03);
+}
+
+RUN_TESTS(T(a_study_scores_each_estimate_against_the_same_biomass),
+          T(gradients_match_finite_differences_under_every_option),
           T(the_fast_forms_gradient_is_exact_even_where_the_catch_is_missed),
           T(the_fast_form_recovers_the_operating_model_from_exact_data),
           T(fishing_at_fmsy_settles_at_msy_and_a_stock_started_there_stays),

@@ -36,6 +36,80 @@ TEST(a_derived_prior_has_the_operating_models_own_peak)
     assert_near(scenario->methods[PTPM][NEW_PRIOR].r.a, scenario->stock.at_msy.f, 1e-5);
 }
 
+#define FIXED_AT_DERIVED                                                                           \
+    " --set study.replicates=1 --set stock.steepness=0.4 --set fishery.catch_history=one_way "     \
+    "--set derived.derived_draws=8 --set derived.mortality_log_sd=0 --set derived.growth_log_sd=0" \
+    " --set derived.maturity_log_sd=0 --set derived.selectivity_log_sd=0 --set "                   \
+    "prior.DEM.r=derived"                                                                          \
+    " --set model.X.engine=state_space --set model.X.chains=1 --set model.X.warmup=50 "            \
+    "--set model.X.draws=20 "
+
+/* The peak of each curve is found by search, from the equations of docs/state-space.md. */
+static double peak_rate(double r, double p, bool is_fletcher)
+{
+    double most = 0;
+    double rate = 0;
+    for (int i = 1; i < 100000; i++) {
+        const double depletion = i / 1e5;
+        const double growth = p == 0 ? -r * log(depletion) : r * (1 - pow(depletion, p)) / p;
+        rate = growth * depletion > most ? growth : rate;
+        most = fmax(most, growth * depletion);
+    }
+    return rate * (is_fletcher ? (1 + p) / 2 : 1);
+}
+
+TEST(the_derived_hmsy_is_fitted_and_recorded_under_every_shape)
+{
+    static const char *const cases[][2] = {{"m=0.5", "pella_tomlinson"},
+                                           {"m=1", "pella_tomlinson"},
+                                           {"m=3", "pella_tomlinson"},
+                                           {"bmsy_over_k=0.3", "pella_tomlinson"},
+                                           {"m=lognormal(2, 0.5)", "pella_tomlinson"},
+                                           {"m=uniform(0.2, 0.6)", "pella_tomlinson"},
+                                           {"shape=uniform(1, 2)", "pella_tomlinson"},
+                                           {"m=0.5", "fletcher_schaefer"}};
+    succeed("glauca truth marlin" FIXED_AT_DERIVED ">truth.csv");
+    const Table truth = read_table("truth.csv", "year");
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        succeed("glauca run marlin --db m.db --overwrite" FIXED_AT_DERIVED
+                "--set 'model.X.%s' --set model.X.curve=%s",
+                cases[i][0], cases[i][1]);
+        const char *fitted = "FROM fits JOIN methods USING (method_id) WHERE method = 'DEM_X'";
+        const char *recorded = "FROM priors WHERE prior = 'DEM' AND model = 'X'";
+        const double r = query("m.db", format("SELECT r %s", fitted)).number;
+        const double p = query("m.db", format("SELECT p %s", fitted)).number;
+        assert_near(peak_rate(r, p, word_starts(cases[i][1], "fletcher")),
+                    number(&truth, 0, "f_msy"), 1e-4);
+        assert_near(query("m.db", format("SELECT r + 0 %s", recorded)).number, r, 1e-12);
+        assert_within(query("m.db", format("SELECT shape + 0 %s", recorded)).number, p, 1e-12);
+    }
+    succeed("glauca report m.db");
+    assert_exits(
+        "glauca run marlin --dry-run" FIXED_AT_DERIVED
+        "--set model.X.m=11 --set stock.steepness=0.8",
+        2,
+        "r cannot be above 2; lower the model's shape or the prior's scale (in the method DEM_X)");
+}
+
+TEST(a_prior_on_m_is_recorded_whole_and_a_wrongly_scaled_study_is_not_resumed)
+{
+    const char *command =
+        "glauca run marlin --db old.db" FIXED_AT_DERIVED "--set 'model.X.m=lognormal(2, 0.5)'";
+    succeed("%s", command);
+    assert_string_equal(
+        query("old.db", "SELECT shape FROM priors WHERE prior = 'WIDE' AND model = 'X'").text,
+        "lognormal(2, 0.5) - 1");
+    assert_exits(command, 0, "already holds all");
+    Database database;
+    assert_ok(database_open_to_write(&database, "old.db", &error));
+    assert_ok(database_run(&database, &error,
+                           "UPDATE priors SET r = 2 * r WHERE prior = 'DEM' AND model = 'X'"));
+    database_close(&database);
+    assert_exits(command, 2, "an earlier version fitted DEM_X");
+    succeed("%s --overwrite", command);
+    assert_exits(command, 0, "already holds all");
+}
+
 TEST(a_wrong_steepness_gives_the_prior_of_that_steepness)
 {
     const char *const r = "prior.A.r=lognormal(derived, derived_sd)";
@@ -117,6 +191,8 @@ TEST(operating_models_are_the_first_draws_of_the_joint_sample)
 }
 
 RUN_TESTS(T(a_derived_prior_has_the_operating_models_own_peak),
+          T(the_derived_hmsy_is_fitted_and_recorded_under_every_shape),
+          T(a_prior_on_m_is_recorded_whole_and_a_wrongly_scaled_study_is_not_resumed),
           T(a_wrong_steepness_gives_the_prior_of_that_steepness),
           T(a_derived_method_is_the_fit_of_its_stored_priors),
           T(scenarios_are_weighted_as_the_prior_weights_its_grid),

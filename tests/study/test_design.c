@@ -80,13 +80,6 @@ TEST(mistakes_are_refused_before_any_work)
     }
 }
 
-TEST(truth_reads_only_the_operating_model)
-{
-    assert_contains(
-        succeed("glauca truth blue-shark --set stock.steepness=0.5 --set prior.NON.r=nonsense"),
-        "\n0.5,declining,2015,0,0,");
-}
-
 TEST(every_shipped_study_has_a_dry_run)
 {
     succeed(
@@ -130,6 +123,5 @@ TEST(shards_and_threads_follow_the_scheduler)
 RUN_TESTS(T(lists_and_ranges_of_any_key_are_factors),
           T(a_catch_file_gives_the_same_stock_as_its_points),
           T(the_published_annual_catches_lie_along_the_increasing_history),
-          T(mistakes_are_refused_before_any_work), T(truth_reads_only_the_operating_model),
-          T(every_shipped_study_has_a_dry_run), T(the_reference_page_lists_todays_keys),
-          T(shards_and_threads_follow_the_scheduler))
+          T(mistakes_are_refused_before_any_work), T(every_shipped_study_has_a_dry_run),
+          T(the_reference_page_lists_todays_keys), T(shards_and_threads_follow_the_scheduler))
