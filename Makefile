@@ -19,7 +19,7 @@ TUNING := -ffp-contract=off
 # clang warns of every loop that it leaves scalar.
 WARNINGS += $(if $(findstring clang,$(CC)),-Wno-pass-failed)
 
-SOURCES := $(wildcard base/*.c om/*.c em/*.c em/*/*.c results/*.c study/*.c analysis/*.c analysis/*/*.c)
+SOURCES := $(wildcard base/*.c stock/*/*.c om/*.c em/*.c em/*/*.c results/*.c study/*.c analysis/*.c analysis/*/*.c)
 ifneq ($(shell uname -m),x86_64)
 SOURCES := $(filter-out em/kernel/avx%.c,$(SOURCES))
 endif
@@ -86,7 +86,7 @@ dist:
 	@mkdir -p $(BUILD)
 	@tar -czf $(BUILD)/$(RELEASE).tar.gz --sort=name --owner=0 --group=0 --exclude=results/out \
 	    --transform='s,^,$(RELEASE)/,' Makefile LICENSE README.md .ci .clang-format .clang-tidy \
-	    analysis base cli docs em om results scenarios study tests tools
+	    analysis base cli docs em om results scenarios stock study tests tools
 	@echo "wrote $(BUILD)/$(RELEASE).tar.gz"
 
 clean:

@@ -44,10 +44,14 @@ static const char *guess_encoding(const Text *bytes)
     if (memcmp(b, "\xFF\xFE\0\0", 4) == 0 || memcmp(b, "\0\0\xFE\xFF", 4) == 0) {
         return "UTF-32";
     }
-    if (memcmp(b, "\xFF\xFE", 2) == 0 || (b[0] != 0 && b[1] == 0 && b[3] == 0)) {
+    size_t zeros[2] = {0};
+    for (size_t i = 0; i < bytes->length; i++) {
+        zeros[i % 2] += b[i] == 0 ? 1 : 0;
+    }
+    if (memcmp(b, "\xFF\xFE", 2) == 0 || zeros[1] > bytes->length / 8 + zeros[0]) {
         return "UTF-16LE";
     }
-    if (memcmp(b, "\xFE\xFF", 2) == 0 || (b[0] == 0 && b[1] != 0 && b[2] == 0)) {
+    if (memcmp(b, "\xFE\xFF", 2) == 0 || zeros[0] > bytes->length / 8 + zeros[1]) {
         return "UTF-16BE";
     }
     return "UTF-8";
@@ -73,9 +77,9 @@ static bool decode(const Text *bytes, const char *encoding, char *out)
 static void normalise(char *text)
 {
     static const char *const swaps[][2] = {
-        {"\r\n", "\n"},   {"\r", "\n"},     {"\uFEFF", ""},  {"\u200B", ""},  {"\x1A", ""},
-        {"\u00A0", " "},  {"\u202F", " "},  {"\u2009", " "}, {"\u2212", "-"}, {"\u2013", "-"},
-        {"\u201C", "\""}, {"\u201D", "\""}, {"\u2019", "'"},
+        {"\r\n", "\n"},  {"\r", "\n"},    {"\uFEFF", ""},  {"\u200B", ""},
+        {"\x1A", ""},    {"\u00A0", " "}, {"\u202F", " "}, {"\u2009", " "},
+        {"\u2212", "-"}, {"\u2013", "-"}, {"\u2018", "'"}, {"\u2019", "'"},
     };
     char *out = text;
     while (*text != '\0') {
@@ -102,8 +106,10 @@ char *file_read_text(const char *path, Arena *arena, Error *error)
     if (read_bytes(path, &bytes, error)) {
         text = arena_array(arena, 3 * bytes.length + 1, 1, error);
     }
+    /* Latin-1 takes the bytes of any other code page: its words are garbled, but not its numbers.
+     */
     if (text != NULL && bytes.length > 0 && !decode(&bytes, guess_encoding(&bytes), text) &&
-        !decode(&bytes, "WINDOWS-1252", text)) {
+        !decode(&bytes, "WINDOWS-1252", text) && !decode(&bytes, "ISO-8859-1", text)) {
         error_set(error, ERROR_INPUT, "%s: not a text file; save it as CSV or plain text (UTF-8)",
                   path);
         text = NULL;

@@ -8,7 +8,7 @@
 enum { FILE_MAX_BYTES = 4 << 20 };
 
 /* Reads UTF-8, UTF-16, UTF-32 or Windows-1252. The result is UTF-8 with "\n" line ends, no
- * byte-order mark, and plain spaces, quotes and minus signs in place of typographic ones. */
+ * byte-order mark, and plain spaces, apostrophes and minus signs in place of typographic ones. */
 char *file_read_text(const char *path, Arena *arena, Error *error);
 
 /* Writes beside `path`, then renames: a failure leaves what was there before. Refuses to replace

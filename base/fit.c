@@ -27,5 +27,6 @@ Fit fit_without_estimates(FitStatus status)
     for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
         fit.summary[q] = SUMMARY_UNKNOWN;
     }
+    fit.initial_depletion = SUMMARY_UNKNOWN;
     return fit;
 }

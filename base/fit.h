@@ -44,6 +44,7 @@ typedef enum {
 typedef struct {
     FitStatus status;
     Summary summary[QUANTITY_COUNT];
+    Summary initial_depletion;
     double mean_error;     /* bound on the relative numerical error of every mean */
     double interval_error; /* the same for medians and interval ends */
     double rhat;           /* the largest over the parameters */

@@ -138,18 +138,6 @@ static char *next_line(char *line, int size, void *context)
     return written < size ? line : NULL;
 }
 
-/* Drops the quotes that R users put around names and paths. */
-static const char *unquote(char *value)
-{
-    const size_t length = value == NULL ? 0 : strlen(value);
-    if (length >= 2 && (*value == '"' || *value == '\'') &&
-        strchr(value + 1, *value) == value + length - 1) {
-        value[length - 1] = '\0';
-        return value + 1;
-    }
-    return value;
-}
-
 static int take_piece(void *context, const char *section, const char *key, const char *piece)
 {
     Feeder *feeder = context;
@@ -166,7 +154,7 @@ static int take_piece(void *context, const char *section, const char *key, const
                      !text_check(&feeder->value, error) ||
                      !ini_file_add(feeder->ini,
                                    (IniEntry){word_trim(name), feeder->is_heading ? NULL : key_copy,
-                                              unquote(value), feeder->place},
+                                              word_unquote(value), feeder->place},
                                    arena, error);
     return !feeder->failed;
 }
@@ -200,7 +188,7 @@ bool ini_file_assign(IniFile *ini, const char *assignment, Arena *arena, Error *
         return FAIL_AT(error, place, "write SECTION.KEY=VALUE, as in --set study.replicates=10");
     }
     *dot = '\0';
-    const IniEntry entry = {word_trim(section), word_trim(dot + 1), unquote(word_trim(value)),
+    const IniEntry entry = {word_trim(section), word_trim(dot + 1), word_unquote(word_trim(value)),
                             place};
     return ini_file_add(ini, entry, arena, error);
 }

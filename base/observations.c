@@ -2,6 +2,16 @@
 
 #include <math.h>
 
+void observations_add_year_without_catch(Observations *data)
+{
+    const size_t t = data->n_years++;
+    data->ends_without_catch = true;
+    data->catches[t] = data->catches[t - 1];
+    for (size_t fleet = 0; fleet < data->n_fleets; fleet++) {
+        data->fleet_catches[fleet][t] = data->fleet_catches[fleet][t - 1];
+    }
+}
+
 double observations_max_catch(const Observations *data)
 {
     double largest = 0;

@@ -14,6 +14,7 @@ typedef struct {
     double index[MAX_INDICES][MAX_YEARS]; /* NaN in a year without a value */
 
     /* Only files give the rest. */
+    bool ends_without_catch; /* the last year has only an index; its catch repeats the one before */
     char names[MAX_INDICES][MAX_SERIES_NAME];
     bool has_se[MAX_INDICES];
     double se[MAX_INDICES][MAX_YEARS]; /* of the log, wherever the index has a value */
@@ -22,6 +23,23 @@ typedef struct {
     double fleet_catches[MAX_FLEETS][MAX_YEARS];
 } Observations;
 
+static inline int observations_last_year(const Observations *data)
+{
+    return data->first_year + (int)data->n_years - 1;
+}
+
+/* The years that have a known catch. F/Fmsy is for the last of them. */
+static inline size_t observations_catch_years(const Observations *data)
+{
+    return data->n_years - (data->ends_without_catch ? 1 : 0);
+}
+
+static inline int observations_catch_year(const Observations *data)
+{
+    return data->first_year + (int)observations_catch_years(data) - 1;
+}
+
+void observations_add_year_without_catch(Observations *data);
 double observations_max_catch(const Observations *data);
 size_t observations_index_points(const Observations *data, size_t index);
 

@@ -18,6 +18,15 @@ void posterior_set_year(const Path *paths, const Posterior *posterior, size_t ye
     }
 }
 
+void posterior_set_history(const Posterior *posterior, size_t year, size_t draw,
+                           double values[PATH_COUNT])
+{
+    if (year >= observations_catch_years(posterior->data)) {
+        values[PATH_CATCH] = values[PATH_F_FMSY] = NAN;
+    }
+    posterior_set_year(posterior->paths, posterior, year, draw, values);
+}
+
 void posterior_set_index(const Posterior *posterior, size_t index, size_t year, size_t draw,
                          double expected, double log_sd)
 {

@@ -34,6 +34,7 @@ typedef struct {
     Summary summary;
     Convergence convergence;
     const double *prior; /* its quantiles at (i + 0.5) / PRIOR_QUANTILES, or NULL if derived */
+    double lo, hi;       /* of its prior; equal if it has none */
     bool is_at_bound;
 } Scalar;
 
@@ -115,6 +116,8 @@ static inline size_t posterior_draws(const Posterior *posterior)
 /* One draw of one year: of the posterior's paths or a forecast's, or of an index. */
 void posterior_set_year(const Path *paths, const Posterior *posterior, size_t year, size_t draw,
                         const double values[PATH_COUNT]);
+void posterior_set_history(const Posterior *posterior, size_t year, size_t draw,
+                           double values[PATH_COUNT]); /* blanks what needs an unknown catch */
 void posterior_set_index(const Posterior *posterior, size_t index, size_t year, size_t draw,
                          double expected, double log_sd);
 

@@ -130,9 +130,10 @@ static void write_aligned_row(const Sheet *sheet, size_t row, const size_t *widt
         const char *shown = sheet_shown(sheet, row, column);
         const int padding = (int)(widths[column] - word_width(shown));
         const bool right = sheet_column_is_numeric(sheet, column);
-        const bool last = column + 1 == sheet->n_columns;
-        text_printf(out, "%*s%s%*s", right ? padding : 0, "", shown,
-                    last ? 0 : 2 + (right ? 0 : padding), "");
+        text_printf(out, "%*s%s%*s", right ? padding : 0, "", shown, 2 + (right ? 0 : padding), "");
+    }
+    while (out->length > 0 && out->data[out->length - 1] == ' ') {
+        out->data[--out->length] = '\0';
     }
     text_add(out, "\n");
 }

@@ -23,8 +23,8 @@ typedef struct {
     size_t n_rows;
 } Table;
 
-/* The header is the first row of two or more cells in which one has a name in `key_names`
- * (NULL-terminated). The table lives in `arena`. */
+/* The header is the row above the data in which a cell has a name in `key_names` (NULL-terminated).
+ * No line that could be data is left out: it becomes a row, or an error. All lives in `arena`. */
 bool table_read(const char *path, const char *const *key_names, Arena *arena, Table *table,
                 Error *error);
 
@@ -37,6 +37,12 @@ bool table_column(const Table *table, const char *const *names, size_t *column, 
 /* "" for a cell beyond the end of a short row. */
 const char *table_cell(const Table *table, size_t row, size_t column);
 Place table_place(const Table *table, size_t row);
+
+/* Whether a cell is written as a number, with any marks, or as a season such as 1995/96. */
+bool table_cell_is_numeral(const char *cell);
+
+/* Blank, or a word for that, such as NA. In table_numbers.c. */
+bool table_cell_is_missing(const char *cell);
 
 /* A column as numbers, with NaN where a value is missing. In table_numbers.c. */
 double *table_numbers(const Table *table, size_t column, Arena *arena, Error *error);

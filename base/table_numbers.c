@@ -72,9 +72,14 @@ static char table_mark(const Table *table)
     return table->delimiter == ';' ? ',' : '.';
 }
 
+bool table_cell_is_missing(const char *cell)
+{
+    return word_in(cell, WORD_LIST("", "NA", "N/A", "#N/A", "n.a.", "<NA>", "NaN", "null", "None",
+                                   "nd", "n.d.", "-", "--", "\u2014", ".", "..", "...", "?"));
+}
+
 double *table_numbers(const Table *table, size_t column, Arena *arena, Error *error)
 {
-    static const char *const missing[] = {"", "NA", "N/A", "#N/A", "NaN", "null", "-", ".", NULL};
     const char *heading = table->header.cells.items[column];
     char mark = column_mark(table, column);
     const bool is_guess = mark == UNKNOWN_MARK;
@@ -84,7 +89,7 @@ double *table_numbers(const Table *table, size_t column, Arena *arena, Error *er
     double *values = arena_array(arena, table->n_rows, sizeof *values, error);
     for (size_t row = 0; values != NULL && row < table->n_rows; row++) {
         const char *cell = table_cell(table, row, column);
-        if (word_in(cell, missing)) {
+        if (table_cell_is_missing(cell)) {
             values[row] = NAN;
         } else if (!parse_with_mark(cell, mark, &values[row])) {
             (void)FAIL_AT(error, table_place(table, row),

@@ -50,6 +50,49 @@ size_t word_width(const char *utf8)
     return width;
 }
 
+char *word_unquote(char *text)
+{
+    static const char *const pairs[][2] = {{"\"", "\""}, {"'", "'"}, {"\u201C", "\u201D"}};
+    for (size_t i = 0; i < COUNT_OF(pairs); i++) {
+        const size_t length = strlen(pairs[i][0]);
+        char *close = word_starts(text, pairs[i][0]) ? strstr(text + length, pairs[i][1]) : NULL;
+        if (close != NULL && close[length] == '\0') {
+            *close = '\0';
+            return text + length;
+        }
+    }
+    return text;
+}
+
+ShellWord word_for_shell(const char *word)
+{
+    ShellWord out = {"'"};
+    size_t length = 1;
+    bool is_plain = *word != '\0';
+    for (const char *c = word; *c != '\0' && length + 6 < sizeof out.text; c++) {
+        is_plain &= isalnum((unsigned char)*c) || (unsigned char)*c >= 0x80 || strchr("_-.,:/", *c);
+        const char *piece = *c == '\'' ? "'\\''" : c;
+        const size_t size = *c == '\'' ? strlen(piece) : 1;
+        memcpy(out.text + length, piece, size);
+        length += size;
+    }
+    if (is_plain) {
+        memmove(out.text, out.text + 1, length);
+    } else {
+        out.text[length] = '\'';
+    }
+    return out;
+}
+
+bool words_add(Words *words, char *word, Arena *arena, Error *error)
+{
+    words->items = arena_grow(arena, words->items, words->count, sizeof word, error);
+    if (words->items != NULL) {
+        words->items[words->count++] = word;
+    }
+    return words->items != NULL;
+}
+
 bool words_split(const char *text, Arena *arena, Words *words, Error *error)
 {
     *words = (Words){0};
@@ -62,11 +105,9 @@ bool words_split(const char *text, Arena *arena, Words *words, Error *error)
             continue;
         }
         *c = '\0';
-        words->items = arena_grow(arena, words->items, words->count, sizeof(char *), error);
-        if (words->items == NULL) {
+        if (!words_add(words, word_trim(start), arena, error)) {
             return false;
         }
-        words->items[words->count++] = word_trim(start);
         if (last) {
             return true;
         }

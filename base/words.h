@@ -17,6 +17,10 @@ typedef struct {
     char text[48];
 } NumberText;
 
+typedef struct {
+    char text[512];
+} ShellWord;
+
 /* Keeps the candidate nearest to a misspelt word. Start with {.word = ...}. */
 typedef struct {
     const char *word;
@@ -29,6 +33,14 @@ bool word_starts(const char *word, const char *start);
 bool word_in(const char *word, const char *const *null_terminated);
 char *word_trim(char *text);         /* in place */
 size_t word_width(const char *utf8); /* in characters */
+
+/* In place: drops a pair of plain or typographic quotes, such as R users put around names. */
+char *word_unquote(char *text);
+
+/* Quoted if need be, so that a command in a message can be pasted. A long one is cut short. */
+ShellWord word_for_shell(const char *word);
+
+bool words_add(Words *words, char *word, Arena *arena, Error *error);
 
 /* Splits at commas outside brackets, and trims the pieces. */
 bool words_split(const char *text, Arena *arena, Words *words, Error *error);

@@ -6,6 +6,7 @@
 #include "em/posterior.h"
 #include "results/fit_store.h"
 #include "study/fit_run.h"
+#include "study/fit_warnings.h"
 #include "study/scheduler.h"
 
 #include <omp.h>
@@ -17,7 +18,7 @@ typedef struct {
     Observations data;
     Posterior posterior;
     size_t seed;
-    Text notes; /* warnings, a line each */
+    DataAccount account;
 } Job;
 
 static bool is_given(const Job *job, const char *option)
@@ -25,11 +26,25 @@ static bool is_given(const Job *job, const char *option)
     return option_value(job->arguments, option) != NULL;
 }
 
-static void print_notes(const Text *notes)
+static void print_lines(const char *opening, const Text *lines)
 {
-    for (const char *line = text_string(notes); *line != '\0'; line += strcspn(line, "\n") + 1) {
-        console_note("warning: %.*s", (int)strcspn(line, "\n"), line);
+    for (const char *line = text_string(lines); *line != '\0'; line += strcspn(line, "\n") + 1) {
+        if (*line != '\n') {
+            console_note("%s%.*s", opening, (int)strcspn(line, "\n"), line);
+        }
     }
+}
+
+/* Readable results open with what was read. Otherwise that goes with the warnings. */
+static void introduce(const Job *job, bool has_results)
+{
+    if (!has_results || is_given(job, "--csv")) {
+        Text text = {0};
+        fit_report_inputs(&job->account.rows, &text);
+        print_lines("", &text);
+        text_free(&text);
+    }
+    print_lines("warning: ", &job->account.warnings);
 }
 
 /* A posterior's scalars, or else the fit's quantities. */
@@ -44,6 +59,11 @@ static void write_summaries(const Job *job, const Fit *fit, Text *out)
                     i < QUANTITY_COUNT ? &fit->summary[i] : &scalar->summary);
         sheet_end_row(&sheet);
     }
+    if (job->posterior.n_scalars == 0 &&
+        job->config.model.initial_depletion.family != FAMILY_FIXED) {
+        summary_add(&sheet, "initial_depletion", &fit->initial_depletion);
+        sheet_end_row(&sheet);
+    }
     (is_given(job, "--csv") ? sheet_write_csv : sheet_write_aligned)(&sheet, out);
     sheet_free(&sheet);
 }
@@ -51,17 +71,19 @@ static void write_summaries(const Job *job, const Fit *fit, Text *out)
 static void write_readable(const Job *job, const Fit *fit, Text *out)
 {
     const FitConfig *config = &job->config;
-    const int last_year = job->data.first_year + (int)job->data.n_years - 1;
+    const int last_year = observations_last_year(&job->data);
     if (fit->status != FIT_OK) {
         text_add(out, "This fit has NOT converged; do not use its numbers.\n\n");
     }
+    fit_report_inputs(&job->account.rows, out);
     text_printf(out, "Production model with p = %s and r = %s, fitted to %d-%d\n\n",
                 distribution_text(&config->model.shape).text, distribution_text(&config->r).text,
                 job->data.first_year, last_year);
     write_summaries(job, fit, out);
     text_printf(out,
-                "\nMSY and K are in the units of catch; depletion and the ratios are for %d.\n",
-                last_year);
+                "\nMSY and K are in the units of catch. Depletion and B/Bmsy are for %d, and "
+                "F/Fmsy for %d.\n",
+                last_year, observations_catch_year(&job->data));
     if (!isnan(fit->mean_error)) {
         text_printf(out, "Numerical error: under %.2g%% in means and %.2g%% in quantiles.\n",
                     100 * fit->mean_error, 100 * fit->interval_error);
@@ -115,10 +137,10 @@ static bool fit_summaries(Job *job, const FitRequest *request, Error *error)
     workspace_free(&workspace);
     Text text = {0};
     if (ok && fit.status != FIT_FAILED) {
-        fit_config_warn(&job->config, &job->data, &fit, &job->notes);
-        print_notes(&job->notes);
+        fit_warn(&job->config, &job->data, &fit, &job->posterior, &job->account.warnings);
         (is_given(job, "--csv") ? write_summaries : write_readable)(job, &fit, &text);
     }
+    introduce(job, text.length > 0);
     return ok && console_finish(&text, error) && check_status(&job->config, &fit, error);
 }
 
@@ -138,12 +160,13 @@ static bool store(const Job *job, Error *error)
                              &sheet, error);
         sheet_free(&sheet);
     }
-    ok = ok && fit_store_finish(&database, &job->posterior, job->seed, error);
+    ok = ok && fit_store_sheet(&database, "inputs", &job->account.rows, error) &&
+         fit_store_finish(&database, &job->posterior, job->seed, error);
     database_close(&database);
     return ok;
 }
 
-static bool write_files(const Job *job, const char *doubts, Error *error)
+static bool write_files(Job *job, const char *doubts, Error *error)
 {
     const Destination destination = {option_value(job->arguments, "--report"),
                                      option_value(job->arguments, "--figures"),
@@ -158,7 +181,7 @@ static bool write_files(const Job *job, const char *doubts, Error *error)
     fit_config_tabulate(&job->config, &settings);
     const char *title = job->config.keys.title;
     return fit_report_page(&job->posterior, title != NULL ? title : "Stock assessment", doubts,
-                           &settings, destination, error);
+                           &job->account.rows, &settings, destination, error);
 }
 
 static bool present(Job *job, const Fit *fit, Error *error)
@@ -166,15 +189,15 @@ static bool present(Job *job, const Fit *fit, Error *error)
     Text doubts = {0};
     Text text = {0};
     verdict_write_doubts(&job->posterior, job->config.model.sampler.max_rhat, &doubts);
-    fit_config_warn(&job->config, &job->data, fit, &job->notes);
+    fit_warn(&job->config, &job->data, fit, &job->posterior, &job->account.warnings);
+    introduce(job, true);
     if (is_given(job, "--csv")) {
-        print_notes(&doubts);
+        print_lines("warning: ", &doubts);
         write_summaries(job, fit, &text);
     } else {
-        fit_report_text(&job->posterior, text_string(&doubts), &text);
+        fit_report_text(&job->posterior, &job->account.rows, text_string(&doubts), &text);
     }
-    print_notes(&job->notes);
-    text_add(&doubts, text_string(&job->notes));
+    text_add(&doubts, text_string(&job->account.warnings));
     const bool is_saved =
         text_check(&doubts, error) && write_files(job, text_string(&doubts), error);
     text_free(&doubts);
@@ -196,6 +219,9 @@ static bool fit_posterior(Job *job, const FitRequest *request, Error *error)
         return false;
     }
     const Fit fit = posterior_fit(&job->posterior);
+    if (fit.status == FIT_FAILED) {
+        introduce(job, false);
+    }
     return (fit.status == FIT_FAILED || present(job, &fit, error)) &&
            check_status(&job->config, &fit, error);
 }
@@ -212,14 +238,15 @@ static bool fit(Arguments *arguments, Error *error)
     bool ok = option_count(arguments, "--seed", UINT32_MAX, &job->seed, error) &&
               option_count(arguments, "--threads", MAX_THREADS, &threads, error) &&
               fit_options_config(arguments, &job->config, error) &&
-              fit_options_data(arguments, &job->config.keys, &job->data, &job->notes, error);
+              fit_options_data(arguments, &job->config.keys, &job->data, &job->account, error) &&
+              fit_account_for_model(&job->config, &job->data, &job->account, error);
     const Model *model = &job->config.model;
     const FitRequest request = {
         .data = &job->data, model, &job->config.r, 1, stream_key(job->seed)};
     omp_set_num_threads((int)threads);
     ok = ok && (estimator_has_posterior(model->engine) ? fit_posterior
                                                        : fit_summaries)(job, &request, error);
-    text_free(&job->notes);
+    data_account_free(&job->account);
     return ok;
 }
 
@@ -240,9 +267,16 @@ const Command FIT_COMMAND = {
             {"--cpue", "FILE", "a year column and one for each index, or year,index,se_log"},
             {"--se", "FILE",
              "the indices' standard errors on the log scale, under the same headings"},
+            {"--stock", "NAME", "the stock to fit, in a table of several"},
+            {"--years", "FROM:TO", "use only these years"},
+            {"--year-column", "NAME", "the column of years, if it has an unusual heading"},
+            {"--fleet-column", "NAME", "the column that names each row's fleet or survey"},
             {"--catch-columns", "LIST", "use only these columns of catch"},
             {"--indices", "LIST", "use only these indices"},
             {"--drop-indices", "LIST", "or all but these"},
+            {"--effort-columns", "LIST", "fit catch over each of these efforts"},
+            {"--ignore-columns", "LIST", "read the tables as if they lacked these"},
+            {"--fill-catch", NULL, "draw a straight line across years of unknown catch"},
             {"--model", "NAME", "schaefer (default), pella or fox"},
             {"--r-prior", "DIST", "such as \"lognormal(0.2,0.5)\" (default uniform(0,0.5))"},
             {"--engine", "NAME", "quadrature (default), mcmc, ml, state_space, aspm or aspm_fast"},

@@ -1,6 +1,5 @@
 #include "cli/fit_options.h"
 
-#include "base/data_files.h"
 #include "base/file.h"
 #include "cli/shipped.h"
 
@@ -11,6 +10,13 @@ static const char *const SHORTHANDS[][3] = {
     {"--catch-columns", "fit", "catch_columns"},
     {"--indices", "fit", "indices"},
     {"--drop-indices", "fit", "drop_indices"},
+    {"--stock", "fit", "stock"},
+    {"--years", "fit", "years"},
+    {"--year-column", "fit", "year_column"},
+    {"--effort-columns", "fit", "effort_columns"},
+    {"--fleet-column", "fit", "fleet_column"},
+    {"--ignore-columns", "fit", "ignore_columns"},
+    {"--fill-catch", "fit", "fill_catch"},
     {"--peels", "fit", "peels"},
     {"--forecast", "fit", "forecast_years"},
     {"--forecast-catch", "fit", "forecast_catch"},
@@ -35,9 +41,10 @@ static bool add_options(Arguments *arguments, IniFile *ini, Error *error)
     bool ok = add_model(arguments, ini, error);
     for (size_t i = 0; ok && i < COUNT_OF(SHORTHANDS); i++) {
         const char *const *names = SHORTHANDS[i];
-        const IniEntry entry = {
-            names[1], names[2], option_value(arguments, names[0]), {names[0], 0}};
-        ok = entry.value == NULL || ini_file_add(ini, entry, &arguments->arena, error);
+        const char *value = option_value(arguments, names[0]);
+        const bool is_switch = value != NULL && *value == '\0';
+        const IniEntry entry = {names[1], names[2], is_switch ? "yes" : value, {names[0], 0}};
+        ok = value == NULL || ini_file_add(ini, entry, &arguments->arena, error);
     }
     const Strings assignments = option_all(arguments, "--set");
     for (size_t i = 0; ok && i < assignments.count; i++) {
@@ -58,23 +65,19 @@ bool fit_options_config(Arguments *arguments, FitConfig *config, Error *error)
 }
 
 bool fit_options_data(const Arguments *arguments, const FitKeys *keys, Observations *data,
-                      Text *notes, Error *error)
+                      DataAccount *account, Error *error)
 {
-    DataFiles files = {option_value(arguments, "--catch"),
-                       option_value(arguments, "--cpue"),
-                       option_value(arguments, "--se"),
-                       keys->catch_columns,
-                       keys->indices,
-                       keys->drop_indices};
-    const bool has_table = arguments->operands.count == 1;
-    if (has_table == (files.catches != NULL) || has_table == (files.indices != NULL)) {
+    const DataFiles files = {arguments->operands.count == 1 ? arguments->operands.items[0] : NULL,
+                             option_value(arguments, "--catch"), option_value(arguments, "--cpue"),
+                             option_value(arguments, "--se")};
+    if ((files.table != NULL) == (files.catches != NULL) ||
+        (files.table != NULL && files.indices != NULL)) {
         return FAIL_INPUT(error,
                           "give the data as one DATA.csv, or as --catch FILE and --cpue FILE; "
                           "see \"glauca fit --help\"");
     }
-    files.catches = has_table ? arguments->operands.items[0] : files.catches;
     const char *page = option_value(arguments, "--report");
-    const char *inputs[] = {files.catches, files.indices, files.errors,
+    const char *inputs[] = {files.table, files.catches, files.indices, files.errors,
                             option_value(arguments, "--config")};
     for (size_t i = 0; page != NULL && i < COUNT_OF(inputs); i++) {
         if (inputs[i] != NULL && file_is_same(page, inputs[i])) {
@@ -82,5 +85,5 @@ bool fit_options_data(const Arguments *arguments, const FitKeys *keys, Observati
                               page);
         }
     }
-    return data_files_read(&files, data, notes, error);
+    return data_files_read(&files, &keys->data, data, account, error);
 }

@@ -7,6 +7,6 @@
 
 bool fit_options_config(Arguments *arguments, FitConfig *config, Error *error);
 bool fit_options_data(const Arguments *arguments, const FitKeys *keys, Observations *data,
-                      Text *notes, Error *error);
+                      DataAccount *account, Error *error);
 
 #endif

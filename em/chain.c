@@ -156,6 +156,7 @@ static double log_acceptance(const Chain *chain, double power)
 void chain_decide(Chain *chain, const Points *points, size_t lane, double power)
 {
     chain->proposed.depletion = points->depletion[lane];
+    chain->proposed.fished_depletion = points->fished_depletion[lane];
     for (size_t k = 0; k < chain->target->surface->n_indices; k++) {
         chain->proposed.residual_mean[k] = points->residual_mean[k][lane];
         chain->proposed.residual_squares[k] = points->residual_squares[k][lane];

@@ -23,7 +23,7 @@ typedef struct {
     double x[CHAIN_DIMENSIONS]; /* the axes, then log K, on the scale where steps are taken */
     double at[AXIS_COUNT];
     double log_prior; /* of x */
-    double depletion;
+    double depletion, fished_depletion;
     double residual_mean[MAX_INDICES];
     double residual_squares[MAX_INDICES];
 } ChainState;

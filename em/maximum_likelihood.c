@@ -119,7 +119,9 @@ static bool maximise(Search *search, const Model *model, const Distribution *r, 
     gsl_multimin_fminimizer_free(simplex);
     double values[QUANTITY_COUNT];
     surface_quantities(&search->surface, search->x, search->x[AXIS_COUNT],
-                       search->points.depletion[0], values);
+                       search->points.depletion[0], search->points.fished_depletion[0], values);
+    fit->initial_depletion.mean = fit->initial_depletion.quantile[LEVEL_MEDIAN] =
+        search->x[AXIS_START];
     for (Quantity q = 0; fit->status != FIT_FAILED && q < QUANTITY_COUNT; q++) {
         fit->summary[q].mean = fit->summary[q].quantile[LEVEL_MEDIAN] = values[q];
     }
@@ -134,7 +136,7 @@ bool maximum_likelihood_fit(const FitRequest *request, Workspace *workspace, Fit
      * perfect fit finite. */
     Model flat = *request->model;
     flat.k.family = FAMILY_LOGUNIFORM;
-    flat.log_q = (Distribution){FAMILY_UNIFORM, -1e9, 1e9, .lo = -1e9, .hi = 1e9};
+    flat.log_q = UNBOUNDED_LOG_Q;
     flat.precision = (Distribution){FAMILY_GAMMA, 0.5, 1e-9, .hi = INFINITY};
     Search *search = malloc(sizeof *search);
     bool ok = search != NULL || FAIL_MEMORY(error);

@@ -33,7 +33,7 @@ static void keep(Sampler *sampler, size_t c, size_t draw)
     const Chain *chain = &sampler->chains[c];
     double row[COLUMN_NUISANCE + 2 * MAX_INDICES];
     surface_quantities(&sampler->surface, chain->now.at, chain->now.x[AXIS_COUNT],
-                       chain->now.depletion, row);
+                       chain->now.depletion, chain->now.fished_depletion, row);
     row[COLUMN_START] = chain->now.at[AXIS_START];
     for (size_t k = 0; k < MAX_INDICES; k++) {
         row[COLUMN_NUISANCE + 2 * k] = chain->log_q[k];
@@ -98,7 +98,8 @@ static bool summarise(const Sampler *sampler, Fit *fit, Error *error)
         fit->rhat = fmax(fit->rhat, convergence.rhat); /* passes over a fixed parameter's NaN */
     }
     fit->status = fit->rhat < sampler->settings.max_rhat ? FIT_OK : FIT_NOT_CONVERGED;
-    return draws_ess(column(sampler, QUANTITY_MSY), &fit->ess, error);
+    return draws_summarise(column(sampler, COLUMN_START), &fit->initial_depletion, error) &&
+           draws_ess(column(sampler, QUANTITY_MSY), &fit->ess, error);
 }
 
 static bool fit_each_prior(Sampler *sampler, const FitRequest *request, Arena *arena, Fit *fits,

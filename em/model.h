@@ -65,6 +65,7 @@ typedef struct {
     AspmSettings aspm;
 } Model;
 
+#define UNBOUNDED_LOG_Q ((Distribution){FAMILY_UNIFORM, -1e9, 1e9, .lo = -1e9, .hi = 1e9})
 #define INTERVAL_SLACK 5.0
 
 #endif

@@ -69,8 +69,15 @@ Scalar *posterior_add(Posterior *posterior, const char *name, const char *suffix
 bool posterior_set_prior(const Posterior *posterior, Scalar *scalar, const Unknown *unknown,
                          double unit, Arena *arena, Error *error)
 {
-    if (scalar == NULL || !posterior->has_paths || !unknown_is_free(unknown)) {
+    if (scalar == NULL || !unknown_is_free(unknown)) {
         return scalar != NULL;
+    }
+    const double ends[] = {pow(unknown->prior.lo, unknown->power),
+                           pow(unknown->prior.hi, unknown->power)};
+    scalar->lo = unit * fmin(ends[0], ends[1]);
+    scalar->hi = unit * fmax(ends[0], ends[1]);
+    if (!posterior->has_paths) {
+        return true;
     }
     double *quantiles = arena_array(arena, PRIOR_QUANTILES, sizeof *quantiles, error);
     for (size_t i = 0; quantiles != NULL && i < PRIOR_QUANTILES; i++) {

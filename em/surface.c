@@ -27,6 +27,7 @@ static void prepare_index(const Observations *data, size_t which, const Model *m
 bool surface_init(Surface *surface, const Observations *data, const Model *model)
 {
     surface->n_years = data->n_years;
+    surface->fished_year = observations_catch_years(data) - 1;
     surface->n_indices = data->n_indices;
     surface->max_catch = observations_max_catch(data);
     for (size_t t = 0; t < data->n_years; t++) {
@@ -79,12 +80,12 @@ double surface_log_q_mass(const Surface *surface, const SurfaceIndex *index, dou
 }
 
 void surface_quantities(const Surface *surface, const double at[AXIS_COUNT], double log_k,
-                        double depletion, double values[QUANTITY_COUNT])
+                        double depletion, double fished_depletion, double values[QUANTITY_COUNT])
 {
     const double k = exp(log_k);
     const double peak = production_peak_depletion(at[AXIS_SHAPE]);
     const double f_msy = production_peak_rate(at[AXIS_R], at[AXIS_SHAPE]);
-    const double f = surface->catches[surface->n_years - 1] / (k * depletion);
+    const double f = surface->catches[surface->fished_year] / (k * fished_depletion);
     values[QUANTITY_K] = k * surface->max_catch;
     values[QUANTITY_MSY] = f_msy * peak * values[QUANTITY_K];
     values[QUANTITY_DEPLETION] = depletion;

@@ -20,6 +20,7 @@ typedef struct {
 
 typedef struct {
     size_t n_years;
+    size_t fished_year; /* the last with a known catch */
     size_t n_indices;
     double max_catch;
     double catches[MAX_YEARS];
@@ -43,6 +44,6 @@ double surface_log_q_mass(const Surface *surface, const SurfaceIndex *index, dou
 
 /* Every quantity at one point, in the data's units. */
 void surface_quantities(const Surface *surface, const double at[AXIS_COUNT], double log_k,
-                        double depletion, double values[QUANTITY_COUNT]);
+                        double depletion, double fished_depletion, double values[QUANTITY_COUNT]);
 
 #endif

@@ -165,7 +165,7 @@ static bool store_catches(Database *database, const Observations *data, Error *e
     bool ok = inserter_begin(&inserter, "catches",
                              (Datum[]){{"series", NAN}, TEXT("year"), TEXT("catch")}, error);
     for (size_t f = 0; f < data->n_fleets || f == 0; f++) {
-        for (size_t t = 0; ok && t < data->n_years; t++) {
+        for (size_t t = 0; ok && t < observations_catch_years(data); t++) {
             const Datum row[] = {
                 TEXT(data->n_fleets > 0 ? data->fleet_names[f] : "catch"),
                 NUMBER((size_t)data->first_year + t),

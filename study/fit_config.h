@@ -16,11 +16,6 @@ typedef struct {
 bool fit_config_build(FitConfig *config, const IniFile *ini, const char *path, Arena *arena,
                       Error *error);
 
-/* Adds a line wherever the bounds of a prior, rather than the data, seem to have set the answer,
- * or the engine has passed over some of the data. */
-void fit_config_warn(const FitConfig *config, const Observations *data, const Fit *fit,
-                     Text *notes);
-
 /* Every key in force: its section, its name and its value. */
 void fit_config_tabulate(const FitConfig *config, Sheet *sheet);
 

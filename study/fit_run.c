@@ -14,8 +14,9 @@ typedef struct {
 
 static double recent_catch(const FitKeys *keys, const Observations *data)
 {
-    const size_t count = keys->recent_years < data->n_years ? keys->recent_years : data->n_years;
-    return gsl_stats_mean(data->catches + data->n_years - count, 1, count);
+    const size_t known = observations_catch_years(data);
+    const size_t count = keys->recent_years < known ? keys->recent_years : known;
+    return gsl_stats_mean(data->catches + known - count, 1, count);
 }
 
 static bool parse_level(char *word, double recent, double *level, Error *error)
@@ -47,7 +48,7 @@ static bool add_plan(const FitKeys *keys, const Observations *data, const char *
     *plan =
         (Forecast){.name = name, arena_array(arena, keys->forecast_years, sizeof(double), error)};
     for (size_t t = 0; plan->catches != NULL && t < keys->forecast_years; t++) {
-        plan->catches[t] = series_at(&catches, data->first_year + (double)(data->n_years + t));
+        plan->catches[t] = series_at(&catches, observations_catch_year(data) + 1 + (double)t);
         if (plan->catches[t] < 0) {
             return FAIL_INPUT(error, "a catch to forecast is negative; write 0 for a closure");
         }
@@ -60,7 +61,7 @@ static bool plan_forecasts(const FitKeys *keys, const Observations *data, Arena 
 {
     Series series;
     if (strchr(keys->forecast_catch, ':') != NULL) {
-        const int last = data->first_year + (int)data->n_years - 1;
+        const int last = observations_catch_year(data);
         const Years years = {last, last + (int)keys->forecast_years};
         return series_parse(keys->forecast_catch, arena, &series, error) &&
                years_check_points("forecast_catch", &series, years, error) &&

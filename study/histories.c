@@ -59,8 +59,8 @@ static bool read_series(Study *study, const char *path, const char *heading, Ser
     for (size_t i = 0; x != NULL && i < years.table.n_rows; i++) {
         x[i] = years.first_year + (double)i;
     }
-    *series = (Series){x, year_table_amounts(&years, column, "catch", &study->arena, error),
-                       years.table.n_rows};
+    *series =
+        (Series){x, year_table_catches(&years, column, &study->arena, error), years.table.n_rows};
     return series->x != NULL && series->y != NULL;
 }
 

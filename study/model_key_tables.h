@@ -62,7 +62,7 @@ static const Field MODEL[] = {
 
     /* Those without process error */
     KEY("log_q", DISTRIBUTION, model.log_q, "uniform(-20, 0)", FROM(-200, 200),
-        "Uniform prior on each index's log catchability."),
+        "Uniform prior on each index's log catchability. In `fit` it has no bounds unless it is given."),
     KEY("tolerance", NUMBER, model.tolerance, "0.002", FROM(0.0001, 0.05),
         "Quadrature: the relative error allowed in means. Quantiles are allowed five times as much."),
     KEY("iterations", COUNT, model.sampler.iterations, "85000", FROM(10, 1e8),
@@ -167,10 +167,20 @@ static const Field FLEET[] = {
 #define TARGET FitKeys
 static const Field FIT[] = {
     KEY("title", TEXT, title, OPTIONAL, NO_RANGE, "Heads the report."),
-    KEY("catch_columns", TEXT, catch_columns, OPTIONAL, NO_RANGE,
+    KEY("stock", TEXT, data.stock, OPTIONAL, NO_RANGE, "The stock to fit, in a table of several."),
+    KEY("years", TEXT, data.years, OPTIONAL, NO_RANGE, "The years to use, as in `1990:2015` or `1990:`."),
+    KEY("year_column", TEXT, data.year_column, OPTIONAL, NO_RANGE, "The heading of the years."),
+    KEY("catch_columns", TEXT, data.catch_columns, OPTIONAL, NO_RANGE,
         "The headings of the columns whose sum is the catch."),
-    KEY("indices", TEXT, indices, OPTIONAL, NO_RANGE, "The headings of the indices to fit."),
-    KEY("drop_indices", TEXT, drop_indices, OPTIONAL, NO_RANGE, "Or of those to leave out."),
+    KEY("indices", TEXT, data.indices, OPTIONAL, NO_RANGE, "The headings of the indices to fit."),
+    KEY("drop_indices", TEXT, data.drop_indices, OPTIONAL, NO_RANGE, "Or of those to leave out."),
+    KEY("effort_columns", TEXT, data.effort_columns, OPTIONAL, NO_RANGE,
+        "The headings of efforts. Catch over each is an index."),
+    KEY("fleet_column", TEXT, data.fleet_columns, OPTIONAL, NO_RANGE,
+        "The heading of the fleets' names, in a table with a row for each year and fleet."),
+    KEY("ignore_columns", TEXT, data.ignore_columns, OPTIONAL, NO_RANGE, "The headings of columns to ignore."),
+    KEY("fill_catch", FLAG, data.fill_catch, "no", NO_RANGE,
+        "Fill a gap in the catch with a straight line between the years on either side."),
     KEY("peels", COUNT, peels, "0", FROM(0, 30), "Years of retrospective analysis and hindcasting."),
     KEY("forecast_years", COUNT, forecast_years, "0", FROM(0, 100), "Years to project."),
     KEY("forecast_catch", TEXT, forecast_catch, "recent", NO_RANGE,

@@ -3,6 +3,7 @@
 #define GLAUCA_STUDY_MODELS_H
 
 #include "em/estimator.h"
+#include "stock/reader/data_files.h"
 #include "study/settings.h"
 
 /* Beside the model, the keys that say one of its members in another way. */
@@ -15,7 +16,7 @@ typedef struct {
 
 typedef struct {
     const char *title;
-    const char *catch_columns, *indices, *drop_indices;
+    DataChoices data;
     size_t peels;
     size_t forecast_years, recent_years;
     const char *forecast_catch;

@@ -61,7 +61,7 @@ static bool read_catches(PriorFile *file, Arena *arena, Error *error)
     Pushforward *filter = &file->derivation.pushforward;
     filter->first_year = years.first_year;
     filter->n_years = years.table.n_rows;
-    filter->catches = year_table_amounts(&years, column, "catch", arena, error);
+    filter->catches = year_table_catches(&years, column, arena, error);
     return filter->catches != NULL;
 }
 

@@ -10,7 +10,7 @@ static void write_subject(const Posterior *posterior, Text *out)
 {
     const Observations *data = posterior->data;
     text_printf(out, "%s, fitted to %d-%d with %zu %s.", posterior->description, data->first_year,
-                data->first_year + (int)data->n_years - 1, data->n_indices,
+                observations_last_year(data), data->n_indices,
                 data->n_indices == 1 ? "index" : "indices");
 }
 
@@ -32,10 +32,18 @@ static void add_wrapped(Text *sentence, Text *out)
     text_free(sentence);
 }
 
-void fit_report_text(const Posterior *posterior, const char *doubts, Text *out)
+void fit_report_inputs(const Sheet *inputs, Text *out)
+{
+    text_add(out, "What was read:\n\n");
+    sheet_write_aligned(inputs, out);
+    text_add(out, "\n");
+}
+
+void fit_report_text(const Posterior *posterior, const Sheet *inputs, const char *doubts, Text *out)
 {
     Text sentence = {0};
     text_printf(out, "%s%s", doubts, *doubts != '\0' ? "\n" : "");
+    fit_report_inputs(inputs, out);
     write_subject(posterior, &sentence);
     text_add(&sentence, " ");
     verdict_write_status(posterior, &sentence);
@@ -72,13 +80,16 @@ static void add_sentence(Document *document, const Posterior *posterior, Style s
     text_free(&sentence);
 }
 
-static void add_finding(Document *document, const Posterior *posterior, const char *doubts)
+static void add_finding(Document *document, const Posterior *posterior, Sheet *inputs,
+                        const char *doubts)
 {
     for (const char *line = doubts; *line != '\0'; line += strcspn(line, "\n") + 1) {
         document_paragraph(document, STYLE_WARNING, "%.*s", (int)strcspn(line, "\n"), line);
     }
     add_sentence(document, posterior, STYLE_LEAD, verdict_write_status);
     add_sentence(document, posterior, STYLE_PLAIN, write_subject);
+    document_table(document, inputs, "inputs", "What was read",
+                   "The role of each column, and what is assumed of the first year.");
     add_table(document, posterior, FIT_TABLE_SUMMARY);
     document_heading(document, "Status");
     draw_trajectories(document, posterior);
@@ -114,11 +125,11 @@ static void add_diagnostics(Document *document, const Posterior *posterior)
 }
 
 bool fit_report_page(const Posterior *posterior, const char *title, const char *doubts,
-                     Sheet *settings, Destination destination, Error *error)
+                     Sheet *inputs, Sheet *settings, Destination destination, Error *error)
 {
     Document document;
     document_begin(&document, destination, title, error);
-    add_finding(&document, posterior, doubts);
+    add_finding(&document, posterior, inputs, doubts);
     add_diagnostics(&document, posterior);
     document_table(&document, settings, "settings", "Settings",
                    "Every key in force, in glauca " GLAUCA_VERSION ".");

@@ -5,11 +5,15 @@
 #include "analysis/document.h"
 #include "base/posterior.h"
 
-/* `doubts` has a line for each warning, and comes first. */
-void fit_report_text(const Posterior *posterior, const char *doubts, Text *out);
+/* The account of what was read, for the console. */
+void fit_report_inputs(const Sheet *inputs, Text *out);
 
-/* Frees `settings`. */
+/* `doubts` has a line for each warning, and comes first. */
+void fit_report_text(const Posterior *posterior, const Sheet *inputs, const char *doubts,
+                     Text *out);
+
+/* Frees `inputs` and `settings`. */
 bool fit_report_page(const Posterior *posterior, const char *title, const char *doubts,
-                     Sheet *settings, Destination destination, Error *error);
+                     Sheet *inputs, Sheet *settings, Destination destination, Error *error);
 
 #endif

@@ -15,11 +15,6 @@ static Ribbon history(const Posterior *posterior, PathName path)
                     posterior->data->n_years};
 }
 
-static double last_year(const Posterior *posterior)
-{
-    return posterior->data->first_year + (double)posterior->data->n_years - 1;
-}
-
 static Plot begin_path(Figure *figure, PathName path, Scale x, Scale y)
 {
     const bool is_ratio = path == PATH_B_BMSY || path == PATH_F_FMSY;
@@ -40,8 +35,9 @@ void draw_trajectories(Document *document, const Posterior *posterior)
         Scale y = {0};
         ribbon_include(&y, ribbon);
         if (y.hi > y.lo) {
-            const Plot plot =
-                begin_path(&figure, path, ribbon_years(ribbon.first_year, last_year(posterior)), y);
+            const Plot plot = begin_path(
+                &figure, path,
+                ribbon_years(ribbon.first_year, observations_last_year(posterior->data)), y);
             ribbon_band(&plot, ribbon, pen_for(0));
             ribbon_median(&plot, ribbon, pen_for(0));
             plot_end(&plot);
@@ -82,7 +78,7 @@ static void draw_quadrant_shares(Figure *figure, const char *title, const Poster
 static void draw_phases(Document *document, const Posterior *posterior, Figure *figure)
 {
     enum { MOST_DOTS = 400 };
-    const size_t n_years = posterior->data->n_years;
+    const size_t n_years = observations_catch_years(posterior->data);
     double b[MAX_YEARS] = {0};
     double f[MAX_YEARS] = {0};
     for (size_t t = 0; t < n_years; t++) {
@@ -95,17 +91,18 @@ static void draw_phases(Document *document, const Posterior *posterior, Figure *
     scale_include(&y, f, n_years);
     x.hi *= 1.05;
     y.hi *= 1.05;
-    const Plot plot = plot_begin(figure,
-                                 document_format(document, "From %d to %.0f",
-                                                 posterior->data->first_year, last_year(posterior)),
-                                 x, y);
+    const Plot plot =
+        plot_begin(figure,
+                   document_format(document, "From %d to %d", posterior->data->first_year,
+                                   observations_catch_year(posterior->data)),
+                   x, y);
     plot_box(&plot, 1, 0, plot.x.hi, 1, QUADRANT_COLOURS[KOBE_GREEN]);
     plot_box(&plot, 0, 0, 1, 1, QUADRANT_COLOURS[KOBE_YELLOW]);
     plot_box(&plot, 1, 1, plot.x.hi, plot.y.hi, QUADRANT_COLOURS[KOBE_ORANGE]);
     plot_box(&plot, 0, 1, 1, plot.y.hi, QUADRANT_COLOURS[KOBE_RED]);
     const size_t n = posterior_draws(posterior);
     for (size_t draw = 0; draw < n; draw += n / MOST_DOTS + 1) {
-        plot_dot(&plot, posterior->scalars[QUANTITY_B_BMSY].draws[draw],
+        plot_dot(&plot, posterior->paths[PATH_B_BMSY].draws[(n_years - 1) * n + draw],
                  posterior->scalars[QUANTITY_F_FMSY].draws[draw],
                  (Pen){"#333", NULL, 1.1, 0.35, 0});
     }
@@ -121,8 +118,9 @@ void draw_kobe(Document *document, const Posterior *posterior)
 {
     Figure figure = {.name = "kobe", .columns = 2};
     draw_phases(document, posterior, &figure);
-    draw_quadrant_shares(&figure, "Quadrants by year", posterior, posterior->paths,
-                         history(posterior, PATH_B_BMSY));
+    draw_quadrant_shares(
+        &figure, "Quadrants by year", posterior, posterior->paths,
+        (Ribbon){NULL, posterior->data->first_year, observations_catch_years(posterior->data)});
     add_quadrant_legend(&figure);
     document_figure(document, &figure, "Kobe plot",
                     "The line joins the medians, from the square to the ring. Dots are draws of "
@@ -131,14 +129,14 @@ void draw_kobe(Document *document, const Posterior *posterior)
 
 static Ribbon future(const Posterior *posterior, size_t forecast, PathName path)
 {
-    return (Ribbon){posterior->forecasts[forecast].paths[path].by_year, last_year(posterior) + 1,
-                    posterior->forecast_years};
+    return (Ribbon){posterior->forecasts[forecast].paths[path].by_year,
+                    observations_catch_year(posterior->data) + 1, posterior->forecast_years};
 }
 
 void draw_forecasts(Document *document, const Posterior *posterior)
 {
     static const PathName shown[] = {PATH_CATCH, PATH_B_BMSY, PATH_F_FMSY};
-    const double last = last_year(posterior);
+    const double last = observations_catch_year(posterior->data);
     const Scale x = ribbon_years(fmax(last - 20, posterior->data->first_year),
                                  last + (double)posterior->forecast_years);
     Figure paths = {.name = "forecasts", .columns = 3};
@@ -182,7 +180,8 @@ void draw_retrospective(Document *document, const Posterior *posterior)
         Scale y = {0};
         ribbon_include(&y, full);
         const Plot plot =
-            begin_path(&figure, path, ribbon_years(full.first_year, last_year(posterior)), y);
+            begin_path(&figure, path,
+                       ribbon_years(full.first_year, observations_last_year(posterior->data)), y);
         ribbon_band(&plot, full, PEN_TRUTH);
         ribbon_median(&plot, full, PEN_TRUTH);
         for (size_t i = 0; i < posterior->n_peels; i++) {

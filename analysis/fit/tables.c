@@ -119,7 +119,7 @@ static void fill_forecasts(const Posterior *posterior, Sheet *sheet)
     for (size_t i = 0; i < posterior->n_forecasts; i++) {
         for (size_t t = 0; t < posterior->forecast_years; t++) {
             sheet_text(sheet, posterior->forecasts[i].name);
-            add_year(sheet, posterior, posterior->data->n_years + t);
+            add_year(sheet, posterior, observations_catch_years(posterior->data) + t);
             add_status(posterior, posterior->forecasts[i].paths, t, sheet);
         }
     }
@@ -128,7 +128,7 @@ static void fill_forecasts(const Posterior *posterior, Sheet *sheet)
 static void fill_kobe(const Posterior *posterior, Sheet *sheet)
 {
     HEADER(sheet, STATUS_HEADINGS);
-    for (size_t t = 0; t < posterior->data->n_years; t++) {
+    for (size_t t = 0; t < observations_catch_years(posterior->data); t++) {
         add_year(sheet, posterior, t);
         add_status(posterior, posterior->paths, t, sheet);
     }
@@ -174,7 +174,7 @@ static void fill_trajectories(const Posterior *posterior, Sheet *sheet)
         for (size_t cell = 0; cell < n_years * PATH_COUNT; cell++) {
             const size_t t = cell / PATH_COUNT;
             sheet_text(sheet, i == 0 ? "" : forecast->name);
-            add_year(sheet, posterior, i == 0 ? t : posterior->data->n_years + t);
+            add_year(sheet, posterior, i == 0 ? t : observations_catch_years(posterior->data) + t);
             summary_add(sheet, PATH_NAMES[cell % PATH_COUNT], &paths[cell % PATH_COUNT].by_year[t]);
             sheet_end_row(sheet);
         }
@@ -220,10 +220,11 @@ static void fill_peels(const Posterior *posterior, Sheet *sheet)
 }
 
 const FitTable FIT_TABLES[FIT_TABLE_COUNT] = {
-    [FIT_TABLE_SUMMARY] = {"summary", "Estimates",
-                           "Intervals hold 95%. MSY, K and Bmsy are in the units of catch. "
-                           "Depletion and the two ratios are the last year's.",
-                           fill_summary},
+    [FIT_TABLE_SUMMARY] =
+        {"summary", "Estimates",
+         "Intervals hold 95%. MSY, K and Bmsy are in the units of catch. "
+         "Depletion and B/Bmsy are for the last year, and F/Fmsy for the last with a catch.",
+         fill_summary},
     [FIT_TABLE_SAMPLER] = {"sampler", "How the fit went",
                            "A sampler should have no divergences, no draws at the greatest depth, "
                            "and a BFMI above 0.3. A mode should be found from every start.",

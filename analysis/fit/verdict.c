@@ -95,18 +95,23 @@ static void add_estimate(const Posterior *posterior, Quantity q, Text *sentence)
 
 void verdict_write_status(const Posterior *posterior, Text *sentence)
 {
-    const size_t last = posterior->data->n_years - 1;
-    double shares[KOBE_COUNT];
-    posterior_kobe(posterior, posterior->paths, last, shares);
-    text_printf(sentence, "In %zu, B/Bmsy was ", (size_t)posterior->data->first_year + last);
+    const Observations *data = posterior->data;
+    double stock[KOBE_COUNT];
+    double fishing[KOBE_COUNT];
+    posterior_kobe(posterior, posterior->paths, data->n_years - 1, stock);
+    posterior_kobe(posterior, posterior->paths, observations_catch_years(data) - 1, fishing);
+    text_printf(sentence, "In %d, B/Bmsy was ", observations_last_year(data));
     add_estimate(posterior, QUANTITY_B_BMSY, sentence);
-    text_add(sentence, " and F/Fmsy was ");
+    if (data->ends_without_catch) {
+        text_printf(sentence, ", and in %d", observations_catch_year(data));
+    }
+    text_add(sentence, data->ends_without_catch ? " F/Fmsy was " : " and F/Fmsy was ");
     add_estimate(posterior, QUANTITY_F_FMSY, sentence);
     text_printf(sentence,
                 ". The probability that the stock was overfished is %.0f%%, and of overfishing "
                 "%.0f%%. MSY is ",
-                100 * (shares[KOBE_YELLOW] + shares[KOBE_RED]),
-                100 * (shares[KOBE_ORANGE] + shares[KOBE_RED]));
+                100 * (stock[KOBE_YELLOW] + stock[KOBE_RED]),
+                100 * (fishing[KOBE_ORANGE] + fishing[KOBE_RED]));
     add_estimate(posterior, QUANTITY_MSY, sentence);
     text_add(sentence, ".");
 }

@@ -251,13 +251,13 @@ static void describe_paths(const Fast *self, const FastTape *tape, const Stock *
     for (size_t t = 0; t < self->data->n_years; t++) {
         const FastYear *year = &tape->years[t];
         const double biomass = year->status * stock->unfished.biomass[kind];
-        const double values[PATH_COUNT] = {scale * biomass,
-                                           year->status,
-                                           biomass / stock->at_msy.biomass[kind],
-                                           fmin(year->f / stock->at_msy.f, F_FMSY_CAP),
-                                           scale * year->yield,
-                                           0};
-        posterior_set_year(posterior->paths, posterior, t, draw, values);
+        double values[PATH_COUNT] = {scale * biomass,
+                                     year->status,
+                                     biomass / stock->at_msy.biomass[kind],
+                                     fmin(year->f / stock->at_msy.f, F_FMSY_CAP),
+                                     scale * year->yield,
+                                     0};
+        posterior_set_history(posterior, t, draw, values);
         for (size_t k = 0; k < self->data->n_indices; k++) {
             posterior_set_index(posterior, k, t, draw,
                                 exp(tape->log_q[k] + year->log_biomass.value), tape->sd[k]);
@@ -287,7 +287,8 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
     scalars[QUANTITY_P] = NAN;
     scalars[QUANTITY_B_BMSY] =
         last->status * stock.unfished.biomass[kind] / stock.at_msy.biomass[kind];
-    scalars[QUANTITY_F_FMSY] = fmin(last->f / stock.at_msy.f, F_FMSY_CAP);
+    scalars[QUANTITY_F_FMSY] =
+        fmin(tape->years[observations_catch_years(self->data) - 1].f / stock.at_msy.f, F_FMSY_CAP);
     scalars[SCALAR_H] = tape->h;
     scalars[SCALAR_R0] = 1000 * scale;
     scalars[SCALAR_B_MSY] = scale * stock.at_msy.biomass[kind];

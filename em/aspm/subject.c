@@ -101,7 +101,8 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
 {
     const Aspm *self = model;
     const AspmTape *tape = memory;
-    size_t fished = self->n_years - 1;
+    const size_t last_catch = observations_catch_years(self->data) - 1;
+    size_t fished = last_catch;
     while (self->data->catches[fished] == 0) {
         fished--;
     }
@@ -109,6 +110,8 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
     const Benchmarks benchmarks =
         aspm_benchmarks(self, &tape->vulnerability, tape->years[fished].f, tape->r0, h);
     double last[PATH_COUNT];
+    describe_year(self, tape, &benchmarks, last_catch, last);
+    const double f_ratio = last[PATH_F_FMSY];
     describe_year(self, tape, &benchmarks, self->n_years - 1, last);
     const double fixed[SCALAR_FLEETS] = {
         [QUANTITY_MSY] = benchmarks.msy,
@@ -117,13 +120,13 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
         [QUANTITY_K] = tape->r0 * self->unfished,
         [QUANTITY_P] = NAN,
         [QUANTITY_B_BMSY] = last[PATH_B_BMSY],
-        [QUANTITY_F_FMSY] = last[PATH_F_FMSY],
+        [QUANTITY_F_FMSY] = f_ratio,
         [SCALAR_H] = h,
         [SCALAR_R0] = tape->r0,
         [SCALAR_B_MSY] = benchmarks.b_msy,
         [SCALAR_F_MSY] = benchmarks.f_msy,
         [SCALAR_SPAWNERS] = last[PATH_BIOMASS],
-        [SCALAR_F] = aspm_apical_f(self, &tape->vulnerability, tape->years[self->n_years - 1].f),
+        [SCALAR_F] = aspm_apical_f(self, &tape->vulnerability, tape->years[last_catch].f),
         [SCALAR_CV] = tape->core[CORE_CV].value,
         [SCALAR_INITIAL_F] = tape->core[CORE_INITIAL_F].value};
     memcpy(scalars, fixed, sizeof fixed);
@@ -142,7 +145,7 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
     }
     for (size_t t = 0; posterior != NULL && t < self->n_years; t++) {
         describe_year(self, tape, &benchmarks, t, last);
-        posterior_set_year(posterior->paths, posterior, t, draw, last);
+        posterior_set_history(posterior, t, draw, last);
     }
 }
 

@@ -22,6 +22,7 @@ typedef struct {
     double log_k[LANES];
     double log_density[LANES]; /* likelihood without q and precision, times the prior on log K */
     double depletion[LANES];   /* in the last year */
+    double fished_depletion[LANES];              /* in the last year with a catch */
     double residual_mean[MAX_INDICES][LANES];    /* of centred log index less log P */
     double residual_squares[MAX_INDICES][LANES]; /* about that mean */
 } Points;
@@ -36,7 +37,7 @@ typedef struct {
 } Bundle;
 
 /* Along a line, every quantity is a constant times one of these. K is in largest catches, and
- * BASE_BIOMASS, which F/Fmsy is inverse to, is K times depletion. */
+ * BASE_BIOMASS, which F/Fmsy is inverse to, is that of the last year with a catch. */
 typedef enum { BASE_K, BASE_DEPLETION, BASE_BIOMASS, BASE_COUNT } Base;
 
 /* One base between neighbouring knots, inverted: the fraction t of its change is reached at the

@@ -2,6 +2,8 @@
 #include "base/production.h"
 #include "em/kernel/kernel.h"
 
+#include <string.h>
+
 #define LN2 ((Real)M_LN2)
 #define LOG2E ((Real)M_LOG2E)
 #define EACH_LANE(count) _Pragma("omp simd") for (size_t i = 0; i < (count); i++)
@@ -9,7 +11,7 @@
 typedef struct {
     _Alignas(64) Real at[AXIS_COUNT][LANES];
     Real log_k[LANES];
-    Real depletion[LANES];
+    Real depletion[LANES], fished_depletion[LANES];
     Real log_density[LANES];
     /* Residuals are summed about each lane's first, or their squares would swamp a good fit. */
     Real origin[MAX_INDICES][LANES];
@@ -96,6 +98,9 @@ static inline void project_lanes(const Surface *surface, Lanes *lanes, size_t co
                 add_residuals(lanes, k, !seen[k], (Real)log_index, log2_p, count);
                 seen[k] = true;
             }
+        }
+        if (t == surface->fished_year) {
+            memcpy(lanes->fished_depletion, p, count * sizeof *p);
         }
         const Real removed = (Real)surface->catches[t];
         if (t + 1 < surface->n_years && surface->is_schaefer) {
@@ -204,6 +209,7 @@ static void project_points(const Surface *surface, Points *points, size_t count)
     project_lanes(surface, &lanes, load_points(points, count, &lanes));
     for (size_t i = 0; i < count; i++) {
         points->depletion[i] = lanes.depletion[i];
+        points->fished_depletion[i] = lanes.fished_depletion[i];
         for (size_t k = 0; k < surface->n_indices; k++) {
             points->residual_mean[k][i] = lanes.sum[k][i];
             points->residual_squares[k][i] = lanes.squares[k][i];
@@ -217,6 +223,7 @@ static void evaluate_points(const Surface *surface, Points *points, size_t count
     evaluate_lanes(surface, &lanes, load_points(points, count, &lanes));
     for (size_t i = 0; i < count; i++) {
         points->depletion[i] = lanes.depletion[i];
+        points->fished_depletion[i] = lanes.fished_depletion[i];
         points->log_density[i] = lanes.log_density[i];
         points->residual_mean[0][i] = lanes.sum[0][i];
     }

@@ -184,7 +184,7 @@ static void weigh_slab(const Surface *surface, const Bundle *bundle, double v_lo
             const float in_v =
                 (float)(stretch[lane] * real_exp(real_min(real_max(log_density, -30), 50)));
             const float capacity = (float)real_exp(lanes.log_k[lane]);
-            const float biomass = capacity * (float)lanes.depletion[lane];
+            const float biomass = capacity * (float)lanes.fished_depletion[lane];
             if (k == 0 || k == SEGMENTS) {
                 slab->edge[k / SEGMENTS][i] = in_v;
             }

@@ -46,7 +46,7 @@ static void rescale(Summary *summary, double unit)
 
 static bool has_last_catch(const Surface *surface)
 {
-    return surface->catches[surface->n_years - 1] > 0;
+    return surface->catches[surface->fished_year] > 0;
 }
 
 static Fit collect(const Assessment *assessment, size_t j)
@@ -81,6 +81,10 @@ static void report(const Quadrature *work, const Priors *priors, size_t j, Fit *
     if (work->survey.is_too_thin) {
         fit->status = FIT_IMPRECISE;
         fit->mean_error = fit->interval_error = NAN;
+    }
+    if (priors->start.family != FAMILY_FIXED) {
+        fit->initial_depletion =
+            axis_summary(&work->mesh, j, AXIS_START, priors->start.lo, priors->start.hi);
     }
     Summary *summary = fit->summary;
     keep_within(&summary[QUANTITY_R], priors->r[j].lo, priors->r[j].hi);

@@ -190,3 +190,32 @@ Quantile quantile_find(const Mesh *mesh, Soundings *soundings, size_t prior, dou
                      slope_beside(mesh, soundings, prior, root, tolerance));
     return out;
 }
+
+Summary axis_summary(const Mesh *mesh, size_t prior, Axis axis, double lo, double hi)
+{
+    Summary summary = {0};
+    for (size_t t = 0; t < mesh->tiles.count; t++) {
+        const Lines *lines = mesh_lines(mesh, mesh_tile(mesh, t));
+        for (size_t line = 0; line < mesh_tile(mesh, t)->n_bundles * BUNDLE; line++) {
+            const Lines *own = &lines[line / BUNDLE];
+            const size_t i = line % BUNDLE;
+            const double share = own->weight[prior][i] * own->mass[i] / mesh->mass[prior];
+            summary.mean += share * own->bundle.at[axis][i];
+            summary.sd += share * pow(own->bundle.at[axis][i], 2);
+        }
+    }
+    summary.sd = sqrt(fmax(summary.sd - summary.mean * summary.mean, 0));
+    for (Level level = 0; level < LEVEL_COUNT; level++) {
+        double ends[2] = {lo, fmin(hi, MAX_INITIAL_DEPLETION)};
+        for (int step = 0; step < 24; step++) {
+            double below[SHARED_PRIORS] = {0};
+            summary.quantile[level] = (ends[0] + ends[1]) / 2;
+            for (size_t t = 0; t < mesh->tiles.count; t++) {
+                add_below_on_axis(mesh_tile(mesh, t), axis, summary.quantile[level], below);
+            }
+            ends[below[prior] > LEVEL_PROBABILITIES[level] * mesh->mass[prior]] =
+                summary.quantile[level];
+        }
+    }
+    return summary;
+}

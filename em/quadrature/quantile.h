@@ -28,6 +28,9 @@ typedef struct {
 Quantile quantile_find(const Mesh *mesh, Soundings *soundings, size_t prior, double probability,
                        double log_guess, double log_sd, double tolerance);
 
+/* Of a free axis, from the tiles' marginals. Its error is not assessed. */
+Summary axis_summary(const Mesh *mesh, size_t prior, Axis axis, double lo, double hi);
+
 /* The axis that a quantity is, or AXIS_COUNT. */
 Axis quantity_axis(Quantity quantity);
 

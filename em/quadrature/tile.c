@@ -115,7 +115,7 @@ static void set_line(const Surface *surface, const Station *const on[AXIS_COUNT]
         lines->weight[j][i] = (float)(weight * on[AXIS_R]->share[j]);
     }
     const double f_msy = production_peak_rate(on[AXIS_R]->at, on[AXIS_SHAPE]->at);
-    bundle->f_scale[i] = surface->catches[surface->n_years - 1] / f_msy;
+    bundle->f_scale[i] = surface->catches[surface->fished_year] / f_msy;
     const double factors[QUANTITY_COUNT] = {
         [QUANTITY_MSY] = f_msy * on[AXIS_SHAPE]->peak,
         [QUANTITY_DEPLETION] = 1,

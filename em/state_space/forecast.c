@@ -47,8 +47,11 @@ static void project(const Future *future, size_t draw, Forecast *forecast)
     double depletion = scalars[QUANTITY_DEPLETION].draws[draw];
     double removed = posterior->data->catches[posterior->data->n_years - 1] / k;
     for (size_t t = 0; t < posterior->forecast_years; t++) {
-        const double error = next_error(future, draw);
-        depletion = next_depletion(future, &curve, depletion, removed, error);
+        /* The stock in a year that has an index but no catch is already estimated. */
+        const bool is_known = t == 0 && posterior->data->ends_without_catch;
+        const double error = is_known ? NAN : next_error(future, draw);
+        depletion =
+            is_known ? depletion : next_depletion(future, &curve, depletion, removed, error);
         removed = forecast->catches[t] / k;
         const double values[PATH_COUNT] = {
             [PATH_BIOMASS] = k * depletion,

@@ -130,6 +130,8 @@ static void record_scalars(const Fitting *fitting, size_t draw)
     const double k = tape->k * model->catch_unit;
     const double f_msy = curve_peak_rate(&tape->curve);
     double last[PATH_COUNT];
+    double fished[PATH_COUNT];
+    describe_year(model, tape, observations_catch_years(fitting->posterior->data) - 1, fished);
     describe_year(model, tape, model->n_years - 1, last);
     const double quantities[QUANTITY_COUNT] = {[QUANTITY_MSY] = f_msy * tape->curve.peak * k,
                                                [QUANTITY_DEPLETION] = last[PATH_DEPLETION],
@@ -137,7 +139,7 @@ static void record_scalars(const Fitting *fitting, size_t draw)
                                                [QUANTITY_K] = k,
                                                [QUANTITY_P] = tape->curve.p,
                                                [QUANTITY_B_BMSY] = last[PATH_B_BMSY],
-                                               [QUANTITY_F_FMSY] = last[PATH_F_FMSY]};
+                                               [QUANTITY_F_FMSY] = fished[PATH_F_FMSY]};
     for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
         put(&fitting->posterior->scalars[q], draw, quantities[q]);
     }
@@ -189,7 +191,7 @@ static void record(const Fitting *fitting, const NutsSample *sample, StreamKey n
         for (size_t t = 0; posterior->has_paths && t < fitting->model.n_years; t++) {
             double values[PATH_COUNT];
             describe_year(&fitting->model, fitting->tape, t, values);
-            posterior_set_year(posterior->paths, posterior, t, draw, values);
+            posterior_set_history(posterior, t, draw, values);
         }
     }
 }

@@ -62,7 +62,7 @@ TEST(mistakes_are_refused_with_their_line)
 {
     static const char *const cases[][2] = {
         {"year,catch,index\n2000,1,1\n2001,,1\n2002,1,1\n",
-         "data.csv:3: catch for 2001 is blank; write 0"},
+         "data.csv:3: catch for 2001 is blank"},
         {"year,catch,index\n2000,1,1\n2001,-1,1\n2002,1,1\n",
          "data.csv:3: catch for 2001 is negative"},
         {"year,catch,index\n2000,1,1\n2001,1,1\n2004,1,1\n",

@@ -1,5 +1,5 @@
 /* Any bytes as one table of data, and as each of JABBA's three files. */
-#include "base/data_files.h"
+#include "stock/reader/data_files.h"
 #include "tests/fuzz/input.h"
 
 #include <math.h>
@@ -22,15 +22,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     static Observations data;
     const char *path = input_path(bytes, size);
-    const DataFiles layouts[] = {{.catches = path}, {path, path, path, .drop_indices = NULL}};
+    const DataFiles layouts[] = {{.table = path}, {NULL, path, path, path}, {.catches = path}};
     Error error = {0};
-    Text notes = {0};
+    DataAccount account = {0};
     memset(&data, 0, sizeof data);
-    if (data_files_read(&layouts[size % 2], &data, &notes, &error)) {
+    if (data_files_read(&layouts[size % 3], &(DataChoices){.fill_catch = size % 2 == 0}, &data,
+                        &account, &error)) {
         check(&data);
     } else {
         require(error.kind == ERROR_INPUT && strstr(error.message, path) != NULL);
     }
-    text_free(&notes);
+    data_account_free(&account);
     return 0;
 }

@@ -1,6 +1,6 @@
 #include "tests/support/support.h"
 
-#include "base/data_files.h"
+#include "stock/reader/data_files.h"
 
 #include <ftw.h>
 #include <gsl/gsl_errno.h>
@@ -234,9 +234,10 @@ const char *dump(const char *database)
 
 bool observations_read(const char *path, Observations *data, Error *failure)
 {
-    Text notes = {0};
+    DataAccount account = {0};
     memset(data, 0, sizeof *data);
-    const bool ok = data_files_read(&(DataFiles){.catches = path}, data, &notes, failure);
-    text_free(&notes);
+    const bool ok =
+        data_files_read(&(DataFiles){.table = path}, &(DataChoices){0}, data, &account, failure);
+    data_account_free(&account);
     return ok;
 }

@@ -1,0 +1,36 @@
+/* A stock's observations from one table, or from JABBA's three. docs/data.md has the rules. */
+#ifndef GLAUCA_STOCK_READER_DATA_FILES_H
+#define GLAUCA_STOCK_READER_DATA_FILES_H
+
+#include "base/observations.h"
+#include "base/sheet.h"
+
+/* What a user may say of the tables. What is not given is NULL. */
+typedef struct {
+    const char *stock, *years, *year_column;
+    /* Lists of headings: */
+    const char *catch_columns, *indices, *drop_indices, *ignore_columns;
+    const char *fleet_columns, *effort_columns;
+    bool fill_catch;
+} DataChoices;
+
+/* Paths. Give `table` for one that has everything, or else `catches` and any of the others. */
+typedef struct {
+    const char *table, *catches, *indices, *errors;
+} DataFiles;
+
+/* What was read, for the user to check. Start with {0}. */
+typedef struct {
+    Sheet rows;    /* role, name, file, note */
+    Text warnings; /* a line each */
+} DataAccount;
+
+/* `data` starts zeroed. */
+bool data_files_read(const DataFiles *files, const DataChoices *choices, Observations *data,
+                     DataAccount *account, Error *error);
+
+void data_account_add(DataAccount *account, const char *role, const char *name, const char *file,
+                      const char *note);
+void data_account_free(DataAccount *account);
+
+#endif
