@@ -93,6 +93,16 @@ static void standardise(Metric *metric, size_t kind)
     }
 }
 
+static double absolute_sum(const gsl_matrix *matrix)
+{
+    double sum = 0;
+    for (size_t i = 0; i < matrix->size1; i++) {
+        const gsl_vector_const_view row = gsl_matrix_const_row(matrix, i);
+        sum += gsl_blas_dasum(&row.vector);
+    }
+    return sum;
+}
+
 /* Solves S G S = C. With G = L L' and L' C L = U D U', S = B B' where B = L'^-1 U D^(1/4).
  * Leaves the Cholesky factor of S in place of C. False if rounding spoilt it. */
 static bool match_covariances(gsl_matrix *c, gsl_matrix *g, gsl_matrix *u, gsl_vector *d,
@@ -102,15 +112,15 @@ static bool match_covariances(gsl_matrix *c, gsl_matrix *g, gsl_matrix *u, gsl_v
         gsl_blas_dtrmm(CblasLeft, CblasLower, CblasTrans, CblasNonUnit, 1, g, c) != GSL_SUCCESS ||
         gsl_blas_dtrmm(CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, 1, g, c) !=
             GSL_SUCCESS ||
-        !isfinite(gsl_matrix_norm1(c) + gsl_matrix_get(g, g->size1 - 1, g->size1 - 1)) ||
+        !isfinite(absolute_sum(c) + gsl_matrix_get(g, g->size1 - 1, g->size1 - 1)) ||
         gsl_eigen_symmv(c, d, u, eigen) != GSL_SUCCESS || !(gsl_vector_min(d) > 0)) {
         return false;
     }
     for (size_t j = 0; j < d->size; j++) {
-        gsl_vector_set(d, j, pow(gsl_vector_get(d, j), 0.25));
+        gsl_vector_view column = gsl_matrix_column(u, j);
+        gsl_blas_dscal(pow(gsl_vector_get(d, j), 0.25), &column.vector);
     }
-    return gsl_matrix_scale_columns(u, d) == GSL_SUCCESS &&
-           gsl_blas_dtrsm(CblasLeft, CblasLower, CblasTrans, CblasNonUnit, 1, g, u) ==
+    return gsl_blas_dtrsm(CblasLeft, CblasLower, CblasTrans, CblasNonUnit, 1, g, u) ==
                GSL_SUCCESS &&
            gsl_blas_dsyrk(CblasLower, CblasNoTrans, 1, u, 0, c) == GSL_SUCCESS &&
            gsl_linalg_cholesky_decomp1(c) == GSL_SUCCESS;
