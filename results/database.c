@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -13,8 +14,41 @@
 
 enum { READER_PATIENCE_MS = 60000, WRITER_PATIENCE_MS = 200, MAX_COLUMNS = 128 };
 
+/* A writer that was killed leaves a journal, which the next reader must play back and delete. That
+ * takes leave to write the database, the journal and their folder; each lack has its own code. */
+static bool is_stuck_on_journal(const Database *database, const char *journal)
+{
+    const int code = sqlite3_extended_errcode(database->handle);
+    return code == SQLITE_READONLY_ROLLBACK ||
+           ((code == SQLITE_CANTOPEN || code == SQLITE_IOERR_DELETE) && file_exists(journal));
+}
+
+/* True if that is the cause, in which case `error` says so. */
+static bool explain_journal(const Database *database, Error *error)
+{
+    /* With links followed, since the journal lies beside the file itself. */
+    const char *file =
+        database->handle != NULL ? sqlite3_db_filename(database->handle, "main") : NULL;
+    char journal[PATH_MAX];
+    if (file == NULL || snprintf(journal, sizeof journal, "%s-journal", file) >= PATH_MAX ||
+        !is_stuck_on_journal(database, journal)) {
+        return false;
+    }
+    error_set(error, ERROR_RUNTIME,
+              "%s: a run was killed while writing to it, and you lack the write permission that "
+              "the repair needs. Do not delete the journal. Either ask the owner to run\n"
+              "  glauca query \"%s\" \"PRAGMA quick_check\"\n"
+              "or copy both files to a folder of your own, and open the copy with glauca:\n"
+              "  cp --no-preserve=mode \"%s\" \"%s\" FOLDER",
+              database->path, file, file, journal);
+    return true;
+}
+
 bool database_fail(const Database *database, Error *error)
 {
+    if (explain_journal(database, error)) {
+        return false;
+    }
     const char *path = database->path;
     const char *cause = sqlite3_errmsg(database->handle);
     switch (sqlite3_errcode(database->handle)) {

@@ -140,7 +140,44 @@ TEST(a_long_query_delays_storing_but_does_not_end_the_run)
     assert_sound("read.db");
 }
 
+/* Leaves in `folder` what a run leaves when it is killed in the middle of a write. */
+static void copy_while_writing(const char *path, const char *folder)
+{
+    Database writer;
+    assert_ok(database_open_to_write(&writer, path, &error) &&
+              database_run(&writer, &error, "BEGIN; DELETE FROM fits"));
+    assert_int_equal(sqlite3_db_cacheflush(writer.handle), SQLITE_OK);
+    succeed("mkdir '%s'; cp %s %s-journal '%s'", folder, path, path, folder);
+    database_close(&writer);
+}
+
+TEST(a_reader_who_may_not_repair_a_killed_run_is_told_what_to_do)
+{
+    static const char *const read_only[] = {". *", "k.db", "k.db-journal", "."};
+    /* Root obeys permissions only without this capability. */
+    const char *reader = geteuid() == 0 ? "setpriv --bounding-set=-dac_override" : "";
+    succeed(RUN "--db k.db --set study.replicates=3");
+    for (size_t i = 0; i < COUNT_OF(read_only); i++) {
+        const char *theirs = format("their folder %zu", i);
+        copy_while_writing("k.db", theirs);
+        succeed("mkdir mine%zu; cd '%s'; chmod a-w %s", i, theirs, read_only[i]);
+        const Outcome refusal = shell("%s glauca report '%s/k.db' --out k.html", reader, theirs);
+        assert_int_equal(refusal.status, 1);
+        assert_contains(refusal.err, "a run was killed while writing");
+        (void)write_file("message", refusal.err);
+
+        succeed("sed -n '/^  cp /s/FOLDER$/mine%zu/p' message | %s sh -e", i, reader);
+        succeed("%s glauca report mine%zu/k.db", reader, i);
+        assert_string_equal(dump(format("mine%zu/k.db", i)), dump("k.db"));
+
+        succeed("chmod -R u+w '%s'; grep '^  glauca ' message | sh -e", theirs);
+        succeed("chmod a-w '%s/k.db'; %s glauca report '%s/k.db'", theirs, reader, theirs);
+        assert_string_equal(dump(format("%s/k.db", theirs)), dump("k.db"));
+    }
+}
+
 RUN_TESTS(T(sixty_kills_lose_nothing_that_was_stored),
           T(a_signal_stores_what_is_done_and_exits_with_a_failure),
           T(a_full_disk_leaves_a_database_that_resumes),
-          T(a_long_query_delays_storing_but_does_not_end_the_run))
+          T(a_long_query_delays_storing_but_does_not_end_the_run),
+          T(a_reader_who_may_not_repair_a_killed_run_is_told_what_to_do))
