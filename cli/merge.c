@@ -1,12 +1,20 @@
 #include "results/merge.h"
 #include "cli/command.h"
 #include "cli/console.h"
+#include "study/record.h"
 
 static bool merge(Arguments *arguments, Error *error)
 {
     const Strings paths = arguments->operands;
     MergeOutcome outcome;
-    bool ok = merge_databases(paths.items[0], paths.items + 1, paths.count - 1, &outcome, error);
+    bool ok = merge_databases(paths.items[0], paths.items + 1, paths.count - 1, record_test_default,
+                              &outcome, error);
+    if (ok && outcome.mixture.length > 0) {
+        console_note("warning: %s: the fits come from different versions or CPU paths, so they may "
+                     "differ from those of one run; to be sure, run the odd shards again with "
+                     "--overwrite, and merge into a new file:%s",
+                     paths.items[0], outcome.mixture.data);
+    }
     if (ok && outcome.gaps.length > 0) {
         ok = FAIL_RUNTIME(error,
                           "%s: incomplete, with %s of %s replicates; finish these shards and "
@@ -18,6 +26,7 @@ static bool merge(Arguments *arguments, Error *error)
                      number_count(outcome.replicates_stored).text);
     }
     text_free(&outcome.gaps);
+    text_free(&outcome.mixture);
     return ok;
 }
 

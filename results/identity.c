@@ -3,12 +3,24 @@
 #include <string.h>
 
 enum { SECTION, KEY, VALUE, SOURCE, MOST_SHOWN = 6, SHORT_VALUE = 60 };
+enum { NAME, LEVELS };
 
-bool identity_read(Database *database, Arena *arena, Rows *settings, Error *error)
+bool identity_read(Database *database, Arena *arena, Identity *identity, Error *error)
 {
-    return database_select(
-        database, arena, settings, error,
-        "SELECT section || '', key || '', ifnull(value, '') || '' FROM main.settings");
+    Rows totals;
+    const bool ok =
+        database_select(
+            database, arena, &identity->settings, error,
+            "SELECT section || '', key || '', ifnull(value, '') || '' FROM main.settings") &&
+        database_select(database, arena, &identity->factors, error,
+                        "SELECT ifnull(factor, '') || '', levels FROM main.factors"
+                        " ORDER BY position") &&
+        database_select(database, arena, &totals, error,
+                        "SELECT ifnull(group_concat(DISTINCT version), ''),"
+                        " (SELECT count(*) FROM main.scenarios) FROM main.runs");
+    identity->versions = ok ? totals.cells[0].text : NULL;
+    identity->n_scenarios = ok ? (size_t)totals.cells[1].number : 0;
+    return ok;
 }
 
 static const Datum *find(const Rows *rows, const Datum *setting)
@@ -51,27 +63,89 @@ static void describe(const Datum *before, const Datum *now, bool has_source, Tex
     }
 }
 
-size_t identity_compare(const Rows *before, const Rows *now, Text *differences)
+typedef struct {
+    DefaultTest test_default;
+    Text *out;
+    size_t count;
+} Comparison;
+
+/* A key that another version lacked is no change while it has its default, which keeps that
+ * version's behaviour. */
+static bool may_be_absent(const Comparison *comparison, const Datum *row, bool *may, Error *error)
 {
-    size_t count = 0;
-    for (size_t i = 0; i < now->n_rows; i++) {
+    return comparison->test_default(row[SECTION].text, row[KEY].text, row[VALUE].text, may, error);
+}
+
+static bool compare_settings(Comparison *comparison, const Rows *before, const Rows *now,
+                             Error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < now->n_rows; i++) {
         const Datum *row = rows_at(now, i);
         const Datum *old = find(before, row);
-        /* A default, which has no source, may be of a key that the stored study's version lacked.
-         */
-        const bool is_default = now->n_columns > SOURCE && row[SOURCE].text == NULL;
-        if ((old == NULL ? !is_default : strcmp(old[VALUE].text, row[VALUE].text) != 0) &&
-            count++ < MOST_SHOWN) {
-            describe(old, row, now->n_columns > SOURCE, differences);
+        bool is_same = old != NULL && strcmp(old[VALUE].text, row[VALUE].text) == 0;
+        ok = old != NULL || may_be_absent(comparison, row, &is_same, error);
+        if (!is_same && comparison->count++ < MOST_SHOWN) {
+            describe(old, row, now->n_columns > SOURCE, comparison->out);
         }
     }
-    for (size_t i = 0; i < before->n_rows; i++) {
-        if (find(now, rows_at(before, i)) == NULL && count++ < MOST_SHOWN) {
-            describe(rows_at(before, i), NULL, false, differences);
+    for (size_t i = 0; ok && i < before->n_rows; i++) {
+        const Datum *old = rows_at(before, i);
+        bool is_same = find(now, old) != NULL;
+        ok = is_same || may_be_absent(comparison, old, &is_same, error);
+        if (!is_same && comparison->count++ < MOST_SHOWN) {
+            describe(old, NULL, false, comparison->out);
         }
     }
-    if (count > MOST_SHOWN) {
-        text_printf(differences, "\n  and %zu more", count - MOST_SHOWN);
+    if (comparison->count > MOST_SHOWN) {
+        text_printf(comparison->out, "\n  and %zu more", comparison->count - MOST_SHOWN);
     }
-    return count;
+    return ok;
+}
+
+static bool factors_are_equal(const Rows *before, const Rows *now)
+{
+    bool are_equal = before->n_rows == now->n_rows;
+    for (size_t i = 0; are_equal && i < now->n_rows; i++) {
+        const Datum *old = rows_at(before, i);
+        const Datum *row = rows_at(now, i);
+        are_equal =
+            strcmp(old[NAME].text, row[NAME].text) == 0 && old[LEVELS].number == row[LEVELS].number;
+    }
+    return are_equal;
+}
+
+static void list_factors(const Rows *factors, Text *out)
+{
+    for (size_t i = 0; i < factors->n_rows; i++) {
+        const Datum *factor = rows_at(factors, i);
+        text_printf(out, "%s %s (%.0f)", i > 0 ? " x" : "", factor[NAME].text,
+                    factor[LEVELS].number);
+    }
+}
+
+bool identity_compare(const Identity *before, const Identity *now, DefaultTest test_default,
+                      Text *differences, Error *error)
+{
+    Comparison comparison = {test_default, differences, 0};
+    if (!compare_settings(&comparison, &before->settings, &now->settings, error)) {
+        return false;
+    }
+    /* Equal settings can still cross differently, if a list has moved to or from [estimator]. */
+    if (comparison.count == 0 && !factors_are_equal(&before->factors, &now->factors)) {
+        text_add(differences, "\n  the factors were");
+        list_factors(&before->factors, differences);
+        text_add(differences, "\n  and are now");
+        list_factors(&now->factors, differences);
+    }
+    if (differences->length == 0 && before->n_scenarios != now->n_scenarios) {
+        text_printf(differences, "\n  there were %zu scenarios and are now %zu",
+                    before->n_scenarios, now->n_scenarios);
+    }
+    const bool both_ran = *before->versions != '\0' && *now->versions != '\0';
+    if (differences->length > 0 && both_ran && strcmp(before->versions, now->versions) != 0) {
+        text_printf(differences, "\n  the version of glauca was %s and is now %s", before->versions,
+                    now->versions);
+    }
+    return text_check(differences, error);
 }

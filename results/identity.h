@@ -1,14 +1,26 @@
-/* What makes two databases, or a database and a study file, the same study: equal settings. */
+/* What makes two databases, or a database and a study file, the same study: equal settings that
+ * cross into the same scenarios. Resuming and merging both ask here. */
 #ifndef GLAUCA_RESULTS_IDENTITY_H
 #define GLAUCA_RESULTS_IDENTITY_H
 
 #include "results/database.h"
 
-/* Rows of section, key and value. A fourth column, if there is one, says where a value is from. */
-bool identity_read(Database *database, Arena *arena, Rows *settings, Error *error);
+typedef struct {
+    Rows settings; /* section, key and value; a fourth column, if any, says where a value is from */
+    Rows factors;  /* name and number of levels, in the order that numbers the scenarios */
+    size_t n_scenarios;
+    const char *versions; /* of the programs that made the fits; no part of the comparison */
+} Identity;
 
-/* Appends a line to `differences` for each of the first few settings that differ, and returns
- * how many differ in all. */
-size_t identity_compare(const Rows *before, const Rows *now, Text *differences);
+/* Whether a stored value is its key's default. Only the reader of study files knows. */
+typedef bool (*DefaultTest)(const char *section, const char *key, const char *value,
+                            bool *is_default, Error *error);
+
+bool identity_read(Database *database, Arena *arena, Identity *identity, Error *error);
+
+/* Appends a line to `differences` for each of the first few things that differ. It stays empty if
+ * the two are the same study. */
+bool identity_compare(const Identity *before, const Identity *now, DefaultTest test_default,
+                      Text *differences, Error *error);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "base/file.h"
 #include "results/coverage.h"
-#include "results/identity.h"
+#include "results/runs.h"
 #include "results/store.h"
 
 enum { MOST_GAPS_SHOWN = 50 };
@@ -14,25 +14,31 @@ typedef struct {
     Store store;
     const char *const *inputs;
     size_t n_inputs;
+    DefaultTest test_default;
     Shard *shards; /* of each input */
-    Rows settings; /* of the first input */
+    Identity first;
     size_t n_replicates;
 } Merge;
 
 /* Checks that `database` is of the first input's study. */
-static bool admit(Merge *merge, Database *database, Shard *shard, Error *error)
+static bool admit(Merge *merge, Database *database, const char *remedy, Shard *shard, Error *error)
 {
     Arena scratch = {0};
     Text differences = {0};
     Extent extent;
-    Rows settings;
-    bool ok = extent_read(database, &scratch, &extent, error) &&
-              (merge->settings.n_rows > 0 ||
-               identity_read(database, &merge->arena, &merge->settings, error)) &&
-              identity_read(database, &scratch, &settings, error);
-    if (ok && identity_compare(&merge->settings, &settings, &differences) > 0) {
-        ok = FAIL_INPUT(error, "%s: holds a different study from %s, so they cannot be merged:%s",
-                        database->path, merge->inputs[0], text_string(&differences));
+    Identity identity;
+    bool ok = extent_read(database, &scratch, &extent, error);
+    if (ok && merge->first.versions == NULL) {
+        ok = identity_read(database, &merge->arena, &merge->first, error);
+    } else if (ok) {
+        ok = identity_read(database, &scratch, &identity, error) &&
+             identity_compare(&merge->first, &identity, merge->test_default, &differences, error);
+    }
+    if (ok && differences.length > 0) {
+        ok = FAIL_INPUT(error,
+                        "%s: holds a different study from %s, so they cannot be merged; %s. What "
+                        "differs:%s",
+                        database->path, merge->inputs[0], remedy, differences.data);
     }
     if (ok) {
         *shard = extent.shard;
@@ -56,7 +62,10 @@ static bool check_inputs(Merge *merge, const char *out, Error *error)
                          "only there",
                          out)) &&
              database_open(&input, merge->inputs[i], error) &&
-             admit(merge, &input, &merge->shards[i], error);
+             admit(merge, &input,
+                   "run that shard again with the same study file and --set options as the other, "
+                   "and with --overwrite",
+                   &merge->shards[i], error);
         database_close(&input);
     }
     return ok;
@@ -66,7 +75,8 @@ static bool check_output(Merge *merge, Error *error)
 {
     Database *out = &merge->store.database;
     Shard shard = {0, 1};
-    return (out->is_empty || admit(merge, out, &shard, error)) &&
+    return (out->is_empty || admit(merge, out, "name a new file for the output, or delete this one",
+                                   &shard, error)) &&
            (shard.count == 1 ||
             FAIL_INPUT(error,
                        "%s: is itself a shard; name the output first: glauca merge OUT.db "
@@ -177,10 +187,10 @@ static bool find_gaps(Merge *merge, MergeOutcome *outcome, Error *error)
 }
 
 bool merge_databases(const char *out, const char *const *inputs, size_t n_inputs,
-                     MergeOutcome *outcome, Error *error)
+                     DefaultTest test_default, MergeOutcome *outcome, Error *error)
 {
     *outcome = (MergeOutcome){0};
-    Merge merge = {.inputs = inputs, .n_inputs = n_inputs};
+    Merge merge = {.inputs = inputs, .n_inputs = n_inputs, .test_default = test_default};
     bool ok = check_inputs(&merge, out, error) && store_open(&merge.store, out, error) &&
               check_output(&merge, error) &&
               database_run(&merge.store.database, error, "PRAGMA temp_store = FILE");
@@ -188,7 +198,9 @@ bool merge_databases(const char *out, const char *const *inputs, size_t n_inputs
         ok = gather(&merge, i, error);
     }
     ok = ok && store_begin(&merge.store, error) && fill_output(&merge, error) &&
-         find_gaps(&merge, outcome, error) && store_commit(&merge.store, error);
+         find_gaps(&merge, outcome, error);
+    ok = ok && runs_describe_mixture(&merge.store.database, &outcome->mixture, error) &&
+         store_commit(&merge.store, error);
     store_close(&merge.store);
     arena_free(&merge.arena);
     return ok;

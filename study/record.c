@@ -3,6 +3,7 @@
 #include "base/version.h"
 #include "em/kernel/kernel.h"
 #include "results/identity.h"
+#include "results/runs.h"
 #include "study/exhibits.h"
 #include "study/joint.h"
 #include "study/models.h"
@@ -39,6 +40,13 @@ static void write_digest(const Rows *rows, Text *out)
     text_printf(out, "%zu rows, digest %016" PRIx64, rows->n_rows, digest.key);
 }
 
+static void write_values(const Values *values, Text *out)
+{
+    for (size_t i = 0; i < values->count; i++) {
+        text_printf(out, "%s%s", i > 0 ? ", " : "", values->items[i].text);
+    }
+}
+
 static void write_value(const Study *study, const Setting *setting, Text *out)
 {
     const char *key = setting->field->key;
@@ -53,9 +61,7 @@ static void write_value(const Study *study, const Setting *setting, Text *out)
         }
         return;
     }
-    for (size_t i = 0; i < setting->values.count; i++) {
-        text_printf(out, "%s%s", i > 0 ? ", " : "", setting->values.items[i].text);
-    }
+    write_values(&setting->values, out);
 }
 
 /* A model's default counts only if one of its engines reads it. */
@@ -193,20 +199,61 @@ static bool create(Store *store, const Study *study, Shard shard, const Rows *se
     return ok;
 }
 
-/* Equal settings can still cross differently, if a list has moved to or from [estimator]. */
+static const Field *find_field(const char *label, const char *key)
+{
+    const size_t length = strcspn(label, ".");
+    for (const SectionKind *kind = SECTION_KINDS; kind < SECTION_KINDS + SECTION_COUNT; kind++) {
+        const bool is_kind = strlen(kind->name) == length && word_starts(label, kind->name);
+        for (size_t i = 0; is_kind && i < kind->n_fields; i++) {
+            if (strcmp(kind->fields[i].key, key) == 0) {
+                return &kind->fields[i];
+            }
+        }
+    }
+    return NULL;
+}
+
+bool record_test_default(const char *section, const char *key, const char *value, bool *is_default,
+                         Error *error)
+{
+    const Field *field = find_field(section, key);
+    *is_default = false;
+    if (field == NULL || field->fallback == REQUIRED || *field->fallback == '\0') {
+        return true;
+    }
+    Arena arena = {0};
+    Text text = {0};
+    Values values;
+    bool ok = field_parse(field, field->fallback, false, &arena, &values, error);
+    if (ok) {
+        write_values(&values, &text);
+        ok = text_check(&text, error);
+        *is_default = strcmp(text_string(&text), value) == 0;
+    }
+    text_free(&text);
+    arena_free(&arena);
+    return ok;
+}
+
 static bool check_same_study(Database *database, const Study *study, const Extent *extent,
                              const Rows *settings, Arena *arena, Error *error)
 {
-    Rows stored;
+    Datum factors[2 * MAX_FACTORS];
+    for (size_t i = 0; i < study->n_factors; i++) {
+        factors[2 * i] = TEXT(study->factors[i].name);
+        factors[2 * i + 1] = NUMBER(factor_levels(&study->factors[i]));
+    }
+    const Identity wanted = {
+        *settings, {factors, study->n_factors, 2}, study->n_scenarios, GLAUCA_VERSION};
+    Identity stored;
     Text differences = {0};
-    bool ok = identity_read(database, arena, &stored, error);
-    if (ok && (identity_compare(&stored, settings, &differences) > 0 ||
-               extent->n_scenarios != study->n_scenarios)) {
+    bool ok = identity_read(database, arena, &stored, error) &&
+              identity_compare(&stored, &wanted, record_test_default, &differences, error);
+    if (ok && differences.length > 0) {
         ok = FAIL_INPUT(error,
                         "%s: holds a different study (\"%s\"); choose another file with "
                         "--db, or replace it with --overwrite. What differs:%s",
-                        database->path, extent->name,
-                        differences.length > 0 ? differences.data : " the factors");
+                        database->path, extent->name, differences.data);
     }
     text_free(&differences);
     return ok;
@@ -257,20 +304,15 @@ bool record_run(Store *store, const Study *study, Shard shard, size_t threads, b
         section_setting(study->settings.of[SECTION_MODEL].items[0], "cpu_path");
     const char *path =
         CPU_PATH_NAMES[kernel_select((CpuPath)setting->values.items[0].choice)->path];
-    Arena arena = {0};
-    Rows others;
-    /* The two AVX paths give the same bits. */
+    Text mixture = {0};
     const bool ok =
-        database_select(
-            &store->database, &arena, &others, error,
-            "SELECT 1 FROM runs WHERE version <> '%s' OR substr(cpu_path, 1, 3) <> '%.3s'",
-            GLAUCA_VERSION, path) &&
         database_run(
             &store->database, error,
             "INSERT OR IGNORE INTO runs VALUES (strftime('%%Y-%%m-%%dT%%H:%%M:%%fZ', 'now'), "
             "%zu, %zu, '%s', '%s', %zu)",
-            shard.index, shard.count, GLAUCA_VERSION, path, threads);
-    *mixed = ok && others.n_rows > 0;
-    arena_free(&arena);
+            shard.index, shard.count, GLAUCA_VERSION, path, threads) &&
+        runs_describe_mixture(&store->database, &mixture, error);
+    *mixed = mixture.length > 0;
+    text_free(&mixture);
     return ok;
 }

@@ -7,4 +7,6 @@ set -u
 folder=$1 shards=$2
 "$GLAUCA" merge "$folder/study.db" "$folder"/study.shard-*-of-"$shards".db
 merged=$?
+# After a refusal, study.db may still hold an earlier study.
+[ "$merged" -le 1 ] || exit "$merged"
 "$GLAUCA" report "$folder/study.db" && exit "$merged"
