@@ -25,6 +25,7 @@ typedef struct {
     Arena arena; /* lasts as long as the command */
     Strings operands;
     Strings *given; /* for each option, in order */
+    size_t threads; /* from --threads, or else as granted; already the limit for the process */
 } Arguments;
 
 struct Command {

@@ -2,6 +2,7 @@
 #include "cli/command.h"
 #include "cli/console.h"
 #include "em/kernel/kernel.h"
+#include "study/scheduler.h"
 
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_version.h>
@@ -41,6 +42,17 @@ static bool is_help(const char *word)
     return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
 }
 
+/* Before any command, since even reading a study can draw from a prior in parallel. */
+static bool limit_threads(Arguments *arguments, Error *error)
+{
+    arguments->threads = scheduler_threads();
+    if (!option_count(arguments, "--threads", MAX_THREADS, &arguments->threads, error)) {
+        return false;
+    }
+    scheduler_limit_threads(arguments->threads);
+    return true;
+}
+
 static bool run_command(const Command *command, bool wants_help, int argc, char **argv,
                         Error *error)
 {
@@ -53,8 +65,8 @@ static bool run_command(const Command *command, bool wants_help, int argc, char 
         return console_finish(&text, error);
     }
     Arguments arguments;
-    const bool ok =
-        arguments_parse(&arguments, command, argc, argv, error) && command->run(&arguments, error);
+    const bool ok = arguments_parse(&arguments, command, argc, argv, error) &&
+                    limit_threads(&arguments, error) && command->run(&arguments, error);
     arena_free(&arguments.arena);
     return ok;
 }

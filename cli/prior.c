@@ -3,7 +3,6 @@
 #include "cli/console.h"
 #include "cli/shipped.h"
 #include "study/prior_summary.h"
-#include "study/scheduler.h"
 
 /* A row for each life history that was kept. */
 static bool write_draws(const PriorSample *sample, const char *path, Error *error)
@@ -100,13 +99,11 @@ static bool prior(Arguments *arguments, Error *error)
     const PriorFile *file =
         path == NULL ? NULL
                      : prior_file_load(path, assignments.items, assignments.count, arena, error);
-    size_t threads = scheduler_threads();
     PriorSample sample;
     PriorFindings findings = {0};
-    bool ok = file != NULL && option_count(arguments, "--threads", MAX_THREADS, &threads, error) &&
-              check_output(file, draws, NULL, arena, error) &&
+    bool ok = file != NULL && check_output(file, draws, NULL, arena, error) &&
               check_output(file, option_value(arguments, "--report"), draws, arena, error) &&
-              prior_file_draw(file, threads, arena, &sample, error) &&
+              prior_file_draw(file, arena, &sample, error) &&
               prior_summarise(file, &sample, arena, &findings, error);
     Text text = {0};
     if (ok && option_value(arguments, "--csv") != NULL) {

@@ -1,9 +1,9 @@
 #include "study/run.h"
-#include "base/file.h"
 #include "cli/console.h"
 #include "cli/progress.h"
 #include "cli/shipped.h"
 #include "results/overview.h"
+#include "results/shard_files.h"
 #include "study/scenario.h"
 #include "study/scheduler.h"
 
@@ -35,20 +35,40 @@ static bool catch_signals(Error *error)
 }
 
 /* The file is the one named, unless every shard was given the same name (or none). */
-static const char *database_path(Arguments *arguments, const Study *study, Shard shard,
-                                 Error *error)
+static bool choose_shard_and_file(Arguments *arguments, const Study *study, RunOptions *options,
+                                  Error *error)
 {
     const char *named = option_value(arguments, "--db");
-    const char *shard_text = option_value(arguments, "--shard");
-    const char *path =
-        named != NULL ? named
-                      : arena_printf(&arguments->arena, error, "results/out/%s.db", study->name);
-    if (path == NULL || shard_text == NULL || (named != NULL && !word_is(shard_text, "auto"))) {
-        return path;
+    const char *text = option_value(arguments, "--shard");
+    size_t total = 0;
+    options->path = named != NULL
+                        ? named
+                        : arena_printf(&arguments->arena, error, "results/out/%s.db", study->name);
+    if (options->path == NULL || !option_count(arguments, "--shards", MAX_SHARDS, &total, error)) {
+        return false;
     }
-    const size_t stem = path_stem_length(path);
-    return arena_printf(&arguments->arena, error, "%.*s.shard-%zu-of-%zu%s", (int)stem, path,
-                        shard.index, shard.count, path + stem);
+    if (text == NULL) {
+        return total == 0 || FAIL_INPUT(error,
+                                        "--shards does not say which shard to run; add --shard "
+                                        "auto, or write --shard I/%zu",
+                                        total);
+    }
+    if (!scheduler_shard(text, total, &options->shard, error)) {
+        return false;
+    }
+    const bool is_automatic = word_is(text, "auto");
+    if (is_automatic && total == 0 &&
+        !scheduler_check_array_is_whole(options->path, options->shard, error)) {
+        return false;
+    }
+    if (is_automatic || named == NULL) {
+        options->path = shard_files_path(options->path, options->shard, &arguments->arena, error);
+    }
+    if (is_automatic) {
+        console_note("this is shard %zu/%zu%s", options->shard.index, options->shard.count,
+                     options->shard.count == 1 ? ", which is the whole study" : "");
+    }
+    return options->path != NULL;
 }
 
 static void describe_design(const Study *study, Text *out)
@@ -81,6 +101,7 @@ static void describe_design(const Study *study, Text *out)
 static bool dry_run(const Study *study, const RunOptions *options, Error *error)
 {
     Cost cost;
+    scheduler_limit_threads(1); /* the estimate times one thread, so that must do all the work */
     if (!run_estimate(study, &cost, error)) {
         return false;
     }
@@ -142,18 +163,14 @@ static bool execute(const Study *study, RunOptions options, Error *error)
 static bool run(Arguments *arguments, Error *error)
 {
     Study study = {0};
-    const char *shard = option_value(arguments, "--shard");
     RunOptions options = {.shard = {0, 1},
-                          .threads = scheduler_threads(),
+                          .threads = arguments->threads,
                           .overwrite = option_value(arguments, "--overwrite") != NULL};
-    bool ok = option_count(arguments, "--threads", MAX_THREADS, &options.threads, error) &&
-              (shard == NULL || scheduler_shard(shard, &options.shard, error)) &&
-              shipped_load_study(arguments, READ_STUDY, &study, error) &&
+    bool ok = shipped_load_study(arguments, READ_STUDY, &study, error) &&
+              choose_shard_and_file(arguments, &study, &options, error) &&
               scenario_check_all(&study, STAGE_ESTIMATION, error);
-    options.path = ok ? database_path(arguments, &study, options.shard, error) : NULL;
-    ok = options.path != NULL &&
-         (option_value(arguments, "--dry-run") != NULL ? dry_run(&study, &options, error)
-                                                       : execute(&study, options, error));
+    ok = ok && (option_value(arguments, "--dry-run") != NULL ? dry_run(&study, &options, error)
+                                                             : execute(&study, options, error));
     study_free(&study);
     return ok;
 }
@@ -172,6 +189,7 @@ const Command RUN_COMMAND = {
             {"--db", "FILE", "the database (default results/out/STUDY.db)"},
             {"--threads", "N", "default: the processors granted to this job"},
             {"--shard", "I/N", "run part I of N, from 0; \"auto\" under Slurm or mpirun"},
+            {"--shards", "N", "with auto: N in all, of which the array may run only some"},
             SET_OPTION,
             {"--dry-run", NULL, "print the design, and estimate time and disk"},
             {"--overwrite", NULL, "replace what a glauca database already holds"},

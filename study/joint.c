@@ -2,7 +2,6 @@
 
 #include "em/priors/routes.h"
 #include "study/prior_file.h"
-#include "study/scheduler.h"
 
 #include <string.h>
 
@@ -64,8 +63,7 @@ static bool draw_sample(Study *study, Joint *joint, Error *error)
     if (wanted > 0 && joint->file->table == NULL) {
         derivation->n_draws = wanted;
     }
-    return prior_file_draw(joint->file, scheduler_threads(), &study->arena, &joint->sample,
-                           error) &&
+    return prior_file_draw(joint->file, &study->arena, &joint->sample, error) &&
            (joint->sample.tally[STEP_BIOLOGY][ACCEPTED] >= wanted ||
             FAIL_AT(error, joint->place, "%s gives only %zu draws; lower operating_models", path,
                     joint->sample.tally[STEP_BIOLOGY][ACCEPTED]));

@@ -170,10 +170,9 @@ PriorFile *prior_file_load(const char *path, const char *const *assignments, siz
     return ok ? file : NULL;
 }
 
-bool prior_file_draw(const PriorFile *file, size_t threads, Arena *arena, PriorSample *sample,
-                     Error *error)
+bool prior_file_draw(const PriorFile *file, Arena *arena, PriorSample *sample, Error *error)
 {
-    const bool ok = derivation_run(&file->derivation, threads, arena, sample, error);
+    const bool ok = derivation_run(&file->derivation, arena, sample, error);
     if (!ok) {
         error_locate(error, (Place){file->settings.path, 0});
     }

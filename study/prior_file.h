@@ -30,8 +30,7 @@ PriorFile *prior_file_load(const char *path, const char *const *assignments, siz
                            Arena *arena, Error *error);
 
 /* derivation_run, with errors that name the file. */
-bool prior_file_draw(const PriorFile *file, size_t threads, Arena *arena, PriorSample *sample,
-                     Error *error);
+bool prior_file_draw(const PriorFile *file, Arena *arena, PriorSample *sample, Error *error);
 
 bool prior_keys_are_rivals(SectionType type, const char *a, const char *b);
 

@@ -135,15 +135,14 @@ static bool check_kept(const Derivation *derivation, const PriorSample *sample, 
     return true;
 }
 
-bool derivation_run(const Derivation *derivation, size_t threads, Arena *arena, PriorSample *sample,
-                    Error *error)
+bool derivation_run(const Derivation *derivation, Arena *arena, PriorSample *sample, Error *error)
 {
     if (!make_columns(derivation, arena, sample, error)) {
         return false;
     }
     size_t tally[STEP_COUNT * REJECTION_COUNT] = {0};
     bool gave_up = false;
-#pragma omp parallel for num_threads((int)threads) schedule(dynamic, 64) reduction(+ : tally)
+#pragma omp parallel for schedule(dynamic, 64) reduction(+ : tally)
     for (size_t draw = 0; draw < derivation->n_draws; draw++) {
         bool is_over = false;
 #pragma omp atomic read

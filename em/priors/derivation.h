@@ -34,8 +34,7 @@ typedef struct {
 
 /* Draw i has its own stream, and is drawn again until it is possible, so that neither the threads
  * nor the number of draws changes it. The sample lives in `arena`. */
-bool derivation_run(const Derivation *derivation, size_t threads, Arena *arena, PriorSample *sample,
-                    Error *error);
+bool derivation_run(const Derivation *derivation, Arena *arena, PriorSample *sample, Error *error);
 
 /* The life history of a draw that was kept, at one of the levels of steepness. */
 void derivation_biology(const Derivation *derivation, const PriorSample *sample, size_t draw,

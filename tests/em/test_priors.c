@@ -22,7 +22,7 @@ static PriorSample *draw(PriorFile *file, size_t count)
 {
     PriorSample *sample = allocate(sizeof *sample);
     file->derivation.n_draws = count;
-    assert_ok(prior_file_draw(file, 2, &scratch, sample, &error));
+    assert_ok(prior_file_draw(file, &scratch, sample, &error));
     return sample;
 }
 

@@ -124,7 +124,7 @@ TEST(shards_and_threads_follow_the_scheduler)
         format("SLURM_ARRAY_TASK_ID=7 SLURM_ARRAY_TASK_MAX=7 SLURM_ARRAY_TASK_COUNT=2 %s", command),
         2, "evenly numbered");
     Shard shard;
-    assert_refused(scheduler_shard("3/3", &shard, &error), "from 0 to N - 1");
+    assert_refused(scheduler_shard("3/3", 0, &shard, &error), "from 0 to N - 1");
 }
 
 RUN_TESTS(T(lists_and_ranges_of_any_key_are_factors),
