@@ -7,9 +7,7 @@
 #include "results/fit_store.h"
 #include "study/fit_run.h"
 #include "study/fit_warnings.h"
-#include "study/scheduler.h"
 
-#include <omp.h>
 #include <string.h>
 
 typedef struct {
@@ -234,16 +232,13 @@ static bool fit(Arguments *arguments, Error *error)
     }
     job->arguments = arguments;
     job->seed = 1;
-    size_t threads = scheduler_threads();
     bool ok = option_count(arguments, "--seed", UINT32_MAX, &job->seed, error) &&
-              option_count(arguments, "--threads", MAX_THREADS, &threads, error) &&
               fit_options_config(arguments, &job->config, error) &&
               fit_options_data(arguments, &job->config.keys, &job->data, &job->account, error) &&
               fit_account_for_model(&job->config, &job->data, &job->account, error);
     const Model *model = &job->config.model;
     const FitRequest request = {
         .data = &job->data, model, &job->config.r, 1, stream_key(job->seed)};
-    omp_set_num_threads((int)threads);
     ok = ok && (estimator_has_posterior(model->engine) ? fit_posterior
                                                        : fit_summaries)(job, &request, error);
     data_account_free(&job->account);

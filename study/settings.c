@@ -295,6 +295,10 @@ void settings_warn(const Settings *settings, void (*warn)(Place place, const cha
     for (SectionType type = 0; type < SECTION_COUNT; type++) {
         for (size_t s = 0; s < settings->of[type].count; s++) {
             const Section *section = settings->of[type].items[s];
+            if (s > 0 && section->place.line == 0 && settings->of[type].items[0]->place.line > 0) {
+                warn(section->place, "the file has no section of this name, so this adds one; "
+                                     "check the name if you meant to change one");
+            }
             for (size_t i = 0; i < section->n_given; i++) {
                 if (section->given[i]->values.doubt != NULL) {
                     warn(section->given[i]->place, section->given[i]->values.doubt);

@@ -11,9 +11,9 @@ typedef struct {
     Columns *found;
 } Search;
 
-static bool have_one_subject(const Column *a, const Column *b)
+/* Whether what `a` is about could be `b`. */
+static bool is_about(const Column *a, const char *subject, const Column *b)
 {
-    const char *subject = a->meaning.subject;
     const bool same_rows = a->label == b->label || strcmp(a->heading, b->heading) == 0;
     return a != b && same_rows &&
            (*subject == '\0' || headings_match(subject, b->meaning.subject) ||
@@ -36,18 +36,14 @@ static bool is_between(const Column *lower, const Column *centre, const Column *
  * one that is plainly a catch or an index, or that shares its name. */
 static bool may_be_limit_of(const Column *limit, const Column *centre)
 {
-    const char *subject = limit->meaning.subject;
-    if (centre == limit || centre->meaning.kind > KIND_INDEX) {
+    const char *subject = limit->meaning.limited;
+    const Kind kind = centre->meaning.kind;
+    if (kind > KIND_INDEX || !is_about(limit, subject, centre)) {
         return false;
     }
-    if (limit->meaning.limit == LIMIT_PROBABLE ||
-        (*subject != '\0' && have_one_subject(limit, centre))) {
-        return have_one_subject(limit, centre);
-    }
-    const bool is_bare = *subject == '\0' || strpbrk(subject, "0123456789") != NULL;
-    return is_bare && limit->label == centre->label && centre->meaning.kind != KIND_NAME &&
-           (centre->meaning.kind == KIND_INDEX || centre->meaning.kind == KIND_VALUE ||
-            centre->meaning.kind == limit->meaning.kind);
+    const bool is_plain = kind == KIND_INDEX || kind == KIND_VALUE ||
+                          (kind != KIND_NAME && kind == limit->meaning.kind);
+    return limit->meaning.limit == LIMIT_PROBABLE || *subject != '\0' || is_plain;
 }
 
 /* Two columns so headed are an interval's limits if a third lies between them in every year. */
@@ -73,11 +69,11 @@ static const Column *find_centre(const Source *source, const Column *limit)
     return NULL;
 }
 
-static bool is_about_another(const Source *source, const Column *column)
+static bool is_about_another(const Source *source, const Column *column, const char *subject)
 {
     for (size_t i = 0; i < source->n_columns; i++) {
         if (source->columns[i].meaning.kind <= KIND_INDEX &&
-            have_one_subject(column, &source->columns[i])) {
+            is_about(column, subject, &source->columns[i])) {
             return true;
         }
     }
@@ -125,7 +121,8 @@ static bool overlap(const Column *a, const Column *b)
 static const char *doubt_candidate(const Search *search, const Column *column)
 {
     const Meaning *meaning = &column->meaning;
-    if (meaning->limit == LIMIT_PROBABLE && is_about_another(search->source, column)) {
+    if (meaning->limit == LIMIT_PROBABLE &&
+        is_about_another(search->source, column, meaning->limited)) {
         return "may be a limit of an interval";
     }
     for (size_t i = 0; i < search->found->count; i++) {
@@ -133,7 +130,8 @@ static const char *doubt_candidate(const Search *search, const Column *column)
         if (other == column || !overlap(column, other)) {
             continue;
         }
-        if (meaning->is_variant && !meaning->is_total && have_one_subject(column, other)) {
+        if (meaning->is_variant && !meaning->is_total &&
+            is_about(column, meaning->subject, other)) {
             return "may be another version of a series beside it";
         }
         if (meaning->kind == KIND_VALUE && !meaning->is_total) {
@@ -156,7 +154,8 @@ static double highest(const Column *column)
 static const char *doubt_outsider(const Search *search, const Column *column)
 {
     const Meaning *meaning = &column->meaning;
-    const bool is_free = *meaning->subject == '\0' || !is_about_another(search->source, column);
+    const bool is_free =
+        *meaning->subject == '\0' || !is_about_another(search->source, column, meaning->subject);
     if (meaning->kind == KIND_SE) {
         const bool is_large = search->kind == KIND_CATCH && highest(column) > 1 &&
                               (*meaning->name == '\0' || *meaning->subject != '\0');
@@ -165,7 +164,14 @@ static const char *doubt_outsider(const Search *search, const Column *column)
         return is_free && (is_large || is_stray) ? "may be a fleet, or may be a standard error"
                                                  : NULL;
     }
-    return meaning->could_be_name && is_free && column_count_values(column) > 0
+    bool is_among_codes = false;
+    for (size_t i = 0; meaning->could_be_code && i < search->found->count; i++) {
+        const Column *other = search->found->items[i];
+        is_among_codes |=
+            other->meaning.kind == KIND_NAME && strlen(other->name) == strlen(column->name);
+    }
+    return ((meaning->could_be_name && is_free) || is_among_codes) &&
+                   column_count_values(column) > 0
                ? "may be a fleet, or may be something else"
                : NULL;
 }
@@ -195,6 +201,9 @@ bool candidates_find(Reader *reader, Source *source, Kind kind, bool is_own_file
         }
     }
     if (kind == KIND_CATCH && !drop_money(&search)) {
+        return false;
+    }
+    if (is_own_file && !columns_check(reader, source, *found)) {
         return false;
     }
     for (Column *column = source->columns; column < end; column++) {

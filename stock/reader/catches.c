@@ -38,7 +38,7 @@ static bool prefer_plain(Reader *reader, const Source *source, Columns *catches)
         plain = is_plain_catch(catches->items[i]) ? catches->items[i] : plain;
         count += is_plain_catch(catches->items[i]) ? 1 : 0;
     }
-    for (size_t i = 0; count == 1 && i < catches->count; i++) {
+    for (size_t i = 0; plain != NULL && count == 1 && i < catches->count; i++) {
         Column *column = catches->items[i];
         if (column == plain) {
             continue;

@@ -193,7 +193,7 @@ static bool has_headed_index(const Source *source)
 {
     for (size_t i = 0; i < source->n_columns; i++) {
         const Meaning *meaning = &source->columns[i].meaning;
-        if (meaning->kind == KIND_INDEX && !meaning->could_be_name) {
+        if (meaning->kind == KIND_INDEX && !meaning->could_be_name && !meaning->could_be_code) {
             return true;
         }
     }

@@ -95,11 +95,17 @@ static void take_word(const char *word, bool is_inside, Meaning *meaning, Tally 
     (is_inside ? tally->inside : tally->outside)[class]++;
     tally->opens_with_number |= tally->n_words++ == 0 && class == WORD_NUMBER;
     const bool qualifies = (class >= WORD_SE && class <= WORD_INTERVAL) || class == WORD_FILLER;
+    if (class == WORD_MAYBE_LIMIT && !is_inside) {
+        memcpy(meaning->limited, meaning->subject, sizeof meaning->limited);
+        append_word(meaning->name, word, " ");
+        append_word(meaning->subject, word, " ");
+    }
     if (!qualifies && !is_inside) {
         append_word(meaning->name, word, " ");
     }
     if ((class >= WORD_GEAR || class == WORD_SURVEY) && !is_inside) {
         append_word(meaning->subject, word, " ");
+        append_word(meaning->limited, word, " ");
     }
 }
 
@@ -129,7 +135,7 @@ static bool strip_percentage(char subject[HEADING_ROOM])
         if (length >= strlen(*ending) && strcmp(subject + start, *ending) == 0 &&
             (start == 0 || subject[start - 1] == ' ')) {
             subject[start > 0 ? start - 1 : 0] = '\0';
-            subject[word_in(subject, WORD_LIST("p", "x")) ? 0 : length] = '\0';
+            subject[word_in(subject, WORD_LIST("p", "q", "x")) ? 0 : length] = '\0';
             return true;
         }
     }
@@ -140,11 +146,11 @@ static Limit find_limit(const Tally *tally, Meaning *meaning)
 {
     const bool is_interval = has_anywhere(tally, WORD_INTERVAL);
     const bool is_side = has_anywhere(tally, WORD_MAYBE_LIMIT);
-    char subject[HEADING_ROOM];
-    memcpy(subject, meaning->subject, sizeof subject);
-    const bool is_percentage = strip_percentage(subject);
+    if (has_anywhere(tally, WORD_LIMIT)) {
+        memcpy(meaning->limited, meaning->subject, sizeof meaning->limited);
+    }
+    const bool is_percentage = strip_percentage(meaning->limited);
     if (has_anywhere(tally, WORD_LIMIT) || is_interval || (is_side && is_percentage)) {
-        memcpy(meaning->subject, subject, sizeof subject);
         return LIMIT_PROBABLE;
     }
     return is_side || is_percentage ? LIMIT_POSSIBLE : LIMIT_NO;
@@ -181,9 +187,9 @@ static Kind find_exclusion(const char *heading, const Tally *tally, Meaning *mea
     if (is_unit_of_effort || (has[WORD_COUNTED] > 0 && !is_rate)) {
         return is_unit_of_effort ? KIND_EFFORT : KIND_COUNT;
     }
-    const bool is_quantile = meaning->limit != LIMIT_NO && tally->outside[WORD_UNKNOWN] > 0;
-    return (has[WORD_MAYBE_OTHER] > 0 && !is_quantile) || has[WORD_LOG] > 0 ? KIND_OTHER
-                                                                            : KIND_NAME;
+    const bool is_symbol = word_in(heading, WORD_LIST("f", "q"));
+    meaning->could_be_name &= !is_symbol;
+    return has[WORD_MAYBE_OTHER] + has[WORD_LOG] > 0 || is_symbol ? KIND_OTHER : KIND_NAME;
 }
 
 static Kind find_series_kind(const char *heading, const Tally *tally, const Meaning *meaning)
@@ -205,7 +211,7 @@ static Kind find_series_kind(const char *heading, const Tally *tally, const Mean
     if (tally->inside[WORD_CATCH] > 0 || (is_bare && has[WORD_TONNES] > 0)) {
         return KIND_CATCH;
     }
-    if (is_bare && has[WORD_NUMBER] > 0 && has[WORD_MAYBE_LIMIT] == 0) {
+    if (is_bare && has[WORD_NUMBER] > 0) {
         return KIND_COUNT;
     }
     return is_bare && has[WORD_VALUE] + has[WORD_AVERAGE] > 0 ? KIND_VALUE : KIND_NAME;
@@ -243,6 +249,8 @@ Meaning heading_meaning(const char *heading)
     const bool is_log = has_anywhere(&tally, WORD_LOG) || strcasestr(heading, "log") != NULL;
     meaning.spread = has_anywhere(&tally, WORD_CV) ? SPREAD_CV : SPREAD_SE;
     meaning.spread = is_log && meaning.spread == SPREAD_SE ? SPREAD_LOG_SE : meaning.spread;
+    meaning.could_be_code = strlen(heading) <= 3 && tally.n_words == 1 &&
+                            tally.outside[WORD_QUOTA] + tally.outside[WORD_OTHER] == 0;
     meaning.is_total = tally.outside[WORD_TOTAL] > 0;
     meaning.is_average = tally.outside[WORD_AVERAGE] > 0;
     meaning.is_gear = tally.outside[WORD_GEAR] > 0;

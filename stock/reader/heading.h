@@ -36,9 +36,11 @@ typedef struct {
     bool is_total, is_average, is_gear;
     bool is_variant;    /* such as "nominal" or "revised": one of several versions of a series */
     bool could_be_name; /* its kind rests on a word that a fleet's name could have too */
+    bool could_be_code; /* or on one so short that it could be a country's code, as NO is */
     const char *unit;   /* "" if it names none */
     char name[HEADING_ROOM];    /* its words, without those for a spread or a limit */
     char subject[HEADING_ROOM]; /* and without those for its kind: "cpue_LL_se" is about "ll" */
+    char limited[HEADING_ROOM]; /* the subject of what it would be a limit of */
 } Meaning;
 
 Meaning heading_meaning(const char *heading);

@@ -309,7 +309,7 @@ static bool label_rows(Reader *reader, Layout *layout, const bool *is_used)
 /* Sets pair[1] to the first row that has the label and year of an earlier one, or to 0. */
 static bool find_repeat(Reader *reader, const Layout *layout, size_t pair[2])
 {
-    size_t *seen = calloc(layout->labels.count * (LAST_POSSIBLE_YEAR + 1), sizeof *seen);
+    size_t *seen = calloc((layout->labels.count + 1) * (LAST_POSSIBLE_YEAR + 1), sizeof *seen);
     if (seen == NULL) {
         return FAIL_MEMORY(reader->error);
     }
@@ -399,6 +399,8 @@ static void settle_labels(Reader *reader, Layout *layout, const bool *is_used, S
         const char *heading = heading_of(layout, column);
         const Grouping grouping = layout->groupings[column];
         const bool is_text = layout->contents[column] == CONTENT_TEXT;
+        layout->labels_variables |=
+            is_used[column] && word_in(heading, WORD_LIST("variable", "type", "metric"));
         if (grouping == GROUP_FLEET || grouping == GROUP_SEASON) {
             layout->contents[column] = CONTENT_SPENT;
             data_account_add(reader->account, is_used[column] ? "fleets" : "ignored", heading,

@@ -11,11 +11,12 @@ typedef enum { CONTENT_EMPTY, CONTENT_NUMBERS, CONTENT_TEXT, CONTENT_SPENT } Con
 /* A table on its way to being a Source. */
 typedef struct {
     YearTable years;
-    int *year_of;        /* each row's */
-    Content *contents;   /* each column's; CONTENT_SPENT once it has been accounted for */
-    Grouping *groupings; /* each column's */
-    size_t *label_of;    /* each row's place in `labels` */
-    Words labels;        /* one, which is empty, in a wide table */
+    int *year_of;          /* each row's */
+    Content *contents;     /* each column's; CONTENT_SPENT once it has been accounted for */
+    Grouping *groupings;   /* each column's */
+    size_t *label_of;      /* each row's place in `labels` */
+    bool labels_variables; /* such as "catch" and "se", and not fleets */
+    Words labels;          /* one, which is empty, in a wide table */
 } Layout;
 
 /* Fills `contents`, and says which columns are labels, from the rows that are left. */

@@ -50,17 +50,22 @@ static bool keep_years(Reader *reader, Layout *layout, const Source *source)
                       reader->choices->years != NULL ? reader->choices->years : "0 on");
 }
 
+static Meaning name_meaning(const char *name)
+{
+    Meaning meaning = {.unit = ""};
+    (void)snprintf(meaning.subject, sizeof meaning.subject, "%s", name);
+    (void)snprintf(meaning.name, sizeof meaning.name, "%s", name);
+    return meaning;
+}
+
 /* A fleet's label says what its values are if the heading does not, as in year,variable,value. A
  * label such as "TAC" or "Total" holds under any heading. */
-static Meaning combine(Meaning heading, const char *text)
+static Meaning combine(Meaning heading, const char *text, bool is_variable)
 {
     Meaning label = heading_meaning(text);
-    const bool is_initial = strlen(text) <= 2 && label.kind != KIND_SE &&
-                            label.kind != KIND_CATCH && label.kind != KIND_INDEX;
-    if (is_initial || label.could_be_name || label.kind == KIND_ROW_NAME) {
-        label = (Meaning){.unit = ""};
-        (void)snprintf(label.subject, sizeof label.subject, "%s", text);
-        (void)snprintf(label.name, sizeof label.name, "%s", text);
+    const bool is_code = label.could_be_code && !label.is_total && !is_variable;
+    if (is_code || label.could_be_name || label.kind == KIND_ROW_NAME) {
+        label = name_meaning(text);
     }
     const bool is_series = heading.kind >= KIND_CATCH && heading.kind <= KIND_INDEX;
     const bool label_decides = heading.kind <= KIND_VALUE ? label.kind > KIND_VALUE
@@ -112,7 +117,7 @@ static bool begin_column(Reader *reader, const Layout *layout, Column blank, siz
     column->lines = arena_array(&reader->arena, blank.n_years, sizeof(size_t), reader->error);
     if (layout->labels.count > 1) {
         column->label = layout->labels.items[label];
-        column->meaning = combine(blank.meaning, column->label);
+        column->meaning = combine(blank.meaning, column->label, layout->labels_variables);
         column->name =
             arena_printf(&reader->arena, reader->error, "%s_%s", blank.heading, column->label);
     }
@@ -209,6 +214,11 @@ static bool make_columns(Reader *reader, const Layout *layout, Source *source)
         const Content content = layout->contents[at];
         blank.heading = blank.name = headings->items[at];
         blank.meaning = heading_meaning(blank.heading);
+        /* In A, B, C and so on, F and N are only letters. */
+        if (at > 0 && strlen(blank.heading) == 1 && strlen(headings->items[at - 1]) == 1 &&
+            headings->items[at - 1][0] + 1 == blank.heading[0]) {
+            blank.meaning = name_meaning(blank.heading);
+        }
         if (has_fleets_in_rows && blank.meaning.kind == KIND_NAME &&
             blank.meaning.limit == LIMIT_NO) {
             blank.meaning.kind = KIND_OTHER;

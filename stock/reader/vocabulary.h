@@ -59,7 +59,7 @@ static const char *const VOCABULARY[WORD_UNKNOWN] = {
                    "variance fbar fmsy bmsy mortality recruits recruitment catchability latitude "
                    "longitude coverage ",
     [WORD_MAYBE_OTHER] = " temp depth nao pdo soi length age lat lon prop cum pred exp expected "
-                         "var f q use lambda timing ",
+                         "var use lambda timing ",
     [WORD_EFFORT] = " effort efforts esfuerzo esforço esforco aufwand 努力量 ",
     [WORD_TIME_FISHED] = " hooks days hours hrs kwdays seadays anzuelos ",
     [WORD_COUNTED] = " count counts vessels boats trips sets hauls tows stations samples sample "

@@ -61,8 +61,7 @@ TEST(utf16_reads_in_either_byte_order_with_or_without_a_mark)
 TEST(mistakes_are_refused_with_their_line)
 {
     static const char *const cases[][2] = {
-        {"year,catch,index\n2000,1,1\n2001,,1\n2002,1,1\n",
-         "data.csv:3: catch for 2001 is blank"},
+        {"year,catch,index\n2000,1,1\n2001,,1\n2002,1,1\n", "data.csv:3: catch for 2001 is blank"},
         {"year,catch,index\n2000,1,1\n2001,-1,1\n2002,1,1\n",
          "data.csv:3: catch for 2001 is negative"},
         {"year,catch,index\n2000,1,1\n2001,1,1\n2004,1,1\n",
@@ -78,7 +77,7 @@ TEST(mistakes_are_refused_with_their_line)
          "data.csv:2: catch \"1,234\" is ambiguous"},
         {"year,catch,index\n2000,1,1\n2001,1,\n2002,1,1\n", "fewer than 3 values"},
         {"year,catch,index\n2000,0,1\n2001,0,1\n2002,0,1\n", "every catch is zero"},
-        {"year,landed,index\n2000,1,1\n", "no column is headed \"catch\""},
+        {"year,boats,index\n2000,1,1\n", "no column is headed \"catch\""},
         {"year,catch,Catch\n2000,1,1\n", "could be the catch column"},
         {"2000,1,1\n", "found no header"},
         {"", "found no header"},

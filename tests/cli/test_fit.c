@@ -51,7 +51,8 @@ TEST(units_change_only_the_scale)
 TEST(bad_data_are_refused_with_their_line)
 {
     const char *const cases[][3] = {
-        {"catch.csv", "Year,Catch\n2000,5\n2001,\n2002,5\n", "catch.csv:3: catch for 2001 is blank"},
+        {"catch.csv", "Year,Catch\n2000,5\n2001,\n2002,5\n",
+         "catch.csv:3: catch for 2001 is blank"},
         {"cpue.csv", "Year,A\n2001,1\n2002,1\n2001,2\n",
          "cpue.csv:4: the year 2001 is already on line 2"},
         {"cpue.csv", "Year,A\n2001,1\n2002,0\n2004,2\n", "cpue.csv:3: A for 2002 is 0"},

@@ -36,7 +36,7 @@ TEST(every_engine_opens_with_what_it_read)
     const char *const engines[] = {"quadrature",
                                    "mcmc",
                                    "ml",
-                                   "state_space" QUICK_NUTS,
+                                   ("state_space" QUICK_NUTS),
                                    format("aspm_fast%s", biology()),
                                    format("aspm --set model.steps=1%s", biology())};
     for (size_t i = 0; i < COUNT_OF(engines); i++) {
@@ -139,7 +139,7 @@ TEST(an_index_may_run_a_year_past_the_catch)
     const char *const engines[] = {"quadrature",
                                    "mcmc",
                                    "ml",
-                                   "state_space" QUICK_NUTS,
+                                   ("state_space" QUICK_NUTS),
                                    format("aspm_fast%s", biology()),
                                    format("aspm --set model.steps=1%s", biology())};
     succeed("sed '$s/1.3$/1.36/' survey-after-last-catch.csv >level.csv; sed '$s/1.3$/0.4/' "

@@ -79,7 +79,7 @@ static void add_years(Grid *grid, size_t n_years)
     const bool are_seasons = chance(0.2);
     const char **cells = add_column(grid, pick(LIST("year", "Year", "YR", "Año")));
     for (size_t row = 0; row < grid->n_rows; row++) {
-        const size_t year = 1990 + row % n_years;
+        const size_t year = 1990 + row % (n_years > 0 ? n_years : 1);
         cells[row] =
             are_seasons ? format("%zu/%02zu", year, (year + 1) % 100) : format("%zu", year);
     }
@@ -90,7 +90,7 @@ static const char *const FLEETS[] = {"JPN", "Korea_2", "Azores"};
 static void add_wide_catches(Grid *grid, const Plain *plain, const char *prefix)
 {
     for (size_t s = 0; s < plain->n_fleets; s++) {
-        add_series(grid, format("%s%s", prefix, FLEETS[s]), plain->catches[s], 1);
+        add_series(grid, format("%s%s", prefix, FLEETS[s % MOST_SERIES]), plain->catches[s], 1);
     }
     if (chance(0.5)) {
         add_series(grid, format("%s%s", prefix, pick(LIST("Total", "All", "Ocean"))), plain->total,
@@ -101,7 +101,7 @@ static void add_wide_catches(Grid *grid, const Plain *plain, const char *prefix)
 static void add_wide_indices(Grid *grid, const Plain *plain, const char *prefix)
 {
     for (size_t s = 0; s < plain->n_indices; s++) {
-        const char *name = format("%s%s", prefix, FLEETS[s]);
+        const char *name = format("%s%s", prefix, FLEETS[s % MOST_SERIES]);
         add_series(grid, name, plain->index[s], 1);
         if (chance(0.3)) {
             add_series(grid, format("%s_%s", name, pick(LIST("lower", "lci", "lo"))),
@@ -121,8 +121,9 @@ static void add_long(Grid *grid, const Plain *plain, const double (*values)[MOST
     const char **cells = add_column(grid, heading);
     for (size_t row = 0; row < grid->n_rows; row++) {
         const size_t s = row / plain->n_years;
-        labels[row] = s < count ? FLEETS[s] : "Total";
-        cells[row] = numeral((s < count ? values[s] : total)[row % plain->n_years]);
+        labels[row] = s < count ? FLEETS[s % MOST_SERIES] : "Total";
+        cells[row] =
+            numeral((s < count || total == NULL ? values[s] : total)[row % plain->n_years]);
     }
 }
 

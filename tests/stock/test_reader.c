@@ -129,6 +129,10 @@ TEST(only_fleets_are_added_up)
     CHECK_FORMS(
         {AS_CATCH, "Year,JPN_N,High seas,Set net", "print y, a, b - 7 * w, 7 * w", SAME},
         {AS_CATCH, "Year,LL,Hook and line", "print y, a, b", SAME},
+        {AS_CATCH, "Year,D,E,F", "print y, a, b - 7 * w, 7 * w", SAME},
+        {AS_CATCH, "Year,F1,Q2,catch_ll", "print y, a, b - 7 * w, 7 * w", SAME},
+        {AS_CATCH, "Year,DK,NO", "print y, a, b", "may be a fleet", "--catch-columns DK,NO"},
+        {AS_CATCH, "Year,PS,BT", "print y, a, b", "may be a fleet", "--catch-columns PS,BT"},
         {AS_CATCH, "Year,Atlantic,A,B", "print y, c, a, b", SAME},
         {AS_CATCH, "Year,A,B,C,Total", "print y, c / 2, 0.3 * c, 0.2 * c, c", SAME},
         {AS_CATCH, "Year,A,B,North,South,Sum", "print y, a, b, c / 3, 2 * c / 3, c", SAME},
@@ -190,7 +194,7 @@ TEST(only_indices_are_fitted)
         {AS_TABLE, "year,catch,days fished,vessels", "print y, c, c / i, 9 * w", SAME},
         {AS_TABLE, "year,catch,days,hours", "print y, c, c / i, w", "could be the effort",
          "--effort-columns days"},
-        {AS_TABLE, "year,catch_a,catch_b,effort_b", "print y, a, b, b / i", SAME},
+        {AS_TABLE, "year,catch_ps,catch_ll,effort_ll", "print y, a, b, b / i", SAME},
         {AS_TABLE, "year,catch_a,catch_b,effort", "print y, a, b, b / i", "which catch", NULL},
         {AS_TABLE " --indices effort", "year,catch,effort", "print y, c, c / i",
          "--effort-columns effort", NULL},
@@ -206,6 +210,8 @@ TEST(long_tables_are_read_fleet_by_fleet)
     CHECK_FORMS(
         {AS_CATCH, "year,gear,tonnes", "print y, \"LL\", a; print y, \"PS\", b", SAME},
         {AS_CATCH, "year,fleet,catch", "print y, 1, a; print y, 2, b; print y, \"Total\", c", SAME},
+        {AS_CATCH, "year,country,value", "print y, \"NO\", a; print y, \"SE\", b", SAME},
+        {AS_CATCH, "year,gear,value", "print y, \"BT\", a; print y, \"Survey\", b", SAME},
         {AS_CATCH, "year,fleet,catch", "print y, \"LL\", c; print y, \"TAC\", 900 * w", SAME},
         {AS_CATCH, "year,flag,catch",
          "if (y > 2000) print y, \"N\", a; print y, \"S\", (y > 2000 ? b : c)", SAME},
