@@ -312,7 +312,11 @@ bool table_read(const char *path, const char *const *key_names, Arena *arena, Ta
     table->delimiter = at.delimiter;
     reader.key_column = find_key(&table->header, key_names);
     at.quoted_lines = SIZE_MAX;
-    return check_title(&reader) && read_rows(&reader, at) && check_widths(table, error);
+    if (!check_title(&reader) || !read_rows(&reader, at) || !check_widths(table, error)) {
+        return false;
+    }
+    table->decimal_mark = table_find_mark(table);
+    return true;
 }
 
 bool table_column(const Table *table, const char *const *names, size_t *column, Error *error)

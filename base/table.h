@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     const char *path;
     char delimiter;
+    char decimal_mark; /* for a column in which every mark could also group thousands */
     TableRow header;
     TableRow *rows;
     size_t n_rows;
@@ -43,6 +44,9 @@ bool table_cell_is_numeral(const char *cell);
 
 /* Blank, or a word for that, such as NA. In table_numbers.c. */
 bool table_cell_is_missing(const char *cell);
+
+/* The mark that some column is sure to use, or else the one that goes with the delimiter. */
+char table_find_mark(const Table *table);
 
 /* A column as numbers, with NaN where a value is missing. In table_numbers.c. */
 double *table_numbers(const Table *table, size_t column, Arena *arena, Error *error);

@@ -59,9 +59,7 @@ static char column_mark(const Table *table, size_t column)
     return UNKNOWN_MARK;
 }
 
-/* For a column in which every mark could also group thousands: the mark that the file's other
- * columns use, or else the one that goes with its delimiter. */
-static char table_mark(const Table *table)
+char table_find_mark(const Table *table)
 {
     for (size_t column = 0; column < table->header.cells.count; column++) {
         const char mark = column_mark(table, column);
@@ -84,7 +82,7 @@ double *table_numbers(const Table *table, size_t column, Arena *arena, Error *er
     char mark = column_mark(table, column);
     const bool is_guess = mark == UNKNOWN_MARK;
     if (is_guess) {
-        mark = table_mark(table);
+        mark = table->decimal_mark;
     }
     double *values = arena_array(arena, table->n_rows, sizeof *values, error);
     for (size_t row = 0; values != NULL && row < table->n_rows; row++) {

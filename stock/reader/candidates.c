@@ -195,6 +195,16 @@ bool candidates_find(Reader *reader, Source *source, Kind kind, bool is_own_file
     const Search search = {reader, source, kind, is_own_file, found};
     Column *const end = source->columns + source->n_columns;
     *found = (Columns){0};
+    size_t count = 0;
+    for (const Column *column = source->columns; column < end; column++) {
+        count += column->meaning.kind <= KIND_INDEX ? 1 : 0;
+    }
+    if (count > MAX_COMPARED_SERIES) {
+        return FAIL_AT(
+            reader->error, source->header,
+            "more than the limit of %d series to choose among; name those to use with %s",
+            MAX_COMPARED_SERIES, kind == KIND_CATCH ? "--catch-columns" : "--indices");
+    }
     for (Column *column = source->columns; column < end; column++) {
         if (column->role == ROLE_NONE && !sift(&search, column)) {
             return false;

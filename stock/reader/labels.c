@@ -54,8 +54,11 @@ static bool holds_codes(const Table *table, size_t column)
 /* "Survey" or "index" may head the values themselves, unless another column plainly has them. */
 static bool has_values_elsewhere(const Layout *layout, size_t column)
 {
+    enum { NEIGHBOURS = 20 }; /* a long table is never wider */
     const bool could_be_values = heading_meaning(heading_of(layout, column)).kind == KIND_INDEX;
-    for (size_t other = 0; could_be_values && other < width_of(layout); other++) {
+    const size_t first = column > NEIGHBOURS ? column - NEIGHBOURS : 0;
+    for (size_t other = first;
+         could_be_values && other < width_of(layout) && other <= column + NEIGHBOURS; other++) {
         const Meaning meaning = heading_meaning(heading_of(layout, other));
         if (other != column && *meaning.subject == '\0' &&
             (meaning.kind == KIND_VALUE || meaning.kind == KIND_INDEX)) {

@@ -8,7 +8,8 @@
 
 #include <math.h>
 
-enum { MAX_COLUMN_SERIES = 2000 };
+/* Series in a file; and those whose roles may be found by comparing each with the others. */
+enum { MAX_COLUMN_SERIES = 2000, MAX_COMPARED_SERIES = 250 };
 
 typedef enum { ROLE_NONE, ROLE_CATCH, ROLE_INDEX, ROLE_EFFORT, ROLE_SE, ROLE_IGNORED } Role;
 

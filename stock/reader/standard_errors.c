@@ -135,7 +135,7 @@ static bool find_by_position(Reader *reader, const Source *source, const Source 
         *found = errors.items[0];
         return true;
     }
-    bool is_safe = errors.count == indices.count;
+    bool is_safe = errors.count == indices.count && indices.count <= MAX_COMPARED_SERIES / 4;
     for (size_t i = 0; is_safe && i < indices.count; i++) {
         const Column *named = find_by_name(source, of_indices, indices.items[i]);
         is_safe = have_same_blanks(reader, errors.items[i], indices.items[i]) &&
