@@ -19,17 +19,18 @@ TUNING := -ffp-contract=off
 # clang warns of every loop that it leaves scalar.
 WARNINGS += $(if $(findstring clang,$(CC)),-Wno-pass-failed)
 
-SOURCES := $(wildcard base/*.c stock/*/*.c om/*.c em/*.c em/*/*.c results/*.c study/*.c analysis/*.c analysis/*/*.c)
+LIBRARY_FOLDERS := base stock om em results study analysis
+SOURCES := $(sort $(shell find $(LIBRARY_FOLDERS) -name '*.c'))
 ifneq ($(shell uname -m),x86_64)
-SOURCES := $(filter-out em/kernel/avx%.c,$(SOURCES))
+SOURCES := $(filter-out em/production/kernel/avx%.c,$(SOURCES))
 endif
 CLI_SOURCES := $(wildcard cli/*.c)
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
 
 VECTOR := -O3 -fno-math-errno -fno-trapping-math
-$(foreach part,quadrature kernel nuts state_space aspm,$(BUILD)/objects/em/$(part)/%.o): TUNING += $(VECTOR)
-$(BUILD)/objects/em/kernel/avx2.o: TUNING += -mavx2 -mfma
-$(BUILD)/objects/em/kernel/avx512.o: TUNING += -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
+$(foreach part,production inference state_space aspm,$(BUILD)/objects/em/$(part)/%.o): TUNING += $(VECTOR)
+$(BUILD)/objects/em/production/kernel/avx2.o: TUNING += -mavx2 -mfma
+$(BUILD)/objects/em/production/kernel/avx512.o: TUNING += -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
 
 .PHONY: all study install uninstall dist clean
 .DELETE_ON_ERROR:
@@ -86,7 +87,7 @@ dist:
 	@mkdir -p $(BUILD)
 	@tar -czf $(BUILD)/$(RELEASE).tar.gz --sort=name --owner=0 --group=0 --exclude=results/out \
 	    --transform='s,^,$(RELEASE)/,' Makefile LICENSE README.md .ci .clang-format .clang-tidy \
-	    analysis base cli docs em om results scenarios stock study tests tools
+	    $(LIBRARY_FOLDERS) cli docs scenarios tests tools
 	@echo "wrote $(BUILD)/$(RELEASE).tar.gz"
 
 clean:

@@ -1,6 +1,6 @@
 #include "analysis/document.h"
 
-#include "base/file.h"
+#include "base/io/file.h"
 #include "base/version.h"
 #include "base/words.h"
 

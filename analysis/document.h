@@ -5,7 +5,7 @@
 
 #include "analysis/plot/figure.h"
 #include "base/arena.h"
-#include "base/sheet.h"
+#include "base/io/sheet.h"
 
 /* Where the page goes, and folders for its figures and tables by name. Any may be NULL. */
 typedef struct {

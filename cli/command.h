@@ -3,7 +3,7 @@
 #define GLAUCA_CLI_COMMAND_H
 
 #include "base/arena.h"
-#include "base/sheet.h"
+#include "base/io/sheet.h"
 
 #include <stdint.h>
 

@@ -2,7 +2,7 @@
 #ifndef GLAUCA_CLI_CONSOLE_H
 #define GLAUCA_CLI_CONSOLE_H
 
-#include "base/sheet.h"
+#include "base/io/sheet.h"
 #include "base/words.h"
 
 bool console_print(const Text *text, Error *error);

@@ -1,4 +1,4 @@
-#include "base/file.h"
+#include "base/io/file.h"
 #include "cli/console.h"
 #include "cli/shipped.h"
 

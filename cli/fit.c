@@ -1,12 +1,12 @@
 #include "analysis/fit/fit_report.h"
-#include "analysis/fit/tables.h"
-#include "base/file.h"
+#include "base/io/file.h"
 #include "cli/console.h"
 #include "cli/fit_options.h"
-#include "em/posterior.h"
+#include "em/inference/estimate_builder.h"
 #include "results/fit_store.h"
-#include "study/fit_run.h"
-#include "study/fit_warnings.h"
+#include "results/fit_tables.h"
+#include "study/fit/run.h"
+#include "study/fit/warnings.h"
 
 #include <string.h>
 

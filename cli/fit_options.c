@@ -1,6 +1,6 @@
 #include "cli/fit_options.h"
 
-#include "base/file.h"
+#include "base/io/file.h"
 #include "cli/shipped.h"
 
 /* Each of these options stands for a key, and overrides the file's. */

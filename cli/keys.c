@@ -1,4 +1,4 @@
-#include "study/keys.h"
+#include "study/sweep/keys.h"
 #include "cli/command.h"
 #include "cli/console.h"
 

@@ -1,8 +1,8 @@
 #include "base/version.h"
 #include "cli/command.h"
 #include "cli/console.h"
-#include "em/kernel/kernel.h"
-#include "study/scheduler.h"
+#include "em/production/kernel/kernel.h"
+#include "study/sweep/scheduler.h"
 
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_version.h>

@@ -1,7 +1,7 @@
 #include "results/merge.h"
 #include "cli/command.h"
 #include "cli/console.h"
-#include "study/record.h"
+#include "study/sweep/record.h"
 
 static bool merge(Arguments *arguments, Error *error)
 {

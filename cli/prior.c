@@ -1,8 +1,8 @@
-#include "analysis/prior_report.h"
-#include "base/file.h"
+#include "analysis/prior/report.h"
+#include "base/io/file.h"
 #include "cli/console.h"
 #include "cli/shipped.h"
-#include "study/prior_summary.h"
+#include "study/prior/summary.h"
 
 /* A row for each life history that was kept. */
 static bool write_draws(const PriorSample *sample, const char *path, Error *error)

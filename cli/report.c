@@ -1,5 +1,5 @@
-#include "analysis/report.h"
-#include "base/file.h"
+#include "analysis/sweep/report.h"
+#include "base/io/file.h"
 #include "cli/command.h"
 #include "cli/console.h"
 

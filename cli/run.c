@@ -1,11 +1,11 @@
-#include "study/run.h"
+#include "study/sweep/run.h"
 #include "cli/console.h"
 #include "cli/progress.h"
 #include "cli/shipped.h"
 #include "results/overview.h"
 #include "results/shard_files.h"
-#include "study/scenario.h"
-#include "study/scheduler.h"
+#include "study/sweep/scenario.h"
+#include "study/sweep/scheduler.h"
 
 #include <signal.h>
 

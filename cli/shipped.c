@@ -1,6 +1,6 @@
 #include "cli/shipped.h"
 
-#include "base/file.h"
+#include "base/io/file.h"
 #include "cli/console.h"
 
 #include <dirent.h>

@@ -1,6 +1,6 @@
 #include "cli/console.h"
 #include "cli/shipped.h"
-#include "study/scenario.h"
+#include "study/sweep/scenario.h"
 
 static bool print_data(const Scenario *scenario, Arena *arena, Error *error)
 {

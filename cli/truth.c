@@ -1,6 +1,6 @@
 #include "cli/console.h"
 #include "cli/shipped.h"
-#include "study/scenario.h"
+#include "study/sweep/scenario.h"
 
 static void add_header(const Study *study, Sheet *sheet)
 {

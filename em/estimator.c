@@ -1,10 +1,10 @@
 #include "em/estimator.h"
 
 #include "em/aspm/aspm.h"
-#include "em/maximum_likelihood.h"
-#include "em/mcmc.h"
-#include "em/posterior.h"
-#include "em/quadrature/quadrature.h"
+#include "em/inference/estimate_builder.h"
+#include "em/production/maximum_likelihood.h"
+#include "em/production/mcmc.h"
+#include "em/production/quadrature/quadrature.h"
 #include "em/state_space/curve.h"
 #include "em/state_space/state_space.h"
 

@@ -4,7 +4,7 @@
 #define GLAUCA_EM_MODEL_H
 
 #include "em/aspm/settings.h"
-#include "em/nuts/nuts.h"
+#include "em/inference/nuts.h"
 #include "em/state_space/settings.h"
 
 /* Above r = 2 the yearly model has no stable equilibrium, so priors on r are cut there. */

@@ -2,10 +2,10 @@
 #ifndef GLAUCA_OM_PROJECTION_H
 #define GLAUCA_OM_PROJECTION_H
 
-#include "base/fit.h"
+#include "base/io/year_table.h"
 #include "base/random.h"
-#include "base/year_table.h"
-#include "om/stock.h"
+#include "stock/equilibrium.h"
+#include "stock/quantity.h"
 
 typedef enum { REMOVAL_TONNES, REMOVAL_F, REMOVAL_F_OVER_FMSY } RemovalUnit;
 

@@ -2,8 +2,8 @@
 #ifndef GLAUCA_OM_SAMPLING_H
 #define GLAUCA_OM_SAMPLING_H
 
-#include "base/observations.h"
 #include "om/projection.h"
+#include "stock/observations.h"
 
 /* index = (B/B0)^power (1 + creep)^(years since the start) x error, B exploitable biomass. */
 typedef struct {

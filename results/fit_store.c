@@ -1,6 +1,6 @@
 #include "results/fit_store.h"
 
-#include "base/file.h"
+#include "base/io/file.h"
 #include "base/version.h"
 
 /* Whole trajectories are kept for this many evenly spaced draws at most. */

@@ -2,9 +2,9 @@
 #ifndef GLAUCA_RESULTS_FIT_STORE_H
 #define GLAUCA_RESULTS_FIT_STORE_H
 
-#include "base/posterior.h"
-#include "base/sheet.h"
+#include "base/io/sheet.h"
 #include "results/database.h"
+#include "stock/estimate.h"
 
 /* Whether a fit may be stored there: nothing is, or an earlier fit that is to be replaced. */
 bool fit_store_check(const char *path, bool overwrite, Error *error);

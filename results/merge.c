@@ -2,7 +2,7 @@
  * flat, and the output is written once however many shards interleave in it. */
 #include "results/merge.h"
 
-#include "base/file.h"
+#include "base/io/file.h"
 #include "results/coverage.h"
 #include "results/runs.h"
 #include "results/store.h"

@@ -2,7 +2,7 @@
 #ifndef GLAUCA_RESULTS_OVERVIEW_H
 #define GLAUCA_RESULTS_OVERVIEW_H
 
-#include "base/sheet.h"
+#include "base/io/sheet.h"
 #include "results/database.h"
 
 bool overview_write(Database *database, Text *out, Error *error);

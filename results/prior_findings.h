@@ -3,7 +3,7 @@
 #define GLAUCA_RESULTS_PRIOR_FINDINGS_H
 
 #include "base/distribution.h"
-#include "base/sheet.h"
+#include "base/io/sheet.h"
 
 enum { MAX_FINDING_TABLES = 8, MAX_FINDING_PANELS = 48 };
 

@@ -1,6 +1,6 @@
 #include "results/query.h"
 
-#include "base/sheet.h"
+#include "base/io/sheet.h"
 
 #include <math.h>
 #include <stdio.h>

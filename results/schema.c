@@ -1,6 +1,6 @@
 #include "results/schema.h"
 
-#include "base/fit.h"
+#include "stock/quantity.h"
 
 /* write_table adds the columns that follow from the factors and the quantities. */
 static const struct {

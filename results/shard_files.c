@@ -1,6 +1,6 @@
 #include "results/shard_files.h"
 
-#include "base/file.h"
+#include "base/io/file.h"
 
 #include <glob.h>
 #include <stdlib.h>

@@ -3,8 +3,8 @@
 #ifndef GLAUCA_RESULTS_STORE_H
 #define GLAUCA_RESULTS_STORE_H
 
-#include "base/fit.h"
 #include "results/schema.h"
+#include "stock/quantity.h"
 
 typedef struct {
     Database database;

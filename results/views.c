@@ -2,7 +2,7 @@
  * turn it into a row for each quantity. They use no function that SQLite can be built without. */
 #include "results/schema.h"
 
-#include "base/fit.h"
+#include "stock/quantity.h"
 
 static void write_factors(const char *const *factors, size_t n_factors, Text *sql)
 {

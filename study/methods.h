@@ -2,7 +2,7 @@
 #ifndef GLAUCA_STUDY_METHODS_H
 #define GLAUCA_STUDY_METHODS_H
 
-#include "study/models.h"
+#include "em/model_keys.h"
 
 /* `stock` is what the words `leslie` and `pinned` refer to; it is NULL for a fit to real data. */
 bool methods_prior(const Section *section, size_t scenario, const Stock *stock, LeslieAges ages,

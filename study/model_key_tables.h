@@ -2,12 +2,12 @@
 #ifndef GLAUCA_STUDY_MODEL_KEY_TABLES_H
 #define GLAUCA_STUDY_MODEL_KEY_TABLES_H
 
+#include "base/config/field.h"
 #include "em/estimator.h"
-#include "em/kernel/kernel.h"
-#include "em/mcmc.h"
-#include "em/nuts/tree.h"
-#include "study/field.h"
-#include "study/models.h"
+#include "em/inference/tree.h"
+#include "em/model_keys.h"
+#include "em/production/kernel/kernel.h"
+#include "em/production/mcmc.h"
 
 // clang-format off
 static const char *const CURVE_FORMS[] = {"pella_tomlinson", "fletcher_schaefer", NULL};

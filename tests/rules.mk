@@ -5,7 +5,7 @@ VALIDATIONS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/validation/*.c))
 BENCHES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 TEST_SOURCES := $(wildcard tests/*/*.c)
 C_FILES := $(SOURCES) $(CLI_SOURCES) $(TEST_SOURCES)
-HEADERS := $(wildcard */*.h */*/*.h)
+HEADERS := $(shell find $(LIBRARY_FOLDERS) cli tests -name '*.h')
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
 .PHONY: fuzz test-install test test-sanitized test-cluster validate bench lint format

@@ -4,7 +4,7 @@
 
 #include "analysis/document.h"
 #include "analysis/plot/plot.h"
-#include "base/posterior.h"
+#include "stock/estimate.h"
 
 /* In status_figures.c */
 void draw_trajectories(Document *document, const Posterior *posterior);

@@ -1,8 +1,8 @@
 #include "analysis/fit/fit_report.h"
 
 #include "analysis/fit/figures.h"
-#include "analysis/fit/tables.h"
 #include "base/version.h"
+#include "results/fit_tables.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #define GLAUCA_ANALYSIS_FIT_FIT_REPORT_H
 
 #include "analysis/document.h"
-#include "base/posterior.h"
+#include "stock/estimate.h"
 
 /* The account of what was read, for the console. */
 void fit_report_inputs(const Sheet *inputs, Text *out);

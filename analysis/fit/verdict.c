@@ -1,6 +1,6 @@
 /* Whether to trust a fit, and what it says of the stock, in words. */
-#include "analysis/fit/tables.h"
 #include "base/words.h"
+#include "results/fit_tables.h"
 
 #define FEWEST_EFFECTIVE_DRAWS 400.0
 #define LOWEST_BFMI 0.3

@@ -2,7 +2,7 @@
 #ifndef GLAUCA_EM_ASPM_ASPM_H
 #define GLAUCA_EM_ASPM_ASPM_H
 
-#include "em/inference.h"
+#include "em/inference/inference.h"
 
 bool aspm_posterior(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
 bool aspm_fast_posterior(const FitRequest *request, Arena *arena, Posterior *posterior,

@@ -1,7 +1,7 @@
 /* The fast form: yearly steps on the operating model's schedules, with the catch known and no
  * process error. Numbers are per unfished recruit, and carry their derivatives forward. */
 #include "em/aspm/aspm.h"
-#include "om/stock.h"
+#include "stock/equilibrium.h"
 
 enum { BY_SIZE, BY_STEEPNESS, BY_COUNT, MOST_CLASSES = SEX_COUNT * (OLDEST_AGE + 1) };
 

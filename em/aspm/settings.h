@@ -3,8 +3,8 @@
 #define GLAUCA_EM_ASPM_SETTINGS_H
 
 #include "base/distribution.h"
-#include "base/observations.h"
-#include "om/population.h"
+#include "stock/observations.h"
+#include "stock/population.h"
 
 enum { MAX_YEAR_STEPS = 52 };
 

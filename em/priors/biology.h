@@ -3,7 +3,7 @@
 #define GLAUCA_EM_PRIORS_BIOLOGY_H
 
 #include "em/priors/rejection.h"
-#include "om/life_history.h"
+#include "stock/life_history.h"
 
 /* What is the same in every draw. A limit of 0 is no limit. */
 typedef struct {

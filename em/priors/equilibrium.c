@@ -1,6 +1,6 @@
 #include "em/priors/equilibrium.h"
 
-#include "base/production.h"
+#include "stock/production.h"
 
 double equilibrium_biomass(const Stock *stock, const StockState *state, Biomass biomass)
 {

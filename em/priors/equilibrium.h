@@ -4,7 +4,7 @@
 #define GLAUCA_EM_PRIORS_EQUILIBRIUM_H
 
 #include "em/priors/rejection.h"
-#include "om/stock.h"
+#include "stock/equilibrium.h"
 
 typedef struct {
     double r;      /* m Hmsy */

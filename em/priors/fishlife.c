@@ -1,6 +1,6 @@
 #include "em/priors/fishlife.h"
 
-#include "base/table.h"
+#include "base/io/table.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 #ifndef GLAUCA_EM_PRIORS_LESLIE_H
 #define GLAUCA_EM_PRIORS_LESLIE_H
 
-#include "om/stock.h"
+#include "stock/equilibrium.h"
 
 /* p0, the survival from egg to age 0. */
 typedef enum { EGG_SURVIVAL_FROM_STEEPNESS, EGG_SURVIVAL_ONE } EggSurvival;

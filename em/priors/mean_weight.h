@@ -3,7 +3,7 @@
 #ifndef GLAUCA_EM_PRIORS_MEAN_WEIGHT_H
 #define GLAUCA_EM_PRIORS_MEAN_WEIGHT_H
 
-#include "base/year_table.h"
+#include "base/io/year_table.h"
 #include "em/priors/biology.h"
 #include "em/priors/weight_records.h"
 

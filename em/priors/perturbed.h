@@ -2,7 +2,7 @@
 #ifndef GLAUCA_EM_PRIORS_PERTURBED_H
 #define GLAUCA_EM_PRIORS_PERTURBED_H
 
-#include "om/stock.h"
+#include "stock/equilibrium.h"
 
 /* The SDs of the errors' logs. Both sexes have the same error. */
 typedef struct {

@@ -1,6 +1,6 @@
 #include "em/priors/pushforward.h"
 
-#include "base/production.h"
+#include "stock/production.h"
 
 #include <gsl/gsl_randist.h>
 

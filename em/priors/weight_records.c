@@ -1,6 +1,6 @@
 #include "em/priors/weight_records.h"
 
-#include "base/year_table.h"
+#include "base/io/year_table.h"
 
 #include <math.h>
 #include <stdlib.h>

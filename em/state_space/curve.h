@@ -2,8 +2,8 @@
 #ifndef GLAUCA_EM_STATE_SPACE_CURVE_H
 #define GLAUCA_EM_STATE_SPACE_CURVE_H
 
-#include "base/production.h"
 #include "em/state_space/settings.h"
+#include "stock/production.h"
 
 typedef struct {
     CurveForm form;

@@ -1,4 +1,4 @@
-#include "em/posterior.h"
+#include "em/inference/estimate_builder.h"
 #include "em/state_space/curve.h"
 #include "em/state_space/state_space.h"
 

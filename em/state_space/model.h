@@ -4,8 +4,8 @@
 #define GLAUCA_EM_STATE_SPACE_MODEL_H
 
 #include "em/estimator.h"
-#include "em/nuts/target.h"
-#include "em/nuts/unknown.h"
+#include "em/inference/target.h"
+#include "em/inference/unknown.h"
 #include "em/state_space/curve.h"
 
 typedef enum { LEAD_R, LEAD_K, LEAD_SHAPE, LEAD_START, LEAD_PROCESS, LEAD_F_SD, LEAD_COUNT } Lead;

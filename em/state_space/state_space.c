@@ -1,6 +1,6 @@
 #include "em/state_space/state_space.h"
 
-#include "em/posterior.h"
+#include "em/inference/estimate_builder.h"
 #include "em/state_space/model.h"
 
 #include <gsl/gsl_randist.h>

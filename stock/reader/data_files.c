@@ -1,4 +1,4 @@
-#include "base/file.h"
+#include "base/io/file.h"
 #include "stock/reader/source.h"
 
 #include <stdio.h>

@@ -2,8 +2,8 @@
 #ifndef GLAUCA_STOCK_READER_DATA_FILES_H
 #define GLAUCA_STOCK_READER_DATA_FILES_H
 
-#include "base/observations.h"
-#include "base/sheet.h"
+#include "base/io/sheet.h"
+#include "stock/observations.h"
 
 /* What a user may say of the tables. What is not given is NULL. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "analysis/least_squares.h"
+#include "analysis/sweep/least_squares.h"
 #include "tests/support/support.h"
 
 #include <gsl/gsl_multifit.h>

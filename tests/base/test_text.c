@@ -1,5 +1,5 @@
-#include "base/ini_file.h"
-#include "base/sheet.h"
+#include "base/config/ini_file.h"
+#include "base/io/sheet.h"
 #include "tests/support/support.h"
 
 TEST(numbers_round_trip_and_round_for_people)

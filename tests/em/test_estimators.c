@@ -1,4 +1,4 @@
-#include "em/kernel/kernel.h"
+#include "em/production/kernel/kernel.h"
 #include "tests/support/production_data.h"
 #include "tests/support/support.h"
 

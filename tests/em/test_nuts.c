@@ -1,7 +1,7 @@
 /* The sampler on targets whose answers are known. */
-#include "em/draws.h"
-#include "em/nuts/nuts.h"
-#include "em/nuts/unknown.h"
+#include "em/inference/draws.h"
+#include "em/inference/nuts.h"
+#include "em/inference/unknown.h"
 #include "tests/support/support.h"
 
 #include <gsl/gsl_cdf.h>

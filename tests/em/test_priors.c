@@ -1,7 +1,7 @@
 /* The routes to a prior, each against an answer found another way. */
 #include "base/running.h"
 #include "em/priors/routes.h"
-#include "study/prior_file.h"
+#include "study/prior/prior_file.h"
 #include "tests/support/support.h"
 
 #include <gsl/gsl_cdf.h>

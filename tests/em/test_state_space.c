@@ -1,6 +1,6 @@
-#include "em/diagnostics.h"
+#include "em/diagnostics/diagnostics.h"
 #include "em/state_space/model.h"
-#include "study/fit_run.h"
+#include "study/fit/run.h"
 #include "tests/support/fits.h"
 
 #include <gsl/gsl_cdf.h>

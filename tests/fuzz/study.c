@@ -1,6 +1,6 @@
 /* Any text as a study, as a fit's file, and as a prior file's sections. */
-#include "study/fit_config.h"
-#include "study/scenario.h"
+#include "study/fit/config.h"
+#include "study/sweep/scenario.h"
 #include "tests/fuzz/input.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 /* Priors from a scenario's biology, and the joint sample, in studies. */
-#include "base/production.h"
+#include "stock/production.h"
 #include "tests/support/support.h"
 
 #define KNOWN                                                                                      \

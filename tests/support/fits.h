@@ -2,8 +2,8 @@
 #ifndef GLAUCA_TESTS_FITS_H
 #define GLAUCA_TESTS_FITS_H
 
-#include "em/nuts/target.h"
-#include "study/fit_config.h"
+#include "em/inference/target.h"
+#include "study/fit/config.h"
 #include "tests/support/support.h"
 
 /* The settings in this text of a fit's file. */

@@ -2,9 +2,9 @@
 #ifndef GLAUCA_TESTS_SUPPORT_H
 #define GLAUCA_TESTS_SUPPORT_H
 
-#include "base/file.h"
-#include "base/table.h"
-#include "study/scenario.h"
+#include "base/io/file.h"
+#include "base/io/table.h"
+#include "study/sweep/scenario.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

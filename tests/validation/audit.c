@@ -1,6 +1,6 @@
 /* The quadrature against itself at a twentieth of the tolerance, on the study's own data sets, and
  * against a brute-force grid on data sets made to be hard. */
-#include "study/scenario.h"
+#include "study/sweep/scenario.h"
 #include "tests/support/production_data.h"
 
 #include <gsl/gsl_errno.h>

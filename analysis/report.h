@@ -1,9 +1,0 @@
-/* The report on a study, from its database alone. */
-#ifndef GLAUCA_ANALYSIS_REPORT_H
-#define GLAUCA_ANALYSIS_REPORT_H
-
-#include "analysis/document.h"
-
-bool report_write(const char *database_path, Destination destination, Error *error);
-
-#endif

@@ -1,0 +1,263 @@
+#include "analysis/sweep/outcomes.h"
+
+#include "base/words.h"
+
+#include <math.h>
+#include <string.h>
+
+static bool damaged(const Outcomes *outcomes, Error *error)
+{
+    return FAIL_INPUT(error,
+                      "%s: its tables do not agree with one another; run the study into a new file",
+                      outcomes->database->path);
+}
+
+static bool add_level(Variable *variable, Datum datum, Arena *arena, Error *error)
+{
+    const size_t n = variable->n_levels++;
+    variable->labels = arena_grow(arena, variable->labels, n, sizeof(char *), error);
+    variable->values = arena_grow(arena, variable->values, n, sizeof(double), error);
+    const char *label = datum.text != NULL
+                            ? datum.text
+                            : arena_printf(arena, error, "%s", number_text(datum.number).text);
+    if (variable->labels == NULL || variable->values == NULL || label == NULL) {
+        return false;
+    }
+    variable->labels[n] = label;
+    variable->values[n] = datum.number;
+    variable->is_numeric = (n == 0 || variable->is_numeric) && !isnan(datum.number);
+    return true;
+}
+
+static bool is_level(const Variable *variable, size_t level, Datum datum)
+{
+    if (datum.text != NULL || isnan(datum.number)) {
+        return strcmp(variable->labels[level], datum.text != NULL ? datum.text : "NA") == 0;
+    }
+    return variable->values[level] == datum.number;
+}
+
+/* Levels come in runs and cycles, so the search starts from the last one found. */
+static bool read_variable(Variable *variable, const Rows *rows, size_t column, Arena *arena,
+                          Error *error)
+{
+    variable->level_of = arena_array(arena, rows->n_rows, sizeof(size_t), error);
+    size_t level = 0;
+    for (size_t row = 0; variable->level_of != NULL && row < rows->n_rows; row++) {
+        const Datum datum = rows_at(rows, row)[column];
+        size_t tried = 0;
+        for (; tried < variable->n_levels && !is_level(variable, level, datum); tried++) {
+            level = (level + 1) % variable->n_levels;
+        }
+        if (tried == variable->n_levels) {
+            level = variable->n_levels;
+            if (!add_level(variable, datum, arena, error)) {
+                return false;
+            }
+        }
+        variable->level_of[row] = level;
+    }
+    return variable->level_of != NULL;
+}
+
+static bool read_design(Outcomes *outcomes, Error *error)
+{
+    static const char *const parts[] = {"prior", "model", "method"};
+    Database *database = outcomes->database;
+    Arena *arena = outcomes->arena;
+    Rows factors;
+    Rows scenarios;
+    Rows methods;
+    if (!database_select(database, arena, &factors, error,
+                         "SELECT ifnull(factor, '') || '', ifnull(stage, '') || '' FROM factors "
+                         "ORDER BY position") ||
+        !database_select(database, arena, &scenarios, error,
+                         "SELECT * FROM scenarios ORDER BY scenario") ||
+        !database_select(database, arena, &methods, error,
+                         "SELECT prior, model, method FROM methods ORDER BY method_id")) {
+        return false;
+    }
+    outcomes->n_methods = methods.n_rows;
+    outcomes->n_factors = factors.n_rows;
+    outcomes->n_variables = factors.n_rows + COUNT_OF(parts);
+    outcomes->variables = arena_array(arena, outcomes->n_variables, sizeof(Variable), error);
+    outcomes->scenarios = arena_array(arena, scenarios.n_rows, sizeof(ScenarioScores), error);
+    bool ok = outcomes->variables != NULL && outcomes->scenarios != NULL &&
+              ((scenarios.n_columns == 2 + factors.n_rows && methods.n_rows > 0) ||
+               damaged(outcomes, error));
+    for (size_t i = 0; ok && i < outcomes->n_variables; i++) {
+        Variable *variable = &outcomes->variables[i];
+        variable->is_of_method = i >= factors.n_rows;
+        variable->name =
+            variable->is_of_method ? parts[i - factors.n_rows] : rows_at(&factors, i)[0].text;
+        variable->stage = variable->is_of_method ? "method" : rows_at(&factors, i)[1].text;
+        ok = variable->is_of_method
+                 ? read_variable(variable, &methods, i - factors.n_rows, arena, error)
+                 : read_variable(variable, &scenarios, 2 + i, arena, error);
+    }
+    for (size_t s = 0; ok && s < scenarios.n_rows; s++) {
+        outcomes->scenarios[s].operating_model =
+            (size_t)fmin(fmax(rows_at(&scenarios, s)[1].number, 0), 1e9);
+    }
+    return ok;
+}
+
+static bool make_room(void *context, const Datum *row, size_t n_columns, Error *error)
+{
+    (void)n_columns;
+    Outcomes *outcomes = context;
+    if (!(row[0].number >= 1 && row[0].number <= (double)outcomes->extent.n_scenarios)) {
+        return damaged(outcomes, error);
+    }
+    ScenarioScores *scenario = &outcomes->scenarios[(size_t)row[0].number - 1];
+    scenario->n_replicates = (size_t)row[1].number;
+    const size_t count = scenario->n_replicates * outcomes->n_methods;
+    scenario->scores = arena_array(outcomes->arena, count, sizeof(Score), error);
+    for (size_t i = 0; scenario->scores != NULL && i < count; i++) {
+        scenario->scores[i] = (Score){{NAN, NAN}, {NAN, NAN}};
+    }
+    return scenario->scores != NULL;
+}
+
+typedef struct {
+    Outcomes *outcomes;
+    double scenario, method; /* of the last row */
+    size_t position;
+} Cursor;
+
+/* There is a row for every method of every stored replicate, so positions pair the methods. */
+static bool take_fit(void *context, const Datum *row, size_t n_columns, Error *error)
+{
+    (void)n_columns;
+    Cursor *cursor = context;
+    Outcomes *outcomes = cursor->outcomes;
+    const bool goes_on = row[0].number == cursor->scenario && row[1].number == cursor->method;
+    *cursor = (Cursor){outcomes, row[0].number, row[1].number, goes_on ? cursor->position + 1 : 0};
+    if (!(cursor->method >= 1 && cursor->method <= (double)outcomes->n_methods)) {
+        return damaged(outcomes, error);
+    }
+    const ScenarioScores *scenario = &outcomes->scenarios[(size_t)cursor->scenario - 1];
+    Score *score =
+        &scenario->scores[((size_t)cursor->method - 1) * scenario->n_replicates + cursor->position];
+    const bool is_ok = row[2].number == 1 && isfinite(row[3].number + row[4].number);
+    for (size_t q = 0; is_ok && q < SCORED; q++) {
+        score->error[q] = row[3 + q].number;
+        score->covers[q] = (float)row[3 + SCORED + q].number;
+    }
+    outcomes->n_stored++;
+    outcomes->n_failed += is_ok ? 0 : 1;
+    return true;
+}
+
+bool outcomes_load(Outcomes *outcomes, Database *database, Arena *arena, Error *error)
+{
+    *outcomes = (Outcomes){.database = database, .arena = arena};
+    if (!extent_read(database, arena, &outcomes->extent, error) || !read_design(outcomes, error)) {
+        return false;
+    }
+    outcomes->history = outcomes_variable(outcomes, "catch_history");
+    outcomes->prior = outcomes->variables + outcomes->n_factors;
+    outcomes->model = outcomes->prior + 1;
+    outcomes->method = outcomes->prior + 2;
+    Cursor cursor = {.outcomes = outcomes};
+    return ((outcomes->history != NULL && outcomes->method->n_levels == outcomes->n_methods) ||
+            damaged(outcomes, error)) &&
+           database_each(database, "SELECT scenario, count(*) FROM truths GROUP BY scenario",
+                         make_room, outcomes, error) &&
+           database_each(
+               database,
+               "SELECT t.scenario, m.method_id, status = 'ok', f.msy / t.msy - 1, f.depletion / "
+               "t.depletion - 1,"
+               " (msy_lower <= t.msy) * (t.msy <= msy_upper),"
+               " (depletion_lower <= t.depletion) * (t.depletion <= depletion_upper)"
+               " FROM scenarios s CROSS JOIN methods m CROSS JOIN truths t ON t.scenario = "
+               "s.scenario"
+               " LEFT JOIN fits f ON f.scenario = t.scenario AND f.method_id = m.method_id"
+               " AND f.replicate = t.replicate ORDER BY s.scenario, m.method_id, t.replicate",
+               take_fit, &cursor, error);
+}
+
+const char *outcomes_setting(const Outcomes *outcomes, const char *section, const char *key,
+                             Error *error)
+{
+    char *sql = sqlite3_mprintf(
+        "SELECT ifnull(max(value), '') || '' FROM settings WHERE section = %Q AND key = %Q",
+        section, key);
+    Rows rows;
+    const bool ok = (sql != NULL || FAIL_MEMORY(error)) &&
+                    database_select(outcomes->database, outcomes->arena, &rows, error, "%s", sql);
+    sqlite3_free(sql);
+    return ok ? rows.cells[0].text : NULL;
+}
+
+const Variable *outcomes_variable(const Outcomes *outcomes, const char *name)
+{
+    for (size_t i = 0; i < outcomes->n_variables; i++) {
+        if (word_is(outcomes->variables[i].name, name)) {
+            return &outcomes->variables[i];
+        }
+    }
+    return NULL;
+}
+
+size_t variable_level(const Variable *variable, const char *label)
+{
+    double value = 0;
+    const bool is_number = number_parse(label, &value);
+    for (size_t level = 0; variable != NULL && level < variable->n_levels; level++) {
+        if (word_is(variable->labels[level], label) ||
+            (is_number && variable->values[level] == value)) {
+            return level;
+        }
+    }
+    return NO_LEVEL;
+}
+
+const char *outcomes_describe(const Outcomes *outcomes, size_t scenario, const char *stage,
+                              const Variable *omitted, bool with_names, Error *error)
+{
+    Text text = {0};
+    for (const Variable *factor = outcomes->variables; factor < outcomes->prior; factor++) {
+        if (factor->n_levels > 1 && factor != omitted &&
+            (stage == NULL || word_is(stage, factor->stage))) {
+            const bool named = with_names && factor != outcomes->history;
+            text_printf(&text, "%s%s%s%s", text.length > 0 ? ", " : "", named ? factor->name : "",
+                        named ? " " : "", factor->labels[factor->level_of[scenario]]);
+        }
+    }
+    const char *copy = text_check(&text, error)
+                           ? arena_copy(outcomes->arena, text_string(&text), text.length, error)
+                           : NULL;
+    text_free(&text);
+    return copy;
+}
+
+static size_t *filter(const size_t *items, size_t *count, const Variable *variable, size_t level,
+                      Arena *arena, Error *error)
+{
+    size_t *kept = arena_array(arena, *count, sizeof *kept, error);
+    const size_t n = *count;
+    *count = 0;
+    for (size_t i = 0; kept != NULL && i < n; i++) {
+        const size_t item = items != NULL ? items[i] : i;
+        if (variable == NULL || variable->level_of[item] == level) {
+            kept[(*count)++] = item;
+        }
+    }
+    return kept;
+}
+
+bool selection_make(const Outcomes *outcomes, const Selection *within, const Variable *variable,
+                    size_t level, Selection *out, Error *error)
+{
+    const Selection everything = {NULL, NULL, outcomes->extent.n_scenarios, outcomes->n_methods};
+    const bool of_method = variable != NULL && variable->is_of_method;
+    *out = within != NULL ? *within : everything;
+    if (!of_method || out->scenarios == NULL) {
+        out->scenarios = filter(out->scenarios, &out->n_scenarios, of_method ? NULL : variable,
+                                level, outcomes->arena, error);
+    }
+    out->methods = filter(out->methods, &out->n_methods, of_method ? variable : NULL, level,
+                          outcomes->arena, error);
+    return out->scenarios != NULL && out->methods != NULL;
+}

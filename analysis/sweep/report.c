@@ -1,0 +1,53 @@
+#include "analysis/sweep/report.h"
+
+#include "analysis/sweep/sections/sections.h"
+
+static bool prepare(Report *report, Database *database, Arena *arena, Error *error)
+{
+    const Outcomes *outcomes = &report->outcomes;
+    if (!outcomes_load(&report->outcomes, database, arena, error) ||
+        !selection_make(outcomes, NULL, NULL, 0, &report->everything, error)) {
+        return false;
+    }
+    const size_t n_histories = outcomes->history->n_levels;
+    report->n_shown = n_histories < SHOWN_HISTORIES ? n_histories : SHOWN_HISTORIES;
+    report->by_history = arena_array(arena, n_histories, sizeof(Selection), error);
+    report->model = arena_array(arena, 1, sizeof(ErrorModel), error);
+    bool ok = report->by_history != NULL && report->model != NULL;
+    for (size_t h = 0; ok && h < n_histories; h++) {
+        ok = selection_make(outcomes, NULL, outcomes->history, h, &report->by_history[h], error);
+    }
+    return ok && error_model_build(report->model, outcomes, error);
+}
+
+static bool write_sections(Report *report, Destination destination)
+{
+    static void (*const sections[])(Report *) = {
+        section_finding,    section_error_figures, section_performance,
+        section_regression, section_exact_fits,    section_posteriors,
+        section_published,  section_claims,        section_design};
+    const char *title = outcomes_setting(&report->outcomes, "study", "title", report->error);
+    if (title == NULL) {
+        return false;
+    }
+    document_begin(&report->document, destination,
+                   *title != '\0' ? title : report->outcomes.extent.name, report->error);
+    for (size_t i = 0; i < COUNT_OF(sections) && !report->document.failed; i++) {
+        sections[i](report);
+    }
+    return document_finish(&report->document);
+}
+
+/* One transaction, so that a run which is still going is seen at a single moment. */
+bool report_write(const char *database_path, Destination destination, Error *error)
+{
+    Database database;
+    Arena arena = {0};
+    Report report = {.error = error};
+    const bool ok =
+        database_open(&database, database_path, error) && database_run(&database, error, "BEGIN") &&
+        prepare(&report, &database, &arena, error) && write_sections(&report, destination);
+    database_close(&database);
+    arena_free(&arena);
+    return ok;
+}

@@ -1,0 +1,182 @@
+/* Tables of the performance measures, the ranking of methods, and the failed fits. */
+#include "analysis/sweep/sections/sections.h"
+#include "results/overview.h"
+
+static const char *const MEASURE_HEADINGS[] = {
+    "method", "n",       "n_failed", "mare",    "mare_se",  "median_are",  "median_are_se",
+    "bias",   "bias_se", "rmse",     "rmse_se", "coverage", "coverage_se", NULL};
+
+static void add_measures(Report *report, Quantity q, const Selection *selection, Sheet *sheet)
+{
+    Performance found;
+    if (!document_check(&report->document,
+                        performance_of(&report->outcomes, q, selection, &found, report->error))) {
+        return;
+    }
+    const Measured measures[] = {found.mare, found.median, found.bias, found.rmse, found.coverage};
+    sheet_text(sheet, report->outcomes.method->labels[selection->methods[0]]);
+    sheet_count(sheet, found.n);
+    sheet_count(sheet, found.n_failed);
+    for (size_t i = 0; i < COUNT_OF(measures); i++) {
+        sheet_decimal(sheet, measures[i].value, 3);
+        sheet_decimal(sheet, measures[i].se, 3);
+    }
+    sheet_end_row(sheet);
+}
+
+static void tabulate_by_history(Report *report, Quantity q)
+{
+    const Outcomes *outcomes = &report->outcomes;
+    Sheet sheet = {0};
+    sheet_text(&sheet, "catch_history");
+    sheet_texts(&sheet, MEASURE_HEADINGS);
+    sheet_end_row(&sheet);
+    for (size_t h = 0; h < outcomes->history->n_levels; h++) {
+        for (size_t method = 0; method < outcomes->n_methods; method++) {
+            sheet_text(&sheet, outcomes->history->labels[h]);
+            add_measures(report, q,
+                         &(Selection){report->by_history[h].scenarios, &method,
+                                      report->by_history[h].n_scenarios, 1},
+                         &sheet);
+        }
+    }
+    document_table(&report->document, &sheet,
+                   document_format(&report->document, "summary_%s", QUANTITY_NAMES[q]),
+                   document_format(&report->document, "Performance for %s by catch history",
+                                   QUANTITY_LABELS[q]),
+                   "Errors are relative: 0.25 is 25%.");
+}
+
+/* Ranks one scenario's methods. True if the best is clear of the next. */
+static bool add_ranking(Report *report, Quantity q, size_t scenario, Rank *ranks, Sheet *sheet)
+{
+    const Outcomes *outcomes = &report->outcomes;
+    performance_rank(outcomes, q, &scenario, 1, ranks);
+    Text order = {0};
+    for (size_t i = 0; i < outcomes->n_methods && !isnan(ranks[i].mare); i++) {
+        const bool is_clear = difference_is_clear(ranks[i].behind, (double)ranks[i].n_pairs - 1);
+        text_printf(&order, "%s%s",
+                    i == 0     ? ""
+                    : is_clear ? " < "
+                               : " ~ ",
+                    outcomes->method->labels[ranks[i].method]);
+    }
+    const bool has_next = !isnan(ranks[1].mare);
+    const bool is_clear = difference_is_clear(ranks[1].behind, (double)ranks[1].n_pairs - 1);
+    report_factor_cells(report, scenario, NULL, sheet);
+    sheet_text(sheet, isnan(ranks[0].mare) ? "" : outcomes->method->labels[ranks[0].method]);
+    sheet_decimal(sheet, ranks[0].mare, 3);
+    sheet_text(sheet, has_next ? outcomes->method->labels[ranks[1].method] : "");
+    sheet_decimal(sheet, ranks[1].behind.value, 4);
+    sheet_decimal(sheet, ranks[1].behind.se, 4);
+    sheet_count(sheet, ranks[1].n_pairs);
+    sheet_text(sheet, is_clear ? "clear" : has_next ? "not distinguishable" : "");
+    sheet_text(sheet, text_string(&order));
+    sheet_end_row(sheet);
+    sheet->strings.failed |= order.failed;
+    text_free(&order);
+    return is_clear;
+}
+
+static void tabulate_ranking(Report *report, Quantity q)
+{
+    const Outcomes *outcomes = &report->outcomes;
+    Rank *ranks = document_array(&report->document, outcomes->n_methods, sizeof *ranks);
+    Sheet sheet = {0};
+    size_t n_clear = 0;
+    report_factor_headings(report, NULL, &sheet);
+    sheet_texts(&sheet,
+                WORD_LIST("best", "mare", "next", "lead", "lead_se", "pairs", "verdict", "order"));
+    sheet_end_row(&sheet);
+    size_t n_run = 0;
+    for (size_t s = 0; ranks != NULL && outcomes->n_methods > 1 && s < outcomes->extent.n_scenarios;
+         s++) {
+        if (outcomes->scenarios[s].n_replicates > 0) {
+            n_clear += add_ranking(report, q, s, ranks, &sheet) ? 1 : 0;
+            n_run++;
+        }
+    }
+    document_table(
+        &report->document, &sheet,
+        document_format(&report->document, "ranking_%s", QUANTITY_NAMES[q]),
+        document_format(&report->document, "The methods ranked for %s in each scenario",
+                        QUANTITY_LABELS[q]),
+        document_format(
+            &report->document,
+            "The best is clear of the next in %zu of %zu scenarios, and not distinguishable from "
+            "it in the rest. "
+            "The lead is the mean difference in absolute relative error on the same replicates. In "
+            "the order, < "
+            "is a difference that a paired t test finds at 5%%, and ~ one that it does not.",
+            n_clear, n_run));
+}
+
+static void tabulate_by_scenario(Report *report, Quantity q)
+{
+    const Outcomes *outcomes = &report->outcomes;
+    Sheet sheet = {0};
+    report_factor_headings(report, NULL, &sheet);
+    sheet_texts(&sheet, MEASURE_HEADINGS);
+    sheet_end_row(&sheet);
+    for (size_t s = 0; s < outcomes->extent.n_scenarios; s++) {
+        for (size_t method = 0;
+             outcomes->scenarios[s].n_replicates > 0 && method < outcomes->n_methods; method++) {
+            report_factor_cells(report, s, NULL, &sheet);
+            add_measures(report, q, &(Selection){&s, &method, 1, 1}, &sheet);
+        }
+    }
+    document_table(&report->document, &sheet,
+                   document_format(&report->document, "performance_%s", QUANTITY_NAMES[q]),
+                   document_format(&report->document, "Performance for %s in each scenario",
+                                   QUANTITY_LABELS[q]),
+                   "");
+}
+
+static void tabulate_failures(Report *report)
+{
+    const Rows rows = report_select(report, "SELECT method || '', ifnull(status, '') || '', "
+                                            "count(*) FROM fits JOIN methods USING (method_id)"
+                                            " WHERE status IS NOT 'ok' GROUP BY method_id, status");
+    Sheet sheet = {0};
+    sheet_texts(&sheet, WORD_LIST("method", "status", "fits"));
+    sheet_end_row(&sheet);
+    for (size_t i = 0; i < rows.n_rows; i++) {
+        sheet_texts(&sheet, WORD_LIST(rows_at(&rows, i)[0].text, rows_at(&rows, i)[1].text));
+        sheet_count(&sheet, (size_t)rows_at(&rows, i)[2].number);
+        sheet_end_row(&sheet);
+    }
+    document_table(&report->document, &sheet, "failures", "Failed fits", "By method and cause.");
+}
+
+static void tabulate_weighted(Report *report)
+{
+    Sheet sheet = {0};
+    (void)document_check(&report->document,
+                         overview_weighted(report->outcomes.database, &sheet, report->error));
+    document_table(&report->document, &sheet, "weighted", "Performance with the scenarios weighted",
+                   "Each scenario counts by the share of the joint sample that is nearest to its "
+                   "steepness and natural mortality. The rest of the report is unweighted.");
+}
+
+void section_performance(Report *report)
+{
+    if (report->outcomes.n_stored == 0) {
+        return;
+    }
+    document_heading(&report->document, "Performance measures");
+    document_paragraph(&report->document, STYLE_PLAIN,
+                       "Each measure is of the relative error, estimate / truth \u2212 1, over the "
+                       "n fits that succeeded: its mean "
+                       "absolute value (MARE), its median absolute value, its mean (bias) and its "
+                       "root mean square. Coverage is "
+                       "the share of 95%% intervals that hold the truth. A column ending in _se is "
+                       "the Monte Carlo standard error "
+                       "of the one before it.");
+    tabulate_failures(report);
+    tabulate_weighted(report);
+    void (*const tables[])(Report *, Quantity) = {tabulate_by_history, tabulate_ranking,
+                                                  tabulate_by_scenario};
+    for (size_t i = 0; i < SCORED * COUNT_OF(tables); i++) {
+        tables[i / SCORED](report, (Quantity)(i % SCORED));
+    }
+}

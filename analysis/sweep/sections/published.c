@@ -1,0 +1,287 @@
+/* The study's linear model and cell means beside a paper's. */
+#include "analysis/sweep/sections/sections.h"
+
+#include <string.h>
+
+enum { TERM_NAME, TERM_ESTIMATE, TERM_SE, MOST_CELLS = 5000 };
+
+typedef struct {
+    Rows terms;
+    size_t *columns; /* of our model, for each term */
+    double coefficients[MAX_REGRESSORS];
+} Published;
+
+/* Whether each part of "a=1:b=2" is a part of `other`. */
+static bool parts_within(const char *name, const char *other)
+{
+    for (const char *part = name; *part != '\0'; part += strcspn(part, ":"), part += *part == ':') {
+        const size_t length = strcspn(part, ":");
+        const char *match = other;
+        while (*match != '\0' &&
+               !(strcspn(match, ":") == length && strncasecmp(match, part, length) == 0)) {
+            match += strcspn(match, ":");
+            match += *match == ':';
+        }
+        if (*match == '\0') {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The two can be compared if the paper's terms are all ours, and include each of our main effects
+ * and every level within a term. Otherwise the designs differ. */
+static bool match_terms(const ErrorModel *model, Published *published, ErrorFit *fit)
+{
+    bool has_column[MAX_REGRESSORS] = {false};
+    memset(fit->has_term, 0, sizeof fit->has_term);
+    for (size_t i = 0; i < published->terms.n_rows; i++) {
+        const Datum *term = rows_at(&published->terms, i);
+        size_t c = 0;
+        while (c < model->n_columns &&
+               !(parts_within(term[TERM_NAME].text, model->columns[c].name) &&
+                 parts_within(model->columns[c].name, term[TERM_NAME].text))) {
+            c++;
+        }
+        if (c == model->n_columns) {
+            return false;
+        }
+        published->columns[i] = c;
+        published->coefficients[c] = term[TERM_ESTIMATE].number;
+        has_column[c] = fit->has_term[model->columns[c].term] = true;
+    }
+    for (size_t c = 0; c < model->n_columns; c++) {
+        const size_t term = model->columns[c].term;
+        if (!has_column[c] &&
+            (fit->has_term[term] || __builtin_popcount(model->terms[term].predictors) <= 1)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void tabulate_terms(Report *report, Quantity q, const Published *published,
+                           const LeastSquares *ours)
+{
+    Sheet sheet = {0};
+    size_t n_differing = 0;
+    sheet_texts(&sheet, WORD_LIST("term", "published", "published_se", "ours", "our_se",
+                                  "difference", "verdict"));
+    sheet_end_row(&sheet);
+    for (size_t i = 0; i < published->terms.n_rows; i++) {
+        const Datum *term = rows_at(&published->terms, i);
+        const size_t c = published->columns[i];
+        const double values[] = {term[TERM_ESTIMATE].number, term[TERM_SE].number,
+                                 ours->estimate[c], ours->se[c],
+                                 ours->estimate[c] - term[TERM_ESTIMATE].number};
+        const bool differs = fabs(values[4]) > 3 * hypot(values[1], values[3]);
+        sheet_text(&sheet, term[TERM_NAME].text);
+        for (size_t k = 0; k < COUNT_OF(values); k++) {
+            sheet_decimal(&sheet, values[k], 2);
+        }
+        sheet_text(&sheet, differs ? "differs" : "");
+        sheet_end_row(&sheet);
+        n_differing += differs ? 1 : 0;
+    }
+    document_table(
+        &report->document, &sheet,
+        document_format(&report->document, "published_coefficients_%s", QUANTITY_NAMES[q]),
+        document_format(&report->document, "Published and our coefficients for %s",
+                        QUANTITY_LABELS[q]),
+        document_format(
+            &report->document,
+            "Ours are refitted with the paper's terms. We disagree, by more than three combined "
+            "standard errors, on %zu of %zu. Those errors treat the methods as independent, so "
+            "they are too small.",
+            n_differing, published->terms.n_rows));
+}
+
+/* One method in one operating model, averaged over the scenarios that share it. */
+typedef struct {
+    size_t scenario, method;
+    Running published, ours;
+} CellPair;
+
+static size_t pair_cells(const Report *report, Quantity q, const Published *published,
+                         CellPair *cells)
+{
+    const Outcomes *outcomes = &report->outcomes;
+    size_t count = 0;
+    for (size_t s = 0; s < outcomes->extent.n_scenarios; s++) {
+        if (s == 0 ||
+            outcomes->scenarios[s].operating_model != outcomes->scenarios[s - 1].operating_model) {
+            if (count + outcomes->n_methods > MOST_CELLS) {
+                break;
+            }
+            for (size_t m = 0; m < outcomes->n_methods; m++) {
+                cells[count++] = (CellPair){.scenario = s, .method = m};
+            }
+        }
+        for (CellPair *cell = cells + count - outcomes->n_methods; cell < cells + count; cell++) {
+            const Running ours = error_model_cell(outcomes, q, s, cell->method);
+            double x[MAX_REGRESSORS];
+            double predicted = 0;
+            error_model_row(report->model, s, cell->method, x);
+            for (size_t c = 0; c < report->model->n_columns; c++) {
+                predicted += x[c] * published->coefficients[c];
+            }
+            running_add(&cell->published, ours.n > 0 ? predicted : NAN);
+            running_add(&cell->ours, ours.n > 0 ? ours.mean : NAN);
+        }
+    }
+    return count;
+}
+
+static void draw_cells(const Report *report, Figure *figure, Quantity q, const CellPair *cells,
+                       size_t count)
+{
+    Scale x = {.label = "Published mean log error", .lo = INFINITY, .hi = -INFINITY};
+    for (size_t i = 0; i < count; i++) {
+        scale_include(&x, (const double[]){cells[i].published.mean, cells[i].ours.mean},
+                      cells[i].ours.n > 0 ? 2 : 0);
+    }
+    Scale y = x;
+    y.label = "Our mean log error";
+    const Plot plot = plot_begin(figure, QUANTITY_LABELS[q], x, y);
+    plot_segment(&plot, x.lo, x.lo, x.hi, x.hi, PEN_GUIDE);
+    for (const CellPair *cell = cells; cell < cells + count; cell++) {
+        Pen pen = pen_for(report->outcomes.history->level_of[cell->scenario]);
+        pen.opacity = 0.7;
+        plot_dot(&plot, cell->published.mean, cell->ours.n > 0 ? cell->ours.mean : NAN, pen);
+    }
+    plot_end(&plot);
+}
+
+static bool is_reconstructed(Report *report, size_t history)
+{
+    const char *section =
+        document_format(&report->document, "catch.%s", report->outcomes.history->labels[history]);
+    return word_is(report_setting(report, section, "reconstructed"), "yes");
+}
+
+static void add_cell_rows(Report *report, Quantity q, const CellPair *cells, size_t count,
+                          Sheet *each, Sheet *summary)
+{
+    const Outcomes *outcomes = &report->outcomes;
+    for (size_t h = 0; h < outcomes->history->n_levels; h++) {
+        Running gaps = {0};
+        for (const CellPair *cell = cells; cell < cells + count; cell++) {
+            if (cell->ours.n > 0 && outcomes->history->level_of[cell->scenario] == h) {
+                running_add(&gaps, cell->ours.mean - cell->published.mean);
+                report_factor_cells(report, cell->scenario, "truth", each);
+                sheet_texts(each,
+                            WORD_LIST(outcomes->method->labels[cell->method], QUANTITY_NAMES[q]));
+                sheet_decimal(each, cell->published.mean, 2);
+                sheet_decimal(each, cell->ours.mean, 2);
+                sheet_end_row(each);
+            }
+        }
+        sheet_texts(summary, WORD_LIST(QUANTITY_NAMES[q], outcomes->history->labels[h]));
+        sheet_count(summary, (size_t)gaps.n);
+        sheet_decimal(summary, sqrt(gaps.mean * gaps.mean + gaps.squares / gaps.n), 2);
+        sheet_decimal(summary, gaps.n > 0 ? gaps.mean : NAN, 2);
+        sheet_text(summary, is_reconstructed(report, h) ? "no: reconstructed" : "yes");
+        sheet_end_row(summary);
+    }
+}
+
+static void compare_cells(Report *report, const Published *published)
+{
+    Document *document = &report->document;
+    CellPair *cells = document_array(document, MOST_CELLS, sizeof *cells);
+    Figure figure = {.name = "published_cells", .columns = 2};
+    Sheet each = {0};
+    Sheet summary = {0};
+    report_factor_headings(report, "truth", &each);
+    sheet_texts(&each, WORD_LIST("method", "quantity", "published", "ours"));
+    sheet_end_row(&each);
+    sheet_texts(&summary, WORD_LIST("quantity", "catch_history", "cells", "rms_difference",
+                                    "mean_difference", "is_a_test"));
+    sheet_end_row(&summary);
+    for (size_t q = 0; cells != NULL && q < SCORED; q++) {
+        if (published[q].terms.n_rows > 0) {
+            const size_t count = pair_cells(report, (Quantity)q, &published[q], cells);
+            draw_cells(report, &figure, (Quantity)q, cells, count);
+            add_cell_rows(report, (Quantity)q, cells, count, &each, &summary);
+        }
+    }
+    for (size_t h = 0; h < report->outcomes.history->n_levels; h++) {
+        figure_add_legend(&figure,
+                          document_format(document, "%s%s", report->outcomes.history->labels[h],
+                                          is_reconstructed(report, h) ? " (reconstructed)" : ""),
+                          pen_for(h), MARK_DOT);
+    }
+    document_figure(document, &figure, "Our errors against the published ones",
+                    "A point is one method in one operating model. The published value is what the "
+                    "paper's coefficients predict for it.");
+    document_table(document, &summary, "published_agreement", "How far we are from the paper",
+                   "In mean log error, ours less the paper's: 0.1 means that our errors are 11% "
+                   "larger, and 0.5 that they are 65% larger.");
+    document_table(document, &each, "published_cells", "Mean log error in each cell", "");
+}
+
+static void introduce(Report *report, const char *source)
+{
+    const char *guessed = "";
+    for (size_t h = 0; h < report->outcomes.history->n_levels; h++) {
+        if (is_reconstructed(report, h)) {
+            guessed =
+                document_format(&report->document, "%s%s%s", guessed, *guessed != '\0' ? ", " : "",
+                                report->outcomes.history->labels[h]);
+        }
+    }
+    document_heading(&report->document,
+                     document_format(&report->document, "Beside %s",
+                                     *source != '\0' ? source : "the published results"));
+    if (*guessed != '\0') {
+        document_paragraph(&report->document, STYLE_WARNING,
+                           "These catch histories are reconstructed: %s. Agreement under them is "
+                           "no evidence of a reproduction, and "
+                           "every coefficient or claim that involves them shares that doubt.",
+                           guessed);
+    }
+    const char *note = report_setting(report, "published", "note");
+    if (*note != '\0') {
+        document_paragraph(&report->document, STYLE_PLAIN, "%s", note);
+    }
+}
+
+void section_published(Report *report)
+{
+    Document *document = &report->document;
+    Published *published = document_array(document, SCORED, sizeof *published);
+    ErrorFit *fits = document_array(document, SCORED, sizeof *fits);
+    const bool has_any =
+        report_select(report, "SELECT 1 FROM published_terms UNION SELECT 1 FROM published_claims")
+            .n_rows > 0;
+    if (published == NULL || fits == NULL || !has_any ||
+        report->outcomes.n_stored == report->outcomes.n_failed) {
+        return;
+    }
+    introduce(report, report_setting(report, "published", "source"));
+    for (size_t q = 0; q < SCORED; q++) {
+        Published *own = &published[q];
+        own->terms = report_select(
+            report, document_format(document,
+                                    "SELECT ifnull(term, '') || '', estimate, se FROM "
+                                    "published_terms WHERE quantity = '%s' ORDER BY position",
+                                    QUANTITY_NAMES[q]));
+        own->columns = document_array(document, own->terms.n_rows, sizeof(size_t));
+        if (own->columns != NULL && own->terms.n_rows > 0 &&
+            !match_terms(report->model, own, &fits[q])) {
+            document_paragraph(document, STYLE_PLAIN,
+                               "This study's factors and levels are not the paper's, so the "
+                               "coefficients for %s cannot be compared.",
+                               QUANTITY_LABELS[q]);
+            own->terms.n_rows = 0;
+        }
+    }
+    compare_cells(report, published);
+    for (size_t q = 0; q < SCORED; q++) {
+        if (published[q].columns != NULL && published[q].terms.n_rows > 0 &&
+            document_check(document,
+                           error_model_fit(report->model, (Quantity)q, &fits[q], report->error))) {
+            tabulate_terms(report, (Quantity)q, &published[q], &fits[q].solution);
+        }
+    }
+}

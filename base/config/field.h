@@ -1,0 +1,95 @@
+/* The description of a key. One table of these for each section drives parsing, checks, the
+ * reference page, and what is stored. */
+#ifndef GLAUCA_BASE_CONFIG_FIELD_H
+#define GLAUCA_BASE_CONFIG_FIELD_H
+
+#include "base/distribution.h"
+#include "base/series.h"
+
+#include <math.h>
+
+enum { MAX_LEVELS = 10000 };
+
+/* Each with the C type of the member that it fills. */
+typedef enum {
+    FIELD_NUMBER,       /* double */
+    FIELD_COUNT,        /* size_t */
+    FIELD_YEAR,         /* int */
+    FIELD_CHOICE,       /* an enum, in the order of `choices` */
+    FIELD_FLAG,         /* bool */
+    FIELD_DISTRIBUTION, /* Distribution, truncated to the range */
+    FIELD_TRAIT,        /* Distribution, left whole: a draw outside the range is rejected */
+    FIELD_FORMULA,      /* const char *: a distribution whose arguments may be words */
+    FIELD_SERIES,       /* Series, with each value in the range */
+    FIELD_BY_AGE,       /* the same, with its points at ages */
+    FIELD_BY_YEAR,      /* or at years */
+    FIELD_SPANS,        /* Series: each point is the first and last year of a span */
+    FIELD_TEXT,         /* const char * */
+} FieldType;
+
+typedef struct {
+    double lo, hi;
+    bool above_lo, below_hi; /* whether the bound itself is ruled out */
+} Range;
+
+#define FROM(lo, hi)                                                                               \
+    {                                                                                              \
+        lo, hi, false, false                                                                       \
+    }
+#define ABOVE(lo, hi)                                                                              \
+    {                                                                                              \
+        lo, hi, true, false                                                                        \
+    }
+#define BETWEEN(lo, hi)                                                                            \
+    {                                                                                              \
+        lo, hi, true, true                                                                         \
+    }
+#define NO_RANGE FROM(-INFINITY, INFINITY)
+
+#define REQUIRED NULL
+#define OPTIONAL "" /* the member stays zero */
+
+typedef struct {
+    const char *key;
+    FieldType type;
+    size_t offset;
+    const char *fallback; /* the default, or REQUIRED or OPTIONAL */
+    Range range;
+    const char *help;
+    const char *const *choices;
+} Field;
+
+/* Rows of a table of fields, for members of the type that the macro TARGET names. */
+// clang-format off
+#define KEY(key, type, member, fallback, range, help) \
+    {key, FIELD_##type, offsetof(TARGET, member), fallback, range, help, NULL}
+#define CHOICE(key, member, fallback, choices, help) \
+    {key, FIELD_CHOICE, offsetof(TARGET, member), fallback, NO_RANGE, help, choices}
+// clang-format on
+
+typedef struct {
+    const char *text; /* canonical: equal values have equal text */
+    double number;    /* NaN unless the value is a plain number */
+    int choice;
+    Series series;
+    Distribution distribution;
+} Value;
+
+/* More than one value makes the key a factor. */
+typedef struct {
+    Value *items;
+    size_t count;
+    const char *doubt; /* a warning that these may not be the values that were meant, or NULL */
+} Values;
+
+/* Messages name the key but not its place. `typed_in_file` allows for decimal commas, which a
+ * shell command's unspaced list would look like. */
+bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena *arena,
+                 Values *values, Error *error);
+void field_store(const Field *field, const Value *value, void *target);
+bool field_value_from_series(Series series, Arena *arena, Value *value, Error *error);
+
+/* Such as "above 0.2 and at most 1", or the choices. */
+void field_describe_range(const Field *field, Text *out);
+
+#endif

@@ -1,0 +1,75 @@
+/* The entries of an INI file, checked against the tables of keys, with defaults filled in. */
+#ifndef GLAUCA_BASE_CONFIG_SETTINGS_H
+#define GLAUCA_BASE_CONFIG_SETTINGS_H
+
+#include "base/config/ini_file.h"
+#include "study/sweep/keys.h"
+
+typedef struct Section Section;
+
+typedef struct {
+    const Section *section;
+    const Field *field;
+    Values values;
+    Place place;
+    bool is_default;
+    bool follows_steepness; /* its values go with those of steepness, so it is not a factor */
+    size_t stride;          /* of a factor: scenarios from one level to the next */
+} Setting;
+
+struct Section {
+    SectionType type;
+    const char *name;  /* "" if it has none */
+    const char *label; /* "catch.stable" */
+    Place place;
+    Setting **given;
+    size_t n_given;
+    Setting **resolved; /* for each field: given, inherited, default, or NULL if optional */
+};
+
+typedef struct {
+    Section **items;
+    size_t count;
+} Sections;
+
+typedef struct {
+    const char *path;
+    Sections of[SECTION_COUNT];
+} Settings;
+
+typedef enum {
+    READ_STUDY, /* every section */
+    READ_TRUTH, /* the same, but only the operating model's must be complete */
+    READ_FIT,   /* one unnamed [model] and [prior] */
+    READ_JOINT, /* a study's [joint] alone */
+    READ_PRIOR, /* a prior file */
+} Reading;
+
+/* Entries with line 0 come from the command line, and override the file's. */
+bool settings_build(Settings *settings, const IniFile *ini, const char *path, Reading reading,
+                    Arena *arena, Error *error);
+
+/* The one section of a type that has no names. */
+const Section *settings_only(const Settings *settings, SectionType type);
+
+/* Calls `warn` for each value in force that may not be what was meant. */
+void settings_warn(const Settings *settings, void (*warn)(Place place, const char *doubt));
+
+/* NULL for an optional key that was not given. */
+Setting *section_setting(const Section *section, const char *key);
+
+/* Where the key was given, or else where its section starts. */
+Place section_place(const Section *section, const char *key);
+const Value *setting_value(const Setting *setting, size_t scenario);
+
+/* Equal for sections with equal values, text aside. */
+uint64_t section_fingerprint(const Section *section, size_t scenario);
+
+/* The file that a setting names: relative to the INI file, or as typed on the command line. */
+const char *settings_file_path(const Settings *settings, const Setting *setting, const char *name,
+                               Arena *arena, Error *error);
+
+/* Fills the members of `target` that the section's keys describe. */
+void section_fill(const Section *section, size_t scenario, void *target);
+
+#endif

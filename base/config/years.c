@@ -1,0 +1,85 @@
+#include "base/config/years.h"
+
+/* Years after this one are of the calendar, and not a count from the start. */
+enum { CALENDAR_START = 1500 };
+
+Years years_of_study(const Settings *settings)
+{
+    const Section *fishery = settings_only(settings, SECTION_FISHERY);
+    const Values firsts = section_setting(fishery, "first_year")->values;
+    const Values lasts = section_setting(fishery, "last_year")->values;
+    Years years = {LAST_POSSIBLE_YEAR, 0};
+    for (size_t i = 0; i < firsts.count; i++) {
+        years.first = (int)fmin(years.first, firsts.items[i].number);
+    }
+    for (size_t i = 0; i < lasts.count; i++) {
+        years.last = (int)fmax(fmax(years.last, years.first), lasts.items[i].number);
+    }
+    return years;
+}
+
+bool years_check_points(const char *key, const Series *points, Years years, Error *error)
+{
+    const bool are_early = points->x[points->count - 1] < years.first;
+    return !(are_early || points->x[0] > years.last) ||
+           FAIL_INPUT(error,
+                      "%s is by year, and all of its points lie %s the years %d to %d; write one "
+                      "number, or year:value points in those years",
+                      key, are_early ? "before" : "after", years.first, years.last);
+}
+
+static bool check_spans(const char *key, const Series *spans, Years years, Error *error)
+{
+    for (size_t i = 0; i < spans->count; i++) {
+        if (spans->x[i] <= years.last && spans->y[i] >= years.first) {
+            return true;
+        }
+    }
+    return FAIL_INPUT(error,
+                      "%s has none of the years %d to %d; write calendar years, or remove it", key,
+                      years.first, years.last);
+}
+
+/* The year 0 can only stand for "from the start". */
+static bool check_year(const char *key, double year, Years years, Error *error)
+{
+    const bool is_count = year > 0 && year <= OLDEST_AGE && years.first > CALENDAR_START;
+    return !is_count ||
+           FAIL_INPUT(error, "%s is %g, and the years are %d to %d; write a calendar year", key,
+                      year, years.first, years.last);
+}
+
+static bool check_value(const Field *field, const Value *value, Years years, Error *error)
+{
+    switch (field->type) {
+    case FIELD_YEAR:
+        return check_year(field->key, value->number, years, error);
+    case FIELD_SPANS:
+        return check_spans(field->key, &value->series, years, error);
+    case FIELD_BY_YEAR:
+        return !isnan(value->number) ||
+               years_check_points(field->key, &value->series, years, error);
+    default:
+        return true;
+    }
+}
+
+bool years_check_setting(const Setting *setting, Years years, Error *error)
+{
+    for (size_t i = 0; i < setting->values.count; i++) {
+        if (!check_value(setting->field, &setting->values.items[i], years, error)) {
+            error_locate(error, setting->place);
+            return false;
+        }
+    }
+    return true;
+}
+
+bool years_check_section(const Section *section, Years years, Error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < section->n_given; i++) {
+        ok = years_check_setting(section->given[i], years, error);
+    }
+    return ok;
+}

@@ -1,0 +1,21 @@
+/* Refuses ages, counts of years and other numbers where calendar years belong. */
+#ifndef GLAUCA_BASE_CONFIG_YEARS_H
+#define GLAUCA_BASE_CONFIG_YEARS_H
+
+#include "base/config/settings.h"
+
+typedef struct {
+    int first, last;
+} Years;
+
+/* From the earliest first_year to the latest last_year. */
+Years years_of_study(const Settings *settings);
+
+/* Refuses points that all lie on one side of the years. The message does not name the place. */
+bool years_check_points(const char *key, const Series *points, Years years, Error *error);
+
+/* For every value of one key, or of each key of a section, that is a year or is by year. */
+bool years_check_setting(const Setting *setting, Years years, Error *error);
+bool years_check_section(const Section *section, Years years, Error *error);
+
+#endif

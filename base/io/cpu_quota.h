@@ -1,0 +1,12 @@
+/* The limit that Linux's control groups put on CPU time, as containers and some schedulers do. It
+ * does not show in the affinity mask. */
+#ifndef GLAUCA_BASE_IO_CPU_QUOTA_H
+#define GLAUCA_BASE_IO_CPU_QUOTA_H
+
+#include <stddef.h>
+
+/* The tightest quota of a process's groups and their ancestors, in CPUs and rounded up. SIZE_MAX
+ * if there is none, or none can be read. `process` is a folder such as /proc/self. */
+size_t cpu_quota(const char *process);
+
+#endif

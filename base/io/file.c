@@ -1,0 +1,213 @@
+#include "base/io/file.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool read_bytes(const char *path, Text *bytes, Error *error)
+{
+    FILE *file = fopen(path, "rb");
+    if (file == NULL) {
+        return FAIL_INPUT(error, "%s: cannot open it (%s); check the name and the folder", path,
+                          strerror(errno));
+    }
+    char block[4096];
+    size_t got = 0;
+    while (bytes->length <= FILE_MAX_BYTES && !bytes->failed &&
+           (got = fread(block, 1, sizeof block, file)) > 0) {
+        text_append(bytes, block, got);
+    }
+    const int cause = ferror(file) ? errno : 0;
+    if (fclose(file) != 0 || cause != 0) {
+        return FAIL_INPUT(error, "%s: cannot read it (%s); name a text file", path,
+                          strerror(cause != 0 ? cause : errno));
+    }
+    if (bytes->length > FILE_MAX_BYTES) {
+        return FAIL_INPUT(error, "%s: larger than the limit of %d MB; is it the right file?", path,
+                          FILE_MAX_BYTES >> 20);
+    }
+    return text_check(bytes, error);
+}
+
+/* By the byte-order mark, or else by where the zero bytes of Latin letters fall. */
+static const char *guess_encoding(const Text *bytes)
+{
+    const char *b = text_string(bytes);
+    if (bytes->length < 4) {
+        return "UTF-8";
+    }
+    if (memcmp(b, "\xFF\xFE\0\0", 4) == 0 || memcmp(b, "\0\0\xFE\xFF", 4) == 0) {
+        return "UTF-32";
+    }
+    size_t zeros[2] = {0};
+    for (size_t i = 0; i < bytes->length; i++) {
+        zeros[i % 2] += b[i] == 0 ? 1 : 0;
+    }
+    if (memcmp(b, "\xFF\xFE", 2) == 0 || zeros[1] > bytes->length / 8 + zeros[0]) {
+        return "UTF-16LE";
+    }
+    if (memcmp(b, "\xFE\xFF", 2) == 0 || zeros[0] > bytes->length / 8 + zeros[1]) {
+        return "UTF-16BE";
+    }
+    return "UTF-8";
+}
+
+/* `out` has room for three bytes per byte read, and a terminator. */
+static bool decode(const Text *bytes, const char *encoding, char *out)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1) {
+        return false;
+    }
+    char *from = bytes->data;
+    char *to = out;
+    size_t unread = bytes->length;
+    size_t room = 3 * bytes->length;
+    const bool converted = iconv(converter, &from, &unread, &to, &room) != (size_t)-1;
+    const bool closed = iconv_close(converter) == 0;
+    *to = '\0';
+    return converted && closed && strlen(out) == (size_t)(to - out);
+}
+
+static void normalise(char *text)
+{
+    static const char *const swaps[][2] = {
+        {"\r\n", "\n"},  {"\r", "\n"},    {"\uFEFF", ""},  {"\u200B", ""},
+        {"\x1A", ""},    {"\u00A0", " "}, {"\u202F", " "}, {"\u2009", " "},
+        {"\u2212", "-"}, {"\u2013", "-"}, {"\u2018", "'"}, {"\u2019", "'"},
+    };
+    char *out = text;
+    while (*text != '\0') {
+        size_t i = (*text >= ' ' && *text <= '~') ? COUNT_OF(swaps) : 0;
+        while (i < COUNT_OF(swaps) && strncmp(text, swaps[i][0], strlen(swaps[i][0])) != 0) {
+            i++;
+        }
+        if (i == COUNT_OF(swaps)) {
+            *out++ = *text++;
+            continue;
+        }
+        text += strlen(swaps[i][0]);
+        if (swaps[i][1][0] != '\0') {
+            *out++ = swaps[i][1][0];
+        }
+    }
+    *out = '\0';
+}
+
+char *file_read_text(const char *path, Arena *arena, Error *error)
+{
+    Text bytes = {0};
+    char *text = NULL;
+    if (read_bytes(path, &bytes, error)) {
+        text = arena_array(arena, 3 * bytes.length + 1, 1, error);
+    }
+    /* Latin-1 takes the bytes of any other code page: its words are garbled, but not its numbers.
+     */
+    if (text != NULL && bytes.length > 0 && !decode(&bytes, guess_encoding(&bytes), text) &&
+        !decode(&bytes, "WINDOWS-1252", text) && !decode(&bytes, "ISO-8859-1", text)) {
+        error_set(error, ERROR_INPUT, "%s: not a text file; save it as CSV or plain text (UTF-8)",
+                  path);
+        text = NULL;
+    }
+    if (text != NULL) {
+        normalise(text);
+    }
+    text_free(&bytes);
+    return text;
+}
+
+static bool write_bytes(const char *path, const Text *content)
+{
+    FILE *file = fopen(path, "wb");
+    if (file == NULL) {
+        return false;
+    }
+    const bool written = fwrite(text_string(content), 1, content->length, file) == content->length;
+    return fclose(file) == 0 && written;
+}
+
+static bool is_database(const char *path)
+{
+    static const char header[] = "SQLite format 3";
+    char start[sizeof header] = "";
+    FILE *file = fopen(path, "rb");
+    const bool matches = file != NULL && fread(start, 1, sizeof start, file) == sizeof start &&
+                         memcmp(start, header, sizeof header) == 0;
+    return (file == NULL || fclose(file) == 0) && matches;
+}
+
+bool file_write(const char *path, const Text *content, Error *error)
+{
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && is_database(path)) {
+        return FAIL_INPUT(error, "%s: is a database, and would be lost; choose another name", path);
+    }
+    /* Renaming over a device, a pipe or a link would replace it, so those are written through. */
+    const bool direct = lstat(path, &status) == 0 && !S_ISREG(status.st_mode);
+    Text draft = {0};
+    text_printf(&draft, "%s.%ld.part", path, (long)getpid());
+    bool ok = text_check(content, error) && text_check(&draft, error) &&
+              file_make_parent_folders(path, error);
+    if (ok && !(direct ? write_bytes(path, content)
+                       : write_bytes(draft.data, content) && rename(draft.data, path) == 0)) {
+        ok =
+            FAIL_RUNTIME(error, "%s: cannot write it (%s); choose another place or free some space",
+                         path, strerror(errno));
+        (void)remove(draft.data); /* it may never have been made */
+    }
+    text_free(&draft);
+    return ok;
+}
+
+bool file_make_parent_folders(const char *path, Error *error)
+{
+    char *folder = strdup(path);
+    if (folder == NULL) {
+        return FAIL_MEMORY(error);
+    }
+    bool ok = true;
+    for (char *slash = strchr(folder, '/'); ok && slash != NULL; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        if (slash != folder && mkdir(folder, 0777) != 0 && errno != EEXIST) {
+            ok = FAIL_RUNTIME(error, "%s: cannot make the folder (%s); choose another place",
+                              folder, strerror(errno));
+        }
+        *slash = '/';
+    }
+    free(folder);
+    return ok;
+}
+
+bool file_exists(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && !S_ISDIR(status.st_mode);
+}
+
+bool file_is_same(const char *a, const char *b)
+{
+    struct stat first;
+    struct stat second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+char *path_beside(const char *anchor, const char *path, Arena *arena, Error *error)
+{
+    const char *slash = strrchr(anchor, '/');
+    const int folder_length = slash == NULL || path[0] == '/' ? 0 : (int)(slash - anchor) + 1;
+    return arena_printf(arena, error, "%.*s%s", folder_length, anchor, path);
+}
+
+size_t path_stem_length(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    const bool has_extension =
+        dot != NULL && dot != path && dot[-1] != '/' && strchr(dot, '/') == NULL;
+    return has_extension ? (size_t)(dot - path) : strlen(path);
+}

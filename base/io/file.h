@@ -1,0 +1,28 @@
+/* Whole files in and out. All input is decoded here, once. */
+#ifndef GLAUCA_BASE_IO_FILE_H
+#define GLAUCA_BASE_IO_FILE_H
+
+#include "base/arena.h"
+#include "base/text.h"
+
+enum { FILE_MAX_BYTES = 4 << 20 };
+
+/* Reads UTF-8, UTF-16, UTF-32 or Windows-1252. The result is UTF-8 with "\n" line ends, no
+ * byte-order mark, and plain spaces, apostrophes and minus signs in place of typographic ones. */
+char *file_read_text(const char *path, Arena *arena, Error *error);
+
+/* Writes beside `path`, then renames: a failure leaves what was there before. Refuses to replace
+ * a database. */
+bool file_write(const char *path, const Text *content, Error *error);
+
+bool file_make_parent_folders(const char *path, Error *error);
+bool file_exists(const char *path);
+bool file_is_same(const char *a, const char *b);
+
+/* `path` as seen from the folder that holds `anchor`. */
+char *path_beside(const char *anchor, const char *path, Arena *arena, Error *error);
+
+/* The length of `path` without its extension. */
+size_t path_stem_length(const char *path);
+
+#endif

@@ -1,0 +1,134 @@
+/* Retrospective peels (Mohn 1999; Kokkalis et al. 2024) and hindcasts (Kell et al. 2021). */
+#include "em/diagnostics/diagnostics.h"
+
+#include <math.h>
+#include <string.h>
+
+static size_t last_index_year(const Observations *data)
+{
+    size_t last = 0;
+    for (size_t k = 0; k < data->n_indices; k++) {
+        for (size_t t = last; t < data->n_years; t++) {
+            last = isnan(data->index[k][t]) ? last : t;
+        }
+    }
+    return last;
+}
+
+/* Returns how many values the longest index keeps. */
+static size_t cut_after(Observations *data, size_t last)
+{
+    size_t longest = 0;
+    for (size_t k = 0; k < data->n_indices; k++) {
+        for (size_t t = last + 1; t < data->n_years; t++) {
+            data->index[k][t] = NAN;
+        }
+        const size_t points = observations_index_points(data, k);
+        longest = points > longest ? points : longest;
+    }
+    return longest;
+}
+
+static bool keep_peel(const Posterior *refit, Peel *peel, Arena *arena, Error *error)
+{
+    const size_t n_years = refit->data->n_years;
+    if (refit->status == FIT_FAILED) {
+        return FAIL_RUNTIME(error, "the fit to the indices up to %zu failed; ask for fewer peels",
+                            (size_t)refit->data->first_year + peel->last);
+    }
+    peel->has_converged = refit->status == FIT_OK;
+    for (PathName path = 0; path < PATH_COUNT; path++) {
+        peel->by_year[path] = arena_array(arena, n_years, sizeof(Summary), error);
+        if (peel->by_year[path] == NULL) {
+            return false;
+        }
+        memcpy(peel->by_year[path], refit->paths[path].by_year, n_years * sizeof(Summary));
+    }
+    for (size_t k = 0; k < refit->data->n_indices; k++) {
+        peel->hindcast[k] =
+            refit->indices[k].expected.by_year[peel->last + 1].quantile[LEVEL_MEDIAN];
+    }
+    return true;
+}
+
+static bool fit_peel(FitRequest request, Peel *peel, Arena *arena, Error *error)
+{
+    Arena own = {0};
+    Observations *data = arena_array(&own, 1, sizeof *data, error);
+    Posterior *refit = arena_array(&own, 1, sizeof *refit, error);
+    bool ok = data != NULL && refit != NULL;
+    if (ok) {
+        *data = *request.data;
+        request.data = data;
+        request.stream = stream_with_number(request.stream, (double)peel->last + 0.5);
+        ok = cut_after(data, peel->last) >= MIN_INDEX_POINTS ||
+             FAIL_INPUT(error, "so many peels leave no index with %d values; ask for fewer",
+                        MIN_INDEX_POINTS);
+    }
+    ok = ok && estimator_posterior(&request, true, &own, refit, error) &&
+         keep_peel(refit, peel, arena, error);
+    arena_free(&own);
+    return ok;
+}
+
+static void compare_peels(Posterior *posterior)
+{
+    const double share = 1 / (double)posterior->n_peels;
+    for (PathName path = 0; path < PATH_COUNT; path++) {
+        for (const Peel *peel = posterior->peels; peel < posterior->peels + posterior->n_peels;
+             peel++) {
+            const double *full = posterior->paths[path].by_year[peel->last].quantile;
+            const double own = peel->by_year[path][peel->last].quantile[LEVEL_MEDIAN];
+            posterior->mohn_rho[path] +=
+                own == full[LEVEL_MEDIAN] ? 0 : share * (own / full[LEVEL_MEDIAN] - 1);
+            posterior->peel_coverage[path] +=
+                own >= full[LEVEL_LOWER] && own <= full[LEVEL_UPPER] ? share : 0;
+        }
+    }
+}
+
+/* The naive forecast is the index's latest value. Errors are on the log scale, so that indices in
+ * different units can be pooled. */
+static void score_hindcasts(Posterior *posterior)
+{
+    const Observations *data = posterior->data;
+    double all[2] = {0};
+    for (size_t k = 0; k < data->n_indices; k++) {
+        double errors[2] = {0};
+        for (const Peel *peel = posterior->peels; peel < posterior->peels + posterior->n_peels;
+             peel++) {
+            size_t latest = peel->last;
+            while (latest > 0 && isnan(data->index[k][latest])) {
+                latest--;
+            }
+            const double observed = data->index[k][peel->last + 1];
+            if (!isnan(observed + peel->hindcast[k])) {
+                errors[0] += fabs(log(observed / peel->hindcast[k]));
+                errors[1] += fabs(log(observed / data->index[k][latest]));
+            }
+        }
+        posterior->indices[k].mase = errors[1] > 0 ? errors[0] / errors[1] : NAN;
+        all[0] += errors[0];
+        all[1] += errors[1];
+    }
+    posterior->mase = all[1] > 0 ? all[0] / all[1] : NAN;
+}
+
+bool diagnose_retrospective(const FitRequest *request, size_t count, Posterior *posterior,
+                            Arena *arena, Error *error)
+{
+    const size_t last = last_index_year(request->data);
+    posterior->peels = arena_array(arena, count, sizeof(Peel), error);
+    posterior->n_peels = count;
+    bool ok = posterior->peels != NULL;
+    /* The deepest first, since it is the one that may be refused. */
+    for (size_t depth = count; ok && depth > 0; depth--) {
+        posterior->peels[depth - 1].last = last > depth ? last - depth : 0;
+        ok = fit_peel(*request, &posterior->peels[depth - 1], arena, error);
+    }
+    if (ok) {
+        compare_peels(posterior);
+        score_hindcasts(posterior);
+    }
+    return ok;
+}

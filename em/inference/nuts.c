@@ -1,0 +1,157 @@
+#include "em/inference/nuts.h"
+
+#include "base/running.h"
+#include "em/inference/tree.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { FIRST_WINDOW = 12, START_ATTEMPTS = 200, EARLY_DEPTH = 7 };
+
+/* Dual averaging of the log step size, with the constants of Hoffman and Gelman (2014). */
+typedef struct {
+    double step, centre, shortfall, log_average, count;
+} Stepper;
+
+typedef struct {
+    SamplerHealth health;
+    bool started, ok;
+    Error error;
+} Outcome;
+
+static Stepper stepper_start(Tree *tree, double step)
+{
+    const bool is_small = tree_try_step(tree, step) > 0.8;
+    for (int tries = 0; tries < 40 && (tree_try_step(tree, step) > 0.8) == is_small; tries++) {
+        step *= is_small ? 2 : 0.5;
+    }
+    return (Stepper){step, log(2 * step), 0, log(step), 0};
+}
+
+static void stepper_learn(Stepper *stepper, double shortfall)
+{
+    stepper->count++;
+    stepper->shortfall += (shortfall - stepper->shortfall) / (stepper->count + 10);
+    const double log_step = stepper->centre - sqrt(stepper->count) / 0.05 * stepper->shortfall;
+    stepper->log_average += (log_step - stepper->log_average) * pow(stepper->count, -0.75);
+    stepper->step = exp(log_step);
+}
+
+static bool find_start(Tree *tree)
+{
+    const Target *target = tree->target;
+    for (size_t attempt = 0; attempt < START_ATTEMPTS; attempt++) {
+        target->start(target->model, tree->rng, tree->x);
+        double total = target->log_density(target->model, tree->x, tree->by_x, tree->tape);
+        for (size_t i = 0; i < target->dimension; i++) {
+            total += tree->by_x[i];
+        }
+        if (isfinite(total)) {
+            metric_start(&tree->metric, tree->x, tree->by_x);
+            tree_evaluate(tree, &tree->now);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The metric is learnt in windows that double; the last stretch tunes the step size alone. */
+static bool warm_up(Tree *tree, NutsSettings settings, double *step, Error *error)
+{
+    const size_t last_update = settings.warmup - settings.warmup / 6;
+    Stepper stepper = stepper_start(tree, 0.5);
+    size_t window = FIRST_WINDOW;
+    size_t window_end = FIRST_WINDOW;
+    for (size_t i = 1; i <= settings.warmup; i++) {
+        const bool is_early = i < settings.warmup / 10 && settings.max_depth > EARLY_DEPTH;
+        const Move moved =
+            tree_transition(tree, stepper.step, is_early ? EARLY_DEPTH : settings.max_depth);
+        stepper_learn(&stepper, settings.target_acceptance - moved.acceptance);
+        if (i <= last_update) {
+            tree_evaluate(tree, &tree->now);
+            metric_observe(&tree->metric, tree->x, tree->by_x);
+        }
+        if (i == window_end && i <= last_update) {
+            if (!metric_update(&tree->metric, error)) {
+                return false;
+            }
+            metric_locate(&tree->metric, tree->x, tree->now.y);
+            tree_evaluate(tree, &tree->now);
+            stepper = stepper_start(tree, exp(stepper.log_average));
+            window *= 2;
+            window_end = i + 2 * window > last_update ? last_update : i + window;
+        }
+    }
+    *step = exp(stepper.log_average);
+    return true;
+}
+
+static SamplerHealth draw(Tree *tree, NutsSettings settings, double step, double *points)
+{
+    SamplerHealth health = {0};
+    Running energies = {0};
+    double jumps = 0;
+    double previous = 0;
+    for (size_t i = 0; i < settings.draws; i++) {
+        const Move moved = tree_transition(tree, step, settings.max_depth);
+        metric_position(&tree->metric, tree->now.y, points + i * tree->target->dimension);
+        health.steps += moved.steps;
+        health.divergences += moved.diverged ? 1 : 0;
+        health.cut_short += moved.is_cut_short ? 1 : 0;
+        health.depth = moved.depth > health.depth ? moved.depth : health.depth;
+        running_add(&energies, moved.energy);
+        jumps += i > 0 ? pow(moved.energy - previous, 2) : 0;
+        previous = moved.energy;
+    }
+    health.bfmi = jumps / energies.squares;
+    return health;
+}
+
+static void run_chain(const Target *target, NutsSettings settings, StreamKey name, double *points,
+                      Outcome *outcome)
+{
+    Arena arena = {0};
+    Random random;
+    Tree tree;
+    double step = 0;
+    outcome->ok = tree_init(&tree, target, random_init(&random, name), &arena, &outcome->error);
+    outcome->started = outcome->ok && find_start(&tree);
+    if (outcome->started) {
+        outcome->ok = warm_up(&tree, settings, &step, &outcome->error);
+    }
+    if (outcome->started && outcome->ok) {
+        outcome->health = draw(&tree, settings, step, points);
+    }
+    arena_free(&arena);
+}
+
+bool nuts_sample(const Target *target, NutsSettings settings, StreamKey name, Arena *arena,
+                 NutsSample *sample, Error *error)
+{
+    const size_t per_chain = settings.draws * target->dimension;
+    Outcome *outcomes = arena_array(arena, settings.chains, sizeof *outcomes, error);
+    *sample = (NutsSample){arena_array(arena, settings.chains * per_chain, sizeof(double), error),
+                           {.bfmi = INFINITY}};
+    if (outcomes == NULL || sample->points == NULL) {
+        return false;
+    }
+#pragma omp parallel for schedule(dynamic) if (settings.chains > 1)
+    for (size_t c = 0; c < settings.chains; c++) {
+        run_chain(target, settings, stream_with_number(name, (double)c),
+                  sample->points + c * per_chain, &outcomes[c]);
+    }
+    SamplerHealth *all = &sample->health;
+    for (const Outcome *chain = outcomes; chain < outcomes + settings.chains; chain++) {
+        if (!chain->ok) {
+            *error = chain->error;
+            return false;
+        }
+        sample->points = chain->started ? sample->points : NULL;
+        all->steps += chain->health.steps;
+        all->divergences += chain->health.divergences;
+        all->cut_short += chain->health.cut_short;
+        all->depth = chain->health.depth > all->depth ? chain->health.depth : all->depth;
+        all->bfmi = fmin(all->bfmi, chain->health.bfmi);
+    }
+    return true;
+}

@@ -1,0 +1,168 @@
+#include "em/production/chain.h"
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_randist.h>
+#include <math.h>
+#include <string.h>
+
+enum { LOG_K = AXIS_COUNT };
+
+/* Steps are taken in log(r + R_OFFSET), in which the ridge is nearly straight. */
+static const double R_OFFSET = 0.05;
+
+static void place(const ChainTarget *target, ChainState *state, Points *points, size_t lane)
+{
+    const Surface *surface = target->surface;
+    const double log_k = state->x[LOG_K];
+    state->log_prior =
+        log_k + state->x[AXIS_R] + /* the Jacobians */
+        distribution_log_density(&target->priors[LOG_K], exp(log_k + surface->log_k_unit));
+    for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
+        const Distribution *prior = &target->priors[axis];
+        const double moved = axis == AXIS_R ? exp(state->x[axis]) - R_OFFSET : state->x[axis];
+        state->at[axis] = prior->family == FAMILY_FIXED ? prior->a : moved;
+        state->log_prior += distribution_log_density(prior, state->at[axis]);
+    }
+    if (log_k < surface->log_k_lo || log_k > surface->log_k_hi) {
+        state->log_prior = -INFINITY;
+    }
+    /* A proposal outside the priors is rejected unseen, so its lane can keep its last values. */
+    for (Axis axis = 0; isfinite(state->log_prior) && axis < AXIS_COUNT; axis++) {
+        points->at[axis][lane] = state->at[axis];
+        points->log_k[lane] = log_k;
+    }
+}
+
+static void draw_from_priors(Chain *chain, double *x)
+{
+    const Surface *surface = chain->target->surface;
+    for (size_t d = 0; d < CHAIN_DIMENSIONS; d++) {
+        x[d] =
+            distribution_quantile(&chain->target->priors[d], gsl_rng_uniform(&chain->random.rng));
+    }
+    x[AXIS_R] = log(x[AXIS_R] + R_OFFSET);
+    x[LOG_K] = fmin(fmax(log(x[LOG_K]) - surface->log_k_unit, surface->log_k_lo + 1e-9),
+                    surface->log_k_hi - 1e-9);
+}
+
+void chain_start(Chain *chain, const ChainTarget *target, StreamKey name, Points *points,
+                 size_t lane)
+{
+    enum { FIRST_MEMORIES = 16 };
+    chain->target = target;
+    (void)random_init(&chain->random, name);
+    for (chain->remembered = 0; chain->remembered < FIRST_MEMORIES; chain->remembered++) {
+        draw_from_priors(chain, chain->memory[chain->remembered]);
+    }
+    draw_from_priors(chain, chain->proposed.x);
+    place(target, &chain->proposed, points, lane);
+    for (size_t k = 0; k < MAX_INDICES; k++) {
+        chain->precision[k] = 1;
+    }
+}
+
+void chain_remember(Chain *chain)
+{
+    memcpy(chain->memory[chain->remembered++ % CHAIN_MEMORY], chain->now.x, sizeof chain->now.x);
+}
+
+/* From the later half of what has been remembered, which forgets the way in from the start. */
+static const double *recall(Chain *chain)
+{
+    const size_t recent =
+        chain->remembered / 2 < CHAIN_MEMORY ? chain->remembered / 2 : CHAIN_MEMORY;
+    const size_t back = (size_t)(gsl_rng_uniform(&chain->random.rng) * (double)recent);
+    return chain->memory[(chain->remembered - 1 - back) % CHAIN_MEMORY];
+}
+
+/* Mostly a difference of two memories, at a random scale; sometimes one coordinate alone, by
+ * anything from 1e-4 to 3, which reaches a far tail and comes back. Both are symmetric. */
+void chain_propose(Chain *chain, Points *points, size_t lane)
+{
+    const gsl_rng *rng = &chain->random.rng;
+    const double choice = gsl_rng_uniform(rng);
+    const double size = gsl_rng_uniform(rng);
+    double *x = chain->proposed.x;
+    memcpy(x, chain->now.x, sizeof chain->proposed.x);
+    if (choice < 0.8) {
+        const double *from = recall(chain);
+        const double *to = recall(chain);
+        for (size_t d = 0; d < CHAIN_DIMENSIONS; d++) {
+            x[d] += 1.3 * size * (to[d] - from[d]);
+        }
+    } else {
+        size_t d = gsl_rng_uniform_int(rng, CHAIN_DIMENSIONS);
+        d = chain->target->priors[d].family == FAMILY_FIXED ? LOG_K : d;
+        x[d] += copysign(3 * exp(-10 * size * size), choice - 0.9);
+    }
+    place(chain->target, &chain->proposed, points, lane);
+}
+
+static double truncated_normal(const gsl_rng *rng, double lo, double hi)
+{
+    const double z = gsl_ran_gaussian_ziggurat(rng, 1);
+    if (z >= lo && z <= hi) {
+        return z;
+    }
+    /* A miss falls back on inversion, in whichever tail keeps its digits. */
+    const double sign = lo + hi > 0 ? 1 : -1;
+    const double near = fmin(sign * lo, sign * hi);
+    const double far = fmax(sign * lo, sign * hi);
+    if (near > 30) {
+        return sign * fmin(gsl_ran_ugaussian_tail(rng, near), far);
+    }
+    const double tail = gsl_ran_flat(rng, gsl_cdf_ugaussian_Q(far), gsl_cdf_ugaussian_Q(near));
+    return sign * gsl_cdf_ugaussian_Qinv(tail);
+}
+
+static double best_log_q(const Surface *surface, const ChainState *state, size_t k)
+{
+    return surface->index[k].offset + state->residual_mean[k] - state->x[LOG_K];
+}
+
+static void draw_q_and_precision(Chain *chain, double power)
+{
+    const Surface *surface = chain->target->surface;
+    const gsl_rng *rng = &chain->random.rng;
+    for (size_t k = 0; k < surface->n_indices; k++) {
+        const double n = power * (double)surface->index[k].count;
+        const double centre = best_log_q(surface, &chain->now, k);
+        const double sd = 1 / sqrt(n * chain->precision[k]);
+        const double miss = sd * truncated_normal(rng, (surface->log_q_lo - centre) / sd,
+                                                  (surface->log_q_hi - centre) / sd);
+        const double squares = power * chain->now.residual_squares[k] + n * miss * miss;
+        chain->log_q[k] = centre + miss;
+        chain->precision[k] = gsl_ran_gamma(rng, chain->target->precision_shape + n / 2,
+                                            1 / (surface->precision_rate + squares / 2));
+    }
+}
+
+static double log_acceptance(const Chain *chain, double power)
+{
+    const Surface *surface = chain->target->surface;
+    double log_ratio = chain->proposed.log_prior - chain->now.log_prior;
+    for (size_t k = 0; k < surface->n_indices; k++) {
+        const double log_q = chain->log_q[k] + best_log_q(surface, &chain->proposed, k) -
+                             best_log_q(surface, &chain->now, k);
+        if (log_q < surface->log_q_lo || log_q > surface->log_q_hi) {
+            return -INFINITY;
+        }
+        log_ratio -= power * chain->precision[k] / 2 *
+                     (chain->proposed.residual_squares[k] - chain->now.residual_squares[k]);
+    }
+    return log_ratio;
+}
+
+void chain_decide(Chain *chain, const Points *points, size_t lane, double power)
+{
+    chain->proposed.depletion = points->depletion[lane];
+    chain->proposed.fished_depletion = points->fished_depletion[lane];
+    for (size_t k = 0; k < chain->target->surface->n_indices; k++) {
+        chain->proposed.residual_mean[k] = points->residual_mean[k][lane];
+        chain->proposed.residual_squares[k] = points->residual_squares[k][lane];
+    }
+    if (power == 0 || log(gsl_rng_uniform(&chain->random.rng)) < log_acceptance(chain, power)) {
+        chain->now = chain->proposed;
+    }
+    draw_q_and_precision(chain, power == 0 ? 1 : power);
+}

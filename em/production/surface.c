@@ -1,0 +1,96 @@
+#include "em/production/surface.h"
+
+#include "stock/production.h"
+
+#include <gsl/gsl_cdf.h>
+
+static void prepare_index(const Observations *data, size_t which, const Model *model,
+                          Surface *surface)
+{
+    SurfaceIndex *index = &surface->index[which];
+    index->count = observations_index_points(data, which);
+    double mean = 0;
+    for (size_t t = 0; t < data->n_years; t++) {
+        index->log_values[t] = log(data->index[which][t]);
+        mean += isnan(index->log_values[t]) ? 0 : index->log_values[t] / (double)index->count;
+    }
+    for (size_t t = 0; t < data->n_years; t++) {
+        index->log_values[t] -= mean;
+    }
+    index->offset = mean - log(surface->max_catch);
+    index->exponent = model->precision.a + ((double)index->count - 1) / 2;
+    /* A t tail is below (1 + t^2/nu)^(-nu/2); this t puts that at 1e-7. */
+    index->safe_t = sqrt(2 * index->exponent * expm1(-log(1e-7) / index->exponent));
+    surface->exponent += index->exponent;
+}
+
+bool surface_init(Surface *surface, const Observations *data, const Model *model)
+{
+    surface->n_years = data->n_years;
+    surface->fished_year = observations_catch_years(data) - 1;
+    surface->n_indices = data->n_indices;
+    surface->max_catch = observations_max_catch(data);
+    for (size_t t = 0; t < data->n_years; t++) {
+        surface->catches[t] = data->catches[t] / surface->max_catch;
+    }
+    surface->exponent = 0;
+    for (size_t i = 0; i < data->n_indices; i++) {
+        prepare_index(data, i, model, surface);
+    }
+    surface->precision_rate = model->precision.b;
+    surface->log_q_lo = model->log_q.lo;
+    surface->log_q_hi = model->log_q.hi;
+    surface->is_schaefer = model->shape.family == FAMILY_FIXED && model->shape.a == 1;
+
+    const double unit = model->k_unit == K_IN_CATCH_UNITS ? surface->max_catch : 1;
+    surface->log_k_unit = log(unit);
+    surface->log_k_lo = log(fmax(model->k.lo / unit, MIN_K_OVER_CATCH));
+    surface->log_k_hi = log(fmin(model->k.hi / unit, MAX_K_OVER_CATCH));
+    surface->k_prior = distribution_terms(&model->k);
+    return surface->log_k_lo < surface->log_k_hi;
+}
+
+/* log P(T > t). Where that underflows, the first terms of its expansion take over. */
+static double log_t_tail(double t, double nu)
+{
+    const double tail = gsl_cdf_tdist_Q(t, nu);
+    if (tail > 1e-280) {
+        return log(tail);
+    }
+    int sign = 0;
+    const double log_density = lgamma_r((nu + 1) / 2, &sign) - lgamma_r(nu / 2, &sign) -
+                               log(nu * M_PI) / 2 - (nu + 1) / 2 * log1p(t * t / nu);
+    return log_density + log((nu + t * t) / (nu * t));
+}
+
+double surface_log_q_mass(const Surface *surface, const SurfaceIndex *index, double centre,
+                          double scale)
+{
+    /* By symmetry, measure from the nearer bound toward the farther one. */
+    const double lo = (surface->log_q_lo - centre) / scale;
+    const double hi = (surface->log_q_hi - centre) / scale;
+    const double near = lo + hi > 0 ? lo : -hi;
+    const double far = lo + hi > 0 ? hi : -lo;
+    const double log_near = log_t_tail(near, 2 * index->exponent);
+    if (near < 0 && far > index->safe_t) {
+        return log_near;
+    }
+    const double beyond = exp(log_t_tail(far, 2 * index->exponent) - log_near);
+    return log_near + log(fmax(1 - beyond, 1e-300));
+}
+
+void surface_quantities(const Surface *surface, const double at[AXIS_COUNT], double log_k,
+                        double depletion, double fished_depletion, double values[QUANTITY_COUNT])
+{
+    const double k = exp(log_k);
+    const double peak = production_peak_depletion(at[AXIS_SHAPE]);
+    const double f_msy = production_peak_rate(at[AXIS_R], at[AXIS_SHAPE]);
+    const double f = surface->catches[surface->fished_year] / (k * fished_depletion);
+    values[QUANTITY_K] = k * surface->max_catch;
+    values[QUANTITY_MSY] = f_msy * peak * values[QUANTITY_K];
+    values[QUANTITY_DEPLETION] = depletion;
+    values[QUANTITY_R] = at[AXIS_R];
+    values[QUANTITY_P] = at[AXIS_SHAPE];
+    values[QUANTITY_B_BMSY] = depletion / peak;
+    values[QUANTITY_F_FMSY] = f > 0 ? fmin(f / f_msy, F_FMSY_CAP) : 0;
+}

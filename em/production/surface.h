@@ -1,0 +1,49 @@
+/* One data set and one model, laid out for the kernel. K is measured in units of the largest
+ * catch and each index is centred, so that the data's units do not reach the arithmetic. */
+#ifndef GLAUCA_EM_PRODUCTION_SURFACE_H
+#define GLAUCA_EM_PRODUCTION_SURFACE_H
+
+#include "em/model.h"
+#include "stock/observations.h"
+#include "stock/quantity.h"
+
+/* The parameters besides K that shape a trajectory. */
+typedef enum { AXIS_R, AXIS_SHAPE, AXIS_START, AXIS_COUNT } Axis;
+
+typedef struct {
+    size_t count;
+    double log_values[MAX_YEARS]; /* by year, less their mean; NaN where there is none */
+    double offset;                /* log q = offset + mean residual - log K */
+    double exponent;              /* a + (n - 1)/2, with precision ~ gamma(a, b) */
+    double safe_t;                /* a bound on log q this many scales away does not matter */
+} SurfaceIndex;
+
+typedef struct {
+    size_t n_years;
+    size_t fished_year; /* the last with a known catch */
+    size_t n_indices;
+    double max_catch;
+    double catches[MAX_YEARS];
+    SurfaceIndex index[MAX_INDICES];
+    double precision_rate;
+    double log_q_lo, log_q_hi;
+    double log_k_lo, log_k_hi;
+    double log_k_unit; /* added to log K, gives the log of what the prior on K is about */
+    DensityTerms k_prior;
+    bool is_schaefer;
+    double exponent; /* summed over the indices */
+} Surface;
+
+/* False if the prior on K allows nothing between MIN_K_OVER_CATCH and MAX_K_OVER_CATCH. */
+bool surface_init(Surface *surface, const Observations *data, const Model *model);
+
+/* The log probability that log q lies within its bounds, given that it has a Student-t
+ * distribution with this centre and scale, and 2 x exponent degrees of freedom. */
+double surface_log_q_mass(const Surface *surface, const SurfaceIndex *index, double centre,
+                          double scale);
+
+/* Every quantity at one point, in the data's units. */
+void surface_quantities(const Surface *surface, const double at[AXIS_COUNT], double log_k,
+                        double depletion, double fished_depletion, double values[QUANTITY_COUNT]);
+
+#endif

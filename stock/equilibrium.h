@@ -1,0 +1,33 @@
+/* A life history with its equilibria: unfished, under any constant F, and at MSY. */
+#ifndef GLAUCA_STOCK_EQUILIBRIUM_H
+#define GLAUCA_STOCK_EQUILIBRIUM_H
+
+#include "stock/population.h"
+
+typedef struct {
+    LifeHistory life;
+    Schedule schedule;
+    StockState unfished;
+    StockState at_msy;
+} Stock;
+
+bool stock_init(Stock *stock, const LifeHistory *life, Error *error);
+
+/* The same from a coarser search for MSY, for stocks that are drawn by the thousand. */
+bool stock_init_quickly(Stock *stock, const LifeHistory *life, Error *error);
+
+/* Finds MSY again, by that search. */
+void stock_set_steepness(Stock *stock, double steepness);
+StockState stock_equilibrium(const Stock *stock, double f);
+
+/* The lowest F that leaves no recruits, or MAX_FISHING_MORTALITY if none does. */
+bool stock_crash_f(const Stock *stock, double *f, Error *error);
+
+/* Recruits, in thousands, from spawning output. */
+double stock_recruits(const Stock *stock, double output);
+
+/* The rate at which the unfished population grows from near zero: the root of the Euler-Lotka
+ * equation on its own schedules. NaN where recruitment does not fall with the stock. */
+bool stock_max_growth_rate(const Stock *stock, double *rate, Error *error);
+
+#endif

@@ -1,0 +1,81 @@
+/* A stock's biology and the fishery's selectivity, and the schedules at age that they imply.
+ * Lengths are in cm, weights in kg, ages in years and rates per year. */
+#ifndef GLAUCA_STOCK_LIFE_HISTORY_H
+#define GLAUCA_STOCK_LIFE_HISTORY_H
+
+#include "base/series.h"
+#include "stock/recruitment.h"
+
+enum { OLDEST_AGE = 200 };
+
+typedef enum { SEX_FEMALE, SEX_MALE, SEX_COUNT } Sex;
+
+typedef struct {
+    Series natural_mortality; /* by age */
+    double age_1, length_1;   /* two points on the growth curve */
+    double age_2, length_2;
+    double growth_k;
+    double growth_shape;       /* Richards' exponent; 1 is von Bertalanffy */
+    double weight_a, weight_b; /* W = a L^b */
+} SexTraits;
+
+typedef enum { SELECTIVITY_LOGISTIC, SELECTIVITY_DOMED } SelectivityForm;
+
+/* Each limb is a logistic in length: 50% at its midpoint, and 95% (or 5%) one width later. */
+typedef struct {
+    SelectivityForm form;
+    double length_50, width;
+    double descent_50, descent_width;
+} Selectivity;
+
+typedef struct {
+    size_t max_age; /* a plus group, unless: */
+    bool lacks_plus_group;
+    bool caught_in_january; /* selectivity and catch go by the size on 1 January, not mid-year */
+    SexTraits sex[SEX_COUNT];
+    double extra_mortality; /* M is 1 + this times the traits' */
+    double length_cv;
+    double female_fraction; /* at birth */
+    size_t first_mature_age;
+    double maturity_length_50, maturity_slope;
+    double maturity_age_50; /* above 0, maturity goes by age, and the slope is per year */
+    double fecundity, fecundity_exponent; /* young per litter = fecundity W^exponent */
+    double breeding_cycle;                /* years between litters */
+    double log_r0;                        /* unfished recruits, in thousands */
+    Recruitment recruitment;
+    Selectivity selectivity;
+} LifeHistory;
+
+/* Means over the lengths of one age and sex. The last three are zero for males. */
+typedef struct {
+    double mortality;
+    double weight;          /* on 1 January */
+    double selectivity;     /* at mid-year */
+    double selected_weight; /* selectivity x weight, at mid-year */
+    double mature_weight;   /* maturity x weight, on 1 January */
+    double litter;          /* young a year from a female that breeds */
+    double output;          /* maturity x litter */
+} AgeClass;
+
+typedef struct {
+    size_t n_ages;
+    bool lacks_plus_group;
+    double birth_share[SEX_COUNT];
+    AgeClass at[SEX_COUNT][OLDEST_AGE + 1];
+} Schedule;
+
+/* Females on 1 January, with weight and maturity each averaged over length by itself. */
+typedef struct {
+    double weight[OLDEST_AGE + 1];
+    double maturity[OLDEST_AGE + 1];
+} Females;
+
+double life_history_mortality(const LifeHistory *life, Sex sex, size_t age);
+double life_history_length(const SexTraits *traits, double age);
+double life_history_weight(const SexTraits *traits, double length);
+
+/* The part of a schedule that spawning needs, at a small fraction of its cost. */
+void life_history_females(const LifeHistory *life, Females *females);
+void life_history_schedule(const LifeHistory *life, Schedule *schedule);
+
+#endif

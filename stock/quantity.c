@@ -1,0 +1,32 @@
+#include "stock/quantity.h"
+
+const char *const QUANTITY_NAMES[QUANTITY_COUNT] = {"msy", "depletion", "r",     "k",
+                                                    "p",   "b_bmsy",    "f_fmsy"};
+const char *const QUANTITY_LABELS[QUANTITY_COUNT] = {"MSY", "depletion", "r",     "K",
+                                                     "p",   "B/Bmsy",    "F/Fmsy"};
+const char *const FIT_STATUS_NAMES[FIT_STATUS_COUNT] = {"ok", "imprecise", "not_converged",
+                                                        "failed", "catch_not_supplied"};
+const double LEVEL_PROBABILITIES[LEVEL_COUNT] = {0.025, 0.5, 0.975};
+
+const char *const SUMMARY_HEADINGS[] = {"quantity", "mean", "sd", "q2.5", "q50", "q97.5", NULL};
+
+/* A constant's SD is zero, whatever rounding has left. */
+void summary_add(Sheet *sheet, const char *name, const Summary *summary)
+{
+    sheet_text(sheet, name);
+    sheet_number(sheet, summary->mean, 3);
+    sheet_number(sheet, summary->sd < 1e-12 * fabs(summary->mean) ? 0 : summary->sd, 3);
+    for (Level level = 0; level < LEVEL_COUNT; level++) {
+        sheet_number(sheet, summary->quantile[level], 3);
+    }
+}
+
+Fit fit_without_estimates(FitStatus status)
+{
+    Fit fit = {.status = status, .mean_error = NAN, .interval_error = NAN, .rhat = NAN, .ess = NAN};
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        fit.summary[q] = SUMMARY_UNKNOWN;
+    }
+    fit.initial_depletion = SUMMARY_UNKNOWN;
+    return fit;
+}

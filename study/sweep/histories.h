@@ -1,0 +1,13 @@
+/* The catch histories of a study: which are in use, and the series of those given as files. */
+#ifndef GLAUCA_STUDY_SWEEP_HISTORIES_H
+#define GLAUCA_STUDY_SWEEP_HISTORIES_H
+
+#include "study/sweep/study.h"
+
+/* Fills study->histories and study->history. A history's file becomes its `tonnes`. */
+bool histories_load(Study *study, Error *error);
+
+/* A file named in a study is found beside it; one named by --set, from the current folder. */
+const char *study_file_path(Study *study, const Setting *setting, const char *name, Error *error);
+
+#endif

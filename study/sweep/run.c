@@ -1,0 +1,309 @@
+/* Threads claim replicates one at a time and leave the results in an outbox. About once a second
+ * one of them takes the outbox and commits it, while the others go on fitting. */
+#include "study/sweep/run.h"
+
+#include "base/clock.h"
+#include "study/sweep/record.h"
+#include "study/sweep/scenario.h"
+
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const double COMMIT_SECONDS = 1;
+static const double REPORT_SECONDS = 0.1;
+
+/* If readers hold the database until this many fits (64 MB) are waiting, the threads wait too. */
+enum { MAX_WAITING_FITS = 200000 };
+
+typedef struct {
+    const Study *study;
+    const RunOptions *options;
+    Store store;
+    Coverage coverage;
+    double started;
+    omp_lock_t writer; /* guards the store and `batch` */
+    Replicate **batch;
+    omp_lock_t shared; /* guards all that follows */
+    Progress *progress;
+    size_t next_task;
+    Replicate **outbox;
+    size_t n_waiting;
+    double committed_at, reported_at;
+    Error *error;
+    bool failed;
+} Run;
+
+static double elapsed(const Run *run)
+{
+    return clock_seconds(CLOCK_MONOTONIC) - run->started;
+}
+
+static Replicate *replicate_new(const Study *study)
+{
+    return malloc(sizeof(Replicate) + study->n_methods * sizeof(Fit));
+}
+
+static bool is_mine(const Run *run, size_t task)
+{
+    const size_t n = run->study->n_replicates;
+    const Shard shard = run->options->shard;
+    return shard_of(task / n, task % n, run->study->n_scenarios, shard.count) == shard.index;
+}
+
+static bool is_stored(const Run *run, size_t task)
+{
+    return coverage_has(&run->coverage, task / run->study->n_replicates,
+                        task % run->study->n_replicates);
+}
+
+static bool claim(Run *run, size_t *task)
+{
+    const size_t n_tasks = run->study->n_scenarios * run->study->n_replicates;
+    omp_set_lock(&run->shared);
+    while (run->next_task < n_tasks &&
+           (!is_mine(run, run->next_task) || is_stored(run, run->next_task))) {
+        run->next_task++;
+    }
+    *task = run->next_task++;
+    const bool claimed = *task < n_tasks && !run->failed && *run->options->stop == 0;
+    omp_unset_lock(&run->shared);
+    return claimed;
+}
+
+static void fail(Run *run, const Error *error)
+{
+    omp_set_lock(&run->shared);
+    if (!run->failed) {
+        *run->error = *error;
+    }
+    run->failed = true;
+    omp_unset_lock(&run->shared);
+}
+
+/* With the shared lock held. */
+static void report(Run *run)
+{
+    run->progress->seconds = elapsed(run);
+    if (run->progress->seconds >= run->reported_at + REPORT_SECONDS) {
+        run->reported_at = run->progress->seconds;
+        run->options->report(run->progress, run->options->context);
+    }
+}
+
+static int by_key(const void *a, const void *b)
+{
+    const Replicate *first = *(Replicate *const *)a;
+    const Replicate *second = *(Replicate *const *)b;
+    if (first->scenario != second->scenario) {
+        return first->scenario < second->scenario ? -1 : 1;
+    }
+    return (first->replicate > second->replicate) - (first->replicate < second->replicate);
+}
+
+static bool write_batch(Run *run, size_t count, Error *error)
+{
+    Progress *progress = run->progress;
+    const size_t fits = count * run->study->n_methods;
+    const bool completes = progress->resumed + progress->stored + fits == progress->total;
+    qsort(run->batch, count, sizeof(Replicate *), by_key);
+    const bool ok =
+        store_replicates(&run->store, run->batch, count, run->study->n_methods, error) &&
+        (!completes || store_mark(&run->store, true, error)) && store_commit(&run->store, error);
+    for (size_t i = 0; i < count; i++) {
+        free(run->batch[i]);
+    }
+    omp_set_lock(&run->shared);
+    progress->stored += ok ? fits : 0;
+    omp_unset_lock(&run->shared);
+    return ok;
+}
+
+/* With the writer's lock held. True if a reader kept it out, in which case the outbox stays. */
+static bool commit(Run *run)
+{
+    Error error;
+    bool busy = false;
+    bool ok = database_begin(&run->store.database, &busy, &error);
+    omp_set_lock(&run->shared);
+    const size_t count = ok && !busy ? run->n_waiting : 0;
+    memcpy(run->batch, run->outbox, count * sizeof(Replicate *));
+    run->n_waiting -= count;
+    run->committed_at = elapsed(run);
+    run->progress->is_waiting = busy;
+    report(run);
+    omp_unset_lock(&run->shared);
+    if (!ok || (!busy && !write_batch(run, count, &error))) {
+        fail(run, &error);
+    }
+    return busy;
+}
+
+/* A stop request ends the wait, after a few more tries. */
+static void commit_patiently(Run *run)
+{
+    int last_tries = 10;
+    while (commit(run) && (*run->options->stop == 0 || --last_tries > 0)) {
+    }
+}
+
+static void deliver(Run *run, Replicate *replicate)
+{
+    omp_set_lock(&run->shared);
+    run->outbox[run->n_waiting++] = replicate;
+    run->progress->done += run->study->n_methods;
+    report(run);
+    const bool is_full = run->n_waiting * run->study->n_methods >= MAX_WAITING_FITS;
+    const bool is_due = run->progress->seconds >= run->committed_at + COMMIT_SECONDS;
+    const bool has_failed = run->failed;
+    omp_unset_lock(&run->shared);
+    if (is_full && !has_failed) {
+        omp_set_lock(&run->writer);
+        commit_patiently(run);
+        omp_unset_lock(&run->writer);
+    } else if (is_due && !has_failed && omp_test_lock(&run->writer)) {
+        (void)commit(run);
+        omp_unset_lock(&run->writer);
+    }
+}
+
+static void work(Run *run)
+{
+    const Study *study = run->study;
+    Error error;
+    Workspace workspace = {0};
+    Scenario *scenario = calloc(1, sizeof *scenario);
+    bool ok = scenario != NULL || FAIL_MEMORY(&error);
+    for (size_t task = 0; ok && claim(run, &task);) {
+        const size_t index = task / study->n_replicates;
+        Replicate *replicate = replicate_new(study);
+        ok = (replicate != NULL || FAIL_MEMORY(&error)) &&
+             ((scenario->study != NULL && scenario->index == index) ||
+              scenario_load(scenario, study, index, STAGE_ESTIMATION, &error)) &&
+             scenario_fit(scenario, task % study->n_replicates, &workspace, replicate, &error);
+        if (ok) {
+            deliver(run, replicate);
+        } else {
+            free(replicate);
+        }
+    }
+    if (!ok) {
+        fail(run, &error);
+    }
+    workspace_free(&workspace);
+    free(scenario);
+}
+
+static bool work_in_parallel(Run *run, Arena *arena)
+{
+    const size_t capacity = MAX_WAITING_FITS / run->study->n_methods + 1 + run->options->threads;
+    run->outbox = arena_array(arena, capacity, sizeof(Replicate *), run->error);
+    run->batch = arena_array(arena, capacity, sizeof(Replicate *), run->error);
+    if (run->outbox == NULL || run->batch == NULL) {
+        return false;
+    }
+    omp_init_lock(&run->writer);
+    omp_init_lock(&run->shared);
+#pragma omp parallel num_threads((int)run->options->threads)
+    work(run);
+    if (run->n_waiting > 0) {
+        commit_patiently(run);
+    }
+    for (size_t i = 0; i < run->n_waiting; i++) {
+        free(run->outbox[i]);
+    }
+    omp_destroy_lock(&run->writer);
+    omp_destroy_lock(&run->shared);
+    return !run->failed;
+}
+
+static void count_tasks(const Run *run)
+{
+    for (size_t task = 0; task < run->study->n_scenarios * run->study->n_replicates; task++) {
+        if (is_mine(run, task)) {
+            run->progress->total += run->study->n_methods;
+            run->progress->resumed += is_stored(run, task) ? run->study->n_methods : 0;
+        }
+    }
+}
+
+static bool prepare(Run *run, Arena *arena, Error *error)
+{
+    const RunOptions *options = run->options;
+    Progress *progress = run->progress;
+    if (!store_open(&run->store, options->path, error)) {
+        return false;
+    }
+    do {
+        if (!database_begin(&run->store.database, &progress->is_waiting, error)) {
+            return false;
+        }
+        if (progress->is_waiting) {
+            options->report(progress, options->context);
+        }
+    } while (progress->is_waiting && *options->stop == 0);
+    if (progress->is_waiting) {
+        return FAIL_RUNTIME(error, "%s: stopped while waiting for a reader to finish",
+                            options->path);
+    }
+    if (!record_study(&run->store, run->study, options->shard, options->overwrite, error) ||
+        !coverage_read(&run->store.database, arena, &run->coverage, error)) {
+        return false;
+    }
+    count_tasks(run);
+    const bool is_complete = progress->resumed == progress->total;
+    return (is_complete ? store_mark(&run->store, true, error)
+                        : record_run(&run->store, run->study, options->shard, options->threads,
+                                     &progress->mixes_arithmetic, error)) &&
+           store_commit(&run->store, error);
+}
+
+bool run_study(const Study *study, const RunOptions *options, Progress *progress, Error *error)
+{
+    *progress = (Progress){0};
+    Arena arena = {0};
+    Run run = {.study = study,
+               .options = options,
+               .progress = progress,
+               .error = error,
+               .started = clock_seconds(CLOCK_MONOTONIC),
+               .reported_at = -1};
+    const bool ok = prepare(&run, &arena, error) && work_in_parallel(&run, &arena);
+    progress->seconds = elapsed(&run);
+    store_close(&run.store);
+    arena_free(&arena);
+    return ok;
+}
+
+bool run_estimate(const Study *study, Cost *cost, Error *error)
+{
+    enum { BYTES_PER_FIT = 400, BYTES_PER_SCENARIO = 250, BYTES_AT_LEAST = 150000 };
+    const size_t n_tasks = study->n_scenarios * study->n_replicates;
+    Workspace workspace = {0};
+    Scenario *scenario = calloc(1, sizeof *scenario);
+    Replicate *replicate = replicate_new(study);
+    bool ok = (scenario != NULL && replicate != NULL) || FAIL_MEMORY(error);
+    double loading = 0;
+    double fitting = 0;
+    size_t count = 0;
+    for (; ok && count < n_tasks && loading + fitting < 1; count++) {
+        /* Steps of the golden ratio spread any number of samples evenly over the design. */
+        const size_t task = (size_t)(fmod(0.5 + 0.6180339887 * (double)count, 1) * (double)n_tasks);
+        const double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
+        scenario->study = NULL;
+        ok = scenario_load(scenario, study, task / study->n_replicates, STAGE_ESTIMATION, error);
+        const double loaded = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
+        ok = ok && scenario_fit(scenario, task % study->n_replicates, &workspace, replicate, error);
+        loading += loaded - start;
+        fitting += clock_seconds(CLOCK_THREAD_CPUTIME_ID) - loaded;
+    }
+    /* Each operating model is made three times: to check it, to describe it, and to use it. */
+    const double n_models = (double)study->n_scenarios / (double)study->per_operating_model;
+    cost->cpu_seconds = (fitting * (double)n_tasks + 3 * loading * n_models) / (double)count;
+    cost->bytes = (double)(BYTES_AT_LEAST + BYTES_PER_SCENARIO * study->n_scenarios +
+                           BYTES_PER_FIT * n_tasks * study->n_methods);
+    workspace_free(&workspace);
+    free(scenario);
+    free(replicate);
+    return ok;
+}

@@ -1,0 +1,48 @@
+/* One scenario of a study, made concrete, and the replicates that come from it. */
+#ifndef GLAUCA_STUDY_SWEEP_SCENARIO_H
+#define GLAUCA_STUDY_SWEEP_SCENARIO_H
+
+#include "em/estimator.h"
+#include "results/store.h"
+#include "study/methods.h"
+#include "study/sweep/study.h"
+
+/* Large: keep one on the heap, zeroed at first, and load one scenario after another into it. */
+typedef struct {
+    const Study *study;
+    size_t index;
+    Stock stock;
+    Fishing fishing;
+    Trajectory expected; /* without recruitment deviations */
+    StudyKeys options;
+    Sampling sampling;
+    Model models[MAX_MODELS];
+    Distribution priors[MAX_PRIORS]; /* those that are not derived */
+    MethodPriors methods[MAX_MODELS][MAX_PRIORS];
+    StreamKey truth_stream, data_stream;
+
+    /* The replicate drawn last: */
+    Trajectory varied;
+    const Trajectory *truth;
+    Observations data;
+} Scenario;
+
+/* Makes what the stages up to `stage` need. The operating model is kept if it is the same one. */
+bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage stage, Error *error);
+
+/* Sets `truth` and `data`. Fails if this replicate's stock cannot supply the catch. */
+bool scenario_draw(Scenario *scenario, size_t replicate, Error *error);
+
+/* Draws a replicate and fits every method to it. */
+bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Replicate *out,
+                  Error *error);
+
+/* In checks.c. Loads every scenario once, and at the last stage sets up its methods too, so that
+ * a mistake in any is found before work starts. */
+bool scenario_check_all(const Study *study, Stage stage, Error *error);
+
+/* In checks.c. For commands that fit nothing: refuses any level that is wrong in itself, without
+ * asking whether the methods suit the stock. */
+bool scenario_check_levels(const Study *study, Error *error);
+
+#endif

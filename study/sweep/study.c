@@ -1,0 +1,257 @@
+#include "study/sweep/study.h"
+
+#include "base/config/years.h"
+#include "base/io/file.h"
+#include "study/sweep/histories.h"
+#include "study/sweep/joint.h"
+#include "study/sweep/published.h"
+
+#include <string.h>
+
+static bool is_standard(const Setting *setting)
+{
+    static const char *const standard[] = {"steepness", "cv_catch", "cv_cpue", NULL};
+    return (setting->section->type == SECTION_STOCK ||
+            setting->section->type == SECTION_OBSERVATION) &&
+           word_in(setting->field->key, standard);
+}
+
+static bool is_key_of_the_truth(const char *key)
+{
+    bool is_found = false;
+    for (const SectionKind *kind = SECTION_KINDS; kind->stage != STAGE_ESTIMATION; kind++) {
+        for (size_t i = 0; i < kind->n_fields; i++) {
+            is_found = is_found || word_is(kind->fields[i].key, key);
+        }
+    }
+    return is_found;
+}
+
+/* Keys that occur in one section only go by their own names: steepness, but male_growth_k. */
+static const char *factor_name(Study *study, const Setting *setting, Error *error)
+{
+    const Section *section = setting->section;
+    const SectionType type = section->type;
+    const bool plain = SECTION_KINDS[type].most == 1 && type != SECTION_FEMALE &&
+                       type != SECTION_MALE && type != SECTION_LESLIE &&
+                       !(type == SECTION_ESTIMATOR && is_key_of_the_truth(setting->field->key));
+    if (plain) {
+        return setting->field->key;
+    }
+    return arena_printf(&study->arena, error, "%s_%s%s%s", SECTION_KINDS[type].name, section->name,
+                        *section->name != '\0' ? "_" : "", setting->field->key);
+}
+
+static bool add_factor(Study *study, const char *name, const Setting *setting, Stage stage,
+                       Error *error)
+{
+    if (name != NULL && study->n_factors == MAX_FACTORS) {
+        return FAIL_INPUT(error, "%s: more than the limit of %d factors; split the study",
+                          study->settings.path, MAX_FACTORS);
+    }
+    for (size_t i = 0; name != NULL && setting != NULL && i < study->n_factors; i++) {
+        if (word_is(study->factors[i].name, name)) {
+            return FAIL_AT(error, setting->place, "two factors would be named %s; rename [%s]",
+                           name, setting->section->label);
+        }
+    }
+    if (name != NULL) {
+        study->factors[study->n_factors++] = (Factor){name, setting, stage};
+    }
+    return name != NULL;
+}
+
+/* In the order of the tables of keys, so that reordering a file's lines changes nothing. */
+static bool add_section_factors(Study *study, const Section *section, Error *error)
+{
+    bool ok = true;
+    for (SectionType type = 0; type < SECTION_COUNT; type++) {
+        const SectionKind *kind = &SECTION_KINDS[type];
+        const bool has_keys =
+            type == section->type || (kind->parent == section->type && kind->most > 1);
+        for (size_t f = 0; ok && has_keys && f < kind->n_fields; f++) {
+            const Setting *setting = section_setting(section, kind->fields[f].key);
+            const Stage stage = SECTION_KINDS[section->type].stage;
+            if (setting == NULL && section->type == SECTION_OBSERVATION &&
+                word_is(kind->fields[f].key, "cv_cpue")) {
+                ok = add_factor(study, "cv_cpue", NULL, stage, error);
+            } else if (setting != NULL && setting->section == section &&
+                       !setting->follows_steepness &&
+                       (setting->values.count > 1 || is_standard(setting))) {
+                ok = add_factor(study, factor_name(study, setting, error), setting, stage, error);
+            }
+        }
+    }
+    return ok;
+}
+
+static bool find_factors(Study *study, Stage last, Error *error)
+{
+    bool ok = true;
+    for (SectionType type = 0; ok && type < SECTION_COUNT && SECTION_KINDS[type].stage <= last;
+         type++) {
+        const Sections *sections =
+            type == SECTION_CATCH ? &study->histories : &study->settings.of[type];
+        if (type == SECTION_CATCH) {
+            ok = add_factor(study, "catch_history", &study->history, STAGE_TRUTH, error);
+        }
+        for (size_t i = 0; ok && i < sections->count; i++) {
+            ok = add_section_factors(study, sections->items[i], error);
+        }
+    }
+    return ok;
+}
+
+static bool cross_factors(Study *study, Error *error)
+{
+    double count = 1;
+    for (size_t i = 0; i < study->n_factors; i++) {
+        count *= (double)factor_levels(&study->factors[i]);
+    }
+    if (count > MAX_SCENARIOS) {
+        return FAIL_INPUT(error,
+                          "%s: its factors cross into %.4g scenarios, and the limit is %s; "
+                          "drop some levels, or split the study",
+                          study->settings.path, count, number_count(MAX_SCENARIOS).text);
+    }
+    study->n_scenarios = study->per_operating_model = 1;
+    for (size_t i = study->n_factors; i-- > 0;) {
+        const Factor *factor = &study->factors[i];
+        if (factor->setting != NULL) {
+            ((Setting *)factor->setting)->stride = study->n_scenarios; /* the study owns it */
+        }
+        study->n_scenarios *= factor_levels(factor);
+        if (factor->stage != STAGE_TRUTH) {
+            study->per_operating_model = study->n_scenarios;
+        }
+    }
+    joint_align(study);
+    return true;
+}
+
+static bool list_methods(Study *study, Error *error)
+{
+    const Sections *models = &study->settings.of[SECTION_MODEL];
+    const Sections *priors = &study->settings.of[SECTION_PRIOR];
+    study->n_methods = models->count * priors->count;
+    study->methods = arena_array(&study->arena, study->n_methods, sizeof(Method), error);
+    for (size_t i = 0; study->methods != NULL && i < study->n_methods; i++) {
+        const Section *model = models->items[i / priors->count];
+        const char *prior = priors->items[i % priors->count]->name;
+        const char *name = arena_printf(&study->arena, error, "%s_%s", prior, model->name);
+        if (name == NULL) {
+            return false;
+        }
+        study->methods[i] = (Method){name, model->name, prior};
+        for (size_t j = 0; j < i; j++) {
+            if (word_is(study->methods[j].name, name)) {
+                return FAIL_AT(error, model->place,
+                               "two methods would be named %s; rename a model "
+                               "or a prior",
+                               name);
+            }
+        }
+    }
+    return study->methods != NULL;
+}
+
+static bool count_replicates(Study *study, Error *error)
+{
+    const Setting *replicates =
+        section_setting(settings_only(&study->settings, SECTION_STUDY), "replicates");
+    if (replicates->values.count > 1) {
+        return FAIL_AT(error, replicates->place,
+                       "replicates cannot be a list; give one number, "
+                       "without a thousands separator");
+    }
+    study->n_replicates = (size_t)replicates->values.items[0].number;
+    const size_t fits = study->n_scenarios * study->n_replicates * study->n_methods;
+    return fits <= MAX_FITS || FAIL_AT(error, replicates->place,
+                                       "the study has %s fits, and the limit is %s; lower "
+                                       "replicates, or split the study",
+                                       number_count(fits).text, number_count(MAX_FITS).text);
+}
+
+/* Those of the catch histories are checked as each is loaded. */
+static bool check_years(const Settings *settings, Error *error)
+{
+    bool ok = true;
+    for (SectionType type = SECTION_OBSERVATION; type < SECTION_COUNT; type++) {
+        for (size_t i = 0; ok && i < settings->of[type].count; i++) {
+            ok = years_check_section(settings->of[type].items[i], years_of_study(settings), error);
+        }
+    }
+    return ok;
+}
+
+bool study_load(Study *study, const char *path, const char *const *assignments,
+                size_t n_assignments, Reading reading, Error *error)
+{
+    *study = (Study){0};
+    const char *slash = strrchr(path, '/');
+    const char *file_name = slash != NULL ? slash + 1 : path;
+    study->name = arena_copy(&study->arena, file_name, path_stem_length(file_name), error);
+    study->derived = arena_array(&study->arena, 1, sizeof *study->derived, error);
+    IniFile ini;
+    bool ok = study->name != NULL && study->derived != NULL &&
+              ini_file_read(path, &study->arena, &ini, error);
+    for (size_t i = 0; ok && i < n_assignments; i++) {
+        ok = ini_file_assign(&ini, assignments[i], &study->arena, error);
+    }
+    const Stage last = reading == READ_TRUTH ? STAGE_TRUTH : STAGE_ESTIMATION;
+    ok = ok && joint_build_settings(study, &ini, path, reading, error);
+    ok = ok && histories_load(study, error) && check_years(&study->settings, error);
+    ok = ok && find_factors(study, last, error) && cross_factors(study, error);
+    ok = ok && list_methods(study, error) && count_replicates(study, error);
+    return ok && (reading == READ_TRUTH || published_load(study, error));
+}
+
+void study_free(Study *study)
+{
+    if (study->derived != NULL) {
+        arena_free(&study->derived->arena);
+        study->derived = NULL;
+    }
+    arena_free(&study->arena);
+}
+
+size_t factor_levels(const Factor *factor)
+{
+    return factor->setting != NULL ? factor->setting->values.count : 1;
+}
+
+Datum factor_value(const Factor *factor, size_t scenario)
+{
+    if (factor->setting == NULL) {
+        return NUMBER(NAN);
+    }
+    const Value *value = setting_value(factor->setting, scenario);
+    return isnan(value->number) ? TEXT(value->text) : NUMBER(value->number);
+}
+
+void study_name_failure(const Study *study, size_t scenario, Stage stage, const char *kind,
+                        const char *name, Error *error)
+{
+    Text where = {0};
+    study_describe_scenario(study, scenario, stage, &where);
+    if (name != NULL) {
+        error_append(error, " (in the %s %s%s%s)", kind, name, where.length > 0 ? ", with " : "",
+                     text_string(&where));
+    } else if (where.length > 0) {
+        error_append(error, " (with %s)", text_string(&where));
+    }
+    text_free(&where);
+}
+
+void study_describe_scenario(const Study *study, size_t scenario, Stage stage, Text *out)
+{
+    const char *separator = "";
+    for (const Factor *factor = study->factors; factor < study->factors + study->n_factors;
+         factor++) {
+        if (factor->stage <= stage && factor_levels(factor) > 1) {
+            text_printf(out, "%s%s = %s", separator, factor->name,
+                        setting_value(factor->setting, scenario)->text);
+            separator = ", ";
+        }
+    }
+}
