@@ -54,13 +54,13 @@ static double young_per_recruit(const Aspm *self, size_t age)
 /* Per recruit, under the fleets' constant `f`. */
 static double measure_steady(const Aspm *self, const AspmTape *tape, const double *f, Biomass kind)
 {
-    Fates fates;
+    Survival survival;
     PerRecruit life;
-    (void)fates_find(self, &tape->vulnerability, f, 1, &fates); /* no F here is impossible */
-    per_recruit_find(self, &fates, &tape->vulnerability, f, &life);
+    (void)survival_find(self, &tape->vulnerability, f, 1, &survival); /* no F here is impossible */
+    per_recruit_find(self, &survival, &tape->vulnerability, f, &life);
     double exposed[MOST_AGES];
     for (size_t a = 0; a < self->n_ages; a++) {
-        exposed[a] = tape->vulnerability.at[0][a] * fates.exposed.at[0][a];
+        exposed[a] = tape->vulnerability.at[0][a] * survival.exposed.at[0][a];
     }
     Census census = {life.numbers, life.plus_age,
                      sum_over_ages(self, life.numbers, life.plus_age, exposed, 1), 0};

@@ -67,12 +67,12 @@ static void set_rates(const Evaluation *now)
     }
 }
 
-static void pull_log_q(const Evaluation *now, size_t k, size_t t, double by)
+static void log_q_adjoint(const Evaluation *now, size_t k, size_t t, double by)
 {
     const Abundance *index = &now->self->indices[k];
     const Dual q = now->tape->relative_q[k];
-    unknown_pull(&index->relative_q, q, by / q.value, now->gradient);
-    process_pull(&index->drift, t, by, now->gradient);
+    unknown_adjoint(&index->relative_q, q, by / q.value, now->gradient);
+    process_adjoint(&index->drift, t, by, now->gradient);
 }
 
 /* Fleet i's catch if k is NO_INDEX, and otherwise that index of it. */
@@ -96,7 +96,7 @@ static void weigh_record(Evaluation *now, const Record *record, size_t i, size_t
         if (k == NO_INDEX) {
             year->by_log_f[i] -= by_error[n];
         } else {
-            pull_log_q(now, k, record->years[n], -by_error[n]);
+            log_q_adjoint(now, k, record->years[n], -by_error[n]);
         }
     }
 }
@@ -107,26 +107,26 @@ static void weigh_process(Evaluation *now, const Process *process)
                                 &now->tape->by_core[CORE_CV]);
 }
 
-static void pull_fleet(const Evaluation *now, size_t i)
+static void fleet_adjoint(const Evaluation *now, size_t i)
 {
     const Aspm *self = now->self;
     const Fleet *fleet = &self->fleets[i];
     const AspmTape *tape = now->tape;
     for (size_t t = 0; t < self->n_years; t++) {
         const double by = tape->years[t].by_log_f[i];
-        process_pull(&fleet->efforts, t, by, now->gradient);
+        process_adjoint(&fleet->efforts, t, by, now->gradient);
         if (fleet->cpue == NO_INDEX) {
-            unknown_pull(&fleet->mean_f, tape->mean_f[i], by / tape->mean_f[i].value,
-                         now->gradient);
+            unknown_adjoint(&fleet->mean_f, tape->mean_f[i], by / tape->mean_f[i].value,
+                            now->gradient);
         } else {
-            pull_log_q(now, fleet->cpue, t, by);
+            log_q_adjoint(now, fleet->cpue, t, by);
         }
     }
     for (size_t a = 0; a < self->n_ages; a++) {
         const double v = tape->vulnerability.at[i][a];
-        unknown_pull(&fleet->age_50, tape->age_50[i],
-                     -tape->by_vulnerability.at[i][a] * v * (1 - v) / fleet->settings.dispersion,
-                     now->gradient);
+        unknown_adjoint(&fleet->age_50, tape->age_50[i],
+                        -tape->by_vulnerability.at[i][a] * v * (1 - v) / fleet->settings.dispersion,
+                        now->gradient);
     }
 }
 
@@ -150,14 +150,14 @@ double aspm_log_density(const void *model, const double *x, double *gradient, vo
         weigh_process(&now, &self->indices[k].drift);
     }
     weigh_process(&now, &self->recruitment);
-    weigh_process(&now, &self->dying);
+    weigh_process(&now, &self->mortality_deviations);
     aspm_project_back(self, tape, gradient);
     for (size_t i = 0; i < self->n_fleets; i++) {
-        pull_fleet(&now, i);
+        fleet_adjoint(&now, i);
     }
     tape->by_core[CORE_SIZE] = tape->by_log_r0 / tape->core[CORE_SIZE].value;
     for (Core core = 0; core < CORE_COUNT; core++) {
-        unknown_pull(&self->core[core], tape->core[core], tape->by_core[core], gradient);
+        unknown_adjoint(&self->core[core], tape->core[core], tape->by_core[core], gradient);
     }
     return now.total;
 }

@@ -14,8 +14,9 @@ static bool find_origin(const Aspm *self, AspmTape *tape, Origin *origin)
 {
     memset(origin->f, 0, sizeof origin->f);
     origin->f[0] = tape->core[CORE_INITIAL_F].value;
-    const bool is_possible = fates_find(self, &tape->vulnerability, origin->f, 1, &tape->fates);
-    per_recruit_find(self, &tape->fates, &tape->vulnerability, origin->f, &origin->life);
+    const bool is_possible =
+        survival_find(self, &tape->vulnerability, origin->f, 1, &tape->survival);
+    per_recruit_find(self, &tape->survival, &tape->vulnerability, origin->f, &origin->life);
     origin->recruits = beverton_holt_steady(tape->core[CORE_STEEPNESS].value,
                                             origin->life.spawners / self->unfished);
     return is_possible && origin->recruits.value > 0;
@@ -29,22 +30,23 @@ static void count_year(const Aspm *self, const AspmTape *tape, AspmYear *year)
     memset(year->biomass, 0, self->n_fleets * sizeof(double));
     for (size_t a = 0; a <= oldest; a++) {
         const double biomass = year->numbers[a] * (a < oldest ? self->weight[a] : plus_weight);
-        year->spawners += biomass * self->maturity[a] * tape->fates.spawning[a];
+        year->spawners += biomass * self->maturity[a] * tape->survival.spawning[a];
         for (size_t i = 0; i < self->n_fleets; i++) {
             year->biomass[i] +=
-                biomass * tape->vulnerability.at[i][a] * tape->fates.exposed.at[i][a];
+                biomass * tape->vulnerability.at[i][a] * tape->survival.exposed.at[i][a];
         }
     }
 }
 
-static void grow_older(const Aspm *self, const Fates *fates, const AspmYear *year, AspmYear *next)
+static void grow_older(const Aspm *self, const Survival *survival, const AspmYear *year,
+                       AspmYear *next)
 {
     const size_t oldest = self->n_ages - 1;
     const double first_age = (double)self->settings->life.max_age;
     for (size_t a = 0; a < oldest; a++) {
-        next->numbers[a + 1] = year->numbers[a] * fates->left[a];
+        next->numbers[a + 1] = year->numbers[a] * survival->left[a];
     }
-    const double stayed = year->numbers[oldest] * fates->left[oldest];
+    const double stayed = year->numbers[oldest] * survival->left[oldest];
     next->numbers[oldest] += stayed;
     next->plus_age = first_age + (year->plus_age + 1 - first_age) * stayed / next->numbers[oldest];
 }
@@ -66,19 +68,19 @@ bool aspm_project(const Aspm *self, const double *x, AspmTape *tape)
                                     year[-(ptrdiff_t)lag].spawners / (tape->r0 * self->unfished));
         year->deviation = process_at(&self->recruitment, x, t);
         year->numbers[0] = tape->r0 * year->young.value * exp(year->deviation);
-        year->mortality_scale = exp(process_at(&self->dying, x, t));
-        is_possible =
-            fates_find(self, &tape->vulnerability, year->f, year->mortality_scale, &tape->fates);
+        year->mortality_scale = exp(process_at(&self->mortality_deviations, x, t));
+        is_possible = survival_find(self, &tape->vulnerability, year->f, year->mortality_scale,
+                                    &tape->survival);
         count_year(self, tape, year);
         if (t + 1 < self->n_years) {
-            grow_older(self, &tape->fates, year, year + 1);
+            grow_older(self, &tape->survival, year, year + 1);
         }
     }
     return is_possible;
 }
 
 /* `by` comes with the derivatives by next year's numbers and mean age. */
-static void undo_ageing(const Aspm *self, AspmTape *tape, const AspmYear *year, PerRecruit *by)
+static void ageing_adjoint(const Aspm *self, AspmTape *tape, const AspmYear *year, PerRecruit *by)
 {
     const size_t oldest = self->n_ages - 1;
     const AspmYear *next = year + 1;
@@ -88,26 +90,26 @@ static void undo_ageing(const Aspm *self, AspmTape *tape, const AspmYear *year, 
     for (size_t a = 0; a <= oldest; a++) {
         double by_survivors = a + 1 < oldest ? by->numbers[a + 1] : by_plus;
         by_survivors += a == oldest ? by_age_total * (year->plus_age + 1 - first_age) : 0;
-        tape->pull.left[a] = by_survivors * year->numbers[a];
-        by->numbers[a] = by_survivors * tape->fates.left[a];
+        tape->adjoint.left[a] = by_survivors * year->numbers[a];
+        by->numbers[a] = by_survivors * tape->survival.left[a];
     }
-    by->plus_age = by_age_total * year->numbers[oldest] * tape->fates.left[oldest];
+    by->plus_age = by_age_total * year->numbers[oldest] * tape->survival.left[oldest];
 }
 
-static void undo_count(const Aspm *self, AspmTape *tape, const AspmYear *year, PerRecruit *by)
+static void count_adjoint(const Aspm *self, AspmTape *tape, const AspmYear *year, PerRecruit *by)
 {
     const size_t oldest = self->n_ages - 1;
     const Dual plus = aspm_plus_weight(self, year->plus_age);
     for (size_t a = 0; a <= oldest; a++) {
         const double weight = a < oldest ? self->weight[a] : plus.value;
         const double biomass = year->numbers[a] * weight;
-        double by_biomass = year->by_spawners * self->maturity[a] * tape->fates.spawning[a];
-        tape->pull.spawning[a] = year->by_spawners * self->maturity[a] * biomass;
+        double by_biomass = year->by_spawners * self->maturity[a] * tape->survival.spawning[a];
+        tape->adjoint.spawning[a] = year->by_spawners * self->maturity[a] * biomass;
         for (size_t i = 0; i < self->n_fleets; i++) {
             const double by_total = year->by_log_biomass[i] / year->biomass[i];
-            by_biomass += by_total * tape->vulnerability.at[i][a] * tape->fates.exposed.at[i][a];
-            tape->pull.exposed.at[i][a] = by_total * biomass * tape->vulnerability.at[i][a];
-            tape->by_vulnerability.at[i][a] += by_total * biomass * tape->fates.exposed.at[i][a];
+            by_biomass += by_total * tape->vulnerability.at[i][a] * tape->survival.exposed.at[i][a];
+            tape->adjoint.exposed.at[i][a] = by_total * biomass * tape->vulnerability.at[i][a];
+            tape->by_vulnerability.at[i][a] += by_total * biomass * tape->survival.exposed.at[i][a];
         }
         by->numbers[a] += by_biomass * weight;
         by->plus_age += a == oldest ? by_biomass * year->numbers[a] * plus.slope : 0;
@@ -115,14 +117,14 @@ static void undo_count(const Aspm *self, AspmTape *tape, const AspmYear *year, P
 }
 
 /* Returns the derivative by the equilibrium's relative recruits, for the years that they supply. */
-static double undo_recruitment(const Aspm *self, AspmTape *tape, size_t t, double by_recruits,
-                               double *gradient)
+static double recruitment_adjoint(const Aspm *self, AspmTape *tape, size_t t, double by_recruits,
+                                  double *gradient)
 {
     const size_t lag = self->settings->recruit_age;
     const AspmYear *year = &tape->years[t];
     const double by_log = by_recruits * year->numbers[0];
     const double by_relative = by_log / year->young.value;
-    process_pull(&self->recruitment, t, by_log, gradient);
+    process_adjoint(&self->recruitment, t, by_log, gradient);
     tape->by_log_r0 += by_log;
     if (t < lag) {
         return by_relative;
@@ -135,7 +137,7 @@ static double undo_recruitment(const Aspm *self, AspmTape *tape, size_t t, doubl
     return 0;
 }
 
-static void undo_origin(const Aspm *self, AspmTape *tape, PerRecruit *by, double by_relative)
+static void origin_adjoint(const Aspm *self, AspmTape *tape, PerRecruit *by, double by_relative)
 {
     Origin origin;
     (void)find_origin(self, tape, &origin);
@@ -148,31 +150,32 @@ static void undo_origin(const Aspm *self, AspmTape *tape, PerRecruit *by, double
     }
     tape->by_core[CORE_STEEPNESS] += by_relative * origin.recruits.by_steepness;
     by->spawners = by_relative * origin.recruits.by_spawners / self->unfished;
-    per_recruit_pull(self, &tape->fates, &origin.life, by, &tape->pull);
-    fates_pull(self, &tape->vulnerability, origin.f, &tape->fates, &tape->pull,
-               &tape->by_vulnerability);
-    tape->by_core[CORE_INITIAL_F] += tape->pull.by_f[0];
+    per_recruit_adjoint(self, &tape->survival, &origin.life, by, &tape->adjoint);
+    survival_adjoint(self, &tape->vulnerability, origin.f, &tape->survival, &tape->adjoint,
+                     &tape->by_vulnerability);
+    tape->by_core[CORE_INITIAL_F] += tape->adjoint.by_f[0];
 }
 
 void aspm_project_back(const Aspm *self, AspmTape *tape, double *gradient)
 {
     PerRecruit by = {0};
     double by_relative = 0;
-    memset(tape->pull.left, 0, sizeof tape->pull.left);
+    memset(tape->adjoint.left, 0, sizeof tape->adjoint.left);
     for (size_t t = self->n_years; t-- > 0;) {
         AspmYear *year = &tape->years[t];
-        (void)fates_find(self, &tape->vulnerability, year->f, year->mortality_scale, &tape->fates);
+        (void)survival_find(self, &tape->vulnerability, year->f, year->mortality_scale,
+                            &tape->survival);
         if (t + 1 < self->n_years) {
-            undo_ageing(self, tape, year, &by);
+            ageing_adjoint(self, tape, year, &by);
         }
-        undo_count(self, tape, year, &by);
-        fates_pull(self, &tape->vulnerability, year->f, &tape->fates, &tape->pull,
-                   &tape->by_vulnerability);
+        count_adjoint(self, tape, year, &by);
+        survival_adjoint(self, &tape->vulnerability, year->f, &tape->survival, &tape->adjoint,
+                         &tape->by_vulnerability);
         for (size_t i = 0; i < self->n_fleets; i++) {
-            year->by_log_f[i] += tape->pull.by_f[i] * year->f[i];
+            year->by_log_f[i] += tape->adjoint.by_f[i] * year->f[i];
         }
-        process_pull(&self->dying, t, tape->pull.by_log_mortality, gradient);
-        by_relative += undo_recruitment(self, tape, t, by.numbers[0], gradient);
+        process_adjoint(&self->mortality_deviations, t, tape->adjoint.by_log_mortality, gradient);
+        by_relative += recruitment_adjoint(self, tape, t, by.numbers[0], gradient);
     }
-    undo_origin(self, tape, &by, by_relative);
+    origin_adjoint(self, tape, &by, by_relative);
 }

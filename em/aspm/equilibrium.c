@@ -10,45 +10,46 @@ typedef struct {
     double recruits, spawners; /* per unfished recruit, at the F last tried */
 } Harvest;
 
-void per_recruit_find(const Aspm *self, const Fates *fates, const ByGear *vulnerability,
+void per_recruit_find(const Aspm *self, const Survival *survival, const ByGear *vulnerability,
                       const double *f, PerRecruit *out)
 {
     const size_t oldest = self->n_ages - 1;
-    const double stays = fates->left[oldest];
+    const double stays = survival->left[oldest];
     out->plus_age = (double)self->settings->life.max_age + stays / (1 - stays);
     out->spawners = out->yield = 0;
     double alive = 1;
     for (size_t a = 0; a <= oldest; a++) {
         out->numbers[a] = a < oldest ? alive : alive / (1 - stays);
-        alive *= fates->left[a];
+        alive *= survival->left[a];
         const double biomass =
             out->numbers[a] *
             (a < oldest ? self->weight[a] : aspm_plus_weight(self, out->plus_age).value);
-        out->spawners += biomass * self->maturity[a] * fates->spawning[a];
+        out->spawners += biomass * self->maturity[a] * survival->spawning[a];
         for (size_t i = 0; i < self->n_fleets; i++) {
-            out->yield += biomass * f[i] * vulnerability->at[i][a] * fates->exposed.at[i][a];
+            out->yield += biomass * f[i] * vulnerability->at[i][a] * survival->exposed.at[i][a];
         }
     }
 }
 
-void per_recruit_pull(const Aspm *self, const Fates *fates, const PerRecruit *found,
-                      const PerRecruit *by, FatesPull *pull)
+void per_recruit_adjoint(const Aspm *self, const Survival *survival, const PerRecruit *found,
+                         const PerRecruit *by, SurvivalAdjoint *adjoint)
 {
     const size_t oldest = self->n_ages - 1;
     const Dual plus = aspm_plus_weight(self, found->plus_age);
-    const double leaves = 1 - fates->left[oldest];
+    const double leaves = 1 - survival->left[oldest];
     double later = 0;
     for (size_t a = self->n_ages; a-- > 0;) {
         const double by_biomass = by->spawners * self->maturity[a] * found->numbers[a];
         const double weight = a < oldest ? self->weight[a] : plus.value;
         const double own =
-            by->numbers[a] * found->numbers[a] + by_biomass * weight * fates->spawning[a];
-        const double by_plus_age = by->plus_age + by_biomass * fates->spawning[a] * plus.slope;
-        pull->spawning[a] = by_biomass * weight;
-        pull->left[a] = a < oldest ? later / fates->left[a] : (own + by_plus_age / leaves) / leaves;
+            by->numbers[a] * found->numbers[a] + by_biomass * weight * survival->spawning[a];
+        const double by_plus_age = by->plus_age + by_biomass * survival->spawning[a] * plus.slope;
+        adjoint->spawning[a] = by_biomass * weight;
+        adjoint->left[a] =
+            a < oldest ? later / survival->left[a] : (own + by_plus_age / leaves) / leaves;
         later += own;
         for (size_t i = 0; i < self->n_fleets; i++) {
-            pull->exposed.at[i][a] = 0;
+            adjoint->exposed.at[i][a] = 0;
         }
     }
 }
@@ -70,12 +71,12 @@ static double steady_yield(double apical, void *context)
     for (size_t i = 0; i < self->n_fleets; i++) {
         f[i] = apical * harvest->shares[i];
     }
-    Fates fates;
+    Survival survival;
     PerRecruit life;
-    if (!fates_find(self, harvest->vulnerability, f, 1, &fates)) {
+    if (!survival_find(self, harvest->vulnerability, f, 1, &survival)) {
         return 0;
     }
-    per_recruit_find(self, &fates, harvest->vulnerability, f, &life);
+    per_recruit_find(self, &survival, harvest->vulnerability, f, &life);
     const Recruitment curve = {CURVE_BEVERTON_HOLT, .steepness = harvest->h};
     const double recruits = recruitment_at_equilibrium(&curve, life.spawners / self->unfished);
     harvest->recruits = recruits;

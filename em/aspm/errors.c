@@ -56,11 +56,11 @@ double record_weigh(const Record *record, const double *errors, double cv, doubl
             memory *= rho;
         }
         const double innovation = errors[i] - (i > 0 ? memory * errors[i - 1] : 0);
-        const double pull = innovation / (innovations * variance.value);
-        total -= (pull * innovation + log_variance) / 2;
-        *by_cv += (pull * innovation - 1) * variance.slope / 2;
-        by_error[i] = -pull;
-        by_error[i > 0 ? i - 1 : 0] += memory * pull;
+        const double adjoint = innovation / (innovations * variance.value);
+        total -= (adjoint * innovation + log_variance) / 2;
+        *by_cv += (adjoint * innovation - 1) * variance.slope / 2;
+        by_error[i] = -adjoint;
+        by_error[i > 0 ? i - 1 : 0] += memory * adjoint;
     }
     return total;
 }

@@ -228,8 +228,8 @@ static double log_density(const void *model, const double *x, double *gradient, 
     for (size_t k = 0; k < self->data->n_indices; k++) {
         weigh_index(self, k, tape, &density);
     }
-    unknown_pull(&self->unknowns[BY_SIZE], size, density.by[BY_SIZE] / size.value, gradient);
-    unknown_pull(&self->unknowns[BY_STEEPNESS], h, density.by[BY_STEEPNESS], gradient);
+    unknown_adjoint(&self->unknowns[BY_SIZE], size, density.by[BY_SIZE] / size.value, gradient);
+    unknown_adjoint(&self->unknowns[BY_STEEPNESS], h, density.by[BY_STEEPNESS], gradient);
     return density.value;
 }
 

@@ -209,15 +209,15 @@ static bool init_index(Aspm *self, size_t k, Arena *arena, Error *error)
 
 static bool init_unfished(Aspm *self, Arena *arena, Error *error)
 {
-    Fates *fates = arena_array(arena, 1, sizeof *fates, error);
+    Survival *survival = arena_array(arena, 1, sizeof *survival, error);
     const ByGear *none = arena_array(arena, 1, sizeof *none, error);
     const double f[MOST_GEARS] = {0};
-    if (fates == NULL || none == NULL) {
+    if (survival == NULL || none == NULL) {
         return false;
     }
     PerRecruit life;
-    (void)fates_find(self, none, f, 1, fates);
-    per_recruit_find(self, fates, none, f, &life);
+    (void)survival_find(self, none, f, 1, survival);
+    per_recruit_find(self, survival, none, f, &life);
     self->unfished = life.spawners;
     return true;
 }
@@ -247,6 +247,7 @@ bool aspm_init(Aspm *self, const FitRequest *request, Arena *arena, Error *error
     self->core[CORE_CV] = unknown_make(settings->cv, 1, &self->dimension);
     self->core[CORE_INITIAL_F] = unknown_make(settings->initial_f, 1, &self->dimension);
     self->recruitment = make_process(settings->recruitment, 0, self->n_years, &self->dimension);
-    self->dying = make_process(settings->mortality, 0, self->n_years, &self->dimension);
+    self->mortality_deviations =
+        make_process(settings->mortality, 0, self->n_years, &self->dimension);
     return true;
 }

@@ -57,7 +57,7 @@ typedef struct {
     double unfished; /* spawning biomass per recruit */
     double size_unit, barrier;
     Unknown core[CORE_COUNT];
-    Process recruitment, dying;
+    Process recruitment, mortality_deviations;
     Fleet fleets[MOST_GEARS];
     Abundance indices[MAX_INDICES];
 } Aspm;
@@ -68,18 +68,18 @@ typedef struct {
 
 /* What a year's mortality does to one fish of each age (Eq. 1, 8 and 11). */
 typedef struct {
-    double survival[MOST_AGES]; /* of natural mortality, over a step */
-    ByGear escape;              /* from one pulse of a fleet */
+    double natural[MOST_AGES]; /* of natural mortality, over a step */
+    ByGear pulse;              /* from one pulse of a fleet */
     double left[MOST_AGES], spawning[MOST_AGES];
     ByGear exposed; /* the mean over the season, just before the fleet's pulse */
-} Fates;
+} Survival;
 
 /* The same, as derivatives of the log density; and what they come to for the year's rates. */
 typedef struct {
     double left[MOST_AGES], spawning[MOST_AGES];
     ByGear exposed;
     double by_f[MOST_GEARS], by_log_mortality;
-} FatesPull;
+} SurvivalAdjoint;
 
 typedef struct {
     double numbers[MOST_AGES], plus_age, mortality_scale;
@@ -95,8 +95,8 @@ typedef struct {
     double by_core[CORE_COUNT];
     double r0, by_log_r0;
     ByGear vulnerability, by_vulnerability;
-    Fates fates;
-    FatesPull pull;
+    Survival survival;
+    SurvivalAdjoint adjoint;
     AspmYear years[];
 } AspmTape;
 
@@ -114,20 +114,20 @@ typedef struct {
 /* In model.c */
 bool aspm_init(Aspm *self, const FitRequest *request, Arena *arena, Error *error);
 
-/* In fates.c. The first is false if a pulse would take nearly every fish. The second uses up
- * `pull`, and adds to by_vulnerability. */
-bool fates_find(const Aspm *self, const ByGear *vulnerability, const double *f,
-                double mortality_scale, Fates *fates);
-void fates_pull(const Aspm *self, const ByGear *vulnerability, const double *f, const Fates *fates,
-                FatesPull *pull, ByGear *by_vulnerability);
+/* In survival.c. The first is false if a pulse would take nearly every fish. The second uses up
+ * `adjoint`, and adds to by_vulnerability. */
+bool survival_find(const Aspm *self, const ByGear *vulnerability, const double *f,
+                   double mortality_scale, Survival *survival);
+void survival_adjoint(const Aspm *self, const ByGear *vulnerability, const double *f,
+                      const Survival *survival, SurvivalAdjoint *adjoint, ByGear *by_vulnerability);
 Dual aspm_plus_weight(const Aspm *self, double mean_age);
 
 /* In equilibrium.c. Benchmarks keep the fleets' shares of `f`, and F is that of the most fished
  * age. */
-void per_recruit_find(const Aspm *self, const Fates *fates, const ByGear *vulnerability,
+void per_recruit_find(const Aspm *self, const Survival *survival, const ByGear *vulnerability,
                       const double *f, PerRecruit *out);
-void per_recruit_pull(const Aspm *self, const Fates *fates, const PerRecruit *found,
-                      const PerRecruit *by, FatesPull *pull);
+void per_recruit_adjoint(const Aspm *self, const Survival *survival, const PerRecruit *found,
+                         const PerRecruit *by, SurvivalAdjoint *adjoint);
 double aspm_apical_f(const Aspm *self, const ByGear *vulnerability, const double *f);
 Benchmarks aspm_benchmarks(const Aspm *self, const ByGear *vulnerability, const double *f,
                            double r0, double h);
@@ -154,7 +154,7 @@ static inline double process_at(const Process *process, const double *x, size_t 
     return process->count > 0 ? x[process_slot(process, year)] : 0;
 }
 
-static inline void process_pull(const Process *process, size_t year, double by, double *gradient)
+static inline void process_adjoint(const Process *process, size_t year, double by, double *gradient)
 {
     if (process->count > 0) {
         gradient[process_slot(process, year)] += by;

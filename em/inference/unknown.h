@@ -34,7 +34,8 @@ Dual unknown_read(const Unknown *unknown, const double *x, double jacobian, doub
                   double *gradient);
 
 /* Adds what follows for the coordinate from d log density / d value. */
-static inline void unknown_pull(const Unknown *unknown, Dual at, double by_value, double *gradient)
+static inline void unknown_adjoint(const Unknown *unknown, Dual at, double by_value,
+                                   double *gradient)
 {
     if (unknown_is_free(unknown)) {
         gradient[unknown->slot] += by_value * at.slope;

@@ -41,7 +41,7 @@ static double advance(Pass *pass, size_t t, double expected)
 }
 
 /* Returns d log density / d expectation. */
-static double retreat(Pass *pass, size_t t)
+static double advance_adjoint(Pass *pass, size_t t)
 {
     const StateSpace *self = pass->self;
     const Year *year = &pass->tape->years[t];
@@ -83,7 +83,7 @@ static double harvest(Pass *pass, size_t t)
            (is_rate ? year->removed : 0);
 }
 
-static void pull_removal(Pass *pass, size_t t, double by_log_removed)
+static void removal_adjoint(Pass *pass, size_t t, double by_log_removed)
 {
     const StateSpace *self = pass->self;
     pass->tape->by_log_k -= by_log_removed;
@@ -92,7 +92,7 @@ static void pull_removal(Pass *pass, size_t t, double by_log_removed)
     }
 }
 
-static void undo_harvest(Pass *pass, size_t t, double by_next)
+static void harvest_adjoint(Pass *pass, size_t t, double by_next)
 {
     const StateSpaceSettings *settings = &pass->self->settings;
     Tape *tape = pass->tape;
@@ -104,8 +104,8 @@ static void undo_harvest(Pass *pass, size_t t, double by_next)
         by_rate * (1 + tape->curve.r * (growth.rate + growth.by_log_depletion));
     tape->by_lead[LEAD_R] += by_rate * growth.rate;
     tape->by_lead[LEAD_SHAPE] += by_rate * tape->curve.r * growth.by_p;
-    pull_removal(pass, t,
-                 -year->removed * (settings->catch_error == CATCH_ESTIMATED_F ? by_next : by_left));
+    removal_adjoint(
+        pass, t, -year->removed * (settings->catch_error == CATCH_ESTIMATED_F ? by_next : by_left));
 }
 
 /* F is half-normal, and the catch lognormal about K P[t + 1] (exp(F) - 1). */
@@ -126,7 +126,7 @@ static void weigh_fishing(Pass *pass, size_t t, double log_f_sd)
     tape->by_lead[LEAD_F_SD] += (square - 1) / f_sd;
     tape->years[t + 1].by_log_depletion += miss / sd;
     tape->by_log_k += miss / sd;
-    pull_removal(pass, t, 1 - square + miss / sd * f * (1 + taken) / taken);
+    removal_adjoint(pass, t, 1 - square + miss / sd * f * (1 + taken) / taken);
 }
 
 /* A year without catch has no F, and its coordinate is left a standard normal. */
@@ -215,12 +215,12 @@ static void go_backward(Pass *pass)
     const StateSpace *self = pass->self;
     Tape *tape = pass->tape;
     for (size_t t = self->n_years - 1; t > 0; t--) {
-        undo_harvest(pass, t - 1, retreat(pass, t));
+        harvest_adjoint(pass, t - 1, advance_adjoint(pass, t));
     }
-    tape->by_lead[LEAD_START] += retreat(pass, 0) / tape->leads[LEAD_START].value;
+    tape->by_lead[LEAD_START] += advance_adjoint(pass, 0) / tape->leads[LEAD_START].value;
     tape->by_lead[LEAD_K] += tape->by_log_k / tape->leads[LEAD_K].value;
     for (Lead lead = 0; lead < LEAD_COUNT; lead++) {
-        unknown_pull(&self->leads[lead], tape->leads[lead], tape->by_lead[lead], pass->gradient);
+        unknown_adjoint(&self->leads[lead], tape->leads[lead], tape->by_lead[lead], pass->gradient);
     }
 }
 

@@ -80,8 +80,8 @@ static double index_log_density(const StateSpace *self, size_t k, const double *
         by_extra += (bias * by_deviation - w * (0.5 + w * by_weight)) *
                     variance_slope(self, &index->points[i], extra.value);
     }
-    unknown_pull(&index->extra, extra, by_extra, gradient);
-    unknown_pull(&index->q, q, by_centre / q.value, gradient);
+    unknown_adjoint(&index->extra, extra, by_extra, gradient);
+    unknown_adjoint(&index->q, q, by_centre / q.value, gradient);
     tape->by_log_k += catchability == Q_PRIOR ? by_centre : -tilted;
     tape->extra[k] = extra.value;
     tape->scaling[k] = (Scaling){centre + tilted * spread, integrated * sqrt(spread)};

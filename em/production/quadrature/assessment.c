@@ -43,9 +43,9 @@ static void mean_errors(const Tile *tile, Statistic s, Errors *errors)
 {
     for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
         const float *error = tile->error[axis][s.prior];
-        errors->axis[axis] = error[s.quantity] > s.x * error[QUANTITY_COUNT]
+        errors->axis[axis] = error[s.quantity] > s.x * error[MESH_QUANTITIES]
                                  ? error[s.quantity]
-                                 : s.x * error[QUANTITY_COUNT];
+                                 : s.x * error[MESH_QUANTITIES];
     }
     for (size_t n = 0; n < tile->n_panels; n++) {
         const double highest = tile->panels[n].highest_mean[s.quantity];
@@ -67,7 +67,7 @@ static double marginal_error(const Tile *tile, Axis axis, Statistic s)
     return marginal->mass * quartic * fmin(0.23 * fmin(share, 1 - share), 0.02);
 }
 
-static void add_ripples(const Mesh *mesh, const Tile *tile, Statistic s, Errors *errors)
+static void add_edge_errors(const Mesh *mesh, const Tile *tile, Statistic s, Errors *errors)
 {
     for (size_t b = 0; b < tile->n_bundles; b++) {
         const Lines *lines = mesh_lines(mesh, tile) + b;
@@ -75,17 +75,17 @@ static void add_ripples(const Mesh *mesh, const Tile *tile, Statistic s, Errors 
             if (!tile->has_feature[feature]) {
                 continue;
             }
-            const Ripple *ripple = &lines->ripples[s.quantity][feature];
+            const EdgeError *edge_error = &lines->edge_errors[s.quantity][feature];
             const float x = (float)s.x;
             float near[BUNDLE];
 #pragma omp simd
             for (size_t i = 0; i < BUNDLE; i++) {
                 const float weight = lines->weight[s.prior][i];
-                near[i] = fabsf(x - ripple->at[i]) <= ripple->reach[i] ? weight : 0;
+                near[i] = fabsf(x - edge_error->at[i]) <= edge_error->reach[i] ? weight : 0;
             }
             for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
                 errors->axis[axis] +=
-                    tile->stride[axis] > 0 ? bundle_dot(near, ripple->size[axis]) : 0;
+                    tile->stride[axis] > 0 ? bundle_dot(near, edge_error->size[axis]) : 0;
             }
         }
     }
@@ -108,7 +108,7 @@ static void probability_errors(const Mesh *mesh, const Tile *tile, Statistic s, 
     const double most = own < AXIS_COUNT ? tile->hi[own] : tile->most[q];
     const double whole = leverage(s, least, most);
     for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
-        errors->axis[axis] = whole * tile->error[axis][s.prior][QUANTITY_COUNT];
+        errors->axis[axis] = whole * tile->error[axis][s.prior][MESH_QUANTITIES];
     }
     for (size_t n = 0; n < tile->n_panels; n++) {
         const Panel *panel = &tile->panels[n];
@@ -121,7 +121,7 @@ static void probability_errors(const Mesh *mesh, const Tile *tile, Statistic s, 
                          (own < AXIS_COUNT ? whole : leverage(s, panel->least[q], panel->most[q]));
     }
     if (own == AXIS_COUNT && s.x > 0.5 * least && s.x < 2 * most) {
-        add_ripples(mesh, tile, s, errors);
+        add_edge_errors(mesh, tile, s, errors);
     } else if (own < AXIS_COUNT && s.x > least && s.x < most) {
         errors->axis[own] += marginal_error(tile, own, s);
     }
@@ -186,20 +186,20 @@ static double assess(Mesh *mesh, Statistic s, double unit, double floor, double 
 
 static void find_moments(Assessment *assessment, const Mesh *mesh, size_t j)
 {
-    double mean[QUANTITY_COUNT] = {0};
-    double squares[QUANTITY_COUNT] = {0};
+    double mean[MESH_QUANTITIES] = {0};
+    double squares[MESH_QUANTITIES] = {0};
     double mass = 0;
     for (size_t t = 0; t < mesh->tiles.count; t++) {
         const Tile *tile = mesh_tile(mesh, t);
         const double share = tile->mass[j] / (mass + tile->mass[j] + 1e-300);
-        for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        for (Quantity q = 0; q < MESH_QUANTITIES; q++) {
             const double change = tile->mean[j][q] - mean[q];
             mean[q] += share * change;
             squares[q] += tile->squares[j][q] + mass * share * change * change;
         }
         mass += tile->mass[j];
     }
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+    for (Quantity q = 0; q < MESH_QUANTITIES; q++) {
         assessment->mean[j][q].value = mean[q];
         assessment->sd[j][q] = sqrt(squares[q] / mass);
     }
@@ -210,7 +210,7 @@ bool assess_means(Assessment *assessment, Mesh *mesh)
     bool passed = true;
     for (size_t j = 0; j < mesh->priors->count; j++) {
         find_moments(assessment, mesh, j);
-        for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        for (Quantity q = 0; q < MESH_QUANTITIES; q++) {
             Estimate *mean = &assessment->mean[j][q];
             if (assessment->varies[q]) {
                 const Statistic s = {j, q, true, mean->value, 0};
@@ -223,10 +223,10 @@ bool assess_means(Assessment *assessment, Mesh *mesh)
     return passed;
 }
 
-static void assess_quantile(Assessment *assessment, Mesh *mesh, Soundings *soundings, size_t j,
+static void assess_quantile(Assessment *assessment, Mesh *mesh, CdfPoints *cdf, size_t j,
                             Level level)
 {
-    const Quantity q = soundings->quantity;
+    const Quantity q = cdf->quantity;
     const double tolerance = INTERVAL_SLACK * assessment->tolerance;
     Estimate *estimate = &assessment->quantile[j][q][level];
     /* The mesh knows F/Fmsy by its inverse. */
@@ -238,7 +238,7 @@ static void assess_quantile(Assessment *assessment, Mesh *mesh, Soundings *sound
                                              : log(assessment->mean[j][q].value) +
                                                    log_sd * (2.0 * (double)level - 2 - log_sd / 2);
     const Quantile found =
-        quantile_find(mesh, soundings, j, probability, sign * guess, log_sd, tolerance);
+        quantile_find(mesh, cdf, j, probability, sign * guess, log_sd, tolerance);
     estimate->value = exp(sign * found.log_x);
     /* Well beyond the cap, where it is does not matter. */
     const bool is_capped = q == QUANTITY_F_FMSY && estimate->value > 2 * F_FMSY_CAP;
@@ -248,18 +248,18 @@ static void assess_quantile(Assessment *assessment, Mesh *mesh, Soundings *sound
                           : assess(mesh, s, found.slope * mesh->mass[j], found.residual, tolerance);
 }
 
-bool assess_quantiles(Assessment *assessment, Mesh *mesh, Soundings *soundings)
+bool assess_quantiles(Assessment *assessment, Mesh *mesh, CdfPoints *cdf)
 {
     const double tolerance = INTERVAL_SLACK * assessment->tolerance;
     bool passed = true;
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        soundings->quantity = q;
-        soundings->count = 0;
+    for (Quantity q = 0; q < MESH_QUANTITIES; q++) {
+        cdf->quantity = q;
+        cdf->count = 0;
         for (size_t j = 0; assessment->varies[q] && j < mesh->priors->count; j++) {
             for (Level level = 0; level < LEVEL_COUNT; level++) {
                 const Estimate *estimate = &assessment->quantile[j][q][level];
                 if (!(estimate->value > 0 && estimate->error <= tolerance)) {
-                    assess_quantile(assessment, mesh, soundings, j, level);
+                    assess_quantile(assessment, mesh, cdf, j, level);
                 }
                 passed = passed && estimate->error <= tolerance;
             }

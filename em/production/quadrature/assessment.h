@@ -13,15 +13,15 @@ typedef struct {
 /* Start with the tolerance and `varies`, and zero for the rest. */
 typedef struct {
     double tolerance;
-    bool varies[QUANTITY_COUNT];
-    Estimate mean[SHARED_PRIORS][QUANTITY_COUNT];
-    double sd[SHARED_PRIORS][QUANTITY_COUNT];
-    Estimate quantile[SHARED_PRIORS][QUANTITY_COUNT][LEVEL_COUNT];
+    bool varies[MESH_QUANTITIES];
+    Estimate mean[SHARED_PRIORS][MESH_QUANTITIES];
+    double sd[SHARED_PRIORS][MESH_QUANTITIES];
+    Estimate quantile[SHARED_PRIORS][MESH_QUANTITIES][LEVEL_COUNT];
 } Assessment;
 
 /* Each is true if everything that it finds is within tolerance. A quantile that has once been
  * within it is not looked at again. */
 bool assess_means(Assessment *assessment, Mesh *mesh);
-bool assess_quantiles(Assessment *assessment, Mesh *mesh, Soundings *soundings);
+bool assess_quantiles(Assessment *assessment, Mesh *mesh, CdfPoints *cdf);
 
 #endif

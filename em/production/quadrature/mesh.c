@@ -124,7 +124,7 @@ static bool weigh_tile(Mesh *mesh, Tile *tile, Error *error)
         }
     } while (extend(mesh, tile, 1) || extend(mesh, tile, 0));
     tile_measure(tile, mesh_lines(mesh, tile), mesh->slabs.items);
-    tile_find_ripples(tile, mesh_lines(mesh, tile), mesh->slabs.items);
+    tile_find_edge_errors(tile, mesh_lines(mesh, tile), mesh->slabs.items);
     return true;
 }
 

@@ -13,7 +13,7 @@ struct Quadrature {
     Survey survey;
     Mesh mesh;
     Assessment assessment;
-    Soundings soundings;
+    CdfPoints cdf;
 };
 
 /* Half a million nodes (about 50 MB) at the default tolerance, and up to 16 times that at finer
@@ -54,7 +54,7 @@ static Fit collect(const Assessment *assessment, size_t j)
     Fit fit = fit_without_estimates(FIT_OK);
     fit.mean_error = fit.interval_error = 0;
     double total = 0;
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+    for (Quantity q = 0; q < MESH_QUANTITIES; q++) {
         Summary *summary = &fit.summary[q];
         *summary = (Summary){assessment->mean[j][q].value, assessment->sd[j][q], {0}};
         fit.mean_error = fmax(fit.mean_error, assessment->mean[j][q].error);
@@ -102,7 +102,7 @@ static bool converge(Quadrature *work, Error *error)
     bool changed = true;
     for (size_t round = 0; changed && round < MAX_ROUNDS; round++) {
         if (assess_means(&work->assessment, &work->mesh) &&
-            assess_quantiles(&work->assessment, &work->mesh, &work->soundings)) {
+            assess_quantiles(&work->assessment, &work->mesh, &work->cdf)) {
             return true;
         }
         if (!mesh_refine(&work->mesh, &changed, error)) {
@@ -110,7 +110,7 @@ static bool converge(Quadrature *work, Error *error)
         }
     }
     (void)assess_means(&work->assessment, &work->mesh); /* the error bounds record how far it got */
-    (void)assess_quantiles(&work->assessment, &work->mesh, &work->soundings);
+    (void)assess_quantiles(&work->assessment, &work->mesh, &work->cdf);
     return true;
 }
 

@@ -60,9 +60,9 @@ static void add_below_on_lines(const Mesh *mesh, const Tile *tile, Quantity q, f
     }
 }
 
-static void sound(const Mesh *mesh, Soundings *soundings, double log_x)
+static void evaluate_cdf(const Mesh *mesh, CdfPoints *cdf, double log_x)
 {
-    const Quantity q = soundings->quantity;
+    const Quantity q = cdf->quantity;
     const Axis axis = quantity_axis(q);
     const double x = exp(log_x);
     double below[SHARED_PRIORS] = {0};
@@ -79,28 +79,27 @@ static void sound(const Mesh *mesh, Soundings *soundings, double log_x)
             add_below_on_lines(mesh, tile, q, (float)x, below, below_by_line);
         }
     }
-    soundings->at[soundings->count].log_x = log_x;
+    cdf->at[cdf->count].log_x = log_x;
     for (size_t j = 0; j < SHARED_PRIORS; j++) {
         for (size_t i = 0; i < BUNDLE; i++) {
             below[j] += below_by_line[j][i];
         }
-        soundings->at[soundings->count].below[j] = below[j] / mesh->mass[j];
+        cdf->at[cdf->count].below[j] = below[j] / mesh->mass[j];
     }
-    soundings->count++;
+    cdf->count++;
 }
 
 typedef struct {
     double log_x, below;
 } Point;
 
-/* The nearest soundings on the two sides of the root; log_x is infinite where there is none. */
-static void find_bracket(const Soundings *soundings, size_t prior, double probability,
-                         Point ends[2])
+/* The nearest cdf on the two sides of the root; log_x is infinite where there is none. */
+static void find_bracket(const CdfPoints *cdf, size_t prior, double probability, Point ends[2])
 {
     ends[0] = (Point){-INFINITY, 0};
     ends[1] = (Point){INFINITY, 1};
-    for (size_t i = 0; i < soundings->count; i++) {
-        const Point point = {soundings->at[i].log_x, soundings->at[i].below[prior]};
+    for (size_t i = 0; i < cdf->count; i++) {
+        const Point point = {cdf->at[i].log_x, cdf->at[i].below[prior]};
         if (point.log_x > ends[0].log_x && point.log_x < ends[1].log_x) {
             ends[point.below >= probability] = point;
         }
@@ -143,51 +142,51 @@ static double next_guess(const Point ends[2], const Point latest[2], int step, d
                : interpolate(ends[0], ends[1], probability);
 }
 
-/* From a sounding about one tolerance away on the given side, which is made if need be. */
-static double slope_beside(const Mesh *mesh, Soundings *soundings, size_t prior, Point root,
+/* From a evaluation about one tolerance away on the given side, which is made if need be. */
+static double slope_beside(const Mesh *mesh, CdfPoints *cdf, size_t prior, Point root,
                            double offset)
 {
     size_t i = 0;
-    while (i < soundings->count &&
-           !(fabs((soundings->at[i].log_x - root.log_x) / offset - 1.5) < 1)) {
+    while (i < cdf->count && !(fabs((cdf->at[i].log_x - root.log_x) / offset - 1.5) < 1)) {
         i++;
     }
-    if (i == soundings->count) {
-        sound(mesh, soundings, root.log_x + offset);
+    if (i == cdf->count) {
+        evaluate_cdf(mesh, cdf, root.log_x + offset);
     }
-    return (soundings->at[i].below[prior] - root.below) / (soundings->at[i].log_x - root.log_x);
+    return (cdf->at[i].below[prior] - root.below) / (cdf->at[i].log_x - root.log_x);
 }
 
-Quantile quantile_find(const Mesh *mesh, Soundings *soundings, size_t prior, double probability,
+Quantile quantile_find(const Mesh *mesh, CdfPoints *cdf, size_t prior, double probability,
                        double log_guess, double log_sd, double tolerance)
 {
     const double enough = fmax(fmin(tolerance / 10, log_sd / 20), 1e-6);
     Point ends[2];
     Point latest[2] = {{0}};
     Quantile out = {log_guess, INFINITY, 0};
-    find_bracket(soundings, prior, probability, ends);
+    find_bracket(cdf, prior, probability, ends);
     for (int step = 0; step < MAX_STEPS && out.residual > enough; step++) {
         const double width = ends[1].log_x - ends[0].log_x;
         if (step > 0 || width < log_sd ||
             !(log_guess > ends[0].log_x && log_guess < ends[1].log_x)) {
             out.log_x = fmin(fmax(next_guess(ends, latest, step, probability, log_sd), -80), 80);
         }
-        /* A short step from a sounding is trusted only if that sounding is nearly at the root. */
+        /* A short step from a evaluation is trusted only if that evaluation is nearly at the root.
+         */
         const Point near = ends[out.log_x - ends[0].log_x > ends[1].log_x - out.log_x];
         const double miss = fabs(score(near.below) - score(probability));
         out.residual = step > 0 || width < log_sd
                            ? (miss < 0.05 ? fabs(out.log_x - near.log_x) : width)
                            : INFINITY;
         if (out.residual > enough) {
-            sound(mesh, soundings, out.log_x);
+            evaluate_cdf(mesh, cdf, out.log_x);
             latest[0] = latest[1];
-            latest[1] = (Point){out.log_x, soundings->at[soundings->count - 1].below[prior]};
-            find_bracket(soundings, prior, probability, ends);
+            latest[1] = (Point){out.log_x, cdf->at[cdf->count - 1].below[prior]};
+            find_bracket(cdf, prior, probability, ends);
         }
     }
     const Point root = {out.log_x, probability};
-    out.slope = fmin(slope_beside(mesh, soundings, prior, root, -tolerance),
-                     slope_beside(mesh, soundings, prior, root, tolerance));
+    out.slope = fmin(slope_beside(mesh, cdf, prior, root, -tolerance),
+                     slope_beside(mesh, cdf, prior, root, tolerance));
     return out;
 }
 

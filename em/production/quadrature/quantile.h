@@ -5,7 +5,7 @@
 
 #include "em/production/quadrature/mesh.h"
 
-enum { MAX_SOUNDINGS = 768 };
+enum { MAX_CDF_POINTS = 768 };
 
 /* One quantity's distribution function where it has been evaluated, for all the priors at once.
  * For F/Fmsy it is that of the inverse. Zero `count` whenever the mesh changes. */
@@ -15,8 +15,8 @@ typedef struct {
     struct {
         double log_x;
         double below[SHARED_PRIORS];
-    } at[MAX_SOUNDINGS];
-} Soundings;
+    } at[MAX_CDF_POINTS];
+} CdfPoints;
 
 typedef struct {
     double log_x;
@@ -25,7 +25,7 @@ typedef struct {
 } Quantile;
 
 /* `log_guess` and `log_sd` say roughly where to look. */
-Quantile quantile_find(const Mesh *mesh, Soundings *soundings, size_t prior, double probability,
+Quantile quantile_find(const Mesh *mesh, CdfPoints *cdf, size_t prior, double probability,
                        double log_guess, double log_sd, double tolerance);
 
 /* Of a free axis, from the tiles' marginals. Its error is not assessed. */

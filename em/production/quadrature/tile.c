@@ -7,7 +7,7 @@ const double GAUSS_NODES[GAUSS] = {0.06943184420297371, 0.33000947820757187, 0.6
 const double GAUSS_WEIGHTS[GAUSS] = {0.17392742256872693, 0.32607257743127307, 0.32607257743127307,
                                      0.17392742256872693};
 
-const Base QUANTITY_BASES[QUANTITY_COUNT] = {
+const Base QUANTITY_BASES[MESH_QUANTITIES] = {
     [QUANTITY_MSY] = BASE_K,          [QUANTITY_DEPLETION] = BASE_DEPLETION,
     [QUANTITY_R] = BASE_COUNT,        [QUANTITY_K] = BASE_K,
     [QUANTITY_P] = BASE_COUNT,        [QUANTITY_B_BMSY] = BASE_DEPLETION,
@@ -116,7 +116,7 @@ static void set_line(const Surface *surface, const Station *const on[AXIS_COUNT]
     }
     const double f_msy = production_peak_rate(on[AXIS_R]->at, on[AXIS_SHAPE]->at);
     bundle->f_scale[i] = surface->catches[surface->fished_year] / f_msy;
-    const double factors[QUANTITY_COUNT] = {
+    const double factors[MESH_QUANTITIES] = {
         [QUANTITY_MSY] = f_msy * on[AXIS_SHAPE]->peak,
         [QUANTITY_DEPLETION] = 1,
         [QUANTITY_R] = on[AXIS_R]->at,
@@ -125,7 +125,7 @@ static void set_line(const Surface *surface, const Station *const on[AXIS_COUNT]
         [QUANTITY_B_BMSY] = 1 / on[AXIS_SHAPE]->peak,
         [QUANTITY_F_FMSY] = 1 / (bundle->f_scale[i] + 1e-15),
     };
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+    for (Quantity q = 0; q < MESH_QUANTITIES; q++) {
         lines->factor[q][i] = (float)factors[q];
     }
 }
@@ -152,7 +152,7 @@ void tile_lay_lines(const Tile *tile, const Surface *surface, const Priors *prio
         set_line(surface, on, 1 / copies, &lines[line / BUNDLE], line % BUNDLE);
     }
     for (size_t b = 0; b < tile->n_bundles; b++) {
-        for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        for (Quantity q = 0; q < MESH_QUANTITIES; q++) {
             for (size_t i = 0; i < BUNDLE; i++) {
                 lines[b].per_factor[q][i] = 1 / (lines[b].factor[q][i] + 1e-30F);
             }

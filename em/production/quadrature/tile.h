@@ -23,24 +23,24 @@ typedef enum { FEATURE_RIDGE, FEATURE_LOW_BOUND, FEATURE_HIGH_BOUND, FEATURE_COU
 typedef struct {
     float at[BUNDLE], reach[BUNDLE];
     float size[AXIS_COUNT][BUNDLE];
-} Ripple;
+} EdgeError;
 
 typedef struct {
     Bundle bundle;
-    float weight[SHARED_PRIORS][BUNDLE];  /* the rule's, times each prior */
-    float factor[QUANTITY_COUNT][BUNDLE]; /* quantity / base; for F/Fmsy, 1/(quantity x base) */
-    float per_factor[QUANTITY_COUNT][BUNDLE];
+    float weight[SHARED_PRIORS][BUNDLE];   /* the rule's, times each prior */
+    float factor[MESH_QUANTITIES][BUNDLE]; /* quantity / base; for F/Fmsy, 1/(quantity x base) */
+    float per_factor[MESH_QUANTITIES][BUNDLE];
     float mass[BUNDLE];
-    Ripple ripples[QUANTITY_COUNT][FEATURE_COUNT];
+    EdgeError edge_errors[MESH_QUANTITIES][FEATURE_COUNT];
 } Lines;
 
 typedef struct {
     double v_lo, v_hi;
     size_t slab; /* the first of one for each bundle, or NO_SLAB */
     bool is_weighed;
-    float least[QUANTITY_COUNT], most[QUANTITY_COUNT];
+    float least[MESH_QUANTITIES], most[MESH_QUANTITIES];
     float mass[SHARED_PRIORS], roughness[SHARED_PRIORS], warp[BASE_COUNT][SHARED_PRIORS];
-    float highest_mean[QUANTITY_COUNT];
+    float highest_mean[MESH_QUANTITIES];
     bool to_split;
 } Panel;
 
@@ -66,17 +66,17 @@ typedef struct {
 
     /* Measured for each prior. The error of the mass comes after those of the quantities. */
     double mass[SHARED_PRIORS];
-    double mean[SHARED_PRIORS][QUANTITY_COUNT], squares[SHARED_PRIORS][QUANTITY_COUNT];
-    float error[AXIS_COUNT][SHARED_PRIORS][QUANTITY_COUNT + 1];
+    double mean[SHARED_PRIORS][MESH_QUANTITIES], squares[SHARED_PRIORS][MESH_QUANTITIES];
+    float error[AXIS_COUNT][SHARED_PRIORS][MESH_QUANTITIES + 1];
     Marginal marginal[AXIS_COUNT][SHARED_PRIORS][GAUSS];
-    float least[QUANTITY_COUNT], most[QUANTITY_COUNT];
+    float least[MESH_QUANTITIES], most[MESH_QUANTITIES];
     bool has_feature[FEATURE_COUNT];
 } Tile;
 
 extern const double GAUSS_NODES[GAUSS], GAUSS_WEIGHTS[GAUSS]; /* on [0, 1] */
 
 /* BASE_COUNT for r and p, which are constant along a line. */
-extern const Base QUANTITY_BASES[QUANTITY_COUNT];
+extern const Base QUANTITY_BASES[MESH_QUANTITIES];
 
 /* Sets the strides, and the numbers of bundles and parts, from lo and hi. */
 void tile_shape(Tile *tile);
@@ -85,8 +85,8 @@ void tile_lay_lines(const Tile *tile, const Surface *surface, const Priors *prio
 /* Sums the weighed panels, and estimates the errors. In tile_measure.c. */
 void tile_measure(Tile *tile, Lines *lines, const Slab *slabs);
 
-/* After tile_measure. In tile_ripples.c. */
-void tile_find_ripples(Tile *tile, Lines *lines, const Slab *slabs);
+/* After tile_measure. In tile_edge_errors.c. */
+void tile_find_edge_errors(Tile *tile, Lines *lines, const Slab *slabs);
 
 /* Which of the four nodes along `axis` a line is on. */
 static inline size_t tile_node(const Tile *tile, Axis axis, size_t line)

@@ -3,7 +3,7 @@
 #include "em/production/kernel/math_float.h"
 #include "em/production/quadrature/tile.h"
 
-enum { COLUMNS = QUANTITY_COUNT + 1 };
+enum { COLUMNS = MESH_QUANTITIES + 1 };
 
 /* Each line's mean and squares of every quantity, and of a constant 1 in the last column. */
 typedef struct {
@@ -43,7 +43,7 @@ static void measure_panel(Tile *tile, const Lines *lines, const Slab *slabs, Pan
             }
         }
     }
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+    for (Quantity q = 0; q < MESH_QUANTITIES; q++) {
         float lowest = -INFINITY;
         panel->most[q] = panel->highest_mean[q] = 0;
         for (size_t b = 0; QUANTITY_BASES[q] < BASE_COUNT && b < tile->n_bundles; b++) {
@@ -83,13 +83,13 @@ static void sum_lines(const Tile *tile, size_t b, Lines *lines, const Slab *slab
     }
     for (size_t i = 0; i < BUNDLE; i++) {
         mean[BASE_COUNT][i] = 1;
-        for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        for (Quantity q = 0; q < MESH_QUANTITIES; q++) {
             const float factor = q == QUANTITY_F_FMSY ? 1 : lines->factor[q][i];
             out->mean[b * BUNDLE + i][q] = factor * mean[QUANTITY_BASES[q]][i];
             out->squares[b * BUNDLE + i][q] = factor * factor * squares[QUANTITY_BASES[q]][i];
         }
-        out->mean[b * BUNDLE + i][QUANTITY_COUNT] = 1;
-        out->squares[b * BUNDLE + i][QUANTITY_COUNT] = 0;
+        out->mean[b * BUNDLE + i][MESH_QUANTITIES] = 1;
+        out->squares[b * BUNDLE + i][MESH_QUANTITIES] = 0;
     }
 }
 
@@ -120,8 +120,8 @@ static void fit_marginals(float sums[GAUSS][COLUMNS], Marginal *marginal, float 
         errors[q] += total * ((relative < 1 ? relative : 1) + 0.004F * fabsf(b[3][q]));
         b[0][q] = total;
     }
-    *marginal = (Marginal){{b[1][QUANTITY_COUNT], b[2][QUANTITY_COUNT], b[3][QUANTITY_COUNT]},
-                           b[0][QUANTITY_COUNT]};
+    *marginal = (Marginal){{b[1][MESH_QUANTITIES], b[2][MESH_QUANTITIES], b[3][MESH_QUANTITIES]},
+                           b[0][MESH_QUANTITIES]};
 }
 
 static void measure_prior(Tile *tile, const Lines *lines, const LineMoments *moments, size_t j)
@@ -137,7 +137,7 @@ static void measure_prior(Tile *tile, const Lines *lines, const LineMoments *mom
             total[q] += weighted[l][q];
         }
     }
-    tile->mass[j] = total[QUANTITY_COUNT];
+    tile->mass[j] = total[MESH_QUANTITIES];
     float mean[COLUMNS];
     float squares[COLUMNS] = {0};
     for (size_t q = 0; q < COLUMNS; q++) {
@@ -148,10 +148,11 @@ static void measure_prior(Tile *tile, const Lines *lines, const LineMoments *mom
         const float weight = lines[l / BUNDLE].weight[j][l % BUNDLE];
         for (size_t q = 0; q < COLUMNS; q++) {
             const float gap = moments->mean[l][q] - mean[q];
-            squares[q] += weight * moments->squares[l][q] + weighted[l][QUANTITY_COUNT] * gap * gap;
+            squares[q] +=
+                weight * moments->squares[l][q] + weighted[l][MESH_QUANTITIES] * gap * gap;
         }
     }
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+    for (Quantity q = 0; q < MESH_QUANTITIES; q++) {
         tile->mean[j][q] = total[q];
         tile->squares[j][q] = squares[q];
     }
@@ -169,8 +170,8 @@ static void measure_prior(Tile *tile, const Lines *lines, const LineMoments *mom
             for (size_t n = 0; n < GAUSS; n++) {
                 sums[n][QUANTITY_MSY] =
                     sums[n][QUANTITY_K] * mean[QUANTITY_MSY] / (mean[QUANTITY_K] + 1e-30F);
-                sums[n][QUANTITY_R] = sums[n][QUANTITY_COUNT] * (float)tile->hi[AXIS_R];
-                sums[n][QUANTITY_P] = sums[n][QUANTITY_COUNT] * (float)tile->hi[AXIS_SHAPE];
+                sums[n][QUANTITY_R] = sums[n][MESH_QUANTITIES] * (float)tile->hi[AXIS_R];
+                sums[n][QUANTITY_P] = sums[n][MESH_QUANTITIES] * (float)tile->hi[AXIS_SHAPE];
             }
             fit_marginals(sums, &tile->marginal[axis][j][part], tile->error[axis][j]);
         }
@@ -199,7 +200,7 @@ static void allow_for_cap(Tile *tile, const LineMoments *moments)
 
 void tile_measure(Tile *tile, Lines *lines, const Slab *slabs)
 {
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+    for (Quantity q = 0; q < MESH_QUANTITIES; q++) {
         tile->least[q] = INFINITY;
         tile->most[q] = 0;
     }

@@ -122,15 +122,15 @@ static void find_spacing(const Tile *tile, Axis axis, const float *at, float *sp
     }
 }
 
-/* Summing bumps of SD s at spacing d leaves a ripple of exp(-2 pi^2 s^2/d^2) in the density
+/* Summing bumps of SD s at spacing d leaves a edge_error of exp(-2 pi^2 s^2/d^2) in the density
  * (Poisson's summation formula); here (1 + x/8)^-8 stands in for exp(-x). A jump in the density,
  * at a bound, costs about an eighth of the probability in one spacing. */
-static void find_ripples(const Tile *tile, const Trace *trace, Feature feature, Quantity q,
-                         Lines *lines)
+static void find_edge_errors(const Tile *tile, const Trace *trace, Feature feature, Quantity q,
+                             Lines *lines)
 {
     for (size_t b = 0; b < tile->n_bundles; b++) {
-        memcpy(lines[b].ripples[q][feature].at, trace->at + b * BUNDLE, sizeof(float[BUNDLE]));
-        memcpy(lines[b].ripples[q][feature].reach, trace->breadth + b * BUNDLE,
+        memcpy(lines[b].edge_errors[q][feature].at, trace->at + b * BUNDLE, sizeof(float[BUNDLE]));
+        memcpy(lines[b].edge_errors[q][feature].reach, trace->breadth + b * BUNDLE,
                sizeof(float[BUNDLE]));
     }
     for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
@@ -140,7 +140,7 @@ static void find_ripples(const Tile *tile, const Trace *trace, Feature feature, 
         }
         find_spacing(tile, axis, trace->at, spacing);
         for (size_t b = 0; b < tile->n_bundles; b++) {
-            Ripple *ripple = &lines[b].ripples[q][feature];
+            EdgeError *edge_error = &lines[b].edge_errors[q][feature];
             const bool is_ridge = feature == FEATURE_RIDGE;
 #pragma omp simd
             for (size_t i = 0; i < BUNDLE; i++) {
@@ -154,10 +154,10 @@ static void find_ripples(const Tile *tile, const Trace *trace, Feature feature, 
                 const float at_bound = trace->strength[l] * spacing[l] / 8;
                 const float most = 0.35F * (is_ridge ? trace->strength[l] : lines[b].mass[i]);
                 const float reach = trace->breadth[l] + 0.75F * spacing[l];
-                ripple->size[axis][i] = is_ridge          ? most * damping * damping
-                                        : at_bound < most ? at_bound
-                                                          : most;
-                ripple->reach[i] = reach > ripple->reach[i] ? reach : ripple->reach[i];
+                edge_error->size[axis][i] = is_ridge          ? most * damping * damping
+                                            : at_bound < most ? at_bound
+                                                              : most;
+                edge_error->reach[i] = reach > edge_error->reach[i] ? reach : edge_error->reach[i];
             }
         }
     }
@@ -176,17 +176,17 @@ static bool has_density_at(const Tile *tile, const Lines *lines, const Slab *sla
     return density > 1e-4F;
 }
 
-void tile_find_ripples(Tile *tile, Lines *lines, const Slab *slabs)
+void tile_find_edge_errors(Tile *tile, Lines *lines, const Slab *slabs)
 {
     for (Feature feature = 0; feature < FEATURE_COUNT; feature++) {
         tile->has_feature[feature] =
             feature == FEATURE_RIDGE ||
             has_density_at(tile, lines, slabs, feature == FEATURE_HIGH_BOUND);
-        for (Quantity q = 0; tile->has_feature[feature] && q < QUANTITY_COUNT; q++) {
+        for (Quantity q = 0; tile->has_feature[feature] && q < MESH_QUANTITIES; q++) {
             if (QUANTITY_BASES[q] < BASE_COUNT) {
                 Trace trace;
                 trace_feature(tile, lines, slabs, q, feature, &trace);
-                find_ripples(tile, &trace, feature, q, lines);
+                find_edge_errors(tile, &trace, feature, q, lines);
             }
         }
     }
