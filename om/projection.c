@@ -98,5 +98,8 @@ bool projection_truth(const Stock *stock, const Trajectory *trajectory, Biomass 
     truth[QUANTITY_P] = NAN;
     truth[QUANTITY_B_BMSY] = last->biomass[biomass] / stock->at_msy.biomass[biomass];
     truth[QUANTITY_F_FMSY] = last->f / stock->at_msy.f;
+    truth[QUANTITY_B_MSY] = stock->at_msy.biomass[BIOMASS_EXPLOITABLE];
+    truth[QUANTITY_F_MSY] = stock->at_msy.f;
+    truth[QUANTITY_H] = stock->life.recruitment.steepness;
     return stock_max_growth_rate(stock, &truth[QUANTITY_R], error);
 }

@@ -1,9 +1,11 @@
 #include "stock/quantity.h"
 
-const char *const QUANTITY_NAMES[QUANTITY_COUNT] = {"msy", "depletion", "r",     "k",
-                                                    "p",   "b_bmsy",    "f_fmsy"};
-const char *const QUANTITY_LABELS[QUANTITY_COUNT] = {"MSY", "depletion", "r",     "K",
-                                                     "p",   "B/Bmsy",    "F/Fmsy"};
+#define NAME(id, name, label, has_truth) name,
+#define LABEL(id, name, label, has_truth) label,
+#define HAS_TRUTH(id, name, label, has_truth) has_truth,
+const char *const QUANTITY_NAMES[QUANTITY_COUNT] = {QUANTITIES(NAME)};
+const char *const QUANTITY_LABELS[QUANTITY_COUNT] = {QUANTITIES(LABEL)};
+const bool QUANTITY_HAS_TRUTH[QUANTITY_COUNT] = {QUANTITIES(HAS_TRUTH)};
 const char *const FIT_STATUS_NAMES[FIT_STATUS_COUNT] = {"ok", "imprecise", "not_converged",
                                                         "failed", "catch_not_supplied"};
 const double LEVEL_PROBABILITIES[LEVEL_COUNT] = {0.025, 0.5, 0.975};

@@ -6,16 +6,26 @@
 
 #include <math.h>
 
-typedef enum {
-    QUANTITY_MSY,
-    QUANTITY_DEPLETION, /* this and the two ratios are the last year's */
-    QUANTITY_R,
-    QUANTITY_K,
-    QUANTITY_P,
-    QUANTITY_B_BMSY,
-    QUANTITY_F_FMSY,
-    QUANTITY_COUNT,
-} Quantity;
+/* Each with its name in tables, its label for people, and whether a study has a truth for it.
+ * Depletion and B/Bmsy are the last year's. A new one goes at the end, since databases number them.
+ */
+#define QUANTITIES(ROW)                                                                            \
+    ROW(MSY, "msy", "MSY", true)                                                                   \
+    ROW(DEPLETION, "depletion", "depletion", true)                                                 \
+    ROW(R, "r", "r", true)                                                                         \
+    ROW(K, "k", "K", true)                                                                         \
+    ROW(P, "p", "p", false)                                                                        \
+    ROW(B_BMSY, "b_bmsy", "B/Bmsy", true)                                                          \
+    ROW(F_FMSY, "f_fmsy", "F/Fmsy", true)                                                          \
+    ROW(B_MSY, "b_msy", "Bmsy", true)                                                              \
+    ROW(F_MSY, "f_msy", "Fmsy", true)                                                              \
+    ROW(H, "h", "steepness", true)
+
+#define QUANTITY_ID(id, name, label, has_truth) QUANTITY_##id,
+typedef enum { QUANTITIES(QUANTITY_ID) QUANTITY_COUNT } Quantity;
+
+/* Those of format 1, which every fit lists even where its engine has none. */
+enum { FIRST_QUANTITIES = QUANTITY_F_FMSY + 1 };
 
 /* F/Fmsy grows as 1/r, so it has no posterior mean under a prior that allows r = 0.
  * Estimators count any larger value as this one. */
@@ -53,6 +63,7 @@ typedef struct {
 
 extern const char *const QUANTITY_NAMES[QUANTITY_COUNT];
 extern const char *const QUANTITY_LABELS[QUANTITY_COUNT];
+extern const bool QUANTITY_HAS_TRUTH[QUANTITY_COUNT];
 extern const char *const FIT_STATUS_NAMES[FIT_STATUS_COUNT];
 extern const double LEVEL_PROBABILITIES[LEVEL_COUNT];
 

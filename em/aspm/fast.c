@@ -265,7 +265,7 @@ static void describe_paths(const Fast *self, const FastTape *tape, const Stock *
     }
 }
 
-enum { SCALAR_H = QUANTITY_COUNT, SCALAR_R0, SCALAR_B_MSY, SCALAR_F_MSY, SCALAR_COUNT };
+enum { SCALAR_R0 = QUANTITY_COUNT, SCALAR_COUNT };
 
 static void describe(const void *model, const void *memory, double *scalars, Posterior *posterior,
                      size_t draw)
@@ -289,10 +289,10 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
         last->status * stock.unfished.biomass[kind] / stock.at_msy.biomass[kind];
     scalars[QUANTITY_F_FMSY] =
         fmin(tape->years[observations_catch_years(self->data) - 1].f / stock.at_msy.f, F_FMSY_CAP);
-    scalars[SCALAR_H] = tape->h;
+    scalars[QUANTITY_H] = tape->h;
     scalars[SCALAR_R0] = 1000 * scale;
-    scalars[SCALAR_B_MSY] = scale * stock.at_msy.biomass[kind];
-    scalars[SCALAR_F_MSY] = stock.at_msy.f;
+    scalars[QUANTITY_B_MSY] = scale * stock.at_msy.biomass[kind];
+    scalars[QUANTITY_F_MSY] = stock.at_msy.f;
     if (posterior != NULL) {
         describe_paths(self, tape, &stock, posterior, draw);
     }
@@ -344,16 +344,16 @@ bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject
     self->unknowns[BY_SIZE] = aspm_size(request, tonnes_each, &dimension, &self->unit);
     self->unknowns[BY_STEEPNESS] = aspm_steepness(request->model, &dimension);
     const bool is_r0 = request->model->aspm.size_is_r0;
-    *subject =
-        (Subject){{self, dimension, sizeof(FastTape) + self->data->n_years * sizeof(FastYear),
-                   log_density, start},
-                  &self->barrier,
-                  {[QUANTITY_K] = {.unknown = is_r0 ? NULL : &self->unknowns[BY_SIZE], self->unit},
-                   [SCALAR_H] = {"h", .unknown = &self->unknowns[BY_STEEPNESS], 1},
-                   [SCALAR_R0] = {"r0", .unknown = is_r0 ? &self->unknowns[BY_SIZE] : NULL, 1},
-                   [SCALAR_B_MSY] = {.name = "b_msy"},
-                   [SCALAR_F_MSY] = {.name = "f_msy"}},
-                  SCALAR_COUNT,
-                  describe};
+    *subject = (Subject){
+        {self, dimension, sizeof(FastTape) + self->data->n_years * sizeof(FastYear), log_density,
+         start},
+        &self->barrier,
+        {
+            [QUANTITY_K] = {.unknown = is_r0 ? NULL : &self->unknowns[BY_SIZE], self->unit},
+            [QUANTITY_H] = {.unknown = &self->unknowns[BY_STEEPNESS], 1},
+            [SCALAR_R0] = {"r0", .unknown = is_r0 ? &self->unknowns[BY_SIZE] : NULL, 1},
+        },
+        SCALAR_COUNT,
+        describe};
     return true;
 }

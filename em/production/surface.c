@@ -89,6 +89,9 @@ void surface_quantities(const Surface *surface, const double at[AXIS_COUNT], dou
     values[QUANTITY_K] = k * surface->max_catch;
     values[QUANTITY_MSY] = f_msy * peak * values[QUANTITY_K];
     values[QUANTITY_DEPLETION] = depletion;
+    values[QUANTITY_B_MSY] = peak * values[QUANTITY_K];
+    values[QUANTITY_F_MSY] = f_msy;
+    values[QUANTITY_H] = NAN;
     values[QUANTITY_R] = at[AXIS_R];
     values[QUANTITY_P] = at[AXIS_SHAPE];
     values[QUANTITY_B_BMSY] = depletion / peak;

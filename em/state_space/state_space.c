@@ -8,7 +8,7 @@
 /* The scalars beyond the quantities; NULL for one that this model lacks. */
 typedef struct {
     Scalar *leads[LEAD_COUNT];
-    Scalar *b_msy, *f_msy, *known_depletion;
+    Scalar *known_depletion;
     Scalar *q[MAX_INDICES], *extra[MAX_INDICES];
 } Extras;
 
@@ -51,9 +51,7 @@ static bool name_leads(Fitting *fitting)
         posterior_set_prior(posterior, &posterior->scalars[QUANTITY_R], &model->leads[LEAD_R], 1,
                             fitting->arena, fitting->error) &&
         posterior_set_prior(posterior, &posterior->scalars[QUANTITY_K], &model->leads[LEAD_K],
-                            model->k_unit * model->catch_unit, fitting->arena, fitting->error) &&
-        add(fitting, &extras->b_msy, "b_msy", NULL, NULL) &&
-        add(fitting, &extras->f_msy, "f_msy", NULL, NULL);
+                            model->k_unit * model->catch_unit, fitting->arena, fitting->error);
     if (!model->settings.shape_is_m) {
         ok =
             ok && posterior_set_prior(posterior, &posterior->scalars[QUANTITY_P],
@@ -135,6 +133,9 @@ static void record_scalars(const Fitting *fitting, size_t draw)
     describe_year(model, tape, model->n_years - 1, last);
     const double quantities[QUANTITY_COUNT] = {[QUANTITY_MSY] = f_msy * tape->curve.peak * k,
                                                [QUANTITY_DEPLETION] = last[PATH_DEPLETION],
+                                               [QUANTITY_B_MSY] = tape->curve.peak * k,
+                                               [QUANTITY_F_MSY] = f_msy,
+                                               [QUANTITY_H] = NAN,
                                                [QUANTITY_R] = tape->curve.r,
                                                [QUANTITY_K] = k,
                                                [QUANTITY_P] = tape->curve.p,
@@ -143,8 +144,6 @@ static void record_scalars(const Fitting *fitting, size_t draw)
     for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
         put(&fitting->posterior->scalars[q], draw, quantities[q]);
     }
-    put(extras->b_msy, draw, tape->curve.peak * k);
-    put(extras->f_msy, draw, f_msy);
     for (Lead lead = LEAD_SHAPE; lead < LEAD_COUNT; lead++) {
         put(extras->leads[lead], draw, tape->leads[lead].value);
     }
