@@ -5,6 +5,9 @@
 #include "base/arena.h"
 #include "base/text.h"
 
+/* The last point of a series by age. */
+enum { OLDEST_AGE = 200 };
+
 typedef struct {
     const double *x; /* increasing */
     const double *y;

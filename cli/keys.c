@@ -1,12 +1,28 @@
 #include "study/sweep/keys.h"
 #include "cli/command.h"
 #include "cli/console.h"
+#include "study/fit/config.h"
+#include "study/prior/prior_file.h"
 
 static bool print_keys(Arguments *arguments, Error *error)
 {
-    (void)arguments;
+    const Grammar *const grammars[] = {study_grammar(READ_STUDY, &arguments->arena, error),
+                                       fit_grammar(&arguments->arena, error), &PRIOR_GRAMMAR};
+    if (grammars[0] == NULL || grammars[1] == NULL) {
+        return false;
+    }
     Text text = {0};
-    keys_write_reference(&text);
+    text_add(&text,
+             "# Keys\n\nEvery key of a study, fit or prior file, as `glauca keys` prints it. "
+             "[Studies](studies.md) gives the syntax.\n");
+    for (size_t i = 0; i < COUNT_OF(grammars); i++) {
+        for (SectionType type = 0; type < grammars[i]->count; type++) {
+            if (i == 0 ||
+                grammar_find(grammars[0], grammars[i]->kinds[type].name) == grammars[0]->count) {
+                grammar_write_reference(grammars[i], type, &text);
+            }
+        }
+    }
     return console_finish(&text, error);
 }
 

@@ -52,7 +52,7 @@ static bool check_output(const PriorFile *file, const char *path, const char *ot
                          Error *error)
 {
     bool is_input = path != NULL && file_is_same(path, file->settings.path);
-    for (SectionType type = SECTION_TRAITS; path != NULL && type < SECTION_COUNT; type++) {
+    for (size_t type = SECTION_TRAITS; path != NULL && type < PRIOR_SECTIONS; type++) {
         const Setting *setting = section_setting(settings_only(&file->settings, type),
                                                  type == SECTION_TRAITS ? "table" : "file");
         const char *input = setting == NULL

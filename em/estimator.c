@@ -1,125 +1,110 @@
 #include "em/estimator.h"
 
-#include "em/aspm/aspm.h"
 #include "em/inference/estimate_builder.h"
-#include "em/production/maximum_likelihood.h"
-#include "em/production/mcmc.h"
-#include "em/production/quadrature/quadrature.h"
-#include "em/state_space/curve.h"
-#include "em/state_space/state_space.h"
 
-#include <math.h>
-
-/* An estimator has either function: summaries for all the priors at once, or draws for one. */
-typedef struct {
-    bool (*fit)(const FitRequest *request, Workspace *workspace, Fit *fits, Error *error);
-    bool (*posterior)(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
-    /* Does all that `posterior` does before it searches or samples. */
-    bool (*check)(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
-    Basis basis;
-} Estimator;
-
-const char *const ENGINE_NAMES[ENGINE_COUNT + 1] = {
-    [ENGINE_QUADRATURE] = "quadrature",   [ENGINE_MCMC] = "mcmc", [ENGINE_ML] = "ml",
-    [ENGINE_STATE_SPACE] = "state_space", [ENGINE_ASPM] = "aspm", [ENGINE_ASPM_FAST] = "aspm_fast"};
-
-static const Estimator ESTIMATORS[ENGINE_COUNT] = {
-    [ENGINE_QUADRATURE] = {.fit = quadrature_fit, .basis = BASIS_POOL},
-    [ENGINE_MCMC] = {.fit = mcmc_fit, .basis = BASIS_POOL},
-    [ENGINE_ML] = {.fit = maximum_likelihood_fit, .basis = BASIS_POOL},
-    [ENGINE_STATE_SPACE] = {.posterior = state_space_posterior,
-                            .check = state_space_check,
-                            .basis = BASIS_POOL},
-    [ENGINE_ASPM] = {.posterior = aspm_posterior, .check = aspm_check, .basis = BASIS_SPAWNERS},
-    [ENGINE_ASPM_FAST] = {.posterior = aspm_fast_posterior,
-                          .check = aspm_fast_check,
-                          .basis = BASIS_TRUTH},
-};
-
-Basis estimator_basis(Engine engine)
-{
-    return ESTIMATORS[engine].basis;
-}
-
-bool estimator_is_age_structured(Engine engine)
-{
-    return estimator_basis(engine) != BASIS_POOL;
-}
-
-double estimator_r_per_peak_rate(const Model *model, double p)
-{
-    const bool has_forms = model->engine == ENGINE_STATE_SPACE;
-    return curve_r_per_peak_rate(has_forms ? model->state_space.curve : CURVE_PELLA_TOMLINSON, p);
-}
-
-bool estimator_has_posterior(Engine engine)
-{
-    return ESTIMATORS[engine].posterior != NULL;
-}
-
-bool estimator_posterior(const FitRequest *request, bool with_paths, Arena *arena,
-                         Posterior *posterior, Error *error)
-{
-    *posterior =
-        (Posterior){request->data, .status = FIT_FAILED, .has_paths = with_paths, .mase = NAN};
-    return ESTIMATORS[request->model->engine].posterior(request, arena, posterior, error);
-}
+#include <stdlib.h>
 
 bool estimator_check(const FitRequest *request, Error *error)
 {
-    const Estimator *estimator = &ESTIMATORS[request->model->engine];
+    const Estimator *estimator = request->model->estimator;
     if (estimator->check == NULL || !(observations_max_catch(request->data) > 0)) {
         return true;
     }
     Arena arena = {0};
-    Posterior *posterior = arena_array(&arena, 1, sizeof *posterior, error);
-    if (posterior != NULL) {
-        posterior->data = request->data;
+    Estimate *estimate = arena_array(&arena, 1, sizeof *estimate, error);
+    if (estimate != NULL) {
+        estimate_reset(estimate, request->data, request->detail);
     }
-    const bool ok = posterior != NULL && estimator->check(request, &arena, posterior, error);
+    const bool ok = estimate != NULL && estimator->check(request, &arena, estimate, error);
     arena_free(&arena);
     return ok;
 }
 
-static bool fit_each_prior(const FitRequest *request, Fit *fits, Error *error)
+/* A study's fit has a stream named by its prior, and keeps nothing but its summaries. */
+static bool score_one(FitRequest request, Estimate *estimate, Error *error)
 {
-    bool ok = true;
-    for (size_t i = 0; ok && i < request->n_priors; i++) {
-        const bool has_r = !estimator_is_age_structured(request->model->engine);
-        if (!has_r && i > 0) {
-            fits[i] = fits[0];
-            continue;
-        }
-        FitRequest one = *request;
-        one.r_priors += i;
-        one.n_priors = 1;
-        one.stream = stream_with_text(
-            request->stream,
-            distribution_text(has_r ? one.r_priors : &one.model->aspm.steepness).text);
-        Arena arena = {0};
-        Posterior *posterior = arena_array(&arena, 1, sizeof *posterior, error);
-        ok = posterior != NULL && estimator_posterior(&one, false, &arena, posterior, error);
-        fits[i] = ok ? posterior_fit(posterior) : fits[i];
-        arena_free(&arena);
-    }
+    const Model *model = request.model;
+    const Distribution *prior = model->estimator->has_r ? request.r_priors : &model->steepness;
+    request.stream = stream_with_text(request.stream, distribution_text(prior).text);
+    Workspace scratch = {0};
+    const bool ok = model->estimator->fit(&request, &scratch, estimate, error);
+    estimate_keep_scores(estimate);
+    workspace_free(&scratch);
     return ok;
 }
 
-bool estimator_fit(const FitRequest *request, Workspace *workspace, Fit *fits, Error *error)
+bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *estimates,
+                   Error *error)
 {
-    const Estimator *estimator = &ESTIMATORS[request->model->engine];
+    const Estimator *estimator = request->model->estimator;
     for (size_t i = 0; i < request->n_priors; i++) {
-        fits[i] = fit_without_estimates(FIT_FAILED);
+        estimate_reset(&estimates[i], request->data, request->detail);
     }
     if (!(observations_max_catch(request->data) > 0)) {
         return true;
     }
-    return estimator->fit != NULL ? estimator->fit(request, workspace, fits, error)
-                                  : fit_each_prior(request, fits, error);
+    if (estimator->shares_priors) {
+        return estimator->fit(request, workspace, estimates, error);
+    }
+    bool ok = true;
+    for (size_t i = 0; ok && i < request->n_priors; i++) {
+        FitRequest one = *request;
+        one.r_priors += i;
+        one.n_priors = 1;
+        if (i > 0 && !estimator->has_r) {
+            estimates[i] = estimates[0];
+        } else if (request->detail == DETAIL_SCORES) {
+            ok = score_one(one, &estimates[i], error);
+        } else {
+            ok = estimator->fit(&one, workspace, &estimates[i], error);
+        }
+    }
+    return ok;
+}
+
+bool estimator_forecast(const FitRequest *request, const Estimate *estimate, bool resample_errors,
+                        Forecast *forecast, Arena *arena, Error *error)
+{
+    const size_t n = estimate_draws(estimate);
+    bool ok = true;
+    for (PathName path = 0; ok && path < PATH_COUNT; path++) {
+        ok = path_allocate(&forecast->paths[path], estimate->forecast_years, n, arena, error);
+    }
+    Random random;
+    const Future future = {random_init(&random, stream_with_text(request->stream, "forecast")),
+                           resample_errors};
+    for (size_t draw = 0; ok && draw < n; draw++) {
+        request->model->estimator->project(request->model, estimate, draw, future, forecast);
+    }
+    for (PathName path = 0; ok && path < PATH_COUNT; path++) {
+        ok = path_summarise(&forecast->paths[path], estimate->forecast_years, n, error);
+    }
+    return ok;
+}
+
+static void release_kept(Workspace *workspace)
+{
+    if (workspace->kept != NULL) {
+        workspace->release(workspace->kept);
+    }
+    workspace->kept = NULL;
+}
+
+void *workspace_keep(Workspace *workspace, size_t size, void (*release)(void *kept), Error *error)
+{
+    if (workspace->release != release) {
+        release_kept(workspace);
+    }
+    workspace->release = release;
+    workspace->kept = workspace->kept != NULL ? workspace->kept : calloc(1, size);
+    if (workspace->kept == NULL) {
+        (void)FAIL_MEMORY(error);
+    }
+    return workspace->kept;
 }
 
 void workspace_free(Workspace *workspace)
 {
-    quadrature_free(workspace->quadrature);
-    *workspace = (Workspace){0};
+    release_kept(workspace);
+    arena_free(&workspace->arena);
 }

@@ -1,7 +1,8 @@
-/* The one door to every estimator: observations and priors in, summaries out. */
+/* The one door to every estimator: observations and priors in, an Estimate out. */
 #ifndef GLAUCA_EM_ESTIMATOR_H
 #define GLAUCA_EM_ESTIMATOR_H
 
+#include "base/config/settings.h"
 #include "em/model.h"
 
 typedef struct {
@@ -10,39 +11,81 @@ typedef struct {
     const Distribution *r_priors;
     size_t n_priors;
     StreamKey stream; /* for estimators that draw random numbers */
+    Detail detail;
 } FitRequest;
 
-/* Memory that one thread's fits reuse. A zeroed Workspace is ready. */
+/* One thread's memory. A zeroed Workspace is ready. */
 typedef struct {
-    struct Quadrature *quadrature;
+    Arena arena; /* holds the estimates' draws, paths and text, until workspace_free */
+    void *kept;  /* by an estimator, from fit to fit */
+    void (*release)(void *kept);
 } Workspace;
 
-extern const char *const ENGINE_NAMES[ENGINE_COUNT + 1];
+/* Keys for a Model's members, or else for the estimator's own settings. */
+typedef struct {
+    Fields fields;
+    bool are_own;
+} KeyGroup;
 
-/* Fills one Fit for each prior. A fit that fails says so in its status: false means that the
+/* Which biomass the estimates of K, depletion and B/Bmsy are of. */
+typedef enum {
+    BASIS_POOL, /* a production model's only biomass, which has to stand for any other */
+    BASIS_AGES, /* spawners; or, if the model is_scored, the biomasses of an operating model */
+} Basis;
+
+/* How one draw's forecast meets its process errors. */
+typedef struct {
+    const gsl_rng *rng;
+    bool resample_errors; /* from the estimated ones, and not from their distribution */
+} Future;
+
+/* A row of the table in estimators.c. A function that is not needed is NULL. */
+struct Estimator {
+    const char *name;
+    const KeyGroup *const *keys; /* of [model], ending with NULL */
+    const SectionKind *section;  /* a further section of a fit's file, or NULL */
+    Basis basis;
+    bool has_r;         /* its prior on productivity is on r, or else on steepness */
+    bool shares_priors; /* it takes all of a request's priors in one call, or else one */
+    bool can_use_se;
+    const char *start_key; /* what it assumes of the first year, where the default is unfished */
+
+    /* Checks the keys once they are stored, and completes the model. */
+    bool (*configure)(const Settings *settings, const Section *section, size_t scenario,
+                      Model *model, Error *error);
+
+    /* Refuses what `fit` would refuse, at little cost, going only by the years that have data. */
+    bool (*check)(const FitRequest *request, Arena *arena, Estimate *estimate, Error *error);
+
+    /* Each estimate comes as a failure, with its quantities unknown. */
+    bool (*fit)(const FitRequest *request, Workspace *workspace, Estimate *estimates, Error *error);
+
+    /* Fills one draw of a forecast's paths. */
+    void (*project)(const Model *model, const Estimate *estimate, size_t draw, Future future,
+                    const Forecast *forecast);
+
+    /* r over Fmsy at the shape p, if it is not 1 + p. */
+    double (*r_per_peak_rate)(const Model *model, double p);
+};
+
+/* In estimators.c. It ends with NULL, and the first is the default. */
+extern const Estimator *const ESTIMATORS[];
+
+/* Fills an Estimate for each prior. A fit that fails says so in its status: false means that the
  * machine ran out of memory, or that estimator_check would have refused the request. */
-bool estimator_fit(const FitRequest *request, Workspace *workspace, Fit *fits, Error *error);
+bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *estimates,
+                   Error *error);
 
-/* Refuses, at little cost, whatever input estimator_fit would refuse. Only the years that have
- * data matter, and not their values. For the first prior. */
+/* For the first prior. */
 bool estimator_check(const FitRequest *request, Error *error);
 
-/* Which biomass the engine's estimates are of, unless a study asks for that of its truth. */
-Basis estimator_basis(Engine engine);
+/* Fills the paths of a forecast whose catches are set. Every forecast of a fit meets the same
+ * process errors, so that their differences are due to the catches alone. */
+bool estimator_forecast(const FitRequest *request, const Estimate *estimate, bool resample_errors,
+                        Forecast *forecast, Arena *arena, Error *error);
 
-/* Such an engine has a prior on steepness, and none on r. */
-bool estimator_is_age_structured(Engine engine);
-
-/* A production model's r over its Fmsy, as catch over biomass, at the shape p. */
-double estimator_r_per_peak_rate(const Model *model, double p);
-
-/* Whether the engine has draws and trajectories to give, and so the next function. */
-bool estimator_has_posterior(Engine engine);
-
-/* For the first prior. Everything lives in `arena`. */
-bool estimator_posterior(const FitRequest *request, bool with_paths, Arena *arena,
-                         Posterior *posterior, Error *error);
-
+/* Zeroed at first, and then as the estimator left it. `release` frees it, and marks its owner. */
+void *workspace_keep(Workspace *workspace, size_t size, void (*release)(void *kept), Error *error);
 void workspace_free(Workspace *workspace);
 
 #endif

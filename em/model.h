@@ -1,11 +1,11 @@
-/* A production model, the priors that all of its methods share, and how to fit it.
- * The prior on r is kept apart, because that is what a study's methods differ in. */
+/* An estimator with its settings, and the priors that all of its methods share. The prior on r is
+ * kept apart, because that is what a study's methods differ in. */
 #ifndef GLAUCA_EM_MODEL_H
 #define GLAUCA_EM_MODEL_H
 
-#include "em/aspm/settings.h"
+#include "base/distribution.h"
 #include "em/inference/nuts.h"
-#include "em/state_space/settings.h"
+#include "stock/population.h"
 
 /* Above r = 2 the yearly model has no stable equilibrium, so priors on r are cut there. */
 #define MAX_GROWTH_RATE 2.0
@@ -14,58 +14,47 @@
 #define MIN_K_OVER_CATCH 1e-2
 #define MAX_K_OVER_CATCH 1e5
 
-typedef enum {
-    ENGINE_QUADRATURE,
-    ENGINE_MCMC,
-    ENGINE_ML,
-    ENGINE_STATE_SPACE,
-    ENGINE_ASPM,
-    ENGINE_ASPM_FAST,
-    ENGINE_COUNT
-} Engine;
+/* At 0.2 a stock has no surplus, and so no MSY. */
+#define LOWEST_STEEPNESS 0.201
+
+enum { MAX_CHAINS = 32, OWN_SETTINGS_BYTES = 4096 };
+
 typedef enum { INFERENCE_MODE, INFERENCE_POSTERIOR } Inference;
-
-/* Which biomass the estimates of K, depletion and B/Bmsy are of. */
-typedef enum {
-    BASIS_POOL,     /* a production model's only biomass, which has to stand for any other */
-    BASIS_SPAWNERS, /* mature fish of both sexes, when they spawn */
-    BASIS_TRUTH,    /* as an operating model's: K is exploitable, and status is `status_biomass` */
-} Basis;
-
 typedef enum { K_IN_MAX_CATCHES, K_IN_CATCH_UNITS } KUnit;
 
-/* CPU_AUTO is the widest that the processor has. CPU_DOUBLE is slow, and exact to rounding. */
-typedef enum { CPU_AUTO, CPU_AVX512, CPU_AVX2, CPU_PORTABLE, CPU_DOUBLE, CPU_COUNT } CpuPath;
+/* On p, or on m = p + 1. A fixed shape is always p, which is below 0 for an m below 1. */
+typedef struct {
+    Distribution prior;
+    bool is_on_m;
+} ShapePrior;
+
+typedef struct Estimator Estimator;
 
 typedef struct {
-    size_t chains;
-    size_t iterations; /* in each chain, burn-in included */
-    size_t burn_in;
-    size_t thin;
-    double max_rhat;
-} ChainSettings;
-
-typedef struct {
-    Engine engine;
-    CpuPath cpu;
-    Distribution shape;             /* p */
-    Distribution initial_depletion; /* P in the first year */
+    const Estimator *estimator;
     Distribution k;
     KUnit k_unit;
-    Distribution log_q;     /* uniform */
-    Distribution precision; /* gamma */
-    double tolerance;       /* relative, on means; INTERVAL_SLACK times this on quantiles */
-    ChainSettings sampler;
-    NutsSettings nuts;
-    StateSpaceSettings state_space;
-    Basis basis; /* the estimator's own, or BASIS_TRUTH, which any that has ages can give */
-    Biomass status_biomass;
+    ShapePrior shape;
+    Distribution initial_depletion; /* P in the first year */
+    Distribution steepness;
+    Distribution precision; /* of an index: gamma */
+    NutsSettings nuts;      /* its chains are those of any sampler */
+    double max_rhat;
     Inference inference;
     size_t starts; /* of the search for a mode */
-    AspmSettings aspm;
+
+    /* In a study, an estimator with ages gives K and Bmsy as exploitable biomass, and its status in
+     * this one, as the truth does. */
+    bool is_scored;
+    Biomass status_biomass;
+
+    /* The estimator's own settings, of a type that only its folder knows. */
+    _Alignas(max_align_t) unsigned char own[OWN_SETTINGS_BYTES];
 } Model;
 
-#define UNBOUNDED_LOG_Q ((Distribution){FAMILY_UNIFORM, -1e9, 1e9, .lo = -1e9, .hi = 1e9})
-#define INTERVAL_SLACK 5.0
+static inline double shape_median(ShapePrior shape)
+{
+    return distribution_quantile(&shape.prior, 0.5) - (shape.is_on_m ? 1 : 0);
+}
 
 #endif

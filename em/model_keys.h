@@ -1,46 +1,26 @@
-/* From a [model] section to what an estimator is handed. */
+/* From a [model] section to a Model, and the keys that several estimators share. */
 #ifndef GLAUCA_EM_MODEL_KEYS_H
 #define GLAUCA_EM_MODEL_KEYS_H
 
-#include "base/config/settings.h"
 #include "em/estimator.h"
-#include "stock/reader/data_files.h"
 
-/* Beside the model, the keys that say one of its members in another way. */
-typedef struct {
-    Model model;
-    Distribution k, m, process_sd, extra_sd;
-    double bmsy_over_k;
-    double mortality_scale, growth_scale, maturity_scale, selectivity_scale;
-} ModelKeys;
+/* Every estimator has the first, without listing it. */
+extern const KeyGroup COMMON_KEYS, CURVE_KEYS, PRECISION_KEYS, NUTS_KEYS, MODE_KEYS;
 
-typedef struct {
-    const char *title;
-    DataChoices data;
-    size_t peels;
-    size_t forecast_years, recent_years;
-    const char *forecast_catch;
-    bool resample_errors;
-} FitKeys;
+/* The keys of all the estimators, each once. They live in `arena`. */
+bool model_list_keys(Fields *fields, Arena *arena, Error *error);
 
-/* On p, or on m = p + 1. A fixed shape is always p, which is below 0 for an m below 1. */
-typedef struct {
-    Distribution prior;
-    bool is_on_m;
-} ShapePrior;
+bool model_build(const Settings *settings, const Section *section, size_t scenario, Model *model,
+                 Error *error);
+bool estimator_uses(const Estimator *estimator, const char *key);
 
-bool models_build(const Settings *settings, const Section *section, size_t scenario, Model *model,
-                  Error *error);
-bool models_engine_uses(Engine engine, const char *key);
-bool models_keys_are_rivals(const char *a, const char *b);
-
-ShapePrior models_shape(const Model *model);
-void models_fix_shape(Model *model, double p);
+/* A production model's r over its Fmsy, as catch over biomass, at the shape p. */
+double model_r_per_peak_rate(const Model *model, double p);
 
 /* For the engines that integrate the precision out in closed form. */
-bool models_check_precision(const Section *section, const Model *model, Error *error);
+bool model_check_precision(const Section *section, const Model *model, Error *error);
 
 /* Refuses a prior whose density is infinite at an edge, which quadrature cannot integrate. */
-bool models_check_bounded(const Distribution *prior, Place place, Error *error);
+bool model_check_bounded(const Distribution *prior, Place place, Error *error);
 
 #endif

@@ -1,7 +1,6 @@
 #include "results/fit_store.h"
 
 #include "base/io/file.h"
-#include "base/version.h"
 
 /* Whole trajectories are kept for this many evenly spaced draws at most. */
 enum { MOST_TRAJECTORIES = 2000, WIDEST = MAX_SCALARS + 2 };
@@ -36,33 +35,19 @@ bool fit_store_check(const char *path, bool overwrite, Error *error)
     return ok;
 }
 
-bool fit_store_begin(Database *database, const char *path, bool overwrite, Error *error)
+/* Numeric affinity keeps whole numbers as integers. */
+static bool inserter_begin(Inserter *inserter, const char *table, const char *columns, Error *error)
 {
-    return database_open_to_write(database, path, error) &&
-           check_replaceable(database, overwrite, error) &&
-           database_run(database, error,
-                        "BEGIN EXCLUSIVE; PRAGMA application_id = %d; PRAGMA user_version = %d",
-                        APPLICATION_ID, FORMAT_VERSION);
-}
-
-/* Makes the table. Numeric affinity keeps whole numbers as integers. */
-static bool inserter_begin(Inserter *inserter, const char *table, const Datum *columns,
-                           Error *error)
-{
-    Text create = {0};
     Text insert = {0};
-    text_printf(&create, "DROP TABLE IF EXISTS %s; CREATE TABLE %s (", table, table);
-    text_printf(&insert, "INSERT INTO %s VALUES (", table);
-    for (size_t i = 0; i < inserter->n_columns; i++) {
-        const char *next = i + 1 < inserter->n_columns ? ", " : ")";
-        text_add_quoted(&create, columns[i].text, '"');
-        text_printf(&create, " %s%s", isnan(columns[i].number) ? "TEXT" : "NUMERIC", next);
-        text_printf(&insert, "?%s", next);
+    text_printf(&insert, "INSERT INTO %s VALUES (?", table);
+    for (size_t i = 1; i < inserter->n_columns; i++) {
+        text_add(&insert, ", ?");
     }
-    const bool ok = text_check(&create, error) && text_check(&insert, error) &&
-                    database_run(inserter->database, error, "%s", create.data) &&
-                    database_prepare(inserter->database, insert.data, &inserter->statement, error);
-    text_free(&create);
+    text_add(&insert, ")");
+    bool ok = text_check(&insert, error) &&
+              database_run(inserter->database, error,
+                           "DROP TABLE IF EXISTS %s; CREATE TABLE %s (%s)", table, table, columns);
+    ok = ok && database_prepare(inserter->database, insert.data, &inserter->statement, error);
     text_free(&insert);
     return ok;
 }
@@ -92,60 +77,82 @@ static Datum cell_datum(const Sheet *sheet, size_t row, size_t column)
                                                                             : TEXT(text);
 }
 
-bool fit_store_sheet(Database *database, const char *table, const Sheet *sheet, Error *error)
+static bool store_table(Database *database, FitTableName table, const FitRecord *record,
+                        Error *error)
 {
-    if (!text_check(&sheet->strings, error)) {
-        return false;
-    }
-    Inserter inserter = {database, NULL, sheet->n_columns};
-    Datum row[WIDEST];
-    for (size_t i = 0; i < sheet->n_columns; i++) {
-        row[i] = (Datum){sheet_shown(sheet, 0, i), sheet_column_is_numeric(sheet, i) ? 0 : NAN};
-    }
-    bool ok = inserter_begin(&inserter, table, row, error);
-    for (size_t r = 1; ok && r < sheet_rows(sheet); r++) {
-        for (size_t i = 0; i < sheet->n_columns; i++) {
-            row[i] = cell_datum(sheet, r, i);
+    Sheet sheet = {0};
+    fit_table_fill(table, record, &sheet);
+    Inserter inserter = {database, NULL, sheet.n_columns};
+    bool ok = text_check(&sheet.strings, error) &&
+              inserter_begin(&inserter, fit_table_name(table),
+                             fit_table_columns(table, record->estimate->provenance), error);
+    for (size_t r = 1; ok && r < sheet_rows(&sheet); r++) {
+        Datum row[WIDEST];
+        for (size_t i = 0; i < sheet.n_columns; i++) {
+            row[i] = cell_datum(&sheet, r, i);
         }
         ok = inserter_add(&inserter, row, error);
     }
+    sheet_free(&sheet);
     return inserter_end(&inserter, ok, error);
 }
 
-static void number_draw(const Posterior *posterior, size_t draw, Datum *row)
+/* The two tables of draws have a column for each of `names`, after those that `keys` declares. */
+static bool begin_draws(Inserter *inserter, const char *table, const char *keys,
+                        const char *const *names, size_t count, Error *error)
+{
+    Text columns = {0};
+    text_add(&columns, keys);
+    for (size_t i = 0; i < count; i++) {
+        text_add(&columns, ", ");
+        text_add_quoted(&columns, names[i], '"');
+        text_add(&columns, " NUMERIC");
+    }
+    inserter->n_columns += count;
+    const bool ok =
+        text_check(&columns, error) && inserter_begin(inserter, table, columns.data, error);
+    text_free(&columns);
+    return ok;
+}
+
+static void number_draw(const Estimate *posterior, size_t draw, Datum *row)
 {
     const size_t chain = draw / posterior->length;
     row[0] = NUMBER(chain + 1);
     row[1] = NUMBER(draw % posterior->length + 1);
 }
 
-static bool store_draws(Database *database, const Posterior *posterior, Error *error)
+static bool store_draws(Database *database, const Estimate *estimate, Error *error)
 {
-    Inserter inserter = {database, NULL, 2 + posterior->n_scalars};
-    Datum row[WIDEST] = {TEXT("chain"), TEXT("draw")};
-    for (size_t i = 0; i < posterior->n_scalars; i++) {
-        row[2 + i] = TEXT(posterior->scalars[i].name);
+    const char *names[MAX_SCALARS];
+    const double *draws[MAX_SCALARS];
+    size_t count = 0;
+    for (size_t i = 0; i < estimate->n_scalars; i++) {
+        names[count] = estimate->scalars[i].name;
+        draws[count] = estimate->scalars[i].draws;
+        count += estimate_lists(estimate, i) ? 1 : 0;
     }
-    bool ok = inserter_begin(&inserter, "draws", row, error);
-    for (size_t draw = 0; ok && draw < posterior_draws(posterior); draw++) {
-        number_draw(posterior, draw, row);
-        for (size_t i = 0; i < posterior->n_scalars; i++) {
-            row[2 + i] = NUMBER(posterior->scalars[i].draws[draw]);
+    Inserter inserter = {database, NULL, 2};
+    bool ok = begin_draws(&inserter, "draws", "chain NUMERIC, draw NUMERIC", names, count, error);
+    for (size_t draw = 0; ok && draw < estimate_draws(estimate); draw++) {
+        Datum row[WIDEST];
+        number_draw(estimate, draw, row);
+        for (size_t i = 0; i < count; i++) {
+            row[2 + i] = NUMBER(draws[i][draw]);
         }
         ok = inserter_add(&inserter, row, error);
     }
     return inserter_end(&inserter, ok, error);
 }
 
-static bool store_trajectories(Database *database, const Posterior *posterior, Error *error)
+static bool store_trajectories(Database *database, const Estimate *posterior, Error *error)
 {
-    const size_t n = posterior_draws(posterior);
-    Inserter inserter = {database, NULL, 3 + PATH_COUNT};
-    Datum row[3 + PATH_COUNT] = {TEXT("chain"), TEXT("draw"), TEXT("year")};
-    for (PathName path = 0; path < PATH_COUNT; path++) {
-        row[3 + path] = TEXT(PATH_NAMES[path]);
-    }
-    bool ok = inserter_begin(&inserter, "trajectory_draws", row, error);
+    const size_t n = estimate_draws(posterior);
+    Inserter inserter = {database, NULL, 3};
+    Datum row[3 + PATH_COUNT];
+    bool ok =
+        begin_draws(&inserter, "trajectory_draws", "chain NUMERIC, draw NUMERIC, year NUMERIC",
+                    PATH_NAMES, PATH_COUNT, error);
     for (size_t draw = 0; ok && draw < n; draw += (n - 1) / MOST_TRAJECTORIES + 1) {
         number_draw(posterior, draw, row);
         for (size_t t = 0; ok && t < posterior->data->n_years; t++) {
@@ -159,41 +166,20 @@ static bool store_trajectories(Database *database, const Posterior *posterior, E
     return inserter_end(&inserter, ok, error);
 }
 
-static bool store_catches(Database *database, const Observations *data, Error *error)
+bool fit_store(const char *path, bool overwrite, const FitRecord *record, Error *error)
 {
-    Inserter inserter = {database, NULL, 3};
-    bool ok = inserter_begin(&inserter, "catches",
-                             (Datum[]){{"series", NAN}, TEXT("year"), TEXT("catch")}, error);
-    for (size_t f = 0; f < data->n_fleets || f == 0; f++) {
-        for (size_t t = 0; ok && t < observations_catch_years(data); t++) {
-            const Datum row[] = {
-                TEXT(data->n_fleets > 0 ? data->fleet_names[f] : "catch"),
-                NUMBER((size_t)data->first_year + t),
-                NUMBER(data->n_fleets > 0 ? data->fleet_catches[f][t] : data->catches[t])};
-            ok = inserter_add(&inserter, row, error);
-        }
+    Database database;
+    bool ok = database_open_to_write(&database, path, error) &&
+              check_replaceable(&database, overwrite, error);
+    ok = ok && database_run(&database, error,
+                            "BEGIN EXCLUSIVE; PRAGMA application_id = %d; PRAGMA user_version = %d",
+                            APPLICATION_ID, FORMAT_VERSION);
+    for (FitTableName table = 0; ok && table < FIT_TABLE_COUNT; table++) {
+        ok = store_table(&database, table, record, error);
     }
-    return inserter_end(&inserter, ok, error);
-}
-
-static bool store_identity(Database *database, const Posterior *posterior, size_t seed,
-                           Error *error)
-{
-    const Datum columns[] = {
-        {"model", NAN}, {"status", NAN}, TEXT("seed"), {"version", NAN}, TEXT("mase")};
-    const Datum row[] = {TEXT(posterior->description), TEXT(FIT_STATUS_NAMES[posterior->status]),
-                         NUMBER(seed), TEXT(GLAUCA_VERSION), NUMBER(posterior->mase)};
-    Inserter inserter = {database, NULL, COUNT_OF(row)};
-    const bool ok =
-        inserter_begin(&inserter, "fit", columns, error) && inserter_add(&inserter, row, error);
-    return inserter_end(&inserter, ok, error);
-}
-
-bool fit_store_finish(Database *database, const Posterior *posterior, size_t seed, Error *error)
-{
-    return store_identity(database, posterior, seed, error) &&
-           store_catches(database, posterior->data, error) &&
-           store_draws(database, posterior, error) &&
-           store_trajectories(database, posterior, error) &&
-           database_run(database, error, "COMMIT");
+    ok = ok && store_draws(&database, record->estimate, error);
+    ok = ok && store_trajectories(&database, record->estimate, error);
+    ok = ok && database_run(&database, error, "COMMIT");
+    database_close(&database);
+    return ok;
 }

@@ -2,19 +2,13 @@
 #ifndef GLAUCA_RESULTS_FIT_STORE_H
 #define GLAUCA_RESULTS_FIT_STORE_H
 
-#include "base/io/sheet.h"
 #include "results/database.h"
-#include "stock/estimate.h"
+#include "results/fit_tables.h"
 
 /* Whether a fit may be stored there: nothing is, or an earlier fit that is to be replaced. */
 bool fit_store_check(const char *path, bool overwrite, Error *error);
 
-/* All that follows is one transaction, so a failure leaves what was there before. Call
- * database_close whether or not it succeeds. */
-bool fit_store_begin(Database *database, const char *path, bool overwrite, Error *error);
-bool fit_store_sheet(Database *database, const char *table, const Sheet *sheet, Error *error);
-
-/* Stores the draws, and commits. */
-bool fit_store_finish(Database *database, const Posterior *posterior, size_t seed, Error *error);
+/* In one transaction, so a failure leaves what was there before. */
+bool fit_store(const char *path, bool overwrite, const FitRecord *record, Error *error);
 
 #endif

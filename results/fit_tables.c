@@ -1,18 +1,13 @@
 #include "results/fit_tables.h"
 
+#include "base/version.h"
 #include "base/words.h"
 
-static void add_header(Sheet *sheet, const char *const *headings)
-{
-    sheet_texts(sheet, headings);
-    sheet_end_row(sheet);
-}
+#include <string.h>
 
-#define HEADER(sheet, ...) add_header(sheet, WORD_LIST(__VA_ARGS__))
-
-static void add_year(Sheet *sheet, const Posterior *posterior, size_t t)
+static void add_year(Sheet *sheet, const Estimate *estimate, size_t t)
 {
-    sheet_decimal(sheet, posterior->data->first_year + (double)t, 0);
+    sheet_decimal(sheet, estimate->data->first_year + (double)t, 0);
 }
 
 static void add_interval(Sheet *sheet, const Summary *summary)
@@ -22,20 +17,17 @@ static void add_interval(Sheet *sheet, const Summary *summary)
     }
 }
 
-static void fill_summary(const Posterior *posterior, Sheet *sheet)
+static void fill_summary(const Estimate *estimate, Sheet *sheet)
 {
-    if (posterior->mode.starts > 0) {
-        HEADER(sheet, "quantity", "mode", "se", "lower", "median", "upper", "note");
-    } else {
-        HEADER(sheet, "quantity", "mean", "sd", "lower", "median", "upper", "rhat", "ess_bulk",
-               "ess_tail");
-    }
-    for (size_t i = 0; i < posterior->n_scalars; i++) {
-        const Scalar *scalar = &posterior->scalars[i];
+    for (size_t i = 0; i < estimate->n_scalars; i++) {
+        const Scalar *scalar = &estimate->scalars[i];
+        if (!estimate_lists(estimate, i)) {
+            continue;
+        }
         summary_add(sheet, scalar->name, &scalar->summary);
-        if (posterior->mode.starts > 0) {
+        if (estimate->provenance == FROM_MODE) {
             sheet_text(sheet, scalar->is_at_bound ? "at a bound" : "");
-        } else {
+        } else if (estimate->provenance == FROM_CHAINS) {
             sheet_decimal(sheet, scalar->convergence.rhat, 3);
             sheet_decimal(sheet, scalar->convergence.ess_bulk, 0);
             sheet_decimal(sheet, scalar->convergence.ess_tail, 0);
@@ -44,36 +36,43 @@ static void fill_summary(const Posterior *posterior, Sheet *sheet)
     }
 }
 
-static void fill_sampler(const Posterior *posterior, Sheet *sheet)
+/* A sampler that takes no leapfrog steps has none of their diagnostics. */
+static void add_health(const Estimate *estimate, Sheet *sheet)
 {
-    const SamplerHealth *health = &posterior->health;
-    if (posterior->mode.starts > 0) {
-        HEADER(sheet, "starts", "at_the_mode", "log_density");
-        sheet_count(sheet, posterior->mode.starts);
-        sheet_count(sheet, posterior->mode.agreeing);
-        sheet_decimal(sheet, posterior->mode.log_density, 3);
+    const SamplerHealth *health = &estimate->health;
+    const size_t counts[] = {health->divergences, health->depth, health->cut_short};
+    const double known = health->steps > 0 ? 1 : NAN;
+    sheet_count(sheet, estimate->chains);
+    sheet_count(sheet, estimate_draws(estimate));
+    for (size_t i = 0; i < COUNT_OF(counts); i++) {
+        sheet_decimal(sheet, known * (double)counts[i], 0);
+    }
+    sheet_decimal(sheet, known * (double)health->steps / (double)estimate_draws(estimate), 1);
+    sheet_decimal(sheet, known * health->bfmi, 2);
+}
+
+static void fill_sampler(const Estimate *estimate, Sheet *sheet)
+{
+    if (estimate->provenance == FROM_MODE) {
+        sheet_count(sheet, estimate->mode.starts);
+        sheet_count(sheet, estimate->mode.agreeing);
+        sheet_decimal(sheet, estimate->mode.log_density, 3);
+    } else if (estimate->provenance == FROM_INTEGRAL) {
+        sheet_count(sheet, estimate_draws(estimate));
+        sheet_number(sheet, estimate->mean_error, 2);
+        sheet_number(sheet, estimate->interval_error, 2);
     } else {
-        HEADER(sheet, "chains", "draws", "divergences", "tree_depth", "at_max_depth",
-               "steps_per_draw", "bfmi");
-        sheet_count(sheet, posterior->chains);
-        sheet_count(sheet, posterior_draws(posterior));
-        sheet_count(sheet, health->divergences);
-        sheet_count(sheet, health->depth);
-        sheet_count(sheet, health->cut_short);
-        sheet_decimal(sheet, (double)health->steps / (double)posterior_draws(posterior), 1);
-        sheet_decimal(sheet, health->bfmi, 2);
+        add_health(estimate, sheet);
     }
     sheet_end_row(sheet);
 }
 
-static void fill_index_checks(const Posterior *posterior, Sheet *sheet)
+static void fill_index_checks(const Estimate *estimate, Sheet *sheet)
 {
-    HEADER(sheet, "series", "n", "rmse", "nrmse", "log_rmse", "runs", "runs_p", "predictive_p",
-           "covered", "mase");
-    for (size_t k = 0; k < posterior->data->n_indices; k++) {
-        const IndexFit *fit = &posterior->indices[k];
-        sheet_text(sheet, posterior->data->names[k]);
-        sheet_count(sheet, observations_index_points(posterior->data, k));
+    for (size_t k = 0; k < estimate->data->n_indices; k++) {
+        const IndexFit *fit = &estimate->indices[k];
+        sheet_text(sheet, estimate->data->names[k]);
+        sheet_count(sheet, observations_index_points(estimate->data, k));
         sheet_number(sheet, fit->rmse, 3);
         sheet_decimal(sheet, fit->nrmse, 3);
         sheet_decimal(sheet, fit->log_rmse, 3);
@@ -86,22 +85,21 @@ static void fill_index_checks(const Posterior *posterior, Sheet *sheet)
     }
 }
 
-static void fill_retrospective(const Posterior *posterior, Sheet *sheet)
+static void fill_retrospective(const Estimate *estimate, Sheet *sheet)
 {
-    HEADER(sheet, "quantity", "peels", "mohn_rho", "coverage");
-    for (PathName path = 0; posterior->n_peels > 0 && path <= PATH_F_FMSY; path++) {
+    for (PathName path = 0; estimate->n_peels > 0 && path <= PATH_F_FMSY; path++) {
         sheet_text(sheet, PATH_NAMES[path]);
-        sheet_count(sheet, posterior->n_peels);
-        sheet_decimal(sheet, posterior->mohn_rho[path], 3);
-        sheet_decimal(sheet, posterior->peel_coverage[path], 2);
+        sheet_count(sheet, estimate->n_peels);
+        sheet_decimal(sheet, estimate->mohn_rho[path], 3);
+        sheet_decimal(sheet, estimate->peel_coverage[path], 2);
         sheet_end_row(sheet);
     }
 }
 
-static void add_status(const Posterior *posterior, const Path *paths, size_t t, Sheet *sheet)
+static void add_status(const Estimate *estimate, const Path *paths, size_t t, Sheet *sheet)
 {
     double shares[KOBE_COUNT];
-    posterior_kobe(posterior, paths, t, shares);
+    estimate_kobe(estimate, paths, t, shares);
     sheet_number(sheet, paths[PATH_CATCH].by_year[t].quantile[LEVEL_MEDIAN], 3);
     sheet_decimal(sheet, paths[PATH_B_BMSY].by_year[t].quantile[LEVEL_MEDIAN], 2);
     sheet_decimal(sheet, paths[PATH_F_FMSY].by_year[t].quantile[LEVEL_MEDIAN], 2);
@@ -111,26 +109,22 @@ static void add_status(const Posterior *posterior, const Path *paths, size_t t, 
     sheet_end_row(sheet);
 }
 
-#define STATUS_HEADINGS "year", "catch", "b_bmsy", "f_fmsy", "green", "yellow", "orange", "red"
-
-static void fill_forecasts(const Posterior *posterior, Sheet *sheet)
+static void fill_forecasts(const Estimate *estimate, Sheet *sheet)
 {
-    HEADER(sheet, "forecast", STATUS_HEADINGS);
-    for (size_t i = 0; i < posterior->n_forecasts; i++) {
-        for (size_t t = 0; t < posterior->forecast_years; t++) {
-            sheet_text(sheet, posterior->forecasts[i].name);
-            add_year(sheet, posterior, observations_catch_years(posterior->data) + t);
-            add_status(posterior, posterior->forecasts[i].paths, t, sheet);
+    for (size_t i = 0; i < estimate->n_forecasts; i++) {
+        for (size_t t = 0; t < estimate->forecast_years; t++) {
+            sheet_text(sheet, estimate->forecasts[i].name);
+            add_year(sheet, estimate, observations_catch_years(estimate->data) + t);
+            add_status(estimate, estimate->forecasts[i].paths, t, sheet);
         }
     }
 }
 
-static void fill_kobe(const Posterior *posterior, Sheet *sheet)
+static void fill_kobe(const Estimate *estimate, Sheet *sheet)
 {
-    HEADER(sheet, STATUS_HEADINGS);
-    for (size_t t = 0; t < observations_catch_years(posterior->data); t++) {
-        add_year(sheet, posterior, t);
-        add_status(posterior, posterior->paths, t, sheet);
+    for (size_t t = 0; t < observations_catch_years(estimate->data); t++) {
+        add_year(sheet, estimate, t);
+        add_status(estimate, estimate->paths, t, sheet);
     }
 }
 
@@ -141,12 +135,10 @@ static double prior_quantile(const Scalar *scalar, Level level)
     return below[0] + (position - floor(position)) * (below[1] - below[0]);
 }
 
-static void fill_priors(const Posterior *posterior, Sheet *sheet)
+static void fill_priors(const Estimate *estimate, Sheet *sheet)
 {
-    HEADER(sheet, "quantity", "prior_lower", "prior_median", "prior_upper", "lower", "median",
-           "upper", "width_ratio");
-    for (size_t i = 0; i < posterior->n_scalars; i++) {
-        const Scalar *scalar = &posterior->scalars[i];
+    for (size_t i = 0; i < estimate->n_scalars; i++) {
+        const Scalar *scalar = &estimate->scalars[i];
         if (scalar->prior != NULL) {
             const double *after = scalar->summary.quantile;
             sheet_text(sheet, scalar->name);
@@ -164,34 +156,31 @@ static void fill_priors(const Posterior *posterior, Sheet *sheet)
     }
 }
 
-static void fill_trajectories(const Posterior *posterior, Sheet *sheet)
+static void fill_trajectories(const Estimate *estimate, Sheet *sheet)
 {
-    HEADER(sheet, "forecast", "year", "quantity", "mean", "sd", "lower", "median", "upper");
-    for (size_t i = 0; i <= posterior->n_forecasts; i++) {
-        const Forecast *forecast = i == 0 ? NULL : &posterior->forecasts[i - 1];
-        const Path *paths = i == 0 ? posterior->paths : forecast->paths;
-        const size_t n_years = i == 0 ? posterior->data->n_years : posterior->forecast_years;
+    for (size_t i = 0; i <= estimate->n_forecasts; i++) {
+        const Forecast *forecast = i == 0 ? NULL : &estimate->forecasts[i - 1];
+        const Path *paths = i == 0 ? estimate->paths : forecast->paths;
+        const size_t n_years = i == 0 ? estimate->data->n_years : estimate->forecast_years;
         for (size_t cell = 0; cell < n_years * PATH_COUNT; cell++) {
             const size_t t = cell / PATH_COUNT;
             sheet_text(sheet, i == 0 ? "" : forecast->name);
-            add_year(sheet, posterior, i == 0 ? t : observations_catch_years(posterior->data) + t);
+            add_year(sheet, estimate, i == 0 ? t : observations_catch_years(estimate->data) + t);
             summary_add(sheet, PATH_NAMES[cell % PATH_COUNT], &paths[cell % PATH_COUNT].by_year[t]);
             sheet_end_row(sheet);
         }
     }
 }
 
-static void fill_index_fits(const Posterior *posterior, Sheet *sheet)
+static void fill_index_fits(const Estimate *estimate, Sheet *sheet)
 {
-    const Observations *data = posterior->data;
-    HEADER(sheet, "series", "year", "observed", "se", "fitted", "lower", "upper", "residual",
-           "pit");
+    const Observations *data = estimate->data;
     for (size_t k = 0; k < data->n_indices; k++) {
-        const IndexFit *fit = &posterior->indices[k];
+        const IndexFit *fit = &estimate->indices[k];
         for (size_t t = 0; t < data->n_years; t++) {
             if (!isnan(data->index[k][t])) {
                 sheet_text(sheet, data->names[k]);
-                add_year(sheet, posterior, t);
+                add_year(sheet, estimate, t);
                 sheet_number(sheet, data->index[k][t], 3);
                 sheet_decimal(sheet, data->has_se[k] ? data->se[k][t] : NAN, 3);
                 sheet_number(sheet, fit->expected.by_year[t].quantile[LEVEL_MEDIAN], 3);
@@ -205,12 +194,11 @@ static void fill_index_fits(const Posterior *posterior, Sheet *sheet)
     }
 }
 
-static void fill_peels(const Posterior *posterior, Sheet *sheet)
+static void fill_peels(const Estimate *estimate, Sheet *sheet)
 {
-    HEADER(sheet, "last_year", "status", "biomass", "depletion", "b_bmsy", "f_fmsy");
-    for (const Peel *peel = posterior->peels;
-         peel != NULL && peel < posterior->peels + posterior->n_peels; peel++) {
-        add_year(sheet, posterior, peel->last);
+    for (const Peel *peel = estimate->peels;
+         peel != NULL && peel < estimate->peels + estimate->n_peels; peel++) {
+        add_year(sheet, estimate, peel->last);
         sheet_text(sheet, FIT_STATUS_NAMES[peel->has_converged ? FIT_OK : FIT_NOT_CONVERGED]);
         for (PathName path = 0; path <= PATH_F_FMSY; path++) {
             sheet_number(sheet, peel->by_year[path][peel->last].quantile[LEVEL_MEDIAN], 3);
@@ -219,43 +207,94 @@ static void fill_peels(const Posterior *posterior, Sheet *sheet)
     }
 }
 
-const FitTable FIT_TABLES[FIT_TABLE_COUNT] = {
-    [FIT_TABLE_SUMMARY] =
-        {"summary", "Estimates",
-         "Intervals hold 95%. MSY, K and Bmsy are in the units of catch. "
-         "Depletion and B/Bmsy are for the last year, and F/Fmsy for the last with a catch.",
-         fill_summary},
-    [FIT_TABLE_SAMPLER] = {"sampler", "How the fit went",
-                           "A sampler should have no divergences, no draws at the greatest depth, "
-                           "and a BFMI above 0.3. A mode should be found from every start.",
-                           fill_sampler},
-    [FIT_TABLE_INDEX_CHECKS] = {"index_checks", "Fit to the indices",
-                                "A runs_p under 0.05 means a pattern in the residuals. A "
-                                "predictive_p near 0 or 1 means more or less scatter than the "
-                                "model expects. A MASE under 1 beats repeating the last value.",
-                                fill_index_checks},
-    [FIT_TABLE_RETROSPECTIVE] =
-        {"retrospective", "Retrospective bias",
-         "Mohn's rho is the mean relative difference of a peel's last estimate from the full "
-         "fit's. Coverage is the share of those within the full fit's interval.",
-         fill_retrospective},
-    [FIT_TABLE_FORECASTS] =
-        {"forecasts", "Forecasts",
-         "Medians, and the probability of each Kobe quadrant. Green is neither overfished nor "
-         "overfishing, yellow overfished, orange overfishing, and red both.",
-         fill_forecasts},
-    [FIT_TABLE_PRIORS] = {"priors", "Priors and posteriors",
-                          "The last column is the posterior's 95% interval over the prior's: near "
-                          "1, the data said little.",
-                          fill_priors},
-    [FIT_TABLE_KOBE] = {"kobe", "Status by year",
-                        "Medians, and the probability of each Kobe quadrant.", fill_kobe},
-    [FIT_TABLE_TRAJECTORIES] = {"trajectories", "Trajectories", "Intervals hold 95%.",
-                                fill_trajectories},
-    [FIT_TABLE_INDEX_FITS] =
-        {"index_fits", "Index values and their fits",
-         "The interval is the posterior predictive one. The residual is on the log scale.",
-         fill_index_fits},
-    [FIT_TABLE_PEELS] = {"peels", "Peels", "Each peel's medians in the last year of its indices.",
-                         fill_peels},
+static void fill_catches(const Estimate *estimate, Sheet *sheet)
+{
+    const Observations *data = estimate->data;
+    for (size_t f = 0; f < data->n_fleets || f == 0; f++) {
+        for (size_t t = 0; t < observations_catch_years(data); t++) {
+            sheet_text(sheet, data->n_fleets > 0 ? data->fleet_names[f] : "catch");
+            add_year(sheet, estimate, t);
+            sheet_number(sheet, data->n_fleets > 0 ? data->fleet_catches[f][t] : data->catches[t],
+                         3);
+        }
+    }
+}
+
+#define N " NUMERIC, "
+#define INTERVAL "lower" N "median" N "upper NUMERIC"
+#define STATUS                                                                                     \
+    "year" N "catch" N "b_bmsy" N "f_fmsy" N "green" N "yellow" N "orange" N "red NUMERIC"
+
+// clang-format off
+static const struct {
+    const char *name;
+    void (*fill)(const Estimate *estimate, Sheet *sheet);
+    const char *columns[FROM_INTEGRAL + 1];
+} TABLES[FIT_TABLE_COUNT] = {
+    [FIT_TABLE_SUMMARY] = {"summary", fill_summary, {
+        [FROM_CHAINS] = ("quantity TEXT, mean" N "sd" N INTERVAL ", rhat" N "ess_bulk" N "ess_tail NUMERIC"),
+        [FROM_MODE] = ("quantity TEXT, mode" N "se" N INTERVAL ", note TEXT"),
+        [FROM_INTEGRAL] = ("quantity TEXT, mean" N "sd" N INTERVAL)}},
+    [FIT_TABLE_SAMPLER] = {"sampler", fill_sampler, {
+        [FROM_CHAINS] = ("chains" N "draws" N "divergences" N "tree_depth" N "at_max_depth" N
+                         "steps_per_draw" N "bfmi NUMERIC"),
+        [FROM_MODE] = ("starts" N "at_the_mode" N "log_density NUMERIC"),
+        [FROM_INTEGRAL] = ("draws" N "mean_error" N "interval_error NUMERIC")}},
+    [FIT_TABLE_INDEX_CHECKS] = {"index_checks", fill_index_checks,
+        {"series TEXT, n" N "rmse" N "nrmse" N "log_rmse" N "runs" N "runs_p" N "predictive_p" N
+         "covered" N "mase NUMERIC"}},
+    [FIT_TABLE_RETROSPECTIVE] = {"retrospective", fill_retrospective,
+        {"quantity TEXT, peels" N "mohn_rho" N "coverage NUMERIC"}},
+    [FIT_TABLE_FORECASTS] = {"forecasts", fill_forecasts, {"forecast TEXT, " STATUS}},
+    [FIT_TABLE_PRIORS] = {"priors", fill_priors,
+        {"quantity TEXT, prior_lower" N "prior_median" N "prior_upper" N INTERVAL ", width_ratio NUMERIC"}},
+    [FIT_TABLE_KOBE] = {"kobe", fill_kobe, {STATUS}},
+    [FIT_TABLE_TRAJECTORIES] = {"trajectories", fill_trajectories,
+        {"forecast TEXT, year" N "quantity TEXT, mean" N "sd" N INTERVAL}},
+    [FIT_TABLE_INDEX_FITS] = {"index_fits", fill_index_fits,
+        {"series TEXT, year" N "observed" N "se" N "fitted" N "lower" N "upper" N "residual" N "pit NUMERIC"}},
+    [FIT_TABLE_PEELS] = {"peels", fill_peels,
+        {"last_year" N "status TEXT, biomass" N "depletion" N "b_bmsy" N "f_fmsy NUMERIC"}},
+    [FIT_TABLE_INPUTS] = {"inputs", NULL, {"role TEXT, name TEXT, file TEXT, note TEXT"}},
+    [FIT_TABLE_SETTINGS] = {"settings", NULL, {"section TEXT, key TEXT, value TEXT, source TEXT"}},
+    [FIT_TABLE_FIT] = {"fit", NULL, {"model TEXT, status TEXT, seed" N "version TEXT, mase NUMERIC"}},
+    [FIT_TABLE_CATCHES] = {"catches", fill_catches, {"series TEXT, year" N "catch NUMERIC"}},
 };
+// clang-format on
+
+const char *fit_table_name(FitTableName table)
+{
+    return TABLES[table].name;
+}
+
+const char *fit_table_columns(FitTableName table, Provenance provenance)
+{
+    return TABLES[table].columns[TABLES[table].columns[provenance] != NULL ? provenance : 0];
+}
+
+void fit_table_fill(FitTableName table, const FitRecord *record, Sheet *sheet)
+{
+    const Estimate *estimate = record->estimate;
+    for (const char *column = fit_table_columns(table, estimate->provenance); *column != '\0';
+         column += strspn(column, ", ")) {
+        char heading[32] = "";
+        memcpy(heading, column, strcspn(column, " "));
+        sheet_text(sheet, heading);
+        column += strcspn(column, ",");
+    }
+    sheet_end_row(sheet);
+    if (TABLES[table].fill != NULL) {
+        TABLES[table].fill(estimate, sheet);
+    } else if (table == FIT_TABLE_FIT) {
+        sheet_texts(sheet, WORD_LIST(estimate->description, FIT_STATUS_NAMES[estimate->status]));
+        sheet_count(sheet, record->seed);
+        sheet_text(sheet, GLAUCA_VERSION);
+        sheet_decimal(sheet, estimate->mase, 2);
+    } else {
+        const Sheet *texts = table == FIT_TABLE_INPUTS ? record->inputs : record->settings;
+        sheet->strings.failed |= texts->strings.failed;
+        for (size_t cell = texts->n_columns; cell < sheet_rows(texts) * texts->n_columns; cell++) {
+            sheet_text(sheet, sheet_shown(texts, cell / texts->n_columns, cell % texts->n_columns));
+        }
+    }
+}

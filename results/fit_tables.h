@@ -1,4 +1,5 @@
-/* A stock's fit as tables and sentences, which the console, the report and the database share. */
+/* The tables of one stock's fit: their schema, and their rows. The database stores them all, and
+ * the console and the report show some. docs/database.md describes them. */
 #ifndef GLAUCA_RESULTS_FIT_TABLES_H
 #define GLAUCA_RESULTS_FIT_TABLES_H
 
@@ -16,18 +17,26 @@ typedef enum {
     FIT_TABLE_TRAJECTORIES,
     FIT_TABLE_INDEX_FITS,
     FIT_TABLE_PEELS,
+    FIT_TABLE_INPUTS,
+    FIT_TABLE_SETTINGS,
+    FIT_TABLE_FIT,
+    FIT_TABLE_CATCHES,
     FIT_TABLE_COUNT,
 } FitTableName;
 
+/* All that is known of a fit. The two sheets have the columns of their tables. */
 typedef struct {
-    const char *name, *title, *caption;
-    void (*fill)(const Posterior *posterior, Sheet *sheet);
-} FitTable;
+    const Estimate *estimate;
+    const Sheet *inputs, *settings;
+    size_t seed;
+} FitRecord;
 
-extern const FitTable FIT_TABLES[FIT_TABLE_COUNT];
+const char *fit_table_name(FitTableName table);
 
-/* In verdict.c. The first adds a line for each reason to doubt the fit, with what to change. */
-void verdict_write_doubts(const Posterior *posterior, double max_rhat, Text *lines);
-void verdict_write_status(const Posterior *posterior, Text *sentence);
+/* As SQL declares them. Those of the first two tables depend on where the estimates come from. */
+const char *fit_table_columns(FitTableName table, Provenance provenance);
+
+/* The headings, and then the rows. */
+void fit_table_fill(FitTableName table, const FitRecord *record, Sheet *sheet);
 
 #endif

@@ -50,6 +50,16 @@ bool store_row(Store *store, TableName table, const Datum *values, size_t count,
     return sqlite3_reset(insert) == SQLITE_OK && ok;
 }
 
+FitRow fit_row(const Estimate *estimate)
+{
+    FitRow row = {estimate->status, .mean_error = estimate->mean_error, estimate->interval_error,
+                  estimate->rhat, estimate->ess};
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        row.summary[q] = estimate->scalars[q].summary;
+    }
+    return row;
+}
+
 static bool store_truth(Store *store, const Replicate *replicate, Error *error)
 {
     Datum row[2 + QUANTITY_COUNT] = {NUMBER(replicate->scenario + 1),
@@ -63,7 +73,7 @@ static bool store_truth(Store *store, const Replicate *replicate, Error *error)
 static bool store_fit(Store *store, const Replicate *replicate, size_t method, Error *error)
 {
     enum { LEADING = 8 };
-    const Fit *fit = &replicate->fits[method];
+    const FitRow *fit = &replicate->fits[method];
     Datum row[LEADING + (2 + LEVEL_COUNT) * QUANTITY_COUNT] = {NUMBER(replicate->scenario + 1),
                                                                NUMBER(method + 1),
                                                                NUMBER(replicate->replicate + 1),

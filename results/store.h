@@ -4,20 +4,29 @@
 #define GLAUCA_RESULTS_STORE_H
 
 #include "results/schema.h"
-#include "stock/quantity.h"
+#include "stock/estimate.h"
 
 typedef struct {
     Database database;
     sqlite3_stmt *inserts[TABLE_COUNT];
 } Store;
 
+/* A row of the table `fits`: what a study keeps of an Estimate. */
+typedef struct {
+    FitStatus status;
+    Summary summary[QUANTITY_COUNT];
+    double mean_error, interval_error, rhat, ess;
+} FitRow;
+
 /* Scenarios and replicates count from 0 in the program and from 1 in the database. */
 typedef struct {
     size_t scenario;
     size_t replicate;
     double truth[QUANTITY_COUNT];
-    Fit fits[]; /* one for each method */
+    FitRow fits[]; /* one for each method */
 } Replicate;
+
+FitRow fit_row(const Estimate *estimate);
 
 bool store_open(Store *store, const char *path, Error *error);
 void store_close(Store *store);

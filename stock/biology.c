@@ -1,5 +1,7 @@
 #include "stock/biology.h"
 
+#include "base/io/year_table.h"
+
 bool biology_check_ages(const Setting *setting, const Series *by_age, double max_age, Error *error)
 {
     return setting == NULL || by_age->x[0] <= max_age ||
@@ -54,4 +56,19 @@ bool biology_load(const Settings *settings, size_t scenario, LifeHistory *life, 
     section_fill(settings_only(settings, SECTION_FISHERY), scenario, &fishery);
     life->selectivity = fishery.selectivity;
     return check_biology(settings, life, error);
+}
+
+Years years_of_study(const Settings *settings)
+{
+    const Section *fishery = settings_only(settings, SECTION_FISHERY);
+    const Values firsts = section_setting(fishery, "first_year")->values;
+    const Values lasts = section_setting(fishery, "last_year")->values;
+    Years years = {LAST_POSSIBLE_YEAR, 0};
+    for (size_t i = 0; i < firsts.count; i++) {
+        years.first = (int)fmin(years.first, firsts.items[i].number);
+    }
+    for (size_t i = 0; i < lasts.count; i++) {
+        years.last = (int)fmax(fmax(years.last, years.first), lasts.items[i].number);
+    }
+    return years;
 }

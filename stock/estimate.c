@@ -10,36 +10,36 @@ const char *const PATH_LABELS[PATH_COUNT] = {
     "Catch (units of catch)",   "Process error (log scale)"};
 const char *const QUADRANT_NAMES[KOBE_COUNT] = {"green", "yellow", "orange", "red"};
 
-void posterior_set_year(const Path *paths, const Posterior *posterior, size_t year, size_t draw,
-                        const double values[PATH_COUNT])
+void estimate_set_year(const Path *paths, const Estimate *estimate, size_t year, size_t draw,
+                       const double values[PATH_COUNT])
 {
     for (PathName path = 0; path < PATH_COUNT; path++) {
-        paths[path].draws[year * posterior_draws(posterior) + draw] = values[path];
+        paths[path].draws[year * estimate_draws(estimate) + draw] = values[path];
     }
 }
 
-void posterior_set_history(const Posterior *posterior, size_t year, size_t draw,
-                           double values[PATH_COUNT])
+void estimate_set_history(const Estimate *estimate, size_t year, size_t draw,
+                          double values[PATH_COUNT])
 {
-    if (year >= observations_catch_years(posterior->data)) {
+    if (year >= observations_catch_years(estimate->data)) {
         values[PATH_CATCH] = values[PATH_F_FMSY] = NAN;
     }
-    posterior_set_year(posterior->paths, posterior, year, draw, values);
+    estimate_set_year(estimate->paths, estimate, year, draw, values);
 }
 
-void posterior_set_index(const Posterior *posterior, size_t index, size_t year, size_t draw,
-                         double expected, double log_sd)
+void estimate_set_index(const Estimate *estimate, size_t index, size_t year, size_t draw,
+                        double expected, double log_sd)
 {
-    const size_t cell = year * posterior_draws(posterior) + draw;
-    posterior->indices[index].expected.draws[cell] = expected;
-    posterior->indices[index].log_sd[cell] = log_sd;
+    const size_t cell = year * estimate_draws(estimate) + draw;
+    estimate->indices[index].expected.draws[cell] = expected;
+    estimate->indices[index].log_sd[cell] = log_sd;
 }
 
-const Scalar *posterior_find(const Posterior *posterior, const char *name)
+const Scalar *estimate_find(const Estimate *estimate, const char *name)
 {
-    for (size_t i = 0; i < posterior->n_scalars; i++) {
-        if (strcmp(posterior->scalars[i].name, name) == 0) {
-            return &posterior->scalars[i];
+    for (size_t i = 0; i < estimate->n_scalars; i++) {
+        if (strcmp(estimate->scalars[i].name, name) == 0) {
+            return &estimate->scalars[i];
         }
     }
     return NULL;
@@ -56,30 +56,30 @@ static double scarcity_of(const Scalar *scalar)
 }
 
 /* A constant's diagnostics are NaN, and it is passed over. */
-static const Scalar *highest(const Posterior *posterior, double (*measure)(const Scalar *))
+static const Scalar *highest(const Estimate *estimate, double (*measure)(const Scalar *))
 {
-    const Scalar *found = &posterior->scalars[0];
-    for (size_t i = 1; i < posterior->n_scalars; i++) {
-        const Scalar *scalar = &posterior->scalars[i];
+    const Scalar *found = &estimate->scalars[0];
+    for (size_t i = 1; i < estimate->n_scalars; i++) {
+        const Scalar *scalar = &estimate->scalars[i];
         found = measure(scalar) > measure(found) || isnan(measure(found)) ? scalar : found;
     }
     return found;
 }
 
-const Scalar *posterior_worst_rhat(const Posterior *posterior)
+const Scalar *estimate_worst_rhat(const Estimate *estimate)
 {
-    return highest(posterior, rhat_of);
+    return highest(estimate, rhat_of);
 }
 
-const Scalar *posterior_worst_ess(const Posterior *posterior)
+const Scalar *estimate_worst_ess(const Estimate *estimate)
 {
-    return highest(posterior, scarcity_of);
+    return highest(estimate, scarcity_of);
 }
 
-void posterior_kobe(const Posterior *posterior, const Path *paths, size_t year,
-                    double shares[KOBE_COUNT])
+void estimate_kobe(const Estimate *estimate, const Path *paths, size_t year,
+                   double shares[KOBE_COUNT])
 {
-    const size_t n = posterior_draws(posterior);
+    const size_t n = estimate_draws(estimate);
     size_t counts[KOBE_COUNT] = {0};
     for (size_t i = year * n; i < (year + 1) * n; i++) {
         const bool is_overfished = paths[PATH_B_BMSY].draws[i] < 1;
@@ -90,6 +90,6 @@ void posterior_kobe(const Posterior *posterior, const Path *paths, size_t year,
         }
     }
     for (Quadrant quadrant = 0; quadrant < KOBE_COUNT; quadrant++) {
-        shares[quadrant] = (double)counts[quadrant] / (double)n;
+        shares[quadrant] = n > 1 ? (double)counts[quadrant] / (double)n : NAN;
     }
 }

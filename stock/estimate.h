@@ -1,12 +1,25 @@
-/* A fit to one stock in full: draws of its parameters and its history, and what is learnt from
- * them. Estimators fill it, and the console, the database and the report read it. */
+/* What every estimator returns: named quantities with summaries, a status and, when asked, draws
+ * and trajectories. Storing, reports, diagnostics and forecasts all work from it. */
 #ifndef GLAUCA_STOCK_ESTIMATE_H
 #define GLAUCA_STOCK_ESTIMATE_H
 
 #include "stock/observations.h"
 #include "stock/quantity.h"
 
-enum { MAX_SCALARS = 128, PRIOR_QUANTILES = 201, MAX_FORECASTS = 12 };
+enum { MAX_SCALARS = 128, PRIOR_QUANTILES = 201, MAX_FORECASTS = 12, MAX_FORECAST_YEARS = 100 };
+
+typedef enum {
+    DETAIL_SCORES,    /* summaries of each Quantity, which is all that a study keeps */
+    DETAIL_SUMMARIES, /* of everything that the estimator estimates */
+    DETAIL_FULL,      /* with trajectories and their draws */
+} Detail;
+
+/* Where the summaries and draws come from. The draws all have the same weight. */
+typedef enum {
+    FROM_CHAINS,
+    FROM_MODE,     /* the draws are from the normal approximation, or are the one best point */
+    FROM_INTEGRAL, /* the draws are taken from its nodes by their weights */
+} Provenance;
 
 typedef struct {
     double rhat;     /* split and rank-normalised: the larger of the bulk's and the tails' */
@@ -35,7 +48,9 @@ typedef struct {
     Convergence convergence;
     const double *prior; /* its quantiles at (i + 0.5) / PRIOR_QUANTILES, or NULL if derived */
     double lo, hi;       /* of its prior; equal if it has none */
+    const char *key;     /* that holds its prior, if not its name */
     bool is_at_bound;
+    bool is_point; /* held at its best value in each draw, so it has no interval */
 } Scalar;
 
 typedef enum {
@@ -85,14 +100,21 @@ typedef struct {
 
 typedef struct {
     const Observations *data;
-    const char *description;
+    Detail detail;
     FitStatus status;
-    size_t chains, length; /* the draws come chain after chain */
+    Provenance provenance;
+    const char *description;
+    const char *doubts; /* lines on why not to trust the numbers, or why there are none; or NULL */
+
+    double mean_error;     /* bound on the relative numerical error of every mean */
+    double interval_error; /* the same for medians and interval ends */
+    double rhat;           /* the largest over the parameters */
+    double ess;            /* effective draws of MSY */
     SamplerHealth health;
-    ModeSearch mode; /* if it has starts, the draws are from the normal approximation there */
-    Scalar scalars[MAX_SCALARS]; /* starting with one for each Quantity */
-    size_t n_scalars;
-    bool has_paths;
+    ModeSearch mode;
+
+    size_t chains, length; /* the draws come chain after chain */
+    void *workings;        /* what the estimator needs to forecast */
     Path paths[PATH_COUNT];
     IndexFit indices[MAX_INDICES];
 
@@ -102,34 +124,48 @@ typedef struct {
     double mase; /* over all the indices */
     Forecast forecasts[MAX_FORECASTS];
     size_t n_forecasts, forecast_years;
-} Posterior;
+
+    size_t n_scalars;
+    Scalar scalars[MAX_SCALARS]; /* starting with one for each Quantity */
+} Estimate;
 
 extern const char *const PATH_NAMES[PATH_COUNT];
 extern const char *const PATH_LABELS[PATH_COUNT];
 extern const char *const QUADRANT_NAMES[KOBE_COUNT];
 
-static inline size_t posterior_draws(const Posterior *posterior)
+static inline size_t estimate_draws(const Estimate *estimate)
 {
-    return posterior->chains * posterior->length;
+    return estimate->chains * estimate->length;
+}
+
+static inline bool estimate_has_paths(const Estimate *estimate)
+{
+    return estimate->detail == DETAIL_FULL;
+}
+
+/* A later quantity that the estimator lacks is left out of a fit's tables. */
+static inline bool estimate_lists(const Estimate *estimate, size_t scalar)
+{
+    return scalar < FIRST_QUANTITIES || !isnan(estimate->scalars[scalar].summary.mean);
 }
 
 /* One draw of one year: of the posterior's paths or a forecast's, or of an index. */
-void posterior_set_year(const Path *paths, const Posterior *posterior, size_t year, size_t draw,
-                        const double values[PATH_COUNT]);
-void posterior_set_history(const Posterior *posterior, size_t year, size_t draw,
-                           double values[PATH_COUNT]); /* blanks what needs an unknown catch */
-void posterior_set_index(const Posterior *posterior, size_t index, size_t year, size_t draw,
-                         double expected, double log_sd);
+void estimate_set_year(const Path *paths, const Estimate *estimate, size_t year, size_t draw,
+                       const double values[PATH_COUNT]);
+void estimate_set_history(const Estimate *estimate, size_t year, size_t draw,
+                          double values[PATH_COUNT]); /* blanks what needs an unknown catch */
+void estimate_set_index(const Estimate *estimate, size_t index, size_t year, size_t draw,
+                        double expected, double log_sd);
 
 /* NULL if there is none. */
-const Scalar *posterior_find(const Posterior *posterior, const char *name);
+const Scalar *estimate_find(const Estimate *estimate, const char *name);
 
 /* The scalars with the largest R-hat and the smallest bulk or tail ESS. */
-const Scalar *posterior_worst_rhat(const Posterior *posterior);
-const Scalar *posterior_worst_ess(const Posterior *posterior);
+const Scalar *estimate_worst_rhat(const Estimate *estimate);
+const Scalar *estimate_worst_ess(const Estimate *estimate);
 
-/* The share of the draws in each quadrant, in one year of these paths. */
-void posterior_kobe(const Posterior *posterior, const Path *paths, size_t year,
-                    double shares[KOBE_COUNT]);
+/* The share of the draws in each quadrant, in one year of these paths. NaN for one draw. */
+void estimate_kobe(const Estimate *estimate, const Path *paths, size_t year,
+                   double shares[KOBE_COUNT]);
 
 #endif

@@ -6,8 +6,6 @@
 #include "base/series.h"
 #include "stock/recruitment.h"
 
-enum { OLDEST_AGE = 200 };
-
 typedef enum { SEX_FEMALE, SEX_MALE, SEX_COUNT } Sex;
 
 typedef struct {

@@ -22,13 +22,3 @@ void summary_add(Sheet *sheet, const char *name, const Summary *summary)
         sheet_number(sheet, summary->quantile[level], 3);
     }
 }
-
-Fit fit_without_estimates(FitStatus status)
-{
-    Fit fit = {.status = status, .mean_error = NAN, .interval_error = NAN, .rhat = NAN, .ess = NAN};
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        fit.summary[q] = SUMMARY_UNKNOWN;
-    }
-    fit.initial_depletion = SUMMARY_UNKNOWN;
-    return fit;
-}

@@ -1,4 +1,4 @@
-/* What every estimator returns and the database stores. */
+/* The quantities that every estimator gives and a study scores, and their summaries. */
 #ifndef GLAUCA_STOCK_QUANTITY_H
 #define GLAUCA_STOCK_QUANTITY_H
 
@@ -25,7 +25,7 @@
 typedef enum { QUANTITIES(QUANTITY_ID) QUANTITY_COUNT } Quantity;
 
 /* Those of format 1, which every fit lists even where its engine has none. */
-enum { FIRST_QUANTITIES = QUANTITY_F_FMSY + 1 };
+#define FIRST_QUANTITIES QUANTITY_B_MSY
 
 /* F/Fmsy grows as 1/r, so it has no posterior mean under a prior that allows r = 0.
  * Estimators count any larger value as this one. */
@@ -41,6 +41,11 @@ typedef struct {
 
 #define SUMMARY_UNKNOWN ((Summary){NAN, NAN, {NAN, NAN, NAN}})
 
+static inline Summary summary_of_point(double value)
+{
+    return (Summary){value, NAN, {NAN, value, NAN}};
+}
+
 /* Only FIT_OK counts toward performance measures. */
 typedef enum {
     FIT_OK,
@@ -51,16 +56,6 @@ typedef enum {
     FIT_STATUS_COUNT,
 } FitStatus;
 
-typedef struct {
-    FitStatus status;
-    Summary summary[QUANTITY_COUNT];
-    Summary initial_depletion;
-    double mean_error;     /* bound on the relative numerical error of every mean */
-    double interval_error; /* the same for medians and interval ends */
-    double rhat;           /* the largest over the parameters */
-    double ess;            /* effective draws of MSY */
-} Fit;
-
 extern const char *const QUANTITY_NAMES[QUANTITY_COUNT];
 extern const char *const QUANTITY_LABELS[QUANTITY_COUNT];
 extern const bool QUANTITY_HAS_TRUTH[QUANTITY_COUNT];
@@ -70,7 +65,5 @@ extern const double LEVEL_PROBABILITIES[LEVEL_COUNT];
 /* The columns that `fit` and `prior` print, ending in NULL, and the cells of one row under them. */
 extern const char *const SUMMARY_HEADINGS[];
 void summary_add(Sheet *sheet, const char *name, const Summary *summary);
-
-Fit fit_without_estimates(FitStatus status);
 
 #endif

@@ -2,6 +2,49 @@
 
 #include <string.h>
 
+typedef struct {
+    const char *r, *steepness;
+    Series pinned;
+    EggSurvival egg_survival;
+    double scale, width;
+    double steepness_error;
+} PriorKeys;
+
+static const char *const EGG_SURVIVALS[] = {"steepness", "1", NULL};
+
+// clang-format off
+#define TARGET PriorKeys
+static const Field PRIOR[] = {
+    KEY("r", FORMULA, r, "uniform(0, 0.5)", ABOVE(0, MAX_GROWTH_RATE),
+        "Prior on r. Its arguments may be the words `leslie`, `pinned`, `derived`, "
+        "`derived_sd` and `width`."),
+    KEY("steepness", FORMULA, steepness, OPTIONAL, FROM(LOWEST_STEEPNESS, 1),
+        "For age-structured models, which have no r: a prior in place of their own. The word `stock` "
+        "is the true value."),
+    KEY("pinned", SERIES, pinned, OPTIONAL, ABOVE(0, MAX_GROWTH_RATE),
+        "What `pinned` stands for: one number, or a steepness:value point for each steepness."),
+    CHOICE("leslie_p0", egg_survival, "steepness", EGG_SURVIVALS,
+        "Egg survival in the Leslie matrix whose r the word `leslie` stands for."),
+    KEY("scale", NUMBER, scale, "1", ABOVE(0, 100), "Multiplies `leslie`, `pinned` and `derived`."),
+    KEY("steepness_error", NUMBER, steepness_error, "0", FROM(-10, 10),
+        "Added to the true steepness before `derived` and `derived_sd` are found."),
+    KEY("width", NUMBER, width, OPTIONAL, ABOVE(0, 100),
+        "What `width` stands for, so that a prior's SD can be a factor."),
+};
+#undef TARGET
+// clang-format on
+
+bool methods_sections(SectionKind kinds[3], Arena *arena, Error *error)
+{
+    kinds[0] = (SectionKind){"estimator", .most = 1,
+                             .help = "Any key of [model.NAME], as the default for every model."};
+    kinds[1] = (SectionKind){
+        "model", .most = 1, .parent = "estimator",
+        .help = "An estimator. Each prior with each model is a method, named PRIOR_MODEL."};
+    kinds[2] = (SectionKind){"prior", FIELDS(PRIOR), 1, .help = "A prior on productivity."};
+    return model_list_keys(&kinds[1].fields, arena, error);
+}
+
 static bool pinned_value(const Section *section, const PriorKeys *keys, size_t scenario,
                          double steepness, double *value, Error *error)
 {
@@ -77,7 +120,7 @@ static bool parse_r(const Section *section, size_t scenario, const PriorKeys *ke
         symbols[i] = (Symbol){WORDS[i], values[i] * (i <= DERIVED ? keys->scale : 1)};
     }
     return parse_formula(section, "r", scenario, symbols, WORD_COUNT, r, error) &&
-           models_check_bounded(r, section_place(section, "r"), error);
+           model_check_bounded(r, section_place(section, "r"), error);
 }
 
 bool methods_check(const Section *section, size_t scenario, Error *error)
@@ -144,11 +187,11 @@ bool methods_derived_prior(const Section *section, size_t scenario, const Stock 
     double values[WORD_COUNT] = {[DERIVED_SD] = curve->hmsy_log_sd};
     if (uses(&keys, DERIVED)) {
         method->shape = nearest_shape(method->shape, curve->m);
-        values[DERIVED] = estimator_r_per_peak_rate(model, method->shape.prior.a) * curve->hmsy;
+        values[DERIVED] = model_r_per_peak_rate(model, method->shape.prior.a) * curve->hmsy;
     }
     /* Cut at the limit, such a prior would be on another Hmsy than the derived one. */
     const double centre = keys.scale * values[DERIVED];
-    if (centre > MAX_GROWTH_RATE && !estimator_is_age_structured(model->engine)) {
+    if (centre > MAX_GROWTH_RATE && model->estimator->has_r) {
         return FAIL_AT(error, section_place(section, "r"),
                        "the derived Hmsy of %.3g needs r = %.3g at m = %.3g, and r cannot be above "
                        "%g; lower the model's shape or the prior's scale",
@@ -161,11 +204,8 @@ bool methods_derived_prior(const Section *section, size_t scenario, const Stock 
 Model methods_model(const Model *model, const MethodPriors *method)
 {
     Model fitted = *model;
-    fitted.aspm.steepness = method->steepness;
-    if (method->shape.prior.family == FAMILY_FIXED &&
-        models_shape(model).prior.family != FAMILY_FIXED) {
-        models_fix_shape(&fitted, method->shape.prior.a);
-    }
+    fitted.steepness = method->steepness;
+    fitted.shape = method->shape;
     return fitted;
 }
 

@@ -3,6 +3,11 @@
 #define GLAUCA_STUDY_METHODS_H
 
 #include "em/model_keys.h"
+#include "em/priors/leslie.h"
+#include "em/priors/perturbed.h"
+
+/* [estimator], [model] and [prior], in that order, each without a name. */
+bool methods_sections(SectionKind kinds[3], Arena *arena, Error *error);
 
 /* `stock` is what the words `leslie` and `pinned` refer to; it is NULL for a fit to real data. */
 bool methods_prior(const Section *section, size_t scenario, const Stock *stock, LeslieAges ages,

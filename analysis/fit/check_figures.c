@@ -16,16 +16,16 @@ static Scale span_of(const Observations *data, size_t k)
     return x;
 }
 
-static Figure figure_of_indices(const char *name, const Posterior *posterior)
+static Figure figure_of_indices(const char *name, const Estimate *estimate)
 {
-    return (Figure){.name = name, .columns = posterior->data->n_indices > 2 ? 3 : 2};
+    return (Figure){.name = name, .columns = estimate->data->n_indices > 2 ? 3 : 2};
 }
 
-static Plot begin_index(Figure *figure, const Posterior *posterior, size_t k, Scale x,
+static Plot begin_index(Figure *figure, const Estimate *estimate, size_t k, Scale x,
                         const char *title)
 {
-    const Observations *data = posterior->data;
-    const IndexFit *fit = &posterior->indices[k];
+    const Observations *data = estimate->data;
+    const IndexFit *fit = &estimate->indices[k];
     const size_t first = (size_t)(x.lo + 0.5 - data->first_year);
     const size_t count = (size_t)(x.hi - x.lo);
     const Ribbon predictive = {fit->predictive + first, x.lo + 0.5, count};
@@ -44,12 +44,12 @@ static Plot begin_index(Figure *figure, const Posterior *posterior, size_t k, Sc
     return plot;
 }
 
-void draw_index_fits(Document *document, const Posterior *posterior)
+void draw_index_fits(Document *document, const Estimate *estimate)
 {
-    Figure figure = figure_of_indices("index_fits", posterior);
-    for (size_t k = 0; k < posterior->data->n_indices; k++) {
-        const Plot plot = begin_index(&figure, posterior, k, span_of(posterior->data, k),
-                                      posterior->data->names[k]);
+    Figure figure = figure_of_indices("index_fits", estimate);
+    for (size_t k = 0; k < estimate->data->n_indices; k++) {
+        const Plot plot =
+            begin_index(&figure, estimate, k, span_of(estimate->data, k), estimate->data->names[k]);
         plot_end(&plot);
     }
     figure_add_legend(&figure, "observed", PEN_OBSERVED, MARK_DOT);
@@ -59,12 +59,12 @@ void draw_index_fits(Document *document, const Posterior *posterior)
                     "posterior predictive interval, which should hold 95% of the values.");
 }
 
-void draw_residuals(Document *document, const Posterior *posterior)
+void draw_residuals(Document *document, const Estimate *estimate)
 {
-    const Observations *data = posterior->data;
-    Figure figure = figure_of_indices("residuals", posterior);
+    const Observations *data = estimate->data;
+    Figure figure = figure_of_indices("residuals", estimate);
     for (size_t k = 0; k < data->n_indices; k++) {
-        const IndexFit *fit = &posterior->indices[k];
+        const IndexFit *fit = &estimate->indices[k];
         const Plot plot = plot_begin(
             &figure,
             document_format(document, "%s: runs test p = %.2f", data->names[k], fit->runs_p),
@@ -89,21 +89,21 @@ void draw_residuals(Document *document, const Posterior *posterior)
         "that the model misses a trend.");
 }
 
-void draw_hindcasts(Document *document, const Posterior *posterior)
+void draw_hindcasts(Document *document, const Estimate *estimate)
 {
-    const Observations *data = posterior->data;
-    Figure figure = figure_of_indices("hindcasts", posterior);
+    const Observations *data = estimate->data;
+    Figure figure = figure_of_indices("hindcasts", estimate);
     for (size_t k = 0; k < data->n_indices; k++) {
-        if (isnan(posterior->indices[k].mase)) {
+        if (isnan(estimate->indices[k].mase)) {
             continue;
         }
         Scale x = span_of(data, k);
-        x.lo = fmax(x.lo, x.hi - (double)posterior->n_peels - 10);
+        x.lo = fmax(x.lo, x.hi - (double)estimate->n_peels - 10);
         const Plot plot = begin_index(
-            &figure, posterior, k, x,
-            document_format(document, "%s: MASE %.2f", data->names[k], posterior->indices[k].mase));
-        for (size_t i = 0; i < posterior->n_peels; i++) {
-            const Peel *peel = &posterior->peels[i];
+            &figure, estimate, k, x,
+            document_format(document, "%s: MASE %.2f", data->names[k], estimate->indices[k].mase));
+        for (size_t i = 0; i < estimate->n_peels; i++) {
+            const Peel *peel = &estimate->peels[i];
             plot_dot(&plot, data->first_year + (double)peel->last + 1, peel->hindcast[k],
                      pen_for(1));
         }
@@ -116,7 +116,7 @@ void draw_hindcasts(Document *document, const Posterior *posterior)
                     document_format(document,
                                     "Each prediction is from the peel that ends the year before. "
                                     "MASE over all the indices is %.2f.",
-                                    posterior->mase));
+                                    estimate->mase));
 }
 
 /* The share of the prior below x, between its quantiles. */
@@ -172,12 +172,12 @@ static bool is_estimated(const Scalar *scalar)
            scalar->summary.quantile[LEVEL_UPPER] > scalar->summary.quantile[LEVEL_LOWER];
 }
 
-void draw_priors(Document *document, const Posterior *posterior)
+void draw_priors(Document *document, const Estimate *estimate)
 {
     Figure figure = {.name = "priors", .columns = 3};
-    for (size_t i = 0; i < posterior->n_scalars && figure.n_panels < MAX_FIGURE_PANELS; i++) {
-        if (is_estimated(&posterior->scalars[i])) {
-            draw_prior(&figure, &posterior->scalars[i], posterior_draws(posterior));
+    for (size_t i = 0; i < estimate->n_scalars && figure.n_panels < MAX_FIGURE_PANELS; i++) {
+        if (is_estimated(&estimate->scalars[i])) {
+            draw_prior(&figure, &estimate->scalars[i], estimate_draws(estimate));
         }
     }
     figure_add_legend(&figure, "posterior", pen_for(0), MARK_BAND);
@@ -186,37 +186,36 @@ void draw_priors(Document *document, const Posterior *posterior)
                     "Where the two are alike, the estimate is the prior's.");
 }
 
-static void draw_trace(Figure *figure, const Posterior *posterior, const Scalar *scalar,
+static void draw_trace(Figure *figure, const Estimate *estimate, const Scalar *scalar,
                        const char *title)
 {
     enum { POINTS = 150 };
-    const size_t count = posterior->length < POINTS ? posterior->length : POINTS;
+    const size_t count = estimate->length < POINTS ? estimate->length : POINTS;
     Scale y = {scalar->name, INFINITY, -INFINITY, .is_log = false};
-    scale_include(&y, scalar->draws, posterior_draws(posterior));
-    const Plot plot = plot_begin(figure, title,
-                                 (Scale){"Draw", 0, (double)posterior->length, .is_log = false}, y);
-    for (size_t chain = 0; chain < posterior->chains; chain++) {
+    scale_include(&y, scalar->draws, estimate_draws(estimate));
+    const Plot plot =
+        plot_begin(figure, title, (Scale){"Draw", 0, (double)estimate->length, .is_log = false}, y);
+    for (size_t chain = 0; chain < estimate->chains; chain++) {
         double x[POINTS];
         double values[POINTS];
         for (size_t i = 0; i < count; i++) {
-            const size_t draw = i * posterior->length / count;
+            const size_t draw = i * estimate->length / count;
             x[i] = (double)draw;
-            values[i] = scalar->draws[chain * posterior->length + draw];
+            values[i] = scalar->draws[chain * estimate->length + draw];
         }
         plot_line(&plot, x, values, count, (Pen){pen_for(chain).colour, NULL, 0.7, 0.8, 0});
     }
     plot_end(&plot);
 }
 
-void draw_chains(Document *document, const Posterior *posterior)
+void draw_chains(Document *document, const Estimate *estimate)
 {
-    const Scalar *shown[] = {&posterior->scalars[QUANTITY_MSY],
-                             &posterior->scalars[QUANTITY_DEPLETION],
-                             posterior_worst_rhat(posterior)};
+    const Scalar *shown[] = {&estimate->scalars[QUANTITY_MSY],
+                             &estimate->scalars[QUANTITY_DEPLETION], estimate_worst_rhat(estimate)};
     const size_t count = shown[2] == shown[0] || shown[2] == shown[1] ? 2 : 3;
     Figure figure = {.name = "chains", .columns = 3};
-    for (size_t i = 0; posterior->mode.starts == 0 && i < count; i++) {
-        draw_trace(&figure, posterior, shown[i],
+    for (size_t i = 0; estimate->provenance == FROM_CHAINS && i < count; i++) {
+        draw_trace(&figure, estimate, shown[i],
                    document_format(document, "%s: R-hat %.3f", shown[i]->name,
                                    shown[i]->convergence.rhat));
     }

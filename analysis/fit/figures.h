@@ -7,17 +7,17 @@
 #include "stock/estimate.h"
 
 /* In status_figures.c */
-void draw_trajectories(Document *document, const Posterior *posterior);
-void draw_kobe(Document *document, const Posterior *posterior);
-void draw_forecasts(Document *document, const Posterior *posterior);
-void draw_retrospective(Document *document, const Posterior *posterior);
+void draw_trajectories(Document *document, const Estimate *estimate);
+void draw_kobe(Document *document, const Estimate *estimate);
+void draw_forecasts(Document *document, const Estimate *estimate);
+void draw_retrospective(Document *document, const Estimate *estimate);
 
 /* In check_figures.c */
-void draw_index_fits(Document *document, const Posterior *posterior);
-void draw_residuals(Document *document, const Posterior *posterior);
-void draw_hindcasts(Document *document, const Posterior *posterior);
-void draw_priors(Document *document, const Posterior *posterior);
-void draw_chains(Document *document, const Posterior *posterior);
+void draw_index_fits(Document *document, const Estimate *estimate);
+void draw_residuals(Document *document, const Estimate *estimate);
+void draw_hindcasts(Document *document, const Estimate *estimate);
+void draw_priors(Document *document, const Estimate *estimate);
+void draw_chains(Document *document, const Estimate *estimate);
 
 /* In ribbon.c. A run of years' summaries; years whose summary is NaN are passed over. */
 typedef struct {

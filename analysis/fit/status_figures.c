@@ -9,10 +9,10 @@ static const char *const TITLES[PATH_COUNT] = {
     "Biomass", "Depletion",    "Biomass against Bmsy", "Fishing against Fmsy",
     "Catch",   "Process error"};
 
-static Ribbon history(const Posterior *posterior, PathName path)
+static Ribbon history(const Estimate *estimate, PathName path)
 {
-    return (Ribbon){posterior->paths[path].by_year, posterior->data->first_year,
-                    posterior->data->n_years};
+    return (Ribbon){estimate->paths[path].by_year, estimate->data->first_year,
+                    estimate->data->n_years};
 }
 
 static Plot begin_path(Figure *figure, PathName path, Scale x, Scale y)
@@ -27,17 +27,17 @@ static Plot begin_path(Figure *figure, PathName path, Scale x, Scale y)
     return plot;
 }
 
-void draw_trajectories(Document *document, const Posterior *posterior)
+void draw_trajectories(Document *document, const Estimate *estimate)
 {
     Figure figure = {.name = "trajectories", .columns = 3};
     for (PathName path = 0; path < PATH_COUNT; path++) {
-        const Ribbon ribbon = history(posterior, path);
+        const Ribbon ribbon = history(estimate, path);
         Scale y = {0};
         ribbon_include(&y, ribbon);
         if (y.hi > y.lo) {
             const Plot plot = begin_path(
                 &figure, path,
-                ribbon_years(ribbon.first_year, observations_last_year(posterior->data)), y);
+                ribbon_years(ribbon.first_year, observations_last_year(estimate->data)), y);
             ribbon_band(&plot, ribbon, pen_for(0));
             ribbon_median(&plot, ribbon, pen_for(0));
             plot_end(&plot);
@@ -54,7 +54,7 @@ static void add_quadrant_legend(Figure *figure)
     }
 }
 
-static void draw_quadrant_shares(Figure *figure, const char *title, const Posterior *posterior,
+static void draw_quadrant_shares(Figure *figure, const char *title, const Estimate *estimate,
                                  const Path *paths, Ribbon years)
 {
     const Plot plot = plot_begin(
@@ -64,7 +64,7 @@ static void draw_quadrant_shares(Figure *figure, const char *title, const Poster
     for (size_t t = 0; t < years.count; t++) {
         const double year = years.first_year + (double)t;
         double shares[KOBE_COUNT];
-        posterior_kobe(posterior, paths, t, shares);
+        estimate_kobe(estimate, paths, t, shares);
         double base = 0;
         for (Quadrant quadrant = 0; quadrant < KOBE_COUNT; quadrant++) {
             plot_box(&plot, year - 0.5, base, year + 0.5, base + shares[quadrant],
@@ -75,15 +75,15 @@ static void draw_quadrant_shares(Figure *figure, const char *title, const Poster
     plot_end(&plot);
 }
 
-static void draw_phases(Document *document, const Posterior *posterior, Figure *figure)
+static void draw_phases(Document *document, const Estimate *estimate, Figure *figure)
 {
     enum { MOST_DOTS = 400 };
-    const size_t n_years = observations_catch_years(posterior->data);
+    const size_t n_years = observations_catch_years(estimate->data);
     double b[MAX_YEARS] = {0};
     double f[MAX_YEARS] = {0};
     for (size_t t = 0; t < n_years; t++) {
-        b[t] = posterior->paths[PATH_B_BMSY].by_year[t].quantile[LEVEL_MEDIAN];
-        f[t] = posterior->paths[PATH_F_FMSY].by_year[t].quantile[LEVEL_MEDIAN];
+        b[t] = estimate->paths[PATH_B_BMSY].by_year[t].quantile[LEVEL_MEDIAN];
+        f[t] = estimate->paths[PATH_F_FMSY].by_year[t].quantile[LEVEL_MEDIAN];
     }
     Scale x = {"B/Bmsy", 0, 2, .is_log = false};
     Scale y = {"F/Fmsy", 0, 2, .is_log = false};
@@ -93,18 +93,17 @@ static void draw_phases(Document *document, const Posterior *posterior, Figure *
     y.hi *= 1.05;
     const Plot plot =
         plot_begin(figure,
-                   document_format(document, "From %d to %d", posterior->data->first_year,
-                                   observations_catch_year(posterior->data)),
+                   document_format(document, "From %d to %d", estimate->data->first_year,
+                                   observations_catch_year(estimate->data)),
                    x, y);
     plot_box(&plot, 1, 0, plot.x.hi, 1, QUADRANT_COLOURS[KOBE_GREEN]);
     plot_box(&plot, 0, 0, 1, 1, QUADRANT_COLOURS[KOBE_YELLOW]);
     plot_box(&plot, 1, 1, plot.x.hi, plot.y.hi, QUADRANT_COLOURS[KOBE_ORANGE]);
     plot_box(&plot, 0, 1, 1, plot.y.hi, QUADRANT_COLOURS[KOBE_RED]);
-    const size_t n = posterior_draws(posterior);
+    const size_t n = estimate_draws(estimate);
     for (size_t draw = 0; draw < n; draw += n / MOST_DOTS + 1) {
-        plot_dot(&plot, posterior->paths[PATH_B_BMSY].draws[(n_years - 1) * n + draw],
-                 posterior->scalars[QUANTITY_F_FMSY].draws[draw],
-                 (Pen){"#333", NULL, 1.1, 0.35, 0});
+        plot_dot(&plot, estimate->paths[PATH_B_BMSY].draws[(n_years - 1) * n + draw],
+                 estimate->scalars[QUANTITY_F_FMSY].draws[draw], (Pen){"#333", NULL, 1.1, 0.35, 0});
     }
     plot_line(&plot, b, f, n_years, (Pen){"#000", NULL, 1.2, 1, 0});
     const size_t last = n_years > 0 ? n_years - 1 : 0;
@@ -114,56 +113,56 @@ static void draw_phases(Document *document, const Posterior *posterior, Figure *
     plot_end(&plot);
 }
 
-void draw_kobe(Document *document, const Posterior *posterior)
+void draw_kobe(Document *document, const Estimate *estimate)
 {
     Figure figure = {.name = "kobe", .columns = 2};
-    draw_phases(document, posterior, &figure);
+    draw_phases(document, estimate, &figure);
     draw_quadrant_shares(
-        &figure, "Quadrants by year", posterior, posterior->paths,
-        (Ribbon){NULL, posterior->data->first_year, observations_catch_years(posterior->data)});
+        &figure, "Quadrants by year", estimate, estimate->paths,
+        (Ribbon){NULL, estimate->data->first_year, observations_catch_years(estimate->data)});
     add_quadrant_legend(&figure);
     document_figure(document, &figure, "Kobe plot",
                     "The line joins the medians, from the square to the ring. Dots are draws of "
                     "the last year.");
 }
 
-static Ribbon future(const Posterior *posterior, size_t forecast, PathName path)
+static Ribbon future(const Estimate *estimate, size_t forecast, PathName path)
 {
-    return (Ribbon){posterior->forecasts[forecast].paths[path].by_year,
-                    observations_catch_year(posterior->data) + 1, posterior->forecast_years};
+    return (Ribbon){estimate->forecasts[forecast].paths[path].by_year,
+                    observations_catch_year(estimate->data) + 1, estimate->forecast_years};
 }
 
-void draw_forecasts(Document *document, const Posterior *posterior)
+void draw_forecasts(Document *document, const Estimate *estimate)
 {
     static const PathName shown[] = {PATH_CATCH, PATH_B_BMSY, PATH_F_FMSY};
-    const double last = observations_catch_year(posterior->data);
-    const Scale x = ribbon_years(fmax(last - 20, posterior->data->first_year),
-                                 last + (double)posterior->forecast_years);
+    const double last = observations_catch_year(estimate->data);
+    const Scale x = ribbon_years(fmax(last - 20, estimate->data->first_year),
+                                 last + (double)estimate->forecast_years);
     Figure paths = {.name = "forecasts", .columns = 3};
-    for (size_t panel = 0; posterior->n_forecasts > 0 && panel < COUNT_OF(shown); panel++) {
-        Ribbon past = history(posterior, shown[panel]);
+    for (size_t panel = 0; estimate->n_forecasts > 0 && panel < COUNT_OF(shown); panel++) {
+        Ribbon past = history(estimate, shown[panel]);
         const size_t skipped = (size_t)(x.lo - past.first_year);
         past = (Ribbon){past.by_year + skipped, x.lo, past.count - skipped};
         Scale y = {0};
         ribbon_include(&y, past);
-        for (size_t i = 0; i < posterior->n_forecasts; i++) {
-            ribbon_include(&y, future(posterior, i, shown[panel]));
+        for (size_t i = 0; i < estimate->n_forecasts; i++) {
+            ribbon_include(&y, future(estimate, i, shown[panel]));
         }
         const Plot plot = begin_path(&paths, shown[panel], x, y);
         ribbon_band(&plot, past, PEN_TRUTH);
         ribbon_median(&plot, past, PEN_TRUTH);
-        ribbon_band(&plot, future(posterior, 0, shown[panel]), pen_for(0));
-        for (size_t i = 0; i < posterior->n_forecasts; i++) {
-            ribbon_median(&plot, future(posterior, i, shown[panel]), pen_for(i));
+        ribbon_band(&plot, future(estimate, 0, shown[panel]), pen_for(0));
+        for (size_t i = 0; i < estimate->n_forecasts; i++) {
+            ribbon_median(&plot, future(estimate, i, shown[panel]), pen_for(i));
         }
         plot_end(&plot);
     }
     Figure shares = {.name = "forecast_quadrants", .columns = 3};
-    for (size_t i = 0; i < posterior->n_forecasts; i++) {
-        const Forecast *forecast = &posterior->forecasts[i];
+    for (size_t i = 0; i < estimate->n_forecasts; i++) {
+        const Forecast *forecast = &estimate->forecasts[i];
         figure_add_legend(&paths, forecast->name, pen_for(i), MARK_LINE);
         draw_quadrant_shares(&shares, document_format(document, "Catch: %s", forecast->name),
-                             posterior, forecast->paths, future(posterior, i, PATH_CATCH));
+                             estimate, forecast->paths, future(estimate, i, PATH_CATCH));
     }
     add_quadrant_legend(&shares);
     document_figure(document, &paths, "Forecasts under each catch",
@@ -172,20 +171,20 @@ void draw_forecasts(Document *document, const Posterior *posterior)
                     "The probability of each, by year.");
 }
 
-void draw_retrospective(Document *document, const Posterior *posterior)
+void draw_retrospective(Document *document, const Estimate *estimate)
 {
     Figure figure = {.name = "retrospective", .columns = 2};
-    for (PathName path = 0; posterior->n_peels > 0 && path <= PATH_F_FMSY; path++) {
-        const Ribbon full = history(posterior, path);
+    for (PathName path = 0; estimate->n_peels > 0 && path <= PATH_F_FMSY; path++) {
+        const Ribbon full = history(estimate, path);
         Scale y = {0};
         ribbon_include(&y, full);
         const Plot plot =
             begin_path(&figure, path,
-                       ribbon_years(full.first_year, observations_last_year(posterior->data)), y);
+                       ribbon_years(full.first_year, observations_last_year(estimate->data)), y);
         ribbon_band(&plot, full, PEN_TRUTH);
         ribbon_median(&plot, full, PEN_TRUTH);
-        for (size_t i = 0; i < posterior->n_peels; i++) {
-            const Peel *peel = &posterior->peels[i];
+        for (size_t i = 0; i < estimate->n_peels; i++) {
+            const Peel *peel = &estimate->peels[i];
             ribbon_median(&plot, (Ribbon){peel->by_year[path], full.first_year, peel->last + 1},
                           pen_for(i));
             plot_dot(&plot, full.first_year + (double)peel->last,
@@ -194,11 +193,11 @@ void draw_retrospective(Document *document, const Posterior *posterior)
         plot_end(&plot);
     }
     figure_add_legend(&figure, "all years", PEN_TRUTH, MARK_BAND);
-    for (size_t i = 0; i < posterior->n_peels; i++) {
+    for (size_t i = 0; i < estimate->n_peels; i++) {
         figure_add_legend(
             &figure,
             document_format(document, "to %zu",
-                            (size_t)posterior->data->first_year + posterior->peels[i].last),
+                            (size_t)estimate->data->first_year + estimate->peels[i].last),
             pen_for(i), MARK_LINE);
     }
     document_figure(document, &figure, "Retrospective peels",

@@ -2,7 +2,6 @@
 
 #include "base/config/commas.h"
 #include "base/words.h"
-#include "stock/life_history.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -357,6 +356,12 @@ bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena
     }
     *value = (Value){.text = text, .number = NAN};
     return !is_points || parse_points(field, text, arena, value, error);
+}
+
+bool fields_are_rivals(const Field *a, const Field *b)
+{
+    return word_is(a->instead_of != NULL ? a->instead_of : a->key,
+                   b->instead_of != NULL ? b->instead_of : b->key);
 }
 
 void field_store(const Field *field, const Value *value, void *target)

@@ -57,14 +57,27 @@ typedef struct {
     Range range;
     const char *help;
     const char *const *choices;
+    const char *instead_of; /* the key that says the same in another way, or NULL */
 } Field;
+
+typedef struct {
+    const Field *items;
+    size_t count;
+} Fields;
+
+#define FIELDS(table)                                                                              \
+    {                                                                                              \
+        table, COUNT_OF(table)                                                                     \
+    }
 
 /* Rows of a table of fields, for members of the type that the macro TARGET names. */
 // clang-format off
 #define KEY(key, type, member, fallback, range, help) \
-    {key, FIELD_##type, offsetof(TARGET, member), fallback, range, help, NULL}
+    {key, FIELD_##type, offsetof(TARGET, member), fallback, range, help, NULL, NULL}
+#define INSTEAD(of, key, type, member, range, help) \
+    {key, FIELD_##type, offsetof(TARGET, member), OPTIONAL, range, help, NULL, of}
 #define CHOICE(key, member, fallback, choices, help) \
-    {key, FIELD_CHOICE, offsetof(TARGET, member), fallback, NO_RANGE, help, choices}
+    {key, FIELD_CHOICE, offsetof(TARGET, member), fallback, NO_RANGE, help, choices, NULL}
 // clang-format on
 
 typedef struct {
@@ -86,6 +99,8 @@ typedef struct {
  * shell command's unspaced list would look like. */
 bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena *arena,
                  Values *values, Error *error);
+/* Of keys that say the same thing, a section may have one. */
+bool fields_are_rivals(const Field *a, const Field *b);
 void field_store(const Field *field, const Value *value, void *target);
 bool field_value_from_series(Series series, Arena *arena, Value *value, Error *error);
 

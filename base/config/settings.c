@@ -8,60 +8,40 @@
 
 typedef struct {
     Settings *settings;
-    Reading reading;
+    const Grammar *grammar;
     Arena *arena;
     Error *error;
 } Builder;
 
-static bool is_read(Reading reading, SectionType type)
-{
-    if (reading == READ_PRIOR || type >= SECTION_DERIVATION) {
-        return reading == READ_PRIOR && type >= SECTION_DERIVATION;
-    }
-    if (reading == READ_JOINT) {
-        return type == SECTION_JOINT;
-    }
-    if (reading == READ_FIT) {
-        return type <= SECTION_FISHERY || (type >= SECTION_ESTIMATOR && type <= SECTION_FIT);
-    }
-    return type != SECTION_FIT && type != SECTION_FLEET;
-}
-
 static bool find_type(const Builder *builder, const char *word, Place place, SectionType *type)
 {
-    Suggestion suggestion = {.word = word};
-    const bool is_study = builder->reading != READ_FIT && builder->reading != READ_PRIOR;
-    for (*type = 0; *type < SECTION_COUNT; (*type)++) {
-        if (!is_read(is_study ? READ_STUDY : builder->reading, *type)) {
-            continue;
-        }
-        if (word_is(word, SECTION_KINDS[*type].name)) {
-            return true;
-        }
-        suggestion_offer(&suggestion, SECTION_KINDS[*type].name);
+    const Grammar *grammar = builder->grammar;
+    *type = grammar_find(grammar, word);
+    if (*type < grammar->count) {
+        return true;
     }
     if (*word == '\0') {
         return FAIL_AT(builder->error, place,
                        "no section is named; put a heading such as [%s] above the keys",
-                       builder->reading == READ_PRIOR ? "traits" : "stock");
+                       grammar->kinds[0].name);
+    }
+    Suggestion suggestion = {.word = word};
+    for (size_t i = 0; i < grammar->count; i++) {
+        suggestion_offer(&suggestion, grammar->kinds[i].name);
     }
     (void)FAIL_AT(builder->error, place, "unknown section [%s]", word);
     if (!suggestion_append(&suggestion, builder->error)) {
-        error_append(
-            builder->error,
-            builder->reading == READ_FIT
-                ? "; a fit's file has [model], [prior] and [fit], and may have a biology and fleets"
-            : builder->reading == READ_PRIOR
-                ? "; a prior file has [derivation], [traits], [limits], "
-                  "[fishlife], [grid], [pushforward] and [weights]"
-                : "; \"glauca keys\" lists them");
+        error_append(builder->error, "; a %s file has", grammar->file);
+        for (size_t i = 0; i < grammar->count; i++) {
+            error_append(builder->error, "%s [%s]", i > 0 ? "," : "", grammar->kinds[i].name);
+        }
     }
     return false;
 }
 
 static Section *add_section(const Builder *builder, SectionType type, const char *name, Place place)
 {
-    const SectionKind *kind = &SECTION_KINDS[type];
+    const SectionKind *kind = &builder->grammar->kinds[type];
     Sections *sections = &builder->settings->of[type];
     if (sections->count == kind->most) {
         (void)FAIL_AT(builder->error, place,
@@ -78,19 +58,14 @@ static Section *add_section(const Builder *builder, SectionType type, const char
     if (section == NULL || label == NULL || sections->items == NULL) {
         return NULL;
     }
-    *section = (Section){.type = type, .name = name, .label = label, .place = place};
+    *section = (Section){.type = type, .kind = kind, .name = name, .label = label, .place = place};
     return sections->items[sections->count++] = section;
-}
-
-static bool has_names(const Builder *builder, SectionType type)
-{
-    return SECTION_KINDS[type].most > 1 && (builder->reading != READ_FIT || type == SECTION_FLEET);
 }
 
 static bool check_name(const Builder *builder, SectionType type, const char *name, Place place)
 {
-    const char *kind = SECTION_KINDS[type].name;
-    const bool needs_name = has_names(builder, type);
+    const char *kind = builder->grammar->kinds[type].name;
+    const bool needs_name = builder->grammar->kinds[type].most > 1;
     if (needs_name && *name == '\0') {
         return FAIL_AT(builder->error, place, "[%s] needs a name; write [%s.NAME]", kind, kind);
     }
@@ -109,7 +84,7 @@ static bool find_section(const Builder *builder, const IniEntry *entry, Section 
         return false;
     }
     const char *trimmed = name == NULL ? "" : word_trim(name);
-    if (!is_read(builder->reading, type)) {
+    if (builder->grammar->kinds[type].is_skipped) {
         return true;
     }
     if (!check_name(builder, type, trimmed, entry->place)) {
@@ -129,18 +104,18 @@ static const Field *find_field(const Builder *builder, const Section *section,
 {
     Suggestion suggestion = {.word = entry->key};
     const SectionKind *home = NULL;
-    for (SectionType type = 0; type < SECTION_COUNT; type++) {
-        const SectionKind *kind = &SECTION_KINDS[type];
-        const bool is_same_file = (type >= SECTION_DERIVATION) == (builder->reading == READ_PRIOR);
-        const bool allowed = type == section->type || kind->parent == section->type;
-        for (size_t i = 0; i < kind->n_fields; i++) {
-            const bool matches = word_is(entry->key, kind->fields[i].key);
+    for (SectionType type = 0; type < builder->grammar->count; type++) {
+        const SectionKind *kind = &builder->grammar->kinds[type];
+        const bool allowed =
+            type == section->type || grammar_parent(builder->grammar, type) == section->type;
+        for (size_t i = 0; i < kind->fields.count; i++) {
+            const bool matches = word_is(entry->key, kind->fields.items[i].key);
             if (matches && allowed) {
-                return &kind->fields[i];
+                return &kind->fields.items[i];
             }
-            home = matches && home == NULL && is_same_file ? kind : home;
+            home = matches && home == NULL ? kind : home;
             if (allowed) {
-                suggestion_offer(&suggestion, kind->fields[i].key);
+                suggestion_offer(&suggestion, kind->fields.items[i].key);
             }
         }
     }
@@ -148,7 +123,7 @@ static const Field *find_field(const Builder *builder, const Section *section,
                   section->label);
     if (home != NULL) {
         error_append(builder->error, "; it belongs in [%s%s]", home->name,
-                     home->most > 1 && builder->reading != READ_FIT ? ".NAME" : "");
+                     home->most > 1 ? ".NAME" : "");
     } else if (!suggestion_append(&suggestion, builder->error)) {
         error_append(builder->error, "; \"glauca keys\" lists them");
     }
@@ -176,7 +151,7 @@ static Setting **find_given(const Section *section, const Field *field)
 {
     for (size_t i = 0; i < section->n_given; i++) {
         const Field *other = section->given[i]->field;
-        if (other == field || keys_are_rivals(section->type, other->key, field->key)) {
+        if (fields_are_rivals(other, field)) {
             return &section->given[i];
         }
     }
@@ -218,21 +193,19 @@ static bool add_entry(const Builder *builder, const IniEntry *entry)
 
 static bool resolve_field(const Builder *builder, Section *section, size_t index)
 {
-    const SectionKind *kind = &SECTION_KINDS[section->type];
-    const Field *field = &kind->fields[index];
+    const SectionKind *kind = section->kind;
+    const Field *field = &kind->fields.items[index];
     const Section *parent =
-        kind->parent == section->type ? section : settings_only(builder->settings, kind->parent);
+        kind->parent == NULL
+            ? section
+            : settings_only(builder->settings, grammar_parent(builder->grammar, section->type));
     Setting **slot = find_given(section, field);
     slot = slot != NULL ? slot : find_given(parent, field);
     if (slot != NULL) {
         section->resolved[index] = (*slot)->field == field ? *slot : NULL;
         return true;
     }
-    if (field->fallback == REQUIRED && builder->reading == READ_FIT) {
-        return true; /* only some engines need a biology, and they check it */
-    }
-    if (field->fallback == REQUIRED && builder->reading == READ_TRUTH &&
-        kind->stage != STAGE_TRUTH) {
+    if (field->fallback == REQUIRED && kind->may_be_incomplete) {
         return true;
     }
     if (field->fallback == REQUIRED) {
@@ -253,34 +226,34 @@ static bool resolve_field(const Builder *builder, Section *section, size_t index
 
 static bool resolve_type(const Builder *builder, SectionType type)
 {
-    const SectionKind *kind = &SECTION_KINDS[type];
+    const SectionKind *kind = &builder->grammar->kinds[type];
     const Sections *sections = &builder->settings->of[type];
-    const bool always_one = !has_names(builder, type) || type == SECTION_INDEX;
+    const bool always_one = kind->most == 1 || kind->is_implied;
     bool ok = sections->count > 0 || !always_one ||
               add_section(builder, type, "", (Place){builder->settings->path, 0}) != NULL;
     for (size_t i = 0; ok && i < sections->count; i++) {
         Section *section = sections->items[i];
         section->resolved =
-            arena_array(builder->arena, kind->n_fields, sizeof(Setting *), builder->error);
+            arena_array(builder->arena, kind->fields.count, sizeof(Setting *), builder->error);
         ok = section->resolved != NULL;
-        for (size_t f = 0; ok && f < kind->n_fields; f++) {
+        for (size_t f = 0; ok && f < kind->fields.count; f++) {
             ok = resolve_field(builder, section, f);
         }
     }
     return ok;
 }
 
-bool settings_build(Settings *settings, const IniFile *ini, const char *path, Reading reading,
-                    Arena *arena, Error *error)
+bool settings_build(Settings *settings, const IniFile *ini, const char *path,
+                    const Grammar *grammar, Arena *arena, Error *error)
 {
-    *settings = (Settings){.path = path};
-    const Builder builder = {settings, reading, arena, error};
+    *settings = (Settings){.path = path, .grammar = grammar};
+    const Builder builder = {settings, grammar, arena, error};
     bool ok = true;
     for (size_t i = 0; ok && i < ini->count; i++) {
         ok = add_entry(&builder, &ini->entries[i]);
     }
-    for (SectionType type = 0; ok && type < SECTION_COUNT; type++) {
-        ok = !is_read(reading, type) || resolve_type(&builder, type);
+    for (SectionType type = 0; ok && type < grammar->count; type++) {
+        ok = grammar->kinds[type].is_skipped || resolve_type(&builder, type);
     }
     return ok;
 }
@@ -292,7 +265,7 @@ const Section *settings_only(const Settings *settings, SectionType type)
 
 void settings_warn(const Settings *settings, void (*warn)(Place place, const char *doubt))
 {
-    for (SectionType type = 0; type < SECTION_COUNT; type++) {
+    for (SectionType type = 0; type < settings->grammar->count; type++) {
         for (size_t s = 0; s < settings->of[type].count; s++) {
             const Section *section = settings->of[type].items[s];
             if (s > 0 && section->place.line == 0 && settings->of[type].items[0]->place.line > 0) {
@@ -310,9 +283,9 @@ void settings_warn(const Settings *settings, void (*warn)(Place place, const cha
 
 Setting *section_setting(const Section *section, const char *key)
 {
-    const SectionKind *kind = &SECTION_KINDS[section->type];
-    for (size_t i = 0; i < kind->n_fields; i++) {
-        if (strcmp(kind->fields[i].key, key) == 0) {
+    const SectionKind *kind = section->kind;
+    for (size_t i = 0; i < kind->fields.count; i++) {
+        if (strcmp(kind->fields.items[i].key, key) == 0) {
             return section->resolved[i];
         }
     }
@@ -322,6 +295,12 @@ Setting *section_setting(const Section *section, const char *key)
         }
     }
     return NULL;
+}
+
+bool section_gives(const Section *section, const char *key)
+{
+    const Setting *setting = section_setting(section, key);
+    return setting != NULL && !setting->is_default;
 }
 
 Place section_place(const Section *section, const char *key)
@@ -337,7 +316,7 @@ const Value *setting_value(const Setting *setting, size_t scenario)
 
 void section_fill(const Section *section, size_t scenario, void *target)
 {
-    for (size_t i = 0; i < SECTION_KINDS[section->type].n_fields; i++) {
+    for (size_t i = 0; i < section->kind->fields.count; i++) {
         const Setting *setting = section->resolved[i];
         if (setting != NULL) {
             field_store(setting->field, setting_value(setting, scenario), target);
@@ -353,7 +332,7 @@ const char *settings_file_path(const Settings *settings, const Setting *setting,
     if (path != NULL && !file_exists(path)) {
         (void)FAIL_AT(error, setting->place,
                       "there is no file %s; check the name, which is relative to the %s file", path,
-                      setting->section->type >= SECTION_DERIVATION ? "prior" : "study");
+                      settings->grammar->file);
         return NULL;
     }
     return path;
@@ -364,7 +343,7 @@ const char *settings_file_path(const Settings *settings, const Setting *setting,
 uint64_t section_fingerprint(const Section *section, size_t scenario)
 {
     uint64_t sum = 0;
-    for (size_t i = 0; i < SECTION_KINDS[section->type].n_fields; i++) {
+    for (size_t i = 0; i < section->kind->fields.count; i++) {
         const Setting *setting = section->resolved[i];
         if (setting == NULL || setting->field->type == FIELD_TEXT) {
             continue;

@@ -2,8 +2,10 @@
 #ifndef GLAUCA_BASE_CONFIG_SETTINGS_H
 #define GLAUCA_BASE_CONFIG_SETTINGS_H
 
+#include "base/config/grammar.h"
 #include "base/config/ini_file.h"
-#include "study/sweep/keys.h"
+
+#include <stdint.h>
 
 typedef struct Section Section;
 
@@ -19,6 +21,7 @@ typedef struct {
 
 struct Section {
     SectionType type;
+    const SectionKind *kind;
     const char *name;  /* "" if it has none */
     const char *label; /* "catch.stable" */
     Place place;
@@ -34,20 +37,14 @@ typedef struct {
 
 typedef struct {
     const char *path;
-    Sections of[SECTION_COUNT];
+    const Grammar *grammar;
+    Sections of[MAX_SECTION_KINDS + 1]; /* a kind that the grammar lacks has none */
 } Settings;
 
-typedef enum {
-    READ_STUDY, /* every section */
-    READ_TRUTH, /* the same, but only the operating model's must be complete */
-    READ_FIT,   /* one unnamed [model] and [prior] */
-    READ_JOINT, /* a study's [joint] alone */
-    READ_PRIOR, /* a prior file */
-} Reading;
-
-/* Entries with line 0 come from the command line, and override the file's. */
-bool settings_build(Settings *settings, const IniFile *ini, const char *path, Reading reading,
-                    Arena *arena, Error *error);
+/* Entries with line 0 come from the command line, and override the file's. The grammar must last as
+ * long as the settings. */
+bool settings_build(Settings *settings, const IniFile *ini, const char *path,
+                    const Grammar *grammar, Arena *arena, Error *error);
 
 /* The one section of a type that has no names. */
 const Section *settings_only(const Settings *settings, SectionType type);
@@ -57,6 +54,14 @@ void settings_warn(const Settings *settings, void (*warn)(Place place, const cha
 
 /* NULL for an optional key that was not given. */
 Setting *section_setting(const Section *section, const char *key);
+
+static inline bool section_has(const Section *section, const char *key)
+{
+    return section_setting(section, key) != NULL;
+}
+
+/* Whether the key has a value that is not just its default. */
+bool section_gives(const Section *section, const char *key);
 
 /* Where the key was given, or else where its section starts. */
 Place section_place(const Section *section, const char *key);

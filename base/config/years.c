@@ -3,21 +3,6 @@
 /* Years after this one are of the calendar, and not a count from the start. */
 enum { CALENDAR_START = 1500 };
 
-Years years_of_study(const Settings *settings)
-{
-    const Section *fishery = settings_only(settings, SECTION_FISHERY);
-    const Values firsts = section_setting(fishery, "first_year")->values;
-    const Values lasts = section_setting(fishery, "last_year")->values;
-    Years years = {LAST_POSSIBLE_YEAR, 0};
-    for (size_t i = 0; i < firsts.count; i++) {
-        years.first = (int)fmin(years.first, firsts.items[i].number);
-    }
-    for (size_t i = 0; i < lasts.count; i++) {
-        years.last = (int)fmax(fmax(years.last, years.first), lasts.items[i].number);
-    }
-    return years;
-}
-
 bool years_check_points(const char *key, const Series *points, Years years, Error *error)
 {
     const bool are_early = points->x[points->count - 1] < years.first;

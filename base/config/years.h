@@ -8,9 +8,6 @@ typedef struct {
     int first, last;
 } Years;
 
-/* From the earliest first_year to the latest last_year. */
-Years years_of_study(const Settings *settings);
-
 /* Refuses points that all lie on one side of the years. The message does not name the place. */
 bool years_check_points(const char *key, const Series *points, Years years, Error *error);
 

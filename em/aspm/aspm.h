@@ -2,13 +2,17 @@
 #ifndef GLAUCA_EM_ASPM_ASPM_H
 #define GLAUCA_EM_ASPM_ASPM_H
 
+#include "em/aspm/settings.h"
 #include "em/inference/inference.h"
 
-bool aspm_posterior(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
-bool aspm_fast_posterior(const FitRequest *request, Arena *arena, Posterior *posterior,
-                         Error *error);
-bool aspm_check(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
-bool aspm_fast_check(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
+/* No F is taken to be higher, in a year whose catch is given. */
+#define HIGHEST_F 3.0
+
+bool aspm_fit(const FitRequest *request, Workspace *workspace, Estimate *estimate, Error *error);
+bool aspm_fast_fit(const FitRequest *request, Workspace *workspace, Estimate *estimate,
+                   Error *error);
+bool aspm_check(const FitRequest *request, Arena *arena, Estimate *estimate, Error *error);
+bool aspm_fast_check(const FitRequest *request, Arena *arena, Estimate *estimate, Error *error);
 
 /* The two models themselves, in subject.c and fast.c. */
 bool aspm_subject(const FitRequest *request, Arena *arena, Subject *subject, Error *error);

@@ -94,6 +94,9 @@ void aspm_measure_as_truth(const Aspm *self, const AspmTape *tape, const Benchma
     const Biomass kind = self->status_biomass;
     const double now = measure_last_year(self, tape, kind);
     quantities[QUANTITY_K] = tape->r0 * measure_steady(self, tape, none, BIOMASS_EXPLOITABLE);
+    quantities[QUANTITY_B_MSY] =
+        at_msy->recruits * measure_steady(self, tape, at_msy->f, BIOMASS_EXPLOITABLE);
+    quantities[QUANTITY_F_MSY] = at_msy->msy / quantities[QUANTITY_B_MSY];
     quantities[QUANTITY_DEPLETION] = now / (tape->r0 * measure_steady(self, tape, none, kind));
     quantities[QUANTITY_B_BMSY] =
         now / (at_msy->recruits * measure_steady(self, tape, at_msy->f, kind));

@@ -51,9 +51,34 @@ static void grow_older(const Aspm *self, const Survival *survival, const AspmYea
     next->plus_age = first_age + (year->plus_age + 1 - first_age) * stayed / next->numbers[oldest];
 }
 
-bool aspm_project(const Aspm *self, const double *x, AspmTape *tape)
+/* Before the first spawners come of age, the recruits are those of the origin. */
+static void recruit(const Aspm *self, Recruits earliest, AspmTape *tape, size_t t)
 {
     const size_t lag = self->settings->recruit_age;
+    AspmYear *year = &tape->years[t];
+    year->young = t < lag
+                      ? earliest
+                      : beverton_holt(tape->core[CORE_STEEPNESS].value,
+                                      tape->years[t - lag].spawners / (tape->r0 * self->unfished));
+    year->numbers[0] = tape->r0 * year->young.value * exp(year->deviation);
+}
+
+bool aspm_fish(const Aspm *self, AspmTape *tape, AspmYear *year)
+{
+    const bool is_possible =
+        survival_find(self, &tape->vulnerability, year->f, year->mortality_scale, &tape->survival);
+    count_year(self, tape, year);
+    return is_possible;
+}
+
+void aspm_begin_year(const Aspm *self, AspmTape *tape, size_t t)
+{
+    grow_older(self, &tape->survival, &tape->years[t - 1], &tape->years[t]);
+    recruit(self, tape->years[0].young, tape, t);
+}
+
+bool aspm_project(const Aspm *self, const double *x, AspmTape *tape)
+{
     Origin origin;
     bool is_possible = find_origin(self, tape, &origin);
     for (size_t a = 0; a < self->n_ages; a++) {
@@ -62,19 +87,14 @@ bool aspm_project(const Aspm *self, const double *x, AspmTape *tape)
     tape->years[0].plus_age = origin.life.plus_age;
     for (size_t t = 0; is_possible && t < self->n_years; t++) {
         AspmYear *year = &tape->years[t];
-        year->young =
-            t < lag ? origin.recruits
-                    : beverton_holt(tape->core[CORE_STEEPNESS].value,
-                                    year[-(ptrdiff_t)lag].spawners / (tape->r0 * self->unfished));
         year->deviation = process_at(&self->recruitment, x, t);
-        year->numbers[0] = tape->r0 * year->young.value * exp(year->deviation);
         year->mortality_scale = exp(process_at(&self->mortality_deviations, x, t));
-        is_possible = survival_find(self, &tape->vulnerability, year->f, year->mortality_scale,
-                                    &tape->survival);
-        count_year(self, tape, year);
-        if (t + 1 < self->n_years) {
-            grow_older(self, &tape->survival, year, year + 1);
+        if (t == 0) {
+            recruit(self, origin.recruits, tape, t);
+        } else {
+            aspm_begin_year(self, tape, t);
         }
+        is_possible = aspm_fish(self, tape, year);
     }
     return is_possible;
 }

@@ -5,9 +5,8 @@
 
 enum { BY_SIZE, BY_STEEPNESS, BY_COUNT, MOST_CLASSES = SEX_COUNT * (OLDEST_AGE + 1) };
 
-/* A catch that would need more than this F is missed, at the cost of a lognormal error this wide.
- */
-#define HIGHEST_F 3.0
+/* A catch that would need more than HIGHEST_F is missed, at the cost of a lognormal error this
+ * wide. */
 #define SHORTFALL_SD 0.05
 
 typedef struct {
@@ -164,7 +163,9 @@ static double thousands_of_recruits(const Fast *self, double k)
     return k / self->stock.unfished.biomass[BIOMASS_EXPLOITABLE];
 }
 
-static bool project(const Fast *self, FastTape *tape, Tangent *density)
+/* The known catches, and then `n_later` more. */
+static bool project(const Fast *self, const double *later, size_t n_later, FastTape *tape,
+                    Tangent *density)
 {
     const Recruits steady = beverton_holt_steady(tape->h, self->start_spr);
     Cohorts cohorts;
@@ -174,10 +175,12 @@ static bool project(const Fast *self, FastTape *tape, Tangent *density)
         cohorts.numbers[1 + BY_STEEPNESS][c] = self->start[c] * steady.by_steepness;
     }
     apply(self, 0, &cohorts);
-    for (size_t t = 0; steady.value > 0 && t < self->data->n_years; t++) {
+    const size_t known = observations_catch_years(self->data);
+    for (size_t t = 0; steady.value > 0 && t < known + n_later; t++) {
+        const double wanted = t < known ? self->data->catches[t] : later[t - known];
         spawn(self, tape->h, &cohorts);
-        fish(self, self->data->catches[t] / thousands_of_recruits(self, tape->k),
-             t > 0 ? tape->years[t - 1].f : 0, &cohorts, &tape->years[t], density);
+        fish(self, wanted / thousands_of_recruits(self, tape->k), t > 0 ? tape->years[t - 1].f : 0,
+             &cohorts, &tape->years[t], density);
     }
     return steady.value > 0;
 }
@@ -222,7 +225,8 @@ static double log_density(const void *model, const double *x, double *gradient, 
         unknown_read(&self->unknowns[BY_STEEPNESS], x, self->barrier, &density.value, gradient);
     tape->k = size.value * self->unit;
     tape->h = h.value;
-    if (!project(self, tape, &density)) {
+    const size_t known = observations_catch_years(self->data);
+    if (!project(self, self->data->catches + known, self->data->n_years - known, tape, &density)) {
         return -INFINITY;
     }
     for (size_t k = 0; k < self->data->n_indices; k++) {
@@ -243,37 +247,29 @@ static void start(const void *model, const gsl_rng *rng, double *x)
         unknown_quantile(&self->unknowns[BY_STEEPNESS], 0.05 + 0.9 * gsl_rng_uniform(rng)), x);
 }
 
-static void describe_paths(const Fast *self, const FastTape *tape, const Stock *stock,
-                           Posterior *posterior, size_t draw)
+static void describe_year(const Fast *self, const FastTape *tape, const Stock *stock, size_t t,
+                          double values[PATH_COUNT])
 {
     const Biomass kind = self->model->status_biomass;
     const double scale = thousands_of_recruits(self, tape->k);
-    for (size_t t = 0; t < self->data->n_years; t++) {
-        const FastYear *year = &tape->years[t];
-        const double biomass = year->status * stock->unfished.biomass[kind];
-        double values[PATH_COUNT] = {scale * biomass,
-                                     year->status,
-                                     biomass / stock->at_msy.biomass[kind],
-                                     fmin(year->f / stock->at_msy.f, F_FMSY_CAP),
-                                     scale * year->yield,
-                                     0};
-        posterior_set_history(posterior, t, draw, values);
-        for (size_t k = 0; k < self->data->n_indices; k++) {
-            posterior_set_index(posterior, k, t, draw,
-                                exp(tape->log_q[k] + year->log_biomass.value), tape->sd[k]);
-        }
-    }
+    const FastYear *year = &tape->years[t];
+    const double biomass = year->status * stock->unfished.biomass[kind];
+    values[PATH_BIOMASS] = scale * biomass;
+    values[PATH_DEPLETION] = year->status;
+    values[PATH_B_BMSY] = biomass / stock->at_msy.biomass[kind];
+    values[PATH_F_FMSY] = fmin(year->f / stock->at_msy.f, F_FMSY_CAP);
+    values[PATH_CATCH] = scale * year->yield;
+    values[PATH_PROCESS_ERROR] = 0;
 }
 
-enum { SCALAR_R0 = QUANTITY_COUNT, SCALAR_COUNT };
+/* Then q and the SD of each index. */
+enum { SCALAR_R0 = QUANTITY_COUNT, SCALAR_INDICES };
 
-static void describe(const void *model, const void *memory, double *scalars, Posterior *posterior,
+static void describe(const void *model, const void *memory, double *scalars, Estimate *estimate,
                      size_t draw)
 {
     const Fast *self = model;
     const FastTape *tape = memory;
-    const Biomass kind = self->model->status_biomass;
-    const FastYear *last = &tape->years[self->data->n_years - 1];
     const double scale = thousands_of_recruits(self, tape->k);
     Stock stock = self->stock;
     stock_set_steepness(&stock, tape->h);
@@ -281,20 +277,51 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
     if (!stock_max_growth_rate(&stock, &scalars[QUANTITY_R], &unused)) {
         scalars[QUANTITY_R] = NAN;
     }
+    double values[PATH_COUNT];
+    describe_year(self, tape, &stock, observations_catch_years(self->data) - 1, values);
+    scalars[QUANTITY_F_FMSY] = values[PATH_F_FMSY];
+    describe_year(self, tape, &stock, self->data->n_years - 1, values);
     scalars[QUANTITY_MSY] = scale * stock.at_msy.yield;
-    scalars[QUANTITY_DEPLETION] = last->status;
+    scalars[QUANTITY_DEPLETION] = values[PATH_DEPLETION];
     scalars[QUANTITY_K] = tape->k;
-    scalars[QUANTITY_P] = NAN;
-    scalars[QUANTITY_B_BMSY] =
-        last->status * stock.unfished.biomass[kind] / stock.at_msy.biomass[kind];
-    scalars[QUANTITY_F_FMSY] =
-        fmin(tape->years[observations_catch_years(self->data) - 1].f / stock.at_msy.f, F_FMSY_CAP);
+    scalars[QUANTITY_B_BMSY] = values[PATH_B_BMSY];
+    scalars[QUANTITY_B_MSY] =
+        scale *
+        stock.at_msy
+            .biomass[self->model->is_scored ? BIOMASS_EXPLOITABLE : self->model->status_biomass];
+    scalars[QUANTITY_F_MSY] = stock.at_msy.f;
     scalars[QUANTITY_H] = tape->h;
     scalars[SCALAR_R0] = 1000 * scale;
-    scalars[QUANTITY_B_MSY] = scale * stock.at_msy.biomass[kind];
-    scalars[QUANTITY_F_MSY] = stock.at_msy.f;
-    if (posterior != NULL) {
-        describe_paths(self, tape, &stock, posterior, draw);
+    for (size_t k = 0; k < self->data->n_indices; k++) {
+        scalars[SCALAR_INDICES + 2 * k] = exp(tape->log_q[k]) / scale;
+        scalars[SCALAR_INDICES + 2 * k + 1] = tape->sd[k];
+    }
+    for (size_t t = 0; estimate != NULL && t < self->data->n_years; t++) {
+        describe_year(self, tape, &stock, t, values);
+        estimate_set_history(estimate, t, draw, values);
+        for (size_t k = 0; k < self->data->n_indices; k++) {
+            estimate_set_index(estimate, k, t, draw,
+                               exp(tape->log_q[k] + tape->years[t].log_biomass.value), tape->sd[k]);
+        }
+    }
+}
+
+static void forecast_draw(const void *model, const double *x, void *memory,
+                          const Estimate *estimate, size_t draw, Future future,
+                          const Forecast *forecast)
+{
+    (void)x;
+    (void)future;
+    const Fast *self = model;
+    FastTape *tape = memory;
+    Stock stock = self->stock;
+    stock_set_steepness(&stock, tape->h);
+    Tangent unused = {0};
+    (void)project(self, forecast->catches, estimate->forecast_years, tape, &unused);
+    for (size_t t = 0; t < estimate->forecast_years; t++) {
+        double values[PATH_COUNT];
+        describe_year(self, tape, &stock, observations_catch_years(self->data) + t, values);
+        estimate_set_year(forecast->paths, estimate, t, draw, values);
     }
 }
 
@@ -304,7 +331,7 @@ static void lay_out_classes(Fast *self)
     const double *unfished = self->stock.unfished.biomass;
     const Biomass kind = self->model->status_biomass;
     Population start;
-    population_steady(&start, schedule, 1, self->model->aspm.initial_f.a);
+    population_steady(&start, schedule, 1, aspm_settings(self->model)->initial_f.a);
     self->start_spr = population_output(&start, schedule) / unfished[BIOMASS_OUTPUT];
     self->n_ages = schedule->n_ages;
     self->n_classes = SEX_COUNT * self->n_ages;
@@ -325,7 +352,7 @@ static void lay_out_classes(Fast *self)
 bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject, Error *error)
 {
     Fast *self = arena_array(arena, 1, sizeof *self, error);
-    LifeHistory life = request->model->aspm.life;
+    LifeHistory life = aspm_settings(request->model)->life;
     life.log_r0 = 0;
     life.recruitment = (Recruitment){CURVE_BEVERTON_HOLT, .steepness = 0.7};
     if (self == NULL) {
@@ -343,7 +370,7 @@ bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject
     const double tonnes_each = self->stock.unfished.biomass[BIOMASS_EXPLOITABLE] / 1000;
     self->unknowns[BY_SIZE] = aspm_size(request, tonnes_each, &dimension, &self->unit);
     self->unknowns[BY_STEEPNESS] = aspm_steepness(request->model, &dimension);
-    const bool is_r0 = request->model->aspm.size_is_r0;
+    const bool is_r0 = aspm_settings(request->model)->size_is_r0;
     *subject = (Subject){
         {self, dimension, sizeof(FastTape) + self->data->n_years * sizeof(FastYear), log_density,
          start},
@@ -353,7 +380,14 @@ bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject
             [QUANTITY_H] = {.unknown = &self->unknowns[BY_STEEPNESS], 1},
             [SCALAR_R0] = {"r0", .unknown = is_r0 ? &self->unknowns[BY_SIZE] : NULL, 1},
         },
-        SCALAR_COUNT,
-        describe};
+        SCALAR_INDICES,
+        describe,
+        forecast_draw,
+        sizeof(FastYear)};
+    for (size_t i = 0; i < 2 * self->data->n_indices; i++) {
+        const char *index = self->data->n_indices > 1 ? self->data->names[i / 2] : NULL;
+        subject->reported[subject->n_reported++] =
+            (Reported){i % 2 == 0 ? "q" : "index_sd", index, .is_point = true};
+    }
     return true;
 }

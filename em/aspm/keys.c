@@ -1,39 +1,121 @@
-#include "em/aspm/keys.h"
-
+/* The age-structured estimators' keys, their checks, and their rows. */
+#include "em/aspm/aspm.h"
+#include "em/model_keys.h"
 #include "stock/biology.h"
 
+_Static_assert(sizeof(AspmSettings) <= OWN_SETTINGS_BYTES, "they must fit in a Model");
+
+// clang-format off
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are members' names
+#define ERROR_KEYS(name, member, cv, rho, least, what) \
+    KEY(name "_cv", NUMBER, member.relative_cv, cv, FROM(least, 100), what ", as a multiple of `cv`."), \
+    KEY(name "_autocorrelation", NUMBER, member.autocorrelation, rho, FROM(-1, 1), \
+        "Of that error, from one year to the next; 1 is a random walk.")
+
+/* In [model] these hold for every fleet. */
+#define FLEET_KEYS(fleet) \
+    KEY("age_50", DISTRIBUTION, fleet age_50, "uniform(1, 3)", FROM(0, OLDEST_AGE), \
+        "Prior on a fleet's age at 50% vulnerability."), \
+    KEY("age_dispersion", NUMBER, fleet dispersion, "0.2", FROM(0.05, 100), \
+        "Of its logistic vulnerability, in years; 0.2 is nearly a knife edge."), \
+    KEY("season_start", COUNT, fleet first_step, "1", FROM(1, MAX_YEAR_STEPS), "The first step in which it fishes."), \
+    KEY("season_end", COUNT, fleet last_step, OPTIONAL, FROM(1, MAX_YEAR_STEPS), \
+        "The last; the year's last if not given, and before season_start for a season that spans the new year."), \
+    ERROR_KEYS("effort", fleet effort, "10", "0.5", 0, "Process error in its effort"), \
+    ERROR_KEYS("catchability", fleet catchability, "0", "1", 0, "Process error in its indices' q"), \
+    ERROR_KEYS("catch", fleet catches, "1", "0", 0.01, "Observation error in its catch"), \
+    ERROR_KEYS("cpue", fleet index, "2", "0", 0.01, "Observation error in its indices")
+// NOLINTEND(bugprone-macro-parentheses)
+
+#define TARGET AspmSettings
+static const Field BOTH[] = {
+    INSTEAD("k_over_max_catch", "r0", DISTRIBUTION, r0, ABOVE(0, INFINITY),
+        "Prior on unfished recruits, in fish, in place of one on K."),
+    KEY("initial_f", DISTRIBUTION, initial_f, "0", FROM(0, 3),
+        "The stock starts at its equilibrium under this F."),
+    KEY("mortality_scale", NUMBER, mortality_scale, "1", FROM(0.05, 20),
+        "The estimator takes M to be this multiple of the stock's."),
+    KEY("growth_scale", NUMBER, growth_scale, "1", FROM(0.05, 20), "The same for growth_k."),
+    KEY("maturity_scale", NUMBER, maturity_scale, "1", FROM(0.05, 20), "The same for maturity_length_50."),
+};
+
+static const Field FAST[] = {
+    KEY("selectivity_scale", NUMBER, selectivity_scale, "1", FROM(0.05, 20),
+        "aspm_fast: the same for selectivity_length_50."),
+};
+
+static const Field FULL[] = {
+    KEY("steps", COUNT, steps, "12", FROM(1, MAX_YEAR_STEPS),
+        "aspm, like the keys that follow: time steps in a year."),
+    KEY("spawning_step", COUNT, spawning_step, "1", FROM(1, MAX_YEAR_STEPS),
+        "Spawners are counted at the start of this step."),
+    KEY("recruit_age", COUNT, recruit_age, "1", FROM(1, OLDEST_AGE), "The youngest age."),
+    KEY("cv", DISTRIBUTION, cv, "uniform(0.01, 2)", ABOVE(0, INFINITY),
+        "Prior on the CV of which every `_cv` below is a multiple."),
+    KEY("relative_q", DISTRIBUTION, relative_q, "uniform(0.01, 10)", ABOVE(0, INFINITY),
+        "Prior on q x the largest catch / the index's geometric mean."),
+    KEY("use_se", FLAG, uses_se, "no", NO_RANGE,
+        "Multiply each index value's CV by its SE over that index's smallest."),
+    ERROR_KEYS("recruitment", recruitment, "0", "0", 0, "Process error in recruitment"),
+    ERROR_KEYS("mortality", mortality, "0", "0", 0, "Process error in M"),
+    FLEET_KEYS(usual.),
+};
+#undef TARGET
+
+#define TARGET FleetSettings
+static const Field FLEET[] = {
+    KEY("indices", TEXT, indices, OPTIONAL, NO_RANGE,
+        "The headings of its indices. One that no fleet lists goes to that of its name, or else to the first."),
+    FLEET_KEYS(),
+};
+#undef TARGET
+// clang-format on
+
+static const KeyGroup BOTH_KEYS = {FIELDS(BOTH), true};
+static const KeyGroup FAST_KEYS = {FIELDS(FAST), true};
+static const KeyGroup FULL_KEYS = {FIELDS(FULL), true};
+
+static const SectionKind FLEET_SECTION = {"fleet", FIELDS(FLEET), MAX_FLEETS,
+                                          .help =
+                                              "For `glauca fit` with the aspm engine: the column "
+                                              "of catch with this name, or else a survey. "
+                                              "It follows [model] wherever it is silent."};
+
 /* A fit's file may leave out what only an operating model needs. */
-static bool check_complete(const Settings *settings, Engine engine, Error *error)
+static bool check_complete(const Settings *settings, SectionType last, const char *engine,
+                           Error *error)
 {
     static const char *const unneeded[] = {"steepness", "log_r0", "first_year", "last_year", NULL};
-    for (SectionType type = SECTION_STOCK;
-         type <= (engine == ENGINE_ASPM ? SECTION_MALE : SECTION_FISHERY); type++) {
+    for (SectionType type = SECTION_STOCK; type <= last; type++) {
         const Section *section = settings_only(settings, type);
-        for (size_t i = 0; i < SECTION_KINDS[type].n_fields; i++) {
-            const Field *field = &SECTION_KINDS[type].fields[i];
+        for (size_t i = 0; i < section->kind->fields.count; i++) {
+            const Field *field = &section->kind->fields.items[i];
             if (field->fallback == REQUIRED && section->resolved[i] == NULL &&
                 !word_in(field->key, unneeded)) {
                 return FAIL_AT(error, section->place,
-                               "the %s engine needs the key \"%s\" in [%s]. %s",
-                               ENGINE_NAMES[engine], field->key, section->label, field->help);
+                               "the %s engine needs the key \"%s\" in [%s]. %s", engine, field->key,
+                               section->label, field->help);
             }
         }
     }
     return true;
 }
 
-static bool assume_biology(const Settings *settings, size_t scenario, ModelKeys *keys, Error *error)
+/* `last` is the last section of the biology that the model needs. */
+static bool assume_biology(const Settings *settings, const Section *section, size_t scenario,
+                           SectionType last, const Model *model, Error *error)
 {
-    LifeHistory *life = &keys->model.aspm.life;
-    if (!check_complete(settings, keys->model.engine, error) ||
+    AspmSettings *aspm = aspm_settings(model);
+    LifeHistory *life = &aspm->life;
+    if (!check_complete(settings, last, model->estimator->name, error) ||
         !biology_load(settings, scenario, life, error)) {
         return false;
     }
-    life->extra_mortality = keys->mortality_scale - 1;
-    life->maturity_length_50 *= keys->maturity_scale;
-    life->selectivity.length_50 *= keys->selectivity_scale;
+    aspm->size_is_r0 = section_has(section, "r0");
+    life->extra_mortality = aspm->mortality_scale - 1;
+    life->maturity_length_50 *= aspm->maturity_scale;
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        life->sex[sex].growth_k *= keys->growth_scale;
+        life->sex[sex].growth_k *= aspm->growth_scale;
     }
     return true;
 }
@@ -47,10 +129,14 @@ static bool check_fleet(const Section *section, const AspmSettings *aspm,
                    "the season is beyond the year's %zu steps; change it, or steps", aspm->steps);
 }
 
-static bool resolve_full(const Settings *settings, const Section *section, AspmSettings *aspm,
-                         Error *error)
+static bool configure_full(const Settings *settings, const Section *section, size_t scenario,
+                           Model *model, Error *error)
 {
-    const Sections *fleets = &settings->of[SECTION_FLEET];
+    AspmSettings *aspm = aspm_settings(model);
+    const Sections *fleets = &settings->of[grammar_find(settings->grammar, FLEET_SECTION.name)];
+    if (!assume_biology(settings, section, scenario, SECTION_MALE, model, error)) {
+        return false;
+    }
     if (aspm->spawning_step > aspm->steps) {
         return FAIL_AT(error, section_place(section, "spawning_step"),
                        "spawning_step is beyond the year's %zu steps; change it, or steps",
@@ -74,20 +160,42 @@ static bool resolve_full(const Settings *settings, const Section *section, AspmS
     return ok;
 }
 
-static bool check_fast(const Section *section, const Model *model, Error *error)
+static bool configure_fast(const Settings *settings, const Section *section, size_t scenario,
+                           Model *model, Error *error)
 {
-    return (model->aspm.initial_f.family == FAMILY_FIXED ||
-            FAIL_AT(error, section_place(section, "initial_f"),
-                    "aspm_fast needs a number for initial_f; only aspm can estimate it")) &&
-           models_check_precision(section, model, error);
+    AspmSettings *aspm = aspm_settings(model);
+    if (!assume_biology(settings, section, scenario, SECTION_FISHERY, model, error)) {
+        return false;
+    }
+    aspm->life.selectivity.length_50 *= aspm->selectivity_scale;
+    if (aspm->initial_f.family != FAMILY_FIXED) {
+        return FAIL_AT(error, section_place(section, "initial_f"),
+                       "aspm_fast needs a number for initial_f; only aspm can estimate it");
+    }
+    return model_check_precision(section, model, error);
 }
 
-bool aspm_models_resolve(const Settings *settings, const Section *section, size_t scenario,
-                         ModelKeys *keys, Error *error)
-{
-    Model *model = &keys->model;
-    model->aspm.size_is_r0 = section_setting(section, "r0") != NULL;
-    return assume_biology(settings, scenario, keys, error) &&
-           (model->engine == ENGINE_ASPM ? resolve_full(settings, section, &model->aspm, error)
-                                         : check_fast(section, model, error));
-}
+const Estimator ASPM_FAST = {
+    "aspm_fast",
+    (const KeyGroup *const[]){&PRECISION_KEYS, &NUTS_KEYS, &MODE_KEYS, &BOTH_KEYS, &FAST_KEYS,
+                              NULL},
+    .basis = BASIS_AGES,
+    .start_key = "initial_f",
+    .configure = configure_fast,
+    .check = aspm_fast_check,
+    .fit = aspm_fast_fit,
+    .project = inference_project,
+};
+
+const Estimator ASPM = {
+    "aspm",
+    (const KeyGroup *const[]){&NUTS_KEYS, &MODE_KEYS, &BOTH_KEYS, &FULL_KEYS, NULL},
+    &FLEET_SECTION,
+    .basis = BASIS_AGES,
+    .can_use_se = true,
+    .start_key = "initial_f",
+    .configure = configure_full,
+    .check = aspm_check,
+    .fit = aspm_fit,
+    .project = inference_project,
+};

@@ -224,10 +224,10 @@ static bool init_unfished(Aspm *self, Arena *arena, Error *error)
 
 bool aspm_init(Aspm *self, const FitRequest *request, Arena *arena, Error *error)
 {
-    const AspmSettings *settings = &request->model->aspm;
+    const AspmSettings *settings = aspm_settings(request->model);
     self->settings = settings;
     self->data = request->data;
-    self->basis = request->model->basis;
+    self->is_scored = request->model->is_scored;
     self->status_biomass = request->model->status_biomass;
     self->n_years = request->data->n_years;
     self->n_indices = request->data->n_indices;

@@ -50,7 +50,7 @@ typedef struct {
 typedef struct {
     const AspmSettings *settings;
     const Observations *data;
-    Basis basis;
+    bool is_scored;
     Biomass status_biomass;
     size_t n_years, n_ages, n_fleets, n_indices, dimension;
     double mortality[MOST_AGES], weight[MOST_AGES], maturity[MOST_AGES];
@@ -132,7 +132,8 @@ double aspm_apical_f(const Aspm *self, const ByGear *vulnerability, const double
 Benchmarks aspm_benchmarks(const Aspm *self, const ByGear *vulnerability, const double *f,
                            double r0, double h);
 
-/* In biomass.c. Replaces K, depletion and B/Bmsy by those in an operating model's biomasses. */
+/* In biomass.c. Replaces K, depletion and the benchmarks by those in an operating model's
+ * biomasses. */
 void aspm_measure_as_truth(const Aspm *self, const AspmTape *tape, const Benchmarks *at_msy,
                            double *quantities);
 
@@ -163,7 +164,22 @@ static inline void process_adjoint(const Process *process, size_t year, double b
 
 /* In dynamics.c. The first is false for a stock that cannot exist. */
 bool aspm_project(const Aspm *self, const double *x, AspmTape *tape);
+
+/* The two halves of a year: ageing and recruitment, from the last survival that was found; and
+ * fishing at the year's rates, which is false if it would take nearly every fish. */
+void aspm_begin_year(const Aspm *self, AspmTape *tape, size_t t);
+bool aspm_fish(const Aspm *self, AspmTape *tape, AspmYear *year);
 void aspm_project_back(const Aspm *self, AspmTape *tape, double *gradient);
+
+/* In subject.c. The first gives the last year's F that was above zero, whose shares the benchmarks
+ * keep. */
+const double *aspm_last_fishing(const Aspm *self, const AspmTape *tape);
+void aspm_describe_year(const Aspm *self, const AspmTape *tape, const Benchmarks *benchmarks,
+                        size_t t, double values[PATH_COUNT]);
+
+/* In forecast.c */
+void aspm_forecast(const void *model, const double *x, void *memory, const Estimate *estimate,
+                   size_t draw, Future future, const Forecast *forecast);
 
 /* In density.c */
 double aspm_log_density(const void *model, const double *x, double *gradient, void *memory);

@@ -2,14 +2,9 @@
 #ifndef GLAUCA_EM_ASPM_SETTINGS_H
 #define GLAUCA_EM_ASPM_SETTINGS_H
 
-#include "base/distribution.h"
-#include "stock/observations.h"
-#include "stock/population.h"
+#include "em/model.h"
 
 enum { MAX_YEAR_STEPS = 52 };
-
-/* At 0.2 a stock has no surplus, and so no MSY. */
-#define LOWEST_STEEPNESS 0.201
 
 /* An AR(1) series of log errors. The CV of its innovations is `relative_cv` times the model's. */
 typedef struct {
@@ -27,7 +22,8 @@ typedef struct {
 
 typedef struct {
     LifeHistory life;
-    Distribution steepness, initial_f;
+    double mortality_scale, growth_scale, maturity_scale, selectivity_scale; /* already in `life` */
+    Distribution initial_f;
     Distribution r0; /* fish */
     bool size_is_r0; /* or else the prior is the Model's on K */
 
@@ -40,5 +36,10 @@ typedef struct {
     FleetSettings fleets[MAX_FLEETS];
     size_t n_fleets;
 } AspmSettings;
+
+static inline AspmSettings *aspm_settings(const Model *model)
+{
+    return (AspmSettings *)model->own;
+}
 
 #endif

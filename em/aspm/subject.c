@@ -62,8 +62,8 @@ static void start(const void *model, const gsl_rng *rng, double *x)
     }
 }
 
-static void describe_year(const Aspm *self, const AspmTape *tape, const Benchmarks *benchmarks,
-                          size_t t, double values[PATH_COUNT])
+void aspm_describe_year(const Aspm *self, const AspmTape *tape, const Benchmarks *benchmarks,
+                        size_t t, double values[PATH_COUNT])
 {
     const AspmYear *year = &tape->years[t];
     values[PATH_BIOMASS] = year->spawners;
@@ -78,7 +78,7 @@ static void describe_year(const Aspm *self, const AspmTape *tape, const Benchmar
     }
 }
 
-static void describe_index(const Aspm *self, const AspmTape *tape, size_t k, Posterior *posterior,
+static void describe_index(const Aspm *self, const AspmTape *tape, size_t k, Estimate *estimate,
                            size_t draw)
 {
     const Abundance *index = &self->indices[k];
@@ -86,48 +86,48 @@ static void describe_index(const Aspm *self, const AspmTape *tape, size_t k, Pos
     for (size_t t = 0, n = 0; t < self->n_years; t++) {
         const AspmYear *year = &tape->years[t];
         n += n + 1 < record->count && record->years[n + 1] == t ? 1 : 0;
-        posterior_set_index(
-            posterior, k, t, draw,
+        estimate_set_index(
+            estimate, k, t, draw,
             record->count > 0 ? exp(year->log_q[k]) * year->biomass[index->fleet] : NAN,
             errors_log_sd(record->errors, record->scales[n] * tape->core[CORE_CV].value));
     }
 }
 
-static void describe(const void *model, const void *memory, double *scalars, Posterior *posterior,
+const double *aspm_last_fishing(const Aspm *self, const AspmTape *tape)
+{
+    size_t fished = observations_catch_years(self->data) - 1;
+    while (self->data->catches[fished] == 0) {
+        fished--;
+    }
+    return tape->years[fished].f;
+}
+
+static void describe(const void *model, const void *memory, double *scalars, Estimate *estimate,
                      size_t draw)
 {
     const Aspm *self = model;
     const AspmTape *tape = memory;
     const size_t last_catch = observations_catch_years(self->data) - 1;
-    size_t fished = last_catch;
-    while (self->data->catches[fished] == 0) {
-        fished--;
-    }
     const double h = tape->core[CORE_STEEPNESS].value;
     const Benchmarks benchmarks =
-        aspm_benchmarks(self, &tape->vulnerability, tape->years[fished].f, tape->r0, h);
+        aspm_benchmarks(self, &tape->vulnerability, aspm_last_fishing(self, tape), tape->r0, h);
     double last[PATH_COUNT];
-    describe_year(self, tape, &benchmarks, last_catch, last);
-    const double f_ratio = last[PATH_F_FMSY];
-    describe_year(self, tape, &benchmarks, self->n_years - 1, last);
-    const double fixed[SCALAR_FLEETS] = {
-        [QUANTITY_MSY] = benchmarks.msy,
-        [QUANTITY_DEPLETION] = last[PATH_DEPLETION],
-        [QUANTITY_R] = NAN,
-        [QUANTITY_K] = tape->r0 * self->unfished,
-        [QUANTITY_P] = NAN,
-        [QUANTITY_B_BMSY] = last[PATH_B_BMSY],
-        [QUANTITY_F_FMSY] = f_ratio,
-        [QUANTITY_H] = h,
-        [SCALAR_R0] = tape->r0,
-        [QUANTITY_B_MSY] = benchmarks.b_msy,
-        [QUANTITY_F_MSY] = benchmarks.f_msy,
-        [SCALAR_SPAWNERS] = last[PATH_BIOMASS],
-        [SCALAR_F] = aspm_apical_f(self, &tape->vulnerability, tape->years[last_catch].f),
-        [SCALAR_CV] = tape->core[CORE_CV].value,
-        [SCALAR_INITIAL_F] = tape->core[CORE_INITIAL_F].value};
-    memcpy(scalars, fixed, sizeof fixed);
-    if (self->basis == BASIS_TRUTH) {
+    aspm_describe_year(self, tape, &benchmarks, last_catch, last);
+    scalars[QUANTITY_F_FMSY] = last[PATH_F_FMSY];
+    aspm_describe_year(self, tape, &benchmarks, self->n_years - 1, last);
+    scalars[QUANTITY_MSY] = benchmarks.msy;
+    scalars[QUANTITY_DEPLETION] = last[PATH_DEPLETION];
+    scalars[QUANTITY_K] = tape->r0 * self->unfished;
+    scalars[QUANTITY_B_BMSY] = last[PATH_B_BMSY];
+    scalars[QUANTITY_B_MSY] = benchmarks.b_msy;
+    scalars[QUANTITY_F_MSY] = benchmarks.f_msy;
+    scalars[QUANTITY_H] = h;
+    scalars[SCALAR_R0] = tape->r0;
+    scalars[SCALAR_SPAWNERS] = last[PATH_BIOMASS];
+    scalars[SCALAR_F] = aspm_apical_f(self, &tape->vulnerability, tape->years[last_catch].f);
+    scalars[SCALAR_CV] = tape->core[CORE_CV].value;
+    scalars[SCALAR_INITIAL_F] = tape->core[CORE_INITIAL_F].value;
+    if (self->is_scored) {
         aspm_measure_as_truth(self, tape, &benchmarks, scalars);
     }
     for (size_t i = 0; i < self->n_fleets; i++) {
@@ -136,13 +136,13 @@ static void describe(const void *model, const void *memory, double *scalars, Pos
     for (size_t k = 0; k < self->n_indices; k++) {
         scalars[SCALAR_FLEETS + self->n_fleets + k] =
             tape->relative_q[k].value * self->indices[k].q_unit;
-        if (posterior != NULL) {
-            describe_index(self, tape, k, posterior, draw);
+        if (estimate != NULL) {
+            describe_index(self, tape, k, estimate, draw);
         }
     }
-    for (size_t t = 0; posterior != NULL && t < self->n_years; t++) {
-        describe_year(self, tape, &benchmarks, t, last);
-        posterior_set_history(posterior, t, draw, last);
+    for (size_t t = 0; estimate != NULL && t < self->n_years; t++) {
+        aspm_describe_year(self, tape, &benchmarks, t, last);
+        estimate_set_history(estimate, t, draw, last);
     }
 }
 
@@ -154,30 +154,34 @@ bool aspm_subject(const FitRequest *request, Arena *arena, Subject *subject, Err
     }
     const Unknown *size = &self->core[CORE_SIZE];
     /* A prior on K is on spawning biomass. Any other K is no multiple of that, but R0 is. */
-    const bool is_k = !self->settings->size_is_r0 && self->basis == BASIS_SPAWNERS;
-    *subject = (Subject){
-        {self, self->dimension, sizeof(AspmTape) + self->n_years * sizeof(AspmYear),
-         aspm_log_density, start},
-        &self->barrier,
-        {[QUANTITY_K] = {.unknown = is_k ? size : NULL, self->size_unit},
-         [QUANTITY_H] = {.unknown = &self->core[CORE_STEEPNESS], 1},
-         [SCALAR_R0] = {"r0", .unknown = is_k ? NULL : size, self->size_unit / self->unfished},
-         [SCALAR_SPAWNERS] = {.name = "spawning_biomass"},
-         [SCALAR_F] = {.name = "f"},
-         [SCALAR_CV] = {"cv", .unknown = &self->core[CORE_CV], 1},
-         [SCALAR_INITIAL_F] = {"initial_f", .unknown = &self->core[CORE_INITIAL_F], 1}},
-        SCALAR_FLEETS,
-        describe};
+    const bool is_k = !self->settings->size_is_r0 && !self->is_scored;
+    *subject =
+        (Subject){{self, self->dimension, sizeof(AspmTape) + self->n_years * sizeof(AspmYear),
+                   aspm_log_density, start},
+                  &self->barrier,
+                  {[QUANTITY_K] = {.unknown = is_k ? size : NULL, self->size_unit},
+                   [QUANTITY_H] = {.unknown = &self->core[CORE_STEEPNESS], 1},
+                   [SCALAR_R0] = {"r0", .unknown = is_k ? NULL : size,
+                                  self->size_unit / self->unfished, .key = "r0"},
+                   [SCALAR_SPAWNERS] = {.name = "spawning_biomass"},
+                   [SCALAR_F] = {.name = "f"},
+                   [SCALAR_CV] = {"cv", .unknown = &self->core[CORE_CV], 1},
+                   [SCALAR_INITIAL_F] = {"initial_f", .unknown = &self->core[CORE_INITIAL_F], 1}},
+                  SCALAR_FLEETS,
+                  describe,
+                  aspm_forecast,
+                  sizeof(AspmYear)};
     for (size_t i = 0; i < self->n_fleets; i++) {
         const Fleet *fleet = &self->fleets[i];
-        subject->reported[subject->n_reported++] = (Reported){
-            "age_50", self->n_fleets > 1 ? fleet->settings.name : NULL, &fleet->age_50, 1};
+        subject->reported[subject->n_reported++] =
+            (Reported){"age_50", self->n_fleets > 1 ? fleet->settings.name : NULL, &fleet->age_50,
+                       1, .key = "age_50"};
     }
     for (size_t k = 0; k < self->n_indices; k++) {
         const Abundance *index = &self->indices[k];
         subject->reported[subject->n_reported++] =
             (Reported){"q", self->n_indices > 1 ? self->data->names[k] : NULL, &index->relative_q,
-                       index->q_unit};
+                       index->q_unit, .key = "relative_q"};
     }
     return true;
 }

@@ -63,6 +63,15 @@ static bool check_year(IndexFit *fit, size_t t, double observed, size_t n, Tally
     }
     fit->pit[t] = below / (double)n;
     fit->residual[t] = log(observed / fit->expected.by_year[t].quantile[LEVEL_MEDIAN]);
+    if (n == 1) { /* a point estimate, whose predictions are lognormal */
+        fit->predictive[t] = fit->expected.by_year[t];
+        for (Level level = 0; level < LEVEL_COUNT; level++) {
+            fit->predictive[t].quantile[level] =
+                fit->predictive[t].mean *
+                exp(fit->log_sd[t] * gsl_cdf_ugaussian_Pinv(LEVEL_PROBABILITIES[level]));
+        }
+        return true;
+    }
     return draws_summarise((Draws){tally.replicated, 1, n}, &fit->predictive[t], error);
 }
 
@@ -89,15 +98,15 @@ static void conclude(IndexFit *fit, const Observations *data, size_t k, size_t n
     count_runs(fit, data->n_years);
 }
 
-bool diagnose_indices(Posterior *posterior, StreamKey name, Arena *arena, Error *error)
+bool diagnose_indices(Estimate *estimate, StreamKey name, Arena *arena, Error *error)
 {
-    const Observations *data = posterior->data;
-    const size_t n = posterior_draws(posterior);
+    const Observations *data = estimate->data;
+    const size_t n = estimate_draws(estimate);
     Random random;
     const gsl_rng *rng = random_init(&random, stream_with_text(name, "predictive"));
     bool ok = true;
     for (size_t k = 0; ok && k < data->n_indices; k++) {
-        IndexFit *fit = &posterior->indices[k];
+        IndexFit *fit = &estimate->indices[k];
         double *numbers = arena_array(arena, 3 * n + 2 * data->n_years, sizeof *numbers, error);
         fit->predictive = arena_array(arena, data->n_years, sizeof(Summary), error);
         if (numbers == NULL || fit->predictive == NULL) {

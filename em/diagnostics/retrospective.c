@@ -29,7 +29,7 @@ static size_t cut_after(Observations *data, size_t last)
     return longest;
 }
 
-static bool keep_peel(const Posterior *refit, Peel *peel, Arena *arena, Error *error)
+static bool keep_peel(const Estimate *refit, Peel *peel, Arena *arena, Error *error)
 {
     const size_t n_years = refit->data->n_years;
     if (refit->status == FIT_FAILED) {
@@ -53,9 +53,9 @@ static bool keep_peel(const Posterior *refit, Peel *peel, Arena *arena, Error *e
 
 static bool fit_peel(FitRequest request, Peel *peel, Arena *arena, Error *error)
 {
-    Arena own = {0};
-    Observations *data = arena_array(&own, 1, sizeof *data, error);
-    Posterior *refit = arena_array(&own, 1, sizeof *refit, error);
+    Workspace own = {0};
+    Observations *data = arena_array(&own.arena, 1, sizeof *data, error);
+    Estimate *refit = arena_array(&own.arena, 1, sizeof *refit, error);
     bool ok = data != NULL && refit != NULL;
     if (ok) {
         *data = *request.data;
@@ -65,37 +65,38 @@ static bool fit_peel(FitRequest request, Peel *peel, Arena *arena, Error *error)
              FAIL_INPUT(error, "so many peels leave no index with %d values; ask for fewer",
                         MIN_INDEX_POINTS);
     }
-    ok = ok && estimator_posterior(&request, true, &own, refit, error) &&
-         keep_peel(refit, peel, arena, error);
-    arena_free(&own);
+    ok = ok && estimator_fit(&request, &own, refit, error) && keep_peel(refit, peel, arena, error);
+    workspace_free(&own);
     return ok;
 }
 
-static void compare_peels(Posterior *posterior)
+static void compare_peels(Estimate *estimate)
 {
-    const double share = 1 / (double)posterior->n_peels;
+    const double share = 1 / (double)estimate->n_peels;
     for (PathName path = 0; path < PATH_COUNT; path++) {
-        for (const Peel *peel = posterior->peels; peel < posterior->peels + posterior->n_peels;
+        for (const Peel *peel = estimate->peels; peel < estimate->peels + estimate->n_peels;
              peel++) {
-            const double *full = posterior->paths[path].by_year[peel->last].quantile;
+            const double *full = estimate->paths[path].by_year[peel->last].quantile;
             const double own = peel->by_year[path][peel->last].quantile[LEVEL_MEDIAN];
-            posterior->mohn_rho[path] +=
+            estimate->mohn_rho[path] +=
                 own == full[LEVEL_MEDIAN] ? 0 : share * (own / full[LEVEL_MEDIAN] - 1);
-            posterior->peel_coverage[path] +=
-                own >= full[LEVEL_LOWER] && own <= full[LEVEL_UPPER] ? share : 0;
+            estimate->peel_coverage[path] +=
+                isnan(full[LEVEL_LOWER])
+                    ? NAN
+                    : share * (own >= full[LEVEL_LOWER] && own <= full[LEVEL_UPPER]);
         }
     }
 }
 
 /* The naive forecast is the index's latest value. Errors are on the log scale, so that indices in
  * different units can be pooled. */
-static void score_hindcasts(Posterior *posterior)
+static void score_hindcasts(Estimate *estimate)
 {
-    const Observations *data = posterior->data;
+    const Observations *data = estimate->data;
     double all[2] = {0};
     for (size_t k = 0; k < data->n_indices; k++) {
         double errors[2] = {0};
-        for (const Peel *peel = posterior->peels; peel < posterior->peels + posterior->n_peels;
+        for (const Peel *peel = estimate->peels; peel < estimate->peels + estimate->n_peels;
              peel++) {
             size_t latest = peel->last;
             while (latest > 0 && isnan(data->index[k][latest])) {
@@ -107,28 +108,28 @@ static void score_hindcasts(Posterior *posterior)
                 errors[1] += fabs(log(observed / data->index[k][latest]));
             }
         }
-        posterior->indices[k].mase = errors[1] > 0 ? errors[0] / errors[1] : NAN;
+        estimate->indices[k].mase = errors[1] > 0 ? errors[0] / errors[1] : NAN;
         all[0] += errors[0];
         all[1] += errors[1];
     }
-    posterior->mase = all[1] > 0 ? all[0] / all[1] : NAN;
+    estimate->mase = all[1] > 0 ? all[0] / all[1] : NAN;
 }
 
-bool diagnose_retrospective(const FitRequest *request, size_t count, Posterior *posterior,
+bool diagnose_retrospective(const FitRequest *request, size_t count, Estimate *estimate,
                             Arena *arena, Error *error)
 {
     const size_t last = last_index_year(request->data);
-    posterior->peels = arena_array(arena, count, sizeof(Peel), error);
-    posterior->n_peels = count;
-    bool ok = posterior->peels != NULL;
+    estimate->peels = arena_array(arena, count, sizeof(Peel), error);
+    estimate->n_peels = count;
+    bool ok = estimate->peels != NULL;
     /* The deepest first, since it is the one that may be refused. */
     for (size_t depth = count; ok && depth > 0; depth--) {
-        posterior->peels[depth - 1].last = last > depth ? last - depth : 0;
-        ok = fit_peel(*request, &posterior->peels[depth - 1], arena, error);
+        estimate->peels[depth - 1].last = last > depth ? last - depth : 0;
+        ok = fit_peel(*request, &estimate->peels[depth - 1], arena, error);
     }
     if (ok) {
-        compare_peels(posterior);
-        score_hindcasts(posterior);
+        compare_peels(estimate);
+        score_hindcasts(estimate);
     }
     return ok;
 }

@@ -64,6 +64,10 @@ static double select_quantile(double *values, size_t count, double probability)
 bool draws_summarise(Draws draws, Summary *summary, Error *error)
 {
     const size_t count = count_of(draws);
+    if (count == 1) {
+        *summary = summary_of_point(draws.values[0]);
+        return true;
+    }
     double *copy = malloc(count * sizeof *copy);
     if (copy == NULL) {
         return FAIL_MEMORY(error);

@@ -3,9 +3,59 @@
 #include "em/inference/draws.h"
 
 #include <math.h>
+#include <string.h>
 
 /* More divergent transitions than this, as a share of the draws, and the draws are not trusted. */
 #define MOST_DIVERGENT 0.01
+#define FEWEST_EFFECTIVE_DRAWS 400.0
+#define LOWEST_BFMI 0.3
+
+void estimate_reset(Estimate *estimate, const Observations *data, Detail detail)
+{
+    memset(estimate, 0, offsetof(Estimate, scalars));
+    estimate->data = data;
+    estimate->detail = detail;
+    estimate->status = FIT_FAILED;
+    estimate->mean_error = estimate->interval_error = estimate->rhat = estimate->ess = NAN;
+    estimate->mase = NAN;
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        estimate->scalars[q] =
+            (Scalar){QUANTITY_NAMES[q], .summary = SUMMARY_UNKNOWN, {NAN, NAN, NAN}};
+    }
+    estimate->n_scalars = QUANTITY_COUNT;
+}
+
+void estimate_keep_scores(Estimate *estimate)
+{
+    estimate->description = estimate->workings = NULL;
+    estimate->n_scalars = QUANTITY_COUNT;
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        estimate->scalars[q].draws = NULL;
+    }
+}
+
+bool estimate_doubt(Estimate *estimate, Arena *arena, Error *error, const char *format, ...)
+{
+    if (estimate->detail == DETAIL_SCORES) {
+        return true;
+    }
+    va_list arguments;
+    va_start(arguments, format);
+    const char *line = arena_vprintf(arena, error, format, arguments);
+    va_end(arguments);
+    const char *before = estimate->doubts != NULL ? estimate->doubts : "";
+    estimate->doubts = line != NULL ? arena_printf(arena, error, "%s%s\n", before, line) : NULL;
+    return estimate->doubts != NULL;
+}
+
+static double *unknown_draws(const Estimate *estimate, Arena *arena, Error *error)
+{
+    double *draws = arena_array(arena, estimate_draws(estimate), sizeof(double), error);
+    for (size_t i = 0; draws != NULL && i < estimate_draws(estimate); i++) {
+        draws[i] = NAN;
+    }
+    return draws;
+}
 
 bool path_allocate(Path *path, size_t n_years, size_t n_draws, Arena *arena, Error *error)
 {
@@ -14,60 +64,60 @@ bool path_allocate(Path *path, size_t n_years, size_t n_draws, Arena *arena, Err
     return path->draws != NULL && path->by_year != NULL;
 }
 
-static bool check_size(const Posterior *posterior, size_t dimension, Error *error)
+static bool check_size(const Estimate *estimate, size_t dimension, Error *error)
 {
     if (dimension == 0) {
         return FAIL_INPUT(
             error, "every parameter is fixed, so there is nothing to estimate; give K a prior");
     }
-    const Observations *data = posterior->data;
-    const size_t paths = posterior->has_paths ? PATH_COUNT + 2 * data->n_indices : 0;
+    const Observations *data = estimate->data;
+    const size_t paths = estimate_has_paths(estimate) ? PATH_COUNT + 2 * data->n_indices : 0;
     const double each = (double)(dimension + MAX_SCALARS + paths * data->n_years);
-    return each * (double)posterior_draws(posterior) <= MAX_POSTERIOR_NUMBERS ||
+    return each * (double)estimate_draws(estimate) <= MAX_POSTERIOR_NUMBERS ||
            FAIL_INPUT(error,
                       "%zu draws of this model are beyond the limit of %.1f GB; lower model.draws "
                       "to %.0f or less",
-                      posterior_draws(posterior), MAX_POSTERIOR_NUMBERS * sizeof(double) / 1e9,
-                      floor(MAX_POSTERIOR_NUMBERS / each / (double)posterior->chains));
+                      estimate_draws(estimate), MAX_POSTERIOR_NUMBERS * sizeof(double) / 1e9,
+                      floor(MAX_POSTERIOR_NUMBERS / each / (double)estimate->chains));
 }
 
-bool posterior_begin(Posterior *posterior, size_t dimension, Arena *arena, Error *error)
+bool estimate_begin(Estimate *estimate, size_t dimension, Arena *arena, Error *error)
 {
-    const size_t n_years = posterior->data->n_years;
-    const size_t n = posterior_draws(posterior);
-    posterior->status = FIT_FAILED;
-    bool ok = check_size(posterior, dimension, error);
+    const size_t n_years = estimate->data->n_years;
+    const size_t n = estimate_draws(estimate);
+    bool ok = check_size(estimate, dimension, error);
     for (Quantity q = 0; ok && q < QUANTITY_COUNT; q++) {
-        ok = posterior_add(posterior, QUANTITY_NAMES[q], NULL, arena, error) != NULL;
+        estimate->scalars[q].draws = unknown_draws(estimate, arena, error);
+        ok = estimate->scalars[q].draws != NULL;
     }
-    for (PathName name = 0; ok && posterior->has_paths && name < PATH_COUNT; name++) {
-        ok = path_allocate(&posterior->paths[name], n_years, n, arena, error);
+    for (PathName name = 0; ok && estimate_has_paths(estimate) && name < PATH_COUNT; name++) {
+        ok = path_allocate(&estimate->paths[name], n_years, n, arena, error);
     }
-    for (size_t k = 0; ok && posterior->has_paths && k < posterior->data->n_indices; k++) {
-        IndexFit *index = &posterior->indices[k];
+    for (size_t k = 0; ok && estimate_has_paths(estimate) && k < estimate->data->n_indices; k++) {
+        IndexFit *index = &estimate->indices[k];
         index->log_sd = arena_array(arena, n_years * n, sizeof(double), error);
         ok = index->log_sd != NULL && path_allocate(&index->expected, n_years, n, arena, error);
     }
     return ok;
 }
 
-Scalar *posterior_add(Posterior *posterior, const char *name, const char *suffix, Arena *arena,
-                      Error *error)
+Scalar *estimate_add(Estimate *estimate, const char *name, const char *suffix, Arena *arena,
+                     Error *error)
 {
-    if (posterior->n_scalars == MAX_SCALARS) {
+    if (estimate->n_scalars == MAX_SCALARS) {
         (void)FAIL_INPUT(error, "more than the limit of %d parameters to report; use fewer indices",
                          MAX_SCALARS);
         return NULL;
     }
-    Scalar *scalar = &posterior->scalars[posterior->n_scalars++];
+    Scalar *scalar = &estimate->scalars[estimate->n_scalars++];
     *scalar = (Scalar){suffix == NULL ? name : arena_printf(arena, error, "%s_%s", name, suffix),
-                       arena_array(arena, posterior_draws(posterior), sizeof(double), error),
+                       unknown_draws(estimate, arena, error), SUMMARY_UNKNOWN,
                        .convergence = {NAN, NAN, NAN}};
     return scalar->name != NULL && scalar->draws != NULL ? scalar : NULL;
 }
 
-bool posterior_set_prior(const Posterior *posterior, Scalar *scalar, const Unknown *unknown,
-                         double unit, Arena *arena, Error *error)
+bool estimate_set_prior(const Estimate *estimate, Scalar *scalar, const Unknown *unknown,
+                        double unit, Arena *arena, Error *error)
 {
     if (scalar == NULL || !unknown_is_free(unknown)) {
         return scalar != NULL;
@@ -76,7 +126,7 @@ bool posterior_set_prior(const Posterior *posterior, Scalar *scalar, const Unkno
                            pow(unknown->prior.hi, unknown->power)};
     scalar->lo = unit * fmin(ends[0], ends[1]);
     scalar->hi = unit * fmax(ends[0], ends[1]);
-    if (!posterior->has_paths) {
+    if (!estimate_has_paths(estimate)) {
         return true;
     }
     double *quantiles = arena_array(arena, PRIOR_QUANTILES, sizeof *quantiles, error);
@@ -97,55 +147,95 @@ bool path_summarise(Path *path, size_t n_years, size_t n_draws, Error *error)
     return ok;
 }
 
-static Draws draws_of(const Posterior *posterior, const Scalar *scalar)
+static Draws draws_of(const Estimate *estimate, const Scalar *scalar)
 {
-    return (Draws){scalar->draws, posterior->chains, posterior->length};
+    return (Draws){scalar->draws, estimate->chains, estimate->length};
 }
 
-bool posterior_summarise(Posterior *posterior, Error *error)
+bool estimate_summarise(Estimate *estimate, Error *error)
 {
-    const size_t n_years = posterior->has_paths ? posterior->data->n_years : 0;
-    const size_t n = posterior_draws(posterior);
+    const size_t n_years = estimate_has_paths(estimate) ? estimate->data->n_years : 0;
+    const size_t n = estimate_draws(estimate);
     bool ok = true;
-    for (size_t i = 0; ok && i < posterior->n_scalars; i++) {
-        Scalar *scalar = &posterior->scalars[i];
-        ok = draws_summarise(draws_of(posterior, scalar), &scalar->summary, error);
+    for (size_t i = 0; ok && i < estimate->n_scalars; i++) {
+        Scalar *scalar = &estimate->scalars[i];
+        ok = draws_summarise(draws_of(estimate, scalar), &scalar->summary, error);
+        if (scalar->is_point) {
+            scalar->summary = summary_of_point(scalar->summary.quantile[LEVEL_MEDIAN]);
+        }
     }
     for (PathName name = 0; ok && name < PATH_COUNT; name++) {
-        ok = path_summarise(&posterior->paths[name], n_years, n, error);
+        ok = path_summarise(&estimate->paths[name], n_years, n, error);
     }
-    for (size_t k = 0; ok && k < posterior->data->n_indices; k++) {
-        ok = path_summarise(&posterior->indices[k].expected, n_years, n, error);
+    for (size_t k = 0; ok && k < estimate->data->n_indices; k++) {
+        ok = path_summarise(&estimate->indices[k].expected, n_years, n, error);
     }
     return ok;
 }
 
-bool posterior_judge(Posterior *posterior, double max_rhat, Error *error)
+bool estimate_diagnose(Estimate *estimate, Error *error)
 {
-    for (size_t i = 0; i < posterior->n_scalars; i++) {
-        Scalar *scalar = &posterior->scalars[i];
+    for (size_t i = 0; i < estimate->n_scalars; i++) {
+        Scalar *scalar = &estimate->scalars[i];
         const Summary *summary = &scalar->summary;
         if (summary->quantile[LEVEL_LOWER] < summary->quantile[LEVEL_UPPER] &&
-            !draws_convergence(draws_of(posterior, scalar), &scalar->convergence, error)) {
+            !draws_convergence(draws_of(estimate, scalar), &scalar->convergence, error)) {
             return false;
         }
     }
-    const bool is_sound = posterior_worst_rhat(posterior)->convergence.rhat < max_rhat &&
-                          (double)posterior->health.divergences <=
-                              MOST_DIVERGENT * (double)posterior_draws(posterior);
-    posterior->status = is_sound ? FIT_OK : FIT_NOT_CONVERGED;
     return true;
 }
 
-Fit posterior_fit(const Posterior *posterior)
+static void doubt_chains(const Estimate *estimate, double max_rhat, Text *lines)
 {
-    Fit fit = fit_without_estimates(posterior->status);
-    if (posterior->status != FIT_FAILED) {
-        for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-            fit.summary[q] = posterior->scalars[q].summary;
-        }
-        fit.rhat = posterior_worst_rhat(posterior)->convergence.rhat;
-        fit.ess = posterior->scalars[QUANTITY_MSY].convergence.ess_bulk;
+    const SamplerHealth *health = &estimate->health;
+    const Scalar *worst = estimate_worst_rhat(estimate);
+    const Scalar *scarce = estimate_worst_ess(estimate);
+    const double ess = fmin(scarce->convergence.ess_bulk, scarce->convergence.ess_tail);
+    if (!(worst->convergence.rhat < max_rhat)) {
+        text_printf(lines,
+                    "R-hat is %.3f for %s, and should be under %g; raise model.warmup and "
+                    "model.draws, or narrow the priors that the data do not inform.\n",
+                    worst->convergence.rhat, worst->name, max_rhat);
+    } else if (ess < FEWEST_EFFECTIVE_DRAWS) {
+        text_printf(lines, "There are only %.0f effective draws of %s; raise model.draws.\n", ess,
+                    scarce->name);
     }
-    return fit;
+    if (health->divergences > 0) {
+        text_printf(lines,
+                    "%zu of %zu transitions diverged, so a corner of the posterior may be missing; "
+                    "raise model.target_acceptance toward 0.99.\n",
+                    health->divergences, estimate_draws(estimate));
+    }
+    if (health->cut_short > 0) {
+        text_printf(lines,
+                    "%zu transitions reached the greatest tree depth; raise model.max_depth.\n",
+                    health->cut_short);
+    }
+    if (health->bfmi < LOWEST_BFMI) {
+        text_printf(lines,
+                    "BFMI is %.2f, under %g, so the tails are explored slowly; narrow the priors "
+                    "on the SDs.\n",
+                    health->bfmi, LOWEST_BFMI);
+    }
+}
+
+bool estimate_judge(Estimate *estimate, double max_rhat, Arena *arena, Error *error)
+{
+    if (!estimate_diagnose(estimate, error)) {
+        return false;
+    }
+    estimate->rhat = estimate_worst_rhat(estimate)->convergence.rhat;
+    estimate->ess = estimate->scalars[QUANTITY_MSY].convergence.ess_bulk;
+    const bool is_sound =
+        estimate->rhat < max_rhat &&
+        (double)estimate->health.divergences <= MOST_DIVERGENT * (double)estimate_draws(estimate);
+    estimate->status = is_sound ? FIT_OK : FIT_NOT_CONVERGED;
+    Text lines = {0};
+    doubt_chains(estimate, max_rhat, &lines);
+    const bool ok = text_check(&lines, error) &&
+                    (lines.length == 0 || estimate_doubt(estimate, arena, error, "%.*s",
+                                                         (int)lines.length - 1, lines.data));
+    text_free(&lines);
+    return ok;
 }

@@ -1,4 +1,4 @@
-/* Building a Posterior: what every estimator that has draws does alike. */
+/* Building an Estimate: what every estimator does alike. */
 #ifndef GLAUCA_EM_INFERENCE_ESTIMATE_BUILDER_H
 #define GLAUCA_EM_INFERENCE_ESTIMATE_BUILDER_H
 
@@ -9,27 +9,38 @@
 /* Numbers held at once for one fit: 8 bytes each. */
 #define MAX_POSTERIOR_NUMBERS 2e8
 
-/* The caller has set data, chains, length and has_paths. Adds a scalar for each Quantity, and
- * refuses a fit that, with `dimension` more numbers for each draw, would be too large. */
-bool posterior_begin(Posterior *posterior, size_t dimension, Arena *arena, Error *error);
+/* A failure, with a scalar for each Quantity and no draws. */
+void estimate_reset(Estimate *estimate, const Observations *data, Detail detail);
+
+/* Forgets all but the status and the quantities' summaries, so that its arena can be freed. */
+void estimate_keep_scores(Estimate *estimate);
+
+/* Adds a line to the doubts, unless only scores are wanted. */
+bool estimate_doubt(Estimate *estimate, Arena *arena, Error *error, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+
+/* The caller has set chains and length. Makes room for the draws, which start unknown, and refuses
+ * a fit that, with `dimension` more numbers for each draw, would be too large. */
+bool estimate_begin(Estimate *estimate, size_t dimension, Arena *arena, Error *error);
 
 /* Adds a scalar named `name`, or `name`_`suffix` if that is not NULL. */
-Scalar *posterior_add(Posterior *posterior, const char *name, const char *suffix, Arena *arena,
-                      Error *error);
+Scalar *estimate_add(Estimate *estimate, const char *name, const char *suffix, Arena *arena,
+                     Error *error);
 
 /* Records that the scalar is `unit` x the unknown, so that its prior can be shown. */
-bool posterior_set_prior(const Posterior *posterior, Scalar *scalar, const Unknown *unknown,
-                         double unit, Arena *arena, Error *error);
+bool estimate_set_prior(const Estimate *estimate, Scalar *scalar, const Unknown *unknown,
+                        double unit, Arena *arena, Error *error);
 
 bool path_allocate(Path *path, size_t n_years, size_t n_draws, Arena *arena, Error *error);
 bool path_summarise(Path *path, size_t n_years, size_t n_draws, Error *error);
 
 /* Summarises the scalars and the paths. */
-bool posterior_summarise(Posterior *posterior, Error *error);
+bool estimate_summarise(Estimate *estimate, Error *error);
 
-/* For draws from chains: diagnoses each scalar, and sets the status. */
-bool posterior_judge(Posterior *posterior, double max_rhat, Error *error);
+/* For draws from chains: finds each scalar's R-hat and effective draws. */
+bool estimate_diagnose(Estimate *estimate, Error *error);
 
-Fit posterior_fit(const Posterior *posterior);
+/* For draws from NUTS: the same, and then sets the status and the doubts. */
+bool estimate_judge(Estimate *estimate, double max_rhat, Arena *arena, Error *error);
 
 #endif

@@ -7,28 +7,37 @@
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_linalg.h>
 #include <gsl/gsl_randist.h>
+#include <string.h>
 
 enum { NORMAL_DRAWS = 2000 };
 
 typedef struct {
     const Subject *subject;
-    Posterior *posterior;
+    Estimate *estimate;
     void *tape;
     double *gradient, *point;
+    double *points; /* of each draw, if there are paths */
 } Work;
 
 /* False where the density is not finite. With SIZE_MAX for `draw`, nothing is recorded. */
 static bool describe(const Work *work, const double *x, size_t draw, double *scalars)
 {
     const Target *target = &work->subject->target;
-    Posterior *posterior = work->posterior;
+    Estimate *estimate = work->estimate;
     if (!isfinite(target->log_density(target->model, x, work->gradient, work->tape))) {
         return false;
     }
+    for (size_t i = 0; i < estimate->n_scalars; i++) {
+        scalars[i] = NAN;
+    }
+    if (draw != SIZE_MAX && work->points != NULL) {
+        memcpy(work->points + draw * target->dimension, x, target->dimension * sizeof *x);
+    }
     work->subject->describe(target->model, work->tape, scalars,
-                            draw != SIZE_MAX && posterior->has_paths ? posterior : NULL, draw);
-    for (size_t i = 0; draw != SIZE_MAX && i < posterior->n_scalars; i++) {
-        posterior->scalars[i].draws[draw] = scalars[i];
+                            draw != SIZE_MAX && estimate_has_paths(estimate) ? estimate : NULL,
+                            draw);
+    for (size_t i = 0; draw != SIZE_MAX && i < estimate->n_scalars; i++) {
+        estimate->scalars[i].draws[draw] = scalars[i];
     }
     return true;
 }
@@ -44,13 +53,13 @@ static bool sample(const Work *work, const FitRequest *request, Arena *arena, Er
     if (sample.points == NULL) {
         return true;
     }
-    work->posterior->health = sample.health;
-    for (size_t draw = 0; draw < posterior_draws(work->posterior); draw++) {
+    work->estimate->health = sample.health;
+    for (size_t draw = 0; draw < estimate_draws(work->estimate); draw++) {
         double scalars[MAX_SCALARS];
         (void)describe(work, sample.points + draw * target->dimension, draw, scalars);
     }
-    return posterior_summarise(work->posterior, error) &&
-           posterior_judge(work->posterior, request->model->sampler.max_rhat, error);
+    return estimate_summarise(work->estimate, error) &&
+           estimate_judge(work->estimate, request->model->max_rhat, arena, error);
 }
 
 /* Holds each parameter at a bound where it is, and leaves the curvature's Cholesky factor. */
@@ -59,9 +68,9 @@ static bool factor_curvature(const Work *work, Mode *mode)
     gsl_matrix *curvature = &mode->curvature.matrix;
     for (size_t i = 0; i < work->subject->n_reported; i++) {
         const Unknown *unknown = work->subject->reported[i].unknown;
-        work->posterior->scalars[i].is_at_bound =
+        work->estimate->scalars[i].is_at_bound =
             unknown != NULL && unknown_is_at_bound(unknown, mode->x);
-        if (unknown != NULL && work->posterior->scalars[i].is_at_bound) {
+        if (unknown != NULL && work->estimate->scalars[i].is_at_bound) {
             gsl_matrix_set(curvature, unknown->slot, unknown->slot, 1e40);
         }
     }
@@ -95,7 +104,7 @@ static void add_variances(const Work *work, const Mode *mode, double *variances)
             }
             is_finite = is_finite && describe(work, displace(work, mode), SIZE_MAX, ends[side]);
         }
-        for (size_t i = 0; i < work->posterior->n_scalars; i++) {
+        for (size_t i = 0; i < work->estimate->n_scalars; i++) {
             variances[i] += is_finite ? pow((ends[0][i] - ends[1][i]) / (2 * step), 2) : NAN;
         }
     }
@@ -104,6 +113,9 @@ static void add_variances(const Work *work, const Mode *mode, double *variances)
 /* The interval is lognormal, since every scalar is positive, and within any bounds of a prior. */
 static Summary summary_at_mode(const Reported *reported, double value, double variance)
 {
+    if (reported->is_point) {
+        return summary_of_point(value);
+    }
     Summary summary = {value, sqrt(variance), {0}};
     for (Level level = 0; level < LEVEL_COUNT; level++) {
         const double score = gsl_cdf_ugaussian_Pinv(LEVEL_PROBABILITIES[level]);
@@ -124,7 +136,7 @@ static void draw_near(const Work *work, const Mode *mode, bool has_curvature, St
 {
     Random random;
     const gsl_rng *rng = random_init(&random, stream_with_text(name, "normal"));
-    for (size_t draw = 0; draw < posterior_draws(work->posterior); draw++) {
+    for (size_t draw = 0; draw < estimate_draws(work->estimate); draw++) {
         double scalars[MAX_SCALARS];
         bool is_drawn = false;
         for (int attempt = 0; has_curvature && !is_drawn && attempt < 50; attempt++) {
@@ -137,10 +149,36 @@ static void draw_near(const Work *work, const Mode *mode, bool has_curvature, St
     }
 }
 
+static bool doubt_mode(Estimate *estimate, Arena *arena, Error *error)
+{
+    const ModeSearch *mode = &estimate->mode;
+    bool ok =
+        estimate->status == FIT_OK ||
+        estimate_doubt(estimate, arena, error,
+                       "The search did not settle on a peak; fix a parameter that the data do not "
+                       "inform, or narrow its prior.");
+    if (ok && mode->agreeing < mode->starts) {
+        ok = estimate_doubt(
+            estimate, arena, error,
+            "Only %zu of %zu starting points led to this mode, which is the highest found; "
+            "raise model.starts, or sample the posterior with model.inference = posterior.",
+            mode->agreeing, mode->starts);
+    }
+    for (const Scalar *scalar = estimate->scalars;
+         ok && scalar < estimate->scalars + estimate->n_scalars; scalar++) {
+        ok = !scalar->is_at_bound ||
+             estimate_doubt(estimate, arena, error,
+                            "The estimate of %s is at a bound of its prior, %s. Standard errors "
+                            "take it as known, and so are too small.",
+                            scalar->name, number_rounded(scalar->summary.mean, 3).text);
+    }
+    return ok;
+}
+
 static bool optimise(const Work *work, const FitRequest *request, Arena *arena, Error *error)
 {
     const Subject *subject = work->subject;
-    Posterior *posterior = work->posterior;
+    Estimate *estimate = work->estimate;
     Mode mode;
     double values[MAX_SCALARS];
     double variances[MAX_SCALARS] = {0};
@@ -155,54 +193,81 @@ static bool optimise(const Work *work, const FitRequest *request, Arena *arena, 
     if (has_curvature) {
         add_variances(work, &mode, variances);
     }
-    if (posterior->has_paths) {
+    if (estimate_has_paths(estimate)) {
         draw_near(work, &mode, has_curvature, request->stream);
     }
-    posterior->mode = mode.search;
-    posterior->status = mode.has_settled && has_curvature ? FIT_OK : FIT_NOT_CONVERGED;
-    const bool ok = !posterior->has_paths || posterior_summarise(posterior, error);
-    for (size_t i = 0; i < posterior->n_scalars; i++) {
-        posterior->scalars[i].summary =
+    estimate->mode = mode.search;
+    estimate->status = mode.has_settled && has_curvature ? FIT_OK : FIT_NOT_CONVERGED;
+    const bool ok = !estimate_has_paths(estimate) || estimate_summarise(estimate, error);
+    for (size_t i = 0; i < estimate->n_scalars; i++) {
+        estimate->scalars[i].summary =
             summary_at_mode(&subject->reported[i], values[i], has_curvature ? variances[i] : NAN);
     }
-    return ok;
+    return ok && doubt_mode(estimate, arena, error);
 }
 
-static bool name_scalars(const Subject *subject, Posterior *posterior, Arena *arena, Error *error)
+static bool name_scalars(const Subject *subject, Estimate *estimate, Arena *arena, Error *error)
 {
-    bool ok = posterior_begin(posterior, subject->target.dimension, arena, error);
+    bool ok = estimate_begin(estimate, subject->target.dimension, arena, error);
     for (size_t i = 0; ok && i < subject->n_reported; i++) {
         const Reported *reported = &subject->reported[i];
-        Scalar *scalar = i < QUANTITY_COUNT ? &posterior->scalars[i]
-                                            : posterior_add(posterior, reported->name,
-                                                            reported->suffix, arena, error);
-        ok = scalar != NULL &&
-             (reported->unknown == NULL || posterior_set_prior(posterior, scalar, reported->unknown,
-                                                               reported->unit, arena, error));
+        Scalar *scalar = i < QUANTITY_COUNT ? &estimate->scalars[i]
+                                            : estimate_add(estimate, reported->name,
+                                                           reported->suffix, arena, error);
+        if (scalar == NULL) {
+            return false;
+        }
+        scalar->key = reported->key;
+        scalar->is_point = reported->is_point;
+        ok = reported->unknown == NULL ||
+             estimate_set_prior(estimate, scalar, reported->unknown, reported->unit, arena, error);
     }
     return ok;
 }
 
 bool inference_prepare(const Subject *subject, const FitRequest *request, Arena *arena,
-                       Posterior *posterior, Error *error)
+                       Estimate *estimate, Error *error)
 {
     const bool wants_mode = request->model->inference == INFERENCE_MODE;
-    posterior->chains = wants_mode ? 1 : request->model->nuts.chains;
-    posterior->length =
-        wants_mode ? (posterior->has_paths ? NORMAL_DRAWS : 1) : request->model->nuts.draws;
-    return name_scalars(subject, posterior, arena, error) &&
+    estimate->provenance = wants_mode ? FROM_MODE : FROM_CHAINS;
+    estimate->chains = wants_mode ? 1 : request->model->nuts.chains;
+    estimate->length =
+        wants_mode ? (estimate_has_paths(estimate) ? NORMAL_DRAWS : 1) : request->model->nuts.draws;
+    return name_scalars(subject, estimate, arena, error) &&
            (!wants_mode || mode_check(&subject->target, error));
 }
 
 bool inference_run(const Subject *subject, const FitRequest *request, Arena *arena,
-                   Posterior *posterior, Error *error)
+                   Estimate *estimate, Error *error)
 {
     const Target *target = &subject->target;
     const bool wants_mode = request->model->inference == INFERENCE_MODE;
-    const Work work = {subject, posterior, arena_array(arena, 1, target->tape_size, error),
-                       arena_array(arena, target->dimension, sizeof(double), error),
-                       arena_array(arena, target->dimension, sizeof(double), error)};
-    return work.tape != NULL && work.gradient != NULL && work.point != NULL &&
-           inference_prepare(subject, request, arena, posterior, error) &&
-           (wants_mode ? optimise : sample)(&work, request, arena, error);
+    const size_t n = target->dimension;
+    Work *work = arena_array(arena, 1, sizeof *work, error);
+    void *tape = arena_array(
+        arena, 1, target->tape_size + MAX_FORECAST_YEARS * subject->tape_per_year, error);
+    if (work == NULL || tape == NULL ||
+        !inference_prepare(subject, request, arena, estimate, error)) {
+        return false;
+    }
+    const size_t kept = estimate_has_paths(estimate) ? estimate_draws(estimate) : 0;
+    double *numbers = arena_array(arena, 2 + kept, n * sizeof *numbers, error);
+    if (numbers == NULL) {
+        return false;
+    }
+    *work =
+        (Work){subject, estimate, tape, numbers, numbers + n, kept > 0 ? numbers + 2 * n : NULL};
+    estimate->workings = work;
+    return (wants_mode ? optimise : sample)(work, request, arena, error);
+}
+
+void inference_project(const Model *model, const Estimate *estimate, size_t draw, Future future,
+                       const Forecast *forecast)
+{
+    (void)model;
+    const Work *work = estimate->workings;
+    const Target *target = &work->subject->target;
+    const double *x = work->points + draw * target->dimension;
+    (void)target->log_density(target->model, x, work->gradient, work->tape);
+    work->subject->project(target->model, x, work->tape, estimate, draw, future, forecast);
 }

@@ -1,6 +1,5 @@
 #include "em/production/chain.h"
 
-#include <gsl/gsl_cdf.h>
 #include <gsl/gsl_randist.h>
 #include <math.h>
 #include <string.h>
@@ -57,7 +56,7 @@ void chain_start(Chain *chain, const ChainTarget *target, StreamKey name, Points
     draw_from_priors(chain, chain->proposed.x);
     place(target, &chain->proposed, points, lane);
     for (size_t k = 0; k < MAX_INDICES; k++) {
-        chain->precision[k] = 1;
+        chain->nuisance[k].precision = 1;
     }
 }
 
@@ -98,23 +97,6 @@ void chain_propose(Chain *chain, Points *points, size_t lane)
     place(chain->target, &chain->proposed, points, lane);
 }
 
-static double truncated_normal(const gsl_rng *rng, double lo, double hi)
-{
-    const double z = gsl_ran_gaussian_ziggurat(rng, 1);
-    if (z >= lo && z <= hi) {
-        return z;
-    }
-    /* A miss falls back on inversion, in whichever tail keeps its digits. */
-    const double sign = lo + hi > 0 ? 1 : -1;
-    const double near = fmin(sign * lo, sign * hi);
-    const double far = fmax(sign * lo, sign * hi);
-    if (near > 30) {
-        return sign * fmin(gsl_ran_ugaussian_tail(rng, near), far);
-    }
-    const double tail = gsl_ran_flat(rng, gsl_cdf_ugaussian_Q(far), gsl_cdf_ugaussian_Q(near));
-    return sign * gsl_cdf_ugaussian_Qinv(tail);
-}
-
 static double best_log_q(const Surface *surface, const ChainState *state, size_t k)
 {
     return surface->index[k].offset + state->residual_mean[k] - state->x[LOG_K];
@@ -123,17 +105,10 @@ static double best_log_q(const Surface *surface, const ChainState *state, size_t
 static void draw_q_and_precision(Chain *chain, double power)
 {
     const Surface *surface = chain->target->surface;
-    const gsl_rng *rng = &chain->random.rng;
     for (size_t k = 0; k < surface->n_indices; k++) {
-        const double n = power * (double)surface->index[k].count;
-        const double centre = best_log_q(surface, &chain->now, k);
-        const double sd = 1 / sqrt(n * chain->precision[k]);
-        const double miss = sd * truncated_normal(rng, (surface->log_q_lo - centre) / sd,
-                                                  (surface->log_q_hi - centre) / sd);
-        const double squares = power * chain->now.residual_squares[k] + n * miss * miss;
-        chain->log_q[k] = centre + miss;
-        chain->precision[k] = gsl_ran_gamma(rng, chain->target->precision_shape + n / 2,
-                                            1 / (surface->precision_rate + squares / 2));
+        surface_draw_nuisance(surface, k, best_log_q(surface, &chain->now, k),
+                              chain->now.residual_squares[k], power, &chain->random.rng,
+                              &chain->nuisance[k]);
     }
 }
 
@@ -142,12 +117,12 @@ static double log_acceptance(const Chain *chain, double power)
     const Surface *surface = chain->target->surface;
     double log_ratio = chain->proposed.log_prior - chain->now.log_prior;
     for (size_t k = 0; k < surface->n_indices; k++) {
-        const double log_q = chain->log_q[k] + best_log_q(surface, &chain->proposed, k) -
+        const double log_q = chain->nuisance[k].log_q + best_log_q(surface, &chain->proposed, k) -
                              best_log_q(surface, &chain->now, k);
         if (log_q < surface->log_q_lo || log_q > surface->log_q_hi) {
             return -INFINITY;
         }
-        log_ratio -= power * chain->precision[k] / 2 *
+        log_ratio -= power * chain->nuisance[k].precision / 2 *
                      (chain->proposed.residual_squares[k] - chain->now.residual_squares[k]);
     }
     return log_ratio;

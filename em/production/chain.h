@@ -16,7 +16,6 @@ enum { CHAIN_DIMENSIONS = AXIS_COUNT + 1, CHAIN_MEMORY = 512 };
 typedef struct {
     const Surface *surface;
     Distribution priors[CHAIN_DIMENSIONS]; /* the axes, then K */
-    double precision_shape;
 } ChainTarget;
 
 typedef struct {
@@ -32,8 +31,7 @@ typedef struct {
     const ChainTarget *target;
     Random random;
     ChainState now, proposed;
-    double log_q[MAX_INDICES];
-    double precision[MAX_INDICES];
+    Nuisance nuisance[MAX_INDICES];
     double memory[CHAIN_MEMORY][CHAIN_DIMENSIONS];
     size_t remembered;
 } Chain;

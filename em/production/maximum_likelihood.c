@@ -3,6 +3,8 @@
  * search is unbounded and can still end on a bound. */
 #include "em/production/maximum_likelihood.h"
 
+#include "em/inference/estimate_builder.h"
+#include "em/production/describe.h"
 #include "em/production/quadrature/ridge.h"
 
 #include <gsl/gsl_errno.h>
@@ -101,49 +103,104 @@ static FitStatus descend(Search *search, gsl_multimin_fminimizer *simplex)
     return FIT_NOT_CONVERGED;
 }
 
-static bool maximise(Search *search, const Model *model, const Distribution *r, Fit *fit,
+static bool maximise(Search *search, const Model *model, const Distribution *r, Estimate *estimate,
                      Error *error)
 {
-    const Distribution *priors[AXIS_COUNT] = {r, &model->shape, &model->initial_depletion};
+    const Distribution *priors[AXIS_COUNT] = {r, &model->shape.prior, &model->initial_depletion};
     for (size_t d = 0; d < DIMENSIONS; d++) {
         search->lo[d] = d < AXIS_COUNT ? priors[d]->lo : search->surface.log_k_lo;
         search->hi[d] = d < AXIS_COUNT ? priors[d]->hi : search->surface.log_k_hi;
     }
-    start_on_ridge(search, kernel_select(model->cpu));
+    start_on_ridge(search, kernel_select(production_settings(model)->cpu));
     gsl_multimin_fminimizer *simplex =
         gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, search->n_free);
     if (simplex == NULL) {
         return FAIL_MEMORY(error);
     }
-    fit->status = descend(search, simplex);
+    estimate->status = descend(search, simplex);
     gsl_multimin_fminimizer_free(simplex);
     double values[QUANTITY_COUNT];
     surface_quantities(&search->surface, search->x, search->x[AXIS_COUNT],
                        search->points.depletion[0], search->points.fished_depletion[0], values);
-    fit->initial_depletion.mean = fit->initial_depletion.quantile[LEVEL_MEDIAN] =
-        search->x[AXIS_START];
-    for (Quantity q = 0; fit->status != FIT_FAILED && q < QUANTITY_COUNT; q++) {
-        fit->summary[q].mean = fit->summary[q].quantile[LEVEL_MEDIAN] = values[q];
+    for (Quantity q = 0; estimate->status != FIT_FAILED && q < QUANTITY_COUNT; q++) {
+        estimate->scalars[q].summary = summary_of_point(values[q]);
     }
     return true;
 }
 
-bool maximum_likelihood_fit(const FitRequest *request, Workspace *workspace, Fit *fits,
-                            Error *error)
+static bool describe(const Search *search, const Model *model, const Distribution *r,
+                     Estimate *estimate, Arena *arena, Error *error)
 {
-    (void)workspace;
+    estimate->provenance = FROM_MODE;
+    estimate->mode = (ModeSearch){1, 1, search->points.log_density[0]};
+    estimate->chains = estimate->length = 1;
+    if (!production_begin(model, r, &search->surface, estimate, arena, error)) {
+        return false;
+    }
+    const double *x = search->x;
+    production_record(&search->surface,
+                      (ProductionPoint){{x[AXIS_R], x[AXIS_SHAPE], x[AXIS_START]}, x[AXIS_COUNT]},
+                      NULL, 0, estimate);
+    for (size_t i = 0; i < estimate->n_scalars; i++) {
+        estimate->scalars[i].prior = NULL;
+    }
+    estimate->description =
+        arena_printf(arena, error, "%s as bounds, by maximum likelihood", estimate->description);
+    return estimate->description != NULL && production_summarise(estimate, error);
+}
+
+static bool fit(const FitRequest *request, Workspace *workspace, Estimate *estimates, Error *error)
+{
     /* With these, the kernel's density is the profile likelihood, S^(-n/2). The rate keeps a
      * perfect fit finite. */
     Model flat = *request->model;
     flat.k.family = FAMILY_LOGUNIFORM;
-    flat.log_q = UNBOUNDED_LOG_Q;
     flat.precision = (Distribution){FAMILY_GAMMA, 0.5, 1e-9, .hi = INFINITY};
+    production_settings(&flat)->log_q = UNBOUNDED_LOG_Q;
     Search *search = malloc(sizeof *search);
     bool ok = search != NULL || FAIL_MEMORY(error);
-    const bool feasible = ok && surface_init(&search->surface, request->data, &flat);
+    const bool feasible =
+        ok && surface_init(&search->surface, request->data, &flat, MIN_INDEX_POINTS);
     for (size_t j = 0; ok && feasible && j < request->n_priors; j++) {
-        ok = maximise(search, &flat, &request->r_priors[j], &fits[j], error);
+        const Distribution *r = &request->r_priors[j];
+        ok = maximise(search, &flat, r, &estimates[j], error);
+        if (ok && request->detail != DETAIL_SCORES && estimates[j].status != FIT_FAILED) {
+            ok = describe(search, request->model, r, &estimates[j], &workspace->arena, error);
+        }
     }
     free(search);
     return ok;
+}
+
+static bool check(const FitRequest *request, Arena *arena, Estimate *estimate, Error *error)
+{
+    (void)arena;
+    (void)estimate;
+    const Observations *data = request->data;
+    for (size_t k = 0; k < data->n_indices; k++) {
+        if (observations_index_points(data, k) < MIN_INDEX_POINTS) {
+            return FAIL_INPUT(error,
+                              "maximum likelihood would fit the two values of %s exactly, and "
+                              "ignore the other indices; add --drop-indices %s, or use --engine "
+                              "quadrature",
+                              data->names[k], word_for_shell(data->names[k]).text);
+        }
+    }
+    return true;
+}
+
+const Estimator MAXIMUM_LIKELIHOOD = {"ml", PRODUCTION_ROW, .configure = production_configure,
+                                      .check = check, .fit = fit};
+
+Model maximum_likelihood_model(const Model *like)
+{
+    Model model = *like;
+    model.estimator = &MAXIMUM_LIKELIHOOD;
+    if (like->estimator->keys != PRODUCTION_KEYS) {
+        *production_settings(&model) = (ProductionSettings){.cpu = CPU_AUTO};
+    }
+    if (model.shape.is_on_m) {
+        model.shape = (ShapePrior){distribution_fixed(shape_median(model.shape)), false};
+    }
+    return model;
 }

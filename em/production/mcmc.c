@@ -1,8 +1,8 @@
-#include "em/production/mcmc.h"
-
-#include "base/arena.h"
+/* The paper's route: MCMC on the full likelihood, with q and the precision sampled too. */
 #include "em/inference/draws.h"
+#include "em/inference/estimate_builder.h"
 #include "em/production/chain.h"
+#include "em/production/describe.h"
 
 #include <math.h>
 
@@ -11,7 +11,8 @@
 enum { COLUMN_START = QUANTITY_COUNT, COLUMN_NUISANCE };
 
 typedef struct {
-    ChainSettings settings;
+    ProductionSettings settings;
+    size_t n_chains;
     const Kernel *kernel;
     Surface surface;
     ChainTarget target;
@@ -24,7 +25,7 @@ typedef struct {
 
 static Draws column(const Sampler *sampler, size_t which)
 {
-    const size_t chains = sampler->settings.chains;
+    const size_t chains = sampler->n_chains;
     return (Draws){sampler->kept + which * chains * sampler->length, chains, sampler->length};
 }
 
@@ -36,11 +37,11 @@ static void keep(Sampler *sampler, size_t c, size_t draw)
                        chain->now.depletion, chain->now.fished_depletion, row);
     row[COLUMN_START] = chain->now.at[AXIS_START];
     for (size_t k = 0; k < MAX_INDICES; k++) {
-        row[COLUMN_NUISANCE + 2 * k] = chain->log_q[k];
-        row[COLUMN_NUISANCE + 2 * k + 1] = chain->precision[k];
+        row[COLUMN_NUISANCE + 2 * k] = chain->nuisance[k].log_q;
+        row[COLUMN_NUISANCE + 2 * k + 1] = chain->nuisance[k].precision;
     }
     for (size_t i = 0; i < sampler->n_columns; i++) {
-        sampler->kept[(i * sampler->settings.chains + c) * sampler->length + draw] = row[i];
+        sampler->kept[(i * sampler->n_chains + c) * sampler->length + draw] = row[i];
     }
 }
 
@@ -57,18 +58,18 @@ static double likelihood_power(size_t iteration, size_t burn_in)
 
 static void run_chains(Sampler *sampler, StreamKey name)
 {
-    const ChainSettings settings = sampler->settings;
+    const ProductionSettings settings = sampler->settings;
     const size_t remember_every = settings.burn_in / (2 * (size_t)CHAIN_MEMORY) + 1;
-    for (size_t c = 0; c < settings.chains; c++) {
+    for (size_t c = 0; c < sampler->n_chains; c++) {
         chain_start(&sampler->chains[c], &sampler->target, stream_with_number(name, (double)c),
                     &sampler->points, c);
     }
     for (size_t i = 0; i <= settings.iterations; i++) {
-        sampler->kernel->project(&sampler->surface, &sampler->points, settings.chains);
+        sampler->kernel->project(&sampler->surface, &sampler->points, sampler->n_chains);
         const double power = likelihood_power(i, settings.burn_in);
         const bool remember = i <= settings.burn_in && i % remember_every == 0;
         const bool kept = i > settings.burn_in && (i - settings.burn_in) % settings.thin == 0;
-        for (size_t c = 0; c < settings.chains; c++) {
+        for (size_t c = 0; c < sampler->n_chains; c++) {
             chain_decide(&sampler->chains[c], &sampler->points, c, power);
             if (remember) {
                 chain_remember(&sampler->chains[c]);
@@ -87,52 +88,104 @@ static bool is_parameter(size_t which)
            which >= COLUMN_START;
 }
 
-static bool summarise(const Sampler *sampler, Fit *fit, Error *error)
+static bool summarise(const Sampler *sampler, double max_rhat, Estimate *estimate, Error *error)
 {
     for (size_t i = 0; i < sampler->n_columns; i++) {
         Convergence convergence = {.rhat = NAN};
-        if ((i < QUANTITY_COUNT && !draws_summarise(column(sampler, i), &fit->summary[i], error)) ||
-            (is_parameter(i) && !draws_convergence(column(sampler, i), &convergence, error))) {
+        if (i < QUANTITY_COUNT &&
+            !draws_summarise(column(sampler, i), &estimate->scalars[i].summary, error)) {
             return false;
         }
-        fit->rhat = fmax(fit->rhat, convergence.rhat); /* passes over a fixed parameter's NaN */
+        if (is_parameter(i) && !draws_convergence(column(sampler, i), &convergence, error)) {
+            return false;
+        }
+        estimate->rhat = fmax(estimate->rhat, convergence.rhat); /* a fixed parameter's is NaN */
     }
-    fit->status = fit->rhat < sampler->settings.max_rhat ? FIT_OK : FIT_NOT_CONVERGED;
-    return draws_summarise(column(sampler, COLUMN_START), &fit->initial_depletion, error) &&
-           draws_ess(column(sampler, QUANTITY_MSY), &fit->ess, error);
+    estimate->status = estimate->rhat < max_rhat ? FIT_OK : FIT_NOT_CONVERGED;
+    return draws_ess(column(sampler, QUANTITY_MSY), &estimate->ess, error);
 }
 
-static bool fit_each_prior(Sampler *sampler, const FitRequest *request, Arena *arena, Fit *fits,
-                           Error *error)
+static bool describe(const Sampler *sampler, const FitRequest *request, const Distribution *r,
+                     Estimate *estimate, Arena *arena, Error *error)
+{
+    estimate->chains = sampler->n_chains;
+    estimate->length = sampler->length;
+    if (!production_begin(request->model, r, &sampler->surface, estimate, arena, error)) {
+        return false;
+    }
+    Random random;
+    const gsl_rng *rng = random_init(&random, stream_with_text(request->stream, "catchability"));
+    for (size_t draw = 0; draw < estimate_draws(estimate); draw++) {
+        const ProductionPoint point = {
+            {column(sampler, QUANTITY_R).values[draw], column(sampler, QUANTITY_P).values[draw],
+             column(sampler, COLUMN_START).values[draw]},
+            log(column(sampler, QUANTITY_K).values[draw] / sampler->surface.max_catch)};
+        production_record(&sampler->surface, point, rng, draw, estimate);
+    }
+    if (!production_summarise(estimate, error) || !estimate_diagnose(estimate, error)) {
+        return false;
+    }
+    return estimate->status == FIT_OK ||
+           estimate_doubt(estimate, arena, error,
+                          "The chains have not converged (R-hat %.3f); raise model.iterations and "
+                          "model.burn_in.",
+                          estimate->rhat);
+}
+
+static bool fit_each_prior(Sampler *sampler, const FitRequest *request, Arena *scratch,
+                           Arena *arena, Estimate *estimates, Error *error)
 {
     const Model *model = request->model;
-    if (!surface_init(&sampler->surface, request->data, model)) {
+    if (!surface_init(&sampler->surface, request->data, model, 2)) {
         return true;
     }
-    sampler->settings = model->sampler;
-    sampler->kernel = kernel_select(model->cpu);
-    sampler->length = (model->sampler.iterations - model->sampler.burn_in) / model->sampler.thin;
-    sampler->n_columns = COLUMN_NUISANCE + 2 * request->data->n_indices;
-    sampler->kept = arena_array(arena, sampler->n_columns * model->sampler.chains * sampler->length,
+    sampler->settings = *production_settings(model);
+    sampler->n_chains = model->nuts.chains;
+    sampler->kernel = kernel_select(sampler->settings.cpu);
+    sampler->length =
+        (sampler->settings.iterations - sampler->settings.burn_in) / sampler->settings.thin;
+    sampler->n_columns = COLUMN_NUISANCE + 2 * sampler->surface.n_indices;
+    sampler->kept = arena_array(scratch, sampler->n_columns * sampler->n_chains * sampler->length,
                                 sizeof(double), error);
     bool ok = sampler->kept != NULL;
     for (size_t j = 0; ok && j < request->n_priors; j++) {
         const Distribution *r = &request->r_priors[j];
-        sampler->target = (ChainTarget){&sampler->surface,
-                                        {*r, model->shape, model->initial_depletion, model->k},
-                                        model->precision.a};
+        sampler->target = (ChainTarget){
+            &sampler->surface, {*r, model->shape.prior, model->initial_depletion, model->k}};
         run_chains(sampler, stream_with_text(request->stream, distribution_text(r).text));
-        ok = summarise(sampler, &fits[j], error);
+        ok = summarise(sampler, model->max_rhat, &estimates[j], error) &&
+             (request->detail == DETAIL_SCORES ||
+              describe(sampler, request, r, &estimates[j], arena, error));
     }
     return ok;
 }
 
-bool mcmc_fit(const FitRequest *request, Workspace *workspace, Fit *fits, Error *error)
+static bool fit(const FitRequest *request, Workspace *workspace, Estimate *estimates, Error *error)
 {
-    (void)workspace;
-    Arena arena = {0};
-    Sampler *sampler = arena_array(&arena, 1, sizeof *sampler, error);
-    const bool ok = sampler != NULL && fit_each_prior(sampler, request, &arena, fits, error);
-    arena_free(&arena);
+    Arena scratch = {0};
+    Sampler *sampler = arena_array(&scratch, 1, sizeof *sampler, error);
+    const bool ok = sampler != NULL &&
+                    fit_each_prior(sampler, request, &scratch, &workspace->arena, estimates, error);
+    arena_free(&scratch);
     return ok;
 }
+
+static bool configure(const Settings *settings, const Section *section, size_t scenario,
+                      Model *model, Error *error)
+{
+    enum { FEWEST_KEPT = 8 };
+    const ProductionSettings *own = production_settings(model);
+    const size_t kept =
+        own->iterations > own->burn_in ? (own->iterations - own->burn_in) / own->thin : 0;
+    if (kept < FEWEST_KEPT || kept * model->nuts.chains > MAX_KEPT_DRAWS) {
+        return FAIL_AT(
+            error, section_place(section, "iterations"),
+            "each chain would keep %zu draws, but needs at least %d, and the limit over all "
+            "chains is %d; change iterations, burn_in or thin",
+            kept, FEWEST_KEPT, MAX_KEPT_DRAWS);
+    }
+    model->max_rhat = section_has(section, "max_rhat") ? model->max_rhat : 1.1;
+    return production_configure(settings, section, scenario, model, error);
+}
+
+const Estimator MCMC = {"mcmc", PRODUCTION_ROW, .configure = configure, .fit = fit};

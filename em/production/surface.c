@@ -3,11 +3,13 @@
 #include "stock/production.h"
 
 #include <gsl/gsl_cdf.h>
+#include <gsl/gsl_randist.h>
 
 static void prepare_index(const Observations *data, size_t which, const Model *model,
                           Surface *surface)
 {
-    SurfaceIndex *index = &surface->index[which];
+    SurfaceIndex *index = &surface->index[surface->n_indices++];
+    index->which = which;
     index->count = observations_index_points(data, which);
     double mean = 0;
     for (size_t t = 0; t < data->n_years; t++) {
@@ -24,23 +26,26 @@ static void prepare_index(const Observations *data, size_t which, const Model *m
     surface->exponent += index->exponent;
 }
 
-bool surface_init(Surface *surface, const Observations *data, const Model *model)
+bool surface_init(Surface *surface, const Observations *data, const Model *model, size_t fewest)
 {
     surface->n_years = data->n_years;
     surface->fished_year = observations_catch_years(data) - 1;
-    surface->n_indices = data->n_indices;
+    surface->n_indices = 0;
     surface->max_catch = observations_max_catch(data);
     for (size_t t = 0; t < data->n_years; t++) {
         surface->catches[t] = data->catches[t] / surface->max_catch;
     }
     surface->exponent = 0;
     for (size_t i = 0; i < data->n_indices; i++) {
-        prepare_index(data, i, model, surface);
+        if (observations_index_points(data, i) >= fewest) {
+            prepare_index(data, i, model, surface);
+        }
     }
+    surface->precision_shape = model->precision.a;
     surface->precision_rate = model->precision.b;
-    surface->log_q_lo = model->log_q.lo;
-    surface->log_q_hi = model->log_q.hi;
-    surface->is_schaefer = model->shape.family == FAMILY_FIXED && model->shape.a == 1;
+    surface->log_q_lo = production_settings(model)->log_q.lo;
+    surface->log_q_hi = production_settings(model)->log_q.hi;
+    surface->is_schaefer = model->shape.prior.family == FAMILY_FIXED && model->shape.prior.a == 1;
 
     const double unit = model->k_unit == K_IN_CATCH_UNITS ? surface->max_catch : 1;
     surface->log_k_unit = log(unit);
@@ -79,6 +84,36 @@ double surface_log_q_mass(const Surface *surface, const SurfaceIndex *index, dou
     return log_near + log(fmax(1 - beyond, 1e-300));
 }
 
+static double truncated_normal(const gsl_rng *rng, double lo, double hi)
+{
+    const double z = gsl_ran_gaussian_ziggurat(rng, 1);
+    if (z >= lo && z <= hi) {
+        return z;
+    }
+    /* A miss falls back on inversion, in whichever tail keeps its digits. */
+    const double sign = lo + hi > 0 ? 1 : -1;
+    const double near = fmin(sign * lo, sign * hi);
+    const double far = fmax(sign * lo, sign * hi);
+    if (near > 30) {
+        return sign * fmin(gsl_ran_ugaussian_tail(rng, near), far);
+    }
+    const double tail = gsl_ran_flat(rng, gsl_cdf_ugaussian_Q(far), gsl_cdf_ugaussian_Q(near));
+    return sign * gsl_cdf_ugaussian_Qinv(tail);
+}
+
+void surface_draw_nuisance(const Surface *surface, size_t k, double centre, double squares,
+                           double power, const gsl_rng *rng, Nuisance *nuisance)
+{
+    const double n = power * (double)surface->index[k].count;
+    const double sd = 1 / sqrt(n * nuisance->precision);
+    const double miss = sd * truncated_normal(rng, (surface->log_q_lo - centre) / sd,
+                                              (surface->log_q_hi - centre) / sd);
+    const double about_q = power * squares + n * miss * miss;
+    nuisance->log_q = centre + miss;
+    nuisance->precision = gsl_ran_gamma(rng, surface->precision_shape + n / 2,
+                                        1 / (surface->precision_rate + about_q / 2));
+}
+
 void surface_quantities(const Surface *surface, const double at[AXIS_COUNT], double log_k,
                         double depletion, double fished_depletion, double values[QUANTITY_COUNT])
 {
@@ -86,12 +121,14 @@ void surface_quantities(const Surface *surface, const double at[AXIS_COUNT], dou
     const double peak = production_peak_depletion(at[AXIS_SHAPE]);
     const double f_msy = production_peak_rate(at[AXIS_R], at[AXIS_SHAPE]);
     const double f = surface->catches[surface->fished_year] / (k * fished_depletion);
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        values[q] = NAN;
+    }
     values[QUANTITY_K] = k * surface->max_catch;
     values[QUANTITY_MSY] = f_msy * peak * values[QUANTITY_K];
     values[QUANTITY_DEPLETION] = depletion;
     values[QUANTITY_B_MSY] = peak * values[QUANTITY_K];
     values[QUANTITY_F_MSY] = f_msy;
-    values[QUANTITY_H] = NAN;
     values[QUANTITY_R] = at[AXIS_R];
     values[QUANTITY_P] = at[AXIS_SHAPE];
     values[QUANTITY_B_BMSY] = depletion / peak;

@@ -3,7 +3,7 @@
 #ifndef GLAUCA_EM_PRODUCTION_SURFACE_H
 #define GLAUCA_EM_PRODUCTION_SURFACE_H
 
-#include "em/model.h"
+#include "em/production/settings.h"
 #include "stock/observations.h"
 #include "stock/quantity.h"
 
@@ -11,6 +11,7 @@
 typedef enum { AXIS_R, AXIS_SHAPE, AXIS_START, AXIS_COUNT } Axis;
 
 typedef struct {
+    size_t which; /* among the data's */
     size_t count;
     double log_values[MAX_YEARS]; /* by year, less their mean; NaN where there is none */
     double offset;                /* log q = offset + mean residual - log K */
@@ -25,7 +26,7 @@ typedef struct {
     double max_catch;
     double catches[MAX_YEARS];
     SurfaceIndex index[MAX_INDICES];
-    double precision_rate;
+    double precision_shape, precision_rate;
     double log_q_lo, log_q_hi;
     double log_k_lo, log_k_hi;
     double log_k_unit; /* added to log K, gives the log of what the prior on K is about */
@@ -34,8 +35,19 @@ typedef struct {
     double exponent; /* summed over the indices */
 } Surface;
 
-/* False if the prior on K allows nothing between MIN_K_OVER_CATCH and MAX_K_OVER_CATCH. */
-bool surface_init(Surface *surface, const Observations *data, const Model *model);
+/* Leaves out any index with under `fewest` values. False if the prior on K allows nothing between
+ * MIN_K_OVER_CATCH and MAX_K_OVER_CATCH. */
+bool surface_init(Surface *surface, const Observations *data, const Model *model, size_t fewest);
+
+/* An index's two parameters, given a trajectory. */
+typedef struct {
+    double log_q, precision;
+} Nuisance;
+
+/* One Gibbs sweep, with the likelihood raised to `power`. `centre` is the best log q, and `squares`
+ * is about it. */
+void surface_draw_nuisance(const Surface *surface, size_t k, double centre, double squares,
+                           double power, const gsl_rng *rng, Nuisance *nuisance);
 
 /* The log probability that log q lies within its bounds, given that it has a Student-t
  * distribution with this centre and scale, and 2 x exponent degrees of freedom. */

@@ -198,7 +198,7 @@ static void go_forward(Pass *pass)
     tape->log_k = log(tape->k);
     tape->by_log_k = 0;
     tape->curve = curve_make(&self->settings, tape->leads[LEAD_R].value,
-                             tape->leads[LEAD_SHAPE].value - (self->settings.shape_is_m ? 1 : 0));
+                             tape->leads[LEAD_SHAPE].value - (self->shape_is_m ? 1 : 0));
     double jacobian = advance(pass, 0, log(tape->leads[LEAD_START].value));
     for (size_t t = 1; t < self->n_years; t++) {
         jacobian *= advance(pass, t, harvest(pass, t - 1));

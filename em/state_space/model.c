@@ -91,7 +91,7 @@ static void init_leads(StateSpace *self, const Model *model, const Distribution 
     const StateSpaceSettings *settings = &self->settings;
     const Distribution priors[] = {[LEAD_R] = *r,
                                    [LEAD_K] = scaled_k(model, self->catch_unit, &self->k_unit),
-                                   [LEAD_SHAPE] = settings->shape,
+                                   [LEAD_SHAPE] = model->shape.prior,
                                    [LEAD_START] = model->initial_depletion,
                                    [LEAD_F_SD] = settings->catch_error == CATCH_ESTIMATED_F
                                                      ? settings->f_sd
@@ -109,14 +109,18 @@ static bool place_depletion_prior(StateSpace *self, const Observations *data, Er
     self->depletion_year = year == 0 ? self->n_years : (size_t)(year - data->first_year);
     return year == 0 || (year >= data->first_year && year <= last) ||
            FAIL_INPUT(error,
-                      "depletion_year is %d, and the catch covers %d to %d; choose one of those",
+                      "depletion_year is %d, outside the fishery's years: the catch covers %d to "
+                      "%d; choose one of those",
                       year, data->first_year, last);
 }
 
 bool state_space_init(StateSpace *self, const Observations *data, const Model *model,
                       const Distribution *r, Arena *arena, Error *error)
 {
-    self->settings = model->state_space;
+    self->settings = *state_space_settings(model);
+    self->shape_is_m = model->shape.is_on_m;
+    /* A study's derived prior may have fixed m. */
+    self->settings.r_m_correlation *= self->shape_is_m;
     self->n_years = data->n_years;
     self->n_indices = data->n_indices;
     self->catch_unit = observations_max_catch(data);

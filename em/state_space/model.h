@@ -34,6 +34,7 @@ typedef struct {
 
 typedef struct {
     StateSpaceSettings settings;
+    bool shape_is_m;
     size_t n_years, n_indices, dimension;
     double catch_unit, k_unit; /* K is k_unit times the unknown */
     double catches[MAX_YEARS], log_catches[MAX_YEARS];

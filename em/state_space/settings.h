@@ -2,7 +2,7 @@
 #ifndef GLAUCA_EM_STATE_SPACE_SETTINGS_H
 #define GLAUCA_EM_STATE_SPACE_SETTINGS_H
 
-#include "base/distribution.h"
+#include "em/model.h"
 
 /* With a flat prior on q the posterior is proper only if the extra SD has a bound. */
 #define MAX_EXTRA_SD 3.0
@@ -21,8 +21,6 @@ typedef struct {
 // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order of the model's parts
 typedef struct {
     CurveForm curve;
-    Distribution shape; /* p, or else m = p + 1 */
-    bool shape_is_m;
     double r_m_correlation;
     double limit; /* below this P, production falls in proportion */
     double floor;
@@ -46,5 +44,10 @@ typedef struct {
     int depletion_year; /* 0 if there is no such prior */
     Distribution depletion;
 } StateSpaceSettings;
+
+static inline StateSpaceSettings *state_space_settings(const Model *model)
+{
+    return (StateSpaceSettings *)model->own;
+}
 
 #endif

@@ -18,7 +18,7 @@ typedef struct {
     Tape *tape;
     double *gradient;
     Extras extras;
-    Posterior *posterior;
+    Estimate *estimate;
     Arena *arena;
     Error *error;
 } Fitting;
@@ -32,10 +32,10 @@ static void evaluate(const Fitting *fitting, const NutsSample *sample, size_t dr
 static bool add(Fitting *fitting, Scalar **scalar, const char *name, const char *suffix,
                 const Unknown *unknown)
 {
-    *scalar = posterior_add(fitting->posterior, name, suffix, fitting->arena, fitting->error);
+    *scalar = estimate_add(fitting->estimate, name, suffix, fitting->arena, fitting->error);
     return *scalar != NULL &&
-           (unknown == NULL || posterior_set_prior(fitting->posterior, *scalar, unknown, 1,
-                                                   fitting->arena, fitting->error));
+           (unknown == NULL || estimate_set_prior(fitting->estimate, *scalar, unknown, 1,
+                                                  fitting->arena, fitting->error));
 }
 
 static bool name_leads(Fitting *fitting)
@@ -45,25 +45,29 @@ static bool name_leads(Fitting *fitting)
                                         [LEAD_PROCESS] = "process_sd",
                                         [LEAD_F_SD] = "f_sd"};
     const StateSpace *model = &fitting->model;
-    Posterior *posterior = fitting->posterior;
+    Estimate *estimate = fitting->estimate;
     Extras *extras = &fitting->extras;
-    bool ok =
-        posterior_set_prior(posterior, &posterior->scalars[QUANTITY_R], &model->leads[LEAD_R], 1,
-                            fitting->arena, fitting->error) &&
-        posterior_set_prior(posterior, &posterior->scalars[QUANTITY_K], &model->leads[LEAD_K],
-                            model->k_unit * model->catch_unit, fitting->arena, fitting->error);
-    if (!model->settings.shape_is_m) {
-        ok =
-            ok && posterior_set_prior(posterior, &posterior->scalars[QUANTITY_P],
+    bool ok = estimate_set_prior(estimate, &estimate->scalars[QUANTITY_R], &model->leads[LEAD_R], 1,
+                                 fitting->arena, fitting->error) &&
+              estimate_set_prior(estimate, &estimate->scalars[QUANTITY_K], &model->leads[LEAD_K],
+                                 model->k_unit * model->catch_unit, fitting->arena, fitting->error);
+    if (!model->shape_is_m) {
+        ok = ok && estimate_set_prior(estimate, &estimate->scalars[QUANTITY_P],
                                       &model->leads[LEAD_SHAPE], 1, fitting->arena, fitting->error);
     }
-    for (Lead lead = model->settings.shape_is_m ? LEAD_SHAPE : LEAD_START; ok && lead < LEAD_COUNT;
-         lead++) {
+    for (Lead lead = model->shape_is_m ? LEAD_SHAPE : LEAD_START; ok && lead < LEAD_COUNT; lead++) {
         const Unknown *unknown = &model->leads[lead];
         ok = (!unknown_is_free(unknown) && lead != LEAD_PROCESS) ||
              add(fitting, &extras->leads[lead], names[lead], NULL, unknown);
     }
     return ok;
+}
+
+static void name_key(Scalar *scalar, const char *key)
+{
+    if (scalar != NULL) {
+        scalar->key = key;
+    }
 }
 
 static bool name_scalars(Fitting *fitting)
@@ -78,12 +82,20 @@ static bool name_scalars(Fitting *fitting)
     }
     for (size_t k = 0; ok && k < model->n_indices; k++) {
         const IndexModel *index = &model->indices[k];
-        const char *name = model->n_indices > 1 ? fitting->posterior->data->names[k] : NULL;
+        const char *name = model->n_indices > 1 ? fitting->estimate->data->names[k] : NULL;
         ok = index->n_points == 0 ||
              (add(fitting, &extras->q[k], "q", name, &index->q) &&
               (!unknown_is_free(&index->extra) ||
                add(fitting, &extras->extra[k], "extra_sd", name, &index->extra)));
     }
+    for (size_t k = 0; ok && k < model->n_indices; k++) {
+        name_key(extras->q[k], "q");
+        name_key(extras->extra[k],
+                 model->settings.extra.is_on_precision ? "precision" : "extra_sd");
+    }
+    name_key(extras->known_depletion, "depletion");
+    name_key(extras->leads[LEAD_PROCESS],
+             model->settings.process.is_on_precision ? "process_precision" : NULL);
     return ok;
 }
 
@@ -129,21 +141,18 @@ static void record_scalars(const Fitting *fitting, size_t draw)
     const double f_msy = curve_peak_rate(&tape->curve);
     double last[PATH_COUNT];
     double fished[PATH_COUNT];
-    describe_year(model, tape, observations_catch_years(fitting->posterior->data) - 1, fished);
+    describe_year(model, tape, observations_catch_years(fitting->estimate->data) - 1, fished);
     describe_year(model, tape, model->n_years - 1, last);
-    const double quantities[QUANTITY_COUNT] = {[QUANTITY_MSY] = f_msy * tape->curve.peak * k,
-                                               [QUANTITY_DEPLETION] = last[PATH_DEPLETION],
-                                               [QUANTITY_B_MSY] = tape->curve.peak * k,
-                                               [QUANTITY_F_MSY] = f_msy,
-                                               [QUANTITY_H] = NAN,
-                                               [QUANTITY_R] = tape->curve.r,
-                                               [QUANTITY_K] = k,
-                                               [QUANTITY_P] = tape->curve.p,
-                                               [QUANTITY_B_BMSY] = last[PATH_B_BMSY],
-                                               [QUANTITY_F_FMSY] = fished[PATH_F_FMSY]};
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        put(&fitting->posterior->scalars[q], draw, quantities[q]);
-    }
+    Scalar *scalars = fitting->estimate->scalars;
+    put(&scalars[QUANTITY_MSY], draw, f_msy * tape->curve.peak * k);
+    put(&scalars[QUANTITY_DEPLETION], draw, last[PATH_DEPLETION]);
+    put(&scalars[QUANTITY_R], draw, tape->curve.r);
+    put(&scalars[QUANTITY_K], draw, k);
+    put(&scalars[QUANTITY_P], draw, tape->curve.p);
+    put(&scalars[QUANTITY_B_BMSY], draw, last[PATH_B_BMSY]);
+    put(&scalars[QUANTITY_F_FMSY], draw, fished[PATH_F_FMSY]);
+    put(&scalars[QUANTITY_B_MSY], draw, tape->curve.peak * k);
+    put(&scalars[QUANTITY_F_MSY], draw, f_msy);
     for (Lead lead = LEAD_SHAPE; lead < LEAD_COUNT; lead++) {
         put(extras->leads[lead], draw, tape->leads[lead].value);
     }
@@ -166,19 +175,19 @@ static void record_index(const Fitting *fitting, size_t k, size_t draw, const gs
     put(fitting->extras.extra[k], draw, tape->extra[k]);
 
     /* A year without a value has the SD of the one before it, or of the first. */
-    for (size_t t = 0, i = 0; fitting->posterior->has_paths && t < model->n_years; t++) {
+    for (size_t t = 0, i = 0; estimate_has_paths(fitting->estimate) && t < model->n_years; t++) {
         i += i + 1 < index->n_points && index->points[i + 1].year == t ? 1 : 0;
         const double variance = index_point_variance(model, &index->points[i], tape->extra[k]);
         const double bias = model->settings.bias_correct ? exp(-variance / 2) : 1;
-        posterior_set_index(fitting->posterior, k, t, draw,
-                            unfished * tape->years[t].depletion * bias, sqrt(variance));
+        estimate_set_index(fitting->estimate, k, t, draw,
+                           unfished * tape->years[t].depletion * bias, sqrt(variance));
     }
 }
 
 static void record(const Fitting *fitting, const NutsSample *sample, StreamKey name)
 {
-    Posterior *posterior = fitting->posterior;
-    const size_t n = posterior_draws(posterior);
+    Estimate *estimate = fitting->estimate;
+    const size_t n = estimate_draws(estimate);
     Random random;
     const gsl_rng *rng = random_init(&random, name);
     for (size_t draw = 0; draw < n; draw++) {
@@ -187,10 +196,10 @@ static void record(const Fitting *fitting, const NutsSample *sample, StreamKey n
         for (size_t k = 0; k < fitting->model.n_indices; k++) {
             record_index(fitting, k, draw, rng);
         }
-        for (size_t t = 0; posterior->has_paths && t < fitting->model.n_years; t++) {
+        for (size_t t = 0; estimate_has_paths(estimate) && t < fitting->model.n_years; t++) {
             double values[PATH_COUNT];
             describe_year(&fitting->model, fitting->tape, t, values);
-            posterior_set_history(posterior, t, draw, values);
+            estimate_set_history(estimate, t, draw, values);
         }
     }
 }
@@ -201,19 +210,19 @@ static const char *describe(const Model *model, Arena *arena, Error *error)
                                           "catch fitted through estimated F"};
     static const char *const catchabilities[] = {"a prior flat in log q", "a prior flat in q",
                                                  "q plugged in", "a given prior on q"};
-    const StateSpaceSettings *settings = &model->state_space;
-    Distribution m = settings->shape;
+    const StateSpaceSettings *settings = state_space_settings(model);
+    Distribution m = model->shape.prior;
     m.a = m.family == FAMILY_FIXED ? round(m.a * 1000) / 1000 : m.a;
     return arena_printf(arena, error, "State-space %s model with %s = %s, %s and %s",
                         settings->curve == CURVE_FLETCHER_SCHAEFER ? "Fletcher-Schaefer"
                                                                    : "Pella-Tomlinson",
-                        settings->shape_is_m ? "m" : "p", distribution_text(&m).text,
+                        model->shape.is_on_m ? "m" : "p", distribution_text(&m).text,
                         catches[settings->catch_error], catchabilities[settings->catchability]);
 }
 
 static bool prepare(Fitting *fitting, const FitRequest *request)
 {
-    Posterior *posterior = fitting->posterior;
+    Estimate *estimate = fitting->estimate;
     Arena *arena = fitting->arena;
     Error *error = fitting->error;
     if (!state_space_init(&fitting->model, request->data, request->model, request->r_priors, arena,
@@ -223,36 +232,37 @@ static bool prepare(Fitting *fitting, const FitRequest *request)
     fitting->target = state_space_target(&fitting->model);
     fitting->tape = arena_array(arena, 1, fitting->target.tape_size, error);
     fitting->gradient = arena_array(arena, fitting->target.dimension, sizeof(double), error);
-    posterior->description = describe(request->model, arena, error);
-    posterior->chains = request->model->nuts.chains;
-    posterior->length = request->model->nuts.draws;
-    return fitting->tape != NULL && fitting->gradient != NULL && posterior->description != NULL &&
-           posterior_begin(posterior, fitting->target.dimension, arena, error) &&
+    estimate->description = describe(request->model, arena, error);
+    estimate->chains = request->model->nuts.chains;
+    estimate->length = request->model->nuts.draws;
+    return fitting->tape != NULL && fitting->gradient != NULL && estimate->description != NULL &&
+           estimate_begin(estimate, fitting->target.dimension, arena, error) &&
            name_scalars(fitting);
 }
 
 /* NULL if the model cannot be made. */
-static Fitting *begin(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error)
+static Fitting *begin(const FitRequest *request, Arena *arena, Estimate *estimate, Error *error)
 {
     Fitting *fitting = arena_array(arena, 1, sizeof *fitting, error);
     if (fitting == NULL) {
         return NULL;
     }
-    fitting->posterior = posterior;
+    fitting->estimate = estimate;
     fitting->arena = arena;
     fitting->error = error;
     return prepare(fitting, request) ? fitting : NULL;
 }
 
-bool state_space_check(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error)
+bool state_space_check(const FitRequest *request, Arena *arena, Estimate *estimate, Error *error)
 {
-    return begin(request, arena, posterior, error) != NULL;
+    return begin(request, arena, estimate, error) != NULL;
 }
 
-bool state_space_posterior(const FitRequest *request, Arena *arena, Posterior *posterior,
-                           Error *error)
+bool state_space_fit(const FitRequest *request, Workspace *workspace, Estimate *estimate,
+                     Error *error)
 {
-    Fitting *fitting = begin(request, arena, posterior, error);
+    Arena *arena = &workspace->arena;
+    Fitting *fitting = begin(request, arena, estimate, error);
     const NutsSettings settings = request->model->nuts;
     NutsSample sample;
     if (fitting == NULL ||
@@ -265,8 +275,8 @@ bool state_space_posterior(const FitRequest *request, Arena *arena, Posterior *p
     if (sample.points == NULL) {
         return true;
     }
-    posterior->health = sample.health;
+    estimate->health = sample.health;
     record(fitting, &sample, stream_with_text(request->stream, "catchability"));
-    return posterior_summarise(posterior, error) &&
-           posterior_judge(posterior, request->model->sampler.max_rhat, error);
+    return estimate_summarise(estimate, error) &&
+           estimate_judge(estimate, request->model->max_rhat, arena, error);
 }

@@ -4,13 +4,12 @@
 
 #include "em/estimator.h"
 
-bool state_space_posterior(const FitRequest *request, Arena *arena, Posterior *posterior,
-                           Error *error);
-bool state_space_check(const FitRequest *request, Arena *arena, Posterior *posterior, Error *error);
+bool state_space_check(const FitRequest *request, Arena *arena, Estimate *estimate, Error *error);
+bool state_space_fit(const FitRequest *request, Workspace *workspace, Estimate *estimate,
+                     Error *error);
 
-/* In forecast.c. Fills the paths of a forecast whose catches are set. Every forecast of a fit meets
- * the same process errors, so that their differences are due to the catches alone. */
-bool state_space_forecast(const FitRequest *request, const Posterior *posterior,
-                          bool resample_errors, Forecast *forecast, Arena *arena, Error *error);
+/* In forecast.c. */
+void state_space_project(const Model *model, const Estimate *estimate, size_t draw, Future future,
+                         const Forecast *forecast);
 
 #endif

@@ -2,9 +2,67 @@
 
 #include "study/methods.h"
 
+// clang-format off
+#define TARGET FitKeys
+static const Field FIT[] = {
+    KEY("title", TEXT, title, OPTIONAL, NO_RANGE, "Heads the report."),
+    KEY("stock", TEXT, data.stock, OPTIONAL, NO_RANGE, "The stock to fit, in a table of several."),
+    KEY("years", TEXT, data.years, OPTIONAL, NO_RANGE, "The years to use, as in `1990:2015` or `1990:`."),
+    KEY("year_column", TEXT, data.year_column, OPTIONAL, NO_RANGE, "The heading of the years."),
+    KEY("catch_columns", TEXT, data.catch_columns, OPTIONAL, NO_RANGE,
+        "The headings of the columns whose sum is the catch."),
+    KEY("indices", TEXT, data.indices, OPTIONAL, NO_RANGE, "The headings of the indices to fit."),
+    INSTEAD("indices", "drop_indices", TEXT, data.drop_indices, NO_RANGE, "Or of those to leave out."),
+    KEY("effort_columns", TEXT, data.effort_columns, OPTIONAL, NO_RANGE,
+        "The headings of efforts. Catch over each is an index."),
+    KEY("fleet_column", TEXT, data.fleet_columns, OPTIONAL, NO_RANGE,
+        "The heading of the fleets' names, in a table with a row for each year and fleet."),
+    KEY("ignore_columns", TEXT, data.ignore_columns, OPTIONAL, NO_RANGE, "The headings of columns to ignore."),
+    KEY("fill_catch", FLAG, data.fill_catch, "no", NO_RANGE,
+        "Fill a gap in the catch with a straight line between the years on either side."),
+    KEY("peels", COUNT, peels, "0", FROM(0, 30), "Years of retrospective analysis and hindcasting."),
+    KEY("forecast_years", COUNT, forecast_years, "0", FROM(0, MAX_FORECAST_YEARS), "Years to project."),
+    KEY("forecast_catch", TEXT, forecast_catch, "recent", NO_RANGE,
+        "A forecast for each of a list, as in `recent, 80%, 12000`; or one along year:catch points."),
+    KEY("recent_years", COUNT, recent_years, "5", FROM(1, MAX_YEARS),
+        "The recent catch, and any percentage, is of the mean over this many last years."),
+    KEY("resample_errors", FLAG, resample_errors, "no", NO_RANGE,
+        "Draw future process errors from the estimated ones, and not from their normal distribution."),
+};
+#undef TARGET
+// clang-format on
+
+const Grammar *fit_grammar(Arena *arena, Error *error)
+{
+    Grammar *grammar = arena_array(arena, 1, sizeof *grammar, error);
+    if (grammar == NULL || !methods_sections(&grammar->kinds[FIT_ESTIMATOR], arena, error)) {
+        return NULL;
+    }
+    biology_begin_grammar(grammar);
+    for (SectionType type = 0; type < BIOLOGY_SECTIONS; type++) {
+        grammar->kinds[type].may_be_incomplete = true; /* only some engines need a biology */
+    }
+    grammar->file = "fit";
+    grammar->kinds[FIT_OPTIONS] = (SectionKind){
+        "fit", FIELDS(FIT), 1,
+        .help = "What `glauca fit` does beyond fitting. A study has no such section."};
+    grammar->count = FIT_SECTIONS;
+    for (const Estimator *const *estimator = ESTIMATORS; *estimator != NULL; estimator++) {
+        if ((*estimator)->section != NULL) {
+            grammar->kinds[grammar->count++] = *(*estimator)->section;
+        }
+    }
+    /* The paper's bounds on log q suit a simulated index, but real data may be in any units. */
+    const Fields keys = grammar->kinds[FIT_MODEL].fields;
+    for (Field *field = (Field *)keys.items; field < keys.items + keys.count; field++) {
+        field->fallback = word_is(field->key, "log_q") ? OPTIONAL : field->fallback;
+    }
+    return grammar;
+}
+
 static bool check_no_lists(const Settings *settings, Error *error)
 {
-    for (SectionType type = 0; type < SECTION_COUNT; type++) {
+    for (SectionType type = 0; type < settings->grammar->count; type++) {
         for (size_t n = 0; n < settings->of[type].count; n++) {
             const Section *section = settings->of[type].items[n];
             for (size_t i = 0; i < section->n_given; i++) {
@@ -25,60 +83,48 @@ bool fit_config_build(FitConfig *config, const IniFile *ini, const char *path, A
                       Error *error)
 {
     const Settings *settings = &config->settings;
-    if (!settings_build(&config->settings, ini, path, READ_FIT, arena, error) ||
-        !check_no_lists(settings, error)) {
+    const Grammar *grammar = fit_grammar(arena, error);
+    if (grammar == NULL || !settings_build(&config->settings, ini, path, grammar, arena, error)) {
+        return false;
+    }
+    if (!check_no_lists(settings, error) ||
+        !model_build(settings, settings_only(settings, FIT_MODEL), 0, &config->model, error)) {
         return false;
     }
     config->keys = (FitKeys){0};
-    section_fill(settings_only(settings, SECTION_FIT), 0, &config->keys);
-    const Section *model = settings_only(settings, SECTION_MODEL);
-    if (!models_build(settings, model, 0, &config->model, error)) {
-        return false;
-    }
-    /* The paper's bounds suit its own units, and real data may be in any. */
-    if (section_setting(model, "log_q")->is_default) {
-        config->model.log_q = UNBOUNDED_LOG_Q;
-    }
-    return methods_prior(settings_only(settings, SECTION_PRIOR), 0, NULL, (LeslieAges){0},
-                         &config->r, error) &&
-           methods_steepness(settings_only(settings, SECTION_PRIOR), 0, NULL,
-                             &config->model.aspm.steepness, error);
+    section_fill(settings_only(settings, FIT_OPTIONS), 0, &config->keys);
+    const Section *prior = settings_only(settings, FIT_PRIOR);
+    return methods_prior(prior, 0, NULL, (LeslieAges){0}, &config->r, error) &&
+           methods_steepness(prior, 0, NULL, &config->model.steepness, error);
 }
 
-static bool is_in_force(Engine engine, const Setting *setting)
+static bool is_in_force(const Estimator *estimator, const Setting *setting)
 {
-    switch (setting->section->type) {
-    case SECTION_ESTIMATOR:
-    case SECTION_MODEL:
-        return models_engine_uses(engine, setting->field->key) &&
-               !(setting->is_default && word_is(setting->field->key, "log_q"));
-    case SECTION_PRIOR:
-        return !setting->is_default ||
-               (word_is(setting->field->key, "r") && !estimator_is_age_structured(engine));
-    case SECTION_FIT:
-        return true;
-    case SECTION_FLEET:
-        return !setting->is_default;
-    default:
-        return estimator_is_age_structured(engine);
+    const SectionType type = setting->section->type;
+    if (type < BIOLOGY_SECTIONS) {
+        return estimator->basis == BASIS_AGES;
     }
+    if (type <= FIT_MODEL) {
+        return estimator_uses(estimator, setting->field->key);
+    }
+    return type == FIT_OPTIONS || !setting->is_default ||
+           (estimator->has_r && word_is(setting->field->key, "r"));
 }
 
 void fit_config_tabulate(const FitConfig *config, Sheet *sheet)
 {
-    sheet_texts(sheet, (const char *const[]){"section", "key", "value", "source", NULL});
+    sheet_texts(sheet, WORD_LIST("section", "key", "value", "source"));
     sheet_end_row(sheet);
-    for (SectionType type = 0; type < SECTION_COUNT; type++) {
+    for (SectionType type = 0; type < config->settings.grammar->count; type++) {
         const Sections *sections = &config->settings.of[type];
-        for (size_t i = 0; i < sections->count * SECTION_KINDS[type].n_fields; i++) {
-            const Section *section = sections->items[i / SECTION_KINDS[type].n_fields];
-            const Setting *setting = section->resolved[i % SECTION_KINDS[type].n_fields];
-            if (setting != NULL && is_in_force(config->model.engine, setting)) {
-                sheet_texts(sheet,
-                            (const char *const[]){section->label, setting->field->key,
-                                                  setting_value(setting, 0)->text,
-                                                  setting->is_default ? "default" : "given", NULL});
-                sheet_end_row(sheet);
+        const size_t n_keys = config->settings.grammar->kinds[type].fields.count;
+        for (size_t i = 0; i < sections->count * n_keys; i++) {
+            const Section *section = sections->items[i / n_keys];
+            const Setting *setting = section->resolved[i % n_keys];
+            if (setting != NULL && is_in_force(config->model.estimator, setting)) {
+                sheet_texts(sheet, WORD_LIST(section->label, setting->field->key,
+                                             setting_value(setting, 0)->text,
+                                             setting->is_default ? "default" : "given"));
             }
         }
     }

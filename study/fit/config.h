@@ -2,9 +2,21 @@
 #ifndef GLAUCA_STUDY_FIT_CONFIG_H
 #define GLAUCA_STUDY_FIT_CONFIG_H
 
-#include "base/io/sheet.h"
 #include "em/estimator.h"
-#include "em/model_keys.h"
+#include "stock/biology.h"
+#include "stock/reader/data_files.h"
+
+/* After those of the biology, and before any that an estimator brings. */
+enum { FIT_ESTIMATOR = BIOLOGY_SECTIONS, FIT_MODEL, FIT_PRIOR, FIT_OPTIONS, FIT_SECTIONS };
+
+typedef struct {
+    const char *title;
+    DataChoices data;
+    size_t peels;
+    size_t forecast_years, recent_years;
+    const char *forecast_catch;
+    bool resample_errors;
+} FitKeys;
 
 typedef struct {
     Settings settings;
@@ -13,10 +25,13 @@ typedef struct {
     FitKeys keys;
 } FitConfig;
 
+/* It lives in `arena`. NULL if memory ran out. */
+const Grammar *fit_grammar(Arena *arena, Error *error);
+
 bool fit_config_build(FitConfig *config, const IniFile *ini, const char *path, Arena *arena,
                       Error *error);
 
-/* Every key in force: its section, its name and its value. */
+/* Every key in force: its section, its name, its value and its source. */
 void fit_config_tabulate(const FitConfig *config, Sheet *sheet);
 
 #endif

@@ -2,7 +2,6 @@
 
 #include "base/config/years.h"
 #include "em/diagnostics/diagnostics.h"
-#include "em/state_space/state_space.h"
 
 #include <gsl/gsl_statistics_double.h>
 #include <string.h>
@@ -82,7 +81,7 @@ static bool plan_forecasts(const FitKeys *keys, const Observations *data, Arena 
 static bool plan(const FitConfig *config, const Observations *data, Arena *arena, Plans *plans,
                  Error *error)
 {
-    const Section *section = settings_only(&config->settings, SECTION_FIT);
+    const Section *section = settings_only(&config->settings, FIT_OPTIONS);
     if (config->keys.forecast_years == 0) {
         return section_setting(section, "forecast_catch")->is_default ||
                !section_setting(section, "forecast_years")->is_default ||
@@ -90,37 +89,40 @@ static bool plan(const FitConfig *config, const Observations *data, Arena *arena
                        "a forecast needs its length too; add --forecast YEARS, or forecast_years "
                        "in [fit]");
     }
-    const bool ok =
-        (config->model.engine == ENGINE_STATE_SPACE ||
-         FAIL_INPUT(error, "only the state_space engine forecasts; leave out the forecast")) &&
-        plan_forecasts(&config->keys, data, arena, plans, error);
+    const bool ok = (config->model.estimator->project != NULL ||
+                     FAIL_INPUT(error, "the %s engine cannot forecast; leave out the forecast",
+                                config->model.estimator->name)) &&
+                    plan_forecasts(&config->keys, data, arena, plans, error);
     if (!ok) {
         error_locate(error, section_place(section, "forecast_catch"));
     }
     return ok;
 }
 
-bool fit_run(const FitConfig *config, const FitRequest *request, bool in_full, Arena *arena,
-             Posterior *posterior, Error *error)
+bool fit_run(const FitConfig *config, const FitRequest *request, Workspace *workspace,
+             Estimate *estimate, Error *error)
 {
     const FitKeys *keys = &config->keys;
+    Arena *arena = &workspace->arena;
     Plans plans = {0};
-    if (!plan(config, request->data, arena, &plans, error) ||
-        !estimator_posterior(request, in_full, arena, posterior, error)) {
+    if (!plan(config, request->data, arena, &plans, error) || !estimator_check(request, error)) {
         return false;
     }
-    if (!in_full || posterior->status == FIT_FAILED) {
+    if (!estimator_fit(request, workspace, estimate, error)) {
+        return false;
+    }
+    if (!estimate_has_paths(estimate) || estimate->status == FIT_FAILED) {
         return true;
     }
     bool ok =
-        diagnose_indices(posterior, request->stream, arena, error) &&
-        (keys->peels == 0 || diagnose_retrospective(request, keys->peels, posterior, arena, error));
-    posterior->forecast_years = keys->forecast_years;
-    posterior->n_forecasts = plans.count;
+        diagnose_indices(estimate, request->stream, arena, error) &&
+        (keys->peels == 0 || diagnose_retrospective(request, keys->peels, estimate, arena, error));
+    estimate->forecast_years = keys->forecast_years;
+    estimate->n_forecasts = plans.count;
     for (size_t i = 0; ok && i < plans.count; i++) {
-        posterior->forecasts[i] = plans.items[i];
-        ok = state_space_forecast(request, posterior, keys->resample_errors,
-                                  &posterior->forecasts[i], arena, error);
+        estimate->forecasts[i] = plans.items[i];
+        ok = estimator_forecast(request, estimate, keys->resample_errors, &estimate->forecasts[i],
+                                arena, error);
     }
     return ok;
 }

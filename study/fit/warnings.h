@@ -2,17 +2,13 @@
 #ifndef GLAUCA_STUDY_FIT_WARNINGS_H
 #define GLAUCA_STUDY_FIT_WARNINGS_H
 
-#include "stock/estimate.h"
 #include "study/fit/config.h"
 
-/* Adds what the model assumes of the first year, and of a last one without a catch. Refuses data
- * that the engine would get wrong. */
-bool fit_account_for_model(const FitConfig *config, const Observations *data, DataAccount *account,
-                           Error *error);
+/* Adds what the model assumes of the first year, and of a last one without a catch. */
+void fit_account_for_model(const FitConfig *config, const Observations *data, DataAccount *account);
 
 /* Adds a line wherever the bounds of a prior, rather than the data, seem to have set the answer,
- * or the engine has ignored some of the data. `posterior` has no scalars if the engine has none. */
-void fit_warn(const FitConfig *config, const Observations *data, const Fit *fit,
-              const Posterior *posterior, Text *lines);
+ * or the engine has ignored some of its input. */
+void fit_warn(const FitConfig *config, const Estimate *estimate, Text *lines);
 
 #endif

@@ -1,4 +1,5 @@
 /* The distributions that stand for a sample, as lines for a study or fit file. */
+#include "em/model.h"
 #include "em/priors/routes.h"
 #include "study/prior/summary.h"
 

@@ -158,8 +158,8 @@ PriorFile *prior_file_load(const char *path, const char *const *assignments, siz
     for (size_t i = 0; ok && i < n_assignments; i++) {
         ok = ini_file_assign(&ini, assignments[i], arena, error);
     }
-    ok = ok && settings_build(&file->settings, &ini, path, READ_PRIOR, arena, error);
-    for (SectionType type = SECTION_DERIVATION; ok && type < SECTION_COUNT; type++) {
+    ok = ok && settings_build(&file->settings, &ini, path, &PRIOR_GRAMMAR, arena, error);
+    for (SectionType type = SECTION_DERIVATION; ok && type < PRIOR_SECTIONS; type++) {
         ok = check_lists(section_of(file, type), error);
         section_fill(section_of(file, type), 0, file);
     }

@@ -8,6 +8,19 @@
 
 enum { MAX_GRID_LEVELS = 100 };
 
+enum {
+    SECTION_DERIVATION,
+    SECTION_TRAITS,
+    SECTION_LIMITS,
+    SECTION_FISHLIFE,
+    SECTION_GRID,
+    SECTION_PUSHFORWARD,
+    SECTION_WEIGHTS,
+    PRIOR_SECTIONS
+};
+
+extern const Grammar PRIOR_GRAMMAR; /* in keys.c */
+
 typedef struct {
     Settings settings;
     Derivation derivation;
@@ -31,8 +44,6 @@ PriorFile *prior_file_load(const char *path, const char *const *assignments, siz
 
 /* derivation_run, with errors that name the file. */
 bool prior_file_draw(const PriorFile *file, Arena *arena, PriorSample *sample, Error *error);
-
-bool prior_keys_are_rivals(SectionType type, const char *a, const char *b);
 
 /* The numbers that a setting lists: NaN for any other value, and one NaN for a NULL setting. */
 bool setting_levels(const Setting *setting, Arena *arena, Levels *levels, Error *error);

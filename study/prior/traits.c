@@ -8,18 +8,6 @@
 
 #define NONE TRAIT_COUNT
 
-/* Pairs that say the same thing in two ways. */
-static const TraitId RIVALS[][2] = {
-    {TRAIT_LINF, TRAIT_LENGTH_2},
-    {TRAIT_T0, TRAIT_LENGTH_1},
-    {TRAIT_GROWTH_K, TRAIT_LENGTH_MID},
-    {TRAIT_MATURITY_LENGTH, TRAIT_MATURITY_AGE},
-    {TRAIT_MATURITY_SLOPE, TRAIT_MATURITY_SHARPNESS},
-    {TRAIT_STEEPNESS, TRAIT_EGG_SURVIVAL},
-    {TRAIT_SELECTIVITY_LENGTH, TRAIT_SELECTIVITY_SHARE},
-    {TRAIT_SELECTIVITY_WIDTH, TRAIT_SELECTIVITY_SHARE_WIDTH},
-};
-
 #define FOR(route) (1U << ROUTE_##route)
 #define FOR_ALL (~0U)
 
@@ -57,18 +45,7 @@ static const struct {
 
 static const Field *field_of(TraitId id)
 {
-    return &SECTION_KINDS[SECTION_TRAITS].fields[id];
-}
-
-bool prior_keys_are_rivals(SectionType type, const char *a, const char *b)
-{
-    bool found = false;
-    for (size_t i = 0; type == SECTION_TRAITS && i < COUNT_OF(RIVALS); i++) {
-        const char *const pair[] = {field_of(RIVALS[i][0])->key, field_of(RIVALS[i][1])->key, NULL};
-        found = found || (word_in(a, pair) && word_in(b, pair));
-    }
-    static const char *const catches[] = {"catch", "file", NULL};
-    return found || (type == SECTION_PUSHFORWARD && word_in(a, catches) && word_in(b, catches));
+    return &PRIOR_GRAMMAR.kinds[SECTION_TRAITS].fields.items[id];
 }
 
 static void describe_traits(const Section *section, Traits *traits)
@@ -234,10 +211,13 @@ static bool has(const Traits *traits, TraitId id)
 static bool check_complete(const Derivation *derivation, const Section *section, Error *error)
 {
     const Traits *traits = &derivation->traits;
-    for (size_t i = 0; i < COUNT_OF(RIVALS); i++) {
-        if (has(traits, RIVALS[i][0]) && has(traits, RIVALS[i][1])) {
-            return FAIL_AT(error, section->place, "both %s and %s are given; keep one of the two",
-                           field_of(RIVALS[i][0])->key, field_of(RIVALS[i][1])->key);
+    for (TraitId a = 0; a < TRAIT_COUNT; a++) {
+        for (TraitId b = 0; has(traits, a) && b < a; b++) {
+            if (has(traits, b) && fields_are_rivals(field_of(a), field_of(b))) {
+                return FAIL_AT(error, section->place,
+                               "both %s and %s are given; keep one of the two", field_of(b)->key,
+                               field_of(a)->key);
+            }
         }
     }
     for (size_t i = 0; i < COUNT_OF(NEEDS); i++) {

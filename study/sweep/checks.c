@@ -34,7 +34,7 @@ static bool check_model(Scenario *scenario, size_t which, Error *error)
     const Study *study = scenario->study;
     const Section *section = study->settings.of[SECTION_MODEL].items[which];
     const size_t n_priors = study->settings.of[SECTION_PRIOR].count;
-    if (!estimator_has_posterior(scenario->models[which].engine) ||
+    if (scenario->models[which].estimator->check == NULL ||
         !is_new_to(study, scenario->index, section)) {
         return true; /* loading has checked all that the others need */
     }
@@ -43,7 +43,8 @@ static bool check_model(Scenario *scenario, size_t which, Error *error)
     for (size_t prior = 0; prior < n_priors; prior++) {
         const MethodPriors *method = &scenario->methods[which][prior];
         const Model model = methods_model(&scenario->models[which], method);
-        const FitRequest request = {&scenario->data, &model, &method->r, 1, stream_key(0)};
+        const FitRequest request = {&scenario->data, &model,       &method->r, 1,
+                                    stream_key(0),   DETAIL_SCORES};
         if (!estimator_check(&request, error)) {
             error_locate(error, section->place);
             study_name_failure(study, scenario->index, STAGE_ESTIMATION, "method",
@@ -81,7 +82,7 @@ static bool check_keys(const Settings *settings, size_t scenario, Error *error)
     bool ok = biology_load(settings, scenario, &life, error);
     for (size_t i = 0; ok && i < settings->of[SECTION_MODEL].count; i++) {
         Model model;
-        ok = models_build(settings, settings->of[SECTION_MODEL].items[i], scenario, &model, error);
+        ok = model_build(settings, settings->of[SECTION_MODEL].items[i], scenario, &model, error);
     }
     for (size_t i = 0; ok && i < settings->of[SECTION_PRIOR].count; i++) {
         ok = methods_check(settings->of[SECTION_PRIOR].items[i], scenario, error);

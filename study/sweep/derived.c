@@ -26,12 +26,11 @@ bool derived_curve(DerivedCache *cache, const Settings *settings, const Section 
 {
     static const SectionType inputs[] = {SECTION_STOCK, SECTION_FEMALE, SECTION_MALE,
                                          SECTION_FISHERY, SECTION_DERIVED};
-    PriorKeys keys = {0};
     Perturbation errors = {0};
-    section_fill(prior, scenario, &keys);
     section_fill(settings_only(settings, SECTION_DERIVED), scenario, &errors);
     LifeHistory assumed = *life;
-    assumed.recruitment.steepness += keys.steepness_error;
+    assumed.recruitment.steepness +=
+        setting_value(section_setting(prior, "steepness_error"), scenario)->number;
     DerivedEntry entry = {.steepness = assumed.recruitment.steepness};
     const double most = recruitment_max_steepness(&life->recruitment);
     if (!(entry.steepness > 0.2 && entry.steepness <= most)) {

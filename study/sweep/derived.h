@@ -2,7 +2,8 @@
 #ifndef GLAUCA_STUDY_SWEEP_DERIVED_H
 #define GLAUCA_STUDY_SWEEP_DERIVED_H
 
-#include "base/config/settings.h"
+#include "study/methods.h"
+#include "study/sweep/keys.h"
 
 typedef struct {
     uint64_t biology;

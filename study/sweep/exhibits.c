@@ -1,5 +1,7 @@
 #include "study/sweep/exhibits.h"
 
+#include "em/production/maximum_likelihood.h"
+
 enum { CURVE_POINTS = 41 };
 
 static bool store_state(Store *store, TableName table, size_t model, double position,
@@ -34,27 +36,26 @@ static bool store_exact_fit(Store *store, const Scenario *scenario, size_t model
 {
     const Distribution any_r = {
         .family = FAMILY_UNIFORM, .b = MAX_GROWTH_RATE, .hi = MAX_GROWTH_RATE};
-    Model settings = scenario->models[which];
-    if (estimator_is_age_structured(settings.engine)) {
-        return true; /* it has no production curve to draw */
+    const Model *own = &scenario->models[which];
+    if (own->estimator->basis != BASIS_POOL || shape_median(own->shape) < 0) {
+        return true; /* it has no production curve, or one below Fox's, which maximum likelihood
+                        lacks */
     }
-    if (settings.shape.lo < 0) {
-        return true; /* maximum likelihood has no shape below Fox's */
-    }
-    settings.engine = ENGINE_ML;
+    Model settings = maximum_likelihood_model(own);
     if (settings.initial_depletion.family != FAMILY_FIXED) {
         settings.initial_depletion = distribution_fixed(scenario->data.index[0][0]);
     }
-    const FitRequest request = {&scenario->data, &settings, &any_r, 1, stream_key(0)};
+    const FitRequest request = {&scenario->data, &settings,    &any_r, 1,
+                                stream_key(0),   DETAIL_SCORES};
     Workspace workspace = {0};
-    Fit fit;
+    Estimate fit;
     const bool ok = estimator_fit(&request, &workspace, &fit, error);
     workspace_free(&workspace);
     Datum row[4 + QUANTITY_COUNT] = {
         NUMBER(model), TEXT(scenario->study->settings.of[SECTION_MODEL].items[which]->name),
         TEXT(FIT_STATUS_NAMES[fit.status]), NUMBER(settings.initial_depletion.a)};
     for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        row[4 + q] = NUMBER(fit.summary[q].mean);
+        row[4 + q] = NUMBER(fit.scalars[q].summary.mean);
     }
     return ok && store_row(store, TABLE_EXACT_FITS, row, COUNT_OF(row), error);
 }

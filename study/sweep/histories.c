@@ -77,12 +77,12 @@ static bool load_file(Study *study, Section *section, Error *error)
     if (path == NULL || !read_series(study, path, keys.column, &series, error)) {
         return false;
     }
-    const SectionKind *kind = &SECTION_KINDS[SECTION_CATCH];
-    for (size_t i = 0; i < kind->n_fields; i++) {
-        if (word_is(kind->fields[i].key, "tonnes")) {
+    const SectionKind *kind = section->kind;
+    for (size_t i = 0; i < kind->fields.count; i++) {
+        if (word_is(kind->fields.items[i].key, "tonnes")) {
             section->resolved[i] = setting;
-            setting->field = &kind->fields[i];
-        } else if (kind->fields[i].type == FIELD_TEXT) {
+            setting->field = &kind->fields.items[i];
+        } else if (kind->fields.items[i].type == FIELD_TEXT) {
             section->resolved[i] = NULL;
         }
     }

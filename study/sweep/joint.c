@@ -75,7 +75,8 @@ static bool add_placeholders(Study *study, const Joint *joint, IniFile *ini, Err
     const Place place = {joint->file->settings.path, 0};
     bool ok = ini_file_add(ini, (IniEntry){"stock", "steepness", "1", place}, &study->arena, error);
     for (size_t i = 0; ok && i < COUNT_OF(SEXES) * joint->n_sex_keys; i++) {
-        const IniEntry entry = {SECTION_KINDS[SEXES[i % 2]].name, SEX_KEYS[i / 2], "1", place};
+        const IniEntry entry = {study->settings.grammar->kinds[SEXES[i % 2]].name, SEX_KEYS[i / 2],
+                                "1", place};
         ok = ini_file_add(ini, entry, &study->arena, error);
     }
     return ok;
@@ -179,16 +180,24 @@ static bool find_weights(Study *study, const Joint *joint, Error *error)
     return study->weights != NULL;
 }
 
+static bool read_settings(Study *study, const IniFile *ini, const char *path, Reading reading,
+                          Error *error)
+{
+    const Grammar *grammar = study_grammar(reading, &study->arena, error);
+    return grammar != NULL &&
+           settings_build(&study->settings, ini, path, grammar, &study->arena, error);
+}
+
 bool joint_build_settings(Study *study, IniFile *ini, const char *path, Reading reading,
                           Error *error)
 {
     Joint joint = {0};
-    bool ok = settings_build(&study->settings, ini, path, READ_JOINT, &study->arena, error) &&
+    bool ok = read_settings(study, ini, path, READ_JOINT, error) &&
               read_keys(settings_only(&study->settings, SECTION_JOINT), &joint, error) &&
               (joint.keys.prior_file == NULL || draw_sample(study, &joint, error));
     const bool is_drawn = joint.keys.operating_models > 0;
     ok = ok && (!is_drawn || add_placeholders(study, &joint, ini, error)) &&
-         settings_build(&study->settings, ini, path, reading, &study->arena, error);
+         read_settings(study, ini, path, reading, error);
     return ok &&
            (joint.file == NULL || (is_drawn ? take_draws : find_weights)(study, &joint, error));
 }

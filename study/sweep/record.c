@@ -71,7 +71,7 @@ static bool is_used(const Section *section, const Setting *setting)
         section->type == SECTION_MODEL ? section_setting(section, "engine") : NULL;
     bool is_read = engines == NULL || !setting->is_default;
     for (size_t i = 0; !is_read && i < engines->values.count; i++) {
-        is_read = models_engine_uses((Engine)engines->values.items[i].choice, setting->field->key);
+        is_read = estimator_uses(ESTIMATORS[engines->values.items[i].choice], setting->field->key);
     }
     return is_read;
 }
@@ -86,14 +86,14 @@ static bool list_settings(const Study *study, Arena *arena, Rows *rows, Error *e
     Text order = {0};
     bool ok = true;
     for (SectionType type = 0; type < SECTION_COUNT; type++) {
-        const SectionKind *kind = &SECTION_KINDS[type];
+        const SectionKind *kind = &study->settings.grammar->kinds[type];
         const Sections *sections =
             type == SECTION_CATCH ? &study->histories : &study->settings.of[type];
         text_clear(&order);
         for (size_t s = 0; s < sections->count; s++) {
             const Section *section = sections->items[s];
             text_printf(&order, "%s%s", s > 0 ? ", " : "", section->name);
-            for (size_t f = 0; ok && f < kind->n_fields; f++) {
+            for (size_t f = 0; ok && f < kind->fields.count; f++) {
                 const Setting *setting = section->resolved[f];
                 if (setting != NULL && !word_in(setting->field->key, left_out) &&
                     is_used(section, setting)) {
@@ -167,7 +167,7 @@ static bool store_scenario(Store *store, const Scenario *scenario, Error *error)
         text_printf(&shape, "%s%s", distribution_text(&priors->shape.prior).text,
                     priors->shape.is_on_m ? " - 1" : "");
         const DistributionText steepness = distribution_text(&priors->steepness);
-        const bool has_r = !estimator_is_age_structured(scenario->models[j / n_priors].engine);
+        const bool has_r = scenario->models[j / n_priors].estimator->has_r;
         const Datum prior[] = {row[0],
                                TEXT(study->methods[j].prior),
                                TEXT(study->methods[j].model),
@@ -203,14 +203,14 @@ static bool create(Store *store, const Study *study, Shard shard, const Rows *se
     return ok;
 }
 
-static const Field *find_field(const char *label, const char *key)
+static const Field *find_field(const Grammar *grammar, const char *label, const char *key)
 {
     const size_t length = strcspn(label, ".");
-    for (const SectionKind *kind = SECTION_KINDS; kind < SECTION_KINDS + SECTION_COUNT; kind++) {
+    for (const SectionKind *kind = grammar->kinds; kind < grammar->kinds + grammar->count; kind++) {
         const bool is_kind = strlen(kind->name) == length && word_starts(label, kind->name);
-        for (size_t i = 0; is_kind && i < kind->n_fields; i++) {
-            if (strcmp(kind->fields[i].key, key) == 0) {
-                return &kind->fields[i];
+        for (size_t i = 0; is_kind && i < kind->fields.count; i++) {
+            if (strcmp(kind->fields.items[i].key, key) == 0) {
+                return &kind->fields.items[i];
             }
         }
     }
@@ -220,18 +220,17 @@ static const Field *find_field(const char *label, const char *key)
 bool record_test_default(const char *section, const char *key, const char *value, bool *is_default,
                          Error *error)
 {
-    const Field *field = find_field(section, key);
-    *is_default = false;
-    if (field == NULL || field->fallback == REQUIRED || *field->fallback == '\0') {
-        return true;
-    }
     Arena arena = {0};
     Text text = {0};
-    Values values;
-    bool ok = field_parse(field, field->fallback, false, &arena, &values, error);
-    if (ok) {
-        write_values(&values, &text);
-        ok = text_check(&text, error);
+    const Grammar *grammar = study_grammar(READ_STUDY, &arena, error);
+    const Field *field = grammar != NULL ? find_field(grammar, section, key) : NULL;
+    bool ok = grammar != NULL;
+    *is_default = false;
+    if (field != NULL && field->fallback != REQUIRED && *field->fallback != '\0') {
+        Values values = {0};
+        ok = field_parse(field, field->fallback, false, &arena, &values, error);
+        write_values(&(Values){values.items, .count = ok ? values.count : 0}, &text);
+        ok = ok && text_check(&text, error);
         *is_default = strcmp(text_string(&text), value) == 0;
     }
     text_free(&text);

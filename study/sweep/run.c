@@ -41,7 +41,7 @@ static double elapsed(const Run *run)
 
 static Replicate *replicate_new(const Study *study)
 {
-    return malloc(sizeof(Replicate) + study->n_methods * sizeof(Fit));
+    return malloc(sizeof(Replicate) + study->n_methods * sizeof(FitRow));
 }
 
 static bool is_mine(const Run *run, size_t task)

@@ -1,6 +1,6 @@
 #include "study/sweep/scenario.h"
 
-#include "em/model_keys.h"
+#include "em/inference/estimate_builder.h"
 #include "stock/biology.h"
 
 #include <string.h>
@@ -34,7 +34,10 @@ static bool load_truth(Scenario *scenario, Error *error)
     section_fill(section_of(scenario, SECTION_FISHERY), index, &fishery);
     section_fill(history_of(scenario), index, &history);
     Fishing *fishing = &scenario->fishing;
-    *fishing = fishery.fishing;
+    *fishing = (Fishing){.first_year = fishery.years.first,
+                         .last_year = fishery.years.last,
+                         .initial_f = fishery.initial_f,
+                         .scale = fishery.catch_scale};
     const Series given[] = {[REMOVAL_TONNES] = history.tonnes,
                             [REMOVAL_F] = history.f,
                             [REMOVAL_F_OVER_FMSY] = history.f_over_fmsy};
@@ -125,8 +128,8 @@ static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error 
     }
     for (size_t model = 0; ok && model < study->settings.of[SECTION_MODEL].count; model++) {
         MethodPriors *method = &scenario->methods[model][prior];
-        *method = (MethodPriors){scenario->priors[prior], scenario->models[model].aspm.steepness,
-                                 models_shape(&scenario->models[model])};
+        *method = (MethodPriors){scenario->priors[prior], scenario->models[model].steepness,
+                                 scenario->models[model].shape};
         ok = (!is_derived ||
               methods_derived_prior(section, scenario->index, &scenario->stock, ages, &curve,
                                     &scenario->models[model], method, error)) &&
@@ -142,30 +145,18 @@ static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error 
     return ok;
 }
 
-static bool check_depletion_year(const Scenario *scenario, size_t model, Error *error)
-{
-    const Section *section = scenario->study->settings.of[SECTION_MODEL].items[model];
-    const int year = scenario->models[model].state_space.depletion_year;
-    return year == 0 ||
-           (year >= scenario->fishing.first_year && year <= scenario->fishing.last_year) ||
-           FAIL_AT(error, section_place(section, "depletion_year"),
-                   "depletion_year is outside the fishery's years; choose one from %d to %d",
-                   scenario->fishing.first_year, scenario->fishing.last_year);
-}
-
 /* One truth serves every method, so each gives its estimates in the biomasses of that truth. */
 static bool load_model(Scenario *scenario, size_t which, Error *error)
 {
     const Settings *settings = &scenario->study->settings;
     const Section *section = settings->of[SECTION_MODEL].items[which];
     Model *model = &scenario->models[which];
-    if (!models_build(settings, section, scenario->index, model, error) ||
-        !check_depletion_year(scenario, which, error)) {
+    if (!model_build(settings, section, scenario->index, model, error)) {
         study_name_failure(scenario->study, scenario->index, STAGE_ESTIMATION, "model",
                            section->name, error);
         return false;
     }
-    model->basis = model->basis == BASIS_POOL ? BASIS_POOL : BASIS_TRUTH;
+    model->is_scored = true;
     model->status_biomass = scenario->options.status_biomass;
     return true;
 }
@@ -228,27 +219,34 @@ static bool is_same(const Distribution *a, const Distribution *b)
 }
 
 /* Consecutive priors that differ only in r share one likelihood surface. */
-static bool fit_model(const Scenario *scenario, size_t which, StreamKey stream,
-                      Workspace *workspace, Fit *fits, Error *error)
+static bool fit_model(Scenario *scenario, size_t which, StreamKey stream, Workspace *workspace,
+                      FitRow *fits, Error *error)
 {
     const Sections *of = scenario->study->settings.of;
     const MethodPriors *methods = scenario->methods[which];
     Model model;
     Distribution rates[MAX_PRIORS];
-    FitRequest request = {&scenario->data, &model, rates, 0,
-                          stream_with_text(stream, of[SECTION_MODEL].items[which]->name)};
+    FitRequest request = {&scenario->data,
+                          &model,
+                          rates,
+                          0,
+                          stream_with_text(stream, of[SECTION_MODEL].items[which]->name),
+                          DETAIL_SCORES};
     bool ok = true;
     for (size_t first = 0, count = 0; ok && first < of[SECTION_PRIOR].count; first += count) {
         model = methods_model(&scenario->models[which], &methods[first]);
         for (count = 0; first + count < of[SECTION_PRIOR].count &&
                         is_same(&methods[first + count].shape.prior, &methods[first].shape.prior) &&
-                        (!estimator_is_age_structured(model.engine) ||
-                         is_same(&methods[first + count].steepness, &model.aspm.steepness));
+                        (model.estimator->has_r ||
+                         is_same(&methods[first + count].steepness, &model.steepness));
              count++) {
             rates[count] = methods[first + count].r;
         }
         request.n_priors = count;
-        ok = estimator_fit(&request, workspace, fits + first, error);
+        ok = estimator_fit(&request, workspace, scenario->estimates, error);
+        for (size_t i = 0; i < count; i++) {
+            fits[first + i] = fit_row(&scenario->estimates[i]);
+        }
     }
     return ok;
 }
@@ -263,8 +261,10 @@ bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Re
         for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
             out->truth[q] = NAN;
         }
+        estimate_reset(scenario->estimates, NULL, DETAIL_SCORES);
+        scenario->estimates->status = FIT_NO_STOCK;
         for (size_t i = 0; i < study->n_methods; i++) {
-            out->fits[i] = fit_without_estimates(FIT_NO_STOCK);
+            out->fits[i] = fit_row(scenario->estimates);
         }
         return error->kind == ERROR_INPUT;
     }

@@ -3,6 +3,7 @@
 #define GLAUCA_STUDY_SWEEP_SCENARIO_H
 
 #include "em/estimator.h"
+#include "om/sampling.h"
 #include "results/store.h"
 #include "study/methods.h"
 #include "study/sweep/study.h"
@@ -25,6 +26,7 @@ typedef struct {
     Trajectory varied;
     const Trajectory *truth;
     Observations data;
+    Estimate estimates[MAX_PRIORS];
 } Scenario;
 
 /* Makes what the stages up to `stage` need. The operating model is kept if it is the same one. */

@@ -16,12 +16,12 @@ static bool is_standard(const Setting *setting)
            word_in(setting->field->key, standard);
 }
 
-static bool is_key_of_the_truth(const char *key)
+static bool is_key_of_the_truth(const Grammar *grammar, const char *key)
 {
     bool is_found = false;
-    for (const SectionKind *kind = SECTION_KINDS; kind->stage != STAGE_ESTIMATION; kind++) {
-        for (size_t i = 0; i < kind->n_fields; i++) {
-            is_found = is_found || word_is(kind->fields[i].key, key);
+    for (const SectionKind *kind = grammar->kinds; kind < grammar->kinds + SECTION_LESLIE; kind++) {
+        for (size_t i = 0; i < kind->fields.count; i++) {
+            is_found = is_found || word_is(kind->fields.items[i].key, key);
         }
     }
     return is_found;
@@ -32,13 +32,14 @@ static const char *factor_name(Study *study, const Setting *setting, Error *erro
 {
     const Section *section = setting->section;
     const SectionType type = section->type;
-    const bool plain = SECTION_KINDS[type].most == 1 && type != SECTION_FEMALE &&
-                       type != SECTION_MALE && type != SECTION_LESLIE &&
-                       !(type == SECTION_ESTIMATOR && is_key_of_the_truth(setting->field->key));
+    const bool plain = section->kind->most == 1 && type != SECTION_FEMALE && type != SECTION_MALE &&
+                       type != SECTION_LESLIE &&
+                       !(type == SECTION_ESTIMATOR &&
+                         is_key_of_the_truth(study->settings.grammar, setting->field->key));
     if (plain) {
         return setting->field->key;
     }
-    return arena_printf(&study->arena, error, "%s_%s%s%s", SECTION_KINDS[type].name, section->name,
+    return arena_printf(&study->arena, error, "%s_%s%s%s", section->kind->name, section->name,
                         *section->name != '\0' ? "_" : "", setting->field->key);
 }
 
@@ -66,14 +67,15 @@ static bool add_section_factors(Study *study, const Section *section, Error *err
 {
     bool ok = true;
     for (SectionType type = 0; type < SECTION_COUNT; type++) {
-        const SectionKind *kind = &SECTION_KINDS[type];
+        const SectionKind *kind = &study->settings.grammar->kinds[type];
         const bool has_keys =
-            type == section->type || (kind->parent == section->type && kind->most > 1);
-        for (size_t f = 0; ok && has_keys && f < kind->n_fields; f++) {
-            const Setting *setting = section_setting(section, kind->fields[f].key);
-            const Stage stage = SECTION_KINDS[section->type].stage;
+            type == section->type ||
+            (grammar_parent(study->settings.grammar, type) == section->type && kind->most > 1);
+        for (size_t f = 0; ok && has_keys && f < kind->fields.count; f++) {
+            const Setting *setting = section_setting(section, kind->fields.items[f].key);
+            const Stage stage = section_stage(section->type);
             if (setting == NULL && section->type == SECTION_OBSERVATION &&
-                word_is(kind->fields[f].key, "cv_cpue")) {
+                word_is(kind->fields.items[f].key, "cv_cpue")) {
                 ok = add_factor(study, "cv_cpue", NULL, stage, error);
             } else if (setting != NULL && setting->section == section &&
                        !setting->follows_steepness &&
@@ -88,8 +90,7 @@ static bool add_section_factors(Study *study, const Section *section, Error *err
 static bool find_factors(Study *study, Stage last, Error *error)
 {
     bool ok = true;
-    for (SectionType type = 0; ok && type < SECTION_COUNT && SECTION_KINDS[type].stage <= last;
-         type++) {
+    for (SectionType type = 0; ok && type < SECTION_COUNT && section_stage(type) <= last; type++) {
         const Sections *sections =
             type == SECTION_CATCH ? &study->histories : &study->settings.of[type];
         if (type == SECTION_CATCH) {

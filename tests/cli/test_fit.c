@@ -73,8 +73,6 @@ TEST(bad_data_are_refused_with_their_line)
     assert_exits(FILES " --report r.html --peels 4", 2, "ask for fewer");
     assert_exits(FILES " --set model.depletion_year=1950 --set 'model.depletion=beta(2,2)'", 2,
                  "covers 2000 to 2005");
-    assert_exits("glauca fit --catch catch.csv --cpue cpue.csv --report r.html", 2,
-                 "summaries alone");
     assert_exits("glauca fit --catch catch.csv --cpue cpue.csv --engine state_space --r-prior 0.2 "
                  "--set model.k=900 --set model.process_sd=0 --set model.extra_sd=0",
                  2, "nothing to estimate");

@@ -5,7 +5,7 @@
 static FitRequest request_for(const char *text, Observations *data)
 {
     const FitConfig *config = config_from(text);
-    return (FitRequest){data, &config->model, &config->r, 1, stream_key(5)};
+    return (FitRequest){data, &config->model, &config->r, 1, stream_key(5), DETAIL_SUMMARIES};
 }
 
 static Observations *simulated(double *truth)
@@ -19,18 +19,15 @@ static Observations *simulated(double *truth)
 static Subject *subject_of(FitRequest request)
 {
     Subject *subject = allocate(sizeof *subject);
-    const bool is_full = request.model->engine == ENGINE_ASPM;
+    const bool is_full = word_is(request.model->estimator->name, "aspm");
     assert_ok((is_full ? aspm_subject : aspm_fast_subject)(&request, &scratch, subject, &error));
     *subject->barrier = 0.3;
     return subject;
 }
 
-static Posterior *fit_of(FitRequest request)
+static Estimate *fit_of(FitRequest request)
 {
-    Posterior *posterior = allocate(sizeof *posterior);
-    assert_ok(estimator_posterior(&request, false, &scratch, posterior, &error));
-    assert_int_equal(posterior->status, FIT_OK);
-    return posterior;
+    return fitted(config_from(ASPM_MARLIN), &request);
 }
 
 /* Two fleets, the first with gaps in its catch and index. */
@@ -102,15 +99,14 @@ TEST(the_fast_form_recovers_the_operating_model_from_exact_data)
         assert_ok(
             projection_truth(&scenario->stock, &scenario->expected, BIOMASS_MATURE, truth, &error));
         sampling_exact(&scenario->stock, &scenario->expected, &scenario->data);
-        const Posterior *fit = fit_of((FitRequest){&scenario->data, &scenario->models[2],
-                                                   scenario->priors, 1, stream_key(1)});
+        const Estimate *fit =
+            fit_of((FitRequest){&scenario->data, &scenario->models[2], scenario->priors, 1,
+                                stream_key(1), DETAIL_SUMMARIES});
         for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
             if (q != QUANTITY_P) {
                 assert_near(fit->scalars[q].summary.mean, truth[q], 1e-4);
             }
         }
-        assert_near(posterior_find(fit, "h")->summary.mean,
-                    scenario->stock.life.recruitment.steepness, 1e-4);
     }
 }
 
@@ -170,8 +166,8 @@ TEST(the_mode_and_the_posterior_agree_and_find_the_truth)
 {
     double truth[MAX_SCALARS];
     Observations *data = simulated(truth);
-    const Posterior *mode = fit_of(request_for(format("%sage_50 = 2\n", ASPM_MARLIN), data));
-    const Posterior *sampled =
+    const Estimate *mode = fit_of(request_for(format("%sage_50 = 2\n", ASPM_MARLIN), data));
+    const Estimate *sampled =
         fit_of(request_for(format("%sage_50 = 2\ninference = posterior\nchains = 2\nwarmup = "
                                   "200\ndraws = 200\nmax_rhat = 1.1\n",
                                   ASPM_MARLIN),

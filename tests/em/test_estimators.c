@@ -13,27 +13,26 @@ static Observations *reference_data(const char *name)
     return data;
 }
 
-static Fit try_fit(const Observations *data, Model model, const char *prior)
+static FitRow try_fit(const Observations *data, Model model, const char *prior)
 {
     const Distribution r = r_prior(prior);
-    const FitRequest request = {data, &model, &r, 1, stream_key(1)};
     Workspace workspace = {0};
-    Fit result;
-    assert_ok(estimator_fit(&request, &workspace, &result, &error));
+    FitRow result;
+    fit_priors(data, &model, &r, 1, &workspace, &result);
     workspace_free(&workspace);
     return result;
 }
 
-static Fit fit(const Observations *data, Model model, const char *prior)
+static FitRow fit(const Observations *data, Model model, const char *prior)
 {
-    const Fit result = try_fit(data, model, prior);
+    const FitRow result = try_fit(data, model, prior);
     assert_string_equal(FIT_STATUS_NAMES[result.status], "ok");
     return result;
 }
 
 static void assert_agree(const Summary *a, const Summary *b, double on_means, double on_the_rest)
 {
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+    for (Quantity q = 0; q < FIRST_QUANTITIES; q++) {
         assert_near(a[q].mean, b[q].mean, on_means);
         /* The SD of F/Fmsy hangs on chances of one in a million; docs/estimators.md says so. */
         if (q != QUANTITY_F_FMSY) {
@@ -83,7 +82,7 @@ TEST(bounds_on_q_other_shapes_and_a_fished_start_match_it_too)
 {
     const Observations *data = reference_data("increasing_h0.6_catch0.1_cpue0.4_gaps.csv");
     Model model = paper_model("2.5");
-    model.log_q.hi = -13.6;
+    production_settings(&model)->log_q.hi = -13.6;
     model.initial_depletion = distribution_fixed(0.7);
     assert_as_brute_force(data, model, "lognormal(0.2, 0.3)", 1, 400000);
 }
@@ -91,7 +90,7 @@ TEST(bounds_on_q_other_shapes_and_a_fished_start_match_it_too)
 TEST(a_shape_near_zero_is_the_fox_model)
 {
     const Observations *data = reference_data(ONE_WAY_TRIP);
-    const Fit fox = fit(data, paper_model("0"), "uniform(0, 0.5)");
+    const FitRow fox = fit(data, paper_model("0"), "uniform(0, 0.5)");
     assert_near(fox.summary[QUANTITY_B_BMSY].mean, M_E * fox.summary[QUANTITY_DEPLETION].mean,
                 1e-5);
     assert_near(
@@ -105,8 +104,8 @@ TEST(a_fixed_r_is_the_limit_of_a_narrow_prior)
     const Observations *data = reference_data(ONE_WAY_TRIP);
     for (size_t i = 0; i < 2; i++) {
         const Model model = paper_model(i == 0 ? "1" : "uniform(0, 1)");
-        const Fit fixed = fit(data, model, "0.2");
-        Fit narrow = fit(data, model, "normal(0.2, 0.00001)");
+        const FitRow fixed = fit(data, model, "0.2");
+        FitRow narrow = fit(data, model, "normal(0.2, 0.00001)");
         assert_near(narrow.summary[QUANTITY_R].sd, 0.00001, 0.02);
         narrow.summary[QUANTITY_R].sd = 0;
         assert_agree(fixed.summary, narrow.summary, 0.002, 0.01);
@@ -116,12 +115,12 @@ TEST(a_fixed_r_is_the_limit_of_a_narrow_prior)
 TEST(units_change_only_the_scale)
 {
     Observations *data = reference_data(ONE_WAY_TRIP);
-    Fit before = fit(data, paper_model("uniform(0, 1)"), "normal(0.16, 0.2)");
+    FitRow before = fit(data, paper_model("uniform(0, 1)"), "normal(0.16, 0.2)");
     for (size_t t = 0; t < data->n_years; t++) {
         data->catches[t] /= 1000;
         data->index[0][t] *= 0.37;
     }
-    const Fit after = fit(data, paper_model("uniform(0, 1)"), "normal(0.16, 0.2)");
+    const FitRow after = fit(data, paper_model("uniform(0, 1)"), "normal(0.16, 0.2)");
     assert_near(1000 * after.summary[QUANTITY_MSY].mean, before.summary[QUANTITY_MSY].mean, 1e-4);
     before.summary[QUANTITY_MSY] = after.summary[QUANTITY_MSY];
     before.summary[QUANTITY_K] = after.summary[QUANTITY_K];
@@ -131,17 +130,18 @@ TEST(units_change_only_the_scale)
 TEST(every_cpu_path_agrees_and_the_avx_paths_to_the_bit)
 {
     const Observations *data = reference_data(THIN_RIDGE);
-    Fit fits[CPU_COUNT];
+    FitRow fits[CPU_COUNT];
     Model model = paper_model("uniform(0, 1)");
-    for (model.cpu = CPU_DOUBLE; model.cpu > CPU_AUTO; model.cpu--) {
-        if (kernel_select(model.cpu) != NULL) {
-            fits[model.cpu] = fit(data, model, "normal(0.16, 0.2)");
-            assert_agree(fits[model.cpu].summary, fits[CPU_DOUBLE].summary, 0.002, 0.01);
+    for (CpuPath cpu = CPU_DOUBLE; cpu > CPU_AUTO; cpu--) {
+        production_settings(&model)->cpu = cpu;
+        if (kernel_select(cpu) != NULL) {
+            fits[cpu] = fit(data, model, "normal(0.16, 0.2)");
+            assert_agree(fits[cpu].summary, fits[CPU_DOUBLE].summary, 0.002, 0.01);
         }
     }
     if (kernel_select(CPU_AVX512) != NULL) {
         assert_memory_equal(fits[CPU_AVX512].summary, fits[CPU_AVX2].summary,
-                            sizeof fits[0].summary);
+                            QUANTITY_H * sizeof(Summary));
     }
 }
 
@@ -151,18 +151,17 @@ TEST(priors_that_share_a_surface_agree_with_priors_fitted_alone)
                                         "lognormal(0.9, 0.02)", "gamma(4, 20)",      "beta(2, 6)",
                                         "loguniform(0.01, 1)",  "uniform(0, 0.5)"};
     Distribution priors[COUNT_OF(texts)];
-    Fit fits[COUNT_OF(texts)];
+    FitRow fits[COUNT_OF(texts)];
     for (size_t j = 0; j < COUNT_OF(texts); j++) {
         priors[j] = r_prior(texts[j]);
     }
     const Model model = paper_model("1");
-    const FitRequest request = {reference_data(ONE_WAY_TRIP), &model, priors, COUNT_OF(texts),
-                                stream_key(1)};
+    const Observations *data = reference_data(ONE_WAY_TRIP);
     Workspace workspace = {0};
-    assert_ok(estimator_fit(&request, &workspace, fits, &error));
+    fit_priors(data, &model, priors, COUNT_OF(texts), &workspace, fits);
     workspace_free(&workspace);
     for (size_t j = 0; j < COUNT_OF(texts); j++) {
-        assert_agree(fits[j].summary, fit(request.data, model, texts[j]).summary, 0.002, 0.01);
+        assert_agree(fits[j].summary, fit(data, model, texts[j]).summary, 0.002, 0.01);
     }
 }
 
@@ -170,9 +169,9 @@ TEST(a_finer_tolerance_stays_within_the_stated_error)
 {
     const Observations *data = reference_data("stable_h0.79_catch0.5_cpue0.7.csv");
     Model model = paper_model("uniform(0, 1)");
-    const Fit usual = fit(data, model, "normal(0.38, 0.2)");
-    model.tolerance = 0.0002;
-    const Fit finer = fit(data, model, "normal(0.38, 0.2)");
+    const FitRow usual = fit(data, model, "normal(0.38, 0.2)");
+    production_settings(&model)->tolerance = 0.0002;
+    const FitRow finer = fit(data, model, "normal(0.38, 0.2)");
     assert_true(usual.mean_error <= 0.002 && finer.mean_error <= 0.0002);
     assert_agree(usual.summary, finer.summary, usual.mean_error, usual.interval_error);
 }
@@ -185,12 +184,12 @@ TEST(mcmc_agrees_with_quadrature_on_two_indices_and_a_free_start)
            sizeof data->index[0]);
     Model model = paper_model("uniform(0, 1)");
     model.initial_depletion = r_prior("lognormal(0.9, 0.2)");
-    model.log_q.hi = -13;
-    const Fit exact = fit(data, model, "lognormal(0.2, 0.5)");
-    model.engine = ENGINE_MCMC;
-    const Fit sampled = fit(data, model, "lognormal(0.2, 0.5)");
+    production_settings(&model)->log_q.hi = -13;
+    const FitRow exact = fit(data, model, "lognormal(0.2, 0.5)");
+    model.estimator = estimator_named("mcmc");
+    const FitRow sampled = fit(data, model, "lognormal(0.2, 0.5)");
     assert_true(sampled.rhat < 1.02 && sampled.ess > 1000);
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+    for (Quantity q = 0; q < FIRST_QUANTITIES; q++) {
         assert_within(sampled.summary[q].mean, exact.summary[q].mean,
                       4 * exact.summary[q].sd / sqrt(sampled.ess));
     }
@@ -199,8 +198,11 @@ TEST(mcmc_agrees_with_quadrature_on_two_indices_and_a_free_start)
 TEST(short_chains_are_not_converged)
 {
     Model model = paper_model("uniform(0, 1)");
-    model.engine = ENGINE_MCMC;
-    model.sampler = (ChainSettings){4, 60, 20, 1, 1.1};
+    model.estimator = estimator_named("mcmc");
+    ProductionSettings *settings = production_settings(&model);
+    settings->iterations = 60;
+    settings->burn_in = 20;
+    settings->thin = 1;
     assert_int_equal(try_fit(reference_data(THIN_RIDGE), model, "uniform(0, 0.5)").status,
                      FIT_NOT_CONVERGED);
 }
@@ -212,8 +214,8 @@ TEST(maximum_likelihood_recovers_the_parameters_of_exact_data)
     const double depletion = simulate_index((Parameters){0.13, 8e5, 0.4, 1e-6, 0},
                                             random_init(&random, stream_key(1)), data);
     Model model = paper_model("uniform(0, 1)");
-    model.engine = ENGINE_ML;
-    const Fit best = fit(data, model, "uniform(0, 2)");
+    model.estimator = estimator_named("ml");
+    const FitRow best = fit(data, model, "uniform(0, 2)");
     assert_near(best.summary[QUANTITY_R].mean, 0.13, 1e-3);
     assert_near(best.summary[QUANTITY_K].mean, 8e5, 1e-3);
     assert_near(best.summary[QUANTITY_P].mean, 0.4, 1e-3);

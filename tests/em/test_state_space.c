@@ -1,6 +1,5 @@
 #include "em/diagnostics/diagnostics.h"
 #include "em/state_space/model.h"
-#include "study/fit/run.h"
 #include "tests/support/fits.h"
 
 #include <gsl/gsl_cdf.h>
@@ -63,14 +62,11 @@ TEST(gradients_match_finite_differences_under_every_option)
     }
 }
 
-static Posterior *posterior_of(const Observations *data, const char *text)
+static Estimate *posterior_of(const Observations *data, const char *text)
 {
     const FitConfig *config = config_from(text);
-    Posterior *posterior = allocate(sizeof *posterior);
-    const FitRequest request = {.data = data, &config->model, &config->r, 1, stream_key(3)};
-    assert_ok(fit_run(config, &request, true, &scratch, posterior, &error));
-    assert_int_equal(posterior->status, FIT_OK);
-    return posterior;
+    return fitted(config,
+                  &(FitRequest){data, &config->model, &config->r, 1, stream_key(3), DETAIL_FULL});
 }
 
 static double standard_error(const Scalar *scalar)
@@ -82,19 +78,21 @@ TEST(without_process_error_it_agrees_with_quadrature)
 {
     Observations *data = small_stock();
     data->has_se[1] = false;
+    data->names[0][0] = 'A';
+    data->names[1][0] = 'B';
     const char *prior = "[prior]\nr = lognormal(0.3, 0.3)\n[model]\nshape = uniform(0, 1)\n";
-    const FitConfig *config = config_from(prior);
-    Workspace workspace = {0};
-    Fit exact;
-    assert_ok(
-        estimator_fit(&(FitRequest){.data = data, &config->model, &config->r, 1, stream_key(1)},
-                      &workspace, &exact, &error));
-    workspace_free(&workspace);
-    const Posterior *sampled = posterior_of(
+    const Estimate *exact = posterior_of(data, prior);
+    const Estimate *sampled = posterior_of(
         data, format("%s" QUICK "process_sd = 0\nfixed_sd = 0\ntarget_acceptance = 0.99\n", prior));
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        const Scalar *scalar = &sampled->scalars[q];
-        assert_within(scalar->summary.mean, exact.summary[q].mean, 4 * standard_error(scalar));
+    for (size_t i = 0; i < exact->n_scalars; i++) {
+        const char *name = exact->scalars[i].name;
+        const bool is_sd = strncmp(name, "index_sd", 8) == 0;
+        const Scalar *scalar = estimate_find(sampled, is_sd ? format("extra_sd%s", name + 8) : name);
+        if (i != QUANTITY_H) {
+            assert_non_null(scalar);
+            assert_within(scalar->summary.mean, exact->scalars[i].summary.mean,
+                          4 * standard_error(scalar));
+        }
     }
 }
 
@@ -108,12 +106,12 @@ TEST(a_random_walk_has_its_closed_form_posterior)
         data->index[0][t] = t == 0 ? 1 : NAN;
     }
     data->index[0][10] = exp(-0.6);
-    const Posterior *posterior =
+    const Estimate *estimate =
         posterior_of(data, "[prior]\nr = 1e-9\n[model]\n" QUICK
                            "k = 1e9\nprocess_sd = 0.1\nfixed_sd = 0.2\nextra_sd = 0\n");
     const double gain = 10 * 0.01 / (10 * 0.01 + 2 * 0.04);
     const double variance = 0.01 + 10 * 0.01 * (1 - gain);
-    const Scalar *depletion = &posterior->scalars[QUANTITY_DEPLETION];
+    const Scalar *depletion = &estimate->scalars[QUANTITY_DEPLETION];
     assert_within(depletion->summary.mean, exp(-0.6 * gain + variance / 2),
                   4 * standard_error(depletion));
     assert_near(depletion->summary.sd / depletion->summary.mean, sqrt(expm1(variance)), 0.1);
@@ -138,21 +136,20 @@ TEST(each_curve_peaks_where_it_should)
 
 TEST(a_forecast_at_msy_settles_at_bmsy)
 {
-    const Posterior *posterior = posterior_of(
+    const Estimate *estimate = posterior_of(
         small_stock(),
         "[fit]\nforecast_years = 100\nforecast_catch = 112.5, 0, 300%, recent\n[prior]\nr = 0.3\n"
         "[model]\n" QUICK "k = 1500\nprocess_sd = 0\n");
-    const Forecast *forecasts = posterior->forecasts;
+    const Forecast *forecasts = estimate->forecasts;
     assert_near(forecasts[0].paths[PATH_B_BMSY].by_year[99].mean, 1.06,
                 0.02); /* 1 + 4/(r t), slowly */
     assert_near(forecasts[1].paths[PATH_DEPLETION].by_year[99].mean, 1, 1e-6);
     assert_near(forecasts[2].catches[0], 3 * forecasts[3].catches[5], 1e-12);
     double shares[KOBE_COUNT];
-    posterior_kobe(posterior, forecasts[0].paths, 99, shares);
+    estimate_kobe(estimate, forecasts[0].paths, 99, shares);
     assert_near(shares[KOBE_GREEN], 1, 0);
-    const double first =
-        production_step(0.3, 1, posterior->scalars[QUANTITY_DEPLETION].summary.mean,
-                        posterior->data->catches[29] / 1500);
+    const double first = production_step(0.3, 1, estimate->scalars[QUANTITY_DEPLETION].summary.mean,
+                                         estimate->data->catches[29] / 1500);
     assert_near(forecasts[3].paths[PATH_DEPLETION].by_year[0].mean, first, 1e-6);
 }
 
@@ -175,10 +172,10 @@ TEST(diagnostics_match_closed_forms)
 {
     Observations *data = small_stock();
     data->n_indices = 1;
-    const Posterior *posterior =
+    const Estimate *estimate =
         posterior_of(data, "[fit]\npeels = 3\n[prior]\nr = 0.3\n[model]\n" QUICK
                            "k = uniform(1199.99, 1200.01)\nprocess_sd = 0\nextra_sd = 0\n");
-    const IndexFit *fit = &posterior->indices[0];
+    const IndexFit *fit = &estimate->indices[0];
     double errors[2] = {0};
     double sum = 0;
     for (size_t t = 3; t < 30; t++) {
@@ -194,9 +191,9 @@ TEST(diagnostics_match_closed_forms)
         assert_within(fit->residual[t], residual, 0.002);
         assert_within(fit->pit[t], gsl_cdf_gaussian_P(residual, 0.1 * sqrt(1 + 1.0 / 27)), 0.01);
     }
-    assert_near(posterior->mase, errors[0] / errors[1], 0.02);
-    assert_within(posterior->mohn_rho[PATH_DEPLETION], 0, 1e-5);
-    assert_near(posterior->peel_coverage[PATH_BIOMASS], 1, 1e-12);
+    assert_near(estimate->mase, errors[0] / errors[1], 0.02);
+    assert_within(estimate->mohn_rho[PATH_DEPLETION], 0, 1e-5);
+    assert_near(estimate->peel_coverage[PATH_BIOMASS], 1, 1e-12);
 }
 
 RUN_TESTS(T(gradients_match_finite_differences_under_every_option),

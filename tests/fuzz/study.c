@@ -1,5 +1,6 @@
 /* Any text as a study, as a fit's file, and as a prior file's sections. */
 #include "study/fit/config.h"
+#include "study/prior/prior_file.h"
 #include "study/sweep/scenario.h"
 #include "tests/fuzz/input.h"
 
@@ -28,7 +29,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     FitConfig config;
     if (ini_file_read(path, &arena, &ini, &error)) {
         (void)fit_config_build(&config, &ini, path, &arena, &error);
-        (void)settings_build(&config.settings, &ini, path, READ_PRIOR, &arena, &error);
+        (void)settings_build(&config.settings, &ini, path, &PRIOR_GRAMMAR, &arena, &error);
     }
     arena_free(&arena);
     return 0;

@@ -9,6 +9,19 @@ FitConfig *config_from(const char *text)
     return config;
 }
 
+Estimate *fitted(const FitConfig *config, const FitRequest *request)
+{
+    Estimate *estimate = allocate(sizeof *estimate);
+    Workspace workspace = {.arena = scratch};
+    const bool ok = fit_run(config, request, &workspace, estimate, &error);
+    scratch = workspace.arena;
+    workspace.arena = (Arena){0};
+    workspace_free(&workspace);
+    assert_ok(ok);
+    assert_string_equal(FIT_STATUS_NAMES[estimate->status], "ok");
+    return estimate;
+}
+
 void assert_exact_gradient(const Target *target)
 {
     const double step = 1e-6;

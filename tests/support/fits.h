@@ -3,11 +3,14 @@
 #define GLAUCA_TESTS_FITS_H
 
 #include "em/inference/target.h"
-#include "study/fit/config.h"
+#include "study/fit/run.h"
 #include "tests/support/support.h"
 
 /* The settings in this text of a fit's file. */
 FitConfig *config_from(const char *text);
+
+/* A fit that must be ok, with whatever the config adds at the request's detail. */
+Estimate *fitted(const FitConfig *config, const FitRequest *request);
 
 /* Against central differences, at a few random starting points. */
 void assert_exact_gradient(const Target *target);

@@ -24,15 +24,45 @@ Distribution r_prior(const char *text)
     return parse(text, MAX_GROWTH_RATE);
 }
 
+const Estimator *estimator_named(const char *name)
+{
+    const Estimator *const *estimator = ESTIMATORS;
+    while (strcmp((*estimator)->name, name) != 0) {
+        estimator++;
+    }
+    return *estimator;
+}
+
 Model paper_model(const char *shape)
 {
-    return (Model){.shape = parse(shape, MAX_SHAPE),
+    Model model = {.estimator = ESTIMATORS[0],
+                   .shape.prior = parse(shape, MAX_SHAPE),
                    .initial_depletion = distribution_fixed(1),
                    .k = parse("loguniform(1, 50)", INFINITY),
-                   .log_q = {FAMILY_UNIFORM, -20, 0, -20, 0},
                    .precision = parse("gamma(0.001, 0.001)", INFINITY),
-                   .tolerance = 0.002,
-                   .sampler = {4, 85000, 5000, 40, 1.1}};
+                   .nuts.chains = 4,
+                   .max_rhat = 1.1};
+    *production_settings(&model) = (ProductionSettings){.log_q = {FAMILY_UNIFORM, -20, 0, -20, 0},
+                                                        .tolerance = 0.002,
+                                                        .iterations = 85000,
+                                                        .burn_in = 5000,
+                                                        .thin = 40};
+    return model;
+}
+
+void fit_priors(const Observations *data, const Model *model, const Distribution *priors,
+                size_t n_priors, Workspace *workspace, FitRow *fits)
+{
+    Error error;
+    Estimate *estimates = calloc(n_priors, sizeof *estimates);
+    const FitRequest request = {data, model, priors, n_priors, stream_key(1), DETAIL_SCORES};
+    if (estimates == NULL || !estimator_fit(&request, workspace, estimates, &error)) {
+        abort();
+    }
+    for (size_t j = 0; j < n_priors; j++) {
+        fits[j] = fit_row(&estimates[j]);
+    }
+    free(estimates);
 }
 
 static double next_depletion(double r, double p, double depletion, double removed)
@@ -79,6 +109,9 @@ static double log_likelihood(const Observations *data, const Model *model, doubl
     values[QUANTITY_DEPLETION] = depletion;
     values[QUANTITY_R] = r;
     values[QUANTITY_K] = k;
+    values[QUANTITY_B_MSY] = k * peak;
+    values[QUANTITY_F_MSY] = r / (1 + p);
+    values[QUANTITY_H] = 0;
     values[QUANTITY_P] = p;
     values[QUANTITY_B_BMSY] = depletion / peak;
     values[QUANTITY_F_FMSY] =
@@ -86,8 +119,9 @@ static double log_likelihood(const Observations *data, const Model *model, doubl
     const double spread = model->precision.b + (squares - sum * sum / n) / 2;
     const double exponent = model->precision.a + (n - 1) / 2;
     const double scale = sqrt(spread / (exponent * n));
-    const double within = gsl_cdf_tdist_P((model->log_q.hi - sum / n) / scale, 2 * exponent) -
-                          gsl_cdf_tdist_P((model->log_q.lo - sum / n) / scale, 2 * exponent);
+    const Distribution log_q = production_settings(model)->log_q;
+    const double within = gsl_cdf_tdist_P((log_q.hi - sum / n) / scale, 2 * exponent) -
+                          gsl_cdf_tdist_P((log_q.lo - sum / n) / scale, 2 * exponent);
     return log(within) - exponent * log(spread);
 }
 
@@ -113,7 +147,7 @@ bool brute_force(const Observations *data, const Model *model, const Distributio
                  size_t n_nodes, Summary *summaries)
 {
     double(*histograms)[BINS] = calloc(QUANTITY_COUNT, sizeof *histograms);
-    const bool has_shape = model->shape.family != FAMILY_FIXED;
+    const bool has_shape = model->shape.prior.family != FAMILY_FIXED;
     const double unit = model->k_unit == K_IN_MAX_CATCHES ? observations_max_catch(data) : 1;
     double sums[2][QUANTITY_COUNT] = {{0}};
     double weight = 0;
@@ -123,13 +157,14 @@ bool brute_force(const Observations *data, const Model *model, const Distributio
         const double w = has_shape ? fmod(0.3 + (double)i * 0.5698402909980532, 1) : 1;
         const double rate = r->lo + (r_most - r->lo) * u * u;
         const double k = model->k.lo * pow(model->k.hi / model->k.lo, v);
-        const double p = model->shape.lo + (model->shape.hi - model->shape.lo) * w * w;
+        const double p =
+            model->shape.prior.lo + (model->shape.prior.hi - model->shape.prior.lo) * w * w;
         double values[QUANTITY_COUNT];
         const double density =
             u * w * k *
             exp(log_likelihood(data, model, rate, k * unit, p, values) +
                 distribution_log_density(r, rate) + distribution_log_density(&model->k, k) +
-                distribution_log_density(&model->shape, p));
+                distribution_log_density(&model->shape.prior, p));
         weight += density;
         for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
             sums[0][q] += density * values[q];
@@ -209,7 +244,7 @@ void collapse_grid_means(const Observations *data, const Model *model, const Dis
     for (int i = 0; i < R_STEPS; i++) {
         const double u = (i + 0.5) / R_STEPS;
         double sums[QUANTITY_COUNT + 1] = {0};
-        sum_line(data, model, 2 * u * u, model->shape.a, sums);
+        sum_line(data, model, 2 * u * u, model->shape.prior.a, sums);
         for (size_t j = 0; j < n_priors * (QUANTITY_COUNT + 1); j++) {
             const size_t prior = j / (QUANTITY_COUNT + 1);
             means[prior][j % (QUANTITY_COUNT + 1)] +=

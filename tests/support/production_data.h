@@ -3,11 +3,17 @@
 #ifndef GLAUCA_TESTS_PRODUCTION_DATA_H
 #define GLAUCA_TESTS_PRODUCTION_DATA_H
 
-#include "em/estimator.h"
+#include "em/production/settings.h"
+#include "results/store.h"
 
 /* The estimator of Geng et al. (2020), with this prior on the shape. */
 Model paper_model(const char *shape);
 Distribution r_prior(const char *text);
+const Estimator *estimator_named(const char *name);
+
+/* As a study would fit them. It aborts if memory runs out. */
+void fit_priors(const Observations *data, const Model *model, const Distribution *priors,
+                size_t n_priors, Workspace *workspace, FitRow *fits);
 
 typedef struct {
     double r, k, p, q, log_sd;

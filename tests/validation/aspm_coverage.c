@@ -15,25 +15,26 @@ typedef struct {
 
 static void run_trial(const FitConfig *config, size_t trial, Trials *trials)
 {
-    Arena arena = {0};
+    Workspace workspace = {0};
     Error failure;
-    Observations *data = arena_array(&arena, 1, sizeof *data, &failure);
-    Posterior *fit = arena_array(&arena, 1, sizeof *fit, &failure);
-    const FitRequest request = {data, &config->model, &config->r, 1, stream_key(trial)};
+    Observations *data = arena_array(&workspace.arena, 1, sizeof *data, &failure);
+    Estimate *fit = arena_array(&workspace.arena, 1, sizeof *fit, &failure);
+    const FitRequest request = {data, &config->model,    &config->r,
+                                1,    stream_key(trial), DETAIL_SUMMARIES};
     double truth[MAX_SCALARS];
     if (data == NULL || fit == NULL || !aspm_simulate(&request, data, truth, &failure) ||
-        !estimator_posterior(&request, false, &arena, fit, &failure)) {
+        !estimator_fit(&request, &workspace, fit, &failure)) {
         abort();
     }
     trials->converged[trial] = fit->status == FIT_OK;
     for (size_t i = 0; i < SHOWN; i++) {
-        const Scalar *scalar = posterior_find(fit, NAMES[i]);
+        const Scalar *scalar = estimate_find(fit, NAMES[i]);
         const double real = truth[scalar - fit->scalars];
         const double *ends = scalar->summary.quantile;
         trials->ratios[i][trial] = ends[LEVEL_MEDIAN] / real;
         trials->covered[i][trial] = ends[LEVEL_LOWER] <= real && real <= ends[LEVEL_UPPER];
     }
-    arena_free(&arena);
+    workspace_free(&workspace);
 }
 
 /* A posterior must cover to within three standard errors. A joint mode treats the states as known,

@@ -22,7 +22,7 @@ static double relative(double a, double b)
 static Gap gap_between(const Summary *a, const Summary *b)
 {
     Gap gap = {0, 0};
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+    for (Quantity q = 0; q < FIRST_QUANTITIES; q++) {
         gap.mean = fmax(gap.mean, relative(a[q].mean, b[q].mean));
         for (Level level = 0; level < LEVEL_COUNT; level++) {
             gap.quantile = fmax(gap.quantile, relative(a[q].quantile[level], b[q].quantile[level]));
@@ -32,14 +32,10 @@ static Gap gap_between(const Summary *a, const Summary *b)
 }
 
 static void fit_all(const Observations *data, Model model, double tolerance,
-                    const Distribution *priors, size_t count, Workspace *workspace, Fit *fits)
+                    const Distribution *priors, size_t count, Workspace *workspace, FitRow *fits)
 {
-    Error error;
-    model.tolerance = tolerance;
-    if (!estimator_fit(&(FitRequest){data, &model, priors, count, stream_key(0)}, workspace, fits,
-                       &error)) {
-        abort();
-    }
+    production_settings(&model)->tolerance = tolerance;
+    fit_priors(data, &model, priors, count, workspace, fits);
 }
 
 typedef struct {
@@ -52,14 +48,14 @@ typedef struct {
 static void audit_replicate(const Scenario *scenario, Workspace *workspace, Tally *tally)
 {
     for (size_t m = 0; m < 2; m++) {
-        Fit usual[PRIORS];
-        Fit finer[PRIORS];
+        FitRow usual[PRIORS];
+        FitRow finer[PRIORS];
         fit_all(&scenario->data, scenario->models[m], 0.002, scenario->priors, PRIORS, workspace,
                 usual);
         fit_all(&scenario->data, scenario->models[m], FINER, scenario->priors, PRIORS, workspace,
                 finer);
         double grid[PRIORS][QUANTITY_COUNT + 1];
-        const bool has_grid = scenario->models[m].shape.family == FAMILY_FIXED;
+        const bool has_grid = scenario->models[m].shape.prior.family == FAMILY_FIXED;
         if (has_grid) {
             collapse_grid_means(&scenario->data, &scenario->models[m], scenario->priors, PRIORS,
                                 grid);
@@ -171,7 +167,7 @@ static bool audit_hard_case(const HardCase *hard, size_t seed, Observations *dat
     Model model = paper_model(hard->shape);
     Distribution r = r_prior(hard->r_prior);
     Workspace workspace = {0};
-    Fit fit;
+    FitRow fit;
     fit_all(data, model, 0.002, &r, 1, &workspace, &fit);
     workspace_free(&workspace);
     /* Three times the 95% interval each way, which is far enough to expose a missed tail. */

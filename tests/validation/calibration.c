@@ -32,8 +32,8 @@ static void run_trial(const Model *model, const Distribution *r, size_t trial, O
     Parameters truth;
     truth.r = distribution_quantile(r, gsl_rng_uniform(rng));
     truth.k = distribution_quantile(&model->k, gsl_rng_uniform(rng));
-    truth.p = distribution_quantile(&model->shape, gsl_rng_uniform(rng));
-    truth.q = exp(distribution_quantile(&model->log_q, gsl_rng_uniform(rng)));
+    truth.p = distribution_quantile(&model->shape.prior, gsl_rng_uniform(rng));
+    truth.q = exp(distribution_quantile(&production_settings(model)->log_q, gsl_rng_uniform(rng)));
     truth.log_sd = 1 / sqrt(distribution_quantile(&model->precision, gsl_rng_uniform(rng)));
     const double values[QUANTITY_COUNT] = {
         [QUANTITY_MSY] = truth.r * truth.k * pow(1 + truth.p, -(1 + truth.p) / truth.p),
@@ -41,11 +41,8 @@ static void run_trial(const Model *model, const Distribution *r, size_t trial, O
         [QUANTITY_R] = truth.r,
         [QUANTITY_K] = truth.k,
         [QUANTITY_P] = truth.p};
-    Fit fit;
-    Error error;
-    if (!estimator_fit(&(FitRequest){data, model, r, 1, stream_key(0)}, workspace, &fit, &error)) {
-        abort();
-    }
+    FitRow fit;
+    fit_priors(data, model, r, 1, workspace, &fit);
 #pragma omp critical
     {
         counts->not_ok += fit.status != FIT_OK ? 1 : 0;

@@ -211,7 +211,7 @@ bool assess_means(Assessment *assessment, Mesh *mesh)
     for (size_t j = 0; j < mesh->priors->count; j++) {
         find_moments(assessment, mesh, j);
         for (Quantity q = 0; q < MESH_QUANTITIES; q++) {
-            Estimate *mean = &assessment->mean[j][q];
+            Bounded *mean = &assessment->mean[j][q];
             if (assessment->varies[q]) {
                 const Statistic s = {j, q, true, mean->value, 0};
                 mean->error =
@@ -228,7 +228,7 @@ static void assess_quantile(Assessment *assessment, Mesh *mesh, CdfPoints *cdf, 
 {
     const Quantity q = cdf->quantity;
     const double tolerance = INTERVAL_SLACK * assessment->tolerance;
-    Estimate *estimate = &assessment->quantile[j][q][level];
+    Bounded *estimate = &assessment->quantile[j][q][level];
     /* The mesh knows F/Fmsy by its inverse. */
     const double sign = q == QUANTITY_F_FMSY ? -1 : 1;
     const double probability = LEVEL_PROBABILITIES[sign > 0 ? level : LEVEL_UPPER - level];
@@ -257,7 +257,7 @@ bool assess_quantiles(Assessment *assessment, Mesh *mesh, CdfPoints *cdf)
         cdf->count = 0;
         for (size_t j = 0; assessment->varies[q] && j < mesh->priors->count; j++) {
             for (Level level = 0; level < LEVEL_COUNT; level++) {
-                const Estimate *estimate = &assessment->quantile[j][q][level];
+                const Bounded *estimate = &assessment->quantile[j][q][level];
                 if (!(estimate->value > 0 && estimate->error <= tolerance)) {
                     assess_quantile(assessment, mesh, cdf, j, level);
                 }

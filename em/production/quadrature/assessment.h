@@ -8,15 +8,15 @@
 typedef struct {
     double value;
     double error; /* relative */
-} Estimate;
+} Bounded;
 
 /* Start with the tolerance and `varies`, and zero for the rest. */
 typedef struct {
     double tolerance;
     bool varies[MESH_QUANTITIES];
-    Estimate mean[SHARED_PRIORS][MESH_QUANTITIES];
+    Bounded mean[SHARED_PRIORS][MESH_QUANTITIES];
     double sd[SHARED_PRIORS][MESH_QUANTITIES];
-    Estimate quantile[SHARED_PRIORS][MESH_QUANTITIES][LEVEL_COUNT];
+    Bounded quantile[SHARED_PRIORS][MESH_QUANTITIES][LEVEL_COUNT];
 } Assessment;
 
 /* Each is true if everything that it finds is within tolerance. A quantile that has once been

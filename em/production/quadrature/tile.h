@@ -10,7 +10,7 @@
 #include "em/production/quadrature/survey.h"
 
 /* The quantities whose errors the mesh controls. */
-enum { MESH_QUANTITIES = QUANTITY_F_FMSY + 1 };
+#define MESH_QUANTITIES (QUANTITY_F_FMSY + 1)
 enum { GAUSS = 4, MAX_BUNDLES = 4, MAX_TILE_LINES = MAX_BUNDLES * BUNDLE, MAX_PANELS = 24 };
 
 /* The first two panels, in v: down to the ridge's reach, and up to sinh(2.5) = 6 of its widths. */

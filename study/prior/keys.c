@@ -1,11 +1,7 @@
-/* The keys of a prior file. Only keys.c includes this. */
-#ifndef GLAUCA_STUDY_PRIOR_KEY_TABLES_H
-#define GLAUCA_STUDY_PRIOR_KEY_TABLES_H
-
+/* The sections and keys of a prior file. */
+#include "em/model.h"
+#include "stock/biology.h"
 #include "study/prior/prior_file.h"
-
-static const char *const BIOMASSES[] = {"mature_biomass", "spawning_output", "exploitable_biomass",
-                                        "total_biomass", NULL};
 
 // clang-format off
 #define TARGET PriorFile
@@ -25,8 +21,10 @@ static const Field DERIVATION[] = {
 };
 
 /* A trait's row is at its TraitId. */
+#define TRAIT_INSTEAD(rival, id, key, range, help) [TRAIT_##id] = {key, FIELD_TRAIT, \
+    offsetof(TARGET, derivation.traits.of[TRAIT_##id].distribution), OPTIONAL, range, help, NULL, rival}
 #define TRAIT(id, key, range, help) [TRAIT_##id] = {key, FIELD_TRAIT, \
-    offsetof(TARGET, derivation.traits.of[TRAIT_##id].distribution), OPTIONAL, range, help, NULL}
+    offsetof(TARGET, derivation.traits.of[TRAIT_##id].distribution), OPTIONAL, range, help, NULL, NULL}
 #define SIZES ABOVE(0, 1e4)
 static const Field TRAITS[] = {
     TRAIT(STEEPNESS, "steepness", ABOVE(0.2, 1),
@@ -37,10 +35,10 @@ static const Field TRAITS[] = {
     TRAIT(T0, "t0", FROM(-20, OLDEST_AGE), "With linf: the age at length 0; 0 if not given."),
     TRAIT(GROWTH_K, "growth_k", ABOVE(0, 10), "Growth rate, per year."),
     TRAIT(AGE_1, "age_1", FROM(-20, OLDEST_AGE), "In place of linf: a young age on the growth curve."),
-    TRAIT(LENGTH_1, "length_1", FROM(0, 1e4), "Length at age_1, in cm."),
+    TRAIT_INSTEAD("t0", LENGTH_1, "length_1", FROM(0, 1e4), "Length at age_1, in cm."),
     TRAIT(AGE_2, "age_2", ABOVE(0, 999), "An old age."),
-    TRAIT(LENGTH_2, "length_2", SIZES, "Length at age_2, in cm."),
-    TRAIT(LENGTH_MID, "length_mid", SIZES, "In place of growth_k: Francis's length midway between the two ages."),
+    TRAIT_INSTEAD("linf", LENGTH_2, "length_2", SIZES, "Length at age_2, in cm."),
+    TRAIT_INSTEAD("growth_k", LENGTH_MID, "length_mid", SIZES, "In place of growth_k: Francis's length midway between the two ages."),
     TRAIT(GROWTH_SHAPE, "growth_shape", FROM(0.01, 10), "Richards' exponent; 1 if not given."),
     TRAIT(LENGTH_CV, "length_cv", FROM(0, 0.5), "CV of length at age; 0 if not given."),
     TRAIT(WEIGHT_A, "weight_a", ABOVE(0, 1e3), "Weight in kg is weight_a x length^weight_b; 0.00001 if not given."),
@@ -50,19 +48,19 @@ static const Field TRAITS[] = {
     TRAIT(FIRST_BREEDING_AGE, "first_breeding_age", FROM(1, OLDEST_AGE),
         "Route leslie, in place of a maturity curve: every female breeds from this age."),
     TRAIT(MATURITY_LENGTH, "maturity_length_50", SIZES, "Length at which half the females are mature, in cm."),
-    TRAIT(MATURITY_AGE, "maturity_age_50", ABOVE(0, OLDEST_AGE), "Or that age."),
+    TRAIT_INSTEAD("maturity_length_50", MATURITY_AGE, "maturity_age_50", ABOVE(0, OLDEST_AGE), "Or that age."),
     TRAIT(MATURITY_SLOPE, "maturity_slope", ABOVE(0, 1000), "Of the logistic curve, per cm or per year."),
-    TRAIT(MATURITY_SHARPNESS, "maturity_sharpness", ABOVE(0, 1000),
+    TRAIT_INSTEAD("maturity_slope", MATURITY_SHARPNESS, "maturity_sharpness", ABOVE(0, 1000),
         "Or the slope times the midpoint; 100, nearly a knife edge, if neither is given."),
     TRAIT(FECUNDITY, "fecundity", ABOVE(0, 1e12), "Young in a litter are fecundity x weight^fecundity_exponent."),
     TRAIT(FECUNDITY_EXPONENT, "fecundity_exponent", FROM(0, 5),
         "If not given: 0 with fecundity, a fixed litter; and 1 without it, eggs in proportion to weight."),
     TRAIT(BREEDING_CYCLE, "breeding_cycle", ABOVE(0, 20), "Years between litters; 1 if not given."),
-    TRAIT(EGG_SURVIVAL, "egg_survival", ABOVE(0, 1), "Route leslie, in place of steepness: survival to age 0."),
+    TRAIT_INSTEAD("steepness", EGG_SURVIVAL, "egg_survival", ABOVE(0, 1), "Route leslie, in place of steepness: survival to age 0."),
     TRAIT(SELECTIVITY_LENGTH, "selectivity_length_50", SIZES, "Route equilibrium: length at 50% selectivity, in cm."),
     TRAIT(SELECTIVITY_WIDTH, "selectivity_width", SIZES, "From 50% to 95% selectivity, in cm."),
-    TRAIT(SELECTIVITY_SHARE, "selectivity_share_50", ABOVE(0, 2), "Or that length as a share of Linf."),
-    TRAIT(SELECTIVITY_SHARE_WIDTH, "selectivity_share_width", ABOVE(0, 2), "Or that width as a share of Linf."),
+    TRAIT_INSTEAD("selectivity_length_50", SELECTIVITY_SHARE, "selectivity_share_50", ABOVE(0, 2), "Or that length as a share of Linf."),
+    TRAIT_INSTEAD("selectivity_width", SELECTIVITY_SHARE_WIDTH, "selectivity_share_width", ABOVE(0, 2), "Or that width as a share of Linf."),
     TRAIT(BATCH_CONSTANT, "batch_constant", FROM(0, 1e12),
         "Route steepness: eggs in a batch are batch_factor x (batch_constant + batch_coefficient x age^batch_exponent)."),
     TRAIT(BATCH_COEFFICIENT, "batch_coefficient", FROM(0, 1e12), "See batch_constant."),
@@ -111,7 +109,7 @@ static const Field GRID[] = {
 #define FILTER derivation.pushforward
 static const Field PUSHFORWARD[] = {
     KEY("catch", BY_YEAR, catches, OPTIONAL, FROM(0, 1e15), "year:value points, in any unit."),
-    KEY("file", TEXT, catch_file, OPTIONAL, NO_RANGE, "Or a table with a row for every year."),
+    INSTEAD("catch", "file", TEXT, catch_file, NO_RANGE, "Or a table with a row for every year."),
     KEY("column", TEXT, catch_column, OPTIONAL, NO_RANGE, "Its column; `catch` if not given."),
     KEY("k", DISTRIBUTION, FILTER.k, OPTIONAL, ABOVE(0, INFINITY), "K before filtering, in the units of catch."),
     KEY("f_sd", DISTRIBUTION, FILTER.f_sd, OPTIONAL, ABOVE(0, 10),
@@ -138,6 +136,21 @@ static const Field WEIGHTS[] = {
         "Reject a life history whose fit gives a depletion of 1 or more."),
 };
 #undef TARGET
-// clang-format on
 
-#endif
+const Grammar PRIOR_GRAMMAR = {"prior", {
+    [SECTION_DERIVATION] = {"derivation", FIELDS(DERIVATION), 1,
+        .help = "This and the sections below make a prior file, for `glauca prior`. See [Priors](priors.md)."},
+    [SECTION_TRAITS] = {"traits", FIELDS(TRAITS), 1,
+        .help = "The life history. A draw outside a trait's range is rejected and counted."},
+    [SECTION_LIMITS] = {"limits", FIELDS(LIMITS), 1,
+        .help = "Further grounds for rejecting a life history."},
+    [SECTION_FISHLIFE] = {"fishlife", FIELDS(FISHLIFE), 1,
+        .help = "Gives linf, growth_k, max_age, maturity_age_50 and natural_mortality where [traits] does not."},
+    [SECTION_GRID] = {"grid", FIELDS(GRID), 1,
+        .help = "Route steepness: the levels to weight."},
+    [SECTION_PUSHFORWARD] = {"pushforward", FIELDS(PUSHFORWARD), 1,
+        .help = "Route rmax: filters on a Schaefer stock that is run through the fishery's years."},
+    [SECTION_WEIGHTS] = {"weights", FIELDS(WEIGHTS), 1,
+        .help = "Route depletion: the weights of landed fish."},
+}, PRIOR_SECTIONS};
+// clang-format on

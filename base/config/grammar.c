@@ -1,0 +1,47 @@
+#include "base/config/grammar.h"
+
+#include "base/words.h"
+
+SectionType grammar_find(const Grammar *grammar, const char *name)
+{
+    SectionType type = 0;
+    while (type < grammar->count && !word_is(grammar->kinds[type].name, name)) {
+        type++;
+    }
+    return type;
+}
+
+SectionType grammar_parent(const Grammar *grammar, SectionType type)
+{
+    const char *parent = grammar->kinds[type].parent;
+    return parent != NULL ? grammar_find(grammar, parent) : type;
+}
+
+static void write_field(const Field *field, Text *out)
+{
+    static const char *const kinds[] = {[FIELD_COUNT] = "whole number, ",
+                                        [FIELD_YEAR] = "year, ",
+                                        [FIELD_TEXT] = "text",
+                                        [FIELD_DISTRIBUTION] = "distribution, ",
+                                        [FIELD_TRAIT] = "distribution, ",
+                                        [FIELD_FORMULA] = "distribution, "};
+    text_printf(out, "| `%s` | %s | %s", field->key,
+                field->fallback == REQUIRED ? "required" : field->fallback,
+                kinds[field->type] != NULL ? kinds[field->type] : "");
+    field_describe_range(field, out);
+    text_printf(out, " | %s |\n", field->help);
+}
+
+void grammar_write_reference(const Grammar *grammar, SectionType type, Text *out)
+{
+    const SectionKind *kind = &grammar->kinds[type];
+    const SectionKind *parent = &grammar->kinds[grammar_parent(grammar, type)];
+    text_printf(out, "\n## [%s%s]\n\n%s\n", kind->name, kind->most > 1 ? ".NAME" : "", kind->help);
+    if (kind->fields.count == 0 || (parent != kind && parent->fields.items == kind->fields.items)) {
+        return;
+    }
+    text_add(out, "\n| Key | Default | Values | Meaning |\n|---|---|---|---|\n");
+    for (size_t i = 0; i < kind->fields.count; i++) {
+        write_field(&kind->fields.items[i], out);
+    }
+}

@@ -1,0 +1,97 @@
+#include "base/io/year_table.h"
+#include "stock/biology.h"
+
+const char *const BIOMASSES[BIOMASS_COUNT + 1] = {"mature_biomass", "spawning_output",
+                                                  "exploitable_biomass", "total_biomass"};
+static const char *const CURVES[] = {"beverton_holt", "ricker", "shepherd", NULL};
+static const char *const FORMS[] = {"logistic", "domed", NULL};
+
+#define YEARS FROM(0, LAST_POSSIBLE_YEAR)
+#define LENGTHS ABOVE(0, 1e4)
+
+// clang-format off
+#define TARGET LifeHistory
+static const Field STOCK[] = {
+    KEY("steepness", NUMBER, recruitment.steepness, REQUIRED, ABOVE(0.2, 10),
+        "Recruits, relative to unfished, at a fifth of unfished spawning output. At most 1 for "
+        "Beverton-Holt."),
+    KEY("log_r0", NUMBER, log_r0, REQUIRED, FROM(-20, 30), "Log of unfished recruits, in thousands."),
+    CHOICE("recruitment", recruitment.curve, "beverton_holt", CURVES, "The stock-recruit curve."),
+    KEY("recruitment_shape", NUMBER, recruitment.shape, "1", FROM(0.2, 10),
+        "The Shepherd curve's exponent: 1 is Beverton-Holt, and more is domed."),
+    KEY("recruitment_sd", NUMBER, recruitment.sd, "0", FROM(0, 3),
+        "SD of log recruitment deviations. Above 0, each replicate has its own truth."),
+    KEY("recruitment_autocorrelation", NUMBER, recruitment.autocorrelation, "0", BETWEEN(-1, 1),
+        "Of the deviations, from one year to the next."),
+    KEY("max_age", COUNT, max_age, REQUIRED, FROM(1, OLDEST_AGE), "The plus group, in years."),
+    KEY("length_cv", NUMBER, length_cv, "0", FROM(0, 0.5), "CV of length at age."),
+    KEY("female_fraction", NUMBER, female_fraction, "0.5", ABOVE(0, 1), "Among recruits."),
+    KEY("first_mature_age", COUNT, first_mature_age, "1", FROM(1, OLDEST_AGE),
+        "No female spawns below this age."),
+    KEY("maturity_length_50", NUMBER, maturity_length_50, REQUIRED, LENGTHS,
+        "Length at which half the females are mature, in cm."),
+    KEY("maturity_slope", NUMBER, maturity_slope, REQUIRED, ABOVE(0, 1000),
+        "Of the logistic maturity curve, per cm. Stock Synthesis writes it with a minus sign."),
+    KEY("fecundity", NUMBER, fecundity, "1", ABOVE(0, 1e12),
+        "Young in a litter are fecundity x weight^fecundity_exponent."),
+    KEY("fecundity_exponent", NUMBER, fecundity_exponent, "0", FROM(0, 5),
+        "0 is a fixed litter; 1 is eggs in proportion to weight."),
+    KEY("breeding_cycle", NUMBER, breeding_cycle, "1", ABOVE(0, 20), "Years between litters."),
+};
+#undef TARGET
+
+#define TARGET SexTraits
+static const Field SEX[] = {
+    KEY("natural_mortality", BY_AGE, natural_mortality, REQUIRED, FROM(0.001, 10),
+        "Per year: one number, or age:value points."),
+    KEY("age_1", NUMBER, age_1, REQUIRED, FROM(-20, OLDEST_AGE), "A young age on the growth curve."),
+    KEY("length_1", NUMBER, length_1, REQUIRED, FROM(0, 1e4),
+        "Length at age_1, in cm. With 0 here, age_1 is von Bertalanffy's t0."),
+    KEY("age_2", NUMBER, age_2, REQUIRED, ABOVE(0, 999), "An old age. With 999, length_2 is Linf."),
+    KEY("length_2", NUMBER, length_2, REQUIRED, LENGTHS, "Length at age_2, in cm."),
+    KEY("growth_k", NUMBER, growth_k, REQUIRED, ABOVE(0, 10), "Growth rate, per year."),
+    KEY("growth_shape", NUMBER, growth_shape, "1", FROM(0.01, 10),
+        "Richards' exponent; 1 is von Bertalanffy growth."),
+    KEY("weight_a", NUMBER, weight_a, REQUIRED, ABOVE(0, 1e3),
+        "Weight in kg is weight_a x length^weight_b."),
+    KEY("weight_b", NUMBER, weight_b, REQUIRED, FROM(1, 5), "See weight_a."),
+};
+#undef TARGET
+
+#define TARGET FisheryKeys
+static const Field FISHERY[] = {
+    KEY("first_year", YEAR, years.first, REQUIRED, YEARS, "The stock starts at equilibrium."),
+    KEY("last_year", YEAR, years.last, REQUIRED, YEARS, "The year whose status is estimated."),
+    KEY("initial_f", NUMBER, initial_f, "0", FROM(0, MAX_FISHING_MORTALITY),
+        "Fishing mortality before first_year."),
+    KEY("catch_scale", NUMBER, catch_scale, "1", ABOVE(0, 1e9), "Multiplies every catch history."),
+    CHOICE("selectivity", selectivity.form, "logistic", FORMS,
+        "By length. A dome is the logistic curve times a falling one."),
+    KEY("selectivity_length_50", NUMBER, selectivity.length_50, REQUIRED, LENGTHS,
+        "Length at 50% selectivity, in cm."),
+    KEY("selectivity_width", NUMBER, selectivity.width, REQUIRED, LENGTHS,
+        "From 50% to 95% selectivity, in cm."),
+    KEY("descent_length_50", NUMBER, selectivity.descent_50, OPTIONAL, LENGTHS,
+        "For a dome: the length at which the falling curve is 50%, in cm."),
+    KEY("descent_width", NUMBER, selectivity.descent_width, OPTIONAL, LENGTHS,
+        "For a dome: from 50% to 5%, in cm."),
+    KEY("catch_history", TEXT, catch_history, OPTIONAL, NO_RANGE,
+        "The names of the catch histories to use; all of them if not given."),
+};
+#undef TARGET
+
+static const SectionKind KINDS[BIOLOGY_SECTIONS] = {
+    [SECTION_STOCK] = {"stock", FIELDS(STOCK), 1, .help = "Recruitment, maturity and fecundity."},
+    [SECTION_FEMALE] = {"female", FIELDS(SEX), 1, .help = "Mortality and growth."},
+    [SECTION_MALE] = {"male", FIELDS(SEX), 1, .parent = "female",
+        .help = "The keys of [female], which it follows wherever it is silent."},
+    [SECTION_FISHERY] = {"fishery", FIELDS(FISHERY), 1, .help = "The years and the gear."},
+};
+// clang-format on
+
+void biology_begin_grammar(Grammar *grammar)
+{
+    for (grammar->count = 0; grammar->count < BIOLOGY_SECTIONS; grammar->count++) {
+        grammar->kinds[grammar->count] = KINDS[grammar->count];
+    }
+}
