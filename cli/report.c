@@ -3,9 +3,12 @@
 #include "cli/command.h"
 #include "cli/console.h"
 
+#define DEFAULT_QUANTITIES "msy,depletion"
+
 static bool report(Arguments *arguments, Error *error)
 {
     const char *database = arguments->operands.items[0];
+    const char *quantities = option_value(arguments, "--quantity");
     Destination destination = {option_value(arguments, "--out"),
                                option_value(arguments, "--figures"),
                                option_value(arguments, "--tables")};
@@ -13,7 +16,9 @@ static bool report(Arguments *arguments, Error *error)
         destination.page = arena_printf(&arguments->arena, error, "%.*s.html",
                                         (int)path_stem_length(database), database);
     }
-    if (destination.page == NULL || !report_write(database, destination, error)) {
+    if (destination.page == NULL ||
+        !report_write(database, quantities != NULL ? quantities : DEFAULT_QUANTITIES, destination,
+                      error)) {
         return false;
     }
     console_note("wrote %s", destination.page);
@@ -30,9 +35,11 @@ const Command REPORT_COMMAND = {
         "It needs only the database, which may be unfinished. Each caption ends with the name\n"
         "under which --figures or --tables writes that figure or table.",
     .options =
-        (const Option[]){{"--out", "FILE.html", "the report (default: beside DB, with its name)"},
-                         {"--figures", "FOLDER", "also write each figure there, as SVG"},
-                         {"--tables", "FOLDER", "also write each table there, as CSV"},
-                         {0}},
+        (const Option[]){
+            {"--out", "FILE.html", "the report (default: beside DB, with its name)"},
+            {"--quantity", "LIST", "the quantities to score (default: " DEFAULT_QUANTITIES ")"},
+            {"--figures", "FOLDER", "also write each figure there, as SVG"},
+            {"--tables", "FOLDER", "also write each table there, as CSV"},
+            {0}},
     .run = report,
 };

@@ -1,22 +1,15 @@
 #include "results/coverage.h"
 
-/* The other kind of database, which "glauca fit" writes, has no such table. */
-static bool check_is_study(Database *database, Arena *arena, Error *error)
-{
-    Rows rows;
-    return database_select(database, arena, &rows, error,
-                           "SELECT 1 FROM main.sqlite_master WHERE name = 'study'") &&
-           (rows.n_rows > 0 || FAIL_INPUT(error,
-                                          "%s: holds one stock's fit, not a study; name a study's "
-                                          "database, or read this one with glauca query",
-                                          database->path));
-}
-
 bool extent_read(Database *database, Arena *arena, Extent *extent, Error *error)
 {
+    if (database->kind != DATABASE_STUDY) {
+        return FAIL_INPUT(error,
+                          "%s: holds one stock's fit, not a study; name a study's "
+                          "database, or read this one with glauca query",
+                          database->path);
+    }
     Rows rows;
-    if (!check_is_study(database, arena, error) ||
-        !database_select(
+    if (!database_select(
             database, arena, &rows, error,
             "SELECT name, (SELECT count(*) FROM main.scenarios) AS n, replicates, shard,"
             " shards FROM main.study WHERE typeof(name) = 'text' AND n > 0"

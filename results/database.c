@@ -8,7 +8,6 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -78,30 +77,42 @@ bool database_fail(const Database *database, Error *error)
 
 static bool check_identity(Database *database, bool may_be_empty, Error *error)
 {
+    enum { ID, FORMAT, OBJECTS, HAS_STUDY, HAS_FIT };
     Arena arena = {0};
     Rows rows;
-    bool ok = database_select(database, &arena, &rows, error,
-                              "SELECT application_id, user_version, (SELECT count(*) FROM "
-                              "sqlite_master) FROM pragma_application_id, pragma_user_version");
-    database->is_empty = ok && rows.cells[0].number == 0 && rows.cells[2].number == 0;
-    if (ok && database->is_empty) {
-        ok = may_be_empty || FAIL_INPUT(error,
-                                        "%s: empty, and so not a glauca database; run a "
-                                        "study into it first",
-                                        database->path);
-    } else if (ok && rows.cells[0].number != APPLICATION_ID) {
-        ok = FAIL_INPUT(error,
-                        "%s: an SQLite file, but not a glauca database; name a file that "
-                        "glauca run wrote, or a new one",
-                        database->path);
-    } else if (ok && rows.cells[1].number > FORMAT_VERSION) {
-        ok = FAIL_INPUT(error,
-                        "%s: written by a newer glauca (format %.0f; this one reads %d); "
-                        "upgrade glauca",
-                        database->path, rows.cells[1].number, FORMAT_VERSION);
+    if (!database_select(
+            database, &arena, &rows, error,
+            "SELECT * FROM pragma_application_id, pragma_user_version, (SELECT count(*),"
+            " total(name = 'study'), total(name = 'fit') FROM sqlite_master)")) {
+        arena_free(&arena);
+        return false;
     }
+    const double id = rows.cells[ID].number;
+    const double format = rows.cells[FORMAT].number;
+    database->is_empty = id == 0 && rows.cells[OBJECTS].number == 0;
+    database->kind = rows.cells[HAS_STUDY].number > 0 ? DATABASE_STUDY
+                     : rows.cells[HAS_FIT].number > 0 ? DATABASE_FIT
+                                                      : DATABASE_NEITHER;
     arena_free(&arena);
-    return ok;
+    if (database->is_empty) {
+        return may_be_empty ||
+               FAIL_INPUT(error,
+                          "%s: empty, and so not a glauca database; run a study into it first",
+                          database->path);
+    }
+    if (id != APPLICATION_ID) {
+        return FAIL_INPUT(error,
+                          "%s: an SQLite file, but not a glauca database; name a file that "
+                          "glauca run wrote, or a new one",
+                          database->path);
+    }
+    if (format > FORMAT_VERSION) {
+        return FAIL_INPUT(error,
+                          "%s: written by a newer glauca (format %.0f; this one reads %d); "
+                          "upgrade glauca",
+                          database->path, format, FORMAT_VERSION);
+    }
+    return true;
 }
 
 /* Readers open for writing too where they may, since only that can roll back the journal that a
@@ -110,12 +121,15 @@ static bool connect(Database *database, Error *error)
 {
     Text name = {0};
     text_printf(&name, "%s%s", database->path[0] == '/' ? "" : "./", database->path);
-    const bool ok =
-        text_check(&name, error) &&
-        ((sqlite3_open_v2(name.data, &database->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX,
-                          NULL) == SQLITE_OK &&
-          sqlite3_busy_timeout(database->handle, READER_PATIENCE_MS) == SQLITE_OK) ||
-         database_fail(database, error));
+    bool ok = text_check(&name, error);
+    if (ok) {
+        int status = sqlite3_open_v2(name.data, &database->handle,
+                                     SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL);
+        if (status == SQLITE_OK) {
+            status = sqlite3_busy_timeout(database->handle, READER_PATIENCE_MS);
+        }
+        ok = status == SQLITE_OK || database_fail(database, error);
+    }
     text_free(&name);
     return ok;
 }
@@ -175,19 +189,29 @@ void database_close(Database *database)
     *database = (Database){0};
 }
 
+static bool execute(Database *database, const char *sql, Error *error)
+{
+    return sqlite3_exec(database->handle, sql, NULL, NULL, NULL) == SQLITE_OK ||
+           database_fail(database, error);
+}
+
 bool database_run(Database *database, Error *error, const char *format, ...)
 {
-    char *sql = NULL;
+    Arena scratch = {0};
     va_list arguments;
     va_start(arguments, format);
-    const int length = vasprintf(&sql, format, arguments);
+    const char *sql = arena_vprintf(&scratch, error, format, arguments);
     va_end(arguments);
-    if (length < 0) {
-        return FAIL_MEMORY(error);
-    }
-    const int status = sqlite3_exec(database->handle, sql, NULL, NULL, NULL);
-    free(sql);
-    return status == SQLITE_OK || database_fail(database, error);
+    const bool ok = sql != NULL && execute(database, sql, error);
+    arena_free(&scratch);
+    return ok;
+}
+
+bool database_run_text(Database *database, Text *sql, Error *error)
+{
+    const bool ok = text_check(sql, error) && execute(database, text_string(sql), error);
+    text_free(sql);
+    return ok;
 }
 
 bool database_prepare(Database *database, const char *sql, sqlite3_stmt **statement, Error *error)
@@ -273,18 +297,12 @@ bool database_select(Database *database, Arena *arena, Rows *rows, Error *error,
                      ...)
 {
     *rows = (Rows){0};
-    char *sql = NULL;
     va_list arguments;
     va_start(arguments, format);
-    const int length = vasprintf(&sql, format, arguments);
+    const char *sql = arena_vprintf(arena, error, format, arguments);
     va_end(arguments);
-    if (length < 0) {
-        return FAIL_MEMORY(error);
-    }
     Collector collector = {rows, arena};
-    const bool ok = database_each(database, sql, collect_row, &collector, error);
-    free(sql);
-    return ok;
+    return sql != NULL && database_each(database, sql, collect_row, &collector, error);
 }
 
 /* EXCLUSIVE, so that once a write has begun no reader can make its commit fail. */

@@ -7,7 +7,10 @@
 
 #include <sqlite3.h>
 
-enum { APPLICATION_ID = 0x474C4341 /* "GLCA" */, FORMAT_VERSION = 1 };
+enum { APPLICATION_ID = 0x474C4341 /* "GLCA" */, FORMAT_VERSION = 2 };
+
+/* Told by which of the tables `study` and `fit` the file has. */
+typedef enum { DATABASE_NEITHER, DATABASE_STUDY, DATABASE_FIT } DatabaseKind;
 
 /* A zeroed Database is closed. */
 typedef struct {
@@ -15,6 +18,7 @@ typedef struct {
     const char *path;
     int lock;      /* the descriptor that holds the writer's lock, or 0 */
     bool is_empty; /* opened for writing, and without tables yet */
+    DatabaseKind kind;
 } Database;
 
 /* A value to bind or one that was read: text if `text` is set, else a number, with NaN as NULL. */
@@ -45,6 +49,10 @@ void database_close(Database *database);
 bool database_fail(const Database *database, Error *error);
 
 bool database_run(Database *database, Error *error, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* Runs `sql`, unless writing it ran out of memory, and frees it. */
+bool database_run_text(Database *database, Text *sql, Error *error);
+
 bool database_prepare(Database *database, const char *sql, sqlite3_stmt **statement, Error *error);
 bool database_bind(Database *database, sqlite3_stmt *statement, const Datum *values, size_t count,
                    Error *error);

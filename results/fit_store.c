@@ -17,9 +17,7 @@ static bool check_replaceable(Database *database, bool overwrite, Error *error)
     if (database->is_empty) {
         return true;
     }
-    const bool holds_fit = sqlite3_table_column_metadata(database->handle, NULL, "fit", NULL, NULL,
-                                                         NULL, NULL, NULL, NULL) == SQLITE_OK;
-    return (holds_fit ||
+    return (database->kind == DATABASE_FIT ||
             FAIL_INPUT(error, "%s: holds a study, which a fit never replaces; choose another --db",
                        database->path)) &&
            (overwrite ||

@@ -27,7 +27,9 @@ static bool admit(Merge *merge, Database *database, const char *remedy, Shard *s
     Text differences = {0};
     Extent extent;
     Identity identity;
-    bool ok = extent_read(database, &scratch, &extent, error);
+    Quantity absent = 0;
+    bool ok = extent_read(database, &scratch, &extent, error) &&
+              schema_first_absent(database, "main", &absent, error);
     if (ok && merge->first.versions == NULL) {
         ok = identity_read(database, &merge->arena, &merge->first, error);
     } else if (ok) {
@@ -55,13 +57,13 @@ static bool check_inputs(Merge *merge, const char *out, Error *error)
     merge->shards = arena_array(&merge->arena, merge->n_inputs, sizeof(Shard), error);
     bool ok = merge->shards != NULL;
     for (size_t i = 0; ok && i < merge->n_inputs; i++) {
+        if (file_is_same(out, merge->inputs[i])) {
+            return FAIL_INPUT(
+                error, "%s: is both the output and an input; name the output first, and only there",
+                out);
+        }
         Database input = {0};
-        ok = (!file_is_same(out, merge->inputs[i]) ||
-              FAIL_INPUT(error,
-                         "%s: is both the output and an input; name the output first, and "
-                         "only there",
-                         out)) &&
-             database_open(&input, merge->inputs[i], error) &&
+        ok = database_open(&input, merge->inputs[i], error) &&
              admit(merge, &input,
                    "run that shard again with the same study file and --set options as the other, "
                    "and with --overwrite",
@@ -75,68 +77,74 @@ static bool check_output(Merge *merge, Error *error)
 {
     Database *out = &merge->store.database;
     Shard shard = {0, 1};
-    return (out->is_empty || admit(merge, out, "name a new file for the output, or delete this one",
-                                   &shard, error)) &&
-           (shard.count == 1 ||
-            FAIL_INPUT(error,
-                       "%s: is itself a shard; name the output first: glauca merge OUT.db "
-                       "IN.db...",
-                       out->path));
+    if (!out->is_empty &&
+        !admit(merge, out, "name a new file for the output, or delete this one", &shard, error)) {
+        return false;
+    }
+    return shard.count == 1 ||
+           FAIL_INPUT(error,
+                      "%s: is itself a shard; name the output first: glauca merge OUT.db "
+                      "IN.db...",
+                      out->path);
 }
 
-/* One transaction for each input, so that a shard still being written gives whole replicates. */
+/* One transaction for each input, so that a shard still being written gives whole replicates.
+ * An input of an older format gives NULL for the quantities that it lacks. */
 static bool gather(Merge *merge, size_t input, Error *error)
 {
+    Database *out = &merge->store.database;
     const char *path = merge->inputs[input];
     Text sql = {0};
     text_printf(&sql, "ATTACH '%s' || ", path[0] == '/' ? "" : "./");
     text_add_quoted(&sql, path, '\'');
-    text_add(&sql, " AS shard; BEGIN;");
-    for (TableName table = input == 0 ? 0 : TABLE_RUNS; table < TABLE_COUNT; table++) {
-        const char *name = schema_table_name(table);
-        text_printf(&sql, "%s temp.new_%s %s SELECT * FROM shard.%s;",
-                    input == 0 ? "CREATE TABLE" : "INSERT INTO", name, input == 0 ? "AS" : "",
-                    name);
-    }
-    text_add(&sql, "COMMIT; DETACH shard");
-    const bool ok =
-        text_check(&sql, error) && database_run(&merge->store.database, error, "%s", sql.data);
-    if (!ok) {
-        error_prefix(error, "while reading %s: ", path);
-    }
-    text_free(&sql);
-    return ok;
-}
-
-static bool create_output(Merge *merge, Error *error)
-{
-    Database *out = &merge->store.database;
-    Rows rows;
-    if (!database_select(
-            out, &merge->arena, &rows, error,
-            "SELECT ifnull(factor, '') || '' FROM temp.new_factors ORDER BY position")) {
+    text_add(&sql, " AS shard; BEGIN");
+    Quantity absent = 0;
+    if (!database_run_text(out, &sql, error) ||
+        !schema_first_absent(out, "shard", &absent, error)) {
         return false;
     }
-    const char **factors = arena_array(&merge->arena, rows.n_rows, sizeof *factors, error);
-    for (size_t i = 0; factors != NULL && i < rows.n_rows; i++) {
-        factors[i] = rows.cells[i].text;
+    for (TableName table = input == 0 ? 0 : TABLE_RUNS; table < TABLE_COUNT; table++) {
+        const char *name = schema_table_name(table);
+        text_printf(&sql, "%s temp.new_%s %s SELECT *", input == 0 ? "CREATE TABLE" : "INSERT INTO",
+                    name, input == 0 ? "AS" : "");
+        schema_write_columns(table, absent, ", NULL AS ", "", &sql);
+        text_printf(&sql, " FROM shard.%s;", name);
     }
-    return factors != NULL && schema_create(out, factors, rows.n_rows, error);
+    text_add(&sql, "COMMIT; DETACH shard");
+    return database_run_text(out, &sql, error);
 }
 
+static bool gather_all(Merge *merge, Error *error)
+{
+    if (!database_run(&merge->store.database, error, "PRAGMA temp_store = FILE")) {
+        return false;
+    }
+    for (size_t i = 0; i < merge->n_inputs; i++) {
+        if (!gather(merge, i, error)) {
+            error_prefix(error, "while reading %s: ", merge->inputs[i]);
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Where inputs overlap, the first one gives both the fits and their truth. */
 static bool fill_output(Merge *merge, Error *error)
 {
     Database *out = &merge->store.database;
-    bool ok = !out->is_empty || create_output(merge, error);
-    for (TableName table = out->is_empty ? 0 : TABLE_RUNS; ok && table < TABLE_COUNT; table++) {
+    Text sql = {0};
+    for (TableName table = out->is_empty ? 0 : TABLE_RUNS; table < TABLE_COUNT; table++) {
         const char *name = schema_table_name(table);
-        ok = database_run(
-            out, error, "INSERT OR IGNORE INTO main.%s SELECT * FROM temp.new_%s ORDER BY 1, 2, 3",
+        text_printf(
+            &sql,
+            "INSERT OR IGNORE INTO main.%s SELECT * FROM temp.new_%s ORDER BY 1, 2, 3, rowid;",
             name, name);
     }
-    return ok &&
-           database_run(out, error, "UPDATE main.study SET replicates = %zu, shard = 0, shards = 1",
-                        merge->n_replicates);
+    text_printf(&sql,
+                "UPDATE main.study SET replicates = %zu, shard = 0, shards = 1 WHERE replicates <> "
+                "%zu OR shards <> 1",
+                merge->n_replicates, merge->n_replicates);
+    return database_run_text(out, &sql, error);
 }
 
 static void describe_gap(const Merge *merge, Shard shard, size_t lacking, Text *gaps)
@@ -186,21 +194,36 @@ static bool find_gaps(Merge *merge, MergeOutcome *outcome, Error *error)
     return text_check(&outcome->gaps, error) && store_mark(&merge->store, n_gaps == 0, error);
 }
 
+static bool write_output(Merge *merge, MergeOutcome *outcome, Error *error)
+{
+    Database *out = &merge->store.database;
+    if (!store_begin(&merge->store, error)) {
+        return false;
+    }
+    if (!(out->is_empty ? schema_create_like(out, "temp.new_factors", error)
+                        : schema_migrate(out, error))) {
+        return false;
+    }
+    const int changes = sqlite3_total_changes(out->handle);
+    if (!fill_output(merge, error) || !find_gaps(merge, outcome, error) ||
+        !runs_describe_mixture(out, &outcome->mixture, error)) {
+        return false;
+    }
+    /* A merge that adds nothing leaves the file in the format that it had. */
+    return sqlite3_total_changes(out->handle) == changes ? database_run(out, error, "ROLLBACK")
+                                                         : store_commit(&merge->store, error);
+}
+
 bool merge_databases(const char *out, const char *const *inputs, size_t n_inputs,
                      DefaultTest test_default, MergeOutcome *outcome, Error *error)
 {
     *outcome = (MergeOutcome){0};
     Merge merge = {.inputs = inputs, .n_inputs = n_inputs, .test_default = test_default};
-    bool ok = check_inputs(&merge, out, error) && store_open(&merge.store, out, error) &&
-              check_output(&merge, error) &&
-              database_run(&merge.store.database, error, "PRAGMA temp_store = FILE");
-    for (size_t i = 0; ok && i < n_inputs; i++) {
-        ok = gather(&merge, i, error);
-    }
-    ok = ok && store_begin(&merge.store, error) && fill_output(&merge, error) &&
-         find_gaps(&merge, outcome, error);
-    ok = ok && runs_describe_mixture(&merge.store.database, &outcome->mixture, error) &&
-         store_commit(&merge.store, error);
+    bool ok = check_inputs(&merge, out, error);
+    ok = ok && store_open(&merge.store, out, error);
+    ok = ok && check_output(&merge, error);
+    ok = ok && gather_all(&merge, error);
+    ok = ok && write_output(&merge, outcome, error);
     store_close(&merge.store);
     arena_free(&merge.arena);
     return ok;

@@ -12,7 +12,7 @@ typedef struct {
 } MergeOutcome;
 
 /* `out` may be new, or an earlier merge of the same study, whose rows are kept. It changes in one
- * transaction, after every input has been checked. */
+ * transaction, after every input has been checked. If nothing is added, it does not change. */
 bool merge_databases(const char *out, const char *const *inputs, size_t n_inputs,
                      DefaultTest test_default, MergeOutcome *outcome, Error *error);
 

@@ -7,6 +7,8 @@
 
 enum { HISTORY, METHOD, MSY, DEPLETION };
 
+static const QuantityList SHOWN = {{QUANTITY_MSY, QUANTITY_DEPLETION}, 2};
+
 static void write_table(const Rows *cells, size_t n_methods, size_t column, Text *out)
 {
     Sheet sheet = {0};
@@ -36,18 +38,25 @@ static void write_table(const Rows *cells, size_t n_methods, size_t column, Text
     sheet_free(&sheet);
 }
 
-bool overview_weighted(Database *database, Sheet *sheet, Error *error)
+bool overview_weighted(Database *database, const QuantityList *quantities, Sheet *sheet,
+                       Error *error)
 {
     enum { LABELS = 3, MARE = LABELS, VARIANCE, BIAS, COVERAGE };
     Arena arena = {0};
     Rows rows = {0};
-    bool ok = database_select(database, &arena, &rows, error, "SELECT 1 FROM weights LIMIT 1");
-    ok = ok && (rows.n_rows == 0 ||
-                database_select(database, &arena, &rows, error,
-                                "SELECT quantity, catch_history || '', method || '', mare, "
-                                "mare_variance, bias, coverage FROM weighted_mare"
-                                " WHERE quantity IN ('msy', 'depletion') ORDER BY quantity DESC, "
-                                "catch_history, mare"));
+    Text names = {0};
+    views_write_each(quantities, ", '@'", &names);
+    bool ok = text_check(&names, error) &&
+              database_select(database, &arena, &rows, error, "SELECT 1 FROM weights LIMIT 1");
+    if (ok && rows.n_rows > 0) {
+        ok =
+            database_select(database, &arena, &rows, error,
+                            "SELECT quantity, catch_history || '', method || '', mare, "
+                            "mare_variance, bias, coverage FROM weighted_mare"
+                            " WHERE quantity IN (''%s) ORDER BY quantity DESC, catch_history, mare",
+                            names.data);
+    }
+    text_free(&names);
     sheet_texts(sheet, (const char *const[]){"quantity", "catch_history", "method", "mare",
                                              "mare_se", "bias", "coverage", NULL});
     sheet_end_row(sheet);
@@ -70,12 +79,29 @@ bool overview_weighted(Database *database, Sheet *sheet, Error *error)
 static bool write_weighted(Database *database, Text *out, Error *error)
 {
     Sheet sheet = {0};
-    const bool ok = overview_weighted(database, &sheet, error);
+    const bool ok = overview_weighted(database, &SHOWN, &sheet, error);
     if (ok && sheet_rows(&sheet) > 1) {
         text_add(out, "\nWith the scenarios weighted by the joint sample, best first\n\n");
         sheet_write_aligned(&sheet, out);
     }
     sheet_free(&sheet);
+    return ok;
+}
+
+/* The `mare` view would work out every measure of every quantity. */
+static bool read_cells(Database *database, Arena *arena, Rows *cells, Error *error)
+{
+    Text sql = {0};
+    text_add(&sql, "SELECT catch_history || '', method");
+    views_write_each(&SHOWN, ", sum(ok * @_mare) / sum(ok)", &sql);
+    text_add(&sql, " FROM (" SQL_SUMS_SELECT);
+    views_write_each(&SHOWN, ", " SQL_MARE " AS @_mare", &sql);
+    text_add(&sql,
+             SQL_SUMS_FROM ") JOIN scenarios USING (scenario) JOIN methods USING (method_id)"
+                           " GROUP BY catch_history, method_id ORDER BY min(scenario), method_id");
+    const bool ok =
+        text_check(&sql, error) && database_select(database, arena, cells, error, "%s", sql.data);
+    text_free(&sql);
     return ok;
 }
 
@@ -85,16 +111,7 @@ bool overview_write(Database *database, Text *out, Error *error)
     Rows cells;
     Rows failures;
     const bool ok =
-        database_select(
-            database, &arena, &cells, error,
-            "SELECT catch_history || '', method, sum(msy) / sum(n), sum(depletion) / sum(n) FROM ("
-            " SELECT f.scenario, method_id, count(t.msy) AS n, total(abs(f.msy / t.msy - 1)) AS "
-            "msy,"
-            " total(abs(f.depletion / t.depletion - 1)) AS depletion FROM fits f LEFT JOIN truths t"
-            " ON t.scenario = f.scenario AND t.replicate = f.replicate AND status = 'ok' GROUP BY "
-            "1, 2)"
-            " JOIN scenarios USING (scenario) JOIN methods USING (method_id)"
-            " GROUP BY catch_history, method_id ORDER BY min(scenario), method_id") &&
+        read_cells(database, &arena, &cells, error) &&
         database_select(database, &arena, &failures, error,
                         "SELECT status, count(*) FROM fits WHERE status <> 'ok' GROUP BY status");
     size_t n_methods = 0;

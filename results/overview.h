@@ -4,10 +4,12 @@
 
 #include "base/io/sheet.h"
 #include "results/database.h"
+#include "results/views.h"
 
 bool overview_write(Database *database, Text *out, Error *error);
 
-/* MARE of MSY and depletion under the scenarios' weights. No rows if the study has none. */
-bool overview_weighted(Database *database, Sheet *sheet, Error *error);
+/* MARE under the scenarios' weights. No rows if the study has none. */
+bool overview_weighted(Database *database, const QuantityList *quantities, Sheet *sheet,
+                       Error *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include "results/schema.h"
 
-#include "stock/quantity.h"
+#include "base/words.h"
+#include "results/views.h"
 
 /* write_table adds the columns that follow from the factors and the quantities. */
 static const struct {
@@ -57,6 +58,19 @@ const char *schema_table_name(TableName table)
     return TABLES[table].name;
 }
 
+void schema_write_columns(TableName table, Quantity first, const char *before, const char *after,
+                          Text *sql)
+{
+    static const char *const suffixes[] = {"", "_sd", "_lower", "_median", "_upper"};
+    const bool has_values = table == TABLE_TRUTHS || table == TABLE_EXACT_FITS;
+    const size_t width = table == TABLE_FITS ? COUNT_OF(suffixes) : has_values ? 1 : 0;
+    for (Quantity q = first; q < QUANTITY_COUNT; q++) {
+        for (size_t i = 0; i < width; i++) {
+            text_printf(sql, "%s%s%s%s", before, QUANTITY_NAMES[q], suffixes[i], after);
+        }
+    }
+}
+
 static void write_table(TableName table, const char *const *factors, size_t n_factors, Text *sql)
 {
     text_printf(sql, "CREATE TABLE %s (%s", TABLES[table].name, TABLES[table].columns);
@@ -64,16 +78,7 @@ static void write_table(TableName table, const char *const *factors, size_t n_fa
         text_add(sql, ", ");
         text_add_quoted(sql, factors[i], '"');
     }
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        const char *name = QUANTITY_NAMES[q];
-        if (table == TABLE_FITS) {
-            text_printf(sql,
-                        ",\n %s REAL, %s_sd REAL, %s_lower REAL, %s_median REAL, %s_upper REAL",
-                        name, name, name, name, name);
-        } else if (table == TABLE_TRUTHS || table == TABLE_EXACT_FITS) {
-            text_printf(sql, ", %s REAL", name);
-        }
-    }
+    schema_write_columns(table, 0, ", ", " REAL", sql);
     text_printf(sql, ", PRIMARY KEY (%s)) WITHOUT ROWID;\n", TABLES[table].key);
 }
 
@@ -86,25 +91,105 @@ static bool write_drop(void *sql, const Datum *row, size_t n_columns, Error *err
     return text_check(sql, error);
 }
 
+/* What creating and migrating both end with, once the tables have their columns. */
+static void write_ending(Quantity first, const char *const *factors, size_t n_factors, Text *sql)
+{
+    for (Quantity q = first; q < QUANTITY_COUNT; q++) {
+        text_printf(sql, "INSERT INTO quantities VALUES (%u, '%s');\n", q, QUANTITY_NAMES[q]);
+    }
+    views_write(factors, n_factors, sql);
+    text_printf(sql, "PRAGMA application_id = %d; PRAGMA user_version = %d;\n", APPLICATION_ID,
+                FORMAT_VERSION);
+}
+
 bool schema_create(Database *database, const char *const *factors, size_t n_factors, Error *error)
 {
     Text sql = {0};
-    const bool listed = database_each(database,
-                                      "SELECT type, name FROM main.sqlite_master WHERE type IN "
-                                      "('table', 'view') AND name NOT LIKE 'sqlite%'",
-                                      write_drop, &sql, error);
-    text_printf(&sql, "PRAGMA application_id = %d; PRAGMA user_version = %d;\n", APPLICATION_ID,
-                FORMAT_VERSION);
+    if (!database_each(database,
+                       "SELECT type, name FROM main.sqlite_master WHERE type IN "
+                       "('table', 'view') AND name NOT LIKE 'sqlite%'",
+                       write_drop, &sql, error)) {
+        text_free(&sql);
+        return false;
+    }
     for (TableName table = 0; table < TABLE_COUNT; table++) {
         write_table(table, factors, n_factors, &sql);
     }
     text_add(&sql, "CREATE TABLE quantities (quantity_id INTEGER PRIMARY KEY, quantity TEXT);\n");
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        text_printf(&sql, "INSERT INTO quantities VALUES (%u, '%s');\n", q, QUANTITY_NAMES[q]);
+    write_ending(0, factors, n_factors, &sql);
+    database->kind = DATABASE_STUDY;
+    return database_run_text(database, &sql, error);
+}
+
+static const char **read_factors(Database *database, const char *table, Arena *arena, size_t *count,
+                                 Error *error)
+{
+    Rows rows;
+    if (!database_select(database, arena, &rows, error,
+                         "SELECT ifnull(factor, '') || '' FROM %s ORDER BY position", table)) {
+        return NULL;
     }
-    schema_write_views(factors, n_factors, &sql);
-    const bool ok =
-        listed && text_check(&sql, error) && database_run(database, error, "%s", sql.data);
+    const char **factors = arena_array(arena, rows.n_rows, sizeof *factors, error);
+    for (size_t i = 0; factors != NULL && i < rows.n_rows; i++) {
+        factors[i] = rows.cells[i].text;
+    }
+    *count = rows.n_rows;
+    return factors;
+}
+
+bool schema_create_like(Database *database, const char *table, Error *error)
+{
+    Arena arena = {0};
+    size_t n_factors = 0;
+    const char **factors = read_factors(database, table, &arena, &n_factors, error);
+    const bool ok = factors != NULL && schema_create(database, factors, n_factors, error);
+    arena_free(&arena);
+    return ok;
+}
+
+bool schema_first_absent(Database *database, const char *schema, Quantity *first, Error *error)
+{
+    Arena arena = {0};
+    Rows rows;
+    bool ok = database_select(
+        database, &arena, &rows, error,
+        "SELECT ifnull(quantity, '') || '' FROM %s.quantities ORDER BY quantity_id", schema);
+    for (*first = 0; ok && *first < rows.n_rows; ++*first) {
+        if (*first == QUANTITY_COUNT || !word_is(rows.cells[*first].text, QUANTITY_NAMES[*first])) {
+            ok = FAIL_INPUT(error,
+                            "%s: a quantities table is damaged; run the study into a new file",
+                            database->path);
+        }
+    }
+    arena_free(&arena);
+    return ok;
+}
+
+bool schema_migrate(Database *database, Error *error)
+{
+    Quantity first = 0;
+    if (!schema_first_absent(database, "main", &first, error)) {
+        return false;
+    }
+    if (first == QUANTITY_COUNT) {
+        return true;
+    }
+    Arena arena = {0};
+    Text sql = {0};
+    size_t n_factors = 0;
+    const char **factors = read_factors(database, "main.factors", &arena, &n_factors, error);
+    bool ok = factors != NULL;
+    for (TableName table = 0; ok && table < TABLE_COUNT; table++) {
+        const char *add =
+            arena_printf(&arena, error, "ALTER TABLE main.%s ADD ", TABLES[table].name);
+        ok = add != NULL;
+        if (ok) {
+            schema_write_columns(table, first, add, " REAL;\n", &sql);
+        }
+    }
+    write_ending(first, factors, n_factors, &sql);
+    ok = ok && database_run_text(database, &sql, error);
     text_free(&sql);
+    arena_free(&arena);
     return ok;
 }

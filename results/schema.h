@@ -1,8 +1,9 @@
-/* The tables and views of format 1. docs/database.md describes them for users. */
+/* The tables of a study, and their migration. docs/database.md describes them for users. */
 #ifndef GLAUCA_RESULTS_SCHEMA_H
 #define GLAUCA_RESULTS_SCHEMA_H
 
 #include "results/database.h"
+#include "stock/quantity.h"
 
 typedef enum {
     TABLE_STUDY,
@@ -29,7 +30,18 @@ const char *schema_table_name(TableName table);
 /* Within the caller's transaction, drops whatever is there and makes an empty database. */
 bool schema_create(Database *database, const char *const *factors, size_t n_factors, Error *error);
 
-/* The `estimates`, `mare`, `weighted_mare` and `progress` views, in views.c. */
-void schema_write_views(const char *const *factors, size_t n_factors, Text *sql);
+/* The same, with the factors that `table`, a copy of TABLE_FACTORS, lists. */
+bool schema_create_like(Database *database, const char *table, Error *error);
+
+/* Within the caller's transaction, brings an older format up to date. Stored rows are not
+ * rewritten: they read as NULL in the new columns. */
+bool schema_migrate(Database *database, Error *error);
+
+/* The first quantity that "main", or an attached database, has no columns for. */
+bool schema_first_absent(Database *database, const char *schema, Quantity *first, Error *error);
+
+/* Each column that `table` has for the quantities from `first` on, between two texts. */
+void schema_write_columns(TableName table, Quantity first, const char *before, const char *after,
+                          Text *sql);
 
 #endif

@@ -105,6 +105,8 @@ bool store_replicates(Store *store, Replicate *const *replicates, size_t count, 
 
 bool store_mark(Store *store, bool complete, Error *error)
 {
-    return database_run(&store->database, error, "UPDATE main.study SET state = '%s'",
-                        complete ? "complete" : "incomplete");
+    const char *state = complete ? "complete" : "incomplete";
+    /* Without the condition, SQLite might write to a file in which nothing has changed. */
+    return database_run(&store->database, error,
+                        "UPDATE main.study SET state = '%s' WHERE state IS NOT '%s'", state, state);
 }

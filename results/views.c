@@ -1,8 +1,6 @@
-/* The views that people query. A fit is one wide row, which keeps the file small; the views
- * turn it into a row for each quantity. They use no function that SQLite can be built without. */
-#include "results/schema.h"
-
-#include "stock/quantity.h"
+/* A fit is one wide row, which keeps the file small; the views turn it into a row for each
+ * quantity. They use no function that SQLite can be built without. */
+#include "results/views.h"
 
 static void write_factors(const char *const *factors, size_t n_factors, Text *sql)
 {
@@ -12,7 +10,6 @@ static void write_factors(const char *const *factors, size_t n_factors, Text *sq
     }
 }
 
-/* Writes `pattern` with the quantity's name in place of each @. */
 static void write_for(Quantity q, const char *pattern, Text *sql)
 {
     for (; *pattern != '\0'; pattern++) {
@@ -24,14 +21,31 @@ static void write_for(Quantity q, const char *pattern, Text *sql)
     }
 }
 
-static void write_case(const char *pattern, const char *name, bool with_shape, Text *sql)
+void views_write_each(const QuantityList *quantities, const char *pattern, Text *sql)
+{
+    for (size_t i = 0; i < quantities->count; i++) {
+        write_for(quantities->items[i], pattern, sql);
+    }
+}
+
+static QuantityList list_from(Quantity first, bool needs_truth)
+{
+    QuantityList list = {0};
+    for (Quantity q = first; q < QUANTITY_COUNT; q++) {
+        if (QUANTITY_HAS_TRUTH[q] || !needs_truth) {
+            list.items[list.count++] = q;
+        }
+    }
+    return list;
+}
+
+static void write_case(const QuantityList *quantities, const char *pattern, const char *name,
+                       Text *sql)
 {
     text_add(sql, ",\n  CASE quantity_id");
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        if (with_shape || q != QUANTITY_P) {
-            text_printf(sql, " WHEN %u THEN ", q);
-            write_for(q, pattern, sql);
-        }
+    for (size_t i = 0; i < quantities->count; i++) {
+        text_printf(sql, " WHEN %u THEN ", quantities->items[i]);
+        write_for(quantities->items[i], pattern, sql);
     }
     text_printf(sql, " END AS %s", name);
 }
@@ -42,6 +56,7 @@ static void write_estimates(const char *const *factors, size_t n_factors, Text *
         {"t.@", "truth"},       {"f.@", "estimate"},      {"f.@_lower", "lower"},
         {"f.@_upper", "upper"}, {"f.@_median", "median"}, {"f.@_sd", "sd"},
     };
+    const QuantityList all = list_from(0, false);
     text_add(sql, "CREATE VIEW estimates AS SELECT ");
     write_factors(factors, n_factors, sql);
     text_add(sql, "replicate, method, model, prior, quantity, truth, estimate, lower, upper,\n"
@@ -50,7 +65,7 @@ static void write_estimates(const char *const *factors, size_t n_factors, Text *
                   "FROM (SELECT s.*, m.*, quantity, f.replicate, status, mean_error, "
                   "interval_error, rhat, ess");
     for (size_t i = 0; i < COUNT_OF(columns); i++) {
-        write_case(columns[i][0], columns[i][1], true, sql);
+        write_case(&all, columns[i][0], columns[i][1], sql);
     }
     text_add(sql,
              "\n FROM scenarios s CROSS JOIN methods m CROSS JOIN quantities\n"
@@ -58,49 +73,45 @@ static void write_estimates(const char *const *factors, size_t n_factors, Text *
              " CROSS JOIN truths t ON t.scenario = f.scenario AND t.replicate = f.replicate);\n");
 }
 
-/* One pass over the fits, in the order of their key. A fit that is not ok is joined to no truth,
- * which leaves it out of every average. The shape p has no true value. */
-static void write_mare_sums(Text *sql)
-{
-    text_add(sql, "SELECT f.scenario, method_id, count(t.replicate) AS n, count(*) AS fits");
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        if (q != QUANTITY_P) {
-            write_for(q,
-                      ",\n  avg(abs(f.@ / t.@ - 1)) AS @_mare, avg(f.@ / t.@) - 1 AS @_bias,"
-                      " avg((f.@ / t.@ - 1) * (f.@ / t.@ - 1)) AS @_square,"
-                      " avg((f.@_lower <= t.@) * (t.@ <= f.@_upper)) AS @_coverage",
-                      sql);
-        }
-    }
-    text_add(sql, "\n  FROM fits f LEFT JOIN truths t ON t.scenario = f.scenario AND "
-                  "t.replicate = f.replicate AND status = 'ok'\n  GROUP BY f.scenario, method_id");
-}
-
 static void write_mare(const char *const *factors, size_t n_factors, Text *sql)
 {
+    const QuantityList scored = list_from(0, true);
+    const QuantityList later = list_from((Quantity)FIRST_QUANTITIES, true);
     text_add(sql, "CREATE VIEW mare AS SELECT ");
     write_factors(factors, n_factors, sql);
     /* sqrt() is optional in SQLite, so the root is taken by Newton's method, from above. */
     text_add(sql,
-             "method, model, prior, quantity, n, fits - n AS n_failed, mare,\n"
+             "method, model, prior, quantity, n, fits - ok AS n_failed, mare,\n"
              " CASE WHEN variance <= 0 THEN 0.0 ELSE (WITH RECURSIVE root(x) AS (\n"
              "  SELECT 0.01 + 25 * variance UNION ALL SELECT (x + variance / x) / 2 FROM root\n"
              "  WHERE (x + variance / x) / 2 < x) SELECT min(x) FROM root) END AS mare_se,\n"
              " bias, coverage, scenario\n"
              "FROM (SELECT *, (square - mare * mare) / (n - 1) AS variance FROM (\n"
-             " SELECT scenario, method_id, quantity, n, fits");
-    write_case("@_mare", "mare", false, sql);
-    write_case("@_bias", "bias", false, sql);
-    write_case("@_square", "square", false, sql);
-    write_case("@_coverage", "coverage", false, sql);
-    text_add(sql, "\n FROM (");
-    write_mare_sums(sql);
-    text_add(sql, ")\n CROSS JOIN quantities WHERE quantity <> 'p'))\n"
+             " SELECT scenario, method_id, quantity, ok, fits, CASE quantity");
+    /* Format 1 counted every fit that is ok, and its quantities keep that count. */
+    views_write_each(&later, " WHEN '@' THEN @_n", sql);
+    text_add(sql, " ELSE ok END AS n");
+    write_case(&scored, "@_mare", "mare", sql);
+    write_case(&scored, "@_bias", "bias", sql);
+    write_case(&scored, "@_square", "square", sql);
+    write_case(&scored, "@_coverage", "coverage", sql);
+    text_add(sql, "\n FROM (" SQL_SUMS_SELECT);
+    views_write_each(&scored,
+                     ",\n  " SQL_MARE " AS @_mare, avg(" SQL_RATIO ") - 1 AS @_bias,"
+                     " avg(" SQL_ERROR " * " SQL_ERROR ") AS @_square, avg(" SQL_COVERS
+                     ") AS @_coverage",
+                     sql);
+    views_write_each(&later, ", count(" SQL_RATIO ") AS @_n", sql);
+    text_add(sql, SQL_SUMS_FROM ")\n CROSS JOIN quantities WHERE quantity IN (''");
+    views_write_each(&scored, ", '@'", sql);
+    text_add(sql, ")))\n"
                   "CROSS JOIN scenarios USING (scenario) CROSS JOIN methods USING (method_id);\n");
 }
 
-void schema_write_views(const char *const *factors, size_t n_factors, Text *sql)
+void views_write(const char *const *factors, size_t n_factors, Text *sql)
 {
+    text_add(sql, "DROP VIEW IF EXISTS estimates; DROP VIEW IF EXISTS mare;\n"
+                  "DROP VIEW IF EXISTS weighted_mare; DROP VIEW IF EXISTS progress;\n");
     write_estimates(factors, n_factors, sql);
     write_mare(factors, n_factors, sql);
     /* Over the scenarios that have fits; `weight` says how much of the whole they make up. */

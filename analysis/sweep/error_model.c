@@ -15,29 +15,42 @@ static bool comes_before(const Variable *variable, size_t a, size_t b)
                                 : strcasecmp(variable->labels[a], variable->labels[b]) < 0;
 }
 
+/* A level without the quantity must not become the baseline that the others are measured from. */
+static bool is_lacking(const ErrorModel *model, const Variable *variable, size_t level)
+{
+    bool lacks = variable->is_of_method;
+    for (size_t method = 0; lacks && method < model->outcomes->n_methods; method++) {
+        lacks = variable->level_of[method] != level ||
+                outcomes_lack(model->outcomes, model->quantity, method);
+    }
+    return lacks;
+}
+
 static bool add_predictor(ErrorModel *model, const Variable *variable, bool is_observation,
                           Error *error)
 {
-    if (variable->n_levels < 2 || model->n_predictors == MAX_PREDICTORS) {
-        return true;
-    }
-    Predictor *predictor = &model->predictors[model->n_predictors++];
     const bool is_slope =
         is_observation || (variable->is_numeric && variable->n_levels > MOST_LEVELS);
-    *predictor = (Predictor){variable, is_slope, is_observation, NULL};
-    if (is_slope) {
-        return true;
+    size_t *sorted = arena_array(model->outcomes->arena, variable->n_levels, sizeof *sorted, error);
+    if (sorted == NULL) {
+        return false;
     }
-    size_t *sorted = predictor->sorted =
-        arena_array(model->outcomes->arena, variable->n_levels, sizeof *sorted, error);
-    for (size_t level = 0; sorted != NULL && level < variable->n_levels; level++) {
-        size_t at = level;
-        for (; at > 0 && comes_before(variable, level, sorted[at - 1]); at--) {
+    size_t n_levels = 0;
+    for (size_t level = 0; level < variable->n_levels; level++) {
+        if (is_lacking(model, variable, level)) {
+            continue;
+        }
+        size_t at = n_levels++;
+        for (; !is_slope && at > 0 && comes_before(variable, level, sorted[at - 1]); at--) {
             sorted[at] = sorted[at - 1];
         }
         sorted[at] = level;
     }
-    return sorted != NULL;
+    if (n_levels > 1 && model->n_predictors < MAX_PREDICTORS) {
+        model->predictors[model->n_predictors++] =
+            (Predictor){variable, is_slope, is_observation, n_levels, sorted};
+    }
+    return true;
 }
 
 static bool is_observation_slope(const Variable *variable)
@@ -63,7 +76,7 @@ static bool list_predictors(ErrorModel *model, Error *error)
 
 static size_t width_of(const Predictor *predictor)
 {
-    return predictor->is_slope ? 1 : predictor->variable->n_levels - 1;
+    return predictor->is_slope ? 1 : predictor->n_levels - 1;
 }
 
 /* Adds the term unless it mixes the two groups. False if it does not fit. */
@@ -181,15 +194,16 @@ Running error_model_cell(const Outcomes *outcomes, Quantity quantity, size_t sce
     Running cell = {0};
     for (size_t i = 0; i < scores->n_replicates; i++) {
         running_add(&cell,
-                    log(fabs(scores->scores[method * scores->n_replicates + i].error[quantity])));
+                    log(fabs(scores->scores[quantity][method * scores->n_replicates + i].error)));
     }
     return cell;
 }
 
-bool error_model_build(ErrorModel *model, const Outcomes *outcomes, Error *error)
+bool error_model_build(ErrorModel *model, const Outcomes *outcomes, Quantity quantity, Error *error)
 {
     memset(model, 0, sizeof *model);
     model->outcomes = outcomes;
+    model->quantity = quantity;
     if (!list_predictors(model, error)) {
         return false;
     }
@@ -197,15 +211,13 @@ bool error_model_build(ErrorModel *model, const Outcomes *outcomes, Error *error
     if (!name_columns(model, error)) {
         return false;
     }
+    model->products.n_columns = model->n_columns;
     for (size_t i = 0; i < outcomes->extent.n_scenarios * outcomes->n_methods; i++) {
         double x[MAX_REGRESSORS];
         error_model_row(model, i / outcomes->n_methods, i % outcomes->n_methods, x);
-        for (size_t q = 0; q < SCORED; q++) {
-            const Running cell = error_model_cell(outcomes, (Quantity)q, i / outcomes->n_methods,
-                                                  i % outcomes->n_methods);
-            model->products[q].n_columns = model->n_columns;
-            cross_products_add(&model->products[q], x, cell.n, cell.mean, cell.squares);
-        }
+        const Running cell =
+            error_model_cell(outcomes, quantity, i / outcomes->n_methods, i % outcomes->n_methods);
+        cross_products_add(&model->products, x, cell.n, cell.mean, cell.squares);
     }
     return true;
 }

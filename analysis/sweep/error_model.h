@@ -14,6 +14,7 @@ typedef struct {
     const Variable *variable;
     bool is_slope;       /* enters as a number, and not as levels */
     bool is_observation; /* belongs to the second group */
+    size_t n_levels;     /* but for those whose methods all lack the quantity */
     size_t *sorted;      /* its levels in order; the first is the baseline */
 } Predictor;
 
@@ -31,6 +32,7 @@ typedef struct {
 
 typedef struct {
     const Outcomes *outcomes;
+    Quantity quantity;
     Predictor predictors[MAX_PREDICTORS];
     size_t n_predictors;
     size_t order; /* of the highest interaction that fits within the limits */
@@ -39,7 +41,7 @@ typedef struct {
     size_t n_terms;
     Regressor columns[MAX_REGRESSORS];
     size_t n_columns;
-    CrossProducts products[SCORED];
+    CrossProducts products;
 } ErrorModel;
 
 typedef struct {
@@ -47,7 +49,8 @@ typedef struct {
     LeastSquares solution;
 } ErrorFit;
 
-bool error_model_build(ErrorModel *model, const Outcomes *outcomes, Error *error);
+bool error_model_build(ErrorModel *model, const Outcomes *outcomes, Quantity quantity,
+                       Error *error);
 void error_model_row(const ErrorModel *model, size_t scenario, size_t method, double *x);
 
 /* Of one method in one scenario. An error of exactly zero has no log, and is left out. */
@@ -55,10 +58,10 @@ Running error_model_cell(const Outcomes *outcomes, Quantity quantity, size_t sce
                          size_t method);
 
 /* Fits the terms in fit->has_term. In stepwise.c, like the next. */
-bool error_model_fit(const ErrorModel *model, Quantity quantity, ErrorFit *fit, Error *error);
+bool error_model_fit(const ErrorModel *model, ErrorFit *fit, Error *error);
 
 /* From the full model, drops or adds one term at a time while AIC falls. A term stays as long as
  * an interaction contains it. */
-bool error_model_select(const ErrorModel *model, Quantity quantity, ErrorFit *fit, Error *error);
+bool error_model_select(const ErrorModel *model, ErrorFit *fit, Error *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include "analysis/sweep/outcomes.h"
 
 #include "base/words.h"
+#include "results/schema.h"
 
 #include <math.h>
 #include <string.h>
@@ -10,6 +11,56 @@ static bool damaged(const Outcomes *outcomes, Error *error)
     return FAIL_INPUT(error,
                       "%s: its tables do not agree with one another; run the study into a new file",
                       outcomes->database->path);
+}
+
+static bool find_quantity(const char *word, Quantity *found, Error *error)
+{
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        if (QUANTITY_HAS_TRUTH[q] &&
+            (word_is(word, QUANTITY_NAMES[q]) || word_is(word, QUANTITY_LABELS[q]))) {
+            *found = q;
+            return true;
+        }
+    }
+    error_set(error, ERROR_INPUT,
+              "--quantity: \"%s\" is not a quantity with a true value; choose from", word);
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        if (QUANTITY_HAS_TRUTH[q]) {
+            error_append(error, "%s %s", q > 0 ? "," : "", QUANTITY_NAMES[q]);
+        }
+    }
+    return false;
+}
+
+static bool choose_quantities(Outcomes *outcomes, const char *list, Error *error)
+{
+    Words words = {0};
+    Quantity absent = 0;
+    if (!words_split(list, outcomes->arena, &words, error) ||
+        !schema_first_absent(outcomes->database, "main", &absent, error)) {
+        return false;
+    }
+    for (size_t i = 0; i < words.count || i == 0; i++) {
+        Quantity q = 0;
+        if (!find_quantity(words.count > 0 ? words.items[i] : "", &q, error)) {
+            return false;
+        }
+        if (q >= absent) {
+            return FAIL_INPUT(error,
+                              "%s: written by an earlier glauca, which did not store %s; run the "
+                              "study into a new file",
+                              outcomes->database->path, QUANTITY_LABELS[q]);
+        }
+        if (outcomes->tallies[q] == NULL) {
+            outcomes->quantities.items[outcomes->quantities.count++] = q;
+            outcomes->tallies[q] =
+                arena_array(outcomes->arena, outcomes->n_methods, sizeof(Tally), error);
+        }
+        if (outcomes->tallies[q] == NULL) {
+            return false;
+        }
+    }
+    return true;
 }
 
 static bool add_level(Variable *variable, Datum datum, Arena *arena, Error *error)
@@ -112,11 +163,14 @@ static bool make_room(void *context, const Datum *row, size_t n_columns, Error *
     ScenarioScores *scenario = &outcomes->scenarios[(size_t)row[0].number - 1];
     scenario->n_replicates = (size_t)row[1].number;
     const size_t count = scenario->n_replicates * outcomes->n_methods;
-    scenario->scores = arena_array(outcomes->arena, count, sizeof(Score), error);
-    for (size_t i = 0; scenario->scores != NULL && i < count; i++) {
-        scenario->scores[i] = (Score){{NAN, NAN}, {NAN, NAN}};
+    scenario->n_failed = arena_array(outcomes->arena, outcomes->n_methods, sizeof(size_t), error);
+    bool ok = scenario->n_failed != NULL;
+    for (size_t i = 0; ok && i < outcomes->quantities.count; i++) {
+        Score **scores = &scenario->scores[outcomes->quantities.items[i]];
+        *scores = arena_array(outcomes->arena, count, sizeof(Score), error);
+        ok = *scores != NULL;
     }
-    return scenario->scores != NULL;
+    return ok;
 }
 
 typedef struct {
@@ -137,19 +191,66 @@ static bool take_fit(void *context, const Datum *row, size_t n_columns, Error *e
         return damaged(outcomes, error);
     }
     const ScenarioScores *scenario = &outcomes->scenarios[(size_t)cursor->scenario - 1];
-    Score *score =
-        &scenario->scores[((size_t)cursor->method - 1) * scenario->n_replicates + cursor->position];
-    const bool is_ok = row[2].number == 1 && isfinite(row[3].number + row[4].number);
-    for (size_t q = 0; is_ok && q < SCORED; q++) {
-        score->error[q] = row[3 + q].number;
-        score->covers[q] = (float)row[3 + SCORED + q].number;
+    const size_t method = (size_t)cursor->method - 1;
+    const bool is_ok = row[2].number == 1;
+    for (size_t i = 0; i < outcomes->quantities.count; i++) {
+        const Quantity q = outcomes->quantities.items[i];
+        const Score score = {row[3 + 2 * i].number, row[4 + 2 * i].number};
+        const bool has_it = is_ok && isfinite(score.error);
+        scenario->scores[q][method * scenario->n_replicates + cursor->position] =
+            has_it ? score : (Score){NAN, NAN};
+        outcomes->tallies[q][method].n_with += has_it ? 1 : 0;
+        outcomes->tallies[q][method].n_without += is_ok && !has_it ? 1 : 0;
     }
+    scenario->n_failed[method] += is_ok ? 0 : 1;
     outcomes->n_stored++;
     outcomes->n_failed += is_ok ? 0 : 1;
     return true;
 }
 
-bool outcomes_load(Outcomes *outcomes, Database *database, Arena *arena, Error *error)
+static bool read_scores(Outcomes *outcomes, Error *error)
+{
+    if (!database_each(outcomes->database,
+                       "SELECT scenario, count(*) FROM truths GROUP BY scenario", make_room,
+                       outcomes, error)) {
+        return false;
+    }
+    Text sql = {0};
+    text_add(&sql, "SELECT t.scenario, m.method_id, status = 'ok'");
+    views_write_each(&outcomes->quantities, ", " SQL_ERROR ", " SQL_COVERS, &sql);
+    text_add(&sql,
+             " FROM scenarios s CROSS JOIN methods m CROSS JOIN truths t ON t.scenario = s.scenario"
+             " LEFT JOIN fits f ON f.scenario = t.scenario AND f.method_id = m.method_id"
+             " AND f.replicate = t.replicate ORDER BY s.scenario, m.method_id, t.replicate");
+    Cursor cursor = {.outcomes = outcomes};
+    const bool ok = text_check(&sql, error) &&
+                    database_each(outcomes->database, sql.data, take_fit, &cursor, error);
+    text_free(&sql);
+    return ok;
+}
+
+/* With no successful fit at all, there is still a report that says so. */
+static bool check_estimated(const Outcomes *outcomes, Error *error)
+{
+    for (size_t i = 0; outcomes->n_stored > outcomes->n_failed && i < outcomes->quantities.count;
+         i++) {
+        const Quantity q = outcomes->quantities.items[i];
+        size_t n_with = 0;
+        for (size_t method = 0; method < outcomes->n_methods; method++) {
+            n_with += outcomes->tallies[q][method].n_with;
+        }
+        if (n_with == 0) {
+            return FAIL_INPUT(error,
+                              "%s: no successful fit has %s; leave it out of --quantity, or run "
+                              "the study into a new file with an engine that estimates it",
+                              outcomes->database->path, QUANTITY_LABELS[q]);
+        }
+    }
+    return true;
+}
+
+bool outcomes_load(Outcomes *outcomes, Database *database, const char *quantities, Arena *arena,
+                   Error *error)
 {
     *outcomes = (Outcomes){.database = database, .arena = arena};
     if (!extent_read(database, arena, &outcomes->extent, error) || !read_design(outcomes, error)) {
@@ -159,22 +260,11 @@ bool outcomes_load(Outcomes *outcomes, Database *database, Arena *arena, Error *
     outcomes->prior = outcomes->variables + outcomes->n_factors;
     outcomes->model = outcomes->prior + 1;
     outcomes->method = outcomes->prior + 2;
-    Cursor cursor = {.outcomes = outcomes};
-    return ((outcomes->history != NULL && outcomes->method->n_levels == outcomes->n_methods) ||
-            damaged(outcomes, error)) &&
-           database_each(database, "SELECT scenario, count(*) FROM truths GROUP BY scenario",
-                         make_room, outcomes, error) &&
-           database_each(
-               database,
-               "SELECT t.scenario, m.method_id, status = 'ok', f.msy / t.msy - 1, f.depletion / "
-               "t.depletion - 1,"
-               " (msy_lower <= t.msy) * (t.msy <= msy_upper),"
-               " (depletion_lower <= t.depletion) * (t.depletion <= depletion_upper)"
-               " FROM scenarios s CROSS JOIN methods m CROSS JOIN truths t ON t.scenario = "
-               "s.scenario"
-               " LEFT JOIN fits f ON f.scenario = t.scenario AND f.method_id = m.method_id"
-               " AND f.replicate = t.replicate ORDER BY s.scenario, m.method_id, t.replicate",
-               take_fit, &cursor, error);
+    if (outcomes->history == NULL || outcomes->method->n_levels != outcomes->n_methods) {
+        return damaged(outcomes, error);
+    }
+    return choose_quantities(outcomes, quantities, error) && read_scores(outcomes, error) &&
+           check_estimated(outcomes, error);
 }
 
 const char *outcomes_setting(const Outcomes *outcomes, const char *section, const char *key,

@@ -1,12 +1,9 @@
-/* A results database in memory: its design, and each fit's relative error in MSY and depletion. */
+/* A results database in memory: its design, and each fit's relative errors. */
 #ifndef GLAUCA_ANALYSIS_SWEEP_OUTCOMES_H
 #define GLAUCA_ANALYSIS_SWEEP_OUTCOMES_H
 
 #include "results/coverage.h"
-#include "stock/quantity.h"
-
-/* The quantities that are scored are the first two of Quantity. */
-enum { SCORED = QUANTITY_DEPLETION + 1 };
+#include "results/views.h"
 
 #define NO_LEVEL SIZE_MAX
 
@@ -23,26 +20,34 @@ typedef struct {
 } Variable;
 
 typedef struct {
-    double error[SCORED]; /* estimate / truth - 1; NaN if the fit failed */
-    float covers[SCORED]; /* 1 or 0; NaN without an interval */
+    double error;  /* estimate / truth - 1; NaN if the fit failed or lacks the quantity */
+    double covers; /* 1 or 0; NaN without an interval */
 } Score;
 
 typedef struct {
     size_t operating_model;
-    size_t n_replicates; /* stored */
-    Score *scores;       /* method after method */
+    size_t n_replicates;           /* stored */
+    size_t *n_failed;              /* by method */
+    Score *scores[QUANTITY_COUNT]; /* method after method; NULL for a quantity not asked for */
 } ScenarioScores;
+
+/* The successful fits of one method, by whether they have a quantity. */
+typedef struct {
+    size_t n_with, n_without;
+} Tally;
 
 typedef struct {
     Database *database;
     Arena *arena;
     Extent extent;
+    QuantityList quantities;
     size_t n_methods;
     Variable *variables; /* the factors, then prior, model and method */
     size_t n_factors, n_variables;
     const Variable *history, *prior, *model, *method;
     ScenarioScores *scenarios;
-    size_t n_stored, n_failed; /* fits */
+    size_t n_stored, n_failed;      /* fits */
+    Tally *tallies[QUANTITY_COUNT]; /* by method */
 } Outcomes;
 
 /* Some scenarios, by some methods. */
@@ -51,7 +56,16 @@ typedef struct {
     size_t n_scenarios, n_methods;
 } Selection;
 
-bool outcomes_load(Outcomes *outcomes, Database *database, Arena *arena, Error *error);
+/* `quantities` has names or labels, between commas. */
+bool outcomes_load(Outcomes *outcomes, Database *database, const char *quantities, Arena *arena,
+                   Error *error);
+
+/* Whether a method has successful fits, and none of them has the quantity. */
+static inline bool outcomes_lack(const Outcomes *outcomes, Quantity quantity, size_t method)
+{
+    const Tally tally = outcomes->tallies[quantity][method];
+    return tally.n_with == 0 && tally.n_without > 0;
+}
 
 /* "" if the study has no such setting. */
 const char *outcomes_setting(const Outcomes *outcomes, const char *section, const char *key,

@@ -8,38 +8,38 @@
 #include <math.h>
 #include <stdlib.h>
 
-static const Score *scores_of(const Outcomes *outcomes, size_t scenario, size_t method)
+static const Score *scores_of(const Outcomes *outcomes, Quantity q, size_t scenario, size_t method)
 {
     const ScenarioScores *scores = &outcomes->scenarios[scenario];
-    return scores->n_replicates == 0 ? NULL : scores->scores + method * scores->n_replicates;
+    return scores->n_replicates == 0 ? NULL : scores->scores[q] + method * scores->n_replicates;
 }
 
-static double score_for(Measure measure, const Score *score, Quantity q)
+static double score_for(Measure measure, const Score *score)
 {
     switch (measure) {
     case MEASURE_MARE:
-        return fabs(score->error[q]);
+        return fabs(score->error);
     case MEASURE_SQUARED_ERROR:
-        return score->error[q] * score->error[q];
+        return score->error * score->error;
     case MEASURE_COVERAGE:
-        return score->covers[q];
+        return score->covers;
     default:
-        return score->error[q];
+        return score->error;
     }
 }
 
 /* One method in one scenario. Adds `scale` times each replicate's influence on n x measure, and
  * returns the count and the measure. */
-static Running measure_cell(const Score *scores, size_t count, Measure measure, Quantity q,
-                            double scale, double *influence)
+static Running measure_cell(const Score *scores, size_t count, Measure measure, double scale,
+                            double *influence)
 {
     Running cell = {0};
     for (size_t i = 0; i < count; i++) {
-        running_add(&cell, score_for(measure, &scores[i], q));
+        running_add(&cell, score_for(measure, &scores[i]));
     }
     const double variance = running_variance(cell);
     for (size_t i = 0; influence != NULL && i < count; i++) {
-        double deviation = score_for(measure, &scores[i], q) - cell.mean;
+        double deviation = score_for(measure, &scores[i]) - cell.mean;
         if (measure == MEASURE_SPREAD) {
             deviation = (deviation * deviation - cell.squares / cell.n) / (2 * sqrt(variance));
         }
@@ -66,8 +66,8 @@ static Side average_cells(const Outcomes *outcomes, Measure measure, Quantity q,
     for (size_t i = 0; i < selection->n_scenarios * selection->n_methods; i++) {
         const size_t s = selection->scenarios[i / selection->n_methods];
         const Running cell =
-            measure_cell(scores_of(outcomes, s, selection->methods[i % selection->n_methods]),
-                         outcomes->scenarios[s].n_replicates, measure, q, 0, NULL);
+            measure_cell(scores_of(outcomes, q, s, selection->methods[i % selection->n_methods]),
+                         outcomes->scenarios[s].n_replicates, measure, 0, NULL);
         side.n += cell.n;
         side.value += cell.n * cell.mean;
         side.n_cells += cell.n > 0 ? 1 : 0;
@@ -106,8 +106,8 @@ bool performance_measure(const Outcomes *outcomes, Measure measure, Quantity qua
         for (size_t k = 0; k < 2; k++) {
             const bool is_here = next_scenario(selections[k], &sides[k]) == s;
             for (size_t m = 0; is_here && m < selections[k]->n_methods; m++) {
-                (void)measure_cell(scores_of(outcomes, s, selections[k]->methods[m]), count,
-                                   measure, quantity, (k == 0 ? 1 : -1) / sides[k].n, influence);
+                (void)measure_cell(scores_of(outcomes, quantity, s, selections[k]->methods[m]),
+                                   count, measure, (k == 0 ? 1 : -1) / sides[k].n, influence);
             }
             sides[k].next += is_here ? 1 : 0;
         }
@@ -143,10 +143,10 @@ double *performance_sorted_errors(const Outcomes *outcomes, Quantity quantity,
     }
     for (size_t c = 0; c < selection->n_scenarios * selection->n_methods; c++) {
         const size_t s = selection->scenarios[c / selection->n_methods];
-        const Score *scores = scores_of(outcomes, s, selection->methods[c % selection->n_methods]);
+        const Score *scores =
+            scores_of(outcomes, quantity, s, selection->methods[c % selection->n_methods]);
         for (size_t i = 0; scores != NULL && i < outcomes->scenarios[s].n_replicates; i++) {
-            errors[*count] =
-                score_for(absolute ? MEASURE_MARE : MEASURE_BIAS, &scores[i], quantity);
+            errors[*count] = score_for(absolute ? MEASURE_MARE : MEASURE_BIAS, &scores[i]);
             *count += isnan(errors[*count]) ? 0 : 1;
         }
     }
@@ -174,7 +174,13 @@ bool performance_of(const Outcomes *outcomes, Quantity quantity, const Selection
     if (sorted == NULL) {
         return false;
     }
-    out->n_failed = count_stored(outcomes, selection) - out->n;
+    out->n_failed = 0;
+    for (size_t i = 0; i < selection->n_scenarios; i++) {
+        const size_t *n_failed = outcomes->scenarios[selection->scenarios[i]].n_failed;
+        for (size_t m = 0; n_failed != NULL && m < selection->n_methods; m++) {
+            out->n_failed += n_failed[selection->methods[m]];
+        }
+    }
     out->median = median_of(sorted, out->n);
     free(sorted);
     Measured *const parts[] = {[MEASURE_MARE] = &out->mare,
@@ -215,13 +221,13 @@ static void pair_with(const Outcomes *outcomes, Quantity q, const size_t *scenar
     double variance = 0;
     bool has_spread = false;
     for (size_t i = 0; i < n_scenarios; i++) {
-        const Score *ours = scores_of(outcomes, scenarios[i], rank->method);
-        const Score *theirs = scores_of(outcomes, scenarios[i], ahead);
+        const Score *ours = scores_of(outcomes, q, scenarios[i], rank->method);
+        const Score *theirs = scores_of(outcomes, q, scenarios[i], ahead);
         Running gaps = {0};
         for (size_t r = 0;
              ours != NULL && theirs != NULL && r < outcomes->scenarios[scenarios[i]].n_replicates;
              r++) {
-            running_add(&gaps, fabs(ours[r].error[q]) - fabs(theirs[r].error[q]));
+            running_add(&gaps, fabs(ours[r].error) - fabs(theirs[r].error));
         }
         rank->n_pairs += (size_t)gaps.n;
         sum += gaps.n * gaps.mean;

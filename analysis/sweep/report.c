@@ -2,22 +2,26 @@
 
 #include "analysis/sweep/sections/sections.h"
 
-static bool prepare(Report *report, Database *database, Arena *arena, Error *error)
+static bool prepare(Report *report, Database *database, const char *quantities, Arena *arena,
+                    Error *error)
 {
     const Outcomes *outcomes = &report->outcomes;
-    if (!outcomes_load(&report->outcomes, database, arena, error) ||
+    if (!outcomes_load(&report->outcomes, database, quantities, arena, error) ||
         !selection_make(outcomes, NULL, NULL, 0, &report->everything, error)) {
         return false;
     }
     const size_t n_histories = outcomes->history->n_levels;
     report->n_shown = n_histories < SHOWN_HISTORIES ? n_histories : SHOWN_HISTORIES;
     report->by_history = arena_array(arena, n_histories, sizeof(Selection), error);
-    report->model = arena_array(arena, 1, sizeof(ErrorModel), error);
-    bool ok = report->by_history != NULL && report->model != NULL;
+    report->models = arena_array(arena, outcomes->quantities.count, sizeof(ErrorModel), error);
+    bool ok = report->by_history != NULL && report->models != NULL;
     for (size_t h = 0; ok && h < n_histories; h++) {
         ok = selection_make(outcomes, NULL, outcomes->history, h, &report->by_history[h], error);
     }
-    return ok && error_model_build(report->model, outcomes, error);
+    for (size_t i = 0; ok && i < outcomes->quantities.count; i++) {
+        ok = error_model_build(&report->models[i], outcomes, outcomes->quantities.items[i], error);
+    }
+    return ok;
 }
 
 static bool write_sections(Report *report, Destination destination)
@@ -39,14 +43,16 @@ static bool write_sections(Report *report, Destination destination)
 }
 
 /* One transaction, so that a run which is still going is seen at a single moment. */
-bool report_write(const char *database_path, Destination destination, Error *error)
+bool report_write(const char *database_path, const char *quantities, Destination destination,
+                  Error *error)
 {
     Database database;
     Arena arena = {0};
     Report report = {.error = error};
-    const bool ok =
-        database_open(&database, database_path, error) && database_run(&database, error, "BEGIN") &&
-        prepare(&report, &database, &arena, error) && write_sections(&report, destination);
+    bool ok = database_open(&database, database_path, error);
+    ok = ok && database_run(&database, error, "BEGIN");
+    ok = ok && prepare(&report, &database, quantities, &arena, error);
+    ok = ok && write_sections(&report, destination);
     database_close(&database);
     arena_free(&arena);
     return ok;

@@ -4,6 +4,8 @@
 
 #include "analysis/document.h"
 
-bool report_write(const char *database_path, Destination destination, Error *error);
+/* `quantities` has names or labels, between commas. */
+bool report_write(const char *database_path, const char *quantities, Destination destination,
+                  Error *error);
 
 #endif

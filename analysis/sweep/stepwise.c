@@ -2,9 +2,9 @@
 #include "analysis/sweep/error_model.h"
 
 /* n log(RSS/n) + 2 x rank. */
-static double fit_terms(const ErrorModel *model, Quantity quantity, ErrorFit *fit)
+static double fit_terms(const ErrorModel *model, ErrorFit *fit)
 {
-    const CrossProducts *products = &model->products[quantity];
+    const CrossProducts *products = &model->products;
     bool used[MAX_REGRESSORS];
     for (size_t c = 0; c < model->n_columns; c++) {
         used[c] = fit->has_term[model->columns[c].term];
@@ -13,10 +13,10 @@ static double fit_terms(const ErrorModel *model, Quantity quantity, ErrorFit *fi
     return products->n * log(fit->solution.rss / products->n) + 2 * (double)fit->solution.rank;
 }
 
-bool error_model_fit(const ErrorModel *model, Quantity quantity, ErrorFit *fit, Error *error)
+bool error_model_fit(const ErrorModel *model, ErrorFit *fit, Error *error)
 {
-    (void)fit_terms(model, quantity, fit);
-    return least_squares_coefficients(&model->products[quantity], &fit->solution, error);
+    (void)fit_terms(model, fit);
+    return least_squares_coefficients(&model->products, &fit->solution, error);
 }
 
 /* A term may go if no term present contains it, and come if every term within it is present. */
@@ -35,9 +35,9 @@ static bool may_toggle(const ErrorModel *model, const ErrorFit *fit, size_t term
 }
 
 /* The term whose toggling lowers AIC most, or 0. One that adds no rank is dropped first. */
-static size_t best_step(const ErrorModel *model, Quantity quantity, ErrorFit *fit)
+static size_t best_step(const ErrorModel *model, ErrorFit *fit)
 {
-    double lowest = fit_terms(model, quantity, fit) - 1e-7;
+    double lowest = fit_terms(model, fit) - 1e-7;
     const size_t rank = fit->solution.rank;
     size_t best = 0;
     for (size_t term = model->n_terms; term-- > 1;) {
@@ -45,7 +45,7 @@ static size_t best_step(const ErrorModel *model, Quantity quantity, ErrorFit *fi
             continue;
         }
         fit->has_term[term] = !fit->has_term[term];
-        const double aic = fit_terms(model, quantity, fit);
+        const double aic = fit_terms(model, fit);
         fit->has_term[term] = !fit->has_term[term];
         if (fit->has_term[term] && fit->solution.rank == rank) {
             return term;
@@ -58,13 +58,13 @@ static size_t best_step(const ErrorModel *model, Quantity quantity, ErrorFit *fi
     return best;
 }
 
-bool error_model_select(const ErrorModel *model, Quantity quantity, ErrorFit *fit, Error *error)
+bool error_model_select(const ErrorModel *model, ErrorFit *fit, Error *error)
 {
     for (size_t term = 0; term < model->n_terms; term++) {
         fit->has_term[term] = true;
     }
-    for (size_t term = 0; (term = best_step(model, quantity, fit)) != 0;) {
+    for (size_t term = 0; (term = best_step(model, fit)) != 0;) {
         fit->has_term[term] = !fit->has_term[term];
     }
-    return error_model_fit(model, quantity, fit, error);
+    return error_model_fit(model, fit, error);
 }

@@ -251,10 +251,14 @@ static bool prepare(Run *run, Arena *arena, Error *error)
         return false;
     }
     count_tasks(run);
-    const bool is_complete = progress->resumed == progress->total;
-    return (is_complete ? store_mark(&run->store, true, error)
-                        : record_run(&run->store, run->study, options->shard, options->threads,
-                                     &progress->mixes_arithmetic, error)) &&
+    if (progress->resumed == progress->total) {
+        return store_mark(&run->store, true, error) && store_commit(&run->store, error);
+    }
+    if (!schema_migrate(&run->store.database, error)) {
+        return false;
+    }
+    return record_run(&run->store, run->study, options->shard, options->threads,
+                      &progress->mixes_arithmetic, error) &&
            store_commit(&run->store, error);
 }
 
@@ -277,7 +281,7 @@ bool run_study(const Study *study, const RunOptions *options, Progress *progress
 
 bool run_estimate(const Study *study, Cost *cost, Error *error)
 {
-    enum { BYTES_PER_FIT = 400, BYTES_PER_SCENARIO = 250, BYTES_AT_LEAST = 150000 };
+    enum { BYTES_PER_FIT = 480, BYTES_PER_SCENARIO = 250, BYTES_AT_LEAST = 150000 };
     const size_t n_tasks = study->n_scenarios * study->n_replicates;
     Workspace workspace = {0};
     Scenario *scenario = calloc(1, sizeof *scenario);

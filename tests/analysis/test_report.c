@@ -120,6 +120,49 @@ TEST(measures_and_rankings_agree_with_sql)
                         lead > 2.306 * se ? "clear" : "not distinguishable");
 }
 
+TEST(any_quantity_is_reported_and_a_method_may_lack_it)
+{
+    succeed("glauca run %s --db mixed.db --set model.ZED.engine=aspm_fast --set model.A.shape=0 && "
+            "glauca report mixed.db --quantity 'Steepness, B/Bmsy,h' --tables mixed",
+            project_path("tests/results/format-1/study.ini"));
+    const char *page = read_file("mixed.html");
+    assert_contains(page, "no estimate of steepness, so they are left out of its measures and do "
+                          "not count as failed: WIDE_LPM, WIDE_A.");
+    assert_contains(page, "The intercept is at model = AGE");
+    assert_false(file_exists("mixed/summary_msy.csv"));
+    for (const char *const *quantity = LIST("h", "b_bmsy"); *quantity != NULL; quantity++) {
+        const Table table = read_table(format("mixed/performance_%s.csv", *quantity), "method");
+        assert_int_equal(table.n_rows, 8);
+        for (size_t row = 0; row < table.n_rows; row++) {
+            for (const char *const *name =
+                     LIST("n", "n_failed", "mare", "mare_se", "bias", "coverage");
+                 *name != NULL; name++) {
+                const char *sql = format("SELECT ifnull(%s, -9) FROM mare WHERE quantity = '%s' "
+                                         "AND method = '%s' AND steepness = %s",
+                                         *name, *quantity, cell(&table, row, "method"),
+                                         cell(&table, row, "steepness"));
+                assert_within(fmax(number(&table, row, *name), -9), query("mixed.db", sql).number,
+                              1e-9);
+            }
+        }
+    }
+}
+
+TEST(published_results_follow_the_quantities_and_wrong_ones_are_refused)
+{
+    run_whole();
+    succeed("glauca report whole.db --quantity msy --out msy.html --tables msy && glauca report "
+            "whole.db --quantity K --out k.html");
+    assert_true(file_exists("msy/published_coefficients_msy.csv"));
+    assert_false(file_exists("msy/published_coefficients_depletion.csv"));
+    assert_int_equal(read_table("msy/published_claims.csv", "claim").n_rows, 1);
+    assert_int_equal(shell("grep -q -e '<h2.*Beside' -e 'claims, tested' k.html").status, 1);
+    assert_exits(
+        "glauca report whole.db --quantity msy,p", 2,
+        "\"p\" is not a quantity with a true value; choose from msy, depletion, r, k, b_bmsy");
+    assert_exits("glauca report whole.db --quantity h", 2, "no successful fit has steepness");
+}
+
 TEST(an_unfinished_run_and_failed_fits_are_in_plain_view)
 {
     succeed("glauca run blue-shark --db part.db --set study.replicates=1 --shard 1/4");
@@ -174,5 +217,7 @@ TEST(every_documented_query_gives_rows)
 RUN_TESTS(T(least_squares_matches_gsl_and_drops_a_dependent_column),
           T(the_blue_shark_report_has_every_figure_and_states_its_finding),
           T(measures_and_rankings_agree_with_sql),
+          T(any_quantity_is_reported_and_a_method_may_lack_it),
+          T(published_results_follow_the_quantities_and_wrong_ones_are_refused),
           T(an_unfinished_run_and_failed_fits_are_in_plain_view), T(names_stay_text),
           T(a_report_needs_a_database_and_never_replaces_one), T(every_documented_query_gives_rows))

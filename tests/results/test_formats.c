@@ -7,11 +7,50 @@ static void copy_format(const char *folder)
     succeed("cp %s/* .", project_path(format("tests/results/%s", folder)));
 }
 
+static void edit(const char *path, const char *sql)
+{
+    Database database;
+    assert_ok(database_open_to_write(&database, path, &error) &&
+              database_run(&database, &error, "%s", sql));
+    database_close(&database);
+}
+
+static double format_of(const char *path)
+{
+    return query(path, "PRAGMA user_version").number;
+}
+
+/* Every column that format 1 had, in the rows of its quantities, to the last bit. */
+static void assert_keeps_format_1(const char *path)
+{
+    const char *old = project_path("tests/results/format-1/study.db");
+    Database database;
+    Rows sources;
+    assert_ok(
+        database_open(&database, path, &error) &&
+        database_run(&database, &error, "ATTACH '%s' AS old", old) &&
+        database_select(&database, &scratch, &sources, &error,
+                        "SELECT m.name, group_concat('[' || c.name || ']') FROM old.sqlite_master "
+                        "m, pragma_table_info(m.name, 'old') c GROUP BY 1"));
+    assert_int_equal(sources.n_rows, TABLE_COUNT + 5);
+    for (size_t i = 0; i < sources.n_rows; i++) {
+        const Datum *source = rows_at(&sources, i);
+        Rows lost;
+        assert_ok(database_select(&database, &scratch, &lost, &error,
+                                  "SELECT * FROM old.%s EXCEPT SELECT %s FROM main.%s",
+                                  source[0].text, source[1].text, source[0].text));
+        assert_int_equal(lost.n_rows, 0);
+    }
+    database_close(&database);
+}
+
 TEST(format_1_opens_whole)
 {
     copy_format("format-1");
     succeed("glauca report study.db && glauca query fit.db 'SELECT * FROM summary' && glauca merge "
             "merged.db study.db");
+    assert_true(format_of("merged.db") == FORMAT_VERSION);
+    assert_keeps_format_1("merged.db");
     const Table contents = read_table("contents.csv", "source");
     assert_true(contents.n_rows > 200);
     for (size_t row = 0; row < contents.n_rows; row++) {
@@ -39,19 +78,92 @@ TEST(format_1_extends_with_the_data_that_it_would_have_had)
     assert_near(query("study.db", "SELECT count(*) FROM fits").number, 16, 0);
 }
 
+TEST(format_1_is_not_changed_until_something_is_added)
+{
+    copy_format("format-1");
+    succeed(
+        "cp study.db before.db && glauca report study.db && glauca run study.ini --db study.db && "
+        "glauca merge other.db study.db && glauca merge study.db other.db before.db");
+    assert_exits("glauca run study.ini --db study.db --set study.replicates=4 --set study.seed=9",
+                 2, "different study");
+    assert_exits("glauca report study.db --quantity msy,Bmsy", 2, "did not store Bmsy");
+    succeed("cmp study.db before.db");
+}
+
+TEST(a_run_or_a_merge_that_adds_to_format_1_migrates_it)
+{
+    static const char *const commands[] = {
+        "glauca run study.ini --db study.db --set study.replicates=5",
+        "glauca merge study.db five.db", "mv study.db in.db; glauca merge study.db in.db five.db"};
+    copy_format("format-1");
+    succeed("glauca run study.ini --db five.db --set study.replicates=5");
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        copy_format("format-1");
+        edit("study.db",
+             "CREATE TABLE fit AS SELECT 7 AS x; CREATE VIEW mine AS SELECT x, n FROM fit, mare");
+        succeed("%s", commands[i]);
+        assert_true(format_of("study.db") == FORMAT_VERSION);
+        assert_true(query(i < 2 ? "study.db" : "in.db", "SELECT sum(x) FROM mine").number > 0);
+        const char *columns =
+            "SELECT group_concat(c.name || c.type) FROM (SELECT name FROM sqlite_master WHERE name "
+            "NOT IN ('fit', 'mine') ORDER BY 1) m, pragma_table_info(m.name) c";
+        assert_string_equal(query("study.db", columns).text, query("five.db", columns).text);
+
+        /* Only the last two replicates have steepness. */
+        const char *where = "WHERE scenario = 1 AND model = 'AGE' AND quantity = 'h'";
+        assert_true(
+            query("study.db", format("SELECT n = 2 AND n_failed = 0 FROM mare %s", where)).number ==
+            1);
+        assert_near(
+            query("study.db", format("SELECT mare_se FROM mare %s", where)).number,
+            query("five.db",
+                  format("SELECT (max(are) - min(are)) / 2 FROM estimates %s AND replicate > 3",
+                         where))
+                .number,
+            1e-9);
+        succeed("glauca report study.db --quantity h --tables .");
+        assert_contains(read_file("study.html"),
+                        "steepness is missing from 6 of the successful fits");
+    }
+}
+
+TEST(a_migration_keeps_every_value_and_one_cut_short_changes_nothing)
+{
+    copy_format("format-1");
+    Database database;
+    assert_ok(database_open_to_write(&database, "study.db", &error) &&
+              database_run(&database, &error, "BEGIN") && schema_migrate(&database, &error));
+    assert_int_equal(sqlite3_db_cacheflush(database.handle), SQLITE_OK);
+    succeed("cp study.db killed.db && cp study.db-journal killed.db-journal");
+    assert_ok(database_run(&database, &error, "COMMIT"));
+    database_close(&database);
+    assert_true(format_of("study.db") == FORMAT_VERSION && format_of("killed.db") == 1);
+    assert_keeps_format_1("study.db");
+    succeed("cmp killed.db %s", project_path("tests/results/format-1/study.db"));
+}
+
+TEST(a_study_and_a_fit_are_told_apart)
+{
+    copy_format("format-1");
+    edit("study.db", "CREATE TABLE fit (mine)");
+    assert_exits("glauca report fit.db", 2, "not a study");
+    assert_exits("glauca simulate study.ini >data.csv; glauca fit data.csv --engine state_space "
+                 "--db study.db --overwrite",
+                 2, "holds a study");
+}
+
 TEST(a_default_that_an_older_version_lacked_is_no_change)
 {
     copy_format("format-1");
-    sqlite3 *handle = NULL;
-    assert_int_equal(sqlite3_open("study.db", &handle), SQLITE_OK);
-    assert_int_equal(
-        sqlite3_exec(handle, "DELETE FROM settings WHERE key = 'cpue_creep'", NULL, NULL, NULL),
-        SQLITE_OK);
-    assert_int_equal(sqlite3_close(handle), SQLITE_OK);
+    edit("study.db", "DELETE FROM settings WHERE key = 'cpue_creep'");
     succeed("glauca run study.ini --db study.db");
     assert_exits("glauca run study.ini --db study.db --set observation.cpue_creep=0.01", 2,
                  "cpue_creep is new");
 }
 
 RUN_TESTS(T(format_1_opens_whole), T(format_1_extends_with_the_data_that_it_would_have_had),
+          T(format_1_is_not_changed_until_something_is_added),
+          T(a_run_or_a_merge_that_adds_to_format_1_migrates_it),
+          T(a_migration_keeps_every_value_and_one_cut_short_changes_nothing),
+          T(a_study_and_a_fit_are_told_apart),
           T(a_default_that_an_older_version_lacked_is_no_change))

@@ -61,7 +61,13 @@ static bool read_test(Report *report, const Datum *row, Test *test)
                                        [CLAIM_ABSOLUTE_BIAS] = MEASURE_ABSOLUTE_BIAS,
                                        [CLAIM_SPREAD] = MEASURE_SPREAD};
     test->measure = measures[position_in(row[MEASURE].text, CLAIM_MEASURES)];
-    test->quantity = word_is(row[QUANTITY].text, "msy") ? QUANTITY_MSY : QUANTITY_DEPLETION;
+    const QuantityList *reported = &report->outcomes.quantities;
+    size_t i = 0;
+    while (i + 1 < reported->count &&
+           !word_is(row[QUANTITY].text, QUANTITY_NAMES[reported->items[i]])) {
+        i++;
+    }
+    test->quantity = reported->items[i];
     test->expectation = (Expectation)position_in(row[EXPECT].text, CLAIM_EXPECTATIONS);
     test->factor = outcomes_variable(&report->outcomes, row[FACTOR].text);
     test->level = variable_level(test->factor, row[LEVEL].text);
@@ -146,13 +152,26 @@ static void conclude(Report *report, const char *claim, const size_t counts[COUN
     document_paragraph(&report->document, STYLE_PLAIN, "%s \u2014 %s.", claim, conclusion);
 }
 
+/* A verdict from only some of a claim's tests could mislead, so it is shown whole or not at all. */
+Rows report_claims(Report *report)
+{
+    Text sql = {0};
+    text_add(&sql,
+             "SELECT claim || '', quantity || '', measure || '', factor || '', "
+             "level || '', expect || '', among || '' FROM published_claims c"
+             " WHERE claim || quantity || measure || factor || level || expect || among NOT NULL"
+             " AND NOT EXISTS (SELECT 1 FROM published_claims WHERE claim = c.claim");
+    views_write_each(&report->outcomes.quantities, " AND lower(quantity) <> '@'", &sql);
+    text_add(&sql, ") ORDER BY position");
+    const bool ok = document_check(&report->document, text_check(&sql, report->error));
+    const Rows rows = ok ? report_select(report, sql.data) : (Rows){0};
+    text_free(&sql);
+    return rows;
+}
+
 void section_claims(Report *report)
 {
-    const Rows rows =
-        report_select(report, "SELECT claim || '', quantity || '', measure || '', factor || '', "
-                              "level || '', expect || '', among || '' FROM published_claims"
-                              " WHERE claim || quantity || measure || factor || level || expect || "
-                              "among NOT NULL ORDER BY position");
+    const Rows rows = report_claims(report);
     if (rows.n_rows == 0 || report->outcomes.n_stored == report->outcomes.n_failed) {
         return;
     }

@@ -49,13 +49,13 @@ static void draw_distributions(Report *report)
                                                                                : 3};
     double(*ratios)[WHISKERS] =
         document_array(&report->document, report->n_shown * n, sizeof *ratios);
-    for (size_t q = 0; ratios != NULL && q < SCORED; q++) {
+    for (size_t k = 0; ratios != NULL && k < outcomes->quantities.count; k++) {
+        const Quantity q = outcomes->quantities.items[k];
         Scale x = {document_format(&report->document, "Estimated / true %s", QUANTITY_LABELS[q]),
                    0.5, 2, .is_log = true};
         for (size_t i = 0; i < report->n_shown * n; i++) {
             size_t method = i % n;
-            find_whiskers(report, (Quantity)q, one_method(&report->by_history[i / n], &method),
-                          ratios[i]);
+            find_whiskers(report, q, one_method(&report->by_history[i / n], &method), ratios[i]);
             scale_include(&x, ratios[i], WHISKERS);
         }
         for (size_t h = 0; h < report->n_shown; h++) {
@@ -168,20 +168,26 @@ static void draw_heat_map(Report *report, Quantity q)
         }
         plot_end(&plot);
     }
+    bool some_lack = false;
+    for (size_t m = 0; m < outcomes->n_methods; m++) {
+        some_lack = some_lack || outcomes->tallies[q][m].n_without > 0;
+    }
     document_figure(
         &report->document, &figure,
         document_format(&report->document, "MARE of %s in each scenario", QUANTITY_LABELS[q]),
-        document_format(
-            &report->document, "%s%s%s%sA blank cell has no successful fit.",
-            available > 1 ? "Rows are " : "", other_factor_names(report), available > 1 ? ". " : "",
-            available > n_rows ? "Only an even sample of the scenarios is drawn. " : ""));
+        document_format(&report->document, "%s%s%s%sA blank cell has no %s.",
+                        available > 1 ? "Rows are " : "", other_factor_names(report),
+                        available > 1 ? ". " : "",
+                        available > n_rows ? "Only an even sample of the scenarios is drawn. " : "",
+                        some_lack ? "estimate of this quantity" : "successful fit"));
 }
 
 static void draw_coverage(Report *report)
 {
     const Outcomes *outcomes = &report->outcomes;
     Figure figure = {.name = "coverage", .columns = 2};
-    for (size_t q = 0; q < SCORED; q++) {
+    for (size_t k = 0; k < outcomes->quantities.count; k++) {
+        const Quantity q = outcomes->quantities.items[k];
         const Plot plot = plot_begin(&figure, QUANTITY_LABELS[q],
                                      (Scale){.label = "Intervals that hold the truth (%)", 0, 100},
                                      method_scale(outcomes));
@@ -192,8 +198,8 @@ static void draw_coverage(Report *report)
             const Selection selection = one_method(&report->by_history[h], &method);
             Measured share = {NAN, NAN};
             (void)document_check(&report->document,
-                                 performance_measure(outcomes, MEASURE_COVERAGE, (Quantity)q,
-                                                     &selection, NULL, &share, report->error));
+                                 performance_measure(outcomes, MEASURE_COVERAGE, q, &selection,
+                                                     NULL, &share, report->error));
             const double row =
                 (double)method + 0.5 * (((double)h + 0.5) / (double)report->n_shown - 0.5);
             plot_segment(&plot, 100 * (share.value - 2 * share.se), row,
@@ -223,7 +229,8 @@ void section_error_figures(Report *report)
                            report->n_shown);
     }
     draw_distributions(report);
-    draw_heat_map(report, QUANTITY_MSY);
-    draw_heat_map(report, QUANTITY_DEPLETION);
+    for (size_t i = 0; i < report->outcomes.quantities.count; i++) {
+        draw_heat_map(report, report->outcomes.quantities.items[i]);
+    }
     draw_coverage(report);
 }

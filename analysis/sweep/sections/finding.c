@@ -29,6 +29,35 @@ static void warn_of_gaps(Report *report)
     }
 }
 
+static void warn_of_lack(Report *report, Quantity q)
+{
+    const Outcomes *outcomes = &report->outcomes;
+    const char *methods = "";
+    size_t n_without = 0;
+    for (size_t method = 0; method < outcomes->n_methods; method++) {
+        if (outcomes_lack(outcomes, q, method)) {
+            methods =
+                document_format(&report->document, "%s%s%s", methods, *methods != '\0' ? ", " : "",
+                                outcomes->method->labels[method]);
+        } else {
+            n_without += outcomes->tallies[q][method].n_without;
+        }
+    }
+    if (*methods != '\0') {
+        document_paragraph(&report->document, STYLE_WARNING,
+                           "These methods have no estimate of %s, so they are left out of its "
+                           "measures and do not count as failed: %s.",
+                           QUANTITY_LABELS[q], methods);
+    }
+    if (n_without > 0) {
+        document_paragraph(&report->document, STYLE_WARNING,
+                           "The estimate of %s is missing from %s of the successful fits of "
+                           "methods that otherwise have it, as happens when an earlier glauca "
+                           "stored them. Its measures rest on the other fits alone.",
+                           QUANTITY_LABELS[q], number_count(n_without).text);
+    }
+}
+
 static size_t count_ranked(const Outcomes *outcomes, const Rank *ranks)
 {
     size_t count = 0;
@@ -93,12 +122,12 @@ static void state_best(Report *report, Quantity q, Rank *ranks)
     }
 }
 
-static void state_by_history(Report *report, Rank *ranks)
+static void state_by_history(Report *report, Quantity q, Rank *ranks)
 {
     const Outcomes *outcomes = &report->outcomes;
     const char *list = "";
     for (size_t h = 0; h < report->n_shown; h++) {
-        performance_rank(outcomes, QUANTITY_MSY, report->by_history[h].scenarios,
+        performance_rank(outcomes, q, report->by_history[h].scenarios,
                          report->by_history[h].n_scenarios, ranks);
         if (count_ranked(outcomes, ranks) > 1) {
             const bool is_clear =
@@ -112,33 +141,43 @@ static void state_by_history(Report *report, Rank *ranks)
     }
     if (report->n_shown > 1 && *list != '\0') {
         document_paragraph(&report->document, STYLE_PLAIN,
-                           "By catch history, the best method for MSY is %s.", list);
+                           "By catch history, the best method for %s is %s.", QUANTITY_LABELS[q],
+                           list);
     }
+}
+
+static double measure_overall(Report *report, Measure measure, Quantity q)
+{
+    Measured found = {NAN, NAN};
+    (void)document_check(&report->document,
+                         performance_measure(&report->outcomes, measure, q, &report->everything,
+                                             NULL, &found, report->error));
+    return found.value;
 }
 
 static void state_bias_and_coverage(Report *report)
 {
-    Measured bias = {NAN, NAN};
-    Measured coverage[SCORED] = {{NAN, NAN}, {NAN, NAN}};
-    const Outcomes *outcomes = &report->outcomes;
-    bool ok = performance_measure(outcomes, MEASURE_BIAS, QUANTITY_MSY, &report->everything, NULL,
-                                  &bias, report->error);
-    for (size_t q = 0; ok && q < SCORED; q++) {
-        ok = performance_measure(outcomes, MEASURE_COVERAGE, (Quantity)q, &report->everything, NULL,
-                                 &coverage[q], report->error);
+    const QuantityList *quantities = &report->outcomes.quantities;
+    const char *intervals = "";
+    for (size_t i = 0; i < quantities->count; i++) {
+        const char *label = QUANTITY_LABELS[quantities->items[i]];
+        const double covered =
+            100 * measure_overall(report, MEASURE_COVERAGE, quantities->items[i]);
+        if (!isnan(covered) && *intervals == '\0') {
+            intervals = document_format(&report->document,
+                                        " The 95%% intervals hold the true %s in %.0f%% of fits",
+                                        label, covered);
+        } else if (!isnan(covered)) {
+            intervals = document_format(&report->document, "%s, %sthe true %s in %.0f%%", intervals,
+                                        i + 1 == quantities->count ? "and " : "", label, covered);
+        }
     }
-    const char *intervals = isnan(coverage[0].value)
-                                ? ""
-                                : document_format(&report->document,
-                                                  " The 95%% intervals hold the true MSY in %.0f%% "
-                                                  "of fits, and the true depletion in %.0f%%.",
-                                                  100 * coverage[QUANTITY_MSY].value,
-                                                  100 * coverage[QUANTITY_DEPLETION].value);
-    if (document_check(&report->document, ok) && !isnan(bias.value)) {
-        document_paragraph(&report->document, STYLE_PLAIN,
-                           "Over all methods, MSY is %s by %s%% on average.%s",
-                           bias.value > 0 ? "overestimated" : "underestimated",
-                           percent(fabs(bias.value)).text, intervals);
+    const double bias = measure_overall(report, MEASURE_BIAS, quantities->items[0]);
+    if (!isnan(bias)) {
+        document_paragraph(
+            &report->document, STYLE_PLAIN, "Over all methods, %s is %s by %s%% on average.%s%s",
+            QUANTITY_LABELS[quantities->items[0]], bias > 0 ? "overestimated" : "underestimated",
+            percent(fabs(bias)).text, intervals, *intervals != '\0' ? "." : "");
     }
 }
 
@@ -150,13 +189,17 @@ void section_finding(Report *report)
         return;
     }
     warn_of_gaps(report);
+    for (size_t i = 0; i < outcomes->quantities.count; i++) {
+        warn_of_lack(report, outcomes->quantities.items[i]);
+    }
     if (outcomes->n_stored == outcomes->n_failed) {
         document_paragraph(&report->document, STYLE_LEAD,
                            "There is no finding yet: no fit has succeeded.");
     }
-    state_best(report, QUANTITY_MSY, ranks);
-    state_best(report, QUANTITY_DEPLETION, ranks);
-    state_by_history(report, ranks);
+    for (size_t i = 0; i < outcomes->quantities.count; i++) {
+        state_best(report, outcomes->quantities.items[i], ranks);
+    }
+    state_by_history(report, outcomes->quantities.items[0], ranks);
     state_bias_and_coverage(report);
     document_paragraph(&report->document, STYLE_SMALL,
                        "Scenarios: %s. Replicates of each: %s. Methods, named prior_model: %zu. "

@@ -152,7 +152,8 @@ static void tabulate_weighted(Report *report)
 {
     Sheet sheet = {0};
     (void)document_check(&report->document,
-                         overview_weighted(report->outcomes.database, &sheet, report->error));
+                         overview_weighted(report->outcomes.database, &report->outcomes.quantities,
+                                           &sheet, report->error));
     document_table(&report->document, &sheet, "weighted", "Performance with the scenarios weighted",
                    "Each scenario counts by the share of the joint sample that is nearest to its "
                    "steepness and natural mortality. The rest of the report is unweighted.");
@@ -176,7 +177,8 @@ void section_performance(Report *report)
     tabulate_weighted(report);
     void (*const tables[])(Report *, Quantity) = {tabulate_by_history, tabulate_ranking,
                                                   tabulate_by_scenario};
-    for (size_t i = 0; i < SCORED * COUNT_OF(tables); i++) {
-        tables[i / SCORED](report, (Quantity)(i % SCORED));
+    const QuantityList *quantities = &report->outcomes.quantities;
+    for (size_t i = 0; i < quantities->count * COUNT_OF(tables); i++) {
+        tables[i / quantities->count](report, quantities->items[i % quantities->count]);
     }
 }

@@ -6,6 +6,7 @@
 enum { TERM_NAME, TERM_ESTIMATE, TERM_SE, MOST_CELLS = 5000 };
 
 typedef struct {
+    const ErrorModel *model;
     Rows terms;
     size_t *columns; /* of our model, for each term */
     double coefficients[MAX_REGRESSORS];
@@ -31,8 +32,9 @@ static bool parts_within(const char *name, const char *other)
 
 /* The two can be compared if the paper's terms are all ours, and include each of our main effects
  * and every level within a term. Otherwise the designs differ. */
-static bool match_terms(const ErrorModel *model, Published *published, ErrorFit *fit)
+static bool match_terms(Published *published, ErrorFit *fit)
 {
+    const ErrorModel *model = published->model;
     bool has_column[MAX_REGRESSORS] = {false};
     memset(fit->has_term, 0, sizeof fit->has_term);
     for (size_t i = 0; i < published->terms.n_rows; i++) {
@@ -121,8 +123,8 @@ static size_t pair_cells(const Report *report, Quantity q, const Published *publ
             const Running ours = error_model_cell(outcomes, q, s, cell->method);
             double x[MAX_REGRESSORS];
             double predicted = 0;
-            error_model_row(report->model, s, cell->method, x);
-            for (size_t c = 0; c < report->model->n_columns; c++) {
+            error_model_row(published->model, s, cell->method, x);
+            for (size_t c = 0; c < published->model->n_columns; c++) {
                 predicted += x[c] * published->coefficients[c];
             }
             running_add(&cell->published, ours.n > 0 ? predicted : NAN);
@@ -198,11 +200,12 @@ static void compare_cells(Report *report, const Published *published)
     sheet_texts(&summary, WORD_LIST("quantity", "catch_history", "cells", "rms_difference",
                                     "mean_difference", "is_a_test"));
     sheet_end_row(&summary);
-    for (size_t q = 0; cells != NULL && q < SCORED; q++) {
-        if (published[q].terms.n_rows > 0) {
-            const size_t count = pair_cells(report, (Quantity)q, &published[q], cells);
-            draw_cells(report, &figure, (Quantity)q, cells, count);
-            add_cell_rows(report, (Quantity)q, cells, count, &each, &summary);
+    for (size_t i = 0; cells != NULL && i < report->outcomes.quantities.count; i++) {
+        const Quantity q = report->outcomes.quantities.items[i];
+        if (published[i].terms.n_rows > 0) {
+            const size_t count = pair_cells(report, q, &published[i], cells);
+            draw_cells(report, &figure, q, cells, count);
+            add_cell_rows(report, q, cells, count, &each, &summary);
         }
     }
     for (size_t h = 0; h < report->outcomes.history->n_levels; h++) {
@@ -249,39 +252,44 @@ static void introduce(Report *report, const char *source)
 void section_published(Report *report)
 {
     Document *document = &report->document;
-    Published *published = document_array(document, SCORED, sizeof *published);
-    ErrorFit *fits = document_array(document, SCORED, sizeof *fits);
-    const bool has_any =
-        report_select(report, "SELECT 1 FROM published_terms UNION SELECT 1 FROM published_claims")
-            .n_rows > 0;
-    if (published == NULL || fits == NULL || !has_any ||
+    const QuantityList *quantities = &report->outcomes.quantities;
+    Published *published = document_array(document, quantities->count, sizeof *published);
+    ErrorFit *fits = document_array(document, quantities->count, sizeof *fits);
+    if (published == NULL || fits == NULL ||
         report->outcomes.n_stored == report->outcomes.n_failed) {
         return;
     }
-    introduce(report, report_setting(report, "published", "source"));
-    for (size_t q = 0; q < SCORED; q++) {
-        Published *own = &published[q];
-        own->terms = report_select(
+    bool has_any = report_claims(report).n_rows > 0;
+    for (size_t i = 0; i < quantities->count; i++) {
+        published[i].model = &report->models[i];
+        published[i].terms = report_select(
             report, document_format(document,
                                     "SELECT ifnull(term, '') || '', estimate, se FROM "
                                     "published_terms WHERE quantity = '%s' ORDER BY position",
-                                    QUANTITY_NAMES[q]));
+                                    QUANTITY_NAMES[quantities->items[i]]));
+        has_any = has_any || published[i].terms.n_rows > 0;
+    }
+    if (!has_any) {
+        return;
+    }
+    introduce(report, report_setting(report, "published", "source"));
+    for (size_t i = 0; i < quantities->count; i++) {
+        Published *own = &published[i];
         own->columns = document_array(document, own->terms.n_rows, sizeof(size_t));
-        if (own->columns != NULL && own->terms.n_rows > 0 &&
-            !match_terms(report->model, own, &fits[q])) {
+        if (own->columns != NULL && own->terms.n_rows > 0 && !match_terms(own, &fits[i])) {
             document_paragraph(document, STYLE_PLAIN,
                                "This study's factors and levels are not the paper's, so the "
                                "coefficients for %s cannot be compared.",
-                               QUANTITY_LABELS[q]);
+                               QUANTITY_LABELS[quantities->items[i]]);
             own->terms.n_rows = 0;
         }
     }
     compare_cells(report, published);
-    for (size_t q = 0; q < SCORED; q++) {
-        if (published[q].columns != NULL && published[q].terms.n_rows > 0 &&
+    for (size_t i = 0; i < quantities->count; i++) {
+        if (published[i].columns != NULL && published[i].terms.n_rows > 0 &&
             document_check(document,
-                           error_model_fit(report->model, (Quantity)q, &fits[q], report->error))) {
-            tabulate_terms(report, (Quantity)q, &published[q], &fits[q].solution);
+                           error_model_fit(published[i].model, &fits[i], report->error))) {
+            tabulate_terms(report, quantities->items[i], &published[i], &fits[i].solution);
         }
     }
 }

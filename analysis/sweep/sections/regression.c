@@ -3,9 +3,8 @@
 
 #include <gsl/gsl_cdf.h>
 
-static const char *write_formula(Report *report)
+static const char *write_formula(Report *report, const ErrorModel *model)
 {
-    const ErrorModel *model = report->model;
     const char *formula = "";
     for (size_t i = 0; i < model->n_predictors; i++) {
         const bool joins =
@@ -16,14 +15,18 @@ static const char *write_formula(Report *report)
                                           : " + ",
                                   model->predictors[i].variable->name);
     }
-    return formula;
+    if (!model->is_cut) {
+        return formula;
+    }
+    return document_format(&report->document,
+                           "%s (cut at interactions of order %zu, to keep within %d coefficients)",
+                           formula, model->order, MAX_REGRESSORS);
 }
 
-static const char *write_baseline(Report *report)
+static const char *write_baseline(Report *report, const ErrorModel *model)
 {
     const char *text = "";
-    for (const Predictor *p = report->model->predictors;
-         p < report->model->predictors + report->model->n_predictors; p++) {
+    for (const Predictor *p = model->predictors; p < model->predictors + model->n_predictors; p++) {
         text = document_format(&report->document, "%s%s%s = %s", text, *text != '\0' ? ", " : "",
                                p->variable->name,
                                p->is_slope ? "0" : p->variable->labels[p->sorted[0]]);
@@ -41,11 +44,11 @@ static void add_variance_row(const char *name, size_t degrees, double squares, d
     sheet_end_row(sheet);
 }
 
-static void tabulate_variance(Report *report, Quantity q, const ErrorFit *fit)
+static void tabulate_variance(Report *report, const ErrorModel *model, const ErrorFit *fit)
 {
-    const ErrorModel *model = report->model;
+    const Quantity q = model->quantity;
     const LeastSquares *solution = &fit->solution;
-    const double total = model->products[q].yy - solution->effect[0] * solution->effect[0];
+    const double total = model->products.yy - solution->effect[0] * solution->effect[0];
     Sheet sheet = {0};
     sheet_texts(&sheet, WORD_LIST("term", "df", "sum_of_squares", "percent_of_variance"));
     sheet_end_row(&sheet);
@@ -61,8 +64,8 @@ static void tabulate_variance(Report *report, Quantity q, const ErrorFit *fit)
             add_variance_row(model->terms[term].name, degrees, squares, total, &sheet);
         }
     }
-    add_variance_row("Residuals", (size_t)model->products[q].n - solution->rank, solution->rss,
-                     total, &sheet);
+    add_variance_row("Residuals", (size_t)model->products.n - solution->rank, solution->rss, total,
+                     &sheet);
     document_table(
         &report->document, &sheet,
         document_format(&report->document, "variance_%s", QUANTITY_NAMES[q]),
@@ -75,9 +78,9 @@ static void tabulate_variance(Report *report, Quantity q, const ErrorFit *fit)
             100 * (1 - solution->rss / total)));
 }
 
-static void tabulate_coefficients(Report *report, Quantity q, const ErrorFit *fit)
+static void tabulate_coefficients(Report *report, const ErrorModel *model, const ErrorFit *fit)
 {
-    const ErrorModel *model = report->model;
+    const Quantity q = model->quantity;
     const LeastSquares *solution = &fit->solution;
     Sheet sheet = {0};
     sheet_texts(&sheet, WORD_LIST("term", "estimate", "se", "t", "p"));
@@ -86,9 +89,8 @@ static void tabulate_coefficients(Report *report, Quantity q, const ErrorFit *fi
         const size_t column = solution->kept[i];
         const double t = solution->estimate[column] / solution->se[column];
         const double p =
-            isfinite(t)
-                ? 2 * gsl_cdf_tdist_Q(fabs(t), model->products[q].n - (double)solution->rank)
-                : NAN;
+            isfinite(t) ? 2 * gsl_cdf_tdist_Q(fabs(t), model->products.n - (double)solution->rank)
+                        : NAN;
         sheet_text(&sheet, model->columns[column].name);
         sheet_decimal(&sheet, solution->estimate[column], 3);
         sheet_decimal(&sheet, solution->se[column], 3);
@@ -103,42 +105,47 @@ static void tabulate_coefficients(Report *report, Quantity q, const ErrorFit *fi
                    document_format(
                        &report->document,
                        "The intercept is at %s. A coefficient of 0.1 multiplies the error by 1.11.",
-                       write_baseline(report)));
+                       write_baseline(report, model)));
+}
+
+static void introduce(Report *report, const char *formula)
+{
+    document_heading(&report->document, "What drives the error");
+    document_paragraph(
+        &report->document, STYLE_PLAIN,
+        "A linear model of each fit's log absolute relative error starts from %s, and keeps the "
+        "terms that stepwise AIC chooses. The methods share their data and more replicates make "
+        "any term significant, so read the sizes of the effects and not their p values.",
+        formula);
 }
 
 void section_regression(Report *report)
 {
-    const ErrorModel *model = report->model;
     ErrorFit *fit = document_array(&report->document, 1, sizeof *fit);
-    if (fit == NULL || model->n_predictors == 0 || model->products[0].n == 0) {
-        return;
-    }
-    document_heading(&report->document, "What drives the error");
-    document_paragraph(
-        &report->document, STYLE_PLAIN,
-        "A linear model of each fit's log absolute relative error starts from %s%s, and keeps the "
-        "terms that "
-        "stepwise AIC chooses. The methods share their data and more replicates make any term "
-        "significant, so read "
-        "the sizes of the effects and not their p values.",
-        write_formula(report),
-        model->is_cut ? document_format(&report->document,
-                                        " (cut at interactions of order %zu, to keep within %d "
-                                        "coefficients)",
-                                        model->order, MAX_REGRESSORS)
-                      : "");
-    for (size_t q = 0; q < SCORED; q++) {
-        if (!document_check(&report->document,
-                            error_model_select(model, (Quantity)q, fit, report->error))) {
-            return;
-        }
-        if (model->products[q].n <= (double)fit->solution.rank) {
-            document_paragraph(&report->document, STYLE_PLAIN,
-                               "There are too few fits to model the error in %s.",
-                               QUANTITY_LABELS[q]);
+    const char *introduced = NULL;
+    for (size_t i = 0; fit != NULL && i < report->outcomes.quantities.count; i++) {
+        const ErrorModel *model = &report->models[i];
+        const char *label = QUANTITY_LABELS[model->quantity];
+        if (model->n_predictors == 0 || report->outcomes.n_stored == report->outcomes.n_failed) {
             continue;
         }
-        tabulate_variance(report, (Quantity)q, fit);
-        tabulate_coefficients(report, (Quantity)q, fit);
+        const char *formula = write_formula(report, model);
+        if (introduced == NULL) {
+            introduce(report, formula);
+            introduced = formula;
+        } else if (!word_is(formula, introduced)) {
+            document_paragraph(&report->document, STYLE_PLAIN, "For %s, it starts from %s.", label,
+                               formula);
+        }
+        if (!document_check(&report->document, error_model_select(model, fit, report->error))) {
+            return;
+        }
+        if (model->products.n <= (double)fit->solution.rank) {
+            document_paragraph(&report->document, STYLE_PLAIN,
+                               "There are too few fits to model the error in %s.", label);
+            continue;
+        }
+        tabulate_variance(report, model, fit);
+        tabulate_coefficients(report, model, fit);
     }
 }

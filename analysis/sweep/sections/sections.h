@@ -17,8 +17,8 @@ typedef struct {
     Outcomes outcomes;
     Selection everything;
     Selection *by_history;
-    size_t n_shown; /* histories */
-    ErrorModel *model;
+    size_t n_shown;     /* histories */
+    ErrorModel *models; /* in the order of outcomes.quantities */
     Error *error;
 } Report;
 
@@ -37,6 +37,9 @@ const char *report_setting(Report *report, const char *section, const char *key)
 const char *report_describe(Report *report, size_t scenario, const char *stage,
                             const Variable *omitted, bool with_names);
 Rows report_select(Report *report, const char *sql);
+
+/* The tests of the claims whose quantities are all reported. In claims.c. */
+Rows report_claims(Report *report);
 
 /* "Increasing: MSY", or the last part alone in a study with one history. */
 const char *report_panel_title(Report *report, size_t history, const char *what);

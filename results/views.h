@@ -1,0 +1,33 @@
+/* The views that people query, and the SQL for errors that the overview and the report share. */
+#ifndef GLAUCA_RESULTS_VIEWS_H
+#define GLAUCA_RESULTS_VIEWS_H
+
+#include "base/text.h"
+#include "stock/quantity.h"
+
+/* Patterns about a fit f and its truth t, in which @ stands for a quantity's name. */
+#define SQL_RATIO "f.@ / t.@"
+#define SQL_ERROR "(" SQL_RATIO " - 1)"
+#define SQL_COVERS "(f.@_lower <= t.@) * (t.@ <= f.@_upper)"
+#define SQL_MARE "avg(abs" SQL_ERROR ")"
+
+/* Measures such as SQL_MARE go between these two, each after a comma. It is one pass over the fits,
+ * in the order of their key. A fit that is not ok is joined to no truth, which leaves it out of
+ * every average. */
+#define SQL_SUMS_SELECT "SELECT f.scenario, method_id, count(t.replicate) AS ok, count(*) AS fits"
+#define SQL_SUMS_FROM                                                                              \
+    "\n  FROM fits f LEFT JOIN truths t ON t.scenario = f.scenario AND t.replicate = f.replicate"  \
+    " AND status = 'ok'\n  GROUP BY f.scenario, method_id"
+
+typedef struct {
+    Quantity items[QUANTITY_COUNT];
+    size_t count;
+} QuantityList;
+
+/* Writes `pattern` once for each quantity. */
+void views_write_each(const QuantityList *quantities, const char *pattern, Text *sql);
+
+/* Makes or replaces `estimates`, `mare`, `weighted_mare` and `progress`. */
+void views_write(const char *const *factors, size_t n_factors, Text *sql);
+
+#endif
