@@ -79,15 +79,17 @@ static void write_mare(const char *const *factors, size_t n_factors, Text *sql)
     const QuantityList later = list_from((Quantity)FIRST_QUANTITIES, true);
     text_add(sql, "CREATE VIEW mare AS SELECT ");
     write_factors(factors, n_factors, sql);
-    /* sqrt() is optional in SQLite, so the root is taken by Newton's method, from above. */
-    text_add(sql,
-             "method, model, prior, quantity, n, fits - ok AS n_failed, mare,\n"
-             " CASE WHEN variance <= 0 THEN 0.0 ELSE (WITH RECURSIVE root(x) AS (\n"
-             "  SELECT 0.01 + 25 * variance UNION ALL SELECT (x + variance / x) / 2 FROM root\n"
-             "  WHERE (x + variance / x) / 2 < x) SELECT min(x) FROM root) END AS mare_se,\n"
-             " bias, coverage, scenario\n"
-             "FROM (SELECT *, (square - mare * mare) / (n - 1) AS variance FROM (\n"
-             " SELECT scenario, method_id, quantity, ok, fits, CASE quantity");
+    /* sqrt() is optional in SQLite, so the root is taken by Newton's method, from above. The
+     * variance is carried along as v, or SQLite would work it out again at each step. */
+    text_add(
+        sql,
+        "method, model, prior, quantity, n, fits - ok AS n_failed, mare,\n"
+        " CASE WHEN variance <= 0 THEN 0.0 ELSE (WITH RECURSIVE root(x, v) AS (\n"
+        "  SELECT 0.01 + 25 * variance, variance UNION ALL SELECT (x + v / x) / 2, v FROM root\n"
+        "  WHERE (x + v / x) / 2 < x) SELECT min(x) FROM root) END AS mare_se,\n"
+        " bias, coverage, scenario\n"
+        "FROM (SELECT *, (square - mare * mare) / (n - 1) AS variance FROM (\n"
+        " SELECT scenario, method_id, quantity, ok, fits, CASE quantity");
     /* Format 1 counted every fit that is ok, and its quantities keep that count. */
     views_write_each(&later, " WHEN '@' THEN @_n", sql);
     text_add(sql, " ELSE ok END AS n");

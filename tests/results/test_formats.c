@@ -25,7 +25,7 @@ static void assert_keeps_format_1(const char *path)
 {
     const char *old = project_path("tests/results/format-1/study.db");
     Database database;
-    Rows sources;
+    Rows sources = {0};
     assert_ok(
         database_open(&database, path, &error) &&
         database_run(&database, &error, "ATTACH '%s' AS old", old) &&
@@ -35,7 +35,7 @@ static void assert_keeps_format_1(const char *path)
     assert_int_equal(sources.n_rows, TABLE_COUNT + 5);
     for (size_t i = 0; i < sources.n_rows; i++) {
         const Datum *source = rows_at(&sources, i);
-        Rows lost;
+        Rows lost = {0};
         assert_ok(database_select(&database, &scratch, &lost, &error,
                                   "SELECT * FROM old.%s EXCEPT SELECT %s FROM main.%s",
                                   source[0].text, source[1].text, source[0].text));

@@ -88,9 +88,12 @@ static void tabulate_ranking(Report *report, Quantity q)
     sheet_texts(&sheet,
                 WORD_LIST("best", "mare", "next", "lead", "lead_se", "pairs", "verdict", "order"));
     sheet_end_row(&sheet);
+    size_t n_rivals = 0;
+    for (size_t method = 0; method < outcomes->n_methods; method++) {
+        n_rivals += outcomes_lack(outcomes, q, method) ? 0 : 1;
+    }
     size_t n_run = 0;
-    for (size_t s = 0; ranks != NULL && outcomes->n_methods > 1 && s < outcomes->extent.n_scenarios;
-         s++) {
+    for (size_t s = 0; ranks != NULL && n_rivals > 1 && s < outcomes->extent.n_scenarios; s++) {
         if (outcomes->scenarios[s].n_replicates > 0) {
             n_clear += add_ranking(report, q, s, ranks, &sheet) ? 1 : 0;
             n_run++;
