@@ -88,9 +88,12 @@ static void tabulate_ranking(Report *report, Quantity q)
     sheet_texts(&sheet,
                 WORD_LIST("best", "mare", "next", "lead", "lead_se", "pairs", "verdict", "order"));
     sheet_end_row(&sheet);
+    size_t n_rivals = 0;
+    for (size_t method = 0; method < outcomes->n_methods; method++) {
+        n_rivals += outcomes_lack(outcomes, q, method) ? 0 : 1;
+    }
     size_t n_run = 0;
-    for (size_t s = 0; ranks != NULL && outcomes->n_methods > 1 && s < outcomes->extent.n_scenarios;
-         s++) {
+    for (size_t s = 0; ranks != NULL && n_rivals > 1 && s < outcomes->extent.n_scenarios; s++) {
         if (outcomes->scenarios[s].n_replicates > 0) {
             n_clear += add_ranking(report, q, s, ranks, &sheet) ? 1 : 0;
             n_run++;
@@ -152,7 +155,8 @@ static void tabulate_weighted(Report *report)
 {
     Sheet sheet = {0};
     (void)document_check(&report->document,
-                         overview_weighted(report->outcomes.database, &sheet, report->error));
+                         overview_weighted(report->outcomes.database, &report->outcomes.quantities,
+                                           &sheet, report->error));
     document_table(&report->document, &sheet, "weighted", "Performance with the scenarios weighted",
                    "Each scenario counts by the share of the joint sample that is nearest to its "
                    "steepness and natural mortality. The rest of the report is unweighted.");
@@ -176,7 +180,8 @@ void section_performance(Report *report)
     tabulate_weighted(report);
     void (*const tables[])(Report *, Quantity) = {tabulate_by_history, tabulate_ranking,
                                                   tabulate_by_scenario};
-    for (size_t i = 0; i < SCORED * COUNT_OF(tables); i++) {
-        tables[i / SCORED](report, (Quantity)(i % SCORED));
+    const QuantityList *quantities = &report->outcomes.quantities;
+    for (size_t i = 0; i < quantities->count * COUNT_OF(tables); i++) {
+        tables[i / quantities->count](report, quantities->items[i % quantities->count]);
     }
 }
