@@ -13,7 +13,7 @@ MAKEFLAGS += $(if $(filter 0,$(MAKELEVEL)),-j$(JOBS)) --no-print-directory
 
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -fopenmp
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
-LDLIBS := -lgsl -lgslcblas -lsqlite3 -linih -lm
+LDLIBS := -lgsl -lgslcblas -lsqlite3 -lm
 # The compiler may not fuse multiplies and adds by itself, so that results do not depend on the node.
 TUNING := -ffp-contract=off
 # clang warns of every loop that it leaves scalar.

@@ -57,7 +57,7 @@ TEST(ini_never_cuts_silently)
         {"[a]\nx = 1,\ny = 2\n", "a.ini:2: the value ends in a comma"},
         {"[a]\nx = 1950:1\n  1960:2\n", "a.ini:3: cannot read \"1960:2\""},
         {"[a\n", "a.ini:1: cannot read"},
-        {"[catch.a_name_that_inih_would_cut_short_without_a_word]\n", "longer than the limit"},
+        {"[catch.a_name_that_runs_on_well_past_the_longest_allowed]\n", "longer than the limit"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         IniFile ini;

@@ -21,7 +21,6 @@ TEST(a_library_that_is_too_old_is_named)
          "#define GSL_MAJOR_VERSION 2\n#define GSL_MINOR_VERSION 5\n", "GSL 2.5"},
         {"sqlite3.h", "#define SQLITE_VERSION_NUMBER 3025003\n",
          "#define SQLITE_VERSION_NUMBER 3026000\n", "SQLite 3.26"},
-        {"ini.h", "int ini_parse(void);\n", "int ini_parse_stream(void);\n", "inih"},
     };
     /* The mock apt-get sees to it that nothing is installed, whatever happens. */
     succeed("mkdir -p mock/gsl; ln -s /bin/false mock/apt-get; ln -s /bin/false mock/sudo");
