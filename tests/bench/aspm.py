@@ -7,9 +7,22 @@ from peers import DATA, glauca
 
 
 def mode() -> bool:
-    files = ("--catch", DATA / "white-marlin" / "whm_catch.csv", "--cpue", DATA / "white-marlin" / "whm_cpue.csv")
-    seconds = [glauca("fit", "--config", "white-marlin-aspm", *files, "--set", f"model.catchability_cv={cv}").wall for cv in (0, 2)]
-    print(f"white marlin's mode: {seconds[0]:.1f} s with constant q and {seconds[1]:.1f} s with a random walk (limit 10)")
+    files = (
+        "--catch",
+        DATA / "white-marlin" / "whm_catch.csv",
+        "--cpue",
+        DATA / "white-marlin" / "whm_cpue.csv",
+    )
+    seconds = [
+        glauca(
+            "fit", "--config", "white-marlin-aspm", *files, "--set", f"model.catchability_cv={cv}"
+        ).wall
+        for cv in (0, 2)
+    ]
+    print(
+        f"white marlin's mode: {seconds[0]:.1f} s with constant q and {seconds[1]:.1f} s with a"
+        " random walk (limit 10)"
+    )
     return max(seconds) < 10
 
 

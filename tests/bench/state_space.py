@@ -12,9 +12,17 @@ def logged(chains: Chains) -> Chains:
     return [[math.log(x) for x in chain] for chain in chains]
 
 
-def race(arguments: tuple[object, ...], peer: str, run_peer: Callable[[], tuple[dict[str, Chains], float]], target: int) -> bool:
+def race(
+    arguments: tuple[object, ...],
+    peer: str,
+    run_peer: Callable[[], tuple[dict[str, Chains], float]],
+    target: int,
+) -> bool:
     """One estimator of ESS serves both. A speed counts only if the two agree on the answer."""
-    runs = {"glauca": (chains_of(stored_fit(*arguments)), glauca("fit", *arguments, "--csv").cpu), peer: run_peer()}
+    runs = {
+        "glauca": (chains_of(stored_fit(*arguments)), glauca("fit", *arguments, "--csv").cpu),
+        peer: run_peer(),
+    }
     rates = []
     estimates = []
     for program, (draws, cpu) in runs.items():
@@ -22,11 +30,25 @@ def race(arguments: tuple[object, ...], peer: str, run_peer: Callable[[], tuple[
         slowest = min(sizes, key=lambda name: sizes[name])
         rates.append(sizes[slowest] / cpu)
         pooled = {name: sum(logged(draws[name]), []) for name in LEADING}
-        estimates.append({name: (statistics.fmean(x), statistics.variance(x) / sizes[name]) for name, x in pooled.items()})
-        print(f"{program:7}{cpu:6.1f} CPU-s; slowest is {slowest}, with {sizes[slowest]:.0f} effective draws: {rates[-1]:.1f} a second")
+        estimates.append(
+            {
+                name: (statistics.fmean(x), statistics.variance(x) / sizes[name])
+                for name, x in pooled.items()
+            }
+        )
+        print(
+            f"{program:7}{cpu:6.1f} CPU-s; slowest is {slowest}, with"
+            f" {sizes[slowest]:.0f} effective draws: {rates[-1]:.1f} a second"
+        )
     ours, theirs = estimates
-    gap = max(abs(ours[name][0] - theirs[name][0]) / math.sqrt(ours[name][1] + theirs[name][1]) for name in LEADING)
-    print(f"{rates[0] / rates[1]:.0f} times {peer} (target {target}); the means differ by at most {gap:.1f} standard errors (limit 4)")
+    gap = max(
+        abs(ours[name][0] - theirs[name][0]) / math.sqrt(ours[name][1] + theirs[name][1])
+        for name in LEADING
+    )
+    print(
+        f"{rates[0] / rates[1]:.0f} times {peer} (target {target}); the means differ by at most"
+        f" {gap:.1f} standard errors (limit 4)"
+    )
     return rates[0] >= target * rates[1] and gap < 4
 
 

@@ -1,4 +1,5 @@
-"""`make bench`: each speed target, measured beside its peer in one run. A miss is reported as FAILED."""
+"""`make bench`: each speed target, measured beside its peer in one run. A miss is reported as
+FAILED."""
 
 import statistics
 import tempfile
@@ -14,7 +15,6 @@ from peers import (
     jags_production,
     mcmc_effective_size,
     rows_of,
-    run_checks,
 )
 
 FITS = 64800
@@ -36,46 +36,81 @@ def against_jags() -> bool:
     seconds, ratios = [], []
     for name, model in JAGS_CASES:
         chains, cpu = jags_production(REFERENCE / name, model, prior, 2000, 40)
-        ours = glauca("fit", REFERENCE / name, "--model", model, "--r-prior", prior, "--engine", "mcmc")
+        ours = glauca(
+            "fit", REFERENCE / name, "--model", model, "--r-prior", prior, "--engine", "mcmc"
+        )
         rates = (effective_size(chains["msy"]) / cpu, mcmc_effective_size(ours.out) / ours.cpu)
         seconds.append(cpu)
         ratios.append(rates[1] / rates[0])
-        print(f"{name[:-4]:34}{model:9} JAGS {cpu:.0f} s, {rates[0]:.1f} draws/s; MCMC engine {ours.cpu:.2f} s, "
-              f"{rates[1]:.0f} draws/s: {ratios[-1]:,.0f} times", flush=True)
+        print(
+            (
+                f"{name[:-4]:34}{model:9} JAGS {cpu:.0f} s, {rates[0]:.1f} draws/s; MCMC engine"
+                f" {ours.cpu:.2f} s, {rates[1]:.0f} draws/s: {ratios[-1]:,.0f} times"
+            ),
+            flush=True,
+        )
     study = run_study("--threads", 1)
     ratio = statistics.fmean(seconds) * FITS / study.cpu
-    print(f"study: {study.cpu:.1f} CPU-s, against {statistics.fmean(seconds) * FITS / 86400:.0f} CPU-days: "
-          f"{ratio:,.0f} times less (target 200,000)")
-    print(f"MCMC engine: at least {min(ratios):,.0f} times JAGS's effective draws of MSY a second (target 200)")
+    print(
+        f"study: {study.cpu:.1f} CPU-s, against"
+        f" {statistics.fmean(seconds) * FITS / 86400:.0f} CPU-days: {ratio:,.0f} times less (target"
+        " 200,000)"
+    )
+    print(
+        f"MCMC engine: at least {min(ratios):,.0f} times JAGS's effective draws of MSY a second"
+        " (target 200)"
+    )
     return ratio >= 200_000 and min(ratios) >= 200
 
 
 def vector_paths() -> bool:
-    kernels = {row["path"]: row for row in rows_of(execute(BUILD / "tests" / "bench" / "kernel").out)}
+    kernels = {
+        row["path"]: row for row in rows_of(execute(BUILD / "tests" / "bench" / "kernel").out)
+    }
     seconds = {}
     for path, row in kernels.items():
-        options = ("--threads", 1, "--set", "study.replicates=10", "--set", f"estimator.cpu_path={path}")
+        options = (
+            "--threads",
+            1,
+            "--set",
+            "study.replicates=10",
+            "--set",
+            f"estimator.cpu_path={path}",
+        )
         seconds[path] = min(run_study(*options).cpu for _ in range(1 if path == "double" else 3))
-        print(f"{path:9} kernel {row['nanoseconds_per_year']} ns a year, {float(row['share_of_limit']):.0%} of the "
-              f"arithmetic limit; a tenth of the study {seconds[path]:.2f} s")
+        print(
+            f"{path:9} kernel {row['nanoseconds_per_year']} ns a year,"
+            f" {float(row['share_of_limit']):.0%} of the arithmetic limit; a tenth of the study"
+            f" {seconds[path]:.2f} s"
+        )
     best = next(iter(kernels))
-    inner = float(kernels["portable"]["nanoseconds_per_year"]) / float(kernels[best]["nanoseconds_per_year"])
-    print(f"{best} against portable: {inner:.1f} times in the kernel (target 3), "
-          f"{seconds['portable'] / seconds[best]:.1f} times over the study")
+    inner = float(kernels["portable"]["nanoseconds_per_year"]) / float(
+        kernels[best]["nanoseconds_per_year"]
+    )
+    print(
+        f"{best} against portable: {inner:.1f} times in the kernel (target 3), "
+        f"{seconds['portable'] / seconds[best]:.1f} times over the study"
+    )
     return inner >= 3
 
 
 def threads() -> bool:
     runs = [[run_study("--threads", count) for count in (1, 2)] for _ in range(3)]
     one, two = (min(pair[i].wall for pair in runs) for i in (0, 1))
-    print(f"1 thread {one:.1f} s; 2 threads {two:.1f} s and {runs[0][1].megabytes:.0f} MB: {one / two:.2f} times (target 1.8)")
+    print(
+        f"1 thread {one:.1f} s; 2 threads {two:.1f} s and {runs[0][1].megabytes:.0f} MB:"
+        f" {one / two:.2f} times (target 1.8)"
+    )
     return one / two >= 1.8
 
 
 def replicates() -> bool:
     small, large = (run_study("--set", f"study.replicates={count}") for count in (100, 1000))
-    print(f"100 replicates {small.cpu:.1f} CPU-s, {small.megabytes:.0f} MB; 1000 replicates {large.cpu:.1f} CPU-s, "
-          f"{large.megabytes:.0f} MB: {large.cpu / small.cpu:.1f} times (target 11)")
+    print(
+        f"100 replicates {small.cpu:.1f} CPU-s, {small.megabytes:.0f} MB; 1000 replicates"
+        f" {large.cpu:.1f} CPU-s, {large.megabytes:.0f} MB: {large.cpu / small.cpu:.1f} times"
+        " (target 11)"
+    )
     return large.cpu <= 11 * small.cpu and large.megabytes < 200
 
 
@@ -84,17 +119,27 @@ def million_fits() -> bool:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "sweep.db"
         before = run_study()
-        sweep = glauca("run", "blue-shark", "--db", path, "--set", "fishery.selectivity_length_50=144 to 159")
+        sweep = glauca(
+            "run", "blue-shark", "--db", path, "--set", "fishery.selectivity_length_50=144 to 159"
+        )
         after = run_study()
         view = execute("sqlite3", path, "SELECT * FROM mare")
         report = glauca("report", path)
         size = path.stat().st_size / (16 * FITS)
         failed = glauca("query", path, "--csv", "SELECT fits_failed FROM progress").out.split()[1]
     per_fit = sweep.cpu / 16 / statistics.fmean((before.cpu, after.cpu))
-    print(f"{16 * FITS:,} fits ({failed} not ok) in {sweep.wall:.0f} s: {per_fit:.2f} times the study's CPU a fit (target 1.1), "
-          f"{sweep.megabytes:.0f} MB (200), {size:.0f} bytes a fit (500), the mare view in {view.wall:.1f} s (5); "
-          f"its report {report.wall:.1f} s")
+    print(
+        f"{16 * FITS:,} fits ({failed} not ok) in {sweep.wall:.0f} s: {per_fit:.2f} times the"
+        f" study's CPU a fit (target 1.1), {sweep.megabytes:.0f} MB (200), {size:.0f} bytes a fit"
+        f" (500), the mare view in {view.wall:.1f} s (5); its report {report.wall:.1f} s"
+    )
     return per_fit <= 1.1 and sweep.megabytes < 200 and size < 500 and view.wall < 5
 
 
-CHECKS = {"jags": against_jags, "vector": vector_paths, "threads": threads, "replicates": replicates, "million": million_fits}
+CHECKS = {
+    "jags": against_jags,
+    "vector": vector_paths,
+    "threads": threads,
+    "replicates": replicates,
+    "million": million_fits,
+}

@@ -43,9 +43,13 @@ def execute(*command: object, cwd: Path | None = None) -> Finished:
         wall = time.perf_counter() - start
         out.seek(0)
         err.seek(0)
-        finished = Finished(out.read(), err.read(), usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss / 1024)
+        finished = Finished(
+            out.read(), err.read(), usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss / 1024
+        )
     if child.returncode != 0:
-        raise RuntimeError(f"{command} exited with {child.returncode}:\n{finished.out[-2000:]}{finished.err}")
+        raise RuntimeError(
+            f"{command} exited with {child.returncode}:\n{finished.out[-2000:]}{finished.err}"
+        )
     return finished
 
 
@@ -60,17 +64,23 @@ def rows_of(text: str) -> list[dict[str, str]]:
 def summaries(*arguments: object) -> Summaries:
     """The table that `fit` or `prior` prints, by quantity and column."""
     rows = rows_of(glauca(*arguments, "--csv").out)
-    return {row.pop("quantity"): {name: float(cell or "nan") for name, cell in row.items()} for row in rows}
+    return {
+        row.pop("quantity"): {name: float(cell or "nan") for name, cell in row.items()}
+        for row in rows
+    }
 
 
 def effective_size(chains: Chains) -> float:
-    """By Geyer's initial positive sequence, with the chains' disagreement counted as correlation."""
+    """By Geyer's initial positive sequence, with the chains' disagreement counted as
+    correlation."""
     n = len(chains[0])
     means = [statistics.fmean(chain) for chain in chains]
     centred = [[x - mean for x in chain] for chain, mean in zip(chains, means)]
 
     def covariance(lag: int) -> float:
-        return statistics.fmean(sum(a * b for a, b in zip(chain, chain[lag:])) / n for chain in centred)
+        return statistics.fmean(
+            sum(a * b for a, b in zip(chain, chain[lag:])) / n for chain in centred
+        )
 
     within = covariance(0)
     pooled = within + statistics.variance(means)
@@ -88,13 +98,23 @@ def r_dump(values: Values) -> str:
         return "NA" if math.isnan(x) else repr(x)
 
     return "".join(
-        f"{name} <- c({', '.join(map(number, value))})\n" if isinstance(value, Sequence) else f"{name} <- {number(value)}\n"
+        (
+            f"{name} <- c({', '.join(map(number, value))})\n"
+            if isinstance(value, Sequence)
+            else f"{name} <- {number(value)}\n"
+        )
         for name, value in values.items()
     )
 
 
 def run_jags(
-    model: str, data: Values, starts: list[Values], monitored: Sequence[str], burn_in: int, kept: int, thin: int
+    model: str,
+    data: Values,
+    starts: list[Values],
+    monitored: Sequence[str],
+    burn_in: int,
+    kept: int,
+    thin: int,
 ) -> tuple[dict[str, Chains], float]:
     """Returns the chains of each monitored scalar, and the CPU seconds taken."""
     with tempfile.TemporaryDirectory() as name:
@@ -106,29 +126,50 @@ def run_jags(
             seed = f'.RNG.name <- "base::Mersenne-Twister"\n.RNG.seed <- {chain}\n'
             (folder / f"start{chain}").write_text(r_dump(start) + seed)
             script.append(f"parameters in start{chain}, chain({chain})")
-        script += ["initialize", f"update {burn_in}", *(f"monitor {node}, thin({thin})" for node in monitored)]
+        script += [
+            "initialize",
+            f"update {burn_in}",
+            *(f"monitor {node}, thin({thin})" for node in monitored),
+        ]
         script += [f"update {kept * thin}", "coda *", "exit"]
         (folder / "script").write_text("\n".join(script) + "\n")
         cpu = execute("jags", "script", cwd=folder).cpu
-        files = [(folder / f"CODAchain{chain}.txt").read_text().splitlines() for chain in range(1, len(starts) + 1)]
+        files = [
+            (folder / f"CODAchain{chain}.txt").read_text().splitlines()
+            for chain in range(1, len(starts) + 1)
+        ]
         index = [line.split() for line in (folder / "CODAindex.txt").read_text().splitlines()]
     return {
-        node: [[float(line.split()[1]) for line in lines[int(first) - 1 : int(last)]] for lines in files]
+        node: [
+            [float(line.split()[1]) for line in lines[int(first) - 1:int(last)]]
+            for lines in files
+        ]
         for node, first, last in index
     }, cpu
 
 
-def jags_production(path: Path, model: str, prior: str, kept: int, thin: int) -> tuple[dict[str, Chains], float]:
-    """The paper's estimator. Its four chains start inside the posterior, which can only help JAGS."""
+def jags_production(
+    path: Path, model: str, prior: str, kept: int, thin: int
+) -> tuple[dict[str, Chains], float]:
+    """The paper's estimator. Its four chains start inside the posterior, which can only help
+    JAGS."""
     rows = rows_of(path.read_text())
     catches = [float(row["catch"]) for row in rows]
-    points = [(year, math.log(float(row["index"]))) for year, row in enumerate(rows, 1) if row["index"]]
+    points = [
+        (year, math.log(float(row["index"]))) for year, row in enumerate(rows, 1) if row["index"]
+    ]
     family, a, b = re.split(r"[(,]", prior.rstrip(")"))
     priors = {"normal": f"dnorm({a}, {float(b) ** -2}) T(0, 2)", "uniform": f"dunif({a}, {b})"}
-    text = (ROOT / "tests" / "validation" / "production.jags").read_text().replace("R_PRIOR", priors[family])
+    text = (
+        (ROOT / "tests" / "validation" / "production.jags")
+        .read_text()
+        .replace("R_PRIOR", priors[family])
+    )
     is_free = model == "pella"
     text = text.replace("P_PRIOR", "~ dunif(0, 1)" if is_free else "<- 1")
-    text = text.replace("SURPLUS", "r / p * P[t] * (1 - pow(P[t], p))" if is_free else "r * P[t] * (1 - P[t])")
+    text = text.replace(
+        "SURPLUS", "r / p * P[t] * (1 - pow(P[t], p))" if is_free else "r * P[t] * (1 - P[t])"
+    )
     data: Values = {
         "removed": catches,
         "max_catch": max(catches),
@@ -142,7 +183,9 @@ def jags_production(path: Path, model: str, prior: str, kept: int, thin: int) ->
     for spread in (1.0, 1.03, 1.06, 1.1):
         log_k = math.log(min(fit["k"]["q50"] * spread, 49 * max(catches)))
         shape: Values = {"p": fit["p"]["q50"]} if is_free else {}
-        starts.append({"r": fit["r"]["q50"], "log_k": log_k, "log_q": -log_k, "precision": 4, **shape})
+        starts.append(
+            {"r": fit["r"]["q50"], "log_k": log_k, "log_q": -log_k, "precision": 4, **shape}
+        )
     return run_jags(text, data, starts, ("msy", "depletion", "r", "k"), 5000, kept, thin)
 
 

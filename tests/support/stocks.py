@@ -12,11 +12,21 @@ SWORDFISH = (
     *("--config", "swordfish", "--catch", DATA / "swordfish" / "CatchSWO_SA.csv"),
     *("--cpue", DATA / "swordfish" / "cpueSWO_SA.csv", "--se", DATA / "swordfish" / "seSWO_SA.csv"),
 )
-MARLIN_FILES = (DATA / "striped-marlin" / "catch_1952_2022.csv", DATA / "striped-marlin" / "cpue_1979_2022.csv")
+MARLIN_FILES = (
+    DATA / "striped-marlin" / "catch_1952_2022.csv",
+    DATA / "striped-marlin" / "cpue_1979_2022.csv",
+)
 
 
 def marlin(model: str) -> tuple[object, ...]:
-    return ("--config", f"striped-marlin-{model}", "--catch", MARLIN_FILES[0], "--cpue", MARLIN_FILES[1])
+    return (
+        "--config",
+        f"striped-marlin-{model}",
+        "--catch",
+        MARLIN_FILES[0],
+        "--cpue",
+        MARLIN_FILES[1],
+    )
 
 
 def stored_fit(*arguments: object) -> sqlite3.Connection:
@@ -31,7 +41,10 @@ def stored_fit(*arguments: object) -> sqlite3.Connection:
 def chains_of(fit: sqlite3.Connection) -> dict[str, Chains]:
     numbers = [chain for (chain,) in fit.execute("SELECT DISTINCT chain FROM draws")]
     return {
-        name: [[x for (x,) in fit.execute(f"SELECT {name} FROM draws WHERE chain = ?", (chain,))] for chain in numbers]
+        name: [
+            [x for (x,) in fit.execute(f"SELECT {name} FROM draws WHERE chain = ?", (chain,))]
+            for chain in numbers
+        ]
         for name in LEADING
     }
 
@@ -62,7 +75,10 @@ def jags_swordfish() -> tuple[dict[str, Chains], float]:
         "initial": median["initial_depletion"],
         "q": [median[f"q_{name}"] for name in names],
         "precision": [100] * len(names),
-        "P": [p for (p,) in fit.execute("SELECT median FROM trajectories WHERE quantity = 'depletion'")],
+        "P": [
+            p
+            for (p,) in fit.execute("SELECT median FROM trajectories WHERE quantity = 'depletion'")
+        ],
     }
     model = (ROOT / "tests" / "validation" / "jabba.jags").read_text()
     return run_jags(model, data, [start] * 4, LEADING, 5000, 1000, 40)
@@ -72,6 +88,13 @@ def stan_marlin() -> tuple[dict[str, Chains], float]:
     here = ROOT / "tests" / "validation"
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "draws.csv"
-        seconds = float(execute("Rscript", here / "marlin.R", here / "marlin.stan", *MARLIN_FILES, path).out.split()[-1])
+        seconds = float(
+            execute(
+                "Rscript", here / "marlin.R", here / "marlin.stan", *MARLIN_FILES, path
+            ).out.split()[-1]
+        )
         rows = rows_of(path.read_text())
-    return {name: [[float(row[name]) for row in rows if row["chain"] == c] for c in "1234"] for name in LEADING}, seconds
+    return {
+        name: [[float(row[name]) for row in rows if row["chain"] == c] for c in "1234"]
+        for name in LEADING
+    }, seconds

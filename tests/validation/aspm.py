@@ -6,7 +6,12 @@ from peers import DATA, glauca, program, summaries
 
 WHITE_MARLIN = (
     *("fit", "--config", "white-marlin-aspm"),
-    *("--catch", DATA / "white-marlin" / "whm_catch.csv", "--cpue", DATA / "white-marlin" / "whm_cpue.csv"),
+    *(
+        "--catch",
+        DATA / "white-marlin" / "whm_catch.csv",
+        "--cpue",
+        DATA / "white-marlin" / "whm_cpue.csv",
+    ),
 )
 
 # Table 4's h, R0 and age at 50% vulnerability; then Table 5's MSY, Bmsy and Fmsy.
@@ -19,14 +24,21 @@ Triple = tuple[float, float, float]
 
 
 def monthly(estimates: Triple) -> Triple:
-    """glauca's benchmarks follow from the biology and the three estimates alone, whatever the data."""
+    """glauca's benchmarks follow from the biology and the three estimates alone, whatever the
+    data."""
     fixed = [f"model.{key}={value}" for key, value in zip(("steepness", "r0", "age_50"), estimates)]
-    fit = summaries(*WHITE_MARLIN, *(word for setting in (*fixed, "model.starts=1") for word in ("--set", setting)))
+    fit = summaries(
+        *WHITE_MARLIN,
+        *(word for setting in (*fixed, "model.starts=1") for word in ("--set", setting)),
+    )
     return fit["msy"]["mean"], fit["b_msy"]["mean"], fit["f_msy"]["mean"]
 
 
-def per_recruit(f: float, age_50: float, plus_age: float | None, spawning_time: float) -> tuple[float, float]:
-    """Spawners and Baranov yield on Table 2's biology. Without `plus_age`, the mean age follows F."""
+def per_recruit(
+    f: float, age_50: float, plus_age: float | None, spawning_time: float
+) -> tuple[float, float]:
+    """Spawners and Baranov yield on Table 2's biology. Without `plus_age`, the mean age follows
+    F."""
     alive, spawners, caught = 1.0, 0.0, 0.0
     for age in range(1, 11):
         fishing = f / (1 + math.exp((age_50 - age) / 0.2))
@@ -57,7 +69,10 @@ def gap(ours: Triple, theirs: Triple) -> float:
 
 
 def show(title: str, ours: Triple, theirs: Triple) -> None:
-    print(f"  {title:44}" + "".join(f"{a:10.5g} ({100 * (a / b - 1):+3.0f}%)" for a, b in zip(ours, theirs)))
+    print(
+        f"  {title:44}"
+        + "".join(f"{a:10.5g} ({100 * (a / b - 1):+3.0f}%)" for a, b in zip(ours, theirs))
+    )
 
 
 def table_5() -> bool:
@@ -69,8 +84,12 @@ def table_5() -> bool:
         ours, independent = monthly(estimates), yearly(estimates, None, 0)
         show("glauca", ours, theirs)
         show("yearly sums", independent, theirs)
-        _, age = min((gap(yearly(estimates, half / 2, 0.5), theirs), half / 2) for half in range(20, 40))
-        show(f"plus group held at age {age}, mid-year spawning", yearly(estimates, age, 0.5), theirs)
+        _, age = min(
+            (gap(yearly(estimates, half / 2, 0.5), theirs), half / 2) for half in range(20, 40)
+        )
+        show(
+            f"plus group held at age {age}, mid-year spawning", yearly(estimates, age, 0.5), theirs
+        )
         passed = passed and gap(ours, independent) < 0.01
     return passed
 
@@ -78,10 +97,16 @@ def table_5() -> bool:
 def white_marlin() -> bool:
     passed = True
     for title, cv in {"constant q": 0, "random walk in q": 2}.items():
-        fit = glauca(*WHITE_MARLIN, "--set", f"model.catchability_cv={cv}", "--set", "model.starts=8")
+        fit = glauca(
+            *WHITE_MARLIN, "--set", f"model.catchability_cv={cv}", "--set", "model.starts=8"
+        )
         print(f"{title}:\n  " + "\n  ".join(fit.out.split("\nEstimates.")[0].strip().splitlines()))
         passed = passed and "starting points" not in fit.out
     return passed
 
 
-CHECKS = {"aspm-table-5": table_5, "aspm-white-marlin": white_marlin, "aspm-coverage": lambda: program("validation/aspm_coverage")}
+CHECKS = {
+    "aspm-table-5": table_5,
+    "aspm-white-marlin": white_marlin,
+    "aspm-coverage": lambda: program("validation/aspm_coverage"),
+}

@@ -4,7 +4,15 @@ import math
 import statistics
 from concurrent.futures import ThreadPoolExecutor
 
-from peers import program, REFERENCE, effective_size, glauca, jags_production, mcmc_effective_size, summaries
+from peers import (
+    program,
+    REFERENCE,
+    effective_size,
+    glauca,
+    jags_production,
+    mcmc_effective_size,
+    summaries,
+)
 
 QUANTITIES = ("msy", "depletion", "r", "k")
 LIMIT = 4  # Monte Carlo standard errors
@@ -31,11 +39,19 @@ def against_mcmc() -> bool:
             own = []
             for name in QUANTITIES:
                 means = [run[name]["mean"] for run in runs]
-                error = max(statistics.stdev(means), exact[name]["sd"] / math.sqrt(size)) / math.sqrt(len(runs))
+                error = max(
+                    statistics.stdev(means), exact[name]["sd"] / math.sqrt(size)
+                ) / math.sqrt(len(runs))
                 own.append((statistics.fmean(means) - exact[name]["mean"]) / error)
-            print(f"{path.stem:40}{model:10}", *(f"{name} {z:+5.1f}" for name, z in zip(QUANTITIES, own)))
+            print(
+                f"{path.stem:40}{model:10}",
+                *(f"{name} {z:+5.1f}" for name, z in zip(QUANTITIES, own)),
+            )
             scores += own
-    print(f"{len(scores)} means: largest gap {max(map(abs, scores)):.1f} standard errors (limit {LIMIT})")
+    print(
+        f"{len(scores)} means: largest gap {max(map(abs, scores)):.1f} standard errors (limit"
+        f" {LIMIT})"
+    )
     return max(map(abs, scores)) < LIMIT
 
 
@@ -48,7 +64,11 @@ def jags_scores(case: tuple[str, str, str]) -> list[float]:
         mean = statistics.fmean(x for chain in chains[quantity] for x in chain)
         error = exact[quantity]["sd"] / math.sqrt(effective_size(chains[quantity]))
         scores.append((mean - exact[quantity]["mean"]) / error)
-    print(f"{name[:-4]:40}{model:10}", *(f"{q} {z:+5.1f}" for q, z in zip(QUANTITIES, scores)), flush=True)
+    print(
+        f"{name[:-4]:40}{model:10}",
+        *(f"{q} {z:+5.1f}" for q, z in zip(QUANTITIES, scores)),
+        flush=True,
+    )
     return scores
 
 

@@ -25,7 +25,10 @@ def has_converged(fit: sqlite3.Connection) -> bool:
 def compare(ours: dict[str, float], theirs: dict[str, float]) -> float:
     """Prints the two, and returns the largest relative difference."""
     for name, value in theirs.items():
-        print(f"  {name:18}{ours[name]:12.5g}  published {value:<12.5g}{100 * (ours[name] / value - 1):+6.1f}%")
+        print(
+            f"  {name:18}{ours[name]:12.5g}  published"
+            f" {value:<12.5g}{100 * (ours[name] / value - 1):+6.1f}%"
+        )
     return max(abs(ours[name] / value - 1) for name, value in theirs.items())
 
 
@@ -34,12 +37,21 @@ def pick(table: dict[str, str], **names: str) -> dict[str, float]:
 
 
 def jabba_table(path: str, column: str) -> dict[str, float]:
-    return pick(published(path, column), k="K_t", r="r", msy="MSY_t", b_bmsy="B2015_over_Bmsy", f_fmsy="F2015_over_Fmsy")
+    return pick(
+        published(path, column),
+        k="K_t",
+        r="r",
+        msy="MSY_t",
+        b_bmsy="B2015_over_Bmsy",
+        f_fmsy="F2015_over_Fmsy",
+    )
 
 
 def swordfish() -> bool:
     fit = stored_fit(*SWORDFISH)
-    gap = compare(medians(fit), jabba_table("swordfish/swo_published_winker2018_table1.csv", "median"))
+    gap = compare(
+        medians(fit), jabba_table("swordfish/swo_published_winker2018_table1.csv", "median")
+    )
     return has_converged(fit) and gap <= 0.07
 
 
@@ -49,40 +61,71 @@ def striped_marlin(model: str, depletion_1988: float) -> bool:
     table = published("striped-marlin/posterior_summary.csv", f"model_{model}")
     ours = medians(fit)
     (mean_se,) = fit.execute("SELECT avg(se) FROM index_fits").fetchone()
-    (ours["x_1988"],) = fit.execute("SELECT median FROM trajectories WHERE year = 1988 AND quantity = 'depletion'").fetchone()
+    (ours["x_1988"],) = fit.execute(
+        "SELECT median FROM trajectories WHERE year = 1988 AND quantity = 'depletion'"
+    ).fetchone()
     ours["observation_sd"] = mean_se + ours["extra_sd"]
     theirs = pick(table, r="r", process_sd="sigmap", m="shape", observation_sd="sigmao")
-    gap = compare(ours, theirs | {"extra_sd": theirs["observation_sd"] - mean_se, "x_1988": depletion_1988})
+    gap = compare(
+        ours, theirs | {"extra_sd": theirs["observation_sd"] - mean_se, "x_1988": depletion_1988}
+    )
     # Table 4 is the only source for sigma_F, and rounds it to 0.01.
     f_sd = {"0001": 0.03, "0002": 0.04, "0003": 0.07}[model]
     f_gap = max(abs(ours["f_sd"] - f_sd) - 0.005, 0) / f_sd
     print(f"  {'f_sd':18}{ours['f_sd']:12.3g}  published {f_sd} to the nearest 0.01")
     log_k_gap = abs(math.log(ours["k"]) - float(table["logK"]))
     print(f"  {'log K':18}{math.log(ours['k']):12.2f}  published {float(table['logK']):.2f}")
-    (rho,) = fit.execute("SELECT mohn_rho FROM retrospective WHERE quantity = 'depletion'").fetchone()
+    (rho,) = fit.execute(
+        "SELECT mohn_rho FROM retrospective WHERE quantity = 'depletion'"
+    ).fetchone()
     (mase,) = fit.execute("SELECT mase FROM fit").fetchone()
-    print(f"  Mohn's rho {rho:+.3f}, published {float(table['retro']):+.3f}; MASE {mase:.2f}, published {float(table['hcxval']):.2f}")
+    print(
+        f"  Mohn's rho {rho:+.3f}, published {float(table['retro']):+.3f}; MASE {mase:.2f},"
+        f" published {float(table['hcxval']):.2f}"
+    )
     return has_converged(fit) and max(gap, f_gap) <= 0.1 and log_k_gap <= 0.1
 
 
-def within_intervals(ours: dict[str, float], lower: dict[str, float], upper: dict[str, float]) -> bool:
+def within_intervals(
+    ours: dict[str, float], lower: dict[str, float], upper: dict[str, float]
+) -> bool:
     return all(lower[name] < ours[name] < upper[name] for name in lower)
 
 
 def blue_shark() -> bool:
     """The assessment's settings are known only in outline, so this asks only for its intervals."""
     path = "blue-shark/jabba_published_2017_table3.csv"
-    files = ("--catch", DATA / "blue-shark/catch_1950_2015.csv", "--cpue", DATA / "blue-shark/cpue_1950_2015.csv")
+    files = (
+        "--catch",
+        DATA / "blue-shark/catch_1950_2015.csv",
+        "--cpue",
+        DATA / "blue-shark/cpue_1950_2015.csv",
+    )
     passed = True
-    for run, choice in {"s1": (), "s2": ("--indices", "JPN_LL1,JPN_LL2,Por_LL1,IND_LL1,ESP_LL1,CHTAI_LL1,FRA_REU_LL1")}.items():
+    for run, choice in {
+        "s1": (),
+        "s2": ("--indices", "JPN_LL1,JPN_LL2,Por_LL1,IND_LL1,ESP_LL1,CHTAI_LL1,FRA_REU_LL1"),
+    }.items():
         print(f"run {run}")
         fit = stored_fit("--config", "blue-shark-2017", *files, *choice)
         compare(medians(fit), jabba_table(path, f"{run}_median"))
-        inside = within_intervals(medians(fit), jabba_table(path, f"{run}_lo95"), jabba_table(path, f"{run}_hi95"))
+        inside = within_intervals(
+            medians(fit), jabba_table(path, f"{run}_lo95"), jabba_table(path, f"{run}_hi95")
+        )
         passed = has_converged(fit) and inside and passed
         print("  and with a ceiling of 1.03 on B/K, which their interval for 1950 points to:")
-        capped = summaries("fit", "--config", "blue-shark-2017", *files, *choice, "--set", "model.depletion_ceiling=1.03")
-        compare({name: row["q50"] for name, row in capped.items()}, jabba_table(path, f"{run}_median"))
+        capped = summaries(
+            "fit",
+            "--config",
+            "blue-shark-2017",
+            *files,
+            *choice,
+            "--set",
+            "model.depletion_ceiling=1.03",
+        )
+        compare(
+            {name: row["q50"] for name, row in capped.items()}, jabba_table(path, f"{run}_median")
+        )
     return passed
 
 
@@ -94,7 +137,12 @@ def albacore() -> bool:
         return pick(published(path, column), k="K", r="r", msy="MSY")
 
     print("maximum likelihood without process error, beside ASPIC")
-    likeliest = {name: row["mean"] for name, row in summaries("fit", data, "--engine", "ml", "--r-prior", "uniform(0,2)").items()}
+    likeliest = {
+        name: row["mean"]
+        for name, row in summaries(
+            "fit", data, "--engine", "ml", "--r-prior", "uniform(0,2)"
+        ).items()
+    }
     compare(likeliest, table("aspic"))
     print("state-space, beside SPiCT")
     fit = stored_fit(data, "--config", "albacore")
@@ -108,7 +156,9 @@ def albacore() -> bool:
 
 CHECKS = {
     "fit-swordfish": swordfish,
-    "fit-striped-marlin": lambda: all([striped_marlin("0001", 0.87), striped_marlin("0002", 0.75), striped_marlin("0003", 0.67)]),
+    "fit-striped-marlin": lambda: all(
+        [striped_marlin("0001", 0.87), striped_marlin("0002", 0.75), striped_marlin("0003", 0.67)]
+    ),
     "fit-blue-shark": blue_shark,
     "fit-albacore": albacore,
 }
