@@ -4,7 +4,7 @@
 # make install    install under PREFIX (and DESTDIR); also uninstall, and dist for a tarball
 # make validate   compare with JAGS, R, and published answers
 # make bench      measure the speed targets
-# make lint       check formatting, clang-tidy and warnings
+# make lint       check formatting, clang-tidy, warnings, includes and scripts
 
 BUILD ?= build
 CFLAGS ?= -O2 -g

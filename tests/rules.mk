@@ -56,6 +56,7 @@ $(BUILD)/lint/%.ok: %.c $(HEADERS) .clang-tidy | $(BUILD)/has-lint
 
 lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(C_FILES))
 	@clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
+	@tools/lint-scripts
 	@tools/check-includes
 
 format:

@@ -1,6 +1,6 @@
 # Bash completion for glauca. Commands, options and shipped names come from the program itself.
 _glauca() {
-    local program=$1 word=$2 previous=$3 command=${COMP_WORDS[1]} choices= kind=
+    local program=$1 word=$2 previous=$3 command=${COMP_WORDS[1]} choices='' kind=''
     if [ "$COMP_CWORD" -eq 1 ]; then
         choices="$("$program" --help | sed -n 's/^  \([a-z]*\) .*/\1/p') --help --version"
     elif [[ $word == -* ]]; then
