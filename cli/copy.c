@@ -103,15 +103,17 @@ static bool write_copy(Copy file, Error *error)
     }
     Text content = {0};
     text_add(&content, file.content);
-    const bool ok = file_write(file.to, &content, error) &&
-                    (!word_starts(file.content, "#!") || chmod(file.to, 0755) == 0 ||
-                     FAIL_RUNTIME(error, "%s: cannot make it executable (%s); run it with sh",
-                                  file.to, strerror(errno)));
+    const bool written = file_write(file.to, &content, error);
     text_free(&content);
-    if (ok) {
-        console_note("wrote %s", file.to);
+    if (!written) {
+        return false;
     }
-    return ok;
+    if (word_starts(file.content, "#!") && chmod(file.to, 0755) != 0) {
+        return FAIL_RUNTIME(error, "%s: cannot make it executable (%s); run it with sh", file.to,
+                            strerror(errno));
+    }
+    console_note("wrote %s", file.to);
+    return true;
 }
 
 static bool copy(Arguments *arguments, Error *error)

@@ -96,26 +96,36 @@ static bool prior(Arguments *arguments, Error *error)
     const Strings assignments = option_all(arguments, "--set");
     const char *draws = option_value(arguments, "--draws");
     const char *path = shipped_find(arguments->operands.items[0], "priors/", arena, error);
+    if (path == NULL) {
+        return false;
+    }
     const PriorFile *file =
-        path == NULL ? NULL
-                     : prior_file_load(path, assignments.items, assignments.count, arena, error);
-    if (file != NULL) {
-        settings_warn(&file->settings, console_warn_at);
+        prior_file_load(path, assignments.items, assignments.count, arena, error);
+    if (file == NULL) {
+        return false;
+    }
+    settings_warn(&file->settings, console_warn_at);
+    if (!check_output(file, draws, NULL, arena, error) ||
+        !check_output(file, option_value(arguments, "--report"), draws, arena, error)) {
+        return false;
     }
     PriorSample sample;
+    if (!prior_file_draw(file, arena, &sample, error)) {
+        return false;
+    }
     PriorFindings findings = {0};
-    bool ok = file != NULL && check_output(file, draws, NULL, arena, error) &&
-              check_output(file, option_value(arguments, "--report"), draws, arena, error) &&
-              prior_file_draw(file, arena, &sample, error) &&
-              prior_summarise(file, &sample, arena, &findings, error);
     Text text = {0};
-    if (ok && option_value(arguments, "--csv") != NULL) {
+    bool ok = false;
+    if (!prior_summarise(file, &sample, arena, &findings, error)) {
+        goto out;
+    }
+    if (option_value(arguments, "--csv") != NULL) {
         sheet_write_csv(&findings.tables[0].sheet, &text);
-    } else if (ok) {
+    } else {
         write_readable(&findings, &text);
     }
-    ok = ok && write_files(arguments, file, &sample, &findings, error) &&
-         console_print(&text, error);
+    ok = write_files(arguments, file, &sample, &findings, error) && console_print(&text, error);
+out:
     text_free(&text);
     prior_findings_free(&findings);
     return ok;

@@ -123,11 +123,14 @@ static bool print_overview(const char *path, Error *error)
 {
     Database database;
     Text text = {0};
-    const bool ok = database_open(&database, path, error) &&
-                    overview_write(&database, &text, error) && console_print(&text, error);
+    const bool ok =
+        database_open(&database, path, error) && overview_write(&database, &text, error);
     database_close(&database);
-    text_free(&text);
-    return ok;
+    if (!ok) {
+        text_free(&text);
+        return false;
+    }
+    return console_finish(&text, error);
 }
 
 static bool execute(const Study *study, RunOptions options, Error *error)
@@ -166,11 +169,19 @@ static bool run(Arguments *arguments, Error *error)
     RunOptions options = {.shard = {0, 1},
                           .threads = arguments->threads,
                           .overwrite = option_value(arguments, "--overwrite") != NULL};
-    bool ok = shipped_load_study(arguments, READ_STUDY, &study, error) &&
-              choose_shard_and_file(arguments, &study, &options, error) &&
-              scenario_check_all(&study, STAGE_ESTIMATION, error);
-    ok = ok && (option_value(arguments, "--dry-run") != NULL ? dry_run(&study, &options, error)
-                                                             : execute(&study, options, error));
+    bool ok = false;
+    if (!shipped_load_study(arguments, READ_STUDY, &study, error)) {
+        goto out;
+    }
+    if (!choose_shard_and_file(arguments, &study, &options, error)) {
+        goto out;
+    }
+    if (!scenario_check_all(&study, STAGE_ESTIMATION, error)) {
+        goto out;
+    }
+    ok = option_value(arguments, "--dry-run") != NULL ? dry_run(&study, &options, error)
+                                                      : execute(&study, options, error);
+out:
     study_free(&study);
     return ok;
 }

@@ -39,26 +39,36 @@ static void name_scenario(const Study *study, size_t index, size_t replicate)
     text_free(&levels);
 }
 
+static bool print_replicate(Arguments *arguments, const Study *study, Error *error)
+{
+    size_t number = 1;
+    size_t replicate = 1;
+    if (!scenario_check_levels(study, error)) {
+        return false;
+    }
+    if (!option_count(arguments, "--scenario", study->n_scenarios, &number, error) ||
+        !option_count(arguments, "--replicate", MAX_REPLICATES, &replicate, error)) {
+        return false;
+    }
+    Scenario *scenario = arena_array(&arguments->arena, 1, sizeof *scenario, error);
+    if (scenario == NULL || !scenario_load(scenario, study, number - 1, STAGE_OBSERVATION, error)) {
+        return false;
+    }
+    if (!scenario_draw(scenario, replicate - 1, error)) {
+        return false;
+    }
+    if (option_value(arguments, "--exact") != NULL) {
+        sampling_exact(&scenario->stock, scenario->truth, &scenario->data);
+    }
+    name_scenario(study, number - 1, replicate);
+    return print_data(scenario, &arguments->arena, error);
+}
+
 static bool simulate(Arguments *arguments, Error *error)
 {
     Study study;
-    size_t number = 1;
-    size_t replicate = 1;
-    bool ok = shipped_load_study(arguments, READ_STUDY, &study, error) &&
-              scenario_check_levels(&study, error) &&
-              option_count(arguments, "--scenario", study.n_scenarios, &number, error) &&
-              option_count(arguments, "--replicate", MAX_REPLICATES, &replicate, error);
-    Scenario *scenario = ok ? arena_array(&arguments->arena, 1, sizeof *scenario, error) : NULL;
-    ok = scenario != NULL &&
-         scenario_load(scenario, &study, number - 1, STAGE_OBSERVATION, error) &&
-         scenario_draw(scenario, replicate - 1, error);
-    if (ok && option_value(arguments, "--exact") != NULL) {
-        sampling_exact(&scenario->stock, scenario->truth, &scenario->data);
-    }
-    if (ok) {
-        name_scenario(&study, number - 1, replicate);
-    }
-    ok = ok && print_data(scenario, &arguments->arena, error);
+    const bool ok = shipped_load_study(arguments, READ_STUDY, &study, error) &&
+                    print_replicate(arguments, &study, error);
     study_free(&study);
     return ok;
 }

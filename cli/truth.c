@@ -59,10 +59,14 @@ static bool truth(Arguments *arguments, Error *error)
 {
     Study study;
     Sheet sheet = {0};
-    bool ok = shipped_load_study(arguments, READ_TRUTH, &study, error) &&
-              scenario_check_levels(&study, error) &&
-              scenario_check_all(&study, STAGE_TRUTH, error);
-    Scenario *scenario = ok ? arena_array(&arguments->arena, 1, sizeof *scenario, error) : NULL;
+    bool ok = false;
+    if (!shipped_load_study(arguments, READ_TRUTH, &study, error)) {
+        goto out;
+    }
+    if (!scenario_check_levels(&study, error) || !scenario_check_all(&study, STAGE_TRUTH, error)) {
+        goto out;
+    }
+    Scenario *scenario = arena_array(&arguments->arena, 1, sizeof *scenario, error);
     ok = scenario != NULL;
     add_header(&study, &sheet);
     for (size_t i = 0; ok && i < study.n_scenarios; i++) {
@@ -72,6 +76,7 @@ static bool truth(Arguments *arguments, Error *error)
         }
         ok = ok && console_print_sheet(&sheet, true, error);
     }
+out:
     sheet_free(&sheet);
     study_free(&study);
     return ok;

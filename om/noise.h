@@ -13,8 +13,8 @@ static inline void noise_fill(StreamKey name, double rho, size_t count, double *
     Random random;
     const gsl_rng *rng = random_init(&random, name);
     for (size_t t = 0; t < count; t++) {
-        const double fresh = gsl_ran_gaussian_ziggurat(rng, 1);
-        z[t] = t == 0 ? fresh : rho * z[t - 1] + sqrt(1 - rho * rho) * fresh;
+        const double innovation = gsl_ran_gaussian_ziggurat(rng, 1);
+        z[t] = t == 0 ? innovation : rho * z[t - 1] + sqrt(1 - rho * rho) * innovation;
     }
 }
 

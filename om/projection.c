@@ -18,10 +18,10 @@ static double catch_excess(double f, void *context)
 static bool solve_f(CatchTarget target, int year, double *f, Error *error)
 {
     /* F = C / B(F) and B falls with F, so C / B(0) is a lower bound; double it into a bracket. */
-    const StockState rested = population_state(target.population, target.schedule, 0);
+    const StockState without_fishing = population_state(target.population, target.schedule, 0);
     double lo = 0;
-    double hi =
-        fmin(1.25 * target.tonnes / rested.biomass[BIOMASS_EXPLOITABLE], MAX_FISHING_MORTALITY);
+    double hi = fmin(1.25 * target.tonnes / without_fishing.biomass[BIOMASS_EXPLOITABLE],
+                     MAX_FISHING_MORTALITY);
     while (catch_excess(hi, &target) < 0) {
         if (hi >= MAX_FISHING_MORTALITY) {
             return FAIL_INPUT(

@@ -99,6 +99,18 @@ static void normalise(char *text)
     *out = '\0';
 }
 
+/* Latin-1 takes the bytes of any other code page: its words are garbled, but not its numbers. */
+static bool decode_any(const Text *bytes, char *out)
+{
+    const char *const encodings[] = {guess_encoding(bytes), "WINDOWS-1252", "ISO-8859-1"};
+    for (size_t i = 0; i < COUNT_OF(encodings); i++) {
+        if (decode(bytes, encodings[i], out)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 char *file_read_text(const char *path, Arena *arena, Error *error)
 {
     Text bytes = {0};
@@ -106,10 +118,7 @@ char *file_read_text(const char *path, Arena *arena, Error *error)
     if (read_bytes(path, &bytes, error)) {
         text = arena_array(arena, 3 * bytes.length + 1, 1, error);
     }
-    /* Latin-1 takes the bytes of any other code page: its words are garbled, but not its numbers.
-     */
-    if (text != NULL && bytes.length > 0 && !decode(&bytes, guess_encoding(&bytes), text) &&
-        !decode(&bytes, "WINDOWS-1252", text) && !decode(&bytes, "ISO-8859-1", text)) {
+    if (text != NULL && bytes.length > 0 && !decode_any(&bytes, text)) {
         error_set(error, ERROR_INPUT, "%s: not a text file; save it as CSV or plain text (UTF-8)",
                   path);
         text = NULL;
@@ -147,17 +156,23 @@ bool file_write(const char *path, const Text *content, Error *error)
     if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && is_database(path)) {
         return FAIL_INPUT(error, "%s: is a database, and would be lost; choose another name", path);
     }
+    if (!text_check(content, error) || !file_make_parent_folders(path, error)) {
+        return false;
+    }
     /* Renaming over a device, a pipe or a link would replace it, so those are written through. */
     const bool direct = lstat(path, &status) == 0 && !S_ISREG(status.st_mode);
     Text draft = {0};
     text_printf(&draft, "%s.%ld.part", path, (long)getpid());
-    bool ok = text_check(content, error) && text_check(&draft, error) &&
-              file_make_parent_folders(path, error);
-    if (ok && !(direct ? write_bytes(path, content)
-                       : write_bytes(draft.data, content) && rename(draft.data, path) == 0)) {
-        ok =
-            FAIL_RUNTIME(error, "%s: cannot write it (%s); choose another place or free some space",
-                         path, strerror(errno));
+    if (!text_check(&draft, error)) {
+        text_free(&draft);
+        return false;
+    }
+    const bool ok = direct ? write_bytes(path, content)
+                           : write_bytes(draft.data, content) && rename(draft.data, path) == 0;
+    if (!ok) {
+        error_set(error, ERROR_RUNTIME,
+                  "%s: cannot write it (%s); choose another place or free some space", path,
+                  strerror(errno));
         (void)remove(draft.data); /* it may never have been made */
     }
     text_free(&draft);

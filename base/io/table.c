@@ -305,14 +305,22 @@ bool table_read(const char *path, const char *const *key_names, Arena *arena, Ta
     *table = (Table){.path = path};
     Reader reader = {table, file_read_text(path, arena, error), key_names, 0, arena, error};
     Splitter at;
-    if (reader.text == NULL || !find_header(&reader, &at) ||
-        !splitter_next(&at, arena, &table->header, error)) {
+    if (reader.text == NULL || !find_header(&reader, &at)) {
+        return false;
+    }
+    if (!splitter_next(&at, arena, &table->header, error)) {
         return false;
     }
     table->delimiter = at.delimiter;
     reader.key_column = find_key(&table->header, key_names);
     at.quoted_lines = SIZE_MAX;
-    if (!check_title(&reader) || !read_rows(&reader, at) || !check_widths(table, error)) {
+    if (!check_title(&reader)) {
+        return false;
+    }
+    if (!read_rows(&reader, at)) {
+        return false;
+    }
+    if (!check_widths(table, error)) {
         return false;
     }
     table->decimal_mark = table_find_mark(table);

@@ -63,9 +63,13 @@ static bool open_by(const char *path, const char *const *headings, Arena *arena,
                     Error *error)
 {
     *years = (YearTable){0};
-    return table_read(path, headings, arena, &years->table, error) &&
-           table_column(&years->table, headings, &years->year_column, error) &&
-           drop_remarks(years, arena, error);
+    if (!table_read(path, headings, arena, &years->table, error)) {
+        return false;
+    }
+    if (!table_column(&years->table, headings, &years->year_column, error)) {
+        return false;
+    }
+    return drop_remarks(years, arena, error);
 }
 
 bool year_table_open(const char *path, const char *heading, Arena *arena, YearTable *years,
@@ -104,7 +108,7 @@ static bool parse_season(const char *cell, double *year)
 }
 
 /* A spreadsheet may write 1995 as 1,995 or 1995,0. */
-static bool parse_dressed(const char *cell, double *year)
+static bool parse_formatted_year(const char *cell, double *year)
 {
     char digits[5] = "";
     const bool is_grouped = strlen(cell) >= 5 && strchr(", .'", cell[1]) != NULL;
@@ -131,7 +135,7 @@ bool year_table_year(const YearTable *years, size_t row, bool may_be_negative, i
                        "this line is marked as a comment, but looks like data; remove the # to use "
                        "it, or the whole line to leave it out");
     }
-    if (!table_cell_is_missing(cell) && !parse_dressed(cell, &value) &&
+    if (!table_cell_is_missing(cell) && !parse_formatted_year(cell, &value) &&
         !number_parse(cell, &value) && !parse_season(cell, &value)) {
         return FAIL_AT(error, place,
                        "year \"%.60s\" is not a number or a season such as 1995/96; correct it, or "
@@ -195,8 +199,10 @@ static bool check_no_gap(const YearTable *years, Error *error)
 bool year_table_read(const char *path, Arena *arena, YearTable *years, Error *error)
 {
     TableRow *by_year = arena_array(arena, LAST_POSSIBLE_YEAR + 1, sizeof *by_year, error);
-    return by_year != NULL && year_table_open(path, NULL, arena, years, error) &&
-           sort_rows(years, by_year, error) && check_no_gap(years, error);
+    if (by_year == NULL || !year_table_open(path, NULL, arena, years, error)) {
+        return false;
+    }
+    return sort_rows(years, by_year, error) && check_no_gap(years, error);
 }
 
 double *year_table_catches(const YearTable *years, size_t column, Arena *arena, Error *error)

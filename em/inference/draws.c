@@ -111,15 +111,15 @@ bool draws_ess(Draws draws, double *ess, Error *error)
     /* Geyer's initial monotone sequence: sum pairs of lags while they are positive. */
     const Variances variances = split_variances(draws);
     const double total = (double)(2 * draws.chains * n);
-    double time = -1;
+    double autocorrelation_time = -1;
     double pair = INFINITY;
     for (size_t lag = 0; lag + 1 < n && pair > 0; lag += 2) {
         const double first = lag == 0 ? variances.within : covariance[lag] / total;
         const double lost = 2 * variances.within - first - covariance[lag + 1] / total;
         pair = fmin(pair, 2 - lost / variances.pooled);
-        time += 2 * fmax(pair, 0);
+        autocorrelation_time += 2 * fmax(pair, 0);
     }
-    *ess = variances.pooled > 0 ? total / fmax(time, 1 / log10(total)) : NAN;
+    *ess = variances.pooled > 0 ? total / fmax(autocorrelation_time, 1 / log10(total)) : NAN;
     free(covariance);
     return true;
 }
@@ -151,16 +151,18 @@ static bool quantile_ess(Draws draws, double quantile, double *work, double *ess
 static bool diagnose(Draws draws, size_t *order, double *work, Convergence *out, Error *error)
 {
     const size_t count = count_of(draws);
-    const Draws changed = {work, draws.chains, draws.length};
+    const Draws transformed = {work, draws.chains, draws.length};
     normal_scores(draws.values, count, order, work);
     const double lower = draws.values[order[(count - 1) / 20]];
     const double upper = draws.values[order[(count - 1) * 19 / 20]];
     const double median =
         (draws.values[order[(count - 1) / 2]] + draws.values[order[count / 2]]) / 2;
-    out->rhat = split_rhat(changed);
+    out->rhat = split_rhat(transformed);
+    if (!draws_ess(transformed, &out->ess_bulk, error)) {
+        return false;
+    }
     double upper_ess = 0;
-    if (!draws_ess(changed, &out->ess_bulk, error) ||
-        !quantile_ess(draws, lower, work, &out->ess_tail, error) ||
+    if (!quantile_ess(draws, lower, work, &out->ess_tail, error) ||
         !quantile_ess(draws, upper, work, &upper_ess, error)) {
         return false;
     }
@@ -169,7 +171,7 @@ static bool diagnose(Draws draws, size_t *order, double *work, Convergence *out,
         work[i] = fabs(draws.values[i] - median);
     }
     normal_scores(work, count, order, work);
-    out->rhat = fmax(out->rhat, split_rhat(changed));
+    out->rhat = fmax(out->rhat, split_rhat(transformed));
     return true;
 }
 

@@ -18,8 +18,8 @@ bool metric_init(Metric *metric, size_t dimension, Arena *arena, Error *error)
     const size_t n = dimension;
     const size_t dense = n <= METRIC_MOST_DENSE ? n : 0;
     double *vectors = arena_array(arena, 8 * n + 2 * dense * dense, sizeof(double), error);
-    float *triangles = arena_array(arena, (2 * dense + 1) * padded(n), sizeof(float), error);
-    if (vectors == NULL || triangles == NULL) {
+    float *factors = arena_array(arena, (2 * dense + 1) * padded(n), sizeof(float), error);
+    if (vectors == NULL || factors == NULL) {
         return false;
     }
     *metric = (Metric){.dimension = n,
@@ -29,9 +29,9 @@ bool metric_init(Metric *metric, size_t dimension, Arena *arena, Error *error)
                        .change = vectors + 3 * n,
                        .sums = {vectors + 4 * n, vectors + 5 * n},
                        .squares = {vectors + 6 * n, vectors + 7 * n},
-                       .sum = triangles,
-                       .rows = triangles + padded(n),
-                       .columns = triangles + (1 + dense) * padded(n)};
+                       .sum = factors,
+                       .rows = factors + padded(n),
+                       .columns = factors + (1 + dense) * padded(n)};
     for (size_t kind = 0; dense > 0 && kind < 2; kind++) {
         metric->products[kind] = gsl_matrix_view_array(vectors + (8 + kind * n) * n, n, n);
     }
@@ -108,25 +108,28 @@ static double absolute_sum(const gsl_matrix *matrix)
 static bool match_covariances(gsl_matrix *c, gsl_matrix *g, gsl_matrix *u, gsl_vector *d,
                               gsl_eigen_symmv_workspace *eigen)
 {
-    if (gsl_linalg_cholesky_decomp1(g) != GSL_SUCCESS ||
-        gsl_blas_dtrmm(CblasLeft, CblasLower, CblasTrans, CblasNonUnit, 1, g, c) != GSL_SUCCESS ||
-        gsl_blas_dtrmm(CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, 1, g, c) !=
-            GSL_SUCCESS ||
-        !isfinite(absolute_sum(c) + gsl_matrix_get(g, g->size1 - 1, g->size1 - 1)) ||
-        gsl_eigen_symmv(c, d, u, eigen) != GSL_SUCCESS || !(gsl_vector_min(d) > 0)) {
+    if (gsl_linalg_cholesky_decomp1(g) != GSL_SUCCESS) {
+        return false;
+    }
+    /* The BLAS calls fail only on unequal sizes. */
+    (void)gsl_blas_dtrmm(CblasLeft, CblasLower, CblasTrans, CblasNonUnit, 1, g, c);
+    (void)gsl_blas_dtrmm(CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, 1, g, c);
+    if (!isfinite(absolute_sum(c) + gsl_matrix_get(g, g->size1 - 1, g->size1 - 1))) {
+        return false;
+    }
+    if (gsl_eigen_symmv(c, d, u, eigen) != GSL_SUCCESS || !(gsl_vector_min(d) > 0)) {
         return false;
     }
     for (size_t j = 0; j < d->size; j++) {
         gsl_vector_view column = gsl_matrix_column(u, j);
         gsl_blas_dscal(pow(gsl_vector_get(d, j), 0.25), &column.vector);
     }
-    return gsl_blas_dtrsm(CblasLeft, CblasLower, CblasTrans, CblasNonUnit, 1, g, u) ==
-               GSL_SUCCESS &&
-           gsl_blas_dsyrk(CblasLower, CblasNoTrans, 1, u, 0, c) == GSL_SUCCESS &&
-           gsl_linalg_cholesky_decomp1(c) == GSL_SUCCESS;
+    (void)gsl_blas_dtrsm(CblasLeft, CblasLower, CblasTrans, CblasNonUnit, 1, g, u);
+    (void)gsl_blas_dsyrk(CblasLower, CblasNoTrans, 1, u, 0, c);
+    return gsl_linalg_cholesky_decomp1(c) == GSL_SUCCESS;
 }
 
-static bool learn_triangle(Metric *metric, Error *error)
+static bool estimate_cholesky_factor(Metric *metric, Error *error)
 {
     const size_t n = metric->dimension;
     gsl_matrix *factor = &metric->products[POSITIONS].matrix;
@@ -160,7 +163,8 @@ bool metric_update(Metric *metric, Error *error)
         metric->centre[i] = metric->origin[i] + metric->sums[POSITIONS][i] / (double)metric->count;
     }
     metric->is_dense = false;
-    const bool ok = n > METRIC_MOST_DENSE || 3 * metric->count < n || learn_triangle(metric, error);
+    const bool ok =
+        n > METRIC_MOST_DENSE || 3 * metric->count < n || estimate_cholesky_factor(metric, error);
     for (size_t kind = 0; kind < 2; kind++) {
         memset(metric->sums[kind], 0, n * sizeof(double));
         memset(metric->squares[kind], 0, n * sizeof(double));

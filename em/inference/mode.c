@@ -1,4 +1,4 @@
-/* BFGS that starts, and restarts, from the true curvature, which GSL's minimisers cannot be given.
+/* BFGS that starts, and restarts, from the true Hessian, which GSL's minimisers cannot be given.
  */
 #include "em/inference/mode.h"
 
@@ -8,7 +8,7 @@
 
 enum { RESTARTS = 40, START_ATTEMPTS = 100, HALVINGS = 30 };
 #define LONGEST_STEP 2.0
-#define SETTLED 1e-9   /* the rise in log density that a Newton step still promises */
+#define TOLERANCE 1e-9 /* the rise in log density that a Newton step still predicts */
 #define SAME_MODE 0.01 /* in log density */
 
 typedef struct {
@@ -16,15 +16,15 @@ typedef struct {
     void *tape;
     gsl_vector_view x, gradient, trial, trial_gradient, step, work;
     gsl_matrix_view inverse;
-    double level;
-    bool has_settled;
-} Climber;
+    double log_density;
+    bool has_converged;
+} Bfgs;
 
-static bool climber_init(Climber *self, const Target *target, Arena *arena, Error *error)
+static bool bfgs_init(Bfgs *self, const Target *target, Arena *arena, Error *error)
 {
     const size_t n = target->dimension;
     double *numbers = arena_array(arena, (6 + n) * n, sizeof *numbers, error);
-    *self = (Climber){target, arena_array(arena, target->tape_size + 1, 1, error), .level = NAN};
+    *self = (Bfgs){target, arena_array(arena, target->tape_size + 1, 1, error), .log_density = NAN};
     gsl_vector_view *vectors[] = {&self->x,    &self->gradient, &self->trial, &self->trial_gradient,
                                   &self->step, &self->work};
     for (size_t i = 0; numbers != NULL && i < COUNT_OF(vectors); i++) {
@@ -34,8 +34,7 @@ static bool climber_init(Climber *self, const Target *target, Arena *arena, Erro
     return numbers != NULL && self->tape != NULL;
 }
 
-static double evaluate(const Climber *self, const gsl_vector_view *x,
-                       const gsl_vector_view *gradient)
+static double evaluate(const Bfgs *self, const gsl_vector_view *x, const gsl_vector_view *gradient)
 {
     return self->target->log_density(self->target->model, x->vector.data, gradient->vector.data,
                                      self->tape);
@@ -49,7 +48,7 @@ static double dot(const gsl_vector_view *a, const gsl_vector_view *b)
 }
 
 /* Minus the Hessian, by differences of the exact gradient, in the upper triangle and `work`. */
-static void find_curvature(Climber *self)
+static void find_hessian(Bfgs *self)
 {
     const size_t n = self->target->dimension;
     const double step = 1e-6;
@@ -72,7 +71,7 @@ static void find_curvature(Climber *self)
     }
 }
 
-static void restore_curvature(Climber *self, double damping)
+static void restore_hessian(Bfgs *self, double damping)
 {
     for (size_t i = 0; i < self->target->dimension; i++) {
         const double diagonal = self->work.vector.data[i];
@@ -84,13 +83,13 @@ static void restore_curvature(Climber *self, double damping)
     }
 }
 
-/* Damps the curvature until it is positive definite, as Marquardt does. Returns the damping. */
-static double invert_curvature(Climber *self)
+/* Damps the Hessian until it is positive definite, as Marquardt does. Returns the damping. */
+static double invert_hessian(Bfgs *self)
 {
-    find_curvature(self);
+    find_hessian(self);
     double damping = 0;
     for (int attempt = 0; attempt < 14; attempt++) {
-        restore_curvature(self, damping);
+        restore_hessian(self, damping);
         if (gsl_linalg_cholesky_decomp1(&self->inverse.matrix) == GSL_SUCCESS &&
             gsl_linalg_cholesky_invert(&self->inverse.matrix) == GSL_SUCCESS) {
             return damping;
@@ -101,8 +100,8 @@ static double invert_curvature(Climber *self)
     return INFINITY;
 }
 
-/* Sets `step`, and returns twice the rise that it promises. */
-static double aim(Climber *self)
+/* Sets `step`, and returns the squared Newton decrement: twice the rise that it predicts. */
+static double newton_step(Bfgs *self)
 {
     (void)gsl_blas_dsymv(CblasLower, 1, &self->inverse.matrix, &self->gradient.vector, 0,
                          &self->step.vector);
@@ -110,95 +109,98 @@ static double aim(Climber *self)
 }
 
 /* Leaves the new point in `trial`, and the step taken in `step`. */
-static bool search_line(Climber *self, double promise)
+static bool line_search(Bfgs *self, double decrement)
 {
     const size_t n = self->target->dimension;
     double *step = self->step.vector.data;
-    double share = fmin(1, LONGEST_STEP / fabs(step[gsl_blas_idamax(&self->step.vector)]));
+    double step_length = fmin(1, LONGEST_STEP / fabs(step[gsl_blas_idamax(&self->step.vector)]));
     for (int halving = 0; halving < HALVINGS; halving++) {
         for (size_t i = 0; i < n; i++) {
-            self->trial.vector.data[i] = self->x.vector.data[i] + share * step[i];
+            self->trial.vector.data[i] = self->x.vector.data[i] + step_length * step[i];
         }
-        const double level = evaluate(self, &self->trial, &self->trial_gradient);
-        if (level > self->level + 1e-4 * share * promise) {
-            gsl_blas_dscal(share, &self->step.vector);
-            self->level = level;
+        const double log_density = evaluate(self, &self->trial, &self->trial_gradient);
+        if (log_density > self->log_density + 1e-4 * step_length * decrement) {
+            gsl_blas_dscal(step_length, &self->step.vector);
+            self->log_density = log_density;
             return true;
         }
-        share /= 2;
+        step_length /= 2;
     }
     return false;
 }
 
 /* Moves to the trial point. With s the step and y the fall in the gradient, the inverse H gains
  * (1 + y'Hy/s'y) ss'/s'y - (s(Hy)' + (Hy)s')/s'y. */
-static void accept(Climber *self)
+static void bfgs_update(Bfgs *self)
 {
-    gsl_vector *fall = &self->gradient.vector;
-    (void)gsl_blas_daxpy(-1, &self->trial_gradient.vector, fall);
-    const double bend = dot(&self->step, &self->gradient);
-    if (bend > 0) {
-        (void)gsl_blas_dsymv(CblasLower, 1, &self->inverse.matrix, fall, 0, &self->work.vector);
-        const double stretch = 1 + dot(&self->work, &self->gradient) / bend;
-        (void)gsl_blas_daxpy(-stretch / 2, &self->step.vector, &self->work.vector);
-        (void)gsl_blas_dsyr2(CblasLower, -1 / bend, &self->step.vector, &self->work.vector,
+    gsl_vector *y = &self->gradient.vector;
+    (void)gsl_blas_daxpy(-1, &self->trial_gradient.vector, y);
+    const double s_y = dot(&self->step, &self->gradient);
+    if (s_y > 0) {
+        (void)gsl_blas_dsymv(CblasLower, 1, &self->inverse.matrix, y, 0, &self->work.vector);
+        const double factor = 1 + dot(&self->work, &self->gradient) / s_y;
+        (void)gsl_blas_daxpy(-factor / 2, &self->step.vector, &self->work.vector);
+        (void)gsl_blas_dsyr2(CblasLower, -1 / s_y, &self->step.vector, &self->work.vector,
                              &self->inverse.matrix);
     }
     (void)gsl_vector_memcpy(&self->x.vector, &self->trial.vector);
-    (void)gsl_vector_memcpy(fall, &self->trial_gradient.vector);
+    (void)gsl_vector_memcpy(y, &self->trial_gradient.vector);
 }
 
-static void climb(Climber *self, double tolerance)
+static void maximise(Bfgs *self, double tolerance)
 {
-    self->level = evaluate(self, &self->x, &self->gradient);
-    self->has_settled = false;
-    for (size_t restart = 0; restart < RESTARTS && isfinite(self->level); restart++) {
-        const double damping = invert_curvature(self);
-        const double before = self->level;
-        double promise = aim(self);
-        for (size_t i = 0; i < 20 + self->target->dimension / 3 && promise > tolerance &&
-                           search_line(self, promise);
+    self->log_density = evaluate(self, &self->x, &self->gradient);
+    self->has_converged = false;
+    for (size_t restart = 0; restart < RESTARTS && isfinite(self->log_density); restart++) {
+        const double damping = invert_hessian(self);
+        const double before = self->log_density;
+        double decrement = newton_step(self);
+        for (size_t i = 0; i < 20 + self->target->dimension / 3 && decrement > tolerance &&
+                           line_search(self, decrement);
              i++) {
-            accept(self);
-            promise = aim(self);
+            bfgs_update(self);
+            decrement = newton_step(self);
         }
-        /* Only a fresh curvature can vouch for a peak. Rounding may stop a step just short of it.
+        /* Only a fresh Hessian can vouch for a peak. Rounding may stop a step just short of it.
          */
-        if (self->level - before <= tolerance) {
-            self->has_settled = damping == 0 && promise < 1e4 * tolerance;
+        if (self->log_density - before <= tolerance) {
+            self->has_converged = damping == 0 && decrement < 1e4 * tolerance;
             return;
         }
     }
 }
 
-static void place(Climber *self, StreamKey name)
+static void find_start(Bfgs *self, StreamKey name)
 {
     Random random;
     const gsl_rng *rng = random_init(&random, name);
-    for (size_t attempt = 0; attempt < START_ATTEMPTS && !isfinite(self->level); attempt++) {
+    for (size_t attempt = 0; attempt < START_ATTEMPTS && !isfinite(self->log_density); attempt++) {
         self->target->start(self->target->model, rng, self->x.vector.data);
-        self->level = evaluate(self, &self->x, &self->gradient);
+        self->log_density = evaluate(self, &self->x, &self->gradient);
     }
 }
 
-static void conclude(Climber *climbers, size_t starts, Mode *mode)
+static void choose_best(Bfgs *searches, size_t starts, Mode *mode)
 {
-    Climber *best = climbers;
-    for (Climber *other = climbers; other < climbers + starts; other++) {
+    Bfgs *best = searches;
+    for (Bfgs *other = searches; other < searches + starts; other++) {
         const double bonus =
-            SAME_MODE * ((other->has_settled ? 1 : 0) - (best->has_settled ? 1 : 0));
-        best = other->level + bonus > best->level || !isfinite(best->level) ? other : best;
+            SAME_MODE * ((other->has_converged ? 1 : 0) - (best->has_converged ? 1 : 0));
+        best = other->log_density + bonus > best->log_density || !isfinite(best->log_density)
+                   ? other
+                   : best;
     }
-    *mode = (Mode){isfinite(best->level) ? best->x.vector.data : NULL,
-                   {starts, 0, best->level},
-                   best->has_settled,
+    *mode = (Mode){isfinite(best->log_density) ? best->x.vector.data : NULL,
+                   {starts, 0, best->log_density},
+                   best->has_converged,
                    best->inverse};
     for (size_t i = 0; i < starts; i++) {
-        mode->search.agreeing += fabs(climbers[i].level - best->level) < SAME_MODE ? 1 : 0;
+        mode->search.agreeing +=
+            fabs(searches[i].log_density - best->log_density) < SAME_MODE ? 1 : 0;
     }
     if (mode->x != NULL) {
-        find_curvature(best);
-        restore_curvature(best, 0);
+        find_hessian(best);
+        restore_hessian(best, 0);
     }
 }
 
@@ -215,21 +217,22 @@ bool mode_find(const Target *target, double *barrier, size_t starts, StreamKey n
                Mode *mode, Error *error)
 {
     static const double barriers[] = {1, 1e-2, 1e-5};
-    Climber *climbers = arena_array(arena, starts, sizeof *climbers, error);
-    bool ok = climbers != NULL;
+    Bfgs *searches = arena_array(arena, starts, sizeof *searches, error);
+    bool ok = searches != NULL;
     for (size_t i = 0; ok && i < starts; i++) {
-        ok = climber_init(&climbers[i], target, arena, error);
+        ok = bfgs_init(&searches[i], target, arena, error);
     }
     for (size_t stage = 0; ok && stage < COUNT_OF(barriers); stage++) {
         *barrier = barriers[stage];
 #pragma omp parallel for schedule(dynamic) if (target->dimension > 10)
         for (size_t i = 0; i < starts; i++) {
-            place(&climbers[i], stream_with_number(name, (double)i));
-            climb(&climbers[i], stage + 1 < COUNT_OF(barriers) ? 1e-2 * barriers[stage] : SETTLED);
+            find_start(&searches[i], stream_with_number(name, (double)i));
+            maximise(&searches[i],
+                     stage + 1 < COUNT_OF(barriers) ? 1e-2 * barriers[stage] : TOLERANCE);
         }
     }
     if (ok) {
-        conclude(climbers, starts, mode);
+        choose_best(searches, starts, mode);
     }
     return ok;
 }

@@ -11,7 +11,7 @@ enum { FIRST_WINDOW = 12, START_ATTEMPTS = 200, EARLY_DEPTH = 7 };
 /* Dual averaging of the log step size, with the constants of Hoffman and Gelman (2014). */
 typedef struct {
     double step, centre, shortfall, log_average, count;
-} Stepper;
+} DualAveraging;
 
 typedef struct {
     SamplerHealth health;
@@ -19,22 +19,23 @@ typedef struct {
     Error error;
 } Outcome;
 
-static Stepper stepper_start(Tree *tree, double step)
+static DualAveraging dual_averaging_start(Tree *tree, double step)
 {
     const bool is_small = tree_try_step(tree, step) > 0.8;
     for (int tries = 0; tries < 40 && (tree_try_step(tree, step) > 0.8) == is_small; tries++) {
         step *= is_small ? 2 : 0.5;
     }
-    return (Stepper){step, log(2 * step), 0, log(step), 0};
+    return (DualAveraging){step, log(2 * step), 0, log(step), 0};
 }
 
-static void stepper_learn(Stepper *stepper, double shortfall)
+static void dual_averaging_update(DualAveraging *averaging, double shortfall)
 {
-    stepper->count++;
-    stepper->shortfall += (shortfall - stepper->shortfall) / (stepper->count + 10);
-    const double log_step = stepper->centre - sqrt(stepper->count) / 0.05 * stepper->shortfall;
-    stepper->log_average += (log_step - stepper->log_average) * pow(stepper->count, -0.75);
-    stepper->step = exp(log_step);
+    averaging->count++;
+    averaging->shortfall += (shortfall - averaging->shortfall) / (averaging->count + 10);
+    const double log_step =
+        averaging->centre - sqrt(averaging->count) / 0.05 * averaging->shortfall;
+    averaging->log_average += (log_step - averaging->log_average) * pow(averaging->count, -0.75);
+    averaging->step = exp(log_step);
 }
 
 static bool find_start(Tree *tree)
@@ -59,14 +60,14 @@ static bool find_start(Tree *tree)
 static bool warm_up(Tree *tree, NutsSettings settings, double *step, Error *error)
 {
     const size_t last_update = settings.warmup - settings.warmup / 6;
-    Stepper stepper = stepper_start(tree, 0.5);
+    DualAveraging averaging = dual_averaging_start(tree, 0.5);
     size_t window = FIRST_WINDOW;
     size_t window_end = FIRST_WINDOW;
     for (size_t i = 1; i <= settings.warmup; i++) {
         const bool is_early = i < settings.warmup / 10 && settings.max_depth > EARLY_DEPTH;
-        const Move moved =
-            tree_transition(tree, stepper.step, is_early ? EARLY_DEPTH : settings.max_depth);
-        stepper_learn(&stepper, settings.target_acceptance - moved.acceptance);
+        const Transition transition =
+            tree_transition(tree, averaging.step, is_early ? EARLY_DEPTH : settings.max_depth);
+        dual_averaging_update(&averaging, settings.target_acceptance - transition.acceptance);
         if (i <= last_update) {
             tree_evaluate(tree, &tree->now);
             metric_observe(&tree->metric, tree->x, tree->by_x);
@@ -77,12 +78,12 @@ static bool warm_up(Tree *tree, NutsSettings settings, double *step, Error *erro
             }
             metric_locate(&tree->metric, tree->x, tree->now.y);
             tree_evaluate(tree, &tree->now);
-            stepper = stepper_start(tree, exp(stepper.log_average));
+            averaging = dual_averaging_start(tree, exp(averaging.log_average));
             window *= 2;
             window_end = i + 2 * window > last_update ? last_update : i + window;
         }
     }
-    *step = exp(stepper.log_average);
+    *step = exp(averaging.log_average);
     return true;
 }
 
@@ -93,15 +94,15 @@ static SamplerHealth draw(Tree *tree, NutsSettings settings, double step, double
     double jumps = 0;
     double previous = 0;
     for (size_t i = 0; i < settings.draws; i++) {
-        const Move moved = tree_transition(tree, step, settings.max_depth);
+        const Transition transition = tree_transition(tree, step, settings.max_depth);
         metric_position(&tree->metric, tree->now.y, points + i * tree->target->dimension);
-        health.steps += moved.steps;
-        health.divergences += moved.diverged ? 1 : 0;
-        health.cut_short += moved.is_cut_short ? 1 : 0;
-        health.depth = moved.depth > health.depth ? moved.depth : health.depth;
-        running_add(&energies, moved.energy);
-        jumps += i > 0 ? pow(moved.energy - previous, 2) : 0;
-        previous = moved.energy;
+        health.steps += transition.steps;
+        health.divergences += transition.diverged ? 1 : 0;
+        health.cut_short += transition.hit_max_depth ? 1 : 0;
+        health.depth = transition.depth > health.depth ? transition.depth : health.depth;
+        running_add(&energies, transition.energy);
+        jumps += i > 0 ? pow(transition.energy - previous, 2) : 0;
+        previous = transition.energy;
     }
     health.bfmi = jumps / energies.squares;
     return health;

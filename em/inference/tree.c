@@ -18,10 +18,10 @@ static Position take_position(double **vectors, size_t dimension)
     return (Position){y, y + dimension, 0};
 }
 
-static Stretch take_stretch(double **vectors, size_t dimension)
+static Subtree take_subtree(double **vectors, size_t dimension)
 {
     double *momenta = take(vectors, 3 * dimension);
-    return (Stretch){momenta, momenta + dimension, momenta + 2 * dimension,
+    return (Subtree){momenta, momenta + dimension, momenta + 2 * dimension,
                      take_position(vectors, dimension), 0};
 }
 
@@ -41,9 +41,9 @@ bool tree_init(Tree *tree, const Target *target, const gsl_rng *rng, Arena *aren
         tree->ends[side] = take_position(&vectors, n);
         tree->momenta[side] = take(&vectors, n);
     }
-    tree->whole = take_stretch(&vectors, n);
+    tree->whole = take_subtree(&vectors, n);
     for (size_t depth = 0; depth < COUNT_OF(tree->spare); depth++) {
-        tree->spare[depth] = take_stretch(&vectors, n);
+        tree->spare[depth] = take_subtree(&vectors, n);
     }
     return metric_init(&tree->metric, n, arena, error);
 }
@@ -85,18 +85,18 @@ static double leapfrog(Tree *tree, size_t side, double step)
     return isfinite(energy) ? energy : INFINITY;
 }
 
-static void hold_one_point(const Tree *tree, size_t side, Stretch *out)
+static void hold_one_point(const Tree *tree, size_t side, Subtree *out)
 {
     const size_t bytes = tree->target->dimension * sizeof(double);
     memcpy(out->first, tree->momenta[side], bytes);
     memcpy(out->last, tree->momenta[side], bytes);
     memcpy(out->total, tree->momenta[side], bytes);
-    copy_position(tree, &out->chosen, &tree->ends[side]);
+    copy_position(tree, &out->proposal, &tree->ends[side]);
 }
 
-static bool build_leaf(Tree *tree, size_t side, double step, Stretch *out)
+static bool build_leaf(Tree *tree, size_t side, double step, Subtree *out)
 {
-    Move *transition = &tree->transition;
+    Transition *transition = &tree->transition;
     out->log_weight = transition->energy - leapfrog(tree, side, step);
     hold_one_point(tree, side, out);
     transition->steps++;
@@ -107,7 +107,7 @@ static bool build_leaf(Tree *tree, size_t side, double step, Stretch *out)
 
 /* Appends `next`. False if the whole has turned back on itself, or either part has with the
  * nearest point of the other, which catches turns that fall across the seam. */
-static bool join(const Tree *tree, Stretch *stretch, const Stretch *next)
+static bool join(const Tree *tree, Subtree *subtree, const Subtree *next)
 {
     const size_t n = tree->target->dimension;
     double whole_first = 0;
@@ -118,20 +118,20 @@ static bool join(const Tree *tree, Stretch *stretch, const Stretch *next)
     double late_last = 0;
 #pragma omp simd reduction(+ : whole_first, whole_last, early_first, early_last, late_first, late_last)
     for (size_t i = 0; i < n; i++) {
-        const double early = stretch->total[i] + next->first[i];
-        const double late = stretch->last[i] + next->total[i];
-        const double whole = stretch->total[i] + next->total[i];
-        whole_first += whole * stretch->first[i];
+        const double early = subtree->total[i] + next->first[i];
+        const double late = subtree->last[i] + next->total[i];
+        const double whole = subtree->total[i] + next->total[i];
+        whole_first += whole * subtree->first[i];
         whole_last += whole * next->last[i];
-        early_first += early * stretch->first[i];
+        early_first += early * subtree->first[i];
         early_last += early * next->first[i];
-        late_first += late * stretch->last[i];
+        late_first += late * subtree->last[i];
         late_last += late * next->last[i];
-        stretch->total[i] = whole;
-        stretch->last[i] = next->last[i];
+        subtree->total[i] = whole;
+        subtree->last[i] = next->last[i];
     }
-    const double larger = fmax(stretch->log_weight, next->log_weight);
-    stretch->log_weight = larger + log(1 + exp(-fabs(stretch->log_weight - next->log_weight)));
+    const double larger = fmax(subtree->log_weight, next->log_weight);
+    subtree->log_weight = larger + log(1 + exp(-fabs(subtree->log_weight - next->log_weight)));
     return whole_first > 0 && whole_last > 0 && early_first > 0 && early_last > 0 &&
            late_first > 0 && late_last > 0;
 }
@@ -145,23 +145,26 @@ static void swap_positions(Position *a, Position *b)
 
 /* 2^depth steps. False if they diverged or turned, in which case none of them may be chosen. */
 // NOLINTNEXTLINE(misc-no-recursion): no deeper than NUTS_DEEPEST
-static bool build(Tree *tree, size_t side, double step, size_t depth, Stretch *out)
+static bool build_tree(Tree *tree, size_t side, double step, size_t depth, Subtree *out)
 {
     if (depth == 0) {
         return build_leaf(tree, side, step, out);
     }
-    Stretch *second = &tree->spare[depth - 1];
-    if (!build(tree, side, step, depth - 1, out) || !build(tree, side, step, depth - 1, second) ||
-        !join(tree, out, second)) {
+    Subtree *second = &tree->spare[depth - 1];
+    if (!build_tree(tree, side, step, depth - 1, out) ||
+        !build_tree(tree, side, step, depth - 1, second)) {
+        return false;
+    }
+    if (!join(tree, out, second)) {
         return false;
     }
     if (gsl_rng_uniform(tree->rng) < exp(second->log_weight - out->log_weight)) {
-        swap_positions(&out->chosen, &second->chosen);
+        swap_positions(&out->proposal, &second->proposal);
     }
     return true;
 }
 
-static void launch(Tree *tree)
+static void sample_momentum(Tree *tree)
 {
     double squares = 0;
     for (size_t i = 0; i < tree->target->dimension; i++) {
@@ -172,15 +175,15 @@ static void launch(Tree *tree)
     }
     copy_position(tree, &tree->ends[0], &tree->now);
     copy_position(tree, &tree->ends[1], &tree->now);
-    tree->transition = (Move){.energy = squares / 2 - tree->now.log_density};
+    tree->transition = (Transition){.energy = squares / 2 - tree->now.log_density};
 }
 
-Move tree_transition(Tree *tree, double step, size_t max_depth)
+Transition tree_transition(Tree *tree, double step, size_t max_depth)
 {
-    launch(tree);
-    Stretch *whole = &tree->whole;
-    Stretch *added = &tree->spare[NUTS_DEEPEST];
-    Move *transition = &tree->transition;
+    sample_momentum(tree);
+    Subtree *whole = &tree->whole;
+    Subtree *added = &tree->spare[NUTS_DEEPEST];
+    Transition *transition = &tree->transition;
     hold_one_point(tree, 0, whole);
     whole->log_weight = 0;
     bool is_growing = true;
@@ -192,24 +195,24 @@ Move tree_transition(Tree *tree, double step, size_t max_depth)
             whole->last = other_end;
             last_side = side;
         }
-        is_growing = build(tree, side, side == 0 ? step : -step, transition->depth, added);
+        is_growing = build_tree(tree, side, side == 0 ? step : -step, transition->depth, added);
         if (is_growing) {
             transition->depth++;
             /* The new half is favoured, which carries the chain further. */
             if (gsl_rng_uniform(tree->rng) < exp(added->log_weight - whole->log_weight)) {
-                swap_positions(&whole->chosen, &added->chosen);
+                swap_positions(&whole->proposal, &added->proposal);
             }
             is_growing = join(tree, whole, added);
         }
     }
-    swap_positions(&tree->now, &whole->chosen);
-    transition->is_cut_short = is_growing;
+    swap_positions(&tree->now, &whole->proposal);
+    transition->hit_max_depth = is_growing;
     transition->acceptance /= (double)transition->steps;
     return *transition;
 }
 
 double tree_try_step(Tree *tree, double step)
 {
-    launch(tree);
+    sample_momentum(tree);
     return exp(fmin(tree->transition.energy - leapfrog(tree, 0, step), 0));
 }

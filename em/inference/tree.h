@@ -14,19 +14,19 @@ typedef struct {
     double log_density;
 } Position;
 
-/* A stretch of trajectory, with its ends in the order in which they were reached. */
+/* A part of the trajectory, with its ends in the order in which they were reached. */
 typedef struct {
     double *first, *last, *total; /* momenta */
-    Position chosen;
+    Position proposal;
     double log_weight;
-} Stretch;
+} Subtree;
 
 typedef struct {
     size_t steps, depth;
     double acceptance; /* the mean over the steps */
     double energy;     /* at the start */
-    bool diverged, is_cut_short;
-} Move;
+    bool diverged, hit_max_depth;
+} Transition;
 
 typedef struct {
     const Target *target;
@@ -37,8 +37,8 @@ typedef struct {
     Position now;
     Position ends[2];
     double *momenta[2];
-    Stretch whole, spare[NUTS_DEEPEST + 1];
-    Move transition;
+    Subtree whole, spare[NUTS_DEEPEST + 1];
+    Transition transition;
 } Tree;
 
 bool tree_init(Tree *tree, const Target *target, const gsl_rng *rng, Arena *arena, Error *error);
@@ -47,7 +47,7 @@ bool tree_init(Tree *tree, const Target *target, const gsl_rng *rng, Arena *aren
 void tree_evaluate(Tree *tree, Position *position);
 
 /* Moves `now`. */
-Move tree_transition(Tree *tree, double step, size_t max_depth);
+Transition tree_transition(Tree *tree, double step, size_t max_depth);
 
 /* The chance of accepting a single step of this size from `now`, under a fresh momentum. */
 double tree_try_step(Tree *tree, double step);

@@ -83,7 +83,8 @@ static Rejection find_rmax(const Derivation *derivation, const Biology *biology,
     return verdict;
 }
 
-static Rejection weigh(const Derivation *derivation, const Biology *biology, double *outputs)
+static Rejection depletion_from_weights(const Derivation *derivation, const Biology *biology,
+                                        double *outputs)
 {
     WeightTransition transition;
     const Rejection verdict = mean_weight_fit(&derivation->weights, biology, &transition);
@@ -93,10 +94,10 @@ static Rejection weigh(const Derivation *derivation, const Biology *biology, dou
     if (derivation->weights.must_decline && transition.z_after < transition.z_before * (1 + 1e-5)) {
         return REJECT_NO_DECLINE;
     }
-    outputs[WEIGHED_DEPLETION] = mean_weight_depletion(&biology->life, &transition);
-    outputs[WEIGHED_Z_BEFORE] = transition.z_before;
-    outputs[WEIGHED_Z_AFTER] = transition.z_after;
-    return outputs[WEIGHED_DEPLETION] > 0 ? ACCEPTED : REJECT_IMMATURE;
+    outputs[MEAN_WEIGHT_DEPLETION] = mean_weight_depletion(&biology->life, &transition);
+    outputs[MEAN_WEIGHT_Z_BEFORE] = transition.z_before;
+    outputs[MEAN_WEIGHT_Z_AFTER] = transition.z_after;
+    return outputs[MEAN_WEIGHT_DEPLETION] > 0 ? ACCEPTED : REJECT_IMMATURE;
 }
 
 Rejection route_evaluate(const Derivation *derivation, const Biology *biology, const gsl_rng *rng,
@@ -114,6 +115,6 @@ Rejection route_evaluate(const Derivation *derivation, const Biology *biology, c
     case ROUTE_RMAX:
         return find_rmax(derivation, biology, rng, out);
     default:
-        return weigh(derivation, biology, outputs);
+        return depletion_from_weights(derivation, biology, outputs);
     }
 }

@@ -11,7 +11,7 @@ enum { LESLIE_R };
 enum { MATCHED_R, MATCHED_M, MATCHED_HMSY, MATCHED_BMSY_K };
 enum { EARLY_LIFE_H };
 enum { RMAX_UNFILTERED, RMAX_R, RMAX_K, RMAX_DEPLETION, RMAX_F_SD };
-enum { WEIGHED_DEPLETION, WEIGHED_Z_BEFORE, WEIGHED_Z_AFTER };
+enum { MEAN_WEIGHT_DEPLETION, MEAN_WEIGHT_Z_BEFORE, MEAN_WEIGHT_Z_AFTER };
 
 typedef struct {
     double outputs[MAX_OUTPUTS];    /* NaN for what a filter removed */

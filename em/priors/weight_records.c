@@ -67,20 +67,27 @@ bool weight_records_read(const char *path, Arena *arena, WeightRecords *records,
     }
     const bool is_binned = has_column(&table, NAMES[BIN_LO]);
     const bool is_counted = is_binned || has_column(&table, NAMES[COUNT]);
-    const double *years = read_column(&table, YEAR, arena, error);
-    const double *lo =
-        years == NULL ? NULL : read_column(&table, is_binned ? BIN_LO : WEIGHT, arena, error);
-    const double *hi = lo == NULL || !is_binned ? lo : read_column(&table, BIN_HI, arena, error);
-    const double *counts =
-        hi == NULL || !is_counted ? hi : read_column(&table, COUNT, arena, error);
-    WeightRecord *items =
-        counts == NULL ? NULL : arena_array(arena, table.n_rows + 1, sizeof *items, error);
+    const bool is_read[COLUMNS] = {[YEAR] = true,
+                                   [WEIGHT] = !is_binned,
+                                   [BIN_LO] = is_binned,
+                                   [BIN_HI] = is_binned,
+                                   [COUNT] = is_counted};
+    const double *columns[COLUMNS] = {NULL};
+    for (size_t i = 0; i < COLUMNS; i++) {
+        columns[i] = is_read[i] ? read_column(&table, i, arena, error) : NULL;
+        if (is_read[i] && columns[i] == NULL) {
+            return false;
+        }
+    }
+    const double *lo = columns[is_binned ? BIN_LO : WEIGHT];
+    const double *hi = columns[is_binned ? BIN_HI : WEIGHT];
+    WeightRecord *items = arena_array(arena, table.n_rows + 1, sizeof *items, error);
     if (items == NULL) {
         return false;
     }
     for (size_t row = 0; row < table.n_rows; row++) {
-        items[row] =
-            (WeightRecord){(int)years[row], (lo[row] + hi[row]) / 2, is_counted ? counts[row] : 1};
+        items[row] = (WeightRecord){(int)columns[YEAR][row], (lo[row] + hi[row]) / 2,
+                                    is_counted ? columns[COUNT][row] : 1};
     }
     qsort(items, table.n_rows, sizeof *items, compare_records);
     *records = (WeightRecords){items, table.n_rows};

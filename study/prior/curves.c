@@ -36,8 +36,12 @@ static bool make_curve(const Source *source, size_t count, double first, double 
     return true;
 }
 
-static bool trace_band(const Source *source, Tracer *trace, Curve *curve)
+static bool make_band(const Source *source, Tracer *trace, size_t count, double first, double last,
+                      Curve *curve)
 {
+    if (!make_curve(source, count, first, last, curve)) {
+        return false;
+    }
     double *rows =
         arena_array(source->arena, CURVE_DRAWS * curve->count, sizeof *rows, source->error);
     size_t n = 0;
@@ -151,13 +155,14 @@ static bool add_yield(const Source *source, PriorFindings *findings)
             : "Schaefer curves with the derived r.";
     findings->curve_label = is_matched ? "Age-structured median" : "Median";
     findings->other_label = is_matched ? "Pella-Tomlinson median" : NULL;
-    return title != NULL && make_curve(source, CURVE_POINTS, 0, 1, &panel->curve) &&
-           trace_band(source, is_matched ? trace_yield : trace_production, &panel->curve) &&
-           (!is_matched || (make_curve(source, CURVE_POINTS, 0, 1, &panel->other) &&
-                            trace_band(source, trace_production, &panel->other)));
+    if (title == NULL || !make_band(source, is_matched ? trace_yield : trace_production,
+                                    CURVE_POINTS, 0, 1, &panel->curve)) {
+        return false;
+    }
+    return !is_matched || make_band(source, trace_production, CURVE_POINTS, 0, 1, &panel->other);
 }
 
-static bool add_pushed(const Source *source, PriorFindings *findings)
+static bool add_pushforward(const Source *source, PriorFindings *findings)
 {
     const Pushforward *filter = &source->file->derivation.pushforward;
     CurvePanel *panel = add_panel(findings, "Stocks that passed the filters", "Year", "B/K");
@@ -165,9 +170,8 @@ static bool add_pushed(const Source *source, PriorFindings *findings)
     findings->curves_title = "Yield curves and trajectories";
     findings->curves_caption =
         "Schaefer stocks with the filtered r and K, under the catches and without process error.";
-    return make_curve(source, filter->n_years, filter->first_year,
-                      filter->first_year + (double)filter->n_years - 1, &panel->curve) &&
-           trace_band(source, trace_depletion, &panel->curve);
+    return make_band(source, trace_depletion, filter->n_years, filter->first_year,
+                     filter->first_year + (double)filter->n_years - 1, &panel->curve);
 }
 
 static bool add_recruits(const Source *source, PriorFindings *findings)
@@ -177,8 +181,7 @@ static bool add_recruits(const Source *source, PriorFindings *findings)
     findings->curves_title = "Stock and recruitment";
     findings->curves_caption =
         "Steepness is the height at 0.2. This route has no selectivity, and so no yield curve.";
-    return make_curve(source, CURVE_POINTS, 0, 1, &panel->curve) &&
-           trace_band(source, trace_recruits, &panel->curve);
+    return make_band(source, trace_recruits, CURVE_POINTS, 0, 1, &panel->curve);
 }
 
 static bool add_weights(const Source *source, PriorFindings *findings)
@@ -197,17 +200,16 @@ static bool add_weights(const Source *source, PriorFindings *findings)
                                "above its own capture length.";
     findings->other_label = "Observed";
     findings->other_is_points = true;
-    return make_curve(source, CURVE_POINTS, records->items[0].year,
-                      records->items[records->count - 1].year, &panel->curve) &&
-           trace_band(source, trace_weight, &panel->curve);
+    return make_band(source, trace_weight, CURVE_POINTS, records->items[0].year,
+                     records->items[records->count - 1].year, &panel->curve);
 }
 
 bool prior_add_curves(const PriorFile *file, const PriorSample *sample, Arena *arena,
                       PriorFindings *findings, Error *error)
 {
     const Route route = file->derivation.route;
-    const bool is_pushed = route_steps(&file->derivation) > STEP_CATCH;
-    Source source = {file, sample, 0, is_pushed ? RMAX_R : 0, arena, error};
+    const bool has_pushforward = route_steps(&file->derivation) > STEP_CATCH;
+    Source source = {file, sample, 0, has_pushforward ? RMAX_R : 0, arena, error};
     findings->curve_label = "Median";
     if (route == ROUTE_STEEPNESS || route == ROUTE_DEPLETION) {
         return (route == ROUTE_STEEPNESS ? add_recruits : add_weights)(&source, findings);
@@ -217,5 +219,5 @@ bool prior_add_curves(const PriorFile *file, const PriorSample *sample, Arena *a
         source.level = level;
         ok = add_yield(&source, findings);
     }
-    return ok && (!is_pushed || add_pushed(&source, findings));
+    return ok && (!has_pushforward || add_pushforward(&source, findings));
 }

@@ -17,7 +17,7 @@ Distribution prior_fitted(const PriorFile *file, const PriorSample *sample, size
                : output == RMAX_DEPLETION ? distribution_fixed(0)
                                           : column_lognormal(column);
     case ROUTE_DEPLETION:
-        return output == WEIGHED_DEPLETION ? column_lognormal(column) : distribution_fixed(0);
+        return output == MEAN_WEIGHT_DEPLETION ? column_lognormal(column) : distribution_fixed(0);
     default:
         return column_lognormal(column);
     }
@@ -62,10 +62,10 @@ static void write_matched(const PriorSample *sample, size_t level, Text *out)
 
 static void write_rate(const PriorFile *file, const PriorSample *sample, size_t level, Text *out)
 {
-    const bool is_pushed = sample->n_outputs > RMAX_K;
+    const bool has_pushforward = sample->n_outputs > RMAX_K;
     text_add(out, "[prior]\n");
-    write_line("r", prior_fitted(file, sample, level, is_pushed ? RMAX_R : LESLIE_R), out);
-    if (is_pushed) {
+    write_line("r", prior_fitted(file, sample, level, has_pushforward ? RMAX_R : LESLIE_R), out);
+    if (has_pushforward) {
         text_add(out, "[model]\n");
         write_line("k", prior_fitted(file, sample, level, RMAX_K), out);
     }
@@ -88,7 +88,7 @@ static void write_level(const PriorFile *file, const PriorSample *sample, size_t
         break;
     case ROUTE_DEPLETION:
         text_printf(out, "[model]\ndepletion_year = %d\n", file->depletion_year);
-        write_line("depletion", prior_fitted(file, sample, level, WEIGHED_DEPLETION), out);
+        write_line("depletion", prior_fitted(file, sample, level, MEAN_WEIGHT_DEPLETION), out);
         break;
     default:
         write_rate(file, sample, level, out);

@@ -224,17 +224,23 @@ bool prior_summarise(const PriorFile *file, const PriorSample *sample, Arena *ar
     const Route route = file->derivation.route;
     findings->title = file->title != NULL ? file->title : "A prior from life history";
     findings->lead = write_lead(&file->derivation, sample, arena, error);
-    bool ok = findings->lead != NULL && add_summary(file, sample, arena, findings, error);
+    if (findings->lead == NULL || !add_summary(file, sample, arena, findings, error)) {
+        return false;
+    }
     add_rejections(&file->derivation, sample, findings);
     if (route == ROUTE_EQUILIBRIUM) {
         add_matched_curves(&file->derivation, sample, findings);
     } else if (route == ROUTE_STEEPNESS) {
-        ok = ok && add_deciles(sample, arena, findings, error) &&
-             add_grid(file, sample, arena, findings, error);
+        if (!add_deciles(sample, arena, findings, error) ||
+            !add_grid(file, sample, arena, findings, error)) {
+            return false;
+        }
     }
-    ok = ok && add_traits(sample, arena, findings, error);
+    if (!add_traits(sample, arena, findings, error)) {
+        return false;
+    }
     prior_write_paste(file, sample, &findings->paste);
-    return ok && text_check(&findings->paste, error);
+    return text_check(&findings->paste, error);
 }
 
 void prior_findings_free(PriorFindings *findings)

@@ -258,10 +258,10 @@ TEST(the_mean_weight_model_recovers_the_mortality_of_simulated_cohorts)
         draw(load("depletion", FISH GROWTH "weight_a = 1e-5\nweight_b = 3\ncapture_length = "
                                            "100\nfecundity = 1\n[weights]\nfile = weights.csv\n"),
              1);
-    assert_near(sample_output(sample, 0, WEIGHED_Z_BEFORE)->values[0], 0.4, 1e-4);
-    assert_near(sample_output(sample, 0, WEIGHED_Z_AFTER)->values[0], 0.7, 1e-4);
+    assert_near(sample_output(sample, 0, MEAN_WEIGHT_Z_BEFORE)->values[0], 0.4, 1e-4);
+    assert_near(sample_output(sample, 0, MEAN_WEIGHT_Z_AFTER)->values[0], 0.7, 1e-4);
     /* Spawners per recruit are exp(-3 Z)/(1 - exp(-Z)). */
-    assert_near(sample_output(sample, 0, WEIGHED_DEPLETION)->values[0],
+    assert_near(sample_output(sample, 0, MEAN_WEIGHT_DEPLETION)->values[0],
                 exp(-0.9) * expm1(-0.4) / expm1(-0.7), 1e-3);
 }
 
