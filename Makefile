@@ -4,7 +4,7 @@
 # make install    install under PREFIX (and DESTDIR); also uninstall, and dist for a tarball
 # make validate   compare with JAGS, R, and published answers
 # make bench      measure the speed targets
-# make lint       check formatting, clang-tidy and warnings
+# make lint       check formatting, clang-tidy, warnings, includes and scripts
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
@@ -13,7 +13,7 @@ MAKEFLAGS += $(if $(filter 0,$(MAKELEVEL)),-j$(JOBS)) --no-print-directory
 
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -fopenmp
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
-LDLIBS := -lgsl -lgslcblas -lsqlite3 -linih -lm
+LDLIBS := -lgsl -lgslcblas -lsqlite3 -lm
 # The compiler may not fuse multiplies and adds by itself, so that results do not depend on the node.
 TUNING := -ffp-contract=off
 # clang warns of every loop that it leaves scalar.
