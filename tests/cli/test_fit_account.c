@@ -2,13 +2,6 @@
  */
 #include "tests/support/fits.h"
 
-#define QUICK_NUTS " --set model.warmup=200 --set model.draws=200 --set model.max_rhat=1.2"
-
-static void copy_faults(void)
-{
-    succeed("cp %s/*.csv .", project_path("tests/faults"));
-}
-
 /* The options that a warning gives after `words`, up to the end of its line. */
 static const char *advice_after(const char *warnings, const char *words)
 {
@@ -23,26 +16,13 @@ static void assert_covers(const char *csv, const char *quantity, double truth)
     assert_true(summary_cell(csv, quantity, "q97.5") > truth);
 }
 
-static const char *biology(void)
-{
-    succeed("sed -n '/^\\[stock/,/^\\[catch/p' %s | sed '$d; /^steepness/d' >biology.ini",
-            project_path("scenarios/marlin.ini"));
-    return " --config biology.ini";
-}
-
 TEST(every_engine_opens_with_what_it_read)
 {
     copy_faults();
-    const char *const engines[] = {"quadrature",
-                                   "mcmc",
-                                   "ml",
-                                   ("state_space" QUICK_NUTS),
-                                   format("aspm_fast%s", biology()),
-                                   format("aspm --set model.steps=1%s", biology())};
-    for (size_t i = 0; i < COUNT_OF(engines); i++) {
+    for (const char *const *engine = every_engine(); *engine != NULL; engine++) {
         const char *command =
             format("glauca fit --catch catch-with-tac.csv --cpue cpue-with-limits.csv --engine %s",
-                   engines[i]);
+                   *engine);
         const char *const outputs[] = {shell("%s | tr -s ' '", command).out,
                                        shell("%s --csv 2>&1 >/dev/null | tr -s ' '", command).out};
         for (size_t j = 0; j < COUNT_OF(outputs); j++) {
@@ -136,16 +116,10 @@ TEST(a_depleted_start_is_suspected_and_then_estimated)
 TEST(an_index_may_run_a_year_past_the_catch)
 {
     copy_faults();
-    const char *const engines[] = {"quadrature",
-                                   "mcmc",
-                                   "ml",
-                                   ("state_space" QUICK_NUTS),
-                                   format("aspm_fast%s", biology()),
-                                   format("aspm --set model.steps=1%s", biology())};
     succeed("sed '$s/1.3$/1.36/' survey-after-last-catch.csv >level.csv; sed '$s/1.3$/0.4/' "
             "survey-after-last-catch.csv >low.csv");
-    for (size_t i = 0; i < COUNT_OF(engines); i++) {
-        const char *fit = format("glauca fit --csv --engine %s", engines[i]);
+    for (const char *const *engine = every_engine(); *engine != NULL; engine++) {
+        const char *fit = format("glauca fit --csv --engine %s", *engine);
         const char *level = shell("%s level.csv", fit).out;
         assert_near(summary_cell(level, "f_fmsy", "q50"),
                     summary_cell(shell("%s clean.csv", fit).out, "f_fmsy", "q50"), 0.05);

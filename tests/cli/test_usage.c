@@ -43,7 +43,7 @@ TEST(a_fit_warns_when_a_bound_sets_the_answer)
                "year,catch,index\n2000,10,900\n2001,10,1100\n2002,10,1000\n2003,10,950\n");
     assert_exits("glauca fit flat.csv", 0, "K reaches the upper bound");
     assert_contains(shell("glauca fit flat.csv --set 'model.log_q=uniform(-20,0)'").err,
-                 "the bounds on log q do not suit these units");
+                    "the bounds on log q do not suit these units");
 }
 
 TEST(a_closed_pipe_and_a_full_device_end_the_command_cleanly)

@@ -87,7 +87,8 @@ TEST(without_process_error_it_agrees_with_quadrature)
     for (size_t i = 0; i < exact->n_scalars; i++) {
         const char *name = exact->scalars[i].name;
         const bool is_sd = strncmp(name, "index_sd", 8) == 0;
-        const Scalar *scalar = estimate_find(sampled, is_sd ? format("extra_sd%s", name + 8) : name);
+        const Scalar *scalar =
+            estimate_find(sampled, is_sd ? format("extra_sd%s", name + 8) : name);
         if (i != QUANTITY_H) {
             assert_non_null(scalar);
             assert_within(scalar->summary.mean, exact->scalars[i].summary.mean,

@@ -18,7 +18,7 @@ TEST(threads_do_not_change_the_numbers)
     assert_contains(succeed(RUN "--db three.db --threads 3"), "DEML_PTPM");
     assert_string_equal(dump("three.db"), whole());
     assert_true(query("three.db", "SELECT count(*) FROM estimates WHERE status = 'ok'").number ==
-                3 * 4 * 8 * 9);
+                3 * 4 * 8 * QUANTITY_COUNT);
 }
 
 TEST(more_levels_and_replicates_leave_the_old_numbers_alone)

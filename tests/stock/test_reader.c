@@ -13,11 +13,6 @@ typedef struct {
     const char *refusal, *remedy; /* the remedy is options, which the refusal must show */
 } Form;
 
-static void copy_faults(void)
-{
-    succeed("cp %s/*.csv .", project_path("tests/faults"));
-}
-
 static const char *fit(const char *arguments)
 {
     return succeed("glauca fit %s --csv", arguments);

@@ -59,3 +59,22 @@ double summary_cell(const char *csv, const char *quantity, const char *column)
     fail_msg("no row for %s", quantity);
     return NAN;
 }
+
+void copy_faults(void)
+{
+    succeed("cp %s/*.csv .", project_path("tests/faults"));
+}
+
+const char *const *every_engine(void)
+{
+    static const char *const engines[] = {"quadrature",
+                                          "mcmc",
+                                          "ml",
+                                          ("state_space" QUICK_NUTS),
+                                          "aspm_fast --config biology.ini",
+                                          "aspm --set model.steps=1 --config biology.ini",
+                                          NULL};
+    succeed("sed -n '/^\\[stock/,/^\\[catch/p' %s | sed '$d; /^steepness/d' >biology.ini",
+            project_path("scenarios/marlin.ini"));
+    return engines;
+}

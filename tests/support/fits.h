@@ -12,6 +12,13 @@ FitConfig *config_from(const char *text);
 /* A fit that must be ok, with whatever the config adds at the request's detail. */
 Estimate *fitted(const FitConfig *config, const FitRequest *request);
 
+#define QUICK_NUTS " --set model.warmup=200 --set model.draws=200 --set model.max_rhat=1.2"
+
+void copy_faults(void);
+
+/* What follows --engine for a quick fit, ending with NULL. It writes the file that some need. */
+const char *const *every_engine(void);
+
 /* Against central differences, at a few random starting points. */
 void assert_exact_gradient(const Target *target);
 

@@ -167,7 +167,8 @@ static bool describe(const Quadrature *work, const FitRequest *request, size_t j
     }
     const Distribution *start = &request->model->initial_depletion;
     if (start->family != FAMILY_FIXED) {
-        estimate->scalars[QUANTITY_COUNT].summary = axis_summary(&work->mesh, j, AXIS_START, start->lo, start->hi);
+        estimate->scalars[QUANTITY_COUNT].summary =
+            axis_summary(&work->mesh, j, AXIS_START, start->lo, start->hi);
     }
     return (estimate->status == FIT_OK ||
             estimate_doubt(estimate, arena, error,
