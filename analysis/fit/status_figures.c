@@ -117,9 +117,11 @@ void draw_kobe(Document *document, const Estimate *estimate)
 {
     Figure figure = {.name = "kobe", .columns = 2};
     draw_phases(document, estimate, &figure);
-    draw_quadrant_shares(
-        &figure, "Quadrants by year", estimate, estimate->paths,
-        (Ribbon){NULL, estimate->data->first_year, observations_catch_years(estimate->data)});
+    if (estimate_draws(estimate) > 1) {
+        draw_quadrant_shares(
+            &figure, "Quadrants by year", estimate, estimate->paths,
+            (Ribbon){NULL, estimate->data->first_year, observations_catch_years(estimate->data)});
+    }
     add_quadrant_legend(&figure);
     document_figure(document, &figure, "Kobe plot",
                     "The line joins the medians, from the square to the ring. Dots are draws of "
@@ -161,8 +163,10 @@ void draw_forecasts(Document *document, const Estimate *estimate)
     for (size_t i = 0; i < estimate->n_forecasts; i++) {
         const Forecast *forecast = &estimate->forecasts[i];
         figure_add_legend(&paths, forecast->name, pen_for(i), MARK_LINE);
-        draw_quadrant_shares(&shares, document_format(document, "Catch: %s", forecast->name),
-                             estimate, forecast->paths, future(estimate, i, PATH_CATCH));
+        if (estimate_draws(estimate) > 1) {
+            draw_quadrant_shares(&shares, document_format(document, "Catch: %s", forecast->name),
+                                 estimate, forecast->paths, future(estimate, i, PATH_CATCH));
+        }
     }
     add_quadrant_legend(&shares);
     document_figure(document, &paths, "Forecasts under each catch",

@@ -72,7 +72,7 @@ int main(void)
     (void)simulate_index((Parameters){0.2, 1e6, 0.5, 1e-6, 0.2},
                          random_init(&random, stream_key(1)), &data);
     const Model model = paper_model("uniform(0, 1)");
-    if (!surface_init(&surface, &data, &model)) {
+    if (!surface_init(&surface, &data, &model, 2)) {
         return 1;
     }
     for (size_t i = 0; i < LANES; i++) {
