@@ -16,8 +16,6 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pr
 LDLIBS := -lgsl -lgslcblas -lsqlite3 -lm
 # The compiler may not fuse multiplies and adds by itself, so that results do not depend on the node.
 TUNING := -ffp-contract=off
-# clang warns of every loop that it leaves scalar.
-WARNINGS += $(if $(findstring clang,$(CC)),-Wno-pass-failed)
 
 LIBRARY_FOLDERS := base stock om em results study analysis
 SOURCES := $(sort $(shell find $(LIBRARY_FOLDERS) -name '*.c'))

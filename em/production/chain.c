@@ -13,22 +13,23 @@ static void place(const ChainTarget *target, ChainState *state, Points *points, 
 {
     const Surface *surface = target->surface;
     const double log_k = state->x[LOG_K];
+    const double k = exp(log_k);
     state->log_prior =
         log_k + state->x[AXIS_R] + /* the Jacobians */
-        distribution_log_density(&target->priors[LOG_K], exp(log_k + surface->log_k_unit));
+        distribution_log_density(&target->priors[LOG_K], k * surface->k_unit);
     for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
         const Distribution *prior = &target->priors[axis];
         const double moved = axis == AXIS_R ? exp(state->x[axis]) - R_OFFSET : state->x[axis];
         state->at[axis] = prior->family == FAMILY_FIXED ? prior->a : moved;
         state->log_prior += distribution_log_density(prior, state->at[axis]);
     }
-    if (log_k < surface->log_k_lo || log_k > surface->log_k_hi) {
+    if (k < surface->k_lo || k > surface->k_hi) {
         state->log_prior = -INFINITY;
     }
     /* A proposal outside the priors is rejected unseen, so its lane can keep its last values. */
     for (Axis axis = 0; isfinite(state->log_prior) && axis < AXIS_COUNT; axis++) {
         points->at[axis][lane] = state->at[axis];
-        points->log_k[lane] = log_k;
+        points->k[lane] = k;
     }
 }
 
@@ -40,12 +41,10 @@ static void draw_from_priors(Chain *chain, double *x)
             distribution_quantile(&chain->target->priors[d], gsl_rng_uniform(&chain->random.rng));
     }
     x[AXIS_R] = log(x[AXIS_R] + R_OFFSET);
-    x[LOG_K] = fmin(fmax(log(x[LOG_K]) - surface->log_k_unit, surface->log_k_lo + 1e-9),
-                    surface->log_k_hi - 1e-9);
+    x[LOG_K] = fmin(fmax(log(x[LOG_K] / surface->k_unit), log(surface->k_lo) + 1e-9), log(surface->k_hi) - 1e-9);
 }
 
-void chain_start(Chain *chain, const ChainTarget *target, StreamKey name, Points *points,
-                 size_t lane)
+void chain_start(Chain *chain, const ChainTarget *target, StreamKey name)
 {
     enum { FIRST_MEMORIES = 16 };
     chain->target = target;
@@ -53,8 +52,7 @@ void chain_start(Chain *chain, const ChainTarget *target, StreamKey name, Points
     for (chain->remembered = 0; chain->remembered < FIRST_MEMORIES; chain->remembered++) {
         draw_from_priors(chain, chain->memory[chain->remembered]);
     }
-    draw_from_priors(chain, chain->proposed.x);
-    place(target, &chain->proposed, points, lane);
+    chain->now.depletion = 0;
     for (size_t k = 0; k < MAX_INDICES; k++) {
         chain->nuisance[k].precision = 1;
     }
@@ -74,11 +72,33 @@ static const double *recall(Chain *chain)
     return chain->memory[(chain->remembered - 1 - back) % CHAIN_MEMORY];
 }
 
+/* From the priors; but every second try is from anywhere within their bounds, with K near its
+ * highest, in case the stocks that survive are far out in their tails. */
+static void propose_start(Chain *chain, Points *points, size_t lane)
+{
+    const gsl_rng *rng = &chain->random.rng;
+    double *x = chain->proposed.x;
+    draw_from_priors(chain, x);
+    if (gsl_rng_uniform(rng) < 0.5) {
+        for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
+            const Distribution *prior = &chain->target->priors[axis];
+            x[axis] = prior->lo + (prior->hi - prior->lo) * gsl_rng_uniform(rng);
+        }
+        x[AXIS_R] = log(x[AXIS_R] + R_OFFSET);
+        x[LOG_K] += (log(chain->target->surface->k_hi) - x[LOG_K]) * sqrt(gsl_rng_uniform(rng));
+    }
+    place(chain->target, &chain->proposed, points, lane);
+}
+
 /* Mostly a difference of two memories, at a random scale; sometimes one coordinate alone, by
  * anything from 1e-4 to 3, which reaches a far tail and comes back. Both are symmetric. */
 void chain_propose(Chain *chain, Points *points, size_t lane)
 {
     const gsl_rng *rng = &chain->random.rng;
+    if (!chain_has_started(chain)) {
+        propose_start(chain, points, lane);
+        return;
+    }
     const double choice = gsl_rng_uniform(rng);
     const double size = gsl_rng_uniform(rng);
     double *x = chain->proposed.x;
@@ -97,17 +117,12 @@ void chain_propose(Chain *chain, Points *points, size_t lane)
     place(chain->target, &chain->proposed, points, lane);
 }
 
-static double best_log_q(const Surface *surface, const ChainState *state, size_t k)
-{
-    return surface->index[k].offset + state->residual_mean[k] - state->x[LOG_K];
-}
-
 static void draw_q_and_precision(Chain *chain, double power)
 {
     const Surface *surface = chain->target->surface;
     for (size_t k = 0; k < surface->n_indices; k++) {
-        surface_draw_nuisance(surface, k, best_log_q(surface, &chain->now, k),
-                              chain->now.residual_squares[k], power, &chain->random.rng,
+        surface_draw_nuisance(surface, k, chain->now.log_q[k],
+                              chain->now.squares[k], power, &chain->random.rng,
                               &chain->nuisance[k]);
     }
 }
@@ -117,13 +132,13 @@ static double log_acceptance(const Chain *chain, double power)
     const Surface *surface = chain->target->surface;
     double log_ratio = chain->proposed.log_prior - chain->now.log_prior;
     for (size_t k = 0; k < surface->n_indices; k++) {
-        const double log_q = chain->nuisance[k].log_q + best_log_q(surface, &chain->proposed, k) -
-                             best_log_q(surface, &chain->now, k);
+        const double log_q = chain->nuisance[k].log_q + chain->proposed.log_q[k] -
+                             chain->now.log_q[k];
         if (log_q < surface->log_q_lo || log_q > surface->log_q_hi) {
             return -INFINITY;
         }
         log_ratio -= power * chain->nuisance[k].precision / 2 *
-                     (chain->proposed.residual_squares[k] - chain->now.residual_squares[k]);
+                     (chain->proposed.squares[k] - chain->now.squares[k]);
     }
     return log_ratio;
 }
@@ -133,11 +148,15 @@ void chain_decide(Chain *chain, const Points *points, size_t lane, double power)
     chain->proposed.depletion = points->depletion[lane];
     chain->proposed.fished_depletion = points->fished_depletion[lane];
     for (size_t k = 0; k < chain->target->surface->n_indices; k++) {
-        chain->proposed.residual_mean[k] = points->residual_mean[k][lane];
-        chain->proposed.residual_squares[k] = points->residual_squares[k][lane];
+        chain->proposed.log_q[k] = points->log_q[k][lane];
+        chain->proposed.squares[k] = points->squares[k][lane];
     }
-    if (power == 0 || log(gsl_rng_uniform(&chain->random.rng)) < log_acceptance(chain, power)) {
+    const bool is_possible = chain->proposed.depletion > 0 && isfinite(chain->proposed.log_prior);
+    if (is_possible && (!chain_has_started(chain) ||
+               log(gsl_rng_uniform(&chain->random.rng)) < log_acceptance(chain, power))) {
         chain->now = chain->proposed;
     }
-    draw_q_and_precision(chain, power == 0 ? 1 : power);
+    if (chain_has_started(chain)) {
+        draw_q_and_precision(chain, power);
+    }
 }

@@ -23,8 +23,7 @@ typedef struct {
     double at[AXIS_COUNT];
     double log_prior; /* of x */
     double depletion, fished_depletion;
-    double residual_mean[MAX_INDICES];
-    double residual_squares[MAX_INDICES];
+    double log_q[MAX_INDICES], squares[MAX_INDICES]; /* as in Points */
 } ChainState;
 
 typedef struct {
@@ -36,13 +35,18 @@ typedef struct {
     size_t remembered;
 } Chain;
 
-/* Each iteration is a proposal into a lane of `points`, the kernel's projection of all the
- * chains' lanes, and a decision. chain_start makes the first proposal, a draw from the priors. */
-void chain_start(Chain *chain, const ChainTarget *target, StreamKey name, Points *points,
-                 size_t lane);
+/* Each iteration is a proposal into a lane of `points`, the kernel's evaluation of all the chains'
+ * lanes, and a decision. A chain starts at the first proposal whose stock survives. */
+void chain_start(Chain *chain, const ChainTarget *target, StreamKey name);
+
+static inline bool chain_has_started(const Chain *chain)
+{
+    return chain->now.depletion > 0;
+}
+
 void chain_propose(Chain *chain, Points *points, size_t lane);
 
-/* A `power` below 1 flattens the likelihood; at 0 the first proposal is simply taken. */
+/* A `power` below 1 flattens the likelihood. */
 void chain_decide(Chain *chain, const Points *points, size_t lane, double power);
 void chain_remember(Chain *chain);
 

@@ -68,9 +68,8 @@ static Nuisance find_nuisance(const Surface *surface, size_t k, const double *de
     const SurfaceIndex *index = &surface->index[k];
     double sum = 0;
     double squares = 0;
-    for (size_t t = 0; t < surface->n_years; t++) {
-        const double residual =
-            isnan(index->log_values[t]) ? 0 : index->log_values[t] - log(depletion[t]);
+    for (size_t i = 0; i < index->count; i++) {
+        const double residual = M_LN2 * index->log2_values[i] - log(depletion[index->years[i]]);
         sum += residual;
         squares += residual * residual;
     }
@@ -95,10 +94,10 @@ void production_record(const Surface *surface, ProductionPoint point, const gsl_
     double depletion[MAX_YEARS] = {point.at[AXIS_START]};
     for (size_t t = 1; t < surface->n_years; t++) {
         depletion[t] = production_step(point.at[AXIS_R], point.at[AXIS_SHAPE], depletion[t - 1],
-                                       surface->catches[t - 1] * exp(-point.log_k));
+                                       surface->catches[t - 1] / point.k);
     }
     double quantities[QUANTITY_COUNT];
-    surface_quantities(surface, point.at, point.log_k, depletion[surface->n_years - 1],
+    surface_quantities(surface, point.at, point.k, depletion[surface->n_years - 1],
                        depletion[surface->fished_year], quantities);
     Scalar *const of_indices = estimate->scalars + estimate->n_scalars - 2 * surface->n_indices;
     for (size_t i = 0; estimate->scalars + i < of_indices; i++) {
@@ -114,7 +113,7 @@ void production_record(const Surface *surface, ProductionPoint point, const gsl_
         }
     }
     for (size_t k = 0; k < surface->n_indices; k++) {
-        const Nuisance nuisance = find_nuisance(surface, k, depletion, point.log_k, rng);
+        const Nuisance nuisance = find_nuisance(surface, k, depletion, log(point.k), rng);
         const double q = of_indices[2 * k].draws[draw] = exp(nuisance.log_q);
         const double sd = of_indices[2 * k + 1].draws[draw] = 1 / sqrt(nuisance.precision);
         for (size_t t = 0; t < n_years; t++) {
@@ -122,6 +121,15 @@ void production_record(const Surface *surface, ProductionPoint point, const gsl_
                                q * quantities[QUANTITY_K] * depletion[t], sd);
         }
     }
+}
+
+bool production_fail(Estimate *estimate, Arena *arena, Error *error)
+{
+    estimate_reset(estimate, estimate->data, estimate->detail);
+    return estimate_doubt(estimate, arena, error,
+                          "No stock that the priors allow could have supplied these catches; raise "
+                          "the upper bound of the prior on K (model.k_over_max_catch or model.k), "
+                          "and check the units of catch.");
 }
 
 bool production_summarise(Estimate *estimate, Error *error)

@@ -6,7 +6,7 @@
 
 typedef struct {
     double at[AXIS_COUNT];
-    double log_k;
+    double k; /* in largest catches */
 } ProductionPoint;
 
 /* Names the scalars and makes room for the draws, whose number the caller has set. */
@@ -17,6 +17,9 @@ bool production_begin(const Model *model, const Distribution *r, const Surface *
  * their most likely values. */
 void production_record(const Surface *surface, ProductionPoint point, const gsl_rng *rng,
                        size_t draw, Estimate *estimate);
+
+/* Leaves a failure, because no stock that the priors allow survives the catches. */
+bool production_fail(Estimate *estimate, Arena *arena, Error *error);
 
 /* Summarises the draws, except for any quantity that the estimator has summarised itself. */
 bool production_summarise(Estimate *estimate, Error *error);

@@ -8,7 +8,7 @@ _Static_assert(sizeof(ProductionSettings) <= OWN_SETTINGS_BYTES, "they must fit 
 static const Field OWN[] = {
     KEY("log_q", DISTRIBUTION, log_q, "uniform(-20, 0)", FROM(-200, 200),
         "Uniform prior on each index's log catchability. In `fit` it has no bounds unless it is given."),
-    KEY("tolerance", NUMBER, tolerance, "0.002", FROM(0.0001, 0.05),
+    KEY("tolerance", NUMBER, tolerance, "0.002", FROM(FINEST_TOLERANCE, 0.05),
         "Quadrature: the relative error allowed in means. Quantiles are allowed five times as much."),
     KEY("iterations", COUNT, iterations, "85000", FROM(10, 1e8),
         "MCMC: in each chain, burn-in included."),

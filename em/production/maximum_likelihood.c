@@ -5,18 +5,21 @@
 
 #include "em/inference/estimate_builder.h"
 #include "em/production/describe.h"
-#include "em/production/quadrature/ridge.h"
+#include "em/production/quadrature/integration.h"
 
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_multimin.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { DIMENSIONS = AXIS_COUNT + 1, R_STEPS = 48, OTHER_STEPS = 5, RESTARTS = 20, STEPS = 3000 };
+
+#define COLLAPSED_DEVIANCE 1e100 /* GSL needs a finite one */
 
 typedef struct {
     Surface surface;
     Points points;
-    RidgeLine lines[R_STEPS * OTHER_STEPS * OTHER_STEPS];
+    Surface sharpened; /* its likelihood is a high power of the other's */
     double lo[DIMENSIONS], hi[DIMENSIONS]; /* the axes, then log K */
     double x[DIMENSIONS];
     size_t free[DIMENSIONS];
@@ -34,12 +37,23 @@ static double deviance(const gsl_vector *angles, void *context)
     for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
         search->points.at[axis][0] = search->x[axis];
     }
-    search->points.log_k[0] = search->x[AXIS_COUNT];
+    search->points.k[0] = exp(search->x[AXIS_COUNT]);
     KERNEL_DOUBLE.evaluate(&search->surface, &search->points, 1);
-    return -2 * search->points.log_density[0];
+    return fmin(-2 * search->points.log_likelihood[0], COLLAPSED_DEVIANCE);
 }
 
-static void start_on_ridge(Search *search, const Kernel *kernel)
+static void place_on_grid(const Search *search, const size_t *steps, size_t line, double *at)
+{
+    for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
+        const double u = ((double)(line % steps[axis]) + 0.5) / (double)steps[axis];
+        at[axis] = search->lo[axis] + (search->hi[axis] - search->lo[axis]) * u * u;
+        line /= steps[axis];
+    }
+}
+
+/* On each line of a grid, the median of the sharpened likelihood is close to the peak. False if no
+ * stock survives. */
+static bool start_on_ridge(Search *search, Integration *work)
 {
     size_t steps[AXIS_COUNT];
     size_t count = 1;
@@ -48,27 +62,23 @@ static void start_on_ridge(Search *search, const Kernel *kernel)
         steps[axis] = search->hi[axis] > search->lo[axis] ? usual : 1;
         count *= steps[axis];
     }
-    for (size_t l = 0; l < count; l++) {
-        size_t rest = l;
+    double best = -INFINITY;
+    Points *points = &search->points;
+    for (size_t line = 0; line < count; line++) {
+        double at[1][AXIS_COUNT];
+        place_on_grid(search, steps, line, at[0]);
+        work->kernel->integrator->locate(work, (const double(*)[AXIS_COUNT])at, &(double){0.5}, 1, points->k);
         for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
-            const double u = ((double)(rest % steps[axis]) + 0.5) / (double)steps[axis];
-            search->lines[l].at[axis] =
-                search->lo[axis] + (search->hi[axis] - search->lo[axis]) * u * u;
-            rest /= steps[axis];
+            points->at[axis][0] = at[0][axis];
+        }
+        KERNEL_DOUBLE.evaluate(&search->surface, points, 1);
+        if (points->log_likelihood[0] > best) {
+            best = points->log_likelihood[0];
+            memcpy(search->x, at[0], sizeof at[0]);
+            search->x[AXIS_COUNT] = log(points->k[0]);
         }
     }
-    ridge_find(kernel, &search->surface, ANCHOR_PEAK, search->lines, count);
-    const RidgeLine *best = search->lines;
-    for (size_t l = 1; l < count; l++) {
-        best = search->lines[l].log_peak > best->log_peak ? &search->lines[l] : best;
-    }
-    search->n_free = 0;
-    for (size_t d = 0; d < DIMENSIONS; d++) {
-        search->x[d] = d < AXIS_COUNT ? best->at[d] : best->centre;
-        if (search->hi[d] > search->lo[d]) {
-            search->free[search->n_free++] = d;
-        }
-    }
+    return best > -INFINITY;
 }
 
 /* Leaves the best point in search->x and its depletion in the first lane. */
@@ -103,15 +113,23 @@ static FitStatus descend(Search *search, gsl_multimin_fminimizer *simplex)
     return FIT_NOT_CONVERGED;
 }
 
-static bool maximise(Search *search, const Model *model, const Distribution *r, Estimate *estimate,
+static bool maximise(Search *search, const Model *model, const Distribution *r, Integration *work, Estimate *estimate,
                      Error *error)
 {
     const Distribution *priors[AXIS_COUNT] = {r, &model->shape.prior, &model->initial_depletion};
+    search->n_free = 0;
     for (size_t d = 0; d < DIMENSIONS; d++) {
-        search->lo[d] = d < AXIS_COUNT ? priors[d]->lo : search->surface.log_k_lo;
-        search->hi[d] = d < AXIS_COUNT ? priors[d]->hi : search->surface.log_k_hi;
+        search->lo[d] = d < AXIS_COUNT ? priors[d]->lo : log(search->surface.k_lo);
+        search->hi[d] = d < AXIS_COUNT ? priors[d]->hi : log(search->surface.k_hi);
+        if (search->hi[d] > search->lo[d]) {
+            search->free[search->n_free++] = d;
+        }
     }
-    start_on_ridge(search, kernel_select(production_settings(model)->cpu));
+    integration_begin(work, &search->sharpened, model, r, 1, DEFAULT_TOLERANCE);
+    work->n_priors = 0; /* so that no line is slighted for its prior */
+    if (!start_on_ridge(search, work)) {
+        return true;
+    }
     gsl_multimin_fminimizer *simplex =
         gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, search->n_free);
     if (simplex == NULL) {
@@ -120,7 +138,7 @@ static bool maximise(Search *search, const Model *model, const Distribution *r, 
     estimate->status = descend(search, simplex);
     gsl_multimin_fminimizer_free(simplex);
     double values[QUANTITY_COUNT];
-    surface_quantities(&search->surface, search->x, search->x[AXIS_COUNT],
+    surface_quantities(&search->surface, search->x, exp(search->x[AXIS_COUNT]),
                        search->points.depletion[0], search->points.fished_depletion[0], values);
     for (Quantity q = 0; estimate->status != FIT_FAILED && q < QUANTITY_COUNT; q++) {
         estimate->scalars[q].summary = summary_of_point(values[q]);
@@ -132,14 +150,14 @@ static bool describe(const Search *search, const Model *model, const Distributio
                      Estimate *estimate, Arena *arena, Error *error)
 {
     estimate->provenance = FROM_MODE;
-    estimate->mode = (ModeSearch){1, 1, search->points.log_density[0]};
+    estimate->mode = (ModeSearch){1, 1, search->points.log_likelihood[0]};
     estimate->chains = estimate->length = 1;
     if (!production_begin(model, r, &search->surface, estimate, arena, error)) {
         return false;
     }
     const double *x = search->x;
     production_record(&search->surface,
-                      (ProductionPoint){{x[AXIS_R], x[AXIS_SHAPE], x[AXIS_START]}, x[AXIS_COUNT]},
+                      (ProductionPoint){{x[AXIS_R], x[AXIS_SHAPE], x[AXIS_START]}, exp(x[AXIS_COUNT])},
                       NULL, 0, estimate);
     for (size_t i = 0; i < estimate->n_scalars; i++) {
         estimate->scalars[i].prior = NULL;
@@ -147,6 +165,17 @@ static bool describe(const Search *search, const Model *model, const Distributio
     estimate->description =
         arena_printf(arena, error, "%s as bounds, by maximum likelihood", estimate->description);
     return estimate->description != NULL && production_summarise(estimate, error);
+}
+
+/* At this power, a thin peak outweighs a broad one unless it is within 1% of its sum of squares. */
+static void sharpen(const Surface *surface, Surface *sharpened)
+{
+    const double exponent = 1000;
+    *sharpened = *surface;
+    for (size_t k = 0; k < surface->n_indices; k++) {
+        sharpened->index[k].exponent *= exponent / surface->exponent;
+    }
+    sharpened->exponent = exponent;
 }
 
 static bool fit(const FitRequest *request, Workspace *workspace, Estimate *estimates, Error *error)
@@ -157,17 +186,23 @@ static bool fit(const FitRequest *request, Workspace *workspace, Estimate *estim
     flat.k.family = FAMILY_LOGUNIFORM;
     flat.precision = (Distribution){FAMILY_GAMMA, 0.5, 1e-9, .hi = INFINITY};
     production_settings(&flat)->log_q = UNBOUNDED_LOG_Q;
-    Search *search = malloc(sizeof *search);
-    bool ok = search != NULL || FAIL_MEMORY(error);
-    const bool feasible =
-        ok && surface_init(&search->surface, request->data, &flat, MIN_INDEX_POINTS);
-    for (size_t j = 0; ok && feasible && j < request->n_priors; j++) {
+    Search *search = calloc(1, sizeof *search);
+    Integration *work = search != NULL ? integration_new(error) : NULL;
+    bool ok = work != NULL || FAIL_MEMORY(error);
+    const bool allows_k = ok && surface_init(&search->surface, request->data, &flat, MIN_INDEX_POINTS);
+    if (allows_k) {
+        sharpen(&search->surface, &search->sharpened);
+    }
+    for (size_t j = 0; ok && j < request->n_priors; j++) {
         const Distribution *r = &request->r_priors[j];
-        ok = maximise(search, &flat, r, &estimates[j], error);
-        if (ok && request->detail != DETAIL_SCORES && estimates[j].status != FIT_FAILED) {
+        ok = !allows_k || maximise(search, &flat, r, work, &estimates[j], error);
+        if (ok && estimates[j].status == FIT_FAILED) {
+            ok = production_fail(&estimates[j], &workspace->arena, error);
+        } else if (ok && request->detail != DETAIL_SCORES) {
             ok = describe(search, request->model, r, &estimates[j], &workspace->arena, error);
         }
     }
+    integration_free(work);
     free(search);
     return ok;
 }

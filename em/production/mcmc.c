@@ -15,6 +15,7 @@ typedef struct {
     size_t n_chains;
     const Kernel *kernel;
     Surface surface;
+    Surface flat_q; /* without the bounds on log q, which the chains apply themselves */
     ChainTarget target;
     Chain chains[MAX_CHAINS];
     Points points;
@@ -33,7 +34,7 @@ static void keep(Sampler *sampler, size_t c, size_t draw)
 {
     const Chain *chain = &sampler->chains[c];
     double row[COLUMN_NUISANCE + 2 * MAX_INDICES];
-    surface_quantities(&sampler->surface, chain->now.at, chain->now.x[AXIS_COUNT],
+    surface_quantities(&sampler->surface, chain->now.at, exp(chain->now.x[AXIS_COUNT]),
                        chain->now.depletion, chain->now.fished_depletion, row);
     row[COLUMN_START] = chain->now.at[AXIS_START];
     for (size_t k = 0; k < MAX_INDICES; k++) {
@@ -46,38 +47,56 @@ static void keep(Sampler *sampler, size_t c, size_t draw)
 }
 
 /* The likelihood is brought in over the first quarter of burn-in, so that a chain which starts
- * with a collapsed stock is not caught in one of the small peaks there. */
+ * near a collapse is not caught in one of the small peaks there. */
 static double likelihood_power(size_t iteration, size_t burn_in)
 {
     const double progress = 4 * (double)iteration / ((double)burn_in + 1);
-    if (iteration == 0) {
-        return 0;
-    }
     return progress < 1 ? pow(0.05, 1 - progress) : 1;
 }
 
-static void run_chains(Sampler *sampler, StreamKey name)
+static void step_chains(Sampler *sampler, double power)
+{
+    for (size_t c = 0; c < sampler->n_chains; c++) {
+        chain_propose(&sampler->chains[c], &sampler->points, c);
+    }
+    sampler->kernel->evaluate(&sampler->flat_q, &sampler->points, sampler->n_chains);
+    for (size_t c = 0; c < sampler->n_chains; c++) {
+        chain_decide(&sampler->chains[c], &sampler->points, c, power);
+    }
+}
+
+/* False if some chain finds no stock that survives. */
+static bool start_chains(Sampler *sampler, StreamKey name)
+{
+    enum { MOST_TRIES = 20000 };
+    for (size_t c = 0; c < sampler->n_chains; c++) {
+        chain_start(&sampler->chains[c], &sampler->target, stream_with_number(name, (double)c));
+    }
+    size_t started = 0;
+    for (size_t try = 0; try < MOST_TRIES && started < sampler->n_chains; try++) {
+        step_chains(sampler, likelihood_power(0, sampler->settings.burn_in));
+        while (started < sampler->n_chains && chain_has_started(&sampler->chains[started])) {
+            started++;
+        }
+    }
+    return started == sampler->n_chains;
+}
+
+static void run_chains(Sampler *sampler)
 {
     const ProductionSettings settings = sampler->settings;
     const size_t remember_every = settings.burn_in / (2 * (size_t)CHAIN_MEMORY) + 1;
-    for (size_t c = 0; c < sampler->n_chains; c++) {
-        chain_start(&sampler->chains[c], &sampler->target, stream_with_number(name, (double)c),
-                    &sampler->points, c);
-    }
-    for (size_t i = 0; i <= settings.iterations; i++) {
-        sampler->kernel->project(&sampler->surface, &sampler->points, sampler->n_chains);
-        const double power = likelihood_power(i, settings.burn_in);
+    for (size_t i = 1; i <= settings.iterations; i++) {
+        step_chains(sampler, likelihood_power(i, settings.burn_in));
         const bool remember = i <= settings.burn_in && i % remember_every == 0;
         const bool kept = i > settings.burn_in && (i - settings.burn_in) % settings.thin == 0;
         for (size_t c = 0; c < sampler->n_chains; c++) {
-            chain_decide(&sampler->chains[c], &sampler->points, c, power);
             if (remember) {
                 chain_remember(&sampler->chains[c]);
             }
             if (kept) {
                 keep(sampler, c, (i - settings.burn_in) / settings.thin - 1);
             }
-            chain_propose(&sampler->chains[c], &sampler->points, c);
         }
     }
 }
@@ -119,7 +138,7 @@ static bool describe(const Sampler *sampler, const FitRequest *request, const Di
         const ProductionPoint point = {
             {column(sampler, QUANTITY_R).values[draw], column(sampler, QUANTITY_P).values[draw],
              column(sampler, COLUMN_START).values[draw]},
-            log(column(sampler, QUANTITY_K).values[draw] / sampler->surface.max_catch)};
+            column(sampler, QUANTITY_K).values[draw] / sampler->surface.max_catch};
         production_record(&sampler->surface, point, rng, draw, estimate);
     }
     if (!production_summarise(estimate, error) || !estimate_diagnose(estimate, error)) {
@@ -136,9 +155,10 @@ static bool fit_each_prior(Sampler *sampler, const FitRequest *request, Arena *s
                            Arena *arena, Estimate *estimates, Error *error)
 {
     const Model *model = request->model;
-    if (!surface_init(&sampler->surface, request->data, model, 2)) {
-        return true;
-    }
+    const bool allows_k = surface_init(&sampler->surface, request->data, model, 2);
+    sampler->flat_q = sampler->surface;
+    sampler->flat_q.log_q_lo = -INFINITY;
+    sampler->flat_q.log_q_hi = INFINITY;
     sampler->settings = *production_settings(model);
     sampler->n_chains = model->nuts.chains;
     sampler->kernel = kernel_select(sampler->settings.cpu);
@@ -152,7 +172,11 @@ static bool fit_each_prior(Sampler *sampler, const FitRequest *request, Arena *s
         const Distribution *r = &request->r_priors[j];
         sampler->target = (ChainTarget){
             &sampler->surface, {*r, model->shape.prior, model->initial_depletion, model->k}};
-        run_chains(sampler, stream_with_text(request->stream, distribution_text(r).text));
+        if (!allows_k || !start_chains(sampler, stream_with_text(request->stream, distribution_text(r).text))) {
+            ok = production_fail(&estimates[j], arena, error);
+            continue;
+        }
+        run_chains(sampler);
         ok = summarise(sampler, model->max_rhat, &estimates[j], error) &&
              (request->detail == DETAIL_SCORES ||
               describe(sampler, request, r, &estimates[j], arena, error));

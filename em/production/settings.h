@@ -18,6 +18,8 @@ typedef struct {
 } ProductionSettings;
 
 #define INTERVAL_SLACK 5.0
+#define DEFAULT_TOLERANCE 0.002
+#define FINEST_TOLERANCE 0.0001
 #define UNBOUNDED_LOG_Q ((Distribution){FAMILY_UNIFORM, -1e9, 1e9, .lo = -1e9, .hi = 1e9})
 
 static inline ProductionSettings *production_settings(const Model *model)

@@ -10,16 +10,19 @@ static void prepare_index(const Observations *data, size_t which, const Model *m
 {
     SurfaceIndex *index = &surface->index[surface->n_indices++];
     index->which = which;
-    index->count = observations_index_points(data, which);
+    index->count = 0;
     double mean = 0;
     for (size_t t = 0; t < data->n_years; t++) {
-        index->log_values[t] = log(data->index[which][t]);
-        mean += isnan(index->log_values[t]) ? 0 : index->log_values[t] / (double)index->count;
+        if (!isnan(data->index[which][t])) {
+            index->years[index->count] = t;
+            mean += index->log2_values[index->count++] = log2(data->index[which][t]);
+        }
     }
-    for (size_t t = 0; t < data->n_years; t++) {
-        index->log_values[t] -= mean;
+    mean /= (double)index->count;
+    for (size_t i = 0; i < index->count; i++) {
+        index->log2_values[i] -= mean;
     }
-    index->offset = mean - log(surface->max_catch);
+    index->offset = M_LN2 * mean - log(surface->max_catch);
     index->exponent = model->precision.a + ((double)index->count - 1) / 2;
     /* A t tail is below (1 + t^2/nu)^(-nu/2); this t puts that at 1e-7. */
     index->safe_t = sqrt(2 * index->exponent * expm1(-log(1e-7) / index->exponent));
@@ -47,12 +50,11 @@ bool surface_init(Surface *surface, const Observations *data, const Model *model
     surface->log_q_hi = production_settings(model)->log_q.hi;
     surface->is_schaefer = model->shape.prior.family == FAMILY_FIXED && model->shape.prior.a == 1;
 
-    const double unit = model->k_unit == K_IN_CATCH_UNITS ? surface->max_catch : 1;
-    surface->log_k_unit = log(unit);
-    surface->log_k_lo = log(fmax(model->k.lo / unit, MIN_K_OVER_CATCH));
-    surface->log_k_hi = log(fmin(model->k.hi / unit, MAX_K_OVER_CATCH));
+    surface->k_unit = model->k_unit == K_IN_CATCH_UNITS ? surface->max_catch : 1;
+    surface->k_lo = fmax(model->k.lo / surface->k_unit, MIN_K_OVER_CATCH);
+    surface->k_hi = fmin(model->k.hi / surface->k_unit, MAX_K_OVER_CATCH);
     surface->k_prior = distribution_terms(&model->k);
-    return surface->log_k_lo < surface->log_k_hi;
+    return surface->k_lo < surface->k_hi;
 }
 
 /* log P(T > t). Where that underflows, the first terms of its expansion take over. */
@@ -114,10 +116,9 @@ void surface_draw_nuisance(const Surface *surface, size_t k, double centre, doub
                                         1 / (surface->precision_rate + about_q / 2));
 }
 
-void surface_quantities(const Surface *surface, const double at[AXIS_COUNT], double log_k,
+void surface_quantities(const Surface *surface, const double at[AXIS_COUNT], double k,
                         double depletion, double fished_depletion, double values[QUANTITY_COUNT])
 {
-    const double k = exp(log_k);
     const double peak = production_peak_depletion(at[AXIS_SHAPE]);
     const double f_msy = production_peak_rate(at[AXIS_R], at[AXIS_SHAPE]);
     const double f = surface->catches[surface->fished_year] / (k * fished_depletion);

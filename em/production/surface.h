@@ -13,8 +13,9 @@ typedef enum { AXIS_R, AXIS_SHAPE, AXIS_START, AXIS_COUNT } Axis;
 typedef struct {
     size_t which; /* among the data's */
     size_t count;
-    double log_values[MAX_YEARS]; /* by year, less their mean; NaN where there is none */
-    double offset;                /* log q = offset + mean residual - log K */
+    size_t years[MAX_YEARS];       /* of each value */
+    double log2_values[MAX_YEARS]; /* less their mean */
+    double offset;                 /* log q = offset + the mean of those less log B */
     double exponent;              /* a + (n - 1)/2, with precision ~ gamma(a, b) */
     double safe_t;                /* a bound on log q this many scales away does not matter */
 } SurfaceIndex;
@@ -28,8 +29,8 @@ typedef struct {
     SurfaceIndex index[MAX_INDICES];
     double precision_shape, precision_rate;
     double log_q_lo, log_q_hi;
-    double log_k_lo, log_k_hi;
-    double log_k_unit; /* added to log K, gives the log of what the prior on K is about */
+    double k_lo, k_hi;
+    double k_unit; /* times K, gives what the prior on K is about */
     DensityTerms k_prior;
     bool is_schaefer;
     double exponent; /* summed over the indices */
@@ -55,7 +56,7 @@ double surface_log_q_mass(const Surface *surface, const SurfaceIndex *index, dou
                           double scale);
 
 /* Every quantity at one point, in the data's units. */
-void surface_quantities(const Surface *surface, const double at[AXIS_COUNT], double log_k,
+void surface_quantities(const Surface *surface, const double at[AXIS_COUNT], double k,
                         double depletion, double fished_depletion, double values[QUANTITY_COUNT]);
 
 #endif

@@ -1,6 +1,6 @@
-/* The single-precision kernel, for whatever processor the compiler targets by default. */
-#include "em/production/kernel/math_float.h"
+/* For the processor that the compiler targets by default: SSE2 on x86-64, and NEON on aarch64. */
+#include "em/production/kernel/trajectories.h"
+#include "em/production/quadrature/axis.h"
 
-#include "em/production/kernel/body.h"
-
-const Kernel KERNEL_PORTABLE = KERNEL_FOR(CPU_PORTABLE);
+const Integrator INTEGRATOR_PORTABLE = {integrate_axis, locate_on_lines};
+const Kernel KERNEL_PORTABLE = {CPU_PORTABLE, project_points, evaluate_points, &INTEGRATOR_PORTABLE};

@@ -1,0 +1,265 @@
+/* One panel of r, p or the first depletion: from the integrals at its nodes to its moments. */
+#ifndef GLAUCA_EM_PRODUCTION_QUADRATURE_AXIS_PANEL_H
+#define GLAUCA_EM_PRODUCTION_QUADRATURE_AXIS_PANEL_H
+
+#include "em/production/quadrature/panel.h"
+
+/* Nodes are spaced in log(x + offset). That of r is about one over the years that a stock takes to
+ * respond, below which the likelihood hardly changes. */
+#define AXIS_OFFSET(axis) ((axis) == AXIS_R ? TUNE(roff, 0.1) : (axis) == AXIS_SHAPE ? TUNE(poff, 2.0) : 0.3)
+
+typedef enum { BY_ONE, BY_VALUE, BY_PEAK, BY_PER_PEAK, BY_RATE, BY_PEAK_RATE, FACTOR_COUNT } Factor;
+
+/* A measure is one of those of the nodes, or else 1, times a function of the axis. */
+typedef struct {
+    Measure from;
+    Factor by;
+} Recipe;
+
+#define FROM_ONE MEASURE_COUNT
+
+static Recipe recipe_for(Axis axis, Measure measure)
+{
+    static const Recipe recipes[AXIS_COUNT][MEASURE_COUNT] = {
+        [AXIS_R] = {[MEASURE_F_FMSY] = {MEASURE_F_FMSY, BY_VALUE},
+                    [MEASURE_MSY] = {MEASURE_K, BY_VALUE},
+                    [MEASURE_R] = {FROM_ONE, BY_VALUE}},
+        [AXIS_SHAPE] = {[MEASURE_MSY] = {MEASURE_MSY, BY_PEAK_RATE},
+                        [MEASURE_B_MSY] = {MEASURE_K, BY_PEAK},
+                        [MEASURE_B_BMSY] = {MEASURE_DEPLETION, BY_PER_PEAK},
+                        [MEASURE_F_MSY] = {MEASURE_R, BY_RATE},
+                        [MEASURE_P] = {FROM_ONE, BY_VALUE}},
+        [AXIS_START] = {[MEASURE_START] = {FROM_ONE, BY_VALUE}},
+    };
+    return recipes[axis][measure].by == BY_ONE ? (Recipe){measure, BY_ONE} : recipes[axis][measure];
+}
+
+/* Bmsy/K = (1 + p)^(-1/p), and Fmsy/r = 1/(1 + p). */
+INLINE Vector factor_at(Factor factor, Vector x)
+{
+    if (factor == BY_ONE || factor == BY_VALUE) {
+        return factor == BY_ONE ? splat(1) : vector_max(x, splat(1e-12F));
+    }
+    const Vector m = 1 + vector_max(x, splat(FLT_EPSILON));
+    const Vector peak = vector_exp(vector_log(m) / (1 - m));
+    return factor == BY_PEAK ? peak : factor == BY_PER_PEAK ? 1 / peak : factor == BY_RATE ? 1 / m : peak / m;
+}
+
+/* The width of a panel in its coordinate. */
+INLINE double axis_panel_span(Axis axis, const AxisPanel *panel)
+{
+    return log1p((panel->hi - panel->lo) / (panel->lo + AXIS_OFFSET(axis)));
+}
+
+/* x at a share of that width. It keeps its digits near 0. */
+INLINE Vector axis_panel_at(Axis axis, const AxisPanel *panel, double span, Vector at)
+{
+    Vector power;
+    const Vector f = split_for_exp(at * (float)(span * M_LOG2E), &power);
+    const Vector growth = madd(power * f, exp2_slope(f), power - 1);
+    return madd(growth, splat((float)(panel->lo + AXIS_OFFSET(axis))), splat((float)panel->lo));
+}
+
+/* Near 0, quantiles are judged relative to a small value, and F/Fmsy grows as 1/r. */
+INLINE bool axis_panel_is_graded(const AxisPanel *panel)
+{
+    return panel->lo < panel->hi / 16;
+}
+
+INLINE const GaussRule *axis_panel_rule(const Integration *work, const AxisPanel *panel)
+{
+    return &work->axis_rules[axis_panel_is_graded(panel)];
+}
+
+/* A panel with few nodes has every second or fourth of those that it could come to have. */
+INLINE Node *axis_panel_node(AxisPanel *panel, size_t i)
+{
+    return &panel->nodes[i * (AXIS_NODES - 1) / (panel->n_nodes - 1)];
+}
+
+/* The nodes, with a neighbour standing in for any that has collapsed. */
+typedef struct {
+    const Node *items[AXIS_NODES];
+    size_t count;
+} Nodes;
+
+static Nodes living_nodes(AxisPanel *panel, unsigned collapsed)
+{
+    Nodes nodes = {.count = panel->n_nodes};
+    size_t living = 0;
+    while ((collapsed >> living & 1) != 0) {
+        living++;
+    }
+    for (size_t i = 0; i < nodes.count; i++) {
+        living = (collapsed >> i & 1) != 0 ? living : i;
+        nodes.items[i] = axis_panel_node(panel, living);
+    }
+    return nodes;
+}
+
+/* What the nodes of a panel say of each of its cells, under one prior on r or under all. */
+typedef struct {
+    float log_likelihood[AXIS_CELLS], doubt[AXIS_CELLS];
+    float mean[MEASURE_COUNT + 1][AXIS_CELLS], cv2[MEASURE_COUNT + 1][AXIS_CELLS];
+    float own_error, inherited_error;
+} Interpolated;
+
+static void interpolate_measure(const Integration *work, const Nodes *nodes, const GaussRule *rule,
+                                size_t prior, Measure measure, Interpolated *known)
+{
+    float means[MOST_NODES] = {0};
+    float cv2s[MOST_NODES] = {0};
+    for (size_t i = 0; i < nodes->count; i++) {
+        means[i] = (float)nodes->items[i]->moments[prior].mean[measure];
+        cv2s[i] = (float)nodes->items[i]->moments[prior].cv2[measure];
+    }
+    EACH_VECTOR (i, nodes->count) {
+        V(means[i]) = vector_log(V(means[i]));
+    }
+    Chebyshev log_mean;
+    Chebyshev cv2;
+    series_fit(work, means, nodes->count, &log_mean);
+    series_fit(work, cv2s, nodes->count, &cv2);
+    EACH_VECTOR (i, AXIS_CELLS) {
+        V(known->mean[measure][i]) = vector_exp(chebyshev(log_mean.c, log_mean.n, V(rule->at[i])));
+        V(known->cv2[measure][i]) = vector_clamp(chebyshev(cv2.c, cv2.n, V(rule->at[i])), 0, 1e6F);
+    }
+    known->own_error = larger(known->own_error, ERROR_PER_TERM * series_error(&log_mean));
+}
+
+/* Each cell interpolates the lines' F/Fmsy for its own r. */
+static void interpolate_capped_ratio(const Integration *work, const Nodes *nodes,
+                                     const GaussRule *rule, Interpolated *known)
+{
+    const size_t n = nodes->count;
+    Vector error = splat(0);
+    EACH_VECTOR (cell, AXIS_CELLS) {
+        Vector log_mean = splat(0);
+        Vector cv2 = splat(0);
+        Vector last_term = splat(0);
+        for (size_t i = 0; i < n; i++) {
+            const Vector weight = chebyshev(work->cardinal[n][i], n, V(rule->at[cell]));
+            const Vector value = V(nodes->items[i]->log_f_mean[cell]);
+            log_mean = madd(weight, value, log_mean);
+            cv2 = madd(weight, V(nodes->items[i]->f_cv2[cell]), cv2);
+            last_term = madd(splat(work->cardinal[n][i][n - 1]), value, last_term);
+        }
+        V(known->mean[MEASURE_F_FMSY][cell]) = vector_exp(log_mean);
+        V(known->cv2[MEASURE_F_FMSY][cell]) = vector_clamp(cv2, 0, 1e6F);
+        error = vector_max(vector_abs(last_term), error);
+    }
+    known->own_error = larger(known->own_error, ERROR_PER_TERM * largest_lane(error));
+}
+
+/* The last term of the series for the nodes' tables, averaged over the levels. */
+static float table_error(const Integration *work, Axis axis, const Nodes *nodes, size_t prior,
+                         Measure measure)
+{
+    const Levels *levels = &work->levels[PASS_ROUGH];
+    const size_t n = nodes->count;
+    float terms[MOST_LEVELS / 2];
+    float weights[MOST_LEVELS / 2];
+    EACH_VECTOR (m, levels->n_steps) {
+        Vector sum = splat(0);
+        for (size_t i = 0; i < n; i++) {
+            const float *table = node_table(work, axis, nodes->items[i], prior, measure, PASS_ROUGH);
+            sum = madd(splat(work->cardinal[n][i][n - 1]), V(table[m]), sum);
+        }
+        V(terms[m]) = vector_abs(sum);
+        V(weights[m]) = vector_sqrt(V(levels->probability[m + 1]) - V(levels->probability[m]));
+    }
+    return dot(terms, weights, levels->n_steps) / sqrtf((float)levels->n_steps / 2);
+}
+
+/* False if every node has collapsed. */
+static bool interpolate_nodes(const Integration *work, Axis axis, AxisPanel *panel, size_t prior,
+                              Interpolated *known)
+{
+    double log_masses[MOST_NODES] = {0};
+    known->own_error = known->inherited_error = 0;
+    for (size_t i = 0; i < panel->n_nodes; i++) {
+        const Moments *moments = &axis_panel_node(panel, i)->moments[prior];
+        log_masses[i] = moments->log_mass;
+        known->inherited_error = larger(known->inherited_error, (float)moments->error);
+    }
+    Curve *curve = &panel->curves[prior];
+    if (!curve_fit(work, log_masses, panel->n_nodes, larger((float)work->surface->exponent, 2), curve)) {
+        return false;
+    }
+    const GaussRule *rule = axis_panel_rule(work, panel);
+    EACH_VECTOR (i, AXIS_CELLS) {
+        Vector doubt;
+        V(known->log_likelihood[i]) = curve_at(curve, panel->n_nodes, V(rule->at[i]), &doubt);
+        V(known->doubt[i]) = doubt;
+        V(known->mean[FROM_ONE][i]) = splat(1);
+        V(known->cv2[FROM_ONE][i]) = splat(0);
+    }
+    const Nodes nodes = living_nodes(panel, curve->collapsed);
+    for (Measure measure = 0; measure < MEASURES_TAKEN[axis]; measure++) {
+        if (axis == AXIS_R && measure == MEASURE_F_FMSY) {
+            interpolate_capped_ratio(work, &nodes, rule, known);
+        } else {
+            interpolate_measure(work, &nodes, rule, prior, measure, known);
+        }
+        if (work->has_tables) {
+            const float error = table_error(work, axis, &nodes, prior, measure);
+            known->own_error = larger(known->own_error, TUNE(table, 0.2F) * error);
+        }
+    }
+    return true;
+}
+
+static void weigh_under_prior(const Integration *work, Axis axis, AxisPanel *panel, size_t prior,
+                              const Interpolated *known, float (*factors)[AXIS_CELLS])
+{
+    const DensityTerms terms = distribution_terms(&work->priors[axis][prior]);
+    Cells cells;
+    EACH_VECTOR (i, AXIS_CELLS) {
+        V(cells.log_density[i + 1]) = V(known->log_likelihood[i]) + log_prior_at(&terms, V(panel->x[i]));
+        V(cells.doubt[i]) = V(known->doubt[i]);
+        V(cells.width[i]) = V(panel->width[i]);
+    }
+    Part *part = &panel->parts[prior];
+    float mass[AXIS_CELLS];
+    cells_weigh(&cells, AXIS_CELLS, &panel->curves[prior], mass, panel->log_bound[prior], part);
+    for (Measure measure = 0; measure < MEASURES_TAKEN[axis + 1]; measure++) {
+        const Recipe recipe = recipe_for(axis, measure);
+        const float *factor = factors[measure == MEASURE_F_FMSY ? BY_ONE : recipe.by];
+        float values[AXIS_CELLS];
+        EACH_VECTOR (i, AXIS_CELLS) {
+            V(values[i]) = V(known->mean[recipe.from][i]) * V(factor[i]);
+        }
+        find_moments(mass, values, known->cv2[recipe.from], AXIS_CELLS, measure, &part->moments);
+    }
+    part->moments.error = known->inherited_error;
+    part_add_error(part, known->own_error + rule_error(mass, known->mean[MEASURE_F_FMSY], AXIS_CELLS));
+}
+
+static void axis_panel_measure(const Integration *work, Axis axis, AxisPanel *panel)
+{
+    float factors[FACTOR_COUNT][AXIS_CELLS];
+    for (Factor factor = 0; factor < (axis == AXIS_SHAPE ? FACTOR_COUNT : BY_PEAK); factor++) {
+        EACH_VECTOR (i, AXIS_CELLS) {
+            V(factors[factor][i]) = factor_at(factor, V(panel->x[i]));
+        }
+    }
+    Interpolated known;
+    bool has_mass = false;
+    for (size_t j = 0; j < work->n_priors; j++) {
+        if (j == 0 || axis != AXIS_R) {
+            has_mass = interpolate_nodes(work, axis, panel, j, &known);
+        } else {
+            panel->curves[j] = panel->curves[0];
+        }
+        const Distribution *prior = &work->priors[axis][j];
+        if (has_mass && prior->lo <= panel->lo && panel->hi <= prior->hi) {
+            weigh_under_prior(work, axis, panel, j, &known, factors);
+        } else {
+            part_empty(&panel->parts[j], -INFINITY);
+        }
+    }
+    panel->state = PANEL_DONE;
+    panel->n_known = panel->n_nodes;
+}
+
+#endif

@@ -1,0 +1,81 @@
+/* Each parameter in turn is taken from its distribution given those outside it. The probabilities
+ * come from Kronecker sequences, which cover them more evenly than random numbers would. */
+#include "em/production/quadrature/draws.h"
+
+#include <gsl/gsl_cdf.h>
+
+/* Draws that share one value of an axis, since each value costs an integral over those within. */
+static const size_t SHARING[AXIS_COUNT] = {1, 8, 40};
+static const Measure OWN_MEASURE[AXIS_COUNT] = {MEASURE_R, MEASURE_P, MEASURE_START};
+
+/* For the axes and then K. The steps are the square roots of 2, 3 and 7, and the golden ratio. */
+static double probability_of(size_t variable, size_t draw)
+{
+    static const double steps[AXIS_COUNT + 1] = {M_SQRT2, 1.7320508075688772, 2.6457513110645907,
+                                                 1.6180339887498949};
+    return fmod(((double)draw + 0.5) * steps[variable], 1);
+}
+
+static double table_quantile(const Levels *levels, const float *table, double probability)
+{
+    const double widest = -gsl_cdf_ugaussian_Pinv(levels->probability[0]);
+    const double share = (1 + gsl_cdf_ugaussian_Pinv(probability) / widest) / 2;
+    const double place = fmin(fmax(share, 0), 1 - 1e-9) * (double)levels->n_steps;
+    const size_t below = (size_t)place;
+    return exp(table[below] + (place - (double)below) * (table[below + 1] - table[below]));
+}
+
+/* One integral serves a run of draws that share their outer values. */
+static void draw_axis(Integration *work, Axis axis, ProductionPoint *points, size_t count)
+{
+    const Distribution *prior = &work->priors[axis][0];
+    size_t run = count;
+    for (Axis outer = AXIS_COUNT - 1; outer > axis; outer--) {
+        run = work->priors[outer][0].family == FAMILY_FIXED ? run : SHARING[outer];
+    }
+    const float *table = node_table(work, axis + 1, &work->result, 0, OWN_MEASURE[axis], PASS_FINE);
+    for (size_t draw = 0; draw < count; draw++) {
+        double *at = points[draw].at;
+        if (prior->family != FAMILY_FIXED && draw % run == 0) {
+            work->kernel->integrator->integrate(work, axis, at, &work->result);
+        }
+        const double x = table_quantile(&work->levels[PASS_FINE], table,
+                                        probability_of(axis, draw / SHARING[axis]));
+        at[axis] = fmin(fmax(x, prior->lo), prior->hi);
+    }
+}
+
+bool integration_draw(Integration *work, ProductionPoint *points, size_t count, Arena *arena,
+                      Error *error)
+{
+    (void)arena; (void)error;
+    for (Axis axis = AXIS_COUNT; axis-- > 0;) {
+        draw_axis(work, axis, points, count);
+    }
+    /* In double precision, so that K is on the ridge of the exact model, however thin that is. */
+    work->kernel = &KERNEL_DOUBLE;
+    size_t kept = 0;
+    for (size_t first = 0; first < count; first += LINE_BATCH) {
+        const size_t n = count - first < LINE_BATCH ? count - first : LINE_BATCH;
+        double at[LINE_BATCH][AXIS_COUNT];
+        double shares[LINE_BATCH];
+        double k[LINE_BATCH];
+        for (size_t l = 0; l < n; l++) {
+            for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
+                at[l][axis] = points[first + l].at[axis];
+            }
+            shares[l] = probability_of(AXIS_COUNT, first + l);
+        }
+        work->kernel->integrator->locate(work, (const double(*)[AXIS_COUNT])at, shares, n, k);
+        for (size_t l = 0; l < n; l++) {
+            points[kept] = points[first + l];
+            points[kept].k = k[l];
+            kept += isnan(k[l]) ? 0 : 1;
+        }
+    }
+    /* A draw can land just beyond the edge at which every stock collapses. */
+    for (size_t draw = kept; kept > 0 && draw < count; draw++) {
+        points[draw] = points[draw - kept];
+    }
+    return kept > 0;
+}

@@ -1,0 +1,12 @@
+/* Draws from an integrated posterior. */
+#ifndef GLAUCA_EM_PRODUCTION_QUADRATURE_DRAWS_H
+#define GLAUCA_EM_PRODUCTION_QUADRATURE_DRAWS_H
+
+#include "em/production/describe.h"
+#include "em/production/quadrature/integration.h"
+
+/* For an integration with tables and one prior. The draws are in no random order. */
+bool integration_draw(Integration *work, ProductionPoint *points, size_t count, Arena *arena,
+                      Error *error);
+
+#endif

@@ -1,0 +1,139 @@
+#include "em/production/quadrature/integration.h"
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_integration.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool fill_gauss_rule(size_t n, GaussRule *rule)
+{
+    gsl_integration_glfixed_table *table = gsl_integration_glfixed_table_alloc(n);
+    bool ok = table != NULL;
+    for (size_t i = 0; ok && i < n; i++) {
+        double at = 0;
+        double weight = 0;
+        ok = gsl_integration_glfixed_point(0, 1, i, &at, &weight, table) == 0;
+        rule->at[i] = (float)at;
+        rule->weight[i] = (float)weight;
+    }
+    if (table != NULL) {
+        gsl_integration_glfixed_table_free(table);
+    }
+    return ok;
+}
+
+/* The nodes are the extrema of the last Chebyshev polynomial, and the series follow from the
+ * discrete cosine transform. */
+static void fill_chebyshev(size_t n, Integration *work)
+{
+    const double last = (double)n - 1;
+    for (size_t i = 0; i < n; i++) {
+        const double angle = M_PI * (last - (double)i) / last;
+        work->node_at[n][i] = (float)((1 + cos(angle)) / 2);
+        for (size_t k = 0; k < n; k++) {
+            const double ends = (i % (n - 1) == 0 ? 2 : 1) * (k % (n - 1) == 0 ? 2 : 1);
+            work->cardinal[n][i][k] = (float)(2 * cos((double)k * angle) / (last * ends));
+        }
+    }
+}
+
+Integration *integration_new(Error *error)
+{
+    enum { CACHE_LINE = 64 };
+    Integration *work =
+        aligned_alloc(CACHE_LINE, (sizeof *work / CACHE_LINE + 1) * (size_t)CACHE_LINE);
+    if (work != NULL) {
+        /* The panels and bins are left untouched, and so take no memory until they are needed. */
+        memset(work, 0, offsetof(Integration, lines));
+        memset(work->tables, 0, sizeof work->tables);
+        work->table_room = 0;
+    }
+    if (work == NULL || !fill_gauss_rule(LINE_CELLS, &work->line_rule) ||
+        !fill_gauss_rule(AXIS_CELLS, &work->axis_rules[0])) {
+        free(work);
+        (void)FAIL_MEMORY(error);
+        return NULL;
+    }
+    for (size_t i = 0; i < AXIS_CELLS; i++) {
+        const float at = work->axis_rules[0].at[i];
+        work->axis_rules[1].at[i] = at * at;
+        work->axis_rules[1].weight[i] = 2 * at * work->axis_rules[0].weight[i];
+    }
+    for (size_t n = 4; n <= AXIS_NODES; n = 2 * n - 1) {
+        fill_chebyshev(n, work);
+    }
+    fill_chebyshev(LINE_NODES, work);
+    return work;
+}
+
+void integration_free(Integration *work)
+{
+    if (work != NULL) {
+        free(work->tables[0]);
+    }
+    free(work);
+}
+
+void integration_begin(Integration *work, const Surface *surface, const Model *model,
+                       const Distribution *r_priors, size_t n_priors, double tolerance)
+{
+    work->surface = surface;
+    work->kernel = kernel_select(production_settings(model)->cpu);
+    work->n_priors = n_priors;
+    work->tolerance = tolerance;
+    work->has_tables = false;
+    work->best_edge = -INFINITY;
+    for (size_t j = 0; j < n_priors; j++) {
+        work->priors[AXIS_R][j] = r_priors[j];
+        work->priors[AXIS_SHAPE][j] = model->shape.prior;
+        work->priors[AXIS_START][j] = model->initial_depletion;
+        work->best_line[j] = -INFINITY;
+        for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
+            work->best_node[axis][j] = -INFINITY;
+        }
+    }
+}
+
+/* A quarter, a half and three quarters of the way along are the 2.5, 50 and 97.5% quantiles. */
+static void fill_levels(size_t n_steps, Levels *levels)
+{
+    const double widest = 2 * gsl_cdf_ugaussian_Pinv(LEVEL_PROBABILITIES[LEVEL_UPPER]);
+    for (size_t m = 0; levels->n_steps != n_steps && m < n_steps + PADDING; m++) {
+        const double score = widest * fmin(2 * (double)m / (double)n_steps - 1, 1);
+        levels->probability[m] = (float)gsl_cdf_ugaussian_P(score);
+    }
+    levels->n_steps = n_steps;
+}
+
+bool integration_add_tables(Integration *work, Error *error)
+{
+    /* The error of a table goes as the square of its step. */
+    size_t n_steps = FEWEST_LEVELS;
+    while (n_steps < MOST_LEVELS && (double)n_steps < 0.9 * FEWEST_LEVELS * sqrt(DEFAULT_TOLERANCE / work->tolerance)) {
+        n_steps *= 2;
+    }
+    fill_levels(n_steps, &work->levels[PASS_FINE]);
+    fill_levels(n_steps / 2, &work->levels[PASS_ROUGH]);
+    size_t starts[AXIS_COUNT + 2] = {0};
+    for (Axis axis = 0; axis <= AXIS_COUNT; axis++) {
+        const size_t n_nodes = axis < AXIS_COUNT ? MOST_PANELS * AXIS_NODES : 1;
+        starts[axis + 1] = starts[axis] + n_nodes * node_table_size(work, axis);
+    }
+    if (work->table_room < starts[AXIS_COUNT + 1]) {
+        free(work->tables[0]);
+        work->tables[0] = calloc(starts[AXIS_COUNT + 1], sizeof(float));
+        work->table_room = work->tables[0] != NULL ? starts[AXIS_COUNT + 1] : 0;
+    }
+    if (work->tables[0] == NULL) {
+        return FAIL_MEMORY(error);
+    }
+    for (Axis axis = 0; axis <= AXIS_COUNT; axis++) {
+        work->tables[axis] = work->tables[0] + starts[axis];
+    }
+    work->result.tables = work->tables[AXIS_COUNT];
+    work->has_tables = true;
+    return true;
+}
+#ifdef TUNING_ON
+size_t counters[16];
+#endif

@@ -1,0 +1,224 @@
+/* The state of one integration. docs/quadrature.md explains the method.
+ *
+ * It is a nest of integrals in one variable: over K along a line, then over r, p and the first
+ * depletion. Each divides its range into panels, and interpolates between the nodes of each. */
+#ifndef GLAUCA_EM_PRODUCTION_QUADRATURE_INTEGRATION_H
+#define GLAUCA_EM_PRODUCTION_QUADRATURE_INTEGRATION_H
+
+#include "em/production/kernel/kernel.h"
+
+#include <stdlib.h>
+#ifdef TUNING_ON
+#define TUNE(name, value) ({static __typeof__(value) v_; static int s_; if (!s_) { const char *e_ = getenv(#name); v_ = e_ ? (__typeof__(value))atof(e_) : value; s_ = 1;} v_;})
+extern size_t counters[16];
+#define COUNT(i, n) (counters[i] += (n))
+#else
+#define TUNE(name, value) (value)
+#define COUNT(i, n) ((void)0)
+#endif
+
+enum {
+    SHARED_PRIORS = 4, /* on r, that one set of nodes serves */
+    LINE_NODES = 16,   /* trajectories in a panel of a line */
+    LINE_CELLS = 32,   /* points of the Gauss rule that sums its interpolated density */
+    AXIS_NODES = 13,   /* the most in a panel of an axis; 4 and 7 are among them */
+    AXIS_CELLS = 64,
+    MOST_NODES = 16,
+    MOST_PANELS = 24,
+    LINE_BATCH = 32, /* lines that share calls of the kernel */
+    FEWEST_LEVELS = 64,
+    MOST_LEVELS = 512,
+    MOST_BINS = 2048,
+    PADDING = 16,
+};
+
+/* What is summarised, in the order in which the nest comes to know it. */
+typedef enum {
+    MEASURE_K,
+    MEASURE_DEPLETION,
+    MEASURE_F_FMSY, /* its tables are of Fmsy/F */
+    MEASURE_MSY,
+    MEASURE_R,
+    MEASURE_B_MSY,
+    MEASURE_B_BMSY,
+    MEASURE_F_MSY,
+    MEASURE_P,
+    MEASURE_START,
+    MEASURE_COUNT,
+} Measure;
+
+/* How many measures an axis takes from its nodes. It gives as many as the next one takes. */
+static const Measure MEASURES_TAKEN[AXIS_COUNT + 1] = {MEASURE_MSY, MEASURE_B_MSY, MEASURE_START,
+                                                       MEASURE_COUNT};
+
+/* Quantiles are found twice, and their difference estimates the error. */
+typedef enum { PASS_FINE, PASS_ROUGH, PASS_COUNT } Pass;
+
+typedef struct {
+    double log_mass; /* -infinity if no stock survives */
+    double error;    /* relative, in any mean */
+    double mean[MEASURE_COUNT];
+    double cv2[MEASURE_COUNT]; /* the variance over the squared mean */
+} Moments;
+
+/* The integral over every inner variable, at one value of the outer ones. */
+typedef struct {
+    Moments moments[SHARED_PRIORS]; /* a line has only the first, which serves every prior */
+
+    /* The cap makes F/Fmsy no simple multiple of 1/r, so a line gives its moments for the r of each
+     * cell of its panel. */
+    float log_f_mean[AXIS_CELLS], f_cv2[AXIS_CELLS];
+
+    float *tables; /* logs of quantiles; see node_table */
+} Node;
+
+typedef enum {
+    PANEL_DORMANT, /* left out as negligible; only a bound on its mass is known */
+    PANEL_PENDING,
+    PANEL_DONE,
+} PanelState;
+
+/* A panel's contribution under one prior. */
+typedef struct {
+    Moments moments; /* with the error that its nodes bring */
+    double log_error; /* its own, as a mass */
+} Part;
+
+/* A Chebyshev series on [0, 1]. */
+typedef struct {
+    float c[MOST_NODES];
+    size_t n;
+} Chebyshev;
+
+/* A log likelihood L between nodes, as the series for exp((top - L)/exponent). For one index that
+ * is its sum of squares, which is smooth however sharp the likelihood is. */
+typedef struct {
+    Chebyshev misfit;
+    double top;
+    float exponent, error;
+    unsigned collapsed; /* a bit for each node that has no likelihood */
+} Curve;
+
+/* K = origin (1 + e^u), for u from lo to hi. */
+typedef struct {
+    float mass[LINE_CELLS];      /* shares */
+    float log_bound[LINE_CELLS]; /* the most that each cell could hold */
+    float rate[LINE_CELLS];      /* r F/Fmsy */
+    Chebyshev log_depletion, log_fished;
+    Curve curve;
+    PanelState state;
+    double origin, lo, hi;
+    Part part;
+} LinePanel;
+
+/* Only K varies along a line. */
+typedef struct {
+    double at[AXIS_COUNT];
+    const float *cell_r; /* AXIS_CELLS of them */
+    Node *node;          /* for the result */
+    double log_priors[SHARED_PRIORS];
+    double collapses, survives; /* values of K on either side of the least that survives */
+    double gap;                 /* how near those must be, as a share of K */
+    double lowest;              /* the K at which the panels begin */
+    bool is_open, needs_double;
+    size_t n_panels;
+    double shares[MOST_PANELS];
+    LinePanel panels[MOST_PANELS];
+} Line;
+
+typedef struct {
+    float x[AXIS_CELLS], width[AXIS_CELLS];
+    float log_bound[SHARED_PRIORS][AXIS_CELLS];
+    Curve curves[SHARED_PRIORS];
+    Part parts[SHARED_PRIORS];
+    PanelState state;
+    double lo, hi;
+    size_t n_nodes, n_known;
+    Node nodes[AXIS_NODES];
+} AxisPanel;
+
+typedef struct {
+    float at[AXIS_CELLS], weight[AXIS_CELLS];
+} GaussRule;
+
+/* The probabilities of a table's quantiles, evenly spaced in normal scores from -3.92 to 3.92. */
+typedef struct {
+    size_t n_steps;
+    float probability[MOST_LEVELS + PADDING];
+} Levels;
+
+/* A bin of a histogram: for each prior, the sum of the changes of density in it, and the mass that
+ * those add by its upper edge. */
+typedef float Bin __attribute__((vector_size(2 * SHARED_PRIORS * sizeof(float))));
+
+typedef struct {
+    Points points;
+
+    /* Constants. */
+    GaussRule line_rule, axis_rules[2]; /* the second crowds toward 0 */
+    float node_at[MOST_NODES + 1][MOST_NODES];
+    float cardinal[MOST_NODES + 1][MOST_NODES][MOST_NODES]; /* the series that is 1 at one node */
+
+    /* The task. */
+    const Surface *surface;
+    const Kernel *kernel;
+    size_t n_priors;
+    Distribution priors[AXIS_COUNT][SHARED_PRIORS];
+    double tolerance;
+    bool has_tables;
+    Levels levels[PASS_COUNT];
+    Node result;
+
+    /* The highest log densities met, against which others can be negligible. */
+    double best_line[SHARED_PRIORS], best_node[AXIS_COUNT][SHARED_PRIORS];
+    double best_edge; /* the log likelihood at the lower end of any line */
+
+    Line lines[LINE_BATCH];
+    AxisPanel panels[AXIS_COUNT][MOST_PANELS];
+    float *tables[AXIS_COUNT + 1]; /* for the nodes of each axis, and then for the result */
+    size_t table_room;             /* the levels that those were allocated for */
+    Bin bins[MEASURE_COUNT][MOST_BINS + 2];
+} Integration;
+
+struct Integrator {
+    /* Over one axis and all within it, with the outer axes at these values. */
+    void (*integrate)(Integration *work, Axis axis, const double at[AXIS_COUNT], Node *result);
+
+    /* On each of up to LINE_BATCH lines, the K below which lies a given share of its mass, or NaN. */
+    void (*locate)(Integration *work, const double (*at)[AXIS_COUNT], const double *shares,
+                   size_t count, double *k);
+};
+
+/* NULL if memory ran out. */
+Integration *integration_new(Error *error);
+void integration_free(Integration *work);
+
+/* A fixed r must be the only prior. */
+void integration_begin(Integration *work, const Surface *surface, const Model *model,
+                       const Distribution *r_priors, size_t n_priors, double tolerance);
+
+/* Asks for quantiles, at a resolution to suit the tolerance. */
+bool integration_add_tables(Integration *work, Error *error);
+
+static inline size_t table_length(const Integration *work, Pass pass)
+{
+    return work->levels[pass].n_steps + PADDING;
+}
+
+/* The tables of one of the nodes of `axis` take this many floats. */
+static inline size_t node_table_size(const Integration *work, Axis axis)
+{
+    return (table_length(work, PASS_FINE) + table_length(work, PASS_ROUGH)) * MEASURES_TAKEN[axis] *
+           (axis == AXIS_R ? 1 : work->n_priors);
+}
+
+/* The result is the node of AXIS_COUNT. */
+static inline float *node_table(const Integration *work, Axis axis, const Node *node, size_t prior,
+                                Measure measure, Pass pass)
+{
+    const size_t fine = table_length(work, PASS_FINE);
+    return node->tables + (pass == PASS_ROUGH ? fine : 0) +
+           (prior * MEASURES_TAKEN[axis] + measure) * (fine + table_length(work, PASS_ROUGH));
+}
+
+#endif

@@ -1,0 +1,302 @@
+/* What the integrals in every variable share: a panel's mass and its error, the sum over panels,
+ * and how a panel is divided. */
+#ifndef GLAUCA_EM_PRODUCTION_QUADRATURE_PANEL_H
+#define GLAUCA_EM_PRODUCTION_QUADRATURE_PANEL_H
+
+#include "em/production/quadrature/series.h"
+
+/* An interpolant's error is below its last term, and alternates in sign. */
+#define ERROR_PER_TERM TUNE(ept, 0.2F)
+
+/* What is left out may matter this much more to a mean than to the mass, as F/Fmsy does when it is
+ * at its cap. */
+#define LEVERAGE 50.0
+
+/* The log of the share of the tolerance that a cell may hold and still be left out. With LEVERAGE
+ * and a few such cells, it comes to a tenth. */
+#define LOG_NEGLIGIBLE (-7.5)
+
+/* An integral with under e^-7 of the best density may have that much more relative error. */
+#define LOG_SLIGHT TUNE(slight, -7.0)
+
+INLINE Vector log_prior_at(const DensityTerms *terms, Vector x)
+{
+    const Vector log_x = terms->log_x != 0 ? vector_log(x) : x;
+    const Vector z = ((terms->on_log_scale ? log_x : x) - (float)terms->centre) *
+                     (float)(terms->sharpness * M_SQRT1_2);
+    const Vector sum = (float)terms->log_x * log_x + (float)terms->linear * x - z * z;
+    return terms->log_rest != 0 ? sum + (float)terms->log_rest * vector_log(1 - x) : sum;
+}
+
+/* False if every node has collapsed. Those that have take the lowest of the other values. */
+INLINE bool curve_fit(const Integration *work, const double *log_values, size_t n, float exponent,
+                      Curve *curve)
+{
+    double top = -INFINITY;
+    double bottom = INFINITY;
+    curve->collapsed = 0;
+    for (size_t i = 0; i < n; i++) {
+        top = log_values[i] > top ? log_values[i] : top;
+        if (log_values[i] > -INFINITY) {
+            bottom = log_values[i] < bottom ? log_values[i] : bottom;
+        } else {
+            curve->collapsed |= 1U << i;
+        }
+    }
+    float misfit[MOST_NODES];
+    EACH_VECTOR (i, n) {
+        const Vector fall = (float)top - vector_max(from_doubles(log_values + i), splat((float)bottom));
+        V(misfit[i]) = vector_exp(fall / exponent);
+    }
+    series_fit(work, misfit, n, &curve->misfit);
+    curve->top = (float)top;
+    curve->exponent = exponent;
+    curve->error = series_error(&curve->misfit) + FLT_EPSILON * curve->misfit.c[0];
+    return top > -INFINITY;
+}
+
+/* From the first n terms: the log likelihood less its top, and a bound on the error of that. */
+INLINE Vector curve_at(const Curve *curve, size_t n, Vector at, Vector *doubt)
+{
+    const Vector misfit = vector_max(chebyshev(curve->misfit.c, n, at), splat(curve->error));
+    *doubt = curve->exponent * curve->error / misfit;
+    return -curve->exponent * vector_log(misfit);
+}
+
+/* A panel's density at the points of its Gauss rule. */
+typedef struct {
+    float log_density[AXIS_CELLS + 2]; /* from the second element, less the curve's top */
+    float doubt[AXIS_CELLS];
+    float width[AXIS_CELLS];
+} Cells;
+
+/* The difference between the rules that the even and the odd points make. */
+INLINE float alternating_sum(const float *values, size_t count)
+{
+    static const float signs[] = {1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1};
+    float sum = 0;
+    for (size_t i = 0; i < count; i += SUM_LANES) {
+        sum += dot(values + i, signs, SUM_LANES);
+    }
+    return sum;
+}
+
+INLINE double log_add(double a, double b)
+{
+    const double most = a > b ? a : b;
+    return most > -INFINITY ? most + log1p(exp(-fabs(a - b))) : most;
+}
+
+/* Fills each cell's share of the mass and the bound on its log, and the part's mass and error. Where
+ * the density bends too sharply for the cells to follow, a peak may hide between them. */
+INLINE void cells_weigh(Cells *cells, size_t count, const Curve *curve, float *mass,
+                        float *log_bound, Part *part)
+{
+    float *log_density = cells->log_density + 1;
+    log_density[-1] = log_density[0];
+    log_density[count] = log_density[count - 1];
+    const float top = largest(log_density, count);
+    float uncertain[AXIS_CELLS];
+    EACH_VECTOR (i, count) {
+        const Vector here = V(log_density[i]);
+        const Vector bend = 2 * here - V(cells->log_density[i]) - V(log_density[i + 1]);
+        const Vector hidden = vector_max(bend / 2 - 1.5F, splat(0));
+        const Vector share = ERROR_PER_TERM * V(cells->doubt[i]) + hidden;
+        V(uncertain[i]) = curve->collapsed != 0 ? splat(1) : vector_min(share, splat(1));
+        V(log_bound[i]) = here + 2 * V(cells->doubt[i]) + hidden + vector_log(V(cells->width[i]));
+        V(mass[i]) = vector_exp(here - top);
+    }
+    const float total = dot(mass, cells->width, count);
+    const float top_bound = largest(log_bound, count);
+    float bound[AXIS_CELLS];
+    EACH_VECTOR (i, count) {
+        V(mass[i]) *= V(cells->width[i]) * (1 / total);
+        V(bound[i]) = vector_exp(V(log_bound[i]) - top_bound);
+        V(log_bound[i]) += (float)curve->top;
+    }
+    part->moments.log_mass = curve->top + top + logf(total);
+    part->log_error = curve->top + top_bound + logf(dot(bound, uncertain, count));
+}
+
+INLINE void part_add_error(Part *part, float relative)
+{
+    const double log_error = part->moments.log_mass + logf(relative + FLT_EPSILON);
+    part->log_error = fmax(part->log_error, log_error);
+}
+
+/* The Gauss rule's own relative error. For a smooth density it is at most the square of that of a
+ * rule with half the points; at the kink where F/Fmsy meets its cap it is a quarter. */
+INLINE float rule_error(const float *mass, const float *f_ratio, size_t count)
+{
+    float weighted[AXIS_CELLS];
+    float centred[AXIS_CELLS];
+    const float f_mean = dot(mass, f_ratio, count) + FLT_MIN;
+    EACH_VECTOR (i, count) {
+        V(weighted[i]) = V(mass[i]) * (V(f_ratio[i]) - f_mean);
+        V(centred[i]) = V(mass[i]) * counting_from(i);
+    }
+    /* By symmetry the plain sum can vanish; then the one about the centre of mass does not. */
+    float ones[AXIS_CELLS];
+    EACH_VECTOR (i, count) {
+        V(ones[i]) = splat(1);
+    }
+    const float centre = dot(centred, ones, count);
+    const float even = alternating_sum(mass, count);
+    const float odd = (alternating_sum(centred, count) - centre * even) / 2;
+    return even * even + odd * odd + fabsf(alternating_sum(weighted, count)) / (4 * f_mean);
+}
+
+/* `cv2` is that within each cell, or NULL. */
+INLINE void find_moments(const float *mass, const float *values, const float *cv2, size_t count,
+                         Measure measure, Moments *moments)
+{
+    const float mean = dot(mass, values, count) + FLT_MIN;
+    float squares[AXIS_CELLS];
+    EACH_VECTOR (i, count) {
+        const Vector ratio = vector_min(V(values[i]) * (1 / mean), splat(1e15F));
+        const Vector within = cv2 != NULL ? ratio * ratio * V(cv2[i]) : splat(0);
+        V(squares[i]) = madd(ratio - 1, ratio - 1, within);
+    }
+    moments->mean[measure] = mean;
+    moments->cv2[measure] = dot(mass, squares, count);
+}
+
+INLINE void part_empty(Part *part, double log_error)
+{
+    part->moments.log_mass = -INFINITY;
+    part->log_error = log_error;
+}
+
+/* Fills each part's share of the total. */
+INLINE void parts_add(const Part *const *parts, size_t count, Measure n_measures, double *shares,
+                      Moments *total)
+{
+    double top = -INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        top = parts[i]->moments.log_mass > top ? parts[i]->moments.log_mass : top;
+    }
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        const double log_mass = parts[i]->moments.log_mass;
+        shares[i] = log_mass == -INFINITY ? 0 : log_mass == top ? 1 : exp(log_mass - top);
+        sum += shares[i];
+    }
+    total->log_mass = sum == 1 ? top : top + log(sum);
+    total->error = 0;
+    for (Measure m = 0; m < n_measures; m++) {
+        total->mean[m] = total->cv2[m] = 0;
+    }
+    for (size_t i = 0; i < count; i++) {
+        const Moments *own = &parts[i]->moments;
+        if (shares[i] > 0) {
+            shares[i] /= sum;
+            total->error += shares[i] * own->error;
+            for (Measure m = 0; m < n_measures; m++) {
+                total->mean[m] += shares[i] * own->mean[m];
+                total->cv2[m] += shares[i] * own->mean[m] * own->mean[m] * (1 + own->cv2[m]);
+            }
+        }
+    }
+    for (Measure m = 0; sum > 0 && m < n_measures; m++) {
+        total->cv2[m] = total->cv2[m] / (total->mean[m] * total->mean[m]) - 1;
+    }
+}
+
+/* The relative error that a part brings to any mean, if the whole mass were exp(log_whole). */
+INLINE double part_error(const Part *part, const Moments *total, Measure n_measures,
+                         double log_whole)
+{
+    double leverage = part->moments.log_mass > -INFINITY ? 1 : LEVERAGE;
+    for (Measure m = 0; part->moments.log_mass > -INFINITY && m < n_measures; m++) {
+        if (part->moments.mean[m] > leverage * total->mean[m]) {
+            leverage = part->moments.mean[m] / total->mean[m];
+        }
+    }
+    const double excess = part->log_error - log_whole;
+    return part->log_error > -INFINITY ? leverage * exp(excess < 500 ? excess : 500) : 0;
+}
+
+/* A share of a panel's range. */
+typedef struct {
+    double lo, hi;
+    PanelState state;
+} Piece;
+
+typedef struct {
+    Piece items[3];
+    size_t count;
+} Pieces;
+
+INLINE void pieces_add(Pieces *pieces, double lo, double hi, PanelState state)
+{
+    if (lo < hi) {
+        pieces->items[pieces->count++] = (Piece){lo, hi, state};
+    }
+}
+
+/* Widens a window to take in every cell that could hold more than exp(log_least). */
+INLINE void window_include(Piece *window, const GaussRule *rule, const float *log_bound,
+                           size_t count, double log_least)
+{
+    size_t first = 0;
+    size_t end = count;
+    while (first < end && log_bound[first] < log_least) {
+        first++;
+    }
+    while (first < end && log_bound[end - 1] < log_least) {
+        end--;
+    }
+    if (first < end) {
+        window->lo = fmin(window->lo, first > 0 ? rule->at[first - 1] : 0);
+        window->hi = fmax(window->hi, end < count ? rule->at[end] : 1);
+    }
+}
+
+#define NO_WINDOW ((Piece){1, 0, PANEL_PENDING})
+
+INLINE bool window_is_narrow(Piece window)
+{
+    return window.lo < window.hi && window.hi - window.lo < TUNE(narrow, 0.7);
+}
+
+/* At the first edge of a collapse if there is one; or else around a narrow window; or in half. */
+INLINE Pieces panel_divide(const Integration *work, const Curve *curve, Piece window)
+{
+    Pieces pieces = {.count = 0};
+    const unsigned collapsed = curve->collapsed;
+    if (collapsed != 0) {
+        const size_t n = curve->misfit.n;
+        size_t i = 0;
+        while ((collapsed >> i & 1) == (collapsed >> (i + 1) & 1)) {
+            i++;
+        }
+        const float *at = work->node_at[n];
+        pieces_add(&pieces, 0, (collapsed & 1) != 0 ? 0 : at[i], PANEL_PENDING);
+        pieces_add(&pieces, at[i], at[i + 1], PANEL_PENDING);
+        const bool is_rest_collapsed = collapsed >> (i + 1) == (1U << (n - i - 1)) - 1;
+        pieces_add(&pieces, is_rest_collapsed ? 1 : at[i + 1], 1, PANEL_PENDING);
+    } else if (window_is_narrow(window)) {
+        pieces_add(&pieces, window.lo, window.hi, PANEL_PENDING);
+        pieces_add(&pieces, 0, window.lo, PANEL_DORMANT);
+        pieces_add(&pieces, window.hi, 1, PANEL_DORMANT);
+    } else {
+        pieces_add(&pieces, 0, 0.5, PANEL_PENDING);
+        pieces_add(&pieces, 0.5, 1, PANEL_PENDING);
+    }
+    return pieces;
+}
+
+/* The log of the most that a piece could hold. Its cells fall away from the window, so four times
+ * the largest is ample. */
+INLINE double piece_bound(Piece piece, const GaussRule *rule, const float *log_bound, size_t count)
+{
+    Vector most = splat(-INFINITY);
+    EACH_VECTOR (i, count) {
+        const Vector at = V(rule->at[i]);
+        const Vector beyond = vector_max((float)piece.lo - at, at - (float)piece.hi);
+        most = where_less(splat(0), beyond, most, vector_max(V(log_bound[i]), most));
+    }
+    return largest_lane(most) + log(4);
+}
+
+#endif
