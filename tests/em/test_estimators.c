@@ -48,7 +48,7 @@ TEST(means_match_the_reference_posteriors)
 {
     const Table expected =
         read_table(project_path("tests/reference/posterior/expected.csv"), "model");
-    assert_int_equal(expected.n_rows, 80);
+    assert_int_equal(expected.n_rows, 128);
     for (size_t row = 0; row < expected.n_rows; row++) {
         succeed("glauca fit '%s/%s' --model %s --r-prior '%s' --csv >fit.csv",
                 project_path("tests/reference/posterior"), cell(&expected, row, "data"),

@@ -148,11 +148,21 @@ def run_jags(
     }, cpu
 
 
+def survives(r: float, k: float, p: float, catches: Sequence[float]) -> bool:
+    depletion = 1.0
+    for catch in catches[:-1]:
+        depletion += r / p * depletion * (1 - depletion**p) - catch / k
+        if depletion <= 0.001:
+            return False
+    return True
+
+
 def jags_production(
-    path: Path, model: str, prior: str, kept: int, thin: int
+    path: Path, model: str, prior: str, kept: int, thin: int, samples_qk: bool = False
 ) -> tuple[dict[str, Chains], float]:
     """The paper's estimator. Its four chains start inside the posterior, which can only help
-    JAGS."""
+    JAGS. With `samples_qk` they move in log qK and not in log q: the posterior is the same, and
+    they mix far better where a precise index ties q to K."""
     rows = rows_of(path.read_text())
     catches = [float(row["catch"]) for row in rows]
     points = [
@@ -170,9 +180,14 @@ def jags_production(
     text = text.replace(
         "SURPLUS", "r / p * P[t] * (1 - pow(P[t], p))" if is_free else "r * P[t] * (1 - P[t])"
     )
+    if samples_qk:
+        text = text.replace(
+            "log_q ~ dunif(-20, 0)", "log_qk ~ dunif(log_k - 20, log_k)\nlog_q <- log_qk - log_k"
+        )
     data: Values = {
         "removed": catches,
         "max_catch": max(catches),
+        "survived": 1,
         "n_years": len(rows),
         "n_points": len(points),
         "year": [year for year, _ in points],
@@ -181,16 +196,20 @@ def jags_production(
     fit = summaries("fit", path, "--model", model, "--r-prior", prior)
     starts: list[Values] = []
     for spread in (1.0, 1.03, 1.06, 1.1):
-        log_k = math.log(min(fit["k"]["q50"] * spread, 49 * max(catches)))
-        shape: Values = {"p": fit["p"]["q50"]} if is_free else {}
-        starts.append(
-            {"r": fit["r"]["q50"], "log_k": log_k, "log_q": -log_k, "precision": 4, **shape}
-        )
+        r, k, p = (fit[name]["q50"] for name in ("r", "k", "p"))
+        # The medians need not survive together, and JAGS cannot start from a stock that does not.
+        while k < 49 * max(catches) and not survives(r, k, p, catches):
+            k *= 1.01
+        log_k = math.log(min(k * spread, 49 * max(catches)))
+        shape: Values = {"p": p} if is_free else {}
+        scale: Values = {"log_qk": 0} if samples_qk else {"log_q": -log_k}
+        starts.append({"r": r, "log_k": log_k, "precision": 4, **scale, **shape})
     return run_jags(text, data, starts, ("msy", "depletion", "r", "k"), 5000, kept, thin)
 
 
 def mcmc_effective_size(output: str) -> float:
-    found = re.search(r"effective draws of MSY (\d+)", output)
+    """The ess_bulk of MSY, in the table that `fit` prints."""
+    found = re.search(r"^msy(?: +\S+){6} +(\d+)", output, re.MULTILINE)
     assert found is not None
     return float(found[1])
 

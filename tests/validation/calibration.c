@@ -1,7 +1,7 @@
 /* Simulation-based calibration (Cook et al. 2006). When parameters are drawn from the priors and
  * data from the model, a true value falls below each posterior quantile with just that quantile's
  * probability. The precision gets a proper prior, since gamma(0.001, 0.001) cannot be drawn from.
- */
+ * A stock that collapses gives no data, so the draws are from the prior conditional on survival. */
 #include "tests/support/production_data.h"
 
 #include <gsl/gsl_errno.h>
@@ -13,12 +13,23 @@ enum { TRIALS = 4000, YEARS = 50 };
 static const Quantity CHECKED[] = {QUANTITY_MSY, QUANTITY_DEPLETION, QUANTITY_R, QUANTITY_K,
                                    QUANTITY_P};
 
-/* Depletion can sit exactly on its floor, and a fixed p on its value, so truths below a quantile
- * and truths at or below it are counted apart. */
+/* A fixed p sits exactly on its value, so truths below a quantile and truths at or below it are
+ * counted apart. */
 typedef struct {
     size_t below[QUANTITY_COUNT][LEVEL_COUNT], at_most[QUANTITY_COUNT][LEVEL_COUNT];
     size_t not_ok;
 } Counts;
+
+static Parameters draw_parameters(const Model *model, const Distribution *r, const gsl_rng *rng)
+{
+    Parameters truth;
+    truth.r = distribution_quantile(r, gsl_rng_uniform(rng));
+    truth.k = distribution_quantile(&model->k, gsl_rng_uniform(rng));
+    truth.p = distribution_quantile(&model->shape.prior, gsl_rng_uniform(rng));
+    truth.q = exp(distribution_quantile(&production_settings(model)->log_q, gsl_rng_uniform(rng)));
+    truth.log_sd = 1 / sqrt(distribution_quantile(&model->precision, gsl_rng_uniform(rng)));
+    return truth;
+}
 
 static void run_trial(const Model *model, const Distribution *r, size_t trial, Observations *data,
                       Workspace *workspace, Counts *counts)
@@ -30,14 +41,14 @@ static void run_trial(const Model *model, const Distribution *r, size_t trial, O
         data->catches[t] = fmin((double)t / 25, fmax(1 - ((double)t - 25) / 15, 0.3));
     }
     Parameters truth;
-    truth.r = distribution_quantile(r, gsl_rng_uniform(rng));
-    truth.k = distribution_quantile(&model->k, gsl_rng_uniform(rng));
-    truth.p = distribution_quantile(&model->shape.prior, gsl_rng_uniform(rng));
-    truth.q = exp(distribution_quantile(&production_settings(model)->log_q, gsl_rng_uniform(rng)));
-    truth.log_sd = 1 / sqrt(distribution_quantile(&model->precision, gsl_rng_uniform(rng)));
+    double depletion = 0;
+    do {
+        truth = draw_parameters(model, r, rng);
+        depletion = simulate_index(truth, rng, data);
+    } while (depletion <= 0.001);
     const double values[QUANTITY_COUNT] = {
         [QUANTITY_MSY] = truth.r * truth.k * pow(1 + truth.p, -(1 + truth.p) / truth.p),
-        [QUANTITY_DEPLETION] = simulate_index(truth, rng, data),
+        [QUANTITY_DEPLETION] = depletion,
         [QUANTITY_R] = truth.r,
         [QUANTITY_K] = truth.k,
         [QUANTITY_P] = truth.p};
@@ -49,10 +60,8 @@ static void run_trial(const Model *model, const Distribution *r, size_t trial, O
         for (size_t i = 0; i < COUNT_OF(CHECKED) * LEVEL_COUNT; i++) {
             const Quantity q = CHECKED[i / LEVEL_COUNT];
             const double quantile = fit.summary[q].quantile[i % LEVEL_COUNT];
-            const double slack =
-                q == QUANTITY_DEPLETION && quantile < 0.00101 ? 0.01 * quantile : 0;
-            counts->below[q][i % LEVEL_COUNT] += values[q] < quantile - slack ? 1 : 0;
-            counts->at_most[q][i % LEVEL_COUNT] += values[q] <= quantile + slack ? 1 : 0;
+            counts->below[q][i % LEVEL_COUNT] += values[q] < quantile ? 1 : 0;
+            counts->at_most[q][i % LEVEL_COUNT] += values[q] <= quantile ? 1 : 0;
         }
     }
 }

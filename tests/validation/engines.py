@@ -26,6 +26,9 @@ JAGS_CASES = (
     ("declining_h0.79_catch1_cpue0.1.csv", "schaefer", "uniform(0,0.5)"),
 )
 
+# If a collapsed stock had a likelihood, MSY, depletion and K would be a fifth lower here.
+COLLAPSE_CASE = ("saw_h0.6_catch0.3_cpue0.05_from1985_every3.csv", "schaefer", "normal(0.38,0.2)")
+
 
 def against_mcmc() -> bool:
     """The error of a mean is measured from eight independent runs at the paper's settings."""
@@ -55,10 +58,12 @@ def against_mcmc() -> bool:
     return max(map(abs, scores)) < LIMIT
 
 
-def jags_scores(case: tuple[str, str, str]) -> list[float]:
+def jags_scores(
+    case: tuple[str, str, str], thin: int = 40, samples_qk: bool = False
+) -> list[float]:
     name, model, prior = case
     exact = summaries("fit", REFERENCE / name, "--model", model, "--r-prior", prior)
-    chains, _ = jags_production(REFERENCE / name, model, prior, 1000, 40)
+    chains, _ = jags_production(REFERENCE / name, model, prior, 1000, thin, samples_qk)
     scores = []
     for quantity in QUANTITIES:
         mean = statistics.fmean(x for chain in chains[quantity] for x in chain)
@@ -79,9 +84,17 @@ def against_jags() -> bool:
     return max(scores) < LIMIT
 
 
+def against_jags_near_collapse() -> bool:
+    """The chains are long enough to tell the two rules apart."""
+    gap = max(map(abs, jags_scores(COLLAPSE_CASE, thin=400, samples_qk=True)))
+    print(f"largest gap {gap:.1f} standard errors (limit {LIMIT})")
+    return gap < LIMIT
+
+
 CHECKS = {
     "audit": lambda: program("validation/audit"),
     "calibration": lambda: program("validation/calibration"),
     "mcmc": against_mcmc,
     "jags": against_jags,
+    "jags_collapse": against_jags_near_collapse,
 }
