@@ -88,12 +88,13 @@ bool projection_run(const Stock *stock, const Fishing *fishing, const StreamKey 
     return true;
 }
 
-bool projection_truth(const Stock *stock, const Trajectory *trajectory, Biomass biomass,
-                      double truth[QUANTITY_COUNT], Error *error)
+void projection_truth(const Stock *stock, double max_growth_rate, const Trajectory *trajectory,
+                      Biomass biomass, double truth[QUANTITY_COUNT])
 {
     const StockState *last = &trajectory->years[trajectory->n_years - 1];
     truth[QUANTITY_MSY] = stock->at_msy.yield;
     truth[QUANTITY_DEPLETION] = last->biomass[biomass] / stock->unfished.biomass[biomass];
+    truth[QUANTITY_R] = max_growth_rate;
     truth[QUANTITY_K] = stock->unfished.biomass[BIOMASS_EXPLOITABLE];
     truth[QUANTITY_P] = NAN;
     truth[QUANTITY_B_BMSY] = last->biomass[biomass] / stock->at_msy.biomass[biomass];
@@ -101,5 +102,4 @@ bool projection_truth(const Stock *stock, const Trajectory *trajectory, Biomass 
     truth[QUANTITY_B_MSY] = stock->at_msy.biomass[BIOMASS_EXPLOITABLE];
     truth[QUANTITY_F_MSY] = stock->at_msy.f;
     truth[QUANTITY_H] = stock->life.recruitment.steepness;
-    return stock_max_growth_rate(stock, &truth[QUANTITY_R], error);
 }

@@ -29,8 +29,9 @@ bool projection_run(const Stock *stock, const Fishing *fishing, const StreamKey 
                     Trajectory *trajectory, Error *error);
 
 /* The true value of each quantity, with stock status measured in `biomass`. K is the unfished
- * exploitable biomass and r the maximum growth rate; the shape p has no counterpart (NaN). */
-bool projection_truth(const Stock *stock, const Trajectory *trajectory, Biomass biomass,
-                      double truth[QUANTITY_COUNT], Error *error);
+ * exploitable biomass and r the rate that stock_max_growth_rate gave; the shape p has no
+ * counterpart (NaN). */
+void projection_truth(const Stock *stock, double max_growth_rate, const Trajectory *trajectory,
+                      Biomass biomass, double truth[QUANTITY_COUNT]);
 
 #endif

@@ -38,10 +38,13 @@ static void observe_index(const Sampling *sampling, const IndexSampling *index, 
                           const Trajectory *truth, StreamKey name, double *values)
 {
     const double sd = log_sd(sampling, index->cv);
+    const bool is_proportional = index->power == 1 && index->creep == 0; /* and so needs no pow */
     noise_fill(stream_with_text(name, index->name), index->autocorrelation, truth->n_years, values);
     for (size_t t = 0; t < truth->n_years; t++) {
-        const double expected = pow(relative_biomass(stock, &truth->years[t]), index->power) *
-                                pow(1 + index->creep, (double)t);
+        const double biomass = relative_biomass(stock, &truth->years[t]);
+        const double expected = is_proportional
+                                    ? biomass
+                                    : pow(biomass, index->power) * pow(1 + index->creep, (double)t);
         values[t] = sampling_covers(index, truth->first_year + (int)t)
                         ? expected * noise_multiplier(values[t], sd, sampling->unbiased_index)
                         : NAN;

@@ -220,17 +220,25 @@ bool database_prepare(Database *database, const char *sql, sqlite3_stmt **statem
            database_fail(database, error);
 }
 
+bool database_bind_one(Database *database, sqlite3_stmt *statement, size_t place, Datum value,
+                       Error *error)
+{
+    /* SQLite stores NaN as NULL. */
+    const int status =
+        value.text != NULL
+            ? sqlite3_bind_text(statement, (int)place + 1, value.text, -1, SQLITE_STATIC)
+            : sqlite3_bind_double(statement, (int)place + 1, value.number);
+    return status == SQLITE_OK || database_fail(database, error);
+}
+
 bool database_bind(Database *database, sqlite3_stmt *statement, const Datum *values, size_t count,
                    Error *error)
 {
-    int status = SQLITE_OK;
-    for (size_t i = 0; status == SQLITE_OK && i < count; i++) {
-        /* SQLite stores NaN as NULL. */
-        status = values[i].text != NULL
-                     ? sqlite3_bind_text(statement, (int)i + 1, values[i].text, -1, SQLITE_STATIC)
-                     : sqlite3_bind_double(statement, (int)i + 1, values[i].number);
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        ok = database_bind_one(database, statement, i, values[i], error);
     }
-    return status == SQLITE_OK || database_fail(database, error);
+    return ok;
 }
 
 Datum database_column(sqlite3_stmt *statement, int column)

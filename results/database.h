@@ -54,6 +54,8 @@ bool database_run(Database *database, Error *error, const char *format, ...) PRI
 bool database_run_text(Database *database, Text *sql, Error *error);
 
 bool database_prepare(Database *database, const char *sql, sqlite3_stmt **statement, Error *error);
+bool database_bind_one(Database *database, sqlite3_stmt *statement, size_t place, Datum value,
+                       Error *error);
 bool database_bind(Database *database, sqlite3_stmt *statement, const Datum *values, size_t count,
                    Error *error);
 bool database_select(Database *database, Arena *arena, Rows *rows, Error *error, const char *format,

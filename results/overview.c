@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdio.h>
 
-enum { HISTORY, METHOD, MSY, DEPLETION };
+enum { HISTORY, METHOD, MSY, DEPLETION, FAILED };
 
 static const QuantityList SHOWN = {{QUANTITY_MSY, QUANTITY_DEPLETION}, 2};
 
@@ -94,7 +94,7 @@ static bool read_cells(Database *database, Arena *arena, Rows *cells, Error *err
     Text sql = {0};
     text_add(&sql, "SELECT catch_history || '', method");
     views_write_each(&SHOWN, ", sum(ok * @_mare) / sum(ok)", &sql);
-    text_add(&sql, " FROM (" SQL_SUMS_SELECT);
+    text_add(&sql, ", sum(fits - ok) FROM (" SQL_SUMS_SELECT);
     views_write_each(&SHOWN, ", " SQL_MARE " AS @_mare", &sql);
     text_add(&sql,
              SQL_SUMS_FROM ") JOIN scenarios USING (scenario) JOIN methods USING (method_id)"
@@ -105,15 +105,27 @@ static bool read_cells(Database *database, Arena *arena, Rows *cells, Error *err
     return ok;
 }
 
+/* A second pass over the fits, which is spared if none failed. */
+static bool read_failures(Database *database, const Rows *cells, Arena *arena, Rows *failures,
+                          Error *error)
+{
+    double count = 0;
+    for (size_t i = 0; i < cells->n_rows; i++) {
+        count += rows_at(cells, i)[FAILED].number;
+    }
+    return count == 0 ||
+           database_select(
+               database, arena, failures, error,
+               "SELECT status, count(*) FROM fits WHERE status <> 'ok' GROUP BY status");
+}
+
 bool overview_write(Database *database, Text *out, Error *error)
 {
     Arena arena = {0};
     Rows cells;
-    Rows failures;
-    const bool ok =
-        read_cells(database, &arena, &cells, error) &&
-        database_select(database, &arena, &failures, error,
-                        "SELECT status, count(*) FROM fits WHERE status <> 'ok' GROUP BY status");
+    Rows failures = {0};
+    const bool ok = read_cells(database, &arena, &cells, error) &&
+                    read_failures(database, &cells, &arena, &failures, error);
     size_t n_methods = 0;
     while (ok && n_methods < cells.n_rows &&
            word_is(rows_at(&cells, n_methods)[HISTORY].text, cells.cells[HISTORY].text)) {

@@ -1,18 +1,29 @@
 #include "results/store.h"
 
+/* One statement for many fits costs less than one for each. */
+enum {
+    FIT_COLUMNS = 8 + (2 + LEVEL_COUNT) * QUANTITY_COUNT,
+    FITS_AT_ONCE = MAX_BOUND_VALUES / FIT_COLUMNS
+};
+
 bool store_open(Store *store, const char *path, Error *error)
 {
     *store = (Store){0};
-    return database_open_to_write(&store->database, path, error);
+    /* This affects only a new file. Fits are wide rows, and go faster into pages that hold dozens.
+     */
+    return database_open_to_write(&store->database, path, error) &&
+           database_run(&store->database, error, "PRAGMA page_size = 16384");
 }
 
 void store_close(Store *store)
 {
+    /* Any error was reported by its step. */
     for (TableName table = 0; table < TABLE_COUNT; table++) {
-        (void)sqlite3_finalize(store->inserts[table]); /* any error was reported by its step */
-        store->inserts[table] = NULL;
+        (void)sqlite3_finalize(store->inserts[table].statement);
     }
+    (void)sqlite3_finalize(store->many_fits.statement);
     database_close(&store->database);
+    *store = (Store){0};
 }
 
 bool store_begin(Store *store, Error *error)
@@ -25,29 +36,46 @@ bool store_commit(Store *store, Error *error)
     return database_run(&store->database, error, "COMMIT");
 }
 
-static bool prepare_insert(Store *store, TableName table, size_t count, Error *error)
+/* OR FAIL spares SQLite a journal for each statement. A failure abandons the whole transaction. */
+static bool prepare_insert(Store *store, TableName table, size_t n_rows, size_t n_columns,
+                           sqlite3_stmt **insert, Error *error)
 {
     Text sql = {0};
-    text_printf(&sql, "INSERT INTO %s VALUES (?", schema_table_name(table));
-    for (size_t i = 1; i < count; i++) {
-        text_add(&sql, ", ?");
+    text_printf(&sql, "INSERT OR FAIL INTO %s VALUES (?", schema_table_name(table));
+    for (size_t i = 1; i < n_rows * n_columns; i++) {
+        text_add(&sql, i % n_columns == 0 ? "), (?" : ", ?");
     }
     text_add(&sql, ")");
-    const bool ok = text_check(&sql, error) &&
-                    database_prepare(&store->database, sql.data, &store->inserts[table], error);
+    const bool ok =
+        text_check(&sql, error) && database_prepare(&store->database, sql.data, insert, error);
     text_free(&sql);
     return ok;
 }
 
-bool store_row(Store *store, TableName table, const Datum *values, size_t count, Error *error)
+static bool insert_rows(Store *store, TableName table, const Rows *rows, Insert *insert,
+                        Error *error)
 {
-    if (store->inserts[table] == NULL && !prepare_insert(store, table, count, error)) {
+    Database *database = &store->database;
+    if (insert->statement == NULL &&
+        !prepare_insert(store, table, rows->n_rows, rows->n_columns, &insert->statement, error)) {
         return false;
     }
-    sqlite3_stmt *insert = store->inserts[table];
-    const bool ok = database_bind(&store->database, insert, values, count, error) &&
-                    (sqlite3_step(insert) == SQLITE_DONE || database_fail(&store->database, error));
-    return sqlite3_reset(insert) == SQLITE_OK && ok;
+    bool ok = true;
+    for (size_t i = 0; ok && i < rows->n_rows * rows->n_columns; i++) {
+        const bool has_value = rows->cells[i].text != NULL || !isnan(rows->cells[i].number);
+        if (has_value || insert->has_value[i]) {
+            ok = database_bind_one(database, insert->statement, i, rows->cells[i], error);
+        }
+        insert->has_value[i] = has_value;
+    }
+    ok = ok && (sqlite3_step(insert->statement) == SQLITE_DONE || database_fail(database, error));
+    return sqlite3_reset(insert->statement) == SQLITE_OK && ok;
+}
+
+bool store_row(Store *store, TableName table, const Datum *values, size_t count, Error *error)
+{
+    return insert_rows(store, table, &(Rows){(Datum *)values, 1, count}, &store->inserts[table],
+                       error);
 }
 
 FitRow fit_row(const Estimate *estimate)
@@ -70,19 +98,17 @@ static bool store_truth(Store *store, const Replicate *replicate, Error *error)
     return store_row(store, TABLE_TRUTHS, row, COUNT_OF(row), error);
 }
 
-static bool store_fit(Store *store, const Replicate *replicate, size_t method, Error *error)
+static void write_fit(const Replicate *replicate, size_t method, Datum *next)
 {
-    enum { LEADING = 8 };
     const FitRow *fit = &replicate->fits[method];
-    Datum row[LEADING + (2 + LEVEL_COUNT) * QUANTITY_COUNT] = {NUMBER(replicate->scenario + 1),
-                                                               NUMBER(method + 1),
-                                                               NUMBER(replicate->replicate + 1),
-                                                               TEXT(FIT_STATUS_NAMES[fit->status]),
-                                                               NUMBER(fit->mean_error),
-                                                               NUMBER(fit->interval_error),
-                                                               NUMBER(fit->rhat),
-                                                               NUMBER(fit->ess)};
-    Datum *next = row + LEADING;
+    *next++ = NUMBER(replicate->scenario + 1);
+    *next++ = NUMBER(method + 1);
+    *next++ = NUMBER(replicate->replicate + 1);
+    *next++ = TEXT(FIT_STATUS_NAMES[fit->status]);
+    *next++ = NUMBER(fit->mean_error);
+    *next++ = NUMBER(fit->interval_error);
+    *next++ = NUMBER(fit->rhat);
+    *next++ = NUMBER(fit->ess);
     for (const Summary *summary = fit->summary; summary < fit->summary + QUANTITY_COUNT;
          summary++) {
         *next++ = NUMBER(summary->mean);
@@ -91,13 +117,27 @@ static bool store_fit(Store *store, const Replicate *replicate, size_t method, E
             *next++ = NUMBER(summary->quantile[level]);
         }
     }
-    return store_row(store, TABLE_FITS, row, COUNT_OF(row), error);
+}
+
+/* Adds a fit to `waiting`, and stores them all once they fill a statement. */
+static bool queue_fit(Store *store, const Replicate *replicate, size_t method, Rows *waiting,
+                      Error *error)
+{
+    write_fit(replicate, method, waiting->cells + FIT_COLUMNS * waiting->n_rows++);
+    if (waiting->n_rows < FITS_AT_ONCE) {
+        return true;
+    }
+    const bool ok = insert_rows(store, TABLE_FITS, waiting, &store->many_fits, error);
+    waiting->n_rows = 0;
+    return ok;
 }
 
 /* Each scenario's fits go in method by method, the order of their key, which keeps pages full. */
 bool store_replicates(Store *store, Replicate *const *replicates, size_t count, size_t n_methods,
                       Error *error)
 {
+    Datum cells[FITS_AT_ONCE * FIT_COLUMNS];
+    Rows waiting = {cells, 0, FIT_COLUMNS};
     bool ok = true;
     for (size_t first = 0, end = 0; ok && first < count; first = end) {
         for (; ok && end < count && replicates[end]->scenario == replicates[first]->scenario;
@@ -106,9 +146,12 @@ bool store_replicates(Store *store, Replicate *const *replicates, size_t count, 
         }
         for (size_t method = 0; method < n_methods; method++) {
             for (size_t i = first; ok && i < end; i++) {
-                ok = store_fit(store, replicates[i], method, error);
+                ok = queue_fit(store, replicates[i], method, &waiting, error);
             }
         }
+    }
+    for (size_t i = 0; ok && i < waiting.n_rows; i++) {
+        ok = store_row(store, TABLE_FITS, rows_at(&waiting, i), FIT_COLUMNS, error);
     }
     return ok;
 }

@@ -6,9 +6,19 @@
 #include "results/schema.h"
 #include "stock/estimate.h"
 
+/* The most values that a statement can take, before SQLite 3.32. */
+enum { MAX_BOUND_VALUES = 999 };
+
+/* A statement keeps its values from one use to the next, so a NULL need not be bound again. */
+typedef struct {
+    sqlite3_stmt *statement; /* NULL until it is first used */
+    bool has_value[MAX_BOUND_VALUES];
+} Insert;
+
 typedef struct {
     Database database;
-    sqlite3_stmt *inserts[TABLE_COUNT];
+    Insert inserts[TABLE_COUNT];
+    Insert many_fits;
 } Store;
 
 /* A row of the table `fits`: what a study keeps of an Estimate. */

@@ -49,7 +49,8 @@ static bool load_truth(Scenario *scenario, Error *error)
         !check_years(section_of(scenario, SECTION_FISHERY), fishing, error)) {
         return false;
     }
-    if (!stock_init(&scenario->stock, &life, error)) {
+    if (!stock_init(&scenario->stock, &life, error) ||
+        !stock_max_growth_rate(&scenario->stock, &scenario->max_growth_rate, error)) {
         error_locate(error, section_of(scenario, SECTION_STOCK)->place);
         return false;
     }
@@ -270,8 +271,9 @@ bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Re
     }
     const size_t n_priors = study->settings.of[SECTION_PRIOR].count;
     const StreamKey stream = stream_with_number(scenario->data_stream, (double)replicate);
-    bool ok = projection_truth(&scenario->stock, scenario->truth, scenario->options.status_biomass,
-                               out->truth, error);
+    projection_truth(&scenario->stock, scenario->max_growth_rate, scenario->truth,
+                     scenario->options.status_biomass, out->truth);
+    bool ok = true;
     for (size_t model = 0; ok && model * n_priors < study->n_methods; model++) {
         ok = fit_model(scenario, model, stream_with_text(stream, "fit"), workspace,
                        out->fits + model * n_priors, error);

@@ -15,6 +15,7 @@ typedef struct {
     Stock stock;
     Fishing fishing;
     Trajectory expected; /* without recruitment deviations */
+    double max_growth_rate;
     StudyKeys options;
     Sampling sampling;
     Model models[MAX_MODELS];

@@ -113,7 +113,7 @@ TEST(a_signal_stores_what_is_done_and_exits_with_a_failure)
 TEST(a_full_disk_leaves_a_database_that_resumes)
 {
     succeed(RUN "--db full.db --set study.replicates=5");
-    assert_exits("ulimit -f 300; " RUN "--db full.db --set study.replicates=100", 1,
+    assert_exits("ulimit -f 700; " RUN "--db full.db --set study.replicates=100", 1,
                  "free some space");
     assert_sound("full.db");
     assert_string_equal(query("full.db", "SELECT state FROM progress").text, "incomplete");
