@@ -1,6 +1,7 @@
 #include "results/merge.h"
 #include "cli/command.h"
 #include "cli/console.h"
+#include "cli/progress.h"
 #include "study/sweep/record.h"
 
 static bool merge(Arguments *arguments, Error *error)
@@ -9,6 +10,9 @@ static bool merge(Arguments *arguments, Error *error)
     MergeOutcome outcome;
     bool ok = merge_databases(paths.items[0], paths.items + 1, paths.count - 1, record_test_default,
                               &outcome, error);
+    if (ok && outcome.mixes_collapse_rules) {
+        progress_warn_of_collapse_rules();
+    }
     if (ok && outcome.mixture.length > 0) {
         console_note("warning: %s: the fits come from different versions or CPU paths, so they may "
                      "differ from those of one run; to be sure, run the odd shards again with "

@@ -26,6 +26,15 @@ void progress_erase(ProgressDisplay *display)
     display->is_drawn = false;
 }
 
+void progress_warn_of_collapse_rules(void)
+{
+    console_note(
+        "warning: the earlier fits, made by glauca 0.1.0, let a collapsed stock go on "
+        "yielding its catch, and newer fits do not. For a heavily fished stock the two can "
+        "differ widely, and the database now mixes them. To have every fit under the new "
+        "rule, run the whole study again with --overwrite, or into a new file with --db");
+}
+
 static void announce(const Progress *progress, ProgressDisplay *display)
 {
     if (progress->is_waiting && !display->was_waiting) {
@@ -37,7 +46,9 @@ static void announce(const Progress *progress, ProgressDisplay *display)
     if (!display->has_started && progress->done > 0 && progress->resumed > 0) {
         console_note("resuming: %s fits are already stored", number_count(progress->resumed).text);
     }
-    if (!display->has_started && progress->done > 0 && progress->mixes_arithmetic) {
+    if (!display->has_started && progress->done > 0 && progress->mixes_collapse_rules) {
+        progress_warn_of_collapse_rules();
+    } else if (!display->has_started && progress->done > 0 && progress->mixes_arithmetic) {
         console_note("warning: the earlier fits came from another version or CPU path, so they "
                      "agree with new ones within the tolerance but not to the last digit");
     }

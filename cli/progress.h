@@ -16,4 +16,7 @@ typedef struct {
 void progress_show(const Progress *progress, void *context);
 void progress_erase(ProgressDisplay *display);
 
+/* For a run or a merge that puts fits of both rules in one database. */
+void progress_warn_of_collapse_rules(void);
+
 #endif

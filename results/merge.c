@@ -206,7 +206,8 @@ static bool write_output(Merge *merge, MergeOutcome *outcome, Error *error)
     }
     const int changes = sqlite3_total_changes(out->handle);
     if (!fill_output(merge, error) || !find_gaps(merge, outcome, error) ||
-        !runs_describe_mixture(out, &outcome->mixture, error)) {
+        !runs_describe_mixture(out, &outcome->mixture, error) ||
+        !runs_mix_collapse_rules(out, &outcome->mixes_collapse_rules, error)) {
         return false;
     }
     /* A merge that adds nothing leaves the file in the format that it had. */

@@ -9,6 +9,7 @@ typedef struct {
     size_t replicates_stored, replicates_in_study; /* over all scenarios */
     Text gaps;    /* a line for each shard that is missing or unfinished */
     Text mixture; /* a line for each version and CPU path, if they give different numbers */
+    bool mixes_collapse_rules;
 } MergeOutcome;
 
 /* `out` may be new, or an earlier merge of the same study, whose rows are kept. It changes in one

@@ -1,8 +1,10 @@
-/* Threads claim replicates one at a time and leave the results in an outbox. About once a second
- * one of them takes the outbox and commits it, while the others go on fitting. */
+/* Threads claim replicates one at a time and leave the results in an outbox. About once a second,
+ * or sooner if fits are quick, one of them takes the outbox and commits it, while the others go on
+ * fitting. */
 #include "study/sweep/run.h"
 
 #include "base/clock.h"
+#include "results/runs.h"
 #include "study/sweep/record.h"
 #include "study/sweep/scenario.h"
 
@@ -12,6 +14,10 @@
 
 static const double COMMIT_SECONDS = 1;
 static const double REPORT_SECONDS = 0.1;
+
+/* Quick fits are committed once this many (5 MB) are waiting. Reusing that memory costs less than
+ * having the system supply a whole second's worth. */
+enum { COMMIT_FITS = 10000 };
 
 /* If readers hold the database until this many fits (64 MB) are waiting, the threads wait too. */
 enum { MAX_WAITING_FITS = 200000 };
@@ -153,8 +159,10 @@ static void deliver(Run *run, Replicate *replicate)
     run->outbox[run->n_waiting++] = replicate;
     run->progress->done += run->study->n_methods;
     report(run);
-    const bool is_full = run->n_waiting * run->study->n_methods >= MAX_WAITING_FITS;
-    const bool is_due = run->progress->seconds >= run->committed_at + COMMIT_SECONDS;
+    const size_t n_fits = run->n_waiting * run->study->n_methods;
+    const bool is_full = n_fits >= MAX_WAITING_FITS;
+    const bool is_due = run->progress->seconds >= run->committed_at + COMMIT_SECONDS ||
+                        (n_fits >= COMMIT_FITS && !run->progress->is_waiting);
     const bool has_failed = run->failed;
     omp_unset_lock(&run->shared);
     if (is_full && !has_failed) {
@@ -259,6 +267,7 @@ static bool prepare(Run *run, Arena *arena, Error *error)
     }
     return record_run(&run->store, run->study, options->shard, options->threads,
                       &progress->mixes_arithmetic, error) &&
+           runs_mix_collapse_rules(&run->store.database, &progress->mixes_collapse_rules, error) &&
            store_commit(&run->store, error);
 }
 
@@ -281,7 +290,7 @@ bool run_study(const Study *study, const RunOptions *options, Progress *progress
 
 bool run_estimate(const Study *study, Cost *cost, Error *error)
 {
-    enum { BYTES_PER_FIT = 480, BYTES_PER_SCENARIO = 250, BYTES_AT_LEAST = 150000 };
+    enum { BYTES_PER_FIT = 480, BYTES_PER_SCENARIO = 250, BYTES_AT_LEAST = 300000 };
     const size_t n_tasks = study->n_scenarios * study->n_replicates;
     Workspace workspace = {0};
     Scenario *scenario = calloc(1, sizeof *scenario);

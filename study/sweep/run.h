@@ -16,6 +16,7 @@ typedef struct {
     double seconds;
     bool is_waiting;       /* for a reader to let go of the database */
     bool mixes_arithmetic; /* with an earlier run's version or CPU path */
+    bool mixes_collapse_rules;
 } Progress;
 
 typedef struct {

@@ -161,7 +161,45 @@ TEST(a_default_that_an_older_version_lacked_is_no_change)
                  "cpue_creep is new");
 }
 
-RUN_TESTS(T(format_1_opens_whole), T(format_1_extends_with_the_data_that_it_would_have_had),
+TEST(adding_to_fits_that_let_a_stock_collapse_warns_of_it)
+{
+    static const char *const warning = "let a collapsed stock go on yielding its catch";
+    copy_format("format-1");
+    assert_null(strstr(shell("glauca run study.ini --db study.db").err, "warning"));
+    assert_null(strstr(shell("glauca merge alone.db study.db").err, "warning"));
+    succeed("cp study.db old.db; glauca run study.ini --db later.db --set study.replicates=4");
+    assert_exits("glauca merge both.db old.db later.db", 0, warning);
+    assert_exits("glauca merge alone.db later.db", 0, warning);
+    const Outcome extended = shell("glauca run study.ini --db study.db --set study.replicates=4");
+    assert_int_equal(extended.status, 0);
+    assert_contains(extended.err, warning);
+    assert_contains(extended.err, "--overwrite");
+    assert_null(strstr(extended.err, "within the tolerance"));
+    assert_null(strstr(shell("glauca run study.ini --db study.db --overwrite").err, "warning"));
+}
+
+TEST(only_the_engines_whose_rule_changed_warn_of_a_collapse)
+{
+    static const struct {
+        const char *engines;
+        bool warns;
+    } cases[] = {{"mcmc", true}, {"aspm_fast, ml", true}, {"state_space", false}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        copy_format("format-1");
+        edit("study.db",
+             format(
+                 "INSERT INTO runs VALUES ('later', 0, 1, '0.2.0', 'avx2', 1); UPDATE settings SET "
+                 "value = '%s' WHERE section = 'model.LPM' AND key = 'engine'",
+                 cases[i].engines));
+        const Outcome merged = shell("rm -f out.db; glauca merge out.db study.db");
+        assert_contains(merged.err, "different versions");
+        assert_true((strstr(merged.err, "collapsed") != NULL) == cases[i].warns);
+    }
+}
+
+RUN_TESTS(T(adding_to_fits_that_let_a_stock_collapse_warns_of_it),
+          T(only_the_engines_whose_rule_changed_warn_of_a_collapse), T(format_1_opens_whole),
+          T(format_1_extends_with_the_data_that_it_would_have_had),
           T(format_1_is_not_changed_until_something_is_added),
           T(a_run_or_a_merge_that_adds_to_format_1_migrates_it),
           T(a_migration_keeps_every_value_and_one_cut_short_changes_nothing),
