@@ -33,19 +33,10 @@ static bool score_one(FitRequest request, Estimate *estimate, Error *error)
     return ok;
 }
 
-bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *estimates,
-                   Error *error)
+static bool fit_each_prior(const FitRequest *request, Workspace *workspace, Estimate *estimates,
+                           Error *error)
 {
     const Estimator *estimator = request->model->estimator;
-    for (size_t i = 0; i < request->n_priors; i++) {
-        estimate_reset(&estimates[i], request->data, request->detail);
-    }
-    if (!(observations_max_catch(request->data) > 0)) {
-        return true;
-    }
-    if (estimator->shares_priors) {
-        return estimator->fit(request, workspace, estimates, error);
-    }
     bool ok = true;
     for (size_t i = 0; ok && i < request->n_priors; i++) {
         FitRequest one = *request;
@@ -58,6 +49,34 @@ bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *es
         } else {
             ok = estimator->fit(&one, workspace, &estimates[i], error);
         }
+    }
+    return ok;
+}
+
+static void drop_intervals(Estimate *estimate)
+{
+    estimate->interval_error = NAN;
+    for (size_t i = 0; i < estimate->n_scalars; i++) {
+        for (Level level = 0; level < LEVEL_COUNT; level++) {
+            estimate->scalars[i].summary.quantile[level] = NAN;
+        }
+    }
+}
+
+bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *estimates,
+                   Error *error)
+{
+    const Estimator *estimator = request->model->estimator;
+    for (size_t i = 0; i < request->n_priors; i++) {
+        estimate_reset(&estimates[i], request->data, request->detail);
+    }
+    if (!(observations_max_catch(request->data) > 0)) {
+        return true;
+    }
+    const bool ok = estimator->shares_priors ? estimator->fit(request, workspace, estimates, error)
+                                             : fit_each_prior(request, workspace, estimates, error);
+    for (size_t i = 0; request->model->means_only && i < request->n_priors; i++) {
+        drop_intervals(&estimates[i]);
     }
     return ok;
 }

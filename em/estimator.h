@@ -72,7 +72,8 @@ struct Estimator {
 extern const Estimator *const ESTIMATORS[];
 
 /* Fills an Estimate for each prior. A fit that fails says so in its status: false means that the
- * machine ran out of memory, or that estimator_check would have refused the request. */
+ * machine ran out of memory, or that estimator_check would have refused the request. If the
+ * model is means_only, the quantiles and interval_error are NaN whatever the engine gave. */
 bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *estimates,
                    Error *error);
 

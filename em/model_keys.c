@@ -17,6 +17,8 @@ static const Field COMMON[] = {
     KEY("chains", COUNT, nuts.chains, "4", FROM(1, MAX_CHAINS), "Of either sampler."),
     KEY("max_rhat", NUMBER, max_rhat, OPTIONAL, FROM(1, 1000),
         "A fit with this R-hat or more has not converged: 1.1 for MCMC and 1.01 for NUTS if not given."),
+    KEY("intervals", OPT_OUT, means_only, "yes", NO_RANGE,
+        "With no, a study stores only means and SDs, which is faster and is all that MARE needs. `fit` ignores it."),
 };
 
 static const Field CURVE[] = {

@@ -10,6 +10,12 @@ static bool prepare(Report *report, Database *database, const char *quantities, 
         !selection_make(outcomes, NULL, NULL, 0, &report->everything, error)) {
         return false;
     }
+    Rows interval;
+    if (!database_select(database, arena, &interval, error,
+                         "SELECT 1 FROM fits WHERE msy_lower NOT NULL LIMIT 1")) {
+        return false;
+    }
+    report->has_intervals = interval.n_rows > 0;
     const size_t n_histories = outcomes->history->n_levels;
     report->n_shown = n_histories < SHOWN_HISTORIES ? n_histories : SHOWN_HISTORIES;
     report->by_history = arena_array(arena, n_histories, sizeof(Selection), error);

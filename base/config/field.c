@@ -10,9 +10,14 @@
 
 static const char *const FLAG_WORDS[] = {"no", "yes", NULL};
 
+static bool is_yes_or_no(const Field *field)
+{
+    return field->type == FIELD_FLAG || field->type == FIELD_OPT_OUT;
+}
+
 void field_describe_range(const Field *field, Text *out)
 {
-    const char *const *choices = field->type == FIELD_FLAG ? FLAG_WORDS : field->choices;
+    const char *const *choices = is_yes_or_no(field) ? FLAG_WORDS : field->choices;
     for (size_t i = 0; choices != NULL && choices[i] != NULL; i++) {
         text_printf(out, "%s%s", i == 0 ? "" : choices[i + 1] == NULL ? " or " : ", ", choices[i]);
     }
@@ -76,7 +81,7 @@ static bool parse_choice(const Field *field, const char *text, Value *value, Err
 {
     static const char *const synonyms[][5] = {{"false", "off", "f", "0", NULL},
                                               {"true", "on", "t", "1", NULL}};
-    const bool is_flag = field->type == FIELD_FLAG;
+    const bool is_flag = is_yes_or_no(field);
     const char *const *choices = is_flag ? FLAG_WORDS : field->choices;
     for (int i = 0; choices[i] != NULL; i++) {
         if (word_is(text, choices[i]) || (is_flag && word_in(text, synonyms[i]))) {
@@ -134,7 +139,7 @@ static bool parse_item(const Field *field, const char *text, Arena *arena, Value
 {
     *value = (Value){.number = NAN};
     double x = 0;
-    if (field->type == FIELD_CHOICE || field->type == FIELD_FLAG) {
+    if (field->type == FIELD_CHOICE || is_yes_or_no(field)) {
         return parse_choice(field, text, value, error);
     }
     if (number_parse(text, &x)) {
@@ -382,6 +387,9 @@ void field_store(const Field *field, const Value *value, void *target)
         break;
     case FIELD_FLAG:
         *(bool *)member = value->choice == 1;
+        break;
+    case FIELD_OPT_OUT:
+        *(bool *)member = value->choice == 0;
         break;
     case FIELD_DISTRIBUTION:
     case FIELD_TRAIT:

@@ -17,6 +17,7 @@ typedef enum {
     FIELD_YEAR,         /* int */
     FIELD_CHOICE,       /* an enum, in the order of `choices` */
     FIELD_FLAG,         /* bool */
+    FIELD_OPT_OUT,      /* bool: true for "no", so that a zeroed member means "yes" */
     FIELD_DISTRIBUTION, /* Distribution, truncated to the range */
     FIELD_TRAIT,        /* Distribution, left whole: a draw outside the range is rejected */
     FIELD_FORMULA,      /* const char *: a distribution whose arguments may be words */

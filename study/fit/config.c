@@ -91,6 +91,8 @@ bool fit_config_build(FitConfig *config, const IniFile *ini, const char *path, A
         !model_build(settings, settings_only(settings, FIT_MODEL), 0, &config->model, error)) {
         return false;
     }
+    config->ignores_intervals = config->model.means_only;
+    config->model.means_only = false;
     config->keys = (FitKeys){0};
     section_fill(settings_only(settings, FIT_OPTIONS), 0, &config->keys);
     const Section *prior = settings_only(settings, FIT_PRIOR);
@@ -105,7 +107,8 @@ static bool is_in_force(const Estimator *estimator, const Setting *setting)
         return estimator->basis == BASIS_AGES;
     }
     if (type <= FIT_MODEL) {
-        return estimator_uses(estimator, setting->field->key);
+        return estimator_uses(estimator, setting->field->key) &&
+               !word_is(setting->field->key, "intervals");
     }
     return type == FIT_OPTIONS || !setting->is_default ||
            (estimator->has_r && word_is(setting->field->key, "r"));

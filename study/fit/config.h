@@ -23,6 +23,7 @@ typedef struct {
     Model model;
     Distribution r;
     FitKeys keys;
+    bool ignores_intervals; /* the file says intervals = no, which only a study can follow */
 } FitConfig;
 
 /* It lives in `arena`. NULL if memory ran out. */

@@ -130,6 +130,10 @@ void fit_warn(const FitConfig *config, const Estimate *estimate, Text *lines)
                     "steepness is %s\n",
                     estimator->name, distribution_text(&config->model.steepness).text);
     }
+    if (config->ignores_intervals) {
+        text_add(lines, "intervals = no is ignored, because it is for studies and a single fit "
+                        "always needs its intervals\n");
+    }
     warn_of_start(config, data, lines);
     for (size_t i = 0; i < estimate->n_scalars; i++) {
         warn_of_bounds(config, &estimate->scalars[i], lines);

@@ -232,5 +232,7 @@ void section_error_figures(Report *report)
     for (size_t i = 0; i < report->outcomes.quantities.count; i++) {
         draw_heat_map(report, report->outcomes.quantities.items[i]);
     }
-    draw_coverage(report);
+    if (report->has_intervals) {
+        draw_coverage(report);
+    }
 }

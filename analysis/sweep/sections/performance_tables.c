@@ -172,10 +172,11 @@ void section_performance(Report *report)
                        "Each measure is of the relative error, estimate / truth \u2212 1, over the "
                        "n fits that succeeded: its mean "
                        "absolute value (MARE), its median absolute value, its mean (bias) and its "
-                       "root mean square. Coverage is "
-                       "the share of 95%% intervals that hold the truth. A column ending in _se is "
-                       "the Monte Carlo standard error "
-                       "of the one before it.");
+                       "root mean square. %s A column ending in _se is "
+                       "the Monte Carlo standard error of the one before it.",
+                       report->has_intervals
+                           ? "Coverage is the share of 95% intervals that hold the truth."
+                           : "These fits have no intervals, so their coverage is not known.");
     tabulate_failures(report);
     tabulate_weighted(report);
     void (*const tables[])(Report *, Quantity) = {tabulate_by_history, tabulate_ranking,

@@ -16,6 +16,9 @@ enum {
     MOST_INTERVALS = 100
 };
 
+/* The centre of a posterior. A fit without intervals has no median, so its mean stands in. */
+#define CENTRE(quantity) "ifnull(" quantity "_median, " quantity ")"
+
 static size_t at_most(size_t count, size_t most)
 {
     return count < most ? count : most;
@@ -27,13 +30,35 @@ static Rows select_fits(Report *report, const char *columns, size_t scenario, si
 {
     const size_t method = model * report->outcomes.prior->n_levels + prior;
     return report_select(
-        report,
-        document_format(
-            &report->document,
-            "SELECT * FROM (SELECT %s FROM fits WHERE scenario = %zu AND "
-            "method_id = %zu AND status = 'ok' AND r_median NOT NULL ORDER BY replicate LIMIT %zu)"
-            " ORDER BY 1",
-            columns, scenario + 1, method + 1, most));
+        report, document_format(
+                    &report->document,
+                    "SELECT * FROM (SELECT %s FROM fits WHERE scenario = %zu AND "
+                    "method_id = %zu AND status = 'ok' AND r NOT NULL ORDER BY replicate LIMIT %zu)"
+                    " ORDER BY 1",
+                    columns, scenario + 1, method + 1, most));
+}
+
+/* What CENTRE has been, in the fits that a figure shows. */
+typedef struct {
+    bool has_medians, has_means;
+} Centres;
+
+/* The last column of `fits` is r_median. */
+static void note_centres(const Rows *fits, Centres *centres)
+{
+    if (fits->n_rows > 0) {
+        const bool is_mean = isnan(fits->cells[fits->n_columns - 1].number);
+        centres->has_means |= is_mean;
+        centres->has_medians |= !is_mean;
+    }
+}
+
+static const char *centres_name(Centres centres)
+{
+    if (!centres.has_means) {
+        return "medians";
+    }
+    return centres.has_medians ? "medians (or means, in fits without intervals)" : "means";
 }
 
 static void draw_envelope(const Plot *plot, const Rows *fits, CurveKind kind, Pen pen)
@@ -71,6 +96,7 @@ static void draw_curves(Report *report, const Exhibit *exhibit, size_t history)
     Figure figure = {.name =
                          document_format(document, "curves_%s", outcomes->history->labels[history]),
                      .columns = n_levels > 1 ? n_levels : 2};
+    Centres centres = {0};
     for (size_t panel = 0; n_models > 0 && n_levels > 0 && panel < 2 * n_models * n_levels;
          panel++) {
         const CurveKind kind = panel < n_models * n_levels ? CURVE_GROWTH_RATE : CURVE_PRODUCTION;
@@ -85,8 +111,10 @@ static void draw_curves(Report *report, const Exhibit *exhibit, size_t history)
                                                 *errors != '\0' ? ": " : "", errors),
                                 exhibit, kind, 2.5);
         for (size_t prior = 0; prior < n_priors; prior++) {
-            const Rows fits = select_fits(report, "r_median, k_median, p_median", scenario, model,
-                                          prior, MOST_CURVES);
+            const Rows fits =
+                select_fits(report, CENTRE("r") ", " CENTRE("k") ", " CENTRE("p") ", r_median",
+                            scenario, model, prior, MOST_CURVES);
+            note_centres(&fits, &centres);
             draw_envelope(&plot, &fits, kind, pen_for(prior));
         }
         exhibit_draw_truth(&plot, exhibit, kind);
@@ -102,10 +130,10 @@ static void draw_curves(Report *report, const Exhibit *exhibit, size_t history)
                     document_format(document, "Growth rate and production under the %s history",
                                     outcomes->history->labels[history]),
                     document_format(document,
-                                    "Each replicate gives the curve at its posterior medians of r, "
+                                    "Each replicate gives the curve at its posterior %s of r, "
                                     "K and p. Lines are the median "
                                     "of those curves, and bands hold 90%% of them.%s%s%s",
-                                    *levels != '\0' ? " For " : "", levels,
+                                    centres_name(centres), *levels != '\0' ? " For " : "", levels,
                                     *levels != '\0' ? "." : ""));
 }
 
@@ -143,11 +171,13 @@ static bool read_prior(Report *report, size_t scenario, size_t prior, Distributi
            distribution_truncate(out, 0, INFINITY);
 }
 
-static void draw_r_panel(Report *report, Figure *figure, size_t scenario, size_t prior, double most)
+static void draw_r_panel(Report *report, Figure *figure, size_t scenario, size_t prior, double most,
+                         Centres *centres)
 {
     const Outcomes *outcomes = &report->outcomes;
-    const Rows fits =
-        select_fits(report, "r_median, r_lower, r_upper", scenario, 0, prior, MOST_INTERVALS);
+    const Rows fits = select_fits(report, CENTRE("r") ", r_lower, r_upper, r_median", scenario, 0,
+                                  prior, MOST_INTERVALS);
+    note_centres(&fits, centres);
     const Rows truth = report_select(
         report, document_format(&report->document, "SELECT max(r) FROM truths WHERE scenario = %zu",
                                 scenario + 1));
@@ -186,23 +216,26 @@ static void draw_r(Report *report, const size_t *scenarios, size_t count)
                    ? fmax(most, 1.1 * distribution_quantile(&prior, 0.99))
                    : most;
     }
+    Centres centres = {0};
     for (size_t i = 0; i < n_priors * count; i++) {
-        draw_r_panel(report, &figure, scenarios[i % count], i / count, fmin(most, 2));
+        draw_r_panel(report, &figure, scenarios[i % count], i / count, fmin(most, 2), &centres);
     }
     figure_add_legend(&figure, "prior density", (Pen){pen_for(1).colour, NULL, 1.5, 1, 0},
                       MARK_BAND);
-    figure_add_legend(&figure, "posterior median and 95% interval", pen_for(0), MARK_LINE);
+    figure_add_legend(&figure,
+                      centres.has_means ? "posterior mean" : "posterior median and 95% interval",
+                      pen_for(0), centres.has_means ? MARK_DOT : MARK_LINE);
     figure_add_legend(&figure, "true maximum growth rate", (Pen){"#111", "3 3", 1.2, 1, 0},
                       MARK_LINE);
     const char *levels =
         count > 0 ? report_describe(report, scenarios[0], NULL, report->outcomes.history, true)
                   : "";
-    document_figure(&report->document, &figure, "Priors and posteriors of r",
-                    document_format(&report->document,
-                                    "Where the intervals are as wide as the prior, the data have "
-                                    "said little about r.%s%s%s",
-                                    *levels != '\0' ? " For " : "", levels,
-                                    *levels != '\0' ? "." : ""));
+    document_figure(
+        &report->document, &figure, "Priors and posteriors of r",
+        document_format(&report->document, "Where %s, the data have said little about r.%s%s%s",
+                        centres.has_means ? "the means stay near the mean of the prior"
+                                          : "the intervals are as wide as the prior",
+                        *levels != '\0' ? " For " : "", levels, *levels != '\0' ? "." : ""));
 }
 
 void section_posteriors(Report *report)

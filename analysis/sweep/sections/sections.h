@@ -19,6 +19,7 @@ typedef struct {
     Selection *by_history;
     size_t n_shown;     /* histories */
     ErrorModel *models; /* in the order of outcomes.quantities */
+    bool has_intervals; /* in any fit */
     Error *error;
 } Report;
 
