@@ -1,6 +1,7 @@
 """`make bench`: each speed target, measured beside its peer in one run. A miss is reported as
 FAILED."""
 
+import os
 import statistics
 import tempfile
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from peers import (
     BUILD,
     REFERENCE,
+    ROOT,
     Finished,
     effective_size,
     execute,
@@ -18,6 +20,8 @@ from peers import (
 )
 
 FITS = 64800
+HARD_SWEEP = ROOT / "tests" / "faults" / "hard-sweep.ini"
+HARD_FITS = 1536  # in each replicate
 JAGS_CASES = (
     ("increasing_h0.6_catch0.5_cpue0.4.csv", "schaefer"),
     ("increasing_h0.6_catch0.5_cpue0.4.csv", "pella"),
@@ -26,9 +30,13 @@ JAGS_CASES = (
 )
 
 
-def run_study(*options: object) -> Finished:
+def run_study(*options: object, study: object = "blue-shark", build: Path = BUILD) -> Finished:
     with tempfile.TemporaryDirectory() as folder:
-        return glauca("run", "blue-shark", "--db", Path(folder) / "bench.db", *options)
+        return execute(build / "glauca", "run", study, "--db", Path(folder) / "bench.db", *options)
+
+
+def setting(*assignments: str) -> list[str]:
+    return [word for assignment in assignments for word in ("--set", assignment)]
 
 
 def against_jags() -> bool:
@@ -49,18 +57,82 @@ def against_jags() -> bool:
             ),
             flush=True,
         )
-    study = run_study("--threads", 1)
-    ratio = statistics.fmean(seconds) * FITS / study.cpu
-    print(
-        f"study: {study.cpu:.1f} CPU-s, against"
-        f" {statistics.fmean(seconds) * FITS / 86400:.0f} CPU-days: {ratio:,.0f} times less (target"
-        " 200,000)"
-    )
+    peer = statistics.fmean(seconds) * FITS
+    passed = min(ratios) >= 200
+    for intervals, target in (("yes", 300_000), ("no", 1_000_000)):
+        options = ("--threads", 1, *setting(f"estimator.intervals={intervals}"))
+        cpu = statistics.median(run_study(*options).cpu for _ in range(3))
+        print(
+            f"study with intervals = {intervals}: {cpu:.2f} CPU-s, against {peer / 86400:.0f}"
+            f" CPU-days: {peer / cpu:,.0f} times less (target {target:,})"
+        )
+        passed = passed and peer / cpu >= target
     print(
         f"MCMC engine: at least {min(ratios):,.0f} times JAGS's effective draws of MSY a second"
         " (target 200)"
     )
-    return ratio >= 200_000 and min(ratios) >= 200
+    return passed
+
+
+def cpu_a_fit(study: object, replicates: int, fits_in_each: int) -> float:
+    """A run of one replicate is taken off, and with it the cost of starting."""
+    one, all_of_them = (
+        run_study("--threads", 1, *setting(f"study.replicates={count}"), study=study).cpu
+        for count in (1, 1 + replicates)
+    )
+    return (all_of_them - one) / (replicates * fits_in_each)
+
+
+def hard_sweep(replicates: int = 40) -> bool:
+    usual = cpu_a_fit("blue-shark", replicates * 5 // 2, FITS // 100)
+    hard = cpu_a_fit(HARD_SWEEP, replicates, HARD_FITS)
+    print(
+        f"the hard sweep {1e6 * hard:.0f} microseconds a fit, the study {1e6 * usual:.0f}:"
+        f" {hard / usual:.1f} times (target 4)"
+    )
+    return hard <= 4 * usual
+
+
+def peak_megabytes(study: object, *assignments: str) -> float:
+    """By GNU time, because a child of Python starts with Python's own peak, which is larger."""
+    with tempfile.TemporaryDirectory() as folder:
+        options = ("--db", Path(folder) / "bench.db", "--threads", 1, *setting(*assignments))
+        timed = execute("time", "--format=%M", BUILD / "glauca", "run", study, *options)
+    return int(timed.err.split()[-1]) * 1024 / 1e6
+
+
+def memory() -> bool:
+    """The hard sweep's peak holds its stored rows too, so this is an upper bound for one fit."""
+    trivial = peak_megabytes(
+        "blue-shark",
+        "study.replicates=1",
+        "stock.steepness=0.6",
+        "fishery.catch_history=increasing",
+        "observation.cv_catch=0.1",
+        "observation.cv_cpue=0.7",
+        "estimator.engine=ml",
+    )
+    hard = peak_megabytes(HARD_SWEEP)
+    print(
+        f"the hard sweep {hard:.1f} MB, a trivial run {trivial:.1f} MB: the hardest fit needs at"
+        f" most {hard - trivial:.1f} MB (target 10)"
+    )
+    return hard - trivial <= 10
+
+
+def compilers(replicates: int = 100) -> bool:
+    builds = {compiler: BUILD / compiler for compiler in ("gcc", "clang")}
+    for compiler, build in builds.items():
+        jobs = os.environ.get("JOBS", os.cpu_count())
+        execute("make", f"-j{jobs}", f"CC={compiler}", f"BUILD={build}", cwd=ROOT)
+    options = ("--threads", 1, *setting(f"study.replicates={replicates}"))
+    rounds = [[run_study(*options, build=build).cpu for build in builds.values()] for _ in range(3)]
+    gcc, clang = (min(seconds) for seconds in zip(*rounds))
+    print(
+        f"the study with gcc {gcc:.2f} CPU-s, with clang {clang:.2f}: {clang / gcc:.2f} times"
+        " (target 1.3)"
+    )
+    return clang <= 1.3 * gcc
 
 
 def vector_paths() -> bool:
@@ -138,6 +210,9 @@ def million_fits() -> bool:
 
 CHECKS = {
     "jags": against_jags,
+    "hard": hard_sweep,
+    "memory": memory,
+    "compilers": compilers,
     "vector": vector_paths,
     "threads": threads,
     "replicates": replicates,
