@@ -21,7 +21,7 @@ WARNINGS += $(if $(findstring clang,$(CC)),-Wno-pass-failed)
 
 LIBRARY_FOLDERS := base stock om em results study analysis
 SOURCES := $(sort $(shell find $(LIBRARY_FOLDERS) -name '*.c'))
-ifneq ($(shell uname -m),x86_64)
+ifeq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
 SOURCES := $(filter-out em/production/kernel/avx%.c,$(SOURCES))
 endif
 CLI_SOURCES := $(wildcard cli/*.c)

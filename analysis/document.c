@@ -119,7 +119,9 @@ static const char *file_name(Document *document, const char *name, const char *e
 {
     char *safe = arena_printf(&document->arena, document->error, "%s.%s", name, extension);
     for (size_t i = 0; safe != NULL && name[i] != '\0'; i++) {
-        safe[i] = isalnum((unsigned char)name[i]) || name[i] == '_' || name[i] < 0 ? name[i] : '-';
+        safe[i] = isalnum((unsigned char)name[i]) || name[i] == '_' || (unsigned char)name[i] > 127
+                      ? name[i]
+                      : '-';
     }
     return document_check(document, safe != NULL) ? safe : "";
 }

@@ -8,7 +8,7 @@ C_FILES := $(SOURCES) $(CLI_SOURCES) $(TEST_SOURCES)
 HEADERS := $(shell find $(LIBRARY_FOLDERS) cli tests -name '*.h')
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: fuzz test-install test test-sanitized test-cluster validate bench lint format
+.PHONY: fuzz test-install test test-sanitized test-cluster test-arm validate bench lint format
 
 $(BUILD)/has-test: $(BUILD)/has-build
 	@$(NEED) test && touch $@
@@ -32,6 +32,20 @@ test-cluster: $(BUILD)/glauca
 	@$(NEED) cluster
 	@GLAUCA_BUILD=$(BUILD) tests/cluster/run
 
+# The program and the tests of the kernel and the quadrature, built for aarch64 and run under qemu.
+ARM := $(BUILD)/arm
+ARM_TESTS := $(patsubst %.c,%,$(wildcard $(addprefix tests/em/test_,kernel.c estimators.c any_stock.c)))
+
+$(ARM)/has-libraries: tests/arm/unpack-libraries $(BUILD)/has-test
+	@$(NEED) arm
+	@tests/arm/unpack-libraries $(ARM)/libraries && touch $@
+
+test-arm: $(ARM)/has-libraries
+	@$(MAKE) $(addprefix $(ARM)/,glauca $(ARM_TESTS)) BUILD=$(ARM) CFLAGS=-O2 \
+	    CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar CPPFLAGS='-isystem $(ARM)/libraries/usr/include' \
+	    LDFLAGS=-L$(ARM)/libraries/usr/lib/aarch64-linux-gnu
+	@tests/arm/run $(ARM) $(ARM_TESTS)
+
 test-install: $(BUILD)/has-lint
 	@$(NEED) install
 	@tests/install/run
@@ -42,7 +56,7 @@ validate: $(BUILD)/glauca $(VALIDATIONS)
 	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/support/peers.py tests/validation $(ONLY)
 
 bench: $(BUILD)/glauca $(BENCHES)
-	@$(NEED) peers stan
+	@$(NEED) peers stan bench
 	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/support/peers.py tests/bench $(ONLY)
 
 $(BUILD)/has-lint: $(BUILD)/has-test

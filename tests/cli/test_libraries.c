@@ -8,8 +8,8 @@ TEST(nothing_later_than_gsl_2_5_is_called)
         "gsl_(matrix_(norm1|scale_rows|scale_columns|complex_conjtrans)|vector_(sum|axpby)|bst_|"
         "spmatrix_|linalg_(ldlt|cholesky_band|LU_band|QL_|QR_U|complex_QR|LQ_lssolve|tri_invert)|"
         "multifit_linear_lcurvature)";
-    const Outcome found =
-        shell("cd %s; grep -rnE --include='*.[ch]' '%s' */", project_path("."), later);
+    const Outcome found = shell("cd %s; grep -rnE --include='*.[ch]' --exclude-dir=build '%s' .",
+                                project_path("."), later);
     assert_string_equal(found.out, "");
     assert_int_equal(found.status, 1);
 }

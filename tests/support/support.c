@@ -5,6 +5,7 @@
 #include <ftw.h>
 #include <gsl/gsl_errno.h>
 #include <limits.h>
+#include <regex.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -46,6 +47,24 @@ int support_end(void **state)
     }
     arena_free(&scratch);
     return chdir(root) != 0 ? -1 : nftw(folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+}
+
+int support_run(struct CMUnitTest *tests, size_t count)
+{
+    const char *pattern = getenv("GLAUCA_LEAVE_OUT");
+    regex_t left_out;
+    if (regcomp(&left_out, pattern != NULL ? pattern : "^$", REG_EXTENDED | REG_NOSUB) != 0) {
+        print_error("GLAUCA_LEAVE_OUT is not a regular expression\n");
+        return 1;
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (regexec(&left_out, tests[i].name, 0, NULL, 0) == REG_NOMATCH) {
+            tests[kept++] = tests[i];
+        }
+    }
+    regfree(&left_out);
+    return _cmocka_run_group_tests("tests", tests, kept, support_begin, support_end);
 }
 
 static _Noreturn void fail_at(const char *file, int line)

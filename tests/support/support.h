@@ -20,12 +20,16 @@ extern Error error;
 int support_begin(void **state);
 int support_end(void **state);
 
+/* Leaves out the tests whose names match the regular expression in GLAUCA_LEAVE_OUT, if it is set.
+ */
+int support_run(struct CMUnitTest *tests, size_t count);
+
 #define TEST(name) static void name(void **state __attribute__((unused)))
 #define RUN_TESTS(...)                                                                             \
     int main(void)                                                                                 \
     {                                                                                              \
-        const struct CMUnitTest tests[] = {__VA_ARGS__};                                           \
-        return cmocka_run_group_tests(tests, support_begin, support_end);                          \
+        struct CMUnitTest tests[] = {__VA_ARGS__};                                                 \
+        return support_run(tests, COUNT_OF(tests));                                                \
     }
 #define T(name) cmocka_unit_test(name)
 #define LIST(...) ((const char *const[]){__VA_ARGS__, NULL})
