@@ -42,6 +42,7 @@ typedef struct {
     double max_rhat;
     Inference inference;
     size_t starts; /* of the search for a mode */
+    bool means_only;
 
     /* In a study, an estimator with ages gives K and Bmsy as exploitable biomass, and its status in
      * this one, as the truth does. */

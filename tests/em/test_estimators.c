@@ -1,4 +1,5 @@
 #include "em/production/kernel/kernel.h"
+#include "tests/support/dense_rule.h"
 #include "tests/support/production_data.h"
 #include "tests/support/support.h"
 
@@ -61,21 +62,20 @@ TEST(means_match_the_reference_posteriors)
     }
 }
 
-static void assert_as_brute_force(const Observations *data, Model model, const char *prior,
-                                  double r_most, size_t nodes)
+static void assert_as_dense_rule(const Observations *data, Model model, const char *prior)
 {
     const Distribution r = r_prior(prior);
-    Summary expected[QUANTITY_COUNT];
-    assert_true(brute_force(data, &model, &r, r_most, nodes, expected));
-    assert_agree(fit(data, model, prior).summary, expected, 0.002, 0.01);
+    DenseFit expected;
+    dense_rule(data, &model, &r, 1, 1, &expected);
+    assert_agree(fit(data, model, prior).summary, expected.summary, 0.002, 0.01);
 }
 
-TEST(intervals_match_a_brute_force_grid)
+TEST(intervals_match_the_dense_rule)
 {
     const Observations *data = reference_data(ONE_WAY_TRIP);
-    assert_as_brute_force(data, paper_model("1"), "normal(0.16, 0.2)", 1.2, 800000);
-    assert_as_brute_force(reference_data("increasing_h0.79_catch1_cpue0.7.csv"),
-                          paper_model("uniform(0, 1)"), "uniform(0, 0.5)", 0.5, 1200000);
+    assert_as_dense_rule(data, paper_model("1"), "normal(0.16, 0.2)");
+    assert_as_dense_rule(reference_data("increasing_h0.79_catch1_cpue0.7.csv"),
+                         paper_model("uniform(0, 1)"), "uniform(0, 0.5)");
 }
 
 TEST(bounds_on_q_other_shapes_and_a_fished_start_match_it_too)
@@ -84,7 +84,7 @@ TEST(bounds_on_q_other_shapes_and_a_fished_start_match_it_too)
     Model model = paper_model("2.5");
     production_settings(&model)->log_q.hi = -13.6;
     model.initial_depletion = distribution_fixed(0.7);
-    assert_as_brute_force(data, model, "lognormal(0.2, 0.3)", 1, 400000);
+    assert_as_dense_rule(data, model, "lognormal(0.2, 0.3)");
 }
 
 TEST(a_shape_near_zero_is_the_fox_model)
@@ -96,7 +96,7 @@ TEST(a_shape_near_zero_is_the_fox_model)
     assert_near(
         fit(data, paper_model("uniform(0, 1e-5)"), "uniform(0, 0.5)").summary[QUANTITY_MSY].mean,
         fox.summary[QUANTITY_MSY].mean, 0.002);
-    assert_as_brute_force(data, paper_model("0"), "uniform(0, 0.5)", 0.5, 400000);
+    assert_as_dense_rule(data, paper_model("0"), "uniform(0, 0.5)");
 }
 
 TEST(a_fixed_r_is_the_limit_of_a_narrow_prior)
@@ -230,7 +230,7 @@ TEST(a_prior_on_k_that_allows_no_stock_is_a_failed_fit)
                      FIT_FAILED);
 }
 
-RUN_TESTS(T(means_match_the_reference_posteriors), T(intervals_match_a_brute_force_grid),
+RUN_TESTS(T(means_match_the_reference_posteriors), T(intervals_match_the_dense_rule),
           T(bounds_on_q_other_shapes_and_a_fished_start_match_it_too),
           T(a_shape_near_zero_is_the_fox_model), T(a_fixed_r_is_the_limit_of_a_narrow_prior),
           T(units_change_only_the_scale), T(every_cpu_path_agrees_and_the_avx_paths_to_the_bit),

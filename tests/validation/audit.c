@@ -1,209 +1,346 @@
-/* The quadrature against itself at a twentieth of the tolerance, on the study's own data sets, and
- * against a brute-force grid on data sets made to be hard. */
-#include "study/sweep/scenario.h"
+/* The default estimator against the dense rule, with intervals and with means only, on every fit of
+ * the blue shark study, of a hard sweep and of 2,000 random stocks. Run it from the top folder. */
+#include "base/clock.h"
+#include "tests/support/dense_check.h"
+#include "tests/support/dense_likelihood.h"
 #include "tests/support/production_data.h"
+#include "tests/support/trials.h"
 
+#include <getopt.h>
 #include <gsl/gsl_errno.h>
-#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
-enum { REPLICATES = 10, PRIORS = 4, GRID_NODES = 12000000 };
-static const double FINER = 1e-4;
+static const char USAGE[] =
+    "usage: audit [OPTION]...\n"
+    "A case is one data set and model, with up to four priors on r. A random stock's is its seed.\n"
+    "  --set NAME      only study, hard or random\n"
+    "  --from N        the first case (0); from 2000 on, the random stocks are fresh ones\n"
+    "  --count N       how many case numbers to cover (all, or 2000 random stocks)\n"
+    "  --stride N      take every Nth of them; a study's models alternate, so choose an odd N\n"
+    "  --cache FILE    keep the dense rule's results there, for later runs\n"
+    "  --density N     the least density of the dense rule (0)\n"
+    "  --most N        the most that it is refined to (4)\n"
+    "  --fill          only fill the cache\n"
+    "  --rule          judge the dense rule at density 0, in place of the estimator\n"
+    "  --write CASE    print a case of --set as CSV, and on stderr the commands that fit it\n";
 
-typedef struct {
-    double mean, quantile;
-} Gap;
+enum { RANDOM_STOCKS = 2000, FITS_PER_IMPRECISE = 1000 };
 
-static double relative(double a, double b)
-{
-    return a == b ? 0 : fabs(a / b - 1);
-}
+typedef enum { WITH_INTERVALS, MEANS_ONLY, WAYS } Way;
+typedef enum { TASK_AUDIT, TASK_FILL, TASK_RULE, TASK_WRITE } Task;
 
-static Gap gap_between(const Summary *a, const Summary *b)
-{
-    Gap gap = {0, 0};
-    for (Quantity q = 0; q < FIRST_QUANTITIES; q++) {
-        gap.mean = fmax(gap.mean, relative(a[q].mean, b[q].mean));
-        for (Level level = 0; level < LEVEL_COUNT; level++) {
-            gap.quantile = fmax(gap.quantile, relative(a[q].quantile[level], b[q].quantile[level]));
-        }
-    }
-    return gap;
-}
-
-static void fit_all(const Observations *data, Model model, double tolerance,
-                    const Distribution *priors, size_t count, Workspace *workspace, FitRow *fits)
-{
-    production_settings(&model)->tolerance = tolerance;
-    fit_priors(data, &model, priors, count, workspace, fits);
-}
-
-typedef struct {
-    size_t fits, not_ok, beyond_stated;
-    Gap worst;
-    double worst_from_grid;
-    double worst_ratio; /* of an error to its stated bound */
-} Tally;
-
-static void audit_replicate(const Scenario *scenario, Workspace *workspace, Tally *tally)
-{
-    for (size_t m = 0; m < 2; m++) {
-        FitRow usual[PRIORS];
-        FitRow finer[PRIORS];
-        fit_all(&scenario->data, scenario->models[m], 0.002, scenario->priors, PRIORS, workspace,
-                usual);
-        fit_all(&scenario->data, scenario->models[m], FINER, scenario->priors, PRIORS, workspace,
-                finer);
-        double grid[PRIORS][QUANTITY_COUNT + 1];
-        const bool has_grid = scenario->models[m].shape.prior.family == FAMILY_FIXED;
-        if (has_grid) {
-            collapse_grid_means(&scenario->data, &scenario->models[m], scenario->priors, PRIORS,
-                                grid);
-        }
-#pragma omp critical
-        for (size_t j = 0; j < PRIORS; j++) {
-            for (Quantity q = 0; has_grid && q < QUANTITY_F_FMSY; q++) {
-                tally->worst_from_grid =
-                    fmax(tally->worst_from_grid, relative(usual[j].summary[q].mean, grid[j][q]));
-            }
-            const Gap gap = gap_between(usual[j].summary, finer[j].summary);
-            const double ratio =
-                fmax(gap.mean / usual[j].mean_error, gap.quantile / usual[j].interval_error);
-            tally->fits++;
-            tally->not_ok += usual[j].status != FIT_OK ? 1 : 0;
-            tally->beyond_stated += ratio > 1 ? 1 : 0;
-            tally->worst =
-                (Gap){fmax(tally->worst.mean, gap.mean), fmax(tally->worst.quantile, gap.quantile)};
-            tally->worst_ratio = fmax(tally->worst_ratio, ratio);
-        }
-    }
-}
-
-static bool audit_study(const Study *study)
-{
-    Tally tally = {0};
-#pragma omp parallel for schedule(dynamic)
-    for (size_t s = 0; s < study->n_scenarios; s++) {
-        Error error;
-        Workspace workspace = {0};
-        Scenario *scenario = calloc(1, sizeof *scenario);
-        for (size_t r = 0; r < REPLICATES; r++) {
-            if (scenario == NULL || !scenario_load(scenario, study, s, STAGE_ESTIMATION, &error) ||
-                !scenario_draw(scenario, study->n_replicates - 1 - r, &error)) {
-                abort();
-            }
-            audit_replicate(scenario, &workspace, &tally);
-        }
-        workspace_free(&workspace);
-        free(scenario);
-    }
-    printf("%zu data sets, %zu fits, %zu not ok\n", study->n_scenarios * REPLICATES, tally.fits,
-           tally.not_ok);
-    printf("largest error: %.3f%% in a mean (limit 0.2%%), %.2f%% in a quantile (limit 1%%)\n",
-           100 * tally.worst.mean, 100 * tally.worst.quantile);
-    printf("largest gap from an independent grid in a Schaefer mean: %.3f%% (limit 0.2%%)\n",
-           100 * tally.worst_from_grid);
-    printf("%zu fits beyond their stated error (limit 1 in 500); the worst is %.2f times it\n\n",
-           tally.beyond_stated, tally.worst_ratio);
-    return tally.not_ok == 0 && tally.worst_from_grid <= 0.002 && tally.worst.mean <= 0.002 &&
-           tally.worst.quantile <= 0.01 && 500 * tally.beyond_stated <= tally.fits;
-}
-
-/* The catch is a share of the biomass that rises in a straight line to `last_rate`; past
- * `rest_from` of the years, it is a third of that. The grid covers r and K where they have mass. */
 typedef struct {
     const char *name;
-    size_t n_years;
-    double last_rate, rest_from;
-    Parameters truth;
-    const char *shape, *r_prior;
-} HardCase;
+    const char *path; /* of its study; NULL for random stocks */
+} Set;
 
-static const HardCase HARD_CASES[] = {
-    {"index CV 0.02", 66, 0.2, 1, {0.2, 1e6, 1, 1e-6, 0.02}, "1", "uniform(0, 0.5)"},
-    {"index CV 0.02, free shape",
-     40,
-     0.25,
-     0.7,
-     {0.2, 1e6, 0.5, 1e-6, 0.02},
-     "uniform(0, 1)",
-     "uniform(0, 0.5)"},
-    {"10 years", 10, 0.2, 1, {0.2, 1e6, 1, 1e-6, 0.2}, "uniform(0, 1)", "normal(0.16, 0.2)"},
-    {"3 years", 3, 0.2, 1, {0.2, 1e6, 1, 1e-6, 0.2}, "1", "normal(0.16, 0.2)"},
-    {"300 years", 300, 0.1, 0.8, {0.2, 1e6, 1, 1e-6, 0.3}, "1", "normal(0.16, 0.2)"},
-    {"near collapse", 25, 0.45, 1, {0.2, 1e6, 1, 1e-6, 0.3}, "1", "normal(0.16, 0.2)"},
-    {"flat index", 40, 0.001, 1, {0.2, 1e6, 1, 1e-6, 0.2}, "uniform(0, 1)", "normal(0.38, 0.2)"},
-    {"against the bound of K", 40, 0.015, 1, {0.05, 1e6, 1, 1e-6, 0.05}, "1", "uniform(0, 0.5)"},
-    {"against the upper bound of q", 40, 0.2, 1, {0.2, 1e6, 1, 1.5, 0.2}, "1", "uniform(0, 0.5)"},
-    {"against the lower bound of q", 40, 0.2, 1, {0.2, 1e6, 1, 1e-9, 0.2}, "1", "uniform(0, 0.5)"},
-    {"prior far from the data", 50, 0.15, 0.6, {0.1, 1e6, 1, 1e-6, 0.15}, "1", "normal(0.6, 0.04)"},
-    {"p near 0",
-     50,
-     0.2,
-     0.6,
-     {0.15, 1e6, 0.001, 1e-6, 0.1},
-     "uniform(0, 0.01)",
-     "uniform(0, 0.5)"},
-    {"r above 1", 30, 0.6, 0.6, {1.4, 1e6, 1, 1e-6, 0.3}, "1", "lognormal(1.2, 0.3)"},
-};
+static const Set SETS[] = {{"study", "scenarios/blue-shark.ini"},
+                           {"hard", "tests/faults/hard-sweep.ini"},
+                           {"random", NULL}};
 
-static void make_data(const HardCase *hard, size_t seed, Observations *data)
+typedef struct {
+    Task task;
+    const char *set, *cache_path;
+    size_t from, count, stride, density, most;
+} Options;
+
+typedef struct {
+    size_t fits, verdicts[VERDICT_COUNT], beyond_stated;
+    double worst_mean, worst_quantile, sum_mean, sum_quantile; /* of the fits that were judged */
+    double seconds;
+} Tally;
+
+typedef struct {
+    const Options *options;
+    const DenseCache *cache;
+    const Set *set;
+    Study study;
+    Tally tallies[WAYS];
+} Audit;
+
+/* One thread's. */
+typedef struct {
+    size_t number;
+    Trial trial;
+    Scenario scenario;
+    Workspace workspace;
+    Reference reference;
+} Case;
+
+static bool load_case(const Audit *audit, size_t number, Case *current)
 {
-    Random random;
-    const gsl_rng *rng = random_init(&random, stream_key(seed));
-    for (data->n_years = 1; data->n_years <= hard->n_years; data->n_years++) {
-        const double progress = (double)data->n_years / (double)hard->n_years;
-        const double rate =
-            hard->last_rate * (progress > hard->rest_from ? 1.0 / 3 : progress / hard->rest_from);
-        data->catches[data->n_years - 1] =
-            rate * hard->truth.k * simulate_index(hard->truth, rng, data);
+    current->number = number;
+    if (audit->set->path != NULL) {
+        return study_trial(&audit->study, number, &current->scenario, &current->trial);
     }
-    data->n_years = hard->n_years;
+    random_stock(number, &current->trial);
+    return true;
 }
 
-static bool audit_hard_case(const HardCase *hard, size_t seed, Observations *data)
+static void print_finding(const Audit *audit, const Case *current, Way way, size_t prior,
+                          const FitRow *fit, const Finding *finding)
 {
-    make_data(hard, seed, data);
-    Model model = paper_model(hard->shape);
-    Distribution r = r_prior(hard->r_prior);
-    Workspace workspace = {0};
-    FitRow fit;
-    fit_all(data, model, 0.002, &r, 1, &workspace, &fit);
-    workspace_free(&workspace);
-    /* Three times the 95% interval each way, which is far enough to expose a missed tail. */
-    const double *k = fit.summary[QUANTITY_K].quantile;
-    const double *rate = fit.summary[QUANTITY_R].quantile;
-    const double unit = observations_max_catch(data);
-    model.k.lo = fmax(model.k.lo, k[0] / unit * pow(k[0] / k[2], 3));
-    model.k.hi = fmin(model.k.hi, k[2] / unit * pow(k[2] / k[0], 3));
-    r.lo = fmax(r.lo, rate[0] - 3 * (rate[2] - rate[0]));
-    Summary grid[QUANTITY_COUNT];
-    const bool ok = brute_force(data, &model, &r, fmin(r.hi, rate[2] + 3 * (rate[2] - rate[0])),
-                                GRID_NODES, grid);
-    const Gap gap = gap_between(fit.summary, grid);
-    const bool passed =
-        ok && (fit.status == FIT_IMPRECISE || (gap.mean <= 0.002 && gap.quantile <= 0.01));
-    printf("%-30s %-10s %6.3f%% (%.3f%%) %6.2f%% (%.2f%%) %s\n", hard->name,
-           FIT_STATUS_NAMES[fit.status], 100 * gap.mean, 100 * fit.mean_error, 100 * gap.quantile,
-           100 * fit.interval_error, passed ? "" : "FAILED");
+    static const char *const verdicts[VERDICT_COUNT] = {[VERDICT_IMPRECISE] = "imprecise",
+                                                        [VERDICT_UNRESOLVED] = "unresolved",
+                                                        [VERDICT_WRONG] = "WRONG"};
+    static const char *const statistics[] = {"lower", "median", "upper", "mean"};
+    const Model *model = &current->trial.model;
+    const Gap *gap = finding_worst(finding);
+    printf("%s %s %zu%s: p %s, start %s, r %s: %s; ", verdicts[finding->verdict], audit->set->name,
+           current->number, way == MEANS_ONLY ? " (means only)" : "",
+           distribution_text(&model->shape.prior).text,
+           distribution_text(&model->initial_depletion).text,
+           distribution_text(&current->trial.priors[prior]).text, FIT_STATUS_NAMES[fit->status]);
+    if (!current->reference.fits[prior].survives) {
+        printf("no K survives\n");
+        return;
+    }
+    printf("%s %s %.6g, dense %.6g, gap %.3f%%, stated %.3f%%, density %u%s\n",
+           QUANTITY_NAMES[gap->quantity], statistics[gap->statistic], gap->ours, gap->dense,
+           100 * gap->size,
+           100 * (gap->statistic == STATISTIC_MEAN ? fit->mean_error : fit->interval_error),
+           current->reference.density, finding->is_settled ? "" : " (not settled)");
+}
+
+static void tally_add(Tally *tally, const FitRow *fit, const Finding *finding)
+{
+    tally->fits++;
+    tally->verdicts[finding->verdict]++;
+    if (fit->status == FIT_OK && finding->verdict != VERDICT_UNRESOLVED) {
+        const double mean = finding->mean.size;
+        const double quantile = finding->quantile.size;
+        tally->worst_mean = fmax(tally->worst_mean, mean);
+        tally->worst_quantile = fmax(tally->worst_quantile, quantile);
+        tally->sum_mean += mean;
+        tally->sum_quantile += quantile;
+        tally->beyond_stated += mean > fit->mean_error || quantile > fit->interval_error ? 1 : 0;
+    }
+}
+
+static void judge_fits(Audit *audit, Case *current, Way way, const FitRow *fits, double seconds)
+{
+    for (size_t j = 0; j < current->trial.n_priors; j++) {
+        const Finding finding = reference_judge(&current->reference, j, &fits[j], way == MEANS_ONLY,
+                                                (unsigned)audit->options->most);
+#pragma omp critical
+        {
+            tally_add(&audit->tallies[way], &fits[j], &finding);
+            audit->tallies[way].seconds += j == 0 ? seconds : 0;
+            if (finding.verdict != VERDICT_RIGHT && finding.verdict != VERDICT_NO_STOCK) {
+                print_finding(audit, current, way, j, &fits[j], &finding);
+            }
+        }
+    }
+}
+
+static void audit_estimator(Audit *audit, Case *current, Way way)
+{
+    const Trial *trial = &current->trial;
+    Model model = trial->model;
+    model.means_only = way == MEANS_ONLY;
+    FitRow fits[TRIAL_PRIORS];
+    const double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
+    fit_priors(&trial->data, &model, trial->priors, trial->n_priors, &current->workspace, fits);
+    judge_fits(audit, current, way, fits, clock_seconds(CLOCK_THREAD_CPUTIME_ID) - start);
+}
+
+/* Its stated errors are a quarter of the limits, which is what the verdicts count on. */
+static void audit_rule(Audit *audit, Case *current)
+{
+    const Trial *trial = &current->trial;
+    DenseFit base[TRIAL_PRIORS];
+    FitRow fits[TRIAL_PRIORS];
+    const double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
+    dense_rule(&trial->data, &trial->model, trial->priors, trial->n_priors, 0, base);
+    for (size_t j = 0; j < trial->n_priors; j++) {
+        fits[j] = (FitRow){base[j].survives ? FIT_OK : FIT_FAILED, .mean_error = MEAN_LIMIT / 4,
+                           .interval_error = QUANTILE_LIMIT / 4};
+        memcpy(fits[j].summary, base[j].summary, sizeof base[j].summary);
+    }
+    judge_fits(audit, current, WITH_INTERVALS, fits,
+               clock_seconds(CLOCK_THREAD_CPUTIME_ID) - start);
+}
+
+static void audit_case(Audit *audit, Case *current)
+{
+    const Options *options = audit->options;
+    const size_t density =
+        options->task == TASK_RULE && options->density == 0 ? 1 : options->density;
+    reference_init(&current->reference, audit->cache, &current->trial, (unsigned)density);
+    if (options->task == TASK_RULE) {
+        audit_rule(audit, current);
+    }
+    for (Way way = 0; options->task == TASK_AUDIT && way < WAYS; way++) {
+        audit_estimator(audit, current, way);
+    }
+}
+
+static void audit_cases(Audit *audit, size_t end)
+{
+#pragma omp parallel
+    {
+        Case *current = dense_allocate(1, sizeof *current);
+#pragma omp for schedule(dynamic)
+        for (size_t number = audit->options->from; number < end; number += audit->options->stride) {
+            if (load_case(audit, number, current)) {
+                audit_case(audit, current);
+            }
+        }
+        workspace_free(&current->workspace);
+        free(current);
+    }
+}
+
+static bool print_tally(const Audit *audit, Way way)
+{
+    const Tally *tally = &audit->tallies[way];
+    const size_t *verdicts = tally->verdicts;
+    const double judged = fmax((double)(verdicts[VERDICT_RIGHT] + verdicts[VERDICT_WRONG]), 1);
+    const bool passed = verdicts[VERDICT_WRONG] == 0 &&
+                        FITS_PER_IMPRECISE * verdicts[VERDICT_IMPRECISE] <= tally->fits;
+    printf("%s%s: %zu fits, %zu wrong, %zu imprecise, %zu failed rightly, %zu unresolved; ",
+           audit->set->name, way == MEANS_ONLY ? " (means only)" : "", tally->fits,
+           verdicts[VERDICT_WRONG], verdicts[VERDICT_IMPRECISE], verdicts[VERDICT_NO_STOCK],
+           verdicts[VERDICT_UNRESOLVED]);
+    printf("mean gap worst %.3f%%, average %.4f%%; ", 100 * tally->worst_mean,
+           100 * tally->sum_mean / judged);
+    if (way == WITH_INTERVALS) {
+        printf("quantile gap worst %.3f%%, average %.3f%%; ", 100 * tally->worst_quantile,
+               100 * tally->sum_quantile / judged);
+    }
+    printf("%.2f%% beyond their stated error; %.0f us a fit: %s\n",
+           100 * (double)tally->beyond_stated / judged, 1e6 * tally->seconds / (double)tally->fits,
+           passed ? "passed" : "FAILED");
     return passed;
 }
 
-int main(void)
+static bool write_case(const Audit *audit, size_t end)
 {
-    (void)gsl_set_error_handler_off();
-    Study study;
-    Error error;
-    bool passed = study_load(&study, "scenarios/blue-shark.ini", NULL, 0, READ_STUDY, &error) &&
-                  audit_study(&study);
-    study_free(&study);
-    printf("%-30s %-10s %-16s %s\n", "against a brute-force grid", "status", "means (stated)",
-           "quantiles (stated)");
-#pragma omp parallel for schedule(dynamic) reduction(&& : passed)
-    for (size_t i = 0; i < COUNT_OF(HARD_CASES); i++) {
-        Observations *data = calloc(1, sizeof *data);
-        passed = data != NULL && audit_hard_case(&HARD_CASES[i], i, data) && passed;
-        free(data);
+    Case *current = dense_allocate(1, sizeof *current);
+    const bool ok = audit->options->from < end && load_case(audit, audit->options->from, current);
+    if (ok) {
+        trial_write_data(&current->trial, stdout);
     }
+    for (size_t j = 0; ok && j < current->trial.n_priors; j++) {
+        (void)fprintf(stderr, "glauca fit case.csv ");
+        trial_write_options(&current->trial, j, stderr);
+        (void)fprintf(stderr, "\n");
+    }
+    free(current);
+    return ok || (fprintf(stderr, "audit: there is no such case\n"), false);
+}
+
+static size_t end_of_cases(const Audit *audit)
+{
+    const Options *options = audit->options;
+    if (audit->set->path == NULL) {
+        return options->from + (options->count > 0 ? options->count : RANDOM_STOCKS);
+    }
+    const size_t all = study_trials(&audit->study);
+    const size_t end = options->from + options->count;
+    return options->count > 0 && end < all ? end : all;
+}
+
+static bool audit_set(const Set *set, const Options *options, const DenseCache *cache)
+{
+    Audit audit = {options, cache, .set = set};
+    Error error;
+    bool ok = set->path == NULL || study_load(&audit.study, set->path, NULL, 0, READ_STUDY, &error);
+    if (!ok) {
+        (void)fprintf(stderr, "audit: %s\n", error.message);
+    } else if (options->task == TASK_WRITE) {
+        ok = write_case(&audit, end_of_cases(&audit));
+    } else {
+        audit_cases(&audit, end_of_cases(&audit));
+    }
+    for (Way way = 0; way < WAYS; way++) {
+        ok = (audit.tallies[way].fits == 0 || print_tally(&audit, way)) && ok;
+    }
+    if (set->path != NULL) {
+        study_free(&audit.study);
+    }
+    return ok;
+}
+
+static bool parse_count(const char *text, size_t *count)
+{
+    char *end = NULL;
+    *count = strtoul(text, &end, 10);
+    return *text >= '0' && *text <= '9' && *end == '\0';
+}
+
+static bool parse_option(int letter, const char *text, Options *options)
+{
+    switch (letter) {
+    case 's':
+        options->set = text;
+        return true;
+    case 'c':
+        options->cache_path = text;
+        return true;
+    case 'f':
+        return parse_count(text, &options->from);
+    case 'n':
+        return parse_count(text, &options->count);
+    case 'e':
+        return parse_count(text, &options->stride) && options->stride > 0;
+    case 'd':
+        return parse_count(text, &options->density);
+    case 'm':
+        return parse_count(text, &options->most);
+    case 'w':
+        options->task = TASK_WRITE;
+        return parse_count(text, &options->from);
+    default:
+        options->task = letter == 'r' ? TASK_RULE : TASK_FILL;
+        return letter != '?';
+    }
+}
+
+static bool is_chosen(const Options *options, const Set *set)
+{
+    return options->set == NULL ? options->task != TASK_WRITE
+                                : strcmp(options->set, set->name) == 0;
+}
+
+static bool parse_options(int argc, char **argv, Options *options)
+{
+    static const struct option known[] = {
+        {"set", 1, NULL, 's'},   {"cache", 1, NULL, 'c'},  {"from", 1, NULL, 'f'},
+        {"count", 1, NULL, 'n'}, {"stride", 1, NULL, 'e'}, {"density", 1, NULL, 'd'},
+        {"most", 1, NULL, 'm'},  {"write", 1, NULL, 'w'},  {"rule", 0, NULL, 'r'},
+        {"fill", 0, NULL, 'l'},  {NULL, 0, NULL, 0}};
+    for (int letter = 0; (letter = getopt_long(argc, argv, "", known, NULL)) != -1;) {
+        if (!parse_option(letter, optarg, options)) {
+            return false;
+        }
+    }
+    bool has_set = false;
+    for (size_t i = 0; i < COUNT_OF(SETS); i++) {
+        has_set = has_set || is_chosen(options, &SETS[i]);
+    }
+    return optind == argc && has_set && (options->task != TASK_FILL || options->cache_path != NULL);
+}
+
+int main(int argc, char **argv)
+{
+    Options options = {.stride = 1, .most = 4};
+    if (!parse_options(argc, argv, &options)) {
+        (void)fputs(USAGE, stderr);
+        return 2;
+    }
+    DenseCache *cache = options.cache_path != NULL ? dense_cache_open(options.cache_path) : NULL;
+    if (options.cache_path != NULL && cache == NULL) {
+        perror(options.cache_path);
+        return 2;
+    }
+    (void)gsl_set_error_handler_off();
+    (void)setvbuf(stdout, NULL, _IOLBF, 0);
+    bool passed = true;
+    for (size_t i = 0; i < COUNT_OF(SETS); i++) {
+        passed = (!is_chosen(&options, &SETS[i]) || audit_set(&SETS[i], &options, cache)) && passed;
+    }
+    dense_cache_close(cache);
     return passed ? 0 : 1;
 }

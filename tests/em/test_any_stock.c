@@ -1,0 +1,167 @@
+/* A quick part of tests/validation/audit.c, and checks of the dense rule that it relies on. */
+#include "tests/support/dense_check.h"
+#include "tests/support/production_data.h"
+#include "tests/support/support.h"
+#include "tests/support/trials.h"
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_randist.h>
+
+enum { MOST_DENSITY = 2 };
+
+static void load_reference(const Table *expected, size_t first, Trial *trial)
+{
+    const char *name = cell(expected, first, "data");
+    assert_ok(observations_read(project_path(format("tests/reference/posterior/%s", name)),
+                                &trial->data, &error));
+    const bool is_schaefer = strcmp(cell(expected, first, "model"), "schaefer") == 0;
+    trial->model = paper_model(is_schaefer ? "1" : "uniform(0, 1)");
+    trial->n_priors = TRIAL_PRIORS;
+    for (size_t j = 0; j < TRIAL_PRIORS; j++) {
+        assert_string_equal(cell(expected, first + j, "data"), name);
+        trial->priors[j] = r_prior(cell(expected, first + j, "r_prior"));
+    }
+}
+
+TEST(the_dense_rule_matches_the_reference_posteriors)
+{
+    const Table expected =
+        read_table(project_path("tests/reference/posterior/expected.csv"), "model");
+    Trial *trial = allocate(sizeof *trial);
+    for (size_t first = 0; first < expected.n_rows; first += TRIAL_PRIORS) {
+        load_reference(&expected, first, trial);
+        DenseFit fits[TRIAL_PRIORS];
+        dense_rule(&trial->data, &trial->model, trial->priors, TRIAL_PRIORS, 0, fits);
+        for (size_t j = 0; j < TRIAL_PRIORS; j++) {
+            for (Quantity q = 0; q <= QUANTITY_K; q++) {
+                assert_near(fits[j].summary[q].mean,
+                            number(&expected, first + j, QUANTITY_NAMES[q]), 5e-4);
+            }
+        }
+    }
+}
+
+static void assert_quantiles(const Summary *summary, const Distribution *prior, double unit)
+{
+    for (Level level = 0; level < LEVEL_COUNT; level++) {
+        assert_near(summary->quantile[level],
+                    unit * distribution_quantile(prior, LEVEL_PROBABILITIES[level]), 0.001);
+    }
+}
+
+TEST(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors)
+{
+    Observations *data = allocate(sizeof *data);
+    *data = (Observations){.n_years = 3, .n_indices = 1, .catches = {2, 3, 1}};
+    memcpy(data->index[0], (double[]){NAN, 1, NAN}, 3 * sizeof(double));
+    Model model = paper_model("beta(2, 3)");
+    model.k = prior_within("lognormal(3000, 0.5)", 0, INFINITY);
+    model.initial_depletion = prior_within("uniform(0.3, 0.9)", 0, 1);
+    const Distribution priors[] = {r_prior("normal(0.1, 0.2)"), r_prior("loguniform(0.3, 0.6)")};
+    DenseFit fits[COUNT_OF(priors)];
+    dense_rule(data, &model, priors, COUNT_OF(priors), 0, fits);
+    for (size_t j = 0; j < COUNT_OF(priors); j++) {
+        assert_quantiles(&fits[j].summary[QUANTITY_R], &priors[j], 1);
+        assert_quantiles(&fits[j].summary[QUANTITY_P], &model.shape.prior, 1);
+        assert_quantiles(&fits[j].summary[QUANTITY_K], &model.k, 3);
+        assert_quantiles(&fits[j].initial_depletion, &model.initial_depletion, 1);
+    }
+    model.k = prior_within("uniform(0.1, 0.5)", 0, INFINITY);
+    dense_rule(data, &model, priors, 1, 0, fits);
+    assert_false(fits[0].survives);
+}
+
+/* Returns how many of its fits were imprecise. */
+static size_t assert_right(const Trial *trial, const char *set, size_t number)
+{
+    Reference reference;
+    reference_init(&reference, NULL, trial, 0);
+    Workspace workspace = {0};
+    FitRow fits[2][TRIAL_PRIORS];
+    Model model = trial->model;
+    for (size_t way = 0; way < 2; way++) {
+        model.means_only = way == 1;
+        fit_priors(&trial->data, &model, trial->priors, trial->n_priors, &workspace, fits[way]);
+    }
+    workspace_free(&workspace);
+    size_t imprecise = 0;
+    for (size_t i = 0; i < 2 * trial->n_priors; i++) {
+        const Finding finding =
+            reference_judge(&reference, i / 2, &fits[i % 2][i / 2], i % 2 == 1, MOST_DENSITY);
+        if (finding.verdict == VERDICT_WRONG) {
+            fail_msg("a fit is wrong; see audit --set %s --from %zu --count 1", set, number);
+        }
+        imprecise += finding.verdict == VERDICT_IMPRECISE ? 1 : 0;
+    }
+    return imprecise;
+}
+
+static void assert_study_right(const char *path, const char *set, size_t stride)
+{
+    Study *study = allocate(sizeof *study);
+    Scenario *scenario = allocate(sizeof *scenario);
+    Trial *trial = allocate(sizeof *trial);
+    assert_ok(study_load(study, project_path(path), NULL, 0, READ_STUDY, &error));
+    size_t imprecise = 0;
+    for (size_t number = 0; number < study_trials(study); number += stride) {
+        assert_true(study_trial(study, number, scenario, trial));
+        imprecise += assert_right(trial, set, number);
+    }
+    study_free(study);
+    assert_int_equal(imprecise, 0);
+}
+
+TEST(the_study_is_fitted_within_the_limits)
+{
+    assert_study_right("scenarios/blue-shark.ini", "study", 1619);
+}
+
+TEST(the_hard_sweep_is_fitted_within_the_limits)
+{
+    assert_study_right("tests/faults/hard-sweep.ini", "hard", 53);
+}
+
+TEST(random_stocks_are_fitted_within_the_limits)
+{
+    Trial *trial = allocate(sizeof *trial);
+    size_t imprecise = 0;
+    for (size_t seed = 0; seed < 40; seed++) {
+        random_stock(seed, trial);
+        imprecise += assert_right(trial, "random", seed);
+    }
+    assert_int_equal(imprecise, 0);
+}
+
+/* A study does not keep it, so the audit cannot see it. */
+TEST(a_free_first_depletion_is_estimated_within_the_limits)
+{
+    Trial *trial = allocate(sizeof *trial);
+    Estimate *estimate = allocate(sizeof *estimate);
+    for (size_t seed = 0, checked = 0; checked < 3; seed++) {
+        random_stock(seed, trial);
+        if (trial->model.initial_depletion.family == FAMILY_FIXED) {
+            continue;
+        }
+        DenseFit dense;
+        dense_rule(&trial->data, &trial->model, trial->priors, 1, 0, &dense);
+        const FitRequest request = {&trial->data,  &trial->model,   trial->priors, 1,
+                                    stream_key(1), DETAIL_SUMMARIES};
+        Workspace workspace = {0};
+        assert_ok(estimator_fit(&request, &workspace, estimate, &error));
+        assert_string_equal(FIT_STATUS_NAMES[estimate->status], "ok");
+        const Summary ours = estimate_find(estimate, "initial_depletion")->summary;
+        workspace_free(&workspace);
+        assert_near(ours.mean, dense.initial_depletion.mean, MEAN_LIMIT);
+        for (Level level = 0; level < LEVEL_COUNT; level++) {
+            assert_near(ours.quantile[level], dense.initial_depletion.quantile[level],
+                        QUANTILE_LIMIT);
+        }
+        checked++;
+    }
+}
+
+RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
+          T(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors),
+          T(the_study_is_fitted_within_the_limits), T(the_hard_sweep_is_fitted_within_the_limits),
+          T(random_stocks_are_fitted_within_the_limits),
+          T(a_free_first_depletion_is_estimated_within_the_limits))
