@@ -27,8 +27,8 @@ objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
 
 VECTOR := -O3 -fno-math-errno -fno-trapping-math
 $(foreach part,production inference state_space aspm,$(BUILD)/objects/em/$(part)/%.o): TUNING += $(VECTOR)
-$(BUILD)/objects/em/production/kernel/avx2.o: TUNING += -mavx2 -mfma
-$(BUILD)/objects/em/production/kernel/avx512.o: TUNING += -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
+$(call objects,$(wildcard em/production/kernel/avx2*.c)): TUNING += -mavx2 -mfma
+$(call objects,$(wildcard em/production/kernel/avx512*.c)): TUNING += -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
 
 .PHONY: all study install uninstall dist clean
 .DELETE_ON_ERROR:

@@ -38,7 +38,7 @@ static double deviance(const gsl_vector *angles, void *context)
         search->points.at[axis][0] = search->x[axis];
     }
     search->points.k[0] = exp(search->x[AXIS_COUNT]);
-    KERNEL_DOUBLE.evaluate(&search->surface, &search->points, 1);
+    KERNEL_DOUBLE.usual->evaluate(&search->surface, &search->points, 1);
     return fmin(-2 * search->points.log_likelihood[0], COLLAPSED_DEVIANCE);
 }
 
@@ -71,7 +71,7 @@ static bool start_on_ridge(Search *search, Integration *work)
         for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
             points->at[axis][0] = at[0][axis];
         }
-        KERNEL_DOUBLE.evaluate(&search->surface, points, 1);
+        KERNEL_DOUBLE.usual->evaluate(&search->surface, points, 1);
         if (points->log_likelihood[0] > best) {
             best = points->log_likelihood[0];
             memcpy(search->x, at[0], sizeof at[0]);

@@ -59,7 +59,7 @@ static void step_chains(Sampler *sampler, double power)
     for (size_t c = 0; c < sampler->n_chains; c++) {
         chain_propose(&sampler->chains[c], &sampler->points, c);
     }
-    sampler->kernel->evaluate(&sampler->flat_q, &sampler->points, sampler->n_chains);
+    sampler->kernel->usual->evaluate(&sampler->flat_q, &sampler->points, sampler->n_chains);
     for (size_t c = 0; c < sampler->n_chains; c++) {
         chain_decide(&sampler->chains[c], &sampler->points, c, power);
     }

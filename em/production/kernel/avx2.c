@@ -3,4 +3,5 @@
 #include "em/production/quadrature/axis.h"
 
 static const Integrator INTEGRATOR = {integrate_axis, locate_on_lines};
-const Kernel KERNEL_AVX2 = {CPU_AVX2, project_points, evaluate_points, &INTEGRATOR};
+static const Stepper FLOATS = {project_points, evaluate_points};
+const Kernel KERNEL_AVX2 = {CPU_AVX2, &FLOATS, &DOUBLES_AVX2, &INTEGRATOR};

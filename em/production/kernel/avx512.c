@@ -3,4 +3,5 @@
 #include "em/production/quadrature/axis.h"
 
 static const Integrator INTEGRATOR = {integrate_axis, locate_on_lines};
-const Kernel KERNEL_AVX512 = {CPU_AVX512, project_points, evaluate_points, &INTEGRATOR};
+static const Stepper FLOATS = {project_points, evaluate_points};
+const Kernel KERNEL_AVX512 = {CPU_AVX512, &FLOATS, &DOUBLES_AVX512, &INTEGRATOR};

@@ -1,5 +1,7 @@
-/* Trajectories in double precision, for ridges too thin for floats. */
+/* Trajectories that are exact to rounding: the standard for the other paths. */
 #define DOUBLE_LANES
+#define EXACT_TRAJECTORIES
 #include "em/production/kernel/trajectories.h"
 
-const Kernel KERNEL_DOUBLE = {CPU_DOUBLE, project_points, evaluate_points, &INTEGRATOR_PORTABLE};
+static const Stepper EXACT = {project_points, evaluate_points};
+const Kernel KERNEL_DOUBLE = {CPU_DOUBLE, &EXACT, &EXACT, &INTEGRATOR_PORTABLE};

@@ -74,9 +74,6 @@ INLINE Vector exp2_slope(Vector f)
     return LN2 * polynomial(c, COUNT_OF(c), LN2 * f);
 }
 
-#define quick_log2 vector_log2
-#define quick_exp2_slope exp2_slope
-
 #else
 
 /* 3e-8. */
@@ -98,17 +95,28 @@ INLINE Vector exp2_slope(Vector f)
     return polynomial(c, COUNT_OF(c), f);
 }
 
-/* 8e-6. */
+#endif
+
+#ifdef EXACT_TRAJECTORIES
+#define quick_log2 vector_log2
+#define quick_exp2_slope exp2_slope
+#else
+
+/* For the yearly step, where they change the model as a change of 2e-5 in K or r would. Both are
+ * minimax fits that join up from one power of 2 to the next, and are the same in either precision. */
 INLINE Vector quick_log2(Vector x)
 {
-    static const Real c[] = {1.44270044F,   -0.721195752F, 0.479925573F,
-                             -0.366925771F, 0.316898187F,  -0.202289264F};
+    static const Real c[] = {1.442578F, -0.720241678F, 0.486686442F, -0.394577378F, 0.25266125F};
     Vector exponent;
     const Vector f = split_for_log(x, &exponent);
     return madd(f, polynomial(c, COUNT_OF(c), f), exponent);
 }
 
-#define quick_exp2_slope exp2_slope
+INLINE Vector quick_exp2_slope(Vector f)
+{
+    static const Real c[] = {0.693133733F, 0.240249673F, 0.0558836552F, 0.00951283493F};
+    return polynomial(c, COUNT_OF(c), f);
+}
 
 #endif
 

@@ -19,15 +19,22 @@ typedef struct {
     double squares[MAX_INDICES][LANES]; /* of the log residuals about that */
 } Points;
 
+typedef struct {
+    void (*project)(const Surface *surface, Points *points, size_t count); /* depletion alone */
+    void (*evaluate)(const Surface *surface, Points *points, size_t count);
+} Stepper;
+
 typedef struct Integrator Integrator;
-extern const Integrator INTEGRATOR_PORTABLE;
 
 typedef struct {
     CpuPath path;
-    void (*project)(const Surface *surface, Points *points, size_t count); /* depletion alone */
-    void (*evaluate)(const Surface *surface, Points *points, size_t count);
-    const Integrator *integrator; /* the quadrature, for the same instructions */
+    const Stepper *usual;   /* in single precision */
+    const Stepper *precise; /* the same model in double precision, for ridges too thin for that */
+    const Integrator *integrator;
 } Kernel;
+
+extern const Stepper DOUBLES_AVX512, DOUBLES_AVX2, DOUBLES_PORTABLE;
+extern const Integrator INTEGRATOR_PORTABLE;
 
 extern const char *const CPU_PATH_NAMES[CPU_COUNT + 1];
 extern const Kernel KERNEL_AVX512, KERNEL_AVX2, KERNEL_PORTABLE, KERNEL_DOUBLE;

@@ -3,4 +3,5 @@
 #include "em/production/quadrature/axis.h"
 
 const Integrator INTEGRATOR_PORTABLE = {integrate_axis, locate_on_lines};
-const Kernel KERNEL_PORTABLE = {CPU_PORTABLE, project_points, evaluate_points, &INTEGRATOR_PORTABLE};
+static const Stepper FLOATS = {project_points, evaluate_points};
+const Kernel KERNEL_PORTABLE = {CPU_PORTABLE, &FLOATS, &DOUBLES_PORTABLE, &INTEGRATOR_PORTABLE};

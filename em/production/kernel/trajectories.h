@@ -12,7 +12,7 @@ enum { TOGETHER = 4 };
 #define EACH_OF(j, count) _Pragma("GCC unroll 4") for (size_t j = 0; (j) < (count); (j)++)
 
 /* p = 0 is taken as this, which is the Fox model to within rounding. */
-#define SMALLEST_SHAPE (sizeof(Real) == sizeof(float) ? 1e-7F : 1e-16F)
+#define SMALLEST_SHAPE 1e-15F
 
 /* In biomass B, in largest catches. */
 typedef struct {

@@ -126,6 +126,7 @@ static bool add_up_panels(Integration *work, Axis axis, const double at[AXIS_COU
             standing->errors[j][i] = part_error(parts[i], total, MEASURES_TAKEN[axis + 1], total->log_mass);
             sum += standing->errors[j][i];
             worst = fmax(worst, standing->errors[j][i]);
+            if (j == (size_t)TUNE(tj, 0)) TRACE(axis == 0 ? 2 : 1, "%*saxis %d [%.4f %.4f] n %zu st %d share %.1e err %.1e term %.1e dead %x\n", 4 - 2 * axis, "", axis, work->panels[axis][i].lo, work->panels[axis][i].hi, work->panels[axis][i].n_nodes, work->panels[axis][i].state, standing->shares[j][i], standing->errors[j][i], work->panels[axis][i].curves[j].error * work->panels[axis][i].curves[j].exponent, work->panels[axis][i].curves[j].collapsed);
         }
         double log_density = total->log_mass;
         for (Axis outer = axis + 1; outer < AXIS_COUNT; outer++) {

@@ -232,7 +232,9 @@ static void weigh_under_prior(const Integration *work, Axis axis, AxisPanel *pan
         find_moments(mass, values, known->cv2[recipe.from], AXIS_CELLS, measure, &part->moments);
     }
     part->moments.error = known->inherited_error;
-    part_add_error(part, known->own_error + rule_error(mass, known->mean[MEASURE_F_FMSY], AXIS_CELLS));
+    float f_ratio[AXIS_CELLS + 1];
+    memcpy(f_ratio, known->mean[MEASURE_F_FMSY], sizeof known->mean[0]);
+    part_add_error(part, known->own_error + rule_error(axis_panel_rule(work, panel), mass, f_ratio, AXIS_CELLS));
 }
 
 static void axis_panel_measure(const Integration *work, Axis axis, AxisPanel *panel)

@@ -10,7 +10,7 @@ INLINE bool line_is_bracketed(const Line *line)
 }
 
 /* Tries values of K that divide each bracket evenly, and keeps the lowest that survives. */
-static void narrow_brackets(Integration *work, const Kernel *kernel, Line *const *lines,
+static void narrow_brackets(Integration *work, const Stepper *stepper, Line *const *lines,
                             size_t count)
 {
     Points *points = &work->points;
@@ -28,8 +28,8 @@ static void narrow_brackets(Integration *work, const Kernel *kernel, Line *const
             points->k[lane] = k *= step;
         }
     }
-    kernel->project(work->surface, points, count * tries);
-    COUNT(0, 64);
+    stepper->project(work->surface, points, count * tries);
+    COUNT(0, stepper == work->kernel->usual ? 64 : 128);
     for (size_t l = 0; l < count; l++) {
         size_t lane = l * tries;
         for (; lane < (l + 1) * tries && !(points->depletion[lane] > 0); lane++) {
@@ -41,21 +41,33 @@ static void narrow_brackets(Integration *work, const Kernel *kernel, Line *const
     }
 }
 
+/* Rounding moves a trajectory as a change of up to 1e-6 in K would, so floats serve for nothing
+ * finer than this share of K. */
+#define FINEST_IN_FLOATS TUNE(thin, 0.9e-4)
+
 /* Until each open line's bracket is within its gap. */
-static void find_collapses(Integration *work, const Kernel *kernel, size_t count)
+static void find_collapses(Integration *work, size_t count)
 {
     for (;;) {
         Line *wide[LINE_BATCH];
         size_t n_wide = 0;
+        bool is_fine = false;
         for (Line *line = work->lines; line < work->lines + count; line++) {
+            if (line->is_open && !line->is_precise && line->gap < FINEST_IN_FLOATS &&
+                line->survives < line->collapses * (1 + FINEST_IN_FLOATS)) {
+                line->is_precise = true;
+                line->collapses *= 1 - FINEST_IN_FLOATS / 30;
+                line->survives = fmin(line->survives * (1 + FINEST_IN_FLOATS / 30), line->lowest);
+            }
             if (line->is_open && !line_is_bracketed(line)) {
                 wide[n_wide++] = line;
+                is_fine |= line->is_precise;
             }
         }
         if (n_wide == 0) {
             return;
         }
-        narrow_brackets(work, kernel, wide, n_wide);
+        narrow_brackets(work, is_fine ? work->kernel->precise : work->kernel->usual, wide, n_wide);
     }
 }
 

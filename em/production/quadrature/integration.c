@@ -2,6 +2,7 @@
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_integration.h>
+#include <gsl/gsl_sf_legendre.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,6 +16,10 @@ static bool fill_gauss_rule(size_t n, GaussRule *rule)
         ok = gsl_integration_glfixed_point(0, 1, i, &at, &weight, table) == 0;
         rule->at[i] = (float)at;
         rule->weight[i] = (float)weight;
+        for (size_t k = 0; k < 2; k++) {
+            const double height = sqrt(M_PI * (double)n / 2);
+            rule->null[k][i] = (float)(height * gsl_sf_legendre_Pl((int)(n - 1 - k), 2 * at - 1));
+        }
     }
     if (table != NULL) {
         gsl_integration_glfixed_table_free(table);
@@ -54,6 +59,7 @@ Integration *integration_new(Error *error)
         (void)FAIL_MEMORY(error);
         return NULL;
     }
+    work->axis_rules[1] = work->axis_rules[0];
     for (size_t i = 0; i < AXIS_CELLS; i++) {
         const float at = work->axis_rules[0].at[i];
         work->axis_rules[1].at[i] = at * at;

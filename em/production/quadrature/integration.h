@@ -12,9 +12,12 @@
 #define TUNE(name, value) ({static __typeof__(value) v_; static int s_; if (!s_) { const char *e_ = getenv(#name); v_ = e_ ? (__typeof__(value))atof(e_) : value; s_ = 1;} v_;})
 extern size_t counters[16];
 #define COUNT(i, n) (counters[i] += (n))
+#include <stdio.h>
+#define TRACE(l, ...) (TUNE(trace, 0) >= (l) ? printf(__VA_ARGS__) : 0)
 #else
 #define TUNE(name, value) (value)
 #define COUNT(i, n) ((void)0)
+#define TRACE(...) ((void)0)
 #endif
 
 enum {
@@ -107,6 +110,7 @@ typedef struct {
     Chebyshev log_depletion, log_fished;
     Curve curve;
     PanelState state;
+    bool is_at_edge; /* new, and with its first node next to the collapse */
     double origin, lo, hi;
     Part part;
 } LinePanel;
@@ -120,7 +124,7 @@ typedef struct {
     double collapses, survives; /* values of K on either side of the least that survives */
     double gap;                 /* how near those must be, as a share of K */
     double lowest;              /* the K at which the panels begin */
-    bool is_open, needs_double;
+    bool is_open, is_precise;
     size_t n_panels;
     double shares[MOST_PANELS];
     LinePanel panels[MOST_PANELS];
@@ -139,6 +143,7 @@ typedef struct {
 
 typedef struct {
     float at[AXIS_CELLS], weight[AXIS_CELLS];
+    float null[2][AXIS_CELLS]; /* the two highest Legendre polynomials, which swing by about 1 */
 } GaussRule;
 
 /* The probabilities of a table's quantiles, evenly spaced in normal scores from -3.92 to 3.92. */

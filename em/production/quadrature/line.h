@@ -8,15 +8,11 @@
 /* The share of the tolerance that lines may use. */
 #define LINE_SHARE TUNE(lshare, 0.2)
 
-/* A line's panels first begin this share of K above the collapse. Each later step toward it
- * multiplies the gap by the same, as far as the precision in use allows. */
-#define GAP_STEP TUNE(gap, 1e-3)
-#define LEAST_FLOAT_GAP 0.9e-6
-#define LEAST_DOUBLE_GAP 0.9e-15
-
-/* Rounding moves a trajectory as a change of 1e-7 in K would, so floats serve for no panel that is
- * narrower than this share of K. */
-#define THINNEST_FLOAT_PANEL TUNE(thin, 3e-4)
+/* A line's panels first begin this share of K above the collapse. They go nearer if need be, by at
+ * most GAP_STEP at a time and as far as doubles allow. */
+#define FIRST_GAP TUNE(gap, 1e-3)
+#define GAP_STEP 1e-4
+#define LEAST_GAP 1e-13
 
 /* A stock may be up to e^2 more likely just above its collapse than any has yet been seen to be. */
 #define LOG_EDGE_MARGIN TUNE(edge, 2.0)
@@ -25,10 +21,10 @@ static void line_open(const Integration *work, Line *line)
 {
     line->collapses = work->surface->k_lo / 2;
     line->survives = line->lowest = work->surface->k_hi;
-    line->gap = GAP_STEP;
+    line->gap = FIRST_GAP;
     line->n_panels = 0;
     line->is_open = true;
-    line->needs_double = false;
+    line->is_precise = false;
     for (size_t j = 0; j < work->n_priors; j++) {
         line->log_priors[j] = 0;
         for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
@@ -46,32 +42,51 @@ static void line_extend(const Surface *surface, Line *line)
         LinePanel *panel = &line->panels[line->n_panels++];
         panel->state = PANEL_PENDING;
         panel->origin = origin;
+        panel->is_at_edge = lowest > surface->k_lo;
         panel->lo = log(fmax(line->gap, lowest / origin - 1));
         panel->hi = log((line->lowest - origin) / origin);
         line->lowest = lowest;
     }
 }
 
-static void measure_panels(Integration *work, const Kernel *kernel, Line *const *lines,
+/* A stock that ends near collapse weighs in the mean of F/Fmsy by up to its cap. */
+static void note_edge(Integration *work, const Line *line, LinePanel *panel, size_t first)
+{
+    const double log_likelihood = work->points.log_likelihood[first];
+    if (log_likelihood + log(LEVERAGE) > work->best_edge) {
+        const double f_ratio = panel->rate[0] / fmax(line->at[AXIS_R], 0.05);
+        const double leverage = fmin(fmax(f_ratio / panel->part.moments.mean[MEASURE_F_FMSY], 1), LEVERAGE);
+        work->best_edge = fmax(work->best_edge, log_likelihood + log(leverage));
+    }
+    panel->is_at_edge = false;
+}
+
+static void measure_panels(Integration *work, const Stepper *stepper, Line *const *lines,
                            LinePanel *const *panels, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         line_panel_place(work, lines[i], panels[i], i * LINE_NODES);
     }
-    kernel->evaluate(work->surface, &work->points, count * LINE_NODES);
-    COUNT(kernel->path == CPU_DOUBLE ? 2 : 1, count * 16);
+    stepper->evaluate(work->surface, &work->points, count * LINE_NODES);
+    COUNT(stepper != work->kernel->usual ? 2 : 1, count * 16);
     COUNT(3, 64);
     for (size_t i = 0; i < count; i++) {
         line_panel_measure(work, lines[i], panels[i], i * LINE_NODES);
-        const bool is_at_edge = panels[i]->lo <= log(lines[i]->gap);
-        if (is_at_edge && work->points.log_likelihood[i * LINE_NODES] > work->best_edge) {
-            work->best_edge = work->points.log_likelihood[i * LINE_NODES];
+        if (panels[i]->is_at_edge) {
+            note_edge(work, lines[i], panels[i], i * LINE_NODES);
         }
     }
 }
 
-static void measure_pending_panels(Integration *work, const Kernel *kernel, size_t count)
+INLINE bool needs_doubles(const LinePanel *panel)
 {
+    const double span = panel->hi - panel->lo;
+    return panel->lo + (span < 1 ? log(span) : 0) < log(FINEST_IN_FLOATS);
+}
+
+static void measure_pending_panels(Integration *work, bool in_doubles, size_t count)
+{
+    const Stepper *stepper = in_doubles ? work->kernel->precise : work->kernel->usual;
     enum { AT_ONCE = LANES / LINE_NODES };
     Line *lines[AT_ONCE];
     LinePanel *panels[AT_ONCE];
@@ -80,15 +95,15 @@ static void measure_pending_panels(Integration *work, const Kernel *kernel, size
         for (size_t i = 0; line->is_open && i < line->n_panels; i++) {
             lines[n] = line;
             panels[n] = &line->panels[i];
-            n += line->panels[i].state == PANEL_PENDING ? 1 : 0;
+            n += line->panels[i].state == PANEL_PENDING && needs_doubles(panels[n]) == in_doubles ? 1 : 0;
             if (n == AT_ONCE) {
-                measure_panels(work, kernel, lines, panels, n);
+                measure_panels(work, stepper, lines, panels, n);
                 n = 0;
             }
         }
     }
     if (n > 0) {
-        measure_panels(work, kernel, lines, panels, n);
+        measure_panels(work, stepper, lines, panels, n);
     }
 }
 
@@ -116,6 +131,7 @@ static bool line_divide(const Integration *work, Line *line, LinePanel *panel, d
                        piece_bound(piece, &work->line_rule, panel->log_bound, LINE_CELLS));
         }
         made->state = piece.state;
+        made->is_at_edge = false;
         made->origin = panel->origin;
         made->hi = lo + span * piece.hi;
         made->lo = lo + span * piece.lo;
@@ -168,62 +184,34 @@ static double line_find_worst(Line *line, LinePanel **worst)
     return sum;
 }
 
-INLINE bool is_too_thin_for_floats(const LinePanel *panel, double log_whole)
-{
-    size_t peak = 0;
-    for (size_t i = 0; panel->state == PANEL_DONE && i < LINE_CELLS; i++) {
-        peak = panel->log_bound[i] > panel->log_bound[peak] ? i : peak;
-    }
-    (void)log_whole;
-    const double span = panel->hi - panel->lo;
-    return span * exp(panel->lo + span * ((double)peak + 0.5) / LINE_CELLS) < THINNEST_FLOAT_PANEL;
-}
-
 /* Closes a line, or gives it more to do. */
-static void line_judge(Integration *work, Line *line, bool is_double)
+static void line_judge(Integration *work, Line *line)
 {
     LinePanel *worst = NULL;
     const double in_panels = line_find_worst(line, &worst);
     Moments *total = line->node->moments;
-    const double log_whole = fmax(total->log_mass, line_slight_level(work, line));
-    const double weight = log_whole > total->log_mass ? exp(total->log_mass - log_whole) : 1;
     for (size_t j = 0; in_panels < 0.5 && j < work->n_priors; j++) {
         work->best_line[j] = fmax(work->best_line[j], total->log_mass + line->log_priors[j]);
     }
+    const double log_slight = line_slight_level(work, line);
+    const double weight = log_slight > total->log_mass ? exp(total->log_mass - log_slight) : 1;
     const double allowed = LINE_SHARE * work->tolerance;
     const double log_edge = log_edge_bound(work, line);
-    const double in_edge = log_edge > -INFINITY ? LEVERAGE * exp(log_edge - log_whole) : 0;
+    const double log_matters = fmax(total->log_mass, log_slight + TUNE(emat, 4.0));
+    const double in_edge = log_edge > -INFINITY ? exp(fmin(log_edge - log_matters, 50)) : 0;
     total->error = fmin(in_panels * weight + in_edge, 1);
+    TRACE(3, "      r %.4f p %.3f %s gap %.0e K0 %.5f n %zu mass %.2f w %.0e err %.1e edge %.1e (best %.1f) worst [%.2f %.2f] st %d dead %x term %.1e\n", line->at[0], line->at[1], line->is_precise ? "D" : "f", line->gap, line->survives, line->n_panels, total->log_mass, weight, in_panels, in_edge, work->best_edge, worst ? worst->lo : 0, worst ? worst->hi : 0, worst ? worst->state : 0, worst ? worst->curve.collapsed : 0, worst ? worst->curve.error * worst->curve.exponent : 0);
     /* A slight line is still a node of its panel, so its error may not grow without limit. */
-    if (in_panels * fmax(weight, TUNE(relax, 0.1)) > allowed) {
-        line->needs_double = !is_double && weight > 1e-3 && is_too_thin_for_floats(worst, log_whole);
-        line->is_open = !line->needs_double && (is_double || !is_too_thin_for_floats(worst, log_whole)) && line_divide(work, line, worst, total->log_mass);
-    } else if (in_edge > allowed || (line->n_panels == 0 && line->survives < line->lowest)) {
-        line->gap *= GAP_STEP;
-        line->needs_double = !is_double && line->gap < LEAST_FLOAT_GAP;
-        line->is_open = !line->needs_double && line->gap > LEAST_DOUBLE_GAP && line->n_panels < MOST_PANELS;
-    } else {
-        line->is_open = false;
+    line->is_open = in_panels * fmax(weight, TUNE(relax, 0.1)) > allowed && line_divide(work, line, worst, total->log_mass);
+    const bool is_unseen = line->n_panels == 0 && line->survives < line->lowest;
+    if ((is_unseen || (in_edge > allowed && in_panels < 0.5)) && line->gap > LEAST_GAP && line->n_panels < MOST_PANELS) {
+        line->gap = fmax(line->gap * (is_unseen ? GAP_STEP : fmax(allowed / in_edge / 4, GAP_STEP)), LEAST_GAP);
+        line->is_open = true;
     }
-}
-
-static void refine_lines(Integration *work, const Kernel *kernel, size_t count)
-{
-    for (bool is_any_open = true; is_any_open;) {
-        find_collapses(work, kernel, count);
-        for (Line *line = work->lines; line < work->lines + count; line++) {
-            if (line->is_open) {
-                line_extend(work->surface, line);
-            }
-        }
-        measure_pending_panels(work, kernel, count);
-        is_any_open = false;
-        for (Line *line = work->lines; line < work->lines + count; line++) {
-            if (line->is_open) {
-                line_judge(work, line, kernel->path == CPU_DOUBLE);
-                is_any_open |= line->is_open;
-            }
-        }
+    /* Counting a little of the bound keeps the mass from jumping where a ridge is last followed. */
+    if (!line->is_open && total->log_mass > -INFINITY && log_edge - TUNE(pseudo, 2.0) > total->log_mass - 15) {
+        const double log_unseen = log_edge - TUNE(pseudo, 2.0);
+        total->log_mass = fmax(total->log_mass, log_unseen) + log1p(exp(-2 * fabs(total->log_mass - log_unseen))) / 2;
     }
 }
 
@@ -231,19 +219,25 @@ static void refine_lines(Integration *work, const Kernel *kernel, size_t count)
 static void settle_lines(Integration *work, size_t count)
 {
     COUNT(4, count);
-    for (size_t l = 0; l < count; l++) {
-        line_open(work, &work->lines[l]);
+    for (Line *line = work->lines; line < work->lines + count; line++) {
+        line_open(work, line);
     }
-    refine_lines(work, work->kernel, count);
-    bool needs_double = false;
-    for (size_t l = 0; l < count; l++) {
-        if (work->lines[l].needs_double) {
-            line_open(work, &work->lines[l]);
-            needs_double = true;
+    for (bool is_any_open = true; is_any_open;) {
+        find_collapses(work, count);
+        for (Line *line = work->lines; line < work->lines + count; line++) {
+            if (line->is_open) {
+                line_extend(work->surface, line);
+            }
         }
-    }
-    if (needs_double) {
-        refine_lines(work, &KERNEL_DOUBLE, count);
+        measure_pending_panels(work, false, count);
+        measure_pending_panels(work, true, count);
+        is_any_open = false;
+        for (Line *line = work->lines; line < work->lines + count; line++) {
+            if (line->is_open) {
+                line_judge(work, line);
+                is_any_open |= line->is_open;
+            }
+        }
     }
 }
 

@@ -72,9 +72,9 @@ static void line_panel_measure(Integration *work, const Line *line, LinePanel *p
         fit_log_depletion(work, points->fished_depletion + first, &panel->log_fished);
     }
     Cells cells;
-    float k[LINE_CELLS], depletion[LINE_CELLS], f_ratio[LINE_CELLS]; // NOLINT
+    float k[LINE_CELLS], depletion[LINE_CELLS], f_ratio[LINE_CELLS + 1]; // NOLINT
     const float origin = (float)panel->origin;
-    const float per_r = 1 / larger((float)line->at[AXIS_R], 1e-3F);
+    const float per_r = 1 / larger((float)line->at[AXIS_R], 0.05F);
     EACH_VECTOR (i, LINE_CELLS) {
         const Vector at = V(rule->at[i]);
         Vector doubt;
@@ -99,7 +99,7 @@ static void line_panel_measure(Integration *work, const Line *line, LinePanel *p
     moments->cv2[MEASURE_F_FMSY] = moments->error = 0;
     const float in_values = larger(series_error(&panel->log_depletion), series_error(&panel->log_fished));
     part_add_error(&panel->part,
-                   rule_error(panel->mass, f_ratio, LINE_CELLS) + ERROR_PER_TERM * in_values);
+                   rule_error(rule, panel->mass, f_ratio, LINE_CELLS) + ERROR_PER_TERM * in_values);
     /* A cell of large K weighs more in the means than in the mass. */
     EACH_VECTOR (i, LINE_CELLS) {
         const Vector ratio = V(k[i]) / (float)(LEVERAGE * moments->mean[MEASURE_K]);

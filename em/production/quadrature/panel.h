@@ -70,23 +70,6 @@ typedef struct {
     float width[AXIS_CELLS];
 } Cells;
 
-/* The difference between the rules that the even and the odd points make. */
-INLINE float alternating_sum(const float *values, size_t count)
-{
-    static const float signs[] = {1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1};
-    float sum = 0;
-    for (size_t i = 0; i < count; i += SUM_LANES) {
-        sum += dot(values + i, signs, SUM_LANES);
-    }
-    return sum;
-}
-
-INLINE double log_add(double a, double b)
-{
-    const double most = a > b ? a : b;
-    return most > -INFINITY ? most + log1p(exp(-fabs(a - b))) : most;
-}
-
 /* Fills each cell's share of the mass and the bound on its log, and the part's mass and error. Where
  * the density bends too sharply for the cells to follow, a peak may hide between them. */
 INLINE void cells_weigh(Cells *cells, size_t count, const Curve *curve, float *mass,
@@ -124,26 +107,22 @@ INLINE void part_add_error(Part *part, float relative)
     part->log_error = fmax(part->log_error, log_error);
 }
 
-/* The Gauss rule's own relative error. For a smooth density it is at most the square of that of a
- * rule with half the points; at the kink where F/Fmsy meets its cap it is a quarter. */
-INLINE float rule_error(const float *mass, const float *f_ratio, size_t count)
+/* The Gauss rule's own relative error. It is exact to twice the degree of its highest terms, so for
+ * a smooth density the error is about their square. Where F/Fmsy meets its cap there is a kink,
+ * which costs a twelfth of the change in slope. `f_ratio` needs room for one more. */
+INLINE float rule_error(const GaussRule *rule, const float *mass, float *f_ratio, size_t count)
 {
-    float weighted[AXIS_CELLS];
-    float centred[AXIS_CELLS];
-    const float f_mean = dot(mass, f_ratio, count) + FLT_MIN;
+    const float cap = 0.99F * (float)F_FMSY_CAP;
+    float kinks[AXIS_CELLS];
+    f_ratio[count] = f_ratio[count - 1];
     EACH_VECTOR (i, count) {
-        V(weighted[i]) = V(mass[i]) * (V(f_ratio[i]) - f_mean);
-        V(centred[i]) = V(mass[i]) * counting_from(i);
+        const Vector higher = vector_max(V(f_ratio[i]), V(f_ratio[i + 1]));
+        const Vector lower = vector_min(V(f_ratio[i]), V(f_ratio[i + 1]));
+        V(kinks[i]) = where_less(splat(cap), higher, higher - lower, splat(0));
     }
-    /* By symmetry the plain sum can vanish; then the one about the centre of mass does not. */
-    float ones[AXIS_CELLS];
-    EACH_VECTOR (i, count) {
-        V(ones[i]) = splat(1);
-    }
-    const float centre = dot(centred, ones, count);
-    const float even = alternating_sum(mass, count);
-    const float odd = (alternating_sum(centred, count) - centre * even) / 2;
-    return even * even + odd * odd + fabsf(alternating_sum(weighted, count)) / (4 * f_mean);
+    const float even = dot(mass, rule->null[0], count);
+    const float odd = dot(mass, rule->null[1], count);
+    return TUNE(null, 1.0F) * (even * even + odd * odd) + dot(mass, kinks, count) / (12 * dot(mass, f_ratio, count) + FLT_MIN);
 }
 
 /* `cv2` is that within each cell, or NULL. */
