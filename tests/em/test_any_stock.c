@@ -4,9 +4,6 @@
 #include "tests/support/support.h"
 #include "tests/support/trials.h"
 
-#include <gsl/gsl_cdf.h>
-#include <gsl/gsl_randist.h>
-
 enum { MOST_DENSITY = 2 };
 
 static void load_reference(const Table *expected, size_t first, Trial *trial)

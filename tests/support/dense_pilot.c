@@ -17,6 +17,9 @@ static const double LOG_K_STEP = 0.4, LOG_K_STEP_ABOVE_1 = 0.1;
  * what is spread evenly in case the pilot has missed something. */
 static const double UNSURE = 0.03, AT_COLLAPSE = 0.003, EVEN = 0.003;
 
+/* A peak that is further below the top than this, in log density, holds next to nothing. */
+static const double NEAR_TOP = 10;
+
 /* A few times the rounding of log K, and far more than that on the other axes. */
 static const double NARROWEST[] = {1e-9, 1e-7, 1e-7, 2e-15};
 
@@ -129,7 +132,7 @@ static void request_first(const DensePilot *pilot, Requests *requests, DenseProf
  * of neighbours is within a small factor makes knots that are about even in log(K/Kmin - 1). */
 static void request_toward_collapse(const DensePilot *pilot, Requests *requests, DenseProfile *line)
 {
-    const double factor = 1 + 2 / pilot->fineness;
+    const double factor = 1 + 1.5 / pilot->fineness;
     for (size_t i = 0; i + 1 < line->count; i++) {
         const double left = line->knots[i].lowest;
         const double right = line->knots[i + 1].lowest;
@@ -174,21 +177,34 @@ static bool is_peak(const DenseProfile *profile, size_t i)
            (i + 1 == profile->count || knot->log_density >= knot[1].log_density);
 }
 
-/* However low a local maximum is, a thin ridge may stand beside it while the slopes are steep. */
+/* How far the log density would climb across a cell, at the slope with which it comes to one end
+ * from the knot `outside`. */
+static double climb(const DenseKnot *outside, const DenseKnot *end, double width)
+{
+    const double change = end->log_density - outside->log_density;
+    return isfinite(change) ? change * width / fabs(end->x - outside->x) : 0;
+}
+
+/* A thin ridge may stand beside any local maximum, however low, while the slopes are steep. It may
+ * also stand on a slope, if that would go far above both ends of the cell and come near the top. */
 static bool may_hide_peak(const DenseProfile *profile, size_t cell, double rise)
 {
-    if (!is_peak(profile, cell) && !is_peak(profile, cell + 1)) {
-        return false;
+    const DenseKnot *left = &profile->knots[cell];
+    const DenseKnot *right = left + 1;
+    const double width = right->x - left->x;
+    const double from_left = cell > 0 ? climb(left - 1, left, width) : 0;
+    const double from_right = cell + 2 < profile->count ? climb(right + 1, right, width) : 0;
+    if (is_peak(profile, cell) || is_peak(profile, cell + 1)) {
+        return larger(larger(from_left, from_right), fabs(climb(left, right, width))) > rise;
     }
-    const double width = profile->knots[cell + 1].x - profile->knots[cell].x;
-    for (size_t i = cell > 0 ? cell - 1 : 0; i <= cell + 1 && i + 1 < profile->count; i++) {
-        const DenseKnot *knot = &profile->knots[i];
-        const double change = fabs(knot[1].log_density - knot[0].log_density);
-        if (isfinite(change) && change * width > rise * (knot[1].x - knot[0].x)) {
-            return true;
-        }
-    }
-    return false;
+    const double reach = larger(left->log_density + from_left, right->log_density + from_right);
+    return reach > larger(left->log_density, right->log_density) + 2 * rise &&
+           reach > profile->top - NEAR_TOP;
+}
+
+static bool is_smooth(const DenseKnot *knot)
+{
+    return survives(knot) && !knot->is_rough;
 }
 
 static void request_for_density(const DensePilot *pilot, Requests *requests, DenseProfile *profile,
@@ -198,7 +214,8 @@ static void request_for_density(const DensePilot *pilot, Requests *requests, Den
     const Distribution *prior = &pilot->priors[axis];
     for (size_t i = 0; i + 1 < profile->count; i++) {
         const DenseKnot *knot = &profile->knots[i];
-        if (axis == DENSE_R && (knot[0].x < prior->lo || knot[1].x > prior->hi)) {
+        const bool is_outside = axis == DENSE_R && (knot[0].x < prior->lo || knot[1].x > prior->hi);
+        if (is_outside || !(is_smooth(knot) || is_smooth(knot + 1))) {
             continue;
         }
         const double allowed = survives(knot) && survives(knot + 1) ? UNSURE : AT_COLLAPSE;
@@ -253,6 +270,17 @@ static double log_mass(DenseProfile *profile)
     return profile->top + log(mass);
 }
 
+static bool is_rough(const DenseProfile *profile, DenseAxis axis)
+{
+    size_t i = 0;
+    while (i + 1 < profile->count && profile->knots[i].log_density < profile->top) {
+        i++;
+    }
+    const DenseKnot *top = &profile->knots[i];
+    return axis == DENSE_LOG_K ? i + 1 < profile->count && top[1].x - top->x < DENSE_ROUNDING
+                               : top->is_rough;
+}
+
 /* Turns heights with this area into a density of points, with an area of 1. */
 static void spread_points(DenseProfile *profile, double area)
 {
@@ -282,8 +310,12 @@ static void answer_with_likelihoods(const DensePilot *pilot, const Requests *req
             dense_likelihood(pilot->likelihood, requests->points + i,
                              left < COUNT_OF(outcomes) ? left : COUNT_OF(outcomes), outcomes);
         }
-        const DenseKnot knot = {requests->points[i].at[DENSE_LOG_K], outcomes[slot].log_likelihood,
-                                .lowest = larger(outcomes[slot].lowest, DENSE_COLLAPSE)};
+        /* The mean of F/Fmsy needs more points where the stock ends near collapse. */
+        const DenseOutcome *outcome = &outcomes[slot];
+        const double emphasis = outcome->fished < 0.1 ? -M_LN10 - outcome->log_fished : 0;
+        const DenseKnot knot = {requests->points[i].at[DENSE_LOG_K],
+                                outcome->log_likelihood + emphasis,
+                                .lowest = larger(outcome->lowest, DENSE_COLLAPSE)};
         insert(pilot, requests->owners[i], DENSE_LOG_K, knot);
     }
 }
@@ -300,6 +332,7 @@ static void answer_with_profiles(const DensePilot *pilot, const Requests *reques
     survey(pilot, inner, count, axis + 1);
     for (size_t i = 0; i < count; i++) {
         DenseKnot knot = {.x = inner[i].held.at[axis], .log_inner = log_mass(&inner[i])};
+        knot.is_rough = is_rough(&inner[i], axis + 1);
         if (axis + 1 == DENSE_LOG_K) {
             dense_profile_free(&inner[i]);
         } else {

@@ -1,5 +1,5 @@
 /* The dense rule's pilot pass, which finds where the posterior is. It decides only where the
- * rule's points go: their weights are exact, so a poor pilot adds noise and no bias.
+ * rule's points go: their weights are exact, so a poor pilot adds noise, which refining shows.
  *
  * A profile is the density along one axis, with the earlier axes held and the later ones integrated
  * out. So each knot of the profile of r has a profile of p, each of whose knots has one of the
@@ -8,6 +8,9 @@
 #define GLAUCA_TESTS_DENSE_PILOT_H
 
 #include "tests/support/dense_likelihood.h"
+
+/* A cell of log K that is narrower than this holds only about a hundred doubles. */
+#define DENSE_ROUNDING 3e-14
 
 typedef struct DenseProfile DenseProfile;
 
@@ -18,6 +21,7 @@ typedef struct {
     double height;      /* of the density of points, which is straight from knot to knot */
     double below;       /* the area under that, up to here */
     double lowest;      /* P, on a line of K */
+    bool is_rough;      /* log_inner is mostly rounding error, and not worth following */
     DenseProfile *inner;
 } DenseKnot;
 

@@ -8,13 +8,10 @@
 
 enum { LINES_AT_ONCE = 64, CANDIDATES = 48 };
 
-/* At the base density: the lines, by how many of r, p and the first depletion are free, and the
- * window of a quantile. `audit --rule` measures the errors that these give. */
-static const double LINES[] = {256, 800, 2000, 8000};
-static const double WINDOW = 0.05;
-
-/* A cell of log K that is narrower than this holds only some hundreds of doubles. */
-static const double ROUNDING = 3e-14;
+/* At the base density: the lines and the window of a quantile, by how many of r, p and the first
+ * depletion are free. `audit --rule` measures the errors that these give. */
+static const double LINES[] = {256, 600, 1400, 5000};
+static const double WINDOWS[] = {0.1, 0.1, 0.25, 0.25};
 
 typedef struct {
     DensePilot pilot;
@@ -159,6 +156,12 @@ static double hold_line(const Rule *rule, const Lattice *lattice, size_t i, Dens
     return log(volume) + log_prior;
 }
 
+/* Where rounding rules, a point can be any amount above what the pilot saw. */
+static double bounded_exp(double x)
+{
+    return exp(x < 250 ? x : 250);
+}
+
 /* Weights are relative to the top of the profile. */
 static void weigh_points(const Rule *rule, const DenseProfile *profile, double shift,
                          DenseLine *line)
@@ -172,14 +175,15 @@ static void weigh_points(const Rule *rule, const DenseProfile *profile, double s
         line->points[i] = profile->held;
         line->points[i].at[DENSE_LOG_K] = place.x;
         line->weights[i] = place.slope * eased_slope(t) / DENSE_LINE_POINTS;
-        is_unresolved[i] = profile->count > 1 && knot[1].x - knot[0].x < ROUNDING;
+        is_unresolved[i] = profile->count > 1 && knot[1].x - knot[0].x < DENSE_ROUNDING;
     }
     dense_likelihood(rule->pilot.likelihood, line->points, DENSE_LINE_POINTS, line->outcomes);
     line->unresolved = 0;
     for (size_t i = 0; i < DENSE_LINE_POINTS; i++) {
         const double log_prior =
             dense_log_prior(&rule->pilot, DENSE_LOG_K, line->points[i].at[DENSE_LOG_K]);
-        line->weights[i] *= exp(line->outcomes[i].log_likelihood + log_prior - profile->top);
+        line->weights[i] *=
+            bounded_exp(line->outcomes[i].log_likelihood + log_prior - profile->top);
         line->unresolved += is_unresolved[i] ? line->weights[i] : 0;
     }
 }
@@ -192,7 +196,8 @@ static void add_line(const Rule *rule, const DenseProfile *profile, double log_w
         if (j < rule->n_priors && rule->log_masses[j] > -INFINITY) {
             const double log_prior =
                 distribution_log_density(&rule->priors[j], profile->held.at[DENSE_R]);
-            line.factors[j] = exp(log_weight + log_prior + profile->top - rule->log_masses[j]);
+            line.factors[j] =
+                bounded_exp(log_weight + log_prior + profile->top - rule->log_masses[j]);
         }
     }
     weigh_points(rule, profile, shift, &line);
@@ -261,7 +266,10 @@ static void integrate(Rule *rule, const Observations *data, unsigned density, De
     rule->tally = dense_tally_new(data);
     add_lattices(rule, LINES[n_free] * breadth * pow(4, density));
     for (size_t j = 0; j < rule->n_priors; j++) {
-        fits[j] = dense_tally_fit(rule->tally, j, WINDOW / pow(2, density));
+        fits[j] = dense_tally_fit(rule->tally, j, WINDOWS[n_free] / pow(2, density));
+        if (!fits[j].survives && rule->log_masses[j] > -INFINITY) {
+            fits[j] = (DenseFit){.survives = true, .unresolved = 1};
+        }
     }
     free(rule->tally);
     dense_profile_free(&rule->profile);

@@ -16,7 +16,7 @@ typedef struct {
     Summary summary[QUANTITY_COUNT]; /* all but steepness */
     Summary initial_depletion;
 
-    /* The share of the posterior that lies where a change of 1e-13 in log K matters. Unless it is
+    /* The share of the posterior that lies in a ridge under about 1e-13 wide in log K. Unless it is
      * next to nothing, the answer depends on rounding. */
     double unresolved;
 } DenseFit;

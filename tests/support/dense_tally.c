@@ -3,7 +3,7 @@
 #include <math.h>
 
 /* The first depletion takes the column of steepness, which these models lack. */
-enum { START = QUANTITY_H };
+static const Quantity START = QUANTITY_H;
 
 /* The histograms are of logs, with biomass in largest catches. */
 enum { BINS_PER_UNIT = 1000, LOWEST_LOG = -18, BINS = 30 * BINS_PER_UNIT };
@@ -148,12 +148,17 @@ static double kernel_below(double z)
 static double quantile_of(const Column *column, size_t prior, double weight, double probability,
                           double window)
 {
-    const double reach = window * sqrt(probability * (1 - probability)) * weight;
-    double excess = -probability * weight;
+    const double odds = probability / (1 - probability);
+    const double from = weight / (1 + exp(window) / odds);
+    const double to = weight / (1 + exp(-window) / odds);
+    double below = 0;
     double place = (double)column->first_bin + 0.5;
-    for (size_t bin = column->first_bin; bin < column->last_bin && excess < reach; bin++) {
-        excess += column->bins[bin][prior];
-        place += excess > -reach ? 1 - kernel_below(excess / reach) : 1;
+    for (size_t bin = column->first_bin; bin < column->last_bin; bin++) {
+        below += column->bins[bin][prior];
+        if (below >= to) {
+            break;
+        }
+        place += below > from ? 1 - kernel_below(log(below / (weight - below) / odds) / window) : 1;
     }
     return fmin(fmax(exp(place / BINS_PER_UNIT + LOWEST_LOG), column->least), column->most);
 }
@@ -163,14 +168,17 @@ static Summary summarise(const DenseTally *tally, Quantity q, size_t prior, doub
     const Column *column = &tally->columns[q];
     const bool is_biomass = q == QUANTITY_K || q == QUANTITY_B_MSY || q == QUANTITY_MSY;
     const double unit = is_biomass ? tally->largest_catch : 1;
+    /* The later axes have the largest steps. A median may lie between two modes. */
+    window *= q == QUANTITY_P || q == START ? 2.8 : 1;
     const double weight = tally->weights[prior];
     const double mean = column->sums[prior] / weight;
     const double variance = column->squares[prior] / weight - mean * mean;
     Summary summary = {.mean = unit * mean,
                        .sd = column->least < column->most ? unit * sqrt(fmax(variance, 0)) : 0};
     for (Level level = 0; level < LEVEL_COUNT; level++) {
+        const double reach = level == LEVEL_MEDIAN ? window / 2 : window;
         summary.quantile[level] =
-            unit * quantile_of(column, prior, weight, LEVEL_PROBABILITIES[level], window);
+            unit * quantile_of(column, prior, weight, LEVEL_PROBABILITIES[level], reach);
     }
     return summary;
 }
@@ -180,7 +188,7 @@ DenseFit dense_tally_fit(const DenseTally *tally, size_t prior, double window)
     DenseFit fit = {.survives = tally->weights[prior] > 0};
     if (fit.survives) {
         for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-            *(q == QUANTITY_H ? &fit.initial_depletion : &fit.summary[q]) =
+            *(q == START ? &fit.initial_depletion : &fit.summary[q]) =
                 summarise(tally, q, prior, window);
         }
         fit.unresolved = tally->unresolved[prior] / tally->weights[prior];

@@ -22,7 +22,7 @@ typedef struct DenseTally DenseTally;
 DenseTally *dense_tally_new(const Observations *data);
 void dense_tally_add(DenseTally *tally, const DenseLine *line);
 
-/* A quantile at a probability a is averaged over a +- window sqrt(a (1 - a)). */
+/* A quantile is averaged over about +- `window` in the log odds of its probability. */
 DenseFit dense_tally_fit(const DenseTally *tally, size_t prior, double window);
 
 #endif
