@@ -272,13 +272,14 @@ static double log_mass(DenseProfile *profile)
 
 static bool is_rough(const DenseProfile *profile, DenseAxis axis)
 {
-    size_t i = 0;
-    while (i + 1 < profile->count && profile->knots[i].log_density < profile->top) {
-        i++;
+    for (size_t i = 0; i < profile->count; i++) {
+        const DenseKnot *knot = &profile->knots[i];
+        if (knot->log_density >= profile->top) {
+            const bool is_thin = i + 1 < profile->count && knot[1].x - knot->x < DENSE_ROUNDING;
+            return axis == DENSE_LOG_K ? is_thin : knot->is_rough;
+        }
     }
-    const DenseKnot *top = &profile->knots[i];
-    return axis == DENSE_LOG_K ? i + 1 < profile->count && top[1].x - top->x < DENSE_ROUNDING
-                               : top->is_rough;
+    return false;
 }
 
 /* Turns heights with this area into a density of points, with an area of 1. */
