@@ -40,6 +40,7 @@ static void request_node(Integration *work, Axis axis, const double at[AXIS_COUN
                          const float *cells, Node *node, size_t *waiting)
 {
     if (axis != AXIS_R) {
+        work->log_outer_prior[axis - 1] = work->log_outer_prior[axis] + distribution_log_density(work->priors[axis], at[axis]);
         integrate_axis(work, axis - 1, at, node);
         return;
     }
@@ -109,7 +110,7 @@ typedef struct {
 } Standing;
 
 /* True if more should be done. */
-static bool add_up_panels(Integration *work, Axis axis, const double at[AXIS_COUNT],
+static bool add_up_panels(Integration *work, Axis axis,
                           size_t n_panels, Standing *standing, Node *result)
 {
     bool is_short = false;
@@ -128,10 +129,7 @@ static bool add_up_panels(Integration *work, Axis axis, const double at[AXIS_COU
             worst = fmax(worst, standing->errors[j][i]);
             if (j == (size_t)TUNE(tj, 0)) TRACE(axis == 0 ? 2 : 1, "%*saxis %d [%.4f %.4f] n %zu st %d share %.1e err %.1e term %.1e dead %x\n", 4 - 2 * axis, "", axis, work->panels[axis][i].lo, work->panels[axis][i].hi, work->panels[axis][i].n_nodes, work->panels[axis][i].state, standing->shares[j][i], standing->errors[j][i], work->panels[axis][i].curves[j].error * work->panels[axis][i].curves[j].exponent, work->panels[axis][i].curves[j].collapsed);
         }
-        double log_density = total->log_mass;
-        for (Axis outer = axis + 1; outer < AXIS_COUNT; outer++) {
-            log_density += distribution_log_density(&work->priors[outer][j], at[outer]);
-        }
+        const double log_density = total->log_mass + work->log_outer_prior[axis];
         double *best = &work->best_node[axis][j];
         *best = sum < 0.5 ? fmax(*best, log_density) : *best;
         const double weight = log_density < *best + LOG_SLIGHT ? exp(log_density - *best - LOG_SLIGHT) : 1;
@@ -259,7 +257,7 @@ static void integrate_axis(Integration *work, Axis axis, const double at[AXIS_CO
     Standing standing;
     do {
         measure_pending(work, axis, at, n_panels);
-    } while (add_up_panels(work, axis, at, n_panels, &standing, result) &&
+    } while (add_up_panels(work, axis, n_panels, &standing, result) &&
              refine_axis(work, axis, &standing, result, &n_panels));
     for (Pass pass = 0; work->has_tables && pass < PASS_COUNT; pass++) {
         mix_tables(work, axis, n_panels, pass, result);

@@ -151,7 +151,7 @@ static void interpolate_capped_ratio(const Integration *work, const Nodes *nodes
     known->own_error = larger(known->own_error, ERROR_PER_TERM * largest_lane(error));
 }
 
-/* The last term of the series for the nodes' tables, averaged over the levels. */
+/* The last term of the series for the nodes' tables, averaged over all but the outer levels. */
 static float table_error(const Integration *work, Axis axis, const Nodes *nodes, size_t prior,
                          Measure measure)
 {
@@ -159,6 +159,7 @@ static float table_error(const Integration *work, Axis axis, const Nodes *nodes,
     const size_t n = nodes->count;
     float terms[MOST_LEVELS / 2];
     float weights[MOST_LEVELS / 2];
+    const float count = (float)levels->n_steps;
     EACH_VECTOR (m, levels->n_steps) {
         Vector sum = splat(0);
         for (size_t i = 0; i < n; i++) {
@@ -166,9 +167,9 @@ static float table_error(const Integration *work, Axis axis, const Nodes *nodes,
             sum = madd(splat(work->cardinal[n][i][n - 1]), V(table[m]), sum);
         }
         V(terms[m]) = vector_abs(sum);
-        V(weights[m]) = vector_sqrt(V(levels->probability[m + 1]) - V(levels->probability[m]));
+        V(weights[m]) = where_less(vector_abs(counting_from(m) / count - 0.5F), splat(0.3F), splat(1 / (0.6F * count)), splat(0));
     }
-    return dot(terms, weights, levels->n_steps) / sqrtf((float)levels->n_steps / 2);
+    return dot(terms, weights, levels->n_steps);
 }
 
 /* False if every node has collapsed. */
@@ -203,7 +204,7 @@ static bool interpolate_nodes(const Integration *work, Axis axis, AxisPanel *pan
         }
         if (work->has_tables) {
             const float error = table_error(work, axis, &nodes, prior, measure);
-            known->own_error = larger(known->own_error, TUNE(table, 0.2F) * error);
+            known->own_error = larger(known->own_error, TUNE(table, 0.05F) * error);
         }
     }
     return true;
@@ -212,10 +213,9 @@ static bool interpolate_nodes(const Integration *work, Axis axis, AxisPanel *pan
 static void weigh_under_prior(const Integration *work, Axis axis, AxisPanel *panel, size_t prior,
                               const Interpolated *known, float (*factors)[AXIS_CELLS])
 {
-    const DensityTerms terms = distribution_terms(&work->priors[axis][prior]);
     Cells cells;
     EACH_VECTOR (i, AXIS_CELLS) {
-        V(cells.log_density[i + 1]) = V(known->log_likelihood[i]) + log_prior_at(&terms, V(panel->x[i]));
+        V(cells.log_density[i + 1]) = V(known->log_likelihood[i]) + log_prior_at(&work->terms[axis][prior], V(panel->x[i]));
         V(cells.doubt[i]) = V(known->doubt[i]);
         V(cells.width[i]) = V(panel->width[i]);
     }

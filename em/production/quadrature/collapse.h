@@ -6,7 +6,25 @@
 
 INLINE bool line_is_bracketed(const Line *line)
 {
-    return line->survives <= line->collapses * (1 + line->gap);
+    return line->survives <= line->collapses * (1 + TUNE(brk, 2.0) * line->gap);
+}
+
+/* In n years a stock can yield no more than K plus n times its MSY. The least K that survives is
+ * seldom more than GUESS_RANGE times what that implies. */
+#define GUESS_RANGE TUNE(grange, 1.5)
+
+INLINE double guess_least_k(const Integration *work, const double at[AXIS_COUNT])
+{
+    const double p = at[AXIS_SHAPE];
+    const double yield = at[AXIS_R] / (M_E + (4 - M_E) * p); /* MSY/K, exact at p = 0 and 1 */
+    const double steps = (double)work->surface->n_years - 1;
+    double guess = 0;
+    for (size_t window = 0; window < WINDOWS && work->heaviest[window] > 0; window++) {
+        const double years = (double)(1 << window);
+        const double k = work->heaviest[window] / (years < steps ? 1 + years * yield : at[AXIS_START] + steps * yield);
+        guess = k > guess ? k : guess;
+    }
+    return guess;
 }
 
 /* Tries values of K that divide each bracket evenly, and keeps the lowest that survives. */
@@ -16,11 +34,13 @@ static void narrow_brackets(Integration *work, const Stepper *stepper, Line *con
     Points *points = &work->points;
     const size_t tries = LANES / count;
     for (size_t l = 0; l < count; l++) {
-        const Line *line = lines[l];
-        const double range = line->survives / line->collapses;
-        const double share = 1 / (double)(tries + 1);
-        const double step = range < 1.5 ? 1 + (range - 1) * share / range : pow(range, share);
-        double k = line->collapses;
+        Line *line = lines[l];
+        const bool has_guess = line->guess > line->collapses && line->guess * GUESS_RANGE < line->survives;
+        const double range = has_guess ? GUESS_RANGE : line->survives / line->collapses;
+        const double share = 1 / (double)(has_guess ? tries - 1 : tries + 1);
+        const double step = range < 1.2 ? 1 + (range - 1) * share * 2 / (1 + range) : powf((float)range, (float)share);
+        double k = has_guess ? line->guess / step : line->collapses;
+        line->guess = 0;
         for (size_t lane = l * tries; lane < (l + 1) * tries; lane++) {
             for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
                 points->at[axis][lane] = line->at[axis];

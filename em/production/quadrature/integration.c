@@ -80,6 +80,18 @@ void integration_free(Integration *work)
     free(work);
 }
 
+static void find_heaviest_catches(const Surface *surface, double heaviest[WINDOWS])
+{
+    for (size_t window = 0; window < WINDOWS; window++) {
+        const size_t years = (size_t)1 << window;
+        double sum = heaviest[window] = 0;
+        for (size_t t = 0; years < 2 * surface->n_years && t + 1 < surface->n_years; t++) {
+            sum += surface->catches[t] - (t >= years ? surface->catches[t - years] : 0);
+            heaviest[window] = sum > heaviest[window] ? sum : heaviest[window];
+        }
+    }
+}
+
 void integration_begin(Integration *work, const Surface *surface, const Model *model,
                        const Distribution *r_priors, size_t n_priors, double tolerance)
 {
@@ -89,6 +101,7 @@ void integration_begin(Integration *work, const Surface *surface, const Model *m
     work->tolerance = tolerance;
     work->has_tables = false;
     work->best_edge = -INFINITY;
+    find_heaviest_catches(surface, work->heaviest);
     for (size_t j = 0; j < n_priors; j++) {
         work->priors[AXIS_R][j] = r_priors[j];
         work->priors[AXIS_SHAPE][j] = model->shape.prior;
@@ -96,6 +109,8 @@ void integration_begin(Integration *work, const Surface *surface, const Model *m
         work->best_line[j] = -INFINITY;
         for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
             work->best_node[axis][j] = -INFINITY;
+            work->terms[axis][j] = distribution_terms(&work->priors[axis][j]);
+            work->log_outer_prior[axis] = 0;
         }
     }
 }

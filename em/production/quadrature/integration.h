@@ -7,6 +7,7 @@
 
 #include "em/production/kernel/kernel.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #ifdef TUNING_ON
 #define TUNE(name, value) ({static __typeof__(value) v_; static int s_; if (!s_) { const char *e_ = getenv(#name); v_ = e_ ? (__typeof__(value))atof(e_) : value; s_ = 1;} v_;})
@@ -33,6 +34,7 @@ enum {
     MOST_LEVELS = 512,
     MOST_BINS = 2048,
     PADDING = 16,
+    WINDOWS = 11,
 };
 
 /* What is summarised, in the order in which the nest comes to know it. */
@@ -122,6 +124,7 @@ typedef struct {
     Node *node;          /* for the result */
     double log_priors[SHARED_PRIORS];
     double collapses, survives; /* values of K on either side of the least that survives */
+    double guess;               /* at that, or 0 once it has been tried */
     double gap;                 /* how near those must be, as a share of K */
     double lowest;              /* the K at which the panels begin */
     bool is_open, is_precise;
@@ -152,9 +155,9 @@ typedef struct {
     float probability[MOST_LEVELS + PADDING];
 } Levels;
 
-/* A bin of a histogram: for each prior, the sum of the changes of density in it, and the mass that
- * those add by its upper edge. */
-typedef float Bin __attribute__((vector_size(2 * SHARED_PRIORS * sizeof(float))));
+/* A bin of a histogram: for each prior, the sum of the changes of density in it, and then the mass
+ * that those add by its upper edge. In whole numbers, a change and its undoing cancel exactly. */
+typedef int32_t Bin __attribute__((vector_size(2 * SHARED_PRIORS * sizeof(int32_t))));
 
 typedef struct {
     Points points;
@@ -169,6 +172,8 @@ typedef struct {
     const Kernel *kernel;
     size_t n_priors;
     Distribution priors[AXIS_COUNT][SHARED_PRIORS];
+    DensityTerms terms[AXIS_COUNT][SHARED_PRIORS];
+    double heaviest[WINDOWS]; /* the most catch in 1, 2, 4, ... years running */
     double tolerance;
     bool has_tables;
     Levels levels[PASS_COUNT];
@@ -176,6 +181,7 @@ typedef struct {
 
     /* The highest log densities met, against which others can be negligible. */
     double best_line[SHARED_PRIORS], best_node[AXIS_COUNT][SHARED_PRIORS];
+    double log_outer_prior[AXIS_COUNT]; /* of the axes outside each, at their present values */
     double best_edge; /* the log likelihood at the lower end of any line */
 
     Line lines[LINE_BATCH];

@@ -25,11 +25,12 @@ static void line_open(const Integration *work, Line *line)
     line->n_panels = 0;
     line->is_open = true;
     line->is_precise = false;
+    line->guess = guess_least_k(work, line->at);
     for (size_t j = 0; j < work->n_priors; j++) {
-        line->log_priors[j] = 0;
-        for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
-            line->log_priors[j] += distribution_log_density(&work->priors[axis][j], line->at[axis]);
-        }
+        const Distribution *prior = &work->priors[AXIS_R][j];
+        const double r = line->at[AXIS_R];
+        line->log_priors[j] = r >= prior->lo && r <= prior->hi
+            ? work->log_outer_prior[AXIS_R] + log_prior_at(&work->terms[AXIS_R][j], splat((float)r))[0] : -INFINITY;
     }
 }
 

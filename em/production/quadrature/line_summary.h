@@ -31,28 +31,55 @@ static Stretches line_stretches(const Line *line)
     return sorted;
 }
 
-/* With a = r F/Fmsy, the ratio at another r is min(a, cap x r)/r. */
+/* The mean of min(a, most), and of its square, where a = r F/Fmsy. */
+INLINE void capped_moments(const Stretches *stretches, Vector most, Vector *mean, Vector *square)
+{
+    *mean = splat(FLT_MIN);
+    *square = splat(0);
+    for (size_t s = 0; s < stretches->count; s++) {
+        const LinePanel *panel = stretches->panels[s];
+        Vector sums[4] = {{0}};
+        Vector squares[4] = {{0}};
+        for (size_t i = 0; i < LINE_CELLS; i += 4) {
+#pragma GCC unroll 4
+            for (size_t j = 0; j < 4; j++) {
+                const Vector capped = vector_min(splat(panel->rate[i + j]), most);
+                const Vector weighted = panel->mass[i + j] * capped;
+                sums[j] += weighted;
+                squares[j] = madd(weighted, capped, squares[j]);
+            }
+        }
+        *mean += stretches->shares[s] * (sums[0] + sums[1] + (sums[2] + sums[3]));
+        *square += stretches->shares[s] * (squares[0] + squares[1] + (squares[2] + squares[3]));
+    }
+}
+
+/* F/Fmsy at the r of each cell is min(a, cap x r)/r. The cells rise in r, so once the cap has stopped
+ * mattering it does not matter again. */
 static void line_cap_ratios(const Line *line, const Stretches *stretches)
 {
-    EACH_VECTOR (cell, AXIS_CELLS) {
-        const Vector most = (float)F_FMSY_CAP * V(line->cell_r[cell]);
-        Vector mean = splat(FLT_MIN);
-        Vector square = splat(0);
-        for (size_t s = 0; s < stretches->count; s++) {
-            const LinePanel *panel = stretches->panels[s];
-            Vector sums[2][2] = {{{0}}};
-#pragma GCC unroll 2
-            for (size_t i = 0; i < LINE_CELLS; i++) {
-                const Vector capped = vector_min(splat(panel->rate[i]), most);
-                const Vector weighted = panel->mass[i] * capped;
-                sums[i % 2][0] += weighted;
-                sums[i % 2][1] = madd(weighted, capped, sums[i % 2][1]);
+    float uncapped = FLT_MIN;
+    for (size_t s = 0; s < stretches->count; s++) {
+        const LinePanel *panel = stretches->panels[s];
+        uncapped += stretches->shares[s] * dot(panel->mass, panel->rate, LINE_CELLS);
+    }
+    float means[SUM_LANES];
+    float squares[SUM_LANES];
+    for (size_t first = 0; first < AXIS_CELLS; first += SUM_LANES) {
+        const bool is_capped = first == 0 || means[SUM_LANES - 1] < (1 - 1e-5F) * uncapped;
+        const Vector last[] = {splat(first > 0 ? means[SUM_LANES - 1] : 0), splat(first > 0 ? squares[SUM_LANES - 1] : 0)};
+        EACH_VECTOR (i, SUM_LANES) {
+            const Vector r = V(line->cell_r[first + i]);
+            Vector mean = last[0];
+            Vector square = last[1];
+            if (is_capped) {
+                capped_moments(stretches, (float)F_FMSY_CAP * r, &mean, &square);
             }
-            mean += stretches->shares[s] * (sums[0][0] + sums[1][0]);
-            square += stretches->shares[s] * (sums[0][1] + sums[1][1]);
+            V(means[i]) = mean;
+            V(squares[i]) = square;
+            V(line->node->log_f_mean[first + i]) = vector_log(mean / r);
+            V(line->node->f_cv2[first + i]) = vector_max(square / mean / mean - 1, splat(0));
         }
-        V(line->node->log_f_mean[cell]) = vector_log(mean / V(line->cell_r[cell]));
-        V(line->node->f_cv2[cell]) = vector_max(square / mean / mean - 1, splat(0));
     }
 }
 

@@ -122,7 +122,7 @@ INLINE float rule_error(const GaussRule *rule, const float *mass, float *f_ratio
     }
     const float even = dot(mass, rule->null[0], count);
     const float odd = dot(mass, rule->null[1], count);
-    return TUNE(null, 1.0F) * (even * even + odd * odd) + dot(mass, kinks, count) / (12 * dot(mass, f_ratio, count) + FLT_MIN);
+    return TUNE(null, 1.0F) * (even * even + odd * odd) + dot(mass, kinks, count) / (TUNE(kink, 12.0F) * dot(mass, f_ratio, count) + FLT_MIN);
 }
 
 /* `cv2` is that within each cell, or NULL. */

@@ -59,7 +59,8 @@ static double find_quantile(const Integration *work, size_t prior, Measure measu
     const double probability = levels->probability[m];
     const double slope = (fine[m + 1] - fine[m - 1]) / (levels->probability[m + 1] - levels->probability[m - 1]);
     const double doubt = fabs(gap) * TUNE(qgap, 0.5) + slope * work->result.moments[prior].error * probability * (1 - probability) * TUNE(qmass, 1.0);
-    const double value = exp(sign * (fine[m] + gap / 3));
+    const double value = exp(sign * (fine[m] + gap * TUNE(rich, 0.0)));
+    TRACE(-1 + 5 * !getenv("Q"), "Q %d %d %.5f %.5f %.6g %.6g %.6g\n", measure, level, fabs(gap), slope * work->result.moments[prior].error * probability * (1 - probability), exp(sign * fine[m]), exp(sign * rough[m / 2]), within(bounds, value));
     const double least = within(bounds, value * exp(-doubt));
     *error = fmax(*error, least > 0 ? log(within(bounds, value * exp(doubt)) / least) / 2 : 0);
     return within(bounds, value);
@@ -125,7 +126,7 @@ static bool integrate(Quadrature *self, const Model *model, const Distribution *
         outcomes[j].status = FIT_IMPRECISE;
     }
     bool ok = true;
-    for (unsigned number = 0; number < 3; number++) {
+    for (unsigned number = 0; number < (unsigned)TUNE(tries, 3); number++) {
         for (size_t j = 0; ok && j < count; j++) {
             if (outcomes[j].status == FIT_IMPRECISE && number < 2) {
                 ok = attempt(self, model, priors, count, number, outcomes, error);
