@@ -40,7 +40,6 @@ static void request_node(Integration *work, Axis axis, const double at[AXIS_COUN
                          const float *cells, Node *node, size_t *waiting)
 {
     if (axis != AXIS_R) {
-        work->log_outer_prior[axis - 1] = work->log_outer_prior[axis] + distribution_log_density(work->priors[axis], at[axis]);
         integrate_axis(work, axis - 1, at, node);
         return;
     }
@@ -102,6 +101,19 @@ static size_t open_first_panels(Integration *work, Axis axis)
     return count;
 }
 
+/* 1, or less for a node that is slight beside the best of its axis so far. */
+static double weigh_node(Integration *work, Axis axis, const double at[AXIS_COUNT], size_t prior,
+                         double log_mass, bool is_settled)
+{
+    if (axis == AXIS_COUNT || !is_settled) {
+        return 1;
+    }
+    const double log_density = log_mass + distribution_log_density(work->priors[axis], at[axis]);
+    double *best = &work->best_node[axis][prior];
+    *best = fmax(*best, log_density);
+    return log_density < *best + TUNE(aslight, -4.0) ? exp(log_density - *best - TUNE(aslight, -4.0)) : 1;
+}
+
 /* How the panels stand. */
 typedef struct {
     double shares[SHARED_PRIORS][MOST_PANELS];
@@ -110,10 +122,11 @@ typedef struct {
 } Standing;
 
 /* True if more should be done. */
-static bool add_up_panels(Integration *work, Axis axis,
+static bool add_up_panels(Integration *work, Axis axis, const double at[AXIS_COUNT],
                           size_t n_panels, Standing *standing, Node *result)
 {
     bool is_short = false;
+    double heaviest = 0;
     for (size_t j = 0; j < work->n_priors; j++) {
         const Part *parts[MOST_PANELS];
         for (size_t i = 0; i < n_panels; i++) {
@@ -129,14 +142,13 @@ static bool add_up_panels(Integration *work, Axis axis,
             worst = fmax(worst, standing->errors[j][i]);
             if (j == (size_t)TUNE(tj, 0)) TRACE(axis == 0 ? 2 : 1, "%*saxis %d [%.4f %.4f] n %zu st %d share %.1e err %.1e term %.1e dead %x\n", 4 - 2 * axis, "", axis, work->panels[axis][i].lo, work->panels[axis][i].hi, work->panels[axis][i].n_nodes, work->panels[axis][i].state, standing->shares[j][i], standing->errors[j][i], work->panels[axis][i].curves[j].error * work->panels[axis][i].curves[j].exponent, work->panels[axis][i].curves[j].collapsed);
         }
-        const double log_density = total->log_mass + work->log_outer_prior[axis];
-        double *best = &work->best_node[axis][j];
-        *best = sum < 0.5 ? fmax(*best, log_density) : *best;
-        const double weight = log_density < *best + LOG_SLIGHT ? exp(log_density - *best - LOG_SLIGHT) : 1;
-        standing->worst[j] = sum * fmax(weight, TUNE(relax, 0.1)) > AXIS_SHARE * work->tolerance ? worst : 0;
+        const double weight = weigh_node(work, axis + 1, at, j, total->log_mass, sum < 0.5);
+        standing->worst[j] = sum * fmax(weight, LEAST_WEIGHT) > AXIS_SHARE * work->allowed[axis + 1] ? worst : 0;
         total->error = fmin((total->error + sum) * weight, 1);
+        heaviest = fmax(heaviest, weight);
         is_short |= standing->worst[j] > 0;
     }
+    work->allowed[axis] = fmin(work->allowed[axis + 1] / fmax(heaviest, LEAST_WEIGHT), work->tolerance / LEAST_WEIGHT);
     return is_short;
 }
 
@@ -177,10 +189,10 @@ static bool refine_axis_panel(Integration *work, Axis axis, AxisPanel *panel, co
         curve = is_for[j] ? &panel->curves[j] : curve;
         if (panel->parts[j].moments.log_mass > -INFINITY) {
             window_include(&window, axis_panel_rule(work, panel), panel->log_bound[j], AXIS_CELLS,
-                           total->moments[j].log_mass + log(AXIS_SHARE * work->tolerance) + LOG_NEGLIGIBLE);
+                           total->moments[j].log_mass + log(AXIS_SHARE * work->allowed[axis + 1]) + LOG_NEGLIGIBLE);
         }
     }
-    const bool is_narrow = window_is_narrow(window) && window.hi - window.lo < TUNE(anarrow, 0.5);
+    const bool is_narrow = window_is_narrow(window);
     if (panel->n_nodes < AXIS_NODES && curve->collapsed == 0 && !is_narrow) {
         panel->n_nodes = 2 * panel->n_nodes - 1;
         panel->state = PANEL_PENDING;
@@ -248,6 +260,15 @@ static void integrate_fixed(Integration *work, Axis axis, const double outer[AXI
 
 static void integrate_axis(Integration *work, Axis axis, const double at[AXIS_COUNT], Node *result)
 {
+    work->allowed[axis] = work->allowed[axis + 1];
+    for (size_t j = 0; j < work->n_priors; j++) {
+        work->best_node[axis][j] = -INFINITY;
+    }
+    work->best_peak = -INFINITY;
+    work->log_outer_prior = 0;
+    for (Axis outer = axis + 1; outer < AXIS_COUNT; outer++) {
+        work->log_outer_prior += distribution_log_density(work->priors[outer], at[outer]);
+    }
     if (work->priors[axis][0].family == FAMILY_FIXED) {
         integrate_fixed(work, axis, at, result);
         return;
@@ -257,7 +278,7 @@ static void integrate_axis(Integration *work, Axis axis, const double at[AXIS_CO
     Standing standing;
     do {
         measure_pending(work, axis, at, n_panels);
-    } while (add_up_panels(work, axis, n_panels, &standing, result) &&
+    } while (add_up_panels(work, axis, at, n_panels, &standing, result) &&
              refine_axis(work, axis, &standing, result, &n_panels));
     for (Pass pass = 0; work->has_tables && pass < PASS_COUNT; pass++) {
         mix_tables(work, axis, n_panels, pass, result);

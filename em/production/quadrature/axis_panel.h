@@ -6,7 +6,7 @@
 
 /* Nodes are spaced in log(x + offset). That of r is about one over the years that a stock takes to
  * respond, below which the likelihood hardly changes. */
-#define AXIS_OFFSET(axis) ((axis) == AXIS_R ? TUNE(roff, 0.1) : (axis) == AXIS_SHAPE ? TUNE(poff, 2.0) : 0.3)
+#define AXIS_OFFSET(axis) ((axis) == AXIS_R ? TUNE(roff, 0.2) : (axis) == AXIS_SHAPE ? TUNE(poff, 10.0) : 0.3)
 
 typedef enum { BY_ONE, BY_VALUE, BY_PEAK, BY_PER_PEAK, BY_RATE, BY_PEAK_RATE, FACTOR_COUNT } Factor;
 

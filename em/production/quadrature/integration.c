@@ -99,18 +99,23 @@ void integration_begin(Integration *work, const Surface *surface, const Model *m
     work->kernel = kernel_select(production_settings(model)->cpu);
     work->n_priors = n_priors;
     work->tolerance = tolerance;
+    for (Axis axis = 0; axis <= AXIS_COUNT; axis++) {
+        work->allowed[axis] = tolerance;
+    }
     work->has_tables = false;
-    work->best_edge = -INFINITY;
+    work->best_peak = -INFINITY;
+    work->log_outer_prior = 0;
+    for (size_t band = 0; band < R_BANDS; band++) {
+        work->best_edge[band] = -INFINITY;
+    }
     find_heaviest_catches(surface, work->heaviest);
     for (size_t j = 0; j < n_priors; j++) {
         work->priors[AXIS_R][j] = r_priors[j];
         work->priors[AXIS_SHAPE][j] = model->shape.prior;
         work->priors[AXIS_START][j] = model->initial_depletion;
-        work->best_line[j] = -INFINITY;
+        work->best_line[j] = work->best_node[AXIS_R][j] = -INFINITY;
         for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
-            work->best_node[axis][j] = -INFINITY;
             work->terms[axis][j] = distribution_terms(&work->priors[axis][j]);
-            work->log_outer_prior[axis] = 0;
         }
     }
 }

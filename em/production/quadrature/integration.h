@@ -35,6 +35,7 @@ enum {
     MOST_BINS = 2048,
     PADDING = 16,
     WINDOWS = 11,
+    R_BANDS = 16,
 };
 
 /* What is summarised, in the order in which the nest comes to know it. */
@@ -127,6 +128,9 @@ typedef struct {
     double guess;               /* at that, or 0 once it has been tried */
     double gap;                 /* how near those must be, as a share of K */
     double lowest;              /* the K at which the panels begin */
+    double log_peak, log_edge;  /* of the likelihood: the highest met, and the highest near `lowest` */
+    size_t band;
+    bool ends_low;              /* the stock at `lowest` ends all but collapsed */
     bool is_open, is_precise;
     size_t n_panels;
     double shares[MOST_PANELS];
@@ -180,9 +184,11 @@ typedef struct {
     Node result;
 
     /* The highest log densities met, against which others can be negligible. */
-    double best_line[SHARED_PRIORS], best_node[AXIS_COUNT][SHARED_PRIORS];
-    double log_outer_prior[AXIS_COUNT]; /* of the axes outside each, at their present values */
-    double best_edge; /* the log likelihood at the lower end of any line */
+    double best_node[AXIS_COUNT + 1][SHARED_PRIORS]; /* among those of the present integral on an axis */
+    double allowed[AXIS_COUNT + 1]; /* the tolerance of that integral, which is looser if it is slight */
+    double best_line[SHARED_PRIORS], log_outer_prior; /* among all lines, with the outer priors */
+    double best_peak; /* the log likelihood, in the present integral over r */
+    double best_edge[R_BANDS]; /* the log likelihood next to a collapse, at any r up to each band */
 
     Line lines[LINE_BATCH];
     AxisPanel panels[AXIS_COUNT][MOST_PANELS];

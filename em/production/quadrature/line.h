@@ -15,7 +15,7 @@
 #define LEAST_GAP 1e-13
 
 /* A stock may be up to e^2 more likely just above its collapse than any has yet been seen to be. */
-#define LOG_EDGE_MARGIN TUNE(edge, 2.0)
+#define LOG_EDGE_MARGIN TUNE(edge, 1.0)
 
 static void line_open(const Integration *work, Line *line)
 {
@@ -23,6 +23,11 @@ static void line_open(const Integration *work, Line *line)
     line->survives = line->lowest = work->surface->k_hi;
     line->gap = FIRST_GAP;
     line->n_panels = 0;
+    line->log_peak = line->log_edge = -INFINITY;
+    line->ends_low = false;
+    int exponent = 0;
+    const double fraction = frexp(fmax(line->at[AXIS_R] / MAX_GROWTH_RATE, 0x1p-8) * 0.999, &exponent);
+    line->band = (size_t)fmax(R_BANDS - 2 + 2 * exponent + (fraction > M_SQRT1_2), 0);
     line->is_open = true;
     line->is_precise = false;
     line->guess = guess_least_k(work, line->at);
@@ -30,7 +35,7 @@ static void line_open(const Integration *work, Line *line)
         const Distribution *prior = &work->priors[AXIS_R][j];
         const double r = line->at[AXIS_R];
         line->log_priors[j] = r >= prior->lo && r <= prior->hi
-            ? work->log_outer_prior[AXIS_R] + log_prior_at(&work->terms[AXIS_R][j], splat((float)r))[0] : -INFINITY;
+            ? log_prior_at(&work->terms[AXIS_R][j], splat((float)r))[0] : -INFINITY;
     }
 }
 
@@ -50,14 +55,22 @@ static void line_extend(const Surface *surface, Line *line)
     }
 }
 
-/* A stock that ends near collapse weighs in the mean of F/Fmsy by up to its cap. */
-static void note_edge(Integration *work, const Line *line, LinePanel *panel, size_t first)
+/* Notes the likelihood at the lowest nodes. A stock that ends near collapse counts for more, since it
+ * weighs in the mean of F/Fmsy by up to the cap. */
+static void note_edge(Integration *work, Line *line, LinePanel *panel, size_t first)
 {
-    const double log_likelihood = work->points.log_likelihood[first];
-    if (log_likelihood + log(LEVERAGE) > work->best_edge) {
-        const double f_ratio = panel->rate[0] / fmax(line->at[AXIS_R], 0.05);
-        const double leverage = fmin(fmax(f_ratio / panel->part.moments.mean[MEASURE_F_FMSY], 1), LEVERAGE);
-        work->best_edge = fmax(work->best_edge, log_likelihood + log(leverage));
+    const double *log_likelihoods = work->points.log_likelihood + first;
+    const double f_ratio = panel->rate[0] / fmax(line->at[AXIS_R], 0.05);
+    const double leverage = f_ratio / panel->part.moments.mean[MEASURE_F_FMSY];
+    const double extra = leverage > 1 ? log(fmin(leverage, LEVERAGE)) : 0;
+    line->log_edge = fmax(log_likelihoods[0], log_likelihoods[1]) + extra;
+    line->ends_low = work->points.depletion[first] > 0 && work->points.depletion[first] < TUNE(low, 0.05);
+    double seen = line->log_edge;
+    for (size_t i = 0; i < LINE_NODES && work->points.k[first + i] < TUNE(near, 1.01) * panel->origin; i++) {
+        seen = log_likelihoods[i] > seen ? log_likelihoods[i] : seen;
+    }
+    for (size_t band = line->band; band < R_BANDS && seen > work->best_edge[band]; band++) {
+        work->best_edge[band] = seen;
     }
     panel->is_at_edge = false;
 }
@@ -73,7 +86,9 @@ static void measure_panels(Integration *work, const Stepper *stepper, Line *cons
     COUNT(3, 64);
     for (size_t i = 0; i < count; i++) {
         line_panel_measure(work, lines[i], panels[i], i * LINE_NODES);
-        if (panels[i]->is_at_edge) {
+        lines[i]->log_peak = fmax(lines[i]->log_peak, panels[i]->curve.top);
+        work->best_peak = fmax(work->best_peak, lines[i]->log_peak);
+        if (panels[i]->is_at_edge && panels[i]->curve.top > -INFINITY) {
             note_edge(work, lines[i], panels[i], i * LINE_NODES);
         }
     }
@@ -120,7 +135,7 @@ static bool line_divide(const Integration *work, Line *line, LinePanel *panel, d
     }
     Piece window = NO_WINDOW;
     window_include(&window, &work->line_rule, panel->log_bound, LINE_CELLS,
-                   log_whole + log(LINE_SHARE * work->tolerance) + LOG_NEGLIGIBLE);
+                   log_whole + log(LINE_SHARE * work->allowed[AXIS_R]) + LOG_NEGLIGIBLE);
     const Pieces pieces = panel_divide(work, &panel->curve, window);
     const double lo = panel->lo;
     const double span = panel->hi - lo;
@@ -140,28 +155,38 @@ static bool line_divide(const Integration *work, Line *line, LinePanel *panel, d
     return true;
 }
 
-/* The log of the most that the K below the panels could hold. */
-static double log_edge_bound(const Integration *work, const Line *line)
+/* The log mass at which a line would be as dense as the best, under the prior that favours it most. */
+static double line_par(const Integration *work, const Line *line, const double *best)
+{
+    double level = work->n_priors > 0 ? INFINITY : -INFINITY;
+    for (size_t j = 0; j < work->n_priors; j++) {
+        const double own = best[j] - line->log_priors[j];
+        level = line->log_priors[j] > -INFINITY && own < level ? own : level;
+    }
+    return level;
+}
+
+/* The relative error from leaving out the K below the panels. As r rises, a ridge moves toward the
+ * collapse, so a line may hide one as good as any near the collapse at a lower r. It does not if it has
+ * met that ridge already, or if its lowest stock has nowhere further to fall. */
+static double line_edge_error(const Integration *work, const Line *line, double log_par)
 {
     const Surface *surface = work->surface;
     const double least = fmax(line->collapses, surface->k_lo);
     if (!(line->lowest > least)) {
-        return -INFINITY;
+        return 0;
     }
+    const double witness = work->best_edge[line->band + 1 < R_BANDS ? line->band + 1 : line->band];
+    const bool has_met_ridge = line->log_peak > witness - TUNE(found, 3.0);
+    const bool is_falling = line->log_edge < line->log_peak - 3;
+    const double hidden = is_falling && (has_met_ridge || line->ends_low) ? line->log_edge : fmax(witness, line->log_edge);
+    /* A slight integral over r is held to its own scale, and to the whole posterior's. */
+    const double log_mass = line->node->moments->log_mass;
+    const double overall = line_par(work, line, work->best_line) - work->log_outer_prior;
+    const double excess = fmax(fmin(hidden, work->best_peak + 3) - fmax(log_mass, log_par + TUNE(emat, -3.0)),
+                               hidden - fmax(log_mass, overall + TUNE(emat, -3.0)));
     const Vector log_prior = log_prior_at(&surface->k_prior, splat((float)(least * surface->k_unit)));
-    return work->best_edge + LOG_EDGE_MARGIN + log_prior[0] + log(line->lowest - least);
-}
-
-/* Below this log mass, a line is slight under every prior. */
-static double line_slight_level(const Integration *work, const Line *line)
-{
-    double level = work->n_priors > 0 ? INFINITY : -INFINITY;
-    for (size_t j = 0; j < work->n_priors; j++) {
-        if (line->log_priors[j] > -INFINITY) {
-            level = fmin(level, work->best_line[j] - line->log_priors[j] + LOG_SLIGHT);
-        }
-    }
-    return level;
+    return hidden > -INFINITY ? (line->lowest - least) * exp(fmin(excess + log_prior[0] + LOG_EDGE_MARGIN, 100)) : 0;
 }
 
 /* Returns the relative error of the panels, and the one that brings the most. */
@@ -192,27 +217,22 @@ static void line_judge(Integration *work, Line *line)
     const double in_panels = line_find_worst(line, &worst);
     Moments *total = line->node->moments;
     for (size_t j = 0; in_panels < 0.5 && j < work->n_priors; j++) {
-        work->best_line[j] = fmax(work->best_line[j], total->log_mass + line->log_priors[j]);
+        const double log_density = total->log_mass + line->log_priors[j];
+        work->best_node[AXIS_R][j] = fmax(work->best_node[AXIS_R][j], log_density);
+        work->best_line[j] = fmax(work->best_line[j], log_density + work->log_outer_prior);
     }
-    const double log_slight = line_slight_level(work, line);
-    const double weight = log_slight > total->log_mass ? exp(total->log_mass - log_slight) : 1;
-    const double allowed = LINE_SHARE * work->tolerance;
-    const double log_edge = log_edge_bound(work, line);
-    const double log_matters = fmax(total->log_mass, log_slight + TUNE(emat, 4.0));
-    const double in_edge = log_edge > -INFINITY ? exp(fmin(log_edge - log_matters, 50)) : 0;
+    const double log_par = line_par(work, line, work->best_node[AXIS_R]);
+    const double weight = log_par + LOG_SLIGHT > total->log_mass ? exp(total->log_mass - log_par - LOG_SLIGHT) : 1;
+    const double allowed = LINE_SHARE * work->allowed[AXIS_R];
+    const double in_edge = line_edge_error(work, line, log_par);
     total->error = fmin(in_panels * weight + in_edge, 1);
-    TRACE(3, "      r %.4f p %.3f %s gap %.0e K0 %.5f n %zu mass %.2f w %.0e err %.1e edge %.1e (best %.1f) worst [%.2f %.2f] st %d dead %x term %.1e\n", line->at[0], line->at[1], line->is_precise ? "D" : "f", line->gap, line->survives, line->n_panels, total->log_mass, weight, in_panels, in_edge, work->best_edge, worst ? worst->lo : 0, worst ? worst->hi : 0, worst ? worst->state : 0, worst ? worst->curve.collapsed : 0, worst ? worst->curve.error * worst->curve.exponent : 0);
+    TRACE(3, "      r %.4f p %.3f %s gap %.0e K0 %.5f n %zu mass %.2f w %.0e err %.1e edge %.1e (best %.1f) worst [%.2f %.2f] st %d dead %x term %.1e\n", line->at[0], line->at[1], line->is_precise ? "D" : "f", line->gap, line->survives, line->n_panels, total->log_mass, weight, in_panels, in_edge, work->best_edge[line->band], worst ? worst->lo : 0, worst ? worst->hi : 0, worst ? worst->state : 0, worst ? worst->curve.collapsed : 0, worst ? worst->curve.error * worst->curve.exponent : 0);
     /* A slight line is still a node of its panel, so its error may not grow without limit. */
-    line->is_open = in_panels * fmax(weight, TUNE(relax, 0.1)) > allowed && line_divide(work, line, worst, total->log_mass);
+    line->is_open = in_panels * fmax(weight, LEAST_WEIGHT) > allowed && line_divide(work, line, worst, total->log_mass);
     const bool is_unseen = line->n_panels == 0 && line->survives < line->lowest;
     if ((is_unseen || (in_edge > allowed && in_panels < 0.5)) && line->gap > LEAST_GAP && line->n_panels < MOST_PANELS) {
         line->gap = fmax(line->gap * (is_unseen ? GAP_STEP : fmax(allowed / in_edge / 4, GAP_STEP)), LEAST_GAP);
         line->is_open = true;
-    }
-    /* Counting a little of the bound keeps the mass from jumping where a ridge is last followed. */
-    if (!line->is_open && total->log_mass > -INFINITY && log_edge - TUNE(pseudo, 2.0) > total->log_mass - 15) {
-        const double log_unseen = log_edge - TUNE(pseudo, 2.0);
-        total->log_mass = fmax(total->log_mass, log_unseen) + log1p(exp(-2 * fabs(total->log_mass - log_unseen))) / 2;
     }
 }
 

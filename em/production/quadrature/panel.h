@@ -6,7 +6,7 @@
 #include "em/production/quadrature/series.h"
 
 /* An interpolant's error is below its last term, and alternates in sign. */
-#define ERROR_PER_TERM TUNE(ept, 0.2F)
+#define ERROR_PER_TERM TUNE(ept, 0.05F)
 
 /* What is left out may matter this much more to a mean than to the mass, as F/Fmsy does when it is
  * at its cap. */
@@ -18,6 +18,8 @@
 
 /* An integral with under e^-7 of the best density may have that much more relative error. */
 #define LOG_SLIGHT TUNE(slight, -7.0)
+
+#define LEAST_WEIGHT TUNE(relax, 0.1)
 
 INLINE Vector log_prior_at(const DensityTerms *terms, Vector x)
 {
@@ -122,7 +124,7 @@ INLINE float rule_error(const GaussRule *rule, const float *mass, float *f_ratio
     }
     const float even = dot(mass, rule->null[0], count);
     const float odd = dot(mass, rule->null[1], count);
-    return TUNE(null, 1.0F) * (even * even + odd * odd) + dot(mass, kinks, count) / (TUNE(kink, 12.0F) * dot(mass, f_ratio, count) + FLT_MIN);
+    return TUNE(null, 1.0F) * (even * even + odd * odd) + dot(mass, kinks, count) / (TUNE(kink, 36.0F) * dot(mass, f_ratio, count) + FLT_MIN);
 }
 
 /* `cv2` is that within each cell, or NULL. */
