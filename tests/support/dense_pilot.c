@@ -288,9 +288,9 @@ static void spread_points(DenseProfile *profile, double area)
     DenseKnot *knots = profile->knots;
     const double even = area > 0 ? EVEN : 1;
     const double scale = area > 0 ? (1 - even) / area : 0;
-    const double floor = even / (knots[profile->count - 1].x - knots[0].x);
+    const double range = profile->count > 1 ? knots[profile->count - 1].x - knots[0].x : 1;
     for (size_t i = 0; i < profile->count; i++) {
-        knots[i].height = knots[i].height * scale + floor;
+        knots[i].height = knots[i].height * scale + even / range;
         knots[i].below = 0;
         if (i > 0) {
             const double height = (knots[i].height + knots[i - 1].height) / 2;

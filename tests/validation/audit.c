@@ -19,7 +19,7 @@ static const char USAGE[] =
     "  --count N       how many case numbers to cover (all, or 2000 random stocks)\n"
     "  --stride N      take every Nth of them; a study's models alternate, so choose an odd N\n"
     "  --cache FILE    keep the dense rule's results there, for later runs\n"
-    "  --density N     the least density of the dense rule (0)\n"
+    "  --density N     the least density of the dense rule (0, but 1 for the hard sweep)\n"
     "  --most N        the most that it is refined to (4)\n"
     "  --fill          only fill the cache\n"
     "  --rule          judge the dense rule at density 0, in place of the estimator\n"
@@ -33,11 +33,12 @@ typedef enum { TASK_AUDIT, TASK_FILL, TASK_RULE, TASK_WRITE } Task;
 typedef struct {
     const char *name;
     const char *path; /* of its study; NULL for random stocks */
+    size_t density;   /* of the dense rule, at least */
 } Set;
 
-static const Set SETS[] = {{"study", "scenarios/blue-shark.ini"},
-                           {"hard", "tests/faults/hard-sweep.ini"},
-                           {"random", NULL}};
+static const Set SETS[] = {{"study", "scenarios/blue-shark.ini", 0},
+                           {"hard", "tests/faults/hard-sweep.ini", 1},
+                           {"random", NULL, 0}};
 
 typedef struct {
     Task task;
@@ -165,8 +166,8 @@ static void audit_rule(Audit *audit, Case *current)
 static void audit_case(Audit *audit, Case *current)
 {
     const Options *options = audit->options;
-    const size_t density =
-        options->task == TASK_RULE && options->density == 0 ? 1 : options->density;
+    const size_t least = options->task == TASK_RULE ? 1 : audit->set->density;
+    const size_t density = options->density > least ? options->density : least;
     reference_init(&current->reference, audit->cache, &current->trial, (unsigned)density);
     if (options->task == TASK_RULE) {
         audit_rule(audit, current);
