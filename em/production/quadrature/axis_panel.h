@@ -124,7 +124,7 @@ static void interpolate_measure(const Integration *work, const Nodes *nodes, con
         V(known->mean[measure][i]) = vector_exp(chebyshev(log_mean.c, log_mean.n, V(rule->at[i])));
         V(known->cv2[measure][i]) = vector_clamp(chebyshev(cv2.c, cv2.n, V(rule->at[i])), 0, 1e6F);
     }
-    known->own_error = larger(known->own_error, ERROR_PER_TERM * series_error(&log_mean));
+    known->own_error = larger(known->own_error, series_caution(&log_mean) * series_error(&log_mean));
 }
 
 /* Each cell interpolates the lines' F/Fmsy for its own r. */
@@ -148,7 +148,7 @@ static void interpolate_capped_ratio(const Integration *work, const Nodes *nodes
         V(known->cv2[MEASURE_F_FMSY][cell]) = vector_clamp(cv2, 0, 1e6F);
         error = vector_max(vector_abs(last_term), error);
     }
-    known->own_error = larger(known->own_error, ERROR_PER_TERM * largest_lane(error));
+    known->own_error = larger(known->own_error, TUNE(fterm, 0.15F) * largest_lane(error));
 }
 
 /* The last term of the series for the nodes' tables, averaged over all but the outer levels. */
@@ -221,7 +221,7 @@ static void weigh_under_prior(const Integration *work, Axis axis, AxisPanel *pan
     }
     Part *part = &panel->parts[prior];
     float mass[AXIS_CELLS];
-    cells_weigh(&cells, AXIS_CELLS, &panel->curves[prior], mass, panel->log_bound[prior], part);
+    part->moments.log_mass = cells_weigh(&cells, AXIS_CELLS, &panel->curves[prior], mass);
     for (Measure measure = 0; measure < MEASURES_TAKEN[axis + 1]; measure++) {
         const Recipe recipe = recipe_for(axis, measure);
         const float *factor = factors[measure == MEASURE_F_FMSY ? BY_ONE : recipe.by];
@@ -229,12 +229,12 @@ static void weigh_under_prior(const Integration *work, Axis axis, AxisPanel *pan
         EACH_VECTOR (i, AXIS_CELLS) {
             V(values[i]) = V(known->mean[recipe.from][i]) * V(factor[i]);
         }
-        find_moments(mass, values, known->cv2[recipe.from], AXIS_CELLS, measure, &part->moments);
+        find_moments(mass, values, known->cv2[recipe.from], AXIS_CELLS, measure, &cells, &part->moments);
     }
     part->moments.error = known->inherited_error;
     float f_ratio[AXIS_CELLS + 1];
     memcpy(f_ratio, known->mean[MEASURE_F_FMSY], sizeof known->mean[0]);
-    part_add_error(part, known->own_error + rule_error(axis_panel_rule(work, panel), mass, f_ratio, AXIS_CELLS));
+    part_set_error(part, cells_bound(&cells, AXIS_CELLS, &panel->curves[prior], panel->log_bound[prior]), known->own_error + rule_error(axis_panel_rule(work, panel), mass, f_ratio, AXIS_CELLS));
 }
 
 static void axis_panel_measure(const Integration *work, Axis axis, AxisPanel *panel)

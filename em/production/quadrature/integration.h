@@ -101,7 +101,7 @@ typedef struct {
 typedef struct {
     Chebyshev misfit;
     double top;
-    float exponent, error;
+    float exponent, error, caution;
     unsigned collapsed; /* a bit for each node that has no likelihood */
 } Curve;
 
@@ -129,6 +129,7 @@ typedef struct {
     double gap;                 /* how near those must be, as a share of K */
     double lowest;              /* the K at which the panels begin */
     double log_peak, log_edge;  /* of the likelihood: the highest met, and the highest near `lowest` */
+    double log_leverage;        /* how far F/Fmsy may rise above its mean, below `lowest` */
     size_t band;
     bool ends_low;              /* the stock at `lowest` ends all but collapsed */
     bool is_open, is_precise;

@@ -25,6 +25,7 @@ static void line_open(const Integration *work, Line *line)
     line->n_panels = 0;
     line->log_peak = line->log_edge = -INFINITY;
     line->ends_low = false;
+    line->log_leverage = 0;
     int exponent = 0;
     const double fraction = frexp(fmax(line->at[AXIS_R] / MAX_GROWTH_RATE, 0x1p-8) * 0.999, &exponent);
     line->band = (size_t)fmax(R_BANDS - 2 + 2 * exponent + (fraction > M_SQRT1_2), 0);
@@ -60,10 +61,11 @@ static void line_extend(const Surface *surface, Line *line)
 static void note_edge(Integration *work, Line *line, LinePanel *panel, size_t first)
 {
     const double *log_likelihoods = work->points.log_likelihood + first;
+    const double f_mean = panel->part.moments.mean[MEASURE_F_FMSY];
     const double f_ratio = panel->rate[0] / fmax(line->at[AXIS_R], 0.05);
-    const double leverage = f_ratio / panel->part.moments.mean[MEASURE_F_FMSY];
-    const double extra = leverage > 1 ? log(fmin(leverage, LEVERAGE)) : 0;
-    line->log_edge = fmax(log_likelihoods[0], log_likelihoods[1]) + extra;
+    const double at_floor = f_ratio * work->points.fished_depletion[first] / PRODUCTION_FLOOR;
+    line->log_leverage = f_ratio > 1.5 * f_mean ? log(fmax(fmin(at_floor, F_FMSY_CAP) / f_mean, 1)) : 0;
+    line->log_edge = fmax(log_likelihoods[0], log_likelihoods[1]);
     line->ends_low = work->points.depletion[first] > 0 && work->points.depletion[first] < TUNE(low, 0.05);
     double seen = line->log_edge;
     for (size_t i = 0; i < LINE_NODES && work->points.k[first + i] < TUNE(near, 1.01) * panel->origin; i++) {
@@ -183,7 +185,8 @@ static double line_edge_error(const Integration *work, const Line *line, double 
     /* A slight integral over r is held to its own scale, and to the whole posterior's. */
     const double log_mass = line->node->moments->log_mass;
     const double overall = line_par(work, line, work->best_line) - work->log_outer_prior;
-    const double excess = fmax(fmin(hidden, work->best_peak + 3) - fmax(log_mass, log_par + TUNE(emat, -3.0)),
+    const double own = line->log_edge + line->log_leverage;
+    const double excess = fmax(fmax(fmin(hidden, work->best_peak + 3), own) - fmax(log_mass, log_par + TUNE(emat, -3.0)),
                                hidden - fmax(log_mass, overall + TUNE(emat, -3.0)));
     const Vector log_prior = log_prior_at(&surface->k_prior, splat((float)(least * surface->k_unit)));
     return hidden > -INFINITY ? (line->lowest - least) * exp(fmin(excess + log_prior[0] + LOG_EDGE_MARGIN, 100)) : 0;

@@ -92,19 +92,14 @@ static void line_panel_measure(Integration *work, const Line *line, LinePanel *p
         V(f_ratio[i]) = vector_min(V(panel->rate[i]) * per_r, splat((float)F_FMSY_CAP));
     }
     Moments *moments = &panel->part.moments;
-    cells_weigh(&cells, LINE_CELLS, &panel->curve, panel->mass, panel->log_bound, &panel->part);
-    find_moments(panel->mass, k, NULL, LINE_CELLS, MEASURE_K, moments);
-    find_moments(panel->mass, depletion, NULL, LINE_CELLS, MEASURE_DEPLETION, moments);
-    moments->mean[MEASURE_F_FMSY] = dot(panel->mass, f_ratio, LINE_CELLS) + FLT_MIN;
-    moments->cv2[MEASURE_F_FMSY] = moments->error = 0;
-    const float in_values = larger(series_error(&panel->log_depletion), series_error(&panel->log_fished));
-    part_add_error(&panel->part,
-                   rule_error(rule, panel->mass, f_ratio, LINE_CELLS) + ERROR_PER_TERM * in_values);
-    /* A cell of large K weighs more in the means than in the mass. */
-    EACH_VECTOR (i, LINE_CELLS) {
-        const Vector ratio = V(k[i]) / (float)(LEVERAGE * moments->mean[MEASURE_K]);
-        V(panel->log_bound[i]) += vector_log(vector_max(ratio, splat(1)));
-    }
+    moments->log_mass = cells_weigh(&cells, LINE_CELLS, &panel->curve, panel->mass);
+    moments->error = 0;
+    find_moments(panel->mass, k, NULL, LINE_CELLS, MEASURE_K, &cells, moments);
+    find_moments(panel->mass, depletion, NULL, LINE_CELLS, MEASURE_DEPLETION, &cells, moments);
+    find_moments(panel->mass, f_ratio, NULL, LINE_CELLS, MEASURE_F_FMSY, &cells, moments);
+    const float in_values = larger(series_error(&panel->log_depletion), series_error(&panel->log_fished)) * series_caution(&panel->log_depletion);
+    part_set_error(&panel->part, cells_bound(&cells, LINE_CELLS, &panel->curve, panel->log_bound),
+                   rule_error(rule, panel->mass, f_ratio, LINE_CELLS) + in_values);
 }
 
 /* The places in a panel below which lie these rising shares of its mass. The density is taken on an

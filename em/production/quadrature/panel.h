@@ -5,16 +5,12 @@
 
 #include "em/production/quadrature/series.h"
 
-/* An interpolant's error is below its last term, and alternates in sign. */
-#define ERROR_PER_TERM TUNE(ept, 0.05F)
-
-/* What is left out may matter this much more to a mean than to the mass, as F/Fmsy does when it is
- * at its cap. */
-#define LEVERAGE 50.0
+/* What is left out may weigh this much more in a mean than its own cells showed. */
+#define LEVERAGE 10.0
 
 /* The log of the share of the tolerance that a cell may hold and still be left out. With LEVERAGE
  * and a few such cells, it comes to a tenth. */
-#define LOG_NEGLIGIBLE (-7.5)
+#define LOG_NEGLIGIBLE (-6.0)
 
 /* An integral with under e^-7 of the best density may have that much more relative error. */
 #define LOG_SLIGHT TUNE(slight, -7.0)
@@ -45,6 +41,8 @@ INLINE bool curve_fit(const Integration *work, const double *log_values, size_t 
             curve->collapsed |= 1U << i;
         }
     }
+    /* No polynomial follows a misfit that spans more than a hundredfold. */
+    exponent = larger(exponent, (float)(top - bottom) / 4.6F);
     float misfit[MOST_NODES];
     EACH_VECTOR (i, n) {
         const Vector fall = (float)top - vector_max(from_doubles(log_values + i), splat((float)bottom));
@@ -54,14 +52,16 @@ INLINE bool curve_fit(const Integration *work, const double *log_values, size_t 
     curve->top = (float)top;
     curve->exponent = exponent;
     curve->error = series_error(&curve->misfit) + FLT_EPSILON * curve->misfit.c[0];
+    curve->caution = series_caution(&curve->misfit);
     return top > -INFINITY;
 }
 
 /* From the first n terms: the log likelihood less its top, and a bound on the error of that. */
 INLINE Vector curve_at(const Curve *curve, size_t n, Vector at, Vector *doubt)
 {
-    const Vector misfit = vector_max(chebyshev(curve->misfit.c, n, at), splat(curve->error));
-    *doubt = curve->exponent * curve->error / misfit;
+    const Vector misfit = vector_max(chebyshev(curve->misfit.c, n, at), splat(smaller(curve->error, 0.5F)));
+    const Vector share = curve->error / misfit;
+    *doubt = curve->exponent * share / vector_max(1 - share, splat(0.25F));
     return -curve->exponent * vector_log(misfit);
 }
 
@@ -69,44 +69,57 @@ INLINE Vector curve_at(const Curve *curve, size_t n, Vector at, Vector *doubt)
 typedef struct {
     float log_density[AXIS_CELLS + 2]; /* from the second element, less the curve's top */
     float doubt[AXIS_CELLS];
+    float leverage[AXIS_CELLS]; /* the most that any measure is there, over its mean */
     float width[AXIS_CELLS];
 } Cells;
 
-/* Fills each cell's share of the mass and the bound on its log, and the part's mass and error. Where
- * the density bends too sharply for the cells to follow, a peak may hide between them. */
-INLINE void cells_weigh(Cells *cells, size_t count, const Curve *curve, float *mass,
-                        float *log_bound, Part *part)
+/* Fills each cell's share of the mass, and returns the log of the whole. */
+INLINE double cells_weigh(Cells *cells, size_t count, const Curve *curve, float *mass)
+{
+    const float *log_density = cells->log_density + 1;
+    const float top = largest(log_density, count);
+    EACH_VECTOR (i, count) {
+        V(mass[i]) = vector_exp(V(log_density[i]) - top);
+        V(cells->leverage[i]) = splat(1);
+    }
+    const float total = dot(mass, cells->width, count);
+    EACH_VECTOR (i, count) {
+        V(mass[i]) *= V(cells->width[i]) * (1 / total);
+    }
+    return curve->top + top + logf(total);
+}
+
+/* Fills the log of the most that each cell could weigh in any mean, and returns the log of the error
+ * in the mass. Where the density bends too sharply for the cells to follow, a peak may hide between
+ * them. */
+INLINE double cells_bound(Cells *cells, size_t count, const Curve *curve, float *log_bound)
 {
     float *log_density = cells->log_density + 1;
     log_density[-1] = log_density[0];
     log_density[count] = log_density[count - 1];
-    const float top = largest(log_density, count);
     float uncertain[AXIS_CELLS];
     EACH_VECTOR (i, count) {
         const Vector here = V(log_density[i]);
         const Vector bend = 2 * here - V(cells->log_density[i]) - V(log_density[i + 1]);
         const Vector hidden = vector_max(bend / 2 - 1.5F, splat(0));
-        const Vector share = ERROR_PER_TERM * V(cells->doubt[i]) + hidden;
+        const Vector share = curve->caution * V(cells->doubt[i]) + hidden;
         V(uncertain[i]) = curve->collapsed != 0 ? splat(1) : vector_min(share, splat(1));
-        V(log_bound[i]) = here + 2 * V(cells->doubt[i]) + hidden + vector_log(V(cells->width[i]));
-        V(mass[i]) = vector_exp(here - top);
+        V(log_bound[i]) = here + 2 * V(cells->doubt[i]) + hidden + vector_log(V(cells->width[i]) * V(cells->leverage[i]));
     }
-    const float total = dot(mass, cells->width, count);
-    const float top_bound = largest(log_bound, count);
+    const float top = largest(log_bound, count);
     float bound[AXIS_CELLS];
     EACH_VECTOR (i, count) {
-        V(mass[i]) *= V(cells->width[i]) * (1 / total);
-        V(bound[i]) = vector_exp(V(log_bound[i]) - top_bound);
+        V(bound[i]) = vector_exp(V(log_bound[i]) - top);
         V(log_bound[i]) += (float)curve->top;
     }
-    part->moments.log_mass = curve->top + top + logf(total);
-    part->log_error = curve->top + top_bound + logf(dot(bound, uncertain, count));
+    return curve->top + top + logf(dot(bound, uncertain, count));
 }
 
-INLINE void part_add_error(Part *part, float relative)
+/* The larger of the error in its density, and a relative one. */
+INLINE void part_set_error(Part *part, double log_error, float relative)
 {
-    const double log_error = part->moments.log_mass + logf(relative + FLT_EPSILON);
-    part->log_error = fmax(part->log_error, log_error);
+    const double other = part->moments.log_mass + logf(relative + FLT_EPSILON);
+    part->log_error = log_error > other ? log_error : other;
 }
 
 /* The Gauss rule's own relative error. It is exact to twice the degree of its highest terms, so for
@@ -129,13 +142,14 @@ INLINE float rule_error(const GaussRule *rule, const float *mass, float *f_ratio
 
 /* `cv2` is that within each cell, or NULL. */
 INLINE void find_moments(const float *mass, const float *values, const float *cv2, size_t count,
-                         Measure measure, Moments *moments)
+                         Measure measure, Cells *cells, Moments *moments)
 {
     const float mean = dot(mass, values, count) + FLT_MIN;
     float squares[AXIS_CELLS];
     EACH_VECTOR (i, count) {
         const Vector ratio = vector_min(V(values[i]) * (1 / mean), splat(1e15F));
         const Vector within = cv2 != NULL ? ratio * ratio * V(cv2[i]) : splat(0);
+        V(cells->leverage[i]) = vector_max(ratio, V(cells->leverage[i]));
         V(squares[i]) = madd(ratio - 1, ratio - 1, within);
     }
     moments->mean[measure] = mean;

@@ -55,11 +55,12 @@ static double find_quantile(const Integration *work, size_t prior, Measure measu
     const size_t m = (1 + (sign > 0 ? level : LEVEL_UPPER - level)) * levels->n_steps / 4;
     const float *fine = node_table(work, AXIS_COUNT, &work->result, prior, measure, PASS_FINE);
     const float *rough = node_table(work, AXIS_COUNT, &work->result, prior, measure, PASS_ROUGH);
-    const double gap = fine[m] - rough[m / 2];
+    const double gap = fmax(fabsf(fine[m] - rough[m / 2]),
+                            (fabsf(fine[m - 2] - rough[m / 2 - 1]) + fabsf(fine[m + 2] - rough[m / 2 + 1])) * TUNE(nb, 0.4));
     const double probability = levels->probability[m];
     const double slope = (fine[m + 1] - fine[m - 1]) / (levels->probability[m + 1] - levels->probability[m - 1]);
-    const double doubt = fabs(gap) * TUNE(qgap, 0.5) + slope * work->result.moments[prior].error * probability * (1 - probability) * TUNE(qmass, 1.0);
-    const double value = exp(sign * (fine[m] + gap * TUNE(rich, 0.0)));
+    const double doubt = work->tolerance + gap * TUNE(qgap, 0.5) + slope * work->result.moments[prior].error * probability * (1 - probability) * TUNE(qmass, 1.0);
+    const double value = exp(sign * fine[m]);
     TRACE(-1 + 5 * !getenv("Q"), "Q %d %d %.5f %.5f %.6g %.6g %.6g\n", measure, level, fabs(gap), slope * work->result.moments[prior].error * probability * (1 - probability), exp(sign * fine[m]), exp(sign * rough[m / 2]), within(bounds, value));
     const double least = within(bounds, value * exp(-doubt));
     *error = fmax(*error, least > 0 ? log(within(bounds, value * exp(doubt)) / least) / 2 : 0);
