@@ -135,15 +135,21 @@ static bool add_up_panels(Integration *work, Axis axis, const double at[AXIS_COU
         Moments *total = &result->moments[j];
         parts_add(parts, n_panels, MEASURES_TAKEN[axis + 1], standing->shares[j], total);
         double sum = 0;
+        double in_tables = 0;
         double worst = 0;
         for (size_t i = 0; i < n_panels; i++) {
             standing->errors[j][i] = part_error(parts[i], total, MEASURES_TAKEN[axis + 1], total->log_mass);
             sum += standing->errors[j][i];
+            if (standing->shares[j][i] > 0 && n_panels < TUNE(rpan, 18U)) {
+                const double rough = TUNE(table, 0.3) * standing->shares[j][i] * parts[i]->roughness;
+                standing->errors[j][i] += rough;
+                in_tables += rough;
+            }
             worst = fmax(worst, standing->errors[j][i]);
             if (j == (size_t)TUNE(tj, 0)) TRACE(axis == 0 ? 2 : 1, "%*saxis %d [%.4f %.4f] n %zu st %d share %.1e err %.1e term %.1e dead %x\n", 4 - 2 * axis, "", axis, work->panels[axis][i].lo, work->panels[axis][i].hi, work->panels[axis][i].n_nodes, work->panels[axis][i].state, standing->shares[j][i], standing->errors[j][i], work->panels[axis][i].curves[j].error * work->panels[axis][i].curves[j].exponent, work->panels[axis][i].curves[j].collapsed);
         }
         const double weight = weigh_node(work, axis + 1, at, j, total->log_mass, sum < 0.5);
-        standing->worst[j] = sum * fmax(weight, LEAST_WEIGHT) > AXIS_SHARE * work->allowed[axis + 1] ? worst : 0;
+        standing->worst[j] = (sum + in_tables) * fmax(weight, LEAST_WEIGHT) > AXIS_SHARE * work->allowed[axis + 1] ? worst : 0;
         total->error = fmin((total->error + sum) * weight, 1);
         heaviest = fmax(heaviest, weight);
         is_short |= standing->worst[j] > 0;

@@ -101,7 +101,7 @@ static Nodes living_nodes(AxisPanel *panel, unsigned collapsed)
 typedef struct {
     float log_likelihood[AXIS_CELLS], doubt[AXIS_CELLS];
     float mean[MEASURE_COUNT + 1][AXIS_CELLS], cv2[MEASURE_COUNT + 1][AXIS_CELLS];
-    float own_error, inherited_error;
+    float own_error, inherited_error, own_roughness, roughness;
 } Interpolated;
 
 static void interpolate_measure(const Integration *work, const Nodes *nodes, const GaussRule *rule,
@@ -151,25 +151,62 @@ static void interpolate_capped_ratio(const Integration *work, const Nodes *nodes
     known->own_error = larger(known->own_error, TUNE(fterm, 0.15F) * largest_lane(error));
 }
 
-/* The last term of the series for the nodes' tables, averaged over all but the outer levels. */
+/* For an average over the levels from 0.3% to 99.7%. */
+INLINE Vector inner_level_weights(size_t first, size_t count)
+{
+    const Vector off_centre = vector_abs(counting_from(first) / (float)count - 0.5F);
+    return where_less(off_centre, splat(0.35F), splat(1 / (0.7F * (float)count)), splat(0));
+}
+
+/* The error of interpolating the nodes' tables, averaged over all but the outer levels. Where a node
+ * has two modes its quantiles jump, and the terms of their series then hardly fall. */
 static float table_error(const Integration *work, Axis axis, const Nodes *nodes, size_t prior,
                          Measure measure)
 {
-    const Levels *levels = &work->levels[PASS_ROUGH];
+    const size_t count = work->levels[PASS_ROUGH].n_steps;
     const size_t n = nodes->count;
-    float terms[MOST_LEVELS / 2];
+    float errors[MOST_LEVELS / 2];
     float weights[MOST_LEVELS / 2];
-    const float count = (float)levels->n_steps;
-    EACH_VECTOR (m, levels->n_steps) {
-        Vector sum = splat(0);
+    EACH_VECTOR (m, count) {
+        Vector terms[4] = {{0}};
         for (size_t i = 0; i < n; i++) {
             const float *table = node_table(work, axis, nodes->items[i], prior, measure, PASS_ROUGH);
-            sum = madd(splat(work->cardinal[n][i][n - 1]), V(table[m]), sum);
+#pragma GCC unroll 4
+            for (size_t k = 0; k < 4; k++) {
+                terms[k] = madd(splat(work->cardinal[n][i][n - 1 - k]), V(table[m]), terms[k]);
+            }
         }
-        V(terms[m]) = vector_abs(sum);
-        V(weights[m]) = where_less(vector_abs(counting_from(m) / count - 0.5F), splat(0.3F), splat(1 / (0.6F * count)), splat(0));
+        const Vector last = vector_abs(terms[0]) + vector_abs(terms[1]);
+        const Vector fall = vector_min(last / (vector_abs(terms[2]) + vector_abs(terms[3]) + FLT_MIN), splat(1));
+        const Vector error = n > 4 ? last * fall : vector_abs(terms[0]) * TUNE(four, 0.5F);
+        V(errors[m]) = vector_max(error - TUNE(noise, 1.5F) * (float)work->tolerance, splat(0));
+        V(weights[m]) = inner_level_weights(m, count);
     }
-    return dot(terms, weights, levels->n_steps);
+    return dot(errors, weights, count);
+}
+
+/* The error of following the tables from node to node in straight lines, on average. A jump counts
+ * for no more than a sharp bend, since it is not followed. */
+static float table_bend(const Integration *work, Axis axis, const Nodes *nodes, size_t prior,
+                        Measure measure)
+{
+    const size_t count = work->levels[PASS_ROUGH].n_steps;
+    const float *at = work->node_at[nodes->count];
+    float bends[MOST_LEVELS / 2] = {0};
+    float weights[MOST_LEVELS / 2];
+    for (size_t i = 1; i + 1 < nodes->count; i++) {
+        const float *tables[3];
+        for (size_t j = 0; j < 3; j++) {
+            tables[j] = node_table(work, axis, nodes->items[i + j - 1], prior, measure, PASS_ROUGH);
+        }
+        const float share = (at[i] - at[i - 1]) / (at[i + 1] - at[i - 1]);
+        EACH_VECTOR (m, count) {
+            const Vector chord = madd(V(tables[2][m]) - V(tables[0][m]), splat(share), V(tables[0][m]));
+            V(bends[m]) += (at[i + 1] - at[i - 1]) / 2 * vector_min(vector_abs(V(tables[1][m]) - chord), splat(TUNE(bcap, 0.02F)));
+            V(weights[m]) = inner_level_weights(m, count);
+        }
+    }
+    return dot(bends, weights, count);
 }
 
 /* False if every node has collapsed. */
@@ -177,10 +214,12 @@ static bool interpolate_nodes(const Integration *work, Axis axis, AxisPanel *pan
                               Interpolated *known)
 {
     double log_masses[MOST_NODES] = {0};
-    known->own_error = known->inherited_error = 0;
+    panel->jumps[prior] = 0;
+    known->own_error = known->inherited_error = known->own_roughness = known->roughness = 0;
     for (size_t i = 0; i < panel->n_nodes; i++) {
         const Moments *moments = &axis_panel_node(panel, i)->moments[prior];
         log_masses[i] = moments->log_mass;
+        known->roughness = larger(known->roughness, (float)moments->roughness);
         known->inherited_error = larger(known->inherited_error, (float)moments->error);
     }
     Curve *curve = &panel->curves[prior];
@@ -202,9 +241,9 @@ static bool interpolate_nodes(const Integration *work, Axis axis, AxisPanel *pan
         } else {
             interpolate_measure(work, &nodes, rule, prior, measure, known);
         }
-        if (work->has_tables) {
-            const float error = table_error(work, axis, &nodes, prior, measure);
-            known->own_error = larger(known->own_error, TUNE(table, 0.05F) * error);
+        if (work->has_tables && table_error(work, axis, &nodes, prior, measure) > TUNE(jumpy, 0.3F) * work->tolerance) {
+            panel->jumps[prior] |= 1U << measure;
+            known->own_roughness = larger(known->own_roughness, table_bend(work, axis, &nodes, prior, measure));
         }
     }
     return true;
@@ -232,6 +271,8 @@ static void weigh_under_prior(const Integration *work, Axis axis, AxisPanel *pan
         find_moments(mass, values, known->cv2[recipe.from], AXIS_CELLS, measure, &cells, &part->moments);
     }
     part->moments.error = known->inherited_error;
+    part->moments.roughness = larger(known->roughness, known->own_roughness);
+    part->roughness = known->own_roughness;
     float f_ratio[AXIS_CELLS + 1];
     memcpy(f_ratio, known->mean[MEASURE_F_FMSY], sizeof known->mean[0]);
     part_set_error(part, cells_bound(&cells, AXIS_CELLS, &panel->curves[prior], panel->log_bound[prior]), known->own_error + rule_error(axis_panel_rule(work, panel), mass, f_ratio, AXIS_CELLS));

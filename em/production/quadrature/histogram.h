@@ -26,47 +26,50 @@ static Histogram histogram_make(Bin *bins, float offset, float log_lo, float log
 }
 
 /* In bins from the lower end. */
-INLINE Vector histogram_place(const Histogram *histogram, Vector log_value, Vector factor)
+INLINE Vector histogram_place(const Histogram *histogram, Vector value)
 {
-    const Vector value = madd(vector_exp(log_value), factor, splat(histogram->offset));
-    return (vector_log(value) - histogram->lo) * histogram->per_bin;
+    return madd(vector_log2(value + histogram->offset), splat(LN2 * histogram->per_bin), splat(-histogram->lo * histogram->per_bin));
 }
 
-/* Adds the cells between two tables of places. A cell has a corner at each of two neighbouring
- * levels of each, and is spread as the even distribution with its variance. */
-INLINE void histogram_add(const Histogram *histogram, const float *before, const float *after,
-                          const float *level_mass, size_t n_cells, Four weights)
+/* Pieces of mass, each spread evenly between two places. */
+enum { MOST_PIECES = 2048 };
+typedef struct {
+    int32_t bin[2][MOST_PIECES + PADDING];
+    float density[MOST_PIECES + PADDING];
+    float within[2][MOST_PIECES + PADDING]; /* the mass from each end to the top of its bin */
+} Spreads;
+
+INLINE void spreads_set(const Histogram *histogram, Vector centre, Vector width, Vector mass,
+                        size_t first, Spreads *spreads)
 {
     typedef int32_t Whole __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));
-    typedef float Eight __attribute__((vector_size(sizeof(Bin))));
-    int32_t bin[2][MOST_LEVELS];
-    float density[MOST_LEVELS];
-    float within[2][MOST_LEVELS];
     const float last = (float)histogram->n_bins - 1;
-    EACH_VECTOR (m, n_cells) {
-        const Vector low = V(before[m]) + V(after[m]);
-        const Vector high = V(before[m + 1]) + V(after[m + 1]);
-        const Vector moved = V(after[m]) + V(after[m + 1]) - V(before[m]) - V(before[m + 1]);
-        const Vector reach = vector_sqrt(madd(high - low, high - low, moved * moved));
-        Vector ends[2];
-        ends[0] = vector_clamp((low + high - reach) / 4, 0, last);
-        ends[1] = vector_max(vector_clamp((low + high + reach) / 4, 0, last), ends[0] + 0.25F);
-        V(density[m]) = WHOLE_MASS * V(level_mass[m]) / (ends[1] - ends[0]);
-        for (size_t end = 0; end < 2; end++) {
-            const Whole whole = __builtin_convertvector(ends[end], Whole);
-            *(Whole *)&bin[end][m] = whole;
-            V(within[end][m]) = 1 + __builtin_convertvector(whole, Vector) - ends[end];
-        }
+    Vector ends[2];
+    ends[0] = vector_clamp(madd(width, splat(-0.5F), centre), 0, last);
+    ends[1] = vector_max(vector_min(madd(width, splat(0.5F), centre), splat(last)), ends[0] + 0.25F);
+    const Vector density = WHOLE_MASS * mass / (ends[1] - ends[0]);
+    V(spreads->density[first]) = density;
+    for (size_t end = 0; end < 2; end++) {
+        const Whole whole = __builtin_convertvector(ends[end], Whole);
+        *(Whole *)&spreads->bin[end][first] = whole;
+        V(spreads->within[end][first]) = density * (1 + __builtin_convertvector(whole, Vector) - ends[end]);
     }
-    const Eight twice = {weights[0], weights[1], weights[2], weights[3], weights[0], weights[1], weights[2], weights[3]};
-    const Eight first = {1, 1, 1, 1, 0, 0, 0, 0};
+}
+
+/* Adds a run of them, with a weight for each prior. */
+INLINE void histogram_add(const Histogram *histogram, const Spreads *spreads, size_t first,
+                          size_t count, Four weights)
+{
+    typedef float Eight __attribute__((vector_size(sizeof(Bin))));
+    const Eight for_density = {weights[0], weights[1], weights[2], weights[3]};
+    const Eight for_within = {0, 0, 0, 0, weights[0], weights[1], weights[2], weights[3]};
     Bin *const bins = histogram->bins;
-    for (size_t m = 0; m < n_cells; m++) {
-        const Eight change = twice * density[m];
-        bins[bin[0][m]] += __builtin_convertvector(change * (first + (1 - first) * within[0][m]) + 0.5F, Bin);
-        bins[bin[1][m]] -= __builtin_convertvector(change * (first + (1 - first) * within[1][m]) + 0.5F, Bin);
+    for (size_t i = first; i < first + count; i++) {
+        const Eight change = for_density * spreads->density[i] + 0.5F;
+        bins[spreads->bin[0][i]] += __builtin_convertvector(change + for_within * spreads->within[0][i], Bin);
+        bins[spreads->bin[1][i]] -= __builtin_convertvector(change + for_within * spreads->within[1][i], Bin);
     }
-    COUNT(8, n_cells);
+    COUNT(8, count);
 }
 
 /* Leaves the mass below the lower edge of each bin in its first four lanes. */

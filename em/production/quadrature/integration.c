@@ -131,11 +131,11 @@ static void fill_levels(size_t n_steps, Levels *levels)
     levels->n_steps = n_steps;
 }
 
-bool integration_add_tables(Integration *work, Error *error)
+bool integration_add_tables(Integration *work, double tolerance, Error *error)
 {
     /* The error of a table goes as the square of its step. */
-    size_t n_steps = FEWEST_LEVELS;
-    while (n_steps < MOST_LEVELS && (double)n_steps < 0.9 * FEWEST_LEVELS * sqrt(DEFAULT_TOLERANCE / work->tolerance)) {
+    size_t n_steps = (size_t)TUNE(levels, 64);
+    while (n_steps < MOST_LEVELS && (double)n_steps < 0.9 * FEWEST_LEVELS * sqrt(DEFAULT_TOLERANCE / tolerance)) {
         n_steps *= 2;
     }
     fill_levels(n_steps, &work->levels[PASS_FINE]);
@@ -157,6 +157,7 @@ bool integration_add_tables(Integration *work, Error *error)
         work->tables[axis] = work->tables[0] + starts[axis];
     }
     work->result.tables = work->tables[AXIS_COUNT];
+    work->table_tolerance = tolerance;
     work->has_tables = true;
     return true;
 }

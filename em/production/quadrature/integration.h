@@ -63,6 +63,7 @@ typedef enum { PASS_FINE, PASS_ROUGH, PASS_COUNT } Pass;
 typedef struct {
     double log_mass; /* -infinity if no stock survives */
     double error;    /* relative, in any mean */
+    double roughness; /* of the tables along an axis, as where a density has two modes */
     double mean[MEASURE_COUNT];
     double cv2[MEASURE_COUNT]; /* the variance over the squared mean */
 } Moments;
@@ -88,6 +89,7 @@ typedef enum {
 typedef struct {
     Moments moments; /* with the error that its nodes bring */
     double log_error; /* its own, as a mass */
+    double roughness; /* its own */
 } Part;
 
 /* A Chebyshev series on [0, 1]. */
@@ -143,6 +145,7 @@ typedef struct {
     float log_bound[SHARED_PRIORS][AXIS_CELLS];
     Curve curves[SHARED_PRIORS];
     Part parts[SHARED_PRIORS];
+    unsigned jumps[SHARED_PRIORS]; /* a bit for each measure whose tables no polynomial follows */
     PanelState state;
     double lo, hi;
     size_t n_nodes, n_known;
@@ -179,7 +182,7 @@ typedef struct {
     Distribution priors[AXIS_COUNT][SHARED_PRIORS];
     DensityTerms terms[AXIS_COUNT][SHARED_PRIORS];
     double heaviest[WINDOWS]; /* the most catch in 1, 2, 4, ... years running */
-    double tolerance;
+    double tolerance, table_tolerance;
     bool has_tables;
     Levels levels[PASS_COUNT];
     Node result;
@@ -216,7 +219,7 @@ void integration_begin(Integration *work, const Surface *surface, const Model *m
                        const Distribution *r_priors, size_t n_priors, double tolerance);
 
 /* Asks for quantiles, at a resolution to suit the tolerance. */
-bool integration_add_tables(Integration *work, Error *error);
+bool integration_add_tables(Integration *work, double tolerance, Error *error);
 
 static inline size_t table_length(const Integration *work, Pass pass)
 {

@@ -93,7 +93,7 @@ static void line_panel_measure(Integration *work, const Line *line, LinePanel *p
     }
     Moments *moments = &panel->part.moments;
     moments->log_mass = cells_weigh(&cells, LINE_CELLS, &panel->curve, panel->mass);
-    moments->error = 0;
+    moments->error = moments->roughness = 0;
     find_moments(panel->mass, k, NULL, LINE_CELLS, MEASURE_K, &cells, moments);
     find_moments(panel->mass, depletion, NULL, LINE_CELLS, MEASURE_DEPLETION, &cells, moments);
     find_moments(panel->mass, f_ratio, NULL, LINE_CELLS, MEASURE_F_FMSY, &cells, moments);

@@ -177,7 +177,7 @@ INLINE void parts_add(const Part *const *parts, size_t count, Measure n_measures
         sum += shares[i];
     }
     total->log_mass = sum == 1 ? top : top + log(sum);
-    total->error = 0;
+    total->error = total->roughness = 0;
     for (Measure m = 0; m < n_measures; m++) {
         total->mean[m] = total->cv2[m] = 0;
     }
@@ -186,6 +186,7 @@ INLINE void parts_add(const Part *const *parts, size_t count, Measure n_measures
         if (shares[i] > 0) {
             shares[i] /= sum;
             total->error += shares[i] * own->error;
+            total->roughness += shares[i] * own->roughness;
             for (Measure m = 0; m < n_measures; m++) {
                 total->mean[m] += shares[i] * own->mean[m];
                 total->cv2[m] += shares[i] * own->mean[m] * own->mean[m] * (1 + own->cv2[m]);

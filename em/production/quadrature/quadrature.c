@@ -59,7 +59,7 @@ static double find_quantile(const Integration *work, size_t prior, Measure measu
                             (fabsf(fine[m - 2] - rough[m / 2 - 1]) + fabsf(fine[m + 2] - rough[m / 2 + 1])) * TUNE(nb, 0.4));
     const double probability = levels->probability[m];
     const double slope = (fine[m + 1] - fine[m - 1]) / (levels->probability[m + 1] - levels->probability[m - 1]);
-    const double doubt = work->tolerance + gap * TUNE(qgap, 0.5) + slope * work->result.moments[prior].error * probability * (1 - probability) * TUNE(qmass, 1.0);
+    const double doubt = work->table_tolerance + gap * (work->result.moments[prior].roughness > TUNE(rough, 0.01) * work->tolerance ? TUNE(qrough, 1.2) : TUNE(qgap, 0.4)) + slope * work->result.moments[prior].error * probability * (1 - probability) * TUNE(qmass, 1.0);
     const double value = exp(sign * fine[m]);
     TRACE(-1 + 5 * !getenv("Q"), "Q %d %d %.5f %.5f %.6g %.6g %.6g\n", measure, level, fabs(gap), slope * work->result.moments[prior].error * probability * (1 - probability), exp(sign * fine[m]), exp(sign * rough[m / 2]), within(bounds, value));
     const double least = within(bounds, value * exp(-doubt));
@@ -106,8 +106,8 @@ static bool attempt(Quadrature *self, const Model *model, const Distribution *pr
     Integration *work = self->work;
     COUNT(10 + number, 1);
     integration_begin(work, &self->surface, model, priors, count,
-                      fmax(tolerance / (1U << 2 * number), FINEST_TOLERANCE / 2));
-    if (!model->means_only && !integration_add_tables(work, error)) {
+                      tolerance / (1U << number));
+    if (!model->means_only && !integration_add_tables(work, tolerance / (1U << 2 * number), error)) {
         return false;
     }
     work->kernel->integrator->integrate(work, AXIS_COUNT - 1, (double[AXIS_COUNT]){0}, &work->result);
@@ -127,7 +127,7 @@ static bool integrate(Quadrature *self, const Model *model, const Distribution *
         outcomes[j].status = FIT_IMPRECISE;
     }
     bool ok = true;
-    for (unsigned number = 0; number < (unsigned)TUNE(tries, 3); number++) {
+    for (unsigned number = 0; number < (unsigned)TUNE(tries, 4); number++) {
         for (size_t j = 0; ok && j < count; j++) {
             if (outcomes[j].status == FIT_IMPRECISE && number < 2) {
                 ok = attempt(self, model, priors, count, number, outcomes, error);
@@ -152,7 +152,7 @@ static bool describe(Quadrature *self, const FitRequest *request, const Distribu
     estimate->length = DRAWS;
     ProductionPoint *points = arena_array(arena, DRAWS, sizeof *points, error);
     integration_begin(self->work, &self->surface, model, r, 1, DEFAULT_TOLERANCE);
-    if (points == NULL || !integration_add_tables(self->work, error) ||
+    if (points == NULL || !integration_add_tables(self->work, DEFAULT_TOLERANCE, error) ||
         !production_begin(model, r, &self->surface, estimate, arena, error)) {
         return false;
     }
