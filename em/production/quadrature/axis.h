@@ -21,7 +21,7 @@ static void axis_panel_open(Integration *work, Axis axis, AxisPanel *panel, size
         V(panel->width[i]) = (V(panel->x[i]) + (float)AXIS_OFFSET(axis)) * V(rule->weight[i]) * (float)span;
     }
     const size_t first = (size_t)(panel - work->panels[axis]) * AXIS_NODES;
-    for (size_t i = 0; work->has_tables && i < AXIS_NODES; i++) {
+    for (size_t i = 0; work->tabled[axis] != 0 && i < AXIS_NODES; i++) {
         panel->nodes[i].tables = work->tables[axis] + (first + i) * node_table_size(work, axis);
     }
     panel->state = PANEL_PENDING;
@@ -257,7 +257,7 @@ static void integrate_fixed(Integration *work, Axis axis, const double outer[AXI
             moments->mean[measure] = (recipe.from == FROM_ONE ? 1 : inner->mean[recipe.from]) *
                                      (measure == MEASURE_F_FMSY ? 1 : factor);
             moments->cv2[measure] = recipe.from == FROM_ONE ? 0 : inner->cv2[recipe.from];
-            if (work->has_tables) {
+            if (is_tabled(work, axis + 1, measure)) {
                 scale_tables(work, axis, node, j, measure, factor, result);
             }
         }
@@ -284,9 +284,10 @@ static void integrate_axis(Integration *work, Axis axis, const double at[AXIS_CO
     Standing standing;
     do {
         measure_pending(work, axis, at, n_panels);
-    } while (add_up_panels(work, axis, at, n_panels, &standing, result) &&
+    } while (add_up_panels(work, axis, at, n_panels, &standing, result) && work->years_left > 0 &&
              refine_axis(work, axis, &standing, result, &n_panels));
-    for (Pass pass = 0; work->has_tables && pass < PASS_COUNT; pass++) {
+    TRACE(1, "done axis %d p %.4f mass %.4f err %.1e panels %zu\n", axis, at[1], result->moments[0].log_mass, result->moments[0].error, n_panels);
+    for (Pass pass = 0; work->tabled[axis + 1] != 0 && pass < PASS_COUNT; pass++) {
         mix_tables(work, axis, n_panels, pass, result);
     }
 }

@@ -8,32 +8,6 @@
  * respond, below which the likelihood hardly changes. */
 #define AXIS_OFFSET(axis) ((axis) == AXIS_R ? TUNE(roff, 0.2) : (axis) == AXIS_SHAPE ? TUNE(poff, 10.0) : 0.3)
 
-typedef enum { BY_ONE, BY_VALUE, BY_PEAK, BY_PER_PEAK, BY_RATE, BY_PEAK_RATE, FACTOR_COUNT } Factor;
-
-/* A measure is one of those of the nodes, or else 1, times a function of the axis. */
-typedef struct {
-    Measure from;
-    Factor by;
-} Recipe;
-
-#define FROM_ONE MEASURE_COUNT
-
-static Recipe recipe_for(Axis axis, Measure measure)
-{
-    static const Recipe recipes[AXIS_COUNT][MEASURE_COUNT] = {
-        [AXIS_R] = {[MEASURE_F_FMSY] = {MEASURE_F_FMSY, BY_VALUE},
-                    [MEASURE_MSY] = {MEASURE_K, BY_VALUE},
-                    [MEASURE_R] = {FROM_ONE, BY_VALUE}},
-        [AXIS_SHAPE] = {[MEASURE_MSY] = {MEASURE_MSY, BY_PEAK_RATE},
-                        [MEASURE_B_MSY] = {MEASURE_K, BY_PEAK},
-                        [MEASURE_B_BMSY] = {MEASURE_DEPLETION, BY_PER_PEAK},
-                        [MEASURE_F_MSY] = {MEASURE_R, BY_RATE},
-                        [MEASURE_P] = {FROM_ONE, BY_VALUE}},
-        [AXIS_START] = {[MEASURE_START] = {FROM_ONE, BY_VALUE}},
-    };
-    return recipes[axis][measure].by == BY_ONE ? (Recipe){measure, BY_ONE} : recipes[axis][measure];
-}
-
 /* Bmsy/K = (1 + p)^(-1/p), and Fmsy/r = 1/(1 + p). */
 INLINE Vector factor_at(Factor factor, Vector x)
 {
@@ -241,7 +215,7 @@ static bool interpolate_nodes(const Integration *work, Axis axis, AxisPanel *pan
         } else {
             interpolate_measure(work, &nodes, rule, prior, measure, known);
         }
-        if (work->has_tables && table_error(work, axis, &nodes, prior, measure) > TUNE(jumpy, 0.3F) * work->tolerance) {
+        if (is_tabled(work, axis, measure) && table_error(work, axis, &nodes, prior, measure) > TUNE(jumpy, 0.3F) * work->tolerance) {
             panel->jumps[prior] |= 1U << measure;
             known->own_roughness = larger(known->own_roughness, table_bend(work, axis, &nodes, prior, measure));
         }
@@ -275,7 +249,7 @@ static void weigh_under_prior(const Integration *work, Axis axis, AxisPanel *pan
     part->roughness = known->own_roughness;
     float f_ratio[AXIS_CELLS + 1];
     memcpy(f_ratio, known->mean[MEASURE_F_FMSY], sizeof known->mean[0]);
-    part_set_error(part, cells_bound(&cells, AXIS_CELLS, &panel->curves[prior], panel->log_bound[prior]), known->own_error + rule_error(axis_panel_rule(work, panel), mass, f_ratio, AXIS_CELLS));
+    part_set_error(part, cells_bound(&cells, AXIS_CELLS, &panel->curves[prior], mass, panel->log_bound[prior]), known->own_error + rule_error(axis_panel_rule(work, panel), mass, f_ratio, AXIS_CELLS));
 }
 
 static void axis_panel_measure(const Integration *work, Axis axis, AxisPanel *panel)

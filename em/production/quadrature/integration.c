@@ -6,6 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A few seconds' work. The hardest fit of the blue shark study takes a thousandth of it. */
+#define MOST_YEARS_STEPPED 1000000000U
+
 static bool fill_gauss_rule(size_t n, GaussRule *rule)
 {
     gsl_integration_glfixed_table *table = gsl_integration_glfixed_table_alloc(n);
@@ -99,10 +102,11 @@ void integration_begin(Integration *work, const Surface *surface, const Model *m
     work->kernel = kernel_select(production_settings(model)->cpu);
     work->n_priors = n_priors;
     work->tolerance = tolerance;
+    work->years_left = MOST_YEARS_STEPPED;
     for (Axis axis = 0; axis <= AXIS_COUNT; axis++) {
         work->allowed[axis] = tolerance;
+        work->tabled[axis] = 0;
     }
-    work->has_tables = false;
     work->best_peak = -INFINITY;
     work->log_outer_prior = 0;
     for (size_t band = 0; band < R_BANDS; band++) {
@@ -131,7 +135,7 @@ static void fill_levels(size_t n_steps, Levels *levels)
     levels->n_steps = n_steps;
 }
 
-bool integration_add_tables(Integration *work, double tolerance, Error *error)
+bool integration_add_tables(Integration *work, unsigned measures, double tolerance, Error *error)
 {
     /* The error of a table goes as the square of its step. */
     size_t n_steps = (size_t)TUNE(levels, 64);
@@ -158,7 +162,13 @@ bool integration_add_tables(Integration *work, double tolerance, Error *error)
     }
     work->result.tables = work->tables[AXIS_COUNT];
     work->table_tolerance = tolerance;
-    work->has_tables = true;
+    work->tabled[AXIS_COUNT] = measures;
+    for (Axis axis = AXIS_COUNT; axis-- > 0;) {
+        for (Measure measure = 0; measure < MEASURES_TAKEN[axis + 1]; measure++) {
+            const Measure from = recipe_for(axis, measure).from;
+            work->tabled[axis] |= is_tabled(work, axis + 1, measure) && from != FROM_ONE ? 1U << from : 0;
+        }
+    }
     return true;
 }
 #ifdef TUNING_ON

@@ -57,6 +57,32 @@ typedef enum {
 static const Measure MEASURES_TAKEN[AXIS_COUNT + 1] = {MEASURE_MSY, MEASURE_B_MSY, MEASURE_START,
                                                        MEASURE_COUNT};
 
+typedef enum { BY_ONE, BY_VALUE, BY_PEAK, BY_PER_PEAK, BY_RATE, BY_PEAK_RATE, FACTOR_COUNT } Factor;
+
+/* A measure is one of those of the nodes, or else 1, times a function of the axis. */
+typedef struct {
+    Measure from;
+    Factor by;
+} Recipe;
+
+#define FROM_ONE MEASURE_COUNT
+
+static inline Recipe recipe_for(Axis axis, Measure measure)
+{
+    static const Recipe recipes[AXIS_COUNT][MEASURE_COUNT] = {
+        [AXIS_R] = {[MEASURE_F_FMSY] = {MEASURE_F_FMSY, BY_VALUE},
+                    [MEASURE_MSY] = {MEASURE_K, BY_VALUE},
+                    [MEASURE_R] = {FROM_ONE, BY_VALUE}},
+        [AXIS_SHAPE] = {[MEASURE_MSY] = {MEASURE_MSY, BY_PEAK_RATE},
+                        [MEASURE_B_MSY] = {MEASURE_K, BY_PEAK},
+                        [MEASURE_B_BMSY] = {MEASURE_DEPLETION, BY_PER_PEAK},
+                        [MEASURE_F_MSY] = {MEASURE_R, BY_RATE},
+                        [MEASURE_P] = {FROM_ONE, BY_VALUE}},
+        [AXIS_START] = {[MEASURE_START] = {FROM_ONE, BY_VALUE}},
+    };
+    return recipes[axis][measure].by == BY_ONE ? (Recipe){measure, BY_ONE} : recipes[axis][measure];
+}
+
 /* Quantiles are found twice, and their difference estimates the error. */
 typedef enum { PASS_FINE, PASS_ROUGH, PASS_COUNT } Pass;
 
@@ -183,9 +209,10 @@ typedef struct {
     DensityTerms terms[AXIS_COUNT][SHARED_PRIORS];
     double heaviest[WINDOWS]; /* the most catch in 1, 2, 4, ... years running */
     double tolerance, table_tolerance;
-    bool has_tables;
+    unsigned tabled[AXIS_COUNT + 1]; /* a bit for each measure whose tables an axis takes from its nodes */
     Levels levels[PASS_COUNT];
     Node result;
+    size_t years_left; /* of trajectories, before refinement has to stop */
 
     /* The highest log densities met, against which others can be negligible. */
     double best_node[AXIS_COUNT + 1][SHARED_PRIORS]; /* among those of the present integral on an axis */
@@ -218,8 +245,13 @@ void integration_free(Integration *work);
 void integration_begin(Integration *work, const Surface *surface, const Model *model,
                        const Distribution *r_priors, size_t n_priors, double tolerance);
 
-/* Asks for quantiles, at a resolution to suit the tolerance. */
-bool integration_add_tables(Integration *work, double tolerance, Error *error);
+/* Asks for the quantiles of the measures whose bits are set, at a resolution to suit the tolerance. */
+bool integration_add_tables(Integration *work, unsigned measures, double tolerance, Error *error);
+
+static inline bool is_tabled(const Integration *work, Axis axis, Measure measure)
+{
+    return (work->tabled[axis] >> measure & 1) != 0;
+}
 
 static inline size_t table_length(const Integration *work, Pass pass)
 {

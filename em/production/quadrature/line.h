@@ -86,6 +86,8 @@ static void measure_panels(Integration *work, const Stepper *stepper, Line *cons
     stepper->evaluate(work->surface, &work->points, count * LINE_NODES);
     COUNT(stepper != work->kernel->usual ? 2 : 1, count * 16);
     COUNT(3, 64);
+    const size_t years = LANES * (work->surface->n_years + 50); /* with the work around them */
+    work->years_left -= years < work->years_left ? years : work->years_left;
     for (size_t i = 0; i < count; i++) {
         line_panel_measure(work, lines[i], panels[i], i * LINE_NODES);
         lines[i]->log_peak = fmax(lines[i]->log_peak, panels[i]->curve.top);

@@ -98,7 +98,7 @@ static void line_panel_measure(Integration *work, const Line *line, LinePanel *p
     find_moments(panel->mass, depletion, NULL, LINE_CELLS, MEASURE_DEPLETION, &cells, moments);
     find_moments(panel->mass, f_ratio, NULL, LINE_CELLS, MEASURE_F_FMSY, &cells, moments);
     const float in_values = larger(series_error(&panel->log_depletion), series_error(&panel->log_fished)) * series_caution(&panel->log_depletion);
-    part_set_error(&panel->part, cells_bound(&cells, LINE_CELLS, &panel->curve, panel->log_bound),
+    part_set_error(&panel->part, cells_bound(&cells, LINE_CELLS, &panel->curve, panel->mass, panel->log_bound),
                    rule_error(rule, panel->mass, f_ratio, LINE_CELLS) + in_values);
 }
 
@@ -136,11 +136,12 @@ static void line_panel_invert(const Integration *work, const LinePanel *panel, c
     }
     float part[MOST_LEVELS + PADDING];
     float tilt[MOST_LEVELS + PADDING];
-    size_t step = 0;
     for (size_t m = 0; m < count; m++) {
         const float wanted = shares[m] * below[STEPS];
-        while (step + 1 < STEPS && below[step + 1] < wanted) {
-            step++;
+        size_t step = 0;
+#pragma GCC unroll 6
+        for (size_t half = STEPS / 2; half > 0; half /= 2) {
+            step += half & -(size_t)(below[step + half] < wanted);
         }
         at[m] = (float)(int)step;
         part[m] = (wanted - below[step]) / mass[step];

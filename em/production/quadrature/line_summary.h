@@ -129,7 +129,7 @@ static void integrate_lines(Integration *work, size_t count)
         if (stretches.count > 0) {
             line_cap_ratios(line, &stretches);
         }
-        if (stretches.count > 0 && work->has_tables) {
+        if (stretches.count > 0 && work->tabled[AXIS_R] != 0) {
             line_tabulate(work, line, &stretches);
         }
     }

@@ -351,7 +351,7 @@ static void sheaf_add_by_node(const Sheaf *sheaf, const float *node_at, size_t s
         cuts.n_strata = sheaf->levels->n_steps;
         cuts.sharpness = 0;
         cuts.n_edges = 0;
-        const size_t stride = steps->n_steps / (has_factor ? 32 : 16);
+        const size_t stride = 1 + (steps->n_steps - 1) / (has_factor ? 32 : 16);
         const float end = i < last ? node_at[i] + node_at[i + skip] : INFINITY;
         const size_t first = e;
         while (e < steps->n_steps && steps->at[e] + steps->at[e + 1] < end) {
@@ -400,7 +400,7 @@ static void include_range(const Integration *work, Axis axis, AxisPanel *panel, 
 }
 
 static Histogram histogram_for(Integration *work, Axis axis, size_t n_panels, const Piece *windows,
-                               Measure measure, const Node *total)
+                               Measure measure, Pass pass, const Node *total)
 {
     float lo = INFINITY;
     float hi = -INFINITY;
@@ -420,17 +420,24 @@ static Histogram histogram_for(Integration *work, Axis axis, size_t n_panels, co
             highest = fmax(highest, mean * (1.001 + 20 * sqrt(fmax(moments->cv2[measure], 0))));
         }
     }
-    return histogram_make(work->bins[measure], (float)typical / TUNE(off, 8.0F), lo, smaller(hi, (float)log(highest)), (float)work->table_tolerance * TUNE(hist, 1.25F));
+    return histogram_make(work->bins[measure], (float)typical / TUNE(off, 8.0F), lo, smaller(hi, (float)log(highest)), (float)work->table_tolerance * TUNE(hist, 1.25F) * (pass == PASS_FINE ? 1 : TUNE(rbins, 2.0F)));
 }
 
 static void mix_panel(const Integration *work, Axis axis, AxisPanel *panel, Piece window, Pass pass,
                       const Histogram *histograms, const Node *total)
 {
     Steps steps;
-    steps.n_steps = 2 * work->levels[pass].n_steps;
+    double log_share = -INFINITY;
+    for (size_t j = 0; j < work->n_priors; j++) {
+        log_share = fmax(log_share, panel->parts[j].moments.log_mass - total->moments[j].log_mass);
+    }
+    steps.n_steps = work->levels[pass].n_steps * (log_share > TUNE(few, -2.5) ? 4 : log_share > -4.5 ? 2 : 1) / 2;
     place_steps(work, axis, panel, window, pass, &steps);
     weigh_steps(work, axis, panel, window, pass, total, &steps);
     for (Measure measure = 0; measure < MEASURES_TAKEN[axis + 1]; measure++) {
+        if (!is_tabled(work, axis + 1, measure)) {
+            continue;
+        }
         const Recipe recipe = recipe_for(axis, measure);
         float factors[STEP_ROOM];
         EACH_VECTOR (e, steps.n_steps + 1) {
@@ -474,7 +481,8 @@ static void mix_tables(Integration *work, Axis axis, size_t n_panels, Pass pass,
     const Measure n_measures = has_mass ? MEASURES_TAKEN[axis + 1] : 0;
     Histogram histograms[MEASURE_COUNT];
     for (Measure measure = 0; measure < n_measures; measure++) {
-        histograms[measure] = histogram_for(work, axis, n_panels, windows, measure, result);
+if (is_tabled(work, axis + 1, measure)) {
+        histograms[measure] = histogram_for(work, axis, n_panels, windows, measure, pass, result);}
     }
     for (size_t i = 0; i < n_panels; i++) {
         if (windows[i].lo < windows[i].hi) {
@@ -482,6 +490,9 @@ static void mix_tables(Integration *work, Axis axis, size_t n_panels, Pass pass,
         }
     }
     for (Measure measure = 0; measure < n_measures; measure++) {
+        if (!is_tabled(work, axis + 1, measure)) {
+continue;
+}
         histogram_accumulate(&histograms[measure]);
         for (size_t j = 0; j < work->n_priors; j++) {
             histogram_tabulate(&histograms[measure], j, &work->levels[pass],

@@ -92,8 +92,12 @@ INLINE double cells_weigh(Cells *cells, size_t count, const Curve *curve, float 
 /* Fills the log of the most that each cell could weigh in any mean, and returns the log of the error
  * in the mass. Where the density bends too sharply for the cells to follow, a peak may hide between
  * them. */
-INLINE double cells_bound(Cells *cells, size_t count, const Curve *curve, float *log_bound)
+INLINE double cells_bound(Cells *cells, size_t count, const Curve *curve, const float *mass, float *log_bound)
 {
+    /* The interpolant's error changes sign at each node, and so cancels only over a density that spans
+     * several. For a normal one that spans k, exp(-0.39 k^2) of it is left. */
+    const float spanned = (float)curve->misfit.n / ((float)count * dot(mass, mass, count));
+    const float caution = larger(curve->caution, TUNE(conc, 0.6F) * vector_exp(splat(-TUNE(ck, 0.2F) * spanned * spanned))[0]);
     float *log_density = cells->log_density + 1;
     log_density[-1] = log_density[0];
     log_density[count] = log_density[count - 1];
@@ -102,7 +106,7 @@ INLINE double cells_bound(Cells *cells, size_t count, const Curve *curve, float 
         const Vector here = V(log_density[i]);
         const Vector bend = 2 * here - V(cells->log_density[i]) - V(log_density[i + 1]);
         const Vector hidden = vector_max(bend / 2 - 1.5F, splat(0));
-        const Vector share = curve->caution * V(cells->doubt[i]) + hidden;
+        const Vector share = caution * V(cells->doubt[i]) + hidden;
         V(uncertain[i]) = curve->collapsed != 0 ? splat(1) : vector_min(share, splat(1));
         V(log_bound[i]) = here + 2 * V(cells->doubt[i]) + hidden + vector_log(V(cells->width[i]) * V(cells->leverage[i]));
     }
@@ -137,7 +141,7 @@ INLINE float rule_error(const GaussRule *rule, const float *mass, float *f_ratio
     }
     const float even = dot(mass, rule->null[0], count);
     const float odd = dot(mass, rule->null[1], count);
-    return TUNE(null, 1.0F) * (even * even + odd * odd) + dot(mass, kinks, count) / (TUNE(kink, 36.0F) * dot(mass, f_ratio, count) + FLT_MIN);
+    return TUNE(null, 1.0F) * (even * even + odd * odd) + dot(mass, kinks, count) / (TUNE(kink, 18.0F) * dot(mass, f_ratio, count) + FLT_MIN);
 }
 
 /* `cv2` is that within each cell, or NULL. */

@@ -3,6 +3,7 @@
 #include "em/production/quadrature/draws.h"
 
 #include <gsl/gsl_randist.h>
+#include <gsl/gsl_statistics_double.h>
 #include <stdlib.h>
 
 static const Measure MEASURE_OF[] = {
@@ -14,8 +15,10 @@ static const Measure MEASURE_OF[] = {
 
 typedef struct {
     FitStatus status;
+    bool is_final;
     Summary summaries[MEASURE_COUNT];
-    double mean_error, interval_error;
+    double mean_error, interval_errors[MEASURE_COUNT];
+    unsigned wanted; /* a bit for each measure whose quantiles are not yet precise */
 } Outcome;
 
 /* The values that a measure can take, in the kernel's units. */
@@ -58,38 +61,46 @@ static double find_quantile(const Integration *work, size_t prior, Measure measu
     const double gap = fmax(fabsf(fine[m] - rough[m / 2]),
                             (fabsf(fine[m - 2] - rough[m / 2 - 1]) + fabsf(fine[m + 2] - rough[m / 2 + 1])) * TUNE(nb, 0.4));
     const double probability = levels->probability[m];
-    const double slope = (fine[m + 1] - fine[m - 1]) / (levels->probability[m + 1] - levels->probability[m - 1]);
-    const double doubt = work->table_tolerance + gap * (work->result.moments[prior].roughness > TUNE(rough, 0.01) * work->tolerance ? TUNE(qrough, 1.2) : TUNE(qgap, 0.4)) + slope * work->result.moments[prior].error * probability * (1 - probability) * TUNE(qmass, 1.0);
+    const float *p = levels->probability;
+    const double slope = fmax((fine[m + 1] - fine[m]) / (p[m + 1] - p[m]), (fine[m] - fine[m - 1]) / (p[m] - p[m - 1]));
+    const Moments *moments = &work->result.moments[prior];
+    const bool has_modes = moments->roughness > TUNE(rough, 0.01) * work->tolerance;
+    const bool is_tail_of_r = level == (sign > 0 ? LEVEL_LOWER : LEVEL_UPPER) && (measure == MEASURE_MSY || measure == MEASURE_F_FMSY);
+    const double misplaced = moments->error * probability * (1 - probability) + (has_modes && measure < MEASURE_F_MSY && measure != MEASURE_R && !is_tail_of_r ? TUNE(cn, 0.0) / (double)levels->n_steps : 0);
+    const double doubt = work->table_tolerance + gap * (has_modes ? TUNE(qrough, 1.2) : TUNE(qgap, 0.4)) + slope * misplaced;
     const double value = exp(sign * fine[m]);
-    TRACE(-1 + 5 * !getenv("Q"), "Q %d %d %.5f %.5f %.6g %.6g %.6g\n", measure, level, fabs(gap), slope * work->result.moments[prior].error * probability * (1 - probability), exp(sign * fine[m]), exp(sign * rough[m / 2]), within(bounds, value));
+    TRACE(-1 + 5 * !getenv("Q"), "Q %d %d %.5f %.5f %.6g %.6g %.6g\n", measure, level, fabs(gap), slope * misplaced, exp(sign * fine[m]), exp(sign * rough[m / 2]), within(bounds, value));
     const double least = within(bounds, value * exp(-doubt));
-    *error = fmax(*error, least > 0 ? log(within(bounds, value * exp(doubt)) / least) / 2 : 0);
+    const double own = !(bounds.lo < bounds.hi) ? 0 : isfinite(doubt) ? log(within(bounds, value * exp(doubt)) / least) / 2 : INFINITY;
+    *error = fmax(*error, own);
     return within(bounds, value);
 }
 
-static Outcome read_outcome(const Integration *work, size_t prior, double tolerance)
+static void read_outcome(const Integration *work, size_t prior, double tolerance, Outcome *outcome)
 {
     const Moments *moments = &work->result.moments[prior];
     if (!isfinite(moments->log_mass)) {
-        return (Outcome){.status = FIT_FAILED};
+        outcome->status = FIT_FAILED;
+        return;
     }
-    Outcome outcome = {.mean_error = moments->error, work->has_tables ? 0 : NAN};
+    outcome->mean_error = moments->error;
     for (Measure measure = 0; measure < MEASURE_COUNT; measure++) {
-        const Distribution bounds = bounds_of(work, prior, measure);
         const bool is_biomass = measure == MEASURE_K || measure == MEASURE_MSY || measure == MEASURE_B_MSY;
         const double unit = is_biomass ? work->surface->max_catch : 1;
-        Summary *summary = &outcome.summaries[measure];
-        *summary = SUMMARY_UNKNOWN;
-        summary->mean = unit * within(bounds, moments->mean[measure]);
+        Summary *summary = &outcome->summaries[measure];
+        summary->mean = unit * within(bounds_of(work, prior, measure), moments->mean[measure]);
+        outcome->mean_error = isfinite(moments->mean[measure]) ? outcome->mean_error : INFINITY;
         summary->sd = summary->mean * sqrt(fmax(moments->cv2[measure], 0));
-        for (Level level = 0; work->has_tables && level < LEVEL_COUNT; level++) {
-            summary->quantile[level] = unit * find_quantile(work, prior, measure, level, &outcome.interval_error);
+        if ((outcome->wanted >> measure & 1) != 0) {
+            double *error = &outcome->interval_errors[measure];
+            *error = 0;
+            for (Level level = 0; level < LEVEL_COUNT; level++) {
+                summary->quantile[level] = unit * find_quantile(work, prior, measure, level, error);
+            }
+            outcome->wanted ^= *error <= INTERVAL_SLACK * tolerance ? 1U << measure : 0;
         }
     }
-    const bool is_precise = outcome.mean_error <= tolerance &&
-                            (!work->has_tables || outcome.interval_error <= INTERVAL_SLACK * tolerance);
-    outcome.status = is_precise ? FIT_OK : FIT_IMPRECISE;
-    return outcome;
+    outcome->status = outcome->mean_error <= tolerance && outcome->wanted == 0 ? FIT_OK : FIT_IMPRECISE;
 }
 
 typedef struct {
@@ -107,13 +118,18 @@ static bool attempt(Quadrature *self, const Model *model, const Distribution *pr
     COUNT(10 + number, 1);
     integration_begin(work, &self->surface, model, priors, count,
                       tolerance / (1U << number));
-    if (!model->means_only && !integration_add_tables(work, tolerance / (1U << 2 * number), error)) {
+    unsigned wanted = 0;
+    for (size_t j = 0; j < count; j++) {
+        wanted |= !outcomes[j].is_final ? outcomes[j].wanted : 0;
+    }
+    if (wanted != 0 && !integration_add_tables(work, wanted, tolerance / (1U << 2 * number), error)) {
         return false;
     }
     work->kernel->integrator->integrate(work, AXIS_COUNT - 1, (double[AXIS_COUNT]){0}, &work->result);
     for (size_t j = 0; j < count; j++) {
-        if (outcomes[j].status == FIT_IMPRECISE) {
-            outcomes[j] = read_outcome(work, j, tolerance);
+        if (!outcomes[j].is_final) {
+            read_outcome(work, j, tolerance, &outcomes[j]);
+            outcomes[j].is_final = outcomes[j].status != FIT_IMPRECISE || work->years_left == 0;
         }
     }
     return true;
@@ -124,16 +140,16 @@ static bool integrate(Quadrature *self, const Model *model, const Distribution *
                       size_t count, Outcome *outcomes, Error *error)
 {
     for (size_t j = 0; j < count; j++) {
-        outcomes[j].status = FIT_IMPRECISE;
+        outcomes[j] = (Outcome){FIT_IMPRECISE, .wanted = model->means_only ? 0 : (1U << MEASURE_COUNT) - 1};
     }
     bool ok = true;
     for (unsigned number = 0; number < (unsigned)TUNE(tries, 4); number++) {
         for (size_t j = 0; ok && j < count; j++) {
-            if (outcomes[j].status == FIT_IMPRECISE && number < 2) {
+            if (!outcomes[j].is_final && number < 2) {
                 ok = attempt(self, model, priors, count, number, outcomes, error);
                 break;
             }
-            if (outcomes[j].status == FIT_IMPRECISE) {
+            if (!outcomes[j].is_final) {
                 ok = attempt(self, model, priors + j, 1, number, outcomes + j, error);
             }
         }
@@ -152,7 +168,7 @@ static bool describe(Quadrature *self, const FitRequest *request, const Distribu
     estimate->length = DRAWS;
     ProductionPoint *points = arena_array(arena, DRAWS, sizeof *points, error);
     integration_begin(self->work, &self->surface, model, r, 1, DEFAULT_TOLERANCE);
-    if (points == NULL || !integration_add_tables(self->work, DEFAULT_TOLERANCE, error) ||
+    if (points == NULL || !integration_add_tables(self->work, 1U << MEASURE_R | 1U << MEASURE_P | 1U << MEASURE_START, DEFAULT_TOLERANCE / 4, error) ||
         !production_begin(model, r, &self->surface, estimate, arena, error)) {
         return false;
     }
@@ -185,7 +201,7 @@ static bool report(Quadrature *self, const FitRequest *request, const Distributi
     }
     estimate->status = outcome->status;
     estimate->mean_error = outcome->mean_error;
-    estimate->interval_error = outcome->interval_error;
+    estimate->interval_error = gsl_stats_max(outcome->interval_errors, 1, MEASURE_COUNT);
     for (size_t q = 0; q < COUNT_OF(MEASURE_OF); q++) {
         estimate->scalars[q].summary = outcome->summaries[MEASURE_OF[q]];
     }
