@@ -3,6 +3,7 @@
 #include "stock/production.h"
 
 #include <gsl/gsl_cdf.h>
+#include <gsl/gsl_pow_int.h>
 #include <gsl/gsl_randist.h>
 
 static void prepare_index(const Observations *data, size_t which, const Model *model,
@@ -27,6 +28,13 @@ static void prepare_index(const Observations *data, size_t which, const Model *m
     /* A t tail is below (1 + t^2/nu)^(-nu/2); this t puts that at 1e-7. */
     index->safe_t = sqrt(2 * index->exponent * expm1(-log(1e-7) / index->exponent));
     surface->exponent += index->exponent;
+    /* Second differences of independent errors have 6 times their variance. */
+    double squares = 0;
+    for (size_t i = 2; index->count >= 8 && i < index->count; i++) {
+        const double *y = index->log2_values + i;
+        squares += gsl_pow_2(M_LN2 * (y[0] - 2 * y[-1] + y[-2])) / 6;
+    }
+    surface->smooth_log_likelihood -= index->exponent * log(model->precision.b + squares / 2);
 }
 
 bool surface_init(Surface *surface, const Observations *data, const Model *model, size_t fewest)
@@ -38,7 +46,7 @@ bool surface_init(Surface *surface, const Observations *data, const Model *model
     for (size_t t = 0; t < data->n_years; t++) {
         surface->catches[t] = data->catches[t] / surface->max_catch;
     }
-    surface->exponent = 0;
+    surface->exponent = surface->smooth_log_likelihood = 0;
     for (size_t i = 0; i < data->n_indices; i++) {
         if (observations_index_points(data, i) >= fewest) {
             prepare_index(data, i, model, surface);

@@ -34,6 +34,7 @@ typedef struct {
     DensityTerms k_prior;
     bool is_schaefer;
     double exponent; /* summed over the indices */
+    double smooth_log_likelihood; /* about what any smooth trajectory could reach */
 } Surface;
 
 /* Leaves out any index with under `fewest` values. False if the prior on K allows nothing between

@@ -61,10 +61,14 @@ static void measure_pending(Integration *work, Axis axis, const double outer[AXI
     memcpy(at, outer, sizeof at);
     size_t waiting = 0;
     for (AxisPanel *panel = panels; panel < panels + n_panels; panel++) {
-        const size_t step = panel->n_known > 0 ? 2 : 1;
-        for (size_t i = step - 1; panel->state == PANEL_PENDING && i < panel->n_nodes; i += step) {
-            at[axis] = axis_panel_value(axis, panel, work->node_at[panel->n_nodes][i]);
-            request_node(work, axis, at, panel->x, axis_panel_node(panel, i), &waiting);
+        /* From the middle outward, so that the nodes at the ends can be seen to be slight. */
+        for (size_t turn = 0; panel->state == PANEL_PENDING && turn < panel->n_nodes; turn++) {
+            const size_t middle = (panel->n_nodes - 1) / 2;
+            const size_t i = turn % 2 == 0 ? middle - turn / 2 : middle + 1 + turn / 2;
+            if (panel->n_known == 0 || i % 2 == 1) {
+                at[axis] = axis_panel_value(axis, panel, work->node_at[panel->n_nodes][i]);
+                request_node(work, axis, at, panel->x, axis_panel_node(panel, i), &waiting);
+            }
         }
     }
     if (waiting > 0) {
@@ -82,6 +86,19 @@ static size_t open_first_panels(Integration *work, Axis axis)
 {
     const Distribution *priors = work->priors[axis];
     size_t count = 0;
+    if (axis != AXIS_R) {
+        const double *bulk = work->bulk[axis];
+        const double ends[3][2] = {{bulk[0], bulk[1]}, {priors->lo, bulk[0]}, {bulk[1], priors->hi}};
+        for (size_t i = 0; i < 3; i++) {
+            if (ends[i][0] < ends[i][1]) {
+                AxisPanel *panel = &work->panels[axis][count++];
+                panel->lo = ends[i][0];
+                panel->hi = ends[i][1];
+                axis_panel_open(work, axis, panel, i == 0 && axis_panel_span(axis, panel) > 0.12 ? 7 : 4);
+            }
+        }
+        return count;
+    }
     for (double lo = -INFINITY; lo < INFINITY;) {
         double hi = INFINITY;
         bool is_allowed = false;
@@ -103,15 +120,27 @@ static size_t open_first_panels(Integration *work, Axis axis)
 
 /* 1, or less for a node that is slight beside the best of its axis so far. */
 static double weigh_node(Integration *work, Axis axis, const double at[AXIS_COUNT], size_t prior,
-                         double log_mass, bool is_settled)
+                         double log_mass, double error)
 {
-    if (axis == AXIS_COUNT || !is_settled) {
+    if (axis == AXIS_COUNT) {
         return 1;
     }
     const double log_density = log_mass + distribution_log_density(work->priors[axis], at[axis]);
     double *best = &work->best_node[axis][prior];
-    *best = fmax(*best, log_density);
+    *best = error < 0.5 ? fmax(*best, log_density) : *best;
     return log_density < *best + TUNE(aslight, -4.0) ? exp(log_density - *best - TUNE(aslight, -4.0)) : 1;
+}
+
+static void note_neighbours(AxisPanel *panels, size_t n_panels, size_t prior)
+{
+    for (AxisPanel *panel = panels; panel < panels + n_panels; panel++) {
+        const bool is_left_out = panel->state == PANEL_DORMANT && panel->parts[prior].log_error > -INFINITY;
+        for (const AxisPanel *other = panels; is_left_out && other < panels + n_panels; other++) {
+            if (other->parts[prior].moments.log_mass > -INFINITY && (other->lo == panel->hi || other->hi == panel->lo)) {
+                part_note_neighbour(&panel->parts[prior], other->log_bound[prior][other->lo == panel->hi ? 0 : AXIS_CELLS - 1]);
+            }
+        }
+    }
 }
 
 /* How the panels stand. */
@@ -128,6 +157,7 @@ static bool add_up_panels(Integration *work, Axis axis, const double at[AXIS_COU
     bool is_short = false;
     double heaviest = 0;
     for (size_t j = 0; j < work->n_priors; j++) {
+        note_neighbours(work->panels[axis], n_panels, j);
         const Part *parts[MOST_PANELS];
         for (size_t i = 0; i < n_panels; i++) {
             parts[i] = &work->panels[axis][i].parts[j];
@@ -148,9 +178,10 @@ static bool add_up_panels(Integration *work, Axis axis, const double at[AXIS_COU
             worst = fmax(worst, standing->errors[j][i]);
             if (j == (size_t)TUNE(tj, 0)) TRACE(axis == 0 ? 2 : 1, "%*saxis %d [%.4f %.4f] n %zu st %d share %.1e err %.1e term %.1e dead %x\n", 4 - 2 * axis, "", axis, work->panels[axis][i].lo, work->panels[axis][i].hi, work->panels[axis][i].n_nodes, work->panels[axis][i].state, standing->shares[j][i], standing->errors[j][i], work->panels[axis][i].curves[j].error * work->panels[axis][i].curves[j].exponent, work->panels[axis][i].curves[j].collapsed);
         }
-        const double weight = weigh_node(work, axis + 1, at, j, total->log_mass, sum < 0.5);
-        standing->worst[j] = (sum + in_tables) * fmax(weight, LEAST_WEIGHT) > AXIS_SHARE * work->allowed[axis + 1] ? worst : 0;
-        total->error = fmin((total->error + sum) * weight, 1);
+        const double weight = weigh_node(work, axis + 1, at, j, total->log_mass, sum);
+        const bool is_negligible = weight * (1 + sum) < TUNE(negl, 1e-5);
+        standing->worst[j] = !is_negligible && (sum + in_tables) * fmax(weight, LEAST_WEIGHT) > AXIS_SHARE * work->allowed[axis + 1] ? worst : 0;
+        total->error += sum;
         heaviest = fmax(heaviest, weight);
         is_short |= standing->worst[j] > 0;
     }
@@ -270,6 +301,7 @@ static void integrate_axis(Integration *work, Axis axis, const double at[AXIS_CO
     for (size_t j = 0; j < work->n_priors; j++) {
         work->best_node[axis][j] = -INFINITY;
     }
+    work->is_survey |= axis == AXIS_SHAPE;
     work->best_peak = -INFINITY;
     work->log_outer_prior = 0;
     for (Axis outer = axis + 1; outer < AXIS_COUNT; outer++) {

@@ -75,7 +75,7 @@ static Nodes living_nodes(AxisPanel *panel, unsigned collapsed)
 typedef struct {
     float log_likelihood[AXIS_CELLS], doubt[AXIS_CELLS];
     float mean[MEASURE_COUNT + 1][AXIS_CELLS], cv2[MEASURE_COUNT + 1][AXIS_CELLS];
-    float own_error, inherited_error, own_roughness, roughness;
+    float own_error, own_roughness, roughness;
 } Interpolated;
 
 static void interpolate_measure(const Integration *work, const Nodes *nodes, const GaussRule *rule,
@@ -189,12 +189,11 @@ static bool interpolate_nodes(const Integration *work, Axis axis, AxisPanel *pan
 {
     double log_masses[MOST_NODES] = {0};
     panel->jumps[prior] = 0;
-    known->own_error = known->inherited_error = known->own_roughness = known->roughness = 0;
+    known->own_error = known->own_roughness = known->roughness = 0;
     for (size_t i = 0; i < panel->n_nodes; i++) {
         const Moments *moments = &axis_panel_node(panel, i)->moments[prior];
         log_masses[i] = moments->log_mass;
         known->roughness = larger(known->roughness, (float)moments->roughness);
-        known->inherited_error = larger(known->inherited_error, (float)moments->error);
     }
     Curve *curve = &panel->curves[prior];
     if (!curve_fit(work, log_masses, panel->n_nodes, larger((float)work->surface->exponent, 2), curve)) {
@@ -223,6 +222,37 @@ static bool interpolate_nodes(const Integration *work, Axis axis, AxisPanel *pan
     return true;
 }
 
+/* The nodes' own errors, each weighted by the mass about it. */
+static double inherited_error(const Integration *work, Axis axis, AxisPanel *panel, size_t prior)
+{
+    const size_t n = panel->n_nodes;
+    const double span = axis_panel_span(axis, panel);
+    float log_weights[MOST_NODES];
+    EACH_VECTOR (i, n) {
+        const Vector at = vector_clamp(V(work->node_at[n][i]), 0.01F, 0.99F);
+        const Vector x = axis_panel_at(axis, panel, span, at);
+        const Vector width = (x + (float)AXIS_OFFSET(axis)) * vector_sqrt(at * (1 - at)) * (float)(M_PI * span / (double)(n - 1));
+        V(log_weights[i]) = log_prior_at(&work->terms[axis][prior], x) + vector_log(width);
+    }
+    double log_shares[MOST_NODES];
+    double top = -INFINITY;
+    for (size_t i = 0; i < n; i++) {
+        log_shares[i] = axis_panel_node(panel, i)->moments[axis == AXIS_R ? 0 : prior].log_mass + log_weights[i];
+        top = log_shares[i] > top ? log_shares[i] : top;
+    }
+    double sum = 0;
+    double weight = 0;
+    for (size_t i = 0; i < n; i++) {
+        const double error = axis_panel_node(panel, i)->moments[axis == AXIS_R ? 0 : prior].error;
+        if (log_shares[i] > top - 12 || (error > 0.1 && log_shares[i] > -INFINITY)) {
+            const double share = exp(log_shares[i] - top);
+            sum += share * error;
+            weight += share;
+        }
+    }
+    return sum / weight;
+}
+
 static void weigh_under_prior(const Integration *work, Axis axis, AxisPanel *panel, size_t prior,
                               const Interpolated *known, float (*factors)[AXIS_CELLS])
 {
@@ -244,7 +274,7 @@ static void weigh_under_prior(const Integration *work, Axis axis, AxisPanel *pan
         }
         find_moments(mass, values, known->cv2[recipe.from], AXIS_CELLS, measure, &cells, &part->moments);
     }
-    part->moments.error = known->inherited_error;
+    part->moments.error = inherited_error(work, axis, panel, prior);
     part->moments.roughness = larger(known->roughness, known->own_roughness);
     part->roughness = known->own_roughness;
     float f_ratio[AXIS_CELLS + 1];

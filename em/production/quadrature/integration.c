@@ -95,6 +95,19 @@ static void find_heaviest_catches(const Surface *surface, double heaviest[WINDOW
     }
 }
 
+/* All but 1e-6 of a prior; a tail that is short beside the rest is not worth a panel of its own. */
+static void find_bulk(const Distribution *prior, double bulk[2])
+{
+    bulk[0] = prior->lo;
+    bulk[1] = prior->hi;
+    if (prior->family != FAMILY_FIXED && prior->family != FAMILY_UNIFORM) {
+        const double lo = distribution_quantile(prior, 1e-6);
+        const double hi = distribution_quantile(prior, 1 - 1e-6);
+        bulk[0] = lo < hi && lo - prior->lo > (hi - lo) / 4 ? lo : prior->lo;
+        bulk[1] = lo < hi && prior->hi - hi > (hi - lo) / 4 ? hi : prior->hi;
+    }
+}
+
 void integration_begin(Integration *work, const Surface *surface, const Model *model,
                        const Distribution *r_priors, size_t n_priors, double tolerance)
 {
@@ -102,6 +115,8 @@ void integration_begin(Integration *work, const Surface *surface, const Model *m
     work->kernel = kernel_select(production_settings(model)->cpu);
     work->n_priors = n_priors;
     work->tolerance = tolerance;
+    work->is_thorough = false;
+    work->is_survey = true;
     work->years_left = MOST_YEARS_STEPPED;
     for (Axis axis = 0; axis <= AXIS_COUNT; axis++) {
         work->allowed[axis] = tolerance;
@@ -113,6 +128,8 @@ void integration_begin(Integration *work, const Surface *surface, const Model *m
         work->best_edge[band] = -INFINITY;
     }
     find_heaviest_catches(surface, work->heaviest);
+    find_bulk(&model->shape.prior, work->bulk[AXIS_SHAPE]);
+    find_bulk(&model->initial_depletion, work->bulk[AXIS_START]);
     for (size_t j = 0; j < n_priors; j++) {
         work->priors[AXIS_R][j] = r_priors[j];
         work->priors[AXIS_SHAPE][j] = model->shape.prior;

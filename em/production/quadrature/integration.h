@@ -207,10 +207,13 @@ typedef struct {
     size_t n_priors;
     Distribution priors[AXIS_COUNT][SHARED_PRIORS];
     DensityTerms terms[AXIS_COUNT][SHARED_PRIORS];
+    double bulk[AXIS_COUNT][2]; /* of the priors on p and the first depletion */
     double heaviest[WINDOWS]; /* the most catch in 1, 2, 4, ... years running */
     double tolerance, table_tolerance;
     unsigned tabled[AXIS_COUNT + 1]; /* a bit for each measure whose tables an axis takes from its nodes */
     Levels levels[PASS_COUNT];
+    bool is_thorough; /* every line is searched for a ridge beside its collapse */
+    bool is_survey;   /* the next batch is, if the fit so far is poor */
     Node result;
     size_t years_left; /* of trajectories, before refinement has to stop */
 

@@ -153,7 +153,7 @@ static bool line_divide(const Integration *work, Line *line, LinePanel *panel, d
         made->state = piece.state;
         made->is_at_edge = false;
         made->origin = panel->origin;
-        made->hi = lo + span * piece.hi;
+        made->hi = piece.hi < 1 ? lo + span * piece.hi : panel->hi;
         made->lo = lo + span * piece.lo;
     }
     return true;
@@ -199,7 +199,13 @@ static double line_find_worst(Line *line, LinePanel **worst)
 {
     const Part *parts[MOST_PANELS];
     for (size_t i = 0; i < line->n_panels; i++) {
-        parts[i] = &line->panels[i].part;
+        LinePanel *panel = &line->panels[i];
+        parts[i] = &panel->part;
+        for (const LinePanel *other = line->panels; panel->state == PANEL_DORMANT && other < line->panels + line->n_panels; other++) {
+            if (other->state == PANEL_DONE && other->curve.top > -INFINITY && (other->lo == panel->hi || other->hi == panel->lo)) {
+                part_note_neighbour(&panel->part, other->log_bound[other->lo == panel->hi ? 0 : LINE_CELLS - 1]);
+            }
+        }
     }
     parts_add(parts, line->n_panels, MEASURES_TAKEN[AXIS_R], line->shares, line->node->moments);
     const Moments *total = line->node->moments;
@@ -213,6 +219,22 @@ static double line_find_worst(Line *line, LinePanel **worst)
         most = error > most ? error : most;
     }
     return sum;
+}
+
+/* The same, if a line could hide a fit as good as the index's own smoothness allows. */
+static double line_edge_risk(const Integration *work, const Line *line, double log_par)
+{
+    const Surface *surface = work->surface;
+    const double least = fmax(line->collapses, surface->k_lo);
+    const bool is_poor = work->best_peak < surface->smooth_log_likelihood - TUNE(poor, 9.0);
+    if (!(work->is_thorough || (work->is_survey && is_poor)) || !(line->lowest > least) ||
+        (line->ends_low && line->log_edge < line->log_peak - 3)) {
+        return 0;
+    }
+    const double hidden = fmax(surface->smooth_log_likelihood, work->best_peak) + (work->is_thorough ? 0.5 * surface->exponent : 0);
+    const Vector log_prior = log_prior_at(&surface->k_prior, splat((float)(least * surface->k_unit)));
+    const double log_matters = fmax(line->node->moments->log_mass, log_par + TUNE(emat, -3.0));
+    return (line->lowest - least) * exp(fmin(hidden + log_prior[0] - log_matters, 100));
 }
 
 /* Closes a line, or gives it more to do. */
@@ -230,13 +252,14 @@ static void line_judge(Integration *work, Line *line)
     const double weight = log_par + LOG_SLIGHT > total->log_mass ? exp(total->log_mass - log_par - LOG_SLIGHT) : 1;
     const double allowed = LINE_SHARE * work->allowed[AXIS_R];
     const double in_edge = line_edge_error(work, line, log_par);
-    total->error = fmin(in_panels * weight + in_edge, 1);
+    total->error = in_panels + in_edge * exp(fmin(fmax(log_par + TUNE(emat, -3.0) - total->log_mass, 0), 500));
     TRACE(3, "      r %.4f p %.3f %s gap %.0e K0 %.5f n %zu mass %.2f w %.0e err %.1e edge %.1e (best %.1f) worst [%.2f %.2f] st %d dead %x term %.1e\n", line->at[0], line->at[1], line->is_precise ? "D" : "f", line->gap, line->survives, line->n_panels, total->log_mass, weight, in_panels, in_edge, work->best_edge[line->band], worst ? worst->lo : 0, worst ? worst->hi : 0, worst ? worst->state : 0, worst ? worst->curve.collapsed : 0, worst ? worst->curve.error * worst->curve.exponent : 0);
     /* A slight line is still a node of its panel, so its error may not grow without limit. */
     line->is_open = in_panels * fmax(weight, LEAST_WEIGHT) > allowed && line_divide(work, line, worst, total->log_mass);
+    const double at_risk = fmax(in_edge, line_edge_risk(work, line, log_par));
     const bool is_unseen = line->n_panels == 0 && line->survives < line->lowest;
-    if ((is_unseen || (in_edge > allowed && in_panels < 0.5)) && line->gap > LEAST_GAP && line->n_panels < MOST_PANELS) {
-        line->gap = fmax(line->gap * (is_unseen ? GAP_STEP : fmax(allowed / in_edge / 4, GAP_STEP)), LEAST_GAP);
+    if ((is_unseen || (at_risk > allowed && in_panels < 0.5)) && line->gap > LEAST_GAP && line->n_panels < MOST_PANELS) {
+        line->gap = fmax(line->gap * (is_unseen ? GAP_STEP : fmax(allowed / at_risk / 4, GAP_STEP)), LEAST_GAP);
         line->is_open = true;
     }
 }
@@ -265,6 +288,7 @@ static void settle_lines(Integration *work, size_t count)
             }
         }
     }
+    work->is_survey = false;
 }
 
 #endif

@@ -131,17 +131,17 @@ INLINE void part_set_error(Part *part, double log_error, float relative)
  * which costs a twelfth of the change in slope. `f_ratio` needs room for one more. */
 INLINE float rule_error(const GaussRule *rule, const float *mass, float *f_ratio, size_t count)
 {
-    const float cap = 0.99F * (float)F_FMSY_CAP;
+    const float cap = 0.9F * (float)F_FMSY_CAP;
     float kinks[AXIS_CELLS];
     f_ratio[count] = f_ratio[count - 1];
     EACH_VECTOR (i, count) {
         const Vector higher = vector_max(V(f_ratio[i]), V(f_ratio[i + 1]));
         const Vector lower = vector_min(V(f_ratio[i]), V(f_ratio[i + 1]));
-        V(kinks[i]) = where_less(splat(cap), higher, higher - lower, splat(0));
+        V(kinks[i]) = where_less(splat(cap), higher, (higher - lower) * vector_min(higher / lower, splat(4)), splat(0));
     }
     const float even = dot(mass, rule->null[0], count);
     const float odd = dot(mass, rule->null[1], count);
-    return TUNE(null, 1.0F) * (even * even + odd * odd) + dot(mass, kinks, count) / (TUNE(kink, 18.0F) * dot(mass, f_ratio, count) + FLT_MIN);
+    return TUNE(null, 1.0F) * (even * even + odd * odd) + dot(mass, kinks, count) / (TUNE(kink, 24.0F) * dot(mass, f_ratio, count) + FLT_MIN);
 }
 
 /* `cv2` is that within each cell, or NULL. */
@@ -214,6 +214,13 @@ INLINE double part_error(const Part *part, const Moments *total, Measure n_measu
     }
     const double excess = part->log_error - log_whole;
     return part->log_error > -INFINITY ? leverage * exp(excess < 500 ? excess : 500) : 0;
+}
+
+/* A bound can come from a poor interpolant, so a dormant panel is also taken to hold what the end of
+ * its neighbour suggests. That end cell is about a twentieth as wide as one in the middle. */
+INLINE void part_note_neighbour(Part *dormant, float log_end_bound)
+{
+    dormant->log_error = fmax(dormant->log_error, log_end_bound + log(20));
 }
 
 /* A share of a panel's range. */

@@ -106,6 +106,7 @@ static void read_outcome(const Integration *work, size_t prior, double tolerance
 typedef struct {
     Surface surface;
     Integration *work;
+    bool is_thorough;
 } Quadrature;
 
 /* Fills the outcome of each prior that does not yet have a precise one. Each attempt has a quarter
@@ -118,6 +119,7 @@ static bool attempt(Quadrature *self, const Model *model, const Distribution *pr
     COUNT(10 + number, 1);
     integration_begin(work, &self->surface, model, priors, count,
                       tolerance / (1U << number));
+    work->is_thorough = self->is_thorough;
     unsigned wanted = 0;
     for (size_t j = 0; j < count; j++) {
         wanted |= !outcomes[j].is_final ? outcomes[j].wanted : 0;
@@ -129,6 +131,7 @@ static bool attempt(Quadrature *self, const Model *model, const Distribution *pr
     for (size_t j = 0; j < count; j++) {
         if (!outcomes[j].is_final) {
             read_outcome(work, j, tolerance, &outcomes[j]);
+            self->is_thorough |= outcomes[j].mean_error > tolerance;
             outcomes[j].is_final = outcomes[j].status != FIT_IMPRECISE || work->years_left == 0;
         }
     }
@@ -168,6 +171,7 @@ static bool describe(Quadrature *self, const FitRequest *request, const Distribu
     estimate->length = DRAWS;
     ProductionPoint *points = arena_array(arena, DRAWS, sizeof *points, error);
     integration_begin(self->work, &self->surface, model, r, 1, DEFAULT_TOLERANCE);
+    self->work->is_thorough = true;
     if (points == NULL || !integration_add_tables(self->work, 1U << MEASURE_R | 1U << MEASURE_P | 1U << MEASURE_START, DEFAULT_TOLERANCE / 4, error) ||
         !production_begin(model, r, &self->surface, estimate, arena, error)) {
         return false;
@@ -237,6 +241,7 @@ static bool fit(const FitRequest *request, Workspace *workspace, Estimate *estim
     for (size_t first = 0; ok && first < request->n_priors;) {
         const Distribution *priors = request->r_priors + first;
         const size_t count = count_sharing(priors, request->n_priors - first);
+        self->is_thorough = request->detail != DETAIL_SCORES;
         Outcome outcomes[SHARED_PRIORS];
         for (size_t j = 0; j < count; j++) {
             outcomes[j].status = FIT_FAILED;
