@@ -14,9 +14,8 @@ static void place(const ChainTarget *target, ChainState *state, Points *points, 
     const Surface *surface = target->surface;
     const double log_k = state->x[LOG_K];
     const double k = exp(log_k);
-    state->log_prior =
-        log_k + state->x[AXIS_R] + /* the Jacobians */
-        distribution_log_density(&target->priors[LOG_K], k * surface->k_unit);
+    state->log_prior = log_k + state->x[AXIS_R] + /* the Jacobians */
+                       distribution_log_density(&target->priors[LOG_K], k * surface->k_unit);
     for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
         const Distribution *prior = &target->priors[axis];
         const double moved = axis == AXIS_R ? exp(state->x[axis]) - R_OFFSET : state->x[axis];
@@ -41,7 +40,8 @@ static void draw_from_priors(Chain *chain, double *x)
             distribution_quantile(&chain->target->priors[d], gsl_rng_uniform(&chain->random.rng));
     }
     x[AXIS_R] = log(x[AXIS_R] + R_OFFSET);
-    x[LOG_K] = fmin(fmax(log(x[LOG_K] / surface->k_unit), log(surface->k_lo) + 1e-9), log(surface->k_hi) - 1e-9);
+    x[LOG_K] = fmin(fmax(log(x[LOG_K] / surface->k_unit), log(surface->k_lo) + 1e-9),
+                    log(surface->k_hi) - 1e-9);
 }
 
 void chain_start(Chain *chain, const ChainTarget *target, StreamKey name)
@@ -121,9 +121,8 @@ static void draw_q_and_precision(Chain *chain, double power)
 {
     const Surface *surface = chain->target->surface;
     for (size_t k = 0; k < surface->n_indices; k++) {
-        surface_draw_nuisance(surface, k, chain->now.log_q[k],
-                              chain->now.squares[k], power, &chain->random.rng,
-                              &chain->nuisance[k]);
+        surface_draw_nuisance(surface, k, chain->now.log_q[k], chain->now.squares[k], power,
+                              &chain->random.rng, &chain->nuisance[k]);
     }
 }
 
@@ -132,8 +131,8 @@ static double log_acceptance(const Chain *chain, double power)
     const Surface *surface = chain->target->surface;
     double log_ratio = chain->proposed.log_prior - chain->now.log_prior;
     for (size_t k = 0; k < surface->n_indices; k++) {
-        const double log_q = chain->nuisance[k].log_q + chain->proposed.log_q[k] -
-                             chain->now.log_q[k];
+        const double log_q =
+            chain->nuisance[k].log_q + chain->proposed.log_q[k] - chain->now.log_q[k];
         if (log_q < surface->log_q_lo || log_q > surface->log_q_hi) {
             return -INFINITY;
         }
@@ -153,7 +152,7 @@ void chain_decide(Chain *chain, const Points *points, size_t lane, double power)
     }
     const bool is_possible = chain->proposed.depletion > 0 && isfinite(chain->proposed.log_prior);
     if (is_possible && (!chain_has_started(chain) ||
-               log(gsl_rng_uniform(&chain->random.rng)) < log_acceptance(chain, power))) {
+                        log(gsl_rng_uniform(&chain->random.rng)) < log_acceptance(chain, power))) {
         chain->now = chain->proposed;
     }
     if (chain_has_started(chain)) {

@@ -19,7 +19,7 @@ enum { DIMENSIONS = AXIS_COUNT + 1, R_STEPS = 48, OTHER_STEPS = 5, RESTARTS = 20
 typedef struct {
     Surface surface;
     Points points;
-    Surface sharpened; /* its likelihood is a high power of the other's */
+    Surface sharpened;                     /* its likelihood is a high power of the other's */
     double lo[DIMENSIONS], hi[DIMENSIONS]; /* the axes, then log K */
     double x[DIMENSIONS];
     size_t free[DIMENSIONS];
@@ -67,7 +67,8 @@ static bool start_on_ridge(Search *search, Integration *work)
     for (size_t line = 0; line < count; line++) {
         double at[1][AXIS_COUNT];
         place_on_grid(search, steps, line, at[0]);
-        work->kernel->integrator->locate(work, (const double(*)[AXIS_COUNT])at, &(double){0.5}, 1, points->k);
+        work->kernel->integrator->locate(work, (const double(*)[AXIS_COUNT])at, &(double){0.5}, 1,
+                                         points->k);
         for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
             points->at[axis][0] = at[0][axis];
         }
@@ -113,8 +114,8 @@ static FitStatus descend(Search *search, gsl_multimin_fminimizer *simplex)
     return FIT_NOT_CONVERGED;
 }
 
-static bool maximise(Search *search, const Model *model, const Distribution *r, Integration *work, Estimate *estimate,
-                     Error *error)
+static bool maximise(Search *search, const Model *model, const Distribution *r, Integration *work,
+                     Estimate *estimate, Error *error)
 {
     const Distribution *priors[AXIS_COUNT] = {r, &model->shape.prior, &model->initial_depletion};
     search->n_free = 0;
@@ -156,9 +157,10 @@ static bool describe(const Search *search, const Model *model, const Distributio
         return false;
     }
     const double *x = search->x;
-    production_record(&search->surface,
-                      (ProductionPoint){{x[AXIS_R], x[AXIS_SHAPE], x[AXIS_START]}, exp(x[AXIS_COUNT])},
-                      NULL, 0, estimate);
+    production_record(
+        &search->surface,
+        (ProductionPoint){{x[AXIS_R], x[AXIS_SHAPE], x[AXIS_START]}, exp(x[AXIS_COUNT])}, NULL, 0,
+        estimate);
     for (size_t i = 0; i < estimate->n_scalars; i++) {
         estimate->scalars[i].prior = NULL;
     }
@@ -189,7 +191,8 @@ static bool fit(const FitRequest *request, Workspace *workspace, Estimate *estim
     Search *search = calloc(1, sizeof *search);
     Integration *work = search != NULL ? integration_new(error) : NULL;
     bool ok = work != NULL || FAIL_MEMORY(error);
-    const bool allows_k = ok && surface_init(&search->surface, request->data, &flat, MIN_INDEX_POINTS);
+    const bool allows_k =
+        ok && surface_init(&search->surface, request->data, &flat, MIN_INDEX_POINTS);
     if (allows_k) {
         sharpen(&search->surface, &search->sharpened);
     }

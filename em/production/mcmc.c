@@ -172,7 +172,8 @@ static bool fit_each_prior(Sampler *sampler, const FitRequest *request, Arena *s
         const Distribution *r = &request->r_priors[j];
         sampler->target = (ChainTarget){
             &sampler->surface, {*r, model->shape.prior, model->initial_depletion, model->k}};
-        if (!allows_k || !start_chains(sampler, stream_with_text(request->stream, distribution_text(r).text))) {
+        if (!allows_k ||
+            !start_chains(sampler, stream_with_text(request->stream, distribution_text(r).text))) {
             ok = production_fail(&estimates[j], arena, error);
             continue;
         }

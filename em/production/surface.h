@@ -16,8 +16,8 @@ typedef struct {
     size_t years[MAX_YEARS];       /* of each value */
     double log2_values[MAX_YEARS]; /* less their mean */
     double offset;                 /* log q = offset + the mean of those less log B */
-    double exponent;              /* a + (n - 1)/2, with precision ~ gamma(a, b) */
-    double safe_t;                /* a bound on log q this many scales away does not matter */
+    double exponent;               /* a + (n - 1)/2, with precision ~ gamma(a, b) */
+    double safe_t;                 /* a bound on log q this many scales away does not matter */
 } SurfaceIndex;
 
 typedef struct {
@@ -33,7 +33,7 @@ typedef struct {
     double k_unit; /* times K, gives what the prior on K is about */
     DensityTerms k_prior;
     bool is_schaefer;
-    double exponent; /* summed over the indices */
+    double exponent;              /* summed over the indices */
     double smooth_log_likelihood; /* about what any smooth trajectory could reach */
 } Surface;
 

@@ -120,8 +120,7 @@ static void tally_add(Tally *tally, const FitRow *fit, const Finding *finding)
 }
 
 static void judge_fits(Audit *audit, Case *current, Way way, const FitRow *fits, double seconds)
-{ if (seconds > 0.7) printf("slow %zu %d %.1f\n", current->number, way, seconds); //TMP
-
+{
     for (size_t j = 0; j < current->trial.n_priors; j++) {
         const Finding finding = reference_judge(&current->reference, j, &fits[j], way == MEANS_ONLY,
                                                 (unsigned)audit->options->most);
@@ -137,8 +136,7 @@ static void judge_fits(Audit *audit, Case *current, Way way, const FitRow *fits,
 }
 
 static void audit_estimator(Audit *audit, Case *current, Way way)
-{ if (getenv("MO") && way == WITH_INTERVALS) return; //TMP
-
+{
     const Trial *trial = &current->trial;
     Model model = trial->model;
     model.means_only = way == MEANS_ONLY;

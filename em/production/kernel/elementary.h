@@ -68,9 +68,9 @@ INLINE Vector vector_log2(Vector x)
 /* (2^f - 1)/f, by Taylor's series. */
 INLINE Vector exp2_slope(Vector f)
 {
-    static const Real c[] = {1,            1.0 / 2,       1.0 / 6,        1.0 / 24,
-                             1.0 / 120,    1.0 / 720,     1.0 / 5040,     1.0 / 40320,
-                             1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600};
+    static const Real c[] = {
+        1,          1.0 / 2,     1.0 / 6,      1.0 / 24,      1.0 / 120,      1.0 / 720,
+        1.0 / 5040, 1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600};
     return LN2 * polynomial(c, COUNT_OF(c), LN2 * f);
 }
 
@@ -103,7 +103,8 @@ INLINE Vector exp2_slope(Vector f)
 #else
 
 /* For the yearly step, where they change the model as a change of 2e-5 in K or r would. Both are
- * minimax fits that join up from one power of 2 to the next, and are the same in either precision. */
+ * minimax fits that join up from one power of 2 to the next, and are the same in either precision.
+ */
 INLINE Vector quick_log2(Vector x)
 {
     static const Real c[] = {1.442578F, -0.720241678F, 0.486686442F, -0.394577378F, 0.25266125F};

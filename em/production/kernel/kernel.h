@@ -11,11 +11,11 @@ enum { LANES = 64 };
  * computed too, and so must hold numbers. */
 typedef struct {
     double at[AXIS_COUNT][LANES];
-    double k[LANES];                /* in largest catches */
-    double depletion[LANES];        /* in the last year; 0 if the stock collapsed in any year */
-    double fished_depletion[LANES]; /* in the last year with a catch */
-    double log_likelihood[LANES];   /* without q and the precision; -infinity after a collapse */
-    double log_q[MAX_INDICES][LANES];   /* the best */
+    double k[LANES];                  /* in largest catches */
+    double depletion[LANES];          /* in the last year; 0 if the stock collapsed in any year */
+    double fished_depletion[LANES];   /* in the last year with a catch */
+    double log_likelihood[LANES];     /* without q and the precision; -infinity after a collapse */
+    double log_q[MAX_INDICES][LANES]; /* the best */
     double squares[MAX_INDICES][LANES]; /* of the log residuals about that */
 } Points;
 

@@ -150,7 +150,8 @@ INLINE Vector index_log_likelihood(const Surface *surface, const SurfaceIndex *i
 {
     const Vector spread = (Real)surface->precision_rate + squares / 2;
     const Vector scale = vector_sqrt(spread / (Real)(index->exponent * (double)index->count));
-    const Vector room = vector_min(log_q - (Real)surface->log_q_lo, (Real)surface->log_q_hi - log_q);
+    const Vector room =
+        vector_min(log_q - (Real)surface->log_q_lo, (Real)surface->log_q_hi - log_q);
     const Bits is_near = (Bits)(room < (Real)index->safe_t * scale) & (Bits)(depletion > 0);
     Vector log_likelihood = (Real)-index->exponent * vector_log(spread);
     RealBits any = 0;
@@ -159,7 +160,8 @@ INLINE Vector index_log_likelihood(const Surface *surface, const SurfaceIndex *i
     }
     for (size_t lane = 0; any != 0 && lane < WIDTH; lane++) {
         if (is_near[lane] != 0) {
-            log_likelihood[lane] += (Real)surface_log_q_mass(surface, index, log_q[lane], scale[lane]);
+            log_likelihood[lane] +=
+                (Real)surface_log_q_mass(surface, index, log_q[lane], scale[lane]);
         }
     }
     return log_likelihood;

@@ -3,10 +3,14 @@
 #define GLAUCA_EM_PRODUCTION_QUADRATURE_AXIS_PANEL_H
 
 #include "em/production/quadrature/panel.h"
+#include "em/production/quadrature/table_errors.h"
 
-/* Nodes are spaced in log(x + offset). That of r is about one over the years that a stock takes to
- * respond, below which the likelihood hardly changes. */
-#define AXIS_OFFSET(axis) ((axis) == AXIS_R ? TUNE(roff, 0.2) : (axis) == AXIS_SHAPE ? TUNE(poff, 10.0) : 0.3)
+/* Nodes are spaced in log(x + offset). Of 0.05, 0.1 and 0.2 for r, the last needed the fewest nodes
+ * on the blue shark study and the hard sweep; p is best left nearly linear. */
+static const double AXIS_OFFSETS[AXIS_COUNT] = {0.2, 10, 0.3};
+
+/* In tolerances: tables whose interpolation errs by more are followed from node to node. */
+#define JUMP_ERROR 0.3
 
 /* Bmsy/K = (1 + p)^(-1/p), and Fmsy/r = 1/(1 + p). */
 INLINE Vector factor_at(Factor factor, Vector x)
@@ -16,13 +20,16 @@ INLINE Vector factor_at(Factor factor, Vector x)
     }
     const Vector m = 1 + vector_max(x, splat(FLT_EPSILON));
     const Vector peak = vector_exp(vector_log(m) / (1 - m));
-    return factor == BY_PEAK ? peak : factor == BY_PER_PEAK ? 1 / peak : factor == BY_RATE ? 1 / m : peak / m;
+    return factor == BY_PEAK       ? peak
+           : factor == BY_PER_PEAK ? 1 / peak
+           : factor == BY_RATE     ? 1 / m
+                                   : peak / m;
 }
 
 /* The width of a panel in its coordinate. */
 INLINE double axis_panel_span(Axis axis, const AxisPanel *panel)
 {
-    return log1p((panel->hi - panel->lo) / (panel->lo + AXIS_OFFSET(axis)));
+    return log1p((panel->hi - panel->lo) / (panel->lo + AXIS_OFFSETS[axis]));
 }
 
 /* x at a share of that width. It keeps its digits near 0. */
@@ -31,7 +38,7 @@ INLINE Vector axis_panel_at(Axis axis, const AxisPanel *panel, double span, Vect
     Vector power;
     const Vector f = split_for_exp(at * (float)(span * M_LOG2E), &power);
     const Vector growth = madd(power * f, exp2_slope(f), power - 1);
-    return madd(growth, splat((float)(panel->lo + AXIS_OFFSET(axis))), splat((float)panel->lo));
+    return madd(growth, splat((float)(panel->lo + AXIS_OFFSETS[axis])), splat((float)panel->lo));
 }
 
 /* Near 0, quantiles are judged relative to a small value, and F/Fmsy grows as 1/r. */
@@ -50,12 +57,6 @@ INLINE Node *axis_panel_node(AxisPanel *panel, size_t i)
 {
     return &panel->nodes[i * (AXIS_NODES - 1) / (panel->n_nodes - 1)];
 }
-
-/* The nodes, with a neighbour standing in for any that has collapsed. */
-typedef struct {
-    const Node *items[AXIS_NODES];
-    size_t count;
-} Nodes;
 
 static Nodes living_nodes(AxisPanel *panel, unsigned collapsed)
 {
@@ -98,7 +99,8 @@ static void interpolate_measure(const Integration *work, const Nodes *nodes, con
         V(known->mean[measure][i]) = vector_exp(chebyshev(log_mean.c, log_mean.n, V(rule->at[i])));
         V(known->cv2[measure][i]) = vector_clamp(chebyshev(cv2.c, cv2.n, V(rule->at[i])), 0, 1e6F);
     }
-    known->own_error = larger(known->own_error, series_caution(&log_mean) * series_error(&log_mean));
+    known->own_error =
+        larger(known->own_error, series_caution(&log_mean) * series_error(&log_mean));
 }
 
 /* Each cell interpolates the lines' F/Fmsy for its own r. */
@@ -122,65 +124,7 @@ static void interpolate_capped_ratio(const Integration *work, const Nodes *nodes
         V(known->cv2[MEASURE_F_FMSY][cell]) = vector_clamp(cv2, 0, 1e6F);
         error = vector_max(vector_abs(last_term), error);
     }
-    known->own_error = larger(known->own_error, TUNE(fterm, 0.15F) * largest_lane(error));
-}
-
-/* For an average over the levels from 0.3% to 99.7%. */
-INLINE Vector inner_level_weights(size_t first, size_t count)
-{
-    const Vector off_centre = vector_abs(counting_from(first) / (float)count - 0.5F);
-    return where_less(off_centre, splat(0.35F), splat(1 / (0.7F * (float)count)), splat(0));
-}
-
-/* The error of interpolating the nodes' tables, averaged over all but the outer levels. Where a node
- * has two modes its quantiles jump, and the terms of their series then hardly fall. */
-static float table_error(const Integration *work, Axis axis, const Nodes *nodes, size_t prior,
-                         Measure measure)
-{
-    const size_t count = work->levels[PASS_ROUGH].n_steps;
-    const size_t n = nodes->count;
-    float errors[MOST_LEVELS / 2];
-    float weights[MOST_LEVELS / 2];
-    EACH_VECTOR (m, count) {
-        Vector terms[4] = {{0}};
-        for (size_t i = 0; i < n; i++) {
-            const float *table = node_table(work, axis, nodes->items[i], prior, measure, PASS_ROUGH);
-#pragma GCC unroll 4
-            for (size_t k = 0; k < 4; k++) {
-                terms[k] = madd(splat(work->cardinal[n][i][n - 1 - k]), V(table[m]), terms[k]);
-            }
-        }
-        const Vector last = vector_abs(terms[0]) + vector_abs(terms[1]);
-        const Vector fall = vector_min(last / (vector_abs(terms[2]) + vector_abs(terms[3]) + FLT_MIN), splat(1));
-        const Vector error = n > 4 ? last * fall : vector_abs(terms[0]) * TUNE(four, 0.5F);
-        V(errors[m]) = vector_max(error - TUNE(noise, 1.5F) * (float)work->tolerance, splat(0));
-        V(weights[m]) = inner_level_weights(m, count);
-    }
-    return dot(errors, weights, count);
-}
-
-/* The error of following the tables from node to node in straight lines, on average. A jump counts
- * for no more than a sharp bend, since it is not followed. */
-static float table_bend(const Integration *work, Axis axis, const Nodes *nodes, size_t prior,
-                        Measure measure)
-{
-    const size_t count = work->levels[PASS_ROUGH].n_steps;
-    const float *at = work->node_at[nodes->count];
-    float bends[MOST_LEVELS / 2] = {0};
-    float weights[MOST_LEVELS / 2];
-    for (size_t i = 1; i + 1 < nodes->count; i++) {
-        const float *tables[3];
-        for (size_t j = 0; j < 3; j++) {
-            tables[j] = node_table(work, axis, nodes->items[i + j - 1], prior, measure, PASS_ROUGH);
-        }
-        const float share = (at[i] - at[i - 1]) / (at[i + 1] - at[i - 1]);
-        EACH_VECTOR (m, count) {
-            const Vector chord = madd(V(tables[2][m]) - V(tables[0][m]), splat(share), V(tables[0][m]));
-            V(bends[m]) += (at[i + 1] - at[i - 1]) / 2 * vector_min(vector_abs(V(tables[1][m]) - chord), splat(TUNE(bcap, 0.02F)));
-            V(weights[m]) = inner_level_weights(m, count);
-        }
-    }
-    return dot(bends, weights, count);
+    known->own_error = larger(known->own_error, 0.15F * largest_lane(error));
 }
 
 /* False if every node has collapsed. */
@@ -196,7 +140,8 @@ static bool interpolate_nodes(const Integration *work, Axis axis, AxisPanel *pan
         known->roughness = larger(known->roughness, (float)moments->roughness);
     }
     Curve *curve = &panel->curves[prior];
-    if (!curve_fit(work, log_masses, panel->n_nodes, larger((float)work->surface->exponent, 2), curve)) {
+    if (!curve_fit(work, log_masses, panel->n_nodes, larger((float)work->surface->exponent, 2),
+                   curve)) {
         return false;
     }
     const GaussRule *rule = axis_panel_rule(work, panel);
@@ -214,9 +159,11 @@ static bool interpolate_nodes(const Integration *work, Axis axis, AxisPanel *pan
         } else {
             interpolate_measure(work, &nodes, rule, prior, measure, known);
         }
-        if (is_tabled(work, axis, measure) && table_error(work, axis, &nodes, prior, measure) > TUNE(jumpy, 0.3F) * work->tolerance) {
+        if (is_tabled(work, axis, measure) &&
+            table_error(work, axis, &nodes, prior, measure) > JUMP_ERROR * work->tolerance) {
             panel->jumps[prior] |= 1U << measure;
-            known->own_roughness = larger(known->own_roughness, table_bend(work, axis, &nodes, prior, measure));
+            known->own_roughness =
+                larger(known->own_roughness, table_bend(work, axis, &nodes, prior, measure));
         }
     }
     return true;
@@ -231,13 +178,15 @@ static double inherited_error(const Integration *work, Axis axis, AxisPanel *pan
     EACH_VECTOR (i, n) {
         const Vector at = vector_clamp(V(work->node_at[n][i]), 0.01F, 0.99F);
         const Vector x = axis_panel_at(axis, panel, span, at);
-        const Vector width = (x + (float)AXIS_OFFSET(axis)) * vector_sqrt(at * (1 - at)) * (float)(M_PI * span / (double)(n - 1));
+        const Vector width = (x + (float)AXIS_OFFSETS[axis]) * vector_sqrt(at * (1 - at)) *
+                             (float)(M_PI * span / (double)(n - 1));
         V(log_weights[i]) = log_prior_at(&work->terms[axis][prior], x) + vector_log(width);
     }
     double log_shares[MOST_NODES];
     double top = -INFINITY;
     for (size_t i = 0; i < n; i++) {
-        log_shares[i] = axis_panel_node(panel, i)->moments[axis == AXIS_R ? 0 : prior].log_mass + log_weights[i];
+        log_shares[i] = axis_panel_node(panel, i)->moments[axis == AXIS_R ? 0 : prior].log_mass +
+                        log_weights[i];
         top = log_shares[i] > top ? log_shares[i] : top;
     }
     double sum = 0;
@@ -258,7 +207,8 @@ static void weigh_under_prior(const Integration *work, Axis axis, AxisPanel *pan
 {
     Cells cells;
     EACH_VECTOR (i, AXIS_CELLS) {
-        V(cells.log_density[i + 1]) = V(known->log_likelihood[i]) + log_prior_at(&work->terms[axis][prior], V(panel->x[i]));
+        V(cells.log_density[i + 1]) =
+            V(known->log_likelihood[i]) + log_prior_at(&work->terms[axis][prior], V(panel->x[i]));
         V(cells.doubt[i]) = V(known->doubt[i]);
         V(cells.width[i]) = V(panel->width[i]);
     }
@@ -272,14 +222,17 @@ static void weigh_under_prior(const Integration *work, Axis axis, AxisPanel *pan
         EACH_VECTOR (i, AXIS_CELLS) {
             V(values[i]) = V(known->mean[recipe.from][i]) * V(factor[i]);
         }
-        find_moments(mass, values, known->cv2[recipe.from], AXIS_CELLS, measure, &cells, &part->moments);
+        find_moments(mass, values, known->cv2[recipe.from], AXIS_CELLS, measure, &cells,
+                     &part->moments);
     }
     part->moments.error = inherited_error(work, axis, panel, prior);
     part->moments.roughness = larger(known->roughness, known->own_roughness);
     part->roughness = known->own_roughness;
     float f_ratio[AXIS_CELLS + 1];
     memcpy(f_ratio, known->mean[MEASURE_F_FMSY], sizeof known->mean[0]);
-    part_set_error(part, cells_bound(&cells, AXIS_CELLS, &panel->curves[prior], mass, panel->log_bound[prior]), known->own_error + rule_error(axis_panel_rule(work, panel), mass, f_ratio, AXIS_CELLS));
+    part_set_error(
+        part, cells_bound(&cells, AXIS_CELLS, &panel->curves[prior], mass, panel->log_bound[prior]),
+        known->own_error + rule_error(axis_panel_rule(work, panel), mass, f_ratio, AXIS_CELLS));
 }
 
 static void axis_panel_measure(const Integration *work, Axis axis, AxisPanel *panel)

@@ -6,12 +6,12 @@
 
 INLINE bool line_is_bracketed(const Line *line)
 {
-    return line->survives <= line->collapses * (1 + TUNE(brk, 2.0) * line->gap);
+    return line->survives <= line->collapses * (1 + 2 * line->gap);
 }
 
 /* In n years a stock can yield no more than K plus n times its MSY. The least K that survives is
  * seldom more than GUESS_RANGE times what that implies. */
-#define GUESS_RANGE TUNE(grange, 1.5)
+#define GUESS_RANGE 1.5
 
 INLINE double guess_least_k(const Integration *work, const double at[AXIS_COUNT])
 {
@@ -21,7 +21,8 @@ INLINE double guess_least_k(const Integration *work, const double at[AXIS_COUNT]
     double guess = 0;
     for (size_t window = 0; window < WINDOWS && work->heaviest[window] > 0; window++) {
         const double years = (double)(1 << window);
-        const double k = work->heaviest[window] / (years < steps ? 1 + years * yield : at[AXIS_START] + steps * yield);
+        const double k = work->heaviest[window] /
+                         (years < steps ? 1 + years * yield : at[AXIS_START] + steps * yield);
         guess = k > guess ? k : guess;
     }
     return guess;
@@ -35,10 +36,12 @@ static void narrow_brackets(Integration *work, const Stepper *stepper, Line *con
     const size_t tries = LANES / count;
     for (size_t l = 0; l < count; l++) {
         Line *line = lines[l];
-        const bool has_guess = line->guess > line->collapses && line->guess * GUESS_RANGE < line->survives;
+        const bool has_guess =
+            line->guess > line->collapses && line->guess * GUESS_RANGE < line->survives;
         const double range = has_guess ? GUESS_RANGE : line->survives / line->collapses;
         const double share = 1 / (double)(has_guess ? tries - 1 : tries + 1);
-        const double step = range < 1.2 ? 1 + (range - 1) * share * 2 / (1 + range) : powf((float)range, (float)share);
+        const double step = range < 1.2 ? 1 + (range - 1) * share * 2 / (1 + range)
+                                        : powf((float)range, (float)share);
         double k = has_guess ? line->guess / step : line->collapses;
         line->guess = 0;
         for (size_t lane = l * tries; lane < (l + 1) * tries; lane++) {
@@ -49,7 +52,6 @@ static void narrow_brackets(Integration *work, const Stepper *stepper, Line *con
         }
     }
     stepper->project(work->surface, points, count * tries);
-    COUNT(0, stepper == work->kernel->usual ? 64 : 128);
     for (size_t l = 0; l < count; l++) {
         size_t lane = l * tries;
         for (; lane < (l + 1) * tries && !(points->depletion[lane] > 0); lane++) {
@@ -63,7 +65,7 @@ static void narrow_brackets(Integration *work, const Stepper *stepper, Line *con
 
 /* Rounding moves a trajectory as a change of up to 1e-6 in K would, so floats serve for nothing
  * finer than this share of K. */
-#define FINEST_IN_FLOATS TUNE(thin, 0.9e-4)
+#define FINEST_IN_FLOATS 0.9e-4
 
 /* Until each open line's bracket is within its gap. */
 static void find_collapses(Integration *work, size_t count)
@@ -73,6 +75,7 @@ static void find_collapses(Integration *work, size_t count)
         size_t n_wide = 0;
         bool is_fine = false;
         for (Line *line = work->lines; line < work->lines + count; line++) {
+            /* Doubles may put the collapse just outside the bracket that floats found. */
             if (line->is_open && !line->is_precise && line->gap < FINEST_IN_FLOATS &&
                 line->survives < line->collapses * (1 + FINEST_IN_FLOATS)) {
                 line->is_precise = true;

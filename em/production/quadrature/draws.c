@@ -37,6 +37,7 @@ static void draw_axis(Integration *work, Axis axis, ProductionPoint *points, siz
     for (size_t draw = 0; draw < count; draw++) {
         double *at = points[draw].at;
         if (prior->family != FAMILY_FIXED && draw % run == 0) {
+            work->years_left = MOST_YEARS_STEPPED / count * run;
             work->kernel->integrator->integrate(work, axis, at, &work->result);
         }
         const double x = table_quantile(&work->levels[PASS_FINE], table,
@@ -45,10 +46,8 @@ static void draw_axis(Integration *work, Axis axis, ProductionPoint *points, siz
     }
 }
 
-bool integration_draw(Integration *work, ProductionPoint *points, size_t count, Arena *arena,
-                      Error *error)
+bool integration_draw(Integration *work, ProductionPoint *points, size_t count)
 {
-    (void)arena; (void)error;
     for (Axis axis = AXIS_COUNT; axis-- > 0;) {
         draw_axis(work, axis, points, count);
     }

@@ -5,8 +5,8 @@
 #include "em/production/describe.h"
 #include "em/production/quadrature/integration.h"
 
-/* For an integration with tables and one prior. The draws are in no random order. */
-bool integration_draw(Integration *work, ProductionPoint *points, size_t count, Arena *arena,
-                      Error *error);
+/* For an integration with tables and one prior. The draws are not in random order. False if no
+ * stock survives. */
+bool integration_draw(Integration *work, ProductionPoint *points, size_t count);
 
 #endif

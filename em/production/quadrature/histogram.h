@@ -28,7 +28,8 @@ static Histogram histogram_make(Bin *bins, float offset, float log_lo, float log
 /* In bins from the lower end. */
 INLINE Vector histogram_place(const Histogram *histogram, Vector value)
 {
-    return madd(vector_log2(value + histogram->offset), splat(LN2 * histogram->per_bin), splat(-histogram->lo * histogram->per_bin));
+    return madd(vector_log2(value + histogram->offset), splat(LN2 * histogram->per_bin),
+                splat(-histogram->lo * histogram->per_bin));
 }
 
 /* Pieces of mass, each spread evenly between two places. */
@@ -46,13 +47,15 @@ INLINE void spreads_set(const Histogram *histogram, Vector centre, Vector width,
     const float last = (float)histogram->n_bins - 1;
     Vector ends[2];
     ends[0] = vector_clamp(madd(width, splat(-0.5F), centre), 0, last);
-    ends[1] = vector_max(vector_min(madd(width, splat(0.5F), centre), splat(last)), ends[0] + 0.25F);
+    ends[1] =
+        vector_max(vector_min(madd(width, splat(0.5F), centre), splat(last)), ends[0] + 0.25F);
     const Vector density = WHOLE_MASS * mass / (ends[1] - ends[0]);
     V(spreads->density[first]) = density;
     for (size_t end = 0; end < 2; end++) {
         const Whole whole = __builtin_convertvector(ends[end], Whole);
         *(Whole *)&spreads->bin[end][first] = whole;
-        V(spreads->within[end][first]) = density * (1 + __builtin_convertvector(whole, Vector) - ends[end]);
+        V(spreads->within[end][first]) =
+            density * (1 + __builtin_convertvector(whole, Vector) - ends[end]);
     }
 }
 
@@ -66,10 +69,11 @@ INLINE void histogram_add(const Histogram *histogram, const Spreads *spreads, si
     Bin *const bins = histogram->bins;
     for (size_t i = first; i < first + count; i++) {
         const Eight change = for_density * spreads->density[i] + 0.5F;
-        bins[spreads->bin[0][i]] += __builtin_convertvector(change + for_within * spreads->within[0][i], Bin);
-        bins[spreads->bin[1][i]] -= __builtin_convertvector(change + for_within * spreads->within[1][i], Bin);
+        bins[spreads->bin[0][i]] +=
+            __builtin_convertvector(change + for_within * spreads->within[0][i], Bin);
+        bins[spreads->bin[1][i]] -=
+            __builtin_convertvector(change + for_within * spreads->within[1][i], Bin);
     }
-    COUNT(8, count);
 }
 
 /* Leaves the mass below the lower edge of each bin in its first four lanes. */
@@ -85,7 +89,6 @@ static void histogram_accumulate(const Histogram *histogram)
         below += density + bin[1];
         density += change;
     }
-    COUNT(9, histogram->n_bins);
 }
 
 /* The logs of the quantiles at these levels. */
@@ -110,13 +113,15 @@ static void histogram_tabulate(const Histogram *histogram, size_t prior, const L
             }
         }
         for (size_t m = 0; m < AT_ONCE; m++) {
-            const float part = (float)(wanted[m] - found[m][0]) / (float)(found[m][STRIDE] - found[m][0]);
+            const float part =
+                (float)(wanted[m] - found[m][0]) / (float)(found[m][STRIDE] - found[m][0]);
             table[first + m] = (float)(int)((found[m] - below) / STRIDE) + part;
         }
     }
     EACH_VECTOR (m, levels->n_steps + 1) {
         const Vector place = vector_clamp(V(table[m]), 0, (float)histogram->n_bins);
-        const Vector value = vector_exp(place / histogram->per_bin + histogram->lo) - histogram->offset;
+        const Vector value =
+            vector_exp(place / histogram->per_bin + histogram->lo) - histogram->offset;
         V(table[m]) = vector_log(vector_max(value, splat(1e-4F * histogram->offset)));
     }
 }

@@ -6,9 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A few seconds' work. The hardest fit of the blue shark study takes a thousandth of it. */
-#define MOST_YEARS_STEPPED 1000000000U
-
 static bool fill_gauss_rule(size_t n, GaussRule *rule)
 {
     gsl_integration_glfixed_table *table = gsl_integration_glfixed_table_alloc(n);
@@ -68,7 +65,7 @@ Integration *integration_new(Error *error)
         work->axis_rules[1].at[i] = at * at;
         work->axis_rules[1].weight[i] = 2 * at * work->axis_rules[0].weight[i];
     }
-    for (size_t n = 4; n <= AXIS_NODES; n = 2 * n - 1) {
+    for (size_t n = FEWEST_NODES; n <= AXIS_NODES; n = 2 * n - 1) {
         fill_chebyshev(n, work);
     }
     fill_chebyshev(LINE_NODES, work);
@@ -155,8 +152,9 @@ static void fill_levels(size_t n_steps, Levels *levels)
 bool integration_add_tables(Integration *work, unsigned measures, double tolerance, Error *error)
 {
     /* The error of a table goes as the square of its step. */
-    size_t n_steps = (size_t)TUNE(levels, 64);
-    while (n_steps < MOST_LEVELS && (double)n_steps < 0.9 * FEWEST_LEVELS * sqrt(DEFAULT_TOLERANCE / tolerance)) {
+    size_t n_steps = FEWEST_LEVELS;
+    while (n_steps < MOST_LEVELS &&
+           (double)n_steps < 0.9 * FEWEST_LEVELS * sqrt(DEFAULT_TOLERANCE / tolerance)) {
         n_steps *= 2;
     }
     fill_levels(n_steps, &work->levels[PASS_FINE]);
@@ -183,11 +181,9 @@ bool integration_add_tables(Integration *work, unsigned measures, double toleran
     for (Axis axis = AXIS_COUNT; axis-- > 0;) {
         for (Measure measure = 0; measure < MEASURES_TAKEN[axis + 1]; measure++) {
             const Measure from = recipe_for(axis, measure).from;
-            work->tabled[axis] |= is_tabled(work, axis + 1, measure) && from != FROM_ONE ? 1U << from : 0;
+            work->tabled[axis] |=
+                is_tabled(work, axis + 1, measure) && from != FROM_ONE ? 1U << from : 0;
         }
     }
     return true;
 }
-#ifdef TUNING_ON
-size_t counters[16];
-#endif

@@ -8,24 +8,14 @@
 #include "em/production/kernel/kernel.h"
 
 #include <stdint.h>
-#include <stdlib.h>
-#ifdef TUNING_ON
-#define TUNE(name, value) ({static __typeof__(value) v_; static int s_; if (!s_) { const char *e_ = getenv(#name); v_ = e_ ? (__typeof__(value))atof(e_) : value; s_ = 1;} v_;})
-extern size_t counters[16];
-#define COUNT(i, n) (counters[i] += (n))
-#include <stdio.h>
-#define TRACE(l, ...) (TUNE(trace, 0) >= (l) ? printf(__VA_ARGS__) : 0)
-#else
-#define TUNE(name, value) (value)
-#define COUNT(i, n) ((void)0)
-#define TRACE(...) ((void)0)
-#endif
 
 enum {
     SHARED_PRIORS = 4, /* on r, that one set of nodes serves */
     LINE_NODES = 16,   /* trajectories in a panel of a line */
     LINE_CELLS = 32,   /* points of the Gauss rule that sums its interpolated density */
-    AXIS_NODES = 13,   /* the most in a panel of an axis; 4 and 7 are among them */
+    FEWEST_NODES = 4,  /* in a panel of an axis; each set holds the one before */
+    MIDDLING_NODES = 7,
+    AXIS_NODES = 13,
     AXIS_CELLS = 64,
     MOST_NODES = 16,
     MOST_PANELS = 24,
@@ -37,6 +27,9 @@ enum {
     WINDOWS = 11,
     R_BANDS = 16,
 };
+
+/* Years of trajectories, and the work around them, after which refinement stops: a few seconds. */
+#define MOST_YEARS_STEPPED 1000000000U
 
 /* What is summarised, in the order in which the nest comes to know it. */
 typedef enum {
@@ -87,8 +80,8 @@ static inline Recipe recipe_for(Axis axis, Measure measure)
 typedef enum { PASS_FINE, PASS_ROUGH, PASS_COUNT } Pass;
 
 typedef struct {
-    double log_mass; /* -infinity if no stock survives */
-    double error;    /* relative, in any mean */
+    double log_mass;  /* -infinity if no stock survives */
+    double error;     /* relative, in any mean */
     double roughness; /* of the tables along an axis, as where a density has two modes */
     double mean[MEASURE_COUNT];
     double cv2[MEASURE_COUNT]; /* the variance over the squared mean */
@@ -113,7 +106,7 @@ typedef enum {
 
 /* A panel's contribution under one prior. */
 typedef struct {
-    Moments moments; /* with the error that its nodes bring */
+    Moments moments;  /* with the error that its nodes bring */
     double log_error; /* its own, as a mass */
     double roughness; /* its own */
 } Part;
@@ -156,11 +149,13 @@ typedef struct {
     double guess;               /* at that, or 0 once it has been tried */
     double gap;                 /* how near those must be, as a share of K */
     double lowest;              /* the K at which the panels begin */
-    double log_peak, log_edge;  /* of the likelihood: the highest met, and the highest near `lowest` */
-    double log_leverage;        /* how far F/Fmsy may rise above its mean, below `lowest` */
+    double log_peak,
+        log_edge;        /* of the likelihood: the highest met, and the highest near `lowest` */
+    double log_leverage; /* how far F/Fmsy may rise above its mean, below `lowest` */
     size_t band;
-    bool ends_low;              /* the stock at `lowest` ends all but collapsed */
-    bool is_open, is_precise;
+    bool ends_low; /* the stock at `lowest` ends all but collapsed */
+    bool is_open;
+    bool is_precise; /* its bracket is now narrowed in doubles */
     size_t n_panels;
     double shares[MOST_PANELS];
     LinePanel panels[MOST_PANELS];
@@ -208,9 +203,10 @@ typedef struct {
     Distribution priors[AXIS_COUNT][SHARED_PRIORS];
     DensityTerms terms[AXIS_COUNT][SHARED_PRIORS];
     double bulk[AXIS_COUNT][2]; /* of the priors on p and the first depletion */
-    double heaviest[WINDOWS]; /* the most catch in 1, 2, 4, ... years running */
+    double heaviest[WINDOWS];   /* the most catch in 1, 2, 4, ... years running */
     double tolerance, table_tolerance;
-    unsigned tabled[AXIS_COUNT + 1]; /* a bit for each measure whose tables an axis takes from its nodes */
+    unsigned tabled[AXIS_COUNT +
+                    1]; /* a bit for each measure whose tables an axis takes from its nodes */
     Levels levels[PASS_COUNT];
     bool is_thorough; /* every line is searched for a ridge beside its collapse */
     bool is_survey;   /* the next batch is, if the fit so far is poor */
@@ -218,10 +214,12 @@ typedef struct {
     size_t years_left; /* of trajectories, before refinement has to stop */
 
     /* The highest log densities met, against which others can be negligible. */
-    double best_node[AXIS_COUNT + 1][SHARED_PRIORS]; /* among those of the present integral on an axis */
-    double allowed[AXIS_COUNT + 1]; /* the tolerance of that integral, which is looser if it is slight */
+    double best_node[AXIS_COUNT + 1]
+                    [SHARED_PRIORS]; /* among those of the present integral on an axis */
+    double allowed[AXIS_COUNT +
+                   1]; /* the tolerance of that integral, which is looser if it is slight */
     double best_line[SHARED_PRIORS], log_outer_prior; /* among all lines, with the outer priors */
-    double best_peak; /* the log likelihood, in the present integral over r */
+    double best_peak;          /* the log likelihood, in the present integral over r */
     double best_edge[R_BANDS]; /* the log likelihood next to a collapse, at any r up to each band */
 
     Line lines[LINE_BATCH];
@@ -235,7 +233,8 @@ struct Integrator {
     /* Over one axis and all within it, with the outer axes at these values. */
     void (*integrate)(Integration *work, Axis axis, const double at[AXIS_COUNT], Node *result);
 
-    /* On each of up to LINE_BATCH lines, the K below which lies a given share of its mass, or NaN. */
+    /* On each of up to LINE_BATCH lines, the K below which lies a given share of its mass, or NaN.
+     */
     void (*locate)(Integration *work, const double (*at)[AXIS_COUNT], const double *shares,
                    size_t count, double *k);
 };
@@ -248,7 +247,8 @@ void integration_free(Integration *work);
 void integration_begin(Integration *work, const Surface *surface, const Model *model,
                        const Distribution *r_priors, size_t n_priors, double tolerance);
 
-/* Asks for the quantiles of the measures whose bits are set, at a resolution to suit the tolerance. */
+/* Asks for the quantiles of the measures whose bits are set, at a resolution to suit the tolerance.
+ */
 bool integration_add_tables(Integration *work, unsigned measures, double tolerance, Error *error);
 
 static inline bool is_tabled(const Integration *work, Axis axis, Measure measure)

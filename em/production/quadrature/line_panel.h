@@ -5,6 +5,9 @@
 #include "em/production/quadrature/panel.h"
 #include "stock/production.h"
 
+/* Errors in F/Fmsy are judged as at no lower r than this, where the cap would hide them. */
+#define LEAST_TELLING_R 0.05
+
 /* e^u, which is K/origin - 1. */
 INLINE Vector line_panel_excess(const LinePanel *panel, Vector at)
 {
@@ -16,7 +19,8 @@ INLINE void line_panel_place(Integration *work, const Line *line, const LinePane
 {
     Points *points = &work->points;
     EACH_VECTOR (i, LINE_NODES) {
-        to_doubles(line_panel_excess(panel, V(work->node_at[LINE_NODES][i])), points->k + first + i);
+        to_doubles(line_panel_excess(panel, V(work->node_at[LINE_NODES][i])),
+                   points->k + first + i);
     }
     for (size_t lane = first; lane < first + LINE_NODES; lane++) {
         points->k[lane] = panel->origin + panel->origin * points->k[lane];
@@ -41,7 +45,8 @@ INLINE void fit_log_depletion(const Integration *work, const double *depletion, 
 {
     float logs[LINE_NODES];
     EACH_VECTOR (i, LINE_NODES) {
-        V(logs[i]) = vector_log(vector_clamp(from_doubles(depletion + i), (float)PRODUCTION_FLOOR, 10));
+        V(logs[i]) =
+            vector_log(vector_clamp(from_doubles(depletion + i), (float)PRODUCTION_FLOOR, 10));
     }
     series_fit(work, logs, LINE_NODES, series);
 }
@@ -74,7 +79,7 @@ static void line_panel_measure(Integration *work, const Line *line, LinePanel *p
     Cells cells;
     float k[LINE_CELLS], depletion[LINE_CELLS], f_ratio[LINE_CELLS + 1]; // NOLINT
     const float origin = (float)panel->origin;
-    const float per_r = 1 / larger((float)line->at[AXIS_R], 0.05F);
+    const float per_r = 1 / larger((float)line->at[AXIS_R], (float)LEAST_TELLING_R);
     EACH_VECTOR (i, LINE_CELLS) {
         const Vector at = V(rule->at[i]);
         Vector doubt;
@@ -97,8 +102,11 @@ static void line_panel_measure(Integration *work, const Line *line, LinePanel *p
     find_moments(panel->mass, k, NULL, LINE_CELLS, MEASURE_K, &cells, moments);
     find_moments(panel->mass, depletion, NULL, LINE_CELLS, MEASURE_DEPLETION, &cells, moments);
     find_moments(panel->mass, f_ratio, NULL, LINE_CELLS, MEASURE_F_FMSY, &cells, moments);
-    const float in_values = larger(series_error(&panel->log_depletion), series_error(&panel->log_fished)) * series_caution(&panel->log_depletion);
-    part_set_error(&panel->part, cells_bound(&cells, LINE_CELLS, &panel->curve, panel->mass, panel->log_bound),
+    const float in_values =
+        larger(series_error(&panel->log_depletion), series_error(&panel->log_fished)) *
+        series_caution(&panel->log_depletion);
+    part_set_error(&panel->part,
+                   cells_bound(&cells, LINE_CELLS, &panel->curve, panel->mass, panel->log_bound),
                    rule_error(rule, panel->mass, f_ratio, LINE_CELLS) + in_values);
 }
 

@@ -54,8 +54,8 @@ INLINE void capped_moments(const Stretches *stretches, Vector most, Vector *mean
     }
 }
 
-/* F/Fmsy at the r of each cell is min(a, cap x r)/r. The cells rise in r, so once the cap has stopped
- * mattering it does not matter again. */
+/* F/Fmsy at the r of each cell is min(a, cap x r)/r. The cells rise in r, so once the cap has
+ * stopped mattering it does not matter again. */
 static void line_cap_ratios(const Line *line, const Stretches *stretches)
 {
     float uncapped = FLT_MIN;
@@ -67,7 +67,8 @@ static void line_cap_ratios(const Line *line, const Stretches *stretches)
     float squares[SUM_LANES];
     for (size_t first = 0; first < AXIS_CELLS; first += SUM_LANES) {
         const bool is_capped = first == 0 || means[SUM_LANES - 1] < (1 - 1e-5F) * uncapped;
-        const Vector last[] = {splat(first > 0 ? means[SUM_LANES - 1] : 0), splat(first > 0 ? squares[SUM_LANES - 1] : 0)};
+        const Vector last[] = {splat(first > 0 ? means[SUM_LANES - 1] : 0),
+                               splat(first > 0 ? squares[SUM_LANES - 1] : 0)};
         EACH_VECTOR (i, SUM_LANES) {
             const Vector r = V(line->cell_r[first + i]);
             Vector mean = last[0];
@@ -95,7 +96,8 @@ static void line_tabulate(const Integration *work, const Line *line, const Stret
         const float above = s + 1 < stretches->count ? below + stretches->shares[s] : 1;
         float shares[MOST_LEVELS + PADDING];
         size_t count = 0;
-        for (; first + count <= levels->n_steps && levels->probability[first + count] <= above; count++) {
+        for (; first + count <= levels->n_steps && levels->probability[first + count] <= above;
+             count++) {
             shares[count] = (levels->probability[first + count] - below) / stretches->shares[s];
         }
         float at[MOST_LEVELS + PADDING];
@@ -103,9 +105,11 @@ static void line_tabulate(const Integration *work, const Line *line, const Stret
             line_panel_invert(work, panel, shares, count, at);
         }
         EACH_VECTOR (m, count) {
-            const Vector log_k = vector_log((float)panel->origin * (1 + line_panel_excess(panel, V(at[m]))));
+            const Vector log_k =
+                vector_log((float)panel->origin * (1 + line_panel_excess(panel, V(at[m]))));
             V(tables[MEASURE_K][first + m]) = log_k;
-            V(tables[MEASURE_DEPLETION][first + m]) = chebyshev(panel->log_depletion.c, LINE_NODES, V(at[m]));
+            V(tables[MEASURE_DEPLETION][first + m]) =
+                chebyshev(panel->log_depletion.c, LINE_NODES, V(at[m]));
             V(tables[MEASURE_F_FMSY][first + m]) =
                 log_k + chebyshev(panel->log_fished.c, LINE_NODES, V(at[m])) - log_rate_scale;
         }

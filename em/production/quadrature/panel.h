@@ -12,10 +12,18 @@
  * and a few such cells, it comes to a tenth. */
 #define LOG_NEGLIGIBLE (-6.0)
 
-/* An integral with under e^-7 of the best density may have that much more relative error. */
-#define LOG_SLIGHT TUNE(slight, -7.0)
+/* A slight node may have more relative error, but no more than ten times: it still shapes the
+ * interpolant of its panel. */
+#define LEAST_WEIGHT 0.1
 
-#define LEAST_WEIGHT TUNE(relax, 0.1)
+/* Below this relative error, an integral is good enough to set the scale for others. */
+#define SETTLED 0.5
+
+/* 1, or less for a log density that is below `log_slight`. */
+INLINE double slightness(double log_density, double log_slight)
+{
+    return log_density < log_slight ? exp(log_density - log_slight) : 1;
+}
 
 INLINE Vector log_prior_at(const DensityTerms *terms, Vector x)
 {
@@ -45,7 +53,8 @@ INLINE bool curve_fit(const Integration *work, const double *log_values, size_t 
     exponent = larger(exponent, (float)(top - bottom) / 4.6F);
     float misfit[MOST_NODES];
     EACH_VECTOR (i, n) {
-        const Vector fall = (float)top - vector_max(from_doubles(log_values + i), splat((float)bottom));
+        const Vector fall =
+            (float)top - vector_max(from_doubles(log_values + i), splat((float)bottom));
         V(misfit[i]) = vector_exp(fall / exponent);
     }
     series_fit(work, misfit, n, &curve->misfit);
@@ -59,7 +68,8 @@ INLINE bool curve_fit(const Integration *work, const double *log_values, size_t 
 /* From the first n terms: the log likelihood less its top, and a bound on the error of that. */
 INLINE Vector curve_at(const Curve *curve, size_t n, Vector at, Vector *doubt)
 {
-    const Vector misfit = vector_max(chebyshev(curve->misfit.c, n, at), splat(smaller(curve->error, 0.5F)));
+    const Vector misfit =
+        vector_max(chebyshev(curve->misfit.c, n, at), splat(smaller(curve->error, 0.5F)));
     const Vector share = curve->error / misfit;
     *doubt = curve->exponent * share / vector_max(1 - share, splat(0.25F));
     return -curve->exponent * vector_log(misfit);
@@ -89,15 +99,18 @@ INLINE double cells_weigh(Cells *cells, size_t count, const Curve *curve, float 
     return curve->top + top + logf(total);
 }
 
-/* Fills the log of the most that each cell could weigh in any mean, and returns the log of the error
- * in the mass. Where the density bends too sharply for the cells to follow, a peak may hide between
- * them. */
-INLINE double cells_bound(Cells *cells, size_t count, const Curve *curve, const float *mass, float *log_bound)
+/* Fills the log of the most that each cell could weigh in any mean, and returns the log of the
+ * error in the mass. Where the density bends too sharply for the cells to follow, a peak may hide
+ * between them. */
+INLINE double cells_bound(Cells *cells, size_t count, const Curve *curve, const float *mass,
+                          float *log_bound)
 {
-    /* The interpolant's error changes sign at each node, and so cancels only over a density that spans
-     * several. For a normal one that spans k, exp(-0.39 k^2) of it is left. */
+    /* The interpolant's error changes sign at each node, and so cancels only over a density that
+     * spans several. For a normal one that spans k, exp(-0.39 k^2) of it is left; half that rate
+     * allows for skew. */
     const float spanned = (float)curve->misfit.n / ((float)count * dot(mass, mass, count));
-    const float caution = larger(curve->caution, TUNE(conc, 0.6F) * vector_exp(splat(-TUNE(ck, 0.2F) * spanned * spanned))[0]);
+    const float caution =
+        larger(curve->caution, 0.6F * vector_exp(splat(-0.2F * spanned * spanned))[0]);
     float *log_density = cells->log_density + 1;
     log_density[-1] = log_density[0];
     log_density[count] = log_density[count - 1];
@@ -108,7 +121,8 @@ INLINE double cells_bound(Cells *cells, size_t count, const Curve *curve, const 
         const Vector hidden = vector_max(bend / 2 - 1.5F, splat(0));
         const Vector share = caution * V(cells->doubt[i]) + hidden;
         V(uncertain[i]) = curve->collapsed != 0 ? splat(1) : vector_min(share, splat(1));
-        V(log_bound[i]) = here + 2 * V(cells->doubt[i]) + hidden + vector_log(V(cells->width[i]) * V(cells->leverage[i]));
+        V(log_bound[i]) = here + 2 * V(cells->doubt[i]) + hidden +
+                          vector_log(V(cells->width[i]) * V(cells->leverage[i]));
     }
     const float top = largest(log_bound, count);
     float bound[AXIS_CELLS];
@@ -128,7 +142,8 @@ INLINE void part_set_error(Part *part, double log_error, float relative)
 
 /* The Gauss rule's own relative error. It is exact to twice the degree of its highest terms, so for
  * a smooth density the error is about their square. Where F/Fmsy meets its cap there is a kink,
- * which costs a twelfth of the change in slope. `f_ratio` needs room for one more. */
+ * which costs a 24th of the change in slope on average, or more where the cells are coarse.
+ * `f_ratio` needs room for one more. */
 INLINE float rule_error(const GaussRule *rule, const float *mass, float *f_ratio, size_t count)
 {
     const float cap = 0.9F * (float)F_FMSY_CAP;
@@ -137,11 +152,13 @@ INLINE float rule_error(const GaussRule *rule, const float *mass, float *f_ratio
     EACH_VECTOR (i, count) {
         const Vector higher = vector_max(V(f_ratio[i]), V(f_ratio[i + 1]));
         const Vector lower = vector_min(V(f_ratio[i]), V(f_ratio[i + 1]));
-        V(kinks[i]) = where_less(splat(cap), higher, (higher - lower) * vector_min(higher / lower, splat(4)), splat(0));
+        V(kinks[i]) = where_less(splat(cap), higher,
+                                 (higher - lower) * vector_min(higher / lower, splat(4)), splat(0));
     }
     const float even = dot(mass, rule->null[0], count);
     const float odd = dot(mass, rule->null[1], count);
-    return TUNE(null, 1.0F) * (even * even + odd * odd) + dot(mass, kinks, count) / (TUNE(kink, 24.0F) * dot(mass, f_ratio, count) + FLT_MIN);
+    return even * even + odd * odd +
+           dot(mass, kinks, count) / (24.0F * dot(mass, f_ratio, count) + FLT_MIN);
 }
 
 /* `cv2` is that within each cell, or NULL. */
@@ -216,8 +233,8 @@ INLINE double part_error(const Part *part, const Moments *total, Measure n_measu
     return part->log_error > -INFINITY ? leverage * exp(excess < 500 ? excess : 500) : 0;
 }
 
-/* A bound can come from a poor interpolant, so a dormant panel is also taken to hold what the end of
- * its neighbour suggests. That end cell is about a twentieth as wide as one in the middle. */
+/* A bound can come from a poor interpolant, so a dormant panel is also taken to hold what the end
+ * of its neighbour suggests. That end cell is about a twentieth as wide as one in the middle. */
 INLINE void part_note_neighbour(Part *dormant, float log_end_bound)
 {
     dormant->log_error = fmax(dormant->log_error, log_end_bound + log(20));
@@ -261,9 +278,10 @@ INLINE void window_include(Piece *window, const GaussRule *rule, const float *lo
 
 #define NO_WINDOW ((Piece){1, 0, PANEL_PENDING})
 
+/* Narrowing to it then gains more than halving the panel, for the same number of nodes. */
 INLINE bool window_is_narrow(Piece window)
 {
-    return window.lo < window.hi && window.hi - window.lo < TUNE(narrow, 0.7);
+    return window.lo < window.hi && window.hi - window.lo < 0.7;
 }
 
 /* At the first edge of a collapse if there is one; or else around a narrow window; or in half. */

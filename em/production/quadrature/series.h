@@ -103,13 +103,14 @@ INLINE float series_error(const Chebyshev *series)
     return larger(last, before * smaller(decay, 1));
 }
 
-/* The error that interpolation brings to an integral, over series_error. While the terms fall fast it
- * is far less, since it alternates in sign; once they level off, it is not. */
+/* The error that interpolation brings to an integral, over series_error. While the terms fall fast
+ * it is far less, since it alternates in sign; once they level off, it is not. */
 INLINE float series_caution(const Chebyshev *series)
 {
     const float *end = series->c + series->n;
-    const float fall = (fabsf(end[-1]) + fabsf(end[-2])) / (fabsf(end[-3]) + fabsf(end[-4]) + 1e-30F);
-    return smaller(larger(TUNE(fall, 0.7F) * fall, TUNE(ept, 0.05F)), 0.5F);
+    const float fall =
+        (fabsf(end[-1]) + fabsf(end[-2])) / (fabsf(end[-3]) + fabsf(end[-4]) + 1e-30F);
+    return smaller(larger(0.7F * fall, 0.05F), 0.5F);
 }
 
 #endif
