@@ -137,10 +137,12 @@ static bool run_job(Job *job, Error *error)
     if (job->estimate.status == FIT_FAILED) {
         print_notes(job, false);
         return FAIL_RUNTIME(
-            error, "the fit failed; check that the priors on K and q suit the units of the data");
+            error,
+            "the fit failed; check that the priors suit the stock and the units of the data");
     }
     return present(job, error) &&
-           (job->estimate.status == FIT_OK || FAIL_RUNTIME(error, "the fit has not converged"));
+           (job->estimate.status == FIT_OK || job->estimate.has_precise_means ||
+            FAIL_RUNTIME(error, "the fit has not converged"));
 }
 
 static bool fit(Arguments *arguments, Error *error)

@@ -102,6 +102,7 @@ typedef struct {
     const Observations *data;
     Detail detail;
     FitStatus status;
+    bool has_precise_means; /* and so is of use even if it is imprecise */
     Provenance provenance;
     const char *description;
     const char *doubts; /* lines on why not to trust the numbers, or why there are none; or NULL */

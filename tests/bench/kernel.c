@@ -9,9 +9,9 @@
 
 enum { YEARS = 66, TRIES = 7 };
 
-/* A year of the Pella-Tomlinson model: 6 for the log, 8 for the power, 3 for the step and 2 for
- * the residual. Additions and integer operations use other units. */
-static const double MULTIPLIES_PER_YEAR = 19;
+/* A year of the Pella-Tomlinson model: 5 for the log, 6 for the power, 2 for the step and 1 for the
+ * residual. Additions and integer operations use other units. */
+static const double MULTIPLIES_PER_YEAR = 14;
 
 static double nanoseconds_per_year(const Kernel *kernel, const Surface *surface, Points *points)
 {
@@ -20,7 +20,7 @@ static double nanoseconds_per_year(const Kernel *kernel, const Surface *surface,
     for (int attempt = 0; attempt < TRIES; attempt++) {
         const double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
         for (size_t i = 0; i < calls; i++) {
-            kernel->evaluate(surface, points, LANES);
+            kernel->usual->evaluate(surface, points, LANES);
         }
         best = fmin(best, clock_seconds(CLOCK_THREAD_CPUTIME_ID) - start);
     }
@@ -79,7 +79,7 @@ int main(void)
         points.at[AXIS_R][i] = 0.2;
         points.at[AXIS_SHAPE][i] = 0.5;
         points.at[AXIS_START][i] = 1;
-        points.log_k[i] = 2.5 + (double)i / LANES;
+        points.k[i] = 20 + (double)i / 4;
     }
     double limit = NAN;
 #if defined(__x86_64__)

@@ -1,7 +1,7 @@
 #include "em/production/kernel/kernel.h"
 #include "tests/support/dense_rule.h"
+#include "tests/support/fits.h"
 #include "tests/support/production_data.h"
-#include "tests/support/support.h"
 
 #define ONE_WAY_TRIP "increasing_h0.6_catch0.5_cpue0.4.csv"
 #define THIN_RIDGE "stable_h0.4_catch0.1_cpue0.1.csv"
@@ -228,6 +228,45 @@ TEST(a_prior_on_k_that_allows_no_stock_is_a_failed_fit)
     model.k_unit = K_IN_CATCH_UNITS;
     assert_int_equal(try_fit(reference_data(ONE_WAY_TRIP), model, "uniform(0, 0.5)").status,
                      FIT_FAILED);
+}
+
+/* A stock of at most 3 catches cannot supply 20 of them at r under 0.5, though an extinct one would
+ * explain the flat index perfectly. With more room, the stock must stay near K. */
+TEST(no_engine_lets_a_collapsed_stock_yield_its_catch)
+{
+    succeed("(echo year,catch,index; for y in $(seq 20); do echo $((2000 + y)),100,$([ $y -gt 10 ] "
+            "&& echo 1.0$((y %% 3))); done) >flat.csv");
+    for (const char *const *engine = LIST("quadrature", "mcmc", "ml"); *engine != NULL; engine++) {
+        const char *fit = format("glauca fit flat.csv --csv --engine %s", *engine);
+        assert_exits(format("%s --set 'model.k_over_max_catch=loguniform(1,3)'", fit), 1,
+                     "could have supplied these catches");
+        assert_true(summary_cell(succeed("%s", fit), "depletion", "q50") > 0.5);
+    }
+}
+
+TEST(a_median_between_two_modes_is_named_as_rough)
+{
+    assert_exits(
+        format("glauca fit %s --model pella --r-prior 'lognormal(0.2,0.5)'",
+               project_path(
+                   "tests/reference/posterior/flat_h0.4_catch0.3_cpue0.05_from1985_every1.csv")),
+        0, "an interval end of MSY may be off by");
+}
+
+TEST(a_workspace_carries_nothing_from_fit_to_fit)
+{
+    const Observations *easy = reference_data(ONE_WAY_TRIP);
+    const Observations *hard = reference_data("saw_h0.6_catch0.3_cpue0.05_from1985_every3.csv");
+    const Model model = paper_model("uniform(0, 1)");
+    const Distribution r = r_prior("normal(0.16, 0.2)");
+    FitRow fits[4];
+    Workspace workspace = {0};
+    for (size_t i = 0; i < COUNT_OF(fits); i++) {
+        fit_priors(i % 2 == 0 ? easy : hard, &model, &r, 1, &workspace, &fits[i]);
+    }
+    workspace_free(&workspace);
+    assert_memory_equal(fits[0].summary, fits[2].summary, QUANTITY_H * sizeof(Summary));
+    assert_memory_equal(fits[1].summary, fits[3].summary, QUANTITY_H * sizeof(Summary));
 }
 
 RUN_TESTS(T(means_match_the_reference_posteriors), T(intervals_match_the_dense_rule),

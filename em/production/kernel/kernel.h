@@ -14,6 +14,7 @@ typedef struct {
     double k[LANES];                  /* in largest catches */
     double depletion[LANES];          /* in the last year; 0 if the stock collapsed in any year */
     double fished_depletion[LANES];   /* in the last year with a catch */
+    double least_depletion[LANES];    /* in any year */
     double log_likelihood[LANES];     /* without q and the precision; -infinity after a collapse */
     double log_q[MAX_INDICES][LANES]; /* the best */
     double squares[MAX_INDICES][LANES]; /* of the log residuals about that */

@@ -195,6 +195,7 @@ INLINE void evaluate_together(const Surface *surface, Points *points, size_t fir
         const Vector depletion = from_doubles(points->depletion + lane);
         to_doubles(where_less(splat(0), depletion, total[j], splat(-INFINITY)),
                    points->log_likelihood + lane);
+        to_doubles(stocks.least[j] / stocks.k[j], points->least_depletion + lane);
         to_doubles(stocks.fished[j] / stocks.k[j], points->fished_depletion + lane);
     }
 }

@@ -169,37 +169,42 @@ static bool interpolate_nodes(const Integration *work, Axis axis, AxisPanel *pan
     return true;
 }
 
-/* The nodes' own errors, each weighted by the mass about it. */
+/* The nodes' own relative errors, each weighted by the mass about it. A peak between the nodes
+ * takes on their small errors; a large one belongs to a slight node, and counts only by that node's
+ * mass. */
 static double inherited_error(const Integration *work, Axis axis, AxisPanel *panel, size_t prior)
 {
     const size_t n = panel->n_nodes;
     const double span = axis_panel_span(axis, panel);
     float log_weights[MOST_NODES];
     EACH_VECTOR (i, n) {
-        const Vector at = vector_clamp(V(work->node_at[n][i]), 0.01F, 0.99F);
+        const Vector at = V(work->node_at[n][i]);
         const Vector x = axis_panel_at(axis, panel, span, at);
-        const Vector width = (x + (float)AXIS_OFFSETS[axis]) * vector_sqrt(at * (1 - at)) *
-                             (float)(M_PI * span / (double)(n - 1));
+        const Vector spacing = vector_sqrt(at * (1 - at)) * (float)M_PI + 1 / (float)n;
+        const Vector width =
+            (x + (float)AXIS_OFFSETS[axis]) * spacing * (float)(span / (double)(n - 1));
         V(log_weights[i]) = log_prior_at(&work->terms[axis][prior], x) + vector_log(width);
     }
-    double log_shares[MOST_NODES];
+    const Moments *nodes[MOST_NODES];
     double top = -INFINITY;
     for (size_t i = 0; i < n; i++) {
-        log_shares[i] = axis_panel_node(panel, i)->moments[axis == AXIS_R ? 0 : prior].log_mass +
-                        log_weights[i];
-        top = log_shares[i] > top ? log_shares[i] : top;
+        nodes[i] = &axis_panel_node(panel, i)->moments[axis == AXIS_R ? 0 : prior];
+        top = fmax(top, nodes[i]->log_mass + log_weights[i]);
     }
-    double sum = 0;
-    double weight = 0;
+    const double small = work->tolerance;
+    double sums[3] = {0};
     for (size_t i = 0; i < n; i++) {
-        const double error = axis_panel_node(panel, i)->moments[axis == AXIS_R ? 0 : prior].error;
-        if (log_shares[i] > top - 12 || (error > 0.1 && log_shares[i] > -INFINITY)) {
-            const double share = exp(log_shares[i] - top);
-            sum += share * error;
-            weight += share;
+        const double log_share = nodes[i]->log_mass + log_weights[i] - top;
+        if (log_share > -8 || (nodes[i]->error > small && log_share > -INFINITY)) {
+            const double share = exp(log_share);
+            sums[0] += share;
+            sums[1] += share * fmin(nodes[i]->error, small);
+            sums[2] += share * fmax(nodes[i]->error - small, 0);
         }
     }
-    return sum / weight;
+    const double in_nodes =
+        sums[2] > 0 ? exp(fmin(top - panel->parts[prior].moments.log_mass, 0)) : 0;
+    return sums[1] / sums[0] + sums[2] * fmin(in_nodes, 1 / sums[0]);
 }
 
 static void weigh_under_prior(const Integration *work, Axis axis, AxisPanel *panel, size_t prior,

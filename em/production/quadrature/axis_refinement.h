@@ -171,9 +171,9 @@ static bool add_up_panels(Integration *work, Axis axis, const double at[AXIS_COU
             sum += standing->errors[j][i];
             worst = fmax(worst, standing->errors[j][i]);
         }
-        const bool is_short =
-            weight * (1 + in_means) >= NEGLIGIBLE_WEIGHT &&
-            sum * fmax(weight, LEAST_WEIGHT) > AXIS_SHARE * work->allowed[axis + 1];
+        const bool is_negligible = in_means < 1e100 && weight * (1 + in_means) < NEGLIGIBLE_WEIGHT;
+        const bool is_short = !is_negligible && sum * fmax(weight, LEAST_WEIGHT) >
+                                                    AXIS_SHARE * work->allowed[axis + 1];
         standing->worst[j] = is_short ? worst : 0;
         is_any_short |= is_short;
         heaviest = fmax(heaviest, weight);

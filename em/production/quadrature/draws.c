@@ -37,6 +37,8 @@ static void draw_axis(Integration *work, Axis axis, ProductionPoint *points, siz
     for (size_t draw = 0; draw < count; draw++) {
         double *at = points[draw].at;
         if (prior->family != FAMILY_FIXED && draw % run == 0) {
+            work->best_node[axis + 1][0] = -INFINITY;
+            work->allowed[axis + 1] = work->tolerance;
             work->years_left = MOST_YEARS_STEPPED / count * run;
             work->kernel->integrator->integrate(work, axis, at, &work->result);
         }
@@ -50,6 +52,8 @@ bool integration_draw(Integration *work, ProductionPoint *points, size_t count)
 {
     for (Axis axis = AXIS_COUNT; axis-- > 0;) {
         draw_axis(work, axis, points, count);
+        /* What the outermost integral found by being thorough, the others know. */
+        work->is_thorough &= work->priors[axis][0].family == FAMILY_FIXED;
     }
     /* In double precision, so that K is on the ridge of the exact model, however thin that is. */
     work->kernel = &KERNEL_DOUBLE;

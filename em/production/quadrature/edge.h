@@ -39,6 +39,7 @@ static void edge_note(Integration *work, Line *line, const LinePanel *panel, siz
     line->log_leverage = f_ratio > 1.5 * f_mean ? log(fmax(f_at_floor / f_mean, 1)) : 0;
     line->log_edge = fmax(log_likelihoods[0], log_likelihoods[1]);
     line->ends_low = points->depletion[first] > 0 && points->depletion[first] < 0.05;
+    line->touches_floor = points->least_depletion[first] < 3 * PRODUCTION_FLOOR;
     double seen = line->log_edge;
     for (size_t i = 0; i < LINE_NODES && points->k[first + i] < 1.01 * panel->origin; i++) {
         seen = log_likelihoods[i] > seen ? log_likelihoods[i] : seen;
@@ -80,7 +81,7 @@ static Edge edge_judge(const Integration *work, const Line *line, double log_par
     /* Nothing hides below a ridge that the line has passed, or a stock with no further to fall. */
     const double witness = work->best_edge[line->band + 1 < R_BANDS ? line->band + 1 : line->band];
     const bool is_falling = line->log_edge < line->log_peak - LOG_ALIKE;
-    const bool is_spent = is_falling && line->ends_low;
+    const bool is_spent = line->touches_floor || (is_falling && line->ends_low);
     const bool is_past = is_spent || (is_falling && line->log_peak > witness - LOG_ALIKE);
     const double hidden = is_past ? line->log_edge : fmax(witness, line->log_edge);
 

@@ -153,7 +153,8 @@ typedef struct {
         log_edge;        /* of the likelihood: the highest met, and the highest near `lowest` */
     double log_leverage; /* how far F/Fmsy may rise above its mean, below `lowest` */
     size_t band;
-    bool ends_low; /* the stock at `lowest` ends all but collapsed */
+    bool ends_low;      /* the stock at `lowest` ends all but collapsed */
+    bool touches_floor; /* or all but collapses in some year */
     bool is_open;
     bool is_precise; /* its bracket is now narrowed in doubles */
     size_t n_panels;

@@ -24,7 +24,7 @@ static void line_open(const Integration *work, Line *line)
     line->gap = FIRST_GAP;
     line->n_panels = 0;
     line->log_peak = line->log_edge = -INFINITY;
-    line->ends_low = false;
+    line->ends_low = line->touches_floor = false;
     line->log_leverage = 0;
     line->band = band_of(line->at[AXIS_R]);
     line->is_open = true;

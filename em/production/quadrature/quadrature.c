@@ -43,7 +43,9 @@ static bool attempt(Quadrature *self, const Model *model, const Distribution *pr
                                         &work->result);
     for (size_t j = 0; j < count; j++) {
         if (!outcomes[j].is_final) {
-            outcome_read(work, j, tolerance, &outcomes[j]);
+            if (number == 0 || work->years_left > 0) {
+                outcome_read(work, j, tolerance, &outcomes[j]);
+            }
             self->is_thorough |= outcomes[j].mean_error > tolerance;
             outcomes[j].is_final = outcomes[j].status != FIT_IMPRECISE || work->years_left == 0;
         }
@@ -88,7 +90,7 @@ static bool describe(Quadrature *self, const FitRequest *request, const Distribu
     self->work->is_thorough = true;
     if (points == NULL ||
         !integration_add_tables(self->work, 1U << MEASURE_R | 1U << MEASURE_P | 1U << MEASURE_START,
-                                DEFAULT_TOLERANCE / 4, error) ||
+                                DEFAULT_TOLERANCE, error) ||
         !production_begin(model, r, &self->surface, estimate, arena, error)) {
         return false;
     }
@@ -107,13 +109,30 @@ static bool describe(Quadrature *self, const FitRequest *request, const Distribu
     if (model->initial_depletion.family != FAMILY_FIXED) {
         estimate->scalars[QUANTITY_COUNT].summary = start;
     }
-    return estimate->status == FIT_OK ||
-           estimate_doubt(
-               estimate, arena, error,
-               "The quadrature did not reach its tolerance, and a mean may be off by %s. "
-               "Narrow the priors to what is plausible, or use a model with process "
-               "error, such as --config jabba.",
-               estimate->mean_error < 0.1 ? "a few percent" : "any amount");
+    return true;
+}
+
+static bool explain(const Outcome *outcome, Estimate *estimate, Arena *arena, Error *error)
+{
+    if (!estimate->has_precise_means) {
+        return estimate_doubt(
+            estimate, arena, error,
+            "The quadrature did not reach its tolerance, and a mean may be off by %s. "
+            "Narrow the priors to what is plausible, or use a model with process "
+            "error, such as --config jabba.",
+            estimate->mean_error < 0.1 ? "a few percent" : "any amount");
+    }
+    bool ok = true;
+    for (size_t q = 0; ok && q < COUNT_OF(MEASURE_OF); q++) {
+        if ((outcome->wanted >> MEASURE_OF[q] & 1) != 0) {
+            ok = estimate_doubt(estimate, arena, error,
+                                "The median or an interval end of %s may be off by %.0f%%, as "
+                                "happens when it lies between two modes; the mean is precise.",
+                                QUANTITY_LABELS[q],
+                                ceil(100 * fmin(outcome->interval_errors[MEASURE_OF[q]], 1)));
+        }
+    }
+    return ok;
 }
 
 static bool report(Quadrature *self, const FitRequest *request, const Distribution *r,
@@ -128,7 +147,12 @@ static bool report(Quadrature *self, const FitRequest *request, const Distributi
     for (size_t q = 0; q < COUNT_OF(MEASURE_OF); q++) {
         estimate->scalars[q].summary = outcome->summaries[MEASURE_OF[q]];
     }
-    return request->detail == DETAIL_SCORES ||
+    estimate->has_precise_means =
+        outcome->mean_error <= production_settings(request->model)->tolerance;
+    if (request->detail == DETAIL_SCORES) {
+        return true;
+    }
+    return explain(outcome, estimate, arena, error) &&
            describe(self, request, r, outcome->summaries[MEASURE_START], estimate, arena, error);
 }
 
