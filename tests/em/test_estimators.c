@@ -51,13 +51,13 @@ TEST(means_match_the_reference_posteriors)
         read_table(project_path("tests/reference/posterior/expected.csv"), "model");
     assert_int_equal(expected.n_rows, 128);
     for (size_t row = 0; row < expected.n_rows; row++) {
-        succeed("glauca fit '%s/%s' --model %s --r-prior '%s' --csv >fit.csv",
-                project_path("tests/reference/posterior"), cell(&expected, row, "data"),
-                cell(&expected, row, "model"), cell(&expected, row, "r_prior"));
-        const Table ours = read_table("fit.csv", "quantity");
-        for (size_t q = 0; q <= QUANTITY_K; q++) {
-            assert_near(number(&ours, q, "mean"),
-                        number(&expected, row, cell(&ours, q, "quantity")), 0.002);
+        const bool is_pella = word_is(cell(&expected, row, "model"), "pella");
+        Model model = paper_model(is_pella ? "uniform(0, 1)" : "1");
+        model.means_only = true;
+        const FitRow ours = fit(reference_data(cell(&expected, row, "data")), model,
+                                cell(&expected, row, "r_prior"));
+        for (Quantity q = 0; q <= QUANTITY_K; q++) {
+            assert_near(ours.summary[q].mean, number(&expected, row, QUANTITY_NAMES[q]), 0.002);
         }
     }
 }
@@ -278,4 +278,7 @@ RUN_TESTS(T(means_match_the_reference_posteriors), T(intervals_match_the_dense_r
           T(mcmc_agrees_with_quadrature_on_two_indices_and_a_free_start),
           T(short_chains_are_not_converged),
           T(maximum_likelihood_recovers_the_parameters_of_exact_data),
+          T(no_engine_lets_a_collapsed_stock_yield_its_catch),
+          T(a_median_between_two_modes_is_named_as_rough),
+          T(a_workspace_carries_nothing_from_fit_to_fit),
           T(a_prior_on_k_that_allows_no_stock_is_a_failed_fit))

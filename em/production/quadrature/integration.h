@@ -28,8 +28,9 @@ enum {
     R_BANDS = 16,
 };
 
-/* Years of trajectories, and the work around them, after which refinement stops: a few seconds. */
-#define MOST_YEARS_STEPPED 1000000000U
+/* Years of trajectories, and the work around them, after which refinement stops: about ten seconds.
+ */
+#define MOST_YEARS_STEPPED 4000000000U
 
 /* What is summarised, in the order in which the nest comes to know it. */
 typedef enum {

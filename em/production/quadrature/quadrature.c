@@ -22,6 +22,14 @@ typedef struct {
     bool is_thorough;
 } Quadrature;
 
+/* An attempt can be hoped to cut the error of a quantile to a third, but no more. */
+static bool is_hopeless(const Outcome *outcome, double tolerance, unsigned attempts_left)
+{
+    const double worst = gsl_stats_max(outcome->interval_errors, 1, MEASURE_COUNT);
+    return outcome->mean_error <= tolerance &&
+           worst > INTERVAL_SLACK * tolerance * pow(3, attempts_left);
+}
+
 /* Fills the outcome of each prior that does not yet have a precise one. Each attempt has half the
  * tolerance of the one before, and tables with twice the resolution. */
 static bool attempt(Quadrature *self, const Model *model, const Distribution *priors, size_t count,
@@ -47,7 +55,9 @@ static bool attempt(Quadrature *self, const Model *model, const Distribution *pr
                 outcome_read(work, j, tolerance, &outcomes[j]);
             }
             self->is_thorough |= outcomes[j].mean_error > tolerance;
-            outcomes[j].is_final = outcomes[j].status != FIT_IMPRECISE || work->years_left == 0;
+            outcomes[j].is_final =
+                outcomes[j].status != FIT_IMPRECISE || work->years_left == 0 ||
+                (number > 0 && is_hopeless(&outcomes[j], tolerance, ATTEMPTS - 1 - number));
         }
     }
     return true;
