@@ -247,7 +247,7 @@ TEST(no_engine_lets_a_collapsed_stock_yield_its_catch)
 TEST(a_median_between_two_modes_is_named_as_rough)
 {
     assert_exits(
-        format("glauca fit %s --model pella --r-prior 'lognormal(0.2,0.5)'",
+        format("glauca fit %s --csv --model pella --r-prior 'lognormal(0.2,0.5)'",
                project_path(
                    "tests/reference/posterior/flat_h0.4_catch0.3_cpue0.05_from1985_every1.csv")),
         0, "an interval end of MSY may be off by");

@@ -22,12 +22,12 @@ typedef struct {
     bool is_thorough;
 } Quadrature;
 
-/* An attempt can be hoped to cut the error of a quantile to a third, but no more. */
+/* An attempt can be hoped to cut the error of a quantile to a fifth, but no more. */
 static bool is_hopeless(const Outcome *outcome, double tolerance, unsigned attempts_left)
 {
     const double worst = gsl_stats_max(outcome->interval_errors, 1, MEASURE_COUNT);
     return outcome->mean_error <= tolerance &&
-           worst > INTERVAL_SLACK * tolerance * pow(3, attempts_left);
+           worst > INTERVAL_SLACK * tolerance * pow(5, attempts_left);
 }
 
 /* Fills the outcome of each prior that does not yet have a precise one. Each attempt has half the
