@@ -7,10 +7,12 @@
 /* The share of the tolerance that each of the three axes may use. Lines have the rest. */
 #define AXIS_SHARE 0.25
 
-/* A node with under e^-4 of the best density is slight. With 1e-5 of that, it needs no precision.
- */
+/* A node with under e^-4 of the best density is slight. With 1e-5 of that it needs no precision;
+ * but an unsettled one may be hiding a sharp peak, and is negligible only if its prior is e^-30 of
+ * the best. */
 #define LOG_SLIGHT_NODE (-4.0)
 #define NEGLIGIBLE_WEIGHT 1e-5
+#define LOG_NEGLIGIBLE_PRIOR (-30.0)
 
 /* A table's bend is measured across two intervals, and so is about four times the error in one. The
  * last panels are kept for the mass. */
@@ -109,6 +111,16 @@ static double weigh_node(Integration *work, Axis axis, const double at[AXIS_COUN
     return slightness(log_density, *best + LOG_SLIGHT_NODE);
 }
 
+static bool is_improbable(const Integration *work, Axis axis, const double at[AXIS_COUNT])
+{
+    if (axis == AXIS_COUNT) {
+        return false;
+    }
+    const double centre = (work->bulk[axis][0] + work->bulk[axis][1]) / 2;
+    return distribution_log_density(work->priors[axis], at[axis]) <
+           distribution_log_density(work->priors[axis], centre) + LOG_NEGLIGIBLE_PRIOR;
+}
+
 static void note_neighbours(const AxisPanel *panels, size_t n_panels, size_t prior,
                             AxisPanel *dormant)
 {
@@ -171,7 +183,9 @@ static bool add_up_panels(Integration *work, Axis axis, const double at[AXIS_COU
             sum += standing->errors[j][i];
             worst = fmax(worst, standing->errors[j][i]);
         }
-        const bool is_negligible = in_means < 1e100 && weight * (1 + in_means) < NEGLIGIBLE_WEIGHT;
+        const bool is_negligible =
+            (in_means < SETTLED || (in_means < 1e100 && is_improbable(work, axis + 1, at))) &&
+            weight * (1 + in_means) < NEGLIGIBLE_WEIGHT;
         const bool is_short = !is_negligible && sum * fmax(weight, LEAST_WEIGHT) >
                                                     AXIS_SHARE * work->allowed[axis + 1];
         standing->worst[j] = is_short ? worst : 0;
