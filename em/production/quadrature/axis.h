@@ -121,8 +121,12 @@ static void integrate_axis(Integration *work, Axis axis, const double at[AXIS_CO
     for (bool has_more = true; has_more;) {
         measure_pending(work, axis, at, n_panels);
         const bool is_short = add_up_panels(work, axis, at, n_panels, &standing, result);
-        has_more = is_short && work->years_left > 0 &&
-                   refine_axis(work, axis, &standing, result, &n_panels);
+        has_more = work->years_left > 0 &&
+                   (is_short ? refine_axis(work, axis, &standing, result, &n_panels)
+                             : axis == AXIS_R && look_closer(work, n_panels));
+    }
+    if (axis == AXIS_R && result->moments->log_mass > -INFINITY) {
+        note_ridge(work, n_panels, result);
     }
     for (Pass pass = 0; work->tabled[axis + 1] != 0 && pass < PASS_COUNT; pass++) {
         mix_tables(work, axis, n_panels, pass, result);

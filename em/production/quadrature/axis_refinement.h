@@ -3,6 +3,7 @@
 #define GLAUCA_EM_PRODUCTION_QUADRATURE_AXIS_REFINEMENT_H
 
 #include "em/production/quadrature/axis_panel.h"
+#include "em/production/quadrature/edge.h"
 
 /* The share of the tolerance that each of the three axes may use. Lines have the rest. */
 #define AXIS_SHARE 0.25
@@ -13,6 +14,9 @@
 #define LOG_SLIGHT_NODE (-4.0)
 #define NEGLIGIBLE_WEIGHT 1e-5
 #define LOG_NEGLIGIBLE_PRIOR (-30.0)
+
+/* An integral within this log of the best shows where the peak in r is. */
+#define LOG_RIVAL 5.0
 
 /* A table's bend is measured across two intervals, and so is about four times the error in one. The
  * last panels are kept for the mass. */
@@ -52,7 +56,8 @@ static AxisPanel *add_panel(Integration *work, Axis axis, double lo, double hi, 
     return panel;
 }
 
-/* One between each pair of the priors' bounds, with nodes to suit its width. Returns their number.
+/* One between each pair of the priors' bounds, and of the ends of any narrow peak in r that is
+ * known, with nodes to suit its width. Returns their number.
  */
 static size_t open_panels_of_r(Integration *work)
 {
@@ -66,17 +71,53 @@ static size_t open_panels_of_r(Integration *work)
             hi = next > lo ? fmin(hi, next) : hi;
             is_allowed |= prior->lo <= lo && lo < prior->hi;
         }
+        for (size_t end = 0; end < 2; end++) {
+            const double known = work->ridge_r[end];
+            hi = known > lo && known < hi && is_allowed ? known : hi;
+        }
         if (is_allowed) {
             AxisPanel *panel = add_panel(work, AXIS_R, lo, hi, &count);
             const double span = axis_panel_span(AXIS_R, panel);
+            const bool is_ridge = lo >= work->ridge_r[0] && hi <= work->ridge_r[1];
             axis_panel_open(work, AXIS_R, panel,
-                            span > 1.5   ? AXIS_NODES
-                            : span > 0.5 ? MIDDLING_NODES
-                                         : FEWEST_NODES);
+                            span > 1.5               ? AXIS_NODES
+                            : span > 0.5 || is_ridge ? MIDDLING_NODES
+                                                     : FEWEST_NODES);
         }
         lo = hi;
     }
     return count;
+}
+
+/* A peak in r can be narrow enough to fall between nodes. So the next integrals, at other values of
+ * the outer axes, start with a panel around it. */
+static void note_ridge(Integration *work, size_t n_panels, const Node *total)
+{
+    const Moments *moments = total->moments;
+    const double r = moments->mean[MEASURE_R];
+    const double sd = r * sqrt(fmax(moments->cv2[MEASURE_R], 0));
+    if (n_panels > 2 && moments->log_mass > work->ridge_log_mass - LOG_RIVAL && sd < r / 6) {
+        work->ridge_log_mass = fmax(work->ridge_log_mass, moments->log_mass);
+        work->ridge_r[0] = r / 1.25 - 4 * sd;
+        work->ridge_r[1] = r * 1.25 + 4 * sd;
+    }
+}
+
+/* Where no line fits well, a wide panel may be hiding the r that does. False if none could. */
+static bool look_closer(Integration *work, size_t n_panels)
+{
+    const bool is_poor = work->best_peak < work->surface->smooth_log_likelihood - LOG_POOR_FIT;
+    bool has_refined = false;
+    for (AxisPanel *panel = work->panels[AXIS_R]; panel < work->panels[AXIS_R] + n_panels;
+         panel++) {
+        if ((is_poor || work->is_thorough) && panel->state == PANEL_DONE &&
+            panel->n_nodes < AXIS_NODES && axis_panel_span(AXIS_R, panel) > 1) {
+            panel->n_nodes = 2 * panel->n_nodes - 1;
+            panel->state = PANEL_PENDING;
+            has_refined = true;
+        }
+    }
+    return has_refined;
 }
 
 /* The bulk of the prior comes first, so that the nodes in its tails can be seen to be negligible.

@@ -114,6 +114,8 @@ void integration_begin(Integration *work, const Surface *surface, const Model *m
     work->tolerance = tolerance;
     work->is_thorough = false;
     work->is_survey = true;
+    work->ridge_r[0] = work->ridge_r[1] = 0;
+    work->ridge_log_mass = -INFINITY;
     work->years_left = MOST_YEARS_STEPPED;
     for (Axis axis = 0; axis <= AXIS_COUNT; axis++) {
         work->allowed[axis] = tolerance;

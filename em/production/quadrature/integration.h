@@ -221,6 +221,8 @@ typedef struct {
     double allowed[AXIS_COUNT +
                    1]; /* the tolerance of that integral, which is looser if it is slight */
     double best_line[SHARED_PRIORS], log_outer_prior; /* among all lines, with the outer priors */
+    double ridge_r[2],
+        ridge_log_mass;        /* around a narrow peak in r, or both 0; and the best mass of one */
     double best_peak;          /* the log likelihood, in the present integral over r */
     double best_edge[R_BANDS]; /* the log likelihood next to a collapse, at any r up to each band */
 

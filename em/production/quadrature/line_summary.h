@@ -91,7 +91,7 @@ static void line_tabulate(const Integration *work, const Line *line, const Stret
     float tables[MEASURE_MSY][MOST_LEVELS + 2 * PADDING];
     const float log_rate_scale = logf(line_rate_scale(work->surface, line) + FLT_MIN);
     float below = 0;
-    for (size_t s = 0, first = 0; s < stretches->count; below += stretches->shares[s++]) {
+    for (size_t s = 0, first = 0; s < stretches->count; s++) {
         const LinePanel *panel = stretches->panels[s];
         const float above = s + 1 < stretches->count ? below + stretches->shares[s] : 1;
         float shares[MOST_LEVELS + PADDING];
@@ -114,6 +114,7 @@ static void line_tabulate(const Integration *work, const Line *line, const Stret
                 log_k + chebyshev(panel->log_fished.c, LINE_NODES, V(at[m])) - log_rate_scale;
         }
         first += count;
+        below += stretches->shares[s];
     }
     for (Measure measure = 0; measure < MEASURES_TAKEN[AXIS_R]; measure++) {
         float *rough = node_table(work, AXIS_R, line->node, 0, measure, PASS_ROUGH);

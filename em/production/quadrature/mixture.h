@@ -83,6 +83,9 @@ INLINE float cell_budget(const Levels *levels, Measure measure, float share)
     return square / (is_wide ? 2.0F : 4.0F) * sqrtf(smaller(larger(2 * share, 1e-3F), 1));
 }
 
+/* Each prior alone, and then all of them. */
+static const Four IS_FOR[] = {{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}, {1, 1, 1, 1}};
+
 static void mix_measure(const Integration *work, Axis axis, AxisPanel *panel, Measure measure,
                         Pass pass, Steps *steps, const Histogram *histogram)
 {
@@ -102,8 +105,7 @@ static void mix_measure(const Integration *work, Axis axis, AxisPanel *panel, Me
                        nodes.count,
                        .basis = steps->basis,
                        .factors = factors,
-                       .is_for = axis == AXIS_R ? (Four){1, 1, 1, 1}
-                                                : (Four){j == 0, j == 1, j == 2, j == 3}};
+                       .is_for = IS_FOR[axis == AXIS_R ? SHARED_PRIORS : j]};
         for (size_t i = 0; i < nodes.count; i++) {
             sheaf.tables[i] = source_table(work, axis, nodes.items[i], j, recipe.from, pass);
         }

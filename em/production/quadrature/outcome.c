@@ -36,7 +36,8 @@ static double quantile_error(const Integration *work, size_t prior, Measure meas
     const float *rough = node_table(work, AXIS_COUNT, &work->result, prior, measure, PASS_ROUGH);
     const double beside =
         fabsf(fine[m - 2] - rough[m / 2 - 1]) + fabsf(fine[m + 2] - rough[m / 2 + 1]);
-    const double gap = fmax(fabsf(fine[m] - rough[m / 2]), 0.4 * beside);
+    const double here = fabsf(fine[m] - rough[m / 2]);
+    const double gap = fmax(here, 0.4 * beside);
     const float *p = work->levels[PASS_FINE].probability;
     const double slope = fmax((fine[m + 1] - fine[m]) / (p[m + 1] - p[m]),
                               (fine[m] - fine[m - 1]) / (p[m] - p[m - 1]));
