@@ -16,12 +16,10 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pr
 LDLIBS := -lgsl -lgslcblas -lsqlite3 -lm
 # The compiler may not fuse multiplies and adds by itself, so that results do not depend on the node.
 TUNING := -ffp-contract=off
-# clang warns of every loop that it leaves scalar.
-WARNINGS += $(if $(findstring clang,$(CC)),-Wno-pass-failed)
 
 LIBRARY_FOLDERS := base stock om em results study analysis
 SOURCES := $(sort $(shell find $(LIBRARY_FOLDERS) -name '*.c'))
-ifneq ($(shell uname -m),x86_64)
+ifeq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
 SOURCES := $(filter-out em/production/kernel/avx%.c,$(SOURCES))
 endif
 CLI_SOURCES := $(wildcard cli/*.c)
@@ -29,8 +27,8 @@ objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
 
 VECTOR := -O3 -fno-math-errno -fno-trapping-math
 $(foreach part,production inference state_space aspm,$(BUILD)/objects/em/$(part)/%.o): TUNING += $(VECTOR)
-$(BUILD)/objects/em/production/kernel/avx2.o: TUNING += -mavx2 -mfma
-$(BUILD)/objects/em/production/kernel/avx512.o: TUNING += -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
+$(call objects,$(wildcard em/production/kernel/avx2*.c)): TUNING += -mavx2 -mfma
+$(call objects,$(wildcard em/production/kernel/avx512*.c)): TUNING += -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
 
 .PHONY: all study install uninstall dist clean
 .DELETE_ON_ERROR:

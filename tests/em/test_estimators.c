@@ -1,6 +1,7 @@
 #include "em/production/kernel/kernel.h"
+#include "tests/support/dense_rule.h"
+#include "tests/support/fits.h"
 #include "tests/support/production_data.h"
-#include "tests/support/support.h"
 
 #define ONE_WAY_TRIP "increasing_h0.6_catch0.5_cpue0.4.csv"
 #define THIN_RIDGE "stable_h0.4_catch0.1_cpue0.1.csv"
@@ -48,34 +49,33 @@ TEST(means_match_the_reference_posteriors)
 {
     const Table expected =
         read_table(project_path("tests/reference/posterior/expected.csv"), "model");
-    assert_int_equal(expected.n_rows, 80);
+    assert_int_equal(expected.n_rows, 128);
     for (size_t row = 0; row < expected.n_rows; row++) {
-        succeed("glauca fit '%s/%s' --model %s --r-prior '%s' --csv >fit.csv",
-                project_path("tests/reference/posterior"), cell(&expected, row, "data"),
-                cell(&expected, row, "model"), cell(&expected, row, "r_prior"));
-        const Table ours = read_table("fit.csv", "quantity");
-        for (size_t q = 0; q <= QUANTITY_K; q++) {
-            assert_near(number(&ours, q, "mean"),
-                        number(&expected, row, cell(&ours, q, "quantity")), 0.002);
+        const bool is_pella = word_is(cell(&expected, row, "model"), "pella");
+        Model model = paper_model(is_pella ? "uniform(0, 1)" : "1");
+        model.means_only = true;
+        const FitRow ours = fit(reference_data(cell(&expected, row, "data")), model,
+                                cell(&expected, row, "r_prior"));
+        for (Quantity q = 0; q <= QUANTITY_K; q++) {
+            assert_near(ours.summary[q].mean, number(&expected, row, QUANTITY_NAMES[q]), 0.002);
         }
     }
 }
 
-static void assert_as_brute_force(const Observations *data, Model model, const char *prior,
-                                  double r_most, size_t nodes)
+static void assert_as_dense_rule(const Observations *data, Model model, const char *prior)
 {
     const Distribution r = r_prior(prior);
-    Summary expected[QUANTITY_COUNT];
-    assert_true(brute_force(data, &model, &r, r_most, nodes, expected));
-    assert_agree(fit(data, model, prior).summary, expected, 0.002, 0.01);
+    DenseFit expected;
+    dense_rule(data, &model, &r, 1, 1, &expected);
+    assert_agree(fit(data, model, prior).summary, expected.summary, 0.002, 0.01);
 }
 
-TEST(intervals_match_a_brute_force_grid)
+TEST(intervals_match_the_dense_rule)
 {
     const Observations *data = reference_data(ONE_WAY_TRIP);
-    assert_as_brute_force(data, paper_model("1"), "normal(0.16, 0.2)", 1.2, 800000);
-    assert_as_brute_force(reference_data("increasing_h0.79_catch1_cpue0.7.csv"),
-                          paper_model("uniform(0, 1)"), "uniform(0, 0.5)", 0.5, 1200000);
+    assert_as_dense_rule(data, paper_model("1"), "normal(0.16, 0.2)");
+    assert_as_dense_rule(reference_data("increasing_h0.79_catch1_cpue0.7.csv"),
+                         paper_model("uniform(0, 1)"), "uniform(0, 0.5)");
 }
 
 TEST(bounds_on_q_other_shapes_and_a_fished_start_match_it_too)
@@ -84,7 +84,7 @@ TEST(bounds_on_q_other_shapes_and_a_fished_start_match_it_too)
     Model model = paper_model("2.5");
     production_settings(&model)->log_q.hi = -13.6;
     model.initial_depletion = distribution_fixed(0.7);
-    assert_as_brute_force(data, model, "lognormal(0.2, 0.3)", 1, 400000);
+    assert_as_dense_rule(data, model, "lognormal(0.2, 0.3)");
 }
 
 TEST(a_shape_near_zero_is_the_fox_model)
@@ -96,7 +96,7 @@ TEST(a_shape_near_zero_is_the_fox_model)
     assert_near(
         fit(data, paper_model("uniform(0, 1e-5)"), "uniform(0, 0.5)").summary[QUANTITY_MSY].mean,
         fox.summary[QUANTITY_MSY].mean, 0.002);
-    assert_as_brute_force(data, paper_model("0"), "uniform(0, 0.5)", 0.5, 400000);
+    assert_as_dense_rule(data, paper_model("0"), "uniform(0, 0.5)");
 }
 
 TEST(a_fixed_r_is_the_limit_of_a_narrow_prior)
@@ -230,7 +230,46 @@ TEST(a_prior_on_k_that_allows_no_stock_is_a_failed_fit)
                      FIT_FAILED);
 }
 
-RUN_TESTS(T(means_match_the_reference_posteriors), T(intervals_match_a_brute_force_grid),
+/* A stock of at most 3 catches cannot supply 20 of them at r under 0.5, though an extinct one would
+ * explain the flat index perfectly. With more room, the stock must stay near K. */
+TEST(no_engine_lets_a_collapsed_stock_yield_its_catch)
+{
+    succeed("(echo year,catch,index; for y in $(seq 20); do echo $((2000 + y)),100,$([ $y -gt 10 ] "
+            "&& echo 1.0$((y %% 3))); done) >flat.csv");
+    for (const char *const *engine = LIST("quadrature", "mcmc", "ml"); *engine != NULL; engine++) {
+        const char *fit = format("glauca fit flat.csv --csv --engine %s", *engine);
+        assert_exits(format("%s --set 'model.k_over_max_catch=loguniform(1,3)'", fit), 1,
+                     "could have supplied these catches");
+        assert_true(summary_cell(succeed("%s", fit), "depletion", "q50") > 0.5);
+    }
+}
+
+TEST(a_median_between_two_modes_is_named_as_rough)
+{
+    assert_exits(
+        format("glauca fit %s --csv --model pella --r-prior 'lognormal(0.2,0.5)'",
+               project_path(
+                   "tests/reference/posterior/flat_h0.4_catch0.3_cpue0.05_from1985_every1.csv")),
+        0, "an interval end of MSY may be off by");
+}
+
+TEST(a_workspace_carries_nothing_from_fit_to_fit)
+{
+    const Observations *easy = reference_data(ONE_WAY_TRIP);
+    const Observations *hard = reference_data("saw_h0.6_catch0.3_cpue0.05_from1985_every3.csv");
+    const Model model = paper_model("uniform(0, 1)");
+    const Distribution r = r_prior("normal(0.16, 0.2)");
+    FitRow fits[4];
+    Workspace workspace = {0};
+    for (size_t i = 0; i < COUNT_OF(fits); i++) {
+        fit_priors(i % 2 == 0 ? easy : hard, &model, &r, 1, &workspace, &fits[i]);
+    }
+    workspace_free(&workspace);
+    assert_memory_equal(fits[0].summary, fits[2].summary, QUANTITY_H * sizeof(Summary));
+    assert_memory_equal(fits[1].summary, fits[3].summary, QUANTITY_H * sizeof(Summary));
+}
+
+RUN_TESTS(T(means_match_the_reference_posteriors), T(intervals_match_the_dense_rule),
           T(bounds_on_q_other_shapes_and_a_fished_start_match_it_too),
           T(a_shape_near_zero_is_the_fox_model), T(a_fixed_r_is_the_limit_of_a_narrow_prior),
           T(units_change_only_the_scale), T(every_cpu_path_agrees_and_the_avx_paths_to_the_bit),
@@ -239,4 +278,7 @@ RUN_TESTS(T(means_match_the_reference_posteriors), T(intervals_match_a_brute_for
           T(mcmc_agrees_with_quadrature_on_two_indices_and_a_free_start),
           T(short_chains_are_not_converged),
           T(maximum_likelihood_recovers_the_parameters_of_exact_data),
+          T(no_engine_lets_a_collapsed_stock_yield_its_catch),
+          T(a_median_between_two_modes_is_named_as_rough),
+          T(a_workspace_carries_nothing_from_fit_to_fit),
           T(a_prior_on_k_that_allows_no_stock_is_a_failed_fit))
