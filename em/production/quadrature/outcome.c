@@ -43,8 +43,10 @@ static double quantile_error(const Integration *work, size_t prior, Measure meas
                               (fine[m] - fine[m - 1]) / (p[m] - p[m - 1]));
     const Moments *moments = &work->result.moments[prior];
     const bool has_modes = moments->roughness > work->tolerance / 100;
-    return work->table_tolerance + 1.2 * gap / (has_modes ? 1 : 3) +
-           slope * moments->error * p[m] * (1 - p[m]);
+    /* The flank of a mode can end between two levels, where both tables miss it alike. */
+    const double bend = fabsf(fine[m - 1] - 2 * fine[m] + fine[m + 1]);
+    const double in_table = has_modes ? 1.2 * gap + bend / 4 : 1.2 * gap / 3;
+    return work->table_tolerance + in_table + slope * moments->error * p[m] * (1 - p[m]);
 }
 
 /* Raises `error` to that of this quantile. */
