@@ -39,8 +39,8 @@ static double quantile_error(const Integration *work, size_t prior, Measure meas
     const double here = fabsf(fine[m] - rough[m / 2]);
     const double gap = fmax(here, 0.4 * beside);
     const float *p = work->levels[PASS_FINE].probability;
-    const double slope = fmax((fine[m + 1] - fine[m]) / (p[m + 1] - p[m]),
-                              (fine[m] - fine[m - 1]) / (p[m] - p[m - 1]));
+    const double slope = fmaxf((fine[m + 1] - fine[m]) / (p[m + 1] - p[m]),
+                               (fine[m] - fine[m - 1]) / (p[m] - p[m - 1]));
     const Moments *moments = &work->result.moments[prior];
     const bool has_modes = moments->roughness > work->tolerance / 100;
     /* The flank of a mode can end between two levels, where both tables miss it alike. */
