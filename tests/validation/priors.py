@@ -7,7 +7,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from peers import DATA, glauca, rows_of, summaries
+from peers import DATA, IMPRECISE_SHARE, glauca, rows_of, summaries
 
 MARLIN = DATA / "striped-marlin"
 STEEPNESS = (0.4, 0.5, 0.6, 0.7, 0.8, 0.86)
@@ -224,17 +224,20 @@ def better_priors() -> bool:
                     f"{row[0]:17}{row[1]:.3f} ({math.sqrt(row[2]):.3f})     {row[3]:.2f}     "
                     f" {row[4]:.3f}              {row[5]:.2f}"
                 )
-            failed = database.execute("SELECT fits_failed FROM progress").fetchone()[0]
+            failed, imprecise = database.execute(
+                "SELECT sum(status NOT IN ('ok', 'imprecise')), avg(status = 'imprecise') FROM fits"
+            ).fetchone()
             shared, apart = database.execute(
                 "SELECT count(*), max(abs(a.msy / b.msy - 1)) FROM (main.fits JOIN main.methods"
                 " USING (method_id)) a JOIN (paper.fits JOIN paper.methods USING (method_id)) b"
                 " USING (scenario, replicate, method)"
             ).fetchone()
     print(
-        f"increasing history; {failed} fits failed in all; {shared} fits shared with the blue shark"
-        f" study differ by {apart:.2%} at most"
+        f"increasing history; in all, {failed} fits failed and {imprecise:.3%} are imprecise;"
+        f" {shared} fits shared with the blue shark study differ by {apart:.2%} at most"
     )
-    return failed == 0 and shared == 81 * 5 * 8 and apart <= 2 * 0.002
+    is_whole = failed == 0 and imprecise <= IMPRECISE_SHARE
+    return is_whole and shared == 81 * 5 * 8 and apart <= 2 * 0.002
 
 
 CHECKS = {

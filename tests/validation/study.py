@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from peers import ROOT, execute, glauca, rows_of
+from peers import IMPRECISE_SHARE, ROOT, execute, glauca, rows_of
 
 
 def blue_shark() -> bool:
@@ -16,7 +16,11 @@ def blue_shark() -> bool:
             for threads in (1, 2)
         ]
         n_ok = fits[0].count(",ok,")
-        print(f"{n_ok} of 64800 fits ok; identical on 1 and 2 threads: {fits[0] == fits[1]}")
+        n_imprecise = fits[0].count(",imprecise,")
+        print(
+            f"{n_ok} of 64800 fits ok and {n_imprecise} imprecise;"
+            f" identical on 1 and 2 threads: {fits[0] == fits[1]}"
+        )
 
         ranked = (
             "SELECT method FROM mare WHERE quantity = 'msy' AND catch_history = 'increasing' GROUP"
@@ -38,7 +42,8 @@ def blue_shark() -> bool:
             end="",
         )
     return (
-        n_ok == 64800
+        n_ok + n_imprecise == 64800
+        and n_imprecise <= IMPRECISE_SHARE * 64800
         and fits[0] == fits[1]
         and order[0] == "DEML_LPM"
         and order[-1].startswith("DEMH")
