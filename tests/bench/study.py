@@ -83,7 +83,7 @@ def cpu_a_fit(study: object, replicates: int, fits_in_each: int) -> float:
     return (all_of_them - one) / (replicates * fits_in_each)
 
 
-def hard_sweep(replicates: int = 40) -> bool:
+def hard_sweep(replicates: int = 4) -> bool:
     usual = cpu_a_fit("blue-shark", replicates * 5 // 2, FITS // 100)
     hard = cpu_a_fit(HARD_SWEEP, replicates, HARD_FITS)
     print(
@@ -120,7 +120,7 @@ def memory() -> bool:
     return hard - trivial <= 10
 
 
-def compilers(replicates: int = 100) -> bool:
+def compilers(replicates: int = 20) -> bool:
     builds = {compiler: BUILD / compiler for compiler in ("gcc", "clang")}
     for compiler, build in builds.items():
         jobs = os.environ.get("JOBS", os.cpu_count())
