@@ -126,8 +126,8 @@ static bool maximise(Search *search, const Model *model, const Distribution *r, 
             search->free[search->n_free++] = d;
         }
     }
-    integration_begin(work, &search->sharpened, model, r, 1, DEFAULT_TOLERANCE);
-    work->n_priors = 0; /* so that no line is slighted for its prior */
+    integration_begin(work, &search->sharpened, model, r, 1,
+                      &(Effort){.tolerance = DEFAULT_TOLERANCE});
     if (!start_on_ridge(search, work)) {
         return true;
     }

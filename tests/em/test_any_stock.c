@@ -95,43 +95,61 @@ static size_t assert_right(const Trial *trial, const char *set, size_t number)
     return imprecise;
 }
 
-static void assert_study_right(const char *path, const char *set, size_t stride)
+/* At every `stride`-th case, and at those that are listed, ending with 0. */
+static void assert_study_right(const char *path, const char *set, size_t stride, const size_t *also)
 {
     Study *study = allocate(sizeof *study);
     Scenario *scenario = allocate(sizeof *scenario);
     Trial *trial = allocate(sizeof *trial);
     assert_ok(study_load(study, project_path(path), NULL, 0, READ_STUDY, &error));
     size_t imprecise = 0;
-    for (size_t number = 0; number < study_trials(study); number += stride) {
-        assert_true(study_trial(study, number, scenario, trial));
-        imprecise += assert_right(trial, set, number);
+    for (size_t number = 0; number < study_trials(study); number++) {
+        if (number % stride == 0 || number == *also) {
+            also += number == *also && number > 0 ? 1 : 0;
+            assert_true(study_trial(study, number, scenario, trial));
+            imprecise += assert_right(trial, set, number);
+        }
     }
     study_free(study);
     assert_int_equal(imprecise, 0);
 }
 
+/* The listed cases have, in turn: an edge in K at its lower quantile; F/Fmsy at its cap; mass at
+ * the end of the axis of r; a density that falls steeply from r = 0; and a kink along r. */
 TEST(the_study_is_fitted_within_the_limits)
 {
-    assert_study_right("scenarios/blue-shark.ini", "study", 1619);
+    assert_study_right("scenarios/blue-shark.ini", "study", 1619,
+                       (const size_t[]){280, 566, 6718, 6774, 7136, 0});
 }
 
 TEST(the_hard_sweep_is_fitted_within_the_limits)
 {
-    assert_study_right("tests/faults/hard-sweep.ini", "hard", 53);
+    assert_study_right("tests/faults/hard-sweep.ini", "hard", 53, (const size_t[]){0});
 }
-
-/* The stock before this takes a quarter of a minute, and is left to the audit. */
-enum { FIRST_SEED = 3 };
 
 TEST(random_stocks_are_fitted_within_the_limits)
 {
     Trial *trial = allocate(sizeof *trial);
     size_t imprecise = 0;
-    for (size_t seed = FIRST_SEED; seed < FIRST_SEED + 20; seed++) {
+    for (size_t seed = 0; seed < 24; seed++) {
         random_stock(seed, trial);
         imprecise += assert_right(trial, "random", seed);
     }
     assert_int_equal(imprecise, 0);
+}
+
+TEST(a_quantile_between_two_modes_is_named_as_rough)
+{
+    Trial *trial = allocate(sizeof *trial);
+    random_stock(528, trial);
+    FILE *file = fopen("two-modes.csv", "w");
+    assert_non_null(file);
+    trial_write_data(trial, file);
+    assert_int_equal(fclose(file), 0);
+    assert_exits("glauca fit two-modes.csv --r-prior 'uniform(0, 0.5)' --set model.shape=0.1407 "
+                 "--set 'model.k=loguniform(7878, 439500)' "
+                 "--set 'model.precision=gamma(2.614, 0.002565)'",
+                 0, "an interval end of F/Fmsy may be off by");
 }
 
 /* A study does not keep it, so the audit cannot see it. */
@@ -139,7 +157,7 @@ TEST(a_free_first_depletion_is_estimated_within_the_limits)
 {
     Trial *trial = allocate(sizeof *trial);
     Estimate *estimate = allocate(sizeof *estimate);
-    for (size_t seed = FIRST_SEED, checked = 0; checked < 3; seed++) {
+    for (size_t seed = 0, checked = 0; checked < 3; seed++) {
         random_stock(seed, trial);
         if (trial->model.initial_depletion.family == FAMILY_FIXED) {
             continue;
@@ -166,4 +184,5 @@ RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
           T(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors),
           T(the_study_is_fitted_within_the_limits), T(the_hard_sweep_is_fitted_within_the_limits),
           T(random_stocks_are_fitted_within_the_limits),
+          T(a_quantile_between_two_modes_is_named_as_rough),
           T(a_free_first_depletion_is_estimated_within_the_limits))

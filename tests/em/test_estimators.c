@@ -244,15 +244,6 @@ TEST(no_engine_lets_a_collapsed_stock_yield_its_catch)
     }
 }
 
-TEST(a_median_between_two_modes_is_named_as_rough)
-{
-    assert_exits(
-        format("glauca fit %s --csv --model pella --r-prior 'lognormal(0.2,0.5)'",
-               project_path(
-                   "tests/reference/posterior/flat_h0.4_catch0.3_cpue0.05_from1985_every1.csv")),
-        0, "an interval end of MSY may be off by");
-}
-
 TEST(a_workspace_carries_nothing_from_fit_to_fit)
 {
     const Observations *easy = reference_data(ONE_WAY_TRIP);
@@ -279,6 +270,5 @@ RUN_TESTS(T(means_match_the_reference_posteriors), T(intervals_match_the_dense_r
           T(short_chains_are_not_converged),
           T(maximum_likelihood_recovers_the_parameters_of_exact_data),
           T(no_engine_lets_a_collapsed_stock_yield_its_catch),
-          T(a_median_between_two_modes_is_named_as_rough),
           T(a_workspace_carries_nothing_from_fit_to_fit),
           T(a_prior_on_k_that_allows_no_stock_is_a_failed_fit))

@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from peers import IMPRECISE_SHARE, ROOT, execute, glauca, rows_of
+from peers import ROOT, execute, glauca, rows_of
 
 
 def blue_shark() -> bool:
@@ -42,8 +42,7 @@ def blue_shark() -> bool:
             end="",
         )
     return (
-        n_ok + n_imprecise == 64800
-        and n_imprecise <= IMPRECISE_SHARE * 64800
+        n_ok == 64800
         and fits[0] == fits[1]
         and order[0] == "DEML_LPM"
         and order[-1].startswith("DEMH")

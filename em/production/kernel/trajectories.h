@@ -146,22 +146,20 @@ INLINE void find_residuals(const SurfaceIndex *index, const Stocks *stocks, size
 /* With S the sum of squares, q and the precision integrate out to (b + S/2)^-(a + (n - 1)/2),
  * times the Student-t probability that log q is within its bounds. That is nearly always 1. */
 INLINE Vector index_log_likelihood(const Surface *surface, const SurfaceIndex *index, Vector log_q,
-                                   Vector squares, Vector depletion)
+                                   Vector squares, Vector depletion, Points *points)
 {
     const Vector spread = (Real)surface->precision_rate + squares / 2;
     const Vector scale = vector_sqrt(spread / (Real)(index->exponent * (double)index->count));
     const Vector room =
         vector_min(log_q - (Real)surface->log_q_lo, (Real)surface->log_q_hi - log_q);
-    const Bits is_near = (Bits)(room < (Real)index->safe_t * scale) & (Bits)(depletion > 0);
+    const unsigned near =
+        lanes_less(room, (Real)index->safe_t * scale) & lanes_less(splat(0), depletion);
     Vector log_likelihood = (Real)-index->exponent * vector_log(spread);
-    RealBits any = 0;
-    for (size_t lane = 0; lane < WIDTH; lane++) {
-        any |= is_near[lane];
-    }
-    for (size_t lane = 0; any != 0 && lane < WIDTH; lane++) {
-        if (is_near[lane] != 0) {
+    for (size_t lane = 0; near != 0 && lane < WIDTH; lane++) {
+        if ((near >> lane & 1) != 0) {
             log_likelihood[lane] +=
                 (Real)surface_log_q_mass(surface, index, log_q[lane], scale[lane]);
+            points->t_probabilities++;
         }
     }
     return log_likelihood;
@@ -185,7 +183,7 @@ INLINE void evaluate_together(const Surface *surface, Points *points, size_t fir
             const size_t lane = first + j * WIDTH;
             const Vector log_q = mean[j] + (Real)index->offset;
             total[j] += index_log_likelihood(surface, index, log_q, squares[j],
-                                             from_doubles(points->depletion + lane));
+                                             from_doubles(points->depletion + lane), points);
             to_doubles(log_q, points->log_q[k] + lane);
             to_doubles(squares[j], points->squares[k] + lane);
         }

@@ -87,6 +87,24 @@ INLINE Vector where_less(Vector a, Vector b, Vector yes, Vector no)
     return (Vector)(((Bits)yes & mask) | ((Bits)no & ~mask));
 }
 
+/* A bit for each lane where a < b. */
+INLINE unsigned lanes_less(Vector a, Vector b)
+{
+#if defined(__AVX512F__) && defined(DOUBLE_LANES)
+    return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
+#elif defined(__AVX512F__)
+    return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
+#elif defined(NATIVE)
+    return (unsigned)NATIVE(movemask)((Vector)(a < b));
+#else
+    unsigned lanes = 0;
+    for (size_t lane = 0; lane < WIDTH; lane++) {
+        lanes |= a[lane] < b[lane] ? 1U << lane : 0;
+    }
+    return lanes;
+#endif
+}
+
 /* Like the next, it gives b if a is NaN. */
 INLINE Vector vector_min(Vector a, Vector b)
 {

@@ -4,54 +4,78 @@
 
 #include "em/production/quadrature/series.h"
 
+/* A bracket may be this many gaps wide, since panels start from its upper end. */
+#define BRACKET_GAPS 2.0
+
 INLINE bool line_is_bracketed(const Line *line)
 {
-    return line->survives <= line->collapses * (1 + 2 * line->gap);
+    return line->survives <= line->collapses * (1 + BRACKET_GAPS * line->gap);
 }
 
 /* In n years a stock can yield no more than K plus n times its MSY. The least K that survives is
- * seldom more than GUESS_RANGE times what that implies. */
-#define GUESS_RANGE 1.5
-
-INLINE double guess_least_k(const Integration *work, const double at[AXIS_COUNT])
+ * seldom more than 1.5 times what that implies. */
+INLINE void guess_least_k(const Integration *work, Line *line)
 {
-    const double p = at[AXIS_SHAPE];
-    const double yield = at[AXIS_R] / (M_E + (4 - M_E) * p); /* MSY/K, exact at p = 0 and 1 */
+    const double p = line->at[AXIS_SHAPE];
+    const double yield = line->at[AXIS_R] / (M_E + (4 - M_E) * p); /* MSY/K, exact at p = 0, 1 */
     const double steps = (double)work->surface->n_years - 1;
-    double guess = 0;
+    double least = 0;
     for (size_t window = 0; window < WINDOWS && work->heaviest[window] > 0; window++) {
         const double years = (double)(1 << window);
         const double k = work->heaviest[window] /
-                         (years < steps ? 1 + years * yield : at[AXIS_START] + steps * yield);
-        guess = k > guess ? k : guess;
+                         (years < steps ? 1 + years * yield : line->at[AXIS_START] + steps * yield);
+        least = k > least ? k : least;
     }
-    return guess;
+    line->guess = 1.25 * least;
+    line->spread = 0.2;
 }
 
-/* Tries values of K that divide each bracket evenly, and keeps the lowest that survives. */
+INLINE void count_years(Integration *work, const Stepper *stepper)
+{
+    const size_t years = LANES * (work->surface->n_years + 30); /* with the work around them */
+    work->years_left -= (double)(stepper == work->kernel->usual ? years : 2 * years);
+    work->years_left -= 2000 * (double)work->points.t_probabilities;
+    work->points.t_probabilities = 0;
+}
+
+/* Values of K that divide the bracket evenly, or the part of it that the guess allows. A guess that
+ * proves wrong is widened. */
+INLINE void choose_tries(Line *line, size_t tries, double *k)
+{
+    const double spread =
+        fmax(line->spread, 0.495 * BRACKET_GAPS * (double)(tries - 1) * line->gap);
+    const double below = line->guess / (1 + spread);
+    const double above = line->guess * (1 + spread);
+    const bool knows_lo = !(below > line->collapses && below < line->survives);
+    const bool knows_hi = !(above < line->survives && above > line->collapses);
+    const double lo = knows_lo ? line->collapses : below;
+    const double range = (knows_hi ? line->survives : above) / lo;
+    const double share = 1 / (double)(tries - 1 + knows_lo + knows_hi);
+    const double step =
+        range < 1.2 ? 1 + (range - 1) * share * 2 / (1 + range) : powf((float)range, (float)share);
+    k[0] = knows_lo ? lo * step : lo;
+    for (size_t i = 1; i < tries; i++) {
+        k[i] = k[i - 1] * step;
+    }
+    line->spread = 4 * spread;
+}
+
+/* Keeps the lowest K that survives, and the one before it. */
 static void narrow_brackets(Integration *work, const Stepper *stepper, Line *const *lines,
                             size_t count)
 {
     Points *points = &work->points;
     const size_t tries = LANES / count;
     for (size_t l = 0; l < count; l++) {
-        Line *line = lines[l];
-        const bool has_guess =
-            line->guess > line->collapses && line->guess * GUESS_RANGE < line->survives;
-        const double range = has_guess ? GUESS_RANGE : line->survives / line->collapses;
-        const double share = 1 / (double)(has_guess ? tries - 1 : tries + 1);
-        const double step = range < 1.2 ? 1 + (range - 1) * share * 2 / (1 + range)
-                                        : powf((float)range, (float)share);
-        double k = has_guess ? line->guess / step : line->collapses;
-        line->guess = 0;
+        choose_tries(lines[l], tries, points->k + l * tries);
         for (size_t lane = l * tries; lane < (l + 1) * tries; lane++) {
             for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
-                points->at[axis][lane] = line->at[axis];
+                points->at[axis][lane] = lines[l]->at[axis];
             }
-            points->k[lane] = k *= step;
         }
     }
     stepper->project(work->surface, points, count * tries);
+    count_years(work, stepper);
     for (size_t l = 0; l < count; l++) {
         size_t lane = l * tries;
         for (; lane < (l + 1) * tries && !(points->depletion[lane] > 0); lane++) {
@@ -67,22 +91,23 @@ static void narrow_brackets(Integration *work, const Stepper *stepper, Line *con
  * finer than this share of K. */
 #define FINEST_IN_FLOATS 0.9e-4
 
-/* Until each open line's bracket is within its gap. */
-static void find_collapses(Integration *work, size_t count)
+/* Until each line's bracket is within its gap. */
+static void find_collapses(Integration *work, Line *const *lines, size_t count)
 {
     for (;;) {
         Line *wide[LINE_BATCH];
         size_t n_wide = 0;
         bool is_fine = false;
-        for (Line *line = work->lines; line < work->lines + count; line++) {
+        for (size_t l = 0; l < count; l++) {
+            Line *line = lines[l];
             /* Doubles may put the collapse just outside the bracket that floats found. */
-            if (line->is_open && !line->is_precise && line->gap < FINEST_IN_FLOATS &&
+            if (!line->is_precise && line->gap < FINEST_IN_FLOATS &&
                 line->survives < line->collapses * (1 + FINEST_IN_FLOATS)) {
                 line->is_precise = true;
                 line->collapses *= 1 - FINEST_IN_FLOATS / 30;
                 line->survives = fmin(line->survives * (1 + FINEST_IN_FLOATS / 30), line->lowest);
             }
-            if (line->is_open && !line_is_bracketed(line)) {
+            if (!line_is_bracketed(line)) {
                 wide[n_wide++] = line;
                 is_fine |= line->is_precise;
             }

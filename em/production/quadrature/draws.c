@@ -2,11 +2,8 @@
  * come from Kronecker sequences, which cover them more evenly than random numbers would. */
 #include "em/production/quadrature/draws.h"
 
-#include <gsl/gsl_cdf.h>
-
 /* Draws that share one value of an axis, since each value costs an integral over those within. */
 static const size_t SHARING[AXIS_COUNT] = {1, 8, 40};
-static const Measure OWN_MEASURE[AXIS_COUNT] = {MEASURE_R, MEASURE_P, MEASURE_START};
 
 /* For the axes and then K. The steps are the square roots of 2, 3 and 7, and the golden ratio. */
 static double probability_of(size_t variable, size_t draw)
@@ -16,35 +13,24 @@ static double probability_of(size_t variable, size_t draw)
     return fmod(((double)draw + 0.5) * steps[variable], 1);
 }
 
-static double table_quantile(const Levels *levels, const float *table, double probability)
-{
-    const double widest = -gsl_cdf_ugaussian_Pinv(levels->probability[0]);
-    const double share = (1 + gsl_cdf_ugaussian_Pinv(probability) / widest) / 2;
-    const double place = fmin(fmax(share, 0), 1 - 1e-9) * (double)levels->n_steps;
-    const size_t below = (size_t)place;
-    return exp(table[below] + (place - (double)below) * (table[below + 1] - table[below]));
-}
-
 /* One integral serves a run of draws that share their outer values. */
 static void draw_axis(Integration *work, Axis axis, ProductionPoint *points, size_t count)
 {
-    const Distribution *prior = &work->priors[axis][0];
+    const Distribution *prior = &work->priors[axis]->distribution;
     size_t run = count;
     for (Axis outer = AXIS_COUNT - 1; outer > axis; outer--) {
-        run = work->priors[outer][0].family == FAMILY_FIXED ? run : SHARING[outer];
+        run = work->priors[outer]->distribution.family == FAMILY_FIXED ? run : SHARING[outer];
     }
-    const float *table = node_table(work, axis + 1, &work->result, 0, OWN_MEASURE[axis], PASS_FINE);
     for (size_t draw = 0; draw < count; draw++) {
         double *at = points[draw].at;
         if (prior->family != FAMILY_FIXED && draw % run == 0) {
-            work->best_node[axis + 1][0] = -INFINITY;
-            work->allowed[axis + 1] = work->tolerance;
-            work->years_left = MOST_YEARS_STEPPED / count * run;
+            integration_forget(work);
+            work->years_left = MOST_YEARS_STEPPED / (double)count * (double)run;
             work->kernel->integrator->integrate(work, axis, at, &work->result);
         }
-        const double x = table_quantile(&work->levels[PASS_FINE], table,
-                                        probability_of(axis, draw / SHARING[axis]));
-        at[axis] = fmin(fmax(x, prior->lo), prior->hi);
+        at[axis] = prior->family == FAMILY_FIXED
+                       ? prior->a
+                       : rule_quantile(&work->rule, 0, probability_of(axis, draw / SHARING[axis]));
     }
 }
 
@@ -53,10 +39,11 @@ bool integration_draw(Integration *work, ProductionPoint *points, size_t count)
     for (Axis axis = AXIS_COUNT; axis-- > 0;) {
         draw_axis(work, axis, points, count);
         /* What the outermost integral found by being thorough, the others know. */
-        work->is_thorough &= work->priors[axis][0].family == FAMILY_FIXED;
+        work->effort.is_thorough &= work->priors[axis]->distribution.family == FAMILY_FIXED;
     }
     /* In double precision, so that K is on the ridge of the exact model, however thin that is. */
     work->kernel = &KERNEL_DOUBLE;
+    work->years_left = MOST_YEARS_STEPPED;
     size_t kept = 0;
     for (size_t first = 0; first < count; first += LINE_BATCH) {
         const size_t n = count - first < LINE_BATCH ? count - first : LINE_BATCH;

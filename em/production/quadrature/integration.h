@@ -1,42 +1,40 @@
 /* The state of one integration. docs/quadrature.md explains the method.
  *
- * It is a nest of integrals in one variable: over K along a line, then over r, p and the first
- * depletion. Each divides its range into panels, and interpolates between the nodes of each. */
+ * It is a nest of integrals in one variable: over K along a line, and then over the axes of r, p
+ * and the first depletion. A line is divided into panels, and an axis by its knots. */
 #ifndef GLAUCA_EM_PRODUCTION_QUADRATURE_INTEGRATION_H
 #define GLAUCA_EM_PRODUCTION_QUADRATURE_INTEGRATION_H
 
 #include "em/production/kernel/kernel.h"
 
-#include <stdint.h>
+#include <stdalign.h>
 
 enum {
-    SHARED_PRIORS = 4, /* on r, that one set of nodes serves */
-    LINE_NODES = 16,   /* trajectories in a panel of a line */
-    LINE_CELLS = 32,   /* points of the Gauss rule that sums its interpolated density */
-    FEWEST_NODES = 4,  /* in a panel of an axis; each set holds the one before */
-    MIDDLING_NODES = 7,
-    AXIS_NODES = 13,
-    AXIS_CELLS = 64,
-    MOST_NODES = 16,
-    MOST_PANELS = 24,
-    LINE_BATCH = 32, /* lines that share calls of the kernel */
-    FEWEST_LEVELS = 64,
-    MOST_LEVELS = 512,
-    MOST_BINS = 2048,
-    PADDING = 16,
+    SHARED_PRIORS = 4, /* on r, that one set of lines serves */
+    PANEL_NODES = 16,  /* trajectories in a panel */
+    PANEL_CELLS = 32,  /* points of the Gauss rule that sums its interpolated density */
+    LINE_BATCH = 32,   /* lines that share calls of the kernel */
+    MOST_LINE_PANELS = 32,
+    MOST_PANELS = 4096,
+    STENCIL = 6,        /* knots in the polynomial of an interval */
+    INTERVAL_CELLS = 4, /* points of the Gauss rule on an interval */
+    MOST_KNOTS = 496,
+    PADDING = 16, /* arrays have room for this many more, so that whole vectors fit */
     WINDOWS = 11,
     R_BANDS = 16,
 };
 
-/* Years of trajectories, and the work around them, after which refinement stops: about ten seconds.
- */
-#define MOST_YEARS_STEPPED 4000000000U
+/* Years of trajectories after which refinement stops: about ten seconds. */
+#define MOST_YEARS_STEPPED 1.5e10
+
+/* A line judges its errors in F/Fmsy as at no lower r than this, where the cap would hide them. */
+#define LEAST_TELLING_R 0.02
 
 /* What is summarised, in the order in which the nest comes to know it. */
 typedef enum {
     MEASURE_K,
     MEASURE_DEPLETION,
-    MEASURE_F_FMSY, /* its tables are of Fmsy/F */
+    MEASURE_F_FMSY,
     MEASURE_MSY,
     MEASURE_R,
     MEASURE_B_MSY,
@@ -47,57 +45,61 @@ typedef enum {
     MEASURE_COUNT,
 } Measure;
 
-/* How many measures an axis takes from its nodes. It gives as many as the next one takes. */
-static const Measure MEASURES_TAKEN[AXIS_COUNT + 1] = {MEASURE_MSY, MEASURE_B_MSY, MEASURE_START,
-                                                       MEASURE_COUNT};
+enum { PANEL_MEASURES = MEASURE_MSY, LINE_MEASURES = MEASURE_R };
 
-typedef enum { BY_ONE, BY_VALUE, BY_PEAK, BY_PER_PEAK, BY_RATE, BY_PEAK_RATE, FACTOR_COUNT } Factor;
+/* The last measure that the integral over each axis knows is the axis's own variable. */
+static const Measure OWN_MEASURE[AXIS_COUNT] = {MEASURE_R, MEASURE_P, MEASURE_START};
 
-/* A measure is one of those of the nodes, or else 1, times a function of the axis. */
-typedef struct {
-    Measure from;
-    Factor by;
-} Recipe;
-
-#define FROM_ONE MEASURE_COUNT
-
-static inline Recipe recipe_for(Axis axis, Measure measure)
+/* Bmsy, B/Bmsy and Fmsy are K, depletion and r times functions of p. */
+static inline Measure measure_source(Measure measure)
 {
-    static const Recipe recipes[AXIS_COUNT][MEASURE_COUNT] = {
-        [AXIS_R] = {[MEASURE_F_FMSY] = {MEASURE_F_FMSY, BY_VALUE},
-                    [MEASURE_MSY] = {MEASURE_K, BY_VALUE},
-                    [MEASURE_R] = {FROM_ONE, BY_VALUE}},
-        [AXIS_SHAPE] = {[MEASURE_MSY] = {MEASURE_MSY, BY_PEAK_RATE},
-                        [MEASURE_B_MSY] = {MEASURE_K, BY_PEAK},
-                        [MEASURE_B_BMSY] = {MEASURE_DEPLETION, BY_PER_PEAK},
-                        [MEASURE_F_MSY] = {MEASURE_R, BY_RATE},
-                        [MEASURE_P] = {FROM_ONE, BY_VALUE}},
-        [AXIS_START] = {[MEASURE_START] = {FROM_ONE, BY_VALUE}},
-    };
-    return recipes[axis][measure].by == BY_ONE ? (Recipe){measure, BY_ONE} : recipes[axis][measure];
+    return measure == MEASURE_B_MSY    ? MEASURE_K
+           : measure == MEASURE_B_BMSY ? MEASURE_DEPLETION
+           : measure == MEASURE_F_MSY  ? MEASURE_R
+                                       : measure;
 }
 
-/* Quantiles are found twice, and their difference estimates the error. */
-typedef enum { PASS_FINE, PASS_ROUGH, PASS_COUNT } Pass;
+double measure_factor(Measure measure, double p);
 
 typedef struct {
-    double log_mass;  /* -infinity if no stock survives */
-    double error;     /* relative, in any mean */
-    double roughness; /* of the tables along an axis, as where a density has two modes */
-    double mean[MEASURE_COUNT];
-    double cv2[MEASURE_COUNT]; /* the variance over the squared mean */
+    double log_mass; /* -infinity if no stock survives */
+    double error;    /* relative, in any mean */
+    double mean[MEASURE_COUNT], variance[MEASURE_COUNT];
 } Moments;
 
-/* The integral over every inner variable, at one value of the outer ones. */
+/* A bin holds a share of the mass under each prior, and then the same by each axis's null rule. */
+enum { PLANES = 1 + AXIS_COUNT, BIN_LANES = PLANES * SHARED_PRIORS };
 typedef struct {
-    Moments moments[SHARED_PRIORS]; /* a line has only the first, which serves every prior */
+    alignas(64) float lanes[BIN_LANES];
+} Bin;
 
-    /* The cap makes F/Fmsy no simple multiple of 1/r, so a line gives its moments for the r of each
-     * cell of its panel. */
-    float log_f_mean[AXIS_CELLS], f_cv2[AXIS_CELLS];
+/* Of the log of a measure. Bin i begins at (first + i + offset) / per_unit. */
+typedef struct {
+    Bin *bins;
+    long first, count;
+    double per_unit, offset;
+} Histogram;
 
-    float *tables; /* logs of quantiles; see node_table */
-} Node;
+/* Lines are counted between these logs; the blue shark's lie between -10 and 5. */
+enum { LOWEST_LOG = -20, HIGHEST_LOG = 14, MOST_BINS_PER_UNIT = 512 };
+enum { TALLY_BINS = (HIGHEST_LOG - LOWEST_LOG) * MOST_BINS_PER_UNIT + 4, POOL_BINS = 1 << 20 };
+
+/* Lines are tallied by the change in mass on entering each bin and on leaving it, each by the rule
+ * for r and by its null rule. */
+typedef struct {
+    Bin changes[TALLY_BINS];
+} Tally;
+
+/* The integral over one axis and all within it. */
+typedef struct {
+    Moments moments[SHARED_PRIORS];
+    Histogram histograms[MEASURE_COUNT];
+} Integral;
+
+/* The terms of a Chebyshev series on [0, 1]. */
+typedef struct {
+    alignas(64) float c[PANEL_NODES];
+} Chebyshev;
 
 typedef enum {
     PANEL_DORMANT, /* left out as negligible; only a bound on its mass is known */
@@ -105,137 +107,166 @@ typedef enum {
     PANEL_DONE,
 } PanelState;
 
-/* A panel's contribution under one prior. */
-typedef struct {
-    Moments moments;  /* with the error that its nodes bring */
-    double log_error; /* its own, as a mass */
-    double roughness; /* its own */
-} Part;
-
-/* A Chebyshev series on [0, 1]. */
-typedef struct {
-    float c[MOST_NODES];
-    size_t n;
-} Chebyshev;
-
-/* A log likelihood L between nodes, as the series for exp((top - L)/exponent). For one index that
- * is its sum of squares, which is smooth however sharp the likelihood is. */
-typedef struct {
-    Chebyshev misfit;
-    double top;
-    float exponent, error, caution;
-    unsigned collapsed; /* a bit for each node that has no likelihood */
-} Curve;
-
-/* K = origin (1 + e^u), for u from lo to hi. */
-typedef struct {
-    float mass[LINE_CELLS];      /* shares */
-    float log_bound[LINE_CELLS]; /* the most that each cell could hold */
-    float rate[LINE_CELLS];      /* r F/Fmsy */
-    Chebyshev log_depletion, log_fished;
-    Curve curve;
-    PanelState state;
-    bool is_at_edge; /* new, and with its first node next to the collapse */
+/* K = origin (1 + e^u), for u from lo to hi. The log likelihood is top - exponent log(misfit). For
+ * one index the misfit is its sum of squares, which is smooth however sharp the likelihood is. */
+typedef struct Panel {
+    Chebyshev misfit, log_depletion, log_fished;
+    float log_bound[PANEL_CELLS]; /* the most that each cell could weigh in any mean */
+    float mass[PANEL_CELLS];      /* shares */
+    float rate[PANEL_CELLS];      /* r F/Fmsy, without the cap */
+    struct Panel *next;           /* on its line, in rising order of K */
     double origin, lo, hi;
-    Part part;
-} LinePanel;
+    double log_mass, log_error;
+    double share; /* of its line's mass */
+    float mean[PANEL_MEASURES], variance[PANEL_MEASURES];
+    float top, exponent, least_misfit;
+    unsigned collapsed; /* a bit for each node that has no likelihood */
+    PanelState state;
+} Panel;
+
+typedef struct {
+    double lo, hi;
+} Stretch;
 
 /* Only K varies along a line. */
 typedef struct {
     double at[AXIS_COUNT];
-    const float *cell_r; /* AXIS_CELLS of them */
-    Node *node;          /* for the result */
-    double log_priors[SHARED_PRIORS];
-    double collapses, survives; /* values of K on either side of the least that survives */
-    double guess;               /* at that, or 0 once it has been tried */
-    double gap;                 /* how near those must be, as a share of K */
-    double lowest;              /* the K at which the panels begin */
-    double log_peak,
-        log_edge;        /* of the likelihood: the highest met, and the highest near `lowest` */
-    double log_leverage; /* how far F/Fmsy may rise above its mean, below `lowest` */
-    size_t band;
-    bool ends_low;      /* the stock at `lowest` ends all but collapsed */
-    bool touches_floor; /* or all but collapses in some year */
+    double log_priors[SHARED_PRIORS]; /* of its r, p and first depletion together */
+    double collapses, survives;       /* values of K on either side of the least that survives */
+    double guess, spread;             /* that is expected within guess (1 +- spread) */
+    double gap;                       /* how near the bracket must be, as a share of K */
+    double lowest;                    /* the K at which the panels begin */
+    Stretch expected;                 /* the u at which its neighbours have their mass; or empty */
+    double in_gap;                    /* the relative error from what may lie below `lowest` */
+    float log_peak;                   /* the highest log likelihood met */
+    float log_far;                    /* that at the largest K */
+    struct {
+        float log_likelihood, depletion, fished, least_depletion, rate;
+    } edge; /* at `lowest` */
+    struct {
+        float log_k, width;
+    } ridge;           /* for quantiles; the width is 0 until it is found */
+    bool stands_alone; /* and so is not slight, however poor it is beside others */
     bool is_open;
-    bool is_precise; /* its bracket is now narrowed in doubles */
+    bool is_extended; /* its lowest panel is new */
+    bool is_precise;  /* its bracket is now narrowed in doubles */
+    size_t band;      /* of its r */
+    float witness;    /* that it was last judged by */
     size_t n_panels;
-    double shares[MOST_PANELS];
-    LinePanel panels[MOST_PANELS];
+    Panel *panels;
+    Moments moments;
 } Line;
 
+/* A value on an axis, with the integral over all that is within: a line, on the axis of r. */
 typedef struct {
-    float x[AXIS_CELLS], width[AXIS_CELLS];
-    float log_bound[SHARED_PRIORS][AXIS_CELLS];
-    Curve curves[SHARED_PRIORS];
-    Part parts[SHARED_PRIORS];
-    unsigned jumps[SHARED_PRIORS]; /* a bit for each measure whose tables no polynomial follows */
-    PanelState state;
-    double lo, hi;
-    size_t n_nodes, n_known;
-    Node nodes[AXIS_NODES];
-} AxisPanel;
+    double x, z; /* z is the coordinate in which knots are interpolated */
+    Line *line;
+    Integral *integral;
+} Knot;
+
+/* A number for each interval between knots. */
+typedef float Row[MOST_KNOTS + 2 * PADDING];
+
+/* What the knots say of the intervals between them, under one prior on r or under all. */
+typedef struct {
+    Row basis[STENCIL][INTERVAL_CELLS]; /* the weight of each knot at each cell */
+    Row last_term[STENCIL];             /* the weights that give the polynomial's last term */
+    Row log_mass[INTERVAL_CELLS];       /* less `top` */
+    Row log_most, log_cap, doubt, hiding;
+    Row value[MEASURE_COUNT], value_doubt[MEASURE_COUNT];
+    Row harvest[2][INTERVAL_CELLS]; /* on the axis of r, the means of F/Fmsy and of its square */
+    double top;
+} Interpolant;
+
+/* The intervals under one prior. Masses and errors are shares of the whole. */
+typedef struct {
+    Row cell_mass[INTERVAL_CELLS], mass, error;
+    Row weight, null_weight; /* of each knot */
+    double log_mass, total_error;
+} Weighing;
+
+typedef float Four __attribute__((vector_size(4 * sizeof(float))));
+
+/* The coarse rule has only the even knots and the last. These are those that serve one interval,
+ * with their weights at its cells. */
+typedef struct {
+    size_t count, knots[STENCIL];
+    Four basis[STENCIL];
+} Coarse;
+
+/* The rule on the axis that was weighed last. */
+typedef struct {
+    Row x, span, cell_x[INTERVAL_CELLS], cell_width[INTERVAL_CELLS];
+    Interpolant interpolants[SHARED_PRIORS];
+    Weighing weighings[SHARED_PRIORS];
+    Coarse coarse[MOST_KNOTS];
+    Axis axis;
+    const Knot *knots;
+    size_t n_knots;
+} Rule;
 
 typedef struct {
-    float at[AXIS_CELLS], weight[AXIS_CELLS];
-    float null[2][AXIS_CELLS]; /* the two highest Legendre polynomials, which swing by about 1 */
-} GaussRule;
+    Distribution distribution;
+    DensityTerms terms;
+    double median, bulk[2];
+} Prior;
 
-/* The probabilities of a table's quantiles, evenly spaced in normal scores from -3.92 to 3.92. */
+/* How hard one attempt works. */
 typedef struct {
-    size_t n_steps;
-    float probability[MOST_LEVELS + PADDING];
-} Levels;
-
-/* A bin of a histogram: for each prior, the sum of the changes of density in it, and then the mass
- * that those add by its upper edge. In whole numbers, a change and its undoing cancel exactly. */
-typedef int32_t Bin __attribute__((vector_size(2 * SHARED_PRIORS * sizeof(int32_t))));
+    double tolerance;
+    double narrowness;   /* how much further below the best, as a log, an integral must be to be
+                            slight */
+    unsigned histograms; /* a bit for each measure whose quantiles are wanted */
+    double steps[AXIS_COUNT]; /* in normal scores, the most that an interval may then span */
+    double bins_per_unit[MEASURE_COUNT]; /* of a log, for each measure that is its own source */
+    double null_share; /* the error of a histogram, over what its null rules show */
+    bool is_thorough;  /* every line is searched for a ridge beside its collapse */
+} Effort;
 
 typedef struct {
-    Points points;
-
     /* Constants. */
-    GaussRule line_rule, axis_rules[2]; /* the second crowds toward 0 */
-    float node_at[MOST_NODES + 1][MOST_NODES];
-    float cardinal[MOST_NODES + 1][MOST_NODES][MOST_NODES]; /* the series that is 1 at one node */
+    alignas(64) float node_at[PANEL_NODES];
+    float cardinal[PANEL_NODES][PANEL_NODES]; /* the series that is 1 at one node */
+    float cell_at[PANEL_CELLS], cell_weight[PANEL_CELLS];
+    float cell_terms[PANEL_NODES][PANEL_CELLS]; /* each Chebyshev polynomial at each cell */
+    float cell_null[2][PANEL_CELLS]; /* the two highest Legendre polynomials, swinging by about 1 */
+    Points points;
 
     /* The task. */
     const Surface *surface;
     const Kernel *kernel;
     size_t n_priors;
-    Distribution priors[AXIS_COUNT][SHARED_PRIORS];
-    DensityTerms terms[AXIS_COUNT][SHARED_PRIORS];
-    double bulk[AXIS_COUNT][2]; /* of the priors on p and the first depletion */
-    double heaviest[WINDOWS];   /* the most catch in 1, 2, 4, ... years running */
-    double tolerance, table_tolerance;
-    unsigned tabled[AXIS_COUNT +
-                    1]; /* a bit for each measure whose tables an axis takes from its nodes */
-    Levels levels[PASS_COUNT];
-    bool is_thorough; /* every line is searched for a ridge beside its collapse */
-    bool is_survey;   /* the next batch is, if the fit so far is poor */
-    Node result;
-    size_t years_left; /* of trajectories, before refinement has to stop */
+    Prior priors[AXIS_COUNT][SHARED_PRIORS];
+    unsigned free_axes;       /* a bit for each */
+    double heaviest[WINDOWS]; /* the most catch in 1, 2, 4, ... years running */
+    Effort effort;
+    double years_left; /* of trajectories, before refinement has to stop */
 
-    /* The highest log densities met, against which others can be negligible. */
-    double best_node[AXIS_COUNT + 1]
-                    [SHARED_PRIORS]; /* among those of the present integral on an axis */
-    double allowed[AXIS_COUNT +
-                   1]; /* the tolerance of that integral, which is looser if it is slight */
-    double best_line[SHARED_PRIORS], log_outer_prior; /* among all lines, with the outer priors */
-    double ridge_r[2],
-        ridge_log_mass;        /* around a narrow peak in r, or both 0; and the best mass of one */
-    double best_peak;          /* the log likelihood, in the present integral over r */
-    double best_edge[R_BANDS]; /* the log likelihood next to a collapse, at any r up to each band */
+    /* The highest logs met, against which others can be slight. */
+    double best_peak;         /* of the likelihood */
+    double favoured_peak;     /* of the likelihood, on the line that last set a record of density */
+    float best_edge[R_BANDS]; /* of the likelihood next to a collapse, at any r up to each band */
+    double best[AXIS_COUNT][SHARED_PRIORS]; /* of the posterior density at a knot of each axis */
+    long merged[MEASURE_COUNT]; /* bins of its source in each of a measure's, or 0 until that is
+                                   chosen */
+    bool is_survey;             /* these are the first lines at their first depletion */
 
-    Line lines[LINE_BATCH];
-    AxisPanel panels[AXIS_COUNT][MOST_PANELS];
-    float *tables[AXIS_COUNT + 1]; /* for the nodes of each axis, and then for the result */
-    size_t table_room;             /* the levels that those were allocated for */
-    Bin bins[MEASURE_COUNT][MOST_BINS + 2];
+    /* From here on it is left untouched, and so takes no memory, until it is needed. */
+    size_t n_panels, n_bins;
+    Integral result;
+    Rule rule;
+    Knot knots[AXIS_COUNT][MOST_KNOTS];
+    Line lines[MOST_KNOTS];
+    Integral integrals[AXIS_COUNT - 1][MOST_KNOTS];
+    Panel panels[MOST_PANELS];
+    Tally tallies[LINE_MEASURES]; /* all zero between uses */
+    Bin bins[POOL_BINS];          /* a stack of histograms */
 } Integration;
 
 struct Integrator {
-    /* Over one axis and all within it, with the outer axes at these values. */
-    void (*integrate)(Integration *work, Axis axis, const double at[AXIS_COUNT], Node *result);
+    /* Over one axis and all within it, with the outer axes at these values. It leaves that axis's
+     * rule in work->rule. */
+    void (*integrate)(Integration *work, Axis axis, const double at[AXIS_COUNT], Integral *result);
 
     /* On each of up to LINE_BATCH lines, the K below which lies a given share of its mass, or NaN.
      */
@@ -249,36 +280,50 @@ void integration_free(Integration *work);
 
 /* A fixed r must be the only prior. */
 void integration_begin(Integration *work, const Surface *surface, const Model *model,
-                       const Distribution *r_priors, size_t n_priors, double tolerance);
+                       const Distribution *r_priors, size_t n_priors, const Effort *effort);
 
-/* Asks for the quantiles of the measures whose bits are set, at a resolution to suit the tolerance.
- */
-bool integration_add_tables(Integration *work, unsigned measures, double tolerance, Error *error);
+/* Makes the lines and integrals met so far no measure of those to come. */
+void integration_forget(Integration *work);
 
-static inline bool is_tabled(const Integration *work, Axis axis, Measure measure)
+static inline bool is_free(const Integration *work, Axis axis)
 {
-    return (work->tabled[axis] >> measure & 1) != 0;
+    return (work->free_axes >> axis & 1) != 0;
 }
 
-static inline size_t table_length(const Integration *work, Pass pass)
+/* Knots are interpolated in log(x + offset). */
+static const double AXIS_OFFSETS[AXIS_COUNT] = {0.1, 1, 0.1};
+
+enum { KNOTS_BEFORE = STENCIL / 2 - 1 }; /* an interval's own first knot, in its stencil */
+
+static inline const Moments *knot_moments(const Knot *knot, size_t prior)
 {
-    return work->levels[pass].n_steps + PADDING;
+    return knot->line != NULL ? &knot->line->moments : &knot->integral->moments[prior];
 }
 
-/* The tables of one of the nodes of `axis` take this many floats. */
-static inline size_t node_table_size(const Integration *work, Axis axis)
+/* The stencil of interval i is at places i to i + 5. Places beyond either end of the axis stand for
+ * the next knots further in. Returns n_knots if there is none. */
+static inline size_t knot_at_place(size_t place, size_t n_knots)
 {
-    return (table_length(work, PASS_FINE) + table_length(work, PASS_ROUGH)) * MEASURES_TAKEN[axis] *
-           (axis == AXIS_R ? 1 : work->n_priors);
+    const size_t knot = place < KNOTS_BEFORE                 ? place + STENCIL - KNOTS_BEFORE
+                        : place < n_knots + KNOTS_BEFORE     ? place - KNOTS_BEFORE
+                        : place < n_knots + 2 * KNOTS_BEFORE ? place - KNOTS_BEFORE - STENCIL
+                                                             : n_knots;
+    return knot < n_knots ? knot : n_knots;
 }
 
-/* The result is the node of AXIS_COUNT. */
-static inline float *node_table(const Integration *work, Axis axis, const Node *node, size_t prior,
-                                Measure measure, Pass pass)
-{
-    const size_t fine = table_length(work, PASS_FINE);
-    return node->tables + (pass == PASS_ROUGH ? fine : 0) +
-           (prior * MEASURES_TAKEN[axis] + measure) * (fine + table_length(work, PASS_ROUGH));
-}
+/* In knots.c. The first values of an axis, in rising order. Returns their number. */
+size_t knots_first(const Integration *work, Axis axis, double *x);
+
+/* In knots.c. The mass under one prior from the start of an interval to a share t of its span. */
+typedef struct {
+    float c[INTERVAL_CELLS]; /* of t, t^2, ... */
+} Cumulative;
+Cumulative rule_cumulative(const Rule *rule, size_t prior, size_t interval);
+double rule_quantile(const Rule *rule, size_t prior, double probability);
+
+static const float INTERVAL_AT[INTERVAL_CELLS] = {0.0694318442F, 0.330009478F, 0.669990522F,
+                                                  0.930568156F};
+static const float INTERVAL_WEIGHT[INTERVAL_CELLS] = {0.173927423F, 0.326072577F, 0.326072577F,
+                                                      0.173927423F};
 
 #endif

@@ -1,192 +1,370 @@
-/* From the quantiles at the nodes of an axis to those over the whole of it.
+/* The histograms of an outer axis, from those at its knots.
  *
- * Each quantile is interpolated along the axis, which follows a ridge however thin it is. The rough
- * pass has half the resolution in every respect, and lacks the last term of each series. */
+ * A histogram is interpolated between the knots bin by bin, like any other mean. If it is thin and
+ * moves along the axis, it is first moved to where its mean would be; and then it is moved by any
+ * factor that the axis gives it. */
 #ifndef GLAUCA_EM_PRODUCTION_QUADRATURE_MIXTURE_H
 #define GLAUCA_EM_PRODUCTION_QUADRATURE_MIXTURE_H
 
-#include "em/production/quadrature/sheaf_jumps.h"
+#include "em/production/quadrature/marginal.h"
+#include "em/production/quadrature/tally.h"
 
-static const float ZERO_TABLE[MOST_LEVELS + PADDING];
+#include <limits.h>
 
-INLINE const float *source_table(const Integration *work, Axis axis, const Node *node, size_t prior,
-                                 Measure from, Pass pass)
+/* With a larger CV than this, a histogram may have an edge or a second mode that does not move. */
+#define THIN_CV 0.5
+
+/* Histograms whose means are closer than this share of their CV overlap well enough as they are. */
+#define LEAST_PACE 0.17
+
+enum { MOST_SHIFTS = 3 * MOST_BINS_PER_UNIT }; /* log(1 + MAX_SHAPE) is 2.4 */
+
+/* In bins: where a histogram is taken to be at each knot, and where it goes to at the edges of the
+ * cells. */
+typedef struct {
+    float from[MOST_KNOTS + 1];
+    float to[MOST_KNOTS][INTERVAL_CELLS + 1];
+    bool moves;
+} Course;
+
+/* Fills the log mean of a measure at each knot, in bins, and returns whether to follow it. */
+static bool find_centres(const Integration *work, Measure source, float per_unit, float *centres)
 {
-    return from == FROM_ONE ? ZERO_TABLE : node_table(work, axis, node, prior, from, pass);
-}
-
-/* The lines serve every prior at once. */
-INLINE size_t count_sheaves(const Integration *work, Axis axis)
-{
-    return axis == AXIS_R ? 1 : work->n_priors;
-}
-
-/* The range of a measure over the nodes of a panel, as logs. */
-static void include_range(const Integration *work, Axis axis, AxisPanel *panel, Measure measure,
-                          float *lo, float *hi)
-{
-    const Recipe recipe = recipe_for(axis, measure);
-    const size_t last = work->levels[PASS_ROUGH].n_steps;
-    float factors[MOST_NODES];
-    EACH_VECTOR (i, panel->n_nodes) {
-        const Vector x = axis_panel_at(axis, panel, axis_panel_span(axis, panel),
-                                       V(work->node_at[panel->n_nodes][i]));
-        V(factors[i]) = vector_log(factor_at(recipe.by, x));
+    const Rule *rule = &work->rule;
+    double cv = 0;
+    double pace = 0;
+    for (size_t i = 0; i < rule->n_knots; i++) {
+        double mean = 0;
+        double square = 0;
+        for (size_t j = 0; j < work->n_priors; j++) {
+            const Moments *moments = knot_moments(&rule->knots[i], j);
+            const double own = moments->log_mass > -INFINITY ? moments->mean[source] : 0;
+            mean += own / (double)work->n_priors;
+            square += (moments->variance[source] + own * own) / (double)work->n_priors;
+        }
+        centres[i] = mean > 0 ? logf((float)mean) : i > 0 ? centres[i - 1] : 0;
+        cv += mean > 0
+                  ? fabsf(rule->weighings->weight[i]) * sqrt(fmax(square / (mean * mean) - 1, 0))
+                  : 0;
+        pace += i > 0 ? rule->weighings->mass[i - 1] * fabsf(centres[i] - centres[i - 1]) : 0;
     }
-    for (size_t j = 0; j < count_sheaves(work, axis); j++) {
-        for (size_t i = 0; i < panel->n_nodes; i++) {
-            if ((panel->curves[j].collapsed >> i & 1) == 0) {
-                const float *table =
-                    source_table(work, axis, axis_panel_node(panel, i), j, recipe.from, PASS_ROUGH);
-                for (size_t m = 0; m <= last; m += last / 4) {
-                    *lo = smaller(*lo, table[m] + factors[i]);
-                    *hi = larger(*hi, table[m] + factors[i]);
-                }
+    const bool follows = cv < THIN_CV && pace > LEAST_PACE * cv && pace > work->effort.tolerance;
+    for (size_t i = 0; i < rule->n_knots; i++) {
+        centres[i] *= follows ? per_unit : 0;
+    }
+    centres[rule->n_knots] = 0;
+    return follows;
+}
+
+/* The course follows the knots' polynomial, but is kept near the straight line between them. */
+static void find_course(const Integration *work, Measure measure, Measure source, float per_unit,
+                        Course *course)
+{
+    const Rule *rule = &work->rule;
+    course->moves = find_centres(work, source, per_unit, course->from) || source != measure;
+    for (size_t i = 0; course->moves && i + 1 < rule->n_knots; i++) {
+        const Knot *knot = &rule->knots[i];
+        const Interpolant *known = rule->interpolants;
+        float at_cells[INTERVAL_CELLS] = {0};
+        for (size_t k = 0; k < STENCIL; k++) {
+            for (size_t c = 0; c < INTERVAL_CELLS; c++) {
+                at_cells[c] +=
+                    known->basis[k][c][i] * course->from[knot_at_place(i + k, rule->n_knots)];
+            }
+        }
+        const float slack = 0.25F * fabsf(course->from[i + 1] - course->from[i]) + 1;
+        float t = 0;
+        for (size_t edge = 0; edge <= INTERVAL_CELLS;
+             t += INTERVAL_WEIGHT[edge++ % INTERVAL_CELLS]) {
+            float centre = 0;
+            for (size_t c = 0; c < INTERVAL_CELLS; c++) {
+                centre += at_cells[c] * cell_cardinal(c, splat(t))[0];
+            }
+            const float straight = course->from[i] + t * (course->from[i + 1] - course->from[i]);
+            const double x =
+                knot->x + (knot->x + AXIS_OFFSETS[rule->axis]) * expm1f(t * rule->span[i]);
+            course->to[i][edge] =
+                smaller(larger(centre, straight - slack), straight + slack) +
+                (source != measure ? per_unit * logf((float)measure_factor(measure, x)) : 0);
+        }
+    }
+}
+
+/* What a knot's histogram counts for when it is moved by each whole number of bins. */
+typedef struct {
+    Bin weights[MOST_SHIFTS];
+    long first, count;
+} Spread;
+
+/* A knot's part in one interval: its place in the stencil and in the coarse one, or STENCIL. */
+typedef struct {
+    size_t full, coarse;
+} Role;
+
+/* False if it has none, or the interval has no mass to speak of. */
+INLINE bool find_role(const Integration *work, size_t knot, size_t interval, Role *role)
+{
+    const Rule *rule = &work->rule;
+    const size_t k = (knot + KNOTS_BEFORE + STENCIL * MOST_KNOTS - interval) % STENCIL;
+    *role = (Role){knot_at_place(interval + k, rule->n_knots) == knot ? k : STENCIL, STENCIL};
+    for (size_t l = 0; l < rule->coarse[interval].count; l++) {
+        role->coarse = rule->coarse[interval].knots[l] == knot ? l : role->coarse;
+    }
+    float most = 0;
+    for (size_t j = 0; j < work->n_priors; j++) {
+        most = larger(most, rule->weighings[j].mass[interval]);
+    }
+    return most > 1e-7F && (role->full < STENCIL || role->coarse < STENCIL);
+}
+
+INLINE Bin cell_weights(const Integration *work, size_t interval, Role role, size_t c)
+{
+    const Rule *rule = &work->rule;
+    const float coarse = role.coarse < STENCIL ? rule->coarse[interval].basis[role.coarse][c] : 0;
+    float weights[SHARED_PRIORS] = {0};
+    float nulls[SHARED_PRIORS] = {0};
+    for (size_t j = 0; j < work->n_priors; j++) {
+        const float mass = rule->weighings[j].cell_mass[c][interval];
+        weights[j] = role.full < STENCIL
+                         ? mass * rule_interpolant(rule, j)->basis[role.full][c][interval]
+                         : 0;
+        nulls[j] = mass * coarse - weights[j];
+    }
+    return bin_weights(rule->axis, weights, nulls);
+}
+
+/* Evenly over the shifts from lo to hi, each of which is shared between two whole ones. */
+INLINE void spread_add(Spread *spread, const Bin *weights, float lo, float hi)
+{
+    const float margin = larger(1 - (hi - lo), 0) / 2;
+    lo = smaller(larger(lo - margin + 0.5F - (float)spread->first, 0), (float)spread->count - 1);
+    hi = smaller(larger(hi + margin + 0.5F - (float)spread->first, lo + 1), (float)spread->count);
+    for (long shift = (long)lo; (float)shift < hi; shift++) {
+        const float part = (smaller(hi, (float)(shift + 1)) - larger(lo, (float)shift)) / (hi - lo);
+        EACH_VECTOR (lane, BIN_LANES) {
+            V(spread->weights[shift].lanes[lane]) += part * V(weights->lanes[lane]);
+        }
+    }
+}
+
+static void spread_bound(const Integration *work, const Course *course, size_t knot, Spread *spread)
+{
+    float lo = course->moves ? INFINITY : 0;
+    float hi = -lo;
+    for (size_t i = 0; course->moves && i + 1 < work->rule.n_knots; i++) {
+        Role role;
+        const bool has_role = find_role(work, knot, i, &role);
+        for (size_t edge = 0; has_role && edge <= INTERVAL_CELLS; edge++) {
+            lo = smaller(lo, course->to[i][edge] - course->from[knot]);
+            hi = larger(hi, course->to[i][edge] - course->from[knot]);
+        }
+    }
+    spread->first = lo <= hi ? (long)floorf(lo) : 0;
+    spread->count = lo <= hi ? (long)smaller(ceilf(hi) + 1 - (float)spread->first, MOST_SHIFTS) : 0;
+}
+
+static void spread_fill(const Integration *work, const Course *course, size_t knot, Spread *spread)
+{
+    if (!course->moves) {
+        spread->weights[0] = knot_weights(work, knot);
+        return;
+    }
+    memset(spread->weights, 0, (size_t)spread->count * sizeof(Bin));
+    for (size_t i = 0; i + 1 < work->rule.n_knots; i++) {
+        Role role;
+        const bool has_role = find_role(work, knot, i, &role);
+        for (size_t c = 0; has_role && c < INTERVAL_CELLS; c++) {
+            const Bin weights = cell_weights(work, i, role, c);
+            const float a = course->to[i][c] - course->from[knot];
+            const float b = course->to[i][c + 1] - course->from[knot];
+            spread_add(spread, &weights, smaller(a, b), larger(a, b));
+        }
+    }
+}
+
+/* out += the convolution of `in` with the spread, four shifts at a time. */
+static void convolve(const Histogram *in, const Spread *spread, const Histogram *out)
+{
+    for (long shift = 0; shift < spread->count; shift += 4) {
+        const long taps = spread->count - shift < 4 ? spread->count - shift : 4;
+        Bin *bins = out->bins + (in->first + spread->first + shift - out->first);
+        EACH_VECTOR (lane, BIN_LANES) {
+            Vector weights[4];
+            for (long k = 0; k < 4; k++) {
+                weights[k] =
+                    k < taps ? (Vector)V(spread->weights[shift + k].lanes[lane]) : splat(0);
+            }
+            Vector carried[3] = {{0}};
+            for (long i = 0; i < in->count + taps - 1; i++) {
+                const Vector mass = i < in->count ? (Vector)V(in->bins[i].lanes[lane]) : splat(0);
+                V(bins[i].lanes[lane]) += madd(weights[0], mass, carried[0]);
+                carried[0] = madd(weights[1], mass, carried[1]);
+                carried[1] = madd(weights[2], mass, carried[2]);
+                carried[2] = weights[3] * mass;
             }
         }
     }
 }
 
-static Histogram histogram_for(Integration *work, Axis axis, size_t n_panels, const Piece *windows,
-                               Measure measure, Pass pass, const Node *total)
+/* The least SD, under any prior, of the log of a measure's factor. */
+static double factor_spread(const Integration *work, Measure measure)
 {
-    float lo = INFINITY;
-    float hi = -INFINITY;
-    for (size_t i = 0; i < n_panels; i++) {
-        if (windows[i].lo < windows[i].hi) {
-            include_range(work, axis, &work->panels[axis][i], measure, &lo, &hi);
-        }
-    }
-    /* By Cantelli's inequality, at most 0.25% of the mass is 20 SDs above the mean. */
-    double typical = expf(hi);
-    double highest = measure == MEASURE_F_FMSY ? INFINITY : 0;
-    for (size_t j = 0; j < work->n_priors; j++) {
-        const Moments *moments = &total->moments[j];
-        const double mean = moments->mean[measure];
-        if (moments->log_mass > -INFINITY) {
-            typical = fmin(typical, measure == MEASURE_F_FMSY ? 1 / mean : mean);
-            highest = fmax(highest, mean * (1.001 + 20 * sqrt(fmax(moments->cv2[measure], 0))));
-        }
-    }
-    /* A bin is a quarter of the error allowed in a quantile, in case the mass piles up in one. */
-    const double width = INTERVAL_SLACK * work->table_tolerance / (pass == PASS_FINE ? 4 : 2);
-    return histogram_make(work->bins[measure], (float)typical / 8, lo,
-                          smaller(hi, (float)log(highest)), (float)width);
-}
-
-/* About a thousand at the usual tolerance. MSY and F/Fmsy have the widest ranges, and get twice
- * that; a panel with little of the mass gets fewer. */
-INLINE float cell_budget(const Levels *levels, Measure measure, float share)
-{
-    const float square = (float)(levels->n_steps * levels->n_steps);
-    const bool is_wide = measure == MEASURE_F_FMSY || measure == MEASURE_MSY;
-    return square / (is_wide ? 2.0F : 4.0F) * sqrtf(smaller(larger(2 * share, 1e-3F), 1));
-}
-
-/* Each prior alone, and then all of them. */
-static const Four IS_FOR[] = {{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}, {1, 1, 1, 1}};
-
-static void mix_measure(const Integration *work, Axis axis, AxisPanel *panel, Measure measure,
-                        Pass pass, Steps *steps, const Histogram *histogram)
-{
-    const Recipe recipe = recipe_for(axis, measure);
-    float factors[STEP_ROOM];
-    EACH_VECTOR (e, steps->n_steps + 1) {
-        V(factors[e]) = factor_at(recipe.by, V(steps->x[e]));
-    }
-    for (size_t j = 0; j < count_sheaves(work, axis); j++) {
-        if (axis != AXIS_R && panel->parts[j].moments.log_mass == -INFINITY) {
-            continue;
-        }
-        const Nodes nodes = living_nodes(panel, panel->curves[j].collapsed);
-        Sheaf sheaf = {steps,
-                       histogram,
-                       &work->levels[pass],
-                       nodes.count,
-                       .basis = steps->basis,
-                       .factors = factors,
-                       .is_for = IS_FOR[axis == AXIS_R ? SHARED_PRIORS : j]};
-        for (size_t i = 0; i < nodes.count; i++) {
-            sheaf.tables[i] = source_table(work, axis, nodes.items[i], j, recipe.from, pass);
-        }
-        if ((panel->jumps[j] >> recipe.from & 1) != 0) {
-            const size_t skip = pass == PASS_ROUGH && nodes.count > FEWEST_NODES ? 2 : 1;
-            sheaf_add_by_node(&sheaf, work->node_at[nodes.count], skip, recipe.by == BY_VALUE);
-            continue;
-        }
-        const Four whole = sheaf.is_for * steps->below[steps->n_steps];
-        const float share = larger(larger(whole[0], whole[1]), larger(whole[2], whole[3]));
-        Cuts cuts;
-        sheaf_cut(&sheaf, steps->mass[axis == AXIS_R ? SHARED_PRIORS : j],
-                  cell_budget(sheaf.levels, measure, share), &cuts);
-        sheaf_add(&sheaf, &cuts);
-    }
-}
-
-/* A panel with under a tenth of the mass takes half as many steps, and under a hundredth a quarter.
- */
-static void mix_panel(const Integration *work, Axis axis, AxisPanel *panel, Piece window, Pass pass,
-                      const Histogram *histograms, const Node *total)
-{
-    double log_share = -INFINITY;
-    for (size_t j = 0; j < work->n_priors; j++) {
-        log_share = fmax(log_share, panel->parts[j].moments.log_mass - total->moments[j].log_mass);
-    }
-    Steps steps;
-    steps.n_steps =
-        2 * work->levels[pass].n_steps >> ((log_share < -M_LN10) + (log_share < -2 * M_LN10));
-    place_steps(work, axis, panel, window, pass, &steps);
-    weigh_steps(work, axis, panel, window, pass, total, &steps);
-    for (Measure measure = 0; measure < MEASURES_TAKEN[axis + 1]; measure++) {
-        if (is_tabled(work, axis + 1, measure)) {
-            mix_measure(work, axis, panel, measure, pass, &steps, &histograms[measure]);
-        }
-    }
-}
-
-static void mix_tables(Integration *work, Axis axis, size_t n_panels, Pass pass, Node *result)
-{
-    Piece windows[MOST_PANELS];
-    bool has_mass = false;
-    for (size_t i = 0; i < n_panels; i++) {
-        windows[i] = seen_window(work, &work->panels[axis][i], result);
-        has_mass |= windows[i].lo < windows[i].hi;
-    }
-    const Measure n_measures = has_mass ? MEASURES_TAKEN[axis + 1] : 0;
-    Histogram histograms[MEASURE_COUNT];
-    for (Measure measure = 0; measure < n_measures; measure++) {
-        if (is_tabled(work, axis + 1, measure)) {
-            histograms[measure] =
-                histogram_for(work, axis, n_panels, windows, measure, pass, result);
-        }
-    }
-    for (size_t i = 0; i < n_panels; i++) {
-        if (windows[i].lo < windows[i].hi) {
-            mix_panel(work, axis, &work->panels[axis][i], windows[i], pass, histograms, result);
-        }
-    }
-    for (Measure measure = 0; measure < n_measures; measure++) {
-        if (!is_tabled(work, axis + 1, measure)) {
-            continue;
-        }
-        histogram_accumulate(&histograms[measure]);
+    const Rule *rule = &work->rule;
+    double sums[SHARED_PRIORS][2] = {{0}};
+    for (size_t i = 0; i + 1 < rule->n_knots; i++) {
+        const double middle =
+            log(measure_factor(measure, (rule->knots[i].x + rule->knots[i + 1].x) / 2));
         for (size_t j = 0; j < work->n_priors; j++) {
-            histogram_tabulate(&histograms[measure], j, &work->levels[pass],
-                               node_table(work, axis + 1, result, j, measure, pass));
+            sums[j][0] += rule->weighings[j].mass[i] * middle;
+            sums[j][1] += rule->weighings[j].mass[i] * middle * middle;
+        }
+    }
+    double least = INFINITY;
+    for (size_t j = 0; j < work->n_priors; j++) {
+        least = fmin(least, sums[j][1] - sums[j][0] * sums[j][0]);
+    }
+    return sqrt(fmax(least, 0));
+}
+
+/* A factor that varies widely blurs a histogram, so that bins up to a sixth of its SD lose nothing;
+ * but an edge of the factor is blurred only by the source. The first integral chooses, and any
+ * others must then agree with it. */
+static long bins_to_merge(Integration *work, const Moments *moments, Measure measure,
+                          Measure source)
+{
+    if (source != measure && work->merged[measure] == 0) {
+        const double cv = sqrt(fmax(moments->variance[source], 0)) / moments->mean[source];
+        const double width = fmin(fmin(factor_spread(work, measure), cv / 2) / 6, 0.035);
+        const double *per_unit = work->effort.bins_per_unit;
+        work->merged[measure] = (long)fmax(width * fmin(per_unit[source], per_unit[measure]), 1);
+    }
+    return source != measure ? work->merged[measure] : 1;
+}
+
+INLINE long floor_divide(long a, long b)
+{
+    return a / b - (a % b < 0);
+}
+
+/* Its place, if its bins were merged by so many. */
+INLINE Histogram merged_extent(const Histogram *in, long by)
+{
+    const long first = floor_divide(in->first, by);
+    const long count = in->count > 0 ? floor_divide(in->first + in->count - 1, by) + 1 - first : 0;
+    return (Histogram){in->bins, first, count, in->per_unit / (double)by, in->offset / (double)by};
+}
+
+static Histogram merge_bins(Integration *work, const Histogram *in, long by)
+{
+    const Histogram extent = merged_extent(in, by);
+    const Histogram out = histogram_new(work, extent.first, extent.first + extent.count,
+                                        extent.per_unit, extent.offset);
+    for (long i = 0, from = 0; i < out.count; i++) {
+        const long to = (out.first + i + 1) * by - in->first < in->count
+                            ? (out.first + i + 1) * by - in->first
+                            : in->count;
+        EACH_VECTOR (lane, BIN_LANES) {
+            Vector sum = splat(0);
+            for (long k = from; k < to; k++) {
+                sum += V(in->bins[k].lanes[lane]);
+            }
+            V(out.bins[i].lanes[lane]) = sum;
+        }
+        from = to;
+    }
+    return out;
+}
+
+static Histogram mix_histograms(Integration *work, const Moments *moments, Measure measure,
+                                Measure source)
+{
+    const Rule *rule = &work->rule;
+    const long by = bins_to_merge(work, moments, measure, source);
+    Histogram out = {.per_unit = 1};
+    for (size_t knot = 0; knot < rule->n_knots; knot++) {
+        const Histogram *in = &rule->knots[knot].integral->histograms[source];
+        out = in->count > 0 ? merged_extent(in, by) : out; /* the same scale at every knot */
+    }
+    Course course;
+    Spread spread;
+    find_course(work, measure, source, (float)out.per_unit, &course);
+    long first = LONG_MAX;
+    long end = LONG_MIN;
+    for (size_t knot = 0; knot < rule->n_knots; knot++) {
+        const Histogram in = merged_extent(&rule->knots[knot].integral->histograms[source], by);
+        spread_bound(work, &course, knot, &spread);
+        if (in.count > 0 && spread.count > 0) {
+            const long own_end = in.first + spread.first + in.count + spread.count - 1;
+            first = in.first + spread.first < first ? in.first + spread.first : first;
+            end = own_end > end ? own_end : end;
+        }
+    }
+    out = histogram_new(work, first, end, out.per_unit, out.offset);
+    memset(out.bins, 0, (size_t)out.count * sizeof(Bin));
+    const size_t mark = work->n_bins;
+    for (size_t knot = 0; out.count > 0 && knot < rule->n_knots; knot++) {
+        const Histogram *whole = &rule->knots[knot].integral->histograms[source];
+        const Histogram in = by > 1 ? merge_bins(work, whole, by) : *whole;
+        spread_bound(work, &course, knot, &spread);
+        if (in.count > 0 && spread.count > 0) {
+            spread_fill(work, &course, knot, &spread);
+            convolve(&in, &spread, &out);
+        }
+        work->n_bins = mark;
+    }
+    histogram_trim(work, &out);
+    return out;
+}
+
+/* Each bin comes to hold all the mass to its upper edge. With a fixed p, some share their bins. */
+static void accumulate(Integral *result)
+{
+    for (Measure m = 0; m < MEASURE_COUNT; m++) {
+        const Histogram *histogram = &result->histograms[m];
+        const bool is_shared = measure_source(m) != m &&
+                               histogram->bins == result->histograms[measure_source(m)].bins &&
+                               result->histograms[measure_source(m)].count > 0;
+        EACH_VECTOR (lane, is_shared ? 0 : BIN_LANES) {
+            Vector sum = splat(0);
+            for (long i = 0; i < histogram->count; i++) {
+                V(histogram->bins[i].lanes[lane]) = sum += V(histogram->bins[i].lanes[lane]);
+            }
         }
     }
 }
 
-/* The same for an axis that has only one node. */
-static void scale_tables(const Integration *work, Axis axis, const Node *node, size_t prior,
-                         Measure measure, float factor, Node *result)
+/* The knots' histograms are on the stack from `mark`. If there are more integrals to come, the
+ * result's take their place. */
+static void find_histograms(Integration *work, size_t mark, Integral *result)
 {
-    for (Pass pass = 0; pass < PASS_COUNT; pass++) {
-        const float *from =
-            source_table(work, axis, node, prior, recipe_for(axis, measure).from, pass);
-        float *table = node_table(work, axis + 1, result, prior, measure, pass);
-        EACH_VECTOR (m, table_length(work, pass)) {
-            V(table[m]) = V(from[m]) + logf(factor);
+    const Rule *rule = &work->rule;
+    const Measure own = OWN_MEASURE[rule->axis];
+    const size_t top = work->n_bins;
+    rule_weigh_null(work);
+    if (rule->axis == AXIS_R) {
+        histograms_of_lines(work, result);
+    }
+    for (Measure m = 0; rule->axis != AXIS_R && m < own; m++) {
+        const Measure source = rule->axis == AXIS_SHAPE ? measure_source(m) : m;
+        Histogram *out = &result->histograms[m];
+        if (rule->n_knots == 1) {
+            *out = rule->knots->integral->histograms[source];
+            out->offset += source != m ? out->per_unit * log(measure_factor(m, rule->knots->x)) : 0;
+        } else {
+            *out = (work->effort.histograms >> m & 1) != 0
+                       ? mix_histograms(work, result->moments, m, source)
+                       : histogram_new(work, 0, 0, 1, 0);
+        }
+    }
+    result->histograms[own] = histogram_of_axis(work);
+    if (rule->axis + 1 == AXIS_COUNT) {
+        accumulate(result);
+    }
+    if (rule->axis == AXIS_SHAPE && rule->n_knots > 1 && is_free(work, AXIS_START)) {
+        memmove(work->bins + mark, work->bins + top, (work->n_bins - top) * sizeof(Bin));
+        work->n_bins -= top - mark;
+        for (Measure m = 0; m <= own; m++) {
+            result->histograms[m].bins -= top - mark;
         }
     }
 }

@@ -1,18 +1,21 @@
-/* The summaries that an integration gives under one prior, and their errors. */
+/* From an integration's result to summaries with their errors. */
 #ifndef GLAUCA_EM_PRODUCTION_QUADRATURE_OUTCOME_H
 #define GLAUCA_EM_PRODUCTION_QUADRATURE_OUTCOME_H
 
 #include "em/production/quadrature/integration.h"
 
+/* Why a quantile may be off: the knots of one of the axes, the masses, or the width of the bins. */
+typedef enum { CAUSE_MASS = AXIS_COUNT, CAUSE_BINS, CAUSE_COUNT } Cause;
+
 typedef struct {
     FitStatus status;
-    bool is_final; /* no further attempt is to be made */
     Summary summaries[MEASURE_COUNT];
     double mean_error, interval_errors[MEASURE_COUNT];
     unsigned wanted; /* a bit for each measure whose quantiles are not yet precise */
+    double causes[MEASURE_COUNT][CAUSE_COUNT]; /* of those: the largest error from each cause */
 } Outcome;
 
-/* Takes the means, and those quantiles that are still wanted. */
+/* Takes the means, and the quantiles that are wanted. */
 void outcome_read(const Integration *work, size_t prior, double tolerance, Outcome *outcome);
 
 #endif

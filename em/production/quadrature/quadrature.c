@@ -14,7 +14,30 @@ static const Measure MEASURE_OF[] = {
     [QUANTITY_F_FMSY] = MEASURE_F_FMSY, [QUANTITY_B_MSY] = MEASURE_B_MSY,
     [QUANTITY_F_MSY] = MEASURE_F_MSY};
 
-enum { SHARED_ATTEMPTS = 2, ATTEMPTS = 4 };
+enum { ATTEMPTS = 7 };
+
+/* Three causes each this large would together use all that a quantile is allowed. */
+#define GUILTY 0.4
+
+/* In normal scores: the first spacing of the lines, the same where no outer axis averages their
+ * errors, that of the first depletion, and that of p if its first knots do not serve. They are
+ * about the widest that pass the audit. */
+#define LINE_STEP 0.35
+#define LONE_LINE_STEP 0.25
+#define START_STEP 0.6
+#define OUTER_STEP 1.2
+
+/* On an even staircase the error is half of what a null rule shows, and the rest allows for uneven
+ * stairs. The first knots of a lone axis, or of the first depletion, are the most uneven. */
+#define NULL_SHARE 0.7
+#define FIRST_NULL_SHARE 1.2
+
+/* A single fit has time to spare, and aims this many times nearer than it needs to. */
+#define THOROUGHNESS 4
+
+/* Bins of 0.8% leave 0.1% in a smooth quantile. Depletion piles up below 1, and has twice as many.
+ */
+enum { BINS_PER_UNIT = 128 };
 
 typedef struct {
     Surface surface;
@@ -22,68 +45,115 @@ typedef struct {
     bool is_thorough;
 } Quadrature;
 
-/* An attempt can be hoped to cut the error of a quantile to a fifth, but no more. */
-static bool is_hopeless(const Outcome *outcome, double tolerance, unsigned attempts_left)
+static Effort first_effort(const Quadrature *self, const Model *model)
 {
-    const double worst = gsl_stats_max(outcome->interval_errors, 1, MEASURE_COUNT);
-    return outcome->mean_error <= tolerance &&
-           worst > INTERVAL_SLACK * tolerance * pow(5, attempts_left);
+    const double tolerance = production_settings(model)->tolerance;
+    const double aim =
+        self->is_thorough ? fmin(tolerance, DEFAULT_TOLERANCE / THOROUGHNESS) : tolerance;
+    const double coarseness = fmin(sqrt(aim / DEFAULT_TOLERANCE), 1);
+    const bool has_free_start = model->initial_depletion.family != FAMILY_FIXED;
+    const bool is_lone = model->shape.prior.family == FAMILY_FIXED && !has_free_start;
+    Effort effort = {aim,
+                     .steps = {(is_lone ? LONE_LINE_STEP : LINE_STEP) * coarseness, INFINITY,
+                               has_free_start ? START_STEP * coarseness : INFINITY},
+                     .null_share = is_lone || has_free_start ? FIRST_NULL_SHARE : NULL_SHARE,
+                     .is_thorough = self->is_thorough};
+    for (Measure m = 0; m < MEASURE_COUNT; m++) {
+        const double usual = m == MEASURE_DEPLETION ? 2 * BINS_PER_UNIT : BINS_PER_UNIT;
+        effort.bins_per_unit[m] = fmin(ceil(usual / coarseness), MOST_BINS_PER_UNIT);
+    }
+    return effort;
 }
 
-/* Fills the outcome of each prior that does not yet have a precise one. Each attempt has half the
- * tolerance of the one before, and tables with twice the resolution. */
-static bool attempt(Quadrature *self, const Model *model, const Distribution *priors, size_t count,
-                    unsigned number, Outcome *outcomes, Error *error)
+/* The largest error from each cause, over what is allowed, among the outcomes that are not precise.
+ * Returns a bit for each source whose bins are too wide. */
+static unsigned find_excesses(const Outcome *outcomes, size_t count, double tolerance,
+                              double excesses[CAUSE_COUNT], double *in_means)
+{
+    unsigned coarse = 0;
+    for (const Outcome *outcome = outcomes; outcome < outcomes + count; outcome++) {
+        if (outcome->status != FIT_IMPRECISE) {
+            continue;
+        }
+        *in_means = fmax(*in_means, outcome->mean_error / tolerance);
+        for (Measure m = 0; m < MEASURE_COUNT; m++) {
+            for (Cause cause = 0; (outcome->wanted >> m & 1) != 0 && cause < CAUSE_COUNT; cause++) {
+                const double excess = outcome->causes[m][cause] / (INTERVAL_SLACK * tolerance);
+                excesses[cause] = fmax(excesses[cause], excess);
+                coarse |= excess > GUILTY && cause == CAUSE_BINS ? 1U << measure_source(m) : 0;
+            }
+        }
+    }
+    return coarse;
+}
+
+/* Doubles the effort against each cause of error that matters, or more if it is far too large. */
+static void raise_effort(const Outcome *outcomes, size_t count, double tolerance, Effort *effort)
+{
+    double excesses[CAUSE_COUNT] = {0};
+    double in_means = 0;
+    const unsigned coarse = find_excesses(outcomes, count, tolerance, excesses, &in_means);
+    if (in_means > 1) {
+        effort->narrowness += fmin(1 + log(in_means), 10);
+    }
+    effort->null_share = NULL_SHARE;
+    effort->tolerance /= in_means > 1 ? 2 : excesses[CAUSE_MASS] > GUILTY ? 3 : 1;
+    for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
+        if (excesses[axis] > GUILTY) {
+            const double step = fmin(effort->steps[axis], 2 * OUTER_STEP);
+            effort->steps[axis] = step / (excesses[axis] > 4 && in_means < 10 ? 4 : 2);
+        }
+    }
+    for (Measure m = 0; m < MEASURE_COUNT; m++) {
+        effort->bins_per_unit[m] =
+            fmin(effort->bins_per_unit[m] * (1 + (coarse >> m & 1)), MOST_BINS_PER_UNIT);
+    }
+}
+
+/* Each attempt serves the priors that do not yet have a precise outcome. */
+static void integrate(Quadrature *self, const Model *model, const Distribution *priors,
+                      size_t count, Outcome *outcomes)
 {
     const double tolerance = production_settings(model)->tolerance;
     Integration *work = self->work;
-    integration_begin(work, &self->surface, model, priors, count, tolerance / (1U << number));
-    work->is_thorough = self->is_thorough;
-    unsigned wanted = 0;
-    for (size_t j = 0; j < count; j++) {
-        wanted |= !outcomes[j].is_final ? outcomes[j].wanted : 0;
-    }
-    if (wanted != 0 &&
-        !integration_add_tables(work, wanted, tolerance / (1U << 2 * number), error)) {
-        return false;
-    }
-    work->kernel->integrator->integrate(work, AXIS_COUNT - 1, (double[AXIS_COUNT]){0},
-                                        &work->result);
-    for (size_t j = 0; j < count; j++) {
-        if (!outcomes[j].is_final) {
-            if (number == 0 || work->years_left > 0) {
-                outcome_read(work, j, tolerance, &outcomes[j]);
-            }
-            self->is_thorough |= outcomes[j].mean_error > tolerance;
-            outcomes[j].is_final =
-                outcomes[j].status != FIT_IMPRECISE || work->years_left == 0 ||
-                (number > 0 && is_hopeless(&outcomes[j], tolerance, ATTEMPTS - 1 - number));
-        }
-    }
-    return true;
-}
-
-/* The priors share the first attempts, and then each that needs more has its own. */
-static bool integrate(Quadrature *self, const Model *model, const Distribution *priors,
-                      size_t count, Outcome *outcomes, Error *error)
-{
+    Effort effort = first_effort(self, model);
     for (size_t j = 0; j < count; j++) {
         outcomes[j] =
             (Outcome){FIT_IMPRECISE, .wanted = model->means_only ? 0 : (1U << MEASURE_COUNT) - 1};
     }
-    bool ok = true;
-    for (unsigned number = 0; number < ATTEMPTS; number++) {
-        for (size_t j = 0; ok && j < count; j++) {
-            if (!outcomes[j].is_final && number < SHARED_ATTEMPTS) {
-                ok = attempt(self, model, priors, count, number, outcomes, error);
-                break;
-            }
-            if (!outcomes[j].is_final) {
-                ok = attempt(self, model, priors + j, 1, number, outcomes + j, error);
+    double years_left = MOST_YEARS_STEPPED;
+    double before = INFINITY;
+    for (unsigned attempt = 0; attempt < ATTEMPTS && years_left > 0; attempt++) {
+        Distribution open[SHARED_PRIORS];
+        Outcome *served[SHARED_PRIORS];
+        size_t n_open = 0;
+        effort.histograms = 0;
+        for (size_t j = 0; j < count; j++) {
+            if (outcomes[j].status == FIT_IMPRECISE) {
+                effort.histograms |= outcomes[j].wanted;
+                open[n_open] = priors[j];
+                served[n_open++] = &outcomes[j];
             }
         }
+        if (n_open == 0) {
+            return;
+        }
+        integration_begin(work, &self->surface, model, open, n_open, &effort);
+        work->years_left = years_left;
+        work->kernel->integrator->integrate(work, AXIS_COUNT - 1, (double[AXIS_COUNT]){0},
+                                            &work->result);
+        years_left = work->years_left;
+        double worst = 0;
+        for (size_t j = 0; j < n_open && (attempt == 0 || years_left > 0); j++) {
+            outcome_read(work, j, tolerance, served[j]);
+            worst = fmax(worst, served[j]->mean_error);
+        }
+        if (worst > 0.1 && worst > before / 2) {
+            return; /* more effort is not helping */
+        }
+        before = worst;
+        raise_effort(outcomes, count, tolerance, &effort);
     }
-    return ok;
 }
 
 /* What the integral does not summarise comes from draws. */
@@ -96,12 +166,9 @@ static bool describe(Quadrature *self, const FitRequest *request, const Distribu
     estimate->chains = 1;
     estimate->length = DRAWS;
     ProductionPoint *points = arena_array(arena, DRAWS, sizeof *points, error);
-    integration_begin(self->work, &self->surface, model, r, 1, DEFAULT_TOLERANCE);
-    self->work->is_thorough = true;
-    if (points == NULL ||
-        !integration_add_tables(self->work, 1U << MEASURE_R | 1U << MEASURE_P | 1U << MEASURE_START,
-                                DEFAULT_TOLERANCE, error) ||
-        !production_begin(model, r, &self->surface, estimate, arena, error)) {
+    integration_begin(self->work, &self->surface, model, r, 1,
+                      &(Effort){DEFAULT_TOLERANCE, .is_thorough = true});
+    if (points == NULL || !production_begin(model, r, &self->surface, estimate, arena, error)) {
         return false;
     }
     if (!integration_draw(self->work, points, DRAWS)) {
@@ -199,7 +266,9 @@ static bool fit(const FitRequest *request, Workspace *workspace, Estimate *estim
         for (size_t j = 0; j < count; j++) {
             outcomes[j].status = FIT_FAILED;
         }
-        ok = !allows_k || integrate(self, request->model, priors, count, outcomes, error);
+        if (allows_k) {
+            integrate(self, request->model, priors, count, outcomes);
+        }
         for (size_t j = 0; ok && j < count; j++) {
             ok = report(self, request, priors + j, outcomes + j, estimates + first + j,
                         &workspace->arena, error);
