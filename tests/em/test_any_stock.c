@@ -138,18 +138,14 @@ TEST(random_stocks_are_fitted_within_the_limits)
     assert_int_equal(imprecise, 0);
 }
 
-TEST(a_quantile_between_two_modes_is_named_as_rough)
+TEST(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds)
 {
-    Trial *trial = allocate(sizeof *trial);
-    random_stock(528, trial);
-    FILE *file = fopen("two-modes.csv", "w");
-    assert_non_null(file);
-    trial_write_data(trial, file);
-    assert_int_equal(fclose(file), 0);
-    assert_exits("glauca fit two-modes.csv --r-prior 'uniform(0, 0.5)' --set model.shape=0.1407 "
-                 "--set 'model.k=loguniform(7878, 439500)' "
-                 "--set 'model.precision=gamma(2.614, 0.002565)'",
-                 0, "an interval end of F/Fmsy may be off by");
+    const char *data =
+        project_path("tests/reference/posterior/flat_h0.4_catch0.3_cpue0.05_from1985_every1.csv");
+    assert_exits(format("glauca fit %s --csv --model pella --r-prior 'lognormal(0.2,0.5)' --set "
+                        "model.tolerance=0.0002",
+                        data),
+                 0, "an interval end of Fmsy may be off by");
 }
 
 /* A study does not keep it, so the audit cannot see it. */
@@ -184,5 +180,5 @@ RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
           T(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors),
           T(the_study_is_fitted_within_the_limits), T(the_hard_sweep_is_fitted_within_the_limits),
           T(random_stocks_are_fitted_within_the_limits),
-          T(a_quantile_between_two_modes_is_named_as_rough),
+          T(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
           T(a_free_first_depletion_is_estimated_within_the_limits))

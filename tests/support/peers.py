@@ -237,4 +237,3 @@ def run_checks(folder: Path) -> None:
 
 if __name__ == "__main__":
     run_checks(Path(sys.argv.pop(1)))
-IMPRECISE_SHARE = 0.001  # the most that the quadrature may leave imprecise

@@ -7,7 +7,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from peers import DATA, IMPRECISE_SHARE, glauca, rows_of, summaries
+from peers import DATA, glauca, rows_of, summaries
 
 MARLIN = DATA / "striped-marlin"
 STEEPNESS = (0.4, 0.5, 0.6, 0.7, 0.8, 0.86)
@@ -236,7 +236,7 @@ def better_priors() -> bool:
         f"increasing history; in all, {failed} fits failed and {imprecise:.3%} are imprecise;"
         f" {shared} fits shared with the blue shark study differ by {apart:.2%} at most"
     )
-    is_whole = failed == 0 and imprecise <= IMPRECISE_SHARE
+    is_whole = failed == 0 and imprecise == 0
     return is_whole and shared == 81 * 5 * 8 and apart <= 2 * 0.002
 
 

@@ -74,8 +74,8 @@ static void find_course(const Integration *work, Measure measure, Measure source
         }
         const float slack = 0.25F * fabsf(course->from[i + 1] - course->from[i]) + 1;
         float t = 0;
-        for (size_t edge = 0; edge <= INTERVAL_CELLS;
-             t += INTERVAL_WEIGHT[edge++ % INTERVAL_CELLS]) {
+        for (size_t edge = 0; edge <= INTERVAL_CELLS; edge++) {
+            t += edge > 0 ? INTERVAL_WEIGHT[edge - 1] : 0;
             float centre = 0;
             for (size_t c = 0; c < INTERVAL_CELLS; c++) {
                 centre += at_cells[c] * cell_cardinal(c, splat(t))[0];

@@ -9,10 +9,10 @@ typedef enum { CAUSE_MASS = AXIS_COUNT, CAUSE_BINS, CAUSE_COUNT } Cause;
 
 typedef struct {
     FitStatus status;
+    unsigned wanted; /* a bit for each measure whose quantiles are not yet precise */
     Summary summaries[MEASURE_COUNT];
     double mean_error, interval_errors[MEASURE_COUNT];
-    unsigned wanted; /* a bit for each measure whose quantiles are not yet precise */
-    double causes[MEASURE_COUNT][CAUSE_COUNT]; /* of those: the largest error from each cause */
+    double causes[MEASURE_COUNT][CAUSE_COUNT]; /* the largest error from each cause */
 } Outcome;
 
 /* Takes the means, and the quantiles that are wanted. */

@@ -112,7 +112,7 @@ static void line_judge(Integration *work, Line *line, Panel *worst)
 static void settle_batch(Integration *work, Line *const *lines, size_t count)
 {
     Line *open[LINE_BATCH];
-    memcpy(open, lines, count * sizeof *open);
+    memcpy(open, lines, count * sizeof(Line *));
     while (count > 0) {
         find_collapses(work, open, count);
         for (size_t l = 0; l < count; l++) {
