@@ -3,11 +3,9 @@
 #define GLAUCA_EM_PRODUCTION_SETTINGS_H
 
 #include "em/estimator.h"
+#include "em/vector/cpu.h"
 
 enum { MAX_KEPT_DRAWS = 1000000 };
-
-/* CPU_AUTO is the widest that the processor has. CPU_DOUBLE is slow, and exact to rounding. */
-typedef enum { CPU_AUTO, CPU_AVX512, CPU_AVX2, CPU_PORTABLE, CPU_DOUBLE, CPU_COUNT } CpuPath;
 
 typedef struct {
     Distribution log_q; /* uniform */

@@ -5,8 +5,6 @@
 
 #include "em/production/surface.h"
 
-enum { LANES = 64 };
-
 /* Sets of parameters, and what the model makes of them. Lanes beyond those asked for may be
  * computed too, and so must hold numbers. */
 typedef struct {
@@ -38,7 +36,6 @@ typedef struct {
 extern const Stepper DOUBLES_AVX512, DOUBLES_AVX2, DOUBLES_PORTABLE;
 extern const Integrator INTEGRATOR_PORTABLE;
 
-extern const char *const CPU_PATH_NAMES[CPU_COUNT + 1];
 extern const Kernel KERNEL_AVX512, KERNEL_AVX2, KERNEL_PORTABLE, KERNEL_DOUBLE;
 
 /* NULL if this processor lacks the path. */

@@ -2,8 +2,8 @@
 #ifndef GLAUCA_EM_PRODUCTION_KERNEL_TRAJECTORIES_H
 #define GLAUCA_EM_PRODUCTION_KERNEL_TRAJECTORIES_H
 
-#include "em/production/kernel/elementary.h"
 #include "em/production/kernel/kernel.h"
+#include "em/vector/elementary.h"
 #include "stock/production.h"
 
 /* A year's step is one long chain of operations, so this many vectors are stepped in turn to keep

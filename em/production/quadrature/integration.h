@@ -6,6 +6,7 @@
 #define GLAUCA_EM_PRODUCTION_QUADRATURE_INTEGRATION_H
 
 #include "em/production/kernel/kernel.h"
+#include "em/vector/four.h"
 
 #include <stdalign.h>
 
@@ -184,8 +185,6 @@ typedef struct {
     Row weight, null_weight; /* of each knot */
     double log_mass, total_error;
 } Weighing;
-
-typedef float Four __attribute__((vector_size(4 * sizeof(float))));
 
 /* The coarse rule has only the even knots and the last. These are those that serve one interval,
  * with their weights at its cells. */

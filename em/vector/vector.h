@@ -1,8 +1,8 @@
 /* Vectors of the widest kind that this file is being compiled for, and their arithmetic. A lane's
  * result never depends on the width, so every path that has fused multiply-adds gives the same
  * bits. The lanes are floats, unless DOUBLE_LANES is defined. */
-#ifndef GLAUCA_EM_PRODUCTION_KERNEL_VECTOR_H
-#define GLAUCA_EM_PRODUCTION_KERNEL_VECTOR_H
+#ifndef GLAUCA_EM_VECTOR_VECTOR_H
+#define GLAUCA_EM_VECTOR_VECTOR_H
 
 #include <math.h>
 #include <stdbool.h>

@@ -1,10 +1,10 @@
 /* Logs and powers of vectors, by polynomials. Each comment gives the largest relative error in
  * single precision; in double precision all are exact to rounding. */
-#ifndef GLAUCA_EM_PRODUCTION_KERNEL_ELEMENTARY_H
-#define GLAUCA_EM_PRODUCTION_KERNEL_ELEMENTARY_H
+#ifndef GLAUCA_EM_VECTOR_ELEMENTARY_H
+#define GLAUCA_EM_VECTOR_ELEMENTARY_H
 
 #include "base/error.h"
-#include "em/production/kernel/vector.h"
+#include "em/vector/vector.h"
 
 #define LN2 ((Real)M_LN2)
 #define LOG2E ((Real)M_LOG2E)
@@ -132,6 +132,19 @@ INLINE Vector vector_exp(Vector x)
     Vector power;
     const Vector f = split_for_exp(LOG2E * vector_clamp(x, -40, 40), &power);
     return madd(power * f, exp2_slope(f), power);
+}
+
+INLINE Vector exp_or_zero(Vector x)
+{
+    return where_less(x, splat(-40), splat(0), vector_exp(x));
+}
+
+/* e^x - 1, which keeps its digits near 0. */
+INLINE Vector vector_expm1(Vector x)
+{
+    Vector power;
+    const Vector f = split_for_exp(x * LOG2E, &power);
+    return madd(power * f, exp2_slope(f), power - 1);
 }
 
 #endif
