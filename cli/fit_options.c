@@ -20,6 +20,7 @@ static const char *const SHORTHANDS[][3] = {
     {"--peels", "fit", "peels"},
     {"--forecast", "fit", "forecast_years"},
     {"--forecast-catch", "fit", "forecast_catch"},
+    {"--interim-catch", "fit", "interim_catch"},
 };
 
 static bool add_model(Arguments *arguments, IniFile *ini, Error *error)

@@ -80,7 +80,7 @@ bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *es
 /* For the first prior. */
 bool estimator_check(const FitRequest *request, Error *error);
 
-/* Fills the paths of a forecast whose catches are set. Every forecast of a fit meets the same
+/* Fills the paths of a forecast whose harvests are set. Every forecast of a fit meets the same
  * process errors, so that their differences are due to the catches alone. */
 bool estimator_forecast(const FitRequest *request, const Estimate *estimate, bool resample_errors,
                         Forecast *forecast, Arena *arena, Error *error);

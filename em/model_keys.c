@@ -14,9 +14,9 @@ static const Field COMMON[] = {
     KEY("k_over_max_catch", DISTRIBUTION, k, "loguniform(1, 50)",
         FROM(MIN_K_OVER_CATCH, MAX_K_OVER_CATCH), "Prior on K, in multiples of the largest observed catch."),
     INSTEAD("k_over_max_catch", "k", DISTRIBUTION, k, FROM(0, INFINITY), "Or a prior on K in the units of catch."),
-    KEY("chains", COUNT, nuts.chains, "4", FROM(1, MAX_CHAINS), "Of either sampler."),
+    KEY("chains", COUNT, nuts.chains, "4", FROM(1, MAX_CHAINS), "Of any sampler."),
     KEY("max_rhat", NUMBER, max_rhat, OPTIONAL, FROM(1, 1000),
-        "A fit with this R-hat or more has not converged: 1.1 for MCMC and 1.01 for NUTS if not given."),
+        "A fit with this R-hat or more has not converged: if not given, 1.1 for the mcmc engine and 1.01 for the others."),
     KEY("intervals", OPT_OUT, means_only, "yes", NO_RANGE,
         "With no, a study stores only means and SDs, which is faster and is all that MARE needs. `fit` ignores it."),
 };
@@ -38,10 +38,10 @@ static const Field PRECISION[] = {
 
 static const Field NUTS[] = {
     KEY("warmup", COUNT, nuts.warmup, "1000", FROM(50, 1e6),
-        "NUTS: iterations in which a chain adapts, and that are then dropped."),
-    KEY("draws", COUNT, nuts.draws, "2500", FROM(20, 1e6), "NUTS: kept from each chain."),
+        "Iterations in which a NUTS chain adapts. A state-space particle makes a twentieth as many moves."),
+    KEY("draws", COUNT, nuts.draws, "2500", FROM(20, 1e6), "Kept from each chain, of NUTS or of the state-space sampler."),
     KEY("target_acceptance", NUMBER, nuts.target_acceptance, "0.9", FROM(0.5, 0.999),
-        "NUTS: Stan's adapt_delta. A higher one takes smaller steps."),
+        "NUTS: Stan's adapt_delta. A higher one takes smaller steps. state_space ignores it, and the next."),
     KEY("max_depth", COUNT, nuts.max_depth, "10", FROM(1, NUTS_DEEPEST),
         "NUTS: a trajectory has at most 2^max_depth steps."),
 };

@@ -96,26 +96,42 @@ static void fill_retrospective(const Estimate *estimate, Sheet *sheet)
     }
 }
 
-static void add_status(const Estimate *estimate, const Path *paths, size_t t, Sheet *sheet)
+static void add_status(const Path *paths, size_t t, const double shares[KOBE_COUNT], Sheet *sheet)
 {
-    double shares[KOBE_COUNT];
-    estimate_kobe(estimate, paths, t, shares);
     sheet_number(sheet, paths[PATH_CATCH].by_year[t].quantile[LEVEL_MEDIAN], 3);
     sheet_decimal(sheet, paths[PATH_B_BMSY].by_year[t].quantile[LEVEL_MEDIAN], 2);
     sheet_decimal(sheet, paths[PATH_F_FMSY].by_year[t].quantile[LEVEL_MEDIAN], 2);
     for (Quadrant quadrant = 0; quadrant < KOBE_COUNT; quadrant++) {
         sheet_decimal(sheet, shares[quadrant], 2);
     }
-    sheet_end_row(sheet);
 }
 
 static void fill_forecasts(const Estimate *estimate, Sheet *sheet)
 {
-    for (size_t i = 0; i < estimate->n_forecasts; i++) {
+    for (const Forecast *forecast = estimate->forecasts;
+         forecast < estimate->forecasts + estimate->n_forecasts; forecast++) {
         for (size_t t = 0; t < estimate->forecast_years; t++) {
-            sheet_text(sheet, estimate->forecasts[i].name);
+            sheet_text(sheet, forecast->name);
             add_year(sheet, estimate, observations_catch_years(estimate->data) + t);
-            add_status(estimate, estimate->forecasts[i].paths, t, sheet);
+            add_status(forecast->paths, t, forecast->kobe[t], sheet);
+            sheet_decimal(sheet, forecast->paths[PATH_B_BMSY].by_year[t + 1].quantile[LEVEL_MEDIAN],
+                          2);
+            sheet_end_row(sheet);
+        }
+    }
+}
+
+static void fill_strategy_matrix(const Estimate *estimate, Sheet *sheet)
+{
+    for (const Forecast *forecast = estimate->forecasts;
+         forecast < estimate->forecasts + estimate->n_forecasts; forecast++) {
+        for (size_t t = 0; t < forecast_length(estimate); t++) {
+            sheet_text(sheet, forecast->name);
+            add_year(sheet, estimate, observations_catch_years(estimate->data) + t);
+            for (Goal goal = 0; goal < GOAL_COUNT; goal++) {
+                sheet_decimal(sheet, forecast_chance(forecast, estimate, t, goal), 2);
+            }
+            sheet_end_row(sheet);
         }
     }
 }
@@ -123,8 +139,11 @@ static void fill_forecasts(const Estimate *estimate, Sheet *sheet)
 static void fill_kobe(const Estimate *estimate, Sheet *sheet)
 {
     for (size_t t = 0; t < observations_catch_years(estimate->data); t++) {
+        double shares[KOBE_COUNT];
+        estimate_kobe(estimate, estimate->paths, t, shares);
         add_year(sheet, estimate, t);
-        add_status(estimate, estimate->paths, t, sheet);
+        add_status(estimate->paths, t, shares, sheet);
+        sheet_end_row(sheet);
     }
 }
 
@@ -161,7 +180,7 @@ static void fill_trajectories(const Estimate *estimate, Sheet *sheet)
     for (size_t i = 0; i <= estimate->n_forecasts; i++) {
         const Forecast *forecast = i == 0 ? NULL : &estimate->forecasts[i - 1];
         const Path *paths = i == 0 ? estimate->paths : forecast->paths;
-        const size_t n_years = i == 0 ? estimate->data->n_years : estimate->forecast_years;
+        const size_t n_years = i == 0 ? estimate->data->n_years : forecast_length(estimate);
         for (size_t cell = 0; cell < n_years * PATH_COUNT; cell++) {
             const size_t t = cell / PATH_COUNT;
             sheet_text(sheet, i == 0 ? "" : forecast->name);
@@ -245,7 +264,9 @@ static const struct {
          "covered" N "mase NUMERIC"}},
     [FIT_TABLE_RETROSPECTIVE] = {"retrospective", fill_retrospective,
         {"quantity TEXT, peels" N "mohn_rho" N "coverage NUMERIC"}},
-    [FIT_TABLE_FORECASTS] = {"forecasts", fill_forecasts, {"forecast TEXT, " STATUS}},
+    [FIT_TABLE_FORECASTS] = {"forecasts", fill_forecasts, {"forecast TEXT, " STATUS ", next_b_bmsy NUMERIC"}},
+    [FIT_TABLE_STRATEGY_MATRIX] = {"strategy_matrix", fill_strategy_matrix,
+        {"forecast TEXT, year" N "no_overfishing" N "not_overfished" N "green NUMERIC"}},
     [FIT_TABLE_PRIORS] = {"priors", fill_priors,
         {"quantity TEXT, prior_lower" N "prior_median" N "prior_upper" N INTERVAL ", width_ratio NUMERIC"}},
     [FIT_TABLE_KOBE] = {"kobe", fill_kobe, {STATUS}},

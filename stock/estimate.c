@@ -10,21 +10,54 @@ const char *const PATH_LABELS[PATH_COUNT] = {
     "Catch (units of catch)",   "Process error (log scale)"};
 const char *const QUADRANT_NAMES[KOBE_COUNT] = {"green", "yellow", "orange", "red"};
 
-void estimate_set_year(const Path *paths, const Estimate *estimate, size_t year, size_t draw,
-                       const double values[PATH_COUNT])
+double forecast_f_ratio(const Forecast *forecast, const Estimate *estimate, size_t year,
+                        size_t draw)
 {
-    for (PathName path = 0; path < PATH_COUNT; path++) {
-        paths[path].draws[year * estimate_draws(estimate) + draw] = values[path];
+    const Harvest harvest = forecast->harvests[year];
+    if (harvest.kind != HARVEST_RECENT_F) {
+        return harvest.kind == HARVEST_FMSY ? harvest.amount : NAN;
     }
+    const size_t known = observations_catch_years(estimate->data);
+    double sum = 0;
+    for (size_t t = known - forecast->recent_years; t < known; t++) {
+        sum += estimate->paths[PATH_F_FMSY].draws[t * estimate_draws(estimate) + draw];
+    }
+    return harvest.amount * sum / (double)forecast->recent_years;
+}
+
+double forecast_chance(const Forecast *forecast, const Estimate *estimate, size_t year, Goal goal)
+{
+    const double *shares = forecast->kobe[year];
+    if (goal == GOAL_NOT_OVERFISHED) {
+        return shares[KOBE_GREEN] + shares[KOBE_ORANGE];
+    }
+    return year < estimate->forecast_years
+               ? shares[KOBE_GREEN] + (goal == GOAL_GREEN ? 0 : shares[KOBE_YELLOW])
+               : NAN;
+}
+
+static void set_year(const Path *paths, size_t cell, bool has_catch, double values[PATH_COUNT])
+{
+    if (!has_catch) {
+        values[PATH_CATCH] = values[PATH_F_FMSY] = NAN;
+    }
+    for (PathName path = 0; path < PATH_COUNT; path++) {
+        paths[path].draws[cell] = values[path];
+    }
+}
+
+void forecast_set_year(const Forecast *forecast, const Estimate *estimate, size_t year, size_t draw,
+                       double values[PATH_COUNT])
+{
+    set_year(forecast->paths, year * estimate_draws(estimate) + draw,
+             year < estimate->forecast_years, values);
 }
 
 void estimate_set_history(const Estimate *estimate, size_t year, size_t draw,
                           double values[PATH_COUNT])
 {
-    if (year >= observations_catch_years(estimate->data)) {
-        values[PATH_CATCH] = values[PATH_F_FMSY] = NAN;
-    }
-    estimate_set_year(estimate->paths, estimate, year, draw, values);
+    set_year(estimate->paths, year * estimate_draws(estimate) + draw,
+             year < observations_catch_years(estimate->data), values);
 }
 
 void estimate_set_index(const Estimate *estimate, size_t index, size_t year, size_t draw,
@@ -83,7 +116,8 @@ void estimate_kobe(const Estimate *estimate, const Path *paths, size_t year,
     size_t counts[KOBE_COUNT] = {0};
     for (size_t i = year * n; i < (year + 1) * n; i++) {
         const bool is_overfished = paths[PATH_B_BMSY].draws[i] < 1;
-        if (paths[PATH_F_FMSY].draws[i] > 1) {
+        if (paths[PATH_F_FMSY].draws[i] >
+            1 + 1e-9) { /* or rounding would judge a forecast at Fmsy */
             counts[is_overfished ? KOBE_RED : KOBE_ORANGE]++;
         } else {
             counts[is_overfished ? KOBE_YELLOW : KOBE_GREEN]++;

@@ -6,7 +6,7 @@
 #include "stock/observations.h"
 #include "stock/quantity.h"
 
-enum { MAX_SCALARS = 128, PRIOR_QUANTILES = 201, MAX_FORECASTS = 12, MAX_FORECAST_YEARS = 100 };
+enum { MAX_SCALARS = 128, PRIOR_QUANTILES = 201, MAX_FORECASTS = 24, MAX_FORECAST_YEARS = 100 };
 
 typedef enum {
     DETAIL_SCORES,    /* summaries of each Quantity, which is all that a study keeps */
@@ -83,11 +83,21 @@ typedef struct {
 
 typedef enum { KOBE_GREEN, KOBE_YELLOW, KOBE_ORANGE, KOBE_RED, KOBE_COUNT } Quadrant;
 
-/* The years after the data, under one schedule of catches. */
+/* What is taken in one year: a catch, or a multiple of Fmsy or of the recent F. */
+typedef enum { HARVEST_CATCH, HARVEST_FMSY, HARVEST_RECENT_F } HarvestKind;
+typedef struct {
+    HarvestKind kind;
+    double amount;
+} Harvest;
+
+/* The years after the data, under one schedule of harvests. It runs a year beyond them, to show the
+ * stock that the last one leaves; that year has no catch or F. */
 typedef struct {
     const char *name;
-    double *catches;
-    Path paths[PATH_COUNT];
+    const Harvest *harvests;
+    size_t recent_years;
+    Path paths[PATH_COUNT];     /* whose draws are not kept */
+    double (*kobe)[KOBE_COUNT]; /* by year */
 } Forecast;
 
 /* A fit without the indices' last years. */
@@ -150,11 +160,27 @@ static inline bool estimate_lists(const Estimate *estimate, size_t scalar)
     return scalar < FIRST_QUANTITIES || !isnan(estimate->scalars[scalar].summary.mean);
 }
 
-/* One draw of one year: of the posterior's paths or a forecast's, or of an index. */
-void estimate_set_year(const Path *paths, const Estimate *estimate, size_t year, size_t draw,
-                       const double values[PATH_COUNT]);
+static inline size_t forecast_length(const Estimate *estimate)
+{
+    return estimate->forecast_years + 1;
+}
+
+/* The F/Fmsy at which a draw is fished in a year of a forecast, or NaN if the catch is given. */
+double forecast_f_ratio(const Forecast *forecast, const Estimate *estimate, size_t year,
+                        size_t draw);
+
+/* Those of the Kobe II strategy matrix: F <= Fmsy, B >= Bmsy, and both. */
+typedef enum { GOAL_NO_OVERFISHING, GOAL_NOT_OVERFISHED, GOAL_GREEN, GOAL_COUNT } Goal;
+
+/* NaN if the goal needs an F that the year lacks, or if there is only one draw. */
+double forecast_chance(const Forecast *forecast, const Estimate *estimate, size_t year, Goal goal);
+
+/* One draw of one year: of a forecast, of the posterior's paths, or of an index. The first two
+ * blank what needs an unknown catch. */
+void forecast_set_year(const Forecast *forecast, const Estimate *estimate, size_t year, size_t draw,
+                       double values[PATH_COUNT]);
 void estimate_set_history(const Estimate *estimate, size_t year, size_t draw,
-                          double values[PATH_COUNT]); /* blanks what needs an unknown catch */
+                          double values[PATH_COUNT]);
 void estimate_set_index(const Estimate *estimate, size_t index, size_t year, size_t draw,
                         double expected, double log_sd);
 

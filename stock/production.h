@@ -16,24 +16,6 @@ static inline double production_growth_rate(double r, double p, double depletion
     return p == 0 ? -r * log(depletion) : -r * expm1(p * log(depletion)) / p;
 }
 
-/* The growth rate for r = 1, with its derivatives. */
-typedef struct {
-    double rate, by_log_depletion, by_p;
-} Growth;
-
-static inline Growth production_growth(double p, double depletion, double log_depletion)
-{
-    const double y = p * log_depletion;
-    if (fabs(p) < 1e-3) {
-        const double rate = -log_depletion * (1 + y / 2 + y * y / 6 + y * y * y / 24);
-        return (Growth){rate, p * rate - 1,
-                        -log_depletion * log_depletion * (0.5 + y / 3 + y * y / 8)};
-    }
-    const double power = p == 1 ? depletion : exp(y);
-    const double rate = (1 - power) / p;
-    return (Growth){rate, -power, -(log_depletion * power + rate) / p};
-}
-
 /* Bmsy/K = (1 + p)^(-1/p). */
 static inline double production_peak_depletion(double p)
 {

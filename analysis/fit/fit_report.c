@@ -1,6 +1,7 @@
 #include "analysis/fit/fit_report.h"
 
 #include "analysis/fit/figures.h"
+#include "analysis/fit/strategy_matrix.h"
 #include "base/version.h"
 
 #include <string.h>
@@ -24,7 +25,8 @@ static const struct {
     [FIT_TABLE_FORECASTS] =
         {"Forecasts",
          "Medians, and the probability of each Kobe quadrant. Green is neither overfished nor "
-         "overfishing, yellow overfished, orange overfishing, and red both."},
+         "overfishing, yellow overfished, orange overfishing, and red both. next_b_bmsy is the "
+         "stock after that year's catch."},
     [FIT_TABLE_PRIORS] = {"Priors and posteriors",
                           "The last column is the posterior's 95% interval over the prior's: near "
                           "1, the data said little."},
@@ -48,6 +50,11 @@ static const char *caption_of(FitTableName table, const Estimate *estimate)
         [FROM_INTEGRAL] =
             "The errors are estimated bounds on the relative numerical error of means and of "
             "quantiles, from MSY to F/Fmsy. Other results come from the draws."};
+    if (table == FIT_TABLE_SAMPLER && estimate->provenance == FROM_CHAINS &&
+        estimate->health.steps == 0) {
+        return "This sampler follows no gradients, so it has no divergences, trees or BFMI. Judge "
+               "it by R-hat and the effective draws.";
+    }
     return table == FIT_TABLE_SAMPLER ? methods[estimate->provenance] : TABLES[table].caption;
 }
 
@@ -128,6 +135,16 @@ static void add_wrapped(Text *sentence, Text *out)
     text_free(sentence);
 }
 
+static void add_sheet(const char *title, const char *caption, const Sheet *sheet, Text *out)
+{
+    Text sentence = {0};
+    text_printf(&sentence, "%s. %s", title, caption);
+    text_add(out, "\n");
+    add_wrapped(&sentence, out);
+    text_add(out, "\n");
+    sheet_write_aligned(sheet, out);
+}
+
 void fit_report_inputs(const Sheet *inputs, Text *out)
 {
     text_add(out, "What was read:\n\n");
@@ -151,12 +168,14 @@ void fit_report_text(const FitRecord *record, Text *out)
         Sheet sheet = {0};
         fit_table_fill(name, record, &sheet);
         if (sheet_rows(&sheet) > 1 || sheet.strings.failed) {
-            text_printf(&sentence, "%s. %s", TABLES[name].title, caption_of(name, estimate));
-            text_add(out, "\n");
-            add_wrapped(&sentence, out);
-            text_add(out, "\n");
-            sheet_write_aligned(&sheet, out);
+            add_sheet(TABLES[name].title, caption_of(name, estimate), &sheet, out);
         }
+        sheet_free(&sheet);
+    }
+    for (Goal goal = 0; has_strategy_matrix(estimate) && goal < GOAL_COUNT; goal++) {
+        Sheet sheet = {0};
+        strategy_matrix_fill(estimate, goal, &sheet);
+        add_sheet(MATRIX_TEXTS[goal].title, MATRIX_TEXTS[goal].caption, &sheet, out);
         sheet_free(&sheet);
     }
 }
@@ -197,6 +216,12 @@ static void add_finding(Document *document, const FitRecord *record, const char 
         document_heading(document, "Forecasts");
         draw_forecasts(document, estimate);
         add_table(document, record, FIT_TABLE_FORECASTS);
+    }
+    for (Goal goal = 0; has_strategy_matrix(estimate) && goal < GOAL_COUNT; goal++) {
+        const MatrixText *text = &MATRIX_TEXTS[goal];
+        Sheet sheet = {0};
+        strategy_matrix_fill(estimate, goal, &sheet);
+        document_table(document, &sheet, text->name, text->title, text->caption);
     }
     add_table(document, record, FIT_TABLE_TRAJECTORIES);
 }

@@ -1,5 +1,7 @@
 #include "analysis/fit/figures.h"
 
+#include <string.h>
+
 /* Pale forms of the Kobe colours, which differ in lightness too. */
 static const char *const QUADRANT_COLOURS[KOBE_COUNT] = {"#9fdcc8", "#fbf5b7", "#f6cf85",
                                                          "#e08f6b"};
@@ -54,8 +56,9 @@ static void add_quadrant_legend(Figure *figure)
     }
 }
 
+/* Of a forecast, or of the past if that is NULL. */
 static void draw_quadrant_shares(Figure *figure, const char *title, const Estimate *estimate,
-                                 const Path *paths, Ribbon years)
+                                 const Forecast *forecast, Ribbon years)
 {
     const Plot plot = plot_begin(
         figure, title,
@@ -64,7 +67,11 @@ static void draw_quadrant_shares(Figure *figure, const char *title, const Estima
     for (size_t t = 0; t < years.count; t++) {
         const double year = years.first_year + (double)t;
         double shares[KOBE_COUNT];
-        estimate_kobe(estimate, paths, t, shares);
+        if (forecast == NULL) {
+            estimate_kobe(estimate, estimate->paths, t, shares);
+        } else {
+            memcpy(shares, forecast->kobe[t], sizeof shares);
+        }
         double base = 0;
         for (Quadrant quadrant = 0; quadrant < KOBE_COUNT; quadrant++) {
             plot_box(&plot, year - 0.5, base, year + 0.5, base + shares[quadrant],
@@ -119,7 +126,7 @@ void draw_kobe(Document *document, const Estimate *estimate)
     draw_phases(document, estimate, &figure);
     if (estimate_draws(estimate) > 1) {
         draw_quadrant_shares(
-            &figure, "Quadrants by year", estimate, estimate->paths,
+            &figure, "Quadrants by year", estimate, NULL,
             (Ribbon){NULL, estimate->data->first_year, observations_catch_years(estimate->data)});
     }
     add_quadrant_legend(&figure);
@@ -131,7 +138,8 @@ void draw_kobe(Document *document, const Estimate *estimate)
 static Ribbon future(const Estimate *estimate, size_t forecast, PathName path)
 {
     return (Ribbon){estimate->forecasts[forecast].paths[path].by_year,
-                    observations_catch_year(estimate->data) + 1, estimate->forecast_years};
+                    observations_catch_year(estimate->data) + 1,
+                    path == PATH_B_BMSY ? forecast_length(estimate) : estimate->forecast_years};
 }
 
 void draw_forecasts(Document *document, const Estimate *estimate)
@@ -139,7 +147,7 @@ void draw_forecasts(Document *document, const Estimate *estimate)
     static const PathName shown[] = {PATH_CATCH, PATH_B_BMSY, PATH_F_FMSY};
     const double last = observations_catch_year(estimate->data);
     const Scale x = ribbon_years(fmax(last - 20, estimate->data->first_year),
-                                 last + (double)estimate->forecast_years);
+                                 last + (double)forecast_length(estimate));
     Figure paths = {.name = "forecasts", .columns = 3};
     for (size_t panel = 0; estimate->n_forecasts > 0 && panel < COUNT_OF(shown); panel++) {
         Ribbon past = history(estimate, shown[panel]);
@@ -164,8 +172,8 @@ void draw_forecasts(Document *document, const Estimate *estimate)
         const Forecast *forecast = &estimate->forecasts[i];
         figure_add_legend(&paths, forecast->name, pen_for(i), MARK_LINE);
         if (estimate_draws(estimate) > 1) {
-            draw_quadrant_shares(&shares, document_format(document, "Catch: %s", forecast->name),
-                                 estimate, forecast->paths, future(estimate, i, PATH_CATCH));
+            draw_quadrant_shares(&shares, document_format(document, "Forecast: %s", forecast->name),
+                                 estimate, forecast, future(estimate, i, PATH_CATCH));
         }
     }
     add_quadrant_legend(&shares);

@@ -356,3 +356,10 @@ uint64_t section_fingerprint(const Section *section, size_t scenario)
     }
     return sum;
 }
+
+void section_override(const Section *section, void *target)
+{
+    for (size_t i = 0; i < section->n_given; i++) {
+        field_store(section->given[i]->field, setting_value(section->given[i], 0), target);
+    }
+}

@@ -1,7 +1,5 @@
 #include "em/aspm/aspm.h"
 
-#include <gsl/gsl_randist.h>
-
 Unknown aspm_size(const FitRequest *request, double tonnes_per_recruit, size_t *dimension,
                   double *unit)
 {
@@ -20,15 +18,6 @@ Unknown aspm_steepness(const Model *model, size_t *dimension)
         prior.hi = fmin(prior.hi, 1 - 0.01 * (1 - prior.lo));
     }
     return unknown_make(prior, 1, dimension);
-}
-
-double aspm_start_size(const Unknown *size, double largest_catch, const gsl_rng *rng, double *x)
-{
-    const double wanted = largest_catch * gsl_ran_flat(rng, 12, 40);
-    const double value =
-        fmin(fmax(wanted, unknown_quantile(size, 0.02)), unknown_quantile(size, 0.98));
-    unknown_place(size, value, x);
-    return value;
 }
 
 typedef bool Build(const FitRequest *request, Arena *arena, Subject *subject, Error *error);

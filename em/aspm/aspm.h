@@ -25,7 +25,8 @@ Unknown aspm_size(const FitRequest *request, double tonnes_per_recruit, size_t *
 
 Unknown aspm_steepness(const Model *model, size_t *dimension);
 
-/* A size to start from, large enough to supply the catch if its prior allows. */
-double aspm_start_size(const Unknown *size, double largest_catch, const gsl_rng *rng, double *x);
+/* A year that takes the highest possible F, and still under this share of its catch, is one that
+ * the stock could not supply. In the fast form, that is three SDs of the penalty. */
+#define LEAST_SUPPLIED 0.85
 
 #endif

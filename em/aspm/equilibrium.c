@@ -8,7 +8,7 @@ typedef struct {
     const ByGear *vulnerability;
     double shares[MOST_GEARS], h;
     double recruits, spawners; /* per unfished recruit, at the F last tried */
-} Harvest;
+} Fishery;
 
 void per_recruit_find(const Aspm *self, const Survival *survival, const ByGear *vulnerability,
                       const double *f, PerRecruit *out)
@@ -65,7 +65,7 @@ double aspm_apical_f(const Aspm *self, const ByGear *vulnerability, const double
 
 static double steady_yield(double apical, void *context)
 {
-    Harvest *harvest = context;
+    Fishery *harvest = context;
     const Aspm *self = harvest->model;
     double f[MOST_GEARS] = {0};
     for (size_t i = 0; i < self->n_fleets; i++) {
@@ -87,7 +87,7 @@ static double steady_yield(double apical, void *context)
 Benchmarks aspm_benchmarks(const Aspm *self, const ByGear *vulnerability, const double *f,
                            double r0, double h)
 {
-    Harvest harvest = {self, vulnerability, .h = h};
+    Fishery harvest = {self, vulnerability, .h = h};
     for (size_t i = 0; i < self->n_fleets; i++) {
         harvest.shares[i] = f[i] / aspm_apical_f(self, vulnerability, f);
     }

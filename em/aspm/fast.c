@@ -132,11 +132,11 @@ static void grow_older(const Fast *self, const double f_by[BY_COUNT], Cohorts *c
     }
 }
 
-/* One year, with `wanted` in the model's units. Adds any cost of a missed catch. */
-static void fish(const Fast *self, double wanted, double last_f, Cohorts *cohorts, FastYear *year,
+/* One year at the F that has been applied, with `wanted` in the model's units. Adds any cost of a
+ * missed catch. */
+static void fish(const Fast *self, double wanted, double f, Cohorts *cohorts, FastYear *year,
                  Tangent *density)
 {
-    const double f = solve_f(self, wanted, last_f, cohorts);
     const double biomass = cohorts->biomass;
     const double shortfall = f < HIGHEST_F ? 0 : log(wanted / (f * biomass)) / SHORTFALL_SD;
     double f_by[BY_COUNT];
@@ -163,8 +163,13 @@ static double thousands_of_recruits(const Fast *self, double k)
     return k / self->stock.unfished.biomass[BIOMASS_EXPLOITABLE];
 }
 
-/* The known catches, and then `n_later` more. */
-static bool project(const Fast *self, const double *later, size_t n_later, FastTape *tape,
+/* A year beyond the known catches: its F, or else, if that is NaN, its catch. */
+typedef struct {
+    double f, caught;
+} Later;
+
+/* The known catches, and then `n_later` more years. */
+static bool project(const Fast *self, const Later *later, size_t n_later, FastTape *tape,
                     Tangent *density)
 {
     const Recruits steady = beverton_holt_steady(tape->h, self->start_spr);
@@ -177,10 +182,16 @@ static bool project(const Fast *self, const double *later, size_t n_later, FastT
     apply(self, 0, &cohorts);
     const size_t known = observations_catch_years(self->data);
     for (size_t t = 0; steady.value > 0 && t < known + n_later; t++) {
-        const double wanted = t < known ? self->data->catches[t] : later[t - known];
+        const Later now = t < known ? (Later){NAN, self->data->catches[t]} : later[t - known];
+        const double wanted = now.caught / thousands_of_recruits(self, tape->k);
         spawn(self, tape->h, &cohorts);
-        fish(self, wanted / thousands_of_recruits(self, tape->k), t > 0 ? tape->years[t - 1].f : 0,
-             &cohorts, &tape->years[t], density);
+        double f = fmin(now.f, HIGHEST_F);
+        if (isnan(now.f)) {
+            f = solve_f(self, wanted, t > 0 ? tape->years[t - 1].f : 0, &cohorts);
+        } else {
+            apply(self, f, &cohorts);
+        }
+        fish(self, wanted, f, &cohorts, &tape->years[t], density);
     }
     return steady.value > 0;
 }
@@ -226,7 +237,8 @@ static double log_density(const void *model, const double *x, double *gradient, 
     tape->k = size.value * self->unit;
     tape->h = h.value;
     const size_t known = observations_catch_years(self->data);
-    if (!project(self, self->data->catches + known, self->data->n_years - known, tape, &density)) {
+    const Later repeated = {NAN, self->data->catches[known - 1]};
+    if (!project(self, &repeated, self->data->n_years - known, tape, &density)) {
         return -INFINITY;
     }
     for (size_t k = 0; k < self->data->n_indices; k++) {
@@ -237,14 +249,26 @@ static double log_density(const void *model, const double *x, double *gradient, 
     return density.value;
 }
 
-static void start(const void *model, const gsl_rng *rng, double *x)
+static void start(const void *model, double size, const gsl_rng *rng, double *x)
 {
     const Fast *self = model;
-    (void)aspm_start_size(&self->unknowns[BY_SIZE], observations_max_catch(self->data) / self->unit,
-                          rng, x);
+    unknown_place(&self->unknowns[BY_SIZE], unknown_quantile(&self->unknowns[BY_SIZE], size), x);
     unknown_place(
         &self->unknowns[BY_STEEPNESS],
         unknown_quantile(&self->unknowns[BY_STEEPNESS], 0.05 + 0.9 * gsl_rng_uniform(rng)), x);
+}
+
+static bool supplies_catch(const void *model, const void *memory)
+{
+    const Fast *self = model;
+    const FastTape *tape = memory;
+    for (size_t t = 0; t < observations_catch_years(self->data); t++) {
+        if (thousands_of_recruits(self, tape->k) * tape->years[t].yield <
+            LEAST_SUPPLIED * self->data->catches[t]) {
+            return false;
+        }
+    }
+    return true;
 }
 
 static void describe_year(const Fast *self, const FastTape *tape, const Stock *stock, size_t t,
@@ -317,11 +341,16 @@ static void forecast_draw(const void *model, const double *x, void *memory,
     Stock stock = self->stock;
     stock_set_steepness(&stock, tape->h);
     Tangent unused = {0};
-    (void)project(self, forecast->catches, estimate->forecast_years, tape, &unused);
-    for (size_t t = 0; t < estimate->forecast_years; t++) {
+    Later later[MAX_FORECAST_YEARS + 1];
+    for (size_t t = 0; t < forecast_length(estimate); t++) {
+        later[t] = (Later){forecast_f_ratio(forecast, estimate, t, draw) * stock.at_msy.f,
+                           forecast->harvests[t].amount};
+    }
+    (void)project(self, later, forecast_length(estimate), tape, &unused);
+    for (size_t t = 0; t < forecast_length(estimate); t++) {
         double values[PATH_COUNT];
         describe_year(self, tape, &stock, observations_catch_years(self->data) + t, values);
-        estimate_set_year(forecast->paths, estimate, t, draw, values);
+        forecast_set_year(forecast, estimate, t, draw, values);
     }
 }
 
@@ -381,6 +410,7 @@ bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject
             [SCALAR_R0] = {"r0", .unknown = is_r0 ? &self->unknowns[BY_SIZE] : NULL, 1},
         },
         SCALAR_INDICES,
+        supplies_catch,
         describe,
         forecast_draw,
         sizeof(FastYear)};

@@ -27,11 +27,7 @@ static double catch_under(const Aspm *self, AspmTape *tape, AspmYear *year, cons
     for (size_t i = 0; i < self->n_fleets; i++) {
         year->f[i] = f * shares[i];
     }
-    double caught = aspm_fish(self, tape, year) ? 0 : NAN;
-    for (size_t i = 0; i < self->n_fleets; i++) {
-        caught += year->f[i] * year->biomass[i];
-    }
-    return caught;
+    return aspm_fish(self, tape, year) ? aspm_catch(self, year) : NAN;
 }
 
 /* The catch is concave in F, so secants from below close in on it without overshooting. A stock
@@ -60,6 +56,16 @@ static void take_catch(const Aspm *self, AspmTape *tape, AspmYear *year, const d
     (void)catch_under(self, tape, year, shares, wanted > 0 ? f[1] : 0);
 }
 
+/* An F that the fleets cannot reach is lowered until they can. */
+static void fish_at(const Aspm *self, AspmTape *tape, AspmYear *year, const double *shares,
+                    double f)
+{
+    f = fmin(f, HIGHEST_F);
+    while (isnan(catch_under(self, tape, year, shares, f)) && f > 1e-9) {
+        f *= 0.95;
+    }
+}
+
 void aspm_forecast(const void *model, const double *x, void *memory, const Estimate *estimate,
                    size_t draw, Future future, const Forecast *forecast)
 {
@@ -75,7 +81,7 @@ void aspm_forecast(const void *model, const double *x, void *memory, const Estim
     }
     const size_t first = observations_catch_years(self->data);
     (void)aspm_fish(self, tape, &tape->years[first - 1]); /* for its survival */
-    for (size_t t = first; t < first + estimate->forecast_years; t++) {
+    for (size_t t = first; t < first + forecast_length(estimate); t++) {
         AspmYear *year = &tape->years[t];
         if (t >= self->n_years) {
             year->deviation = next_deviation(&self->recruitment, x, cv, year[-1].deviation, future);
@@ -83,9 +89,14 @@ void aspm_forecast(const void *model, const double *x, void *memory, const Estim
                                                        log(year[-1].mortality_scale), future));
         }
         aspm_begin_year(self, tape, t);
-        take_catch(self, tape, year, shares, forecast->catches[t - first]);
+        const double f = forecast_f_ratio(forecast, estimate, t - first, draw) * benchmarks.f_msy;
+        if (isnan(f)) {
+            take_catch(self, tape, year, shares, forecast->harvests[t - first].amount);
+        } else {
+            fish_at(self, tape, year, shares, f);
+        }
         double values[PATH_COUNT];
         aspm_describe_year(self, tape, &benchmarks, t, values);
-        estimate_set_year(forecast->paths, estimate, t - first, draw, values);
+        forecast_set_year(forecast, estimate, t - first, draw, values);
     }
 }

@@ -152,9 +152,7 @@ static bool configure_full(const Settings *settings, const Section *section, siz
         FleetSettings *fleet = &aspm->fleets[aspm->n_fleets];
         *fleet = aspm->usual;
         fleet->name = own->name;
-        for (size_t i = 0; i < own->n_given; i++) {
-            field_store(own->given[i]->field, setting_value(own->given[i], 0), fleet);
-        }
+        section_override(own, fleet);
         ok = check_fleet(own, aspm, fleet, error);
     }
     return ok;

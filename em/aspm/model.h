@@ -174,6 +174,7 @@ void aspm_project_back(const Aspm *self, AspmTape *tape, double *gradient);
 /* In subject.c. The first gives the last year's F that was above zero, whose shares the benchmarks
  * keep. */
 const double *aspm_last_fishing(const Aspm *self, const AspmTape *tape);
+double aspm_catch(const Aspm *self, const AspmYear *year);
 void aspm_describe_year(const Aspm *self, const AspmTape *tape, const Benchmarks *benchmarks,
                         size_t t, double values[PATH_COUNT]);
 

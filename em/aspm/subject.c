@@ -40,14 +40,14 @@ static void start_fleet(const Aspm *self, const Fleet *fleet, double biomass, do
     }
 }
 
-static void start(const void *model, const gsl_rng *rng, double *x)
+static void start(const void *model, double size, const gsl_rng *rng, double *x)
 {
     const Aspm *self = model;
     const double largest = observations_max_catch(self->data);
     memset(x, 0, self->dimension * sizeof *x);
-    const Unknown *size = &self->core[CORE_SIZE];
-    const double k = self->size_unit * aspm_start_size(size, largest / self->size_unit, rng, x);
-    const double biomass = k * gsl_ran_flat(rng, 0.4, 0.8);
+    const double units = unknown_quantile(&self->core[CORE_SIZE], size);
+    unknown_place(&self->core[CORE_SIZE], units, x);
+    const double biomass = self->size_unit * units * gsl_ran_flat(rng, 0.4, 0.8);
     const Unknown *h = &self->core[CORE_STEEPNESS];
     unknown_place(h, unknown_quantile(h, gsl_ran_flat(rng, 0.05, 0.95)), x);
     unknown_place(&self->core[CORE_INITIAL_F],
@@ -62,6 +62,29 @@ static void start(const void *model, const gsl_rng *rng, double *x)
     }
 }
 
+double aspm_catch(const Aspm *self, const AspmYear *year)
+{
+    double caught = 0;
+    for (size_t i = 0; i < self->n_fleets; i++) {
+        caught += year->f[i] * year->biomass[i];
+    }
+    return caught;
+}
+
+static bool supplies_catch(const void *model, const void *memory)
+{
+    const Aspm *self = model;
+    const AspmTape *tape = memory;
+    for (size_t t = 0; t < observations_catch_years(self->data); t++) {
+        const AspmYear *year = &tape->years[t];
+        if (aspm_apical_f(self, &tape->vulnerability, year->f) >= HIGHEST_F &&
+            aspm_catch(self, year) < LEAST_SUPPLIED * self->data->catches[t]) {
+            return false;
+        }
+    }
+    return true;
+}
+
 void aspm_describe_year(const Aspm *self, const AspmTape *tape, const Benchmarks *benchmarks,
                         size_t t, double values[PATH_COUNT])
 {
@@ -71,11 +94,8 @@ void aspm_describe_year(const Aspm *self, const AspmTape *tape, const Benchmarks
     values[PATH_B_BMSY] = year->spawners / benchmarks->b_msy;
     values[PATH_F_FMSY] =
         fmin(aspm_apical_f(self, &tape->vulnerability, year->f) / benchmarks->f_msy, F_FMSY_CAP);
-    values[PATH_CATCH] = 0;
+    values[PATH_CATCH] = aspm_catch(self, year);
     values[PATH_PROCESS_ERROR] = year->deviation;
-    for (size_t i = 0; i < self->n_fleets; i++) {
-        values[PATH_CATCH] += year->f[i] * year->biomass[i];
-    }
 }
 
 static void describe_index(const Aspm *self, const AspmTape *tape, size_t k, Estimate *estimate,
@@ -168,6 +188,7 @@ bool aspm_subject(const FitRequest *request, Arena *arena, Subject *subject, Err
                    [SCALAR_CV] = {"cv", .unknown = &self->core[CORE_CV], 1},
                    [SCALAR_INITIAL_F] = {"initial_f", .unknown = &self->core[CORE_INITIAL_F], 1}},
                   SCALAR_FLEETS,
+                  supplies_catch,
                   describe,
                   aspm_forecast,
                   sizeof(AspmYear)};

@@ -21,8 +21,9 @@ static double log_ways(size_t count, size_t runs)
 
 double runs_probability(size_t runs, size_t positive, size_t negative)
 {
-    if (positive == 0 || negative == 0) {
-        return NAN;
+    if (positive == 0 ||
+        negative == 0) { /* the chance that a fair coin falls the same way every time */
+        return positive + negative > 1 ? pow(2, 1 - (double)(positive + negative)) : NAN;
     }
     const double log_orders = gsl_sf_lnchoose((unsigned)(positive + negative), (unsigned)positive);
     double total = 0;

@@ -1,6 +1,7 @@
 #include "em/inference/estimate_builder.h"
 
 #include "em/inference/draws.h"
+#include "em/inference/tree.h"
 
 #include <math.h>
 #include <string.h>
@@ -46,6 +47,15 @@ bool estimate_doubt(Estimate *estimate, Arena *arena, Error *error, const char *
     const char *before = estimate->doubts != NULL ? estimate->doubts : "";
     estimate->doubts = line != NULL ? arena_printf(arena, error, "%s%s\n", before, line) : NULL;
     return estimate->doubts != NULL;
+}
+
+bool estimate_fail_to_supply(Estimate *estimate, Arena *arena, Error *error)
+{
+    estimate_reset(estimate, estimate->data, estimate->detail);
+    return estimate_doubt(estimate, arena, error,
+                          "No stock that the priors allow could have supplied these catches; raise "
+                          "the upper bound of the prior on K (model.k_over_max_catch or model.k), "
+                          "and check the units of catch.");
 }
 
 static double *unknown_draws(const Estimate *estimate, Arena *arena, Error *error)
@@ -152,10 +162,8 @@ static Draws draws_of(const Estimate *estimate, const Scalar *scalar)
     return (Draws){scalar->draws, estimate->chains, estimate->length};
 }
 
-bool estimate_summarise(Estimate *estimate, Error *error)
+bool estimate_summarise_scalars(Estimate *estimate, Error *error)
 {
-    const size_t n_years = estimate_has_paths(estimate) ? estimate->data->n_years : 0;
-    const size_t n = estimate_draws(estimate);
     bool ok = true;
     for (size_t i = 0; ok && i < estimate->n_scalars; i++) {
         Scalar *scalar = &estimate->scalars[i];
@@ -164,6 +172,14 @@ bool estimate_summarise(Estimate *estimate, Error *error)
             scalar->summary = summary_of_point(scalar->summary.quantile[LEVEL_MEDIAN]);
         }
     }
+    return ok;
+}
+
+bool estimate_summarise_paths(Estimate *estimate, Error *error)
+{
+    const size_t n_years = estimate_has_paths(estimate) ? estimate->data->n_years : 0;
+    const size_t n = estimate_draws(estimate);
+    bool ok = true;
     for (PathName name = 0; ok && name < PATH_COUNT; name++) {
         ok = path_summarise(&estimate->paths[name], n_years, n, error);
     }
@@ -171,6 +187,11 @@ bool estimate_summarise(Estimate *estimate, Error *error)
         ok = path_summarise(&estimate->indices[k].expected, n_years, n, error);
     }
     return ok;
+}
+
+bool estimate_summarise(Estimate *estimate, Error *error)
+{
+    return estimate_summarise_scalars(estimate, error) && estimate_summarise_paths(estimate, error);
 }
 
 bool estimate_diagnose(Estimate *estimate, Error *error)
@@ -186,33 +207,43 @@ bool estimate_diagnose(Estimate *estimate, Error *error)
     return true;
 }
 
-static void doubt_chains(const Estimate *estimate, double max_rhat, Text *lines)
+static void doubt_draws(const Estimate *estimate, const Model *model, Text *lines)
 {
-    const SamplerHealth *health = &estimate->health;
     const Scalar *worst = estimate_worst_rhat(estimate);
     const Scalar *scarce = estimate_worst_ess(estimate);
     const double ess = fmin(scarce->convergence.ess_bulk, scarce->convergence.ess_tail);
-    if (!(worst->convergence.rhat < max_rhat)) {
-        text_printf(lines,
-                    "R-hat is %.3f for %s, and should be under %g; raise model.warmup and "
-                    "model.draws, or narrow the priors that the data do not inform.\n",
-                    worst->convergence.rhat, worst->name, max_rhat);
+    if (!(worst->convergence.rhat < model->max_rhat)) {
+        text_printf(
+            lines,
+            "R-hat is %.3f for %s, and should be under %g; raise model.warmup above %zu and "
+            "model.draws above %zu, or narrow the priors that the data do not inform.\n",
+            worst->convergence.rhat, worst->name, model->max_rhat, model->nuts.warmup,
+            model->nuts.draws);
     } else if (ess < FEWEST_EFFECTIVE_DRAWS) {
-        text_printf(lines, "There are only %.0f effective draws of %s; raise model.draws.\n", ess,
-                    scarce->name);
-    }
-    if (health->divergences > 0) {
         text_printf(lines,
-                    "%zu of %zu transitions diverged, so a corner of the posterior may be missing; "
-                    "raise model.target_acceptance toward 0.99.\n",
-                    health->divergences, estimate_draws(estimate));
+                    "There are only %.0f effective draws of %s; raise model.draws above %zu.\n",
+                    ess, scarce->name, model->nuts.draws);
+    }
+}
+
+/* No remedy is offered that has already been tried. */
+static void doubt_trajectories(const Estimate *estimate, const NutsSettings *nuts, Text *lines)
+{
+    static const char narrow[] = "narrow the priors that the data do not inform";
+    const SamplerHealth *health = &estimate->health;
+    if (health->divergences > 0) {
+        text_printf(
+            lines,
+            "%zu of %zu transitions diverged, so a corner of the posterior may be missing; %s.\n",
+            health->divergences, estimate_draws(estimate),
+            nuts->target_acceptance < 0.99 ? "raise model.target_acceptance to 0.99" : narrow);
     }
     if (health->cut_short > 0) {
-        text_printf(lines,
-                    "%zu transitions reached the greatest tree depth; raise model.max_depth.\n",
-                    health->cut_short);
+        text_printf(lines, "%zu transitions reached the greatest tree depth; %s.\n",
+                    health->cut_short,
+                    nuts->max_depth < NUTS_DEEPEST ? "raise model.max_depth" : narrow);
     }
-    if (health->bfmi < LOWEST_BFMI) {
+    if (health->steps > 0 && health->bfmi < LOWEST_BFMI) {
         text_printf(lines,
                     "BFMI is %.2f, under %g, so the tails are explored slowly; narrow the priors "
                     "on the SDs.\n",
@@ -220,19 +251,22 @@ static void doubt_chains(const Estimate *estimate, double max_rhat, Text *lines)
     }
 }
 
-bool estimate_judge(Estimate *estimate, double max_rhat, Arena *arena, Error *error)
+void estimate_note_convergence(Estimate *estimate)
 {
-    if (!estimate_diagnose(estimate, error)) {
-        return false;
-    }
     estimate->rhat = estimate_worst_rhat(estimate)->convergence.rhat;
     estimate->ess = estimate->scalars[QUANTITY_MSY].convergence.ess_bulk;
+}
+
+bool estimate_judge(Estimate *estimate, const Model *model, Arena *arena, Error *error)
+{
+    estimate_note_convergence(estimate);
     const bool is_sound =
-        estimate->rhat < max_rhat &&
+        estimate->rhat < model->max_rhat &&
         (double)estimate->health.divergences <= MOST_DIVERGENT * (double)estimate_draws(estimate);
     estimate->status = is_sound ? FIT_OK : FIT_NOT_CONVERGED;
     Text lines = {0};
-    doubt_chains(estimate, max_rhat, &lines);
+    doubt_draws(estimate, model, &lines);
+    doubt_trajectories(estimate, &model->nuts, &lines);
     const bool ok = text_check(&lines, error) &&
                     (lines.length == 0 || estimate_doubt(estimate, arena, error, "%.*s",
                                                          (int)lines.length - 1, lines.data));

@@ -4,6 +4,7 @@
 
 #include "base/arena.h"
 #include "em/inference/unknown.h"
+#include "em/model.h"
 #include "stock/estimate.h"
 
 /* Numbers held at once for one fit: 8 bytes each. */
@@ -18,6 +19,9 @@ void estimate_keep_scores(Estimate *estimate);
 /* Adds a line to the doubts, unless only scores are wanted. */
 bool estimate_doubt(Estimate *estimate, Arena *arena, Error *error, const char *format, ...)
     PRINTF_LIKE(4, 5);
+
+/* Makes it a failure, because no stock could have supplied the catch. */
+bool estimate_fail_to_supply(Estimate *estimate, Arena *arena, Error *error);
 
 /* The caller has set chains and length. Makes room for the draws, which start unknown, and refuses
  * a fit that, with `dimension` more numbers for each draw, would be too large. */
@@ -34,13 +38,20 @@ bool estimate_set_prior(const Estimate *estimate, Scalar *scalar, const Unknown 
 bool path_allocate(Path *path, size_t n_years, size_t n_draws, Arena *arena, Error *error);
 bool path_summarise(Path *path, size_t n_years, size_t n_draws, Error *error);
 
-/* Summarises the scalars and the paths. */
+bool estimate_summarise_scalars(Estimate *estimate, Error *error);
+bool estimate_summarise_paths(Estimate *estimate, Error *error);
+
+/* Both of those. */
 bool estimate_summarise(Estimate *estimate, Error *error);
 
-/* For draws from chains: finds each scalar's R-hat and effective draws. */
+/* For draws from chains, once the scalars are summarised: finds each scalar's R-hat and effective
+ * draws. */
 bool estimate_diagnose(Estimate *estimate, Error *error);
 
-/* For draws from NUTS: the same, and then sets the status and the doubts. */
-bool estimate_judge(Estimate *estimate, double max_rhat, Arena *arena, Error *error);
+/* After that, sets the R-hat and the ESS that a study stores. */
+void estimate_note_convergence(Estimate *estimate);
+
+/* The same, and the status and the doubts. */
+bool estimate_judge(Estimate *estimate, const Model *model, Arena *arena, Error *error);
 
 #endif

@@ -1,5 +1,6 @@
 #include "em/inference/inference.h"
 
+#include "em/inference/bounds.h"
 #include "em/inference/estimate_builder.h"
 #include "em/inference/mode.h"
 
@@ -16,7 +17,9 @@ typedef struct {
     Estimate *estimate;
     void *tape;
     double *gradient, *point;
-    double *points; /* of each draw, if there are paths */
+    double *points;             /* of each draw, if there are paths */
+    Reach reaches[MAX_SCALARS]; /* of the parameters that are at a bound */
+    size_t n_reaches;
 } Work;
 
 /* False where the density is not finite. With SIZE_MAX for `draw`, nothing is recorded. */
@@ -54,16 +57,22 @@ static bool sample(const Work *work, const FitRequest *request, Arena *arena, Er
         return true;
     }
     work->estimate->health = sample.health;
+    size_t supplying = 0;
     for (size_t draw = 0; draw < estimate_draws(work->estimate); draw++) {
         double scalars[MAX_SCALARS];
         (void)describe(work, sample.points + draw * target->dimension, draw, scalars);
+        supplying += work->subject->supplies_catch(target->model, work->tape) ? 1 : 0;
     }
-    return estimate_summarise(work->estimate, error) &&
-           estimate_judge(work->estimate, request->model->max_rhat, arena, error);
+    if (2 * supplying < estimate_draws(work->estimate)) {
+        return estimate_fail_to_supply(work->estimate, arena, error);
+    }
+    return estimate_summarise(work->estimate, error) && estimate_diagnose(work->estimate, error) &&
+           estimate_judge(work->estimate, request->model, arena, error);
 }
 
-/* Holds each parameter at a bound where it is, and leaves the curvature's Cholesky factor. */
-static bool factor_curvature(const Work *work, Mode *mode)
+/* Leaves the curvature's Cholesky factor, in which each parameter at a bound is held where it is.
+ */
+static bool factor_curvature(Work *work, Mode *mode)
 {
     gsl_matrix *curvature = &mode->curvature.matrix;
     for (size_t i = 0; i < work->subject->n_reported; i++) {
@@ -72,6 +81,8 @@ static bool factor_curvature(const Work *work, Mode *mode)
             unknown != NULL && unknown_is_at_bound(unknown, mode->x);
         if (unknown != NULL && work->estimate->scalars[i].is_at_bound) {
             gsl_matrix_set(curvature, unknown->slot, unknown->slot, 1e40);
+            work->reaches[work->n_reaches++] =
+                reach_find(&work->subject->target, unknown, mode->x, work->gradient, work->tape);
         }
     }
     return gsl_linalg_cholesky_decomp1(curvature) == GSL_SUCCESS;
@@ -90,8 +101,32 @@ static const double *displace(const Work *work, const Mode *mode)
     return work->point;
 }
 
+/* A scalar's variances below its value at the mode and above it. They differ only by the reaches of
+ * the parameters at bounds. */
+typedef struct {
+    double sides[2];
+} Variances;
+
+/* Intervals are lognormal, so a reach counts by the log of the change that it makes. */
+static void add_reaches(const Work *work, const Mode *mode, const double *values,
+                        Variances *variances)
+{
+    for (const Reach *reach = work->reaches; reach < work->reaches + work->n_reaches; reach++) {
+        double ends[MAX_SCALARS];
+        memcpy(work->point, mode->x, work->subject->target.dimension * sizeof(double));
+        reach_place(reach, REACH_SCORE, work->point);
+        const bool is_finite = describe(work, work->point, SIZE_MAX, ends);
+        for (size_t i = 0; is_finite && i < work->estimate->n_scalars; i++) {
+            const double change = values[i] > 0 && ends[i] > 0
+                                      ? values[i] * log(ends[i] / values[i])
+                                      : ends[i] - values[i];
+            variances[i].sides[change > 0] += pow(change / REACH_SCORE, 2);
+        }
+    }
+}
+
 /* The delta method: squared slopes, summed over independent directions. */
-static void add_variances(const Work *work, const Mode *mode, double *variances)
+static void add_variances(const Work *work, const Mode *mode, Variances *variances)
 {
     const double step = 0.01;
     const size_t n = work->subject->target.dimension;
@@ -105,23 +140,26 @@ static void add_variances(const Work *work, const Mode *mode, double *variances)
             is_finite = is_finite && describe(work, displace(work, mode), SIZE_MAX, ends[side]);
         }
         for (size_t i = 0; i < work->estimate->n_scalars; i++) {
-            variances[i] += is_finite ? pow((ends[0][i] - ends[1][i]) / (2 * step), 2) : NAN;
+            const double square = is_finite ? pow((ends[0][i] - ends[1][i]) / (2 * step), 2) : NAN;
+            variances[i].sides[0] += square;
+            variances[i].sides[1] += square;
         }
     }
 }
 
 /* The interval is lognormal, since every scalar is positive, and within any bounds of a prior. */
-static Summary summary_at_mode(const Reported *reported, double value, double variance)
+static Summary summary_at_mode(const Reported *reported, double value, Variances variances)
 {
     if (reported->is_point) {
         return summary_of_point(value);
     }
+    const double variance = variances.sides[variances.sides[1] > variances.sides[0]];
     Summary summary = {value, sqrt(variance), {0}};
     for (Level level = 0; level < LEVEL_COUNT; level++) {
-        const double score = gsl_cdf_ugaussian_Pinv(LEVEL_PROBABILITIES[level]);
-        double end = value > 0 && level != LEVEL_MEDIAN
-                         ? value * exp(fmin(score * summary.sd / value, 50))
-                         : value;
+        const double reach = gsl_cdf_ugaussian_Pinv(LEVEL_PROBABILITIES[level]) *
+                             sqrt(variances.sides[level == LEVEL_UPPER]);
+        double end =
+            value > 0 && level != LEVEL_MEDIAN ? value * exp(fmin(reach / value, 50)) : value;
         if (reported->unknown != NULL && !isnan(end)) {
             const Distribution *prior = &reported->unknown->prior;
             end = fmin(fmax(end, reported->unit * prior->lo), reported->unit * prior->hi);
@@ -143,7 +181,11 @@ static void draw_near(const Work *work, const Mode *mode, bool has_curvature, St
             for (size_t i = 0; i < work->subject->target.dimension; i++) {
                 work->point[i] = gsl_ran_gaussian_ziggurat(rng, 1);
             }
-            is_drawn = describe(work, displace(work, mode), draw, scalars);
+            (void)displace(work, mode);
+            for (size_t i = 0; i < work->n_reaches; i++) {
+                reach_place(&work->reaches[i], gsl_ran_gaussian_ziggurat(rng, 1), work->point);
+            }
+            is_drawn = describe(work, work->point, draw, scalars);
         }
         (void)(is_drawn || describe(work, mode->x, draw, scalars));
     }
@@ -166,22 +208,23 @@ static bool doubt_mode(Estimate *estimate, Arena *arena, Error *error)
     }
     for (const Scalar *scalar = estimate->scalars;
          ok && scalar < estimate->scalars + estimate->n_scalars; scalar++) {
-        ok = !scalar->is_at_bound ||
-             estimate_doubt(estimate, arena, error,
-                            "The estimate of %s is at a bound of its prior, %s. Standard errors "
-                            "take it as known, and so are too small.",
-                            scalar->name, number_rounded(scalar->summary.mean, 3).text);
+        ok =
+            !scalar->is_at_bound ||
+            estimate_doubt(estimate, arena, error,
+                           "The estimate of %s is at a bound of its prior, %s, so the intervals "
+                           "are one-sided and rough; widen that prior if the bound is not certain.",
+                           scalar->name, number_rounded(scalar->summary.mean, 3).text);
     }
     return ok;
 }
 
-static bool optimise(const Work *work, const FitRequest *request, Arena *arena, Error *error)
+static bool optimise(Work *work, const FitRequest *request, Arena *arena, Error *error)
 {
     const Subject *subject = work->subject;
     Estimate *estimate = work->estimate;
     Mode mode;
     double values[MAX_SCALARS];
-    double variances[MAX_SCALARS] = {0};
+    Variances variances[MAX_SCALARS] = {0};
     if (!mode_find(&subject->target, subject->barrier, request->model->starts, request->stream,
                    arena, &mode, error)) {
         return false;
@@ -189,9 +232,13 @@ static bool optimise(const Work *work, const FitRequest *request, Arena *arena, 
     if (mode.x == NULL || !describe(work, mode.x, SIZE_MAX, values)) {
         return true;
     }
+    if (!subject->supplies_catch(subject->target.model, work->tape)) {
+        return estimate_fail_to_supply(estimate, arena, error);
+    }
     const bool has_curvature = factor_curvature(work, &mode);
     if (has_curvature) {
         add_variances(work, &mode, variances);
+        add_reaches(work, &mode, values, variances);
     }
     if (estimate_has_paths(estimate)) {
         draw_near(work, &mode, has_curvature, request->stream);
@@ -201,7 +248,8 @@ static bool optimise(const Work *work, const FitRequest *request, Arena *arena, 
     const bool ok = !estimate_has_paths(estimate) || estimate_summarise(estimate, error);
     for (size_t i = 0; i < estimate->n_scalars; i++) {
         estimate->scalars[i].summary =
-            summary_at_mode(&subject->reported[i], values[i], has_curvature ? variances[i] : NAN);
+            summary_at_mode(&subject->reported[i], values[i],
+                            has_curvature ? variances[i] : (Variances){{NAN, NAN}});
     }
     return ok && doubt_mode(estimate, arena, error);
 }
@@ -245,7 +293,7 @@ bool inference_run(const Subject *subject, const FitRequest *request, Arena *are
     const size_t n = target->dimension;
     Work *work = arena_array(arena, 1, sizeof *work, error);
     void *tape = arena_array(
-        arena, 1, target->tape_size + MAX_FORECAST_YEARS * subject->tape_per_year, error);
+        arena, 1, target->tape_size + (MAX_FORECAST_YEARS + 1) * subject->tape_per_year, error);
     if (work == NULL || tape == NULL ||
         !inference_prepare(subject, request, arena, estimate, error)) {
         return false;
@@ -255,10 +303,10 @@ bool inference_run(const Subject *subject, const FitRequest *request, Arena *are
     if (numbers == NULL) {
         return false;
     }
-    *work =
-        (Work){subject, estimate, tape, numbers, numbers + n, kept > 0 ? numbers + 2 * n : NULL};
+    *work = (Work){subject, estimate,    tape,
+                   numbers, numbers + n, .points = kept > 0 ? numbers + 2 * n : NULL};
     estimate->workings = work;
-    return (wants_mode ? optimise : sample)(work, request, arena, error);
+    return wants_mode ? optimise(work, request, arena, error) : sample(work, request, arena, error);
 }
 
 void inference_project(const Model *model, const Estimate *estimate, size_t draw, Future future,

@@ -20,6 +20,9 @@ typedef struct {
     Reported reported[MAX_SCALARS]; /* from QUANTITY_COUNT on, except that K may have an unknown */
     size_t n_reported;
 
+    /* Whether the stock on the tape of an evaluation could yield the reported catches. */
+    bool (*supplies_catch)(const void *model, const void *tape);
+
     /* From the tape of an evaluation, fills `scalars`, and this draw of the paths if the posterior
      * is given. */
     void (*describe)(const void *model, const void *tape, double *scalars, Estimate *estimate,

@@ -2,14 +2,22 @@
  */
 #include "em/inference/mode.h"
 
+#include "em/inference/starts.h"
+
 #include <gsl/gsl_blas.h>
 #include <gsl/gsl_linalg.h>
 #include <string.h>
 
-enum { RESTARTS = 40, START_ATTEMPTS = 100, HALVINGS = 30 };
+enum { RESTARTS = 40, HALVINGS = 30 };
 #define LONGEST_STEP 2.0
 #define TOLERANCE 1e-9 /* the rise in log density that a Newton step still predicts */
 #define SAME_MODE 0.01 /* in log density */
+
+/* A mode this much lower than the best would have to be 1,000 times as broad to hold 1 in 3,000 of
+ * the mass. */
+#define NEGLIGIBLE_MODE 15.0
+
+enum { FEW_PARAMETERS = 10 }; /* with which a search takes next to no time */
 
 typedef struct {
     const Target *target;
@@ -23,12 +31,15 @@ typedef struct {
 static bool bfgs_init(Bfgs *self, const Target *target, Arena *arena, Error *error)
 {
     const size_t n = target->dimension;
-    double *numbers = arena_array(arena, (6 + n) * n, sizeof *numbers, error);
+    const size_t dense = n <= MODE_MOST_PARAMETERS ? n : 0; /* a larger one is only ever started */
+    double *numbers = arena_array(arena, (6 + dense) * n, sizeof *numbers, error);
     *self = (Bfgs){target, arena_array(arena, target->tape_size + 1, 1, error), .log_density = NAN};
     gsl_vector_view *vectors[] = {&self->x,    &self->gradient, &self->trial, &self->trial_gradient,
                                   &self->step, &self->work};
     for (size_t i = 0; numbers != NULL && i < COUNT_OF(vectors); i++) {
         *vectors[i] = gsl_vector_view_array(numbers + i * n, n);
+    }
+    if (numbers != NULL && dense > 0) {
         self->inverse = gsl_matrix_view_array(numbers + COUNT_OF(vectors) * n, n, n);
     }
     return numbers != NULL && self->tape != NULL;
@@ -170,16 +181,6 @@ static void maximise(Bfgs *self, double tolerance)
     }
 }
 
-static void find_start(Bfgs *self, StreamKey name)
-{
-    Random random;
-    const gsl_rng *rng = random_init(&random, name);
-    for (size_t attempt = 0; attempt < START_ATTEMPTS && !isfinite(self->log_density); attempt++) {
-        self->target->start(self->target->model, rng, self->x.vector.data);
-        self->log_density = evaluate(self, &self->x, &self->gradient);
-    }
-}
-
 static void choose_best(Bfgs *searches, size_t starts, Mode *mode)
 {
     Bfgs *best = searches;
@@ -213,20 +214,58 @@ bool mode_check(const Target *target, Error *error)
                       target->dimension, MODE_MOST_PARAMETERS);
 }
 
+/* NULL if memory ran out. */
+static Bfgs *begin_searches(const Target *target, size_t starts, StreamKey name, Arena *arena,
+                            Error *error)
+{
+    Bfgs *searches = arena_array(arena, starts, sizeof *searches, error);
+    for (size_t i = 0; searches != NULL && i < starts; i++) {
+        Bfgs *search = &searches[i];
+        if (!bfgs_init(search, target, arena, error)) {
+            return NULL;
+        }
+        search->log_density =
+            start_in_slice(target, i, starts, stream_with_number(name, (double)i),
+                           search->x.vector.data, search->gradient.vector.data, search->tape);
+    }
+    return searches;
+}
+
+bool mode_starts(const Target *target, size_t count, StreamKey name, Arena *arena,
+                 const double **points, Error *error)
+{
+    Bfgs *searches = begin_searches(target, count, name, arena, error);
+    if (searches == NULL) {
+        return false;
+    }
+    const bool climbs = target->dimension <= FEW_PARAMETERS;
+    const Bfgs *best = searches;
+    for (Bfgs *search = searches; search < searches + count; search++) {
+        if (climbs) {
+            maximise(search, SAME_MODE);
+        }
+        best =
+            search->log_density > best->log_density || !isfinite(best->log_density) ? search : best;
+    }
+    for (size_t i = 0; i < count; i++) {
+        const double lowest = climbs ? best->log_density - NEGLIGIBLE_MODE : -INFINITY;
+        const Bfgs *chosen = searches[i].log_density > lowest ? &searches[i] : best;
+        points[i] = isfinite(chosen->log_density) ? chosen->x.vector.data : NULL;
+    }
+    return true;
+}
+
 bool mode_find(const Target *target, double *barrier, size_t starts, StreamKey name, Arena *arena,
                Mode *mode, Error *error)
 {
     static const double barriers[] = {1, 1e-2, 1e-5};
-    Bfgs *searches = arena_array(arena, starts, sizeof *searches, error);
-    bool ok = searches != NULL;
-    for (size_t i = 0; ok && i < starts; i++) {
-        ok = bfgs_init(&searches[i], target, arena, error);
-    }
+    *barrier = barriers[0];
+    Bfgs *searches = begin_searches(target, starts, name, arena, error);
+    const bool ok = searches != NULL;
     for (size_t stage = 0; ok && stage < COUNT_OF(barriers); stage++) {
         *barrier = barriers[stage];
-#pragma omp parallel for schedule(dynamic) if (target->dimension > 10)
+#pragma omp parallel for schedule(dynamic) if (target->dimension > FEW_PARAMETERS)
         for (size_t i = 0; i < starts; i++) {
-            find_start(&searches[i], stream_with_number(name, (double)i));
             maximise(&searches[i],
                      stage + 1 < COUNT_OF(barriers) ? 1e-2 * barriers[stage] : TOLERANCE);
         }

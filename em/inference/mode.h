@@ -22,6 +22,11 @@ typedef struct {
 /* Refuses a target that is too large for mode_find. */
 bool mode_check(const Target *target, Error *error);
 
+/* Points for chains to start from, across the prior; NULL if none has a density. With few
+ * parameters each is a mode, and none is left on a negligible one. */
+bool mode_starts(const Target *target, size_t count, StreamKey name, Arena *arena,
+                 const double **points, Error *error);
+
 /* `barrier` is the model's weight on its Jacobians (see unknown_read). It is lowered in stages, so
  * that no parameter is thrown against a bound, where its coordinate would have no gradient. */
 bool mode_find(const Target *target, double *barrier, size_t starts, StreamKey name, Arena *arena,

@@ -1,12 +1,13 @@
 #include "em/inference/nuts.h"
 
 #include "base/running.h"
+#include "em/inference/mode.h"
 #include "em/inference/tree.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { FIRST_WINDOW = 12, START_ATTEMPTS = 200, EARLY_DEPTH = 7 };
+enum { FIRST_WINDOW = 12, EARLY_DEPTH = 7 };
 
 /* Dual averaging of the log step size, with the constants of Hoffman and Gelman (2014). */
 typedef struct {
@@ -15,7 +16,7 @@ typedef struct {
 
 typedef struct {
     SamplerHealth health;
-    bool started, ok;
+    bool ok;
     Error error;
 } Outcome;
 
@@ -38,22 +39,12 @@ static void dual_averaging_update(DualAveraging *averaging, double shortfall)
     averaging->step = exp(log_step);
 }
 
-static bool find_start(Tree *tree)
+static void start_at(Tree *tree, const double *x)
 {
     const Target *target = tree->target;
-    for (size_t attempt = 0; attempt < START_ATTEMPTS; attempt++) {
-        target->start(target->model, tree->rng, tree->x);
-        double total = target->log_density(target->model, tree->x, tree->by_x, tree->tape);
-        for (size_t i = 0; i < target->dimension; i++) {
-            total += tree->by_x[i];
-        }
-        if (isfinite(total)) {
-            metric_start(&tree->metric, tree->x, tree->by_x);
-            tree_evaluate(tree, &tree->now);
-            return true;
-        }
-    }
-    return false;
+    (void)target->log_density(target->model, x, tree->by_x, tree->tape);
+    metric_start(&tree->metric, x, tree->by_x);
+    tree_evaluate(tree, &tree->now);
 }
 
 /* The metric is learnt in windows that double; the last stretch tunes the step size alone. */
@@ -108,19 +99,19 @@ static SamplerHealth draw(Tree *tree, NutsSettings settings, double step, double
     return health;
 }
 
-static void run_chain(const Target *target, NutsSettings settings, StreamKey name, double *points,
-                      Outcome *outcome)
+static void run_chain(const Target *target, NutsSettings settings, const double *start,
+                      StreamKey name, double *points, Outcome *outcome)
 {
     Arena arena = {0};
     Random random;
     Tree tree;
     double step = 0;
     outcome->ok = tree_init(&tree, target, random_init(&random, name), &arena, &outcome->error);
-    outcome->started = outcome->ok && find_start(&tree);
-    if (outcome->started) {
+    if (outcome->ok) {
+        start_at(&tree, start);
         outcome->ok = warm_up(&tree, settings, &step, &outcome->error);
     }
-    if (outcome->started && outcome->ok) {
+    if (outcome->ok) {
         outcome->health = draw(&tree, settings, step, points);
     }
     arena_free(&arena);
@@ -133,12 +124,19 @@ bool nuts_sample(const Target *target, NutsSettings settings, StreamKey name, Ar
     Outcome *outcomes = arena_array(arena, settings.chains, sizeof *outcomes, error);
     *sample = (NutsSample){arena_array(arena, settings.chains * per_chain, sizeof(double), error),
                            {.bfmi = INFINITY}};
-    if (outcomes == NULL || sample->points == NULL) {
+    const double **starts = arena_array(arena, settings.chains, sizeof *starts, error);
+    if (outcomes == NULL || sample->points == NULL || starts == NULL ||
+        !mode_starts(target, settings.chains, stream_with_text(name, "starts"), arena, starts,
+                     error)) {
         return false;
+    }
+    if (starts[0] == NULL) {
+        sample->points = NULL;
+        return true;
     }
 #pragma omp parallel for schedule(dynamic) if (settings.chains > 1)
     for (size_t c = 0; c < settings.chains; c++) {
-        run_chain(target, settings, stream_with_number(name, (double)c),
+        run_chain(target, settings, starts[c], stream_with_number(name, (double)c),
                   sample->points + c * per_chain, &outcomes[c]);
     }
     SamplerHealth *all = &sample->health;
@@ -147,7 +145,6 @@ bool nuts_sample(const Target *target, NutsSettings settings, StreamKey name, Ar
             *error = chain->error;
             return false;
         }
-        sample->points = chain->started ? sample->points : NULL;
         all->steps += chain->health.steps;
         all->divergences += chain->health.divergences;
         all->cut_short += chain->health.cut_short;

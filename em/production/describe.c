@@ -123,15 +123,6 @@ void production_record(const Surface *surface, ProductionPoint point, const gsl_
     }
 }
 
-bool production_fail(Estimate *estimate, Arena *arena, Error *error)
-{
-    estimate_reset(estimate, estimate->data, estimate->detail);
-    return estimate_doubt(estimate, arena, error,
-                          "No stock that the priors allow could have supplied these catches; raise "
-                          "the upper bound of the prior on K (model.k_over_max_catch or model.k), "
-                          "and check the units of catch.");
-}
-
 bool production_summarise(Estimate *estimate, Error *error)
 {
     Summary own[QUANTITY_COUNT];
@@ -158,12 +149,13 @@ void production_project(const Model *model, const Estimate *estimate, size_t dra
     double depletion =
         estimate->paths[PATH_DEPLETION].draws[last * estimate_draws(estimate) + draw];
     double caught = estimate->data->catches[last];
-    for (size_t t = 0; t < estimate->forecast_years; t++) {
+    for (size_t t = 0; t < forecast_length(estimate); t++) {
         depletion = production_step(quantities[QUANTITY_R], quantities[QUANTITY_P], depletion,
                                     caught / quantities[QUANTITY_K]);
-        caught = forecast->catches[t];
+        const double f = forecast_f_ratio(forecast, estimate, t, draw) * quantities[QUANTITY_F_MSY];
+        caught = isnan(f) ? forecast->harvests[t].amount : f * quantities[QUANTITY_K] * depletion;
         double values[PATH_COUNT];
         describe_year(quantities, depletion, caught, values);
-        estimate_set_year(forecast->paths, estimate, t, draw, values);
+        forecast_set_year(forecast, estimate, t, draw, values);
     }
 }

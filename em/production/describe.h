@@ -18,9 +18,6 @@ bool production_begin(const Model *model, const Distribution *r, const Surface *
 void production_record(const Surface *surface, ProductionPoint point, const gsl_rng *rng,
                        size_t draw, Estimate *estimate);
 
-/* Leaves a failure, because no stock that the priors allow survives the catches. */
-bool production_fail(Estimate *estimate, Arena *arena, Error *error);
-
 /* Summarises the draws, except for any quantity that the estimator has summarised itself. */
 bool production_summarise(Estimate *estimate, Error *error);
 

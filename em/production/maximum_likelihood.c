@@ -200,7 +200,7 @@ static bool fit(const FitRequest *request, Workspace *workspace, Estimate *estim
         const Distribution *r = &request->r_priors[j];
         ok = !allows_k || maximise(search, &flat, r, work, &estimates[j], error);
         if (ok && estimates[j].status == FIT_FAILED) {
-            ok = production_fail(&estimates[j], &workspace->arena, error);
+            ok = estimate_fail_to_supply(&estimates[j], &workspace->arena, error);
         } else if (ok && request->detail != DETAIL_SCORES) {
             ok = describe(search, request->model, r, &estimates[j], &workspace->arena, error);
         }

@@ -174,7 +174,7 @@ static bool fit_each_prior(Sampler *sampler, const FitRequest *request, Arena *s
             &sampler->surface, {*r, model->shape.prior, model->initial_depletion, model->k}};
         if (!allows_k ||
             !start_chains(sampler, stream_with_text(request->stream, distribution_text(r).text))) {
-            ok = production_fail(&estimates[j], arena, error);
+            ok = estimate_fail_to_supply(&estimates[j], arena, error);
             continue;
         }
         run_chains(sampler);

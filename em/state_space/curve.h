@@ -1,4 +1,4 @@
-/* The production curve with its derivatives, as the state-space model's options shape it. */
+/* The production curve, as the state-space model's options shape it. */
 #ifndef GLAUCA_EM_STATE_SPACE_CURVE_H
 #define GLAUCA_EM_STATE_SPACE_CURVE_H
 
@@ -8,14 +8,12 @@
 typedef struct {
     CurveForm form;
     double r, p, limit;
-    double peak;           /* Bmsy/K */
-    double log_peak_slope; /* d log peak / d p */
+    double peak; /* Bmsy/K */
 } Curve;
 
 static inline Curve curve_make(const StateSpaceSettings *settings, double r, double p)
 {
-    const double slope = fabs(p) < 1e-4 ? 0.5 - 2 * p / 3 : (log1p(p) / p - 1 / (1 + p)) / p;
-    return (Curve){settings->curve, r, p, settings->limit, production_peak_depletion(p), slope};
+    return (Curve){settings->curve, r, p, settings->limit, production_peak_depletion(p)};
 }
 
 static inline double curve_r_per_peak_rate(CurveForm form, double p)
@@ -31,26 +29,14 @@ static inline double curve_peak_rate(const Curve *curve)
 
 /* Fletcher-Schaefer is a parabola below Bmsy, so that r stays the fastest rate of growth, and above
  * it the Pella-Tomlinson curve with the same peak (Edwards 2024). */
-static inline Growth curve_growth(const Curve *curve, double depletion, double log_depletion)
+static inline double curve_growth_rate(const Curve *curve, double depletion)
 {
-    Growth growth;
-    if (curve->form == CURVE_FLETCHER_SCHAEFER && depletion <= curve->peak) {
-        const double crowding = depletion / (2 * curve->peak);
-        growth = (Growth){1 - crowding, -crowding, crowding * curve->log_peak_slope};
-    } else {
-        growth = production_growth(curve->p, depletion, log_depletion);
-        if (curve->form == CURVE_FLETCHER_SCHAEFER) {
-            const double lift = (1 + curve->p) / 2;
-            growth = (Growth){lift * growth.rate, lift * growth.by_log_depletion,
-                              lift * growth.by_p + growth.rate / 2};
-        }
+    double rate = production_growth_rate(curve->r, curve->p, depletion);
+    if (curve->form == CURVE_FLETCHER_SCHAEFER) {
+        rate = depletion <= curve->peak ? curve->r * (1 - depletion / (2 * curve->peak))
+                                        : rate * (1 + curve->p) / 2;
     }
-    if (depletion < curve->limit) {
-        const double share = depletion / curve->limit;
-        growth = (Growth){share * growth.rate, share * (growth.by_log_depletion + growth.rate),
-                          share * growth.by_p};
-    }
-    return growth;
+    return depletion < curve->limit ? rate * depletion / curve->limit : rate;
 }
 
 #endif

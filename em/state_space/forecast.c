@@ -20,8 +20,7 @@ static double next_depletion(const StateSpaceSettings *settings, const Curve *cu
                              double depletion, double removed, double error)
 {
     const double floor = settings->floor;
-    const double grown =
-        depletion * (1 + curve->r * curve_growth(curve, depletion, log(depletion)).rate);
+    const double grown = depletion * (1 + curve_growth_rate(curve, depletion));
     return settings->catch_error == CATCH_ESTIMATED_F ? fmax(grown * exp(error) - removed, floor)
                                                       : fmax(grown - removed, floor) * exp(error);
 }
@@ -36,20 +35,22 @@ void state_space_project(const Model *model, const Estimate *estimate, size_t dr
         curve_make(settings, scalars[QUANTITY_R].draws[draw], scalars[QUANTITY_P].draws[draw]);
     double depletion = scalars[QUANTITY_DEPLETION].draws[draw];
     double removed = estimate->data->catches[estimate->data->n_years - 1] / k;
-    for (size_t t = 0; t < estimate->forecast_years; t++) {
+    for (size_t t = 0; t < forecast_length(estimate); t++) {
         /* The stock in a year that has an index but no catch is already estimated. */
         const bool is_known = t == 0 && estimate->data->ends_without_catch;
         const double error = is_known ? NAN : next_error(settings, estimate, draw, future);
         depletion =
             is_known ? depletion : next_depletion(settings, &curve, depletion, removed, error);
-        removed = forecast->catches[t] / k;
-        const double values[PATH_COUNT] = {
+        const double f = forecast_f_ratio(forecast, estimate, t, draw) * curve_peak_rate(&curve);
+        const double caught = isnan(f) ? forecast->harvests[t].amount : f * k * depletion;
+        removed = caught / k;
+        double values[PATH_COUNT] = {
             [PATH_BIOMASS] = k * depletion,
             [PATH_DEPLETION] = depletion,
             [PATH_B_BMSY] = depletion / curve.peak,
             [PATH_F_FMSY] = fmin(removed / depletion / curve_peak_rate(&curve), F_FMSY_CAP),
-            [PATH_CATCH] = forecast->catches[t],
+            [PATH_CATCH] = caught,
             [PATH_PROCESS_ERROR] = error};
-        estimate_set_year(forecast->paths, estimate, t, draw, values);
+        forecast_set_year(forecast, estimate, t, draw, values);
     }
 }

@@ -1,95 +1,64 @@
 /* The state-space production model, made concrete for one set of data. Catch and K are in units of
- * the largest catch, and each index in units of its first value. */
+ * the largest catch, and each index in units of its geometric mean. */
 #ifndef GLAUCA_EM_STATE_SPACE_MODEL_H
 #define GLAUCA_EM_STATE_SPACE_MODEL_H
 
 #include "em/estimator.h"
-#include "em/inference/target.h"
 #include "em/inference/unknown.h"
 #include "em/state_space/curve.h"
 
 typedef enum { LEAD_R, LEAD_K, LEAD_SHAPE, LEAD_START, LEAD_PROCESS, LEAD_F_SD, LEAD_COUNT } Lead;
 
+/* The leads, and each index's extra error and level. */
+enum { MOST_PARAMETERS = LEAD_COUNT + 2 * MAX_INDICES };
+
 typedef struct {
     size_t year;
     double log_value;
-    /* Its SD is sqrt(variance + extra^2), or else, with EXTRA_SCALED_SD, sd + share x extra. */
-    double variance, sd, share;
+    double sd;    /* before the extra error */
+    double share; /* that, over the index's mean */
 } IndexPoint;
 
+/* An index's level is log(q K). It is a coordinate itself, unless q has a prior. */
 typedef struct {
+    IndexSettings settings;
     IndexPoint *points;
-    size_t n_points; /* 0 for an index with too few to say anything */
-    double unit;
+    size_t n_points;     /* 0 for an index with too few to say anything */
+    double unit, q_unit; /* q is q_unit times its unknown */
     Unknown extra, q;
+    size_t level_slot;
 } IndexModel;
 
-/* Where the sampler expects a year's log P, and how firmly. Its coordinate for that year is the
- * standard score of log P given the year before and this pseudo-observation: non-centred with a
- * precision of 0, and centred with a large one. Anchors change the geometry, never the posterior.
- */
+/* Of a number, or of its log. */
 typedef struct {
-    double mean, precision;
-} Anchor;
+    double mean, sd;
+} Normal;
 
+/* A point of the posterior has `n_parameters` coordinates, and then a standard score for each
+ * year's state and for each true catch. kernel/states.h turns the scores into a trajectory. */
 typedef struct {
     StateSpaceSettings settings;
     bool shape_is_m;
-    size_t n_years, n_indices, dimension;
-    double catch_unit, k_unit; /* K is k_unit times the unknown */
-    double catches[MAX_YEARS], log_catches[MAX_YEARS];
+    size_t n_years, n_indices, fished_year; /* the last with a known catch */
+    double catch_unit, k_unit;              /* K is k_unit times the unknown */
+    double catches[MAX_YEARS];
     IndexModel indices[MAX_INDICES];
     Unknown leads[LEAD_COUNT];
-    size_t n_early;                  /* years whose process SD is early_process_sd */
-    size_t depletion_year;           /* from the first; n_years if there is no such prior */
-    bool has_states;                 /* false without process error */
-    size_t first_state, first_catch; /* coordinates */
-    Anchor anchors[MAX_YEARS];
+    size_t n_early;        /* years whose process SD is early_process_sd */
+    size_t depletion_year; /* from the first; n_years if there is no such prior */
+    Normal log_depletion;  /* roughly what that prior says */
+    size_t n_parameters, n_states, n_catches;
 } StateSpace;
 
-/* A year's share of an evaluation. */
-typedef struct {
-    double log_depletion, depletion;
-    double score, shrink, gap; /* the process error in SDs; see advance() */
-    Growth growth;
-    double left;    /* P after production and any subtracted catch */
-    double removed; /* the catch as a fraction of K, or F */
-    double kept;    /* exp(-F) */
-    double by_log_depletion;
-} Year;
-
-/* q K as the data have it, in the model's units: its log is normal. */
-typedef struct {
-    double log_mean, log_sd;
-} Scaling;
-
-typedef struct {
-    Dual leads[LEAD_COUNT];
-    double by_lead[LEAD_COUNT]; /* d log density / d value */
-    double k, log_k, by_log_k;
-    Curve curve;
-    double extra[MAX_INDICES];
-    Scaling scaling[MAX_INDICES];
-    Year years[];
-} Tape;
+static inline size_t state_space_dimension(const StateSpace *self)
+{
+    return self->n_parameters + self->n_states + self->n_catches;
+}
 
 bool state_space_init(StateSpace *self, const Observations *data, const Model *model,
                       const Distribution *r, Arena *arena, Error *error);
-Target state_space_target(const StateSpace *self);
 
-/* In anchors.c. */
-bool state_space_anchor(StateSpace *self, StreamKey name, Arena *arena, Error *error);
-
-/* In density.c. Leaves the trajectory on the tape. */
-double state_space_log_density(const void *model, const double *x, double *gradient, void *tape);
-
-static inline double state_space_process_sd(const StateSpace *self, const Tape *tape, size_t year)
-{
-    return year < self->n_early ? self->settings.early_process_sd : tape->leads[LEAD_PROCESS].value;
-}
-
-/* In indices.c. The first adds its derivatives to the tape and to `gradient`. */
-double indices_log_density(const StateSpace *self, const double *x, double *gradient, Tape *tape);
-double index_point_variance(const StateSpace *self, const IndexPoint *point, double extra);
+/* For each parameter's coordinate: where it may be, going by the priors alone. */
+void state_space_expect(const StateSpace *self, Normal *coordinates);
 
 #endif

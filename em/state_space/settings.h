@@ -3,6 +3,7 @@
 #define GLAUCA_EM_STATE_SPACE_SETTINGS_H
 
 #include "em/model.h"
+#include "em/vector/cpu.h"
 
 /* With a flat prior on q the posterior is proper only if the extra SD has a bound. */
 #define MAX_EXTRA_SD 3.0
@@ -11,12 +12,24 @@ typedef enum { CURVE_PELLA_TOMLINSON, CURVE_FLETCHER_SCHAEFER } CurveForm;
 typedef enum { CATCH_EXACT, CATCH_LOGNORMAL, CATCH_ESTIMATED_F } CatchError;
 typedef enum { Q_FLAT_LOG, Q_FLAT, Q_PLUG_IN, Q_PRIOR } Catchability;
 typedef enum { EXTRA_VARIANCE, EXTRA_SCALED_SD } ExtraError;
+typedef enum { SAMPLER_FULL, SAMPLER_FAST } SamplerChoice;
 
 /* A prior on an SD, or on the precision 1/SD^2. */
 typedef struct {
     Distribution prior;
     bool is_on_precision;
 } Spread;
+
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order of the model's parts
+typedef struct {
+    const char *name; /* its heading, or NULL for the settings of all */
+    Spread extra;
+    double extra_ceiling; /* infinite if there is none */
+    ExtraError extra_error;
+    double fixed_sd; /* NaN for 0.1 without SEs and 0 with them */
+    Catchability catchability;
+    Distribution q;
+} IndexSettings;
 
 // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order of the model's parts
 typedef struct {
@@ -29,13 +42,12 @@ typedef struct {
     bool bias_correct;
 
     Spread process;
+    double process_ceiling;  /* infinite if there is none */
     double early_process_sd; /* before the first index value; NaN if like the rest */
 
-    Spread extra;
-    ExtraError extra_error;
-    double fixed_sd; /* NaN for 0.1 without SEs and 0 with them */
-    Catchability catchability;
-    Distribution q;
+    IndexSettings usual; /* for an index without its own */
+    IndexSettings indices[MAX_INDICES];
+    size_t n_indices;
 
     CatchError catch_error;
     double catch_sd;
@@ -43,6 +55,9 @@ typedef struct {
 
     int depletion_year; /* 0 if there is no such prior */
     Distribution depletion;
+
+    SamplerChoice sampler;
+    CpuPath cpu;
 } StateSpaceSettings;
 
 static inline StateSpaceSettings *state_space_settings(const Model *model)

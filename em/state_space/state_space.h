@@ -1,4 +1,4 @@
-/* State-space production models (Winker et al. 2018; Ducharme-Barth 2025), fitted by NUTS. */
+/* State-space production models (Winker et al. 2018; Ducharme-Barth 2025). */
 #ifndef GLAUCA_EM_STATE_SPACE_STATE_SPACE_H
 #define GLAUCA_EM_STATE_SPACE_STATE_SPACE_H
 

@@ -2,10 +2,6 @@
 #ifndef GLAUCA_EM_VECTOR_CPU_H
 #define GLAUCA_EM_VECTOR_CPU_H
 
-/* Sets of parameters that one call of an inner loop takes: several vectors, so that the processor
- * can overlap them. */
-enum { LANES = 64 };
-
 /* CPU_AUTO is the widest that the processor has. CPU_DOUBLE is slow, and exact to rounding. */
 typedef enum { CPU_AUTO, CPU_AVX512, CPU_AVX2, CPU_PORTABLE, CPU_DOUBLE, CPU_COUNT } CpuPath;
 

@@ -14,7 +14,7 @@ typedef struct {
     DataChoices data;
     size_t peels;
     size_t forecast_years, recent_years;
-    const char *forecast_catch;
+    const char *forecast_catch, *interim_catch;
     bool resample_errors;
 } FitKeys;
 

@@ -117,6 +117,22 @@ static void warn_of_bounds(const FitConfig *config, const Scalar *scalar, Text *
     advise(config, scalar, is_high, lines);
 }
 
+/* A section that one engine brings means nothing to another. */
+static void warn_of_sections(const FitConfig *config, Text *lines)
+{
+    for (const Estimator *const *other = ESTIMATORS; *other != NULL; other++) {
+        const SectionKind *kind = (*other)->section;
+        if (kind != NULL && *other != config->model.estimator) {
+            const Sections *given =
+                &config->settings.of[grammar_find(config->settings.grammar, kind->name)];
+            for (size_t i = 0; i < given->count; i++) {
+                text_printf(lines, "[%s] is ignored, because only the %s engine uses it\n",
+                            given->items[i]->label, (*other)->name);
+            }
+        }
+    }
+}
+
 void fit_warn(const FitConfig *config, const Estimate *estimate, Text *lines)
 {
     const Estimator *estimator = config->model.estimator;
@@ -134,6 +150,7 @@ void fit_warn(const FitConfig *config, const Estimate *estimate, Text *lines)
         text_add(lines, "intervals = no is ignored, because it is for studies and a single fit "
                         "always needs its intervals\n");
     }
+    warn_of_sections(config, lines);
     warn_of_start(config, data, lines);
     for (size_t i = 0; i < estimate->n_scalars; i++) {
         warn_of_bounds(config, &estimate->scalars[i], lines);

@@ -2,7 +2,9 @@
 
 import math
 import statistics
+import tempfile
 from collections.abc import Callable
+from pathlib import Path
 
 from peers import Chains, effective_size, glauca
 from stocks import LEADING, SWORDFISH, chains_of, jags_swordfish, marlin, stan_marlin, stored_fit
@@ -52,7 +54,20 @@ def race(
     return rates[0] >= target * rates[1] and gap < 4
 
 
+def fast_sampler(replicates: int = 2) -> bool:
+    """The fits that it hands over to the full sampler are counted in."""
+    with tempfile.TemporaryDirectory() as folder:
+        options = ("--db", Path(folder) / "bench.db", "--threads", 1)
+        run = glauca(
+            "run", "blue-shark-state-space", *options, "--set", f"study.replicates={replicates}"
+        )
+    milliseconds = 1000 * run.cpu / (648 * replicates)
+    print(f"{milliseconds:.1f} CPU-ms a fit of 66 years (target 25)")
+    return milliseconds <= 25
+
+
 CHECKS = {
-    "swordfish": lambda: race(SWORDFISH, "JAGS", jags_swordfish, 100),
-    "marlin": lambda: race(marlin("0003"), "Stan", stan_marlin, 5),
+    "swordfish": lambda: race(SWORDFISH, "JAGS", jags_swordfish, 1000),
+    "marlin": lambda: race(marlin("0003"), "Stan", stan_marlin, 10),
+    "fast-sampler": fast_sampler,
 }

@@ -73,9 +73,10 @@ TEST(bad_data_are_refused_with_their_line)
     assert_exits(FILES " --report r.html --peels 4", 2, "ask for fewer");
     assert_exits(FILES " --set model.depletion_year=1950 --set 'model.depletion=beta(2,2)'", 2,
                  "covers 2000 to 2005");
-    assert_exits("glauca fit --catch catch.csv --cpue cpue.csv --engine state_space --r-prior 0.2 "
-                 "--set model.k=900 --set model.process_sd=0 --set model.extra_sd=0",
-                 2, "nothing to estimate");
+    assert_exits(
+        "glauca fit --catch catch.csv --cpue cpue.csv --engine state_space --r-prior 0.2 "
+        "--set model.k=900 --set model.process_sd=0 --set model.extra_sd=0 --set model.q=0.001",
+        2, "nothing to estimate");
     assert_exits("glauca run marlin --dry-run --set estimator.engine=state_space --set "
                  "estimator.depletion_year=1900 --set 'estimator.depletion=beta(2,2)'",
                  2, "outside the fishery's years");
@@ -87,10 +88,10 @@ TEST(a_fit_that_has_not_converged_says_so_first)
 {
     write_jabba_files();
     const Outcome outcome = shell("glauca fit --catch catch.csv --cpue cpue.csv" QUICK
-                                  " --set model.max_depth=1 --set model.max_rhat=1.01");
+                                  " --set model.draws=20 --set model.max_rhat=1.001");
     assert_int_equal(outcome.status, 1);
     assert_ptr_equal(strstr(outcome.out, "This fit has NOT converged"), outcome.out);
-    assert_contains(outcome.out, "raise model.max_depth");
+    assert_contains(outcome.out, "model.draws above 20");
 }
 
 TEST(the_database_and_the_report_hold_the_fit)

@@ -51,8 +51,8 @@ TEST(data_and_fits_beyond_a_limit)
              "the limit over all", "glauca fit most.csv --config jabba --set model.draws=100000",
              "beyond the limit", "glauca fit data.csv --config jabba --forecast 101",
              "forecast_years cannot be",
-             "glauca fit data.csv --config jabba --forecast 5 --forecast-catch $(seq -s, 13)",
-             "limit of 12 forecasts",
+             "glauca fit data.csv --config jabba --forecast 5 --forecast-catch $(seq -s, 25)",
+             "limit of 24 forecasts",
              "glauca fit most.csv --config white-marlin-aspm --set model.recruitment_cv=1",
              "the limit for a mode is 1500",
              "glauca prior swordfish-steepness --set derivation.draws=2000001", "draws cannot be"));

@@ -1,6 +1,7 @@
 /* The sampler on targets whose answers are known. */
 #include "em/inference/draws.h"
-#include "em/inference/nuts.h"
+#include "em/inference/estimate_builder.h"
+#include "em/inference/tree.h"
 #include "em/inference/unknown.h"
 #include "tests/support/support.h"
 
@@ -10,8 +11,9 @@
 
 enum { CHAINS = 4, LENGTH = 1500, WALK = 20, FUNNEL = 5 };
 
-static void start_near_zero(const void *model, const gsl_rng *rng, double *x)
+static void start_near_zero(const void *model, double size, const gsl_rng *rng, double *x)
 {
+    (void)size;
     for (size_t i = 0; i < ((const Target *)model)->dimension; i++) {
         x[i] = gsl_ran_flat(rng, -1, 1);
     }
@@ -165,7 +167,27 @@ TEST(every_family_of_prior_gives_back_its_quantiles)
     }
 }
 
-RUN_TESTS(T(a_badly_scaled_correlated_normal_is_learnt),
+static const char *advice_under(double acceptance, size_t max_depth)
+{
+    Estimate *estimate = allocate(sizeof *estimate);
+    estimate_reset(estimate, NULL, DETAIL_SUMMARIES);
+    estimate->scalars[0].convergence = (Convergence){1, 1000, 1000};
+    estimate->health = (SamplerHealth){.steps = 100, .divergences = 1, .cut_short = 1, .bfmi = 1};
+    const Model model = {.nuts = {.target_acceptance = acceptance, max_depth}, .max_rhat = 1.01};
+    assert_ok(estimate_judge(estimate, &model, &scratch, &error));
+    return estimate->doubts;
+}
+
+TEST(advice_names_no_setting_that_is_already_in_use)
+{
+    assert_contains(advice_under(0.9, 10), "raise model.target_acceptance to 0.99");
+    assert_contains(advice_under(0.9, 10), "raise model.max_depth");
+    assert_contains(advice_under(0.99, NUTS_DEEPEST), "diverged");
+    assert_null(strstr(advice_under(0.99, NUTS_DEEPEST), "model."));
+}
+
+RUN_TESTS(T(advice_names_no_setting_that_is_already_in_use),
+          T(a_badly_scaled_correlated_normal_is_learnt),
           T(a_funnel_is_sampled_with_small_steps_and_flagged_with_large_ones),
           T(the_draws_do_not_depend_on_the_threads),
           T(every_family_of_prior_gives_back_its_quantiles))

@@ -1,5 +1,5 @@
 #include "em/diagnostics/diagnostics.h"
-#include "em/state_space/model.h"
+#include "em/state_space/curve.h"
 #include "tests/support/fits.h"
 
 #include <gsl/gsl_cdf.h>
@@ -24,44 +24,6 @@ static Observations *small_stock(void)
     return data;
 }
 
-static StateSpace *model_of(const char *keys)
-{
-    const FitConfig *config =
-        config_from(format("[prior]\nr = lognormal(0.3, 0.3)\n[model]\n" QUICK "%s", keys));
-    StateSpace *model = allocate(sizeof *model);
-    assert_ok(state_space_init(model, small_stock(), &config->model, &config->r, &scratch, &error));
-    for (size_t t = 0; t < model->n_years; t++) {
-        model->anchors[t] = (Anchor){-0.02 * (double)t, 20 * (double)t};
-    }
-    return model;
-}
-
-TEST(gradients_match_finite_differences_under_every_option)
-{
-    const char *const *options = LIST(
-        "",
-        "shape = 0\ncatchability = flat\ninitial_depletion = beta(9, 2)\nearly_process_sd = 0.01",
-        "shape = uniform(0, 2)\ncatch_error = lognormal\nprocess_sd = normal(0, 0.1)\nbias_correct "
-        "= yes",
-        "shape = uniform(0, 0.001)\nq = lognormal(0.01, 2)\ndepletion_limit = 0.9\nk = gamma(9, "
-        "0.005)",
-        "m = lognormal(0.8, 0.3)\nr_m_correlation = 0.7\ncatchability = flat\nextra_error = "
-        "scaled_sd\nbias_correct = yes",
-        "curve = fletcher_schaefer\nm = lognormal(2, 0.3)\ncatch_error = "
-        "estimated_f\ninitial_depletion = 0.4\n"
-        "catchability = plug_in\nextra_error = scaled_sd\nextra_sd = normal(0, 0.2)\nbias_correct "
-        "= yes",
-        "soft_bounds = yes\ninitial_depletion = uniform(1.4, 1.6)\ndepletion_year = "
-        "2000\ndepletion = lognormal(0.5, 0.2)",
-        "soft_bounds = yes\nk_over_max_catch = uniform(1, 2)\ndepletion_year = 1991\ndepletion = "
-        "uniform(0.9, 0.95)",
-        "process_sd = 0\nk_over_max_catch = lognormal(15, 0.2)");
-    for (; *options != NULL; options++) {
-        const Target target = state_space_target(model_of(*options));
-        assert_exact_gradient(&target);
-    }
-}
-
 static Estimate *posterior_of(const Observations *data, const char *text)
 {
     const FitConfig *config = config_from(text);
@@ -82,8 +44,8 @@ TEST(without_process_error_it_agrees_with_quadrature)
     data->names[1][0] = 'B';
     const char *prior = "[prior]\nr = lognormal(0.3, 0.3)\n[model]\nshape = uniform(0, 1)\n";
     const Estimate *exact = posterior_of(data, prior);
-    const Estimate *sampled = posterior_of(
-        data, format("%s" QUICK "process_sd = 0\nfixed_sd = 0\ntarget_acceptance = 0.99\n", prior));
+    const Estimate *sampled =
+        posterior_of(data, format("%s" QUICK "process_sd = 0\nfixed_sd = 0\n", prior));
     for (size_t i = 0; i < exact->n_scalars; i++) {
         const char *name = exact->scalars[i].name;
         const bool is_sd = strncmp(name, "index_sd", 8) == 0;
@@ -127,9 +89,11 @@ TEST(each_curve_peaks_where_it_should)
             const Curve curve = curve_make(&(StateSpaceSettings){.curve = form}, 0.4, p);
             for (int side = -1; side <= 1; side += 2) {
                 const double at = curve.peak * (1 + side * 1e-9);
-                const Growth growth = curve_growth(&curve, at, log(at));
-                assert_within(growth.rate + growth.by_log_depletion, 0, 1e-7);
-                assert_near(curve.r * growth.rate, curve_peak_rate(&curve), 1e-7);
+                const double near = at * (1 + side * 1e-7);
+                const double surplus = at * curve_growth_rate(&curve, at);
+                assert_within((near * curve_growth_rate(&curve, near) - surplus) / (near - at), 0,
+                              1e-6);
+                assert_near(surplus / at, curve_peak_rate(&curve), 1e-7);
             }
         }
     }
@@ -145,10 +109,8 @@ TEST(a_forecast_at_msy_settles_at_bmsy)
     assert_near(forecasts[0].paths[PATH_B_BMSY].by_year[99].mean, 1.06,
                 0.02); /* 1 + 4/(r t), slowly */
     assert_near(forecasts[1].paths[PATH_DEPLETION].by_year[99].mean, 1, 1e-6);
-    assert_near(forecasts[2].catches[0], 3 * forecasts[3].catches[5], 1e-12);
-    double shares[KOBE_COUNT];
-    estimate_kobe(estimate, forecasts[0].paths, 99, shares);
-    assert_near(shares[KOBE_GREEN], 1, 0);
+    assert_near(forecasts[2].harvests[0].amount, 3 * forecasts[3].harvests[5].amount, 1e-12);
+    assert_near(forecasts[0].kobe[99][KOBE_GREEN], 1, 0);
     const double first = production_step(0.3, 1, estimate->scalars[QUANTITY_DEPLETION].summary.mean,
                                          estimate->data->catches[29] / 1500);
     assert_near(forecasts[3].paths[PATH_DEPLETION].by_year[0].mean, first, 1e-6);
@@ -197,8 +159,7 @@ TEST(diagnostics_match_closed_forms)
     assert_near(estimate->peel_coverage[PATH_BIOMASS], 1, 1e-12);
 }
 
-RUN_TESTS(T(gradients_match_finite_differences_under_every_option),
-          T(without_process_error_it_agrees_with_quadrature),
+RUN_TESTS(T(without_process_error_it_agrees_with_quadrature),
           T(a_random_walk_has_its_closed_form_posterior), T(each_curve_peaks_where_it_should),
           T(a_forecast_at_msy_settles_at_bmsy), T(the_runs_test_matches_counting_every_order),
           T(diagnostics_match_closed_forms))

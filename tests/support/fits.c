@@ -33,7 +33,7 @@ void assert_exact_gradient(const Target *target)
     Random random;
     const gsl_rng *rng = random_init(&random, stream_key(n));
     for (size_t point = 0; point < 3; point++) {
-        target->start(target->model, rng, x);
+        target->start(target->model, 0.7 + 0.1 * (double)point, rng, x);
         const double level = target->log_density(target->model, x, gradient, tape);
         assert_true(isfinite(level));
         for (size_t i = 0; i < n; i++) {
@@ -62,7 +62,8 @@ double summary_cell(const char *csv, const char *quantity, const char *column)
 
 void copy_faults(void)
 {
-    succeed("cp %s/*.csv .", project_path("tests/faults"));
+    succeed("cp %s/*.csv %s .", project_path("tests/faults"),
+            project_path("tests/faults/second-mode.ini"));
 }
 
 const char *const *every_engine(void)

@@ -1,4 +1,4 @@
-/* Shared by the tests of estimators that have gradients. */
+/* Shared by the tests of fits. */
 #ifndef GLAUCA_TESTS_FITS_H
 #define GLAUCA_TESTS_FITS_H
 

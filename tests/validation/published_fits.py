@@ -17,8 +17,7 @@ def medians(fit: sqlite3.Connection) -> dict[str, float]:
 
 def has_converged(fit: sqlite3.Connection) -> bool:
     (rhat,) = fit.execute("SELECT max(rhat) FROM summary").fetchone()
-    (divergences,) = fit.execute("SELECT divergences FROM sampler").fetchone()
-    print(f"  largest R-hat {rhat:.3f} (limit 1.01); {divergences} divergences")
+    print(f"  largest R-hat {rhat:.3f} (limit 1.01)")
     return bool(rhat < 1.01)
 
 

@@ -4,6 +4,7 @@
 #define GLAUCA_EM_PRODUCTION_KERNEL_KERNEL_H
 
 #include "em/production/surface.h"
+#include "em/vector/lanes.h"
 
 /* Sets of parameters, and what the model makes of them. Lanes beyond those asked for may be
  * computed too, and so must hold numbers. */

@@ -172,7 +172,7 @@ static bool describe(Quadrature *self, const FitRequest *request, const Distribu
         return false;
     }
     if (!integration_draw(self->work, points, DRAWS)) {
-        return production_fail(estimate, arena, error);
+        return estimate_fail_to_supply(estimate, arena, error);
     }
     Random random;
     const gsl_rng *rng = random_init(&random, request->stream);
@@ -216,7 +216,7 @@ static bool report(Quadrature *self, const FitRequest *request, const Distributi
                    const Outcome *outcome, Estimate *estimate, Arena *arena, Error *error)
 {
     if (outcome->status == FIT_FAILED) {
-        return production_fail(estimate, arena, error);
+        return estimate_fail_to_supply(estimate, arena, error);
     }
     estimate->status = outcome->status;
     estimate->mean_error = fmin(outcome->mean_error, 1);
