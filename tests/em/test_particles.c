@@ -138,21 +138,21 @@ TEST(threads_units_and_the_width_of_vectors_change_no_draw)
     }
 }
 
-/* Over many years that press on a soft bound, the errors of the smoother's normal add up. */
+/* With twelve indices there are 27 parameters, which is too many for so few proposals. */
 TEST(the_fast_sampler_hands_over_what_it_cannot_vouch_for)
 {
     const FitConfig *config =
         config_from("[prior]\nr = lognormal(0.3, 0.3)\n[model]\nengine = state_space\nsampler = "
-                    "fast\ndraws = 600\nmax_rhat = 1.05\n"
-                    "soft_bounds = yes\nprocess_sd = 0.3\ndepletion_ceiling = 1\nfixed_sd = 0.5\n");
-    Observations *data = allocate(sizeof *data);
-    for (size_t t = 0; t < 100; t++) {
-        data->catches[t] = 100;
-        data->index[0][t] = exp(0.3 * sin((double)t));
+                    "fast\ndraws = 1100\nchains = 2\nmax_rhat = 1.05\n");
+    Observations *data = short_stock();
+    data->n_indices = 12;
+    for (size_t k = 1; k < data->n_indices; k++) {
+        data->names[k][0] = (char)('A' + k);
+        for (size_t t = 0; t < data->n_years; t++) {
+            data->index[k][t] = exp(0.2 * sin((double)(t * k + k)) - 0.1 * (double)t);
+        }
     }
-    data->n_indices = 1;
-    data->n_years = 100;
-    assert_int_equal(estimate_draws(fit_with(config, data)), 4 * 600);
+    assert_int_equal(estimate_draws(fit_with(config, data)), 2 * 1100);
 }
 
 TEST(pareto_k_is_the_shape_of_a_pareto_tail)

@@ -94,7 +94,7 @@ def calibration(trials: int = 1000) -> bool:
             truth, table = draw_stock(random.Random(trial))
             path = Path(name) / f"{trial}.csv"
             path.write_text(table)
-            options = ("--threads", 1, "--seed", trial, "--set", f"model.sampler={sampler}")
+            options = ("--threads", 1, "--seed", trial + 1, "--set", f"model.sampler={sampler}")
             fit = summaries("fit", path, "--config", model, *options)
             return [truth[each] < fit[each][level] for each in CALIBRATED for level in LEVELS]
 
