@@ -169,7 +169,7 @@ static void update_component(Component *component, size_t d, const Moments *mome
 static void maximise(Mixture *mixture, const MixtureKernel *kernel, Cloud *cloud, double effective)
 {
     const size_t d = mixture->dimension;
-    Moments moments[MOST_COMPONENTS];
+    Moments moments[MOST_COMPONENTS] = {0};
     double total = 0;
     double most = 0;
     for (size_t c = 0; c < mixture->count; c++) {

@@ -121,7 +121,7 @@ static void describe_year(const Fitting *fitting, const Tape *tape, size_t t, si
     const StateSpace *model = &fitting->model;
     const Year *year = &tape->years[t];
     const double k = tape->k[lane] * model->catch_unit;
-    const double depletion = exp(year->log_depletion[lane]);
+    const double depletion = exp((double)year->log_depletion[lane]);
     values[PATH_BIOMASS] = k * depletion;
     values[PATH_DEPLETION] = depletion;
     values[PATH_B_BMSY] = depletion / tape->peak[lane];
@@ -156,7 +156,7 @@ static void record_scalars(const Fitting *fitting, const Tape *tape, size_t lane
     }
     if (extras->known_depletion != NULL) {
         put(extras->known_depletion, draw,
-            exp(tape->years[model->depletion_year].log_depletion[lane]));
+            exp((double)tape->years[model->depletion_year].log_depletion[lane]));
     }
 }
 

@@ -54,9 +54,9 @@ INLINE Vector chance_uniform(Chance *chance)
 INLINE void chance_normals(Chance *chance, Vector normals[2])
 {
     static const Real sines[] = {
-        1, -1.0F / 6, 1.0F / 120, -1.0F / 5040, 1.0F / 362880, -1.0F / 39916800};
+        1, -1.0F / 6, 1.0F / 120, -1.0F / 5040, 1.0F / 362880, -1.0F / 39916800.0F};
     static const Real cosines[] = {
-        1, -1.0F / 2, 1.0F / 24, -1.0F / 720, 1.0F / 40320, -1.0F / 3628800, 1.0F / 479001600};
+        1, -1.0F / 2, 1.0F / 24, -1.0F / 720, 1.0F / 40320, -1.0F / 3628800, 1.0F / 479001600.0F};
     const Vector radius = vector_sqrt(-2 * LN2 * vector_log2(chance_uniform(chance)));
     const Vector half = (chance_uniform(chance) - 0.5F) * (float)M_PI;
     const Vector sine = half * polynomial(sines, COUNT_OF(sines), half * half);

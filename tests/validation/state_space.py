@@ -1,4 +1,4 @@
-"""The state-space samplers on real stocks, on stocks drawn from their own model, and on each other."""
+"""The state-space samplers on real stocks, on stocks from their own model, and on each other."""
 
 import math
 import random
@@ -61,8 +61,8 @@ def real_stocks() -> bool:
 
 
 def draw_stock(rng: random.Random) -> tuple[dict[str, float], str]:
-    """From CALIBRATION_MODEL, as its truth and its data. The soft bounds are part of the prior, so a
-    stock is kept with the probability that they give it."""
+    """From CALIBRATION_MODEL, as its truth and its data. The soft bounds are part of the prior, so
+    a stock is kept with the probability that they give it."""
     while True:
         r, k = rng.lognormvariate(math.log(0.5), 0.3), rng.lognormvariate(math.log(1000), 0.4)
         p, q = rng.uniform(0, 2), rng.lognormvariate(math.log(0.01), 1)

@@ -166,7 +166,8 @@ static void draw_states(const Dynamics *dynamics, Batch *batch, Tape *tape)
         }
     }
     for (size_t lane = 0; model->depletion_year < model->n_years && lane < LANES; lane++) {
-        const double depletion = exp(tape->years[model->depletion_year].log_depletion[lane]);
+        const double depletion =
+            exp((double)tape->years[model->depletion_year].log_depletion[lane]);
         batch->log_target[lane] +=
             (float)unknown_soft_prior(&model->settings.depletion, depletion).value;
     }
