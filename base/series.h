@@ -19,6 +19,12 @@ bool series_parse(const char *text, Arena *arena, Series *series, Error *error);
 /* Holds the first value before the first point, and the last after the last. */
 double series_at(const Series *series, double x);
 
+/* Whether it was written as one number, which holds everywhere. */
+static inline bool series_is_number(const Series *series)
+{
+    return series->count == 1 && series->x[0] == 0;
+}
+
 void series_write(const Series *series, Text *out);
 
 #endif

@@ -17,8 +17,10 @@ static bool print_keys(Arguments *arguments, Error *error)
              "[Studies](studies.md) gives the syntax.\n");
     for (size_t i = 0; i < COUNT_OF(grammars); i++) {
         for (SectionType type = 0; type < grammars[i]->count; type++) {
-            if (i == 0 ||
-                grammar_find(grammars[0], grammars[i]->kinds[type].name) == grammars[0]->count) {
+            const SectionKind *kind = &grammars[i]->kinds[type];
+            const SectionKind *studied = &grammars[0]->kinds[grammar_find(grammars[0], kind->name)];
+            const bool is_fleet = word_is(kind->name, "fleet"); /* a fit's has other keys */
+            if (i == 0 || studied->name == NULL || is_fleet) {
                 grammar_write_reference(grammars[i], type, &text);
             }
         }

@@ -2,6 +2,8 @@
 #include "cli/shipped.h"
 #include "study/sweep/scenario.h"
 
+#include <string.h>
+
 static bool print_data(const Scenario *scenario, Arena *arena, Error *error)
 {
     const Observations *data = &scenario->data;
@@ -14,6 +16,11 @@ static bool print_data(const Scenario *scenario, Arena *arena, Error *error)
                                                                   scenario->sampling.index[k].name);
         ok = heading != NULL;
         sheet_text(&sheet, ok ? heading : "");
+        if (ok && data->has_se[k]) {
+            heading = arena_printf(arena, error, "se_log%s", heading + strlen("index"));
+            ok = heading != NULL;
+            sheet_text(&sheet, ok ? heading : "");
+        }
     }
     sheet_end_row(&sheet);
     for (size_t t = 0; t < data->n_years; t++) {
@@ -21,6 +28,9 @@ static bool print_data(const Scenario *scenario, Arena *arena, Error *error)
         sheet_number_as(&sheet, data->catches[t], "");
         for (size_t k = 0; k < data->n_indices; k++) {
             sheet_number_as(&sheet, data->index[k][t], "");
+            if (data->has_se[k]) {
+                sheet_number_as(&sheet, data->se[k][t], "");
+            }
         }
         sheet_end_row(&sheet);
     }
@@ -58,7 +68,7 @@ static bool print_replicate(Arguments *arguments, const Study *study, Error *err
         return false;
     }
     if (option_value(arguments, "--exact") != NULL) {
-        sampling_exact(&scenario->stock, scenario->truth, &scenario->data);
+        sampling_exact(&scenario->om, scenario->truth, &scenario->data);
     }
     name_scenario(study, number - 1, replicate);
     return print_data(scenario, &arguments->arena, error);

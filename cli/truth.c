@@ -27,7 +27,7 @@ static void add_header(const Study *study, Sheet *sheet)
 static void add_year(const Scenario *scenario, size_t t, Sheet *sheet)
 {
     const Study *study = scenario->study;
-    const Stock *stock = &scenario->stock;
+    const Stock *stock = &scenario->om.stock;
     const StockState *state = &scenario->expected.years[t];
     const double values[] = {scenario->expected.first_year + (double)t,
                              state->yield,
@@ -40,7 +40,7 @@ static void add_year(const Scenario *scenario, size_t t, Sheet *sheet)
                              stock->at_msy.yield,
                              stock->at_msy.f,
                              stock->at_msy.biomass[BIOMASS_OUTPUT],
-                             stock->unfished.biomass[BIOMASS_OUTPUT]};
+                             scenario->om.unfished.biomass[BIOMASS_OUTPUT]};
     for (size_t i = 0; i < study->n_factors; i++) {
         const Datum level = factor_value(&study->factors[i], scenario->index);
         if (level.text != NULL) {
@@ -89,7 +89,7 @@ const Command TRUTH_COMMAND = {
     .most_operands = 1,
     .summary = "Print the operating models by year, as CSV",
     .details = "Catch and biomass are in tonnes; recruits and spawning output in thousands.\n"
-               "Recruitment follows its curve, without deviations.",
+               "Recruitment follows its curve, with any deviations that are given but none drawn.",
     .options = (const Option[]){SET_OPTION, {0}},
     .run = truth,
 };

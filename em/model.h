@@ -48,6 +48,7 @@ typedef struct {
      * this one, as the truth does. */
     bool is_scored;
     Biomass status_biomass;
+    const Schedule *fleets; /* and is told how its several fleets select, if it has them */
 
     /* The estimator's own settings, of a type that only its folder knows. */
     _Alignas(max_align_t) unsigned char own[OWN_SETTINGS_BYTES];

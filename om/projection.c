@@ -1,101 +1,149 @@
 #include "om/projection.h"
 
-#include "base/solve.h"
 #include "om/noise.h"
 
-typedef struct {
-    const Population *population;
-    const Schedule *schedule;
-    double tonnes;
-} CatchTarget;
+#include <string.h>
 
-static double catch_excess(double f, void *context)
+static bool is_given(const Cohorts *cohorts, int year)
 {
-    const CatchTarget *target = context;
-    return population_state(target->population, target->schedule, f).yield - target->tonnes;
+    const Series *series = &cohorts->deviations;
+    return cohorts->keeps_deviations && series->count > 0 &&
+           (series_is_number(series) ||
+            (year >= series->x[0] && year <= series->x[series->count - 1]));
 }
 
-static bool solve_f(CatchTarget target, int year, double *f, Error *error)
+bool projection_is_random(const OperatingModel *model)
 {
-    /* F = C / B(F) and B falls with F, so C / B(0) is a lower bound; double it into a bracket. */
-    const StockState without_fishing = population_state(target.population, target.schedule, 0);
-    double lo = 0;
-    double hi = fmin(1.25 * target.tonnes / without_fishing.biomass[BIOMASS_EXPLOITABLE],
-                     MAX_FISHING_MORTALITY);
-    while (catch_excess(hi, &target) < 0) {
-        if (hi >= MAX_FISHING_MORTALITY) {
-            return FAIL_INPUT(
-                error,
-                "the stock cannot supply the catch of %s t in %d, when at most %s t could be "
-                "taken; lower the catch, or raise log_r0 or steepness",
-                number_rounded(target.tonnes, 4).text, year,
-                number_rounded(target.tonnes + catch_excess(hi, &target), 4).text);
-        }
-        lo = hi;
-        hi = fmin(2 * hi + 1e-300, MAX_FISHING_MORTALITY);
-    }
-    return solve_root((gsl_function){catch_excess, &target}, lo, hi, f, error);
+    const Assumptions *given = &model->given;
+    return given->life.recruitment.sd > 0 && (given->cohorts.initial_state == START_DRAWN ||
+                                              !is_given(&given->cohorts, given->years.first) ||
+                                              !is_given(&given->cohorts, given->years.last));
 }
 
-static bool fish_one_year(const Stock *stock, const Fishing *fishing, const Population *population,
-                          int year, StockState *state, Error *error)
+/* Age 0 stays at its equilibrium, until the first year's recruits replace it. */
+static bool start(OperatingModel *model, const StreamKey *deviations, Population *population,
+                  Error *error)
 {
-    const double removal = fishing->scale * series_at(&fishing->removals, year);
-    const bool by_catch = fishing->unit == REMOVAL_TONNES && removal > 0;
-    double f = removal * (fishing->unit == REMOVAL_F_OVER_FMSY ? stock->at_msy.f : 1);
-    if (by_catch &&
-        !solve_f((CatchTarget){population, &stock->schedule, removal}, year, &f, error)) {
+    const Cohorts *cohorts = &model->given.cohorts;
+    const Recruitment *recruitment = &model->given.life.recruitment;
+    const size_t n_ages = model->fishery.n_ages;
+    const When first = {model->given.years.first, false};
+    if (!operating_model_start(model, population, error)) {
         return false;
     }
-    *state = population_state(population, &stock->schedule, f);
-    if (by_catch) {
-        state->yield = removal; /* equal already, but for rounding */
+    const bool is_drawn = cohorts->initial_state == START_DRAWN && deviations != NULL;
+    const bool is_kept = cohorts->initial_state == START_GIVEN;
+    double z[OLDEST_AGE + 1];
+    if (is_drawn) {
+        noise_fill(stream_with_text(*deviations, "start"), recruitment->autocorrelation, n_ages, z);
+    }
+    for (Sex sex = 0; sex < SEX_COUNT && model->fishery.birth_share[sex] > 0; sex++) {
+        double *numbers = population->numbers[sex];
+        for (size_t age = 1; age < n_ages; age++) {
+            if (is_drawn && age + 1 < n_ages) { /* the plus group is many cohorts */
+                numbers[age] *= noise_multiplier(z[age], recruitment->sd, true);
+            } else if (is_kept && cohorts->initial_numbers != NULL) {
+                numbers[age] = age_table_row(cohorts->initial_numbers, sex, first)[age];
+            } else if (is_kept && cohorts->initial_deviations != NULL) {
+                numbers[age] *= exp(age_table_row(cohorts->initial_deviations, sex, first)[age]);
+            }
+        }
+    }
+    return true;
+}
+
+/* `amounts` gets those of the fleets, if it has them; the total is then their sum. */
+static Removal removal_in(const History *history, size_t n_fleets, int year, double *amounts)
+{
+    if (history->by_fleet == NULL) {
+        return (Removal){history->unit, history->scale * series_at(&history->total, year), NULL};
+    }
+    Removal removal = {history->unit, 0, amounts};
+    for (size_t i = 0; i < n_fleets; i++) {
+        amounts[i] = history->fleet_scales[i] * series_at(&history->by_fleet[i], year);
+        removal.total += amounts[i];
+    }
+    return removal;
+}
+
+static bool check_year(Removal removal, const YearResult *result, int year, Error *error)
+{
+    const StockState *state = &result->state;
+    if (!result->is_supplied && removal.unit != REMOVAL_TONNES) {
+        return FAIL_INPUT(error,
+                          "the F of %d takes more than all the fish of some age, which Pope's "
+                          "approximation cannot; lower it",
+                          year);
+    }
+    if (!result->is_supplied) {
+        return FAIL_INPUT(
+            error,
+            "the stock cannot supply the catch of %s t in %d, when at most %s t could be "
+            "taken; lower the catch, or raise log_r0 or steepness",
+            number_rounded(removal.total, 4).text, year,
+            number_rounded(state->yield - state->discards, 4).text);
     }
     return state->biomass[BIOMASS_EXPLOITABLE] > 0 ||
            FAIL_INPUT(error, "the stock has died out by %d; fish it less hard", year);
 }
 
-bool projection_run(const Stock *stock, const Fishing *fishing, const StreamKey *deviations,
+static void keep_year(const OperatingModel *model, const YearResult *result, size_t t,
+                      Trajectory *trajectory)
+{
+    trajectory->years[t] = result->state;
+    if (result->state.f > 0) {
+        memcpy(trajectory->last_f, result->f, model->given.n_fleets * sizeof *result->f);
+    }
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        ClassYear *classes = trajectory->classes + trajectory_place(trajectory, t, sex);
+        for (size_t age = 0; age < trajectory->n_ages; age++) {
+            classes[age] =
+                (ClassYear){result->numbers.numbers[sex][age], result->rates.numbers[sex][age]};
+        }
+    }
+}
+
+bool projection_run(OperatingModel *model, const History *history, const StreamKey *deviations,
                     Trajectory *trajectory, Error *error)
 {
-    const Recruitment *recruitment = &stock->life.recruitment;
+    const Assumptions *given = &model->given;
+    const Recruitment *recruitment = &given->life.recruitment;
     const double sd = deviations == NULL ? 0 : recruitment->sd;
-    trajectory->first_year = fishing->first_year;
-    trajectory->n_years = (size_t)(fishing->last_year - fishing->first_year) + 1;
+    trajectory->first_year = given->years.first;
+    trajectory->n_years = (size_t)(given->years.last - given->years.first) + 1;
+    trajectory->n_ages = model->fishery.n_ages;
+    memset(trajectory->last_f, 0, sizeof trajectory->last_f);
     double z[MAX_YEARS] = {0};
     if (deviations != NULL && sd > 0) {
         noise_fill(*deviations, recruitment->autocorrelation, trajectory->n_years, z);
     }
-    const double initial_recruits = stock_equilibrium(stock, fishing->initial_f).recruits;
-    if (!(initial_recruits > 0)) {
-        return FAIL_INPUT(error, "the stock cannot persist under initial_f = %g; lower it",
-                          fishing->initial_f);
+    Population population = {0};
+    bool ok = start(model, deviations, &population, error);
+    for (size_t t = 0; ok && t < trajectory->n_years; t++) {
+        const int year = given->years.first + (int)t;
+        const double deviation = is_given(&given->cohorts, year)
+                                     ? exp(series_at(&given->cohorts.deviations, year))
+                                     : noise_multiplier(z[t], sd, true);
+        double amounts[MAX_TRUE_FLEETS];
+        const Removal removal = removal_in(history, given->n_fleets, year, amounts);
+        YearResult result;
+        operating_model_move(model, (When){year, false});
+        step_year(model, deviation, removal, &population, &result);
+        keep_year(model, &result, t, trajectory);
+        ok = check_year(removal, &result, year, error);
     }
-    Population population;
-    population_steady(&population, &stock->schedule, initial_recruits, fishing->initial_f);
-    for (size_t t = 0; t < trajectory->n_years; t++) {
-        const double expected =
-            stock_recruits(stock, population_output(&population, &stock->schedule));
-        population_recruit(&population, &stock->schedule,
-                           expected * noise_multiplier(z[t], sd, true));
-        StockState *state = &trajectory->years[t];
-        if (!fish_one_year(stock, fishing, &population, fishing->first_year + (int)t, state,
-                           error)) {
-            return false;
-        }
-        population_age(&population, &stock->schedule, state->f);
-    }
-    return true;
+    return ok;
 }
 
-void projection_truth(const Stock *stock, double max_growth_rate, const Trajectory *trajectory,
-                      Biomass biomass, double truth[QUANTITY_COUNT])
+void projection_truth(const OperatingModel *model, double max_growth_rate,
+                      const Trajectory *trajectory, Biomass biomass, double truth[QUANTITY_COUNT])
 {
+    const Stock *stock = &model->stock;
     const StockState *last = &trajectory->years[trajectory->n_years - 1];
     truth[QUANTITY_MSY] = stock->at_msy.yield;
-    truth[QUANTITY_DEPLETION] = last->biomass[biomass] / stock->unfished.biomass[biomass];
+    truth[QUANTITY_DEPLETION] = last->biomass[biomass] / model->unfished.biomass[biomass];
     truth[QUANTITY_R] = max_growth_rate;
-    truth[QUANTITY_K] = stock->unfished.biomass[BIOMASS_EXPLOITABLE];
+    truth[QUANTITY_K] = model->unfished.biomass[BIOMASS_EXPLOITABLE];
     truth[QUANTITY_P] = NAN;
     truth[QUANTITY_B_BMSY] = last->biomass[biomass] / stock->at_msy.biomass[biomass];
     truth[QUANTITY_F_FMSY] = last->f / stock->at_msy.f;

@@ -4,34 +4,49 @@
 
 #include "base/io/year_table.h"
 #include "base/random.h"
-#include "stock/equilibrium.h"
+#include "om/step.h"
 #include "stock/quantity.h"
 
-typedef enum { REMOVAL_TONNES, REMOVAL_F, REMOVAL_F_OVER_FMSY } RemovalUnit;
-
 typedef struct {
-    int first_year, last_year;
-    double initial_f; /* the stock starts at its equilibrium under this F */
-    Series removals;  /* by year */
     RemovalUnit unit;
-    double scale; /* multiplies the removals */
-} Fishing;
+    Series total;           /* by year */
+    const Series *by_fleet; /* in its place, unless it is NULL */
+    double scale;           /* multiplies the total */
+    double fleet_scales[MAX_TRUE_FLEETS];
+} History;
 
+/* One age and sex in one year. */
+typedef struct {
+    double numbers; /* on 1 January */
+    double rate;    /* the sum of F x selectivity */
+} ClassYear;
+
+/* Large, but only as much of it is touched as the years and ages need. */
 typedef struct {
     int first_year;
-    size_t n_years;
+    size_t n_years, n_ages;
     StockState years[MAX_YEARS];
+    double last_f[MAX_TRUE_FLEETS]; /* in the last year with a catch by the fleets with a share */
+    ClassYear classes[MAX_YEARS * SEX_COUNT * (OLDEST_AGE + 1)];
 } Trajectory;
 
-/* `deviations` names the stream of recruitment deviations; NULL keeps recruits on the curve.
- * A catch that the stock cannot supply is an input error that names the year. */
-bool projection_run(const Stock *stock, const Fishing *fishing, const StreamKey *deviations,
+static inline size_t trajectory_place(const Trajectory *trajectory, size_t t, Sex sex)
+{
+    return (t * SEX_COUNT + sex) * trajectory->n_ages;
+}
+
+/* Whether each replicate has its own history. */
+bool projection_is_random(const OperatingModel *model);
+
+/* `deviations` names the stream of recruitment deviations; with NULL, only those that are given
+ * apply. A catch that the stock cannot supply is an input error that names the year. */
+bool projection_run(OperatingModel *model, const History *history, const StreamKey *deviations,
                     Trajectory *trajectory, Error *error);
 
 /* The true value of each quantity, with stock status measured in `biomass`. K is the unfished
  * exploitable biomass and r the rate that stock_max_growth_rate gave; the shape p has no
  * counterpart (NaN). */
-void projection_truth(const Stock *stock, double max_growth_rate, const Trajectory *trajectory,
-                      Biomass biomass, double truth[QUANTITY_COUNT]);
+void projection_truth(const OperatingModel *model, double max_growth_rate,
+                      const Trajectory *trajectory, Biomass biomass, double truth[QUANTITY_COUNT]);
 
 #endif

@@ -5,7 +5,10 @@
 #include "om/projection.h"
 #include "stock/observations.h"
 
-/* index = (B/B0)^power (1 + creep)^(years since the start) x error, B exploitable biomass. */
+typedef enum { UNITS_BIOMASS, UNITS_NUMBERS, UNITS_OUTPUT } IndexUnits;
+
+/* index = q (B/B0)^power (1 + creep)^(years since the start) x error, where B is what it selects.
+ */
 typedef struct {
     const char *name;
     double cv;
@@ -15,11 +18,21 @@ typedef struct {
     int first_year, last_year;
     size_t interval; /* years between values */
     Series gaps;     /* each point is the first and last year of a gap */
+    Series se;       /* with points, the index has values only in their years */
+    double se_multiplier;
+    Series catchability;
+    IndexUnits units;
+    const char *fleet_name;
+    size_t fleet;                         /* whose selectivity it has, if that names one */
+    const AgeTable *selectivity, *weight; /* or NULL */
+    bool has_timing;                      /* if not, it sees the mean over the year */
+    double timing;
 } IndexSampling;
 
 typedef struct {
     double cv_catch;
-    double reported_fraction;
+    Series reported_fraction;
+    bool reports_discards;
     bool convert_cv; /* log-SD = sqrt(log(1 + CV^2)), rather than the CV itself */
     bool unbiased_catch, unbiased_index;
     size_t n_indices;
@@ -28,10 +41,14 @@ typedef struct {
 
 bool sampling_covers(const IndexSampling *index, int year);
 
-void sampling_observe(const Sampling *sampling, const Stock *stock, const Trajectory *truth,
+/* B/B0 for each of `count` indices, in the years that it covers, and NaN in the rest. */
+void sampling_abundance(const IndexSampling *indices, size_t count, OperatingModel *model,
+                        const Trajectory *truth, double (*abundance)[MAX_YEARS]);
+
+void sampling_observe(const Sampling *sampling, OperatingModel *model, const Trajectory *truth,
                       StreamKey replicate, Observations *data);
 
-/* The true catch, and one index that is exactly B/B0 in every year. */
-void sampling_exact(const Stock *stock, const Trajectory *truth, Observations *data);
+/* The true catch, and one index that is exactly exploitable B/B0 in every year. */
+void sampling_exact(const OperatingModel *model, const Trajectory *truth, Observations *data);
 
 #endif

@@ -13,13 +13,36 @@ typedef struct {
     Years years;
     double initial_f, catch_scale;
     Selectivity selectivity;
+    double f_share, bycatch_f;
     const char *catch_history;
+    bool uses_pope;
 } FisheryKeys;
 
 /* In biology_keys.c. The names are in the order of Biomass, and end with NULL. */
 void biology_begin_grammar(Grammar *grammar);
 extern const char *const BIOMASSES[BIOMASS_COUNT + 1];
 
+extern const char *const CURVE_NAMES[CURVE_COUNT + 1];
+
+/* The keys of [fishery] that a fleet may have for itself. */
+Fields biology_fleet_keys(void);
+
+/* The [fleet.NAME] sections of a study. A fit has none, since its own are the estimator's. */
+Sections biology_fleets(const Settings *settings);
+
+/* Each refuses a missing key: that schedules need, where no table stands in for it; that curves of
+ * growth and maturity need; or that an operating model needs. */
+bool biology_require(const Settings *settings, const char *engine, Error *error);
+bool biology_require_curves(const Settings *settings, const char *engine, Error *error);
+bool biology_require_truth(const Settings *settings, Error *error);
+
+/* Refuses a table of the section that does not suit the stock's ages and sexes. */
+bool biology_check_tables(const Section *section, size_t scenario, const LifeHistory *life,
+                          Error *error);
+
+/* From [fishery], or from one fleet's section. */
+bool biology_load_gear(const Section *section, size_t scenario, const LifeHistory *life,
+                       FisheryKeys *keys, Error *error);
 bool biology_load(const Settings *settings, size_t scenario, LifeHistory *life, Error *error);
 
 /* From the earliest first_year to the latest last_year. */

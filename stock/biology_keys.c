@@ -3,10 +3,11 @@
 
 const char *const BIOMASSES[BIOMASS_COUNT + 1] = {"mature_biomass", "spawning_output",
                                                   "exploitable_biomass", "total_biomass"};
-static const char *const CURVES[] = {"beverton_holt", "ricker", "shepherd", NULL};
+const char *const CURVE_NAMES[CURVE_COUNT + 1] = {"beverton_holt", "ricker", "shepherd", "survival", "ricker_power", "beverton_holt_flat", "hockey_stick"};
 static const char *const FORMS[] = {"logistic", "domed", NULL};
 
 #define YEARS FROM(0, LAST_POSSIBLE_YEAR)
+#define WEIGHTS FROM(0, 1e6)
 #define LENGTHS ABOVE(0, 1e4)
 
 // clang-format off
@@ -16,9 +17,11 @@ static const Field STOCK[] = {
         "Recruits, relative to unfished, at a fifth of unfished spawning output. At most 1 for "
         "Beverton-Holt."),
     KEY("log_r0", NUMBER, log_r0, REQUIRED, FROM(-20, 30), "Log of unfished recruits, in thousands."),
-    CHOICE("recruitment", recruitment.curve, "beverton_holt", CURVES, "The stock-recruit curve."),
-    KEY("recruitment_shape", NUMBER, recruitment.shape, "1", FROM(0.2, 10),
-        "The Shepherd curve's exponent: 1 is Beverton-Holt, and more is domed."),
+    CHOICE("recruitment", recruitment.curve, "beverton_holt", CURVE_NAMES, "The stock-recruit curve."),
+    KEY("recruitment_shape", NUMBER, recruitment.shape, "1", FROM(0.01, 20),
+        "The exponent of the shepherd, survival and ricker_power curves."),
+    KEY("recruitment_floor", NUMBER, recruitment.floor, "0", FROM(0, 0.99),
+        "The hockey stick's recruits, relative to unfished, as the stock nears zero."),
     KEY("recruitment_sd", NUMBER, recruitment.sd, "0", FROM(0, 3),
         "SD of log recruitment deviations. Above 0, each replicate has its own truth."),
     KEY("recruitment_autocorrelation", NUMBER, recruitment.autocorrelation, "0", BETWEEN(-1, 1),
@@ -37,6 +40,17 @@ static const Field STOCK[] = {
     KEY("fecundity_exponent", NUMBER, fecundity_exponent, "0", FROM(0, 5),
         "0 is a fixed litter; 1 is eggs in proportion to weight."),
     KEY("breeding_cycle", NUMBER, breeding_cycle, "1", ABOVE(0, 20), "Years between litters."),
+    KEY("spawning_time", NUMBER, spawning_time, "0", FROM(0, 1), "As a share of the year; 0 is 1 January."),
+    KEY("mortality_multiplier", NUMBER, extra_mortality, "1", FROM(0.05, 20),
+        "Multiplies natural mortality at every age and in every year."),
+    KEY("mortality_at_age", AT_AGE, mortality_at_age, OPTIONAL, FROM(0.001, 20),
+        "Per year, in place of natural_mortality."),
+    KEY("weight_at_age", AT_AGE, weight_at_age, OPTIONAL, WEIGHTS,
+        "On 1 January, in kg, in place of the growth curve."),
+    KEY("maturity_at_age", AT_AGE, maturity_at_age, OPTIONAL, FROM(0, 1),
+        "The share of females that are mature, in place of the maturity curve."),
+    KEY("fecundity_at_age", AT_AGE, fecundity_at_age, OPTIONAL, FROM(0, 1e15),
+        "Spawning output of a female, whether or not she is mature, in place of maturity and fecundity."),
 };
 #undef TARGET
 
@@ -75,13 +89,29 @@ static const Field FISHERY[] = {
         "For a dome: the length at which the falling curve is 50%, in cm."),
     KEY("descent_width", NUMBER, selectivity.descent_width, OPTIONAL, LENGTHS,
         "For a dome: from 50% to 5%, in cm."),
+    INSTEAD("selectivity_length_50", "selectivity_at_age", AT_AGE, selectivity.at_age, FROM(0, 1000),
+        "In place of the curve by length. It is not rescaled, so F is that of a selectivity of 1."),
+    KEY("catch_weight_at_age", AT_AGE, selectivity.catch_weight, OPTIONAL, WEIGHTS,
+        "Of the fish that are caught, in kg, in place of the growth curve at mid-year."),
+    KEY("retention_at_age", AT_AGE, selectivity.retention, OPTIONAL, FROM(0, 1),
+        "The share of the fish caught that is landed; all of them if not given."),
+    KEY("discard_mortality", NUMBER, selectivity.discard_mortality, "1", FROM(0, 1),
+        "The share of the rest that dies."),
+    KEY("f_share", NUMBER, f_share, OPTIONAL, FROM(0, 1e6),
+        "A fleet's share of F at MSY, and in a history that gives only a total. The shares are scaled "
+        "to a sum of 1. If none is given, they are those of the last year with a catch."),
+    INSTEAD("f_share", "bycatch_f", NUMBER, bycatch_f, FROM(0, MAX_FISHING_MORTALITY),
+        "Or an F that the fleet keeps there, whatever the others do."),
     KEY("catch_history", TEXT, catch_history, OPTIONAL, NO_RANGE,
         "The names of the catch histories to use; all of them if not given."),
+    KEY("pope", FLAG, uses_pope, "no", NO_RANGE,
+        "Take the whole catch at mid-year, by Pope's approximation. F is then the share that is taken."),
 };
 #undef TARGET
 
 static const SectionKind KINDS[BIOLOGY_SECTIONS] = {
-    [SECTION_STOCK] = {"stock", FIELDS(STOCK), 1, .help = "Recruitment, maturity and fecundity."},
+    [SECTION_STOCK] = {"stock", FIELDS(STOCK), 1, .help = "Recruitment, maturity and fecundity. Here and in the next three "
+        "sections, no key is required that [a table](tables.md) stands in for."},
     [SECTION_FEMALE] = {"female", FIELDS(SEX), 1, .help = "Mortality and growth."},
     [SECTION_MALE] = {"male", FIELDS(SEX), 1, .parent = "female",
         .help = "The keys of [female], which it follows wherever it is silent."},
@@ -93,5 +123,12 @@ void biology_begin_grammar(Grammar *grammar)
 {
     for (grammar->count = 0; grammar->count < BIOLOGY_SECTIONS; grammar->count++) {
         grammar->kinds[grammar->count] = KINDS[grammar->count];
+        grammar->kinds[grammar->count].may_be_incomplete = true;
     }
+}
+
+/* All but the years at the start, and catch_history and pope at the end. */
+Fields biology_fleet_keys(void)
+{
+    return (Fields){FISHERY + 2, COUNT_OF(FISHERY) - 4};
 }

@@ -2,18 +2,18 @@
 
 #include "base/solve.h"
 
-static double relative_output_per_recruit(const Stock *stock, double f)
+double stock_spr(const Stock *stock, double f)
 {
     Population population;
     population_steady(&population, &stock->schedule, stock->unfished.recruits, f);
-    return population_output(&population, &stock->schedule) /
+    return population_output(&population, &stock->schedule, f) /
            stock->unfished.biomass[BIOMASS_OUTPUT];
 }
 
 StockState stock_equilibrium(const Stock *stock, double f)
 {
     const double relative =
-        recruitment_at_equilibrium(&stock->life.recruitment, relative_output_per_recruit(stock, f));
+        recruitment_at_equilibrium(&stock->life.recruitment, stock_spr(stock, f));
     Population population;
     population_steady(&population, &stock->schedule, relative * stock->unfished.recruits, f);
     return population_state(&population, &stock->schedule, f);
@@ -24,7 +24,7 @@ static double equilibrium_yield(double f, void *stock)
     return stock_equilibrium(stock, f).yield;
 }
 
-static bool init_unfished(Stock *stock, const LifeHistory *life, Error *error)
+bool stock_init_unfished(Stock *stock, const LifeHistory *life, Error *error)
 {
     stock->life = *life;
     life_history_schedule(life, &stock->schedule);
@@ -32,7 +32,7 @@ static bool init_unfished(Stock *stock, const LifeHistory *life, Error *error)
     population_steady(&population, &stock->schedule, exp(life->log_r0), 0);
     stock->unfished = population_state(&population, &stock->schedule, 0);
     const double *biomass = stock->unfished.biomass;
-    if (!(biomass[BIOMASS_MATURE] > 1e-9 * biomass[BIOMASS_TOTAL])) {
+    if (!(biomass[BIOMASS_OUTPUT] > 0) || biomass[BIOMASS_MATURE] <= 1e-9 * biomass[BIOMASS_TOTAL]) {
         return FAIL_INPUT(error, "no female matures; check maturity against growth and max_age");
     }
     if (!(biomass[BIOMASS_EXPLOITABLE] > 1e-9 * biomass[BIOMASS_TOTAL])) {
@@ -45,24 +45,24 @@ void stock_set_steepness(Stock *stock, double steepness)
 {
     const gsl_function yield = {equilibrium_yield, stock};
     stock->life.recruitment.steepness = steepness;
-    stock->at_msy = stock_equilibrium(stock, solve_peak(yield, 1e-5, MAX_FISHING_MORTALITY, 24));
+    const double highest = population_highest_f(&stock->schedule);
+    stock->at_msy = stock_equilibrium(stock, solve_peak(yield, 1e-5, highest, 24));
 }
 
 bool stock_init_quickly(Stock *stock, const LifeHistory *life, Error *error)
 {
-    if (!init_unfished(stock, life, error)) {
+    if (!stock_init_unfished(stock, life, error)) {
         return false;
     }
     stock_set_steepness(stock, life->recruitment.steepness);
     return true;
 }
 
-bool stock_init(Stock *stock, const LifeHistory *life, Error *error)
+bool stock_find_msy(Stock *stock, Error *error)
 {
     double f_msy = 0;
-    if (!init_unfished(stock, life, error) ||
-        !solve_maximum((gsl_function){equilibrium_yield, stock}, 1e-6, MAX_FISHING_MORTALITY,
-                       &f_msy, error)) {
+    if (!solve_maximum((gsl_function){equilibrium_yield, stock}, 1e-6,
+                       population_highest_f(&stock->schedule), &f_msy, error)) {
         return false;
     }
     stock->at_msy = stock_equilibrium(stock, f_msy);
@@ -72,22 +72,15 @@ bool stock_init(Stock *stock, const LifeHistory *life, Error *error)
 static double replacement_surplus(double f, void *context)
 {
     const Stock *stock = context;
-    return relative_output_per_recruit(stock, f) -
+    return stock_spr(stock, f) -
            1 / recruitment_compensation(&stock->life.recruitment);
 }
 
 bool stock_crash_f(const Stock *stock, double *f, Error *error)
 {
-    *f = MAX_FISHING_MORTALITY;
+    *f = population_highest_f(&stock->schedule);
     const gsl_function surplus = {replacement_surplus, (void *)stock};
     return GSL_FN_EVAL(&surplus, *f) >= 0 || solve_root(surplus, 0, *f, f, error);
-}
-
-double stock_recruits(const Stock *stock, double output)
-{
-    return stock->unfished.recruits *
-           recruitment_relative(&stock->life.recruitment,
-                                output / stock->unfished.biomass[BIOMASS_OUTPUT]);
 }
 
 /* Recruits per unit of spawning output as the stock nears zero. */
@@ -107,7 +100,8 @@ static double euler_lotka(double rate, void *context)
     for (size_t age = 0; age < stock->schedule.n_ages; age++) {
         const double survival = exp(-classes[age].mortality - rate);
         const bool is_plus_group = age == stock->life.max_age && !stock->life.lacks_plus_group;
-        output += alive * classes[age].output / (is_plus_group ? 1 - survival : 1);
+        const double spawning = exp(-classes[age].mortality * stock->schedule.spawning_time);
+        output += alive * spawning * classes[age].output / (is_plus_group ? 1 - survival : 1);
         alive *= survival;
     }
     return max_survival(stock) * output - 1;

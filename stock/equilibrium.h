@@ -11,20 +11,22 @@ typedef struct {
     StockState at_msy;
 } Stock;
 
-bool stock_init(Stock *stock, const LifeHistory *life, Error *error);
+/* Leaves MSY to the second, so that the schedule can be given a bycatch in between. */
+bool stock_init_unfished(Stock *stock, const LifeHistory *life, Error *error);
+bool stock_find_msy(Stock *stock, Error *error);
 
-/* The same from a coarser search for MSY, for stocks that are drawn by the thousand. */
+/* Both, with a coarser search for MSY, for stocks that are drawn by the thousand. */
 bool stock_init_quickly(Stock *stock, const LifeHistory *life, Error *error);
 
 /* Finds MSY again, by that search. */
 void stock_set_steepness(Stock *stock, double steepness);
 StockState stock_equilibrium(const Stock *stock, double f);
 
-/* The lowest F that leaves no recruits, or MAX_FISHING_MORTALITY if none does. */
+/* The lowest F that leaves no recruits, or the highest F if none does. */
 bool stock_crash_f(const Stock *stock, double *f, Error *error);
 
-/* Recruits, in thousands, from spawning output. */
-double stock_recruits(const Stock *stock, double output);
+/* A recruit's spawning output under this F, over that of an unfished one. */
+double stock_spr(const Stock *stock, double f);
 
 /* The rate at which the unfished population grows from near zero: the root of the Euler-Lotka
  * equation on its own schedules. NaN where recruitment does not fall with the stock. */

@@ -2,9 +2,27 @@
 
 #include <math.h>
 
+bool life_history_has(const LifeHistory *life, LifeCurve curve)
+{
+    if (curve == CURVE_OF_SELECTIVITY) {
+        return life->selectivity.at_age == NULL && life->fleets == NULL;
+    }
+    return curve == CURVE_OF_GROWTH
+               ? life->weight_at_age == NULL
+               : life->maturity_at_age == NULL && life->fecundity_at_age == NULL;
+}
+
+/* NULL if there is no such table. */
+static const double *row_of(const AgeTable *table, Sex sex, When when)
+{
+    return table != NULL ? age_table_row(table, sex, when) : NULL;
+}
+
 double life_history_mortality(const LifeHistory *life, Sex sex, size_t age)
 {
-    return (1 + life->extra_mortality) * series_at(&life->sex[sex].natural_mortality, (double)age);
+    const double *row = row_of(life->mortality_at_age, sex, (When){life->last_year, true});
+    return (1 + life->extra_mortality) *
+           (row != NULL ? row[age] : series_at(&life->sex[sex].natural_mortality, (double)age));
 }
 
 /* Schnute's (1981) form: L^b follows a von Bertalanffy curve through the two given points. */
@@ -36,6 +54,9 @@ static double maturity_at(const LifeHistory *life, size_t age, double length)
 
 static double selectivity_at(const Selectivity *selectivity, double length)
 {
+    if (selectivity->at_age != NULL) {
+        return 1;
+    }
     const double rising =
         logistic(log(19) * (length - selectivity->length_50) / selectivity->width);
     if (selectivity->form == SELECTIVITY_LOGISTIC) {
@@ -43,6 +64,11 @@ static double selectivity_at(const Selectivity *selectivity, double length)
     }
     return rising *
            logistic(log(19) * (selectivity->descent_50 - length) / selectivity->descent_width);
+}
+
+static double litter_at(const LifeHistory *life, double weight)
+{
+    return life->fecundity * pow(weight, life->fecundity_exponent) / life->breeding_cycle;
 }
 
 /* Adds the share of an age class that is `january` long on 1 January and `july` at mid-year. */
@@ -58,10 +84,10 @@ static void add_length(const LifeHistory *life, Sex sex, size_t age, double janu
     if (sex == SEX_MALE) {
         return;
     }
-    const double litter =
-        life->fecundity * pow(weight, life->fecundity_exponent) / life->breeding_cycle;
+    const double litter = litter_at(life, weight);
     class->litter += share * litter;
     const double mature = maturity_at(life, age, january);
+    class->maturity += share * mature;
     class->mature_weight += share * mature * weight;
     class->output += share * mature * litter;
 }
@@ -75,25 +101,102 @@ static AgeClass age_class(const LifeHistory *life, Sex sex, size_t age)
     const double july =
         life->caught_in_january ? january : life_history_length(&life->sex[sex], (double)age + 0.5);
     AgeClass class = {.mortality = life_history_mortality(life, sex, age)};
-    for (int i = -reach; i <= reach; i++) {
+    for (int i = -reach; life->sex[sex].growth_k > 0 && i <= reach; i++) {
         const double z = step * i;
         const double share = reach == 0 ? 1 : step * exp(-z * z / 2) / sqrt(2 * M_PI);
         const double size = fmax(1 + life->length_cv * z, 0);
         add_length(life, sex, age, january * size, july * size, share, &class);
     }
+    class.caught = class.selectivity;
+    class.catch_weight = class.caught > 0 ? class.selected_weight / class.caught : 0;
+    class.landed_weight = class.selected_weight;
     return class;
+}
+
+static void move_body(const LifeHistory *life, Sex sex, When when, AgeClass *classes)
+{
+    const double *mortality = row_of(life->mortality_at_age, sex, when);
+    const double *weight = row_of(life->weight_at_age, sex, when);
+    for (size_t age = 0; mortality != NULL && age <= life->max_age; age++) {
+        classes[age].mortality = (1 + life->extra_mortality) * mortality[age];
+    }
+    for (size_t age = 0; weight != NULL && age <= life->max_age; age++) {
+        classes[age].weight = weight[age];
+    }
+}
+
+static void move_spawning(const LifeHistory *life, When when, AgeClass *classes)
+{
+    const double *maturity = row_of(life->maturity_at_age, SEX_FEMALE, when);
+    const double *output = row_of(life->fecundity_at_age, SEX_FEMALE, when);
+    if (maturity == NULL && output == NULL && life->weight_at_age == NULL) {
+        return;
+    }
+    for (size_t age = 0; age <= life->max_age; age++) {
+        AgeClass *class = &classes[age];
+        class->maturity = maturity != NULL ? maturity[age] : output != NULL ? NAN : class->maturity;
+        class->mature_weight = class->maturity * class->weight;
+        class->litter = output != NULL ? NAN : litter_at(life, class->weight);
+        class->output = output != NULL ? output[age] : class->maturity * class->litter;
+    }
+}
+
+static void move_gear(const LifeHistory *life, Sex sex, When when, AgeClass *classes)
+{
+    const double *caught = row_of(life->selectivity.at_age, sex, when);
+    const double *weight = row_of(life->selectivity.catch_weight, sex, when);
+    const double *retention = row_of(life->selectivity.retention, sex, when);
+    if (caught == NULL && weight == NULL && retention == NULL) {
+        return;
+    }
+    for (size_t age = 0; age <= life->max_age; age++) {
+        AgeClass *class = &classes[age];
+        const double kept = retention != NULL ? retention[age] : 1;
+        class->caught = caught != NULL ? caught[age] : class->caught;
+        class->catch_weight = weight != NULL ? weight[age] : class->catch_weight;
+        class->selectivity =
+            class->caught * (kept + (1 - kept) * life->selectivity.discard_mortality);
+        class->selected_weight = class->selectivity * class->catch_weight;
+        class->landed_weight = class->caught * kept * class->catch_weight;
+    }
+}
+
+void life_history_move(const LifeHistory *life, When when, Schedule *schedule)
+{
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        move_body(life, sex, when, schedule->at[sex]);
+        move_gear(life, sex, when, schedule->at[sex]);
+    }
+    move_spawning(life, when, schedule->at[SEX_FEMALE]);
+}
+
+static void take_gear(const Schedule *fleets, Schedule *schedule)
+{
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        for (size_t age = 0; age < schedule->n_ages; age++) {
+            schedule->at[sex][age].selectivity = fleets->at[sex][age].selectivity;
+            schedule->at[sex][age].selected_weight = fleets->at[sex][age].selected_weight;
+            schedule->at[sex][age].landed_weight = fleets->at[sex][age].landed_weight;
+        }
+    }
 }
 
 void life_history_schedule(const LifeHistory *life, Schedule *schedule)
 {
     schedule->n_ages = life->max_age + 1;
     schedule->lacks_plus_group = life->lacks_plus_group;
+    schedule->uses_pope = life->uses_pope;
+    schedule->spawning_time = life->spawning_time;
     schedule->birth_share[SEX_FEMALE] = life->female_fraction;
     schedule->birth_share[SEX_MALE] = 1 - life->female_fraction;
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         for (size_t age = 0; age < schedule->n_ages; age++) {
             schedule->at[sex][age] = age_class(life, sex, age);
         }
+    }
+    life_history_move(life, (When){life->last_year, true}, schedule);
+    if (life->fleets != NULL) {
+        take_gear(life->fleets, schedule);
     }
 }
 

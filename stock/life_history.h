@@ -3,10 +3,8 @@
 #ifndef GLAUCA_STOCK_LIFE_HISTORY_H
 #define GLAUCA_STOCK_LIFE_HISTORY_H
 
-#include "base/series.h"
+#include "stock/age_table.h"
 #include "stock/recruitment.h"
-
-typedef enum { SEX_FEMALE, SEX_MALE, SEX_COUNT } Sex;
 
 typedef struct {
     Series natural_mortality; /* by age */
@@ -19,12 +17,18 @@ typedef struct {
 
 typedef enum { SELECTIVITY_LOGISTIC, SELECTIVITY_DOMED } SelectivityForm;
 
-/* Each limb is a logistic in length: 50% at its midpoint, and 95% (or 5%) one width later. */
+/* Each limb is a logistic in length: 50% at its midpoint, and 95% (or 5%) one width later. Here and
+ * in a LifeHistory, a table that is not NULL takes the place of a curve. */
 typedef struct {
     SelectivityForm form;
     double length_50, width;
     double descent_50, descent_width;
+    const AgeTable *at_age, *catch_weight;
+    const AgeTable *retention; /* the share of the fish caught that is kept */
+    double discard_mortality;  /* the share of the rest that dies */
 } Selectivity;
+
+typedef struct Schedule Schedule;
 
 typedef struct {
     size_t max_age; /* a plus group, unless: */
@@ -42,25 +46,42 @@ typedef struct {
     double log_r0;                        /* unfished recruits, in thousands */
     Recruitment recruitment;
     Selectivity selectivity;
+    const Schedule *fleets; /* several fleets as one, in place of that selectivity; or NULL */
+    const AgeTable *mortality_at_age, *weight_at_age, *maturity_at_age, *fecundity_at_age;
+    int last_year;        /* reference points use its rows, in tables without rows of their own */
+    double spawning_time; /* as a share of the year */
+    bool uses_pope;
 } LifeHistory;
 
-/* Means over the lengths of one age and sex. The last three are zero for males. */
+/* Means over the lengths of one age and sex. What the tables do not tell is NaN. */
 typedef struct {
     double mortality;
-    double weight;          /* on 1 January */
-    double selectivity;     /* at mid-year */
-    double selected_weight; /* selectivity x weight, at mid-year */
-    double mature_weight;   /* maturity x weight, on 1 January */
-    double litter;          /* young a year from a female that breeds */
-    double output;          /* maturity x litter */
+    double weight; /* on 1 January */
+
+    /* At mid-year: */
+    double caught, catch_weight; /* selectivity and mean weight before any discarding */
+    double selectivity;          /* of the fish that die */
+    double selected_weight;      /* that x weight */
+    double landed_weight;        /* the same for the fish that are kept */
+    double bycatch, bycatch_weight; /* F x selectivity of fleets whose F is fixed; that x weight */
+
+    /* Zero for males: */
+    double maturity;
+    double mature_weight; /* maturity x weight, on 1 January */
+    double litter;        /* young a year from a female that breeds */
+    double output;        /* maturity x litter */
 } AgeClass;
 
-typedef struct {
+struct Schedule {
     size_t n_ages;
-    bool lacks_plus_group;
+    bool lacks_plus_group, uses_pope;
+    double spawning_time;
     double birth_share[SEX_COUNT];
     AgeClass at[SEX_COUNT][OLDEST_AGE + 1];
-} Schedule;
+};
+
+/* The parts of a life history that an analyst can be wrong about, unless they are tables. */
+typedef enum { CURVE_OF_GROWTH, CURVE_OF_MATURITY, CURVE_OF_SELECTIVITY } LifeCurve;
 
 /* Females on 1 January, with weight and maturity each averaged over length by itself. */
 typedef struct {
@@ -68,12 +89,20 @@ typedef struct {
     double maturity[OLDEST_AGE + 1];
 } Females;
 
+bool life_history_has(const LifeHistory *life, LifeCurve curve);
+
+/* As at the reference points. */
 double life_history_mortality(const LifeHistory *life, Sex sex, size_t age);
 double life_history_length(const SexTraits *traits, double age);
 double life_history_weight(const SexTraits *traits, double length);
 
 /* The part of a schedule that spawning needs, at a small fraction of its cost. */
 void life_history_females(const LifeHistory *life, Females *females);
+
+/* That of the reference points. */
 void life_history_schedule(const LifeHistory *life, Schedule *schedule);
+
+/* Turns such a schedule into that of another year. */
+void life_history_move(const LifeHistory *life, When when, Schedule *schedule);
 
 #endif

@@ -12,12 +12,12 @@ typedef struct {
     size_t n_indices;
     double catches[MAX_YEARS];
     double index[MAX_INDICES][MAX_YEARS]; /* NaN in a year without a value */
+    bool has_se[MAX_INDICES];
+    double se[MAX_INDICES][MAX_YEARS]; /* of the log, wherever the index has a value */
 
     /* Only files give the rest. */
     bool ends_without_catch; /* the last year has only an index; its catch repeats the one before */
     char names[MAX_INDICES][MAX_SERIES_NAME];
-    bool has_se[MAX_INDICES];
-    double se[MAX_INDICES][MAX_YEARS]; /* of the log, wherever the index has a value */
     size_t n_fleets; /* the columns that `catches` is the sum of; 0 if there were too many */
     char fleet_names[MAX_FLEETS][MAX_SERIES_NAME];
     double fleet_catches[MAX_FLEETS][MAX_YEARS];

@@ -2,9 +2,14 @@
 
 #include <math.h>
 
-static double total_mortality(const AgeClass *class, double f)
+static double fishing_rate(const AgeClass *class, double f)
 {
-    return class->mortality + f * class->selectivity;
+    return class->bycatch + f * class->selectivity;
+}
+
+static double survival(const Schedule *schedule, const AgeClass *class, double f)
+{
+    return population_survival(schedule, class->mortality, fishing_rate(class, f));
 }
 
 void population_recruit(Population *population, const Schedule *schedule, double recruits)
@@ -21,33 +26,34 @@ void population_steady(Population *population, const Schedule *schedule, double 
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         double *numbers = population->numbers[sex];
         for (size_t age = 0; age < oldest; age++) {
-            numbers[age + 1] = numbers[age] * exp(-total_mortality(&schedule->at[sex][age], f));
+            numbers[age + 1] = numbers[age] * survival(schedule, &schedule->at[sex][age], f);
         }
         if (!schedule->lacks_plus_group) {
-            numbers[oldest] /= -expm1(-total_mortality(&schedule->at[sex][oldest], f));
+            numbers[oldest] /= 1 - survival(schedule, &schedule->at[sex][oldest], f);
         }
     }
 }
 
-void population_age(Population *population, const Schedule *schedule, double f)
+double population_highest_f(const Schedule *schedule)
 {
-    const size_t oldest = schedule->n_ages - 1;
-    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        double *numbers = population->numbers[sex];
-        numbers[oldest] *=
-            schedule->lacks_plus_group ? 0 : exp(-total_mortality(&schedule->at[sex][oldest], f));
-        for (size_t age = oldest; age-- > 0;) {
-            numbers[age + 1] += numbers[age] * exp(-total_mortality(&schedule->at[sex][age], f));
-            numbers[age] = 0;
+    double highest = MAX_FISHING_MORTALITY;
+    for (Sex sex = 0; schedule->uses_pope && sex < SEX_COUNT; sex++) {
+        for (size_t age = 0; age < schedule->n_ages; age++) {
+            const AgeClass *class = &schedule->at[sex][age];
+            highest = fmin(highest, (1 - class->bycatch) / class->selectivity);
         }
     }
+    return highest;
 }
 
-double population_output(const Population *population, const Schedule *schedule)
+double population_output(const Population *population, const Schedule *schedule, double f)
 {
+    const double time = schedule->spawning_time;
     double output = 0;
     for (size_t age = 0; age < schedule->n_ages; age++) {
-        output += population->numbers[SEX_FEMALE][age] * schedule->at[SEX_FEMALE][age].output;
+        const AgeClass *class = &schedule->at[SEX_FEMALE][age];
+        const double alive = time > 0 ? pow(survival(schedule, class, f), time) : 1;
+        output += population->numbers[SEX_FEMALE][age] * alive * class->output;
     }
     return output;
 }
@@ -56,18 +62,20 @@ double population_output(const Population *population, const Schedule *schedule)
 StockState population_state(const Population *population, const Schedule *schedule, double f)
 {
     StockState state = {.f = f};
-    state.biomass[BIOMASS_OUTPUT] = population_output(population, schedule);
+    state.biomass[BIOMASS_OUTPUT] = population_output(population, schedule, f);
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         state.recruits += population->numbers[sex][0];
         for (size_t age = 0; age < schedule->n_ages; age++) {
             const AgeClass *class = &schedule->at[sex][age];
             const double numbers = population->numbers[sex][age];
-            const double z = total_mortality(class, f);
+            const double exposed = numbers * population_exposed(schedule, class->mortality, fishing_rate(class, f));
             state.biomass[BIOMASS_MATURE] += numbers * class->mature_weight;
             state.biomass[BIOMASS_TOTAL] += numbers * class->weight;
-            state.biomass[BIOMASS_EXPLOITABLE] += numbers * class->selected_weight * -expm1(-z) / z;
+            state.biomass[BIOMASS_EXPLOITABLE] += exposed * class->selected_weight;
+            state.yield += exposed * class->bycatch_weight;
+            state.discards += f * exposed * (class->selected_weight - class->landed_weight);
         }
     }
-    state.yield = f * state.biomass[BIOMASS_EXPLOITABLE];
+    state.yield += f * state.biomass[BIOMASS_EXPLOITABLE];
     return state;
 }

@@ -9,7 +9,7 @@
 
 typedef enum {
     BIOMASS_MATURE,      /* females on 1 January, tonnes */
-    BIOMASS_OUTPUT,      /* spawning output on 1 January, thousands of young */
+    BIOMASS_OUTPUT,      /* spawning output at spawning time, thousands of young */
     BIOMASS_EXPLOITABLE, /* mean over the year, tonnes */
     BIOMASS_TOTAL,       /* on 1 January, tonnes */
     BIOMASS_COUNT,
@@ -22,7 +22,8 @@ typedef struct {
 /* A population in one year, or at equilibrium. */
 typedef struct {
     double f;
-    double yield; /* tonnes */
+    double yield;    /* tonnes that fishing kills */
+    double discards; /* those of them that are not landed */
     double recruits;
     double biomass[BIOMASS_COUNT];
 } StockState;
@@ -31,10 +32,25 @@ typedef struct {
 void population_steady(Population *population, const Schedule *schedule, double recruits, double f);
 void population_recruit(Population *population, const Schedule *schedule, double recruits);
 
-/* A year on, with nobody yet at age 0. */
-void population_age(Population *population, const Schedule *schedule, double f);
+/* The share of an age class that lives through the year, under the fishing rate F x selectivity.
+ * With Pope's approximation, that rate is the share that is taken at mid-year. */
+static inline double population_survival(const Schedule *schedule, double mortality, double rate)
+{
+    return schedule->uses_pope ? exp(-mortality) * fmax(1 - rate, 0) : exp(-mortality - rate);
+}
 
-double population_output(const Population *population, const Schedule *schedule);
+/* The share that the catch is the rate times: (1 - exp(-Z))/Z, or those alive at mid-year. */
+static inline double population_exposed(const Schedule *schedule, double mortality, double rate)
+{
+    return schedule->uses_pope ? exp(-mortality / 2)
+                               : -expm1(-mortality - rate) / (mortality + rate);
+}
+
+/* MAX_FISHING_MORTALITY, or under Pope's approximation the F that takes all of some age. */
+double population_highest_f(const Schedule *schedule);
+
+/* F matters only if spawning is later than 1 January. */
+double population_output(const Population *population, const Schedule *schedule, double f);
 StockState population_state(const Population *population, const Schedule *schedule, double f);
 
 #endif

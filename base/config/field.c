@@ -42,7 +42,7 @@ static bool fail_range(const Field *field, const char *text, Error *error)
     return false;
 }
 
-static bool check_range(const Field *field, double x, Error *error)
+bool field_check_range(const Field *field, double x, Error *error)
 {
     const Range range = field->range;
     return ((range.above_lo ? x > range.lo : x >= range.lo) &&
@@ -74,7 +74,7 @@ static bool parse_number(const Field *field, double x, Arena *arena, Value *valu
     point[1] = x;
     *value = (Value){
         .number = x, .series = {point, point + 1, 1}, .distribution = distribution_fixed(x)};
-    return check_range(field, x, error) && set_text(value, number_text(x).text, arena, error);
+    return field_check_range(field, x, error) && set_text(value, number_text(x).text, arena, error);
 }
 
 static bool parse_choice(const Field *field, const char *text, Value *value, Error *error)
@@ -302,14 +302,15 @@ static bool check_positions(const Field *field, Series series, Error *error)
 {
     const double first = series.x[0];
     const double last = series.x[series.count - 1];
-    const bool is_by_time = field->type == FIELD_BY_AGE || field->type == FIELD_BY_YEAR;
+    const bool is_by_age = field->type == FIELD_BY_AGE || field->type == FIELD_AT_AGE;
+    const bool is_by_time = is_by_age || field->type == FIELD_BY_YEAR || field->type == FIELD_YEARLY;
     if (is_by_time && series.count == 1 && first != floor(first)) {
         return FAIL_INPUT(error,
                           "%s: %g:%g is one point, not a range; write one number, or levels as "
                           "in %g, %g",
                           field->key, first, series.y[0], first, series.y[0]);
     }
-    if (field->type == FIELD_BY_AGE && (first < 0 || last > OLDEST_AGE)) {
+    if (is_by_age && (first < 0 || last > OLDEST_AGE)) {
         return FAIL_INPUT(error,
                           "%s is by age, and no fish is %g years old; write one number, or "
                           "age:value points with ages from 0 to %d. It cannot vary by year",
@@ -333,12 +334,19 @@ static bool parse_points(const Field *field, const char *text, Arena *arena, Val
                               "the last",
                               field->key, series.x[i], series.y[i]);
         }
-        if (!check_range(field, series.y[i], error)) {
+        if (!field_check_range(field, series.y[i], error)) {
             return false;
         }
     }
     return check_positions(field, series, error) &&
            field_value_from_series(series, arena, value, error);
+}
+
+/* Whether it ends in an extension, which no number or point does. */
+static bool is_file_name(const char *text)
+{
+    const char *dot = strrchr(text, '.');
+    return dot != NULL && isalpha((unsigned char)dot[1]) && isalpha((unsigned char)dot[2]);
 }
 
 bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena *arena,
@@ -348,10 +356,12 @@ bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena
     if (*text == '\0') {
         return FAIL_INPUT(error, "%s has no value; give it one, or remove it", field->key);
     }
-    const bool is_series =
-        field->type == FIELD_SERIES || field->type == FIELD_BY_AGE || field->type == FIELD_BY_YEAR;
+    const bool takes_file = field->type == FIELD_AT_AGE || field->type == FIELD_YEARLY;
+    const bool is_file = takes_file && is_file_name(text);
+    const bool is_series = field->type == FIELD_SERIES || field->type == FIELD_BY_AGE ||
+                           field->type == FIELD_BY_YEAR || (takes_file && !is_file);
     const bool is_points = field->type == FIELD_SPANS || (is_series && strchr(text, ':') != NULL);
-    if (!is_points && field->type != FIELD_TEXT) {
+    if (!is_points && !is_file && field->type != FIELD_TEXT) {
         return check_commas(field, text, typed_in_file, arena, values, error) &&
                parse_list(field, text, arena, values, error);
     }
@@ -359,7 +369,7 @@ bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena
     if (value == NULL) {
         return false;
     }
-    *value = (Value){.text = text, .number = NAN};
+    *value = (Value){.text = text, .number = NAN, .names_file = is_file};
     return !is_points || parse_points(field, text, arena, value, error);
 }
 
@@ -398,8 +408,12 @@ void field_store(const Field *field, const Value *value, void *target)
     case FIELD_SERIES:
     case FIELD_BY_AGE:
     case FIELD_BY_YEAR:
+    case FIELD_YEARLY:
     case FIELD_SPANS:
         *(Series *)member = value->series;
+        break;
+    case FIELD_AT_AGE:
+        *(const AgeTable **)member = value->table;
         break;
     case FIELD_FORMULA:
     case FIELD_TEXT:

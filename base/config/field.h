@@ -24,6 +24,8 @@ typedef enum {
     FIELD_SERIES,       /* Series, with each value in the range */
     FIELD_BY_AGE,       /* the same, with its points at ages */
     FIELD_BY_YEAR,      /* or at years */
+    FIELD_AT_AGE,       /* const AgeTable *, from a series by age or from a file */
+    FIELD_YEARLY,       /* Series, by year or from a file; see stock/tables.h for both */
     FIELD_SPANS,        /* Series: each point is the first and last year of a span */
     FIELD_TEXT,         /* const char * */
 } FieldType;
@@ -81,12 +83,16 @@ typedef struct {
     {key, FIELD_CHOICE, offsetof(TARGET, member), fallback, NO_RANGE, help, choices, NULL}
 // clang-format on
 
+typedef struct AgeTable AgeTable;
+
 typedef struct {
     const char *text; /* canonical: equal values have equal text */
     double number;    /* NaN unless the value is a plain number */
     int choice;
     Series series;
     Distribution distribution;
+    bool names_file;
+    const AgeTable *table;
 } Value;
 
 /* More than one value makes the key a factor. */
@@ -100,6 +106,8 @@ typedef struct {
  * shell command's unspaced list would look like. */
 bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena *arena,
                  Values *values, Error *error);
+bool field_check_range(const Field *field, double x, Error *error);
+
 /* Of keys that say the same thing, a section may have one. */
 bool fields_are_rivals(const Field *a, const Field *b);
 void field_store(const Field *field, const Value *value, void *target);

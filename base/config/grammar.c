@@ -17,11 +17,25 @@ SectionType grammar_parent(const Grammar *grammar, SectionType type)
     return parent != NULL ? grammar_find(grammar, parent) : type;
 }
 
+bool grammar_shares_keys(const Grammar *grammar, SectionType type)
+{
+    const Fields own = grammar->kinds[type].fields;
+    const SectionType parent = grammar_parent(grammar, type);
+    const Fields inherited = grammar->kinds[parent].fields;
+    bool shares = false;
+    for (size_t i = 0; parent != type && i < inherited.count; i++) {
+        shares = shares || &inherited.items[i] == own.items;
+    }
+    return shares;
+}
+
 static void write_field(const Field *field, Text *out)
 {
     static const char *const kinds[] = {[FIELD_COUNT] = "whole number, ",
                                         [FIELD_YEAR] = "year, ",
                                         [FIELD_TEXT] = "text",
+        [FIELD_AT_AGE] = "table by age, ",
+        [FIELD_YEARLY] = "table by year, ",
                                         [FIELD_DISTRIBUTION] = "distribution, ",
                                         [FIELD_TRAIT] = "distribution, ",
                                         [FIELD_FORMULA] = "distribution, "};
@@ -35,9 +49,8 @@ static void write_field(const Field *field, Text *out)
 void grammar_write_reference(const Grammar *grammar, SectionType type, Text *out)
 {
     const SectionKind *kind = &grammar->kinds[type];
-    const SectionKind *parent = &grammar->kinds[grammar_parent(grammar, type)];
     text_printf(out, "\n## [%s%s]\n\n%s\n", kind->name, kind->most > 1 ? ".NAME" : "", kind->help);
-    if (kind->fields.count == 0 || (parent != kind && parent->fields.items == kind->fields.items)) {
+    if (kind->fields.count == 0 || grammar_shares_keys(grammar, type)) {
         return;
     }
     text_add(out, "\n| Key | Default | Values | Meaning |\n|---|---|---|---|\n");

@@ -32,6 +32,9 @@ SectionType grammar_find(const Grammar *grammar, const char *name);
 /* Its parent's type, or else its own. */
 SectionType grammar_parent(const Grammar *grammar, SectionType type);
 
+/* Whether its keys are some or all of its parent's own. */
+bool grammar_shares_keys(const Grammar *grammar, SectionType type);
+
 /* The section's part of the reference page, in Markdown. */
 void grammar_write_reference(const Grammar *grammar, SectionType type, Text *out);
 

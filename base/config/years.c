@@ -42,6 +42,7 @@ static bool check_value(const Field *field, const Value *value, Years years, Err
     case FIELD_SPANS:
         return check_spans(field->key, &value->series, years, error);
     case FIELD_BY_YEAR:
+    case FIELD_YEARLY:
         return !isnan(value->number) ||
                years_check_points(field->key, &value->series, years, error);
     default:
@@ -63,8 +64,9 @@ bool years_check_setting(const Setting *setting, Years years, Error *error)
 bool years_check_section(const Section *section, Years years, Error *error)
 {
     bool ok = true;
-    for (size_t i = 0; ok && i < section->n_given; i++) {
-        ok = years_check_setting(section->given[i], years, error);
+    for (size_t i = 0; ok && i < section->kind->fields.count; i++) {
+        const Setting *setting = section->resolved[i];
+        ok = setting == NULL || setting->is_default || years_check_setting(setting, years, error);
     }
     return ok;
 }

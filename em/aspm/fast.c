@@ -361,7 +361,7 @@ static void lay_out_classes(Fast *self)
     const Biomass kind = self->model->status_biomass;
     Population start;
     population_steady(&start, schedule, 1, aspm_settings(self->model)->initial_f.a);
-    self->start_spr = population_output(&start, schedule) / unfished[BIOMASS_OUTPUT];
+    self->start_spr = population_output(&start, schedule, 0) / unfished[BIOMASS_OUTPUT];
     self->n_ages = schedule->n_ages;
     self->n_classes = SEX_COUNT * self->n_ages;
     for (size_t c = 0; c < self->n_classes; c++) {
@@ -378,13 +378,36 @@ static void lay_out_classes(Fast *self)
     }
 }
 
+/* Refuses what would act on a curve, or be measured by one, where the stock has a table. */
+static bool check_tables(const LifeHistory *life, const Model *model, Error *error)
+{
+    static const char *const keys[] = {"growth_scale", "maturity_scale", "selectivity_scale"};
+    const AspmSettings *aspm = aspm_settings(model);
+    const double scales[] = {aspm->growth_scale, aspm->maturity_scale, aspm->selectivity_scale};
+    for (LifeCurve curve = 0; curve < COUNT_OF(keys); curve++) {
+        if (scales[curve] != 1 && !life_history_has(life, curve)) {
+            return FAIL_INPUT(error,
+                              "%s changes a curve, and this stock has tables or fleets in its "
+                              "place; remove the key",
+                              keys[curve]);
+        }
+    }
+    return model->status_biomass != BIOMASS_MATURE || life->fecundity_at_age == NULL ||
+           life->maturity_at_age != NULL ||
+           FAIL_INPUT(error, "aspm_fast gives the status of the mature biomass, which "
+                             "fecundity_at_age does not tell; add maturity_at_age to [stock]");
+}
+
 bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject, Error *error)
 {
     Fast *self = arena_array(arena, 1, sizeof *self, error);
     LifeHistory life = aspm_settings(request->model)->life;
     life.log_r0 = 0;
     life.recruitment = (Recruitment){CURVE_BEVERTON_HOLT, .steepness = 0.7};
-    if (self == NULL) {
+    life.fleets = request->model->fleets;
+    life.spawning_time = 0; /* as its own steps have it */
+    life.uses_pope = false;
+    if (self == NULL || !check_tables(&life, request->model, error)) {
         return false;
     }
     if (!stock_init_quickly(&self->stock, &life, error)) {

@@ -81,38 +81,16 @@ static const SectionKind FLEET_SECTION = {"fleet", FIELDS(FLEET), MAX_FLEETS,
                                               "of catch with this name, or else a survey. "
                                               "It follows [model] wherever it is silent."};
 
-/* A fit's file may leave out what only an operating model needs. */
-static bool check_complete(const Settings *settings, SectionType last, const char *engine,
-                           Error *error)
-{
-    static const char *const unneeded[] = {"steepness", "log_r0", "first_year", "last_year", NULL};
-    for (SectionType type = SECTION_STOCK; type <= last; type++) {
-        const Section *section = settings_only(settings, type);
-        for (size_t i = 0; i < section->kind->fields.count; i++) {
-            const Field *field = &section->kind->fields.items[i];
-            if (field->fallback == REQUIRED && section->resolved[i] == NULL &&
-                !word_in(field->key, unneeded)) {
-                return FAIL_AT(error, section->place,
-                               "the %s engine needs the key \"%s\" in [%s]. %s", engine, field->key,
-                               section->label, field->help);
-            }
-        }
-    }
-    return true;
-}
-
-/* `last` is the last section of the biology that the model needs. */
 static bool assume_biology(const Settings *settings, const Section *section, size_t scenario,
-                           SectionType last, const Model *model, Error *error)
+                           const Model *model, Error *error)
 {
     AspmSettings *aspm = aspm_settings(model);
     LifeHistory *life = &aspm->life;
-    if (!check_complete(settings, last, model->estimator->name, error) ||
-        !biology_load(settings, scenario, life, error)) {
+    if (!biology_load(settings, scenario, life, error)) {
         return false;
     }
     aspm->size_is_r0 = section_has(section, "r0");
-    life->extra_mortality = aspm->mortality_scale - 1;
+    life->extra_mortality = (1 + life->extra_mortality) * aspm->mortality_scale - 1;
     life->maturity_length_50 *= aspm->maturity_scale;
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         life->sex[sex].growth_k *= aspm->growth_scale;
@@ -133,8 +111,11 @@ static bool configure_full(const Settings *settings, const Section *section, siz
                            Model *model, Error *error)
 {
     AspmSettings *aspm = aspm_settings(model);
-    const Sections *fleets = &settings->of[grammar_find(settings->grammar, FLEET_SECTION.name)];
-    if (!assume_biology(settings, section, scenario, SECTION_MALE, model, error)) {
+    const Sections *fleets = biology_fleets(settings).count > 0
+                                 ? &(Sections){0} /* those of a study are the truth's */
+                                 : &settings->of[grammar_find(settings->grammar, FLEET_SECTION.name)];
+    if (!biology_require_curves(settings, model->estimator->name, error) ||
+        !assume_biology(settings, section, scenario, model, error)) {
         return false;
     }
     if (aspm->spawning_step > aspm->steps) {
@@ -162,7 +143,8 @@ static bool configure_fast(const Settings *settings, const Section *section, siz
                            Model *model, Error *error)
 {
     AspmSettings *aspm = aspm_settings(model);
-    if (!assume_biology(settings, section, scenario, SECTION_FISHERY, model, error)) {
+    if (!biology_require(settings, model->estimator->name, error) ||
+ !assume_biology(settings, section, scenario, model, error)) {
         return false;
     }
     aspm->life.selectivity.length_50 *= aspm->selectivity_scale;

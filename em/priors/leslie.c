@@ -19,6 +19,10 @@ bool leslie_rate(const Stock *stock, LeslieAges ages, EggSurvival egg_survival, 
                  Error *error)
 {
     const size_t oldest = stock->life.max_age;
+    if (ages.first_breeding_age > 0 && stock->life.fecundity_at_age != NULL) {
+        return FAIL_INPUT(error, "first_breeding_age needs the size of a litter, which "
+                                 "fecundity_at_age does not tell; remove it from [leslie]");
+    }
     LeslieMatrix matrix = {.n_ages = (ages.last_age > 0 ? ages.last_age : oldest) + 1};
     for (size_t age = 0; age < matrix.n_ages; age++) {
         const AgeClass *class = &stock->schedule.at[SEX_FEMALE][age < oldest ? age : oldest];

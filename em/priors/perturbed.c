@@ -19,15 +19,8 @@ static Rejection match_draw(const LifeHistory *centre, const Perturbation *error
         factor[i] = exp((draw % 2 == 0 ? sds[i] : -sds[i]) * gsl_ran_gaussian_ziggurat(rng, 1));
     }
     LifeHistory life = *centre;
-    double ages[OLDEST_AGE + 1];
-    double mortality[SEX_COUNT][OLDEST_AGE + 1];
+    life.extra_mortality = (1 + life.extra_mortality) * factor[0] - 1;
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        for (size_t age = 0; age <= life.max_age; age++) {
-            ages[age] = (double)age;
-            mortality[sex][age] =
-                factor[0] * series_at(&centre->sex[sex].natural_mortality, ages[age]);
-        }
-        life.sex[sex].natural_mortality = (Series){ages, mortality[sex], life.max_age + 1};
         life.sex[sex].growth_k *= factor[1];
     }
     life.maturity_length_50 *= factor[2];
@@ -36,9 +29,36 @@ static Rejection match_draw(const LifeHistory *centre, const Perturbation *error
     return equilibrium_match(&life, errors->biomass, &stock, curve);
 }
 
+static bool check_tables(const LifeHistory *life, const Perturbation *errors, Error *error)
+{
+    const double sds[] = {errors->growth, errors->maturity, errors->selectivity};
+    static const char *const keys[] = {"growth_log_sd", "maturity_log_sd", "selectivity_log_sd"};
+    Text needless = {0};
+    for (LifeCurve curve = 0; curve < COUNT_OF(sds); curve++) {
+        if (sds[curve] > 0 && !life_history_has(life, curve)) {
+            text_printf(&needless, "%s%s = 0", needless.length > 0 ? ", " : "", keys[curve]);
+        }
+    }
+    const bool ok = text_check(&needless, error) &&
+                    (needless.length == 0 ||
+                     FAIL_INPUT(error,
+                                "a derived prior varies the curves of growth, maturity and "
+                                "selectivity, and this stock has tables or fleets in their place; "
+                                "to vary only the rest, set %s in [derived]",
+                                needless.data));
+    text_free(&needless);
+    return ok && (errors->biomass != BIOMASS_MATURE || life->fecundity_at_age == NULL ||
+                  life->maturity_at_age != NULL ||
+                  FAIL_INPUT(error, "derived_biomass = mature_biomass needs maturity_at_age in "
+                                    "[stock]; add it, or choose another biomass"));
+}
+
 bool perturbed_curve(const LifeHistory *life, const Perturbation *errors, DerivedCurve *curve,
                      Error *error)
 {
+    if (!check_tables(life, errors, error)) {
+        return false;
+    }
     Running hmsy = {0};
     Running m = {0};
     for (size_t draw = 0; draw < errors->n_draws; draw++) {

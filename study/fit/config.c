@@ -1,5 +1,6 @@
 #include "study/fit/config.h"
 
+#include "stock/tables.h"
 #include "study/methods.h"
 
 // clang-format off
@@ -41,9 +42,6 @@ const Grammar *fit_grammar(Arena *arena, Error *error)
         return NULL;
     }
     biology_begin_grammar(grammar);
-    for (SectionType type = 0; type < BIOLOGY_SECTIONS; type++) {
-        grammar->kinds[type].may_be_incomplete = true; /* only some engines need a biology */
-    }
     grammar->file = "fit";
     grammar->kinds[FIT_OPTIONS] = (SectionKind){
         "fit", FIELDS(FIT), 1,
@@ -89,7 +87,7 @@ bool fit_config_build(FitConfig *config, const IniFile *ini, const char *path, A
     if (grammar == NULL || !settings_build(&config->settings, ini, path, grammar, arena, error)) {
         return false;
     }
-    if (!check_no_lists(settings, error) ||
+    if (!check_no_lists(settings, error) || !tables_load(settings, arena, error) ||
         !model_build(settings, settings_only(settings, FIT_MODEL), 0, &config->model, error)) {
         return false;
     }

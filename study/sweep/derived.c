@@ -42,6 +42,14 @@ bool derived_curve(DerivedCache *cache, const Settings *settings, const Section 
     for (size_t i = 0; i < COUNT_OF(inputs); i++) {
         entry.biology += section_fingerprint(settings_only(settings, inputs[i]), scenario);
     }
+    const Sections fleets = biology_fleets(settings);
+    for (size_t i = 0; i < fleets.count; i++) {
+        entry.biology += section_fingerprint(fleets.items[i], scenario);
+    }
+    if (fleets.count > 0) { /* their shares may follow from the history */
+        const AgeClass *oldest = &life->fleets->at[SEX_FEMALE][life->max_age];
+        entry.biology += stream_with_number(stream_key(0), oldest->selected_weight).key;
+    }
     bool ok = false;
 #pragma omp critical(derived_cache)
     ok = find_or_add(cache, &entry, &assumed, &errors, error);

@@ -70,12 +70,12 @@ bool exhibits_store(Store *store, Scenario *scenario, Error *error)
         return true;
     }
     const Trajectory *truth = &scenario->expected;
-    bool ok = store_curve(store, &scenario->stock, model, error);
+    bool ok = store_curve(store, &scenario->om.stock, model, error);
     for (size_t t = 0; ok && t < truth->n_years; t++) {
         ok = store_state(store, TABLE_OM_YEARS, model, truth->first_year + (double)t,
                          truth->years[t], error);
     }
-    sampling_exact(&scenario->stock, truth, &scenario->data);
+    sampling_exact(&scenario->om, truth, &scenario->data);
     for (size_t i = 0; ok && i < study->settings.of[SECTION_MODEL].count; i++) {
         ok = store_exact_fit(store, scenario, model, i, error);
     }

@@ -45,41 +45,97 @@ static bool cut_to_years(const Study *study, YearTable *years, Error *error)
     return true;
 }
 
-static bool read_series(Study *study, const char *path, const char *heading, Series *series,
+static bool read_series(Study *study, const YearTable *years, const char *heading, Series *series,
                         Error *error)
 {
-    const char *const names[] = {heading != NULL ? heading : "catch", NULL};
-    YearTable years;
     size_t column = 0;
-    if (!year_table_read(path, &study->arena, &years, error) ||
-        !table_column(&years.table, names, &column, error) || !cut_to_years(study, &years, error)) {
+    if (!table_column(&years->table, WORD_LIST(heading), &column, error)) {
         return false;
     }
-    double *x = arena_array(&study->arena, years.table.n_rows, sizeof *x, error);
-    for (size_t i = 0; x != NULL && i < years.table.n_rows; i++) {
-        x[i] = years.first_year + (double)i;
+    double *x = arena_array(&study->arena, years->table.n_rows, sizeof *x, error);
+    for (size_t i = 0; x != NULL && i < years->table.n_rows; i++) {
+        x[i] = years->first_year + (double)i;
     }
     *series =
-        (Series){x, year_table_catches(&years, column, &study->arena, error), years.table.n_rows};
+        (Series){x, year_table_catches(years, column, &study->arena, error), years->table.n_rows};
     return series->x != NULL && series->y != NULL;
 }
 
-/* Afterwards the section is as if its numbers had been typed in, placed at the table. */
-static bool load_file(Study *study, Section *section, Error *error)
+/* A column that no fleet reads would be a catch that is silently left out. */
+static bool check_all_read(const YearTable *years, Sections fleets, Error *error)
 {
-    Setting *setting = section_setting(section, "file");
+    const Words *headings = &years->table.header.cells;
+    for (size_t column = 0; column < headings->count; column++) {
+        const char *heading = headings->items[column];
+        bool is_read = column == years->year_column || *heading == '\0' ||
+                       table_heading_is(heading, "total");
+        for (size_t i = 0; i < fleets.count; i++) {
+            is_read = is_read || table_heading_is(heading, fleets.items[i]->name);
+        }
+        if (!is_read) {
+            return FAIL_AT(error, ((Place){years->table.path, years->table.header.line}),
+                           "the column \"%.60s\" is no fleet's; add a [fleet.NAME] of that name or "
+                           "remove it, or if it is the total, name it with the key column",
+                           heading);
+        }
+    }
+    return true;
+}
+
+/* The value's text has the series of every fleet. */
+static bool read_fleets(Study *study, const YearTable *years, const Series **by_fleet, Value *value,
+                        Error *error)
+{
+    const Sections fleets = biology_fleets(&study->settings);
+    Series *series = arena_array(&study->arena, fleets.count, sizeof *series, error);
+    Text text = {0};
+    bool ok = series != NULL && check_all_read(years, fleets, error);
+    for (size_t i = 0; ok && i < fleets.count; i++) {
+        ok = read_series(study, years, fleets.items[i]->name, &series[i], error);
+        text_printf(&text, "%s%s: ", i > 0 ? "; " : "", fleets.items[i]->name);
+        series_write(ok ? &series[i] : &(Series){0}, &text);
+    }
+    ok = ok && text_check(&text, error);
+    if (ok) {
+        *by_fleet = series;
+        *value = (Value){arena_copy(&study->arena, text.data, text.length, error), NAN,
+                         .series = series[0]};
+    }
+    text_free(&text);
+    return ok && value->text != NULL;
+}
+
+static bool check_values(const Field *field, const YearTable *years, const Series *series,
+                         size_t count, Error *error)
+{
+    for (size_t i = 0; i < count * years->table.n_rows; i++) {
+        if (!field_check_range(field, series[i % count].y[i / count], error)) {
+            error_locate(error, table_place(&years->table, i / count));
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Afterwards the section is as if its numbers had been typed in, placed at the table. */
+static bool load_file(Study *study, Section *section, const Series **by_fleet, Error *error)
+{
+    const bool is_f = section_has(section, "f_file");
+    Setting *setting = section_setting(section, is_f ? "f_file" : "file");
     CatchKeys keys = {0};
     section_fill(section, 0, &keys);
+    keys.file = is_f ? keys.f_file : keys.file;
     const char *path = split_file_key(&keys, &study->arena, error)
                            ? study_file_path(study, setting, keys.file, error)
                            : NULL;
-    Series series;
-    if (path == NULL || !read_series(study, path, keys.column, &series, error)) {
+    YearTable years;
+    if (path == NULL || !year_table_read(path, &study->arena, &years, error) ||
+        !cut_to_years(study, &years, error)) {
         return false;
     }
     const SectionKind *kind = section->kind;
     for (size_t i = 0; i < kind->fields.count; i++) {
-        if (word_is(kind->fields.items[i].key, "tonnes")) {
+        if (word_is(kind->fields.items[i].key, is_f ? "f" : "tonnes")) {
             section->resolved[i] = setting;
             setting->field = &kind->fields.items[i];
         } else if (kind->fields.items[i].type == FIELD_TEXT) {
@@ -87,13 +143,23 @@ static bool load_file(Study *study, Section *section, Error *error)
         }
     }
     setting->place = (Place){path, 0};
-    return field_value_from_series(series, &study->arena, setting->values.items, error);
+    const size_t n_fleets = biology_fleets(&study->settings).count;
+    if (keys.column == NULL && n_fleets > 0) {
+        return read_fleets(study, &years, by_fleet, setting->values.items, error) &&
+               check_values(setting->field, &years, *by_fleet, n_fleets, error);
+    }
+    const char *usual = is_f ? "f" : "catch";
+    Series series;
+    return read_series(study, &years, keys.column != NULL ? keys.column : usual, &series, error) &&
+           check_values(setting->field, &years, &series, 1, error) &&
+           field_value_from_series(series, &study->arena, setting->values.items, error);
 }
 
-static bool load_history(Study *study, Section *section, Error *error)
+static bool load_history(Study *study, size_t which, Error *error)
 {
-    if (section_setting(section, "file") != NULL) {
-        return load_file(study, section, error);
+    Section *section = study->histories.items[which];
+    if (section_has(section, "file") || section_has(section, "f_file")) {
+        return load_file(study, section, &study->by_fleet[which], error);
     }
     for (const char *const *key = WORD_LIST("tonnes", "f", "f_over_fmsy"); *key != NULL; key++) {
         const Setting *setting = section_setting(section, *key);
@@ -156,7 +222,7 @@ bool histories_load(Study *study, Error *error)
     for (size_t i = 0; ok && i < study->histories.count; i++) {
         levels[i] =
             (Value){.text = study->histories.items[i]->name, .number = NAN, .choice = (int)i};
-        ok = load_history(study, study->histories.items[i], error);
+        ok = load_history(study, i, error);
     }
     return ok;
 }

@@ -4,7 +4,7 @@
 
 #include "study/sweep/study.h"
 
-/* Fills study->histories and study->history. A history's file becomes its `tonnes`. */
+/* Fills study->histories and study->history. A history's file becomes its `tonnes` or `f`. */
 bool histories_load(Study *study, Error *error);
 
 /* A file named in a study is found beside it; one named by --set, from the current folder. */

@@ -160,6 +160,11 @@ static bool find_weights(Study *study, const Joint *joint, Error *error)
     const Setting *mortality = setting_of(study, SECTION_FEMALE, "natural_mortality");
     const Column *drawn =
         sample_trait(&joint->sample, &joint->file->derivation.traits, TRAIT_MORTALITY);
+    if (mortality == NULL) {
+        return FAIL_AT(error, joint->place,
+                       "a prior file weights the levels of natural_mortality, and this study has "
+                       "mortality_at_age; use the first");
+    }
     Levels of_h;
     Levels of_m;
     if (!setting_levels(setting_of(study, SECTION_STOCK, "steepness"), &study->arena, &of_h,
@@ -197,7 +202,8 @@ bool joint_build_settings(Study *study, IniFile *ini, const char *path, Reading 
               (joint.keys.prior_file == NULL || draw_sample(study, &joint, error));
     const bool is_drawn = joint.keys.operating_models > 0;
     ok = ok && (!is_drawn || add_placeholders(study, &joint, ini, error)) &&
-         read_settings(study, ini, path, reading, error);
+         read_settings(study, ini, path, reading, error) &&
+         biology_require_truth(&study->settings, error);
     return ok &&
            (joint.file == NULL || (is_drawn ? take_draws : find_weights)(study, &joint, error));
 }
@@ -206,7 +212,7 @@ void joint_align(Study *study)
 {
     for (size_t i = 0; i < COUNT_OF(SEXES) * COUNT_OF(SEX_KEYS); i++) {
         Setting *setting = setting_of(study, SEXES[i % 2], SEX_KEYS[i / 2]);
-        if (setting->follows_steepness) {
+        if (setting != NULL && setting->follows_steepness) {
             setting->stride = setting_of(study, SECTION_STOCK, "steepness")->stride;
         }
     }

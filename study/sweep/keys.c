@@ -5,6 +5,8 @@
 #include "study/methods.h"
 
 const char *const STAGE_NAMES[STAGE_COUNT] = {"truth", "observation", "estimation"};
+const char *const UNIT_NAMES[] = {"biomass", "numbers", "spawning_output", NULL};
+static const char *const STATES[] = {"given", "equilibrium", "drawn", NULL};
 
 #define YEARS FROM(0, LAST_POSSIBLE_YEAR)
 
@@ -20,15 +22,37 @@ static const Field STUDY[] = {
 };
 #undef TARGET
 
+#define TARGET Cohorts
+static const Field COHORTS[] = {
+    KEY("recruitment_deviations", YEARLY, deviations, OPTIONAL, FROM(-30, 30),
+        "The log of recruits over those of the curve, with no correction for bias. Years before the first "
+        "and after the last are drawn with recruitment_sd."),
+    KEY("keep_deviations", FLAG, keeps_deviations, "yes", NO_RANGE, "With no, every year is drawn."),
+    KEY("initial_numbers", AT_AGE, initial_numbers, OPTIONAL, FROM(0, 1e15),
+        "Thousands of fish of each sex on 1 January of first_year. Age 0 is not used."),
+    INSTEAD("initial_numbers", "initial_deviations", AT_AGE, initial_deviations, FROM(-50, 50),
+        "Or the log of those numbers over the ones at equilibrium, so that they follow log_r0 and M."),
+    CHOICE("initial_state", initial_state, "given", STATES,
+        "Start from the above, from equilibrium, or from that with deviations drawn for each age."),
+    KEY("initial_recruitment", NUMBER, initial_recruitment, OPTIONAL, ABOVE(0, 1e3),
+        "Recruits at the equilibrium under initial_f, relative to unfished; from the curve if not given."),
+    KEY("reference_recruitment", NUMBER, reference_recruitment, "1", ABOVE(0, 1e3),
+        "Multiplies unfished recruits at the reference points, for a stock in a new regime."),
+};
+#undef TARGET
+
 #define TARGET CatchKeys
 static const Field CATCH[] = {
-    KEY("tonnes", BY_YEAR, tonnes, OPTIONAL, FROM(0, 1e15), "Catch: one number, or year:value points."),
+    KEY("tonnes", BY_YEAR, tonnes, OPTIONAL, FROM(0, 1e15), "Landings: one number, or year:value points."),
     INSTEAD("tonnes", "f", BY_YEAR, f, FROM(0, MAX_FISHING_MORTALITY),
         "Or the fishing mortality of fully selected fish, per year."),
     INSTEAD("tonnes", "f_over_fmsy", BY_YEAR, f_over_fmsy, FROM(0, 100), "Or that as a multiple of Fmsy."),
     INSTEAD("tonnes", "file", TEXT, file, NO_RANGE,
         "Or a table of tonnes with a row for every year, named relative to the study file."),
-    KEY("column", TEXT, column, OPTIONAL, NO_RANGE, "The column of that table; `catch` if not given."),
+    INSTEAD("tonnes", "f_file", TEXT, f_file, NO_RANGE, "Or such a table of F."),
+    KEY("column", TEXT, column, OPTIONAL, NO_RANGE,
+        "The column of that table; `catch` or `f` if not given. With fleets, it is that of their total, and "
+        "without it each fleet has the column of its name."),
     KEY("reconstructed", FLAG, reconstructed, "no", NO_RANGE,
         "Whether the history is a guess, so that agreement with a paper is no evidence."),
 };
@@ -48,13 +72,15 @@ static const Field JOINT[] = {
 #define TARGET Sampling
 static const Field OBSERVATION[] = {
     KEY("cv_catch", NUMBER, cv_catch, "0", FROM(0, 5), "Lognormal error in the reported catch."),
-    KEY("reported_fraction", NUMBER, reported_fraction, "1", ABOVE(0, 100),
+    KEY("reported_fraction", YEARLY, reported_fraction, "1", ABOVE(0, 100),
         "The share of the catch that is reported."),
     KEY("convert_cv", FLAG, convert_cv, "no", NO_RANGE,
         "Use sqrt(log(1 + CV^2)) as the log-SD, and not the CV itself."),
     KEY("bias_correct_catch", FLAG, unbiased_catch, "yes", NO_RANGE,
         "Give the catch error a mean of 1, and not a median of 1."),
     KEY("bias_correct_cpue", FLAG, unbiased_index, "no", NO_RANGE, "The same for the indices."),
+    KEY("report_discards", FLAG, reports_discards, "no", NO_RANGE,
+        "Count dead discards in the reported catch, and not only landings."),
 };
 #undef TARGET
 
@@ -71,6 +97,20 @@ static const Field INDEX[] = {
     KEY("cpue_last_year", YEAR, last_year, "9999", YEARS, "For one that ends early."),
     KEY("cpue_interval", COUNT, interval, "1", FROM(1, MAX_YEARS), "Years from one value to the next."),
     KEY("cpue_gaps", SPANS, gaps, OPTIONAL, YEARS, "Years without values, as in `1980:1984, 1999:1999`."),
+    KEY("cpue_se", YEARLY, se, OPTIONAL, ABOVE(0, 10),
+        "A log-scale error that the estimator is told of, beside cv_cpue. With points or a table, the index "
+        "has values only in their years."),
+    KEY("cpue_se_multiplier", NUMBER, se_multiplier, "1", FROM(0, 10), "Multiplies cpue_se."),
+    KEY("cpue_catchability", YEARLY, catchability, "1", ABOVE(0, 1e6), "Multiplies the index."),
+    CHOICE("cpue_units", units, "biomass", UNIT_NAMES, "What the index measures."),
+    KEY("cpue_selectivity", AT_AGE, selectivity, OPTIONAL, FROM(0, 1000),
+        "Its own selectivity; that of the whole fishery if not given."),
+    INSTEAD("cpue_selectivity", "cpue_fleet", TEXT, fleet_name, NO_RANGE,
+        "Or the fleet whose selectivity and catch weights it has."),
+    KEY("cpue_weight", AT_AGE, weight, OPTIONAL, FROM(0, 1e6),
+        "Of the fish that it sees, in kg. With cpue_selectivity, those of 1 January if not given."),
+    KEY("cpue_timing", NUMBER, timing, OPTIONAL, FROM(0, 1),
+        "When it is taken, as a share of the year; it is the mean over the year if not given."),
 };
 #undef TARGET
 
@@ -105,8 +145,13 @@ static const Field PUBLISHED[] = {
 #undef TARGET
 
 static const SectionKind KINDS[SECTION_COUNT] = {
+    [SECTION_FLEET] = {"fleet", .most = MAX_TRUE_FLEETS, .parent = "fishery", .may_be_incomplete = true,
+        .help = "One of a study's several fleets. It takes the keys of [fishery] from initial_f to bycatch_f, and "
+        "follows that section wherever it is silent."},
+    [SECTION_COHORTS] = {"cohorts", FIELDS(COHORTS), 1,
+        .help = "A given history of recruitment, and a given start."},
     [SECTION_CATCH] = {"catch", FIELDS(CATCH), MAX_HISTORIES,
-        .help = "A level of the factor `catch_history`. Give one of tonnes, f, f_over_fmsy and file."},
+        .help = "A level of the factor `catch_history`. Give one of tonnes, f, f_over_fmsy, file and f_file."},
     [SECTION_JOINT] = {"joint", FIELDS(JOINT), 1,
         .help = "Weights for the scenarios, or the operating models themselves, from a joint sample of "
         "steepness and life history. See [Priors](priors.md)."},
@@ -148,11 +193,12 @@ const Grammar *study_grammar(Reading reading, Arena *arena, Error *error)
         return NULL;
     }
     grammar->file = "study";
+    grammar->kinds[SECTION_FLEET].fields = biology_fleet_keys();
     grammar->kinds[SECTION_MODEL].most = MAX_MODELS;
     grammar->kinds[SECTION_PRIOR].most = MAX_PRIORS;
     for (SectionType type = 0; type < SECTION_COUNT; type++) {
         grammar->kinds[type].is_skipped = reading == READ_JOINT && type != SECTION_JOINT;
-        grammar->kinds[type].may_be_incomplete =
+        grammar->kinds[type].may_be_incomplete |=
             reading == READ_TRUTH && section_stage(type) != STAGE_TRUTH;
     }
     return grammar;

@@ -10,7 +10,9 @@ typedef enum { STAGE_TRUTH, STAGE_OBSERVATION, STAGE_ESTIMATION, STAGE_COUNT } S
 /* After those of the biology, in the order in which factors are crossed: the first varies slowest.
  */
 enum {
-    SECTION_CATCH = BIOLOGY_SECTIONS,
+    SECTION_FLEET = BIOLOGY_SECTIONS,
+    SECTION_COHORTS,
+    SECTION_CATCH,
     SECTION_JOINT,
     SECTION_OBSERVATION,
     SECTION_INDEX,
@@ -41,7 +43,7 @@ typedef struct {
 
 typedef struct {
     Series tonnes, f, f_over_fmsy;
-    const char *file, *column;
+    const char *file, *f_file, *column;
     bool reconstructed;
 } CatchKeys;
 
@@ -55,6 +57,7 @@ typedef struct {
     const char *source, *terms, *claims, *note;
 } PublishedKeys;
 
+extern const char *const UNIT_NAMES[];
 extern const char *const STAGE_NAMES[STAGE_COUNT];
 
 Stage section_stage(SectionType type);

@@ -12,9 +12,9 @@
 typedef struct {
     const Study *study;
     size_t index;
-    Stock stock;
-    Fishing fishing;
-    Trajectory expected; /* without recruitment deviations */
+    OperatingModel om;
+    History history;
+    Trajectory expected; /* without any deviations that are drawn */
     double max_growth_rate;
     StudyKeys options;
     Sampling sampling;
@@ -29,6 +29,17 @@ typedef struct {
     Observations data;
     Estimate estimates[MAX_PRIORS];
 } Scenario;
+
+static inline const Section *scenario_section(const Scenario *scenario, SectionType type)
+{
+    return settings_only(&scenario->study->settings, type);
+}
+
+static inline const Section *scenario_history(const Scenario *scenario)
+{
+    const Study *study = scenario->study;
+    return study->histories.items[setting_value(&study->history, scenario->index)->choice];
+}
 
 /* Makes what the stages up to `stage` need. The operating model is kept if it is the same one. */
 bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage stage, Error *error);

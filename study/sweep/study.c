@@ -2,6 +2,7 @@
 
 #include "base/config/years.h"
 #include "base/io/file.h"
+#include "stock/tables.h"
 #include "study/sweep/histories.h"
 #include "study/sweep/joint.h"
 #include "study/sweep/published.h"
@@ -68,9 +69,9 @@ static bool add_section_factors(Study *study, const Section *section, Error *err
     bool ok = true;
     for (SectionType type = 0; type < SECTION_COUNT; type++) {
         const SectionKind *kind = &study->settings.grammar->kinds[type];
-        const bool has_keys =
-            type == section->type ||
-            (grammar_parent(study->settings.grammar, type) == section->type && kind->most > 1);
+        const Grammar *grammar = study->settings.grammar;
+        const bool has_keys = type == section->type || (grammar_parent(grammar, type) == section->type &&
+                                                        !grammar_shares_keys(grammar, type));
         for (size_t f = 0; ok && has_keys && f < kind->fields.count; f++) {
             const Setting *setting = section_setting(section, kind->fields.items[f].key);
             const Stage stage = section_stage(section->type);
@@ -176,7 +177,7 @@ static bool count_replicates(Study *study, Error *error)
 /* Those of the catch histories are checked as each is loaded. */
 static bool check_years(const Settings *settings, Error *error)
 {
-    bool ok = true;
+    bool ok = years_check_section(settings_only(settings, SECTION_COHORTS), years_of_study(settings), error);
     for (SectionType type = SECTION_OBSERVATION; type < SECTION_COUNT; type++) {
         for (size_t i = 0; ok && i < settings->of[type].count; i++) {
             ok = years_check_section(settings->of[type].items[i], years_of_study(settings), error);
@@ -201,6 +202,7 @@ bool study_load(Study *study, const char *path, const char *const *assignments,
     }
     const Stage last = reading == READ_TRUTH ? STAGE_TRUTH : STAGE_ESTIMATION;
     ok = ok && joint_build_settings(study, &ini, path, reading, error);
+    ok = ok && tables_load(&study->settings, &study->arena, error);
     ok = ok && histories_load(study, error) && check_years(&study->settings, error);
     ok = ok && find_factors(study, last, error) && cross_factors(study, error);
     ok = ok && list_methods(study, error) && count_replicates(study, error);

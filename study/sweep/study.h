@@ -24,6 +24,7 @@ typedef struct {
     Settings settings;
     Setting history; /* a level for each of `histories` */
     Sections histories;
+    const Series *by_fleet[MAX_HISTORIES]; /* for each of those; NULL if it gives only a total */
     Factor factors[MAX_FACTORS];
     size_t n_factors;
     size_t n_scenarios;

@@ -17,7 +17,7 @@ TEST(rates_are_near_the_published_ones)
 {
     static const double published[] = {0.10, 0.16, 0.25};
     for (size_t i = 0; i < 3; i++) {
-        const Stock *stock = &blue_shark(27 * i, STAGE_TRUTH, NULL)->stock;
+        const Stock *stock = &blue_shark(27 * i, STAGE_TRUTH, NULL)->om.stock;
         assert_within(rate(stock, EGG_SURVIVAL_FROM_STEEPNESS), published[i],
                       i == 0 ? 0.025 : 0.005);
         assert_within(rate(stock, EGG_SURVIVAL_ONE), 0.38, 0.015);
@@ -27,7 +27,7 @@ TEST(rates_are_near_the_published_ones)
 TEST(the_rate_is_the_log_of_the_dominant_eigenvalue)
 {
     enum { AGES = 27 };
-    const Stock *stock = &blue_shark(27, STAGE_TRUTH, NULL)->stock;
+    const Stock *stock = &blue_shark(27, STAGE_TRUTH, NULL)->om.stock;
     double matrix[AGES][AGES] = {{0}};
     double values[AGES][2];
     double alive = 1;
@@ -59,8 +59,8 @@ TEST(a_prior_takes_the_scaled_rate_as_its_mean)
         LIST("prior.DEML.r=normal(leslie, width)", "prior.DEML.scale=0.5", "prior.DEML.width=0.1",
              "prior.DEMH.r=lognormal(leslie, 0.3)", "prior.DEMH.leslie_p0=1"));
     assert_true(s->priors[0].a == 0.1 && s->priors[1].b == 0.1);
-    assert_near(s->priors[1].a, rate(&s->stock, EGG_SURVIVAL_FROM_STEEPNESS) / 2, 1e-15);
-    assert_near(s->priors[2].a, rate(&s->stock, EGG_SURVIVAL_ONE), 1e-15);
+    assert_near(s->priors[1].a, rate(&s->om.stock, EGG_SURVIVAL_FROM_STEEPNESS) / 2, 1e-15);
+    assert_near(s->priors[2].a, rate(&s->om.stock, EGG_SURVIVAL_ONE), 1e-15);
 }
 
 RUN_TESTS(T(rates_are_near_the_published_ones), T(the_rate_is_the_log_of_the_dominant_eigenvalue),

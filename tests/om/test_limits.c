@@ -22,11 +22,11 @@ TEST(fishing_at_fmsy_settles_at_msy)
                        LIST(ONE_HISTORY, "catch.stable.f_over_fmsy=1", "fishery.last_year=2949",
                             "stock.recruitment_shape=1.7", "fishery.descent_length_50=230",
                             "fishery.descent_width=30", options[i]));
-        assert_near(last_year(s)->yield, s->stock.at_msy.yield, 1e-7);
-        assert_true(stock_equilibrium(&s->stock, 1.01 * s->stock.at_msy.f).yield <
-                    s->stock.at_msy.yield);
-        assert_true(stock_equilibrium(&s->stock, 0.99 * s->stock.at_msy.f).yield <
-                    s->stock.at_msy.yield);
+        assert_near(last_year(s)->yield, s->om.stock.at_msy.yield, 1e-7);
+        assert_true(stock_equilibrium(&s->om.stock, 1.01 * s->om.stock.at_msy.f).yield <
+                    s->om.stock.at_msy.yield);
+        assert_true(stock_equilibrium(&s->om.stock, 0.99 * s->om.stock.at_msy.f).yield <
+                    s->om.stock.at_msy.yield);
     }
 }
 
@@ -47,13 +47,13 @@ TEST(every_curve_passes_through_its_steepness_and_holds_its_equilibrium)
 TEST(a_dome_is_the_product_of_its_limbs)
 {
     const Scenario *flat = blue_shark(0, STAGE_TRUTH, NULL);
-    const double length = life_history_length(&flat->stock.life.sex[SEX_FEMALE], 12.5);
+    const double length = life_history_length(&flat->om.stock.life.sex[SEX_FEMALE], 12.5);
     const Scenario *domed = blue_shark(0, STAGE_TRUTH,
                                        LIST("fishery.selectivity=domed",
                                             format("fishery.descent_length_50=%.15g", length - 30),
                                             "fishery.descent_width=30", "fishery.catch_scale=0.1"));
-    assert_near(domed->stock.schedule.at[SEX_FEMALE][12].selectivity,
-                0.05 * flat->stock.schedule.at[SEX_FEMALE][12].selectivity, 1e-9);
+    assert_near(domed->om.stock.schedule.at[SEX_FEMALE][12].selectivity,
+                0.05 * flat->om.stock.schedule.at[SEX_FEMALE][12].selectivity, 1e-9);
 }
 
 TEST(a_stock_fished_from_the_start_stays_at_its_equilibrium)
@@ -62,7 +62,7 @@ TEST(a_stock_fished_from_the_start_stays_at_its_equilibrium)
         0, STAGE_TRUTH, LIST(ONE_HISTORY, "catch.stable.f=0.04", "fishery.initial_f=0.04"));
     assert_near(last_year(s)->yield, s->expected.years[0].yield, 1e-10);
     assert_true(last_year(s)->biomass[BIOMASS_MATURE] <
-                0.7 * s->stock.unfished.biomass[BIOMASS_MATURE]);
+                0.7 * s->om.stock.unfished.biomass[BIOMASS_MATURE]);
 }
 
 TEST(a_catch_history_and_its_f_history_agree)
@@ -82,7 +82,7 @@ TEST(the_maximum_growth_rate_is_how_fast_a_remnant_grows)
         0, STAGE_TRUTH,
         LIST(ONE_HISTORY, "catch.stable.f=1950:1, 2150:1, 2151:0", "fishery.last_year=2300"));
     double rate = 0;
-    assert_ok(stock_max_growth_rate(&s->stock, &rate, &error));
+    assert_ok(stock_max_growth_rate(&s->om.stock, &rate, &error));
     assert_near(log(last_year(s)->recruits / last_year(s)[-1].recruits), rate, 1e-4);
 }
 
@@ -108,10 +108,10 @@ TEST(errors_have_the_stated_mean_spread_and_memory)
             assert_ok(scenario_draw(s, i / YEARS, &error));
         }
         const StockState *truth = &s->truth->years[i % YEARS];
-        logs[0][i] = log(truth->recruits / s->stock.unfished.recruits);
+        logs[0][i] = log(truth->recruits / s->om.stock.unfished.recruits);
         logs[1][i] = log(s->data.catches[i % YEARS] / truth->yield);
         logs[2][i] =
-            log(s->data.index[0][i % YEARS] * s->stock.unfished.biomass[BIOMASS_EXPLOITABLE] /
+            log(s->data.index[0][i % YEARS] * s->om.stock.unfished.biomass[BIOMASS_EXPLOITABLE] /
                 truth->biomass[BIOMASS_EXPLOITABLE]);
     }
     assert_noise(logs[0], COUNT, -0.18, 0.6, 0.5);
@@ -123,7 +123,7 @@ TEST(converting_the_cv_and_correcting_bias_rescale_the_same_draw)
 {
     Scenario *s = blue_shark(2, STAGE_OBSERVATION, NULL);
     Observations *exact = allocate(sizeof *exact);
-    sampling_exact(&s->stock, &s->expected, exact);
+    sampling_exact(&s->om, &s->expected, exact);
     assert_ok(scenario_draw(s, 0, &error));
     const double z = log(s->data.index[0][9] / exact->index[0][9]) / 0.7;
     s->sampling.convert_cv = s->sampling.unbiased_index = true;

@@ -18,7 +18,7 @@ TEST(a_derived_prior_has_the_operating_models_own_peak)
     const Scenario *scenario = blue_shark(
         0, STAGE_ESTIMATION,
         LIST(KNOWN, "derived.derived_biomass=total_biomass", "prior.A.r=normal(derived, 0.1)"));
-    const Stock *stock = &scenario->stock;
+    const Stock *stock = &scenario->om.stock;
     const MethodPriors *free_shape = &scenario->methods[PTPM][NEW_PRIOR];
     assert_near(scenario->methods[LPM][NEW_PRIOR].r.a,
                 2 * stock->at_msy.yield / stock->at_msy.biomass[BIOMASS_TOTAL], 1e-5);
@@ -33,7 +33,7 @@ TEST(a_derived_prior_has_the_operating_models_own_peak)
     /* Exploitable biomass peaks below Fox's curve, which then keeps the rate of fishing. */
     scenario = blue_shark(0, STAGE_ESTIMATION, LIST(KNOWN, "prior.A.r=normal(derived, 0.1)"));
     assert_true(scenario->methods[PTPM][NEW_PRIOR].shape.prior.a == 0);
-    assert_near(scenario->methods[PTPM][NEW_PRIOR].r.a, scenario->stock.at_msy.f, 1e-5);
+    assert_near(scenario->methods[PTPM][NEW_PRIOR].r.a, scenario->om.stock.at_msy.f, 1e-5);
 }
 
 #define FIXED_AT_DERIVED                                                                           \
@@ -176,7 +176,7 @@ TEST(operating_models_are_the_first_draws_of_the_joint_sample)
             LIST("joint.prior_file=priors/swordfish-steepness.ini", "joint.operating_models=3",
                  "joint.draw_growth=yes", "fishery.catch_history=stable", "catch.stable.f=0.01",
                  "stock.maturity_length_50=60"));
-        const LifeHistory *life = &scenario->stock.life;
+        const LifeHistory *life = &scenario->om.stock.life;
         assert_int_equal(scenario->study->n_scenarios, 3 * 9);
         assert_near(life->recruitment.steepness, number(&draws, i, "h"), 1e-5);
         assert_near(series_at(&life->sex[SEX_MALE].natural_mortality, 3),

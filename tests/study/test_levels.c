@@ -119,7 +119,7 @@ TEST(points_may_reach_beyond_the_years_and_ages)
         0, STAGE_TRUTH,
         LIST("catch.increasing.f=1900:0, 2100:0.02", "female.natural_mortality=0:0.1, 200:0.3"));
     assert_near(scenario->expected.years[50].f, 0.01, 1e-12);
-    assert_near(scenario->stock.schedule.at[SEX_FEMALE][20].mortality, 0.12, 1e-12);
+    assert_near(scenario->om.stock.schedule.at[SEX_FEMALE][20].mortality, 0.12, 1e-12);
 
     /* A study whose years are counted from 1. */
     scenario = blue_shark(0, STAGE_OBSERVATION,

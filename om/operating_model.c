@@ -1,0 +1,151 @@
+#include "om/operating_model.h"
+
+#include <string.h>
+
+void operating_model_blend(const OperatingModel *model, const double *weights, Schedule *blend)
+{
+    const Schedule *first = model->fleets;
+    memcpy(blend, first, offsetof(Schedule, at));
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        for (size_t age = 0; age < first->n_ages; age++) {
+            AgeClass *sum = &blend->at[sex][age];
+            *sum = first->at[sex][age];
+            sum->selectivity = sum->selected_weight = sum->landed_weight = 0;
+            for (size_t i = 0; i < model->given.n_fleets; i++) {
+                const AgeClass *class = &model->fleets[i].at[sex][age];
+                sum->selectivity += weights[i] * class->selectivity;
+                sum->selected_weight += weights[i] * class->selected_weight;
+                sum->landed_weight += weights[i] * class->landed_weight;
+            }
+        }
+    }
+}
+
+static LifeHistory life_with(const OperatingModel *model, size_t fleet)
+{
+    LifeHistory life = model->given.life;
+    life.selectivity = model->given.fleets[fleet].selectivity;
+    return life;
+}
+
+void operating_model_move(OperatingModel *model, When when)
+{
+    if (!model->varies) {
+        return;
+    }
+    for (size_t i = 0; i < model->given.n_fleets; i++) {
+        const LifeHistory life = life_with(model, i);
+        life_history_move(&life, when, &model->fleets[i]);
+    }
+    operating_model_blend(model, model->shares, &model->fishery);
+}
+
+static bool is_varied(const AgeTable *table)
+{
+    return table != NULL && (table->n_rows[SEX_FEMALE] > 1 || table->n_rows[SEX_MALE] > 1);
+}
+
+static bool init_fleets(OperatingModel *model, Error *error)
+{
+    const Assumptions *given = &model->given;
+    const LifeHistory *life = &given->life;
+    model->varies = is_varied(life->mortality_at_age) || is_varied(life->weight_at_age) ||
+                    is_varied(life->maturity_at_age) || is_varied(life->fecundity_at_age);
+    double total = 0;
+    for (size_t i = 0; i < given->n_fleets; i++) {
+        const LifeHistory own = life_with(model, i);
+        life_history_schedule(&own, &model->fleets[i]);
+        model->varies = model->varies || is_varied(own.selectivity.at_age) ||
+                        is_varied(own.selectivity.catch_weight) ||
+                        is_varied(own.selectivity.retention);
+        total += given->fleets[i].share;
+    }
+    for (size_t i = 0; i < given->n_fleets; i++) {
+        model->shares[i] = given->fleets[i].share / total;
+    }
+    operating_model_blend(model, model->shares, &model->fishery);
+    return total > 0 ||
+           FAIL_INPUT(error, "no fleet has a share of F at MSY; give one an f_share above 0");
+}
+
+static void add_bycatch(OperatingModel *model)
+{
+    double rates[MAX_TRUE_FLEETS] = {0};
+    for (size_t i = 0; i < model->given.n_fleets; i++) {
+        rates[i] = model->given.fleets[i].bycatch_f;
+    }
+    Schedule bycatch;
+    operating_model_blend(model, rates, &bycatch);
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        for (size_t age = 0; age < bycatch.n_ages; age++) {
+            AgeClass *class = &model->stock.schedule.at[sex][age];
+            class->bycatch = bycatch.at[sex][age].selectivity;
+            class->bycatch_weight = bycatch.at[sex][age].selected_weight;
+        }
+    }
+}
+
+/* A lone fleet keeps its own selectivity, which a derived prior can then vary. */
+static bool init_reference(OperatingModel *model, Error *error)
+{
+    Stock *stock = &model->stock;
+    const bool is_lone = model->given.n_fleets == 1;
+    LifeHistory life = life_with(model, 0);
+    life.log_r0 += log(model->given.cohorts.reference_recruitment);
+    life.fleets = is_lone ? NULL : &model->fishery;
+    if (!stock_init_unfished(stock, &life, error)) {
+        return false;
+    }
+    stock->life.fleets = is_lone ? NULL : &stock->schedule;
+    add_bycatch(model);
+    return stock_find_msy(stock, error) &&
+           (stock->at_msy.yield > 0 ||
+            FAIL_INPUT(error, "the stock has no yield at any F; raise steepness, or lower any "
+                              "bycatch_f"));
+}
+
+bool operating_model_init(OperatingModel *model, Error *error)
+{
+    if (!init_fleets(model, error) || !init_reference(model, error)) {
+        return false;
+    }
+    operating_model_move(model, (When){model->given.years.first, false});
+    population_steady(&model->unfished_numbers, &model->fishery, exp(model->given.life.log_r0), 0);
+    model->unfished = population_state(&model->unfished_numbers, &model->fishery, 0);
+    const double *biomass = model->unfished.biomass;
+    return (biomass[BIOMASS_OUTPUT] > 0 && biomass[BIOMASS_EXPLOITABLE] > 0) ||
+           FAIL_INPUT(error,
+                      "in %d no fish spawns, or none can be caught; check that year's rows of "
+                      "fecundity and selectivity",
+                      model->given.years.first);
+}
+
+double operating_model_recruits(const OperatingModel *model, double output)
+{
+    return model->unfished.recruits *
+           recruitment_relative(&model->given.life.recruitment,
+                                output / model->unfished.biomass[BIOMASS_OUTPUT]);
+}
+
+bool operating_model_start(OperatingModel *model, Population *population, Error *error)
+{
+    const Assumptions *given = &model->given;
+    double rates[MAX_TRUE_FLEETS] = {0};
+    double total = 0;
+    for (size_t i = 0; i < given->n_fleets; i++) {
+        total += rates[i] = given->fleets[i].initial_f;
+    }
+    Schedule fished;
+    operating_model_move(model, (When){given->years.first, false});
+    operating_model_blend(model, rates, &fished);
+    double relative = given->cohorts.initial_recruitment;
+    if (relative == 0) {
+        population_steady(population, &fished, model->unfished.recruits, 1);
+        const double spr =
+            population_output(population, &fished, 1) / model->unfished.biomass[BIOMASS_OUTPUT];
+        relative = recruitment_at_equilibrium(&given->life.recruitment, spr);
+    }
+    population_steady(population, &fished, relative * model->unfished.recruits, 1);
+    return relative > 0 ||
+           FAIL_INPUT(error, "the stock cannot persist under initial_f = %g; lower it", total);
+}

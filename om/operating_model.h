@@ -1,0 +1,66 @@
+/* The true stock with its fleets: their schedules in any year, its start, and its reference points.
+ */
+#ifndef GLAUCA_OM_OPERATING_MODEL_H
+#define GLAUCA_OM_OPERATING_MODEL_H
+
+#include "base/config/years.h"
+#include "stock/equilibrium.h"
+
+enum { MAX_TRUE_FLEETS = 64 };
+
+typedef struct {
+    const char *name;
+    Selectivity selectivity;
+    double initial_f;
+    double share;     /* of F at the reference points, in any units */
+    double bycatch_f; /* or an F that stays fixed there */
+} Fleet;
+
+typedef enum { START_GIVEN, START_EQUILIBRIUM, START_DRAWN } InitialState;
+
+/* What is known of the stock's cohorts, beyond its stock-recruit curve. */
+typedef struct {
+    Series deviations; /* log multipliers of the curve; none if its count is 0 */
+    bool keeps_deviations;
+    InitialState initial_state;
+    const AgeTable *initial_numbers, *initial_deviations;
+    double initial_recruitment;   /* over R0; 0 takes it from the curve */
+    double reference_recruitment; /* unfished recruits at the reference points, over R0 */
+} Cohorts;
+
+typedef struct {
+    LifeHistory life; /* whose own selectivity is not used */
+    Cohorts cohorts;
+    Years years;
+    size_t n_fleets;
+    Fleet fleets[MAX_TRUE_FLEETS];
+} Assumptions;
+
+/* Large. It changes as it moves from year to year, so each thread needs its own. */
+typedef struct {
+    Assumptions given;
+    Stock stock;         /* at the reference points, with the fleets as one */
+    StockState unfished; /* with the first year's schedules; the stock-recruit curve passes here */
+    Population unfished_numbers;
+    double shares[MAX_TRUE_FLEETS]; /* which sum to 1 */
+    bool varies;                    /* by year */
+
+    /* The year that it was last moved to: */
+    Schedule fleets[MAX_TRUE_FLEETS];
+    Schedule fishery; /* the fleets as one, in their shares, without any bycatch */
+} OperatingModel;
+
+/* `model->given` comes filled. */
+bool operating_model_init(OperatingModel *model, Error *error);
+void operating_model_move(OperatingModel *model, When when);
+
+/* The fleets of the present year as one, each with a weight such as its F. */
+void operating_model_blend(const OperatingModel *model, const double *weights, Schedule *blend);
+
+/* Recruits, in thousands, from spawning output. */
+double operating_model_recruits(const OperatingModel *model, double output);
+
+/* The numbers at equilibrium under the fleets' initial Fs. Moves the model to its first year. */
+bool operating_model_start(OperatingModel *model, Population *population, Error *error);
+
+#endif

@@ -1,0 +1,13 @@
+/* A scenario's operating model and its indices, from the study's keys. */
+#ifndef GLAUCA_STUDY_SWEEP_TRUTH_H
+#define GLAUCA_STUDY_SWEEP_TRUTH_H
+
+#include "study/sweep/scenario.h"
+
+/* Sets the scenario's model, history, expected trajectory and growth rate. */
+bool truth_load(Scenario *scenario, Error *error);
+
+/* Sets its sampling, once the truth is loaded. */
+bool truth_load_sampling(Scenario *scenario, Error *error);
+
+#endif
