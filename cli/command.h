@@ -39,7 +39,7 @@ struct Command {
 };
 
 extern const Command RUN_COMMAND, TRUTH_COMMAND, SIMULATE_COMMAND, FIT_COMMAND, REPORT_COMMAND,
-    MERGE_COMMAND, QUERY_COMMAND, PRIOR_COMMAND, KEYS_COMMAND, COPY_COMMAND;
+    MERGE_COMMAND, QUERY_COMMAND, PRIOR_COMMAND, KEYS_COMMAND, COPY_COMMAND, IMPORT_COMMAND;
 
 #define SET_OPTION                                                                                 \
     {                                                                                              \

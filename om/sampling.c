@@ -12,7 +12,8 @@ static double log_sd(const Sampling *sampling, double cv)
 static bool has_point(const Series *series, int year)
 {
     const size_t last = series->count - 1;
-    return series->x[last] == year || series->x[gsl_interp_bsearch(series->x, year, 0, last)] == year;
+    return series->x[last] == year ||
+           series->x[gsl_interp_bsearch(series->x, year, 0, last)] == year;
 }
 
 bool sampling_covers(const IndexSampling *index, int year)
@@ -45,7 +46,8 @@ static void find_worth(const IndexSampling *index, const OperatingModel *model, 
                        double *worth)
 {
     const When when = {year, false};
-    const Schedule *gear = index->fleet_name != NULL ? &model->fleets[index->fleet] : &model->fishery;
+    const Schedule *gear =
+        index->fleet_name != NULL ? &model->fleets[index->fleet] : &model->fishery;
     const double *own =
         index->selectivity != NULL ? age_table_row(index->selectivity, sex, when) : NULL;
     const double *weight = index->weight != NULL ? age_table_row(index->weight, sex, when) : NULL;
@@ -77,7 +79,7 @@ static double see(const IndexSampling *index, const OperatingModel *model, const
             const double alive =
                 index->has_timing
                     ? pow(population_survival(biology, mortality, class.rate), index->timing)
-                    : population_exposed(biology, mortality, class.rate);
+                    : population_exposed(biology, 1, mortality, class.rate);
             sum += worth[age] * class.numbers * alive;
         }
     }

@@ -50,7 +50,7 @@ static void find_biomasses(const Fishing *fishing, double *biomass, double *slop
         for (size_t age = 0; age < biology->n_ages; age++) {
             const double mortality = biology->at[sex][age].mortality;
             const double rate = fishing->rates->numbers[sex][age];
-            const double exposed = population_exposed(biology, mortality, rate);
+            const double exposed = population_exposed(biology, 1, mortality, rate);
             const double z = mortality + rate;
             const double slope = biology->uses_pope ? 0 : (1 - exposed * (1 + z)) / z;
             for (size_t i = 0; i < n; i++) {
@@ -201,8 +201,8 @@ static void add_class(const OperatingModel *model, Sex sex, size_t age, YearResu
 {
     const AgeClass *class = &model->fishery.at[sex][age];
     const double numbers = result->numbers.numbers[sex][age];
-    const double exposed = numbers * population_exposed(&model->fishery, class->mortality,
-                                                        result->rates.numbers[sex][age]);
+    const double exposed = population_exposed(&model->fishery, numbers, class->mortality,
+                                              result->rates.numbers[sex][age]);
     StockState *state = &result->state;
     state->biomass[BIOMASS_MATURE] += numbers * class->mature_weight;
     state->biomass[BIOMASS_TOTAL] += numbers * class->weight;

@@ -1,4 +1,5 @@
-/* A quantity by age, sex and year. A year's row holds until the next, and the first holds before. */
+/* A quantity by age, sex and year. A year's row holds until the next, and the first holds before.
+ */
 #ifndef GLAUCA_STOCK_AGE_TABLE_H
 #define GLAUCA_STOCK_AGE_TABLE_H
 

@@ -1,4 +1,5 @@
-/* The file of a table by age: a column for each age from 0, and perhaps for the year and the sex. */
+/* The file of a table by age: a column for each age from 0, and perhaps for the year and the sex.
+ */
 #include "base/io/year_table.h"
 #include "stock/age_table.h"
 

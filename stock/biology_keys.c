@@ -3,7 +3,9 @@
 
 const char *const BIOMASSES[BIOMASS_COUNT + 1] = {"mature_biomass", "spawning_output",
                                                   "exploitable_biomass", "total_biomass"};
-const char *const CURVE_NAMES[CURVE_COUNT + 1] = {"beverton_holt", "ricker", "shepherd", "survival", "ricker_power", "beverton_holt_flat", "hockey_stick"};
+const char *const CURVE_NAMES[CURVE_COUNT + 1] = {
+    "beverton_holt",      "ricker",      "shepherd", "survival", "ricker_power",
+    "beverton_holt_flat", "hockey_stick"};
 static const char *const FORMS[] = {"logistic", "domed", NULL};
 
 #define YEARS FROM(0, LAST_POSSIBLE_YEAR)

@@ -32,7 +32,8 @@ bool stock_init_unfished(Stock *stock, const LifeHistory *life, Error *error)
     population_steady(&population, &stock->schedule, exp(life->log_r0), 0);
     stock->unfished = population_state(&population, &stock->schedule, 0);
     const double *biomass = stock->unfished.biomass;
-    if (!(biomass[BIOMASS_OUTPUT] > 0) || biomass[BIOMASS_MATURE] <= 1e-9 * biomass[BIOMASS_TOTAL]) {
+    if (!(biomass[BIOMASS_OUTPUT] > 0) ||
+        biomass[BIOMASS_MATURE] <= 1e-9 * biomass[BIOMASS_TOTAL]) {
         return FAIL_INPUT(error, "no female matures; check maturity against growth and max_age");
     }
     if (!(biomass[BIOMASS_EXPLOITABLE] > 1e-9 * biomass[BIOMASS_TOTAL])) {
@@ -72,8 +73,7 @@ bool stock_find_msy(Stock *stock, Error *error)
 static double replacement_surplus(double f, void *context)
 {
     const Stock *stock = context;
-    return stock_spr(stock, f) -
-           1 / recruitment_compensation(&stock->life.recruitment);
+    return stock_spr(stock, f) - 1 / recruitment_compensation(&stock->life.recruitment);
 }
 
 bool stock_crash_f(const Stock *stock, double *f, Error *error)

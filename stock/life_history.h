@@ -59,10 +59,10 @@ typedef struct {
     double weight; /* on 1 January */
 
     /* At mid-year: */
-    double caught, catch_weight; /* selectivity and mean weight before any discarding */
-    double selectivity;          /* of the fish that die */
-    double selected_weight;      /* that x weight */
-    double landed_weight;        /* the same for the fish that are kept */
+    double caught, catch_weight;    /* selectivity and mean weight before any discarding */
+    double selectivity;             /* of the fish that die */
+    double selected_weight;         /* that x weight */
+    double landed_weight;           /* the same for the fish that are kept */
     double bycatch, bycatch_weight; /* F x selectivity of fleets whose F is fixed; that x weight */
 
     /* Zero for males: */

@@ -12,6 +12,11 @@ static double survival(const Schedule *schedule, const AgeClass *class, double f
     return population_survival(schedule, class->mortality, fishing_rate(class, f));
 }
 
+static double exposed(const Schedule *schedule, const AgeClass *class, double f, double amount)
+{
+    return population_exposed(schedule, amount, class->mortality, fishing_rate(class, f));
+}
+
 void population_recruit(Population *population, const Schedule *schedule, double recruits)
 {
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
@@ -29,7 +34,10 @@ void population_steady(Population *population, const Schedule *schedule, double 
             numbers[age + 1] = numbers[age] * survival(schedule, &schedule->at[sex][age], f);
         }
         if (!schedule->lacks_plus_group) {
-            numbers[oldest] /= 1 - survival(schedule, &schedule->at[sex][oldest], f);
+            const AgeClass *class = &schedule->at[sex][oldest];
+            numbers[oldest] /= schedule->uses_pope
+                                   ? 1 - survival(schedule, class, f)
+                                   : -expm1(-class->mortality - fishing_rate(class, f));
         }
     }
 }
@@ -68,12 +76,13 @@ StockState population_state(const Population *population, const Schedule *schedu
         for (size_t age = 0; age < schedule->n_ages; age++) {
             const AgeClass *class = &schedule->at[sex][age];
             const double numbers = population->numbers[sex][age];
-            const double exposed = numbers * population_exposed(schedule, class->mortality, fishing_rate(class, f));
             state.biomass[BIOMASS_MATURE] += numbers * class->mature_weight;
             state.biomass[BIOMASS_TOTAL] += numbers * class->weight;
-            state.biomass[BIOMASS_EXPLOITABLE] += exposed * class->selected_weight;
-            state.yield += exposed * class->bycatch_weight;
-            state.discards += f * exposed * (class->selected_weight - class->landed_weight);
+            state.biomass[BIOMASS_EXPLOITABLE] +=
+                exposed(schedule, class, f, numbers * class->selected_weight);
+            if (class->bycatch_weight > 0) {
+                state.yield += exposed(schedule, class, f, numbers * class->bycatch_weight);
+            }
         }
     }
     state.yield += f * state.biomass[BIOMASS_EXPLOITABLE];

@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
     double f;
     double yield;    /* tonnes that fishing kills */
-    double discards; /* those of them that are not landed */
+    double discards; /* those of them that are not landed; 0 at an equilibrium */
     double recruits;
     double biomass[BIOMASS_COUNT];
 } StockState;
@@ -39,11 +39,13 @@ static inline double population_survival(const Schedule *schedule, double mortal
     return schedule->uses_pope ? exp(-mortality) * fmax(1 - rate, 0) : exp(-mortality - rate);
 }
 
-/* The share that the catch is the rate times: (1 - exp(-Z))/Z, or those alive at mid-year. */
-static inline double population_exposed(const Schedule *schedule, double mortality, double rate)
+/* The part of an amount of fish that the catch is the rate times: its mean over the year, which is
+ * (1 - exp(-Z))/Z of it, or else what is alive at mid-year. */
+static inline double population_exposed(const Schedule *schedule, double amount, double mortality,
+                                        double rate)
 {
-    return schedule->uses_pope ? exp(-mortality / 2)
-                               : -expm1(-mortality - rate) / (mortality + rate);
+    const double z = mortality + rate;
+    return schedule->uses_pope ? amount * exp(-mortality / 2) : amount * -expm1(-z) / z;
 }
 
 /* MAX_FISHING_MORTALITY, or under Pope's approximation the F that takes all of some age. */

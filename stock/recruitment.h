@@ -5,13 +5,22 @@
 
 #include <stdbool.h>
 
-typedef enum { CURVE_BEVERTON_HOLT, CURVE_RICKER, CURVE_SHEPHERD, CURVE_SURVIVAL, CURVE_RICKER_POWER, CURVE_BEVERTON_HOLT_FLAT, CURVE_HOCKEY_STICK, CURVE_COUNT, } RecruitmentCurve;
+typedef enum {
+    CURVE_BEVERTON_HOLT,
+    CURVE_RICKER,
+    CURVE_SHEPHERD,
+    CURVE_SURVIVAL,
+    CURVE_RICKER_POWER,
+    CURVE_BEVERTON_HOLT_FLAT,
+    CURVE_HOCKEY_STICK,
+    CURVE_COUNT,
+} RecruitmentCurve;
 
 typedef struct {
     RecruitmentCurve curve;
     double steepness;
     double shape;           /* the exponent g of the curves that have one */
-    double floor; /* the hockey stick's recruits as the stock nears zero */
+    double floor;           /* the hockey stick's recruits as the stock nears zero */
     double sd;              /* of log deviations from the curve */
     double autocorrelation; /* of those deviations, from one year to the next */
 } Recruitment;

@@ -303,7 +303,8 @@ static bool check_positions(const Field *field, Series series, Error *error)
     const double first = series.x[0];
     const double last = series.x[series.count - 1];
     const bool is_by_age = field->type == FIELD_BY_AGE || field->type == FIELD_AT_AGE;
-    const bool is_by_time = is_by_age || field->type == FIELD_BY_YEAR || field->type == FIELD_YEARLY;
+    const bool is_by_time =
+        is_by_age || field->type == FIELD_BY_YEAR || field->type == FIELD_YEARLY;
     if (is_by_time && series.count == 1 && first != floor(first)) {
         return FAIL_INPUT(error,
                           "%s: %g:%g is one point, not a range; write one number, or levels as "

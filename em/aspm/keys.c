@@ -111,9 +111,10 @@ static bool configure_full(const Settings *settings, const Section *section, siz
                            Model *model, Error *error)
 {
     AspmSettings *aspm = aspm_settings(model);
-    const Sections *fleets = biology_fleets(settings).count > 0
-                                 ? &(Sections){0} /* those of a study are the truth's */
-                                 : &settings->of[grammar_find(settings->grammar, FLEET_SECTION.name)];
+    const Sections *fleets =
+        biology_fleets(settings).count > 0
+            ? &(Sections){0} /* those of a study are the truth's */
+            : &settings->of[grammar_find(settings->grammar, FLEET_SECTION.name)];
     if (!biology_require_curves(settings, model->estimator->name, error) ||
         !assume_biology(settings, section, scenario, model, error)) {
         return false;
@@ -144,7 +145,7 @@ static bool configure_fast(const Settings *settings, const Section *section, siz
 {
     AspmSettings *aspm = aspm_settings(model);
     if (!biology_require(settings, model->estimator->name, error) ||
- !assume_biology(settings, section, scenario, model, error)) {
+        !assume_biology(settings, section, scenario, model, error)) {
         return false;
     }
     aspm->life.selectivity.length_50 *= aspm->selectivity_scale;

@@ -38,8 +38,8 @@ static bool check_model(Scenario *scenario, size_t which, Error *error)
         !is_new_to(study, scenario->index, section)) {
         return true; /* loading has checked all that the others need */
     }
-    sampling_observe(&scenario->sampling, &scenario->om, &scenario->expected,
-                     scenario->data_stream, &scenario->data);
+    sampling_observe(&scenario->sampling, &scenario->om, &scenario->expected, scenario->data_stream,
+                     &scenario->data);
     for (size_t prior = 0; prior < n_priors; prior++) {
         const MethodPriors *method = &scenario->methods[which][prior];
         const Model model = methods_model(&scenario->models[which], method);

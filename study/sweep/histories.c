@@ -67,8 +67,8 @@ static bool check_all_read(const YearTable *years, Sections fleets, Error *error
     const Words *headings = &years->table.header.cells;
     for (size_t column = 0; column < headings->count; column++) {
         const char *heading = headings->items[column];
-        bool is_read = column == years->year_column || *heading == '\0' ||
-                       table_heading_is(heading, "total");
+        bool is_read =
+            column == years->year_column || *heading == '\0' || table_heading_is(heading, "total");
         for (size_t i = 0; i < fleets.count; i++) {
             is_read = is_read || table_heading_is(heading, fleets.items[i]->name);
         }

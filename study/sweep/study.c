@@ -70,8 +70,9 @@ static bool add_section_factors(Study *study, const Section *section, Error *err
     for (SectionType type = 0; type < SECTION_COUNT; type++) {
         const SectionKind *kind = &study->settings.grammar->kinds[type];
         const Grammar *grammar = study->settings.grammar;
-        const bool has_keys = type == section->type || (grammar_parent(grammar, type) == section->type &&
-                                                        !grammar_shares_keys(grammar, type));
+        const bool has_keys =
+            type == section->type ||
+            (grammar_parent(grammar, type) == section->type && !grammar_shares_keys(grammar, type));
         for (size_t f = 0; ok && has_keys && f < kind->fields.count; f++) {
             const Setting *setting = section_setting(section, kind->fields.items[f].key);
             const Stage stage = section_stage(section->type);
@@ -177,7 +178,8 @@ static bool count_replicates(Study *study, Error *error)
 /* Those of the catch histories are checked as each is loaded. */
 static bool check_years(const Settings *settings, Error *error)
 {
-    bool ok = years_check_section(settings_only(settings, SECTION_COHORTS), years_of_study(settings), error);
+    bool ok = years_check_section(settings_only(settings, SECTION_COHORTS),
+                                  years_of_study(settings), error);
     for (SectionType type = SECTION_OBSERVATION; type < SECTION_COUNT; type++) {
         for (size_t i = 0; ok && i < settings->of[type].count; i++) {
             ok = years_check_section(settings->of[type].items[i], years_of_study(settings), error);

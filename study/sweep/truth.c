@@ -16,8 +16,9 @@ static void load_history(Scenario *scenario, double scale)
     const Study *study = scenario->study;
     CatchKeys keys = {0};
     section_fill(scenario_history(scenario), scenario->index, &keys);
-    const Series given[] = {
-        [REMOVAL_TONNES] = keys.tonnes, [REMOVAL_F] = keys.f, [REMOVAL_F_OVER_FMSY] = keys.f_over_fmsy};
+    const Series given[] = {[REMOVAL_TONNES] = keys.tonnes,
+                            [REMOVAL_F] = keys.f,
+                            [REMOVAL_F_OVER_FMSY] = keys.f_over_fmsy};
     History *history = &scenario->history;
     *history = (History){
         .scale = scale,
@@ -41,7 +42,8 @@ static bool load_fleets(Scenario *scenario, Sections gears, const Section **lack
         if (!biology_load_gear(section, scenario->index, &given->life, &keys, error)) {
             return false;
         }
-        const bool is_lacking = !section_has(section, "f_share") && !section_has(section, "bycatch_f");
+        const bool is_lacking =
+            !section_has(section, "f_share") && !section_has(section, "bycatch_f");
         *lacking = is_lacking ? section : *lacking;
         *has_shares = *has_shares || section_has(section, "f_share");
         given->fleets[i] = (Fleet){section->name, keys.selectivity, keys.initial_f,
@@ -133,7 +135,8 @@ static bool find_fleet(const Scenario *scenario, const Section *section, IndexSa
 
 static bool check_units(const Section *section, const IndexSampling *index, Error *error)
 {
-    static const char *const keys[] = {"cpue_weight", "cpue_selectivity", "cpue_fleet", "cpue_timing"};
+    static const char *const keys[] = {"cpue_weight", "cpue_selectivity", "cpue_fleet",
+                                       "cpue_timing"};
     static const size_t unused[] = {[UNITS_NUMBERS] = 1, [UNITS_OUTPUT] = COUNT_OF(keys)};
     for (size_t i = 0; i < unused[index->units]; i++) {
         const Setting *setting = section_setting(section, keys[i]);
@@ -186,12 +189,12 @@ bool truth_load_sampling(Scenario *scenario, Error *error)
     section_fill(scenario_section(scenario, SECTION_OBSERVATION), scenario->index,
                  &scenario->sampling);
     scenario->sampling.n_indices = indices->count;
-    bool ok = !isnan(scenario->om.unfished.biomass[status]) ||
-              FAIL_AT(error,
-                      section_place(scenario_section(scenario, SECTION_STUDY), "status_biomass"),
-                      "the status is to be that of the mature biomass, which fecundity_at_age does "
-                      "not tell; set status_biomass = spawning_output in [study], or add "
-                      "maturity_at_age to [stock]");
+    bool ok =
+        !isnan(scenario->om.unfished.biomass[status]) ||
+        FAIL_AT(error, section_place(scenario_section(scenario, SECTION_STUDY), "status_biomass"),
+                "the status is to be that of the mature biomass, which fecundity_at_age does "
+                "not tell; set status_biomass = spawning_output in [study], or add "
+                "maturity_at_age to [stock]");
     for (size_t i = 0; ok && i < indices->count; i++) {
         ok = load_index(scenario, indices->items[i], &scenario->sampling.index[i], error);
     }

@@ -32,7 +32,7 @@ TEST(fishing_at_fmsy_settles_at_msy)
 
 TEST(every_curve_passes_through_its_steepness_and_holds_its_equilibrium)
 {
-    for (RecruitmentCurve curve = 0; curve <= CURVE_SHEPHERD; curve++) {
+    for (RecruitmentCurve curve = 0; curve < CURVE_COUNT; curve++) {
         const Recruitment r = {.curve = curve, .steepness = 0.6, .shape = 2.5};
         assert_near(recruitment_relative(&r, 0.2), 0.6, 1e-12);
         assert_near(recruitment_relative(&r, 1), 1, 1e-12);
@@ -40,6 +40,10 @@ TEST(every_curve_passes_through_its_steepness_and_holds_its_equilibrium)
         const double recruits = recruitment_at_equilibrium(&r, 0.5);
         assert_near(recruitment_relative(&r, 0.5 * recruits), recruits, 1e-12);
     }
+    const Recruitment survival = {CURVE_SURVIVAL, 0.2 * exp(0.4 * (1 - pow(0.2, 3))), .shape = 3};
+    assert_near(recruitment_relative(&survival, 0.5), 0.5 * exp(0.4 * (1 - 0.125)), 1e-12);
+    const Recruitment floored = {CURVE_HOCKEY_STICK, 0.6, .floor = 0.3};
+    assert_near(recruitment_at_equilibrium(&floored, 0.2), 0.3 / (1 - 1.5 * 0.2), 1e-12);
     const Recruitment shepherd = {.curve = CURVE_SHEPHERD, .steepness = 0.6, .shape = 1};
     assert_near(recruitment_relative(&shepherd, 0.5), 4 * 0.6 * 0.5 / (0.4 + 2 * 0.5), 1e-12);
 }

@@ -1,0 +1,165 @@
+/* `glauca import`, on invented reports and on real ones. */
+#include "tests/support/support.h"
+
+#include <stdlib.h>
+
+static const char *invented(const char *name)
+{
+    return project_path(format("tests/om/reports/%s.sso", name));
+}
+
+/* Compares `glauca truth` with the report, which awk reads, and returns the truth. */
+static Table check_truth(const char *report, const char *folder)
+{
+    succeed("glauca truth %s/study.ini >truth.csv", folder);
+    succeed(
+        "tr -d '\\r' <'%s' | awk 'BEGIN {print \"year,output\"} $1 == \"Area\" {c = 0; for (i = "
+        "1; i <= NF; i++) if ($i == \"SpawnBio\") c = i} c && $3 == \"TIME\" {print $2 \",\" $c}' "
+        ">printed.csv",
+        report);
+    const Table truth = read_table("truth.csv", "year");
+    const Table printed = read_table("printed.csv", "year");
+    assert_int_equal(truth.n_rows, printed.n_rows);
+    for (size_t row = 0; row < truth.n_rows; row++) {
+        assert_near(number(&truth, row, "year"), number(&printed, row, "year"), 0);
+        assert_near(number(&truth, row, "spawning_output"), number(&printed, row, "output"), 5e-5);
+    }
+    return truth;
+}
+
+TEST(invented_reports_are_reproduced_with_their_msy_and_index)
+{
+    for (const char *const *name = LIST("discards", "pope", "mortality"); *name != NULL; name++) {
+        const char *report = invented(*name);
+        assert_null(strstr(succeed("glauca import %s %s", report, *name), "catchability"));
+        const Table truth = check_truth(report, *name);
+        assert_near(number(&truth, 0, "msy"),
+                    strtod(succeed("awk '/^Dead_Catch_MSY/ {print $2}' %s", report), NULL), 1e-3);
+        succeed("glauca simulate %s/study.ini --set observation.cpue_se_multiplier=0 >data.csv",
+                *name);
+        const Table data = read_table("data.csv", "year");
+        const char *ratio = succeed(
+            "awk '$3 == 7 && $1 == 2 {v[$2] = $4} END {print v[2012] / v[2004]}' %s", report);
+        assert_near(number(&data, 11, "index") / number(&data, 3, "index"), strtod(ratio, NULL),
+                    1e-4);
+        assert_string_equal(cell(&data, 7, "index"), "");
+    }
+    assert_contains(read_file("discards/study.ini"), "bycatch_f = 0.04");
+    assert_contains(read_file("mortality/study.ini"), "[fleet.fleet2__1_1]");
+}
+
+TEST(real_assessments_are_reproduced_and_run)
+{
+    static const struct {
+        const char *name, *note;
+        double msy; /* as printed, but for the mako's and the proxy */
+    } models[] = {{"blue_shark_natl_3.24U", "10 indices", 36031.5},
+                  {"growth_timevary_3.30.22", "is a proxy", NAN},
+                  {"hake_3.30.22", "1 index", NAN},
+                  {"mako_natl_3.30.16", "1,041.5 t is wrong", 871},
+                  {"simple_3.30.13", "two sexes", 3256.99},
+                  {"simple_small_3.30.25", "two sexes", 4962.01},
+                  {"spiny_dogfish_3.30.22", "8 fleets", 310.303},
+                  {"vermilion_snapper_3.30.22", "REC discards", 2990.9}};
+    for (size_t i = 0; i < COUNT_OF(models); i++) {
+        const char *name = models[i].name;
+        const char *report = data_path(format("stock-synthesis/%s/Report.sso", name));
+        assert_contains(succeed("glauca import \"$(dirname '%s')\" %s", report, name),
+                        models[i].note);
+        const Table truth = check_truth(report, name);
+        if (!isnan(models[i].msy)) {
+            assert_near(number(&truth, 0, "msy"), models[i].msy, 1e-3);
+        }
+        succeed("glauca run %s/study.ini --set study.replicates=1 --db %s.db", name, name);
+        assert_near(query(format("%s.db", name),
+                          "SELECT count(estimate) FROM estimates WHERE quantity = 'msy'")
+                        .number,
+                    8, 0);
+    }
+    assert_exits(format("glauca import %s a",
+                        data_path("stock-synthesis/refuse_seasonal_3.30.22/Report.sso")),
+                 2, "several seasons");
+    assert_exits(format("glauca import %s a",
+                        data_path("stock-synthesis/refuse_three_area_3.30.22/Report.sso")),
+                 2, "several areas");
+}
+
+TEST(a_report_that_cannot_be_used_is_refused_with_its_cause_and_leaves_nothing)
+{
+    static const char *const cases[][2] = {
+        {"sed 's/^N_seasons: 1/N_seasons: 4/'", "several seasons"},
+        {"sed 's/^N_areas: 1/N_areas: 2/'", "several areas"},
+        {"sed '/^1 1 2001 B/p'", "platoons"},
+        {"sed 's/^2 2 -1/2 4 -1/'", "predator"},
+        {"sed '/^AGE_SELEX/,/^$/d'", "AGE_SELEX is missing"},
+        {"head -c 5000", "cut short"},
+        {"head -n 60", "cut short"},
+        {"tail -n +2", "not a report of Stock Synthesis"},
+        {"gzip -c", "not a report of Stock Synthesis"},
+        {"head -c 0", "not a report of Stock Synthesis"},
+        {"awk '$2 == 2009 && $3 == \"TIME\" {$4 *= 1.002} 1'",
+         "spawning output is 0.2% off in 2009"},
+        {"awk '$2 == 2009 && $3 == \"TIME\" {$4 = \"nan\"} 1'", "\"nan\" under SpawnBio"},
+        {"sed 's/SR_a 0.7/SR_a 0.75/'", "yield at its reference point"},
+        {"awk '/^1 1 2001 B/ {for (i = 0; i < 700000; i++) print \"1 1 2090 B 1.00000000000 "
+         "1.00000000000 1.00000000000\"} 1'",
+         "limit of 32 MB"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        succeed("%s <%s >bad.sso", cases[i][0], invented("discards"));
+        assert_exits("glauca import bad.sso refused", 2, cases[i][1]);
+        succeed("test ! -e refused");
+    }
+}
+
+TEST(nothing_is_overwritten_and_a_report_saved_again_gives_the_same_study)
+{
+    const char *report = invented("discards");
+    succeed("mkdir kept && touch kept/notes && glauca import %s kept && rm kept/notes", report);
+    succeed("cp -r kept copy");
+    assert_exits(format("glauca import %s kept", invented("pope")), 2, "never overwritten");
+    succeed("diff -r kept copy");
+    for (const char *const *how = LIST("sed 's/$/\\r/; s/ /\\t/g'", "iconv -t UTF-16",
+                                       "tr '\\n' '\\r'", "sed '1s/^/\\xef\\xbb\\xbf/'");
+         *how != NULL; how++) {
+        succeed("%s <%s >saved.sso && glauca import saved.sso again", *how, report);
+        succeed("diff -r kept again && rm -r again");
+    }
+}
+
+TEST(every_engine_runs_or_says_what_the_tables_lack)
+{
+    succeed("glauca import %s engines", invented("discards"));
+    const char *run = "glauca run engines/study.ini --db e.db --overwrite --set study.replicates=1";
+    succeed("%s --set stock.steepness=0.6,0.8 --set stock.mortality_multiplier=1,1.2 --set "
+            "cohorts.keep_deviations=yes,no --set fishery.catch_history=assessed_f",
+            run);
+    assert_near(
+        query("e.db", "SELECT count(DISTINCT truth) FROM estimates WHERE quantity = 'depletion'")
+            .number,
+        8, 0);
+    succeed("glauca report e.db");
+    succeed("sed -i '/^initial_depletion/d; /^log_q/d; /^shape/d' engines/study.ini");
+    for (const char *const *engine = LIST("state_space --set estimator.sampler=fast", "aspm_fast");
+         *engine != NULL; engine++) {
+        succeed("%s --set estimator.engine=%s", run, *engine);
+        assert_true(query("e.db", "SELECT count(estimate) FROM estimates").number > 0);
+    }
+    static const char *const cases[][2] = {
+        {"estimator.engine=aspm", "not from tables"},
+        {"estimator.engine=aspm_fast --set estimator.growth_scale=1.2",
+         "growth_scale changes a curve"},
+        {"'prior.DEM.r=lognormal(derived,derived_sd)'", "growth_log_sd = 0"},
+        {"leslie.first_breeding_age=3", "size of a litter"},
+        {"study.status_biomass=mature_biomass", "maturity_at_age"},
+        {"female.growth_k=0.1,0.2", "has no effect"},
+        {"stock.max_age=9", "ages run from 0 to 6"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        assert_exits(format("%s --dry-run --set %s", run, cases[i][0]), 2, cases[i][1]);
+    }
+}
+
+RUN_TESTS(T(invented_reports_are_reproduced_with_their_msy_and_index),
+          T(real_assessments_are_reproduced_and_run),
+          T(a_report_that_cannot_be_used_is_refused_with_its_cause_and_leaves_nothing),
+          T(nothing_is_overwritten_and_a_report_saved_again_gives_the_same_study),
+          T(every_engine_runs_or_says_what_the_tables_lack))
