@@ -14,7 +14,7 @@ typedef struct {
     double initial_f;
     double share;     /* of F at the reference points, in any units */
     double bycatch_f; /* or an F that stays fixed there */
-} Fleet;
+} TrueFleet;
 
 typedef enum { START_GIVEN, START_EQUILIBRIUM, START_DRAWN } InitialState;
 
@@ -33,7 +33,7 @@ typedef struct {
     Cohorts cohorts;
     Years years;
     size_t n_fleets;
-    Fleet fleets[MAX_TRUE_FLEETS];
+    TrueFleet fleets[MAX_TRUE_FLEETS];
 } Assumptions;
 
 /* Large. It changes as it moves from year to year, so each thread needs its own. */

@@ -43,7 +43,7 @@ static bool check_value(const Field *field, const Value *value, Years years, Err
         return check_spans(field->key, &value->series, years, error);
     case FIELD_BY_YEAR:
     case FIELD_YEARLY:
-        return !isnan(value->number) ||
+        return !isnan(value->number) || value->names_file ||
                years_check_points(field->key, &value->series, years, error);
     default:
         return true;
@@ -64,9 +64,13 @@ bool years_check_setting(const Setting *setting, Years years, Error *error)
 bool years_check_section(const Section *section, Years years, Error *error)
 {
     bool ok = true;
-    for (size_t i = 0; ok && i < section->kind->fields.count; i++) {
+    for (size_t i = 0; ok && i < section->n_given; i++) {
+        ok = years_check_setting(section->given[i], years, error);
+    }
+    for (size_t i = 0; ok && i < section->kind->fields.count; i++) { /* what files have given */
         const Setting *setting = section->resolved[i];
-        ok = setting == NULL || setting->is_default || years_check_setting(setting, years, error);
+        ok = setting == NULL || setting->field->type != FIELD_YEARLY ||
+             years_check_setting(setting, years, error);
     }
     return ok;
 }

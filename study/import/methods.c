@@ -39,10 +39,8 @@ static void add_estimator(const Assessment *assessment, Text *out)
                 fmax(fmin(1, k / largest / 3), MIN_K_OVER_CATCH),
                 fmin(fmax(50, 10 * ceil(0.3 * k / largest)), MAX_K_OVER_CATCH),
                 fmin(fmax(start, 0.001), MAX_INITIAL_DEPLETION));
-    text_add(out,
-             "log_q = uniform(-50, 50)        ; as good as unbounded, whatever the stock's size\n"
-             "\n[model.LPM]                     ; Schaefer\nshape = 1\n"
-             "\n[model.PTPM]                    ; Pella-Tomlinson\nshape = uniform(0, 1)\n");
+    text_add(out, "\n[model.LPM]                     ; Schaefer\nshape = 1\n"
+                  "\n[model.PTPM]                    ; Pella-Tomlinson\nshape = uniform(0, 1)\n");
 }
 
 /* A spawning output in tonnes is near the weight of the oldest females, or half of that. That of

@@ -161,7 +161,7 @@ static void add_fleets(Writer *writer)
                 "catch_history = assessed\n",
                 given->years.first, given->years.last, given->life.uses_pope ? "pope = yes\n" : "");
     for (size_t i = 0; i < given->n_fleets; i++) {
-        const Fleet *fleet = &given->fleets[i];
+        const TrueFleet *fleet = &given->fleets[i];
         names[i] = fleet->name;
         text_printf(&writer->ini, "\n[fleet.%s]\n", fleet->name);
         save_at_age(writer, "selectivity_at_age", "selectivity", fleet->name,

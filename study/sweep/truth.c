@@ -46,8 +46,8 @@ static bool load_fleets(Scenario *scenario, Sections gears, const Section **lack
             !section_has(section, "f_share") && !section_has(section, "bycatch_f");
         *lacking = is_lacking ? section : *lacking;
         *has_shares = *has_shares || section_has(section, "f_share");
-        given->fleets[i] = (Fleet){section->name, keys.selectivity, keys.initial_f,
-                                   is_lacking ? 1 : keys.f_share, keys.bycatch_f};
+        given->fleets[i] = (TrueFleet){section->name, keys.selectivity, keys.initial_f,
+                                       is_lacking ? 1 : keys.f_share, keys.bycatch_f};
         history->fleet_scales[i] = keys.catch_scale;
         if (history->by_fleet == NULL && keys.catch_scale != history->scale) {
             return FAIL_AT(error, section_place(section, "catch_scale"),

@@ -96,7 +96,7 @@ TEST(the_fast_form_recovers_the_operating_model_from_exact_data)
                             "model.LPM.engine=quadrature", "model.PTPM.engine=quadrature",
                             "model.AGE.starts=2"));
         double truth[QUANTITY_COUNT];
-        projection_truth(&scenario->om.stock, scenario->max_growth_rate, &scenario->expected,
+        projection_truth(&scenario->om, scenario->max_growth_rate, &scenario->expected,
                          BIOMASS_MATURE, truth);
         sampling_exact(&scenario->om, &scenario->expected, &scenario->data);
         const Estimate *fit =

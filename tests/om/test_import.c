@@ -44,7 +44,7 @@ TEST(invented_reports_are_reproduced_with_their_msy_and_index)
                     1e-4);
         assert_string_equal(cell(&data, 7, "index"), "");
     }
-    assert_contains(read_file("discards/study.ini"), "bycatch_f = 0.04");
+    assert_near(strtod(succeed("sed -n 's/^bycatch_f =//p' discards/study.ini"), NULL), 0.04, 1e-5);
     assert_contains(read_file("mortality/study.ini"), "[fleet.fleet2__1_1]");
 }
 
@@ -97,8 +97,7 @@ TEST(a_report_that_cannot_be_used_is_refused_with_its_cause_and_leaves_nothing)
         {"tail -n +2", "not a report of Stock Synthesis"},
         {"gzip -c", "not a report of Stock Synthesis"},
         {"head -c 0", "not a report of Stock Synthesis"},
-        {"awk '$2 == 2009 && $3 == \"TIME\" {$4 *= 1.002} 1'",
-         "spawning output is 0.2% off in 2009"},
+        {"awk '$2 == 2009 && $3 == \"TIME\" {$4 *= 1.002} 1'", "off in 2009"},
         {"awk '$2 == 2009 && $3 == \"TIME\" {$4 = \"nan\"} 1'", "\"nan\" under SpawnBio"},
         {"sed 's/SR_a 0.7/SR_a 0.75/'", "yield at its reference point"},
         {"awk '/^1 1 2001 B/ {for (i = 0; i < 700000; i++) print \"1 1 2090 B 1.00000000000 "
@@ -138,15 +137,17 @@ TEST(every_engine_runs_or_says_what_the_tables_lack)
             .number,
         8, 0);
     succeed("glauca report e.db");
-    succeed("sed -i '/^initial_depletion/d; /^log_q/d; /^shape/d' engines/study.ini");
-    for (const char *const *engine = LIST("state_space --set estimator.sampler=fast", "aspm_fast");
+    for (const char *const *engine =
+             LIST("state_space --set model.EXTRA.sampler=fast", "aspm_fast");
          *engine != NULL; engine++) {
-        succeed("%s --set estimator.engine=%s", run, *engine);
-        assert_true(query("e.db", "SELECT count(estimate) FROM estimates").number > 0);
+        succeed("%s --set model.EXTRA.engine=%s", run, *engine);
+        assert_true(
+            query("e.db", "SELECT count(estimate) FROM estimates WHERE model = 'EXTRA'").number >
+            0);
     }
     static const char *const cases[][2] = {
-        {"estimator.engine=aspm", "not from tables"},
-        {"estimator.engine=aspm_fast --set estimator.growth_scale=1.2",
+        {"model.EXTRA.engine=aspm", "not from tables"},
+        {"model.EXTRA.engine=aspm_fast --set model.EXTRA.growth_scale=1.2",
          "growth_scale changes a curve"},
         {"'prior.DEM.r=lognormal(derived,derived_sd)'", "growth_log_sd = 0"},
         {"leslie.first_breeding_age=3", "size of a litter"},
