@@ -89,14 +89,13 @@ static void add_bycatch(OperatingModel *model)
 static bool init_reference(OperatingModel *model, Error *error)
 {
     Stock *stock = &model->stock;
-    const bool is_lone = model->given.n_fleets == 1;
-    LifeHistory life = life_with(model, 0);
-    life.log_r0 += log(model->given.cohorts.reference_recruitment);
-    life.fleets = is_lone ? NULL : &model->fishery;
-    if (!stock_init_unfished(stock, &life, error)) {
+    stock->schedule = model->fishery;
+    stock->life = life_with(model, 0);
+    stock->life.log_r0 += log(model->given.cohorts.reference_recruitment);
+    stock->life.fleets = model->given.n_fleets == 1 ? NULL : &stock->schedule;
+    if (!stock_find_unfished(stock, error)) {
         return false;
     }
-    stock->life.fleets = is_lone ? NULL : &stock->schedule;
     add_bycatch(model);
     return stock_find_msy(stock, error) &&
            (stock->at_msy.yield > 0 ||

@@ -22,6 +22,10 @@ typedef struct {
 /* 7, a7, age_7, 7+, or the X7 that R makes of it. Returns -1 for any other heading. */
 static long age_of(const char *heading)
 {
+    double number = 0;
+    if (number_parse(heading, &number)) {
+        return number == floor(number) && fabs(number) <= OLDEST_AGE ? (long)number : -1;
+    }
     heading += word_starts(heading, "age") ? 3 : *heading != '\0' && strchr("aAxX", *heading);
     heading += strspn(heading, " _.");
     char *end = NULL;

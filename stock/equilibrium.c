@@ -24,12 +24,10 @@ static double equilibrium_yield(double f, void *stock)
     return stock_equilibrium(stock, f).yield;
 }
 
-bool stock_init_unfished(Stock *stock, const LifeHistory *life, Error *error)
+bool stock_find_unfished(Stock *stock, Error *error)
 {
-    stock->life = *life;
-    life_history_schedule(life, &stock->schedule);
     Population population;
-    population_steady(&population, &stock->schedule, exp(life->log_r0), 0);
+    population_steady(&population, &stock->schedule, exp(stock->life.log_r0), 0);
     stock->unfished = population_state(&population, &stock->schedule, 0);
     const double *biomass = stock->unfished.biomass;
     if (!(biomass[BIOMASS_OUTPUT] > 0) ||
@@ -52,7 +50,9 @@ void stock_set_steepness(Stock *stock, double steepness)
 
 bool stock_init_quickly(Stock *stock, const LifeHistory *life, Error *error)
 {
-    if (!stock_init_unfished(stock, life, error)) {
+    stock->life = *life;
+    life_history_schedule(life, &stock->schedule);
+    if (!stock_find_unfished(stock, error)) {
         return false;
     }
     stock_set_steepness(stock, life->recruitment.steepness);

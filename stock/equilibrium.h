@@ -11,11 +11,11 @@ typedef struct {
     StockState at_msy;
 } Stock;
 
-/* Leaves MSY to the second, so that the schedule can be given a bycatch in between. */
-bool stock_init_unfished(Stock *stock, const LifeHistory *life, Error *error);
+/* For a stock with its life history and schedule. That gets any bycatch only between the two. */
+bool stock_find_unfished(Stock *stock, Error *error);
 bool stock_find_msy(Stock *stock, Error *error);
 
-/* Both, with a coarser search for MSY, for stocks that are drawn by the thousand. */
+/* All of it, with a coarser search for MSY, for stocks that are drawn by the thousand. */
 bool stock_init_quickly(Stock *stock, const LifeHistory *life, Error *error);
 
 /* Finds MSY again, by that search. */

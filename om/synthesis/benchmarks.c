@@ -64,11 +64,11 @@ static void rates_at_age(Source *source, double *rates)
     for (size_t i = 0; i < source->given->n_fleets; i++) {
         const AgeTable *tables = source->fleets[source->numbers[i]].tables;
         double sums[2] = {0};
-        for (size_t c = 0;
-             tables[AT_AGE_F].n_rows[SEX_FEMALE] > 0 && c < SEX_COUNT * source->n_ages; c++) {
-            const Sex sex = c < source->n_ages ? SEX_FEMALE : SEX_MALE;
-            sums[0] += age_table_row(&tables[AT_AGE_F], sex, when)[c % source->n_ages];
-            sums[1] += age_table_row(&tables[AT_AGE_SELECTIVITY], sex, when)[c % source->n_ages];
+        for (Sex sex = 0; tables[AT_AGE_F].n_rows[SEX_FEMALE] > 0 && sex < SEX_COUNT; sex++) {
+            for (size_t age = 0; age < source->n_ages; age++) {
+                sums[0] += age_table_row(&tables[AT_AGE_F], sex, when)[age];
+                sums[1] += age_table_row(&tables[AT_AGE_SELECTIVITY], sex, when)[age];
+            }
         }
         rates[i] = sums[1] > 0 ? sums[0] / sums[1] : 0;
     }

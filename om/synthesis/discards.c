@@ -85,8 +85,8 @@ static bool add_year(Source *source, size_t fleet, When when, const ByAge *expos
     const AgeTable *tables = source->fleets[source->numbers[fleet]].tables;
     const Selectivity *gear = &source->given->fleets[fleet].selectivity;
     const double f = when.is_reference ? 0 : series_at(&source->out->rates[fleet], when.year);
-    ByAge selectivity;
-    ByAge weight;
+    ByAge selectivity = {0};
+    ByAge weight = {0};
     guess_dead(source, tables, when, &selectivity, &weight);
     double tonnes = 0;
     for (Sex sex = 0; f > 0 && sex < source->out->n_sexes; sex++) {

@@ -120,6 +120,21 @@ static bool end_line(Reader *reader)
     return ok;
 }
 
+/* Ends the word, if the byte is white space or completes a no-break space. */
+static bool take_space(Reader *reader, unsigned char byte)
+{
+    const unsigned char last =
+        reader->length > 0 ? (unsigned char)reader->line[reader->length - 1] : 0;
+    if (byte > ' ' && (byte != 0xA0 || (last >= 0x80 && last != 0xC2))) {
+        return false;
+    }
+    reader->length -= byte == 0xA0 && last == 0xC2 ? 1 : 0;
+    if (reader->length > 0 && reader->line[reader->length - 1] != '\0') {
+        reader->line[reader->length++] = '\0';
+    }
+    return true;
+}
+
 /* A report is ASCII, so one that was saved again as UTF-16 or UTF-32 only has NULs to drop. */
 static bool take_bytes(Reader *reader, const char *bytes, size_t count)
 {
@@ -139,10 +154,8 @@ static bool take_bytes(Reader *reader, const char *bytes, size_t count)
                    FAIL_AT(reader->error, ((Place){reader->report->path, reader->number + 1}),
                            "the line is over the limit of %d characters; is the file damaged?",
                            REPORT_LONGEST_LINE);
-        } else if ((unsigned char)*c > ' ') {
+        } else if (!take_space(reader, (unsigned char)*c)) {
             reader->line[reader->length++] = *c;
-        } else if (reader->length > 0 && reader->line[reader->length - 1] != '\0') {
-            reader->line[reader->length++] = '\0';
         }
     }
     return true;
@@ -168,9 +181,10 @@ static bool read_all(Reader *reader, FILE *file)
     }
     const bool may_be_last = reader->table == SS_UNFISHED_Z || reader->table >= SS_PROFILE;
     return (reader->length == 0 && may_be_last) ||
-           FAIL_AT(reader->error, ((Place){path, reader->number + (reader->length > 0 ? 1 : 0)}),
-                   "the file ends in the middle of a table, so it has been cut short; copy it "
-                   "again, or let Stock Synthesis finish");
+           FAIL_AT(
+               reader->error, ((Place){path, reader->number + (reader->length > 0 ? 1 : 0)}),
+               "the file ends in the middle of a line or a table, so it seems cut short; copy it "
+               "again, or let Stock Synthesis finish");
 }
 
 bool synthesis_report_read(const char *path, SynthesisReport *report, Error *error)

@@ -92,7 +92,7 @@ static bool read_selectivity(Source *source)
     return ok;
 }
 
-/* Before 3.30.17 or so, M is printed for one year. The run without fishing then tells its changes,
+/* Older versions print M for one year. The run without fishing then tells its changes,
  * but not those of the last two ages, which follow the age before. */
 static bool read_changes_in_mortality(Source *source, const AgeTable *printed, AgeTable *by_year)
 {

@@ -168,7 +168,8 @@ static bool load_history(Study *study, size_t which, Error *error)
         }
     }
     return FAIL_AT(error, section->place,
-                   "[%s] has no catches; give it tonnes, f, f_over_fmsy or file", section->label);
+                   "[%s] has no catches; give it tonnes, f, f_over_fmsy, file or f_file",
+                   section->label);
 }
 
 static bool choose_histories(Study *study, Error *error)

@@ -117,8 +117,9 @@ TEST(nothing_is_overwritten_and_a_report_saved_again_gives_the_same_study)
     succeed("cp -r kept copy");
     assert_exits(format("glauca import %s kept", invented("pope")), 2, "never overwritten");
     succeed("diff -r kept copy");
-    for (const char *const *how = LIST("sed 's/$/\\r/; s/ /\\t/g'", "iconv -t UTF-16",
-                                       "tr '\\n' '\\r'", "sed '1s/^/\\xef\\xbb\\xbf/'");
+    for (const char *const *how =
+             LIST("sed 's/$/\\r/; s/ /\\t/g'", "iconv -t UTF-16", "sed 's/ /\\xc2\\xa0/g'",
+                  "tr '\\n' '\\r'", "sed '1s/^/\\xef\\xbb\\xbf/'");
          *how != NULL; how++) {
         succeed("%s <%s >saved.sso && glauca import saved.sso again", *how, report);
         succeed("diff -r kept again && rm -r again");

@@ -114,9 +114,9 @@ def definitions(model: Model) -> list[str]:
         return ["N_seasons 1", "fleet_names: Line Trawl", "Survey_units(0=num;1=bio;2=F): 1 1"]
     if model.version == "3.30.11":
         return ["N_seasons 1", "1 -1 1 1 0 1 0 # Fleet:_1_ Line", "1 -1 1 1 0 1 0 # Fleet:_2_ =1+1"]
-    head = "Fleet fleet_type timing area catch_units catch_mult survey_units survey_error Fleet_name"
+    head = "Fleet fleet_type timing area catch_units catch_mult survey_units survey_error"
     fleets = ["1 1 -1 1 1 0 1 0 Line", "2 2 -1 1 1 0 1 0 Trawl"]
-    return ["N_seasons: 1", "N_areas: 1", "#", head, *fleets]
+    return ["N_seasons: 1", "N_areas: 1", "#", f"{head} Fleet_name", *fleets]
 
 
 def yearly_tables(model: Model) -> dict[str, list[str]]:
@@ -184,7 +184,7 @@ def report(model: Model) -> str:
         "Natural_Mortality": [line("Bio_Pattern Sex", *AGES), *mortality],
         "MEAN_BODY_WT(Begin)": [line("Morph Yr", *AGES), line(1, FIRST, *map(weight, AGES))]
         + [line(2, FIRST, *map(weight, AGES))] * (model.sexes - 1),
-        "SPR/YPR_Profile": ["Iter SPR Recruits catch:_1 catch:_2", line(1, low[0], low[2], *low[3])],
+        "SPR/YPR_Profile": ["Iter SPR SSB Recruits catch:_1 catch:_2", line(1, *low[:3], *low[3])],
     } | yearly_tables(model)
     parts = ["\n".join([name, *rows]) for name, rows in tables.items()]
     return "\n\n".join([f"#V{model.version}\nInvented, by make.py", *parts]) + "\n"
