@@ -239,7 +239,11 @@ static bool is_crowded_out(const Source *source, const Points *points, size_t nu
 bool source_read_indices(Source *source)
 {
     Points points[MOST_SS_FLEETS + 1] = {0};
-    bool ok = read_points(source, points);
+    const bool has_table = synthesis_report_has(&source->report, SS_INDICES);
+    bool ok = has_table
+                  ? read_points(source, points)
+                  : source_note(source, "The table INDEX_2 is missing, as it is from a model "
+                                        "without indices. If it has some, switch that table on.");
     for (size_t n = 1; ok && n <= MOST_SS_FLEETS; n++) {
         if (points[n].years == NULL) {
             continue;

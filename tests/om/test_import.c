@@ -48,6 +48,20 @@ TEST(invented_reports_are_reproduced_with_their_msy_and_index)
     assert_contains(read_file("mortality/study.ini"), "[fleet.fleet2__1_1]");
 }
 
+TEST(a_model_may_count_its_years_from_1_and_have_no_index_or_benchmarks)
+{
+    succeed("awk '{for (i = 1; i <= NF; i++) if ($i ~ /^(199|20[01])[0-9]$/ && i < 5) $i -= 2000} "
+            "1' %s "
+            "| sed '/^INDEX_2/,/^$/d; /_MSY/d' >bare.sso",
+            invented("discards"));
+    const char *said = succeed("glauca import bare.sso bare");
+    assert_contains(said, "1-12");
+    assert_contains(said, "INDEX_2 is missing");
+    assert_contains(said, "has no reference points");
+    (void)check_truth("bare.sso", "bare");
+    succeed("glauca run bare/study.ini --db bare.db --set study.replicates=1");
+}
+
 TEST(real_assessments_are_reproduced_and_run)
 {
     static const struct {
@@ -161,6 +175,7 @@ TEST(every_engine_runs_or_says_what_the_tables_lack)
 }
 
 RUN_TESTS(T(invented_reports_are_reproduced_with_their_msy_and_index),
+          T(a_model_may_count_its_years_from_1_and_have_no_index_or_benchmarks),
           T(real_assessments_are_reproduced_and_run),
           T(a_report_that_cannot_be_used_is_refused_with_its_cause_and_leaves_nothing),
           T(nothing_is_overwritten_and_a_report_saved_again_gives_the_same_study),
