@@ -25,7 +25,9 @@ bool age_table_has(const AgeTable *table, Sex sex, int year)
 
 const double *age_table_row(const AgeTable *table, Sex sex, When when)
 {
-    sex = table->n_rows[sex] > 0 ? sex : SEX_FEMALE;
+    if (table->n_rows[sex] == 0) {
+        sex = sex == SEX_MALE ? SEX_FEMALE : SEX_MALE;
+    }
     const bool is_own = when.is_reference && age_table_has(table, sex, REFERENCE_ROW);
     const size_t count = rows_until(table, sex, is_own ? REFERENCE_ROW : when.year);
     return table->rows[sex][count > 0 ? count - 1 : 0].values;

@@ -30,7 +30,7 @@ struct AgeTable {
     size_t n_rows[SEX_COUNT];
 };
 
-/* Without rows for males, it gives those of females. */
+/* Without rows for that sex, it gives the other's. The table must have some row. */
 const double *age_table_row(const AgeTable *table, Sex sex, When when);
 bool age_table_has(const AgeTable *table, Sex sex, int year);
 
