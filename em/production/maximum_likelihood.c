@@ -127,7 +127,7 @@ static bool maximise(Search *search, const Model *model, const Distribution *r, 
         }
     }
     integration_begin(work, &search->sharpened, model, r, 1,
-                      &(Effort){.tolerance = DEFAULT_TOLERANCE});
+                      &(Effort){DEFAULT_TOLERANCE, .crowding = 1});
     if (!start_on_ridge(search, work)) {
         return true;
     }

@@ -87,7 +87,7 @@ static size_t assert_right(const Trial *trial, const char *set, size_t number)
     for (size_t i = 0; i < 2 * trial->n_priors; i++) {
         const Finding finding =
             reference_judge(&reference, i / 2, &fits[i % 2][i / 2], i % 2 == 1, MOST_DENSITY);
-        if (finding.verdict == VERDICT_WRONG) {
+        if (finding.verdict == VERDICT_WRONG || finding.verdict == VERDICT_UNSETTLED) {
             fail_msg("a fit is wrong; see audit --set %s --from %zu --count 1", set, number);
         }
         imprecise += finding.verdict == VERDICT_IMPRECISE ? 1 : 0;
@@ -138,6 +138,34 @@ TEST(random_stocks_are_fitted_within_the_limits)
     assert_int_equal(imprecise, 0);
 }
 
+/* In turn: stocks that only just survive at the highest K that the prior allows (two); lines beside
+ * the lowest such K (two); and dips in the misfit of several indices (two). */
+TEST(awkward_stocks_are_fitted_within_the_limits)
+{
+    static const size_t seeds[] = {507, 2251, 929, 2070, 848, 1424};
+    Trial *trial = allocate(sizeof *trial);
+    for (size_t i = 0; i < COUNT_OF(seeds); i++) {
+        random_stock(seeds[i], trial);
+        assert_int_equal(assert_right(trial, "random", seeds[i]), 0);
+    }
+}
+
+/* Each was fished for over a century at a level that only rounding keeps it from leaving. */
+TEST(a_mode_too_thin_for_doubles_is_not_called_ok)
+{
+    static const size_t seeds[] = {567, 1640};
+    Trial *trial = allocate(sizeof *trial);
+    for (size_t i = 0; i < COUNT_OF(seeds); i++) {
+        random_stock(seeds[i], trial);
+        trial->model.means_only = true;
+        Workspace workspace = {0};
+        FitRow fit;
+        fit_priors(&trial->data, &trial->model, trial->priors, 1, &workspace, &fit);
+        workspace_free(&workspace);
+        assert_string_equal(FIT_STATUS_NAMES[fit.status], "imprecise");
+    }
+}
+
 TEST(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds)
 {
     const char *data =
@@ -180,5 +208,7 @@ RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
           T(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors),
           T(the_study_is_fitted_within_the_limits), T(the_hard_sweep_is_fitted_within_the_limits),
           T(random_stocks_are_fitted_within_the_limits),
+          T(awkward_stocks_are_fitted_within_the_limits),
+          T(a_mode_too_thin_for_doubles_is_not_called_ok),
           T(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
           T(a_free_first_depletion_is_estimated_within_the_limits))

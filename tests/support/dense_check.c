@@ -5,25 +5,33 @@
 /* So small a share cannot move a mean or a quantile by much of its limit. */
 static const double MOST_UNRESOLVED = 2e-4;
 
-void reference_init(Reference *reference, const DenseCache *cache, const Trial *trial,
-                    unsigned density)
+static void move_on(Reference *reference, const DenseFit finer[TRIAL_PRIORS])
 {
-    *reference = (Reference){.cache = cache, .trial = trial, .density = density};
-    if (density > 0) {
-        dense_cache_fit(cache, trial, density - 1, reference->coarser);
-    }
-    dense_cache_fit(cache, trial, density, reference->fits);
-    DenseFit finer[TRIAL_PRIORS] = {0};
-    for (; dense_cache_find(cache, trial, reference->density + 1, finer); reference->density++) {
-        memcpy(reference->coarser, reference->fits, sizeof finer);
-        memcpy(reference->fits, finer, sizeof finer);
-    }
+    memcpy(reference->coarser[1], reference->coarser[0], sizeof reference->fits);
+    memcpy(reference->coarser[0], reference->fits, sizeof reference->fits);
+    memcpy(reference->fits, finer, sizeof reference->fits);
+    reference->density++;
 }
 
 static void refine(Reference *reference)
 {
-    memcpy(reference->coarser, reference->fits, sizeof reference->fits);
-    dense_cache_fit(reference->cache, reference->trial, ++reference->density, reference->fits);
+    DenseFit finer[TRIAL_PRIORS] = {0};
+    dense_cache_fit(reference->cache, reference->trial, reference->density + 1, finer);
+    move_on(reference, finer);
+}
+
+void reference_init(Reference *reference, const DenseCache *cache, const Trial *trial,
+                    unsigned density)
+{
+    *reference = (Reference){.cache = cache, .trial = trial};
+    dense_cache_fit(cache, trial, 0, reference->fits);
+    while (reference->density < density) {
+        refine(reference);
+    }
+    DenseFit finer[TRIAL_PRIORS] = {0};
+    while (dense_cache_find(cache, trial, reference->density + 1, finer)) {
+        move_on(reference, finer);
+    }
 }
 
 static double limit_of(const Gap *gap)
@@ -44,17 +52,20 @@ static Gap gap_in(const Summary *ours, const DenseFit *dense, Quantity q, unsign
     return (Gap){isnan(size) ? INFINITY : size, q, statistic, a, b};
 }
 
-/* A gap under half its limit is safe. A larger one is settled once the last refinement moved the
- * dense answer by a tenth of the limit at most, or by half the gap's distance from the limit. */
+/* A gap under half its limit is safe. A larger one is settled once refinement moves the dense
+ * answer by a tenth of the limit at most, or by half the gap's distance from the limit. Two
+ * densities can agree by chance, so a gap over the limit takes three. */
 static bool is_settled(const Reference *reference, size_t prior, const Gap *gap)
 {
     const double limit = limit_of(gap);
-    if (gap->size <= limit / 2 || reference->density == 0) {
-        return gap->size <= limit / 2;
+    const unsigned needed = gap->size <= limit / 2 ? 0 : gap->size <= limit ? 1 : 2;
+    bool is_steady = reference->density >= needed;
+    for (unsigned back = 0; is_steady && back < needed; back++) {
+        const Gap change = gap_in(reference->coarser[back][prior].summary, &reference->fits[prior],
+                                  gap->quantity, gap->statistic);
+        is_steady = change.size <= fmax(limit / 10, fabs(gap->size - limit) / 2);
     }
-    const Gap change = gap_in(reference->coarser[prior].summary, &reference->fits[prior],
-                              gap->quantity, gap->statistic);
-    return change.size <= fmax(limit / 10, fabs(gap->size - limit) / 2);
+    return is_steady;
 }
 
 static Finding compare(const Reference *reference, size_t prior, const FitRow *fit, bool means_only)
@@ -104,6 +115,9 @@ Finding reference_judge(Reference *reference, size_t prior, const FitRow *fit, b
     while (!finding.is_settled && reference->density < most) {
         refine(reference);
         finding = judge(reference, prior, fit, means_only);
+    }
+    if (finding.verdict == VERDICT_WRONG && !finding.is_settled) {
+        finding.verdict = VERDICT_UNSETTLED;
     }
     return finding;
 }

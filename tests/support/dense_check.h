@@ -23,6 +23,7 @@ typedef enum {
     VERDICT_NO_STOCK,   /* failed, and no K survives */
     VERDICT_IMPRECISE,  /* by its own account */
     VERDICT_UNRESOLVED, /* not judged, since the posterior is too thin for double precision */
+    VERDICT_UNSETTLED,  /* not judged, since the dense rule itself wanders by as much as the gap */
     VERDICT_WRONG,      /* ok and outside the limits, or mistaken about survival */
     VERDICT_COUNT,
 } Verdict;
@@ -33,12 +34,12 @@ typedef struct {
     bool is_settled;    /* refining the dense rule further should not change the verdict */
 } Finding;
 
-/* The dense rule's answers for one trial, at the highest density so far and the one before. */
+/* The dense rule's answers for one trial, at the highest density so far and the two before. */
 typedef struct {
     const DenseCache *cache;
     const Trial *trial;
     unsigned density;
-    DenseFit fits[TRIAL_PRIORS], coarser[TRIAL_PRIORS];
+    DenseFit fits[TRIAL_PRIORS], coarser[2][TRIAL_PRIORS];
 } Reference;
 
 /* Starts from `density`, or from a higher one that is in the cache, which may be NULL. */

@@ -84,6 +84,7 @@ static void print_finding(const Audit *audit, const Case *current, Way way, size
 {
     static const char *const verdicts[VERDICT_COUNT] = {[VERDICT_IMPRECISE] = "imprecise",
                                                         [VERDICT_UNRESOLVED] = "unresolved",
+                                                        [VERDICT_UNSETTLED] = "unsettled",
                                                         [VERDICT_WRONG] = "WRONG"};
     static const char *const statistics[] = {"lower", "median", "upper", "mean"};
     const Model *model = &current->trial.model;
@@ -97,18 +98,19 @@ static void print_finding(const Audit *audit, const Case *current, Way way, size
         printf("no K survives\n");
         return;
     }
-    printf("%s %s %.6g, dense %.6g, gap %.3f%%, stated %.3f%%, density %u%s\n",
+    printf("%s %s %.6g, dense %.6g, gap %.3f%%, stated %.3f%%, density %u\n",
            QUANTITY_NAMES[gap->quantity], statistics[gap->statistic], gap->ours, gap->dense,
            100 * gap->size,
            100 * (gap->statistic == STATISTIC_MEAN ? fit->mean_error : fit->interval_error),
-           current->reference.density, finding->is_settled ? "" : " (not settled)");
+           current->reference.density);
 }
 
 static void tally_add(Tally *tally, const FitRow *fit, const Finding *finding)
 {
     tally->fits++;
     tally->verdicts[finding->verdict]++;
-    if (fit->status == FIT_OK && finding->verdict != VERDICT_UNRESOLVED) {
+    if (fit->status == FIT_OK &&
+        (finding->verdict == VERDICT_RIGHT || finding->verdict == VERDICT_WRONG)) {
         const double mean = finding->mean.size;
         const double quantile = finding->quantile.size;
         tally->worst_mean = fmax(tally->worst_mean, mean);
@@ -200,10 +202,11 @@ static bool print_tally(const Audit *audit, Way way)
     const double judged = fmax((double)(verdicts[VERDICT_RIGHT] + verdicts[VERDICT_WRONG]), 1);
     const bool passed = verdicts[VERDICT_WRONG] == 0 &&
                         FITS_PER_IMPRECISE * verdicts[VERDICT_IMPRECISE] <= tally->fits;
-    printf("%s%s: %zu fits, %zu wrong, %zu imprecise, %zu failed rightly, %zu unresolved; ",
+    printf("%s%s: %zu fits, %zu wrong, %zu imprecise, %zu failed rightly, %zu unresolved, %zu "
+           "unsettled; ",
            audit->set->name, way == MEANS_ONLY ? " (means only)" : "", tally->fits,
            verdicts[VERDICT_WRONG], verdicts[VERDICT_IMPRECISE], verdicts[VERDICT_NO_STOCK],
-           verdicts[VERDICT_UNRESOLVED]);
+           verdicts[VERDICT_UNRESOLVED], verdicts[VERDICT_UNSETTLED]);
     printf("mean gap worst %.3f%%, average %.4f%%; ", 100 * tally->worst_mean,
            100 * tally->sum_mean / judged);
     if (way == WITH_INTERVALS) {

@@ -11,10 +11,6 @@
  */
 #define ENDS_LOW 0.05
 
-/* A hidden ridge must be e^7 better than the best to matter, since it lies within FIRST_GAP. A fit
- * that is further than e^9 below the index's own smoothness leaves room for one. */
-#define LOG_POOR_FIT 9.0
-
 /* From a panel whose trajectories are in the lanes from `first`. */
 static void note_edge(Integration *work, Line *line, const Panel *panel, size_t first)
 {
@@ -96,6 +92,7 @@ static double gap_assess(const Integration *work, Line *line, double witness, do
 {
     const double log_room = gap_log_room(work->surface, line);
     if (log_room == -INFINITY) {
+        line->in_gap = 0;
         return 0;
     }
     /* Nothing can be seen beyond LEAST_GAP. There only a witness that has mass is believed, and
@@ -110,7 +107,7 @@ static double gap_assess(const Integration *work, Line *line, double witness, do
     line->in_gap = log_hidden > -INFINITY ? bounded_exp(log_hidden - total->log_mass) : 0;
     total->error += line->in_gap;
     if (total->log_mass == -INFINITY) {
-        return line->survives < work->surface->k_hi ? INFINITY : 0;
+        return INFINITY;
     }
     const double ceiling = conceivable_peak(work);
     const double log_sought =

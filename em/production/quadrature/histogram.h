@@ -19,6 +19,16 @@ INLINE Histogram histogram_new(Integration *work, long first, long end, double p
     return histogram;
 }
 
+/* Whether any quantiles that are wanted come from its histogram. */
+INLINE bool is_wanted(const Integration *work, Measure source)
+{
+    unsigned sources = 0;
+    for (Measure m = 0; m < MEASURE_COUNT; m++) {
+        sources |= (work->effort.histograms >> m & 1) << measure_source(m);
+    }
+    return (sources >> source & 1) != 0;
+}
+
 /* Puts a tail with under UNSEEN_TAIL of the mass into one bin, going from one end by `step`.
  * Returns the number of bins that are left empty. */
 INLINE long fold_tail(Bin *end, long step, long count)

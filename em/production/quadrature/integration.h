@@ -25,11 +25,16 @@ enum {
     R_BANDS = 16,
 };
 
-/* Years of trajectories after which refinement stops: about ten seconds. */
+/* Years of trajectories after which refinement stops: about ten seconds. A check has twice as many.
+ */
 #define MOST_YEARS_STEPPED 1.5e10
 
 /* A line judges its errors in F/Fmsy as at no lower r than this, where the cap would hide them. */
 #define LEAST_TELLING_R 0.02
+
+/* A hidden ridge must be e^7 better than the best to matter, since it lies within FIRST_GAP. A fit
+ * that is further than e^9 below the index's own smoothness leaves room for one. */
+#define LOG_POOR_FIT 9.0
 
 /* What is summarised, in the order in which the nest comes to know it. */
 typedef enum {
@@ -219,6 +224,7 @@ typedef struct {
     double steps[AXIS_COUNT]; /* in normal scores, the most that an interval may then span */
     double bins_per_unit[MEASURE_COUNT]; /* of a log, for each measure that is its own source */
     double null_share; /* the error of a histogram, over what its null rules show */
+    double crowding;   /* the first knots are this many times as close as usual */
     bool is_thorough;  /* every line is searched for a ridge beside its collapse */
 } Effort;
 

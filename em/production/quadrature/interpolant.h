@@ -108,8 +108,12 @@ INLINE Vector bound_peak(const Vector t[STENCIL], const Vector f[STENCIL], Vecto
     const Vector a = where_less(splat(0), has_left, left, has_right * right) + 1e-9F;
     const Vector b = where_less(splat(0), has_right, right, has_left * left) + 1e-9F;
     const Vector at = b / (a + b);
-    *most = vector_max(vector_max(f[2], f[3]), f[2] + at * (rise + 3 * a));
-    return a * at;
+    /* A knot that stands above both its neighbours may be only on the flank of a needle. */
+    const Vector spike = vector_max(has_left * vector_min(f[2] - f[1], -rise),
+                                    has_right * vector_min(f[3] - f[4], rise));
+    *most = vector_max(vector_max(f[2], f[3]) + vector_max(spike, splat(0)),
+                       f[2] + at * (rise + 3 * a));
+    return vector_max(a * at, spike);
 }
 
 /* Toward the edge at which every stock collapses, lines lose their stocks from the top down, and so

@@ -8,6 +8,7 @@ static const double FIRST_SPACINGS[AXIS_COUNT] = {0.21, 0.18, 0.35};
  */
 static const double FIRST_SPACING_FOR_QUANTILES = 0.14;
 static const double MOST_FIRST[AXIS_COUNT] = {24, 8, 8};
+static const double MOST_CROWDING[AXIS_COUNT] = {12, 3, 3}; /* which leaves room for refinement */
 enum { FEWEST_FIRST = 4 };
 
 /* The lowest bound of any prior, or end of their bulk, that is above x; or infinity. */
@@ -32,7 +33,9 @@ size_t knots_first(const Integration *work, Axis axis, double *x)
     const double range = log((bulk[1] + offset) / (bulk[0] + offset));
     const bool is_for_quantiles = axis == AXIS_R && work->effort.histograms != 0;
     const double usual = is_for_quantiles ? FIRST_SPACING_FOR_QUANTILES : FIRST_SPACINGS[axis];
-    const double spacing = fmin(fmax(usual, range / MOST_FIRST[axis]), range / FEWEST_FIRST);
+    const double crowding = fmin(work->effort.crowding, MOST_CROWDING[axis]);
+    const double spacing =
+        fmin(fmax(usual, range / MOST_FIRST[axis]), range / FEWEST_FIRST) / crowding;
     size_t count = 0;
     for (double lo = next_break(work, axis, bulk, -INFINITY); lo < INFINITY;) {
         const double hi = next_break(work, axis, bulk, lo);

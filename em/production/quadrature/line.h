@@ -14,6 +14,10 @@
 #define GAP_STEP 1e-4
 #define LEAST_GAP 1e-13
 
+/* With several indices the misfit can have a dip only 1 wide in u. A panel this wide has its nodes
+ * no more than 0.6 apart. */
+#define WIDEST_THOROUGH 6.0
+
 /* Bands of r, each sqrt(2) times as high as the one before. */
 INLINE size_t band_of(double r)
 {
@@ -63,7 +67,9 @@ static void line_expect_between(const Integration *work, const Line *a, const Li
 static void line_open(const Integration *work, Line *line)
 {
     line->collapses = work->surface->k_lo / 2;
-    line->survives = line->lowest = work->surface->k_hi;
+    /* The bracket reaches beyond the prior, so that a stock that only just survives is found. */
+    line->survives = work->surface->k_hi * (1 + 2 * BRACKET_GAPS * FIRST_GAP);
+    line->lowest = work->surface->k_hi;
     line->band = band_of(line->at[AXIS_R]);
     line->ridge.width = 0;
     line->n_panels = 0;
@@ -135,6 +141,8 @@ static void line_extend(Integration *work, Line *line)
                             fmin((line->expected.hi - lo) / (hi - lo), 1)};
     if (middle.lo < middle.hi) {
         panel_cut(work, line, panel, middle, PANEL_DORMANT);
+    } else if (work->effort.is_thorough && hi - lo > WIDEST_THOROUGH) {
+        panel_cut(work, line, panel, (Stretch){0, 0.5}, PANEL_PENDING);
     }
     line->expected = (Stretch){0, 0};
 }

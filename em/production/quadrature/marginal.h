@@ -73,6 +73,9 @@ static Histogram histogram_of_axis(Integration *work)
 {
     const Rule *rule = &work->rule;
     const double per_unit = work->effort.bins_per_unit[OWN_MEASURE[rule->axis]];
+    if (!is_wanted(work, OWN_MEASURE[rule->axis])) {
+        return histogram_new(work, 0, 0, per_unit, 0);
+    }
     if (rule->n_knots == 1) {
         const Histogram histogram = histogram_new(
             work, 0, 1, per_unit, fmax(log(rule->knots->x), LOWEST_LOG) * per_unit - 0.5);

@@ -111,3 +111,44 @@ void outcome_read(const Integration *work, size_t prior, double tolerance, Outco
     outcome->status =
         outcome->mean_error <= tolerance && outcome->wanted == 0 ? FIT_OK : FIT_IMPRECISE;
 }
+
+static double distance(double a, double b)
+{
+    const double gap = a == b ? 0 : fabs(a / b - 1);
+    return isnan(gap) ? INFINITY : gap;
+}
+
+static double distance_in_quantiles(const Summary *a, const Summary *b)
+{
+    double gap = 0;
+    for (Level level = 0; level < LEVEL_COUNT; level++) {
+        gap = fmax(gap, distance(a->quantile[level], b->quantile[level]));
+    }
+    return gap;
+}
+
+bool outcome_confirm(Outcome *later, const Outcome *earlier, double tolerance)
+{
+    Outcome joint = *later;
+    joint.wanted = 0;
+    bool agrees = true;
+    for (Measure m = 0; m < MEASURE_COUNT; m++) {
+        const Summary *summary = &later->summaries[m];
+        joint.mean_error =
+            fmax(joint.mean_error, distance(summary->mean, earlier->summaries[m].mean));
+        double *error = &joint.interval_errors[m];
+        if ((earlier->wanted >> m & 1) == 0) {
+            *error = fmax(fmin(*error, earlier->interval_errors[m]),
+                          distance_in_quantiles(summary, &earlier->summaries[m]));
+            agrees = agrees && *error <= INTERVAL_SLACK * tolerance;
+        }
+        joint.wanted |= *error > INTERVAL_SLACK * tolerance ? 1U << m : 0;
+    }
+    if (!agrees || joint.mean_error > tolerance) {
+        later->mean_error = joint.mean_error;
+        return false;
+    }
+    joint.status = joint.wanted == 0 ? FIT_OK : FIT_IMPRECISE;
+    *later = joint;
+    return true;
+}

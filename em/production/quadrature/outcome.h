@@ -18,4 +18,8 @@ typedef struct {
 /* Takes the means, and the quantiles that are wanted. */
 void outcome_read(const Integration *work, size_t prior, double tolerance, Outcome *outcome);
 
+/* Whether a later outcome has precise means, and agrees with an earlier one in those and in every
+ * quantile that the earlier held to be precise. If so, those are precise in the later too. */
+bool outcome_confirm(Outcome *later, const Outcome *earlier, double tolerance);
+
 #endif

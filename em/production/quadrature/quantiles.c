@@ -154,10 +154,11 @@ static double slope_over(const Profile *profile, size_t e, size_t reach)
     return (profile->place[e + reach] - profile->place[e - reach]) / (double)(2 * reach);
 }
 
+/* A tail is made of slight lines, which are allowed more error than the rest. */
 static double mass_shift(size_t e, double mass_error)
 {
     const double p = constants.probability[e];
-    return mass_error * p * (1 - p) * constants.per_density[e];
+    return mass_error * sqrt(p * (1 - p)) / 2 * constants.per_density[e];
 }
 
 /* The histogram's own quantile. A bin is taken as flat, which is wrong by an eighth of the change

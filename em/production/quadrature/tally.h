@@ -6,6 +6,8 @@
 #include "em/production/quadrature/histogram.h"
 #include "em/production/quadrature/panel.h"
 
+#include <limits.h>
+
 /* A cell of a line with less of the mass than this is left out. The few thousand that there may be
  * move a 2.5% tail by under 0.1% of itself. */
 #define UNSEEN_CELL 3e-8
@@ -147,9 +149,10 @@ static void tally_line(Integration *work, size_t knot, double peak, Extent exten
         most = larger(most, larger(fabsf(weight), fabsf(null)));
     }
     tallied.weight = most;
-    const double log_least = line->moments.log_mass + logf((float)UNSEEN_CELL / most);
+    const float unseen = (float)(UNSEEN_CELL * work->effort.tolerance / DEFAULT_TOLERANCE);
+    const double log_least = line->moments.log_mass + logf(unseen / most);
     for (const Panel *panel = line->panels; panel != NULL; panel = panel->next) {
-        if (panel->share * most > UNSEEN_CELL) {
+        if (panel->share * most > unseen) {
             const Stretch window = panel_window(work, panel, fmin(log_least, panel->log_mass - 5));
             tally_panel(work, &tallied, panel, window, extents);
         }
@@ -184,7 +187,8 @@ static Histogram tally_collect(Integration *work, Measure measure, Extent extent
     const long end = (long)largest_lane(extent.hi) + 1;
     const long lowest = (long)(LOWEST_LOG * work->effort.bins_per_unit[measure]);
     Histogram histogram =
-        histogram_new(work, first + lowest, end + lowest, work->effort.bins_per_unit[measure], 0);
+        histogram_new(work, first + lowest, is_wanted(work, measure) ? end + lowest : LONG_MIN,
+                      work->effort.bins_per_unit[measure], 0);
     Bin *changes = work->tallies[measure].changes + first;
     if (histogram.count == 0) {
         memset(changes, 0, (size_t)(end > first ? end - first : 0) * sizeof *changes);
