@@ -17,7 +17,7 @@ LDLIBS := -lgsl -lgslcblas -lsqlite3 -lm
 # The compiler may not fuse multiplies and adds by itself, so that results do not depend on the node.
 TUNING := -ffp-contract=off
 
-LIBRARY_FOLDERS := base stock om em results study analysis
+LIBRARY_FOLDERS := base stock om em mp results study analysis
 SOURCES := $(sort $(shell find $(LIBRARY_FOLDERS) -name '*.c'))
 ifeq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
 SOURCES := $(filter-out $(wildcard em/*/kernel/avx*.c),$(SOURCES))

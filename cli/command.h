@@ -39,12 +39,28 @@ struct Command {
 };
 
 extern const Command RUN_COMMAND, TRUTH_COMMAND, SIMULATE_COMMAND, FIT_COMMAND, REPORT_COMMAND,
-    MERGE_COMMAND, QUERY_COMMAND, PRIOR_COMMAND, KEYS_COMMAND, COPY_COMMAND, IMPORT_COMMAND;
+    MERGE_COMMAND, QUERY_COMMAND, PRIOR_COMMAND, KEYS_COMMAND, COPY_COMMAND, IMPORT_COMMAND,
+    TAC_COMMAND, TUNE_COMMAND;
 
 #define SET_OPTION                                                                                 \
     {                                                                                              \
         "--set", "SECTION.KEY=VALUE", "override a key of the file; may be repeated"                \
     }
+
+/* How to read a table of catch and indices. */
+// clang-format off
+#define DATA_OPTIONS \
+    {"--stock", "NAME", "the stock to fit, in a table of several"}, \
+    {"--years", "FROM:TO", "use only these years"}, \
+    {"--year-column", "NAME", "the column of years, if it has an unusual heading"}, \
+    {"--fleet-column", "NAME", "the column that names each row's fleet or survey"}, \
+    {"--catch-columns", "LIST", "use only these columns of catch"}, \
+    {"--indices", "LIST", "use only these indices"}, \
+    {"--drop-indices", "LIST", "or all but these"}, \
+    {"--effort-columns", "LIST", "fit catch over each of these efforts"}, \
+    {"--ignore-columns", "LIST", "read the tables as if they lacked these"}, \
+    {"--fill-catch", NULL, "draw a straight line across years of unknown catch"}
+// clang-format on
 
 bool arguments_parse(Arguments *arguments, const Command *command, int argc, char **argv,
                      Error *error);

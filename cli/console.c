@@ -45,6 +45,15 @@ void console_note(const char *format, ...)
     (void)fprintf(stderr, "glauca: %s\n", length < 0 ? format : line);
 }
 
+void console_note_lines(const char *opening, const Text *lines)
+{
+    for (const char *line = text_string(lines); *line != '\0'; line += strcspn(line, "\n") + 1) {
+        if (*line != '\n') {
+            console_note("%s%.*s", opening, (int)strcspn(line, "\n"), line);
+        }
+    }
+}
+
 void console_warn_at(Place place, const char *warning)
 {
     Error located;

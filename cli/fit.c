@@ -22,15 +22,6 @@ static bool is_given(const Job *job, const char *option)
     return option_value(job->arguments, option) != NULL;
 }
 
-static void print_lines(const char *opening, const Text *lines)
-{
-    for (const char *line = text_string(lines); *line != '\0'; line += strcspn(line, "\n") + 1) {
-        if (*line != '\n') {
-            console_note("%s%.*s", opening, (int)strcspn(line, "\n"), line);
-        }
-    }
-}
-
 static Destination destination_of(const Job *job)
 {
     return (Destination){option_value(job->arguments, "--report"),
@@ -48,9 +39,9 @@ static void print_notes(const Job *job, bool has_readable_results)
         fit_report_inputs(&job->account.rows, &inputs);
         fit_report_doubts(&job->estimate, &doubts);
     }
-    print_lines("", &inputs);
-    print_lines("warning: ", &job->account.warnings);
-    print_lines("warning: ", &doubts);
+    console_note_lines("", &inputs);
+    console_note_lines("warning: ", &job->account.warnings);
+    console_note_lines("warning: ", &doubts);
     text_free(&inputs);
     text_free(&doubts);
 }
@@ -176,16 +167,7 @@ const Command FIT_COMMAND = {
             {"--cpue", "FILE", "a year column and one for each index, or year,index,se_log"},
             {"--se", "FILE",
              "the indices' standard errors on the log scale, under the same headings"},
-            {"--stock", "NAME", "the stock to fit, in a table of several"},
-            {"--years", "FROM:TO", "use only these years"},
-            {"--year-column", "NAME", "the column of years, if it has an unusual heading"},
-            {"--fleet-column", "NAME", "the column that names each row's fleet or survey"},
-            {"--catch-columns", "LIST", "use only these columns of catch"},
-            {"--indices", "LIST", "use only these indices"},
-            {"--drop-indices", "LIST", "or all but these"},
-            {"--effort-columns", "LIST", "fit catch over each of these efforts"},
-            {"--ignore-columns", "LIST", "read the tables as if they lacked these"},
-            {"--fill-catch", NULL, "draw a straight line across years of unknown catch"},
+            DATA_OPTIONS,
             {"--model", "NAME", "schaefer (default), pella or fox"},
             {"--r-prior", "DIST", "such as \"lognormal(0.2,0.5)\" (default uniform(0,0.5))"},
             {"--engine", "NAME", "quadrature (default), mcmc, ml, state_space, aspm or aspm_fast"},

@@ -44,7 +44,8 @@ static void announce(const Progress *progress, ProgressDisplay *display)
     }
     display->was_waiting = progress->is_waiting;
     if (!display->has_started && progress->done > 0 && progress->resumed > 0) {
-        console_note("resuming: %s fits are already stored", number_count(progress->resumed).text);
+        console_note("resuming: %s %s are already stored", number_count(progress->resumed).text,
+                     progress->unit);
     }
     if (!display->has_started && progress->done > 0 && progress->mixes_collapse_rules) {
         progress_warn_of_collapse_rules();
@@ -68,8 +69,8 @@ void progress_show(const Progress *progress, void *context)
     const double left =
         progress->seconds * (double)(progress->total - finished) / (double)progress->done;
     char words[200];
-    (void)snprintf(words, sizeof words, "%3.0f%%  %s of %s fits, %s left", floor(100 * share),
-                   number_count(finished).text, number_count(progress->total).text,
+    (void)snprintf(words, sizeof words, "%3.0f%%  %s of %s %s, %s left", floor(100 * share),
+                   number_count(finished).text, number_count(progress->total).text, progress->unit,
                    progress->seconds < 0.5 ? "some time" : console_duration(left).text);
     const int width = terminal_width();
     if (width > 0) {

@@ -2,12 +2,19 @@
 #include "cli/command.h"
 #include "cli/console.h"
 
+static bool print(void *context, const Text *text, Error *error)
+{
+    (void)context;
+    return console_print(text, error);
+}
+
 static bool query(Arguments *arguments, Error *error)
 {
     Database database;
-    const bool ok = database_open(&database, arguments->operands.items[0], error) &&
-                    query_run(&database, arguments->operands.items[1],
-                              option_value(arguments, "--csv") != NULL, console_print, error);
+    const bool ok =
+        database_open(&database, arguments->operands.items[0], error) &&
+        query_run(&database, arguments->operands.items[1], option_value(arguments, "--csv") != NULL,
+                  (TextSink){print, NULL}, error);
     database_close(&database);
     return ok;
 }

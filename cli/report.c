@@ -3,8 +3,6 @@
 #include "cli/command.h"
 #include "cli/console.h"
 
-#define DEFAULT_QUANTITIES "msy,depletion"
-
 static bool report(Arguments *arguments, Error *error)
 {
     const char *database = arguments->operands.items[0];
@@ -16,9 +14,7 @@ static bool report(Arguments *arguments, Error *error)
         destination.page = arena_printf(&arguments->arena, error, "%.*s.html",
                                         (int)path_stem_length(database), database);
     }
-    if (destination.page == NULL ||
-        !report_write(database, quantities != NULL ? quantities : DEFAULT_QUANTITIES, destination,
-                      error)) {
+    if (destination.page == NULL || !report_write(database, quantities, destination, error)) {
         return false;
     }
     console_note("wrote %s", destination.page);

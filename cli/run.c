@@ -2,37 +2,11 @@
 #include "cli/console.h"
 #include "cli/progress.h"
 #include "cli/shipped.h"
+#include "cli/signals.h"
 #include "results/overview.h"
 #include "results/shard_files.h"
 #include "study/sweep/scenario.h"
 #include "study/sweep/scheduler.h"
-
-#include <signal.h>
-
-static atomic_int stop_signal;
-
-static void ask_to_stop(int number)
-{
-    stop_signal = number;
-}
-
-/* The first signal stops the run cleanly. A second Ctrl-C kills it, which is safe too. A signal
- * that was being ignored, as under nohup, stays so. */
-static bool catch_signals(Error *error)
-{
-    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP, SIGXCPU};
-    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
-        struct sigaction action = {.sa_handler = ask_to_stop};
-        struct sigaction before;
-        action.sa_flags = numbers[i] == SIGINT ? (int)(SA_RESTART | SA_RESETHAND) : SA_RESTART;
-        if (sigaction(numbers[i], NULL, &before) != 0 ||
-            ((before.sa_handler != SIG_IGN || numbers[i] != SIGHUP) &&
-             sigaction(numbers[i], &action, NULL) != 0)) {
-            return FAIL_RUNTIME(error, "cannot catch signal %d", numbers[i]);
-        }
-    }
-    return true;
-}
 
 /* The file is the one named, unless every shard was given the same name (or none). */
 static bool choose_shard_and_file(Arguments *arguments, const Study *study, RunOptions *options,
@@ -88,14 +62,19 @@ static void describe_design(const Study *study, Text *out)
             }
         }
     }
-    text_printf(out, "  %-24s %4zu: ", "method", study->n_methods);
-    for (size_t i = 0; i < study->n_methods; i++) {
-        text_printf(out, "%s%s", study->methods[i].name, i + 1 == study->n_methods ? "\n\n" : ", ");
+    const char *kind = study->is_loop ? "procedure" : "method";
+    text_printf(out, "  %-24s %4zu: ", kind, study->n_results);
+    for (size_t i = 0; i < study->n_results; i++) {
+        text_printf(out, "%s%s",
+                    study->is_loop ? study->settings.of[SECTION_PROCEDURE].items[i]->name
+                                   : study->methods[i].name,
+                    i + 1 == study->n_results ? "\n\n" : ", ");
     }
-    text_printf(out, "%s scenarios x %s replicates x %zu methods = %s fits\n",
+    text_printf(out, "%s scenarios x %s replicates x %zu %ss = %s %s\n",
                 number_count(study->n_scenarios).text, number_count(study->n_replicates).text,
-                study->n_methods,
-                number_count(study->n_scenarios * study->n_replicates * study->n_methods).text);
+                study->n_results, kind,
+                number_count(study->n_scenarios * study->n_replicates * study->n_results).text,
+                study_unit(study));
 }
 
 static bool dry_run(const Study *study, const RunOptions *options, Error *error)
@@ -137,28 +116,27 @@ static bool execute(const Study *study, RunOptions options, Error *error)
 {
     ProgressDisplay display = {0};
     Progress progress = {0};
-    options.stop = &stop_signal;
+    options.stop = signals_catch(error);
     options.report = progress_show;
     options.context = &display;
-    const bool ok = catch_signals(error) && run_study(study, &options, &progress, error);
+    const bool ok = options.stop != NULL && run_study(study, &options, &progress, error);
     progress_erase(&display);
     if (!ok) {
         return false;
     }
     if (progress.resumed + progress.stored < progress.total) {
-        return FAIL_RUNTIME(
-            error, "stopped with %s of %s fits stored in %s; run the same command to resume",
-            number_count(progress.resumed + progress.stored).text,
-            number_count(progress.total).text, options.path);
+        return FAIL_RUNTIME(error,
+                            "stopped with %s of %s %s stored in %s; run the same command to resume",
+                            number_count(progress.resumed + progress.stored).text,
+                            number_count(progress.total).text, progress.unit, options.path);
     }
     if (progress.stored == 0) {
-        console_note("%s already holds all %s fits", options.path,
-                     number_count(progress.total).text);
+        console_note("%s already holds all %s %s", options.path, number_count(progress.total).text,
+                     progress.unit);
     } else {
-        console_note("stored %s fits in %s (%s on %zu thread%s)",
-                     number_count(progress.stored).text, options.path,
-                     console_duration(progress.seconds).text, options.threads,
-                     options.threads == 1 ? "" : "s");
+        console_note("stored %s %s in %s (%s on %zu thread%s)", number_count(progress.stored).text,
+                     progress.unit, options.path, console_duration(progress.seconds).text,
+                     options.threads, options.threads == 1 ? "" : "s");
     }
     return options.shard.count > 1 || print_overview(options.path, error);
 }
@@ -191,10 +169,12 @@ const Command RUN_COMMAND = {
     .operands = "STUDY",
     .fewest_operands = 1,
     .most_operands = 1,
-    .summary = "Run a study and store its fits in a database",
+    .summary = "Run a study and store its results in a database",
     .details =
         "STUDY is a file, or the name of a shipped study such as blue-shark. Running it again\n"
-        "resumes where it stopped, and raising replicates extends it.",
+        "resumes where it stopped, and raising replicates extends it. A study with [management] "
+        "is\n"
+        "a closed loop, such as the shipped closed-loop.",
     .options =
         (const Option[]){
             {"--db", "FILE", "the database (default results/out/STUDY.db)"},

@@ -69,6 +69,9 @@ bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *es
     const Estimator *estimator = request->model->estimator;
     for (size_t i = 0; i < request->n_priors; i++) {
         estimate_reset(&estimates[i], request->data, request->detail);
+        for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+            estimates[i].scalars[q].chosen = request->model->chosen[q];
+        }
     }
     if (!(observations_max_catch(request->data) > 0)) {
         return true;

@@ -48,6 +48,7 @@ struct Estimator {
     bool has_r;         /* its prior on productivity is on r, or else on steepness */
     bool shares_priors; /* it takes all of a request's priors in one call, or else one */
     bool can_use_se;
+    bool lacks_intervals;
     const char *start_key; /* what it assumes of the first year, where the default is unfished */
 
     /* Checks the keys once they are stored, and completes the model. */

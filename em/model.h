@@ -6,6 +6,7 @@
 #include "base/distribution.h"
 #include "em/inference/nuts.h"
 #include "stock/population.h"
+#include "stock/quantity.h"
 
 /* Above r = 2 the yearly model has no stable equilibrium, so priors on r are cut there. */
 #define MAX_GROWTH_RATE 2.0
@@ -43,6 +44,10 @@ typedef struct {
     Inference inference;
     size_t starts; /* of the search for a mode */
     bool means_only;
+
+    /* A quantity with a probability here has that quantile in place of its median. If any has, no
+     * other quantile is wanted. */
+    double chosen[QUANTITY_COUNT];
 
     /* In a study, an estimator with ages gives K and Bmsy as exploitable biomass, and its status in
      * this one, as the truth does. */

@@ -68,36 +68,13 @@ static const KeyGroup *group_of(const Estimator *estimator, size_t number)
     return number == 0 ? &COMMON_KEYS : estimator->keys[number - 1];
 }
 
-static bool has_key(Fields fields, const char *key)
-{
-    for (size_t i = 0; i < fields.count; i++) {
-        if (word_is(fields.items[i].key, key)) {
-            return true;
-        }
-    }
-    return false;
-}
-
 bool estimator_uses(const Estimator *estimator, const char *key)
 {
     bool is_used = word_is(key, "engine");
     for (size_t g = 0; !is_used && group_of(estimator, g) != NULL; g++) {
-        is_used = has_key(group_of(estimator, g)->fields, key);
+        is_used = fields_have(group_of(estimator, g)->fields, key);
     }
     return is_used;
-}
-
-static bool add_fields(Fields *all, Fields more, Arena *arena, Error *error)
-{
-    for (size_t i = 0; i < more.count && !has_key(*all, more.items[i].key); i++) {
-        Field *items = arena_grow(arena, (Field *)all->items, all->count, sizeof *items, error);
-        if (items == NULL) {
-            return false;
-        }
-        items[all->count] = more.items[i];
-        *all = (Fields){items, all->count + 1};
-    }
-    return true;
 }
 
 bool model_list_keys(Fields *fields, Arena *arena, Error *error)
@@ -111,14 +88,21 @@ bool model_list_keys(Fields *fields, Arena *arena, Error *error)
         "engine", FIELD_CHOICE, 0, ESTIMATORS[0]->name, NO_RANGE, "How the model is fitted.",
         names,    NULL};
     *fields = (Fields){0};
-    bool ok = names != NULL && add_fields(fields, (Fields){&engine, 1}, arena, error);
+    bool ok = names != NULL && fields_add(fields, (Fields){&engine, 1}, arena, error);
     for (size_t i = 0; ok && i < count; i++) {
         names[i] = ESTIMATORS[i]->name;
         for (size_t g = 0; ok && group_of(ESTIMATORS[i], g) != NULL; g++) {
-            ok = add_fields(fields, group_of(ESTIMATORS[i], g)->fields, arena, error);
+            ok = fields_add(fields, group_of(ESTIMATORS[i], g)->fields, arena, error);
         }
     }
     return ok;
+}
+
+void model_unbound_log_q(Fields keys)
+{
+    for (Field *field = (Field *)keys.items; field < keys.items + keys.count; field++) {
+        field->fallback = word_is(field->key, "log_q") ? OPTIONAL : field->fallback;
+    }
 }
 
 bool model_check_bounded(const Distribution *prior, Place place, Error *error)
@@ -172,13 +156,8 @@ static void store_keys(const Section *section, size_t scenario, Model *model)
 {
     for (size_t g = 0; group_of(model->estimator, g) != NULL; g++) {
         const KeyGroup *group = group_of(model->estimator, g);
-        for (size_t i = 0; i < group->fields.count; i++) {
-            const Setting *setting = section_setting(section, group->fields.items[i].key);
-            if (setting != NULL) {
-                field_store(setting->field, setting_value(setting, scenario),
-                            group->are_own ? (void *)model->own : model);
-            }
-        }
+        section_fill_from(section, group->fields, scenario,
+                          group->are_own ? (void *)model->own : model);
     }
 }
 

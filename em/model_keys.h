@@ -10,6 +10,10 @@ extern const KeyGroup COMMON_KEYS, CURVE_KEYS, PRECISION_KEYS, NUTS_KEYS, MODE_K
 /* The keys of all the estimators, each once. They live in `arena`. */
 bool model_list_keys(Fields *fields, Arena *arena, Error *error);
 
+/* For keys from that. The paper's bounds on log q suit a simulated index, but real data may be in
+ * any units. */
+void model_unbound_log_q(Fields keys);
+
 bool model_build(const Settings *settings, const Section *section, size_t scenario, Model *model,
                  Error *error);
 bool estimator_uses(const Estimator *estimator, const char *key);

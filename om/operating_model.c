@@ -1,6 +1,18 @@
 #include "om/operating_model.h"
 
+#include "base/words.h"
+
 #include <string.h>
+
+bool assumptions_find_fleet(const Assumptions *given, const char *name, size_t *fleet)
+{
+    for (*fleet = 0; *fleet < given->n_fleets; ++*fleet) {
+        if (word_is(given->fleets[*fleet].name, name)) {
+            return true;
+        }
+    }
+    return false;
+}
 
 void operating_model_blend(const OperatingModel *model, const double *weights, Schedule *blend)
 {
@@ -28,11 +40,9 @@ static LifeHistory life_with(const OperatingModel *model, size_t fleet)
     return life;
 }
 
-void operating_model_move(OperatingModel *model, When when)
+static void rebuild(OperatingModel *model, When when, int epoch)
 {
-    if (!model->varies) {
-        return;
-    }
+    model->epoch = epoch;
     for (size_t i = 0; i < model->given.n_fleets; i++) {
         const LifeHistory life = life_with(model, i);
         life_history_move(&life, when, &model->fleets[i]);
@@ -40,24 +50,69 @@ void operating_model_move(OperatingModel *model, When when)
     operating_model_blend(model, model->shares, &model->fishery);
 }
 
-static bool is_varied(const AgeTable *table)
+void operating_model_move(OperatingModel *model, int year)
 {
-    return table != NULL && (table->n_rows[SEX_FEMALE] > 1 || table->n_rows[SEX_MALE] > 1);
+    const int t = year - model->given.years.first;
+    const int epoch = model->epochs[t < 0 ? 0 : t < MAX_YEARS ? t : MAX_YEARS - 1];
+    if (epoch != model->epoch) {
+        rebuild(model, (When){year, false}, epoch);
+    }
+}
+
+void operating_model_move_to_reference(OperatingModel *model)
+{
+    rebuild(model, (When){model->given.years.last, true}, -1);
+}
+
+void operating_model_scale_mortality(OperatingModel *model, double factor)
+{
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        for (size_t age = 0; age < model->fishery.n_ages; age++) {
+            model->fishery.at[sex][age].mortality = factor * model->fleets->at[sex][age].mortality;
+        }
+    }
+}
+
+static void mark_changes(OperatingModel *model, const AgeTable *table)
+{
+    for (Sex sex = 0; table != NULL && sex < SEX_COUNT; sex++) {
+        for (size_t row = 0; row < table->n_rows[sex]; row++) {
+            const long t = (long)table->rows[sex][row].year - model->given.years.first;
+            if (t > 0 && t < MAX_YEARS) {
+                model->epochs[t] = 1;
+            }
+        }
+    }
+}
+
+static void find_epochs(OperatingModel *model)
+{
+    const LifeHistory *life = &model->given.life;
+    memset(model->epochs, 0, sizeof model->epochs);
+    mark_changes(model, life->mortality_at_age);
+    mark_changes(model, life->weight_at_age);
+    mark_changes(model, life->maturity_at_age);
+    mark_changes(model, life->fecundity_at_age);
+    for (size_t i = 0; i < model->given.n_fleets; i++) {
+        const Selectivity *selectivity = &model->given.fleets[i].selectivity;
+        mark_changes(model, selectivity->at_age);
+        mark_changes(model, selectivity->catch_weight);
+        mark_changes(model, selectivity->retention);
+    }
+    for (size_t t = 1; t < MAX_YEARS; t++) {
+        model->epochs[t] += model->epochs[t - 1];
+    }
+    model->epoch = -1; /* the schedules begin as those of the reference points */
 }
 
 static bool init_fleets(OperatingModel *model, Error *error)
 {
     const Assumptions *given = &model->given;
-    const LifeHistory *life = &given->life;
-    model->varies = is_varied(life->mortality_at_age) || is_varied(life->weight_at_age) ||
-                    is_varied(life->maturity_at_age) || is_varied(life->fecundity_at_age);
+    find_epochs(model);
     double total = 0;
     for (size_t i = 0; i < given->n_fleets; i++) {
         const LifeHistory own = life_with(model, i);
         life_history_schedule(&own, &model->fleets[i]);
-        model->varies = model->varies || is_varied(own.selectivity.at_age) ||
-                        is_varied(own.selectivity.catch_weight) ||
-                        is_varied(own.selectivity.retention);
         total += given->fleets[i].share;
     }
     for (size_t i = 0; i < given->n_fleets; i++) {
@@ -108,7 +163,7 @@ bool operating_model_init(OperatingModel *model, Error *error)
     if (!init_fleets(model, error) || !init_reference(model, error)) {
         return false;
     }
-    operating_model_move(model, (When){model->given.years.first, false});
+    operating_model_move(model, model->given.years.first);
     population_steady(&model->unfished_numbers, &model->fishery, exp(model->given.life.log_r0), 0);
     model->unfished = population_state(&model->unfished_numbers, &model->fishery, 0);
     const double *biomass = model->unfished.biomass;
@@ -135,7 +190,7 @@ bool operating_model_start(OperatingModel *model, Population *population, Error 
         total += rates[i] = given->fleets[i].initial_f;
     }
     Schedule fished;
-    operating_model_move(model, (When){given->years.first, false});
+    operating_model_move(model, given->years.first);
     operating_model_blend(model, rates, &fished);
     double relative = given->cohorts.initial_recruitment;
     if (relative == 0) {

@@ -4,6 +4,7 @@
 #define GLAUCA_OM_OPERATING_MODEL_H
 
 #include "base/config/years.h"
+#include "base/io/year_table.h"
 #include "stock/equilibrium.h"
 
 enum { MAX_TRUE_FLEETS = 64 };
@@ -36,6 +37,9 @@ typedef struct {
     TrueFleet fleets[MAX_TRUE_FLEETS];
 } Assumptions;
 
+/* False if there is none of that name. */
+bool assumptions_find_fleet(const Assumptions *given, const char *name, size_t *fleet);
+
 /* Large. It changes as it moves from year to year, so each thread needs its own. */
 typedef struct {
     Assumptions given;
@@ -43,16 +47,23 @@ typedef struct {
     StockState unfished; /* with the first year's schedules; the stock-recruit curve passes here */
     Population unfished_numbers;
     double shares[MAX_TRUE_FLEETS]; /* which sum to 1 */
-    bool varies;                    /* by year */
+    unsigned short
+        epochs[MAX_YEARS]; /* from the first year: years with equal schedules are equal */
 
     /* The year that it was last moved to: */
+    int epoch; /* -1 at the reference points */
     Schedule fleets[MAX_TRUE_FLEETS];
     Schedule fishery; /* the fleets as one, in their shares, without any bycatch */
 } OperatingModel;
 
 /* `model->given` comes filled. */
 bool operating_model_init(OperatingModel *model, Error *error);
-void operating_model_move(OperatingModel *model, When when);
+void operating_model_move(OperatingModel *model, int year);
+void operating_model_move_to_reference(OperatingModel *model);
+
+/* Makes natural mortality this many times that of the year that it is at, until it is scaled again
+ * or moved to other schedules. */
+void operating_model_scale_mortality(OperatingModel *model, double factor);
 
 /* The fleets of the present year as one, each with a weight such as its F. */
 void operating_model_blend(const OperatingModel *model, const double *weights, Schedule *blend);

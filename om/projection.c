@@ -56,9 +56,10 @@ static bool start(OperatingModel *model, const StreamKey *deviations, Population
 static Removal removal_in(const History *history, size_t n_fleets, int year, double *amounts)
 {
     if (history->by_fleet == NULL) {
-        return (Removal){history->unit, history->scale * series_at(&history->total, year), NULL};
+        return (Removal){history->unit, history->scale * series_at(&history->total, year),
+                         .by_fleet = NULL};
     }
-    Removal removal = {history->unit, 0, amounts};
+    Removal removal = {history->unit, .by_fleet = amounts};
     for (size_t i = 0; i < n_fleets; i++) {
         amounts[i] = history->fleet_scales[i] * series_at(&history->by_fleet[i], year);
         removal.total += amounts[i];
@@ -87,13 +88,9 @@ static bool check_year(Removal removal, const YearResult *result, int year, Erro
            FAIL_INPUT(error, "the stock has died out by %d; fish it less hard", year);
 }
 
-static void keep_year(const OperatingModel *model, const YearResult *result, size_t t,
-                      Trajectory *trajectory)
+void trajectory_keep(Trajectory *trajectory, size_t t, const YearResult *result)
 {
     trajectory->years[t] = result->state;
-    if (result->state.f > 0) {
-        memcpy(trajectory->last_f, result->f, model->given.n_fleets * sizeof *result->f);
-    }
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         ClassYear *classes = trajectory->classes + trajectory_place(trajectory, t, sex);
         for (size_t age = 0; age < trajectory->n_ages; age++) {
@@ -103,34 +100,47 @@ static void keep_year(const OperatingModel *model, const YearResult *result, siz
     }
 }
 
-bool projection_run(OperatingModel *model, const History *history, const StreamKey *deviations,
+void projection_deviations(const OperatingModel *model, const StreamKey *stream, size_t n_years,
+                           double *deviations)
+{
+    const Assumptions *given = &model->given;
+    const double sd = stream == NULL ? 0 : given->life.recruitment.sd;
+    if (stream != NULL && sd > 0) {
+        noise_fill(*stream, given->life.recruitment.autocorrelation, n_years, deviations);
+    }
+    for (size_t t = 0; t < n_years; t++) {
+        const int year = given->years.first + (int)t;
+        deviations[t] = is_given(&given->cohorts, year)
+                            ? exp(series_at(&given->cohorts.deviations, year))
+                        : sd > 0 ? noise_multiplier(deviations[t], sd, true)
+                                 : 1;
+    }
+}
+
+bool projection_run(OperatingModel *model, const History *history, const StreamKey *stream,
                     Trajectory *trajectory, Error *error)
 {
     const Assumptions *given = &model->given;
-    const Recruitment *recruitment = &given->life.recruitment;
-    const double sd = deviations == NULL ? 0 : recruitment->sd;
     trajectory->first_year = given->years.first;
     trajectory->n_years = (size_t)(given->years.last - given->years.first) + 1;
     trajectory->n_ages = model->fishery.n_ages;
+    trajectory->left = (Population){0};
     memset(trajectory->last_f, 0, sizeof trajectory->last_f);
-    double z[MAX_YEARS] = {0};
-    if (deviations != NULL && sd > 0) {
-        noise_fill(*deviations, recruitment->autocorrelation, trajectory->n_years, z);
-    }
-    Population population = {0};
-    bool ok = start(model, deviations, &population, error);
+    double deviations[MAX_YEARS];
+    projection_deviations(model, stream, trajectory->n_years, deviations);
+    bool ok = start(model, stream, &trajectory->left, error);
     for (size_t t = 0; ok && t < trajectory->n_years; t++) {
         const int year = given->years.first + (int)t;
-        const double deviation = is_given(&given->cohorts, year)
-                                     ? exp(series_at(&given->cohorts.deviations, year))
-                                     : noise_multiplier(z[t], sd, true);
         double amounts[MAX_TRUE_FLEETS];
         const Removal removal = removal_in(history, given->n_fleets, year, amounts);
         YearResult result;
-        operating_model_move(model, (When){year, false});
-        step_year(model, deviation, removal, &population, &result);
-        keep_year(model, &result, t, trajectory);
-        ok = check_year(removal, &result, year, error);
+        operating_model_move(model, year);
+        step_year(model, deviations[t], removal, &trajectory->left, &result);
+        trajectory_keep(trajectory, t, &result);
+        if (result.state.f > 0) {
+            memcpy(trajectory->last_f, result.f, given->n_fleets * sizeof *result.f);
+        }
+        ok = history->may_fall_short || check_year(removal, &result, year, error);
     }
     return ok;
 }

@@ -13,6 +13,7 @@ typedef struct {
     const Series *by_fleet; /* in its place, unless it is NULL */
     double scale;           /* multiplies the total */
     double fleet_scales[MAX_TRUE_FLEETS];
+    bool may_fall_short; /* the fleets then take what they can */
 } History;
 
 /* One age and sex in one year. */
@@ -27,6 +28,7 @@ typedef struct {
     size_t n_years, n_ages;
     StockState years[MAX_YEARS];
     double last_f[MAX_TRUE_FLEETS]; /* in the last year with a catch by the fleets with a share */
+    Population left;                /* after the last year */
     ClassYear classes[MAX_YEARS * SEX_COUNT * (OLDEST_AGE + 1)];
 } Trajectory;
 
@@ -38,9 +40,17 @@ static inline size_t trajectory_place(const Trajectory *trajectory, size_t t, Se
 /* Whether each replicate has its own history. */
 bool projection_is_random(const OperatingModel *model);
 
-/* `deviations` names the stream of recruitment deviations; with NULL, only those that are given
- * apply. A catch that the stock cannot supply is an input error that names the year. */
-bool projection_run(OperatingModel *model, const History *history, const StreamKey *deviations,
+/* Recruits over those of the curve, from the first year on. `stream` names those that are drawn;
+ * with NULL, only those that are given apply. */
+void projection_deviations(const OperatingModel *model, const StreamKey *stream, size_t n_years,
+                           double *deviations);
+
+/* Keeps the result of year t, which may be beyond the history. */
+void trajectory_keep(Trajectory *trajectory, size_t t, const YearResult *result);
+
+/* A catch that the stock cannot supply is an input error that names the year, unless the history
+ * may fall short. */
+bool projection_run(OperatingModel *model, const History *history, const StreamKey *stream,
                     Trajectory *trajectory, Error *error);
 
 /* The true value of each quantity, with stock status measured in `biomass`. K is the unfished

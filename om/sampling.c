@@ -23,7 +23,9 @@ bool sampling_covers(const IndexSampling *index, int year)
             return false;
         }
     }
-    if (index->se.count > 0 && !series_is_number(&index->se) && !has_point(&index->se, year)) {
+    const bool goes_on = index->goes_on_after != 0 && year > index->goes_on_after;
+    if (!goes_on && index->se.count > 0 && !series_is_number(&index->se) &&
+        !has_point(&index->se, year)) {
         return false;
     }
     return year >= index->first_year && year <= index->last_year &&
@@ -86,25 +88,36 @@ static double see(const IndexSampling *index, const OperatingModel *model, const
     return sum;
 }
 
+/* The same, by the year's state where that serves. */
+static double abundance_of(const IndexSampling *index, const OperatingModel *model,
+                           const Trajectory *truth, size_t t)
+{
+    const Biomass usual = usual_biomass(index);
+    const StockState *state = truth != NULL ? &truth->years[t] : &model->unfished;
+    return usual < BIOMASS_COUNT ? state->biomass[usual] : see(index, model, truth, t);
+}
+
+static void find_unfished(const IndexSampling *indices, size_t count, OperatingModel *model,
+                          double *unfished)
+{
+    operating_model_move(model, model->given.years.first);
+    for (size_t k = 0; k < count; k++) {
+        unfished[k] = abundance_of(&indices[k], model, NULL, 0);
+    }
+}
+
 void sampling_abundance(const IndexSampling *indices, size_t count, OperatingModel *model,
                         const Trajectory *truth, double (*abundance)[MAX_YEARS])
 {
     double unfished[MAX_INDICES];
-    operating_model_move(model, (When){truth->first_year, false});
-    for (size_t k = 0; k < count; k++) {
-        const Biomass usual = usual_biomass(&indices[k]);
-        unfished[k] = usual < BIOMASS_COUNT ? model->unfished.biomass[usual]
-                                            : see(&indices[k], model, NULL, 0);
-    }
+    find_unfished(indices, count, model, unfished);
     for (size_t t = 0; t < truth->n_years; t++) {
         const int year = truth->first_year + (int)t;
-        operating_model_move(model, (When){year, false});
+        operating_model_move(model, year);
         for (size_t k = 0; k < count; k++) {
-            const Biomass usual = usual_biomass(&indices[k]);
-            const double seen = !sampling_covers(&indices[k], year) ? NAN
-                                : usual < BIOMASS_COUNT             ? truth->years[t].biomass[usual]
-                                                        : see(&indices[k], model, truth, t);
-            abundance[k][t] = seen / unfished[k];
+            abundance[k][t] = sampling_covers(&indices[k], year)
+                                  ? abundance_of(&indices[k], model, truth, t) / unfished[k]
+                                  : NAN;
         }
     }
 }
@@ -122,51 +135,88 @@ void sampling_exact(const OperatingModel *model, const Trajectory *truth, Observ
     }
 }
 
-/* The index comes as its abundance. The estimator is told the SEs, but not the CV on top of them.
- */
-static void observe_index(const Sampling *sampling, size_t k, StreamKey name, Observations *data)
+/* The estimator is told the SEs, but not the CV on top of them. */
+static void draw_index_errors(const Sampling *sampling, size_t k, StreamKey name, size_t n_years,
+                              double *errors, Observations *data)
 {
     const IndexSampling *index = &sampling->index[k];
-    const bool is_proportional = index->power == 1 && index->creep == 0; /* and so needs no pow */
-    double z[MAX_YEARS];
-    noise_fill(stream_with_text(name, index->name), index->autocorrelation, data->n_years, z);
+    const double own_sd = log_sd(sampling, index->cv);
+    noise_fill(stream_with_text(name, index->name), index->autocorrelation, n_years, errors);
     data->has_se[k] = index->se.count > 0 && index->se_multiplier > 0;
-    for (size_t t = 0; t < data->n_years; t++) {
-        const double year = data->first_year + (double)t;
-        double *value = &data->index[k][t];
-        if (isnan(*value)) {
-            data->se[k][t] = NAN;
+    for (size_t t = 0; t < n_years; t++) {
+        const int year = data->first_year + (int)t;
+        if (!sampling_covers(index, year)) {
+            errors[t] = data->se[k][t] = NAN;
             continue;
         }
-        double sd = log_sd(sampling, index->cv);
+        double sd = own_sd;
         if (data->has_se[k]) {
             data->se[k][t] = index->se_multiplier * series_at(&index->se, year);
             sd = hypot(sd, data->se[k][t]);
         }
-        if (!is_proportional) {
-            *value = pow(*value, index->power) * pow(1 + index->creep, (double)t);
+        errors[t] = series_at(&index->catchability, year) *
+                    noise_multiplier(errors[t], sd, sampling->unbiased_index);
+    }
+}
+
+void observer_begin(Observer *observer, const Sampling *sampling, OperatingModel *model,
+                    size_t n_years, StreamKey replicate, Observations *data)
+{
+    observer->sampling = sampling;
+    data->first_year = model->given.years.first;
+    data->n_years = 0;
+    data->n_indices = sampling->n_indices;
+    find_unfished(sampling->index, sampling->n_indices, model, observer->unfished);
+    double *errors = observer->catch_errors;
+    const double sd = log_sd(sampling, sampling->cv_catch);
+    noise_fill(stream_with_text(replicate, "catch"), 0, n_years, errors);
+    for (size_t t = 0; t < n_years; t++) {
+        errors[t] = series_at(&sampling->reported_fraction, data->first_year + (double)t) *
+                    noise_multiplier(errors[t], sd, sampling->unbiased_catch);
+    }
+    for (size_t k = 0; k < sampling->n_indices; k++) {
+        draw_index_errors(sampling, k, stream_with_text(replicate, "index"), n_years,
+                          observer->index_errors[k], data);
+    }
+}
+
+double sampling_catch(const Sampling *sampling, const StockState *state)
+{
+    return fmax(state->yield - (sampling->reports_discards ? 0 : state->discards), 0);
+}
+
+void observer_see(const Observer *observer, const OperatingModel *model, const Trajectory *truth,
+                  size_t t, Observations *data)
+{
+    const Sampling *sampling = observer->sampling;
+    data->catches[t] = sampling_catch(sampling, &truth->years[t]) * observer->catch_errors[t];
+    for (size_t k = 0; k < sampling->n_indices; k++) {
+        const IndexSampling *index = &sampling->index[k];
+        const double error = observer->index_errors[k][t];
+        double value =
+            isnan(error) ? NAN : abundance_of(index, model, truth, t) / observer->unfished[k];
+        if (index->power != 1 || index->creep != 0) {
+            value = pow(value, index->power) * pow(1 + index->creep, (double)t);
         }
-        *value *= series_at(&index->catchability, year) *
-                  noise_multiplier(z[t], sd, sampling->unbiased_index);
+        value *= error;
+        data->index[k][t] = value > 0 ? value : NAN; /* a stock that is gone gives no index */
+    }
+}
+
+void observer_see_history(const Observer *observer, OperatingModel *model, const Trajectory *truth,
+                          Observations *data)
+{
+    data->n_years = truth->n_years;
+    for (size_t t = 0; t < truth->n_years; t++) {
+        operating_model_move(model, truth->first_year + (int)t);
+        observer_see(observer, model, truth, t, data);
     }
 }
 
 void sampling_observe(const Sampling *sampling, OperatingModel *model, const Trajectory *truth,
                       StreamKey replicate, Observations *data)
 {
-    sampling_exact(model, truth, data);
-    double z[MAX_YEARS];
-    const double sd = log_sd(sampling, sampling->cv_catch);
-    noise_fill(stream_with_text(replicate, "catch"), 0, truth->n_years, z);
-    for (size_t t = 0; t < truth->n_years; t++) {
-        data->catches[t] -= sampling->reports_discards ? 0 : truth->years[t].discards;
-        data->catches[t] = fmax(data->catches[t], 0);
-        data->catches[t] *= series_at(&sampling->reported_fraction, data->first_year + (double)t) *
-                            noise_multiplier(z[t], sd, sampling->unbiased_catch);
-    }
-    data->n_indices = sampling->n_indices;
-    sampling_abundance(sampling->index, sampling->n_indices, model, truth, data->index);
-    for (size_t k = 0; k < sampling->n_indices; k++) {
-        observe_index(sampling, k, stream_with_text(replicate, "index"), data);
-    }
+    Observer observer;
+    observer_begin(&observer, sampling, model, truth->n_years, replicate, data);
+    observer_see_history(&observer, model, truth, data);
 }

@@ -27,6 +27,7 @@ typedef struct {
     const AgeTable *selectivity, *weight; /* or NULL */
     bool has_timing;                      /* if not, it sees the mean over the year */
     double timing;
+    int goes_on_after; /* a year after which it no longer keeps to the points of `se`; or 0 */
 } IndexSampling;
 
 typedef struct {
@@ -45,6 +46,30 @@ bool sampling_covers(const IndexSampling *index, int year);
 void sampling_abundance(const IndexSampling *indices, size_t count, OperatingModel *model,
                         const Trajectory *truth, double (*abundance)[MAX_YEARS]);
 
+/* One replicate's errors, which are the same however far the stock is then followed. */
+typedef struct {
+    const Sampling *sampling;
+    double unfished[MAX_INDICES];
+    double catch_errors[MAX_YEARS];              /* multipliers */
+    double index_errors[MAX_INDICES][MAX_YEARS]; /* the same, or NaN in a year without a value */
+} Observer;
+
+/* Draws the errors of that many years, and readies the data for them. */
+void observer_begin(Observer *observer, const Sampling *sampling, OperatingModel *model,
+                    size_t n_years, StreamKey replicate, Observations *data);
+
+/* The true catch, as far as it is of the kind that is reported. */
+double sampling_catch(const Sampling *sampling, const StockState *state);
+
+/* Fills year t of the data. The model must be at that year. */
+void observer_see(const Observer *observer, const OperatingModel *model, const Trajectory *truth,
+                  size_t t, Observations *data);
+
+/* Every year of the history. */
+void observer_see_history(const Observer *observer, OperatingModel *model, const Trajectory *truth,
+                          Observations *data);
+
+/* Both steps, for the history alone. */
 void sampling_observe(const Sampling *sampling, OperatingModel *model, const Trajectory *truth,
                       StreamKey replicate, Observations *data);
 

@@ -77,13 +77,14 @@ bool database_fail(const Database *database, Error *error)
 
 static bool check_identity(Database *database, bool may_be_empty, Error *error)
 {
-    enum { ID, FORMAT, OBJECTS, HAS_STUDY, HAS_FIT };
+    enum { ID, FORMAT, OBJECTS, HAS_STUDY, HAS_FIT, HAS_LOOP };
     Arena arena = {0};
     Rows rows;
     if (!database_select(
             database, &arena, &rows, error,
             "SELECT * FROM pragma_application_id, pragma_user_version, (SELECT count(*),"
-            " total(name = 'study'), total(name = 'fit') FROM sqlite_master)")) {
+            " total(name = 'study'), total(name = 'fit'),"
+            " total(name = 'projection_scores') FROM sqlite_master)")) {
         arena_free(&arena);
         return false;
     }
@@ -93,6 +94,7 @@ static bool check_identity(Database *database, bool may_be_empty, Error *error)
     database->kind = rows.cells[HAS_STUDY].number > 0 ? DATABASE_STUDY
                      : rows.cells[HAS_FIT].number > 0 ? DATABASE_FIT
                                                       : DATABASE_NEITHER;
+    database->is_loop = rows.cells[HAS_LOOP].number > 0;
     arena_free(&arena);
     if (database->is_empty) {
         return may_be_empty ||
@@ -324,4 +326,17 @@ bool database_begin(Database *database, bool *busy, Error *error)
     return ((status == SQLITE_OK || *busy) &&
             sqlite3_busy_timeout(database->handle, READER_PATIENCE_MS) == SQLITE_OK) ||
            database_fail(database, error);
+}
+
+const char *database_setting(Database *database, const char *section, const char *key, Arena *arena,
+                             Error *error)
+{
+    char *sql = sqlite3_mprintf(
+        "SELECT ifnull(max(value), '') || '' FROM settings WHERE section = %Q AND key = %Q",
+        section, key);
+    Rows rows;
+    const bool ok = (sql != NULL || FAIL_MEMORY(error)) &&
+                    database_select(database, arena, &rows, error, "%s", sql);
+    sqlite3_free(sql);
+    return ok ? rows.cells[0].text : NULL;
 }

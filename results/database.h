@@ -19,6 +19,7 @@ typedef struct {
     int lock;      /* the descriptor that holds the writer's lock, or 0 */
     bool is_empty; /* opened for writing, and without tables yet */
     DatabaseKind kind;
+    bool is_loop; /* a study with the tables of a closed loop */
 } Database;
 
 /* A value to bind or one that was read: text if `text` is set, else a number, with NaN as NULL. */
@@ -60,6 +61,10 @@ bool database_bind(Database *database, sqlite3_stmt *statement, const Datum *val
                    Error *error);
 bool database_select(Database *database, Arena *arena, Rows *rows, Error *error, const char *format,
                      ...) PRINTF_LIKE(5, 6);
+
+/* A row of the table `settings`: "" if there is none, and NULL after a failure. */
+const char *database_setting(Database *database, const char *section, const char *key, Arena *arena,
+                             Error *error);
 
 /* Calls `visit` with each row, whose text is valid only during the call. */
 typedef bool (*RowVisitor)(void *context, const Datum *row, size_t n_columns, Error *error);

@@ -18,6 +18,7 @@ typedef struct {
     Shard *shards; /* of each input */
     Identity first;
     size_t n_replicates;
+    bool is_loop;
 } Merge;
 
 /* Checks that `database` is of the first input's study. */
@@ -44,6 +45,7 @@ static bool admit(Merge *merge, Database *database, const char *remedy, Shard *s
     }
     if (ok) {
         *shard = extent.shard;
+        merge->is_loop = database->is_loop;
         merge->n_replicates =
             extent.n_replicates > merge->n_replicates ? extent.n_replicates : merge->n_replicates;
     }
@@ -104,6 +106,9 @@ static bool gather(Merge *merge, size_t input, Error *error)
         return false;
     }
     for (TableName table = input == 0 ? 0 : TABLE_RUNS; table < TABLE_COUNT; table++) {
+        if (!schema_has(out, table)) {
+            continue;
+        }
         const char *name = schema_table_name(table);
         text_printf(&sql, "%s temp.new_%s %s SELECT *", input == 0 ? "CREATE TABLE" : "INSERT INTO",
                     name, input == 0 ? "AS" : "");
@@ -134,6 +139,9 @@ static bool fill_output(Merge *merge, Error *error)
     Database *out = &merge->store.database;
     Text sql = {0};
     for (TableName table = out->is_empty ? 0 : TABLE_RUNS; table < TABLE_COUNT; table++) {
+        if (!schema_has(out, table)) {
+            continue;
+        }
         const char *name = schema_table_name(table);
         text_printf(
             &sql,
@@ -223,6 +231,7 @@ bool merge_databases(const char *out, const char *const *inputs, size_t n_inputs
     bool ok = check_inputs(&merge, out, error);
     ok = ok && store_open(&merge.store, out, error);
     ok = ok && check_output(&merge, error);
+    merge.store.database.is_loop = merge.is_loop;
     ok = ok && gather_all(&merge, error);
     ok = ok && write_output(&merge, outcome, error);
     store_close(&merge.store);

@@ -1,6 +1,7 @@
 #include "results/overview.h"
 
 #include "base/words.h"
+#include "results/loop/summary.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -121,6 +122,9 @@ static bool read_failures(Database *database, const Rows *cells, Arena *arena, R
 
 bool overview_write(Database *database, Text *out, Error *error)
 {
+    if (database->is_loop) {
+        return loop_summary_write(database, out, error);
+    }
     Arena arena = {0};
     Rows cells;
     Rows failures = {0};

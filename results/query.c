@@ -39,7 +39,7 @@ static bool send(Sheet *sheet, bool as_csv, TextSink sink, Error *error)
     Text text = {0};
     (as_csv ? sheet_write_csv : sheet_write_aligned)(sheet, &text);
     sheet_clear(sheet);
-    const bool ok = text_check(&text, error) && sink(&text, error);
+    const bool ok = text_check(&text, error) && sink.take(sink.context, &text, error);
     text_free(&text);
     return ok;
 }
@@ -50,9 +50,12 @@ static bool fail_in_sql(const Database *database, Error *error)
         return database_fail(database, error);
     }
     return FAIL_INPUT(error,
-                      "%s: %s; the views are estimates, mare and progress, and "
-                      "\"PRAGMA table_info(mare)\" lists the columns of one",
-                      database->path, sqlite3_errmsg(database->handle));
+                      "%s: %s; the views are %s and progress, and "
+                      "\"PRAGMA table_info(%s)\" lists the columns of one",
+                      database->path, sqlite3_errmsg(database->handle),
+                      database->is_loop ? "management, performance, overall, kobe"
+                                        : "estimates, mare",
+                      database->is_loop ? "performance" : "mare");
 }
 
 static bool run_statement(Database *database, sqlite3_stmt *statement, bool as_csv, TextSink sink,

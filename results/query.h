@@ -5,7 +5,10 @@
 #include "results/database.h"
 
 /* Receives the output a part at a time, so that a result of any length takes little memory. */
-typedef bool (*TextSink)(const Text *text, Error *error);
+typedef struct {
+    bool (*take)(void *context, const Text *text, Error *error);
+    void *context;
+} TextSink;
 
 bool query_run(Database *database, const char *sql, bool as_csv, TextSink sink, Error *error);
 

@@ -1,61 +1,101 @@
 #include "results/schema.h"
 
 #include "base/words.h"
+#include "results/loop/scores.h"
+#include "results/loop/views.h"
 #include "results/views.h"
+
+#define SCORE_COLUMN(id, name, label, definition) ", " name " REAL"
 
 /* write_table adds the columns that follow from the factors and the quantities. */
 static const struct {
     const char *name;
     const char *columns;
     const char *key;
+    bool is_of_loop;
 } TABLES[TABLE_COUNT] = {
     [TABLE_STUDY] = {"study",
                      "name TEXT, replicates INTEGER, shard INTEGER, shards INTEGER, state TEXT",
-                     "name"},
-    [TABLE_SETTINGS] = {"settings", "section TEXT, key TEXT, value TEXT", "section, key"},
+                     "name", false},
+    [TABLE_SETTINGS] = {"settings", "section TEXT, key TEXT, value TEXT", "section, key", false},
     [TABLE_FACTORS] = {"factors", "position INTEGER, factor TEXT, levels INTEGER, stage TEXT",
-                       "position"},
-    [TABLE_SCENARIOS] = {"scenarios", "scenario INTEGER, operating_model INTEGER", "scenario"},
+                       "position", false},
+    [TABLE_SCENARIOS] = {"scenarios", "scenario INTEGER, operating_model INTEGER", "scenario",
+                         false},
     [TABLE_METHODS] = {"methods", "method_id INTEGER, method TEXT, model TEXT, prior TEXT",
-                       "method_id"},
+                       "method_id", false},
     [TABLE_PRIORS] = {"priors",
                       "scenario INTEGER, prior TEXT, model TEXT, r TEXT, shape TEXT, h TEXT",
-                      "scenario, prior, model"},
-    [TABLE_WEIGHTS] = {"weights", "scenario INTEGER, weight REAL, cell_weight REAL", "scenario"},
+                      "scenario, prior, model", false},
+    [TABLE_WEIGHTS] = {"weights", "scenario INTEGER, weight REAL, cell_weight REAL", "scenario",
+                       false},
     [TABLE_OM_YEARS] = {"om_years",
                         "operating_model INTEGER, year INTEGER, catch REAL, f REAL, recruits REAL, "
                         "mature_biomass REAL, spawning_output REAL, exploitable_biomass REAL, "
                         "total_biomass REAL",
-                        "operating_model, year"},
+                        "operating_model, year", false},
     [TABLE_OM_EQUILIBRIA] = {"om_equilibria",
                              "operating_model INTEGER, point INTEGER, catch REAL, f REAL, "
                              "recruits REAL, mature_biomass REAL, spawning_output REAL, "
                              "exploitable_biomass REAL, total_biomass REAL",
-                             "operating_model, point"},
+                             "operating_model, point", false},
     [TABLE_EXACT_FITS] =
         {"exact_fits", "operating_model INTEGER, model TEXT, status TEXT, initial_depletion REAL",
-         "operating_model, model"},
+         "operating_model, model", false},
     [TABLE_PUBLISHED_TERMS] = {"published_terms",
                                "position INTEGER, quantity TEXT, term TEXT, estimate REAL, se REAL",
-                               "position"},
+                               "position", false},
     [TABLE_PUBLISHED_CLAIMS] = {"published_claims",
                                 "position INTEGER, claim TEXT, quantity TEXT, measure TEXT, "
                                 "factor TEXT, level TEXT, expect TEXT, among TEXT",
-                                "position"},
+                                "position", false},
+    [TABLE_PROCEDURES] = {"procedures",
+                          "procedure_id INTEGER, procedure TEXT, rule TEXT, method TEXT",
+                          "procedure_id", true},
+    [TABLE_PERIODS] =
+        {"periods",
+         "scenario INTEGER, period_id INTEGER, period TEXT, first_year INTEGER, last_year INTEGER",
+         "scenario, period_id", true},
+    [TABLE_CALENDAR] = {"calendar", "scenario INTEGER, step INTEGER, year INTEGER",
+                        "scenario, step", true},
+    [TABLE_PAST] = {"past",
+                    "operating_model INTEGER, year INTEGER, catch REAL, depletion REAL, b_bmsy "
+                    "REAL, f_fmsy REAL",
+                    "operating_model, year", true},
     [TABLE_RUNS] = {"runs",
                     "started TEXT, shard INTEGER, shards INTEGER, version TEXT, cpu_path TEXT, "
                     "threads INTEGER",
-                    "started, shard, shards"},
-    [TABLE_TRUTHS] = {"truths", "scenario INTEGER, replicate INTEGER", "scenario, replicate"},
+                    "started, shard, shards", false},
+    [TABLE_TRUTHS] = {"truths", "scenario INTEGER, replicate INTEGER", "scenario, replicate",
+                      false},
     [TABLE_FITS] = {"fits",
                     "scenario INTEGER, method_id INTEGER, replicate INTEGER, status TEXT, "
                     "mean_error REAL, interval_error REAL, rhat REAL, ess REAL",
-                    "scenario, method_id, replicate"},
+                    "scenario, method_id, replicate", false},
+    [TABLE_PROJECTIONS] =
+        {"projections",
+         "scenario INTEGER, procedure_id INTEGER, replicate INTEGER, failures INTEGER, states TEXT",
+         "scenario, procedure_id, replicate", true},
+    [TABLE_SCORES] =
+        {"projection_scores",
+         "scenario INTEGER, procedure_id INTEGER, period_id INTEGER, replicate INTEGER" SCORES(
+             SCORE_COLUMN),
+         "scenario, procedure_id, period_id, replicate", true},
+    [TABLE_YEARS] =
+        {"projection_years",
+         "scenario INTEGER, replicate INTEGER, procedure_id INTEGER, year INTEGER, tac REAL, "
+         "catch REAL, depletion REAL, b_bmsy REAL, f_fmsy REAL, status TEXT",
+         "scenario, replicate, procedure_id, year", true},
 };
 
 const char *schema_table_name(TableName table)
 {
     return TABLES[table].name;
+}
+
+bool schema_has(const Database *database, TableName table)
+{
+    return database->is_loop || !TABLES[table].is_of_loop;
 }
 
 void schema_write_columns(TableName table, Quantity first, const char *before, const char *after,
@@ -92,12 +132,16 @@ static bool write_drop(void *sql, const Datum *row, size_t n_columns, Error *err
 }
 
 /* What creating and migrating both end with, once the tables have their columns. */
-static void write_ending(Quantity first, const char *const *factors, size_t n_factors, Text *sql)
+static void write_ending(const Database *database, Quantity first, const char *const *factors,
+                         size_t n_factors, Text *sql)
 {
     for (Quantity q = first; q < QUANTITY_COUNT; q++) {
         text_printf(sql, "INSERT INTO quantities VALUES (%u, '%s');\n", q, QUANTITY_NAMES[q]);
     }
-    views_write(factors, n_factors, sql);
+    views_write(factors, n_factors, database->is_loop, sql);
+    if (database->is_loop) {
+        loop_views_write(factors, n_factors, sql);
+    }
     text_printf(sql, "PRAGMA application_id = %d; PRAGMA user_version = %d;\n", APPLICATION_ID,
                 FORMAT_VERSION);
 }
@@ -113,10 +157,12 @@ bool schema_create(Database *database, const char *const *factors, size_t n_fact
         return false;
     }
     for (TableName table = 0; table < TABLE_COUNT; table++) {
-        write_table(table, factors, n_factors, &sql);
+        if (schema_has(database, table)) {
+            write_table(table, factors, n_factors, &sql);
+        }
     }
     text_add(&sql, "CREATE TABLE quantities (quantity_id INTEGER PRIMARY KEY, quantity TEXT);\n");
-    write_ending(0, factors, n_factors, &sql);
+    write_ending(database, 0, factors, n_factors, &sql);
     database->kind = DATABASE_STUDY;
     return database_run_text(database, &sql, error);
 }
@@ -187,7 +233,7 @@ bool schema_migrate(Database *database, Error *error)
             schema_write_columns(table, first, add, " REAL;\n", &sql);
         }
     }
-    write_ending(first, factors, n_factors, &sql);
+    write_ending(database, first, factors, n_factors, &sql);
     ok = ok && database_run_text(database, &sql, error);
     text_free(&sql);
     arena_free(&arena);

@@ -18,16 +18,27 @@ typedef enum {
     TABLE_EXACT_FITS,
     TABLE_PUBLISHED_TERMS,
     TABLE_PUBLISHED_CLAIMS,
+    TABLE_PROCEDURES,
+    TABLE_PERIODS,
+    TABLE_CALENDAR,
+    TABLE_PAST,
     /* Those above describe the study, and are the same in all of its shards. */
     TABLE_RUNS,
     TABLE_TRUTHS,
     TABLE_FITS,
+    TABLE_PROJECTIONS,
+    TABLE_SCORES,
+    TABLE_YEARS,
     TABLE_COUNT,
 } TableName;
 
 const char *schema_table_name(TableName table);
 
-/* Within the caller's transaction, drops whatever is there and makes an empty database. */
+/* Only a closed loop has them all. */
+bool schema_has(const Database *database, TableName table);
+
+/* Within the caller's transaction, drops whatever is there and makes an empty database, of the kind
+ * that `is_loop` says. */
 bool schema_create(Database *database, const char *const *factors, size_t n_factors, Error *error);
 
 /* The same, with the factors that `table`, a copy of TABLE_FACTORS, lists. */

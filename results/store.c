@@ -1,10 +1,10 @@
 #include "results/store.h"
 
-/* One statement for many fits costs less than one for each. */
-enum {
-    FIT_COLUMNS = 8 + (2 + LEVEL_COUNT) * QUANTITY_COUNT,
-    FITS_AT_ONCE = MAX_BOUND_VALUES / FIT_COLUMNS
-};
+#include "results/loop/projections.h"
+
+#include <string.h>
+
+enum { FIT_COLUMNS = 8 + (2 + LEVEL_COUNT) * QUANTITY_COUNT };
 
 bool store_open(Store *store, const char *path, Error *error)
 {
@@ -20,8 +20,8 @@ void store_close(Store *store)
     /* Any error was reported by its step. */
     for (TableName table = 0; table < TABLE_COUNT; table++) {
         (void)sqlite3_finalize(store->inserts[table].statement);
+        (void)sqlite3_finalize(store->many_rows[table].statement);
     }
-    (void)sqlite3_finalize(store->many_fits.statement);
     database_close(&store->database);
     *store = (Store){0};
 }
@@ -78,6 +78,37 @@ bool store_row(Store *store, TableName table, const Datum *values, size_t count,
                        error);
 }
 
+void queue_begin(Queue *queue, Store *store, TableName table, size_t n_columns)
+{
+    queue->store = store;
+    queue->table = table;
+    queue->n_columns = n_columns;
+    queue->n_rows = 0;
+}
+
+bool queue_add(Queue *queue, const Datum *row, Error *error)
+{
+    memcpy(queue->cells + queue->n_columns * queue->n_rows++, row, queue->n_columns * sizeof *row);
+    if (queue->n_columns * (queue->n_rows + 1) <= MAX_BOUND_VALUES) {
+        return true;
+    }
+    const Rows rows = {queue->cells, queue->n_rows, queue->n_columns};
+    queue->n_rows = 0;
+    return insert_rows(queue->store, queue->table, &rows, &queue->store->many_rows[queue->table],
+                       error);
+}
+
+bool queue_flush(Queue *queue, Error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < queue->n_rows; i++) {
+        ok = store_row(queue->store, queue->table, queue->cells + i * queue->n_columns,
+                       queue->n_columns, error);
+    }
+    queue->n_rows = 0;
+    return ok;
+}
+
 FitRow fit_row(const Estimate *estimate)
 {
     FitRow row = {estimate->status, .mean_error = estimate->mean_error, estimate->interval_error,
@@ -119,39 +150,33 @@ static void write_fit(const Replicate *replicate, size_t method, Datum *next)
     }
 }
 
-/* Adds a fit to `waiting`, and stores them all once they fill a statement. */
-static bool queue_fit(Store *store, const Replicate *replicate, size_t method, Rows *waiting,
-                      Error *error)
+/* A scenario's fits go in method by method, the order of their key, which keeps pages full. */
+static bool store_fits(Store *store, Replicate *const *replicates, size_t count, size_t n_methods,
+                       Error *error)
 {
-    write_fit(replicate, method, waiting->cells + FIT_COLUMNS * waiting->n_rows++);
-    if (waiting->n_rows < FITS_AT_ONCE) {
-        return true;
+    Queue queue;
+    queue_begin(&queue, store, TABLE_FITS, FIT_COLUMNS);
+    bool ok = true;
+    for (size_t i = 0; ok && i < n_methods * count; i++) {
+        Datum row[FIT_COLUMNS];
+        write_fit(replicates[i % count], i / count, row);
+        ok = queue_add(&queue, row, error);
     }
-    const bool ok = insert_rows(store, TABLE_FITS, waiting, &store->many_fits, error);
-    waiting->n_rows = 0;
-    return ok;
+    return ok && queue_flush(&queue, error);
 }
 
-/* Each scenario's fits go in method by method, the order of their key, which keeps pages full. */
 bool store_replicates(Store *store, Replicate *const *replicates, size_t count, size_t n_methods,
                       Error *error)
 {
-    Datum cells[FITS_AT_ONCE * FIT_COLUMNS];
-    Rows waiting = {cells, 0, FIT_COLUMNS};
     bool ok = true;
     for (size_t first = 0, end = 0; ok && first < count; first = end) {
         for (; ok && end < count && replicates[end]->scenario == replicates[first]->scenario;
              end++) {
             ok = store_truth(store, replicates[end], error);
         }
-        for (size_t method = 0; method < n_methods; method++) {
-            for (size_t i = first; ok && i < end; i++) {
-                ok = queue_fit(store, replicates[i], method, &waiting, error);
-            }
-        }
-    }
-    for (size_t i = 0; ok && i < waiting.n_rows; i++) {
-        ok = store_row(store, TABLE_FITS, rows_at(&waiting, i), FIT_COLUMNS, error);
+        ok = ok && (store->database.is_loop
+                        ? projections_store(store, replicates + first, end - first, error)
+                        : store_fits(store, replicates + first, end - first, n_methods, error));
     }
     return ok;
 }

@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     Database database;
     Insert inserts[TABLE_COUNT];
-    Insert many_fits;
+    Insert many_rows[TABLE_COUNT];
 } Store;
 
 /* A row of the table `fits`: what a study keeps of an Estimate. */
@@ -28,12 +28,23 @@ typedef struct {
     double mean_error, interval_error, rhat, ess;
 } FitRow;
 
+/* Rows on their way into one table. One statement for many costs less than one for each. */
+typedef struct {
+    Store *store;
+    TableName table;
+    size_t n_columns, n_rows;
+    Datum cells[MAX_BOUND_VALUES];
+} Queue;
+
+typedef struct Projections Projections;
+
 /* Scenarios and replicates count from 0 in the program and from 1 in the database. */
 typedef struct {
     size_t scenario;
     size_t replicate;
     double truth[QUANTITY_COUNT];
-    FitRow fits[]; /* one for each method */
+    Projections *projections; /* of a closed loop, which has no fits */
+    FitRow fits[];            /* one for each method */
 } Replicate;
 
 FitRow fit_row(const Estimate *estimate);
@@ -46,6 +57,13 @@ bool store_begin(Store *store, Error *error);
 bool store_commit(Store *store, Error *error);
 
 bool store_row(Store *store, TableName table, const Datum *values, size_t count, Error *error);
+
+/* Text in a row must last until the queue is flushed. */
+void queue_begin(Queue *queue, Store *store, TableName table, size_t n_columns);
+bool queue_add(Queue *queue, const Datum *row, Error *error);
+bool queue_flush(Queue *queue, Error *error);
+
+/* In rising order of scenario and replicate. */
 bool store_replicates(Store *store, Replicate *const *replicates, size_t count, size_t n_methods,
                       Error *error);
 

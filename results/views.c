@@ -2,7 +2,7 @@
  * quantity. They use no function that SQLite can be built without. */
 #include "results/views.h"
 
-static void write_factors(const char *const *factors, size_t n_factors, Text *sql)
+void views_write_factors(const char *const *factors, size_t n_factors, Text *sql)
 {
     for (size_t i = 0; i < n_factors; i++) {
         text_add_quoted(sql, factors[i], '"');
@@ -10,11 +10,11 @@ static void write_factors(const char *const *factors, size_t n_factors, Text *sq
     }
 }
 
-static void write_for(Quantity q, const char *pattern, Text *sql)
+void views_write_pattern(const char *pattern, const char *name, Text *sql)
 {
     for (; *pattern != '\0'; pattern++) {
         if (*pattern == '@') {
-            text_add(sql, QUANTITY_NAMES[q]);
+            text_add(sql, name);
         } else {
             text_append(sql, pattern, 1);
         }
@@ -24,7 +24,7 @@ static void write_for(Quantity q, const char *pattern, Text *sql)
 void views_write_each(const QuantityList *quantities, const char *pattern, Text *sql)
 {
     for (size_t i = 0; i < quantities->count; i++) {
-        write_for(quantities->items[i], pattern, sql);
+        views_write_pattern(pattern, QUANTITY_NAMES[quantities->items[i]], sql);
     }
 }
 
@@ -45,7 +45,7 @@ static void write_case(const QuantityList *quantities, const char *pattern, cons
     text_add(sql, ",\n  CASE quantity_id");
     for (size_t i = 0; i < quantities->count; i++) {
         text_printf(sql, " WHEN %u THEN ", quantities->items[i]);
-        write_for(quantities->items[i], pattern, sql);
+        views_write_pattern(pattern, QUANTITY_NAMES[quantities->items[i]], sql);
     }
     text_printf(sql, " END AS %s", name);
 }
@@ -58,7 +58,7 @@ static void write_estimates(const char *const *factors, size_t n_factors, Text *
     };
     const QuantityList all = list_from(0, false);
     text_add(sql, "CREATE VIEW estimates AS SELECT ");
-    write_factors(factors, n_factors, sql);
+    views_write_factors(factors, n_factors, sql);
     text_add(sql, "replicate, method, model, prior, quantity, truth, estimate, lower, upper,\n"
                   " CASE status WHEN 'ok' THEN abs(estimate - truth) / truth END AS are, status,\n"
                   " median, sd, mean_error, interval_error, rhat, ess, scenario\n"
@@ -78,18 +78,12 @@ static void write_mare(const char *const *factors, size_t n_factors, Text *sql)
     const QuantityList scored = list_from(0, true);
     const QuantityList later = list_from((Quantity)FIRST_QUANTITIES, true);
     text_add(sql, "CREATE VIEW mare AS SELECT ");
-    write_factors(factors, n_factors, sql);
-    /* sqrt() is optional in SQLite, so the root is taken by Newton's method, from above. The
-     * variance is carried along as v, or SQLite would work it out again at each step. */
-    text_add(
-        sql,
-        "method, model, prior, quantity, n, fits - ok AS n_failed, mare,\n"
-        " CASE WHEN variance <= 0 THEN 0.0 ELSE (WITH RECURSIVE root(x, v) AS (\n"
-        "  SELECT 0.01 + 25 * variance, variance UNION ALL SELECT (x + v / x) / 2, v FROM root\n"
-        "  WHERE (x + v / x) / 2 < x) SELECT min(x) FROM root) END AS mare_se,\n"
-        " bias, coverage, scenario\n"
-        "FROM (SELECT *, (square - mare * mare) / (n - 1) AS variance FROM (\n"
-        " SELECT scenario, method_id, quantity, ok, fits, CASE quantity");
+    views_write_factors(factors, n_factors, sql);
+    text_add(sql, "method, model, prior, quantity, n, fits - ok AS n_failed, mare,\n"
+                  " " SQL_ROOT_OF_VARIANCE " AS mare_se,\n"
+                  " bias, coverage, scenario\n"
+                  "FROM (SELECT *, (square - mare * mare) / (n - 1) AS variance FROM (\n"
+                  " SELECT scenario, method_id, quantity, ok, fits, CASE quantity");
     /* Format 1 counted every fit that is ok, and its quantities keep that count. */
     views_write_each(&later, " WHEN '@' THEN @_n", sql);
     text_add(sql, " ELSE ok END AS n");
@@ -110,7 +104,7 @@ static void write_mare(const char *const *factors, size_t n_factors, Text *sql)
                   "CROSS JOIN scenarios USING (scenario) CROSS JOIN methods USING (method_id);\n");
 }
 
-void views_write(const char *const *factors, size_t n_factors, Text *sql)
+void views_write(const char *const *factors, size_t n_factors, bool is_loop, Text *sql)
 {
     text_add(sql, "DROP VIEW IF EXISTS estimates; DROP VIEW IF EXISTS mare;\n"
                   "DROP VIEW IF EXISTS weighted_mare; DROP VIEW IF EXISTS progress;\n");
@@ -127,9 +121,14 @@ void views_write(const char *const *factors, size_t n_factors, Text *sql)
              " sum(weight) AS weight\n"
              "FROM mare JOIN weights USING (scenario) WHERE mare NOT NULL\n"
              "GROUP BY catch_history, method, quantity;\n");
-    text_add(sql, "CREATE VIEW progress AS SELECT name, state, shard, shards, replicates,\n"
-                  " replicates * (SELECT count(*) FROM scenarios) * (SELECT count(*) FROM methods)"
-                  " AS fits_in_study,\n"
-                  " (SELECT count(*) FROM fits) AS fits_stored,\n"
-                  " (SELECT count(*) FROM fits WHERE status <> 'ok') AS fits_failed FROM study;\n");
+    /* In a closed loop it counts projections, and as failed those in which any cycle failed. */
+    const char *results = is_loop ? "projections" : "fits";
+    text_printf(sql,
+                "CREATE VIEW progress AS SELECT name, state, shard, shards, replicates,\n"
+                " replicates * (SELECT count(*) FROM scenarios) * (SELECT count(*) FROM %s)"
+                " AS fits_in_study,\n"
+                " (SELECT count(*) FROM %s) AS fits_stored,\n"
+                " (SELECT count(*) FROM %s WHERE %s) AS fits_failed FROM study;\n",
+                is_loop ? "procedures" : "methods", results, results,
+                is_loop ? "failures > 0" : "status <> 'ok'");
 }

@@ -24,10 +24,24 @@ typedef struct {
     size_t count;
 } QuantityList;
 
+/* With the name for each @. */
+void views_write_pattern(const char *pattern, const char *name, Text *sql);
+
 /* Writes `pattern` once for each quantity. */
 void views_write_each(const QuantityList *quantities, const char *pattern, Text *sql);
 
+/* SQL for the square root of the column `variance`. sqrt() is optional in SQLite, so it is taken by
+ * Newton's method, from above. The variance is carried along as v, or SQLite would work it out
+ * again at each step. */
+#define SQL_ROOT_OF_VARIANCE                                                                       \
+    "CASE WHEN variance <= 0 THEN 0.0 ELSE (WITH RECURSIVE root(x, v) AS (\n"                      \
+    "  SELECT 0.01 + 25 * variance, variance UNION ALL SELECT (x + v / x) / 2, v FROM root\n"      \
+    "  WHERE (x + v / x) / 2 < x) SELECT min(x) FROM root) END"
+
+/* Each quoted, and followed by a comma. */
+void views_write_factors(const char *const *factors, size_t n_factors, Text *sql);
+
 /* Makes or replaces `estimates`, `mare`, `weighted_mare` and `progress`. */
-void views_write(const char *const *factors, size_t n_factors, Text *sql);
+void views_write(const char *const *factors, size_t n_factors, bool is_loop, Text *sql);
 
 #endif

@@ -131,7 +131,26 @@ static bool check_no_unused(const Settings *settings, Error *error)
               check_unused(sex, WORD_LIST("natural_mortality"), true,
                            "vary mortality_multiplier in [stock] instead", error));
     }
-    return ok;
+    const Sections gears = gears_of(settings);
+    bool has_curve = false; /* [fishery] may give its keys to any fleet */
+    for (size_t i = 0; i < gears.count; i++) {
+        has_curve = has_curve || !section_has(gears.items[i], "selectivity_at_age");
+    }
+    for (size_t i = 0; ok && i < gears.count; i++) {
+        ok = has_curve ||
+             check_unused(gears.items[i],
+                          WORD_LIST("selectivity", "selectivity_length_50", "selectivity_width",
+                                    "descent_length_50", "descent_width"),
+                          false, remove, error);
+    }
+    return ok &&
+           (curves.growth || check_unused(stock, WORD_LIST("length_cv"), false, remove, error));
+}
+
+bool biology_require_stock(const Settings *settings, Error *error)
+{
+    return require(settings_only(settings, SECTION_STOCK), WORD_LIST("steepness"), NULL, error) &&
+           biology_require(settings, NULL, error);
 }
 
 bool biology_require_truth(const Settings *settings, Error *error)

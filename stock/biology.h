@@ -34,6 +34,7 @@ Sections biology_fleets(const Settings *settings);
  * growth and maturity need; or that an operating model needs. */
 bool biology_require(const Settings *settings, const char *engine, Error *error);
 bool biology_require_curves(const Settings *settings, const char *engine, Error *error);
+bool biology_require_stock(const Settings *settings, Error *error); /* schedules, and steepness */
 bool biology_require_truth(const Settings *settings, Error *error);
 
 /* Refuses a table of the section that does not suit the stock's ages and sexes. */

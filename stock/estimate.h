@@ -49,6 +49,7 @@ typedef struct {
     const double *prior; /* its quantiles at (i + 0.5) / PRIOR_QUANTILES, or NULL if derived */
     double lo, hi;       /* of its prior; equal if it has none */
     const char *key;     /* that holds its prior, if not its name */
+    double chosen;       /* the probability of the quantile that stands in for its median, or 0 */
     bool is_at_bound;
     bool is_point; /* held at its best value in each draw, so it has no interval */
 } Scalar;

@@ -1,6 +1,7 @@
 #include "stock/observations.h"
 
 #include <math.h>
+#include <string.h>
 
 void observations_add_year_without_catch(Observations *data)
 {
@@ -28,4 +29,19 @@ size_t observations_index_points(const Observations *data, size_t index)
         count += isnan(data->index[index][t]) ? 0 : 1;
     }
     return count;
+}
+
+void observations_copy(Observations *copy, const Observations *data)
+{
+    const size_t bytes = data->n_years * sizeof(double);
+    copy->first_year = data->first_year;
+    copy->n_years = data->n_years;
+    copy->n_indices = data->n_indices;
+    copy->ends_without_catch = data->ends_without_catch;
+    memcpy(copy->catches, data->catches, bytes);
+    for (size_t k = 0; k < data->n_indices; k++) {
+        copy->has_se[k] = data->has_se[k];
+        memcpy(copy->index[k], data->index[k], bytes);
+        memcpy(copy->se[k], data->se[k], bytes);
+    }
 }

@@ -40,6 +40,9 @@ static inline int observations_catch_year(const Observations *data)
 }
 
 void observations_add_year_without_catch(Observations *data);
+
+/* Only the years and indices that are in use, without their names or the fleets. */
+void observations_copy(Observations *copy, const Observations *data);
 double observations_max_catch(const Observations *data);
 size_t observations_index_points(const Observations *data, size_t index);
 

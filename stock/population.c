@@ -54,16 +54,26 @@ double population_highest_f(const Schedule *schedule)
     return highest;
 }
 
-double population_output(const Population *population, const Schedule *schedule, double f)
+double population_spawn(const Population *population, const Schedule *schedule, const double *rates)
 {
     const double time = schedule->spawning_time;
     double output = 0;
     for (size_t age = 0; age < schedule->n_ages; age++) {
         const AgeClass *class = &schedule->at[SEX_FEMALE][age];
-        const double alive = time > 0 ? pow(survival(schedule, class, f), time) : 1;
+        const double alive =
+            time > 0 ? pow(population_survival(schedule, class->mortality, rates[age]), time) : 1;
         output += population->numbers[SEX_FEMALE][age] * alive * class->output;
     }
     return output;
+}
+
+double population_output(const Population *population, const Schedule *schedule, double f)
+{
+    double rates[OLDEST_AGE + 1];
+    for (size_t age = 0; age < schedule->n_ages; age++) {
+        rates[age] = fishing_rate(&schedule->at[SEX_FEMALE][age], f);
+    }
+    return population_spawn(population, schedule, rates);
 }
 
 /* Baranov: the catch is F times the mean exploitable biomass, sum(N s w (1 - exp(-Z))/Z). */

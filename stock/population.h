@@ -48,10 +48,27 @@ static inline double population_exposed(const Schedule *schedule, double amount,
     return schedule->uses_pope ? amount * exp(-mortality / 2) : amount * -expm1(-z) / z;
 }
 
+/* Both of those shares, at the cost of one exponential where that loses no digits. */
+typedef struct {
+    double survival, exposed;
+} Fate;
+
+static inline Fate population_fate(const Schedule *schedule, double mortality, double rate)
+{
+    const double z = mortality + rate;
+    const double survival = population_survival(schedule, mortality, rate);
+    return (Fate){survival, schedule->uses_pope || z < 0.01
+                                ? population_exposed(schedule, 1, mortality, rate)
+                                : (1 - survival) / z};
+}
+
 /* MAX_FISHING_MORTALITY, or under Pope's approximation the F that takes all of some age. */
 double population_highest_f(const Schedule *schedule);
 
-/* F matters only if spawning is later than 1 January. */
+/* Fishing matters only if spawning is later than 1 January. `rates` are F x selectivity, by the
+ * ages of females. */
+double population_spawn(const Population *population, const Schedule *schedule,
+                        const double *rates);
 double population_output(const Population *population, const Schedule *schedule, double f);
 StockState population_state(const Population *population, const Schedule *schedule, double f);
 

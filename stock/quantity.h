@@ -62,6 +62,12 @@ extern const bool QUANTITY_HAS_TRUTH[QUANTITY_COUNT];
 extern const char *const FIT_STATUS_NAMES[FIT_STATUS_COUNT];
 extern const double LEVEL_PROBABILITIES[LEVEL_COUNT];
 
+/* `chosen` stands in for the median's, unless it is 0. */
+static inline double level_probability(Level level, double chosen)
+{
+    return level == LEVEL_MEDIAN && chosen > 0 ? chosen : LEVEL_PROBABILITIES[level];
+}
+
 /* The columns that `fit` and `prior` print, ending in NULL, and the cells of one row under them. */
 extern const char *const SUMMARY_HEADINGS[];
 void summary_add(Sheet *sheet, const char *name, const Summary *summary);

@@ -164,6 +164,14 @@ bool methods_prior(const Section *section, size_t scenario, const Stock *stock, 
     return build_prior(section, scenario, stock, ages, values, r, error);
 }
 
+bool methods_needs_stock(const Section *section, size_t scenario)
+{
+    PriorKeys keys = {0};
+    section_fill(section, scenario, &keys);
+    return uses(&keys, LESLIE) || uses(&keys, PINNED) || methods_is_derived(section, scenario) ||
+           (keys.steepness != NULL && strcasestr(keys.steepness, "stock") != NULL);
+}
+
 bool methods_is_derived(const Section *section, size_t scenario)
 {
     PriorKeys keys = {0};

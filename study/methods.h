@@ -29,6 +29,9 @@ Model methods_model(const Model *model, const MethodPriors *method);
 bool methods_steepness(const Section *section, size_t scenario, const Stock *stock,
                        Distribution *steepness, Error *error);
 
+/* Whether it has any word that stands for something of the stock. */
+bool methods_needs_stock(const Section *section, size_t scenario);
+
 /* Whether r uses the word `derived` or `derived_sd`. */
 bool methods_is_derived(const Section *section, size_t scenario);
 

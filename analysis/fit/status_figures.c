@@ -1,12 +1,9 @@
 #include "analysis/fit/figures.h"
 
+#include "analysis/plot/kobe.h"
+
 #include <string.h>
 
-/* Pale forms of the Kobe colours, which differ in lightness too. */
-static const char *const QUADRANT_COLOURS[KOBE_COUNT] = {"#9fdcc8", "#fbf5b7", "#f6cf85",
-                                                         "#e08f6b"};
-static const char *const QUADRANT_LABELS[KOBE_COUNT] = {"green: neither", "yellow: overfished",
-                                                        "orange: overfishing", "red: both"};
 static const char *const TITLES[PATH_COUNT] = {
     "Biomass", "Depletion",    "Biomass against Bmsy", "Fishing against Fmsy",
     "Catch",   "Process error"};
@@ -48,14 +45,6 @@ void draw_trajectories(Document *document, const Estimate *estimate)
     document_figure(document, &figure, "The stock through time", "Medians and 95% intervals.");
 }
 
-static void add_quadrant_legend(Figure *figure)
-{
-    for (Quadrant quadrant = 0; quadrant < KOBE_COUNT; quadrant++) {
-        figure_add_legend(figure, QUADRANT_LABELS[quadrant],
-                          (Pen){QUADRANT_COLOURS[quadrant], NULL, 5, 1, 1}, MARK_DOT);
-    }
-}
-
 /* Of a forecast, or of the past if that is NULL. */
 static void draw_quadrant_shares(Figure *figure, const char *title, const Estimate *estimate,
                                  const Forecast *forecast, Ribbon years)
@@ -72,12 +61,7 @@ static void draw_quadrant_shares(Figure *figure, const char *title, const Estima
         } else {
             memcpy(shares, forecast->kobe[t], sizeof shares);
         }
-        double base = 0;
-        for (Quadrant quadrant = 0; quadrant < KOBE_COUNT; quadrant++) {
-            plot_box(&plot, year - 0.5, base, year + 0.5, base + shares[quadrant],
-                     QUADRANT_COLOURS[quadrant]);
-            base += shares[quadrant];
-        }
+        kobe_draw_shares(&plot, year, shares);
     }
     plot_end(&plot);
 }
@@ -103,10 +87,7 @@ static void draw_phases(Document *document, const Estimate *estimate, Figure *fi
                    document_format(document, "From %d to %d", estimate->data->first_year,
                                    observations_catch_year(estimate->data)),
                    x, y);
-    plot_box(&plot, 1, 0, plot.x.hi, 1, QUADRANT_COLOURS[KOBE_GREEN]);
-    plot_box(&plot, 0, 0, 1, 1, QUADRANT_COLOURS[KOBE_YELLOW]);
-    plot_box(&plot, 1, 1, plot.x.hi, plot.y.hi, QUADRANT_COLOURS[KOBE_ORANGE]);
-    plot_box(&plot, 0, 1, 1, plot.y.hi, QUADRANT_COLOURS[KOBE_RED]);
+    kobe_draw_quadrants(&plot);
     const size_t n = estimate_draws(estimate);
     for (size_t draw = 0; draw < n; draw += n / MOST_DOTS + 1) {
         plot_dot(&plot, estimate->paths[PATH_B_BMSY].draws[(n_years - 1) * n + draw],
@@ -129,7 +110,7 @@ void draw_kobe(Document *document, const Estimate *estimate)
             &figure, "Quadrants by year", estimate, NULL,
             (Ribbon){NULL, estimate->data->first_year, observations_catch_years(estimate->data)});
     }
-    add_quadrant_legend(&figure);
+    kobe_add_legend(&figure);
     document_figure(document, &figure, "Kobe plot",
                     "The line joins the medians, from the square to the ring. Dots are draws of "
                     "the last year.");
@@ -176,7 +157,7 @@ void draw_forecasts(Document *document, const Estimate *estimate)
                                  estimate, forecast, future(estimate, i, PATH_CATCH));
         }
     }
-    add_quadrant_legend(&shares);
+    kobe_add_legend(&shares);
     document_figure(document, &paths, "Forecasts under each catch",
                     "Medians, with 95% intervals for the past and for the first catch.");
     document_figure(document, &shares, "Kobe quadrants in the forecasts",

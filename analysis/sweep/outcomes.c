@@ -267,19 +267,6 @@ bool outcomes_load(Outcomes *outcomes, Database *database, const char *quantitie
            check_estimated(outcomes, error);
 }
 
-const char *outcomes_setting(const Outcomes *outcomes, const char *section, const char *key,
-                             Error *error)
-{
-    char *sql = sqlite3_mprintf(
-        "SELECT ifnull(max(value), '') || '' FROM settings WHERE section = %Q AND key = %Q",
-        section, key);
-    Rows rows;
-    const bool ok = (sql != NULL || FAIL_MEMORY(error)) &&
-                    database_select(outcomes->database, outcomes->arena, &rows, error, "%s", sql);
-    sqlite3_free(sql);
-    return ok ? rows.cells[0].text : NULL;
-}
-
 const Variable *outcomes_variable(const Outcomes *outcomes, const char *name)
 {
     for (size_t i = 0; i < outcomes->n_variables; i++) {

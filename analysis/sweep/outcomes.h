@@ -67,10 +67,6 @@ static inline bool outcomes_lack(const Outcomes *outcomes, Quantity quantity, si
     return tally.n_with == 0 && tally.n_without > 0;
 }
 
-/* "" if the study has no such setting. */
-const char *outcomes_setting(const Outcomes *outcomes, const char *section, const char *key,
-                             Error *error);
-
 /* NULL and NO_LEVEL if there is none. */
 const Variable *outcomes_variable(const Outcomes *outcomes, const char *name);
 size_t variable_level(const Variable *variable, const char *label);

@@ -1,5 +1,6 @@
 #include "analysis/sweep/report.h"
 
+#include "analysis/loop/report.h"
 #include "analysis/sweep/sections/sections.h"
 
 static bool prepare(Report *report, Database *database, const char *quantities, Arena *arena,
@@ -30,13 +31,19 @@ static bool prepare(Report *report, Database *database, const char *quantities, 
     return ok;
 }
 
+static void section_design(Report *report)
+{
+    record_write_design(&report->document, report->outcomes.database);
+}
+
 static bool write_sections(Report *report, Destination destination)
 {
     static void (*const sections[])(Report *) = {
         section_finding,    section_error_figures, section_performance,
         section_regression, section_exact_fits,    section_posteriors,
         section_published,  section_claims,        section_design};
-    const char *title = outcomes_setting(&report->outcomes, "study", "title", report->error);
+    const char *title = database_setting(report->outcomes.database, "study", "title",
+                                         report->outcomes.arena, report->error);
     if (title == NULL) {
         return false;
     }
@@ -57,8 +64,18 @@ bool report_write(const char *database_path, const char *quantities, Destination
     Report report = {.error = error};
     bool ok = database_open(&database, database_path, error);
     ok = ok && database_run(&database, error, "BEGIN");
-    ok = ok && prepare(&report, &database, quantities, &arena, error);
-    ok = ok && write_sections(&report, destination);
+    if (ok && database.is_loop) {
+        ok = quantities == NULL
+                 ? loop_report_write(&database, destination, error)
+                 : FAIL_INPUT(
+                       error,
+                       "%s: holds a closed loop, which scores no estimates; remove --quantity",
+                       database_path);
+    } else if (ok) {
+        ok = prepare(&report, &database, quantities != NULL ? quantities : DEFAULT_QUANTITIES,
+                     &arena, error) &&
+             write_sections(&report, destination);
+    }
     database_close(&database);
     arena_free(&arena);
     return ok;

@@ -4,7 +4,10 @@
 
 #include "analysis/document.h"
 
-/* `quantities` has names or labels, between commas. */
+#define DEFAULT_QUANTITIES "msy,depletion"
+
+/* `quantities` has names or labels, between commas, or is NULL. A closed loop gets its own report.
+ */
 bool report_write(const char *database_path, const char *quantities, Destination destination,
                   Error *error);
 

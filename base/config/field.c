@@ -374,6 +374,29 @@ bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena
     return !is_points || parse_points(field, text, arena, value, error);
 }
 
+bool fields_have(Fields fields, const char *key)
+{
+    for (size_t i = 0; i < fields.count; i++) {
+        if (word_is(fields.items[i].key, key)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool fields_add(Fields *all, Fields more, Arena *arena, Error *error)
+{
+    for (size_t i = 0; i < more.count && !fields_have(*all, more.items[i].key); i++) {
+        Field *items = arena_grow(arena, (Field *)all->items, all->count, sizeof *items, error);
+        if (items == NULL) {
+            return false;
+        }
+        items[all->count] = more.items[i];
+        *all = (Fields){items, all->count + 1};
+    }
+    return true;
+}
+
 bool fields_are_rivals(const Field *a, const Field *b)
 {
     return word_is(a->instead_of != NULL ? a->instead_of : a->key,

@@ -108,6 +108,11 @@ bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena
                  Values *values, Error *error);
 bool field_check_range(const Field *field, double x, Error *error);
 
+bool fields_have(Fields fields, const char *key);
+
+/* Adds a group of fields to a table in the arena, unless it has them already. */
+bool fields_add(Fields *all, Fields more, Arena *arena, Error *error);
+
 /* Of keys that say the same thing, a section may have one. */
 bool fields_are_rivals(const Field *a, const Field *b);
 void field_store(const Field *field, const Value *value, void *target);

@@ -324,6 +324,16 @@ void section_fill(const Section *section, size_t scenario, void *target)
     }
 }
 
+void section_fill_from(const Section *section, Fields group, size_t scenario, void *target)
+{
+    for (size_t i = 0; i < group.count; i++) {
+        const Setting *setting = section_setting(section, group.items[i].key);
+        if (setting != NULL) {
+            field_store(setting->field, setting_value(setting, scenario), target);
+        }
+    }
+}
+
 const char *settings_file_path(const Settings *settings, const Setting *setting, const char *name,
                                Arena *arena, Error *error)
 {

@@ -77,6 +77,9 @@ const char *settings_file_path(const Settings *settings, const Setting *setting,
 /* Fills the members of `target` that the section's keys describe. */
 void section_fill(const Section *section, size_t scenario, void *target);
 
+/* The same for one group of its keys. */
+void section_fill_from(const Section *section, Fields group, size_t scenario, void *target);
+
 /* The same for only the keys that it gives itself, in a file without factors. */
 void section_override(const Section *section, void *target);
 

@@ -130,16 +130,6 @@ char *file_read_text(const char *path, Arena *arena, Error *error)
     return text;
 }
 
-static bool write_bytes(const char *path, const Text *content)
-{
-    FILE *file = fopen(path, "wb");
-    if (file == NULL) {
-        return false;
-    }
-    const bool written = fwrite(text_string(content), 1, content->length, file) == content->length;
-    return fclose(file) == 0 && written;
-}
-
 static bool is_database(const char *path)
 {
     static const char header[] = "SQLite format 3";
@@ -150,33 +140,59 @@ static bool is_database(const char *path)
     return (file == NULL || fclose(file) == 0) && matches;
 }
 
-bool file_write(const char *path, const Text *content, Error *error)
+static bool fail_to_write(const FileWriter *writer, Error *error)
 {
+    return FAIL_RUNTIME(error, "%s: cannot write it (%s); choose another place or free some space",
+                        writer->path, strerror(errno));
+}
+
+bool file_begin(FileWriter *writer, const char *path, Error *error)
+{
+    *writer = (FileWriter){.path = path};
     struct stat status;
     if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && is_database(path)) {
         return FAIL_INPUT(error, "%s: is a database, and would be lost; choose another name", path);
     }
-    if (!text_check(content, error) || !file_make_parent_folders(path, error)) {
-        return false;
-    }
     /* Renaming over a device, a pipe or a link would replace it, so those are written through. */
-    const bool direct = lstat(path, &status) == 0 && !S_ISREG(status.st_mode);
-    Text draft = {0};
-    text_printf(&draft, "%s.%ld.part", path, (long)getpid());
-    if (!text_check(&draft, error)) {
-        text_free(&draft);
+    if (lstat(path, &status) != 0 || S_ISREG(status.st_mode)) {
+        text_printf(&writer->draft, "%s.%ld.part", path, (long)getpid());
+    }
+    if (!text_check(&writer->draft, error) || !file_make_parent_folders(path, error)) {
         return false;
     }
-    const bool ok = direct ? write_bytes(path, content)
-                           : write_bytes(draft.data, content) && rename(draft.data, path) == 0;
-    if (!ok) {
-        error_set(error, ERROR_RUNTIME,
-                  "%s: cannot write it (%s); choose another place or free some space", path,
-                  strerror(errno));
-        (void)remove(draft.data); /* it may never have been made */
+    writer->file = fopen(writer->draft.length > 0 ? writer->draft.data : path, "wb");
+    return writer->file != NULL || fail_to_write(writer, error);
+}
+
+bool file_append(FileWriter *writer, const Text *content, Error *error)
+{
+    return text_check(content, error) &&
+           (fwrite(text_string(content), 1, content->length, writer->file) == content->length ||
+            fail_to_write(writer, error));
+}
+
+bool file_end(FileWriter *writer, bool ok, Error *error)
+{
+    const bool has_draft = writer->file != NULL && writer->draft.length > 0;
+    if (writer->file != NULL && fclose(writer->file) != 0 && ok) {
+        ok = fail_to_write(writer, error);
     }
-    text_free(&draft);
+    if (ok && has_draft && rename(writer->draft.data, writer->path) != 0) {
+        ok = fail_to_write(writer, error);
+    }
+    if (!ok && has_draft) {
+        (void)remove(writer->draft.data); /* the first failure is the one to report */
+    }
+    text_free(&writer->draft);
     return ok;
+}
+
+bool file_write(const char *path, const Text *content, Error *error)
+{
+    FileWriter writer = {0};
+    const bool ok = text_check(content, error) && file_begin(&writer, path, error) &&
+                    file_append(&writer, content, error);
+    return file_end(&writer, ok, error);
 }
 
 bool file_make_parent_folders(const char *path, Error *error)

@@ -42,6 +42,12 @@ void sheet_texts(Sheet *sheet, const char *const *null_terminated)
     }
 }
 
+void sheet_heading(Sheet *sheet, const char *name, const char *label)
+{
+    const size_t exact = keep(sheet, name);
+    add_cell(sheet, (SheetCell){exact, keep(sheet, label), false});
+}
+
 void sheet_number_as(Sheet *sheet, double value, const char *shown)
 {
     const size_t exact = keep(sheet, isnan(value) ? "" : number_text(value).text);

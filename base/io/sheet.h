@@ -23,6 +23,9 @@ typedef struct {
 void sheet_text(Sheet *sheet, const char *text);
 void sheet_texts(Sheet *sheet, const char *const *null_terminated);
 
+/* CSV gets the name, and people the label. */
+void sheet_heading(Sheet *sheet, const char *name, const char *label);
+
 /* CSV gets the exact value, with a blank for NaN; people get `shown`. */
 void sheet_number_as(Sheet *sheet, double value, const char *shown);
 void sheet_number(Sheet *sheet, double value, int significant_digits);

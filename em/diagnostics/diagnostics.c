@@ -73,7 +73,7 @@ static bool check_year(IndexFit *fit, size_t t, double observed, size_t n, Tally
         }
         return true;
     }
-    return draws_summarise((Draws){tally.replicated, 1, n}, &fit->predictive[t], error);
+    return draws_summarise((Draws){tally.replicated, 1, n, 0}, &fit->predictive[t], error);
 }
 
 /* The predictive p-value is the chance that replicated data have a larger sum of squared scores.

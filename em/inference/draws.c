@@ -77,7 +77,9 @@ bool draws_summarise(Draws draws, Summary *summary, Error *error)
     summary->sd = gsl_stats_sd_m(copy, 1, count, summary->mean);
     for (Level level = 0; level < LEVEL_COUNT; level++) {
         summary->quantile[level] =
-            isnan(summary->mean) ? NAN : select_quantile(copy, count, LEVEL_PROBABILITIES[level]);
+            isnan(summary->mean)
+                ? NAN
+                : select_quantile(copy, count, level_probability(level, draws.chosen));
     }
     free(copy);
     return true;
@@ -149,13 +151,13 @@ static bool quantile_ess(Draws draws, double quantile, double *work, double *ess
     for (size_t i = 0; i < count_of(draws); i++) {
         work[i] = draws.values[i] <= quantile;
     }
-    return draws_ess((Draws){work, draws.chains, draws.length}, ess, error);
+    return draws_ess((Draws){work, draws.chains, draws.length, 0}, ess, error);
 }
 
 static bool diagnose(Draws draws, size_t *order, double *work, Convergence *out, Error *error)
 {
     const size_t count = count_of(draws);
-    const Draws transformed = {work, draws.chains, draws.length};
+    const Draws transformed = {work, draws.chains, draws.length, 0};
     normal_scores(draws.values, count, order, work);
     const double lower = draws.values[order[(count - 1) / 20]];
     const double upper = draws.values[order[(count - 1) * 19 / 20]];

@@ -9,6 +9,7 @@ typedef struct {
     const double *values;
     size_t chains;
     size_t length; /* of each chain; at least 8 */
+    double chosen; /* as in a Scalar */
 } Draws;
 
 bool draws_summarise(Draws draws, Summary *summary, Error *error);

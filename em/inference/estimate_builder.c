@@ -151,7 +151,7 @@ bool path_summarise(Path *path, size_t n_years, size_t n_draws, Error *error)
 {
     bool ok = true;
     for (size_t t = 0; ok && t < n_years; t++) {
-        ok = draws_summarise((Draws){path->draws + t * n_draws, 1, n_draws}, &path->by_year[t],
+        ok = draws_summarise((Draws){path->draws + t * n_draws, 1, n_draws, 0}, &path->by_year[t],
                              error);
     }
     return ok;
@@ -159,7 +159,7 @@ bool path_summarise(Path *path, size_t n_years, size_t n_draws, Error *error)
 
 static Draws draws_of(const Estimate *estimate, const Scalar *scalar)
 {
-    return (Draws){scalar->draws, estimate->chains, estimate->length};
+    return (Draws){scalar->draws, estimate->chains, estimate->length, scalar->chosen};
 }
 
 bool estimate_summarise_scalars(Estimate *estimate, Error *error)

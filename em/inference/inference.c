@@ -148,7 +148,8 @@ static void add_variances(const Work *work, const Mode *mode, Variances *varianc
 }
 
 /* The interval is lognormal, since every scalar is positive, and within any bounds of a prior. */
-static Summary summary_at_mode(const Reported *reported, double value, Variances variances)
+static Summary summary_at_mode(const Reported *reported, double value, Variances variances,
+                               double chosen)
 {
     if (reported->is_point) {
         return summary_of_point(value);
@@ -156,15 +157,14 @@ static Summary summary_at_mode(const Reported *reported, double value, Variances
     const double variance = variances.sides[variances.sides[1] > variances.sides[0]];
     Summary summary = {value, sqrt(variance), {0}};
     for (Level level = 0; level < LEVEL_COUNT; level++) {
-        const double reach = gsl_cdf_ugaussian_Pinv(LEVEL_PROBABILITIES[level]) *
-                             sqrt(variances.sides[level == LEVEL_UPPER]);
-        double end =
-            value > 0 && level != LEVEL_MEDIAN ? value * exp(fmin(reach / value, 50)) : value;
+        const double score = gsl_cdf_ugaussian_Pinv(level_probability(level, chosen));
+        const double reach = score * sqrt(variances.sides[score > 0]);
+        double end = value > 0 && score != 0 ? value * exp(fmin(reach / value, 50)) : value;
         if (reported->unknown != NULL && !isnan(end)) {
             const Distribution *prior = &reported->unknown->prior;
             end = fmin(fmax(end, reported->unit * prior->lo), reported->unit * prior->hi);
         }
-        summary.quantile[level] = isnan(variance) && level != LEVEL_MEDIAN ? NAN : end;
+        summary.quantile[level] = isnan(variance) && score != 0 ? NAN : end;
     }
     return summary;
 }
@@ -247,9 +247,9 @@ static bool optimise(Work *work, const FitRequest *request, Arena *arena, Error 
     estimate->status = mode.has_settled && has_curvature ? FIT_OK : FIT_NOT_CONVERGED;
     const bool ok = !estimate_has_paths(estimate) || estimate_summarise(estimate, error);
     for (size_t i = 0; i < estimate->n_scalars; i++) {
-        estimate->scalars[i].summary =
-            summary_at_mode(&subject->reported[i], values[i],
-                            has_curvature ? variances[i] : (Variances){{NAN, NAN}});
+        estimate->scalars[i].summary = summary_at_mode(
+            &subject->reported[i], values[i],
+            has_curvature ? variances[i] : (Variances){{NAN, NAN}}, estimate->scalars[i].chosen);
     }
     return ok && doubt_mode(estimate, arena, error);
 }

@@ -227,8 +227,9 @@ static bool check(const FitRequest *request, Arena *arena, Estimate *estimate, E
     return true;
 }
 
-const Estimator MAXIMUM_LIKELIHOOD = {"ml", PRODUCTION_ROW, .configure = production_configure,
-                                      .check = check, .fit = fit};
+const Estimator MAXIMUM_LIKELIHOOD = {
+    "ml",           PRODUCTION_ROW, .lacks_intervals = true, .configure = production_configure,
+    .check = check, .fit = fit};
 
 Model maximum_likelihood_model(const Model *like)
 {

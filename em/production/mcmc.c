@@ -27,7 +27,7 @@ typedef struct {
 static Draws column(const Sampler *sampler, size_t which)
 {
     const size_t chains = sampler->n_chains;
-    return (Draws){sampler->kept + which * chains * sampler->length, chains, sampler->length};
+    return (Draws){sampler->kept + which * chains * sampler->length, chains, sampler->length, 0};
 }
 
 static void keep(Sampler *sampler, size_t c, size_t draw)
@@ -111,11 +111,12 @@ static bool summarise(const Sampler *sampler, double max_rhat, Estimate *estimat
 {
     for (size_t i = 0; i < sampler->n_columns; i++) {
         Convergence convergence = {.rhat = NAN};
-        if (i < QUANTITY_COUNT &&
-            !draws_summarise(column(sampler, i), &estimate->scalars[i].summary, error)) {
+        Draws draws = column(sampler, i);
+        draws.chosen = i < QUANTITY_COUNT ? estimate->scalars[i].chosen : 0;
+        if (i < QUANTITY_COUNT && !draws_summarise(draws, &estimate->scalars[i].summary, error)) {
             return false;
         }
-        if (is_parameter(i) && !draws_convergence(column(sampler, i), &convergence, error)) {
+        if (is_parameter(i) && !draws_convergence(draws, &convergence, error)) {
             return false;
         }
         estimate->rhat = fmax(estimate->rhat, convergence.rhat); /* a fixed parameter's is NaN */

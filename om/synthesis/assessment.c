@@ -2,13 +2,13 @@
 
 #include <string.h>
 
-bool source_note(Source *source, const char *format, ...)
+bool assessment_note(Assessment *assessment, Arena *arena, Error *error, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    char *note = arena_vprintf(source->arena, source->error, format, arguments);
+    char *note = arena_vprintf(arena, error, format, arguments);
     va_end(arguments);
-    return note != NULL && words_add(&source->out->notes, note, source->arena, source->error);
+    return note != NULL && words_add(&assessment->notes, note, arena, error);
 }
 
 double source_parameter(Source *source, const char *part)

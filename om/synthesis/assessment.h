@@ -35,6 +35,10 @@ typedef struct {
 /* `assessment` comes zeroed. */
 bool assessment_read(const char *path, Arena *arena, Assessment *assessment, Error *error);
 
+/* Adds a sentence to its notes. */
+bool assessment_note(Assessment *assessment, Arena *arena, Error *error, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+
 Gaps assessment_compare(const Assessment *assessment, const Stock *stock, const Trajectory *truth);
 
 #endif

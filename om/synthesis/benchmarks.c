@@ -113,7 +113,7 @@ static void rates_in_profile(Source *source, double *rates)
     OperatingModel *model = &source->out->om;
     double yields[MAX_TRUE_FLEETS] = {0};
     read_yields_per_recruit(source, yields);
-    operating_model_move(model, (When){source->given->years.last, true});
+    operating_model_move_to_reference(model);
     for (size_t iteration = 0; iteration < 100; iteration++) {
         Schedule fished;
         Population steady;

@@ -59,7 +59,8 @@ bool source_read_cohorts(Source *source);     /* recruits.c: the start, and the 
 bool source_read_indices(Source *source);     /* indices.c */
 
 /* The rest are in assessment.c. */
-bool source_note(Source *source, const char *format, ...) PRINTF_LIKE(2, 3);
+#define source_note(source, ...)                                                                   \
+    assessment_note((source)->out, (source)->arena, (source)->error, __VA_ARGS__)
 
 /* The value of the first parameter whose label has this in it, or of the derived quantity with one
  * of these labels; NaN if there is none. */

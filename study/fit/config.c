@@ -52,11 +52,7 @@ const Grammar *fit_grammar(Arena *arena, Error *error)
             grammar->kinds[grammar->count++] = *(*estimator)->section;
         }
     }
-    /* The paper's bounds on log q suit a simulated index, but real data may be in any units. */
-    const Fields keys = grammar->kinds[FIT_MODEL].fields;
-    for (Field *field = (Field *)keys.items; field < keys.items + keys.count; field++) {
-        field->fallback = word_is(field->key, "log_q") ? OPTIONAL : field->fallback;
-    }
+    model_unbound_log_q(grammar->kinds[FIT_MODEL].fields);
     return grammar;
 }
 

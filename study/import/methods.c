@@ -55,11 +55,6 @@ static bool counts_young(const Stock *stock, double r)
     return !is_tonnes && highest > r && highest < MAX_GROWTH_RATE / 2;
 }
 
-static bool add_note(Assessment *assessment, char *note, Arena *arena, Error *error)
-{
-    return note != NULL && words_add(&assessment->notes, note, arena, error);
-}
-
 bool writer_add_methods(Assessment *assessment, Text *out, Arena *arena, Error *error)
 {
     Stock stock = assessment->om.stock;
@@ -98,21 +93,15 @@ bool writer_add_methods(Assessment *assessment, Text *out, Arena *arena, Error *
                 "plus group\n",
                 leslie_ages(&stock).last_age);
     if (is_pinned &&
-        !add_note(
-            assessment,
-            arena_printf(arena, error,
+        !assessment_note(assessment, arena, error,
                          "The Leslie r is infinite or above %g at this steepness, so the priors "
                          "are pinned to %.3g: that of a steepness of %g, or 1 if that is less.",
-                         MAX_GROWTH_RATE, r, STAND_IN_STEEPNESS),
-            arena, error)) {
+                         MAX_GROWTH_RATE, r, STAND_IN_STEEPNESS)) {
         return false;
     }
     return has_young ||
-           add_note(
-               assessment,
-               arena_printf(arena, error,
-                            "The paper's DEMH lets all the young survive, which gives no usable r "
-                            "from this stock's fecundity, so DEMH is %.2g times DEM.",
-                            scale),
-               arena, error);
+           assessment_note(assessment, arena, error,
+                           "The paper's DEMH lets all the young survive, which gives no usable r "
+                           "from this stock's fecundity, so DEMH is %.2g times DEM.",
+                           scale);
 }

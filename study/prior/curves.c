@@ -58,7 +58,7 @@ static bool make_band(const Source *source, Tracer *trace, size_t count, double 
             column[row] = rows[curve->count * row + i];
         }
         Summary summary = {0};
-        ok = draws_summarise((Draws){column, 1, n}, &summary, source->error);
+        ok = draws_summarise((Draws){column, 1, n, 0}, &summary, source->error);
         curve->lo[i] = summary.quantile[LEVEL_LOWER];
         curve->y[i] = summary.quantile[LEVEL_MEDIAN];
         curve->hi[i] = summary.quantile[LEVEL_UPPER];

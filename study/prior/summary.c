@@ -27,7 +27,7 @@ static Sheet *add_table(PriorFindings *findings, const char *name, const char *t
 static bool add_summary_row(const Column *kept, Sheet *sheet, Error *error)
 {
     Summary summary;
-    if (!draws_summarise((Draws){kept->values, 1, kept->count}, &summary, error)) {
+    if (!draws_summarise((Draws){kept->values, 1, kept->count, 0}, &summary, error)) {
         return false;
     }
     summary_add(sheet, kept->name, &summary);

@@ -1,6 +1,6 @@
 /* Finds the mistakes in a design before any work is done. */
 #include "stock/biology.h"
-#include "study/sweep/scenario.h"
+#include "study/sweep/procedures.h"
 
 #include <stdlib.h>
 
@@ -70,7 +70,8 @@ bool scenario_check_all(const Study *study, Stage stage, Error *error)
     bool ok = scenario != NULL || FAIL_MEMORY(error);
     for (size_t i = 0; ok && i < study->n_scenarios; i++) {
         ok = scenario_load(scenario, study, i, stage, error) &&
-             (stage < STAGE_ESTIMATION || check_methods(scenario, error));
+             (stage < STAGE_ESTIMATION ||
+              (study->is_loop ? procedures_rehearse : check_methods)(scenario, error));
     }
     free(scenario);
     return ok;

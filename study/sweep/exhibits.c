@@ -1,6 +1,7 @@
 #include "study/sweep/exhibits.h"
 
 #include "em/production/maximum_likelihood.h"
+#include "study/sweep/procedures.h"
 
 enum { CURVE_POINTS = 41 };
 
@@ -65,8 +66,12 @@ bool exhibits_store(Store *store, Scenario *scenario, Error *error)
     const Study *study = scenario->study;
     const size_t count = study->n_scenarios / study->per_operating_model;
     const size_t model = scenario->index / study->per_operating_model + 1;
-    if (scenario->index % study->per_operating_model != 0 ||
-        (model - 1) * MAX_EXHIBITS % count >= MAX_EXHIBITS) {
+    const bool is_shown = scenario->index % study->per_operating_model == 0 &&
+                          (model - 1) * MAX_EXHIBITS % count < MAX_EXHIBITS;
+    if (study->is_loop && !procedures_store_scenario(store, scenario, is_shown, error)) {
+        return false;
+    }
+    if (!is_shown) {
         return true;
     }
     const Trajectory *truth = &scenario->expected;
@@ -76,7 +81,7 @@ bool exhibits_store(Store *store, Scenario *scenario, Error *error)
                          truth->years[t], error);
     }
     sampling_exact(&scenario->om, truth, &scenario->data);
-    for (size_t i = 0; ok && i < study->settings.of[SECTION_MODEL].count; i++) {
+    for (size_t i = 0; ok && !study->is_loop && i < study->settings.of[SECTION_MODEL].count; i++) {
         ok = store_exact_fit(store, scenario, model, i, error);
     }
     return ok;

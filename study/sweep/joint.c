@@ -203,7 +203,7 @@ bool joint_build_settings(Study *study, IniFile *ini, const char *path, Reading 
     const bool is_drawn = joint.keys.operating_models > 0;
     ok = ok && (!is_drawn || add_placeholders(study, &joint, ini, error)) &&
          read_settings(study, ini, path, reading, error) &&
-         biology_require_truth(&study->settings, error);
+         (reading == READ_PROCEDURES || biology_require_truth(&study->settings, error));
     return ok &&
            (joint.file == NULL || (is_drawn ? take_draws : find_weights)(study, &joint, error));
 }

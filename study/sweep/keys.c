@@ -2,6 +2,7 @@
 
 #include "em/priors/perturbed.h"
 #include "om/sampling.h"
+#include "study/loop/management.h"
 #include "study/methods.h"
 
 const char *const STAGE_NAMES[STAGE_COUNT] = {"truth", "observation", "estimation"};
@@ -189,8 +190,12 @@ const Grammar *study_grammar(Reading reading, Arena *arena, Error *error)
     for (; grammar->count < SECTION_COUNT; grammar->count++) {
         grammar->kinds[grammar->count] = KINDS[grammar->count];
     }
-    if (!methods_sections(&grammar->kinds[SECTION_ESTIMATOR], arena, error)) {
+    if (!methods_sections(&grammar->kinds[SECTION_ESTIMATOR], arena, error) ||
+        !management_sections(&grammar->kinds[SECTION_MANAGEMENT], arena, error)) {
         return NULL;
+    }
+    if (reading == READ_PROCEDURES) {
+        model_unbound_log_q(grammar->kinds[SECTION_MODEL].fields);
     }
     grammar->file = "study";
     grammar->kinds[SECTION_FLEET].fields = biology_fleet_keys();
@@ -199,7 +204,8 @@ const Grammar *study_grammar(Reading reading, Arena *arena, Error *error)
     for (SectionType type = 0; type < SECTION_COUNT; type++) {
         grammar->kinds[type].is_skipped = reading == READ_JOINT && type != SECTION_JOINT;
         grammar->kinds[type].may_be_incomplete |=
-            reading == READ_TRUTH && section_stage(type) != STAGE_TRUTH;
+            (reading == READ_TRUTH && section_stage(type) != STAGE_TRUTH) ||
+            (reading == READ_PROCEDURES && type != SECTION_PROCEDURE);
     }
     return grammar;
 }

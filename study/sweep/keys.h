@@ -22,14 +22,20 @@ enum {
     SECTION_ESTIMATOR,
     SECTION_MODEL,
     SECTION_PRIOR,
+    SECTION_MANAGEMENT,
+    SECTION_PROCEDURE,
+    SECTION_PERIOD,
+    SECTION_QUOTA,
     SECTION_PUBLISHED,
     SECTION_COUNT,
 };
 
 typedef enum {
-    READ_STUDY, /* every section */
-    READ_TRUTH, /* the same, but only the operating model's must be complete */
-    READ_JOINT, /* [joint] alone */
+    READ_STUDY,      /* every section */
+    READ_TRUTH,      /* the same, but only the operating model's must be complete */
+    READ_JOINT,      /* [joint] alone */
+    READ_PROCEDURES, /* every section, but only the procedures must be complete, and nothing is
+                        crossed */
 } Reading;
 
 enum { MAX_HISTORIES = 100, MAX_MODELS = 16, MAX_PRIORS = 16, MAX_REPLICATES = 1000000 };

@@ -3,10 +3,12 @@
 #include "base/version.h"
 #include "em/model_keys.h"
 #include "em/production/kernel/kernel.h"
+#include "mp/keys.h"
 #include "results/identity.h"
 #include "results/runs.h"
 #include "study/sweep/exhibits.h"
 #include "study/sweep/joint.h"
+#include "study/sweep/procedures.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -64,9 +66,13 @@ static void write_value(const Study *study, const Setting *setting, Text *out)
     write_values(&setting->values, out);
 }
 
-/* A model's default counts only if one of its engines reads it. */
-static bool is_used(const Section *section, const Setting *setting)
+/* A default counts only if an engine of the model or a rule of the procedure reads it. */
+static bool is_used(const Study *study, const Section *section, const Setting *setting)
 {
+    if (section->type == SECTION_MANAGEMENT || section->type == SECTION_PROCEDURE) {
+        return section->type == SECTION_MANAGEMENT ? study->is_loop
+                                                   : procedure_uses(section, setting->field->key);
+    }
     const Setting *engines =
         section->type == SECTION_MODEL ? section_setting(section, "engine") : NULL;
     bool is_read = engines == NULL || !setting->is_default;
@@ -96,7 +102,7 @@ static bool list_settings(const Study *study, Arena *arena, Rows *rows, Error *e
             for (size_t f = 0; ok && f < kind->fields.count; f++) {
                 const Setting *setting = section->resolved[f];
                 if (setting != NULL && !word_in(setting->field->key, left_out) &&
-                    is_used(section, setting)) {
+                    is_used(study, section, setting)) {
                     text_clear(&value);
                     write_value(study, setting, &value);
                     ok = add_setting(rows, section->label, setting->field->key, &value,
@@ -132,7 +138,9 @@ static bool store_design(Store *store, const Study *study, Shard shard, Error *e
     }
     const Datum head[] = {TEXT(study->name), NUMBER(study->n_replicates), NUMBER(shard.index),
                           NUMBER(shard.count), TEXT("incomplete")};
+    store->database.is_loop = study->is_loop;
     bool ok = schema_create(&store->database, names, study->n_factors, error) &&
+              (!study->is_loop || procedures_store_names(store, study, error)) &&
               store_row(store, TABLE_STUDY, head, COUNT_OF(head), error);
     for (size_t i = 0; ok && i < study->n_factors; i++) {
         const Factor *factor = &study->factors[i];
@@ -351,10 +359,12 @@ bool record_study(Store *store, const Study *study, Shard shard, bool overwrite,
 bool record_run(Store *store, const Study *study, Shard shard, size_t threads, bool *mixed,
                 Error *error)
 {
-    const Setting *setting =
-        section_setting(study->settings.of[SECTION_MODEL].items[0], "cpu_path");
-    const char *path =
-        CPU_PATH_NAMES[kernel_select((CpuPath)setting->values.items[0].choice)->path];
+    const Sections *models = &study->settings.of[SECTION_MODEL];
+    const CpuPath wanted =
+        models->count > 0
+            ? (CpuPath)section_setting(models->items[0], "cpu_path")->values.items[0].choice
+            : CPU_AUTO;
+    const char *path = CPU_PATH_NAMES[kernel_select(wanted)->path];
     Text mixture = {0};
     const bool ok =
         database_run(

@@ -15,18 +15,19 @@
 static const double COMMIT_SECONDS = 1;
 static const double REPORT_SECONDS = 0.1;
 
-/* Quick fits are committed once this many (5 MB) are waiting. Reusing that memory costs less than
+/* Quick results are committed once this much is waiting. Reusing that memory costs less than
  * having the system supply a whole second's worth. */
-enum { COMMIT_FITS = 10000 };
+static const size_t COMMIT_BYTES = 4500000;
 
-/* If readers hold the database until this many fits (64 MB) are waiting, the threads wait too. */
-enum { MAX_WAITING_FITS = 200000 };
+/* If readers hold the database until this much is waiting, the threads wait too. */
+static const size_t MAX_WAITING_BYTES = 90000000;
 
 typedef struct {
     const Study *study;
     const RunOptions *options;
     Store store;
     Coverage coverage;
+    size_t replicate_bytes;
     double started;
     omp_lock_t writer; /* guards the store and `batch` */
     Replicate **batch;
@@ -45,9 +46,36 @@ static double elapsed(const Run *run)
     return clock_seconds(CLOCK_MONOTONIC) - run->started;
 }
 
+static size_t count_fits(const Study *study)
+{
+    return study->is_loop ? 0 : study->n_methods;
+}
+
+/* The most that one can take. */
+static size_t replicate_bytes(const Study *study)
+{
+    const Sections *of = study->settings.of + SECTION_MANAGEMENT;
+    const ProjectionShape shape = {study->n_results, management_most_periods(of),
+                                   management_most_years(of), true};
+    return sizeof(Replicate) + count_fits(study) * sizeof(FitRow) +
+           (study->is_loop ? projections_size(shape) : 0);
+}
+
 static Replicate *replicate_new(const Study *study)
 {
-    return malloc(sizeof(Replicate) + study->n_methods * sizeof(FitRow));
+    Replicate *replicate = malloc(sizeof(Replicate) + count_fits(study) * sizeof(FitRow));
+    if (replicate != NULL) {
+        replicate->projections = NULL;
+    }
+    return replicate;
+}
+
+static void replicate_free(Replicate *replicate)
+{
+    if (replicate != NULL) {
+        free(replicate->projections);
+    }
+    free(replicate);
 }
 
 static bool is_mine(const Run *run, size_t task)
@@ -110,17 +138,17 @@ static int by_key(const void *a, const void *b)
 static bool write_batch(Run *run, size_t count, Error *error)
 {
     Progress *progress = run->progress;
-    const size_t fits = count * run->study->n_methods;
-    const bool completes = progress->resumed + progress->stored + fits == progress->total;
+    const size_t results = count * run->study->n_results;
+    const bool completes = progress->resumed + progress->stored + results == progress->total;
     qsort(run->batch, count, sizeof(Replicate *), by_key);
     const bool ok =
         store_replicates(&run->store, run->batch, count, run->study->n_methods, error) &&
         (!completes || store_mark(&run->store, true, error)) && store_commit(&run->store, error);
     for (size_t i = 0; i < count; i++) {
-        free(run->batch[i]);
+        replicate_free(run->batch[i]);
     }
     omp_set_lock(&run->shared);
-    progress->stored += ok ? fits : 0;
+    progress->stored += ok ? results : 0;
     omp_unset_lock(&run->shared);
     return ok;
 }
@@ -157,12 +185,12 @@ static void deliver(Run *run, Replicate *replicate)
 {
     omp_set_lock(&run->shared);
     run->outbox[run->n_waiting++] = replicate;
-    run->progress->done += run->study->n_methods;
+    run->progress->done += run->study->n_results;
     report(run);
-    const size_t n_fits = run->n_waiting * run->study->n_methods;
-    const bool is_full = n_fits >= MAX_WAITING_FITS;
+    const size_t waiting = run->n_waiting * run->replicate_bytes;
+    const bool is_full = waiting >= MAX_WAITING_BYTES;
     const bool is_due = run->progress->seconds >= run->committed_at + COMMIT_SECONDS ||
-                        (n_fits >= COMMIT_FITS && !run->progress->is_waiting);
+                        (waiting >= COMMIT_BYTES && !run->progress->is_waiting);
     const bool has_failed = run->failed;
     omp_unset_lock(&run->shared);
     if (is_full && !has_failed) {
@@ -192,7 +220,7 @@ static void work(Run *run)
         if (ok) {
             deliver(run, replicate);
         } else {
-            free(replicate);
+            replicate_free(replicate);
         }
     }
     if (!ok) {
@@ -204,7 +232,7 @@ static void work(Run *run)
 
 static bool work_in_parallel(Run *run, Arena *arena)
 {
-    const size_t capacity = MAX_WAITING_FITS / run->study->n_methods + 1 + run->options->threads;
+    const size_t capacity = MAX_WAITING_BYTES / run->replicate_bytes + 1 + run->options->threads;
     run->outbox = arena_array(arena, capacity, sizeof(Replicate *), run->error);
     run->batch = arena_array(arena, capacity, sizeof(Replicate *), run->error);
     if (run->outbox == NULL || run->batch == NULL) {
@@ -218,7 +246,7 @@ static bool work_in_parallel(Run *run, Arena *arena)
         commit_patiently(run);
     }
     for (size_t i = 0; i < run->n_waiting; i++) {
-        free(run->outbox[i]);
+        replicate_free(run->outbox[i]);
     }
     omp_destroy_lock(&run->writer);
     omp_destroy_lock(&run->shared);
@@ -229,8 +257,8 @@ static void count_tasks(const Run *run)
 {
     for (size_t task = 0; task < run->study->n_scenarios * run->study->n_replicates; task++) {
         if (is_mine(run, task)) {
-            run->progress->total += run->study->n_methods;
-            run->progress->resumed += is_stored(run, task) ? run->study->n_methods : 0;
+            run->progress->total += run->study->n_results;
+            run->progress->resumed += is_stored(run, task) ? run->study->n_results : 0;
         }
     }
 }
@@ -273,12 +301,13 @@ static bool prepare(Run *run, Arena *arena, Error *error)
 
 bool run_study(const Study *study, const RunOptions *options, Progress *progress, Error *error)
 {
-    *progress = (Progress){0};
+    *progress = (Progress){.unit = study_unit(study)};
     Arena arena = {0};
     Run run = {.study = study,
                .options = options,
                .progress = progress,
                .error = error,
+               .replicate_bytes = replicate_bytes(study),
                .started = clock_seconds(CLOCK_MONOTONIC),
                .reported_at = -1};
     const bool ok = prepare(&run, &arena, error) && work_in_parallel(&run, &arena);
@@ -288,35 +317,52 @@ bool run_study(const Study *study, const RunOptions *options, Progress *progress
     return ok;
 }
 
+/* On disk, as measured: each with its share of the pages' slack. */
+static double stored_bytes(const Study *study, const Replicate *replicate)
+{
+    enum { FIT = 480, TRUTH = 100, SCORES = 110, YEAR = 60 };
+    if (replicate->projections == NULL) {
+        return (double)(FIT * study->n_methods);
+    }
+    const ProjectionShape shape = replicate->projections->shape;
+    return (double)(TRUTH + shape.n_procedures * (SCORES * shape.n_periods +
+                                                  shape.n_years * (shape.keeps_years ? YEAR : 2)));
+}
+
 bool run_estimate(const Study *study, Cost *cost, Error *error)
 {
-    enum { BYTES_PER_FIT = 480, BYTES_PER_SCENARIO = 250, BYTES_AT_LEAST = 300000 };
+    enum { BYTES_PER_SCENARIO = 250, BYTES_AT_LEAST = 300000 };
+    const double seconds_to_store_a_byte = 2e-8;
     const size_t n_tasks = study->n_scenarios * study->n_replicates;
     Workspace workspace = {0};
     Scenario *scenario = calloc(1, sizeof *scenario);
-    Replicate *replicate = replicate_new(study);
-    bool ok = (scenario != NULL && replicate != NULL) || FAIL_MEMORY(error);
+    bool ok = scenario != NULL || FAIL_MEMORY(error);
     double loading = 0;
     double fitting = 0;
+    double bytes = 0;
     size_t count = 0;
     for (; ok && count < n_tasks && loading + fitting < 1; count++) {
         /* Steps of the golden ratio spread any number of samples evenly over the design. */
         const size_t task = (size_t)(fmod(0.5 + 0.6180339887 * (double)count, 1) * (double)n_tasks);
         const double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
+        Replicate *replicate = replicate_new(study);
         scenario->study = NULL;
-        ok = scenario_load(scenario, study, task / study->n_replicates, STAGE_ESTIMATION, error);
+        ok = (replicate != NULL || FAIL_MEMORY(error)) &&
+             scenario_load(scenario, study, task / study->n_replicates, STAGE_ESTIMATION, error);
         const double loaded = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
         ok = ok && scenario_fit(scenario, task % study->n_replicates, &workspace, replicate, error);
         loading += loaded - start;
         fitting += clock_seconds(CLOCK_THREAD_CPUTIME_ID) - loaded;
+        bytes += ok ? stored_bytes(study, replicate) : 0;
+        replicate_free(replicate);
     }
     /* Each operating model is made three times: to check it, to describe it, and to use it. */
     const double n_models = (double)study->n_scenarios / (double)study->per_operating_model;
-    cost->cpu_seconds = (fitting * (double)n_tasks + 3 * loading * n_models) / (double)count;
-    cost->bytes = (double)(BYTES_AT_LEAST + BYTES_PER_SCENARIO * study->n_scenarios +
-                           BYTES_PER_FIT * n_tasks * study->n_methods);
+    cost->bytes = (double)(BYTES_AT_LEAST + BYTES_PER_SCENARIO * study->n_scenarios) +
+                  bytes * (double)n_tasks / (double)count;
+    cost->cpu_seconds = (fitting * (double)n_tasks + 3 * loading * n_models) / (double)count +
+                        seconds_to_store_a_byte * cost->bytes;
     workspace_free(&workspace);
     free(scenario);
-    free(replicate);
     return ok;
 }

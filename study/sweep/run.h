@@ -7,8 +7,9 @@
 
 #include <stdatomic.h>
 
-/* Counts are of fits in this shard. */
+/* Counts are of this shard. */
 typedef struct {
+    const char *unit; /* "fits", or "projections" */
     size_t total;
     size_t resumed; /* stored before this run */
     size_t done;    /* by this run */

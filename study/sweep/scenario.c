@@ -1,6 +1,7 @@
 #include "study/sweep/scenario.h"
 
 #include "em/inference/estimate_builder.h"
+#include "study/sweep/procedures.h"
 #include "study/sweep/truth.h"
 
 #include <string.h>
@@ -85,12 +86,12 @@ static bool load_model(Scenario *scenario, size_t which, Error *error)
     return true;
 }
 
-static bool load_estimation(Scenario *scenario, Error *error)
+bool scenario_load_methods(Scenario *scenario, Error *error)
 {
     const Settings *settings = &scenario->study->settings;
     LeslieAges ages = {0};
     section_fill(scenario_section(scenario, SECTION_LESLIE), scenario->index, &ages);
-    bool ok = scenario->study->n_methods > 0 ||
+    bool ok = scenario->study->n_methods > 0 || settings->of[SECTION_PROCEDURE].count > 0 ||
               FAIL_INPUT(error,
                          "%s: has no methods; add at least one [model.NAME] and one "
                          "[prior.NAME]",
@@ -116,8 +117,11 @@ bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage s
         scenario->study = NULL;
         return false;
     }
-    return (stage < STAGE_OBSERVATION || load_observation(scenario, error)) &&
-           (stage < STAGE_ESTIMATION || load_estimation(scenario, error));
+    if (stage >= STAGE_OBSERVATION && !load_observation(scenario, error)) {
+        return false;
+    }
+    return stage < STAGE_ESTIMATION || (scenario_load_methods(scenario, error) &&
+                                        (!study->is_loop || procedures_load_loop(scenario, error)));
 }
 
 bool scenario_draw(Scenario *scenario, size_t replicate, Error *error)
@@ -181,6 +185,9 @@ bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Re
     const Study *study = scenario->study;
     out->scenario = scenario->index;
     out->replicate = replicate;
+    if (study->is_loop) {
+        return procedures_run(scenario, replicate, workspace, out, error);
+    }
     if (!scenario_draw(scenario, replicate, error)) {
         for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
             out->truth[q] = NAN;

@@ -5,6 +5,7 @@
 #include "em/estimator.h"
 #include "om/sampling.h"
 #include "results/store.h"
+#include "study/loop/loop.h"
 #include "study/methods.h"
 #include "study/sweep/study.h"
 
@@ -22,12 +23,14 @@ typedef struct {
     Distribution priors[MAX_PRIORS]; /* those that are not derived */
     MethodPriors methods[MAX_MODELS][MAX_PRIORS];
     StreamKey truth_stream, data_stream;
+    Management management; /* of a closed loop */
 
     /* The replicate drawn last: */
     Trajectory varied;
     const Trajectory *truth;
     Observations data;
     Estimate estimates[MAX_PRIORS];
+    Loop loop;
 } Scenario;
 
 static inline const Section *scenario_section(const Scenario *scenario, SectionType type)
@@ -44,10 +47,14 @@ static inline const Section *scenario_history(const Scenario *scenario)
 /* Makes what the stages up to `stage` need. The operating model is kept if it is the same one. */
 bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage stage, Error *error);
 
+/* The methods alone, for a scenario that has its study, its options and any stock that they need.
+ */
+bool scenario_load_methods(Scenario *scenario, Error *error);
+
 /* Sets `truth` and `data`. Fails if this replicate's stock cannot supply the catch. */
 bool scenario_draw(Scenario *scenario, size_t replicate, Error *error);
 
-/* Draws a replicate and fits every method to it. */
+/* Draws a replicate and fits every method to it, or projects it under every procedure. */
 bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Replicate *out,
                   Error *error);
 

@@ -3,6 +3,7 @@
 #include "base/config/years.h"
 #include "base/io/file.h"
 #include "stock/tables.h"
+#include "study/loop/management.h"
 #include "study/sweep/histories.h"
 #include "study/sweep/joint.h"
 #include "study/sweep/published.h"
@@ -168,24 +169,42 @@ static bool count_replicates(Study *study, Error *error)
                        "without a thousands separator");
     }
     study->n_replicates = (size_t)replicates->values.items[0].number;
-    const size_t fits = study->n_scenarios * study->n_replicates * study->n_methods;
-    return fits <= MAX_FITS || FAIL_AT(error, replicates->place,
-                                       "the study has %s fits, and the limit is %s; lower "
-                                       "replicates, or split the study",
-                                       number_count(fits).text, number_count(MAX_FITS).text);
+    study->n_results =
+        study->is_loop ? study->settings.of[SECTION_PROCEDURE].count : study->n_methods;
+    const size_t fits = study->n_scenarios * study->n_replicates * study->n_results;
+    return fits <= MAX_FITS ||
+           FAIL_AT(error, replicates->place,
+                   "the study has %s %s, and the limit is %s; lower "
+                   "replicates, or split the study",
+                   number_count(fits).text, study_unit(study), number_count(MAX_FITS).text);
 }
 
-/* Those of the catch histories are checked as each is loaded. */
-static bool check_years(const Settings *settings, Error *error)
+/* Those of the catch histories and of [management] are checked as each is loaded. */
+static bool check_years(const Study *study, Error *error)
 {
-    bool ok = years_check_section(settings_only(settings, SECTION_COHORTS),
-                                  years_of_study(settings), error);
-    for (SectionType type = SECTION_OBSERVATION; type < SECTION_COUNT; type++) {
+    const Settings *settings = &study->settings;
+    Years years = years_of_study(settings);
+    years.last +=
+        study->is_loop ? (int)management_most_years(settings->of + SECTION_MANAGEMENT) : 0;
+    bool ok = years_check_section(settings_only(settings, SECTION_COHORTS), years, error);
+    for (SectionType type = SECTION_OBSERVATION; type < SECTION_MANAGEMENT; type++) {
         for (size_t i = 0; ok && i < settings->of[type].count; i++) {
-            ok = years_check_section(settings->of[type].items[i], years_of_study(settings), error);
+            ok = years_check_section(settings->of[type].items[i], years, error);
         }
     }
     return ok;
+}
+
+static bool make_design(Study *study, Reading reading, Error *error)
+{
+    const Sections *of_loop = study->settings.of + SECTION_MANAGEMENT;
+    const Stage last = reading == READ_TRUTH ? STAGE_TRUTH : STAGE_ESTIMATION;
+    study->is_loop = management_is_given(of_loop);
+    bool ok = reading == READ_TRUTH || management_check_sections(of_loop, error);
+    ok = ok && histories_load(study, error) && check_years(study, error);
+    ok = ok && find_factors(study, last, error) && cross_factors(study, error);
+    ok = ok && count_replicates(study, error);
+    return ok && (reading == READ_TRUTH || published_load(study, error));
 }
 
 bool study_load(Study *study, const char *path, const char *const *assignments,
@@ -202,13 +221,45 @@ bool study_load(Study *study, const char *path, const char *const *assignments,
     for (size_t i = 0; ok && i < n_assignments; i++) {
         ok = ini_file_assign(&ini, assignments[i], &study->arena, error);
     }
-    const Stage last = reading == READ_TRUTH ? STAGE_TRUTH : STAGE_ESTIMATION;
     ok = ok && joint_build_settings(study, &ini, path, reading, error);
-    ok = ok && tables_load(&study->settings, &study->arena, error);
-    ok = ok && histories_load(study, error) && check_years(&study->settings, error);
-    ok = ok && find_factors(study, last, error) && cross_factors(study, error);
-    ok = ok && list_methods(study, error) && count_replicates(study, error);
-    return ok && (reading == READ_TRUTH || published_load(study, error));
+    ok = ok && tables_load(&study->settings, &study->arena, error) && list_methods(study, error);
+    return ok && (reading == READ_PROCEDURES || make_design(study, reading, error));
+}
+
+const char *study_unit(const Study *study)
+{
+    return study->is_loop ? "projections" : "fits";
+}
+
+void study_keep_procedure(Study *study, size_t which)
+{
+    Sections *procedures = &study->settings.of[SECTION_PROCEDURE];
+    *procedures = (Sections){procedures->items + which, 1};
+    study->n_results = 1;
+}
+
+static void keep_sections(Sections *sections, const bool *is_kept)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < sections->count; i++) {
+        sections->items[count] = sections->items[i];
+        count += is_kept[i] ? 1 : 0;
+    }
+    sections->count = count;
+}
+
+bool study_keep_methods(Study *study, const bool *is_used, Error *error)
+{
+    Sections *of = study->settings.of;
+    bool models[MAX_MODELS] = {false};
+    bool priors[MAX_PRIORS] = {false};
+    for (size_t i = 0; i < study->n_methods; i++) {
+        models[i / of[SECTION_PRIOR].count] |= is_used[i];
+        priors[i % of[SECTION_PRIOR].count] |= is_used[i];
+    }
+    keep_sections(&of[SECTION_MODEL], models);
+    keep_sections(&of[SECTION_PRIOR], priors);
+    return list_methods(study, error);
 }
 
 void study_free(Study *study)

@@ -32,6 +32,9 @@ typedef struct {
     size_t n_replicates;
     Method *methods; /* model by model, with the priors in order within each */
     size_t n_methods;
+    bool is_loop;
+    size_t
+        n_results; /* of a replicate: a fit by each method, or a projection under each procedure */
     Rows terms, claims; /* published */
     double *weights;    /* by steepness, then female mortality; NULL if scenarios have none */
     size_t n_weights;
@@ -42,6 +45,13 @@ typedef struct {
 bool study_load(Study *study, const char *path, const char *const *assignments,
                 size_t n_assignments, Reading reading, Error *error);
 void study_free(Study *study);
+
+/* "fits", or "projections". */
+const char *study_unit(const Study *study);
+
+/* Leaves out the other procedures, or the models and priors that no procedure fits. */
+void study_keep_procedure(Study *study, size_t which);
+bool study_keep_methods(Study *study, const bool *is_used, Error *error);
 
 size_t factor_levels(const Factor *factor);
 Datum factor_value(const Factor *factor, size_t scenario);

@@ -123,13 +123,8 @@ bool truth_load(Scenario *scenario, Error *error)
 static bool find_fleet(const Scenario *scenario, const Section *section, IndexSampling *index,
                        Error *error)
 {
-    const Assumptions *given = &scenario->om.given;
-    for (index->fleet = 0; index->fleet < given->n_fleets; index->fleet++) {
-        if (word_is(given->fleets[index->fleet].name, index->fleet_name)) {
-            return true;
-        }
-    }
-    return FAIL_AT(error, section_place(section, "cpue_fleet"),
+    return assumptions_find_fleet(&scenario->om.given, index->fleet_name, &index->fleet) ||
+           FAIL_AT(error, section_place(section, "cpue_fleet"),
                    "there is no [fleet.%s]; name one of the study's fleets", index->fleet_name);
 }
 

@@ -150,6 +150,16 @@ TEST(awkward_stocks_are_fitted_within_the_limits)
     }
 }
 
+/* This stock overshoots, and most of its posterior is on values of K below some that collapse. */
+TEST(a_lower_k_that_survives_is_found)
+{
+    Trial *trial = allocate(sizeof *trial);
+    random_stock(809, trial);
+    trial->model.shape.prior = distribution_fixed(0);
+    trial->priors[0] = distribution_fixed(1.95);
+    assert_int_equal(assert_right(trial, "random", 809), 0);
+}
+
 /* Each was fished for over a century at a level that only rounding keeps it from leaving. */
 TEST(a_mode_too_thin_for_doubles_is_not_called_ok)
 {
@@ -208,7 +218,7 @@ RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
           T(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors),
           T(the_study_is_fitted_within_the_limits), T(the_hard_sweep_is_fitted_within_the_limits),
           T(random_stocks_are_fitted_within_the_limits),
-          T(awkward_stocks_are_fitted_within_the_limits),
+          T(awkward_stocks_are_fitted_within_the_limits), T(a_lower_k_that_survives_is_found),
           T(a_mode_too_thin_for_doubles_is_not_called_ok),
           T(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
           T(a_free_first_depletion_is_estimated_within_the_limits))

@@ -2,7 +2,8 @@
 
 const char *report_setting(Report *report, const char *section, const char *key)
 {
-    const char *value = outcomes_setting(&report->outcomes, section, key, report->error);
+    const char *value = database_setting(report->outcomes.database, section, key,
+                                         report->outcomes.arena, report->error);
     return document_check(&report->document, value != NULL) ? value : "";
 }
 
@@ -16,10 +17,7 @@ const char *report_describe(Report *report, size_t scenario, const char *stage,
 
 Rows report_select(Report *report, const char *sql)
 {
-    Rows rows;
-    const bool ok = database_select(report->outcomes.database, report->outcomes.arena, &rows,
-                                    report->error, "%s", sql);
-    return document_check(&report->document, ok) ? rows : (Rows){0};
+    return record_select(&report->document, report->outcomes.database, sql);
 }
 
 const char *report_panel_title(Report *report, size_t history, const char *what)

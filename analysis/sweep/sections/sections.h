@@ -5,6 +5,7 @@
 
 #include "analysis/document.h"
 #include "analysis/plot/plot.h"
+#include "analysis/record.h"
 #include "analysis/sweep/error_model.h"
 #include "analysis/sweep/performance.h"
 #include "base/words.h"
@@ -31,7 +32,6 @@ void section_exact_fits(Report *report);
 void section_posteriors(Report *report);
 void section_published(Report *report);
 void section_claims(Report *report);
-void section_design(Report *report);
 
 /* These give "" or no rows after a failure. */
 const char *report_setting(Report *report, const char *section, const char *key);

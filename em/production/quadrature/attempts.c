@@ -1,6 +1,8 @@
 #include "em/production/quadrature/attempts.h"
 
-enum { ATTEMPTS = 8 };
+/* Once checks have disagreed twice, the surface has features that knots can miss, and a later
+ * agreement could be chance. */
+enum { ATTEMPTS = 8, MOST_DISAGREEMENTS = 2 };
 
 /* Three causes each this large would together use all that a quantile is allowed. */
 #define GUILTY 0.4
@@ -41,6 +43,9 @@ static Effort first_effort(const Model *model)
                                has_free_start ? START_STEP * coarseness : INFINITY},
                      .null_share = is_lone || has_free_start ? FIRST_NULL_SHARE : NULL_SHARE,
                      .crowding = 1};
+    for (size_t q = 0; q < COUNT_OF(MEASURE_OF); q++) {
+        effort.chosen[MEASURE_OF[q]] = model->chosen[q];
+    }
     for (Measure m = 0; m < MEASURE_COUNT; m++) {
         const double usual = m == MEASURE_DEPLETION ? 2 * BINS_PER_UNIT : BINS_PER_UNIT;
         effort.bins_per_unit[m] = fmin(ceil(usual / coarseness), MOST_BINS_PER_UNIT);
@@ -117,7 +122,7 @@ static bool is_plain(const Task *task, const Distribution *prior, const Outcome 
     const Summary *r = &outcome->summaries[MEASURE_R];
     return !task->has_time_to_spare && task->surface->n_indices == 1 &&
            start->family == FAMILY_FIXED && start->a <= 1 && prior->family != FAMILY_FIXED &&
-           r->mean + 2 * r->sd <= 1;
+           r->mean + 2 * r->sd <= 1 && distribution_quantile(prior, 0.99) <= 1;
 }
 
 typedef enum { STEP_FIRST, STEP_CHECK, STEP_POLISH, STEP_DONE } Step;
@@ -128,12 +133,17 @@ typedef struct {
     Outcome latest;   /* by the attempts' own account */
     Outcome earlier;  /* that is being checked */
     Outcome *outcome; /* what can be said so far */
+    unsigned disagreements;
 } Standing;
 
 static Outcome empty_outcome(const Task *task)
 {
-    return (Outcome){FIT_IMPRECISE,
-                     .wanted = task->model->means_only ? 0 : (1U << MEASURE_COUNT) - 1};
+    unsigned chosen = 0;
+    for (size_t q = 0; q < COUNT_OF(MEASURE_OF); q++) {
+        chosen |= task->model->chosen[q] > 0 ? 1U << MEASURE_OF[q] : 0;
+    }
+    const unsigned usual = task->model->means_only ? 0 : (1U << MEASURE_COUNT) - 1;
+    return (Outcome){FIT_IMPRECISE, .wanted = chosen != 0 ? chosen : usual};
 }
 
 /* Takes in the attempt that has just ended. Returns whether the next should be a check. */
@@ -147,6 +157,7 @@ static bool standing_judge(Standing *standing, const Task *task, const Distribut
     bool is_trusted = standing->step == STEP_POLISH || latest->status == FIT_FAILED;
     if (!is_trusted && standing->step == STEP_CHECK) {
         is_trusted = outcome_confirm(outcome, &standing->earlier, tolerance);
+        standing->disagreements += has_precise_means && !is_trusted ? 1 : 0;
     } else if (!is_trusted) {
         is_trusted = has_precise_means && is_plain(task, prior, latest);
     }
@@ -157,6 +168,10 @@ static bool standing_judge(Standing *standing, const Task *task, const Distribut
     }
     outcome->status = FIT_IMPRECISE;
     outcome->mean_error = fmax(outcome->mean_error, 2 * tolerance);
+    if (standing->disagreements == MOST_DISAGREEMENTS) {
+        standing->step = STEP_DONE;
+        return false;
+    }
     if (has_precise_means) {
         standing->earlier = *latest;
         standing->step = STEP_CHECK;
@@ -197,6 +212,7 @@ void attempt_until_sure(Integration *work, const Task *task, Outcome *outcomes)
         standings[j].latest = empty_outcome(task);
         standings[j].outcome = &outcomes[j];
         standings[j].step = STEP_FIRST;
+        standings[j].disagreements = 0;
     }
     double years_left = MOST_YEARS_STEPPED;
     double before = INFINITY;

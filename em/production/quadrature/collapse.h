@@ -87,6 +87,41 @@ static void narrow_brackets(Integration *work, const Stepper *stepper, Line *con
     }
 }
 
+/* A stock that overshoots can collapse at one K and survive at a lower. So this many values of K
+ * are tried, down to half of the one that collapses: they are 0.5% apart. */
+enum { ISLAND_TRIES = 2 * LANES };
+
+/* Moves the bracket to the lowest of them that survives, if any does. */
+static void search_for_islands(Integration *work, Line *line)
+{
+    Points *points = &work->points;
+    const double hi = fmin(line->collapses, work->surface->k_hi);
+    const double lo = fmax(hi / 2, work->surface->k_lo);
+    const double step = pow(hi / lo, 1.0 / ISLAND_TRIES);
+    line->may_have_islands = false;
+    for (size_t first = 0; lo < hi && first < ISLAND_TRIES; first += LANES) {
+        for (size_t lane = 0; lane < LANES; lane++) {
+            points->k[lane] =
+                lane == 0 ? lo * pow(step, (double)first) : points->k[lane - 1] * step;
+            for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
+                points->at[axis][lane] = line->at[axis];
+            }
+        }
+        work->kernel->usual->project(work->surface, points, LANES);
+        count_years(work, work->kernel->usual);
+        for (size_t lane = 0; lane < LANES; lane++) {
+            if (points->depletion[lane] > 0) {
+                line->survives = points->k[lane];
+                line->collapses =
+                    first + lane > 0 ? line->survives / step : work->surface->k_lo / 2;
+                line->is_precise = false;
+                line->expected = (Stretch){0, 0};
+                return;
+            }
+        }
+    }
+}
+
 /* Rounding moves a trajectory as a change of up to 1e-6 in K would, so floats serve for nothing
  * finer than this share of K. */
 #define FINEST_IN_FLOATS 0.9e-4
@@ -100,6 +135,9 @@ static void find_collapses(Integration *work, Line *const *lines, size_t count)
         bool is_fine = false;
         for (size_t l = 0; l < count; l++) {
             Line *line = lines[l];
+            if (line->may_have_islands && line_is_bracketed(line)) {
+                search_for_islands(work, line);
+            }
             /* Doubles may put the collapse just outside the bracket that floats found. */
             if (!line->is_precise && line->gap < FINEST_IN_FLOATS &&
                 line->survives < line->collapses * (1 + FINEST_IN_FLOATS)) {

@@ -154,10 +154,11 @@ typedef struct {
     } ridge;           /* for quantiles; the width is 0 until it is found */
     bool stands_alone; /* and so is not slight, however poor it is beside others */
     bool is_open;
-    bool is_extended; /* its lowest panel is new */
-    bool is_precise;  /* its bracket is now narrowed in doubles */
-    size_t band;      /* of its r */
-    float witness;    /* that it was last judged by */
+    bool is_extended;      /* its lowest panel is new */
+    bool may_have_islands; /* of K that survive, below its bracket */
+    bool is_precise;       /* its bracket is now narrowed in doubles */
+    size_t band;           /* of its r */
+    float witness;         /* that it was last judged by */
     size_t n_panels;
     Panel *panels;
     Moments moments;
@@ -223,9 +224,11 @@ typedef struct {
     unsigned histograms; /* a bit for each measure whose quantiles are wanted */
     double steps[AXIS_COUNT]; /* in normal scores, the most that an interval may then span */
     double bins_per_unit[MEASURE_COUNT]; /* of a log, for each measure that is its own source */
-    double null_share; /* the error of a histogram, over what its null rules show */
-    double crowding;   /* the first knots are this many times as close as usual */
-    bool is_thorough;  /* every line is searched for a ridge beside its collapse */
+    double
+        chosen[MEASURE_COUNT]; /* the probability of its only quantile, or 0 for the usual three */
+    double null_share;         /* the error of a histogram, over what its null rules show */
+    double crowding;           /* the first knots are this many times as close as usual */
+    bool is_thorough;          /* every line is searched for a ridge beside its collapse */
 } Effort;
 
 typedef struct {

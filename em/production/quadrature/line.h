@@ -78,6 +78,8 @@ static void line_open(const Integration *work, Line *line)
     line->edge.depletion = line->edge.fished = line->edge.least_depletion = 1;
     line->edge.rate = 0;
     line->is_open = true;
+    line->may_have_islands =
+        work->effort.is_thorough && (line->at[AXIS_R] > 1 || line->at[AXIS_START] > 1);
     line->is_precise = line->is_extended = false;
 }
 

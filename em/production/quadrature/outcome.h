@@ -4,6 +4,13 @@
 
 #include "em/production/quadrature/integration.h"
 
+static const Measure MEASURE_OF[] = {
+    [QUANTITY_MSY] = MEASURE_MSY,       [QUANTITY_DEPLETION] = MEASURE_DEPLETION,
+    [QUANTITY_R] = MEASURE_R,           [QUANTITY_K] = MEASURE_K,
+    [QUANTITY_P] = MEASURE_P,           [QUANTITY_B_BMSY] = MEASURE_B_BMSY,
+    [QUANTITY_F_FMSY] = MEASURE_F_FMSY, [QUANTITY_B_MSY] = MEASURE_B_MSY,
+    [QUANTITY_F_MSY] = MEASURE_F_MSY};
+
 /* Why a quantile may be off: the knots of one of the axes, the masses, or the width of the bins. */
 typedef enum { CAUSE_MASS = AXIS_COUNT, CAUSE_BINS, CAUSE_COUNT } Cause;
 

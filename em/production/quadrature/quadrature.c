@@ -7,13 +7,6 @@
 #include <gsl/gsl_statistics_double.h>
 #include <stdlib.h>
 
-static const Measure MEASURE_OF[] = {
-    [QUANTITY_MSY] = MEASURE_MSY,       [QUANTITY_DEPLETION] = MEASURE_DEPLETION,
-    [QUANTITY_R] = MEASURE_R,           [QUANTITY_K] = MEASURE_K,
-    [QUANTITY_P] = MEASURE_P,           [QUANTITY_B_BMSY] = MEASURE_B_BMSY,
-    [QUANTITY_F_FMSY] = MEASURE_F_FMSY, [QUANTITY_B_MSY] = MEASURE_B_MSY,
-    [QUANTITY_F_MSY] = MEASURE_F_MSY};
-
 typedef struct {
     Surface surface;
     Integration *work;

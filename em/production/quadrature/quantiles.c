@@ -8,8 +8,9 @@
 #include <gsl/gsl_randist.h>
 #include <pthread.h>
 
-/* The quantile function is taken at even normal scores, with 2.5, 50 and 97.5% at 20, 52 and 84. */
-enum { REACH = 16, MARGIN = 4, SCORES = 2 * (LEVEL_COUNT * REACH + MARGIN) + 1 };
+/* The quantile function is taken at even normal scores about the one that is wanted. */
+enum { REACH = 16, MIDDLE = REACH + 4, SCORES = 2 * MIDDLE + 1 };
+#define SCORE_STEP (1.959963984540054 / (2 * REACH))
 
 /* A null rule is searched this many scores to either side, and a stair of the first lines is this
  * long: 0.35 in normal scores. */
@@ -17,9 +18,13 @@ enum { NEAR = 5, STAIR = 6 };
 
 static const size_t HALF_WIDTHS[] = {3, 4, 6, 8};
 
-static struct {
+typedef struct {
     double probability[SCORES], per_mass[SCORES];
-    double per_density[SCORES];       /* scores to a unit of probability */
+    double per_density[SCORES]; /* scores to a unit of probability */
+} Scores;
+
+static struct {
+    Scores scores[LEVEL_COUNT];
     double weights[REACH + 1][REACH]; /* by half-width, of each step from the middle outward */
 } constants;
 
@@ -42,15 +47,21 @@ static void fill_weights(size_t half_width)
     }
 }
 
+static void fill_scores(double probability, Scores *scores)
+{
+    const double middle = gsl_cdf_ugaussian_Pinv(probability);
+    for (size_t e = 0; e < SCORES; e++) {
+        const double score = middle + SCORE_STEP * ((double)e - MIDDLE);
+        scores->probability[e] = gsl_cdf_ugaussian_P(score);
+        scores->per_density[e] = 1 / (SCORE_STEP * gsl_ran_ugaussian_pdf(score));
+        scores->per_mass[e] = e > 0 ? 1 / (scores->probability[e] - scores->probability[e - 1]) : 0;
+    }
+}
+
 static void fill_constants(void)
 {
-    const double step = gsl_cdf_ugaussian_Pinv(LEVEL_PROBABILITIES[LEVEL_UPPER]) / (2 * REACH);
-    for (size_t e = 0; e < SCORES; e++) {
-        const double score = step * ((double)e - (SCORES - 1) / 2.0);
-        constants.probability[e] = gsl_cdf_ugaussian_P(score);
-        constants.per_density[e] = 1 / (step * gsl_ran_ugaussian_pdf(score));
-        constants.per_mass[e] =
-            e > 0 ? 1 / (constants.probability[e] - constants.probability[e - 1]) : 0;
+    for (Level level = 0; level < LEVEL_COUNT; level++) {
+        fill_scores(LEVEL_PROBABILITIES[level], &constants.scores[level]);
     }
     for (size_t half_width = 2; half_width <= REACH; half_width++) {
         fill_weights(half_width);
@@ -72,6 +83,7 @@ typedef struct {
     size_t prior;
     unsigned free_axes;
     double null_share;
+    const Scores *scores;
 } Curve;
 
 /* The mass to the upper edge of a bin. */
@@ -105,7 +117,7 @@ static void find_profile(const Curve *curve, size_t from, size_t to, Profile *pr
     const float total = mass_upto(curve, curve->count, 0);
     long i = 0;
     for (size_t e = from; e <= to; e++) {
-        const float wanted = total * (float)constants.probability[e];
+        const float wanted = total * (float)curve->scores->probability[e];
         profile->bin[e] = i = find_bin(curve, i, wanted);
         const float part = (wanted - mass_upto(curve, i - 1, 0)) / mass_in(curve, i);
         profile->place[e] = (double)i + part;
@@ -113,7 +125,7 @@ static void find_profile(const Curve *curve, size_t from, size_t to, Profile *pr
             const float before = mass_upto(curve, i - 1, 1 + axis);
             const float null = before + part * (mass_upto(curve, i, 1 + axis) - before);
             profile->shift[axis][e] =
-                (curve->free_axes >> axis & 1) != 0 ? null * constants.per_density[e] : 0;
+                (curve->free_axes >> axis & 1) != 0 ? null * curve->scores->per_density[e] : 0;
         }
     }
 }
@@ -124,7 +136,7 @@ static void find_means(const Curve *curve, size_t from, size_t to, Profile *prof
 {
     const double total = mass_upto(curve, curve->count, 0);
     for (size_t e = from + 1; e <= to; e++) {
-        const double floor = total * constants.probability[e - 1];
+        const double floor = total * curve->scores->probability[e - 1];
         double place = profile->place[e - 1];
         double height = 0;
         double area = 0;
@@ -134,8 +146,9 @@ static void find_means(const Curve *curve, size_t from, size_t to, Profile *prof
             height = next;
             place = (double)(i + 1);
         }
-        area += (height + total * constants.probability[e] - floor) * (profile->place[e] - place);
-        profile->mean[e] = profile->place[e] - area / 2 * constants.per_mass[e] / total;
+        area +=
+            (height + total * curve->scores->probability[e] - floor) * (profile->place[e] - place);
+        profile->mean[e] = profile->place[e] - area / 2 * curve->scores->per_mass[e] / total;
     }
 }
 
@@ -155,10 +168,10 @@ static double slope_over(const Profile *profile, size_t e, size_t reach)
 }
 
 /* A tail is made of slight lines, which are allowed more error than the rest. */
-static double mass_shift(size_t e, double mass_error)
+static double mass_shift(const Curve *curve, size_t e, double mass_error)
 {
-    const double p = constants.probability[e];
-    return mass_error * sqrt(p * (1 - p)) / 2 * constants.per_density[e];
+    const double p = curve->scores->probability[e];
+    return mass_error * sqrt(p * (1 - p)) / 2 * curve->scores->per_density[e];
 }
 
 /* The histogram's own quantile. A bin is taken as flat, which is wrong by an eighth of the change
@@ -171,14 +184,15 @@ static Quantile raw_quantile(const Curve *curve, const Profile *profile, size_t 
     const double lower = mass_in(curve, i - 1);
     const double upper = mass_in(curve, i + 1);
     const double change = fmin(fmax(fabs(lower - mass), fabs(upper - mass)) / mass, 1);
-    const double steepest = fmax(1 / (mass * constants.per_density[e]), slope_over(profile, e, 1));
+    const double steepest =
+        fmax(1 / (mass * curve->scores->per_density[e]), slope_over(profile, e, 1));
     /* A gap between modes on one side is no stair. */
     const double gentler = fmin(slope_over(profile, e - STAIR / 2, STAIR / 2),
                                 slope_over(profile, e + STAIR / 2, STAIR / 2));
     const double stride = fmin(slope_over(profile, e, STAIR), fmax(2 * gentler, 8));
     Quantile quantile = {.place = profile->place[e]};
     quantile.causes[CAUSE_BINS] = change / 8 + 0.8 * gsl_pow_3(change);
-    quantile.causes[CAUSE_MASS] = steepest * mass_shift(e, mass_error);
+    quantile.causes[CAUSE_MASS] = steepest * mass_shift(curve, e, mass_error);
     for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
         double most = 0;
         for (size_t near = e - NEAR; near <= e + NEAR; near++) {
@@ -216,7 +230,7 @@ static Quantile smooth_quantile(const Curve *curve, const Profile *profile, size
     }
     const double slope = fmax(slope_over(profile, e, half_width), slope_over(profile, e, 8));
     quantile.causes[CAUSE_BINS] = 0.9 / sqrt(fmax(2 * (double)half_width * slope, 1));
-    quantile.causes[CAUSE_MASS] = slope * mass_shift(e, mass_error);
+    quantile.causes[CAUSE_MASS] = slope * mass_shift(curve, e, mass_error);
     double sizes[AXIS_COUNT];
     double all = 1e-30;
     for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
@@ -244,43 +258,57 @@ static Quantile smooth_quantile(const Curve *curve, const Profile *profile, size
     return quantile;
 }
 
+/* The smoothed quantile with the least error, if that is less than the raw one's. */
+static Quantile best_quantile(const Curve *curve, double mass_error, double enough)
+{
+    Profile profile;
+    find_profile(curve, MIDDLE - STAIR, MIDDLE + STAIR, &profile);
+    const Quantile raw = raw_quantile(curve, &profile, MIDDLE, mass_error);
+    if (raw.error <= enough) {
+        return raw;
+    }
+    find_profile(curve, 0, SCORES - 1, &profile);
+    find_means(curve, 0, SCORES - 1, &profile);
+    Quantile best = raw;
+    for (size_t w = 0; w < COUNT_OF(HALF_WIDTHS) && !(best.error <= enough); w++) {
+        const Quantile smoothed =
+            smooth_quantile(curve, &profile, MIDDLE, HALF_WIDTHS[w], mass_error);
+        best = smoothed.error < best.error ? smoothed : best;
+    }
+    /* If the two disagree, neither is to be trusted. */
+    const double gap = fabs(best.place - raw.place);
+    if (gap > raw.error + best.error) {
+        for (Cause cause = 0; cause < CAUSE_COUNT; cause++) {
+            best.causes[cause] = gap / raw.error * raw.causes[cause];
+        }
+        best.error = gap;
+    }
+    return best;
+}
+
 bool histogram_quantiles(const Integration *work, size_t prior, Measure measure, double enough,
                          Quantile quantiles[LEVEL_COUNT])
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
-    Profile profile;
     const Histogram *histogram = &work->result.histograms[measure];
-    const Curve curve = {histogram->bins, histogram->count, prior, work->free_axes,
-                         work->effort.null_share};
+    Curve curve = {histogram->bins, histogram->count,        prior,
+                   work->free_axes, work->effort.null_share, NULL};
     const double mass_error = work->result.moments[prior].error;
     if (pthread_once(&once, fill_constants) != 0 || curve.count == 0 ||
         !(mass_upto(&curve, curve.count, 0) > 0.5F)) {
         return false;
     }
+    if (work->effort.chosen[measure] > 0) {
+        Scores scores;
+        fill_scores(work->effort.chosen[measure], &scores);
+        curve.scores = &scores;
+        quantiles[LEVEL_LOWER] = quantiles[LEVEL_MEDIAN] = quantiles[LEVEL_UPPER] =
+            best_quantile(&curve, mass_error, enough);
+        return true;
+    }
     for (Level level = 0; level < LEVEL_COUNT; level++) {
-        const size_t e = (2 * (size_t)level + 1) * REACH + MARGIN;
-        Quantile *best = &quantiles[level];
-        find_profile(&curve, e - STAIR, e + STAIR, &profile);
-        const Quantile raw = *best = raw_quantile(&curve, &profile, e, mass_error);
-        if (raw.error <= enough) {
-            continue;
-        }
-        find_profile(&curve, e - REACH - MARGIN, e + REACH + MARGIN, &profile);
-        find_means(&curve, e - REACH - MARGIN, e + REACH + MARGIN, &profile);
-        for (size_t w = 0; w < COUNT_OF(HALF_WIDTHS) && !(best->error <= enough); w++) {
-            const Quantile smoothed =
-                smooth_quantile(&curve, &profile, e, HALF_WIDTHS[w], mass_error);
-            *best = smoothed.error < best->error ? smoothed : *best;
-        }
-        /* If the two disagree, neither is to be trusted. */
-        const double gap = fabs(best->place - raw.place);
-        if (gap > raw.error + best->error) {
-            const double scale = gap / raw.error;
-            for (Cause cause = 0; cause < CAUSE_COUNT; cause++) {
-                best->causes[cause] = scale * raw.causes[cause];
-            }
-            best->error = gap;
-        }
+        curve.scores = &constants.scores[level];
+        quantiles[level] = best_quantile(&curve, mass_error, enough);
     }
     return true;
 }

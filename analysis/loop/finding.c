@@ -1,0 +1,168 @@
+/* The report's opening: which procedure serves best, and at what risk, in plain words. */
+#include "analysis/loop/sections.h"
+
+/* The least share of green years that tuna commissions usually ask for, and the most that ICES
+ * allows for Prob3. */
+#define GREEN_GOAL 0.6
+#define RISK_GOAL 0.05
+
+/* A lead of fewer standard errors than this may be chance. */
+#define CLEAR 2
+
+#define NONE SIZE_MAX
+
+static Measured of(const LoopReport *report, size_t procedure, Score score)
+{
+    return loop_summary_at(&report->summary, procedure, 0)[score];
+}
+
+static const char *name_of(const LoopReport *report, size_t procedure)
+{
+    return loop_summary_procedure(&report->summary, procedure);
+}
+
+static const char *shown(LoopReport *report, size_t procedure, Score score)
+{
+    return document_format(&report->document, "%s",
+                           score_show(score, of(report, procedure, score).value).text);
+}
+
+static bool is_reference(const LoopReport *report, size_t procedure)
+{
+    return word_is(rows_at(&report->summary.procedures, procedure)[1].text, "true_fmsy");
+}
+
+/* Of the real procedures with at least that share of green years, and other than one. */
+static size_t find_highest(const LoopReport *report, Score score, double least_green, size_t except)
+{
+    size_t best = NONE;
+    for (size_t i = 0; i < report->n_procedures; i++) {
+        if (i != except && !is_reference(report, i) &&
+            of(report, i, SCORE_GREEN).value >= least_green &&
+            (best == NONE || of(report, i, score).value > of(report, best, score).value)) {
+            best = i;
+        }
+    }
+    return best;
+}
+
+static const char *describe(LoopReport *report, size_t procedure)
+{
+    return document_format(
+        &report->document,
+        "takes %s t a year, keeps the stock green in %s of years, and has it below the limit in %s",
+        shown(report, procedure, SCORE_CATCH), shown(report, procedure, SCORE_GREEN),
+        shown(report, procedure, SCORE_PROB1));
+}
+
+static void write_lead(LoopReport *report, size_t best)
+{
+    Document *document = &report->document;
+    const size_t next = find_highest(report, SCORE_CATCH, GREEN_GOAL, best);
+    if (next == NONE) {
+        document_paragraph(document, STYLE_LEAD, "%s %s.%s", name_of(report, best),
+                           describe(report, best),
+                           find_highest(report, SCORE_CATCH, 0, best) != NONE
+                               ? " No other procedure keeps it green in 60% of years."
+                               : "");
+        return;
+    }
+    const Measured first = of(report, best, SCORE_CATCH);
+    const Measured second = of(report, next, SCORE_CATCH);
+    const bool is_clear = first.value - second.value > CLEAR * hypot(first.se, second.se);
+    document_paragraph(
+        document, STYLE_LEAD,
+        "Of the procedures that keep the stock green in at least 60%% of years, %s gives the most "
+        "catch. It %s. Next is %s, with %s t%s.",
+        name_of(report, best), describe(report, best), name_of(report, next),
+        shown(report, next, SCORE_CATCH), is_clear ? "" : ", a difference that may be chance");
+}
+
+static void write_risk(LoopReport *report)
+{
+    size_t safe = 0;
+    size_t real = 0;
+    for (size_t i = 0; i < report->n_procedures; i++) {
+        real += is_reference(report, i) ? 0 : 1;
+        safe += !is_reference(report, i) && of(report, i, SCORE_PROB3).value <= RISK_GOAL ? 1 : 0;
+    }
+    const size_t worst = find_highest(report, SCORE_PROB1, 0, NONE);
+    if (real < 2 || of(report, worst, SCORE_PROB1).value == 0) {
+        return;
+    }
+    document_paragraph(&report->document, STYLE_PLAIN,
+                       "The riskiest is %s, which %s. ICES asks for a chance of no more than 5%% "
+                       "of being below the "
+                       "limit in the worst year, and %zu of the %zu procedures meet%s that.",
+                       name_of(report, worst), describe(report, worst), safe, real,
+                       safe == 1 ? "s" : "");
+}
+
+static void write_setting(LoopReport *report)
+{
+    Document *document = &report->document;
+    const Rows limit = record_select(
+        document, report->database,
+        "SELECT value || CASE key WHEN 'limit_b_bmsy' THEN ' of Bmsy' ELSE ' of the unfished "
+        "biomass' END FROM settings WHERE section = 'management' AND key GLOB 'limit_*' AND value "
+        "NOT NULL");
+    const Datum *whole = report->summary.periods.cells;
+    document_paragraph(
+        document, STYLE_PLAIN,
+        "These are means from %.0f to %.0f, over %s scenario%s with %s replicate%s each. Green "
+        "means that the "
+        "stock is at or above Bmsy, and is fished at or below Fmsy. The limit is %s.",
+        whole[1].number, whole[2].number, number_count(report->extent.n_scenarios).text,
+        report->extent.n_scenarios == 1 ? "" : "s", number_count(report->extent.n_replicates).text,
+        report->extent.n_replicates == 1 ? "" : "s",
+        limit.n_rows > 0 ? limit.cells[0].text : "not known");
+}
+
+static void write_warnings(LoopReport *report)
+{
+    Document *document = &report->document;
+    const Rows counts = record_select(
+        document, report->database, "SELECT fits_stored, fits_in_study, fits_failed FROM progress");
+    if (counts.n_rows == 0) {
+        return;
+    }
+    const NumberText stored = number_count((size_t)counts.cells[0].number);
+    if (counts.cells[0].number < counts.cells[1].number) {
+        document_paragraph(
+            document, STYLE_WARNING,
+            "This run is incomplete: it holds %s of the study's %s projections. All that follows "
+            "rests on those alone.",
+            stored.text, number_count((size_t)counts.cells[1].number).text);
+    }
+    if (counts.cells[2].number > 0) {
+        document_paragraph(
+            document, STYLE_WARNING,
+            "In %s of %s projections, a procedure gave no limit in some cycle, and the last limit "
+            "stayed in force. The column Failed says which procedures these were.",
+            number_count((size_t)counts.cells[2].number).text, stored.text);
+    }
+}
+
+void loop_finding(LoopReport *report)
+{
+    const size_t best = find_highest(report, SCORE_CATCH, GREEN_GOAL, NONE);
+    const size_t greenest = find_highest(report, SCORE_GREEN, 0, NONE);
+    if (best != NONE) {
+        write_lead(report, best);
+    } else if (greenest != NONE) {
+        document_paragraph(
+            &report->document, STYLE_LEAD,
+            "No procedure keeps the stock green in 60%% of years. The nearest is %s, which %s.",
+            name_of(report, greenest), describe(report, greenest));
+    }
+    write_risk(report);
+    for (size_t i = 0; i < report->n_procedures; i++) {
+        if (is_reference(report, i)) {
+            document_paragraph(&report->document, STYLE_PLAIN,
+                               "%s is a reference that knows the true Fmsy. It %s.",
+                               name_of(report, i), describe(report, i));
+        }
+    }
+    write_setting(report);
+    write_warnings(report);
+}

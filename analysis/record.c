@@ -1,0 +1,48 @@
+#include "analysis/record.h"
+
+#include "base/words.h"
+
+#define LEVELS_OF(column)                                                                          \
+    " (SELECT ifnull(group_concat(" column ", '; '), '') FROM (SELECT DISTINCT " column            \
+    " FROM priors p WHERE p.prior = m.prior AND p.model = m.model LIMIT 12))"
+
+Rows record_select(Document *document, Database *database, const char *sql)
+{
+    Rows rows;
+    const bool ok = !document->failed &&
+                    database_select(database, &document->arena, &rows, document->error, "%s", sql);
+    return document_check(document, ok) ? rows : (Rows){0};
+}
+
+void record_tabulate(Document *document, Database *database, const char *const *headings,
+                     const char *sql, const char *name, const char *title, const char *caption)
+{
+    const Rows rows = record_select(document, database, sql);
+    Sheet sheet = {0};
+    sheet_texts(&sheet, headings);
+    sheet_end_row(&sheet);
+    for (size_t i = 0; i < rows.n_rows * rows.n_columns; i++) {
+        sheet_text(&sheet, rows.cells[i].text != NULL ? rows.cells[i].text
+                                                      : number_text(rows.cells[i].number).text);
+    }
+    document_table(document, &sheet, name, title, caption);
+}
+
+void record_write_design(Document *document, Database *database)
+{
+    document_heading(document, "How the results were made");
+    record_tabulate(
+        document, database, WORD_LIST("method", "engine", "shape", "r", "steepness"),
+        "SELECT method, (SELECT value FROM settings WHERE section = 'model.' || model AND key "
+        "= 'engine')," LEVELS_OF("shape") "," LEVELS_OF("r") "," LEVELS_OF(
+            "h") " FROM methods m ORDER BY method_id",
+        "methods", "The methods",
+        "Shape 1 is the Schaefer model. A prior may differ between scenarios; up to 12 are "
+        "listed.");
+    record_tabulate(document, database, WORD_LIST("section", "key", "value"),
+                    "SELECT * FROM settings", "settings", "Every setting", "Defaults included.");
+    record_tabulate(
+        document, database, WORD_LIST("first_started", "version", "cpu_path", "runs"),
+        "SELECT min(started), version, cpu_path, count(*) FROM runs GROUP BY 2, 3 ORDER BY 1",
+        "runs", "The runs", "Shards and resumed runs count separately.");
+}

@@ -1,0 +1,19 @@
+/* What any study's report reads from its database as it stands. Each records any failure in the
+ * document, and then gives "" or no rows. */
+#ifndef GLAUCA_ANALYSIS_RECORD_H
+#define GLAUCA_ANALYSIS_RECORD_H
+
+#include "analysis/document.h"
+#include "results/database.h"
+
+Rows record_select(Document *document, Database *database, const char *sql);
+
+/* A table of the query's rows, as they are. */
+void record_tabulate(Document *document, Database *database, const char *const *headings,
+                     const char *sql, const char *name, const char *title, const char *caption);
+
+/* What is needed to redo the study: its methods, its settings, and the runs that made the database.
+ */
+void record_write_design(Document *document, Database *database);
+
+#endif

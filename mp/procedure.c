@@ -1,0 +1,68 @@
+#include "mp/procedure.h"
+
+#include "base/words.h"
+
+#include <string.h>
+
+enum { RECENT_YEARS = 10 };
+
+bool procedure_advise(const Procedure *procedure, const Situation *situation, double *tac,
+                      Error *error)
+{
+    if (!procedure->rule->advise(procedure, situation, tac, error)) {
+        return false;
+    }
+    if (!isfinite(*tac)) {
+        *tac = NAN;
+        return true;
+    }
+    const double before = situation_standing_limit(situation);
+    const double most =
+        isinf(procedure->max_increase) ? INFINITY : before * (1 + procedure->max_increase);
+    *tac = fmin(fmax(*tac * procedure->multiplier, before * (1 - procedure->max_decrease)), most);
+    *tac = fmin(fmax(*tac, procedure->min_tac), procedure->max_tac);
+    return true;
+}
+
+static size_t count_recent(const Observations *data, size_t index)
+{
+    size_t count = 0;
+    for (size_t back = 1; back <= RECENT_YEARS && back <= data->n_years; back++) {
+        count += isnan(data->index[index][data->n_years - back]) ? 0 : 1;
+    }
+    return count;
+}
+
+/* `glauca simulate` heads an index's column with index_ and its name. */
+static bool is_named(const char *heading, const char *name)
+{
+    static const char prefix[] = "index_";
+    return word_is(heading, name) ||
+           (word_starts(heading, prefix) && word_is(heading + strlen(prefix), name));
+}
+
+bool procedure_choose_index(Procedure *procedure, const Observations *data, Error *error)
+{
+    if (data->n_indices == 0) {
+        return FAIL_INPUT(error, "the rule %s needs an index of abundance; add one to the data",
+                          procedure->rule->name);
+    }
+    procedure->index = 0;
+    for (size_t k = 0; k < data->n_indices; k++) {
+        if (procedure->index_name != NULL && is_named(data->names[k], procedure->index_name)) {
+            procedure->index = k;
+            return true;
+        }
+        if (count_recent(data, k) > count_recent(data, procedure->index)) {
+            procedure->index = k;
+        }
+    }
+    if (procedure->index_name == NULL) {
+        return true;
+    }
+    (void)FAIL_INPUT(error, "there is no index \"%s\"; remove the key", procedure->index_name);
+    for (size_t k = 0; k < data->n_indices && *data->names[k] != '\0'; k++) {
+        error_append(error, "%s %s", k == 0 ? ", or name one of" : ",", data->names[k]);
+    }
+    return false;
+}

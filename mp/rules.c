@@ -1,0 +1,8 @@
+#include "mp/procedure.h"
+
+extern const Rule CONSTANT_CATCH, ISLOPE, ITARGET, IRATIO, GB_SLOPE, RAMP;
+
+static const Rule TRUE_FMSY = {.name = "true_fmsy"};
+
+const Rule *const RULES[] = {&CONSTANT_CATCH, &TRUE_FMSY, &ISLOPE, &ITARGET,
+                             &IRATIO,         &GB_SLOPE,  &RAMP,   NULL};

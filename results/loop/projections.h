@@ -1,0 +1,45 @@
+/* What a closed loop keeps of one replicate: a projection under each procedure. */
+#ifndef GLAUCA_RESULTS_LOOP_PROJECTIONS_H
+#define GLAUCA_RESULTS_LOOP_PROJECTIONS_H
+
+#include "results/loop/scores.h"
+#include "results/store.h"
+
+typedef struct {
+    double tac, caught, depletion, b_bmsy, f_fmsy;
+    bool starts_cycle;
+    bool has_failed; /* the procedure, in this year's cycle */
+    bool is_short;   /* the stock could not supply the catch */
+} ManagedYear;
+
+/* A year's letter is that of its Kobe quadrant, and is a capital if the stock is below the limit.
+ */
+#define QUADRANT_LETTERS "gyor"
+
+typedef struct {
+    size_t failures;
+    char *states;                    /* a letter for each year */
+    double (*scores)[STORED_SCORES]; /* by period */
+    ManagedYear *years;              /* NULL unless yearly rows are kept */
+} Projection;
+
+typedef struct {
+    size_t n_procedures, n_periods, n_years;
+    bool keeps_years;
+} ProjectionShape;
+
+struct Projections {
+    ProjectionShape shape;
+    int first_year;
+    Projection of[]; /* each procedure */
+};
+
+size_t projections_size(ProjectionShape shape);
+
+/* In one block, for free(). NULL if memory ran out. */
+Projections *projections_new(ProjectionShape shape, int first_year, Error *error);
+
+/* Of one scenario, in rising order. */
+bool projections_store(Store *store, Replicate *const *replicates, size_t count, Error *error);
+
+#endif

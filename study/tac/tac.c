@@ -1,0 +1,222 @@
+#include "study/tac/tac.h"
+
+#include "base/words.h"
+#include "mp/keys.h"
+#include "mp/recent.h"
+#include "study/sweep/procedures.h"
+
+typedef struct {
+    const TacRequest *request;
+    Study study;
+    Study truth; /* the same file, if the stock needs its fleets */
+    Scenario scenario;
+    Workspace workspace;
+} Job;
+
+static bool check_single(const Setting *setting, const char *label, Error *error)
+{
+    return setting == NULL || setting->values.count == 1 ||
+           FAIL_AT(error, setting->place,
+                   "%s has several values, and a real catch limit needs one; choose it with --set "
+                   "%s.%s=%s",
+                   setting->field->key, label, setting->field->key,
+                   word_for_shell(setting->values.items[0].text).text);
+}
+
+static bool check_no_lists(const Settings *settings, SectionType first, SectionType last,
+                           Error *error)
+{
+    bool ok = true;
+    for (SectionType type = first; type <= last; type++) {
+        for (size_t i = 0; i < settings->of[type].count; i++) {
+            const Section *section = settings->of[type].items[i];
+            for (size_t f = 0; ok && f < section->kind->fields.count; f++) {
+                const Setting *setting = section->resolved[f];
+                ok = setting == NULL || check_single(setting, setting->section->label, error);
+            }
+        }
+    }
+    return ok;
+}
+
+static bool keep_used_methods(Study *study, Error *error)
+{
+    const Sections procedures = study->settings.of[SECTION_PROCEDURE];
+    bool is_used[MAX_MODELS * MAX_PRIORS] = {false};
+    for (size_t i = 0; i < procedures.count; i++) {
+        size_t method = 0;
+        if (procedure_rule(procedures.items[i], 0)->uses_method) {
+            if (!procedures_find_method(study, procedures.items[i], &method, error)) {
+                return false;
+            }
+            is_used[method] = true;
+        }
+    }
+    return study_keep_methods(study, is_used, error);
+}
+
+/* An age-structured model reads the biology for itself, but is told how any fleets select. */
+static bool needs_stock(const Settings *settings, bool *needs_biology)
+{
+    bool by_prior = false;
+    bool by_model = false;
+    for (size_t i = 0; i < settings->of[SECTION_PRIOR].count; i++) {
+        by_prior = by_prior || methods_needs_stock(settings->of[SECTION_PRIOR].items[i], 0);
+    }
+    for (size_t i = 0; i < settings->of[SECTION_MODEL].count; i++) {
+        const Setting *engine = section_setting(settings->of[SECTION_MODEL].items[i], "engine");
+        by_model = by_model || ESTIMATORS[engine->values.items[0].choice]->basis == BASIS_AGES;
+    }
+    *needs_biology = by_prior || by_model;
+    return by_prior || (by_model && biology_fleets(settings).count > 0);
+}
+
+/* Several fleets select as one only in the shares that their history gives them. */
+static bool load_stock(Job *job, Error *error)
+{
+    const TacRequest *request = job->request;
+    const Settings *settings = &job->study.settings;
+    bool needs_biology = false;
+    const bool is_needed = needs_stock(settings, &needs_biology);
+    if (needs_biology && (!check_no_lists(settings, SECTION_STOCK, SECTION_FLEET, error) ||
+                          !check_no_lists(settings, SECTION_LESLIE, SECTION_DERIVED, error))) {
+        return false;
+    }
+    if (!is_needed) {
+        return true;
+    }
+    if (biology_fleets(settings).count > 0) {
+        return study_load(&job->truth, request->path, request->assignments, request->n_assignments,
+                          READ_TRUTH, error) &&
+               scenario_load(&job->scenario, &job->truth, 0, STAGE_TRUTH, error);
+    }
+    Stock *stock = &job->scenario.om.stock;
+    if (!biology_require_stock(settings, error) ||
+        !biology_load(settings, 0, &stock->life, error)) {
+        return false;
+    }
+    life_history_schedule(&stock->life, &stock->schedule);
+    return stock_find_unfished(stock, error);
+}
+
+static bool load(Job *job, void (*warn)(Place place, const char *doubt), Error *error)
+{
+    const TacRequest *request = job->request;
+    Study *study = &job->study;
+    const Settings *settings = &study->settings;
+    if (!study_load(study, request->path, request->assignments, request->n_assignments,
+                    READ_PROCEDURES, error)) {
+        return false;
+    }
+    settings_warn(settings, warn);
+    if (settings->of[SECTION_PROCEDURE].count == 0) {
+        return FAIL_INPUT(
+            error, "%s: has no procedure; add a [procedure.NAME] with, for example, rule = islope",
+            request->path);
+    }
+    const Section *management = settings_only(settings, SECTION_MANAGEMENT);
+    if (!check_no_lists(settings, SECTION_PROCEDURE, SECTION_PROCEDURE, error) ||
+        !check_single(section_setting(management, "initial_tac"), management->label, error) ||
+        !procedures_check_keys(settings->of[SECTION_PROCEDURE], error)) {
+        return false;
+    }
+    if (!keep_used_methods(study, error) ||
+        !check_no_lists(settings, SECTION_MODEL, SECTION_PRIOR, error) || !load_stock(job, error)) {
+        return false;
+    }
+    Scenario *scenario = &job->scenario;
+    scenario->study = study;
+    section_fill(settings_only(settings, SECTION_STUDY), 0, &scenario->options);
+    scenario->management.initial_tac = NAN;
+    section_fill(management, 0, &scenario->management);
+    return scenario_load_methods(scenario, error) && procedures_load(scenario, error);
+}
+
+static bool find_basis(const Job *job, const Section *section, Procedure *procedure,
+                       const char **basis, Error *error)
+{
+    const Observations *data = job->request->data;
+    size_t method = 0;
+    *basis = "";
+    if (procedure->rule->uses_index) {
+        if (!procedure_choose_index(procedure, data, error)) {
+            error_locate(error, section_place(section, "index"));
+            return false;
+        }
+        *basis = data->names[procedure->index];
+    }
+    if (procedure->rule->uses_method) {
+        if (!procedures_find_method(&job->study, section, &method, error)) {
+            return false;
+        }
+        *basis = job->study.methods[method].name;
+    }
+    return true;
+}
+
+static bool advise(Job *job, size_t which, Situation situation, Arena *arena, Advice *advice,
+                   Error *error)
+{
+    const Section *section = job->study.settings.of[SECTION_PROCEDURE].items[which];
+    Procedure *procedure = &job->scenario.management.procedures[which];
+    const char *basis = "";
+    if (!find_basis(job, section, procedure, &basis, error)) {
+        return false;
+    }
+    *advice = (Advice){arena_printf(arena, error, "%s", procedure->name),
+                       procedure->rule->name,
+                       arena_printf(arena, error, "%s", basis),
+                       NAN,
+                       false,
+                       procedure->rule->advise == NULL};
+    if (advice->procedure == NULL || advice->basis == NULL || advice->needs_truth) {
+        return advice->procedure != NULL && advice->basis != NULL;
+    }
+    if (!procedure_advise(procedure, &situation, &advice->tac, error)) {
+        error_prefix(error, "[%s] cannot set a limit: ", section->label);
+        error_locate(error, section->place);
+        return false;
+    }
+    advice->has_failed = !situation.is_rehearsal && isnan(advice->tac);
+    advice->tac = advice->has_failed ? situation_standing_limit(&situation) : advice->tac;
+    return true;
+}
+
+/* All are rehearsed before any is fitted. */
+static bool advise_all(Job *job, Arena *arena, TacResult *result, Error *error)
+{
+    const TacRequest *request = job->request;
+    const Management *management = &job->scenario.management;
+    Situation situation = {request->data,
+                           request->history_ends,
+                           isnan(request->previous) ? management->initial_tac : request->previous,
+                           recent_last_catch(request->data),
+                           stream_key(job->scenario.options.seed),
+                           &job->scenario.loop.desk,
+                           true};
+    situation.desk->workspace = &job->workspace;
+    result->year = observations_catch_year(request->data) + (int)management->data_gap;
+    result->count = management->n_procedures;
+    bool ok = true;
+    for (size_t i = 0; ok && i < 2 * result->count; i++) {
+        situation.is_rehearsal = i < result->count;
+        ok =
+            advise(job, i % result->count, situation, arena, &result->of[i % result->count], error);
+    }
+    return ok;
+}
+
+bool tac_apply(const TacRequest *request, void (*warn)(Place place, const char *doubt),
+               Arena *arena, TacResult *result, Error *error)
+{
+    Job *job = arena_array(arena, 1, sizeof *job, error);
+    if (job == NULL) {
+        return false;
+    }
+    job->request = request;
+    const bool ok = load(job, warn, error) && advise_all(job, arena, result, error);
+    workspace_free(&job->workspace);
+    study_free(&job->study);
+    study_free(&job->truth);
+    return ok;
+}
