@@ -15,7 +15,7 @@ static const Field COMMON[] = {
     KEY("min_tac", NUMBER, min_tac, "0", FROM(0, 1e15), "A floor on the limit, in tonnes."),
     KEY("max_tac", NUMBER, max_tac, OPTIONAL, FROM(0, 1e15), "A ceiling."),
     KEY("index", TEXT, index_name, OPTIONAL, NO_RANGE,
-        "For a rule on one index: its name. If not given, it is the one with most values in the last ten years."),
+        "For a rule on one index: its name. If not given, it is the one with most values since the last ten years of the history began."),
     KEY("method", TEXT, method_name, OPTIONAL, NO_RANGE,
         "For ramp: the method that is fitted, as PRIOR_MODEL. If not given, it is the procedure's own name, or the only method."),
 };

@@ -24,11 +24,12 @@ bool procedure_advise(const Procedure *procedure, const Situation *situation, do
     return true;
 }
 
-static size_t count_recent(const Observations *data, size_t index)
+static size_t count_recent(const Observations *data, size_t index, int history_ends)
 {
     size_t count = 0;
-    for (size_t back = 1; back <= RECENT_YEARS && back <= data->n_years; back++) {
-        count += isnan(data->index[index][data->n_years - back]) ? 0 : 1;
+    for (size_t t = 0; t < data->n_years; t++) {
+        const bool is_recent = data->first_year + (int)t > history_ends - RECENT_YEARS;
+        count += is_recent && !isnan(data->index[index][t]) ? 1 : 0;
     }
     return count;
 }
@@ -41,7 +42,8 @@ static bool is_named(const char *heading, const char *name)
            (word_starts(heading, prefix) && word_is(heading + strlen(prefix), name));
 }
 
-bool procedure_choose_index(Procedure *procedure, const Observations *data, Error *error)
+bool procedure_choose_index(Procedure *procedure, const Observations *data, int history_ends,
+                            Error *error)
 {
     if (data->n_indices == 0) {
         return FAIL_INPUT(error, "the rule %s needs an index of abundance; add one to the data",
@@ -53,7 +55,8 @@ bool procedure_choose_index(Procedure *procedure, const Observations *data, Erro
             procedure->index = k;
             return true;
         }
-        if (count_recent(data, k) > count_recent(data, procedure->index)) {
+        if (count_recent(data, k, history_ends) >
+            count_recent(data, procedure->index, history_ends)) {
             procedure->index = k;
         }
     }

@@ -74,8 +74,9 @@ static inline double situation_standing_limit(const Situation *situation)
     return isnan(situation->previous) ? situation->last_catch : situation->previous;
 }
 
-/* Sets `index` to the one that is named, or else to that with the most values in the last ten years
- * of the data. The message does not name the place. */
-bool procedure_choose_index(Procedure *procedure, const Observations *data, Error *error);
+/* Sets `index` to the one that is named, or else to that with the most values from the last ten
+ * years of the history on. The message does not name the place. */
+bool procedure_choose_index(Procedure *procedure, const Observations *data, int history_ends,
+                            Error *error);
 
 #endif

@@ -64,13 +64,26 @@ void operating_model_move_to_reference(OperatingModel *model)
     rebuild(model, (When){model->given.years.last, true}, -1);
 }
 
-void operating_model_scale_mortality(OperatingModel *model, double factor)
+static void scale_mortality(OperatingModel *model, double factor)
 {
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         for (size_t age = 0; age < model->fishery.n_ages; age++) {
             model->fishery.at[sex][age].mortality = factor * model->fleets->at[sex][age].mortality;
         }
     }
+}
+
+void operating_model_enter_future(OperatingModel *model, int year, double mortality)
+{
+    operating_model_move(model, year);
+    scale_mortality(model, mortality);
+    model->regime = model->given.cohorts.reference_recruitment;
+}
+
+void operating_model_leave_future(OperatingModel *model)
+{
+    scale_mortality(model, 1);
+    model->regime = 1;
 }
 
 static void mark_changes(OperatingModel *model, const AgeTable *table)
@@ -109,6 +122,7 @@ static bool init_fleets(OperatingModel *model, Error *error)
 {
     const Assumptions *given = &model->given;
     find_epochs(model);
+    model->regime = 1;
     double total = 0;
     for (size_t i = 0; i < given->n_fleets; i++) {
         const LifeHistory own = life_with(model, i);
@@ -176,9 +190,9 @@ bool operating_model_init(OperatingModel *model, Error *error)
 
 double operating_model_recruits(const OperatingModel *model, double output)
 {
-    return model->unfished.recruits *
+    return model->regime * model->unfished.recruits *
            recruitment_relative(&model->given.life.recruitment,
-                                output / model->unfished.biomass[BIOMASS_OUTPUT]);
+                                output / (model->regime * model->unfished.biomass[BIOMASS_OUTPUT]));
 }
 
 bool operating_model_start(OperatingModel *model, Population *population, Error *error)

@@ -51,7 +51,8 @@ typedef struct {
         epochs[MAX_YEARS]; /* from the first year: years with equal schedules are equal */
 
     /* The year that it was last moved to: */
-    int epoch; /* -1 at the reference points */
+    double regime; /* unfished recruits, over R0 */
+    int epoch;     /* -1 at the reference points */
     Schedule fleets[MAX_TRUE_FLEETS];
     Schedule fishery; /* the fleets as one, in their shares, without any bycatch */
 } OperatingModel;
@@ -61,9 +62,10 @@ bool operating_model_init(OperatingModel *model, Error *error);
 void operating_model_move(OperatingModel *model, int year);
 void operating_model_move_to_reference(OperatingModel *model);
 
-/* Makes natural mortality this many times that of the year that it is at, until it is scaled again
- * or moved to other schedules. */
-void operating_model_scale_mortality(OperatingModel *model, double factor);
+/* Makes natural mortality this many times that of the year that it is at, and takes recruits from
+ * the curve of the reference points' regime. Both last until operating_model_leave_future. */
+void operating_model_enter_future(OperatingModel *model, int year, double mortality);
+void operating_model_leave_future(OperatingModel *model);
 
 /* The fleets of the present year as one, each with a weight such as its F. */
 void operating_model_blend(const OperatingModel *model, const double *weights, Schedule *blend);

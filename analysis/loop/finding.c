@@ -93,9 +93,9 @@ static void write_risk(LoopReport *report)
     document_paragraph(&report->document, STYLE_PLAIN,
                        "The riskiest is %s, which %s. ICES asks for a chance of no more than 5%% "
                        "of being below the "
-                       "limit in the worst year, and %zu of the %zu procedures meet%s that.",
-                       name_of(report, worst), describe(report, worst), safe, real,
-                       safe == 1 ? "s" : "");
+                       "limit in the worst year, and %s of the %zu procedures meet%s that.",
+                       name_of(report, worst), describe(report, worst),
+                       safe == 0 ? "none" : number_count(safe).text, real, safe <= 1 ? "s" : "");
 }
 
 static void write_setting(LoopReport *report)

@@ -153,7 +153,7 @@ static void draw_course(const Ribbons *ribbons, Course course)
         scale_include(&x, &rows_at(&ribbons->pasts, i)[YEAR].number, 1);
     }
     const Scale y = scale_of(ribbons, course);
-    Figure figure = {.name = COURSES[course].name, .columns = 4};
+    Figure figure = {.name = COURSES[course].name, .columns = 3};
     for (size_t i = 0; i < ribbons->n_panels; i++) {
         const Fan *fan = &ribbons->fans[i][course];
         const Plot plot = plot_begin(&figure, loop_summary_procedure(&report->summary, i), x, y);

@@ -31,18 +31,25 @@ static void add_marks_to_legend(const LoopReport *report, Figure *figure)
     }
 }
 
+/* With a little to spare, so that no mark is cut by the frame. */
+static void include_with_bars(Scale *scale, Measured cell, double unit)
+{
+    const double reach = fmax(2 * cell.se, 0.03 * cell.value);
+    scale_include(scale,
+                  (const double[]){unit * fmax(cell.value - reach, 0), unit * (cell.value + reach)},
+                  2);
+}
+
 static void draw_trade_off(const LoopReport *report, Score score, const char *title,
                            const char *label, Figure *figure)
 {
     const size_t count = loop_shown(report, MOST_MARKS);
-    Scale x = {"Catch (t)", 0, 0, .is_log = false};
-    Scale y = {label, 0, 1, .is_log = false};
+    Scale x = {"Catch (t)", INFINITY, 0, .is_log = false};
+    Scale y = {label, INFINITY, 0, .is_log = false};
     for (size_t i = 0; i < count; i++) {
-        const Measured *cells = loop_summary_at(&report->summary, i, 0);
-        scale_include(&x, (const double[]){1.05 * cells[SCORE_CATCH].value}, 1);
-        scale_include(&y, (const double[]){105 * cells[score].value}, 1);
+        include_with_bars(&x, loop_summary_at(&report->summary, i, 0)[SCORE_CATCH], 1);
+        include_with_bars(&y, loop_summary_at(&report->summary, i, 0)[score], 100);
     }
-    y.hi = score == SCORE_GREEN ? 100 : y.hi;
     const Plot plot = plot_begin(figure, title, x, y);
     for (size_t i = 0; i < count; i++) {
         const Measured across = loop_summary_at(&report->summary, i, 0)[SCORE_CATCH];
@@ -146,7 +153,7 @@ static void draw_shares(LoopReport *report)
                                     " FROM kobe LEFT JOIN weights USING (scenario)) JOIN "
                                     "procedures USING (procedure) GROUP BY 1, 2");
     const Datum *whole = report->summary.periods.cells;
-    Figure figure = {.name = "kobe_by_year", .columns = 4};
+    Figure figure = {.name = "kobe_by_year", .columns = 3};
     for (size_t i = 0, row = 0; i < loop_shown(report, MAX_FIGURE_PANELS); i++) {
         const Plot plot = plot_begin(
             &figure, loop_summary_procedure(&report->summary, i),

@@ -17,7 +17,7 @@
     ROW(CATCH_MSY, "catch_msy", "Catch/MSY", "The mean yearly catch, over MSY.") \
     ROW(AAV, "aav", "AAV", "The mean change in catch from one year to the next, as a share of the earlier catch. A rise from no catch is left out.") \
     ROW(TAC_CHANGE, "tac_change", "Limit change", "The same for the limit, from one cycle to the next.") \
-    ROW(VARIABILITY, "variability", "Variability", "The sum of the yearly changes in catch, over the sum of the catches. Unlike AAV, it is not inflated by small catches.") \
+    ROW(VARIABILITY, "variability", "Variability", "The mean change in catch from one year to the next, over the mean catch of those pairs of years. Unlike AAV, it is not inflated by small catches.") \
     ROW(CLOSURES, "closures", "Closed", "The share of years with a limit of 0.") \
     ROW(SHORTFALLS, "shortfalls", "Short", "The share of years in which the stock could not supply the catch at the largest F.") \
     ROW(FAILURES, "failures", "Failed", "The share of cycles in which the procedure gave no limit, so that the last one stayed.")

@@ -150,14 +150,14 @@ static void write_mseviz(Text *sql)
     }
     text_add(
         sql,
-        " END AS data, period, scenario AS om\n"
+        " END AS data, scenario AS om\n"
         "FROM projection_scores JOIN periods USING (scenario, period_id) JOIN procedures USING "
         "(procedure_id)\n CROSS JOIN (");
     for (size_t i = 0; i < COUNT_OF(statistics); i++) {
         text_printf(sql, "%sSELECT '%s' AS statistic, '%s' AS name", i > 0 ? " UNION ALL " : "",
                     statistics[i].statistic, statistics[i].name);
     }
-    text_add(sql, ");\n");
+    text_add(sql, ") WHERE period = '" WHOLE_PERIOD "';\n");
 }
 
 static void write_mseviz_years(Text *sql)

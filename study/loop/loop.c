@@ -92,8 +92,8 @@ static ManagedYear pass_year(Loop *loop, const Management *management, const Wor
 {
     const size_t t = world->truth->n_years + step;
     const int year = world->truth->first_year + (int)t;
-    operating_model_move(world->model, year);
-    operating_model_scale_mortality(world->model, series_at(&management->future_mortality, year));
+    operating_model_enter_future(world->model, year,
+                                 series_at(&management->future_mortality, year));
     YearResult result;
     step_year(world->model, loop->deviations[t], removal, population, &result);
     trajectory_keep(world->truth, t, &result);
@@ -123,7 +123,7 @@ static bool project(Loop *loop, const Management *management, const World *world
             years[step].starts_cycle = starts_cycle;
         }
     }
-    operating_model_scale_mortality(world->model, 1);
+    operating_model_leave_future(world->model);
     return ok;
 }
 

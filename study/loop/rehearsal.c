@@ -30,7 +30,9 @@ bool loop_choose_indices(Loop *loop, Management *management, const World *world,
     outline_data(loop, management, world);
     for (size_t i = 0; i < management->n_procedures; i++) {
         Procedure *procedure = &management->procedures[i];
-        if (procedure->rule->uses_index && !procedure_choose_index(procedure, &loop->data, error)) {
+        if (procedure->rule->uses_index &&
+            !procedure_choose_index(procedure, &loop->data, world->model->given.years.last,
+                                    error)) {
             error_locate(error, section_place(procedures.items[i], "index"));
             return false;
         }

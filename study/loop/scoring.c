@@ -75,7 +75,7 @@ static void score_period(const Management *management, const ManagedYear *years,
         if (t > 0) {
             add_change(&tally, SCORE_AAV, years[t - 1].caught, years[t].caught);
             add(&tally, SCORE_VARIABILITY, fabs(years[t].caught - years[t - 1].caught),
-                years[t].caught);
+                (years[t].caught + years[t - 1].caught) / 2);
         }
         if (t > 0 && years[t].starts_cycle) {
             add_change(&tally, SCORE_TAC_CHANGE, years[t - management->interval].tac, years[t].tac);

@@ -139,7 +139,7 @@ static bool find_basis(const Job *job, const Section *section, Procedure *proced
     size_t method = 0;
     *basis = "";
     if (procedure->rule->uses_index) {
-        if (!procedure_choose_index(procedure, data, error)) {
+        if (!procedure_choose_index(procedure, data, job->request->history_ends, error)) {
             error_locate(error, section_place(section, "index"));
             return false;
         }

@@ -9,6 +9,11 @@
 #define RUN                                                                                        \
     "glauca run blue-shark --set stock.steepness=0.6 --set fishery.catch_history=declining "       \
     "--set observation.cv_catch=0.1 --set observation.cv_cpue=0.4 --set model.PTPM.shape=0 "
+/* With eight procedures, as that has eight methods. */
+#define LOOP                                                                                       \
+    RUN "--set stock.recruitment_sd=0.2 --set management.years=9 --set management.rule=islope "    \
+        "--set procedure.DEM_LPM.rule=ramp $(for i in 1 2 3 4 5 6 7; do echo --set "               \
+        "procedure.I$i.slope_gain=$i; done) "
 #define ENDLESS RUN "--set study.replicates=1000000 --threads 1 "
 
 static pid_t start(const char *command)
@@ -38,7 +43,7 @@ static double stored(const char *path)
     Rows rows = {0};
     const bool ok =
         database_open(&database, path, &error) &&
-        database_select(&database, &scratch, &rows, &error, "SELECT count(*) FROM fits");
+        database_select(&database, &scratch, &rows, &error, "SELECT fits_stored FROM progress");
     database_close(&database);
     return ok ? rows.cells[0].number : 0;
 }
@@ -59,18 +64,19 @@ static void assert_sound(const char *path)
 
 /* Each run extends the last, and is killed at a random moment of the time that one takes; every
  * other one as soon as it starts a write, which is the moment that matters. */
-TEST(sixty_kills_lose_nothing_that_was_stored)
+static void assert_kills_lose_nothing(const char *run, int n_kills)
 {
-    enum { KILLS = 60, STEP = 12 };
+    enum { STEP = 12 };
     Random random;
     const gsl_rng *rng = random_init(&random, stream_key(5));
     const double began = clock_seconds(CLOCK_MONOTONIC);
-    succeed(RUN "--db timed.db --set study.replicates=%d", STEP);
+    succeed("rm -f timed.db killed.db* calm.db; %s --db timed.db --set study.replicates=%d", run,
+            STEP);
     const double seconds = clock_seconds(CLOCK_MONOTONIC) - began;
     double before = 0;
-    for (int kills = 0; kills < KILLS;) {
+    for (int kills = 0; kills < n_kills;) {
         const pid_t child =
-            start(format(RUN "--db killed.db --set study.replicates=%.0f", before / 8 + STEP));
+            start(format("%s --db killed.db --set study.replicates=%.0f", run, before / 8 + STEP));
         const double moment = clock_seconds(CLOCK_MONOTONIC) + seconds * gsl_rng_uniform(rng);
         while (clock_seconds(CLOCK_MONOTONIC) < moment ||
                (kills % 2 == 1 && !file_exists("killed.db-journal") &&
@@ -86,10 +92,19 @@ TEST(sixty_kills_lose_nothing_that_was_stored)
             assert_sound("killed.db");
         }
     }
-    succeed("for db in killed calm; do " RUN
-            "--db $db.db --set study.replicates=%.0f || exit 1; done",
-            before / 8 + STEP);
+    succeed("for db in killed calm; do %s --db $db.db --set study.replicates=%.0f || exit 1; done",
+            run, before / 8 + STEP);
     assert_string_equal(dump("killed.db"), dump("calm.db"));
+}
+
+TEST(sixty_kills_lose_nothing_that_was_stored)
+{
+    assert_kills_lose_nothing(RUN, 60);
+}
+
+TEST(kills_lose_nothing_of_a_closed_loop)
+{
+    assert_kills_lose_nothing(LOOP, 30);
 }
 
 TEST(a_signal_stores_what_is_done_and_exits_with_a_failure)
@@ -176,7 +191,7 @@ TEST(a_reader_who_may_not_repair_a_killed_run_is_told_what_to_do)
     }
 }
 
-RUN_TESTS(T(sixty_kills_lose_nothing_that_was_stored),
+RUN_TESTS(T(sixty_kills_lose_nothing_that_was_stored), T(kills_lose_nothing_of_a_closed_loop),
           T(a_signal_stores_what_is_done_and_exits_with_a_failure),
           T(a_full_disk_leaves_a_database_that_resumes),
           T(a_long_query_delays_storing_but_does_not_end_the_run),

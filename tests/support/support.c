@@ -241,8 +241,12 @@ const char *succeed(const char *pattern, ...)
 const char *dump(const char *database)
 {
     Text sql = {0};
+    Database opened;
+    assert_ok(database_open(&opened, database, &error));
+    const Database kind = {.is_loop = opened.is_loop};
+    database_close(&opened);
     for (TableName table = 0; table < TABLE_COUNT; table++) {
-        if (table != TABLE_RUNS) {
+        if (table != TABLE_RUNS && schema_has(&kind, table)) {
             text_printf(&sql, "SELECT * FROM %s;", schema_table_name(table));
         }
     }

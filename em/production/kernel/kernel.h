@@ -18,6 +18,7 @@ typedef struct {
     double log_q[MAX_INDICES][LANES]; /* the best */
     double squares[MAX_INDICES][LANES]; /* of the log residuals about that */
     size_t t_probabilities; /* a count, since each takes as long as 2,000 years of a trajectory */
+    bool meets_q_bounds;    /* set once the bounds on log q take 1% off some likelihood */
 } Points;
 
 typedef struct {

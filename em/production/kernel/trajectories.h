@@ -157,8 +157,9 @@ INLINE Vector index_log_likelihood(const Surface *surface, const SurfaceIndex *i
     Vector log_likelihood = (Real)-index->exponent * vector_log(spread);
     for (size_t lane = 0; near != 0 && lane < WIDTH; lane++) {
         if ((near >> lane & 1) != 0) {
-            log_likelihood[lane] +=
-                (Real)surface_log_q_mass(surface, index, log_q[lane], scale[lane]);
+            const double log_mass = surface_log_q_mass(surface, index, log_q[lane], scale[lane]);
+            log_likelihood[lane] += (Real)log_mass;
+            points->meets_q_bounds |= log_mass < -0.01;
             points->t_probabilities++;
         }
     }

@@ -112,15 +112,27 @@ static void raise_effort_for_check(const Integration *work, Effort *effort)
     effort->is_thorough = true;
 }
 
+/* The kernel's polynomials move r or K by 0.002%, which is 0.2% of an SD once their CV is 1%. A
+ * free p can have a mean that is no larger than its SD. */
+static bool needs_exact_kernel(const Task *task, const Outcome *outcome)
+{
+    const Summary *r = &outcome->summaries[MEASURE_R];
+    const Summary *k = &outcome->summaries[MEASURE_K];
+    return task->model->shape.prior.family != FAMILY_FIXED &&
+           ((r->sd > 0 && r->sd < 0.01 * r->mean) || k->sd < 0.01 * k->mean);
+}
+
 /* One attempt's own estimates of error are trusted only where the surface is known to be simple.
- * With one index the misfit is a sum of squares. From a known first depletion of at most 1, with r
- * up to 1, no stock overshoots, so a higher K or r gives a larger stock in every year. A fixed r
- * leaves single lines, whose errors do not average out. */
-static bool is_plain(const Task *task, const Distribution *prior, const Outcome *outcome)
+ * With one index whose q is well within its bounds, the misfit is a sum of squares. From a known
+ * first depletion of at most 1, with r up to 1, no stock overshoots, so a higher K or r gives a
+ * larger stock in every year. A fixed r leaves single lines, whose errors do not average out. */
+static bool is_plain(const Integration *work, const Task *task, const Distribution *prior,
+                     const Outcome *outcome)
 {
     const Distribution *start = &task->model->initial_depletion;
     const Summary *r = &outcome->summaries[MEASURE_R];
-    return !task->has_time_to_spare && task->surface->n_indices == 1 &&
+    return !task->has_time_to_spare && !needs_exact_kernel(task, outcome) &&
+           task->surface->n_indices == 1 && !work->points.meets_q_bounds &&
            start->family == FAMILY_FIXED && start->a <= 1 && prior->family != FAMILY_FIXED &&
            r->mean + 2 * r->sd <= 1 && distribution_quantile(prior, 0.99) <= 1;
 }
@@ -147,7 +159,8 @@ static Outcome empty_outcome(const Task *task)
 }
 
 /* Takes in the attempt that has just ended. Returns whether the next should be a check. */
-static bool standing_judge(Standing *standing, const Task *task, const Distribution *prior)
+static bool standing_judge(Standing *standing, const Integration *work, const Task *task,
+                           const Distribution *prior)
 {
     const double tolerance = production_settings(task->model)->tolerance;
     Outcome *latest = &standing->latest;
@@ -159,7 +172,7 @@ static bool standing_judge(Standing *standing, const Task *task, const Distribut
         is_trusted = outcome_confirm(outcome, &standing->earlier, tolerance);
         standing->disagreements += has_precise_means && !is_trusted ? 1 : 0;
     } else if (!is_trusted) {
-        is_trusted = has_precise_means && is_plain(task, prior, latest);
+        is_trusted = has_precise_means && is_plain(work, task, prior, latest);
     }
     if (is_trusted) {
         *latest = *outcome;
@@ -230,7 +243,9 @@ void attempt_until_sure(Integration *work, const Task *task, Outcome *outcomes)
                 outcome_read(work, lane++, tolerance, &standings[j].latest);
                 worst = fmax(worst, standings[j].latest.mean_error);
                 note_excesses(&standings[j].latest, tolerance, &excesses);
-                wants_check |= standing_judge(&standings[j], task, &task->priors[j]);
+                effort.is_exact |= standings[j].latest.mean_error <= tolerance &&
+                                   needs_exact_kernel(task, &standings[j].latest);
+                wants_check |= standing_judge(&standings[j], work, task, &task->priors[j]);
             }
         }
         if (worst > 0.1 && worst > before / 2 && !wants_check) {

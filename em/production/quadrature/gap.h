@@ -58,12 +58,16 @@ INLINE double gap_log_likelihood(const Line *line, double ceiling)
     const bool is_falling = edge < line->log_peak - LOG_ALIKE;
     const bool ends_low = line->edge.depletion > 0 && line->edge.depletion < ENDS_LOW;
     const bool is_spent = line->edge.least_depletion < 2 * PRODUCTION_FLOOR;
-    const bool is_past = is_falling && (ends_low || line->log_peak > ceiling - LOG_ALIKE);
-    const double most_f = line->edge.rate / fmax(line->at[AXIS_R], LEAST_TELLING_R) *
-                          (is_spent ? 4 : line->edge.fished / PRODUCTION_FLOOR);
-    const double leverage = fmin(most_f, F_FMSY_CAP) / (line->moments.mean[MEASURE_F_FMSY] + 1e-9);
-    const double own = edge + 1 + (leverage > 1 ? logf((float)leverage) : 0);
-    return is_spent || is_past ? own : fmax(own, ceiling);
+    const bool has_ridge = line->log_peak > line->log_far + LOG_ALIKE;
+    const bool is_past =
+        is_falling && (ends_low || (has_ridge && line->log_peak > ceiling - LOG_ALIKE));
+    const double f_share = line->edge.rate / fmax(line->at[AXIS_R], LEAST_TELLING_R);
+    const double per_mean = 1 / (line->moments.mean[MEASURE_F_FMSY] + 1e-9);
+    const double most_f = f_share * (is_spent ? 4 : line->edge.fished / PRODUCTION_FLOOR);
+    const double own = edge + 1 + logf((float)fmax(fmin(most_f, F_FMSY_CAP) * per_mean, 1));
+    return is_spent || is_past
+               ? own
+               : fmax(own, ceiling + logf((float)fmax(fmin(f_share, F_FMSY_CAP) * per_mean, 1)));
 }
 
 /* The best likelihood seen near the collapse at this r or any lower is a witness to what a gap

@@ -123,7 +123,8 @@ void integration_begin(Integration *work, const Surface *surface, const Model *m
                        const Distribution *r_priors, size_t n_priors, const Effort *effort)
 {
     work->surface = surface;
-    work->kernel = kernel_select(production_settings(model)->cpu);
+    work->kernel =
+        effort->is_exact ? &KERNEL_DOUBLE : kernel_select(production_settings(model)->cpu);
     work->n_priors = n_priors;
     work->effort = *effort;
     work->years_left = MOST_YEARS_STEPPED;
@@ -132,6 +133,7 @@ void integration_begin(Integration *work, const Surface *surface, const Model *m
         work->best_edge[band] = -INFINITY;
     }
     work->is_survey = true;
+    work->points.meets_q_bounds = false;
     work->n_bins = 0;
     memset(work->merged, 0, sizeof work->merged);
     integration_forget(work);

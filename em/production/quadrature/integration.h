@@ -227,6 +227,7 @@ typedef struct {
     double
         chosen[MEASURE_COUNT]; /* the probability of its only quantile, or 0 for the usual three */
     double null_share;         /* the error of a histogram, over what its null rules show */
+    bool is_exact;             /* trajectories are in double precision, without polynomials */
     double crowding;           /* the first knots are this many times as close as usual */
     bool is_thorough;          /* every line is searched for a ridge beside its collapse */
 } Effort;

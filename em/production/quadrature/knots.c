@@ -40,9 +40,12 @@ size_t knots_first(const Integration *work, Axis axis, double *x)
     for (double lo = next_break(work, axis, bulk, -INFINITY); lo < INFINITY;) {
         const double hi = next_break(work, axis, bulk, lo);
         x[count++] = lo;
-        if (lo >= bulk[0] && hi <= bulk[1]) {
+        /* A thorough search also covers the tails of r, where the data may be far likelier. */
+        const bool is_bulk = lo >= bulk[0] && hi <= bulk[1];
+        if (is_bulk || (axis == AXIS_R && work->effort.is_thorough && hi < INFINITY)) {
             const double length = log((hi + offset) / (lo + offset));
-            const size_t pieces = (size_t)ceil(length / spacing - 0.01);
+            const size_t pieces =
+                (size_t)ceil(length / (is_bulk ? spacing : FIRST_SPACINGS[axis]) - 0.01);
             for (size_t i = 1; i < pieces; i++) {
                 x[count++] = lo + (lo + offset) * expm1(length * (double)i / (double)pieces);
             }

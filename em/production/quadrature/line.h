@@ -52,12 +52,13 @@ static Stretch line_window(const Integration *work, const Line *line)
 }
 
 /* A line between two that differ little has its mass where they do, and hides no more. A window of
- * over 12 in u is no narrower than a first panel. */
+ * over 12 in u is no narrower than a first panel. If only one of them has mass near its collapse,
+ * that may be a ridge on its way into the gap. */
 static void line_expect_between(const Integration *work, const Line *a, const Line *b, Line *line)
 {
     const Stretch windows[] = {line_window(work, a), line_window(work, b)};
     const Stretch both = {fmin(windows[0].lo, windows[1].lo), fmax(windows[0].hi, windows[1].hi)};
-    if (both.hi - both.lo < 12) {
+    if (both.hi - both.lo < 12 && fabs(windows[0].lo - windows[1].lo) < 3) {
         line->expected = both;
         line->gap = fmin(fmax(exp(both.lo - 1), fmin(a->gap, b->gap)), FIRST_GAP);
         line->in_gap = fmax(a->in_gap, b->in_gap);
