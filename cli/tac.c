@@ -16,7 +16,8 @@ static bool read_data(const Arguments *arguments, Observations *data, Error *err
                                  .ignore_columns = option_value(arguments, "--ignore-columns"),
                                  .fleet_columns = option_value(arguments, "--fleet-column"),
                                  .effort_columns = option_value(arguments, "--effort-columns"),
-                                 .fill_catch = option_value(arguments, "--fill-catch") != NULL};
+                                 .fill_catch = option_value(arguments, "--fill-catch") != NULL,
+                                 .may_lack_index = true};
     DataAccount account = {0};
     Text inputs = {0};
     const bool ok = data_files_read(&files, &choices, data, &account, error);

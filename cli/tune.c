@@ -138,7 +138,7 @@ const Command TUNE_COMMAND = {
         "STUDY is a closed loop. The metric is taken over all of its scenarios, on the same "
         "random\n"
         "numbers for each trial, and the value that is found is then checked on fresh ones:\n\n"
-        "  glauca tune closed-loop --setting procedure.DEMH_LPM.multiplier --range 0.2:1 --target "
+        "  glauca tune closed-loop --setting procedure.DEM_LPM.multiplier --range 0.8:1.6 --target "
         "0.6",
     .options =
         (const Option[]){{"--setting", "SECTION.KEY", "the number to vary"},

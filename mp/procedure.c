@@ -46,7 +46,9 @@ bool procedure_choose_index(Procedure *procedure, const Observations *data, int 
                             Error *error)
 {
     if (data->n_indices == 0) {
-        return FAIL_INPUT(error, "the rule %s needs an index of abundance; add one to the data",
+        return FAIL_INPUT(error,
+                          "the rule %s needs an index of abundance; add one to the data, or name "
+                          "its column with --indices",
                           procedure->rule->name);
     }
     procedure->index = 0;

@@ -7,6 +7,22 @@
 /* Of each procedure. Their percentiles are then within about 1% of probability. */
 enum { MOST_DRAWN = 1000 };
 
+Rows loop_select(LoopReport *report, Text *sql)
+{
+    const Rows rows = document_check(&report->document, text_check(sql, report->document.error))
+                          ? record_select(&report->document, report->database, sql->data)
+                          : (Rows){0};
+    text_free(sql);
+    return rows;
+}
+
+Rows loop_varying_factors(LoopReport *report)
+{
+    return record_select(
+        &report->document, report->database,
+        "SELECT ifnull(factor, '') || '' FROM factors WHERE levels > 1 ORDER BY position");
+}
+
 const char *loop_note_left_out(LoopReport *report, size_t shown, bool is_sampled)
 {
     const bool has_more =

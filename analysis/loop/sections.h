@@ -28,6 +28,12 @@ void loop_trade_offs(LoopReport *report);
 void loop_kobe_plots(LoopReport *report);
 void loop_ribbons(LoopReport *report);
 
+/* Frees the SQL. */
+Rows loop_select(LoopReport *report, Text *sql);
+
+/* The names of those with several levels. */
+Rows loop_varying_factors(LoopReport *report);
+
 /* At most this many procedures have a panel of their own, or a mark in a shared one. */
 static inline size_t loop_shown(const LoopReport *report, size_t most)
 {

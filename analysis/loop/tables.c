@@ -75,11 +75,7 @@ static Rows read_levels(LoopReport *report, const char *factor)
                    "' AND value NOT NULL AND level NOT NULL)"
                    " JOIN procedures USING (procedure) GROUP BY level, procedure_id ORDER BY "
                    "min(scenario), procedure_id");
-    const Rows rows = document_check(&report->document, text_check(&sql, report->document.error))
-                          ? record_select(&report->document, report->database, sql.data)
-                          : (Rows){0};
-    text_free(&sql);
-    return rows;
+    return loop_select(report, &sql);
 }
 
 static void write_by_factor(LoopReport *report, const char *factor)
@@ -112,9 +108,7 @@ void loop_tables(LoopReport *report)
 
 void loop_factors(LoopReport *report)
 {
-    const Rows factors = record_select(
-        &report->document, report->database,
-        "SELECT ifnull(factor, '') || '' FROM factors WHERE levels > 1 ORDER BY position");
+    const Rows factors = loop_varying_factors(report);
     if (factors.n_rows > 0) {
         document_heading(&report->document, "How that depends on the scenario");
     }

@@ -12,6 +12,7 @@ typedef struct {
     const char *catch_columns, *indices, *drop_indices, *ignore_columns;
     const char *fleet_columns, *effort_columns;
     bool fill_catch;
+    bool may_lack_index;
 } DataChoices;
 
 /* Paths. Give `table` for one that has everything, or else `catches` and any of the others. */

@@ -126,7 +126,7 @@ static bool choose(Reader *reader, Source *source, bool is_own_file, Columns cat
     if (needs_effort && !effort_make_indices(reader, source, catches, indices)) {
         return false;
     }
-    return indices->count > 0 || refuse_without_index(reader, source);
+    return indices->count > 0 || choices->may_lack_index || refuse_without_index(reader, source);
 }
 
 /* A survey is often a year ahead of the catch statistics. The stock at the start of that year
@@ -204,7 +204,7 @@ bool indices_read(Reader *reader, Source *source, bool is_own_file, Columns catc
                        source->doubtful_labels, heading.text, heading.text);
     }
     bool ok = choose(reader, source, is_own_file, catches, indices) &&
-              drop_short(reader, source, indices);
+              (indices->count == 0 || drop_short(reader, source, indices));
     if (ok && indices->count > MAX_INDICES) {
         return FAIL_INPUT(reader->error,
                           "%s: more than the limit of %d indices; choose some with --indices",

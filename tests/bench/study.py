@@ -10,13 +10,15 @@ from peers import (
     BUILD,
     REFERENCE,
     ROOT,
-    Finished,
     effective_size,
     execute,
     glauca,
     jags_production,
     mcmc_effective_size,
+    peak_megabytes,
     rows_of,
+    run_study,
+    setting,
 )
 
 FITS = 64800
@@ -28,15 +30,6 @@ JAGS_CASES = (
     ("declining_h0.6_catch0.5_cpue0.4.csv", "schaefer"),
     ("declining_h0.6_catch0.5_cpue0.4.csv", "pella"),
 )
-
-
-def run_study(*options: object, study: object = "blue-shark", build: Path = BUILD) -> Finished:
-    with tempfile.TemporaryDirectory() as folder:
-        return execute(build / "glauca", "run", study, "--db", Path(folder) / "bench.db", *options)
-
-
-def setting(*assignments: str) -> list[str]:
-    return [word for assignment in assignments for word in ("--set", assignment)]
 
 
 def against_jags() -> bool:
@@ -91,14 +84,6 @@ def hard_sweep(replicates: int = 4) -> bool:
         f" {hard / usual:.1f} times (target 4)"
     )
     return hard <= 4 * usual
-
-
-def peak_megabytes(study: object, *assignments: str) -> float:
-    """By GNU time, because a child of Python starts with Python's own peak, which is larger."""
-    with tempfile.TemporaryDirectory() as folder:
-        options = ("--db", Path(folder) / "bench.db", "--threads", 1, *setting(*assignments))
-        timed = execute("time", "--format=%M", BUILD / "glauca", "run", study, *options)
-    return int(timed.err.split()[-1]) * 1024 / 1e6
 
 
 def memory() -> bool:

@@ -1,5 +1,6 @@
 /* A quick part of tests/validation/audit.c, and checks of the dense rule that it relies on. */
 #include "tests/support/dense_check.h"
+#include "tests/support/dense_likelihood.h"
 #include "tests/support/production_data.h"
 #include "tests/support/support.h"
 #include "tests/support/trials.h"
@@ -151,14 +152,49 @@ TEST(awkward_stocks_are_fitted_within_the_limits)
     }
 }
 
-/* This stock overshoots, and most of its posterior is on values of K below some that collapse. */
+/* This stock overshoots, and much of its posterior is on values of K below some that collapse. The
+ * dense rule misses those, so the check is a plain sum over log K. */
 TEST(a_lower_k_that_survives_is_found)
 {
     Trial *trial = allocate(sizeof *trial);
     random_stock(809, trial);
     trial->model.shape.prior = distribution_fixed(0);
     trial->priors[0] = distribution_fixed(1.95);
-    assert_int_equal(assert_right(trial, "random", 809), 0);
+    enum { POINTS = 200000 };
+    DensePoint *points = allocate(POINTS * sizeof *points);
+    DenseOutcome *outcomes = allocate(POINTS * sizeof *outcomes);
+    const Distribution *prior = &trial->model.k;
+    const double most = observations_max_catch(&trial->data);
+    const double unit = trial->model.k_unit == K_IN_CATCH_UNITS ? most : 1;
+    const double start = distribution_quantile(&trial->model.initial_depletion, 0.5);
+    const double lo = log(distribution_quantile(prior, 1e-9) / unit);
+    const double hi = log(distribution_quantile(prior, 1 - 1e-9) / unit);
+    for (size_t i = 0; i < POINTS; i++) {
+        points[i] = (DensePoint){{1.95, 0, start, lo + (hi - lo) * ((double)i + 0.5) / POINTS}};
+    }
+    DenseLikelihood *likelihood = dense_likelihood_new(&trial->data, &trial->model);
+    dense_likelihood(likelihood, points, POINTS, outcomes);
+    free(likelihood);
+    long double mass = 0;
+    long double moment = 0;
+    long double below_a_collapse = 0;
+    for (const DenseOutcome *at = outcomes; at < outcomes + POINTS; at++) {
+        if (isinf(at->log_likelihood)) {
+            below_a_collapse = mass;
+            continue;
+        }
+        const long double weight =
+            at->k * expl(at->log_likelihood + distribution_log_density(prior, at->k * unit));
+        mass += weight;
+        moment += weight * at->k;
+    }
+    assert_true(below_a_collapse > 0.01 * mass);
+    Workspace workspace = {0};
+    FitRow fit;
+    fit_priors(&trial->data, &trial->model, trial->priors, 1, &workspace, &fit);
+    workspace_free(&workspace);
+    assert_int_equal(fit.status, FIT_OK);
+    assert_near(fit.summary[QUANTITY_K].mean, most * (double)(moment / mass), MEAN_LIMIT);
 }
 
 /* Each was fished for over a century at a level that only rounding keeps it from leaving. */

@@ -18,7 +18,7 @@ TEST(the_effective_size_of_an_ar1_series_is_known)
     static const double correlations[] = {0, 0.8, -0.4};
     for (size_t i = 0; i < COUNT_OF(correlations); i++) {
         const double rho = correlations[i];
-        const Draws draws = {autoregressive_chains(rho), CHAINS, LENGTH};
+        const Draws draws = {autoregressive_chains(rho), CHAINS, .length = LENGTH};
         Convergence convergence = {0};
         Summary summary = {0};
         assert_ok(draws_convergence(draws, &convergence, &error) &&
@@ -39,7 +39,8 @@ TEST(rhat_sees_a_shift_a_trend_and_a_wider_chain)
                                      : 4 * values[i];
         }
         Convergence convergence = {0};
-        assert_ok(draws_convergence((Draws){values, CHAINS, LENGTH}, &convergence, &error));
+        assert_ok(
+            draws_convergence((Draws){values, CHAINS, .length = LENGTH}, &convergence, &error));
         assert_true(convergence.rhat > 1.1);
     }
 }

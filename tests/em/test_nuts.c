@@ -78,7 +78,7 @@ static void assert_quantile(const double *values, size_t stride, double quantile
         share += below[i] / (CHAINS * LENGTH);
     }
     double ess = 0;
-    assert_ok(draws_ess((Draws){below, CHAINS, LENGTH}, &ess, &error));
+    assert_ok(draws_ess((Draws){below, CHAINS, .length = LENGTH}, &ess, &error));
     assert_true(ess > 200);
     assert_within(share, probability, 4 * sqrt(probability * (1 - probability) / ess));
 }

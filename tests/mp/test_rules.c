@@ -133,6 +133,18 @@ TEST(a_rule_follows_the_index_that_is_named_or_the_fullest)
                  "needs the years 1996-2005, and the data begin in 2001");
 }
 
+TEST(only_a_constant_catch_needs_no_index)
+{
+    write_file("catch.csv", "year,catch\n2001,10\n2002,20\n2003,60\n");
+    assert_near(limit(PROCEDURE "rule = constant_catch\ncatch_years = 2\n", "catch.csv", ""), 40,
+                0);
+    assert_exits("glauca tac p.ini catch.csv --set procedure.Q.rule=islope", 2,
+                 "the rule islope needs an index");
+    assert_exits("glauca tac p.ini catch.csv --set procedure.Q.rule=ramp --set model.M.shape=1 "
+                 "--set prior.R.r=0.2",
+                 2, "its fit needs an index");
+}
+
 #define SHARK "--set stock.steepness=0.6 --set fishery.catch_history=increasing "
 #define METHOD "[model.M]\nshape = uniform(0, 1)\n[prior.R]\nr = lognormal(0.16, 0.4)\n"
 
@@ -152,7 +164,7 @@ TEST(a_ramp_takes_the_chosen_quantile_of_the_posterior)
 {
     succeed("glauca simulate closed-loop " SHARK
             "> shark.csv; glauca fit shark.csv --model pella --r-prior "
-            "'lognormal(0.16, 0.4)' --engine mcmc --set model.draws=10000 --db fit.db");
+            "'lognormal(0.16, 0.4)' --engine mcmc --db fit.db");
     static const double probabilities[] = {0.1, 0.4, 0.5, 0.8};
     for (size_t i = 0; i < COUNT_OF(probabilities); i++) {
         const double at_fmsy = quantile_of_draws("f_msy * k * next", probabilities[i]);
@@ -219,6 +231,7 @@ TEST(a_failed_fit_shows_the_limit_before_and_is_no_success)
 RUN_TESTS(T(the_limits_are_those_of_dlmtool), T(the_ramp_is_that_of_samtool),
           T(a_change_is_limited_before_the_floor_and_the_ceiling),
           T(a_rule_follows_the_index_that_is_named_or_the_fullest),
+          T(only_a_constant_catch_needs_no_index),
           T(a_ramp_takes_the_chosen_quantile_of_the_posterior),
           T(every_engine_can_drive_a_ramp_and_a_lower_quantile_is_more_cautious),
           T(the_units_of_the_data_only_scale_the_limits),

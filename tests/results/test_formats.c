@@ -32,7 +32,7 @@ static void assert_keeps_format_1(const char *path)
         database_select(&database, &scratch, &sources, &error,
                         "SELECT m.name, group_concat('[' || c.name || ']') FROM old.sqlite_master "
                         "m, pragma_table_info(m.name, 'old') c GROUP BY 1"));
-    assert_int_equal(sources.n_rows, TABLE_COUNT + 5);
+    assert_int_equal(sources.n_rows, 20); /* its tables and views */
     for (size_t i = 0; i < sources.n_rows; i++) {
         const Datum *source = rows_at(&sources, i);
         Rows lost = {0};

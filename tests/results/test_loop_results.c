@@ -177,7 +177,17 @@ TEST(the_report_has_its_parts_and_keeps_names_as_text)
     assert_exits("glauca report loop.db --quantity msy", 2, "holds a closed loop");
 }
 
+TEST(the_finding_does_not_let_a_mean_hide_a_bad_scenario)
+{
+    loop_succeeds("[management]\n[procedure.A]\nrule = constant_catch\ntonnes = 1000, 2000, 1e6\n",
+                  "--set fishery.catch_scale=0.1");
+    succeed("glauca report loop.db");
+    assert_contains(read_file("loop.html"),
+                    "In 1 of the 3, A misses 60%. In its worst (tonnes = 1000000");
+}
+
 RUN_TESTS(T(every_metric_follows_from_the_yearly_rows), T(the_metrics_stay_without_yearly_rows),
           T(threads_shards_and_extension_change_nothing),
           T(tuning_meets_its_target_in_a_run_of_the_study),
-          T(the_report_has_its_parts_and_keeps_names_as_text))
+          T(the_report_has_its_parts_and_keeps_names_as_text),
+          T(the_finding_does_not_let_a_mean_hide_a_bad_scenario))

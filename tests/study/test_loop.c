@@ -38,9 +38,8 @@ TEST(without_noise_a_constant_catch_is_the_open_loop)
 {
     loop_succeeds("[management]\n" STEADY, "");
     assert_same_stock(open_loop(LIST(NULL)));
-    loop_succeeds("[management]\n" STEADY,
-                  "--set fishery.catch_equation=pope --set stock.spawning_time=0.5");
-    assert_same_stock(open_loop(LIST("fishery.catch_equation=pope", "stock.spawning_time=0.5")));
+    loop_succeeds("[management]\n" STEADY, "--set fishery.pope=yes --set stock.spawning_time=0.5");
+    assert_same_stock(open_loop(LIST("fishery.pope=yes", "stock.spawning_time=0.5")));
 }
 
 TEST(a_change_in_future_recruitment_or_mortality_is_that_of_the_open_loop)
@@ -90,11 +89,9 @@ TEST(a_limit_covers_bycatch_and_is_shared_by_quota)
         "[fleet.c]\nbycatch_f = 0.01\n[management]\n" STEADY;
     loop_succeeds(format("%s[quota.a]\nshare = 1, 1e-6\n[quota.b]\nshare = 1e-3\n", fleets), "");
     assert_within(loop_number("SELECT max(abs(catch / 20000 - 1)) FROM management"), 0, 1e-9);
-    /* The second fleet takes only old fish, and so more of the mature biomass. */
-    assert_true(
-        loop_number("SELECT depletion FROM management WHERE year = 2018 AND quota_a_share = 1") >
-        1.01 * loop_number(
-                   "SELECT depletion FROM management WHERE year = 2018 AND quota_a_share < 1"));
+    /* The second fleet takes only old fish, whose loss costs the stock less growth. */
+    const char *last = "SELECT depletion FROM management WHERE year = 2045 AND quota_a_share";
+    assert_true(loop_number("%s < 1", last) > 1.1 * loop_number("%s = 1", last));
     loop_succeeds(fleets, "--set procedure.STEADY.tonnes=10");
     assert_true(loop_number("SELECT min(catch) FROM management") > 1000);
     assert_near(loop_number("SELECT max(f_fmsy) + 1 FROM management"), 1, 0);
@@ -104,9 +101,11 @@ TEST(a_limit_is_of_the_catch_that_is_reported)
 {
     const char *discards = "--set fishery.retention_at_age=0.5 --set "
                            "observation.report_discards=no,yes --set fishery.catch_scale=0.5";
-    loop_succeeds("[management]\nyears = 1\n" STEADY, discards);
-    assert_within(loop_number("SELECT max(abs(catch / 20000 - 1)) FROM management"), 0, 1e-9);
-    assert_near(loop_number("SELECT max(f_fmsy) / min(f_fmsy) FROM management"), 2, 0.03);
+    loop_succeeds("[management]\nyears = 1\n" STEADY "multiplier = 0.5, 1\n", discards);
+    assert_within(loop_number("SELECT max(abs(catch / tac - 1)) FROM management"), 0, 1e-9);
+    /* Half are thrown back dead, so 10,000 t of landings are 20,000 t of deaths. */
+    assert_near(loop_number("SELECT max(f_fmsy) FROM management WHERE tac = 10000"),
+                loop_number("SELECT min(f_fmsy) FROM management WHERE tac = 20000"), 1e-9);
 }
 
 TEST(the_catch_is_the_limit_times_a_lognormal_error)

@@ -57,6 +57,23 @@ def glauca(*arguments: object) -> Finished:
     return execute(BUILD / "glauca", *arguments)
 
 
+def run_study(*options: object, study: object = "blue-shark", build: Path = BUILD) -> Finished:
+    with tempfile.TemporaryDirectory() as folder:
+        return execute(build / "glauca", "run", study, "--db", Path(folder) / "bench.db", *options)
+
+
+def setting(*assignments: str) -> list[str]:
+    return [word for assignment in assignments for word in ("--set", assignment)]
+
+
+def peak_megabytes(study: object, *assignments: str) -> float:
+    """By GNU time, because a child of Python starts with Python's own peak, which is larger."""
+    with tempfile.TemporaryDirectory() as folder:
+        options = ("--db", Path(folder) / "bench.db", "--threads", 1, *setting(*assignments))
+        timed = execute("time", "--format=%M", BUILD / "glauca", "run", study, *options)
+    return int(timed.err.split()[-1]) * 1024 / 1e6
+
+
 def rows_of(text: str) -> list[dict[str, str]]:
     return list(csv.DictReader(io.StringIO(text)))
 
