@@ -78,21 +78,14 @@ static void write_lead(LoopReport *report, size_t best)
         shown(report, next, SCORE_CATCH), is_clear ? "" : ", a difference that may be chance");
 }
 
-/* Each scenario's share of green years and its levels, worst first. */
-static Rows read_scenarios(LoopReport *report, size_t procedure)
+/* Each scenario's share of green years and its level of each factor, worst first. */
+static Rows read_scenarios(LoopReport *report, const Rows *factors, size_t procedure)
 {
-    Document *document = &report->document;
-    const Rows factors = loop_varying_factors(report);
     Text sql = {0};
-    text_add(&sql, "SELECT share, ''");
-    for (size_t i = 0; i < factors.n_rows; i++) {
-        text_add(&sql, " || ");
-        text_add_quoted(
-            &sql, document_format(document, "%s%s = ", i > 0 ? ", " : "", factors.cells[i].text),
-            '\'');
-        text_add(&sql, " || ifnull(s.");
-        text_add_quoted(&sql, factors.cells[i].text, '"');
-        text_add(&sql, ", 'NA')");
+    text_add(&sql, "SELECT share");
+    for (size_t i = 0; i < factors->n_rows; i++) {
+        text_add(&sql, ", s.");
+        text_add_quoted(&sql, factors->cells[i].text, '"');
     }
     text_printf(&sql,
                 " FROM (SELECT scenario, avg(green) AS share FROM projection_scores"
@@ -105,19 +98,27 @@ static Rows read_scenarios(LoopReport *report, size_t procedure)
 /* A good mean can hide a bad stock. */
 static void write_worst_scenario(LoopReport *report, size_t best)
 {
-    const Rows scenarios = read_scenarios(report, best);
+    Document *document = &report->document;
+    const Rows factors = loop_varying_factors(report);
+    const Rows scenarios = read_scenarios(report, &factors, best);
     size_t missed = 0;
     while (missed < scenarios.n_rows && rows_at(&scenarios, missed)[0].number < GREEN_GOAL) {
         missed++;
     }
-    if (missed > 0) {
-        document_paragraph(&report->document, STYLE_PLAIN,
-                           "That is a mean over the scenarios. In %s of the %s, %s misses 60%%. "
-                           "In its worst (%s), the stock is green in %s of years.",
-                           number_count(missed).text, number_count(scenarios.n_rows).text,
-                           name_of(report, best), scenarios.cells[1].text,
-                           score_show(SCORE_GREEN, scenarios.cells[0].number).text);
+    if (missed == 0) {
+        return;
     }
+    const char *levels = "";
+    for (size_t i = 0; i < factors.n_rows; i++) {
+        levels = document_format(document, "%s%s%s = %s", levels, i > 0 ? ", " : "",
+                                 factors.cells[i].text, loop_level(report, scenarios.cells[1 + i]));
+    }
+    document_paragraph(document, STYLE_PLAIN,
+                       "That is a mean over the scenarios. In %s of the %s, %s misses 60%%. In its "
+                       "worst (%s), the stock is green in %s of years.",
+                       number_count(missed).text, number_count(scenarios.n_rows).text,
+                       name_of(report, best), levels,
+                       score_show(SCORE_GREEN, scenarios.cells[0].number).text);
 }
 
 static void write_risk(LoopReport *report)

@@ -23,6 +23,13 @@ Rows loop_varying_factors(LoopReport *report)
         "SELECT ifnull(factor, '') || '' FROM factors WHERE levels > 1 ORDER BY position");
 }
 
+const char *loop_level(LoopReport *report, Datum level)
+{
+    return level.text != NULL
+               ? level.text
+               : document_format(&report->document, "%s", number_text(level.number).text);
+}
+
 const char *loop_note_left_out(LoopReport *report, size_t shown, bool is_sampled)
 {
     const bool has_more =

@@ -33,6 +33,7 @@ Rows loop_select(LoopReport *report, Text *sql);
 
 /* The names of those with several levels. */
 Rows loop_varying_factors(LoopReport *report);
+const char *loop_level(LoopReport *report, Datum level);
 
 /* At most this many procedures have a panel of their own, or a mark in a shared one. */
 static inline size_t loop_shown(const LoopReport *report, size_t most)

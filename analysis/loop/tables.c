@@ -60,7 +60,7 @@ static void write_every_metric(LoopReport *report)
 static Rows read_levels(LoopReport *report, const char *factor)
 {
     Text sql = {0};
-    text_add(&sql, "SELECT ifnull(procedure, '') || '', level || ''");
+    text_add(&sql, "SELECT ifnull(procedure, '') || '', level");
     for (size_t i = 0; i < COUNT_OF(BY_FACTOR); i++) {
         const char *name = SCORE_TEXTS[BY_FACTOR[i]].name;
         text_printf(&sql,
@@ -89,7 +89,7 @@ static void write_by_factor(LoopReport *report, const char *factor)
     sheet_end_row(&sheet);
     for (size_t row = 0; row < rows.n_rows; row++) {
         const Datum *cells = rows_at(&rows, row);
-        sheet_texts(&sheet, WORD_LIST(cells[1].text, cells[0].text));
+        sheet_texts(&sheet, WORD_LIST(loop_level(report, cells[1]), cells[0].text));
         for (size_t i = 0; i < COUNT_OF(BY_FACTOR); i++) {
             add_value(&sheet, BY_FACTOR[i], cells[2 + i].number);
         }

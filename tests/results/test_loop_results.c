@@ -183,7 +183,7 @@ TEST(the_finding_does_not_let_a_mean_hide_a_bad_scenario)
                   "--set fishery.catch_scale=0.1");
     succeed("glauca report loop.db");
     assert_contains(read_file("loop.html"),
-                    "In 1 of the 3, A misses 60%. In its worst (tonnes = 1000000");
+                    "In 1 of the 3, A misses 60%. In its worst (procedure_A_tonnes = 1000000)");
 }
 
 RUN_TESTS(T(every_metric_follows_from_the_yearly_rows), T(the_metrics_stay_without_yearly_rows),
