@@ -2,6 +2,7 @@
 # make study      run the blue shark study and write its report
 # make test       run the tests
 # make install    install under PREFIX (and DESTDIR); also uninstall, and dist for a tarball
+# make r-package  build the R package's tarball
 # make validate   compare with JAGS, R, and published answers
 # make bench      measure the speed targets
 # make lint       check formatting, clang-tidy, warnings, includes and scripts
@@ -30,7 +31,7 @@ $(foreach part,production inference state_space aspm,$(BUILD)/objects/em/$(part)
 $(call objects,$(wildcard em/*/kernel/avx2*.c)): TUNING += -mavx2 -mfma
 $(call objects,$(wildcard em/*/kernel/avx512*.c)): TUNING += -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
 
-.PHONY: all study install uninstall dist clean
+.PHONY: all study install uninstall dist r-package clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -62,7 +63,8 @@ $(BUILD)/glauca: $(call objects,$(CLI_SOURCES)) $(BUILD)/libglauca.a
 PREFIX ?= /usr/local
 ROOT = $(DESTDIR)$(PREFIX)
 SHIPPED := $(wildcard scenarios/*.ini scenarios/*/* docs/*) LICENSE README.md
-RELEASE := glauca-$(shell sed -n 's/.*GLAUCA_VERSION "\(.*\)"/\1/p' base/version.h)
+VERSION := $(shell sed -n 's/.*GLAUCA_VERSION "\(.*\)"/\1/p' base/version.h)
+RELEASE := glauca-$(VERSION)
 
 $(BUILD)/glauca.1: $(BUILD)/glauca tools/man-page
 	@tools/man-page $< >$@
@@ -84,9 +86,18 @@ uninstall:
 dist:
 	@mkdir -p $(BUILD)
 	@tar -czf $(BUILD)/$(RELEASE).tar.gz --sort=name --owner=0 --group=0 --exclude=results/out \
-	    --transform='s,^,$(RELEASE)/,' Makefile LICENSE README.md .ci .clang-format .clang-tidy \
-	    $(LIBRARY_FOLDERS) cli docs scenarios tests tools
+	    --transform='s,^,$(RELEASE)/,' Makefile LICENSE README.md .ci .clang-format .clang-tidy .lintr \
+	    $(LIBRARY_FOLDERS) cli docs r scenarios tests tools
 	@echo "wrote $(BUILD)/$(RELEASE).tar.gz"
+
+R_PACKAGE := $(BUILD)/glauca_$(VERSION).tar.gz
+
+r-package: $(R_PACKAGE)
+
+# The vignette runs the program.
+$(R_PACKAGE): $(BUILD)/glauca $(shell find r -type f 2>/dev/null)
+	@$(NEED) r
+	@cd $(BUILD) && PATH="$$PWD:$$PATH" R CMD build '$(CURDIR)/r'
 
 clean:
 	rm -rf $(BUILD)

@@ -1,6 +1,7 @@
 #include "analysis/record.h"
 
 #include "base/words.h"
+#include "results/messages.h"
 
 #define LEVELS_OF(column)                                                                          \
     " (SELECT ifnull(group_concat(" column ", '; '), '') FROM (SELECT DISTINCT " column            \
@@ -30,6 +31,14 @@ void record_tabulate(Document *document, Database *database, const char *const *
 
 void record_write_design(Document *document, Database *database)
 {
+    const char *messages = messages_summary_sql(database);
+    if (database->has_messages && record_select(document, database, messages).n_rows > 0) {
+        document_heading(document, "What your programs said");
+        record_tabulate(document, database,
+                        WORD_LIST(database->is_loop ? "procedure" : "method", "count", "message"),
+                        messages, "messages", "The commonest messages",
+                        "The view messages has them all.");
+    }
     document_heading(document, "How the results were made");
     record_tabulate(
         document, database, WORD_LIST("method", "engine", "shape", "r", "steepness"),

@@ -27,6 +27,11 @@ static bool is_flat(Family family)
     return family == FAMILY_UNIFORM || family == FAMILY_LOGUNIFORM;
 }
 
+const char *distribution_family_name(Family family)
+{
+    return family == FAMILY_FIXED ? "fixed" : FAMILIES[family].name;
+}
+
 Distribution distribution_fixed(double value)
 {
     return (Distribution){.family = FAMILY_FIXED, .a = value, .lo = value, .hi = value};

@@ -47,6 +47,7 @@ typedef struct {
 bool distribution_parse(const char *text, const Symbol *symbols, size_t n_symbols,
                         Distribution *out, Error *error);
 DistributionText distribution_text(const Distribution *distribution);
+const char *distribution_family_name(Family family);
 Distribution distribution_fixed(double value);
 
 /* Narrows the bounds. False if that leaves (next to) no probability. */

@@ -63,6 +63,37 @@ void text_add_markup(Text *text, const char *string)
     }
 }
 
+/* In bytes; 0 if they do not begin with a whole character. */
+static size_t character_size(const unsigned char *bytes, size_t length)
+{
+    const size_t size = *bytes < 0x80   ? 1
+                        : *bytes < 0xc2 ? 0
+                        : *bytes < 0xe0 ? 2
+                        : *bytes < 0xf0 ? 3
+                        : *bytes < 0xf5 ? 4
+                                        : 0;
+    for (size_t i = 1; i < size; i++) {
+        if (i == length || (bytes[i] & 0xc0) != 0x80) {
+            return 0;
+        }
+    }
+    return size;
+}
+
+void text_add_printable(Text *text, const char *bytes, size_t length)
+{
+    for (size_t i = 0; i < length;) {
+        const unsigned char *at = (const unsigned char *)bytes + i;
+        const size_t size = character_size(at, length - i);
+        if (size == 0 || *at < ' ' || *at == 0x7f) {
+            text_add(text, size == 0 ? "?" : " ");
+        } else {
+            text_append(text, bytes + i, size);
+        }
+        i += size > 0 ? size : 1;
+    }
+}
+
 void text_add_quoted(Text *text, const char *string, char quote)
 {
     text_append(text, &quote, 1);

@@ -19,6 +19,10 @@ void text_printf(Text *text, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Users' text as HTML or SVG character data, or as an attribute's value. */
 void text_add_markup(Text *text, const char *string);
 
+/* Any bytes as one line of UTF-8, no longer than they are: a control character becomes a space, and
+ * a byte that is not UTF-8 a question mark. */
+void text_add_printable(Text *text, const char *bytes, size_t length);
+
 /* Between two `quote` characters, with those inside doubled: SQL names and CSV cells. */
 void text_add_quoted(Text *text, const char *string, char quote);
 

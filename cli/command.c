@@ -108,6 +108,14 @@ const char *option_value(const Arguments *arguments, const char *name)
     return given.count > 0 ? given.items[given.count - 1] : NULL;
 }
 
+Permission option_permission(const Arguments *arguments)
+{
+    if (option_value(arguments, "--allow-commands") != NULL) {
+        return PERMIT_ALL;
+    }
+    return option_value(arguments, "--allow-set-commands") != NULL ? PERMIT_TYPED : PERMIT_NONE;
+}
+
 bool option_count(const Arguments *arguments, const char *name, size_t most, size_t *value,
                   Error *error)
 {

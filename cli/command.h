@@ -4,6 +4,7 @@
 
 #include "base/arena.h"
 #include "base/io/sheet.h"
+#include "em/external/command_line.h"
 
 #include <stdint.h>
 
@@ -47,6 +48,12 @@ extern const Command RUN_COMMAND, TRUTH_COMMAND, SIMULATE_COMMAND, FIT_COMMAND, 
         "--set", "SECTION.KEY=VALUE", "override a key of the file; may be repeated"                \
     }
 
+// clang-format off
+#define PERMISSION_OPTIONS \
+    {"--allow-commands", NULL, "run the programs that the file names; only if you trust it"}, \
+    {"--allow-set-commands", NULL, "or only those that you name with --set"}
+// clang-format on
+
 /* How to read a table of catch and indices. */
 // clang-format off
 #define DATA_OPTIONS \
@@ -70,6 +77,9 @@ Strings option_all(const Arguments *arguments, const char *name);
 
 /* The last value given, "" for a switch, or NULL if the option is absent. */
 const char *option_value(const Arguments *arguments, const char *name);
+
+/* From PERMISSION_OPTIONS. */
+Permission option_permission(const Arguments *arguments);
 
 /* A whole number from 1 to `most`. Leaves *value alone if the option is absent. */
 bool option_count(const Arguments *arguments, const char *name, size_t most, size_t *value,

@@ -12,6 +12,10 @@ static const char *const KINDS[][2] = {{"", "Studies, for run"},
                                        {"fits/", "Fits, for fit --config"},
                                        {"priors/", "Priors, for prior"}};
 
+/* Each is a folder, and the files in it. */
+static const char *const BUNDLES[][5] = {{"slurm", "submit.sh", "shard.sbatch", "merge.sbatch"},
+                                         {"programs", "jags.R", "schaefer.py"}};
+
 typedef struct {
     const char *from, *to;
     const char *content;
@@ -34,7 +38,8 @@ static bool print_choices(const char *root, Arena *arena, Error *error)
         shipped_list(folder != NULL ? folder : "", &text);
         text_add(&text, "\n");
     }
-    text_add(&text, "Scripts for a cluster:\n  slurm\n");
+    text_add(&text, "Scripts for a cluster:\n  slurm\nEstimators in R and Python, for engine = "
+                    "command:\n  programs\n");
     return console_finish(&text, error);
 }
 
@@ -72,13 +77,15 @@ static bool plan_companions(Plan *plan, Copy file)
 
 static bool plan_named(Plan *plan, const char *root, const char *name, const char *folder)
 {
-    static const char *const scripts[] = {"submit.sh", "shard.sbatch", "merge.sbatch"};
     Arena *arena = plan->arena;
     Error *error = plan->error;
     bool ok = true;
-    for (size_t i = 0; ok && strcmp(name, "slurm") == 0 && i < COUNT_OF(scripts); i++) {
-        ok = plan_file(plan, arena_printf(arena, error, "%sslurm/%s", root, scripts[i]),
-                       arena_printf(arena, error, "%s/%s", folder, scripts[i]));
+    for (size_t i = 0; i < COUNT_OF(BUNDLES); i++) {
+        for (const char *const *file = BUNDLES[i] + 1;
+             ok && strcmp(name, BUNDLES[i][0]) == 0 && *file != NULL; file++) {
+            ok = plan_file(plan, arena_printf(arena, error, "%s%s/%s", root, name, *file),
+                           arena_printf(arena, error, "%s/%s", folder, *file));
+        }
     }
     const int length = (int)path_stem_length(name);
     for (size_t i = 0; ok && plan->count == 0 && strchr(name, '/') == NULL && i < COUNT_OF(KINDS);

@@ -2,6 +2,7 @@
 #include "cli/console.h"
 #include "cli/fit_options.h"
 #include "results/fit_store.h"
+#include "study/commands.h"
 #include "study/fit/run.h"
 #include "study/fit/warnings.h"
 
@@ -42,11 +43,14 @@ static void print_notes(const Job *job, bool has_readable_results)
     console_note_lines("", &inputs);
     console_note_lines("warning: ", &job->account.warnings);
     console_note_lines("warning: ", &doubts);
+    if (job->estimate.message[0] != '\0') {
+        console_note("warning: %s", job->estimate.message);
+    }
     text_free(&inputs);
     text_free(&doubts);
 }
 
-static void write_csv(const Estimate *estimate, Text *out)
+static void write_summaries(const Estimate *estimate, bool as_csv, Text *out)
 {
     Sheet sheet = {0};
     sheet_texts(&sheet, SUMMARY_HEADINGS);
@@ -56,7 +60,7 @@ static void write_csv(const Estimate *estimate, Text *out)
             summary_add(&sheet, estimate->scalars[i].name, &estimate->scalars[i].summary);
         }
     }
-    sheet_write_csv(&sheet, out);
+    (as_csv ? sheet_write_csv : sheet_write_aligned)(&sheet, out);
     sheet_free(&sheet);
 }
 
@@ -90,16 +94,32 @@ static bool present(Job *job, Error *error)
     const FitRecord record = {&job->estimate, &job->account.rows, &settings, job->seed};
     fit_config_tabulate(&job->config, &settings);
     fit_warn(&job->config, &job->estimate, &job->account.warnings);
-    print_notes(job, !is_given(job, "--csv"));
-    if (is_given(job, "--csv")) {
-        write_csv(&job->estimate, &text);
-    } else {
+    const bool is_readable = !is_given(job, "--csv") && estimate_has_paths(&job->estimate);
+    print_notes(job, is_readable);
+    if (is_readable) {
         fit_report_text(&record, &text);
+    } else {
+        write_summaries(&job->estimate, is_given(job, "--csv"), &text);
     }
     const bool is_saved =
         text_check(&job->account.warnings, error) && write_files(job, &record, error);
     sheet_free(&settings);
     return console_finish(&text, error) && is_saved;
+}
+
+static bool choose_detail(const Job *job, Detail *detail, Error *error)
+{
+    const Estimator *estimator = job->config.model.estimator;
+    const FitKeys *keys = &job->config.keys;
+    const bool writes_files = is_given(job, "--db") || destination_is_set(destination_of(job));
+    const bool in_full = !estimator->lacks_draws && (writes_files || !is_given(job, "--csv"));
+    *detail = in_full ? DETAIL_FULL : DETAIL_SUMMARIES;
+    return !estimator->lacks_draws ||
+           (!writes_files && keys->peels == 0 && keys->forecast_years == 0) ||
+           FAIL_INPUT(error,
+                      "the %s engine gives only a table of estimates; remove --db, --report, "
+                      "--figures, --tables, --peels and --forecast",
+                      estimator->name);
 }
 
 static bool run_job(Job *job, Error *error)
@@ -110,6 +130,12 @@ static bool run_job(Job *job, Error *error)
         !fit_options_config(arguments, &job->config, error)) {
         return false;
     }
+    Detail detail = DETAIL_FULL;
+    job->workspace.programs.permission = option_permission(arguments);
+    if (!commands_check_permitted(&job->config.settings, option_permission(arguments), error) ||
+        !choose_detail(job, &detail, error)) {
+        return false;
+    }
     if (!fit_options_data(arguments, &job->config.keys, &job->data, &job->account, error)) {
         return false;
     }
@@ -117,11 +143,8 @@ static bool run_job(Job *job, Error *error)
         return false;
     }
     fit_account_for_model(&job->config, &job->data, &job->account);
-    const bool in_full =
-        !is_given(job, "--csv") || database != NULL || destination_is_set(destination_of(job));
-    const FitRequest request = {
-        &job->data, &job->config.model,    &job->config.r,
-        1,          stream_key(job->seed), in_full ? DETAIL_FULL : DETAIL_SUMMARIES};
+    const FitRequest request = {&job->data, &job->config.model,    &job->config.r,
+                                1,          stream_key(job->seed), detail};
     if (!fit_run(&job->config, &request, &job->workspace, &job->estimate, error)) {
         return false;
     }
@@ -170,9 +193,11 @@ const Command FIT_COMMAND = {
             DATA_OPTIONS,
             {"--model", "NAME", "schaefer (default), pella or fox"},
             {"--r-prior", "DIST", "such as \"lognormal(0.2,0.5)\" (default uniform(0,0.5))"},
-            {"--engine", "NAME", "quadrature (default), mcmc, ml, state_space, aspm or aspm_fast"},
+            {"--engine", "NAME",
+             "quadrature (default), mcmc, ml, state_space, aspm, aspm_fast, command"},
             {"--config", "FILE", "settings: a file, or a shipped one such as jabba"},
             SET_OPTION,
+            PERMISSION_OPTIONS,
             {"--peels", "N", "years of retrospective analysis and hindcasting"},
             {"--forecast", "YEARS", "project the stock"},
             {"--forecast-catch", "LIST", "such as \"80%,12000,0.8 fmsy\" (default recent)"},

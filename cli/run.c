@@ -3,8 +3,10 @@
 #include "cli/progress.h"
 #include "cli/shipped.h"
 #include "cli/signals.h"
+#include "results/messages.h"
 #include "results/overview.h"
 #include "results/shard_files.h"
+#include "study/commands.h"
 #include "study/sweep/scenario.h"
 #include "study/sweep/scheduler.h"
 
@@ -65,9 +67,7 @@ static void describe_design(const Study *study, Text *out)
     const char *kind = study->is_loop ? "procedure" : "method";
     text_printf(out, "  %-24s %4zu: ", kind, study->n_results);
     for (size_t i = 0; i < study->n_results; i++) {
-        text_printf(out, "%s%s",
-                    study->is_loop ? study->settings.of[SECTION_PROCEDURE].items[i]->name
-                                   : study->methods[i].name,
+        text_printf(out, "%s%s", study_result_name(study, i),
                     i + 1 == study->n_results ? "\n\n" : ", ");
     }
     text_printf(out, "%s scenarios x %s replicates x %zu %ss = %s %s\n",
@@ -81,7 +81,7 @@ static bool dry_run(const Study *study, const RunOptions *options, Error *error)
 {
     Cost cost;
     scheduler_limit_threads(1); /* the estimate times one thread, so that must do all the work */
-    if (!run_estimate(study, &cost, error)) {
+    if (!run_estimate(study, options->permission, &cost, error)) {
         return false;
     }
     const double shards = (double)options->shard.count;
@@ -102,8 +102,9 @@ static bool print_overview(const char *path, Error *error)
 {
     Database database;
     Text text = {0};
-    const bool ok =
-        database_open(&database, path, error) && overview_write(&database, &text, error);
+    const bool ok = database_open(&database, path, error) &&
+                    overview_write(&database, &text, error) &&
+                    messages_write_summary(&database, &text, error);
     database_close(&database);
     if (!ok) {
         text_free(&text);
@@ -146,12 +147,15 @@ static bool run(Arguments *arguments, Error *error)
     Study study = {0};
     RunOptions options = {.shard = {0, 1},
                           .threads = arguments->threads,
-                          .overwrite = option_value(arguments, "--overwrite") != NULL};
+                          .overwrite = option_value(arguments, "--overwrite") != NULL,
+                          .permission = option_permission(arguments),
+                          .keeps_going = option_value(arguments, "--keep-going") != NULL};
     bool ok = false;
     if (!shipped_load_study(arguments, READ_STUDY, &study, error)) {
         goto out;
     }
-    if (!choose_shard_and_file(arguments, &study, &options, error)) {
+    if (!commands_check_permitted(&study.settings, options.permission, error) ||
+        !choose_shard_and_file(arguments, &study, &options, error)) {
         goto out;
     }
     if (!scenario_check_all(&study, STAGE_ESTIMATION, error)) {
@@ -184,6 +188,8 @@ const Command RUN_COMMAND = {
             SET_OPTION,
             {"--dry-run", NULL, "print the design, and estimate time and disk"},
             {"--overwrite", NULL, "replace what a glauca database already holds"},
+            PERMISSION_OPTIONS,
+            {"--keep-going", NULL, "even if a program fails in all of its first fits"},
             {0}},
     .run = run,
 };

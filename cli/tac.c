@@ -67,6 +67,9 @@ static bool print_limits(const TacRequest *request, const TacResult *result, boo
             console_note("%s is left out, since its rule needs the truth", advice->procedure);
             continue;
         }
+        if (*advice->message != '\0') {
+            console_note("warning: %s: %s", advice->procedure, advice->message);
+        }
         if (advice->has_failed) {
             failures++;
             console_note(
@@ -102,7 +105,8 @@ static bool tac(Arguments *arguments, Error *error)
     const Strings assignments = option_all(arguments, "--set");
     Observations *data = arena_array(arena, 1, sizeof *data, error);
     TacRequest request = {shipped_find(arguments->operands.items[0], "", arena, error),
-                          assignments.items, assignments.count, .data = data};
+                          assignments.items, assignments.count, .data = data,
+                          .permission = option_permission(arguments)};
     TacResult result;
     if (data == NULL || request.path == NULL || !read_data(arguments, data, error) ||
         !read_options(arguments, &request, error)) {
@@ -126,6 +130,7 @@ const Command TAC_COMMAND = {
                          {"--history-ends", "YEAR",
                           "the last before the procedures began (default: the data's last)"},
                          SET_OPTION,
+                         PERMISSION_OPTIONS,
                          DATA_OPTIONS,
                          {"--csv", NULL, "print procedure,tac"},
                          {0}},

@@ -118,8 +118,9 @@ static bool tune(Arguments *arguments, Error *error)
     if (path == NULL) {
         return false;
     }
-    request.run =
-        (RunOptions){path, {0, 1}, arguments->threads, true, stop, progress_show, &display};
+    request.run = (RunOptions){
+        path, {0, 1},        arguments->threads, true,
+        stop, progress_show, &display,           .permission = option_permission(arguments)};
     const bool ok = tune_run(&request, &arguments->arena, &result, error);
     progress_erase(&display);
     if (unlink(path) != 0) {
@@ -147,6 +148,7 @@ const Command TUNE_COMMAND = {
                          {"--target", "VALUE", "what the metric should be; 0.6 is 60%"},
                          {"--procedure", "NAME", "if the setting is not that of one procedure"},
                          SET_OPTION,
+                         PERMISSION_OPTIONS,
                          {"--threads", "N", "default: the processors granted to this job"},
                          {"--csv", NULL, "print the result as CSV"},
                          {0}},

@@ -146,5 +146,6 @@ void *workspace_keep(Workspace *workspace, size_t size, void (*release)(void *ke
 void workspace_free(Workspace *workspace)
 {
     release_kept(workspace);
+    programs_end(&workspace->programs);
     arena_free(&workspace->arena);
 }

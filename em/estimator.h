@@ -3,6 +3,7 @@
 #define GLAUCA_EM_ESTIMATOR_H
 
 #include "base/config/settings.h"
+#include "em/external/programs.h"
 #include "em/model.h"
 
 typedef struct {
@@ -19,6 +20,7 @@ typedef struct {
     Arena arena; /* holds the estimates' draws, paths and text, until workspace_free */
     void *kept;  /* by an estimator, from fit to fit */
     void (*release)(void *kept);
+    Programs programs;
 } Workspace;
 
 /* Keys for a Model's members, or else for the estimator's own settings. */
@@ -29,8 +31,9 @@ typedef struct {
 
 /* Which biomass the estimates of K, depletion and B/Bmsy are of. */
 typedef enum {
-    BASIS_POOL, /* a production model's only biomass, which has to stand for any other */
-    BASIS_AGES, /* spawners; or, if the model is_scored, the biomasses of an operating model */
+    BASIS_POOL,    /* a production model's only biomass, which has to stand for any other */
+    BASIS_AGES,    /* spawners; or, if the model is_scored, the biomasses of an operating model */
+    BASIS_UNKNOWN, /* a user's program is scored on what it says */
 } Basis;
 
 /* How one draw's forecast meets its process errors. */
@@ -49,6 +52,7 @@ struct Estimator {
     bool shares_priors; /* it takes all of a request's priors in one call, or else one */
     bool can_use_se;
     bool lacks_intervals;
+    bool lacks_draws;      /* and so trajectories, diagnostics and forecasts */
     const char *start_key; /* what it assumes of the first year, where the default is unfished */
 
     /* Checks the keys once they are stored, and completes the model. */
@@ -73,8 +77,9 @@ struct Estimator {
 extern const Estimator *const ESTIMATORS[];
 
 /* Fills an Estimate for each prior. A fit that fails says so in its status: false means that the
- * machine ran out of memory, or that estimator_check would have refused the request. If the
- * model is means_only, the quantiles and interval_error are NaN whatever the engine gave. */
+ * machine ran out of memory, that programs_ask failed, or that estimator_check would have refused
+ * the request. If the model is means_only, the quantiles and interval_error are NaN whatever the
+ * engine gave. */
 bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *estimates,
                    Error *error);
 

@@ -50,6 +50,9 @@ static const Field MODE[] = {
     CHOICE("inference", inference, "mode", INFERENCES,
         "Age-structured, like the keys that follow: the mode with standard errors, or draws by NUTS."),
     KEY("starts", COUNT, starts, "4", FROM(1, 32), "Starting points of the search for the mode."),
+};
+
+static const Field STEEPNESS[] = {
     KEY("steepness", DISTRIBUTION, steepness, "uniform(0.3, 0.95)", FROM(LOWEST_STEEPNESS, 1),
         "Prior on Beverton-Holt steepness."),
 };
@@ -61,6 +64,7 @@ const KeyGroup CURVE_KEYS = {FIELDS(CURVE), false};
 const KeyGroup PRECISION_KEYS = {FIELDS(PRECISION), false};
 const KeyGroup NUTS_KEYS = {FIELDS(NUTS), false};
 const KeyGroup MODE_KEYS = {FIELDS(MODE), false};
+const KeyGroup STEEPNESS_KEYS = {FIELDS(STEEPNESS), false};
 
 /* NULL beyond the last. */
 static const KeyGroup *group_of(const Estimator *estimator, size_t number)

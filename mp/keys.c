@@ -17,7 +17,7 @@ static const Field COMMON[] = {
     KEY("index", TEXT, index_name, OPTIONAL, NO_RANGE,
         "For a rule on one index: its name. If not given, it is the one with most values since the last ten years of the history began."),
     KEY("method", TEXT, method_name, OPTIONAL, NO_RANGE,
-        "For ramp: the method that is fitted, as PRIOR_MODEL. If not given, it is the procedure's own name, or the only method."),
+        "For the rules ramp and method: the method that is fitted, as PRIOR_MODEL. If not given, it is the procedure's own name, or the only method."),
 };
 #undef TARGET
 // clang-format on

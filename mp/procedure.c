@@ -9,6 +9,7 @@ enum { RECENT_YEARS = 10 };
 bool procedure_advise(const Procedure *procedure, const Situation *situation, double *tac,
                       Error *error)
 {
+    situation->desk->estimate.message[0] = '\0';
     if (!procedure->rule->advise(procedure, situation, tac, error)) {
         return false;
     }

@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     Workspace *workspace;
     Observations data;
-    Estimate estimate;
+    Estimate estimate; /* its message is that of the last advice, whatever the rule */
 } Desk;
 
 /* All that a procedure knows. */

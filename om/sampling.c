@@ -175,6 +175,7 @@ void observer_begin(Observer *observer, const Sampling *sampling, OperatingModel
                     noise_multiplier(errors[t], sd, sampling->unbiased_catch);
     }
     for (size_t k = 0; k < sampling->n_indices; k++) {
+        (void)snprintf(data->names[k], sizeof data->names[k], "%s", sampling->index[k].name);
         draw_index_errors(sampling, k, stream_with_text(replicate, "index"), n_years,
                           observer->index_errors[k], data);
     }

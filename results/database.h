@@ -19,7 +19,8 @@ typedef struct {
     int lock;      /* the descriptor that holds the writer's lock, or 0 */
     bool is_empty; /* opened for writing, and without tables yet */
     DatabaseKind kind;
-    bool is_loop; /* a study with the tables of a closed loop */
+    bool has_messages; /* a study with commands */
+    bool is_loop;      /* a study with the tables of a closed loop */
 } Database;
 
 /* A value to bind or one that was read: text if `text` is set, else a number, with NaN as NULL. */

@@ -3,6 +3,7 @@
 #include "base/words.h"
 #include "results/loop/scores.h"
 #include "results/loop/views.h"
+#include "results/messages.h"
 #include "results/views.h"
 
 #define SCORE_COLUMN(id, name, label, definition) ", " name " REAL"
@@ -86,6 +87,9 @@ static const struct {
          "scenario INTEGER, replicate INTEGER, procedure_id INTEGER, year INTEGER, tac REAL, "
          "catch REAL, depletion REAL, b_bmsy REAL, f_fmsy REAL, status TEXT",
          "scenario, replicate, procedure_id, year", true},
+    [TABLE_MESSAGES] = {"program_messages",
+                        "scenario INTEGER, replicate INTEGER, source_id INTEGER, message TEXT",
+                        "scenario, replicate, source_id", false},
 };
 
 const char *schema_table_name(TableName table)
@@ -95,7 +99,8 @@ const char *schema_table_name(TableName table)
 
 bool schema_has(const Database *database, TableName table)
 {
-    return database->is_loop || !TABLES[table].is_of_loop;
+    return table == TABLE_MESSAGES ? database->has_messages
+                                   : database->is_loop || !TABLES[table].is_of_loop;
 }
 
 void schema_write_columns(TableName table, Quantity first, const char *before, const char *after,
@@ -138,7 +143,10 @@ static void write_ending(const Database *database, Quantity first, const char *c
     for (Quantity q = first; q < QUANTITY_COUNT; q++) {
         text_printf(sql, "INSERT INTO quantities VALUES (%u, '%s');\n", q, QUANTITY_NAMES[q]);
     }
-    views_write(factors, n_factors, database->is_loop, sql);
+    views_write(database, factors, n_factors, sql);
+    if (database->has_messages) {
+        messages_write_view(factors, n_factors, database->is_loop, sql);
+    }
     if (database->is_loop) {
         loop_views_write(factors, n_factors, sql);
     }

@@ -29,16 +29,17 @@ typedef enum {
     TABLE_PROJECTIONS,
     TABLE_SCORES,
     TABLE_YEARS,
+    TABLE_MESSAGES,
     TABLE_COUNT,
 } TableName;
 
 const char *schema_table_name(TableName table);
 
-/* Only a closed loop has them all. */
+/* Some are only for a closed loop, and one for a study with commands. */
 bool schema_has(const Database *database, TableName table);
 
 /* Within the caller's transaction, drops whatever is there and makes an empty database, of the kind
- * that `is_loop` says. */
+ * that `is_loop` and `has_messages` say. */
 bool schema_create(Database *database, const char *const *factors, size_t n_factors, Error *error);
 
 /* The same, with the factors that `table`, a copy of TABLE_FACTORS, lists. */

@@ -1,6 +1,7 @@
 #include "results/store.h"
 
 #include "results/loop/projections.h"
+#include "results/messages.h"
 
 #include <string.h>
 
@@ -172,7 +173,8 @@ bool store_replicates(Store *store, Replicate *const *replicates, size_t count, 
     for (size_t first = 0, end = 0; ok && first < count; first = end) {
         for (; ok && end < count && replicates[end]->scenario == replicates[first]->scenario;
              end++) {
-            ok = store_truth(store, replicates[end], error);
+            ok = store_truth(store, replicates[end], error) &&
+                 messages_store(store, replicates[end], error);
         }
         ok = ok && (store->database.is_loop
                         ? projections_store(store, replicates + first, end - first, error)

@@ -37,6 +37,7 @@ typedef struct {
 } Queue;
 
 typedef struct Projections Projections;
+typedef struct Messages Messages;
 
 /* Scenarios and replicates count from 0 in the program and from 1 in the database. */
 typedef struct {
@@ -44,6 +45,7 @@ typedef struct {
     size_t replicate;
     double truth[QUANTITY_COUNT];
     Projections *projections; /* of a closed loop, which has no fits */
+    Messages *messages;       /* NULL if there are none */
     FitRow fits[];            /* one for each method */
 } Replicate;
 

@@ -73,10 +73,11 @@ static void write_estimates(const char *const *factors, size_t n_factors, Text *
              " CROSS JOIN truths t ON t.scenario = f.scenario AND t.replicate = f.replicate);\n");
 }
 
-static void write_mare(const char *const *factors, size_t n_factors, Text *sql)
+/* From the quantity `counted` on, n is of the fits that have it. */
+static void write_mare(const char *const *factors, size_t n_factors, Quantity counted, Text *sql)
 {
     const QuantityList scored = list_from(0, true);
-    const QuantityList later = list_from((Quantity)FIRST_QUANTITIES, true);
+    const QuantityList later = list_from(counted, true);
     text_add(sql, "CREATE VIEW mare AS SELECT ");
     views_write_factors(factors, n_factors, sql);
     text_add(sql, "method, model, prior, quantity, n, fits - ok AS n_failed, mare,\n"
@@ -84,7 +85,6 @@ static void write_mare(const char *const *factors, size_t n_factors, Text *sql)
                   " bias, coverage, scenario\n"
                   "FROM (SELECT *, (square - mare * mare) / (n - 1) AS variance FROM (\n"
                   " SELECT scenario, method_id, quantity, ok, fits, CASE quantity");
-    /* Format 1 counted every fit that is ok, and its quantities keep that count. */
     views_write_each(&later, " WHEN '@' THEN @_n", sql);
     text_add(sql, " ELSE ok END AS n");
     write_case(&scored, "@_mare", "mare", sql);
@@ -104,12 +104,15 @@ static void write_mare(const char *const *factors, size_t n_factors, Text *sql)
                   "CROSS JOIN scenarios USING (scenario) CROSS JOIN methods USING (method_id);\n");
 }
 
-void views_write(const char *const *factors, size_t n_factors, bool is_loop, Text *sql)
+void views_write(const Database *database, const char *const *factors, size_t n_factors, Text *sql)
 {
+    const bool is_loop = database->is_loop;
     text_add(sql, "DROP VIEW IF EXISTS estimates; DROP VIEW IF EXISTS mare;\n"
                   "DROP VIEW IF EXISTS weighted_mare; DROP VIEW IF EXISTS progress;\n");
     write_estimates(factors, n_factors, sql);
-    write_mare(factors, n_factors, sql);
+    /* Format 1 counted every fit that is ok, and its quantities keep that count. But a user's
+     * program may leave out any. */
+    write_mare(factors, n_factors, database->has_messages ? 0 : (Quantity)FIRST_QUANTITIES, sql);
     /* Over the scenarios that have fits; `weight` says how much of the whole they make up. */
     text_add(sql,
              "CREATE VIEW weighted_mare AS SELECT catch_history, method, model, prior, quantity,\n"

@@ -3,6 +3,7 @@
 #define GLAUCA_RESULTS_VIEWS_H
 
 #include "base/text.h"
+#include "results/database.h"
 #include "stock/quantity.h"
 
 /* Patterns about a fit f and its truth t, in which @ stands for a quantity's name. */
@@ -42,6 +43,6 @@ void views_write_each(const QuantityList *quantities, const char *pattern, Text 
 void views_write_factors(const char *const *factors, size_t n_factors, Text *sql);
 
 /* Makes or replaces `estimates`, `mare`, `weighted_mare` and `progress`. */
-void views_write(const char *const *factors, size_t n_factors, bool is_loop, Text *sql);
+void views_write(const Database *database, const char *const *factors, size_t n_factors, Text *sql);
 
 #endif

@@ -6,6 +6,7 @@
 #include "stock/observations.h"
 #include "stock/quantity.h"
 
+enum { MAX_MESSAGE = 1000 };
 enum { MAX_SCALARS = 128, PRIOR_QUANTILES = 201, MAX_FORECASTS = 24, MAX_FORECAST_YEARS = 100 };
 
 typedef enum {
@@ -139,6 +140,7 @@ typedef struct {
 
     size_t n_scalars;
     Scalar scalars[MAX_SCALARS]; /* starting with one for each Quantity */
+    char message[MAX_MESSAGE];   /* from or about a user's own program, or empty */
 } Estimate;
 
 extern const char *const PATH_NAMES[PATH_COUNT];

@@ -41,6 +41,7 @@ void observations_copy(Observations *copy, const Observations *data)
     memcpy(copy->catches, data->catches, bytes);
     for (size_t k = 0; k < data->n_indices; k++) {
         copy->has_se[k] = data->has_se[k];
+        memcpy(copy->names[k], data->names[k], sizeof copy->names[k]);
         memcpy(copy->index[k], data->index[k], bytes);
         memcpy(copy->se[k], data->se[k], bytes);
     }

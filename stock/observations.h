@@ -14,10 +14,10 @@ typedef struct {
     double index[MAX_INDICES][MAX_YEARS]; /* NaN in a year without a value */
     bool has_se[MAX_INDICES];
     double se[MAX_INDICES][MAX_YEARS]; /* of the log, wherever the index has a value */
+    char names[MAX_INDICES][MAX_SERIES_NAME];
 
     /* Only files give the rest. */
     bool ends_without_catch; /* the last year has only an index; its catch repeats the one before */
-    char names[MAX_INDICES][MAX_SERIES_NAME];
     size_t n_fleets; /* the columns that `catches` is the sum of; 0 if there were too many */
     char fleet_names[MAX_FLEETS][MAX_SERIES_NAME];
     double fleet_catches[MAX_FLEETS][MAX_YEARS];
@@ -41,7 +41,7 @@ static inline int observations_catch_year(const Observations *data)
 
 void observations_add_year_without_catch(Observations *data);
 
-/* Only the years and indices that are in use, without their names or the fleets. */
+/* Only the years and indices that are in use, without the fleets. */
 void observations_copy(Observations *copy, const Observations *data);
 double observations_max_catch(const Observations *data);
 size_t observations_index_points(const Observations *data, size_t index);

@@ -8,7 +8,7 @@ C_FILES := $(SOURCES) $(CLI_SOURCES) $(TEST_SOURCES)
 HEADERS := $(shell find $(LIBRARY_FOLDERS) cli tests -name '*.h')
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: fuzz test-install test test-sanitized test-cluster test-arm validate bench lint format
+.PHONY: fuzz test-install test test-sanitized test-cluster test-arm test-r validate bench lint format
 
 $(BUILD)/has-test: $(BUILD)/has-build
 	@$(NEED) test && touch $@
@@ -48,6 +48,10 @@ test-arm: $(ARM)/has-libraries
 	    CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar CPPFLAGS='-isystem $(ARM)/libraries/usr/include' \
 	    LDFLAGS=-L$(ARM)/libraries/usr/lib/aarch64-linux-gnu
 	@tests/arm/run $(ARM) $(ARM_TESTS)
+
+test-r: $(R_PACKAGE)
+	@$(NEED) r-checks
+	@tests/r-package $(BUILD) $<
 
 test-install: $(BUILD)/has-lint
 	@$(NEED) install

@@ -158,8 +158,8 @@ static bool configure_fast(const Settings *settings, const Section *section, siz
 
 const Estimator ASPM_FAST = {
     "aspm_fast",
-    (const KeyGroup *const[]){&PRECISION_KEYS, &NUTS_KEYS, &MODE_KEYS, &BOTH_KEYS, &FAST_KEYS,
-                              NULL},
+    (const KeyGroup *const[]){&PRECISION_KEYS, &NUTS_KEYS, &MODE_KEYS, &STEEPNESS_KEYS, &BOTH_KEYS,
+                              &FAST_KEYS, NULL},
     .basis = BASIS_AGES,
     .start_key = "initial_f",
     .configure = configure_fast,
@@ -170,7 +170,8 @@ const Estimator ASPM_FAST = {
 
 const Estimator ASPM = {
     "aspm",
-    (const KeyGroup *const[]){&NUTS_KEYS, &MODE_KEYS, &BOTH_KEYS, &FULL_KEYS, NULL},
+    (const KeyGroup *const[]){&NUTS_KEYS, &MODE_KEYS, &STEEPNESS_KEYS, &BOTH_KEYS, &FULL_KEYS,
+                              NULL},
     &FLEET_SECTION,
     .basis = BASIS_AGES,
     .can_use_se = true,

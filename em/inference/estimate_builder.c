@@ -19,6 +19,7 @@ void estimate_reset(Estimate *estimate, const Observations *data, Detail detail)
     estimate->status = FIT_FAILED;
     estimate->mean_error = estimate->interval_error = estimate->rhat = estimate->ess = NAN;
     estimate->mase = NAN;
+    estimate->message[0] = '\0';
     for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
         estimate->scalars[q] =
             (Scalar){QUANTITY_NAMES[q], .summary = SUMMARY_UNKNOWN, {NAN, NAN, NAN}};

@@ -18,6 +18,7 @@ typedef struct {
 
 typedef struct {
     size_t failures;
+    bool has_no_limit;               /* every cycle failed */
     char *states;                    /* a letter for each year */
     double (*scores)[STORED_SCORES]; /* by period */
     ManagedYear *years;              /* NULL unless yearly rows are kept */

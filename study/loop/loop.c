@@ -3,6 +3,8 @@
 #include "om/noise.h"
 #include "study/loop/scoring.h"
 
+#include <stdio.h>
+
 ManagedYear loop_describe_year(const World *world, const StockState *state)
 {
     const OperatingModel *model = world->model;
@@ -103,17 +105,29 @@ static ManagedYear pass_year(Loop *loop, const Management *management, const Wor
     return managed;
 }
 
-static bool project(Loop *loop, const Management *management, const World *world,
-                    const Procedure *procedure, ManagedYear *years, Error *error)
+static bool project(Loop *loop, const Management *management, const World *world, size_t which,
+                    ManagedYear *years, Error *error)
 {
+    const Procedure *procedure = &management->procedures[which];
+    char *message = loop->messages[which];
+    bool is_of_failure = false;
+    *message = '\0';
     const bool knows_truth = procedure->rule->advise == NULL;
     Population population = world->truth->left;
     ManagedYear cycle = {.tac = management->initial_tac};
     bool ok = true;
     for (size_t step = 0; ok && step < management->years; step++) {
         const bool starts_cycle = step % management->interval == 0;
-        ok = !starts_cycle || knows_truth ||
-             set_limit(loop, management, world, procedure, step, &cycle, error);
+        if (starts_cycle && !knows_truth) {
+            ok = set_limit(loop, management, world, procedure, step, &cycle, error);
+            const char *said = loop->desk.estimate.message;
+            if (*said != '\0' && !is_of_failure && (cycle.has_failed || *message == '\0')) {
+                (void)snprintf(message, MAX_MESSAGE, "In %d: %.*s",
+                               world->model->given.years.last + 1 + (int)step, MAX_MESSAGE - 20,
+                               said);
+                is_of_failure = cycle.has_failed;
+            }
+        }
         if (ok) {
             const Removal removal =
                 removal_for(management, world, procedure, cycle.tac * loop->overages[step]);
@@ -135,7 +149,7 @@ bool loop_run(Loop *loop, const Management *management, const World *world, Work
     for (size_t i = 0; i < management->n_procedures; i++) {
         ManagedYear unkept[MAX_MANAGED_YEARS];
         ManagedYear *years = out->of[i].years != NULL ? out->of[i].years : unkept;
-        if (!project(loop, management, world, &management->procedures[i], years, error)) {
+        if (!project(loop, management, world, i, years, error)) {
             return false;
         }
         scoring_fill(management, years, world->model->stock.at_msy.yield, &out->of[i]);

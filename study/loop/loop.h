@@ -22,6 +22,7 @@ typedef struct {
     Desk desk;
     double deviations[MAX_YEARS];       /* of recruits, from the first year of the history */
     double overages[MAX_MANAGED_YEARS]; /* the catch over the limit */
+    char messages[MAX_PROCEDURES][MAX_MESSAGE]; /* of each one's first failure, or else its first */
 } Loop;
 
 /* Each procedure meets the same recruitment and the same errors. */

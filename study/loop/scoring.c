@@ -96,6 +96,7 @@ void scoring_fill(const Management *management, const ManagedYear *years, double
         out->failures += years[t].starts_cycle && years[t].has_failed ? 1 : 0;
     }
     out->states[management->years] = '\0';
+    out->has_no_limit = out->failures * management->interval >= management->years;
     for (size_t i = 0; i < management->n_periods; i++) {
         score_period(management, years, management->periods[i], msy, out->scores[i]);
     }

@@ -2,6 +2,7 @@
 
 #include "base/words.h"
 #include "mp/keys.h"
+#include "results/messages.h"
 
 static Sections sections_of(const Study *study)
 {
@@ -118,8 +119,12 @@ bool procedures_run(Scenario *scenario, size_t replicate, Workspace *workspace, 
     const ProjectionShape shape = {management->n_procedures, management->n_periods,
                                    management->years, management->keeps_years};
     out->projections = projections_new(shape, scenario->om.given.years.last + 1, error);
-    return out->projections != NULL &&
-           loop_run(&scenario->loop, management, &world, workspace, out->projections, error);
+    bool ok = out->projections != NULL &&
+              loop_run(&scenario->loop, management, &world, workspace, out->projections, error);
+    for (size_t i = 0; ok && i < management->n_procedures; i++) {
+        ok = messages_keep(out, management->n_procedures, i, scenario->loop.messages[i], error);
+    }
+    return ok;
 }
 
 bool procedures_store_names(Store *store, const Study *study, Error *error)

@@ -6,6 +6,7 @@
 #include "mp/keys.h"
 #include "results/identity.h"
 #include "results/runs.h"
+#include "study/commands.h"
 #include "study/sweep/exhibits.h"
 #include "study/sweep/joint.h"
 #include "study/sweep/procedures.h"
@@ -49,21 +50,26 @@ static void write_values(const Values *values, Text *out)
     }
 }
 
-static void write_value(const Study *study, const Setting *setting, Text *out)
+static bool write_value(const Study *study, const Setting *setting, Text *out, Error *error)
 {
     const char *key = setting->field->key;
+    CommandLine line;
+    if (commands_read(setting, &line)) {
+        return command_line_identify(&line, out, error);
+    }
     if (word_is(key, "terms") || word_is(key, "claims")) {
         write_digest(word_is(key, "terms") ? &study->terms : &study->claims, out);
-        return;
+        return true;
     }
     if (word_is(key, "prior_file")) { /* likewise: by its weights, or by the traits it supplied */
         text_add(out, study->weights != NULL ? "weights" : "operating models");
         for (size_t i = 0; study->weights != NULL && i < study->n_weights; i++) {
             text_printf(out, "%s %.6g", i > 0 ? "," : "", study->weights[i]);
         }
-        return;
+        return true;
     }
     write_values(&setting->values, out);
+    return true;
 }
 
 /* A default counts only if an engine of the model or a rule of the procedure reads it. */
@@ -104,8 +110,8 @@ static bool list_settings(const Study *study, Arena *arena, Rows *rows, Error *e
                 if (setting != NULL && !word_in(setting->field->key, left_out) &&
                     is_used(study, section, setting)) {
                     text_clear(&value);
-                    write_value(study, setting, &value);
-                    ok = add_setting(rows, section->label, setting->field->key, &value,
+                    ok = write_value(study, setting, &value, error) &&
+                         add_setting(rows, section->label, setting->field->key, &value,
                                      setting->is_default ? (Place){0} : setting->place, arena,
                                      error);
                 }
@@ -139,6 +145,7 @@ static bool store_design(Store *store, const Study *study, Shard shard, Error *e
     const Datum head[] = {TEXT(study->name), NUMBER(study->n_replicates), NUMBER(shard.index),
                           NUMBER(shard.count), TEXT("incomplete")};
     store->database.is_loop = study->is_loop;
+    store->database.has_messages = study->has_commands;
     bool ok = schema_create(&store->database, names, study->n_factors, error) &&
               (!study->is_loop || procedures_store_names(store, study, error)) &&
               store_row(store, TABLE_STUDY, head, COUNT_OF(head), error);
@@ -349,9 +356,16 @@ bool record_study(Store *store, const Study *study, Shard shard, bool overwrite,
 {
     Arena arena = {0};
     Rows settings;
-    const bool is_new = overwrite || store->database.is_empty;
-    const bool ok = list_settings(study, &arena, &settings, error) &&
-                    (is_new ? create : resume)(store, study, shard, &settings, &arena, error);
+    /* A run that its program stopped has stored nothing, and mending the program changes the study.
+     */
+    const bool may_be_aborted = study->has_commands && store->database.has_messages;
+    Rows stored = {0};
+    bool ok = !may_be_aborted || database_select(&store->database, &arena, &stored, error,
+                                                 "SELECT 1 FROM truths LIMIT 1");
+    const bool is_new =
+        overwrite || store->database.is_empty || (may_be_aborted && stored.n_rows == 0);
+    ok = ok && list_settings(study, &arena, &settings, error) &&
+         (is_new ? create : resume)(store, study, shard, &settings, &arena, error);
     arena_free(&arena);
     return ok;
 }

@@ -4,7 +4,9 @@
 #include "study/sweep/run.h"
 
 #include "base/clock.h"
+#include "results/messages.h"
 #include "results/runs.h"
+#include "study/sweep/probation.h"
 #include "study/sweep/record.h"
 #include "study/sweep/scenario.h"
 
@@ -36,6 +38,8 @@ typedef struct {
     size_t next_task;
     Replicate **outbox;
     size_t n_waiting;
+    Probation probation;
+    size_t n_claimed, n_first_delivered; /* the second is of those that probation waits for */
     double committed_at, reported_at;
     Error *error;
     bool failed;
@@ -58,7 +62,8 @@ static size_t replicate_bytes(const Study *study)
     const ProjectionShape shape = {study->n_results, management_most_periods(of),
                                    management_most_years(of), true};
     return sizeof(Replicate) + count_fits(study) * sizeof(FitRow) +
-           (study->is_loop ? projections_size(shape) : 0);
+           (study->is_loop ? projections_size(shape) : 0) +
+           (study->has_commands ? study->n_results * MAX_MESSAGE : 0);
 }
 
 static Replicate *replicate_new(const Study *study)
@@ -66,6 +71,7 @@ static Replicate *replicate_new(const Study *study)
     Replicate *replicate = malloc(sizeof(Replicate) + count_fits(study) * sizeof(FitRow));
     if (replicate != NULL) {
         replicate->projections = NULL;
+        replicate->messages = NULL;
     }
     return replicate;
 }
@@ -74,6 +80,7 @@ static void replicate_free(Replicate *replicate)
 {
     if (replicate != NULL) {
         free(replicate->projections);
+        messages_free(replicate);
     }
     free(replicate);
 }
@@ -91,7 +98,7 @@ static bool is_stored(const Run *run, size_t task)
                         task % run->study->n_replicates);
 }
 
-static bool claim(Run *run, size_t *task)
+static bool claim(Run *run, size_t *task, bool *is_among_first)
 {
     const size_t n_tasks = run->study->n_scenarios * run->study->n_replicates;
     omp_set_lock(&run->shared);
@@ -100,6 +107,7 @@ static bool claim(Run *run, size_t *task)
         run->next_task++;
     }
     *task = run->next_task++;
+    *is_among_first = run->n_claimed++ < PROBATION_REPLICATES;
     const bool claimed = *task < n_tasks && !run->failed && *run->options->stop == 0;
     omp_unset_lock(&run->shared);
     return claimed;
@@ -181,16 +189,31 @@ static void commit_patiently(Run *run)
     }
 }
 
-static void deliver(Run *run, Replicate *replicate)
+/* With the shared lock held. Nothing has been committed yet, so the outbox has every result. */
+static void judge_programs(Run *run, size_t enough)
+{
+    if (run->probation == PROBATION_GOES_ON && !run->failed) {
+        run->probation =
+            probation_judge(run->study, run->outbox, run->n_waiting, enough, run->error);
+        run->failed = run->probation == PROBATION_FAILED;
+    }
+}
+
+static void deliver(Run *run, Replicate *replicate, bool is_among_first)
 {
     omp_set_lock(&run->shared);
     run->outbox[run->n_waiting++] = replicate;
+    /* Failures are often quicker than fits, so the first to start must all have ended. */
+    run->n_first_delivered += is_among_first ? 1 : 0;
+    judge_programs(run, run->n_first_delivered == PROBATION_REPLICATES ? PROBATION_REPLICATES
+                                                                       : SIZE_MAX);
     run->progress->done += run->study->n_results;
     report(run);
     const size_t waiting = run->n_waiting * run->replicate_bytes;
     const bool is_full = waiting >= MAX_WAITING_BYTES;
-    const bool is_due = run->progress->seconds >= run->committed_at + COMMIT_SECONDS ||
-                        (waiting >= COMMIT_BYTES && !run->progress->is_waiting);
+    const bool is_due = run->probation == PROBATION_PASSED &&
+                        (run->progress->seconds >= run->committed_at + COMMIT_SECONDS ||
+                         (waiting >= COMMIT_BYTES && !run->progress->is_waiting));
     const bool has_failed = run->failed;
     omp_unset_lock(&run->shared);
     if (is_full && !has_failed) {
@@ -207,10 +230,11 @@ static void work(Run *run)
 {
     const Study *study = run->study;
     Error error;
-    Workspace workspace = {0};
+    Workspace workspace = {.programs = {run->options->permission, run->options->stop, NULL}};
     Scenario *scenario = calloc(1, sizeof *scenario);
     bool ok = scenario != NULL || FAIL_MEMORY(&error);
-    for (size_t task = 0; ok && claim(run, &task);) {
+    bool is_among_first = false;
+    for (size_t task = 0; ok && claim(run, &task, &is_among_first);) {
         const size_t index = task / study->n_replicates;
         Replicate *replicate = replicate_new(study);
         ok = (replicate != NULL || FAIL_MEMORY(&error)) &&
@@ -218,12 +242,13 @@ static void work(Run *run)
               scenario_load(scenario, study, index, STAGE_ESTIMATION, &error)) &&
              scenario_fit(scenario, task % study->n_replicates, &workspace, replicate, &error);
         if (ok) {
-            deliver(run, replicate);
+            deliver(run, replicate, is_among_first);
         } else {
             replicate_free(replicate);
         }
     }
-    if (!ok) {
+    /* A request to stop abandons what a program was working on. */
+    if (!ok && *run->options->stop == 0) {
         fail(run, &error);
     }
     workspace_free(&workspace);
@@ -242,7 +267,11 @@ static bool work_in_parallel(Run *run, Arena *arena)
     omp_init_lock(&run->shared);
 #pragma omp parallel num_threads((int)run->options->threads)
     work(run);
-    if (run->n_waiting > 0) {
+    /* A few failures condemn a program only if they are the whole study. */
+    const bool is_whole = run->progress->done == run->progress->total;
+    judge_programs(run, is_whole && run->options->shard.count == 1 ? 1 : SIZE_MAX);
+    const bool has_ended = run->progress->resumed + run->progress->done == run->progress->total;
+    if (run->n_waiting > 0 && (run->probation == PROBATION_PASSED || (has_ended && !run->failed))) {
         commit_patiently(run);
     }
     for (size_t i = 0; i < run->n_waiting; i++) {
@@ -307,6 +336,8 @@ bool run_study(const Study *study, const RunOptions *options, Progress *progress
                .options = options,
                .progress = progress,
                .error = error,
+               .probation = study->has_commands && !options->keeps_going ? PROBATION_GOES_ON
+                                                                         : PROBATION_PASSED,
                .replicate_bytes = replicate_bytes(study),
                .started = clock_seconds(CLOCK_MONOTONIC),
                .reported_at = -1};
@@ -329,12 +360,14 @@ static double stored_bytes(const Study *study, const Replicate *replicate)
                                                   shape.n_years * (shape.keeps_years ? YEAR : 2)));
 }
 
-bool run_estimate(const Study *study, Cost *cost, Error *error)
+bool run_estimate(const Study *study, Permission permission, Cost *cost, Error *error)
 {
     enum { BYTES_PER_SCENARIO = 250, BYTES_AT_LEAST = 300000 };
     const double seconds_to_store_a_byte = 2e-8;
     const size_t n_tasks = study->n_scenarios * study->n_replicates;
-    Workspace workspace = {0};
+    /* A program's time is not this thread's. */
+    const clockid_t clock = study->has_commands ? CLOCK_MONOTONIC : CLOCK_THREAD_CPUTIME_ID;
+    Workspace workspace = {.programs.permission = permission};
     Scenario *scenario = calloc(1, sizeof *scenario);
     bool ok = scenario != NULL || FAIL_MEMORY(error);
     double loading = 0;
@@ -344,15 +377,15 @@ bool run_estimate(const Study *study, Cost *cost, Error *error)
     for (; ok && count < n_tasks && loading + fitting < 1; count++) {
         /* Steps of the golden ratio spread any number of samples evenly over the design. */
         const size_t task = (size_t)(fmod(0.5 + 0.6180339887 * (double)count, 1) * (double)n_tasks);
-        const double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
+        const double start = clock_seconds(clock);
         Replicate *replicate = replicate_new(study);
         scenario->study = NULL;
         ok = (replicate != NULL || FAIL_MEMORY(error)) &&
              scenario_load(scenario, study, task / study->n_replicates, STAGE_ESTIMATION, error);
-        const double loaded = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
+        const double loaded = clock_seconds(clock);
         ok = ok && scenario_fit(scenario, task % study->n_replicates, &workspace, replicate, error);
         loading += loaded - start;
-        fitting += clock_seconds(CLOCK_THREAD_CPUTIME_ID) - loaded;
+        fitting += clock_seconds(clock) - loaded;
         bytes += ok ? stored_bytes(study, replicate) : 0;
         replicate_free(replicate);
     }

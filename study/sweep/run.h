@@ -2,6 +2,7 @@
 #ifndef GLAUCA_STUDY_SWEEP_RUN_H
 #define GLAUCA_STUDY_SWEEP_RUN_H
 
+#include "em/external/command_line.h"
 #include "results/coverage.h"
 #include "study/sweep/study.h"
 
@@ -28,6 +29,8 @@ typedef struct {
     const atomic_int *stop; /* non-zero asks the run to store what it has and return */
     void (*report)(const Progress *progress, void *context); /* one thread at a time */
     void *context;
+    Permission permission;
+    bool keeps_going; /* even if a program's first fits all fail */
 } RunOptions;
 
 /* True also when stopped early: the run is complete if resumed + stored == total. */
@@ -39,6 +42,6 @@ typedef struct {
 } Cost;
 
 /* Times a spread of the study's replicates for about a second, and scales up. */
-bool run_estimate(const Study *study, Cost *cost, Error *error);
+bool run_estimate(const Study *study, Permission permission, Cost *cost, Error *error);
 
 #endif

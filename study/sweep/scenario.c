@@ -1,6 +1,7 @@
 #include "study/sweep/scenario.h"
 
 #include "em/inference/estimate_builder.h"
+#include "results/messages.h"
 #include "study/sweep/procedures.h"
 #include "study/sweep/truth.h"
 
@@ -148,7 +149,7 @@ static bool is_same(const Distribution *a, const Distribution *b)
 
 /* Consecutive priors that differ only in r share one likelihood surface. */
 static bool fit_model(Scenario *scenario, size_t which, StreamKey stream, Workspace *workspace,
-                      FitRow *fits, Error *error)
+                      Replicate *out, Error *error)
 {
     const Sections *of = scenario->study->settings.of;
     const MethodPriors *methods = scenario->methods[which];
@@ -165,15 +166,18 @@ static bool fit_model(Scenario *scenario, size_t which, StreamKey stream, Worksp
         model = methods_model(&scenario->models[which], &methods[first]);
         for (count = 0; first + count < of[SECTION_PRIOR].count &&
                         is_same(&methods[first + count].shape.prior, &methods[first].shape.prior) &&
-                        (model.estimator->has_r ||
-                         is_same(&methods[first + count].steepness, &model.steepness));
+                        (is_same(&methods[first + count].steepness, &model.steepness) ||
+                         !estimator_uses(model.estimator, "steepness"));
              count++) {
             rates[count] = methods[first + count].r;
         }
         request.n_priors = count;
         ok = estimator_fit(&request, workspace, scenario->estimates, error);
-        for (size_t i = 0; i < count; i++) {
-            fits[first + i] = fit_row(&scenario->estimates[i]);
+        for (size_t i = 0; ok && i < count; i++) {
+            const size_t method = which * of[SECTION_PRIOR].count + first + i;
+            out->fits[method] = fit_row(&scenario->estimates[i]);
+            ok = messages_keep(out, scenario->study->n_methods, method,
+                               scenario->estimates[i].message, error);
         }
     }
     return ok;
@@ -205,8 +209,7 @@ bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Re
                      scenario->options.status_biomass, out->truth);
     bool ok = true;
     for (size_t model = 0; ok && model * n_priors < study->n_methods; model++) {
-        ok = fit_model(scenario, model, stream_with_text(stream, "fit"), workspace,
-                       out->fits + model * n_priors, error);
+        ok = fit_model(scenario, model, stream_with_text(stream, "fit"), workspace, out, error);
     }
     return ok;
 }

@@ -3,6 +3,7 @@
 #include "base/config/years.h"
 #include "base/io/file.h"
 #include "stock/tables.h"
+#include "study/commands.h"
 #include "study/loop/management.h"
 #include "study/sweep/histories.h"
 #include "study/sweep/joint.h"
@@ -200,6 +201,7 @@ static bool make_design(Study *study, Reading reading, Error *error)
     const Sections *of_loop = study->settings.of + SECTION_MANAGEMENT;
     const Stage last = reading == READ_TRUTH ? STAGE_TRUTH : STAGE_ESTIMATION;
     study->is_loop = management_is_given(of_loop);
+    study->has_commands = commands_are_given(&study->settings);
     bool ok = reading == READ_TRUTH || management_check_sections(of_loop, error);
     ok = ok && histories_load(study, error) && check_years(study, error);
     ok = ok && find_factors(study, last, error) && cross_factors(study, error);
@@ -229,6 +231,12 @@ bool study_load(Study *study, const char *path, const char *const *assignments,
 const char *study_unit(const Study *study)
 {
     return study->is_loop ? "projections" : "fits";
+}
+
+const char *study_result_name(const Study *study, size_t which)
+{
+    return study->is_loop ? study->settings.of[SECTION_PROCEDURE].items[which]->name
+                          : study->methods[which].name;
 }
 
 void study_keep_procedure(Study *study, size_t which)

@@ -32,7 +32,7 @@ typedef struct {
     size_t n_replicates;
     Method *methods; /* model by model, with the priors in order within each */
     size_t n_methods;
-    bool is_loop;
+    bool is_loop, has_commands;
     size_t
         n_results; /* of a replicate: a fit by each method, or a projection under each procedure */
     Rows terms, claims; /* published */
@@ -48,6 +48,9 @@ void study_free(Study *study);
 
 /* "fits", or "projections". */
 const char *study_unit(const Study *study);
+
+/* That of a method, or in a closed loop of a procedure. */
+const char *study_result_name(const Study *study, size_t which);
 
 /* Leaves out the other procedures, or the models and priors that no procedure fits. */
 void study_keep_procedure(Study *study, size_t which);

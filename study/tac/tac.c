@@ -3,6 +3,7 @@
 #include "base/words.h"
 #include "mp/keys.h"
 #include "mp/recent.h"
+#include "study/commands.h"
 #include "study/sweep/procedures.h"
 
 typedef struct {
@@ -121,6 +122,7 @@ static bool load(Job *job, void (*warn)(Place place, const char *doubt), Error *
         return false;
     }
     if (!keep_used_methods(study, error) ||
+        !commands_check_permitted(settings, request->permission, error) ||
         !check_no_lists(settings, SECTION_MODEL, SECTION_PRIOR, error) || !load_stock(job, error)) {
         return false;
     }
@@ -168,7 +170,8 @@ static bool advise(Job *job, size_t which, Situation situation, Arena *arena, Ad
                        arena_printf(arena, error, "%s", basis),
                        NAN,
                        false,
-                       procedure->rule->advise == NULL};
+                       procedure->rule->advise == NULL,
+                       ""};
     if (advice->procedure == NULL || advice->basis == NULL || advice->needs_truth) {
         return advice->procedure != NULL && advice->basis != NULL;
     }
@@ -179,7 +182,8 @@ static bool advise(Job *job, size_t which, Situation situation, Arena *arena, Ad
     }
     advice->has_failed = !situation.is_rehearsal && isnan(advice->tac);
     advice->tac = advice->has_failed ? situation_standing_limit(&situation) : advice->tac;
-    return true;
+    advice->message = arena_printf(arena, error, "%s", situation.desk->estimate.message);
+    return advice->message != NULL;
 }
 
 /* All are rehearsed before any is fitted. */
@@ -214,6 +218,7 @@ bool tac_apply(const TacRequest *request, void (*warn)(Place place, const char *
         return false;
     }
     job->request = request;
+    job->workspace.programs.permission = request->permission;
     const bool ok = load(job, warn, error) && advise_all(job, arena, result, error);
     workspace_free(&job->workspace);
     study_free(&job->study);

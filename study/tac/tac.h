@@ -11,14 +11,16 @@ typedef struct {
     const Observations *data;
     int history_ends;
     double previous; /* NaN leaves it to the file's initial_tac, if that has one */
+    Permission permission;
 } TacRequest;
 
 typedef struct {
     const char *procedure, *rule;
     const char *basis; /* the index or the method that it used, or "" */
     double tac;
-    bool has_failed;  /* and so `tac` is the limit before */
-    bool needs_truth; /* and so there is none */
+    bool has_failed;     /* and so `tac` is the limit before */
+    bool needs_truth;    /* and so there is none */
+    const char *message; /* of a user's program, or "" */
 } Advice;
 
 typedef struct {

@@ -2,6 +2,7 @@
 
 #include "base/words.h"
 #include "results/loop/summary.h"
+#include "study/commands.h"
 #include "study/sweep/scenario.h"
 
 #include <string.h>
@@ -142,6 +143,7 @@ static bool prepare(Tuner *tuner, TuneResult *result, Error *error)
     for (size_t i = 0; ok && i < COUNT_OF(ends); i++) {
         Study study;
         ok = load(tuner, ends[i], NAN, &study, error) && understand(tuner, &study, result, error) &&
+             commands_check_permitted(&study.settings, tuner->request->run.permission, error) &&
              scenario_check_all(&study, STAGE_ESTIMATION, error);
         study_free(&study);
     }

@@ -1,0 +1,115 @@
+#' Settings as lists
+#'
+#' Wherever glauca takes a file of settings, you can give a list. It has an element for each
+#' section, which is a list of that section's keys. `glauca keys` lists them all.
+#'
+#' | In R | In a file |
+#' |---|---|
+#' | `c(0.4, 0.6)` | `0.4, 0.6`, which makes the key a factor |
+#' | `"normal(0.2, 0.1)"` | The text as it is |
+#' | `TRUE`, `FALSE` | `yes`, `no` |
+#' | A data frame of two columns, such as year and catch | Points, as in `1950:100, 1951:120` |
+#'
+#' The argument `set` changes some keys of a file. It takes the same kind of list, or one with names
+#' such as `study.replicates`.
+#'
+#' @examplesIf !is.na(glauca_path(required = FALSE))
+#' head(simulate_data("blue-shark", set = list(stock = list(steepness = 0.6))))
+#' head(simulate_data("blue-shark", set = list(stock.steepness = 0.6)))
+#' @name settings
+NULL
+
+words_for <- function(value) {
+  if (is.logical(value)) {
+    ifelse(value, "yes", "no")
+  } else if (is.numeric(value)) {
+    sprintf("%.15g", value)
+  } else {
+    as.character(value)
+  }
+}
+
+value_text <- function(value, name) {
+  is_points <- is.data.frame(value) && ncol(value) == 2
+  if (!(is_points || is.atomic(value)) || NROW(value) == 0 || anyNA(value)) {
+    stop(name, " must be numbers, text or a data frame of two columns, without NA", call. = FALSE)
+  }
+  words <- if (is_points) {
+    paste0(words_for(value[[1]]), ":", words_for(value[[2]]))
+  } else {
+    words_for(value)
+  }
+  paste(words, collapse = ", ")
+}
+
+is_named <- function(x) length(x) == 0 || (!is.null(names(x)) && all(nzchar(names(x))))
+
+is_section <- function(x) is.list(x) && !is.data.frame(x)
+
+# Each value as "section.key=value".
+assignments <- function(settings, prefix = NULL) {
+  if (is.character(settings) && is.null(names(settings))) {
+    return(settings)
+  }
+  if (!is_named(settings)) stop("every section and key needs a name", call. = FALSE)
+  each <- Map(function(value, key) {
+    name <- paste(c(prefix, key), collapse = ".")
+    if (is_section(value)) assignments(value, name) else paste0(name, "=", value_text(value, name))
+  }, settings, names(settings))
+  as.character(unlist(each))
+}
+
+# The sections of a list, those without keys included.
+section_names <- function(settings, prefix = NULL) {
+  sections <- Filter(is_section, settings)
+  inner <- Map(function(value, name) {
+    section_names(value, paste(c(prefix, name), collapse = "."))
+  }, sections, names(sections))
+  c(if (length(sections) == 0 || length(sections) < length(settings)) prefix, unlist(inner))
+}
+
+as_options <- function(name, values) c(rbind(rep(name, length(values)), values))
+
+# The file, and then the options that fill or change it. A list's keys go as options too, so that
+# errors name them, and so that the files they name are relative to the working directory.
+settings_arguments <- function(job, settings, set = list(), name = "study") {
+  if (!is_section(settings)) {
+    return(c(file_argument(settings), as_options("--set", assignments(set))))
+  }
+  given <- c(assignments(settings), assignments(set))
+  sections <- section_names(settings)
+  if (any(grepl("[][[:cntrl:]]", sections))) {
+    stop("a section's name cannot hold brackets or line breaks", call. = FALSE)
+  }
+  path <- job_file(job, paste0(name, ".ini"))
+  writeLines(sprintf("[%s]", sections), path)
+  c(path, as_options("--set", given))
+}
+
+file_argument <- function(path) {
+  if (!is.character(path) || length(path) != 1 || is.na(path)) {
+    stop("expected the name of one file, and not ", deparse(path, nlines = 1), call. = FALSE)
+  }
+  sub("^-", "./-", path.expand(path))
+}
+
+data_argument <- function(job, data) {
+  if (!is.data.frame(data)) {
+    return(file_argument(data))
+  }
+  path <- job_file(job, "data")
+  utils::write.csv(data, path, row.names = FALSE, fileEncoding = "UTF-8")
+  path
+}
+
+# forecast_catch = 100 becomes --forecast-catch 100. TRUE is a switch; NULL and FALSE are left out.
+option_arguments <- function(options) {
+  if (!is_named(options)) stop("every further argument needs a name", call. = FALSE)
+  options <- Filter(function(value) !is.null(value) && !isFALSE(value), options)
+  each <- Map(function(value, name) {
+    flag <- paste0("--", chartr("_", "-", name))
+    if (name == "years" && is.numeric(value)) value <- paste(range(value), collapse = ":")
+    if (isTRUE(value)) flag else paste0(flag, "=", path.expand(value_text(value, name)))
+  }, options, names(options))
+  as.character(unlist(each))
+}
