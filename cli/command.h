@@ -52,6 +52,7 @@ extern const Command RUN_COMMAND, TRUTH_COMMAND, SIMULATE_COMMAND, FIT_COMMAND, 
 #define PERMISSION_OPTIONS \
     {"--allow-commands", NULL, "run the programs that the file names; only if you trust it"}, \
     {"--allow-set-commands", NULL, "or only those that you name with --set"}
+#define KEEP_GOING_OPTION {"--keep-going", NULL, "even if a program fails in all of its first fits"}
 // clang-format on
 
 /* How to read a table of catch and indices. */

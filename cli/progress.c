@@ -35,6 +35,16 @@ void progress_warn_of_collapse_rules(void)
         "rule, run the whole study again with --overwrite, or into a new file with --db");
 }
 
+void progress_note_silence(void)
+{
+    static atomic_flag has_spoken = ATOMIC_FLAG_INIT;
+    if (!atomic_flag_test_and_set(&has_spoken)) {
+        console_note(
+            "still waiting for a program's first answer; if it should be quick, check that it "
+            "flushes its output after \"end\"");
+    }
+}
+
 static void announce(const Progress *progress, ProgressDisplay *display)
 {
     if (progress->is_waiting && !display->was_waiting) {

@@ -16,6 +16,9 @@ typedef struct {
 void progress_show(const Progress *progress, void *context);
 void progress_erase(ProgressDisplay *display);
 
+/* A RunOptions.on_silence. It speaks once. */
+void progress_note_silence(void);
+
 /* For a run or a merge that puts fits of both rules in one database. */
 void progress_warn_of_collapse_rules(void);
 

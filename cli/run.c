@@ -120,6 +120,7 @@ static bool execute(const Study *study, RunOptions options, Error *error)
     options.stop = signals_catch(error);
     options.report = progress_show;
     options.context = &display;
+    options.on_silence = progress_note_silence;
     const bool ok = options.stop != NULL && run_study(study, &options, &progress, error);
     progress_erase(&display);
     if (!ok) {
@@ -189,7 +190,7 @@ const Command RUN_COMMAND = {
             {"--dry-run", NULL, "print the design, and estimate time and disk"},
             {"--overwrite", NULL, "replace what a glauca database already holds"},
             PERMISSION_OPTIONS,
-            {"--keep-going", NULL, "even if a program fails in all of its first fits"},
+            KEEP_GOING_OPTION,
             {0}},
     .run = run,
 };

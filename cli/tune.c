@@ -118,9 +118,16 @@ static bool tune(Arguments *arguments, Error *error)
     if (path == NULL) {
         return false;
     }
-    request.run = (RunOptions){
-        path, {0, 1},        arguments->threads, true,
-        stop, progress_show, &display,           .permission = option_permission(arguments)};
+    request.run = (RunOptions){path,
+                               {0, 1},
+                               arguments->threads,
+                               true,
+                               stop,
+                               progress_show,
+                               &display,
+                               .permission = option_permission(arguments),
+                               progress_note_silence,
+                               option_value(arguments, "--keep-going") != NULL};
     const bool ok = tune_run(&request, &arguments->arena, &result, error);
     progress_erase(&display);
     if (unlink(path) != 0) {
@@ -149,6 +156,7 @@ const Command TUNE_COMMAND = {
                          {"--procedure", "NAME", "if the setting is not that of one procedure"},
                          SET_OPTION,
                          PERMISSION_OPTIONS,
+                         KEEP_GOING_OPTION,
                          {"--threads", "N", "default: the processors granted to this job"},
                          {"--csv", NULL, "print the result as CSV"},
                          {0}},

@@ -104,16 +104,17 @@ void projection_deviations(const OperatingModel *model, const StreamKey *stream,
                            double *deviations)
 {
     const Assumptions *given = &model->given;
-    const double sd = stream == NULL ? 0 : given->life.recruitment.sd;
-    if (stream != NULL && sd > 0) {
+    const double sd = given->life.recruitment.sd;
+    const bool is_drawn = stream != NULL && sd > 0;
+    if (is_drawn) {
         noise_fill(*stream, given->life.recruitment.autocorrelation, n_years, deviations);
     }
     for (size_t t = 0; t < n_years; t++) {
         const int year = given->years.first + (int)t;
         deviations[t] = is_given(&given->cohorts, year)
                             ? exp(series_at(&given->cohorts.deviations, year))
-                        : sd > 0 ? noise_multiplier(deviations[t], sd, true)
-                                 : 1;
+                        : is_drawn ? noise_multiplier(deviations[t], sd, true)
+                                   : 1;
     }
 }
 
@@ -122,14 +123,15 @@ bool projection_run(OperatingModel *model, const History *history, const StreamK
 {
     const Assumptions *given = &model->given;
     trajectory->first_year = given->years.first;
-    trajectory->n_years = (size_t)(given->years.last - given->years.first) + 1;
+    const size_t n_years = (size_t)(given->years.last - given->years.first) + 1;
+    trajectory->n_years = n_years;
     trajectory->n_ages = model->fishery.n_ages;
     trajectory->left = (Population){0};
     memset(trajectory->last_f, 0, sizeof trajectory->last_f);
     double deviations[MAX_YEARS];
-    projection_deviations(model, stream, trajectory->n_years, deviations);
+    projection_deviations(model, stream, n_years, deviations);
     bool ok = start(model, stream, &trajectory->left, error);
-    for (size_t t = 0; ok && t < trajectory->n_years; t++) {
+    for (size_t t = 0; ok && t < n_years; t++) {
         const int year = given->years.first + (int)t;
         double amounts[MAX_TRUE_FLEETS];
         const Removal removal = removal_in(history, given->n_fleets, year, amounts);

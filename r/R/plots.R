@@ -1,8 +1,8 @@
 #' Plot results
 #'
 #' A study shows each method's mean absolute relative error, with a point for each scenario and a
-#' bar for their mean. A closed loop shows a metric against the catch. A fit shows the stock's
-#' status and the fit to each index, with medians and 95% intervals.
+#' bar for their mean. A closed loop shows each procedure's metrics in the same way. A fit shows the
+#' stock's status and the fit to each index, with medians and 95% intervals.
 #'
 #' @param x What one of the package's functions returned.
 #' @param quantity The quantities to show, each in a panel.
@@ -20,16 +20,16 @@ label_of <- function(name) {
   labels <- c(
     msy = "MSY", depletion = "Depletion", k = "K", b_bmsy = "B/Bmsy", f_fmsy = "F/Fmsy",
     b_msy = "Bmsy", f_msy = "Fmsy", h = "Steepness", catch = "Catch",
-    green = "Share of years in the green", prob1 = "Share of years below the limit"
+    green = "Green", prob1 = "Below the limit"
   )
   if (name %in% names(labels)) labels[[name]] else name
 }
 
 # Calls `draw` for each name, in a panel of its own.
-draw_panels <- function(x, names, draw, left = 4.5) {
+draw_panels <- function(x, names, draw, left = 3.5) {
   before <- graphics::par(
     mfrow = rev(grDevices::n2mfrow(length(names))), mar = c(4, left, 2, 1), bty = "l", las = 1,
-    mgp = c(2.8, 0.6, 0), tcl = -0.3, font.main = 1, cex.main = 1.1
+    mgp = c(2.4, 0.6, 0), tcl = -0.3, font.main = 1, cex.main = 1.1, cex = 0.8
   )
   on.exit(graphics::par(before))
   lapply(names, draw)
@@ -42,40 +42,35 @@ check_present <- function(wanted, present) {
   }
 }
 
-#' @rdname plots
-#' @export
-plot.glauca_mare <- function(x, quantity = c("msy", "depletion"), ...) {
-  scored <- x[!is.na(x$mare), ]
-  if (missing(quantity)) quantity <- utils::head(unique(scored$quantity), 2)
-  check_present(quantity, scored$quantity)
-  methods <- rev(unique(x$method))
-  draw_panels(x, quantity, left = 1 + 0.65 * max(nchar(methods)), function(name) {
-    rows <- scored[scored$quantity == name, ]
-    place <- match(rows$method, methods)
-    plot(rows$mare, place,
-      xlim = range(0, rows$mare), ylim = c(0.5, length(methods) + 0.5), yaxt = "n", pch = 16,
-      col = grDevices::adjustcolor(ink, 0.4), main = label_of(name), ylab = "",
-      xlab = "Mean absolute relative error"
+# A row for each method or procedure, with a point for each scenario.
+draw_dots <- function(x, rows, value, panels, shown, axis_label) {
+  known <- x[!is.na(x[[value]]), ]
+  check_present(shown, known[[panels]])
+  names <- rev(unique(x[[rows]]))
+  draw_panels(x, shown, left = 1 + 0.65 * max(nchar(names)), function(name) {
+    part <- known[known[[panels]] == name, ]
+    place <- match(part[[rows]], names)
+    plot(part[[value]], place,
+      xlim = range(0, part[[value]]), ylim = c(0.5, length(names) + 0.5), yaxt = "n", pch = 16,
+      col = grDevices::adjustcolor(ink, 0.4), main = label_of(name), xlab = axis_label, ylab = ""
     )
-    graphics::axis(2, seq_along(methods), methods, tick = FALSE)
-    means <- stats::ave(rows$mare, place)
+    graphics::axis(2, seq_along(names), names, tick = FALSE, gap.axis = -1)
+    means <- stats::ave(part[[value]], place)
     graphics::segments(means, place - 0.3, means, place + 0.3, lwd = 2)
   })
 }
 
 #' @rdname plots
 #' @export
-plot.glauca_performance <- function(x, metric = "green", ...) {
-  check_present(metric, x$metric)
-  means <- mean_table(x, "value", "procedure", "metric")
-  draw_panels(x, metric, function(name) {
-    plot(means[, "catch"], means[, name],
-      xlim = grDevices::extendrange(means[, "catch"], f = 0.15), pch = 16, col = ink,
-      ylim = grDevices::extendrange(means[, name], f = 0.1), xlab = "Mean catch (t)", ylab = "",
-      main = label_of(name)
-    )
-    graphics::text(means[, "catch"], means[, name], rownames(means), pos = 3, cex = 0.75, xpd = NA)
-  })
+plot.glauca_mare <- function(x, quantity = NULL, ...) {
+  if (is.null(quantity)) quantity <- utils::head(unique(x$quantity[!is.na(x$mare)]), 2)
+  draw_dots(x, "method", "mare", "quantity", quantity, "MARE")
+}
+
+#' @rdname plots
+#' @export
+plot.glauca_performance <- function(x, metric = c("green", "catch"), ...) {
+  draw_dots(x, "procedure", "value", "metric", metric, "")
 }
 
 draw_ribbon <- function(rows, middle, title, also) {
@@ -117,7 +112,7 @@ plot.glauca_prior <- function(x, quantity = NULL, ...) {
   check_present(quantity, names(draws))
   draw_panels(x, quantity, function(name) {
     graphics::hist(draws[[name]], 40,
-      freq = FALSE, col = ink, border = "white", main = label_of(name), xlab = ""
+      freq = FALSE, col = ink, border = "white", main = label_of(name), xlab = "", ylab = ""
     )
   })
 }
@@ -137,13 +132,15 @@ plot.glauca_data <- function(x, ...) {
 #' @export
 plot.glauca_truth <- function(x, ...) {
   ratios <- list(
-    "Spawning output over its unfished level" = x$spawning_output / x$spawning_output_0,
+    "Relative spawning output" = x$spawning_output / x$spawning_output_0,
     f_fmsy = x$f / x$f_msy
   )
   stocks <- split(seq_along(x$year), cumsum(c(TRUE, diff(x$year) <= 0)))
   draw_panels(x, names(ratios), function(name) {
     y <- ratios[[name]]
-    plot(x$year, y, type = "n", ylim = range(0, 1, y), xlab = "Year", ylab = "", main = label_of(name))
+    plot(x$year, y,
+      type = "n", ylim = range(0, 1, y), xlab = "Year", ylab = "", main = label_of(name)
+    )
     for (rows in stocks) graphics::lines(x$year[rows], y[rows], col = ink, lwd = 2)
   })
 }

@@ -17,7 +17,7 @@ glauca_path <- function(required = TRUE) {
   if (required) {
     stop(
       if (is.null(chosen)) "the glauca program is not on the PATH. ",
-      if (!is.null(chosen)) sprintf("the option glauca.path is \"%s\", which is no program. ", path),
+      if (!is.null(chosen)) sprintf("the option glauca.path, \"%s\", is no program. ", path),
       "To install it, run \"make install PREFIX=~/.local\" in glauca's source folder, and then ",
       "options(glauca.path = \"~/.local/bin/glauca\") in R.",
       call. = FALSE

@@ -72,7 +72,7 @@ mean_table <- function(x, value, rows, columns) {
 
 print_summary <- function(x, title, table) {
   cat(sprintf("%s, over %d scenarios:\n\n", title, length(unique(x$scenario))))
-  print(as.data.frame(signif(replace(table, is.nan(table), NA), 3)))
+  print(as.data.frame(round(signif(replace(table, is.nan(table), NA), 3), 3)))
   cat(sprintf("\nThis is a data frame of %d rows; head() shows its columns.\n", nrow(x)))
   invisible(x)
 }

@@ -37,9 +37,10 @@
 #' script <- tempfile(fileext = ".R")
 #' writeLines("glauca::serve(function(data) list(msy = mean(data$catch)))", script)
 #' @examplesIf !is.na(glauca_path(required = FALSE))
+#' command <- paste(shQuote(c(file.path(R.home("bin"), "Rscript"), script)), collapse = " ")
 #' run_study("marlin", allow_commands = TRUE, set = list(
 #'   study = list(replicates = 2),
-#'   model.FOX = list(engine = "command", command = paste(file.path(R.home("bin"), "Rscript"), script))
+#'   model.FOX = list(engine = "command", command = command)
 #' ))
 #' @export
 serve <- function(fun) {

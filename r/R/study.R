@@ -57,10 +57,13 @@ unfinished_path <- function(study, arguments) {
 warn_of_failures <- function(db) {
   progress <- read_results(db, "progress")
   if (progress$fits_failed > 0) {
-    has_messages <- nrow(read_results(db, "SELECT 1 FROM sqlite_master WHERE name = 'messages'")) > 0
+    failed <- read_results(db, "SELECT DISTINCT status FROM fits WHERE status <> 'ok'")$status
+    has_messages <- "messages" %in% read_results(db, "sqlite_master")$name &&
+      nrow(read_results(db, "SELECT 1 FROM messages LIMIT 1")) > 0
     warning(
       sprintf("%.0f of %.0f results had a failure", progress$fits_failed, progress$fits_stored),
-      if (has_messages) "; read_results(x, \"messages\") says why",
+      if (length(failed) > 0) sprintf(" (%s), and are left out", paste(failed, collapse = ", ")),
+      if (has_messages) "; see read_results(x, \"messages\")",
       call. = FALSE
     )
   }

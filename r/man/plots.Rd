@@ -10,9 +10,9 @@
 \alias{plot.glauca_truth}
 \title{Plot results}
 \usage{
-\method{plot}{glauca_mare}(x, quantity = c("msy", "depletion"), ...)
+\method{plot}{glauca_mare}(x, quantity = NULL, ...)
 
-\method{plot}{glauca_performance}(x, metric = "green", ...)
+\method{plot}{glauca_performance}(x, metric = c("green", "catch"), ...)
 
 \method{plot}{glauca_fit}(x, ...)
 
@@ -36,8 +36,8 @@
 }
 \description{
 A study shows each method's mean absolute relative error, with a point for each scenario and a
-bar for their mean. A closed loop shows a metric against the catch. A fit shows the stock's
-status and the fit to each index, with medians and 95\% intervals.
+bar for their mean. A closed loop shows each procedure's metrics in the same way. A fit shows the
+stock's status and the fit to each index, with medians and 95\% intervals.
 }
 \examples{
 \dontshow{if (!is.na(glauca_path(required = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

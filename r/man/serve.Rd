@@ -55,9 +55,10 @@ made inside the function. The function should keep nothing from one call to the 
 script <- tempfile(fileext = ".R")
 writeLines("glauca::serve(function(data) list(msy = mean(data$catch)))", script)
 \dontshow{if (!is.na(glauca_path(required = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+command <- paste(shQuote(c(file.path(R.home("bin"), "Rscript"), script)), collapse = " ")
 run_study("marlin", allow_commands = TRUE, set = list(
   study = list(replicates = 2),
-  model.FOX = list(engine = "command", command = paste(file.path(R.home("bin"), "Rscript"), script))
+  model.FOX = list(engine = "command", command = command)
 ))
 \dontshow{\}) # examplesIf}
 }

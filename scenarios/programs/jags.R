@@ -91,7 +91,8 @@ fit <- function(request) {
 
   draws <- as.matrix(chains)
   summaries <- apply(draws, 2, function(x) c(mean(x), quantile(x, c(0.025, 0.975, 0.5)), sd(x)))
-  rhat <- if (length(starts) > 1) gelman.diag(chains[, "msy"], transform = TRUE)$psrf[1] else 1
+  msy <- chains[, "msy"]
+  rhat <- if (length(starts) > 1) coda::gelman.diag(msy, transform = TRUE)$psrf[1] else 1
   c(
     paste(colnames(draws), apply(summaries, 2, paste, collapse = " ")),
     if (rhat >= as_numbers(request$max_rhat)) "status not_converged"

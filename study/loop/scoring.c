@@ -26,7 +26,7 @@ static char letter_of(const Management *management, const ManagedYear *year)
                                   ? (is_overfished(year) ? KOBE_RED : KOBE_ORANGE)
                                   : (is_overfished(year) ? KOBE_YELLOW : KOBE_GREEN);
     const char letter = QUADRANT_LETTERS[quadrant];
-    return is_below_limit(management, year) ? (char)toupper(letter) : letter;
+    return (char)(is_below_limit(management, year) ? toupper(letter) : letter);
 }
 
 /* Each score is a sum over a count. */

@@ -230,7 +230,8 @@ static void work(Run *run)
 {
     const Study *study = run->study;
     Error error;
-    Workspace workspace = {.programs = {run->options->permission, run->options->stop, NULL}};
+    Workspace workspace = {
+        .programs = {run->options->permission, run->options->stop, run->options->on_silence, NULL}};
     Scenario *scenario = calloc(1, sizeof *scenario);
     bool ok = scenario != NULL || FAIL_MEMORY(&error);
     bool is_among_first = false;

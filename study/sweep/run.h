@@ -30,7 +30,8 @@ typedef struct {
     void (*report)(const Progress *progress, void *context); /* one thread at a time */
     void *context;
     Permission permission;
-    bool keeps_going; /* even if a program's first fits all fail */
+    void (*on_silence)(void); /* as in Programs, and from any thread */
+    bool keeps_going;         /* even if a program's first fits all fail */
 } RunOptions;
 
 /* True also when stopped early: the run is complete if resumed + stored == total. */

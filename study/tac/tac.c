@@ -202,10 +202,11 @@ static bool advise_all(Job *job, Arena *arena, TacResult *result, Error *error)
     result->year = observations_catch_year(request->data) + (int)management->data_gap;
     result->count = management->n_procedures;
     bool ok = true;
-    for (size_t i = 0; ok && i < 2 * result->count; i++) {
-        situation.is_rehearsal = i < result->count;
-        ok =
-            advise(job, i % result->count, situation, arena, &result->of[i % result->count], error);
+    for (size_t pass = 0; pass < 2; pass++) {
+        situation.is_rehearsal = pass == 0;
+        for (size_t i = 0; ok && i < result->count; i++) {
+            ok = advise(job, i, situation, arena, &result->of[i], error);
+        }
     }
     return ok;
 }

@@ -6,7 +6,8 @@ db <- dbConnect(RSQLite::SQLite(), paths[1])
 ours <- function(name, quantity) read.csv(file.path(paths[2], paste0(name, "_", quantity, ".csv")))
 
 for (quantity in c("msy", "depletion")) {
-    rows <- dbGetQuery(db, "SELECT * FROM estimates WHERE quantity = ? AND status = 'ok'", params = list(quantity))
+    rows <- dbGetQuery(db, "SELECT * FROM estimates WHERE quantity = ? AND status = 'ok'",
+                       params = list(quantity))
     rows$steepness <- factor(rows$steepness)
     full <- lm(log(are) ~ prior * model * steepness * catch_history + cv_catch * cv_cpue, rows)
     chosen <- step(full, direction = "both", trace = 0)
@@ -23,12 +24,15 @@ for (quantity in c("msy", "depletion")) {
 
     first <- rows[rows$scenario == 1, ]
     rank <- ours("ranking", quantity)[1, ]
-    paired <- t.test(first$are[first$method == rank$next.], first$are[first$method == rank$best], paired = TRUE)
+    paired <- t.test(first$are[first$method == rank$next.], first$are[first$method == rank$best],
+                     paired = TRUE)
     stopifnot(all.equal(c(rank$lead, rank$lead_se), unname(c(paired$estimate, paired$stderr))),
               (rank$verdict == "clear") == (paired$p.value < 0.05))
 
-    view <- dbGetQuery(db, "SELECT * FROM mare WHERE quantity = ? AND n > 0", params = list(quantity))
+    view <- dbGetQuery(db, "SELECT * FROM mare WHERE quantity = ? AND n > 0",
+                       params = list(quantity))
     measures <- ours("performance", quantity)
-    stopifnot(all.equal(measures[c("mare", "mare_se", "bias", "coverage")], view[c("mare", "mare_se", "bias", "coverage")]))
+    shared <- c("mare", "mare_se", "bias", "coverage")
+    stopifnot(all.equal(measures[shared], view[shared]))
 }
 dbDisconnect(db)

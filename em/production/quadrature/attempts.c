@@ -141,11 +141,11 @@ typedef enum { STEP_FIRST, STEP_CHECK, STEP_POLISH, STEP_DONE } Step;
 
 /* Where one prior's fit stands. */
 typedef struct {
-    Step step;        /* after any check, only quantiles can be left to polish */
     Outcome latest;   /* by the attempts' own account */
     Outcome earlier;  /* that is being checked */
     Outcome *outcome; /* what can be said so far */
     unsigned disagreements;
+    Step step; /* after any check, only quantiles can be left to polish */
 } Standing;
 
 static Outcome empty_outcome(const Task *task)

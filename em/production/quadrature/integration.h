@@ -232,6 +232,8 @@ typedef struct {
     bool is_thorough;          /* every line is searched for a ridge beside its collapse */
 } Effort;
 
+/* There is one for each thread, and its order is by use. */
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding)
 typedef struct {
     /* Constants. */
     alignas(64) float node_at[PANEL_NODES];

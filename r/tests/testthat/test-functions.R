@@ -111,7 +111,9 @@ test_that("a function is a procedure, in a loop and on real data", {
   expect_equal(unique(read_results(results, "management")$tac), 2015:2013)
   expect_output(print(results), "Mean performance")
   data <- data.frame(year = 2001:2005, catch = 1:5)
-  limits <- catch_limits(list(), data, procedures = list(MINE = decline), previous_tac = 8, quiet = TRUE)
+  limits <- catch_limits(list(), data,
+    procedures = list(MINE = decline), previous_tac = 8, quiet = TRUE
+  )
   expect_equal(limits, data.frame(procedure = "MINE", tac = 7L))
 })
 
