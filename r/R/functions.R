@@ -94,6 +94,7 @@ serve_saved <- function() {
 }
 
 function_settings <- function(job, functions, argument, kind, key) {
+  if (is.null(functions)) functions <- list()
   if (!is.list(functions) || !is_named(functions) || anyDuplicated(names(functions)) ||
     !all(vapply(functions, is.function, TRUE))) {
     stop(argument, " must be a list of functions, each with a name of its own, as in ",

@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """An estimator for glauca's command engine: the Schaefer model, summed over a grid of r and K.
 
+A first grid finds the posterior, and a second covers only that.
 It uses the first index, and the priors on r and K. As a procedure, it sets the catch that 80% of
 Fmsy would take. docs/protocol.md explains the lines that it reads and writes.
 """
@@ -13,6 +14,7 @@ R_POINTS, K_POINTS = 60, 150
 COLLAPSED = 0.001  # of K
 
 Request = Dict[str, List[str]]
+Window = Tuple[float, float]
 Point = Tuple[float, Dict[str, float]]  # its weight, and its quantities
 
 
@@ -45,14 +47,14 @@ def log_density(family: str, a: float, b: float, x: float) -> float:
     raise ValueError(f"this example does not know the {family} family")
 
 
-def grid(prior: List[str], count: int) -> List[Tuple[float, float]]:
+def grid(prior: List[str], count: int, window: Window) -> List[Tuple[float, float]]:
     """Values, evenly spaced in the log, with the log of each one's prior probability."""
     family, (a, b, lowest, highest) = prior[0], numbers(prior[1:])
     if family == "fixed":
         return [(a, 0.0)]
     if family in ("normal", "lognormal"):
         highest = min(highest, a + 5 * b if family == "normal" else a * math.exp(5 * b))
-    lowest = max(lowest, highest / 1000)
+    lowest, highest = max(lowest, highest / 1000, window[0]), min(highest, window[1])
     values = [lowest * (highest / lowest) ** ((i + 0.5) / count) for i in range(count)]
     return [(x, log_density(family, a, b, x) + math.log(x)) for x in values]
 
@@ -67,7 +69,7 @@ def project(r: float, k: float, catches: List[float]) -> List[float]:
     return path
 
 
-def posterior(request: Request) -> List[Point]:
+def posterior(request: Request, r_window: Window, k_window: Window) -> List[Point]:
     catches, index = numbers(request["catch"]), numbers(request["index"][1:])
     if request.get("prior shape", [])[:2] != ["fixed", "1"] or math.isnan(catches[-1]):
         raise ValueError("this example needs shape = 1, and a catch in every year")
@@ -75,8 +77,8 @@ def posterior(request: Request) -> List[Point]:
         raise ValueError("this example needs a stock that starts unfished")
     observed = [(t, math.log(value)) for t, value in enumerate(index) if not math.isnan(value)]
     points = []
-    for r, log_r_prior in grid(request["prior r"], R_POINTS):
-        for k, log_k_prior in grid(request["prior k"], K_POINTS):
+    for r, log_r_prior in grid(request["prior r"], R_POINTS, r_window):
+        for k, log_k_prior in grid(request["prior k"], K_POINTS, k_window):
             path = project(r, k, catches[:-1])
             if not path:
                 continue
@@ -112,8 +114,15 @@ def quantile(points: List[Point], name: str, probability: float) -> float:
     return values[name]
 
 
+def window_of(points: List[Point], name: str) -> Window:
+    """The values that have any weight, and some room on either side."""
+    likely = [values[name] for weight, values in points if weight > 1e-6]
+    return min(likely) / 1.3, max(likely) * 1.3
+
+
 def answer(request: Request) -> None:
-    points = posterior(request)
+    survey = posterior(request, (0, math.inf), (0, math.inf))
+    points = posterior(request, window_of(survey, "r"), window_of(survey, "k"))
     if 1 / sum(weight**2 for weight, _ in points) < 20:
         print("status not_converged\nmessage the posterior is too thin for the grid")
     if request["task"] == ["limit"]:
