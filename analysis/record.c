@@ -31,12 +31,12 @@ void record_tabulate(Document *document, Database *database, const char *const *
 
 void record_write_design(Document *document, Database *database)
 {
-    const char *messages = messages_summary_sql(database);
-    if (database->has_messages && record_select(document, database, messages).n_rows > 0) {
+    if (database->has_messages &&
+        record_select(document, database, "SELECT 1 FROM program_messages LIMIT 1").n_rows > 0) {
         document_heading(document, "What your programs said");
         record_tabulate(document, database,
                         WORD_LIST(database->is_loop ? "procedure" : "method", "count", "message"),
-                        messages, "messages", "The commonest messages",
+                        messages_summary_sql(database), "messages", "The commonest messages",
                         "The view messages has them all.");
     }
     document_heading(document, "How the results were made");

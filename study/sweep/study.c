@@ -23,9 +23,7 @@ static bool is_key_of_the_truth(const Grammar *grammar, const char *key)
 {
     bool is_found = false;
     for (const SectionKind *kind = grammar->kinds; kind < grammar->kinds + SECTION_LESLIE; kind++) {
-        for (size_t i = 0; i < kind->fields.count; i++) {
-            is_found = is_found || word_is(kind->fields.items[i].key, key);
-        }
+        is_found = is_found || fields_have(kind->fields, key);
     }
     return is_found;
 }
