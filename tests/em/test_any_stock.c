@@ -152,6 +152,32 @@ TEST(awkward_stocks_are_fitted_within_the_limits)
     }
 }
 
+static FitRow fit_random_stock(size_t seed, size_t prior, bool means_only)
+{
+    Trial *trial = allocate(sizeof *trial);
+    random_stock(seed, trial);
+    trial->model.means_only = means_only;
+    Workspace workspace = {0};
+    FitRow fits[TRIAL_PRIORS];
+    fit_priors(&trial->data, &trial->model, trial->priors, trial->n_priors, &workspace, fits);
+    workspace_free(&workspace);
+    return fits[prior];
+}
+
+/* The values are the dense rule's, which is slow on these stocks. In turn: a kink where the lower
+ * bound on K takes over from the collapse; a second ridge that only F/Fmsy feels; and a quantile in
+ * a spike at the unfished stock. */
+TEST(kinks_second_ridges_and_spikes_are_found)
+{
+    const FitRow kink = fit_random_stock(5690, 0, true);
+    const FitRow ridge = fit_random_stock(5852, 0, true);
+    const FitRow spike = fit_random_stock(5593, 3, false);
+    assert_true(kink.status == FIT_OK && ridge.status == FIT_OK && spike.status == FIT_OK);
+    assert_near(kink.summary[QUANTITY_F_FMSY].mean, 1.70031, MEAN_LIMIT);
+    assert_near(ridge.summary[QUANTITY_F_FMSY].mean, 0.00409679, MEAN_LIMIT);
+    assert_near(spike.summary[QUANTITY_B_BMSY].quantile[LEVEL_UPPER], 2.00071, QUANTILE_LIMIT);
+}
+
 /* This stock overshoots, and much of its posterior is on values of K below some that collapse. The
  * dense rule misses those, so the check is a plain sum over log K. */
 TEST(a_lower_k_that_survives_is_found)
@@ -197,19 +223,14 @@ TEST(a_lower_k_that_survives_is_found)
     assert_near(fit.summary[QUANTITY_K].mean, most * (double)(moment / mass), MEAN_LIMIT);
 }
 
-/* Each was fished for over a century at a level that only rounding keeps it from leaving. */
+/* Each was fished for many years at a level that only rounding keeps it from leaving. The last has
+ * only a millionth of its mass there, but that is 4% of the mean of F/Fmsy. */
 TEST(a_mode_too_thin_for_doubles_is_not_called_ok)
 {
-    static const size_t seeds[] = {567, 1640};
-    Trial *trial = allocate(sizeof *trial);
+    static const size_t seeds[] = {567, 1640, 4331};
     for (size_t i = 0; i < COUNT_OF(seeds); i++) {
-        random_stock(seeds[i], trial);
-        trial->model.means_only = true;
-        Workspace workspace = {0};
-        FitRow fit;
-        fit_priors(&trial->data, &trial->model, trial->priors, 1, &workspace, &fit);
-        workspace_free(&workspace);
-        assert_string_equal(FIT_STATUS_NAMES[fit.status], "imprecise");
+        assert_string_equal(FIT_STATUS_NAMES[fit_random_stock(seeds[i], 0, true).status],
+                            "imprecise");
     }
 }
 
@@ -255,7 +276,8 @@ RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
           T(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors),
           T(the_study_is_fitted_within_the_limits), T(the_hard_sweep_is_fitted_within_the_limits),
           T(random_stocks_are_fitted_within_the_limits),
-          T(awkward_stocks_are_fitted_within_the_limits), T(a_lower_k_that_survives_is_found),
+          T(awkward_stocks_are_fitted_within_the_limits),
+          T(kinks_second_ridges_and_spikes_are_found), T(a_lower_k_that_survives_is_found),
           T(a_mode_too_thin_for_doubles_is_not_called_ok),
           T(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
           T(a_free_first_depletion_is_estimated_within_the_limits))

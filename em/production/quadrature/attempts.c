@@ -123,17 +123,18 @@ static bool needs_exact_kernel(const Task *task, const Outcome *outcome)
 }
 
 /* One attempt's own estimates of error are trusted only where the surface is known to be simple.
- * With one index whose q is well within its bounds, the misfit is a sum of squares. From a known
- * first depletion of at most 1, with r up to 1, no stock overshoots, so a higher K or r gives a
- * larger stock in every year. A fixed r leaves single lines, whose errors do not average out. */
+ * With one index whose q is well within its bounds, the misfit is a sum of squares. From an
+ * unfished start, with r up to 1, no stock overshoots or lingers near the floor, and a higher K or
+ * r gives a larger stock in every year. A fixed r leaves single lines, whose errors do not average
+ * out. */
 static bool is_plain(const Integration *work, const Task *task, const Distribution *prior,
                      const Outcome *outcome)
 {
     const Distribution *start = &task->model->initial_depletion;
     const Summary *r = &outcome->summaries[MEASURE_R];
     return !task->has_time_to_spare && !needs_exact_kernel(task, outcome) &&
-           task->surface->n_indices == 1 && !work->points.meets_q_bounds &&
-           start->family == FAMILY_FIXED && start->a <= 1 && prior->family != FAMILY_FIXED &&
+           task->surface->n_indices == 1 && !work->points.meets_q_bounds && !work->has_kink &&
+           start->family == FAMILY_FIXED && start->a == 1 && prior->family != FAMILY_FIXED &&
            r->mean + 2 * r->sd <= 1 && distribution_quantile(prior, 0.99) <= 1;
 }
 

@@ -49,6 +49,27 @@ INLINE double gap_log_room(const Surface *surface, const Line *line)
     return logf((float)(line->lowest - least)) + log_prior[0];
 }
 
+/* Its lowest stock all but touches the floor, so the gap holds nothing that is much different. */
+INLINE bool is_spent(const Line *line)
+{
+    return line->edge.least_depletion < 2 * PRODUCTION_FLOOR;
+}
+
+/* The log of how much more than its mass a stock at `times` the edge's F/Fmsy weighs in the mean.
+ */
+INLINE double log_leverage_at(const Line *line, double times)
+{
+    const double f_ratio = times * line->edge.rate / fmax(line->at[AXIS_R], LEAST_TELLING_R);
+    return logf(
+        (float)fmax(fmin(f_ratio, F_FMSY_CAP) / (line->moments.mean[MEASURE_F_FMSY] + 1e-9), 1));
+}
+
+/* The most that this can be in the gap. */
+INLINE double gap_log_leverage(const Line *line)
+{
+    return log_leverage_at(line, is_spent(line) ? 4 : line->edge.fished / PRODUCTION_FLOOR);
+}
+
 /* The log of the most that the likelihood is expected to be in the gap, as it weighs in any mean.
  * As r rises, a ridge moves toward the collapse and grows thinner, but may keep its likelihood; so
  * the gap may hide `ceiling`, unless the line has passed its ridge or has no further to fall. */
@@ -57,17 +78,11 @@ INLINE double gap_log_likelihood(const Line *line, double ceiling)
     const double edge = line->edge.log_likelihood;
     const bool is_falling = edge < line->log_peak - LOG_ALIKE;
     const bool ends_low = line->edge.depletion > 0 && line->edge.depletion < ENDS_LOW;
-    const bool is_spent = line->edge.least_depletion < 2 * PRODUCTION_FLOOR;
     const bool has_ridge = line->log_peak > line->log_far + LOG_ALIKE;
     const bool is_past =
         is_falling && (ends_low || (has_ridge && line->log_peak > ceiling - LOG_ALIKE));
-    const double f_share = line->edge.rate / fmax(line->at[AXIS_R], LEAST_TELLING_R);
-    const double per_mean = 1 / (line->moments.mean[MEASURE_F_FMSY] + 1e-9);
-    const double most_f = f_share * (is_spent ? 4 : line->edge.fished / PRODUCTION_FLOOR);
-    const double own = edge + 1 + logf((float)fmax(fmin(most_f, F_FMSY_CAP) * per_mean, 1));
-    return is_spent || is_past
-               ? own
-               : fmax(own, ceiling + logf((float)fmax(fmin(f_share, F_FMSY_CAP) * per_mean, 1)));
+    const double own = edge + 1 + gap_log_leverage(line);
+    return is_spent(line) || is_past ? own : fmax(own, ceiling + log_leverage_at(line, 1));
 }
 
 /* The best likelihood seen near the collapse at this r or any lower is a witness to what a gap
@@ -114,8 +129,13 @@ static double gap_assess(const Integration *work, Line *line, double witness, do
         return INFINITY;
     }
     const double ceiling = conceivable_peak(work);
-    const double log_sought =
+    double log_sought =
         ceiling > witness ? log_room + gap_log_likelihood(line, ceiling) : log_hidden;
+    if (work->effort.is_thorough && !is_spent(line)) {
+        /* A line that has passed one ridge may have a second, where F/Fmsy is far above its mean.
+         */
+        log_sought = fmax(log_sought, log_room + line->log_peak + gap_log_leverage(line));
+    }
     return bounded_exp(log_sought - log_matters);
 }
 

@@ -133,7 +133,7 @@ void integration_begin(Integration *work, const Surface *surface, const Model *m
         work->best_edge[band] = -INFINITY;
     }
     work->is_survey = true;
-    work->points.meets_q_bounds = false;
+    work->points.meets_q_bounds = work->has_kink = false;
     work->n_bins = 0;
     memset(work->merged, 0, sizeof work->merged);
     integration_forget(work);

@@ -260,6 +260,7 @@ typedef struct {
     double best[AXIS_COUNT][SHARED_PRIORS]; /* of the posterior density at a knot of each axis */
     long merged[MEASURE_COUNT]; /* bins of its source in each of a measure's, or 0 until that is
                                    chosen */
+    bool has_kink;              /* where a bound on K takes over from the collapse */
     bool is_survey;             /* these are the first lines at their first depletion */
 
     /* From here on it is left untouched, and so takes no memory, until it is needed. */

@@ -137,10 +137,14 @@ bool outcome_confirm(Outcome *later, const Outcome *earlier, double tolerance)
         joint.mean_error =
             fmax(joint.mean_error, distance(summary->mean, earlier->summaries[m].mean));
         double *error = &joint.interval_errors[m];
+        const double moved = distance_in_quantiles(summary, &earlier->summaries[m]);
         if ((earlier->wanted >> m & 1) == 0) {
-            *error = fmax(fmin(*error, earlier->interval_errors[m]),
-                          distance_in_quantiles(summary, &earlier->summaries[m]));
+            *error = fmax(fmin(*error, earlier->interval_errors[m]), moved);
             agrees = agrees && *error <= INTERVAL_SLACK * tolerance;
+        } else if (isfinite(moved)) {
+            /* Beside a spike the error falls only in step with the spacing, which is now a third.
+             */
+            *error = fmax(*error, moved / 2);
         }
         joint.wanted |= *error > INTERVAL_SLACK * tolerance ? 1U << m : 0;
     }

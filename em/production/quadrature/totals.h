@@ -20,7 +20,8 @@ static void complete_moments(Axis axis, const double at[AXIS_COUNT], double peak
 }
 
 /* The error that the knots bring. A peak between knots takes on their small errors; a large one
- * belongs to a slight knot, and counts only by that knot's own mass. */
+ * belongs to a slight knot, and counts only by that knot's own mass. Either counts for more where
+ * F/Fmsy is above its mean. */
 static double inherited_error(const Integration *work, size_t prior, const Moments *total)
 {
     const Rule *rule = &work->rule;
@@ -34,17 +35,33 @@ static double inherited_error(const Integration *work, size_t prior, const Momen
             continue;
         }
         const double ratio = moments->mean[MEASURE_F_FMSY] / (total->mean[MEASURE_F_FMSY] + 1e-20);
-        sum += fabsf(weighing->weight[i]) *
-               (moments->error < SMALL_ERROR ? moments->error : SMALL_ERROR) *
-               (ratio > 1 ? (1 + ratio) / 2 : 1);
+        const double leverage = ratio > 1 ? (1 + ratio) / 2 : 1;
+        sum += fabsf(weighing->weight[i]) * leverage *
+               (moments->error < SMALL_ERROR ? moments->error : SMALL_ERROR);
         if (moments->error > SMALL_ERROR) {
             const double width = (knot[i + 1 < rule->n_knots].x - knot[-(i > 0)].x) / 2;
             const double log_prior = log_prior_near(own, knot->x);
-            sum += width * bounded_exp(moments->log_mass + log(moments->error) + log_prior -
-                                       total->log_mass);
+            sum +=
+                width * leverage *
+                bounded_exp(moments->log_mass + log(moments->error) + log_prior - total->log_mass);
         }
     }
     return sum;
+}
+
+/* The integral over K has a kink at the r where the least K that survives passes the lower bound of
+ * its prior. Under a thousandth of the mass, that cannot use up the tolerance. */
+static bool has_kink(const Integration *work, size_t prior)
+{
+    const Rule *rule = &work->rule;
+    const double k_lo = work->surface->k_lo;
+    for (size_t i = 0; rule->axis == AXIS_R && i + 1 < rule->n_knots; i++) {
+        if (rule->weighings[prior].mass[i] > 1e-3F &&
+            (rule->knots[i].line->survives > k_lo) != (rule->knots[i + 1].line->survives > k_lo)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static void take_lone_knot(Rule *rule, size_t prior, Moments *total)
@@ -113,6 +130,7 @@ static void add_up_knots(Integration *work, Moments totals[SHARED_PRIORS])
         Moments *total = &totals[prior];
         if (total->log_mass > -INFINITY) {
             total->error = rule->weighings[prior].total_error + inherited_error(work, prior, total);
+            work->has_kink |= has_kink(work, prior);
         }
     }
 }
