@@ -8,6 +8,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { FOLD_ABOVE_ROWS = 60, MOST_ROWS = 1500, WRAP_ABOVE_LETTERS = 44 };
 
@@ -22,6 +23,7 @@ static const char STYLE_SHEET[] =
     ".warning{background:#fff4e0;border-left:4px solid #D55E00;padding:.6em .9em}"
     ".small,figcaption,summary{font-size:.875rem;color:#444c54}"
     "figure{margin:1.8em 0}figcaption{margin:.5em 0}figcaption b{color:#1b1f23}"
+    "pre{white-space:pre-wrap;background:#f3f5f7;padding:.7em .9em;max-width:46rem;font-size:.85rem}"
     "code{font-size:.85em;color:#667}summary{cursor:pointer;color:#0072B2}"
     ".legend{display:flex;flex-wrap:wrap;gap:.2em 1.3em;font-size:.85rem}"
     ".panels{display:grid;grid-template-columns:repeat(var(--columns),minmax(0,27rem));align-items:"
@@ -112,6 +114,18 @@ void document_paragraph(Document *document, Style style, const char *format, ...
     text_add_markup(&document->html, format_list(document, format, arguments));
     text_add(&document->html, "</p>\n");
     va_end(arguments);
+}
+
+void document_lines(Document *document, const char *lines)
+{
+    text_add(&document->html, "<pre>");
+    while (*lines != '\0') {
+        const size_t length = strcspn(lines, "\n");
+        text_add_markup(&document->html, document_format(document, "%.*s", (int)length, lines));
+        text_add(&document->html, "\n");
+        lines += length + (lines[length] == '\n' ? 1 : 0);
+    }
+    text_add(&document->html, "</pre>\n");
 }
 
 /* Users' names can reach a file's name, so all but letters, digits and _ become -. */

@@ -49,6 +49,9 @@ void *document_array(Document *document, size_t count, size_t size);
 void document_heading(Document *document, const char *text);
 void document_paragraph(Document *document, Style style, const char *format, ...) PRINTF_LIKE(3, 4);
 
+/* Text whose lines are kept as they are, such as those of a file. */
+void document_lines(Document *document, const char *lines);
+
 /* These free the figure or the sheet. One without panels or rows is left out. A long table is
  * folded away, and a very long one cut short, in the page but not in its file. */
 void document_figure(Document *document, Figure *figure, const char *title, const char *caption);

@@ -8,6 +8,16 @@
 
 Rows record_select(Document *document, Database *database, const char *sql);
 
+/* A row of the table `settings`, as text or as one number. */
+const char *record_setting(Document *document, Database *database, const char *section, const char *key);
+double record_number(Document *document, Database *database, const char *section, const char *key, double fallback);
+
+/* "the Schaefer model with half the Leslie prior". Methods count from 0. */
+const char *record_method_in_words(Document *document, Database *database, size_t method);
+
+/* A paragraph that says what the names of the methods stand for. */
+void record_write_method_names(Document *document, Database *database);
+
 /* A table of the query's rows, as they are. */
 void record_tabulate(Document *document, Database *database, const char *const *headings,
                      const char *sql, const char *name, const char *title, const char *caption);

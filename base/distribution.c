@@ -5,6 +5,7 @@
 #include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const struct {
@@ -144,6 +145,21 @@ bool distribution_parse(const char *text, const Symbol *symbols, size_t n_symbol
                                    text));
     arena_free(&arena);
     return ok;
+}
+
+static double to_digits(double x, int digits)
+{
+    char text[40];
+    (void)snprintf(text, sizeof text, "%.*g", digits, x);
+    return strtod(text, NULL);
+}
+
+DistributionText distribution_brief(const Distribution *distribution, int digits)
+{
+    Distribution brief = *distribution;
+    brief.a = to_digits(brief.a, digits);
+    brief.b = to_digits(brief.b, digits);
+    return distribution_text(&brief);
 }
 
 DistributionText distribution_text(const Distribution *distribution)
@@ -302,4 +318,14 @@ double distribution_quantile(const Distribution *distribution, double probabilit
     const double within = family_cdf(distribution, distribution->hi) - below;
     const double x = family_quantile(distribution, fmin(below + probability * within, 1 - 1e-16));
     return fmin(fmax(x, distribution->lo), distribution->hi);
+}
+
+double distribution_probability(const Distribution *distribution, double x)
+{
+    if (distribution->family == FAMILY_FIXED) {
+        return x >= distribution->a ? 1 : 0;
+    }
+    const double below = family_cdf(distribution, distribution->lo);
+    return (family_cdf(distribution, fmin(fmax(x, distribution->lo), distribution->hi)) - below) /
+           (family_cdf(distribution, distribution->hi) - below);
 }

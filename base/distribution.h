@@ -47,6 +47,7 @@ typedef struct {
 bool distribution_parse(const char *text, const Symbol *symbols, size_t n_symbols,
                         Distribution *out, Error *error);
 DistributionText distribution_text(const Distribution *distribution);
+DistributionText distribution_brief(const Distribution *distribution, int digits); /* significant */
 const char *distribution_family_name(Family family);
 Distribution distribution_fixed(double value);
 
@@ -60,5 +61,6 @@ DensityTerms distribution_terms(const Distribution *distribution);
 /* Up to a constant; -infinity outside the bounds. */
 double distribution_log_density(const Distribution *distribution, double x);
 double distribution_quantile(const Distribution *distribution, double probability);
+double distribution_probability(const Distribution *distribution, double x); /* of x or less */
 
 #endif

@@ -126,3 +126,17 @@ void text_free(Text *text)
     free(text->data);
     *text = (Text){0};
 }
+
+void text_add_wrapped(Text *text, const char *paragraph)
+{
+    enum { WIDTH = 100 };
+    for (size_t column = 0; *paragraph != '\0'; paragraph += strspn(paragraph, " ")) {
+        const size_t length = strcspn(paragraph, " ");
+        const bool breaks = column > 0 && column + 1 + length > WIDTH;
+        text_add(text, breaks ? "\n" : column > 0 ? " " : "");
+        text_append(text, paragraph, length);
+        column = breaks || column == 0 ? length : column + 1 + length;
+        paragraph += length;
+    }
+    text_add(text, "\n");
+}

@@ -16,6 +16,9 @@ void text_append(Text *text, const char *bytes, size_t length);
 void text_add(Text *text, const char *string);
 void text_printf(Text *text, const char *format, ...) PRINTF_LIKE(2, 3);
 
+/* A paragraph, in lines of at most 100 bytes where its words allow. */
+void text_add_wrapped(Text *text, const char *paragraph);
+
 /* Users' text as HTML or SVG character data, or as an attribute's value. */
 void text_add_markup(Text *text, const char *string);
 

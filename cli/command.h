@@ -41,7 +41,7 @@ struct Command {
 
 extern const Command RUN_COMMAND, TRUTH_COMMAND, SIMULATE_COMMAND, FIT_COMMAND, REPORT_COMMAND,
     MERGE_COMMAND, QUERY_COMMAND, PRIOR_COMMAND, KEYS_COMMAND, COPY_COMMAND, IMPORT_COMMAND,
-    TAC_COMMAND, TUNE_COMMAND;
+    TAC_COMMAND, TUNE_COMMAND, ADVISE_COMMAND;
 
 #define SET_OPTION                                                                                 \
     {                                                                                              \
@@ -57,6 +57,10 @@ extern const Command RUN_COMMAND, TRUTH_COMMAND, SIMULATE_COMMAND, FIT_COMMAND, 
 
 /* How to read a table of catch and indices. */
 // clang-format off
+#define FILE_OPTIONS \
+    {"--catch", "FILE", "a year column, and catch columns that are summed"}, \
+    {"--cpue", "FILE", "a year column and one for each index, or year,index,se_log"}, \
+    {"--se", "FILE", "the indices' standard errors on the log scale, under the same headings"}
 #define DATA_OPTIONS \
     {"--stock", "NAME", "the stock to fit, in a table of several"}, \
     {"--years", "FROM:TO", "use only these years"}, \

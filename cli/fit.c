@@ -186,10 +186,7 @@ const Command FIT_COMMAND = {
         "  glauca fit DATA.csv --config jabba --peels 5 --forecast 10 --report fit.html",
     .options =
         (const Option[]){
-            {"--catch", "FILE", "a year column, and catch columns that are summed"},
-            {"--cpue", "FILE", "a year column and one for each index, or year,index,se_log"},
-            {"--se", "FILE",
-             "the indices' standard errors on the log scale, under the same headings"},
+            FILE_OPTIONS,
             DATA_OPTIONS,
             {"--model", "NAME", "schaefer (default), pella or fox"},
             {"--r-prior", "DIST", "such as \"lognormal(0.2,0.5)\" (default uniform(0,0.5))"},

@@ -1,6 +1,8 @@
 #include "cli/fit_options.h"
 
+#include "analysis/fit/fit_report.h"
 #include "base/io/file.h"
+#include "cli/console.h"
 #include "cli/shipped.h"
 
 /* Each of these options stands for a key, and overrides the file's. */
@@ -65,17 +67,51 @@ bool fit_options_config(Arguments *arguments, FitConfig *config, Error *error)
            fit_config_build(config, &ini, path, &arguments->arena, error);
 }
 
+bool fit_options_files(const Arguments *arguments, size_t operand, DataFiles *files, Error *error)
+{
+    *files = (DataFiles){arguments->operands.count > operand ? arguments->operands.items[operand] : NULL,
+                         option_value(arguments, "--catch"), option_value(arguments, "--cpue"),
+                         option_value(arguments, "--se")};
+    return ((files->table != NULL) != (files->catches != NULL) && (files->table == NULL || files->indices == NULL)) ||
+           FAIL_INPUT(error, "give the data as one DATA.csv, or as --catch FILE and --cpue FILE; "
+                             "see \"glauca %s --help\"", arguments->command->name);
+}
+
+DataChoices fit_options_choices(const Arguments *arguments)
+{
+    return (DataChoices){.stock = option_value(arguments, "--stock"),
+                         .years = option_value(arguments, "--years"),
+                         .year_column = option_value(arguments, "--year-column"),
+                         .catch_columns = option_value(arguments, "--catch-columns"),
+                         .indices = option_value(arguments, "--indices"),
+                         .drop_indices = option_value(arguments, "--drop-indices"),
+                         .ignore_columns = option_value(arguments, "--ignore-columns"),
+                         .fleet_columns = option_value(arguments, "--fleet-column"),
+                         .effort_columns = option_value(arguments, "--effort-columns"),
+                         .fill_catch = option_value(arguments, "--fill-catch") != NULL};
+}
+
+bool fit_options_read_aloud(const DataFiles *files, DataChoices choices, Observations *data, Error *error)
+{
+    DataAccount account = {0};
+    Text inputs = {0};
+    const bool ok = data_files_read(files, &choices, data, &account, error);
+    if (ok) {
+        fit_report_inputs(&account.rows, &inputs);
+        console_note_lines("", &inputs);
+        console_note_lines("warning: ", &account.warnings);
+    }
+    text_free(&inputs);
+    data_account_free(&account);
+    return ok;
+}
+
 bool fit_options_data(const Arguments *arguments, const FitKeys *keys, Observations *data,
                       DataAccount *account, Error *error)
 {
-    const DataFiles files = {arguments->operands.count == 1 ? arguments->operands.items[0] : NULL,
-                             option_value(arguments, "--catch"), option_value(arguments, "--cpue"),
-                             option_value(arguments, "--se")};
-    if ((files.table != NULL) == (files.catches != NULL) ||
-        (files.table != NULL && files.indices != NULL)) {
-        return FAIL_INPUT(error,
-                          "give the data as one DATA.csv, or as --catch FILE and --cpue FILE; "
-                          "see \"glauca fit --help\"");
+    DataFiles files;
+    if (!fit_options_files(arguments, 0, &files, error)) {
+        return false;
     }
     const char *page = option_value(arguments, "--report");
     const char *inputs[] = {files.table, files.catches, files.indices, files.errors,

@@ -43,7 +43,7 @@ static void write_readable(const PriorFindings *findings, Text *out)
             sheet_write_aligned(&table->sheet, out);
         }
     }
-    text_printf(out, "\nLines to paste; in a study, name the sections, as in [prior.NAME]\n%s",
+    text_printf(out, "\nLines to paste%s\n%s", findings->is_posterior ? "" : "; in a study, name the sections, as in [prior.NAME]",
                 text_string(&findings->paste));
 }
 
@@ -119,12 +119,18 @@ static bool prior(Arguments *arguments, Error *error)
     if (!prior_summarise(file, &sample, arena, &findings, error)) {
         goto out;
     }
+    for (size_t i = 0; i < findings.warnings.count; i++) {
+        console_note("warning: %s", findings.warnings.items[i]);
+    }
     if (option_value(arguments, "--csv") != NULL) {
         sheet_write_csv(&findings.tables[0].sheet, &text);
     } else {
         write_readable(&findings, &text);
     }
     ok = write_files(arguments, file, &sample, &findings, error) && console_print(&text, error);
+    if (ok && findings.is_posterior && !file->lengths.has_converged) {
+        ok = FAIL_RUNTIME(error, "the fit has not converged; raise derivation.draws, or narrow the prior lengths.linf");
+    }
 out:
     text_free(&text);
     prior_findings_free(&findings);
@@ -136,9 +142,9 @@ const Command PRIOR_COMMAND = {
     .operands = "FILE",
     .fewest_operands = 1,
     .most_operands = 1,
-    .summary = "Derive priors from life history",
+    .summary = "Derive priors from life history or from lengths",
     .details = "FILE is a prior file, or the name of a shipped one, such as swordfish-steepness.\n"
-               "Its route is leslie, equilibrium, steepness, rmax or depletion.",
+               "Its route is leslie, equilibrium, steepness, rmax, depletion or lbb.",
     .options = (const Option[]){SET_OPTION,
                                 {"--csv", NULL, "print quantity,mean,sd,q2.5,q50,q97.5"},
                                 {"--draws", "FILE.csv", "write every draw, with its traits"},

@@ -1,6 +1,7 @@
 #include "cli/progress.h"
 
 #include "cli/console.h"
+#include "cli/signals.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -93,4 +94,34 @@ void progress_show(const Progress *progress, void *context)
         display->logged_at = progress->seconds;
         console_note("%s", words);
     }
+}
+
+bool progress_run(const Study *study, RunOptions options, Error *error)
+{
+    ProgressDisplay display = {0};
+    Progress progress = {0};
+    options.stop = signals_catch(error);
+    options.report = progress_show;
+    options.context = &display;
+    options.on_silence = progress_note_silence;
+    const bool ok = options.stop != NULL && run_study(study, &options, &progress, error);
+    progress_erase(&display);
+    if (!ok) {
+        return false;
+    }
+    if (progress.resumed + progress.stored < progress.total) {
+        return FAIL_RUNTIME(error,
+                            "stopped with %s of %s %s stored in %s; run the same command to resume",
+                            number_count(progress.resumed + progress.stored).text,
+                            number_count(progress.total).text, progress.unit, options.path);
+    }
+    if (progress.stored == 0) {
+        console_note("%s already holds all %s %s", options.path, number_count(progress.total).text,
+                     progress.unit);
+    } else {
+        console_note("stored %s %s in %s (%s on %zu thread%s)", number_count(progress.stored).text,
+                     progress.unit, options.path, console_duration(progress.seconds).text,
+                     options.threads, options.threads == 1 ? "" : "s");
+    }
+    return true;
 }

@@ -16,6 +16,9 @@ typedef struct {
 void progress_show(const Progress *progress, void *context);
 void progress_erase(ProgressDisplay *display);
 
+/* Runs the study under that display, and says what was stored. A run that is stopped fails. */
+bool progress_run(const Study *study, RunOptions options, Error *error);
+
 /* A RunOptions.on_silence. It speaks once. */
 void progress_note_silence(void);
 

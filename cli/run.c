@@ -2,7 +2,6 @@
 #include "cli/console.h"
 #include "cli/progress.h"
 #include "cli/shipped.h"
-#include "cli/signals.h"
 #include "results/messages.h"
 #include "results/overview.h"
 #include "results/shard_files.h"
@@ -113,36 +112,6 @@ static bool print_overview(const char *path, Error *error)
     return console_finish(&text, error);
 }
 
-static bool execute(const Study *study, RunOptions options, Error *error)
-{
-    ProgressDisplay display = {0};
-    Progress progress = {0};
-    options.stop = signals_catch(error);
-    options.report = progress_show;
-    options.context = &display;
-    options.on_silence = progress_note_silence;
-    const bool ok = options.stop != NULL && run_study(study, &options, &progress, error);
-    progress_erase(&display);
-    if (!ok) {
-        return false;
-    }
-    if (progress.resumed + progress.stored < progress.total) {
-        return FAIL_RUNTIME(error,
-                            "stopped with %s of %s %s stored in %s; run the same command to resume",
-                            number_count(progress.resumed + progress.stored).text,
-                            number_count(progress.total).text, progress.unit, options.path);
-    }
-    if (progress.stored == 0) {
-        console_note("%s already holds all %s %s", options.path, number_count(progress.total).text,
-                     progress.unit);
-    } else {
-        console_note("stored %s %s in %s (%s on %zu thread%s)", number_count(progress.stored).text,
-                     progress.unit, options.path, console_duration(progress.seconds).text,
-                     options.threads, options.threads == 1 ? "" : "s");
-    }
-    return options.shard.count > 1 || print_overview(options.path, error);
-}
-
 static bool run(Arguments *arguments, Error *error)
 {
     Study study = {0};
@@ -162,8 +131,11 @@ static bool run(Arguments *arguments, Error *error)
     if (!scenario_check_all(&study, STAGE_ESTIMATION, error)) {
         goto out;
     }
-    ok = option_value(arguments, "--dry-run") != NULL ? dry_run(&study, &options, error)
-                                                      : execute(&study, options, error);
+    if (option_value(arguments, "--dry-run") != NULL) {
+        ok = dry_run(&study, &options, error);
+    } else {
+        ok = progress_run(&study, options, error) && (options.shard.count > 1 || print_overview(options.path, error));
+    }
 out:
     study_free(&study);
     return ok;

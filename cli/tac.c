@@ -1,34 +1,14 @@
 #include "study/tac/tac.h"
-#include "analysis/fit/fit_report.h"
 #include "cli/console.h"
+#include "cli/fit_options.h"
 #include "cli/shipped.h"
-#include "stock/reader/data_files.h"
 
 static bool read_data(const Arguments *arguments, Observations *data, Error *error)
 {
     const DataFiles files = {.table = arguments->operands.items[1]};
-    const DataChoices choices = {.stock = option_value(arguments, "--stock"),
-                                 .years = option_value(arguments, "--years"),
-                                 .year_column = option_value(arguments, "--year-column"),
-                                 .catch_columns = option_value(arguments, "--catch-columns"),
-                                 .indices = option_value(arguments, "--indices"),
-                                 .drop_indices = option_value(arguments, "--drop-indices"),
-                                 .ignore_columns = option_value(arguments, "--ignore-columns"),
-                                 .fleet_columns = option_value(arguments, "--fleet-column"),
-                                 .effort_columns = option_value(arguments, "--effort-columns"),
-                                 .fill_catch = option_value(arguments, "--fill-catch") != NULL,
-                                 .may_lack_index = true};
-    DataAccount account = {0};
-    Text inputs = {0};
-    const bool ok = data_files_read(&files, &choices, data, &account, error);
-    if (ok) {
-        fit_report_inputs(&account.rows, &inputs);
-        console_note_lines("", &inputs);
-        console_note_lines("warning: ", &account.warnings);
-    }
-    text_free(&inputs);
-    data_account_free(&account);
-    return ok;
+    DataChoices choices = fit_options_choices(arguments);
+    choices.may_lack_index = true;
+    return fit_options_read_aloud(&files, choices, data, error);
 }
 
 static bool read_options(const Arguments *arguments, TacRequest *request, Error *error)

@@ -180,12 +180,41 @@ bool operating_model_init(OperatingModel *model, Error *error)
     operating_model_move(model, model->given.years.first);
     population_steady(&model->unfished_numbers, &model->fishery, exp(model->given.life.log_r0), 0);
     model->unfished = population_state(&model->unfished_numbers, &model->fishery, 0);
+    model->first_size = (FirstSize){model->given.life.log_r0, model->unfished, model->stock.unfished,
+                                    model->stock.at_msy, model->unfished_numbers};
     const double *biomass = model->unfished.biomass;
     return (biomass[BIOMASS_OUTPUT] > 0 && biomass[BIOMASS_EXPLOITABLE] > 0) ||
            FAIL_INPUT(error,
                       "in %d no fish spawns, or none can be caught; check that year's rows of "
                       "fecundity and selectivity",
                       model->given.years.first);
+}
+
+static StockState scaled(StockState state, double factor)
+{
+    state.yield *= factor;
+    state.discards *= factor;
+    state.recruits *= factor;
+    for (Biomass biomass = 0; biomass < BIOMASS_COUNT; biomass++) {
+        state.biomass[biomass] *= factor;
+    }
+    return state;
+}
+
+void operating_model_resize(OperatingModel *model, double log_r0)
+{
+    const FirstSize *first = &model->first_size;
+    const double factor = exp(log_r0 - first->log_r0);
+    model->given.life.log_r0 = log_r0;
+    model->stock.life.log_r0 = log_r0 + log(model->given.cohorts.reference_recruitment);
+    model->unfished = scaled(first->unfished, factor);
+    model->stock.unfished = scaled(first->reference_unfished, factor);
+    model->stock.at_msy = scaled(first->at_msy, factor);
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        for (size_t age = 0; age < model->fishery.n_ages; age++) {
+            model->unfished_numbers.numbers[sex][age] = factor * first->unfished_numbers.numbers[sex][age];
+        }
+    }
 }
 
 double operating_model_recruits(const OperatingModel *model, double output)

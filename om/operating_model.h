@@ -40,12 +40,20 @@ typedef struct {
 /* False if there is none of that name. */
 bool assumptions_find_fleet(const Assumptions *given, const char *name, size_t *fleet);
 
+/* All of a model that is in proportion to R0, as it was first set up. */
+typedef struct {
+    double log_r0;
+    StockState unfished, reference_unfished, at_msy;
+    Population unfished_numbers;
+} FirstSize;
+
 /* Large. It changes as it moves from year to year, so each thread needs its own. */
 typedef struct {
     Assumptions given;
     Stock stock;         /* at the reference points, with the fleets as one */
     StockState unfished; /* with the first year's schedules; the stock-recruit curve passes here */
     Population unfished_numbers;
+    FirstSize first_size;
     double shares[MAX_TRUE_FLEETS]; /* which sum to 1 */
     unsigned short
         epochs[MAX_YEARS]; /* from the first year: years with equal schedules are equal */
@@ -59,6 +67,10 @@ typedef struct {
 
 /* `model->given` comes filled. */
 bool operating_model_init(OperatingModel *model, Error *error);
+
+/* The result does not depend on the sizes that it had before. */
+void operating_model_resize(OperatingModel *model, double log_r0);
+
 void operating_model_move(OperatingModel *model, int year);
 void operating_model_move_to_reference(OperatingModel *model);
 

@@ -4,6 +4,12 @@
 
 #include <string.h>
 
+History history_of_no_catch(void)
+{
+    static const double zero = 0;
+    return (History){REMOVAL_TONNES, {&zero, &zero, 1}, .scale = 1};
+}
+
 static bool is_given(const Cohorts *cohorts, int year)
 {
     const Series *series = &cohorts->deviations;

@@ -16,6 +16,8 @@ typedef struct {
     bool may_fall_short; /* the fleets then take what they can */
 } History;
 
+History history_of_no_catch(void);
+
 /* One age and sex in one year. */
 typedef struct {
     double numbers; /* on 1 January */

@@ -28,6 +28,9 @@ bool sampling_covers(const IndexSampling *index, int year)
         !has_point(&index->se, year)) {
         return false;
     }
+    if (!goes_on && index->values.count > 0 && !has_point(&index->values, year)) {
+        return false;
+    }
     return year >= index->first_year && year <= index->last_year &&
            (size_t)(year - index->first_year) % index->interval == 0;
 }

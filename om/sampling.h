@@ -19,6 +19,7 @@ typedef struct {
     size_t interval; /* years between values */
     Series gaps;     /* each point is the first and last year of a gap */
     Series se;       /* with points, the index has values only in their years */
+    Series values;   /* real ones, if it has any, with the same effect */
     double se_multiplier;
     Series catchability;
     IndexUnits units;
@@ -27,7 +28,7 @@ typedef struct {
     const AgeTable *selectivity, *weight; /* or NULL */
     bool has_timing;                      /* if not, it sees the mean over the year */
     double timing;
-    int goes_on_after; /* a year after which it no longer keeps to the points of `se`; or 0 */
+    int goes_on_after; /* a year after which it no longer keeps to those points; or 0 */
 } IndexSampling;
 
 typedef struct {

@@ -12,6 +12,13 @@ enum { APPLICATION_ID = 0x474C4341 /* "GLCA" */, FORMAT_VERSION = 2 };
 /* Told by which of the tables `study` and `fit` the file has. */
 typedef enum { DATABASE_NEITHER, DATABASE_STUDY, DATABASE_FIT } DatabaseKind;
 
+/* What only some studies have tables for. */
+typedef struct {
+    bool is_loop;
+    bool has_messages; /* from commands */
+    bool is_conditioned, gives_advice;
+} Parts;
+
 /* A zeroed Database is closed. */
 typedef struct {
     sqlite3 *handle;
@@ -19,8 +26,7 @@ typedef struct {
     int lock;      /* the descriptor that holds the writer's lock, or 0 */
     bool is_empty; /* opened for writing, and without tables yet */
     DatabaseKind kind;
-    bool has_messages; /* a study with commands */
-    bool is_loop;      /* a study with the tables of a closed loop */
+    Parts parts;
 } Database;
 
 /* A value to bind or one that was read: text if `text` is set, else a number, with NaN as NULL. */

@@ -76,6 +76,11 @@ static bool may_be_absent(const Comparison *comparison, const Datum *row, bool *
     return comparison->test_default(row[SECTION].text, row[KEY].text, row[VALUE].text, may, error);
 }
 
+static bool is_wording(const Datum *row)
+{
+    return strcmp(row[KEY].text, "description") == 0;
+}
+
 static bool compare_settings(Comparison *comparison, const Rows *before, const Rows *now,
                              Error *error)
 {
@@ -83,15 +88,15 @@ static bool compare_settings(Comparison *comparison, const Rows *before, const R
     for (size_t i = 0; ok && i < now->n_rows; i++) {
         const Datum *row = rows_at(now, i);
         const Datum *old = find(before, row);
-        bool is_same = old != NULL && strcmp(old[VALUE].text, row[VALUE].text) == 0;
-        ok = old != NULL || may_be_absent(comparison, row, &is_same, error);
+        bool is_same = is_wording(row) || (old != NULL && strcmp(old[VALUE].text, row[VALUE].text) == 0);
+        ok = is_same || old != NULL || may_be_absent(comparison, row, &is_same, error);
         if (!is_same && comparison->count++ < MOST_SHOWN) {
             describe(old, row, now->n_columns > SOURCE, comparison->out);
         }
     }
     for (size_t i = 0; ok && i < before->n_rows; i++) {
         const Datum *old = rows_at(before, i);
-        bool is_same = find(now, old) != NULL;
+        bool is_same = is_wording(old) || find(now, old) != NULL;
         ok = is_same || may_be_absent(comparison, old, &is_same, error);
         if (!is_same && comparison->count++ < MOST_SHOWN) {
             describe(old, NULL, false, comparison->out);

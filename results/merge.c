@@ -18,7 +18,7 @@ typedef struct {
     Shard *shards; /* of each input */
     Identity first;
     size_t n_replicates;
-    bool is_loop, has_messages;
+    Parts parts;
 } Merge;
 
 /* Checks that `database` is of the first input's study. */
@@ -45,8 +45,7 @@ static bool admit(Merge *merge, Database *database, const char *remedy, Shard *s
     }
     if (ok) {
         *shard = extent.shard;
-        merge->is_loop = database->is_loop;
-        merge->has_messages = database->has_messages;
+        merge->parts = database->parts;
         merge->n_replicates =
             extent.n_replicates > merge->n_replicates ? extent.n_replicates : merge->n_replicates;
     }
@@ -232,8 +231,7 @@ bool merge_databases(const char *out, const char *const *inputs, size_t n_inputs
     bool ok = check_inputs(&merge, out, error);
     ok = ok && store_open(&merge.store, out, error);
     ok = ok && check_output(&merge, error);
-    merge.store.database.is_loop = merge.is_loop;
-    merge.store.database.has_messages = merge.has_messages;
+    merge.store.database.parts = merge.parts;
     ok = ok && gather_all(&merge, error);
     ok = ok && write_output(&merge, outcome, error);
     store_close(&merge.store);

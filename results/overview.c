@@ -122,7 +122,7 @@ static bool read_failures(Database *database, const Rows *cells, Arena *arena, R
 
 bool overview_write(Database *database, Text *out, Error *error)
 {
-    if (database->is_loop) {
+    if (database->parts.is_loop) {
         return loop_summary_write(database, out, error);
     }
     Arena arena = {0};

@@ -4,6 +4,7 @@
 
 #include "base/distribution.h"
 #include "base/io/sheet.h"
+#include "base/words.h"
 
 enum { MAX_FINDING_TABLES = 8, MAX_FINDING_PANELS = 48 };
 
@@ -35,6 +36,8 @@ typedef struct {
 
 typedef struct {
     const char *title, *lead;
+    Words warnings;
+    bool is_posterior; /* and so each density is set beside its prior */
     FindingTable tables[MAX_FINDING_TABLES]; /* the summary comes first */
     size_t n_tables;
     Text paste; /* lines for a study or fit file */

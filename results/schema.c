@@ -8,88 +8,107 @@
 
 #define SCORE_COLUMN(id, name, label, definition) ", " name " REAL"
 
+typedef enum { OF_ALL, OF_LOOP, OF_COMMANDS, OF_CONDITIONING, OF_ADVICE } Part;
+
 /* write_table adds the columns that follow from the factors and the quantities. */
 static const struct {
     const char *name;
     const char *columns;
     const char *key;
-    bool is_of_loop;
+    Part part;
 } TABLES[TABLE_COUNT] = {
     [TABLE_STUDY] = {"study",
                      "name TEXT, replicates INTEGER, shard INTEGER, shards INTEGER, state TEXT",
-                     "name", false},
-    [TABLE_SETTINGS] = {"settings", "section TEXT, key TEXT, value TEXT", "section, key", false},
+                     "name", OF_ALL},
+    [TABLE_SETTINGS] = {"settings", "section TEXT, key TEXT, value TEXT", "section, key", OF_ALL},
     [TABLE_FACTORS] = {"factors", "position INTEGER, factor TEXT, levels INTEGER, stage TEXT",
-                       "position", false},
+                       "position", OF_ALL},
     [TABLE_SCENARIOS] = {"scenarios", "scenario INTEGER, operating_model INTEGER", "scenario",
-                         false},
+                         OF_ALL},
     [TABLE_METHODS] = {"methods", "method_id INTEGER, method TEXT, model TEXT, prior TEXT",
-                       "method_id", false},
+                       "method_id", OF_ALL},
     [TABLE_PRIORS] = {"priors",
                       "scenario INTEGER, prior TEXT, model TEXT, r TEXT, shape TEXT, h TEXT",
-                      "scenario, prior, model", false},
+                      "scenario, prior, model", OF_ALL},
     [TABLE_WEIGHTS] = {"weights", "scenario INTEGER, weight REAL, cell_weight REAL", "scenario",
-                       false},
+                       OF_ALL},
     [TABLE_OM_YEARS] = {"om_years",
                         "operating_model INTEGER, year INTEGER, catch REAL, f REAL, recruits REAL, "
                         "mature_biomass REAL, spawning_output REAL, exploitable_biomass REAL, "
                         "total_biomass REAL",
-                        "operating_model, year", false},
+                        "operating_model, year", OF_ALL},
     [TABLE_OM_EQUILIBRIA] = {"om_equilibria",
                              "operating_model INTEGER, point INTEGER, catch REAL, f REAL, "
                              "recruits REAL, mature_biomass REAL, spawning_output REAL, "
                              "exploitable_biomass REAL, total_biomass REAL",
-                             "operating_model, point", false},
+                             "operating_model, point", OF_ALL},
     [TABLE_EXACT_FITS] =
         {"exact_fits", "operating_model INTEGER, model TEXT, status TEXT, initial_depletion REAL",
-         "operating_model, model", false},
+         "operating_model, model", OF_ALL},
     [TABLE_PUBLISHED_TERMS] = {"published_terms",
                                "position INTEGER, quantity TEXT, term TEXT, estimate REAL, se REAL",
-                               "position", false},
+                               "position", OF_ALL},
     [TABLE_PUBLISHED_CLAIMS] = {"published_claims",
                                 "position INTEGER, claim TEXT, quantity TEXT, measure TEXT, "
                                 "factor TEXT, level TEXT, expect TEXT, among TEXT",
-                                "position", false},
+                                "position", OF_ALL},
     [TABLE_PROCEDURES] = {"procedures",
                           "procedure_id INTEGER, procedure TEXT, rule TEXT, method TEXT",
-                          "procedure_id", true},
+                          "procedure_id", OF_LOOP},
     [TABLE_PERIODS] =
         {"periods",
          "scenario INTEGER, period_id INTEGER, period TEXT, first_year INTEGER, last_year INTEGER",
-         "scenario, period_id", true},
+         "scenario, period_id", OF_LOOP},
     [TABLE_CALENDAR] = {"calendar", "scenario INTEGER, step INTEGER, year INTEGER",
-                        "scenario, step", true},
+                        "scenario, step", OF_LOOP},
     [TABLE_PAST] = {"past",
                     "operating_model INTEGER, year INTEGER, catch REAL, depletion REAL, b_bmsy "
                     "REAL, f_fmsy REAL",
-                    "operating_model, year", true},
+                    "operating_model, year", OF_LOOP},
+    [TABLE_CONDITIONED_STOCKS] = {"conditioned_stocks",
+        "operating_model INTEGER, log_evidence REAL, explains_data INTEGER, log_r0_lower REAL, log_r0 REAL, "
+        "log_r0_upper REAL, msy_lower REAL, msy REAL, msy_upper REAL, depletion_lower REAL, depletion REAL, depletion_upper REAL",
+        "operating_model", OF_CONDITIONING},
+    [TABLE_CONDITIONED_YEARS] = {"conditioned_years",
+        "operating_model INTEGER, year INTEGER, depletion_lower REAL, depletion REAL, depletion_upper REAL",
+        "operating_model, year", OF_CONDITIONING},
+    [TABLE_CONDITIONED_INDICES] = {"conditioned_indices",
+        "operating_model INTEGER, index_id INTEGER, name TEXT, n INTEGER, log_q REAL, log_sd REAL, autocorrelation REAL, explained REAL, missed INTEGER",
+        "operating_model, index_id", OF_CONDITIONING},
+    [TABLE_CONDITIONED_POINTS] = {"conditioned_points",
+        "operating_model INTEGER, index_id INTEGER, year INTEGER, observed REAL, fitted REAL",
+        "operating_model, index_id, year", OF_CONDITIONING},
+    [TABLE_CANDIDATES] = {"candidates", "method_id INTEGER, status TEXT, lines TEXT", "method_id", OF_ADVICE},
+    [TABLE_REAL_FITS] = {"real_fits",
+        "method_id INTEGER, quantity TEXT, mean REAL, sd REAL, lower REAL, median REAL, upper REAL",
+        "method_id, quantity", OF_ADVICE},
     [TABLE_RUNS] = {"runs",
                     "started TEXT, shard INTEGER, shards INTEGER, version TEXT, cpu_path TEXT, "
                     "threads INTEGER",
-                    "started, shard, shards", false},
+                    "started, shard, shards", OF_ALL},
     [TABLE_TRUTHS] = {"truths", "scenario INTEGER, replicate INTEGER", "scenario, replicate",
-                      false},
+                      OF_ALL},
     [TABLE_FITS] = {"fits",
                     "scenario INTEGER, method_id INTEGER, replicate INTEGER, status TEXT, "
                     "mean_error REAL, interval_error REAL, rhat REAL, ess REAL",
-                    "scenario, method_id, replicate", false},
+                    "scenario, method_id, replicate", OF_ALL},
     [TABLE_PROJECTIONS] =
         {"projections",
          "scenario INTEGER, procedure_id INTEGER, replicate INTEGER, failures INTEGER, states TEXT",
-         "scenario, procedure_id, replicate", true},
+         "scenario, procedure_id, replicate", OF_LOOP},
     [TABLE_SCORES] =
         {"projection_scores",
          "scenario INTEGER, procedure_id INTEGER, period_id INTEGER, replicate INTEGER" SCORES(
              SCORE_COLUMN),
-         "scenario, procedure_id, period_id, replicate", true},
+         "scenario, procedure_id, period_id, replicate", OF_LOOP},
     [TABLE_YEARS] =
         {"projection_years",
          "scenario INTEGER, replicate INTEGER, procedure_id INTEGER, year INTEGER, tac REAL, "
          "catch REAL, depletion REAL, b_bmsy REAL, f_fmsy REAL, status TEXT",
-         "scenario, replicate, procedure_id, year", true},
+         "scenario, replicate, procedure_id, year", OF_LOOP},
     [TABLE_MESSAGES] = {"program_messages",
                         "scenario INTEGER, replicate INTEGER, source_id INTEGER, message TEXT",
-                        "scenario, replicate, source_id", false},
+                        "scenario, replicate, source_id", OF_COMMANDS},
 };
 
 const char *schema_table_name(TableName table)
@@ -99,8 +118,9 @@ const char *schema_table_name(TableName table)
 
 bool schema_has(const Database *database, TableName table)
 {
-    return table == TABLE_MESSAGES ? database->has_messages
-                                   : database->is_loop || !TABLES[table].is_of_loop;
+    const Parts *parts = &database->parts;
+    const bool has[] = {true, parts->is_loop, parts->has_messages, parts->is_conditioned, parts->gives_advice};
+    return has[TABLES[table].part];
 }
 
 void schema_write_columns(TableName table, Quantity first, const char *before, const char *after,
@@ -144,10 +164,10 @@ static void write_ending(const Database *database, Quantity first, const char *c
         text_printf(sql, "INSERT INTO quantities VALUES (%u, '%s');\n", q, QUANTITY_NAMES[q]);
     }
     views_write(database, factors, n_factors, sql);
-    if (database->has_messages) {
-        messages_write_view(factors, n_factors, database->is_loop, sql);
+    if (database->parts.has_messages) {
+        messages_write_view(factors, n_factors, database->parts.is_loop, sql);
     }
-    if (database->is_loop) {
+    if (database->parts.is_loop) {
         loop_views_write(factors, n_factors, sql);
     }
     text_printf(sql, "PRAGMA application_id = %d; PRAGMA user_version = %d;\n", APPLICATION_ID,

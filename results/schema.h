@@ -22,6 +22,12 @@ typedef enum {
     TABLE_PERIODS,
     TABLE_CALENDAR,
     TABLE_PAST,
+    TABLE_CONDITIONED_STOCKS,
+    TABLE_CONDITIONED_YEARS,
+    TABLE_CONDITIONED_INDICES,
+    TABLE_CONDITIONED_POINTS,
+    TABLE_CANDIDATES,
+    TABLE_REAL_FITS,
     /* Those above describe the study, and are the same in all of its shards. */
     TABLE_RUNS,
     TABLE_TRUTHS,
@@ -35,11 +41,11 @@ typedef enum {
 
 const char *schema_table_name(TableName table);
 
-/* Some are only for a closed loop, and one for a study with commands. */
+/* Some are only for a study with one of the Parts. */
 bool schema_has(const Database *database, TableName table);
 
 /* Within the caller's transaction, drops whatever is there and makes an empty database, of the kind
- * that `is_loop` and `has_messages` say. */
+ * that its `parts` say. */
 bool schema_create(Database *database, const char *const *factors, size_t n_factors, Error *error);
 
 /* The same, with the factors that `table`, a copy of TABLE_FACTORS, lists. */

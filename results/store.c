@@ -176,7 +176,7 @@ bool store_replicates(Store *store, Replicate *const *replicates, size_t count, 
             ok = store_truth(store, replicates[end], error) &&
                  messages_store(store, replicates[end], error);
         }
-        ok = ok && (store->database.is_loop
+        ok = ok && (store->database.parts.is_loop
                         ? projections_store(store, replicates + first, end - first, error)
                         : store_fits(store, replicates + first, end - first, n_methods, error));
     }

@@ -106,13 +106,13 @@ static void write_mare(const char *const *factors, size_t n_factors, Quantity co
 
 void views_write(const Database *database, const char *const *factors, size_t n_factors, Text *sql)
 {
-    const bool is_loop = database->is_loop;
+    const bool is_loop = database->parts.is_loop;
     text_add(sql, "DROP VIEW IF EXISTS estimates; DROP VIEW IF EXISTS mare;\n"
                   "DROP VIEW IF EXISTS weighted_mare; DROP VIEW IF EXISTS progress;\n");
     write_estimates(factors, n_factors, sql);
     /* Format 1 counted every fit that is ok, and its quantities keep that count. But a user's
      * program may leave out any. */
-    write_mare(factors, n_factors, database->has_messages ? 0 : (Quantity)FIRST_QUANTITIES, sql);
+    write_mare(factors, n_factors, database->parts.has_messages ? 0 : (Quantity)FIRST_QUANTITIES, sql);
     /* Over the scenarios that have fits; `weight` says how much of the whole they make up. */
     text_add(sql,
              "CREATE VIEW weighted_mare AS SELECT catch_history, method, model, prior, quantity,\n"

@@ -155,9 +155,7 @@ bool biology_require_stock(const Settings *settings, Error *error)
 
 bool biology_require_truth(const Settings *settings, Error *error)
 {
-    return require(settings_only(settings, SECTION_STOCK), WORD_LIST("steepness", "log_r0"), NULL,
-                   error) &&
-           biology_require(settings, NULL, error) &&
+    return biology_require_stock(settings, error) &&
            require(settings_only(settings, SECTION_FISHERY), WORD_LIST("first_year", "last_year"),
                    NULL, error) &&
            check_no_unused(settings, error);

@@ -18,7 +18,7 @@ static const Field STOCK[] = {
     KEY("steepness", NUMBER, recruitment.steepness, REQUIRED, ABOVE(0.2, 10),
         "Recruits, relative to unfished, at a fifth of unfished spawning output. At most 1 for "
         "Beverton-Holt."),
-    KEY("log_r0", NUMBER, log_r0, REQUIRED, FROM(-20, 30), "Log of unfished recruits, in thousands."),
+    KEY("log_r0", NUMBER, log_r0, REQUIRED, FROM(-20, 30), "Log of unfished recruits, in thousands. A [conditioned](conditioning.md) study does without it."),
     CHOICE("recruitment", recruitment.curve, "beverton_holt", CURVE_NAMES, "The stock-recruit curve."),
     KEY("recruitment_shape", NUMBER, recruitment.shape, "1", FROM(0.01, 20),
         "The exponent of the shepherd, survival and ricker_power curves."),

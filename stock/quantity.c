@@ -1,5 +1,7 @@
 #include "stock/quantity.h"
 
+#include "base/words.h"
+
 #define NAME(id, name, label, has_truth) name,
 #define LABEL(id, name, label, has_truth) label,
 #define HAS_TRUTH(id, name, label, has_truth) has_truth,
@@ -21,4 +23,23 @@ void summary_add(Sheet *sheet, const char *name, const Summary *summary)
     for (Level level = 0; level < LEVEL_COUNT; level++) {
         sheet_number(sheet, summary->quantile[level], 3);
     }
+}
+
+bool quantity_find(const char *word, Quantity *found, Error *error)
+{
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        if (QUANTITY_HAS_TRUTH[q] &&
+            (word_is(word, QUANTITY_NAMES[q]) || word_is(word, QUANTITY_LABELS[q]))) {
+            *found = q;
+            return true;
+        }
+    }
+    error_set(error, ERROR_INPUT,
+              "\"%s\" is not a quantity with a true value; choose from", word);
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        if (QUANTITY_HAS_TRUTH[q]) {
+            error_append(error, "%s %s", q > 0 ? "," : "", QUANTITY_NAMES[q]);
+        }
+    }
+    return false;
 }

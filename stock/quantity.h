@@ -62,6 +62,9 @@ extern const bool QUANTITY_HAS_TRUTH[QUANTITY_COUNT];
 extern const char *const FIT_STATUS_NAMES[FIT_STATUS_COUNT];
 extern const double LEVEL_PROBABILITIES[LEVEL_COUNT];
 
+/* One that has a true value, by its name or its label. */
+bool quantity_find(const char *word, Quantity *found, Error *error);
+
 /* `chosen` stands in for the median's, unless it is 0. */
 static inline double level_probability(Level level, double chosen)
 {

@@ -3,11 +3,12 @@
 #include <string.h>
 
 typedef struct {
-    const char *r, *steepness;
+    const char *r, *steepness, *description;
     Series pinned;
     EggSurvival egg_survival;
     double scale, width;
     double steepness_error;
+    DerivedCurve curve;
 } PriorKeys;
 
 static const char *const EGG_SURVIVALS[] = {"steepness", "1", NULL};
@@ -21,6 +22,8 @@ static const Field PRIOR[] = {
     KEY("steepness", FORMULA, steepness, OPTIONAL, FROM(LOWEST_STEEPNESS, 1),
         "For age-structured models, which have no r: a prior in place of their own. The word `stock` "
         "is the true value."),
+    KEY("description", TEXT, description, OPTIONAL, NO_RANGE,
+        "What a report calls it, as in `half the Leslie prior`. Changing it does not change the study."),
     KEY("pinned", SERIES, pinned, OPTIONAL, ABOVE(0, MAX_GROWTH_RATE),
         "What `pinned` stands for: one number, or a steepness:value point for each steepness."),
     CHOICE("leslie_p0", egg_survival, "steepness", EGG_SURVIVALS,
@@ -28,6 +31,10 @@ static const Field PRIOR[] = {
     KEY("scale", NUMBER, scale, "1", ABOVE(0, 100), "Multiplies `leslie`, `pinned` and `derived`."),
     KEY("steepness_error", NUMBER, steepness_error, "0", FROM(-10, 10),
         "Added to the true steepness before `derived` and `derived_sd` are found."),
+    KEY("derived_hmsy", NUMBER, curve.hmsy, OPTIONAL, ABOVE(0, 10),
+        "With the next two, gives the curve that `derived` stands for, in place of each scenario's own."),
+    KEY("derived_sd", NUMBER, curve.hmsy_log_sd, OPTIONAL, FROM(0, 10), "The SD of the log of that Hmsy."),
+    KEY("derived_m", NUMBER, curve.m, OPTIONAL, ABOVE(0, 1000), "The shape of that curve."),
     KEY("width", NUMBER, width, OPTIONAL, ABOVE(0, 100),
         "What `width` stands for, so that a prior's SD can be a factor."),
 };
@@ -84,6 +91,12 @@ static bool check_words(const Section *section, const PriorKeys *keys, bool has_
     }
     if (uses(keys, WIDTH) && keys->width == 0) {
         return FAIL_AT(error, place, "r uses the word width; add a line such as width = 0.2");
+    }
+    const int n_of_curve = section_has(section, "derived_hmsy") + section_has(section, "derived_sd") + section_has(section, "derived_m");
+    if (n_of_curve > 0 && (n_of_curve < 3 || keys->steepness_error != 0 || !(uses(keys, DERIVED) || uses(keys, DERIVED_SD)))) {
+        return FAIL_AT(error, place,
+                       "derived_hmsy, derived_sd and derived_m go together, with an r that uses the "
+                       "word derived, and without steepness_error; give all three or none");
     }
     if (keys->steepness_error != 0 && !uses(keys, DERIVED) && !uses(keys, DERIVED_SD)) {
         return FAIL_AT(error, section_place(section, "steepness_error"),
@@ -168,8 +181,16 @@ bool methods_needs_stock(const Section *section, size_t scenario)
 {
     PriorKeys keys = {0};
     section_fill(section, scenario, &keys);
-    return uses(&keys, LESLIE) || uses(&keys, PINNED) || methods_is_derived(section, scenario) ||
+    return uses(&keys, LESLIE) || uses(&keys, PINNED) || (methods_is_derived(section, scenario) && keys.curve.hmsy == 0) ||
            (keys.steepness != NULL && strcasestr(keys.steepness, "stock") != NULL);
+}
+
+bool methods_given_curve(const Section *section, size_t scenario, DerivedCurve *curve)
+{
+    PriorKeys keys = {0};
+    section_fill(section, scenario, &keys);
+    *curve = keys.curve;
+    return curve->hmsy > 0;
 }
 
 bool methods_is_derived(const Section *section, size_t scenario)

@@ -32,6 +32,9 @@ bool methods_steepness(const Section *section, size_t scenario, const Stock *sto
 /* Whether it has any word that stands for something of the stock. */
 bool methods_needs_stock(const Section *section, size_t scenario);
 
+/* False if the section leaves that curve to each scenario. */
+bool methods_given_curve(const Section *section, size_t scenario, DerivedCurve *curve);
+
 /* Whether r uses the word `derived` or `derived_sd`. */
 bool methods_is_derived(const Section *section, size_t scenario);
 

@@ -7,7 +7,7 @@ _glauca() {
         choices="$("$program" "$command" --help 2>/dev/null | sed -n 's/^  \(--[a-z-]*\).*/\1/p') --help"
     else
         case $previous in
-        run | truth | simulate | tune | tac) kind=Studies ;;
+        run | truth | simulate | tune | tac | advise) kind=Studies ;;
         --config) kind=Fits ;;
         prior) kind=Priors ;;
         copy) kind='[A-Z]' ;;

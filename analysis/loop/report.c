@@ -1,5 +1,6 @@
 #include "analysis/loop/report.h"
 
+#include "analysis/conditioned.h"
 #include "analysis/loop/sections.h"
 #include "base/io/file.h"
 #include "results/query.h"
@@ -77,6 +78,7 @@ static void export_for_mseviz(LoopReport *report)
 
 static void write_design(LoopReport *report)
 {
+    conditioned_write(&report->document, report->database);
     record_write_design(&report->document, report->database);
     document_paragraph(
         &report->document, STYLE_SMALL,
@@ -100,6 +102,7 @@ bool loop_report_write(Database *database, Destination destination, Error *error
     if (ok) {
         document_begin(&report.document, destination, *title != '\0' ? title : report.extent.name,
                        error);
+        conditioned_warn(&report.document, database);
         report.n_procedures = report.summary.procedures.n_rows;
         report.sample = choose_sample(&report);
         for (size_t i = 0; i < COUNT_OF(sections) && !report.document.failed; i++) {

@@ -70,9 +70,9 @@ static void write_densities(Document *document, const PriorFindings *findings)
         draw_density(&figure, &findings->outputs[i]);
     }
     figure_add_legend(&figure, "Draws", pen_for(0), MARK_BAND);
-    figure_add_legend(&figure, "Fitted distribution", pen_for(1), MARK_LINE);
-    document_figure(
-        document, &figure, "Densities",
+    figure_add_legend(&figure, findings->is_posterior ? "Prior" : "Fitted distribution", pen_for(1), MARK_LINE);
+    document_figure(document, &figure, "Densities",
+        findings->is_posterior ? "Where a line follows its bars, the data have added little to the prior." :
         "Where a line misses its bars, the fitted prior is a poor stand-in for the draws.");
 }
 
@@ -143,28 +143,19 @@ static void write_table(Document *document, FindingTable *table)
     document_table(document, &table->sheet, table->name, table->title, table->caption);
 }
 
-static void write_lines(Document *document, const char *lines)
-{
-    text_add(&document->html, "<pre style=\"overflow-x:auto\">");
-    while (*lines != '\0') {
-        const size_t length = strcspn(lines, "\n");
-        text_add_markup(&document->html, document_format(document, "%.*s", (int)length, lines));
-        text_add(&document->html, "\n");
-        lines += length + (lines[length] == '\n' ? 1 : 0);
-    }
-    text_add(&document->html, "</pre>\n");
-}
-
 bool prior_report_write(PriorFindings *findings, Destination destination, Error *error)
 {
     Document document;
     document_begin(&document, destination, findings->title, error);
     document_paragraph(&document, STYLE_LEAD, "%s", findings->lead);
+    for (size_t i = 0; i < findings->warnings.count; i++) {
+        document_paragraph(&document, STYLE_WARNING, "%s", findings->warnings.items[i]);
+    }
     write_table(&document, &findings->tables[0]);
     write_densities(&document, findings);
     write_curves(&document, findings);
     document_heading(&document, "Lines to paste");
-    write_lines(&document, text_string(&findings->paste));
+    document_lines(&document, text_string(&findings->paste));
     document_heading(&document, "Behind the prior");
     for (size_t i = 1; i < findings->n_tables; i++) {
         write_table(&document, &findings->tables[i]);

@@ -13,25 +13,6 @@ static bool damaged(const Outcomes *outcomes, Error *error)
                       outcomes->database->path);
 }
 
-static bool find_quantity(const char *word, Quantity *found, Error *error)
-{
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        if (QUANTITY_HAS_TRUTH[q] &&
-            (word_is(word, QUANTITY_NAMES[q]) || word_is(word, QUANTITY_LABELS[q]))) {
-            *found = q;
-            return true;
-        }
-    }
-    error_set(error, ERROR_INPUT,
-              "--quantity: \"%s\" is not a quantity with a true value; choose from", word);
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        if (QUANTITY_HAS_TRUTH[q]) {
-            error_append(error, "%s %s", q > 0 ? "," : "", QUANTITY_NAMES[q]);
-        }
-    }
-    return false;
-}
-
 static bool choose_quantities(Outcomes *outcomes, const char *list, Error *error)
 {
     Words words = {0};
@@ -42,7 +23,8 @@ static bool choose_quantities(Outcomes *outcomes, const char *list, Error *error
     }
     for (size_t i = 0; i < words.count || i == 0; i++) {
         Quantity q = 0;
-        if (!find_quantity(words.count > 0 ? words.items[i] : "", &q, error)) {
+        if (!quantity_find(words.count > 0 ? words.items[i] : "", &q, error)) {
+            error_prefix(error, "--quantity: ");
             return false;
         }
         if (q >= absent) {

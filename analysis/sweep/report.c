@@ -1,5 +1,7 @@
 #include "analysis/sweep/report.h"
 
+#include "analysis/advice/report.h"
+#include "analysis/conditioned.h"
 #include "analysis/loop/report.h"
 #include "analysis/sweep/sections/sections.h"
 
@@ -33,6 +35,7 @@ static bool prepare(Report *report, Database *database, const char *quantities, 
 
 static void section_design(Report *report)
 {
+    conditioned_write(&report->document, report->outcomes.database);
     record_write_design(&report->document, report->outcomes.database);
 }
 
@@ -64,13 +67,15 @@ bool report_write(const char *database_path, const char *quantities, Destination
     Report report = {.error = error};
     bool ok = database_open(&database, database_path, error);
     ok = ok && database_run(&database, error, "BEGIN");
-    if (ok && database.is_loop) {
+    if (ok && database.parts.is_loop) {
         ok = quantities == NULL
                  ? loop_report_write(&database, destination, error)
                  : FAIL_INPUT(
                        error,
                        "%s: holds a closed loop, which scores no estimates; remove --quantity",
                        database_path);
+    } else if (ok && database.parts.gives_advice && quantities == NULL) {
+        ok = advice_report_write(&database, destination, false, NULL, error);
     } else if (ok) {
         ok = prepare(&report, &database, quantities != NULL ? quantities : DEFAULT_QUANTITIES,
                      &arena, error) &&

@@ -173,3 +173,11 @@ void sheet_free(Sheet *sheet)
     free(sheet->cells);
     *sheet = (Sheet){0};
 }
+
+void sheet_headings(Sheet *sheet, const char *const (*headings)[2], size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        sheet_heading(sheet, headings[i][0], headings[i][1]);
+    }
+    sheet_end_row(sheet);
+}

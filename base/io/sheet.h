@@ -26,6 +26,9 @@ void sheet_texts(Sheet *sheet, const char *const *null_terminated);
 /* CSV gets the name, and people the label. */
 void sheet_heading(Sheet *sheet, const char *name, const char *label);
 
+/* A whole header of such pairs. */
+void sheet_headings(Sheet *sheet, const char *const (*headings)[2], size_t count);
+
 /* CSV gets the exact value, with a blank for NaN; people get `shown`. */
 void sheet_number_as(Sheet *sheet, double value, const char *shown);
 void sheet_number(Sheet *sheet, double value, int significant_digits);

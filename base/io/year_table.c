@@ -17,6 +17,11 @@ static const char *const SEASON_HEADINGS[] = {"season",       "fishing year",   
                                               "fishing.year", "fishing season", "fishing_season",
                                               "fyear",        "temporada",      NULL};
 
+bool year_heading_is_usual(const char *heading)
+{
+    return word_in(heading, YEAR_HEADINGS) || word_in(heading, SEASON_HEADINGS);
+}
+
 NumberText years_text(int first, int last)
 {
     NumberText out;

@@ -17,6 +17,8 @@ typedef struct {
 /* "1995-2019", or one year alone. */
 NumberText years_text(int first, int last);
 
+bool year_heading_is_usual(const char *heading);
+
 /* Leaves the rows as they come. `heading` is the year column's, or NULL for any usual one. */
 bool year_table_open(const char *path, const char *heading, Arena *arena, YearTable *years,
                      Error *error);

@@ -15,6 +15,7 @@ typedef enum {
     ROUTE_STEEPNESS,
     ROUTE_RMAX,
     ROUTE_DEPLETION,
+    ROUTE_LBB, /* which draws no life histories; see lengths/lbb.h */
     ROUTE_COUNT
 } Route;
 

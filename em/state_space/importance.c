@@ -17,10 +17,22 @@ enum {
     THINNING = 2
 };
 
-/* The standard errors of the means of MSY and depletion, over those means: what is aimed at, and
- * the most with which they are still within 3% nineteen times in twenty. */
-#define WANTED_ERROR 0.011
+/* The most that the standard errors of the means of MSY and depletion may be, over those means. They
+ * are then within 3% nineteen times in twenty. A study may allow more. The aim is somewhat less. */
 #define MOST_ERROR 0.015
+#define AIM (11.0 / 15)
+
+static double most_error(const Fitting *fitting)
+{
+    const double own = fitting->model.settings.study_error;
+    return own > 0 && fitting->estimate->detail == DETAIL_SCORES ? own : MOST_ERROR;
+}
+
+/* With seven indices, three more rounds cut the fits whose weights have too long a tail from 22% to 2%. */
+static size_t count_pilots(const StateSpace *model)
+{
+    return model->n_parameters / 2 > PILOTS + 1 ? model->n_parameters / 2 - 1 : PILOTS;
+}
 
 /* Proposals with their weights. */
 typedef struct {
@@ -161,6 +173,7 @@ static void sweep_until_precise(const Fitting *fitting, Particles *particles, Pr
 {
     Cloud *weights = &proposals->weights;
     const size_t count = estimate_draws(fitting->estimate);
+    const double aim = AIM * most_error(fitting);
     weights->count = 0;
     for (size_t turn = 0; turn < record_turns(FAST_DRAWS); turn++) {
         for (size_t i = 0; i < THINNING; i++) {
@@ -168,9 +181,9 @@ static void sweep_until_precise(const Fitting *fitting, Particles *particles, Pr
         }
         record_walkers(fitting, particles, 0, count, turn);
     }
-    for (weigh(proposals); proposals->error > WANTED_ERROR && weights->count < weights->capacity;
+    for (weigh(proposals); proposals->error > aim && weights->count < weights->capacity;
          weigh(proposals)) {
-        const double growth = fmin(1.2 * pow(proposals->error / WANTED_ERROR, 2), 3);
+        const double growth = fmin(1.2 * pow(proposals->error / aim, 2), 3);
         const size_t wanted =
             (size_t)fmin(growth * (double)weights->count, (double)weights->capacity);
         while (weights->count < wanted) {
@@ -198,7 +211,7 @@ static bool sample(const Fitting *fitting, Arena *arena)
         return true;
     }
     defend(particles, defended);
-    for (size_t pilot = 0; pilot < PILOTS; pilot++) {
+    for (size_t pilot = 0; pilot < count_pilots(model); pilot++) {
         improve_mixture(particles, &proposals, &cloud, defended);
     }
     sweep_until_precise(fitting, particles, &proposals);
@@ -206,7 +219,7 @@ static bool sample(const Fitting *fitting, Arena *arena)
     if (!find_pareto_k(&proposals, arena, &k, error)) {
         return false;
     }
-    return !(k < MOST_PARETO_K && proposals.error < MOST_ERROR) || conclude(fitting, &proposals);
+    return !(k < MOST_PARETO_K && proposals.error < most_error(fitting)) || conclude(fitting, &proposals);
 }
 
 bool sample_quickly(Fitting *fitting)

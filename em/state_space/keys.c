@@ -64,6 +64,8 @@ static const Field OWN[] = {
     KEY("depletion", DISTRIBUTION, depletion, OPTIONAL, ABOVE(0, INFINITY), "That prior."),
     CHOICE("sampler", sampler, "full", SAMPLERS,
         "With fast, a fit takes a few milliseconds, or else goes on to the full sampler. It is meant for studies."),
+    KEY("study_error", NUMBER, study_error, OPTIONAL, FROM(0.005, 0.1),
+        "In a study, the relative standard error that the fast sampler may leave in a mean; 0.015 if not given."),
 };
 #undef TARGET
 

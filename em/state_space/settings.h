@@ -57,6 +57,7 @@ typedef struct {
     Distribution depletion;
 
     SamplerChoice sampler;
+    double study_error; /* 0 for the usual */
     CpuPath cpu;
 } StateSpaceSettings;
 

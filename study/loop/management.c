@@ -234,7 +234,8 @@ static void continue_indices(Sampling *sampling, int last_year, size_t lapse)
 {
     for (IndexSampling *index = sampling->index; index < sampling->index + sampling->n_indices;
          index++) {
-        const double last_point = index->se.count > 0 ? index->se.x[index->se.count - 1] : 0;
+        const Series *points = index->values.count > 0 ? &index->values : &index->se;
+        const double last_point = points->count > 0 ? points->x[points->count - 1] : 0;
         const bool goes_on = last_point <= last_year && last_point + (double)lapse > last_year;
         index->goes_on_after = goes_on ? last_year : 0;
     }

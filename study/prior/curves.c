@@ -46,7 +46,7 @@ static bool make_band(const Source *source, Tracer *trace, size_t count, double 
         arena_array(source->arena, CURVE_DRAWS * curve->count, sizeof *rows, source->error);
     size_t n = 0;
     for (size_t draw = 0;
-         rows != NULL && n < CURVE_DRAWS && draw < source->file->derivation.n_draws; draw++) {
+         rows != NULL && n < CURVE_DRAWS && draw < source->sample->columns->count; draw++) {
         if (!isnan(output_of(source, source->output, draw))) {
             trace(source, draw, curve, rows + curve->count * n++);
         }
@@ -204,6 +204,61 @@ static bool add_weights(const Source *source, PriorFindings *findings)
                      records->items[records->count - 1].year, &panel->curve);
 }
 
+static void lengths_values(const Source *source, size_t draw, double values[LBB_PARAMETERS])
+{
+    for (size_t k = 0; k < LBB_ESTIMATED; k++) {
+        values[k] = output_of(source, k, draw);
+    }
+    values[LBB_PILE_UP] = distribution_quantile(&source->file->lengths.priors[LBB_PILE_UP], 0.5);
+}
+
+static void trace_lengths(const Source *source, size_t draw, const Curve *curve, double *y)
+{
+    double values[LBB_PARAMETERS];
+    Sloped shares[MAX_LENGTH_CLASSES];
+    lengths_values(source, draw, values);
+    lbb_predict(&source->file->lengths.model, values, shares);
+    for (size_t i = 0; i < curve->count; i++) {
+        y[i] = 100 * shares[i].value;
+    }
+}
+
+static void trace_selectivity(const Source *source, size_t draw, const Curve *curve, double *y)
+{
+    double values[LBB_PARAMETERS];
+    lengths_values(source, draw, values);
+    for (size_t i = 0; i < curve->count; i++) {
+        y[i] = lbb_selectivity(values, curve->x[i]).value;
+    }
+}
+
+static bool add_lengths(const Source *source, PriorFindings *findings)
+{
+    const LbbFit *fit = &source->file->lengths;
+    const Frequencies *seen = &fit->model.seen;
+    const double last = seen->lengths[seen->count - 1];
+    CurvePanel *catch = findings->panels;
+    CurvePanel *gear = findings->panels + 1;
+    *catch = (CurvePanel){"The catch at length", "Length", .y_label = "Share of the fish (%)"};
+    *gear = (CurvePanel){"Selectivity", "Length", .y_label = "Share that the gear takes"};
+    if (!make_band(source, trace_lengths, seen->count, 0, 1, &catch->curve) ||
+        !make_curve(source, seen->count, 0, 1, &catch->other) ||
+        !make_band(source, trace_selectivity, FINE_POINTS, seen->lengths[0], last, &gear->curve)) {
+        return false;
+    }
+    for (size_t i = 0; i < seen->count; i++) {
+        catch->curve.x[i] = catch->other.x[i] = seen->lengths[i] + fit->records.width / 2;
+        catch->other.y[i] = 100 * seen->shares[i];
+    }
+    findings->n_panels = 2;
+    findings->curves_title = "The fit to the lengths";
+    findings->curves_caption = "Long runs of dots on one side of the line mean that the stock is not at "
+                               "equilibrium, or that the gear misses the largest fish. The last dot includes any rare fish that are longer.";
+    findings->other_label = "Measured";
+    findings->other_is_points = true;
+    return true;
+}
+
 bool prior_add_curves(const PriorFile *file, const PriorSample *sample, Arena *arena,
                       PriorFindings *findings, Error *error)
 {
@@ -211,6 +266,9 @@ bool prior_add_curves(const PriorFile *file, const PriorSample *sample, Arena *a
     const bool has_pushforward = route_steps(&file->derivation) > STEP_CATCH;
     Source source = {file, sample, 0, has_pushforward ? RMAX_R : 0, arena, error};
     findings->curve_label = "Median";
+    if (route == ROUTE_LBB) {
+        return add_lengths(&source, findings);
+    }
     if (route == ROUTE_STEEPNESS || route == ROUTE_DEPLETION) {
         return (route == ROUTE_STEEPNESS ? add_recruits : add_weights)(&source, findings);
     }

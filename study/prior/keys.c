@@ -7,10 +7,10 @@
 #define TARGET PriorFile
 static const Field DERIVATION[] = {
     CHOICE("route", derivation.route, REQUIRED, ROUTE_NAMES,
-        "One of leslie, equilibrium, steepness, rmax and depletion."),
+        "One of leslie, equilibrium, steepness, rmax, depletion and lbb."),
     KEY("title", TEXT, title, OPTIONAL, NO_RANGE, "Heads the summary and the report."),
     KEY("draws", COUNT, derivation.n_draws, "2000", FROM(8, MAX_DRAWS),
-        "Life histories to keep. One that is rejected is drawn again."),
+        "Life histories to keep. One that is rejected is drawn again. The route lbb keeps at least 1,000 draws."),
     KEY("seed", COUNT, derivation.seed, "1", FROM(0, 1e15), "Names the random streams."),
     CHOICE("biomass", derivation.biomass, "mature_biomass", BIOMASSES,
         "Route equilibrium: what the production model's B stands for. Mature biomass is of both sexes."),
@@ -135,6 +135,33 @@ static const Field WEIGHTS[] = {
     KEY("must_decline", FLAG, derivation.weights.must_decline, "yes", NO_RANGE,
         "Reject a life history whose fit gives a depletion of 1 or more."),
 };
+
+static const char *const MARKS[] = {"lower_bound", "midpoint", NULL};
+static const char *const CONVENTIONS[] = {"corrected", "authors", "authors_2018", NULL};
+static const char *const PILE_UPS[] = {"no", "yes", "estimated", NULL};
+
+#define LBB lengths.settings
+static const Field LENGTHS[] = {
+    KEY("file", TEXT, lengths_file, OPTIONAL, NO_RANGE, "A table with the columns year, length and count."),
+    KEY("stock", TEXT, LBB.table.stock, OPTIONAL, NO_RANGE, "Picks rows by the column stock or species."),
+    KEY("year", YEAR, LBB.year, OPTIONAL, FROM(1, LAST_POSSIBLE_YEAR), "The one year to fit; all are pooled if not given."),
+    CHOICE("length_is", LBB.table.mark, "lower_bound", MARKS, "The point of its class that a length stands for."),
+    KEY("class_width", NUMBER, LBB.table.class_width, OPTIONAL, ABOVE(0, 1e4),
+        "Joins the table's classes into wider ones, from its smallest length up."),
+    KEY("least_length", NUMBER, LBB.least_length, OPTIONAL, ABOVE(0, 1e5), "Classes below this are left out."),
+    KEY("linf", DISTRIBUTION, LBB.linf, OPTIONAL, ABOVE(0, INFINITY),
+        "A prior on Linf; from the largest fish if not given. One number has a CV of 1%, and longer fish are left out."),
+    KEY("lc", DISTRIBUTION, LBB.lc, OPTIONAL, ABOVE(0, INFINITY),
+        "A prior on the length at 50% selectivity. One number has a CV of 5%."),
+    KEY("m_k", DISTRIBUTION, LBB.m_k, OPTIONAL, ABOVE(0, INFINITY),
+        "A prior on M/K; normal(1.5, 0.15) if not given. One number has an SD of 0.075."),
+    CHOICE("conventions", LBB.conventions, "corrected", CONVENTIONS,
+        "Or those of the authors' script, as of 2019 or of 2018."),
+    CHOICE("pile_up", LBB.pile_up, "no", PILE_UPS, "With conventions = authors: their Pile of 0, 1 or 999."),
+    KEY("full_selection_length", NUMBER, LBB.full_selection_length, OPTIONAL, ABOVE(0, 1e5),
+        "With the authors' conventions: their Lstart."),
+};
+#undef LBB
 #undef TARGET
 
 const Grammar PRIOR_GRAMMAR = {"prior", {
@@ -152,5 +179,7 @@ const Grammar PRIOR_GRAMMAR = {"prior", {
         .help = "Route rmax: filters on a Schaefer stock that is run through the fishery's years."},
     [SECTION_WEIGHTS] = {"weights", FIELDS(WEIGHTS), 1,
         .help = "Route depletion: the weights of landed fish."},
+    [SECTION_LENGTHS] = {"lengths", FIELDS(LENGTHS), 1,
+        .help = "Routes lbb and equilibrium: [length frequencies](lengths.md) of the catch."},
 }, PRIOR_SECTIONS};
 // clang-format on

@@ -1,10 +1,8 @@
 /* The distributions that stand for a sample, as lines for a study or fit file. */
 #include "em/model.h"
 #include "em/priors/routes.h"
+#include "study/prior/lengths.h"
 #include "study/prior/summary.h"
-
-#include <stdio.h>
-#include <stdlib.h>
 
 Distribution prior_fitted(const PriorFile *file, const PriorSample *sample, size_t level,
                           size_t output)
@@ -17,6 +15,8 @@ Distribution prior_fitted(const PriorFile *file, const PriorSample *sample, size
         return output == RMAX_F_SD        ? column_half_normal(column)
                : output == RMAX_DEPLETION ? distribution_fixed(0)
                                           : column_lognormal(column);
+    case ROUTE_LBB:
+        return output < LBB_ESTIMATED ? file->lengths.priors[output] : distribution_fixed(0);
     case ROUTE_DEPLETION:
         return output == MEAN_WEIGHT_DEPLETION ? column_lognormal(column) : distribution_fixed(0);
     default:
@@ -24,18 +24,9 @@ Distribution prior_fitted(const PriorFile *file, const PriorSample *sample, size
     }
 }
 
-static double to_three_digits(double x)
-{
-    char text[32];
-    (void)snprintf(text, sizeof text, "%.3g", x);
-    return strtod(text, NULL);
-}
-
 static void write_line(const char *key, Distribution distribution, Text *out)
 {
-    distribution.a = to_three_digits(distribution.a);
-    distribution.b = to_three_digits(distribution.b);
-    text_printf(out, "%s = %s\n", key, distribution_text(&distribution).text);
+    text_printf(out, "%s = %s\n", key, distribution_brief(&distribution, 3).text);
 }
 
 /* The deterministic model has no shape below Fox's. Whatever the shape, r = (1 + p) Hmsy. */
@@ -75,11 +66,26 @@ static void write_rate(const PriorFile *file, const PriorSample *sample, size_t 
     }
 }
 
+static void write_lengths(const LbbFit *fit, Text *out)
+{
+    const double linf = lengths_median(fit, LBB_LINF);
+    const double lc = lengths_median(fit, LBB_LC);
+    const double width = log(19) / lengths_median(fit, LBB_ALPHA);
+    text_printf(out, "; For the route equilibrium, which can also take this file's [lengths] itself:\n"
+                     "[fishlife]\nstock_linf = %.4g\n[traits]\nselectivity_share_50 = %.3g\n"
+                     "selectivity_share_width = %.3g\n", linf, lc / linf, width);
+    text_printf(out, "; For a study:\n[fishery]\nselectivity_length_50 = %.4g\nselectivity_width = %.3g\n",
+                lc, width * linf);
+}
+
 static void write_level(const PriorFile *file, const PriorSample *sample, size_t level, Text *out)
 {
     switch (file->derivation.route) {
     case ROUTE_EQUILIBRIUM:
         write_matched(sample, level, out);
+        break;
+    case ROUTE_LBB:
+        write_lengths(&file->lengths, out);
         break;
     case ROUTE_STEEPNESS:
         text_add(out, "; For the age-structured model:\n[model]\n");

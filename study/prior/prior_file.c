@@ -1,11 +1,12 @@
 #include "study/prior/prior_file.h"
 
 #include "base/config/years.h"
+#include "study/prior/lengths.h"
 
 #include <string.h>
 
 const char *const ROUTE_NAMES[ROUTE_COUNT + 1] = {"leslie", "equilibrium", "steepness",
-                                                  "rmax",   "depletion",   NULL};
+                                                  "rmax",   "depletion", "lbb", NULL};
 
 static const Section *section_of(const PriorFile *file, SectionType type)
 {
@@ -145,8 +146,8 @@ static bool check_limits(const PriorFile *file, Error *error)
                  error)) &&
            (fishlife->n_given == 0 ||
             need(fishlife, "file", "for the means and covariances", error)) &&
-           (limits->stock_linf == 0 ||
-            need(fishlife, "linf_variance", "to update on stock_linf", error));
+           ((limits->stock_linf == 0 && (fishlife->n_given == 0 || file->lengths_file == NULL)) ||
+            need(fishlife, "linf_variance", "to update on the stock's own Linf", error));
 }
 
 PriorFile *prior_file_load(const char *path, const char *const *assignments, size_t n_assignments,
@@ -163,8 +164,11 @@ PriorFile *prior_file_load(const char *path, const char *const *assignments, siz
         ok = check_lists(section_of(file, type), error);
         section_fill(section_of(file, type), 0, file);
     }
-    if (!ok) {
+    if (!ok || !lengths_load(file, arena, error)) {
         return NULL;
+    }
+    if (file->derivation.route == ROUTE_LBB) {
+        return file;
     }
     const Section *grid = section_of(file, SECTION_GRID);
     file->derivation.conventions.stock_linf = file->fishlife.stock_linf;
@@ -178,6 +182,11 @@ PriorFile *prior_file_load(const char *path, const char *const *assignments, siz
 
 bool prior_file_draw(const PriorFile *file, Arena *arena, PriorSample *sample, Error *error)
 {
+    if (file->derivation.route == ROUTE_LBB) {
+        Column *columns = arena_array(arena, 1, sizeof file->lengths.outputs, error);
+        *sample = (PriorSample){columns, LBB_OUTPUTS, 0, LBB_OUTPUTS, .n_levels = 1};
+        return columns != NULL && memcpy(columns, file->lengths.outputs, sizeof file->lengths.outputs) != NULL;
+    }
     const bool ok = derivation_run(&file->derivation, arena, sample, error);
     if (!ok) {
         error_locate(error, (Place){file->settings.path, 0});

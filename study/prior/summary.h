@@ -11,7 +11,7 @@ bool prior_summarise(const PriorFile *file, const PriorSample *sample, Arena *ar
 void prior_findings_free(PriorFindings *findings);
 
 /* In prior_paste.c: the lines to paste, and the distribution that they give for an output, which is
- * FAMILY_FIXED if they give none. */
+ * FAMILY_FIXED if they give none. For the route lbb it is the prior. */
 void prior_write_paste(const PriorFile *file, const PriorSample *sample, Text *out);
 Distribution prior_fitted(const PriorFile *file, const PriorSample *sample, size_t level,
                           size_t output);

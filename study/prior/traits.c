@@ -1,7 +1,7 @@
-/* Traits come from keys, a table of draws and FishLife, in that order of reading; the table
- * overrides the keys, and both override FishLife. */
+/* Traits come from keys, a table of draws, length frequencies and FishLife, in that order of
+ * reading. Each of the first three overrides those before it, and all of them override FishLife. */
 #include "stock/biology.h"
-#include "study/prior/prior_file.h"
+#include "study/prior/lengths.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -249,8 +249,13 @@ bool prior_traits_load(PriorFile *file, Arena *arena, Error *error)
     const Section *section = settings_only(&file->settings, SECTION_TRAITS);
     Derivation *derivation = &file->derivation;
     describe_traits(section, &derivation->traits);
-    const bool ok = (file->table == NULL || load_table(file, section, arena, error)) &&
-                    (file->fishlife.file == NULL || load_fishlife(file, arena, error));
+    if (file->table != NULL && !load_table(file, section, arena, error)) {
+        return false;
+    }
+    if (file->lengths_file != NULL) {
+        lengths_give_traits(file);
+    }
+    const bool ok = file->fishlife.file == NULL || load_fishlife(file, arena, error);
     Trait *mortality = &derivation->traits.of[TRAIT_MORTALITY];
     if (!mortality->is_given && !section_setting(section, "mortality_at_age")->is_default) {
         mortality->is_given = true;

@@ -26,6 +26,9 @@ bool derived_curve(DerivedCache *cache, const Settings *settings, const Section 
 {
     static const SectionType inputs[] = {SECTION_STOCK, SECTION_FEMALE, SECTION_MALE,
                                          SECTION_FISHERY, SECTION_DERIVED};
+    if (methods_given_curve(prior, scenario, curve)) {
+        return true;
+    }
     Perturbation errors = {0};
     section_fill(settings_only(settings, SECTION_DERIVED), scenario, &errors);
     LifeHistory assumed = *life;

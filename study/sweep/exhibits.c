@@ -1,6 +1,7 @@
 #include "study/sweep/exhibits.h"
 
 #include "em/production/maximum_likelihood.h"
+#include "study/sweep/conditioning.h"
 #include "study/sweep/procedures.h"
 
 enum { CURVE_POINTS = 41 };
@@ -66,9 +67,12 @@ bool exhibits_store(Store *store, Scenario *scenario, Error *error)
     const Study *study = scenario->study;
     const size_t count = study->n_scenarios / study->per_operating_model;
     const size_t model = scenario->index / study->per_operating_model + 1;
-    const bool is_shown = scenario->index % study->per_operating_model == 0 &&
-                          (model - 1) * MAX_EXHIBITS % count < MAX_EXHIBITS;
+    const bool is_first = scenario->index % study->per_operating_model == 0;
+    const bool is_shown = is_first && (model - 1) * MAX_EXHIBITS % count < MAX_EXHIBITS;
     if (study->is_loop && !procedures_store_scenario(store, scenario, is_shown, error)) {
+        return false;
+    }
+    if (is_first && study->is_conditioned && !conditioning_store(store, scenario, is_shown, error)) {
         return false;
     }
     if (!is_shown) {

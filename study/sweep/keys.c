@@ -70,6 +70,16 @@ static const Field JOINT[] = {
 };
 #undef TARGET
 
+#define TARGET ConditioningKeys
+static const Field CONDITIONING[] = {
+    KEY("depletion", DISTRIBUTION, evidence.depletion, OPTIONAL, ABOVE(0, 10),
+        "The stock's status_biomass over its unfished value. With real indices too, it is a prior."),
+    KEY("depletion_year", YEAR, evidence.depletion_year, OPTIONAL, YEARS, "Its year; last_year if not given."),
+    KEY("keep_uncertainty", FLAG, keeps_uncertainty, "yes", NO_RANGE,
+        "Draw each replicate's size from its posterior. With no, each has the median."),
+};
+#undef TARGET
+
 #define TARGET Sampling
 static const Field OBSERVATION[] = {
     KEY("cv_catch", NUMBER, cv_catch, "0", FROM(0, 5), "Lognormal error in the reported catch."),
@@ -87,9 +97,11 @@ static const Field OBSERVATION[] = {
 
 #define TARGET IndexSampling
 static const Field INDEX[] = {
-    KEY("cv_cpue", NUMBER, cv, REQUIRED, FROM(0, 5), "Lognormal error in the index."),
+    KEY("cv_cpue", NUMBER, cv, REQUIRED, FROM(0, 5), "Lognormal error in the index. With cpue_values, it is estimated if not given."),
     KEY("cpue_autocorrelation", NUMBER, autocorrelation, "0", BETWEEN(-1, 1),
-        "Of that error, from one year to the next."),
+        "Of that error, from one year to the next. With cpue_values, it is estimated if not given."),
+    KEY("cpue_values", YEARLY, values, OPTIONAL, ABOVE(0, INFINITY),
+        "The real index, to which the stock's size is [fitted](conditioning.md). The simulated one has the same years."),
     KEY("cpue_power", NUMBER, power, "1", FROM(0, 5),
         "The index follows biomass to this power; below 1 is hyperstability."),
     KEY("cpue_creep", NUMBER, creep, "0", FROM(-0.5, 0.5),
@@ -145,6 +157,22 @@ static const Field PUBLISHED[] = {
 };
 #undef TARGET
 
+#define TARGET AdviceKeys
+static const Field ADVICE[] = {
+    KEY("quantities", TEXT, quantities, OPTIONAL, NO_RANGE,
+        "What the methods are judged on, such as `msy, depletion`. This key is what asks for advice."),
+    KEY("least_coverage", NUMBER, least_coverage, "0.8", FROM(0, 1),
+        "A method's 95% intervals are honest if they hold the truth this often, for each quantity."),
+    KEY("most_error", NUMBER, most_error, "0.5", ABOVE(0, 100),
+        "A method is good if it is honest, and its worst mean relative error is no more than this."),
+    KEY("least_weight", NUMBER, least_weight, "0.05", FROM(0, 1),
+        "A stock is set aside if its weight is below this share of the highest."),
+    KEY("last_catch_known", FLAG, knows_last_catch, "yes", NO_RANGE,
+        "With no, the last catch only stands in, and the real fits give F/Fmsy for the year before."),
+    KEY("note", TEXT, note, OPTIONAL, NO_RANGE, "What readers of the advice should know."),
+};
+#undef TARGET
+
 static const SectionKind KINDS[SECTION_COUNT] = {
     [SECTION_FLEET] = {"fleet", .most = MAX_TRUE_FLEETS, .parent = "fishery", .may_be_incomplete = true,
         .help = "One of a study's several fleets. It takes the keys of [fishery] from initial_f to bycatch_f, and "
@@ -156,9 +184,12 @@ static const SectionKind KINDS[SECTION_COUNT] = {
     [SECTION_JOINT] = {"joint", FIELDS(JOINT), 1,
         .help = "Weights for the scenarios, or the operating models themselves, from a joint sample of "
         "steepness and life history. See [Priors](priors.md)."},
+    [SECTION_CONDITIONING] = {"conditioning", FIELDS(CONDITIONING), 1,
+        .help = "In place of log_r0: the stock's size follows from a depletion here, from cpue_values, or from both. "
+        "See [Conditioning](conditioning.md)."},
     [SECTION_OBSERVATION] = {"observation", FIELDS(OBSERVATION), 1,
         .help = "Errors in the data. The keys of [index.NAME] may be given here too."},
-    [SECTION_INDEX] = {"index", FIELDS(INDEX), MAX_INDICES, .parent = "observation", .is_implied = true,
+    [SECTION_INDEX] = {"index", FIELDS(INDEX), MAX_INDICES, .parent = "observation", .is_implied = true, .may_be_incomplete = true,
         .help = "One of several indices, which follows [observation] wherever it is silent. A study with "
         "one index needs no such section."},
     [SECTION_STUDY] = {"study", FIELDS(STUDY), 1,
@@ -169,6 +200,8 @@ static const SectionKind KINDS[SECTION_COUNT] = {
         .help = "How well the biology is known to a prior that uses the words `derived` and `derived_sd`."},
     [SECTION_PUBLISHED] = {"published", FIELDS(PUBLISHED), 1,
         .help = "Published results that the report sets beside the study's own."},
+    [SECTION_ADVICE] = {"advice", FIELDS(ADVICE), 1,
+        .help = "Has a conditioned study fit the real data with each method, and its report [recommend one](advice.md)."},
 };
 // clang-format on
 

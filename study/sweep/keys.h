@@ -2,6 +2,7 @@
 #ifndef GLAUCA_STUDY_SWEEP_KEYS_H
 #define GLAUCA_STUDY_SWEEP_KEYS_H
 
+#include "om/conditioning/sizes.h"
 #include "stock/biology.h"
 
 /* The earliest step of the data flow that a section has a say in. */
@@ -14,6 +15,7 @@ enum {
     SECTION_COHORTS,
     SECTION_CATCH,
     SECTION_JOINT,
+    SECTION_CONDITIONING,
     SECTION_OBSERVATION,
     SECTION_INDEX,
     SECTION_STUDY,
@@ -27,6 +29,7 @@ enum {
     SECTION_PERIOD,
     SECTION_QUOTA,
     SECTION_PUBLISHED,
+    SECTION_ADVICE,
     SECTION_COUNT,
 };
 
@@ -58,6 +61,17 @@ typedef struct {
     size_t operating_models;
     bool draws_growth;
 } JointKeys;
+
+typedef struct {
+    Evidence evidence;
+    bool keeps_uncertainty;
+} ConditioningKeys;
+
+typedef struct {
+    const char *quantities, *note;
+    double least_coverage, most_error, least_weight;
+    bool knows_last_catch;
+} AdviceKeys;
 
 typedef struct {
     const char *source, *terms, *claims, *note;

@@ -105,13 +105,8 @@ bool procedures_run(Scenario *scenario, size_t replicate, Workspace *workspace, 
                     Error *error)
 {
     const Management *management = &scenario->management;
-    const bool is_random = projection_is_random(&scenario->om);
-    const World world =
-        world_of(scenario, is_random ? &scenario->varied : &scenario->expected, replicate);
-    History history = scenario->history;
-    history.may_fall_short = true;
-    if (is_random &&
-        !projection_run(&scenario->om, &history, &world.recruitment, world.truth, error)) {
+    const World world = world_of(scenario, scenario_draw_truth(scenario, replicate, true, error), replicate);
+    if (world.truth == NULL) {
         return false;
     }
     projection_truth(&scenario->om, scenario->max_growth_rate, world.truth, world.biomass,

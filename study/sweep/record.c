@@ -6,6 +6,7 @@
 #include "mp/keys.h"
 #include "results/identity.h"
 #include "results/runs.h"
+#include "study/advice/real_fits.h"
 #include "study/commands.h"
 #include "study/sweep/exhibits.h"
 #include "study/sweep/joint.h"
@@ -72,12 +73,18 @@ static bool write_value(const Study *study, const Setting *setting, Text *out, E
     return true;
 }
 
-/* A default counts only if an engine of the model or a rule of the procedure reads it. */
+/* A default counts only if something reads it, such as the model's engine or the procedure's rule. */
 static bool is_used(const Study *study, const Section *section, const Setting *setting)
 {
     if (section->type == SECTION_MANAGEMENT || section->type == SECTION_PROCEDURE) {
         return section->type == SECTION_MANAGEMENT ? study->is_loop
                                                    : procedure_uses(section, setting->field->key);
+    }
+    if (section->type == SECTION_CONDITIONING || section->type == SECTION_ADVICE) {
+        return section->type == SECTION_ADVICE ? study->gives_advice : study->is_conditioned;
+    }
+    if (section->type == SECTION_INDEX && word_is(setting->field->key, "cpue_autocorrelation")) {
+        return !setting->is_default || !section_has(section, "cpue_values");
     }
     const Setting *engines =
         section->type == SECTION_MODEL ? section_setting(section, "engine") : NULL;
@@ -144,8 +151,7 @@ static bool store_design(Store *store, const Study *study, Shard shard, Error *e
     }
     const Datum head[] = {TEXT(study->name), NUMBER(study->n_replicates), NUMBER(shard.index),
                           NUMBER(shard.count), TEXT("incomplete")};
-    store->database.is_loop = study->is_loop;
-    store->database.has_messages = study->has_commands;
+    store->database.parts = (Parts){study->is_loop, study->has_commands, study->is_conditioned, study->gives_advice};
     bool ok = schema_create(&store->database, names, study->n_factors, error) &&
               (!study->is_loop || procedures_store_names(store, study, error)) &&
               store_row(store, TABLE_STUDY, head, COUNT_OF(head), error);
@@ -213,7 +219,8 @@ static bool create(Store *store, const Study *study, Shard shard, const Rows *se
         store_rows(store, TABLE_PUBLISHED_CLAIMS, &study->claims, study->claims.n_columns, error);
     for (size_t i = 0; ok && i < study->n_scenarios; i++) {
         ok = scenario_load(scenario, study, i, STAGE_ESTIMATION, error) &&
-             store_scenario(store, scenario, error) && exhibits_store(store, scenario, error);
+             store_scenario(store, scenario, error) && exhibits_store(store, scenario, error) &&
+             (i > 0 || !study->gives_advice || real_fits_store(store, scenario, error));
     }
     return ok;
 }
@@ -358,7 +365,7 @@ bool record_study(Store *store, const Study *study, Shard shard, bool overwrite,
     Rows settings;
     /* A run that its program stopped has stored nothing, and mending the program changes the study.
      */
-    const bool may_be_aborted = study->has_commands && store->database.has_messages;
+    const bool may_be_aborted = study->has_commands && store->database.parts.has_messages;
     Rows stored = {0};
     bool ok = !may_be_aborted || database_select(&store->database, &arena, &stored, error,
                                                  "SELECT 1 FROM truths LIMIT 1");

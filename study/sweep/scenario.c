@@ -2,6 +2,7 @@
 
 #include "em/inference/estimate_builder.h"
 #include "results/messages.h"
+#include "study/sweep/conditioning.h"
 #include "study/sweep/procedures.h"
 #include "study/sweep/truth.h"
 
@@ -118,6 +119,9 @@ bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage s
         scenario->study = NULL;
         return false;
     }
+    if (study->is_conditioned) { /* a replicate may have left its own size */
+        operating_model_resize(&scenario->om, sizes_quantile(&scenario->sizes, 0.5));
+    }
     if (stage >= STAGE_OBSERVATION && !load_observation(scenario, error)) {
         return false;
     }
@@ -125,16 +129,24 @@ bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage s
                                         (!study->is_loop || procedures_load_loop(scenario, error)));
 }
 
+Trajectory *scenario_draw_truth(Scenario *scenario, size_t replicate, bool may_fall_short, Error *error)
+{
+    if (!projection_is_random(&scenario->om) && !conditioning_is_random(scenario)) {
+        return &scenario->expected;
+    }
+    const StreamKey deviations = stream_with_number(scenario->truth_stream, (double)replicate);
+    History history = scenario->history;
+    history.may_fall_short = may_fall_short;
+    const bool ok = (!scenario->study->is_conditioned || conditioning_draw(scenario, replicate, &deviations, error)) &&
+                    projection_run(&scenario->om, &history, &deviations, &scenario->varied, error);
+    return ok ? &scenario->varied : NULL;
+}
+
 bool scenario_draw(Scenario *scenario, size_t replicate, Error *error)
 {
-    scenario->truth = &scenario->expected;
-    if (projection_is_random(&scenario->om)) {
-        const StreamKey deviations = stream_with_number(scenario->truth_stream, (double)replicate);
-        scenario->truth = &scenario->varied;
-        if (!projection_run(&scenario->om, &scenario->history, &deviations, &scenario->varied,
-                            error)) {
-            return false;
-        }
+    scenario->truth = scenario_draw_truth(scenario, replicate, false, error);
+    if (scenario->truth == NULL) {
+        return false;
     }
     sampling_observe(&scenario->sampling, &scenario->om, scenario->truth,
                      stream_with_number(scenario->data_stream, (double)replicate), &scenario->data);

@@ -16,6 +16,8 @@ typedef struct {
     OperatingModel om;
     History history;
     Trajectory expected; /* without any deviations that are drawn */
+    ConditioningKeys conditioning;
+    Sizes sizes; /* of a conditioned stock, whose expected trajectory is that of their median */
     double max_growth_rate;
     StudyKeys options;
     Sampling sampling;
@@ -26,6 +28,7 @@ typedef struct {
     Management management; /* of a closed loop */
 
     /* The replicate drawn last: */
+    Sizes varied_sizes;
     Trajectory varied;
     const Trajectory *truth;
     Observations data;
@@ -50,6 +53,9 @@ bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage s
 /* The methods alone, for a scenario that has its study, its options and any stock that they need.
  */
 bool scenario_load_methods(Scenario *scenario, Error *error);
+
+/* Gives the replicate its stock's size and its history, and returns that, or NULL after a failure. */
+Trajectory *scenario_draw_truth(Scenario *scenario, size_t replicate, bool may_fall_short, Error *error);
 
 /* Sets `truth` and `data`. Fails if this replicate's stock cannot supply the catch. */
 bool scenario_draw(Scenario *scenario, size_t replicate, Error *error);

@@ -3,8 +3,10 @@
 #include "base/config/years.h"
 #include "base/io/file.h"
 #include "stock/tables.h"
+#include "study/advice/real_fits.h"
 #include "study/commands.h"
 #include "study/loop/management.h"
+#include "study/sweep/conditioning.h"
 #include "study/sweep/histories.h"
 #include "study/sweep/joint.h"
 #include "study/sweep/published.h"
@@ -34,7 +36,7 @@ static const char *factor_name(Study *study, const Setting *setting, Error *erro
     const Section *section = setting->section;
     const SectionType type = section->type;
     const bool plain = section->kind->most == 1 && type != SECTION_FEMALE && type != SECTION_MALE &&
-                       type != SECTION_LESLIE &&
+                       type != SECTION_LESLIE && type != SECTION_CONDITIONING &&
                        !(type == SECTION_ESTIMATOR &&
                          is_key_of_the_truth(study->settings.grammar, setting->field->key));
     if (plain) {
@@ -194,36 +196,55 @@ static bool check_years(const Study *study, Error *error)
     return ok;
 }
 
+static bool check_index_errors(const Study *study, Error *error)
+{
+    const Sections *indices = &study->settings.of[SECTION_INDEX];
+    for (size_t k = 0; k < indices->count; k++) {
+        const Section *index = indices->items[k];
+        if (!section_has(index, "cv_cpue") && !section_has(index, "cpue_values")) {
+            const Section *lacking = *index->name != '\0' ? index : settings_only(&study->settings, SECTION_OBSERVATION);
+            return FAIL_AT(error, lacking->place, "[%s] needs the key \"cv_cpue\". Lognormal error in the index.", lacking->label);
+        }
+    }
+    return true;
+}
+
 static bool make_design(Study *study, Reading reading, Error *error)
 {
     const Sections *of_loop = study->settings.of + SECTION_MANAGEMENT;
     const Stage last = reading == READ_TRUTH ? STAGE_TRUTH : STAGE_ESTIMATION;
     study->is_loop = management_is_given(of_loop);
     study->has_commands = commands_are_given(&study->settings);
-    bool ok = reading == READ_TRUTH || management_check_sections(of_loop, error);
+    bool ok = conditioning_check_study(study, error) &&
+              (reading == READ_TRUTH || (check_index_errors(study, error) && management_check_sections(of_loop, error)));
     ok = ok && histories_load(study, error) && check_years(study, error);
     ok = ok && find_factors(study, last, error) && cross_factors(study, error);
     ok = ok && count_replicates(study, error);
-    return ok && (reading == READ_TRUTH || published_load(study, error));
+    return ok && (reading == READ_TRUTH || (published_load(study, error) && real_fits_check_study(study, error)));
+}
+
+bool study_build(Study *study, IniFile *ini, const char *path, Reading reading, Error *error)
+{
+    const char *slash = strrchr(path, '/');
+    const char *file_name = slash != NULL ? slash + 1 : path;
+    study->name = arena_copy(&study->arena, file_name, path_stem_length(file_name), error);
+    study->derived = arena_array(&study->arena, 1, sizeof *study->derived, error);
+    bool ok = study->name != NULL && study->derived != NULL &&
+              joint_build_settings(study, ini, path, reading, error);
+    ok = ok && tables_load(&study->settings, &study->arena, error) && list_methods(study, error);
+    return ok && (reading == READ_PROCEDURES || make_design(study, reading, error));
 }
 
 bool study_load(Study *study, const char *path, const char *const *assignments,
                 size_t n_assignments, Reading reading, Error *error)
 {
     *study = (Study){0};
-    const char *slash = strrchr(path, '/');
-    const char *file_name = slash != NULL ? slash + 1 : path;
-    study->name = arena_copy(&study->arena, file_name, path_stem_length(file_name), error);
-    study->derived = arena_array(&study->arena, 1, sizeof *study->derived, error);
     IniFile ini;
-    bool ok = study->name != NULL && study->derived != NULL &&
-              ini_file_read(path, &study->arena, &ini, error);
+    bool ok = ini_file_read(path, &study->arena, &ini, error);
     for (size_t i = 0; ok && i < n_assignments; i++) {
         ok = ini_file_assign(&ini, assignments[i], &study->arena, error);
     }
-    ok = ok && joint_build_settings(study, &ini, path, reading, error);
-    ok = ok && tables_load(&study->settings, &study->arena, error) && list_methods(study, error);
-    return ok && (reading == READ_PROCEDURES || make_design(study, reading, error));
+    return ok && study_build(study, &ini, path, reading, error);
 }
 
 const char *study_unit(const Study *study)

@@ -32,7 +32,7 @@ typedef struct {
     size_t n_replicates;
     Method *methods; /* model by model, with the priors in order within each */
     size_t n_methods;
-    bool is_loop, has_commands;
+    bool is_loop, has_commands, is_conditioned, gives_advice;
     size_t
         n_results; /* of a replicate: a fit by each method, or a projection under each procedure */
     Rows terms, claims; /* published */
@@ -44,6 +44,10 @@ typedef struct {
 /* `assignments` are SECTION.KEY=VALUE. Call study_free whether or not this succeeds. */
 bool study_load(Study *study, const char *path, const char *const *assignments,
                 size_t n_assignments, Reading reading, Error *error);
+
+/* The same for a file that has been read, or made, and that lasts as long as the study.
+ * `study` comes zeroed. */
+bool study_build(Study *study, IniFile *ini, const char *path, Reading reading, Error *error);
 void study_free(Study *study);
 
 /* "fits", or "projections". */

@@ -1,6 +1,7 @@
 #include "study/sweep/truth.h"
 
 #include "stock/biology.h"
+#include "study/sweep/conditioning.h"
 
 static bool check_years(const Section *fishery, Years years, Error *error)
 {
@@ -59,11 +60,107 @@ static bool load_fleets(Scenario *scenario, Sections gears, const Section **lack
     return true;
 }
 
+static bool find_fleet(const Scenario *scenario, const Section *section, IndexSampling *index,
+                       Error *error)
+{
+    return assumptions_find_fleet(&scenario->om.given, index->fleet_name, &index->fleet) ||
+           FAIL_AT(error, section_place(section, "cpue_fleet"),
+                   "there is no [fleet.%s]; name one of the study's fleets", index->fleet_name);
+}
+
+static bool check_units(const Section *section, const IndexSampling *index, Error *error)
+{
+    static const char *const keys[] = {"cpue_weight", "cpue_selectivity", "cpue_fleet",
+                                       "cpue_timing"};
+    static const size_t unused[] = {[UNITS_NUMBERS] = 1, [UNITS_OUTPUT] = COUNT_OF(keys)};
+    for (size_t i = 0; i < unused[index->units]; i++) {
+        const Setting *setting = section_setting(section, keys[i]);
+        if (setting != NULL &&
+            setting->section == section_setting(section, "cpue_units")->section) {
+            return FAIL_AT(error, setting->place,
+                           "%s has no effect on an index in these units; remove it", keys[i]);
+        }
+    }
+    return true;
+}
+
+/* Its keys, which need no history. */
+static bool read_index(Scenario *scenario, size_t k, Error *error)
+{
+    const Section *section = scenario->study->settings.of[SECTION_INDEX].items[k];
+    const Assumptions *given = &scenario->om.given;
+    IndexSampling *index = &scenario->sampling.index[k];
+    *index = (IndexSampling){.name = section->name,
+                             .first_year = given->years.first,
+                             .has_timing = section_has(section, "cpue_timing")};
+    section_fill(section, scenario->index, index);
+    return biology_check_tables(section, scenario->index, &given->life, error) &&
+           check_units(section, index, error) &&
+           (index->fleet_name == NULL || find_fleet(scenario, section, index, error));
+}
+
+/* Against the expected trajectory. */
+static bool check_index(Scenario *scenario, size_t k, Error *error)
+{
+    const Section *section = scenario->study->settings.of[SECTION_INDEX].items[k];
+    const Assumptions *given = &scenario->om.given;
+    const IndexSampling *index = &scenario->sampling.index[k];
+    double abundance[1][MAX_YEARS];
+    sampling_abundance(index, 1, &scenario->om, &scenario->expected, abundance);
+    size_t points = 0;
+    for (int year = given->years.first; year <= given->years.last; year++) {
+        const double seen = abundance[0][year - given->years.first];
+        if (sampling_covers(index, year) && !(seen > 0 && isfinite(seen))) {
+            return FAIL_AT(error, section_place(section, "cpue_selectivity"),
+                           "the index sees no fish in %d, or none in the unfished stock; check its "
+                           "selectivity and weights",
+                           year);
+        }
+        points += isnan(seen) ? 0 : 1;
+    }
+    return points >= MIN_INDEX_POINTS ||
+           FAIL_AT(error, section_place(section, "cpue_first_year"),
+                   "the index has %zu values within the study's years, and a fit needs %d; check "
+                   "cpue_first_year, cpue_last_year, cpue_interval and cpue_gaps%s",
+                   points, MIN_INDEX_POINTS, index->values.count > 0 ? ", and cpue_values" : index->se.count > 0 ? ", and cpue_se" : "");
+}
+
+static bool check_status_biomass(const Scenario *scenario, Error *error)
+{
+    const Setting *setting = section_setting(scenario_section(scenario, SECTION_STUDY), "status_biomass");
+    return !isnan(scenario->om.unfished.biomass[setting_value(setting, scenario->index)->choice]) ||
+        FAIL_AT(error, setting->place,
+                "the status is to be that of the mature biomass, which fecundity_at_age does "
+                "not tell; set status_biomass = spawning_output in [study], or add "
+                "maturity_at_age to [stock]");
+}
+
+/* The real indices are checked on the stock without its catches, which needs no size. */
+static bool condition(Scenario *scenario, Error *error)
+{
+    const Sections *indices = &scenario->study->settings.of[SECTION_INDEX];
+    const History nothing = history_of_no_catch();
+    bool ok = !section_has(scenario_section(scenario, SECTION_CONDITIONING), "depletion") || check_status_biomass(scenario, error);
+    if (ok && !projection_run(&scenario->om, &nothing, NULL, &scenario->expected, error)) {
+        error_locate(error, scenario_section(scenario, SECTION_FISHERY)->place);
+        return false;
+    }
+    scenario->sampling.n_indices = indices->count;
+    for (size_t k = 0; ok && k < indices->count; k++) {
+        scenario->sampling.index[k] = (IndexSampling){0};
+        ok = !section_has(indices->items[k], "cpue_values") || (read_index(scenario, k, error) && check_index(scenario, k, error));
+    }
+    return ok && conditioning_fit(scenario, error);
+}
+
 static bool project(Scenario *scenario, Error *error)
 {
     if (!operating_model_init(&scenario->om, error) ||
         !stock_max_growth_rate(&scenario->om.stock, &scenario->max_growth_rate, error)) {
         error_locate(error, scenario_section(scenario, SECTION_STOCK)->place);
+        return false;
+    }
+    if (scenario->study->is_conditioned && !condition(scenario, error)) {
         return false;
     }
     if (!projection_run(&scenario->om, &scenario->history, NULL, &scenario->expected, error)) {
@@ -120,78 +217,17 @@ bool truth_load(Scenario *scenario, Error *error)
     return project_with_last_shares(scenario, error);
 }
 
-static bool find_fleet(const Scenario *scenario, const Section *section, IndexSampling *index,
-                       Error *error)
-{
-    return assumptions_find_fleet(&scenario->om.given, index->fleet_name, &index->fleet) ||
-           FAIL_AT(error, section_place(section, "cpue_fleet"),
-                   "there is no [fleet.%s]; name one of the study's fleets", index->fleet_name);
-}
-
-static bool check_units(const Section *section, const IndexSampling *index, Error *error)
-{
-    static const char *const keys[] = {"cpue_weight", "cpue_selectivity", "cpue_fleet",
-                                       "cpue_timing"};
-    static const size_t unused[] = {[UNITS_NUMBERS] = 1, [UNITS_OUTPUT] = COUNT_OF(keys)};
-    for (size_t i = 0; i < unused[index->units]; i++) {
-        const Setting *setting = section_setting(section, keys[i]);
-        if (setting != NULL &&
-            setting->section == section_setting(section, "cpue_units")->section) {
-            return FAIL_AT(error, setting->place,
-                           "%s has no effect on an index in these units; remove it", keys[i]);
-        }
-    }
-    return true;
-}
-
-static bool load_index(Scenario *scenario, const Section *section, IndexSampling *index,
-                       Error *error)
-{
-    const Assumptions *given = &scenario->om.given;
-    *index = (IndexSampling){.name = section->name,
-                             .first_year = given->years.first,
-                             .has_timing = section_has(section, "cpue_timing")};
-    section_fill(section, scenario->index, index);
-    if (!biology_check_tables(section, scenario->index, &given->life, error) ||
-        !check_units(section, index, error) ||
-        (index->fleet_name != NULL && !find_fleet(scenario, section, index, error))) {
-        return false;
-    }
-    double abundance[1][MAX_YEARS];
-    sampling_abundance(index, 1, &scenario->om, &scenario->expected, abundance);
-    size_t points = 0;
-    for (int year = given->years.first; year <= given->years.last; year++) {
-        const double seen = abundance[0][year - given->years.first];
-        if (sampling_covers(index, year) && !(seen > 0 && isfinite(seen))) {
-            return FAIL_AT(error, section_place(section, "cpue_selectivity"),
-                           "the index sees no fish in %d, or none in the unfished stock; check its "
-                           "selectivity and weights",
-                           year);
-        }
-        points += isnan(seen) ? 0 : 1;
-    }
-    return points >= MIN_INDEX_POINTS ||
-           FAIL_AT(error, section_place(section, "cpue_first_year"),
-                   "the index has %zu values within the study's years, and a fit needs %d; check "
-                   "cpue_first_year, cpue_last_year, cpue_interval and cpue_gaps%s",
-                   points, MIN_INDEX_POINTS, index->se.count > 0 ? ", and cpue_se" : "");
-}
-
 bool truth_load_sampling(Scenario *scenario, Error *error)
 {
-    const Sections *indices = &scenario->study->settings.of[SECTION_INDEX];
-    const Biomass status = scenario->options.status_biomass;
-    section_fill(scenario_section(scenario, SECTION_OBSERVATION), scenario->index,
-                 &scenario->sampling);
-    scenario->sampling.n_indices = indices->count;
-    bool ok =
-        !isnan(scenario->om.unfished.biomass[status]) ||
-        FAIL_AT(error, section_place(scenario_section(scenario, SECTION_STUDY), "status_biomass"),
-                "the status is to be that of the mature biomass, which fecundity_at_age does "
-                "not tell; set status_biomass = spawning_output in [study], or add "
-                "maturity_at_age to [stock]");
-    for (size_t i = 0; ok && i < indices->count; i++) {
-        ok = load_index(scenario, indices->items[i], &scenario->sampling.index[i], error);
+    Sampling *sampling = &scenario->sampling;
+    section_fill(scenario_section(scenario, SECTION_OBSERVATION), scenario->index, sampling);
+    sampling->n_indices = scenario->study->settings.of[SECTION_INDEX].count;
+    bool ok = check_status_biomass(scenario, error);
+    for (size_t k = 0; ok && k < sampling->n_indices; k++) {
+        ok = read_index(scenario, k, error) && check_index(scenario, k, error);
+        if (ok && sampling->index[k].values.count > 0) {
+            conditioning_give_errors(scenario, k);
+        }
     }
     return ok;
 }

@@ -1,24 +1,33 @@
 /* The report's opening: what the study found, in plain words. */
+#include "analysis/conditioned.h"
 #include "analysis/sweep/sections/sections.h"
+
+#include <ctype.h>
 
 static NumberText percent(double share)
 {
     return number_rounded(100 * share, 100 * share >= 100 ? 3 : 2);
 }
 
-static void warn_of_gaps(Report *report)
+void report_warn_if_incomplete(Document *document, const Outcomes *outcomes)
 {
-    const Outcomes *outcomes = &report->outcomes;
     const Extent *extent = &outcomes->extent;
     const size_t planned = extent->n_scenarios * extent->n_replicates * outcomes->n_methods;
     if (outcomes->n_stored < planned) {
-        document_paragraph(&report->document, STYLE_WARNING,
+        document_paragraph(document, STYLE_WARNING,
                            "This run is incomplete: it holds %s of the study's %s fits%s. All that "
                            "follows rests on those "
                            "alone, so averages over scenarios favour the ones that were run.",
                            number_count(outcomes->n_stored).text, number_count(planned).text,
                            extent->shard.count > 1 ? ", being one shard of it" : "");
     }
+}
+
+static void warn_of_gaps(Report *report)
+{
+    const Outcomes *outcomes = &report->outcomes;
+    report_warn_if_incomplete(&report->document, outcomes);
+    conditioned_warn(&report->document, outcomes->database);
     if (outcomes->n_failed > 0) {
         document_paragraph(&report->document, STYLE_WARNING,
                            "%s of %s fits failed and are left out of every measure. Where failures "
@@ -67,31 +76,12 @@ static size_t count_ranked(const Outcomes *outcomes, const Rank *ranks)
     return count;
 }
 
-static const char *kind_of_model(Report *report, const char *section)
-{
-    const char *engine = report_setting(report, section, "engine");
-    const char *shape = report_setting(report, section, "shape");
-    if (word_starts(engine, "aspm")) {
-        return "age-structured";
-    }
-    const char *curve = word_is(shape, "0") ? "Fox" : "Pella-Tomlinson";
-    curve = word_is(shape, "1") ? "Schaefer" : curve;
-    curve = word_is(report_setting(report, section, "curve"), "fletcher_schaefer")
-                ? "Fletcher-Schaefer"
-                : curve;
-    return document_format(&report->document, "%s%s",
-                           word_is(engine, "state_space") ? "state-space " : "", curve);
-}
-
-/* "DEML_LPM (the Schaefer model with the DEML prior)". */
+/* "The Schaefer model with half the Leslie prior (DEML_LPM)". */
 static const char *spell_out(Report *report, size_t method)
 {
-    const Outcomes *outcomes = &report->outcomes;
-    const char *model = outcomes->model->labels[outcomes->model->level_of[method]];
-    return document_format(
-        &report->document, "%s (the %s model with the %s prior)", outcomes->method->labels[method],
-        kind_of_model(report, document_format(&report->document, "model.%s", model)),
-        outcomes->prior->labels[outcomes->prior->level_of[method]]);
+    const char *words = record_method_in_words(&report->document, report->outcomes.database, method);
+    return document_format(&report->document, "%c%s (%s)", toupper((unsigned char)*words), words + (*words != '\0' ? 1 : 0),
+                           report->outcomes.method->labels[method]);
 }
 
 static void state_best(Report *report, Quantity q, Rank *ranks)

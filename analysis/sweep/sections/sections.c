@@ -2,9 +2,7 @@
 
 const char *report_setting(Report *report, const char *section, const char *key)
 {
-    const char *value = database_setting(report->outcomes.database, section, key,
-                                         report->outcomes.arena, report->error);
-    return document_check(&report->document, value != NULL) ? value : "";
+    return record_setting(&report->document, report->outcomes.database, section, key);
 }
 
 const char *report_describe(Report *report, size_t scenario, const char *stage,

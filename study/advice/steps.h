@@ -1,0 +1,36 @@
+/* The steps from a stock's file and its data to a study, in order. */
+#ifndef GLAUCA_STUDY_ADVICE_STEPS_H
+#define GLAUCA_STUDY_ADVICE_STEPS_H
+
+#include "study/advice/draft.h"
+
+#define CATCH_TABLE "tables/catch.csv"
+#define INDEX_TABLE "tables/indices.csv"
+#define SE_TABLE "tables/se.csv"
+
+/* The data as the study has them. */
+typedef struct {
+    Observations observations; /* with only the indices that can be used, under names that suit a section */
+    const char *source;
+} RealData;
+
+/* In inputs.c. Leaves out the indices that are too short, and renames the rest if it must. */
+bool inputs_take_data(Draft *draft, RealData *data);
+
+/* The user's keys, but for those that the data replace, and then the data. */
+void inputs_add(Draft *draft, const IniFile *ini, const RealData *data);
+
+/* In spread.c. The scenario in the middle of the user's levels, which is their stated biology. */
+size_t spread_stated_scenario(const Study *study);
+
+/* Adds levels of steepness and M about the stated ones, where the user has given none. */
+void spread_add(Draft *draft, const Scenario *stated);
+
+/* In candidates.c. The models, and every prior as numbers. */
+bool candidates_add(Draft *draft, const Scenario *stated);
+
+/* In files.c. Writes study.ini and its tables. Unless `overwrite`, it writes nothing if one of them
+ * is there and differs. No input is ever replaced; their list ends with NULL. */
+bool files_write(Draft *draft, const RealData *data, const char *folder, const char *const *inputs, bool overwrite);
+
+#endif
