@@ -10,7 +10,8 @@ enum { MOST_PANELS = 24 };
 /* SQL for "steepness 0.6, mortality_multiplier 1", from a row of `scenarios`. */
 static const char *label_sql(Document *document, Database *database)
 {
-    const Rows factors = record_select(document, database,
+    const Rows factors = record_select(
+        document, database,
         "SELECT factor || '' FROM factors WHERE stage = 'truth' AND levels > 1 ORDER BY position");
     Text sql = {0};
     text_add(&sql, factors.n_rows > 0 ? "''" : "'The stock'");
@@ -18,11 +19,17 @@ static const char *label_sql(Document *document, Database *database)
         const char *name = factors.cells[i].text;
         const bool is_m = word_is(name, "mortality_multiplier");
         text_printf(&sql, " || '%s' || ", i > 0 ? ", " : "");
-        text_add_quoted(&sql, is_m ? "M \u00d7" : word_is(name, "catch_history") ? "catch" : name, '\'');
+        text_add_quoted(&sql,
+                        is_m                             ? "M \u00d7"
+                        : word_is(name, "catch_history") ? "catch"
+                                                         : name,
+                        '\'');
         text_add(&sql, " || ' ' || ");
         text_add_quoted(&sql, name, '"');
     }
-    const char *copy = document_check(document, text_check(&sql, document->error)) ? document_format(document, "%s", sql.data) : "";
+    const char *copy = document_check(document, text_check(&sql, document->error))
+                           ? document_format(document, "%s", sql.data)
+                           : "";
     text_free(&sql);
     return copy;
 }
@@ -34,7 +41,8 @@ static void choose_kept(ConditionedStocks *stocks, double least_weight)
         stocks->is_explained |= stock->explains_data && stock->weight >= least_weight;
     }
     for (ConditionedStock *stock = stocks->items; stock < end; stock++) {
-        stock->is_kept = stock->weight >= least_weight && (stock->explains_data || !stocks->is_explained);
+        stock->is_kept =
+            stock->weight >= least_weight && (stock->explains_data || !stocks->is_explained);
         stocks->n_kept += stock->is_kept ? 1 : 0;
     }
 }
@@ -45,11 +53,16 @@ ConditionedStocks conditioned_load(Document *document, Database *database)
     if (!database->parts.is_conditioned) {
         return (ConditionedStocks){0};
     }
-    const Rows rows = record_select(document, database, document_format(document,
-        "SELECT label, log_evidence, explains_data, ifnull(prior_weight, 1) FROM conditioned_stocks JOIN"
-        " (SELECT operating_model, ifnull(%s, '') AS label, avg(cell_weight) AS prior_weight FROM scenarios"
-        " LEFT JOIN weights USING (scenario) GROUP BY 1) USING (operating_model) ORDER BY operating_model",
-        label_sql(document, database)));
+    const Rows rows =
+        record_select(document, database,
+                      document_format(document,
+                                      "SELECT label, log_evidence, explains_data, "
+                                      "ifnull(prior_weight, 1) FROM conditioned_stocks JOIN"
+                                      " (SELECT operating_model, ifnull(%s, '') AS label, "
+                                      "avg(cell_weight) AS prior_weight FROM scenarios"
+                                      " LEFT JOIN weights USING (scenario) GROUP BY 1) USING "
+                                      "(operating_model) ORDER BY operating_model",
+                                      label_sql(document, database)));
     ConditionedStock *items = document_array(document, rows.n_rows, sizeof *items);
     if (items == NULL) {
         return (ConditionedStocks){0};
@@ -57,7 +70,8 @@ ConditionedStocks conditioned_load(Document *document, Database *database)
     double top = -INFINITY;
     for (size_t i = 0; i < rows.n_rows; i++) {
         const Datum *row = rows_at(&rows, i);
-        items[i] = (ConditionedStock){row[LABEL].text, row[LOG_EVIDENCE].number + log(row[PRIOR_WEIGHT].number),
+        items[i] = (ConditionedStock){row[LABEL].text,
+                                      row[LOG_EVIDENCE].number + log(row[PRIOR_WEIGHT].number),
                                       .explains_data = row[EXPLAINS].number == 1};
         top = fmax(top, items[i].weight);
     }
@@ -65,7 +79,8 @@ ConditionedStocks conditioned_load(Document *document, Database *database)
         items[i].weight = exp(items[i].weight - top);
     }
     ConditionedStocks stocks = {items, .count = rows.n_rows};
-    choose_kept(&stocks, record_number(document, database, "advice", "least_weight", USUAL_LEAST_WEIGHT));
+    choose_kept(&stocks,
+                record_number(document, database, "advice", "least_weight", USUAL_LEAST_WEIGHT));
     return stocks;
 }
 
@@ -73,11 +88,13 @@ void conditioned_warn(Document *document, Database *database)
 {
     const ConditionedStocks stocks = conditioned_load(document, database);
     if (stocks.count > 0 && (!stocks.is_explained || stocks.n_kept < stocks.count)) {
-        document_paragraph(document, STYLE_WARNING,
-                           "Of the %zu stocks that were fitted to the data, %zu cannot explain them, or do so much "
-                           "worse than the best. The results here take in every stock. The section on the "
-                           "fitted stocks says which those are.",
-                           stocks.count, stocks.count - (stocks.is_explained ? stocks.n_kept : 0));
+        document_paragraph(
+            document, STYLE_WARNING,
+            "Of the %zu stocks that were fitted to the data, %zu cannot explain them, or do so "
+            "much "
+            "worse than the best. The results here take in every stock. The section on the "
+            "fitted stocks says which those are.",
+            stocks.count, stocks.count - (stocks.is_explained ? stocks.n_kept : 0));
     }
 }
 
@@ -92,47 +109,64 @@ static const char *verdict_on(const ConditionedStock *stock)
 static void write_stocks(Document *document, Database *database, const ConditionedStocks *stocks)
 {
     static const char *const headings[][2] = {
-        {"stock", "Stock"}, {"verdict", "Verdict"}, {"weight", "Weight"}, {"msy", "MSY (t)"}, {"msy_lower", "From"},
-        {"msy_upper", "To"}, {"depletion", "Depletion"}, {"depletion_lower", "From"}, {"depletion_upper", "To"}, {"log_r0", "log R0"}};
-    const Rows rows = record_select(document, database,
-        "SELECT msy, msy_lower, msy_upper, depletion, depletion_lower, depletion_upper, log_r0 FROM conditioned_stocks ORDER BY operating_model");
+        {"stock", "Stock"},         {"verdict", "Verdict"},      {"weight", "Weight"},
+        {"msy", "MSY (t)"},         {"msy_lower", "From"},       {"msy_upper", "To"},
+        {"depletion", "Depletion"}, {"depletion_lower", "From"}, {"depletion_upper", "To"},
+        {"log_r0", "log R0"}};
+    const Rows rows =
+        record_select(document, database,
+                      "SELECT msy, msy_lower, msy_upper, depletion, depletion_lower, "
+                      "depletion_upper, log_r0 FROM conditioned_stocks ORDER BY operating_model");
     Sheet sheet = {0};
     sheet_headings(&sheet, headings, COUNT_OF(headings));
     for (size_t i = 0; i < rows.n_rows && i < stocks->count; i++) {
         sheet_texts(&sheet, WORD_LIST(stocks->items[i].label, verdict_on(&stocks->items[i])));
         sheet_decimal(&sheet, stocks->items[i].weight, 2);
         for (size_t column = 0; column < rows.n_columns; column++) {
-            (column < LEVEL_COUNT ? sheet_number : sheet_decimal)(&sheet, rows_at(&rows, i)[column].number, column < LEVEL_COUNT ? 3 : 2);
+            (column < LEVEL_COUNT ? sheet_number : sheet_decimal)(
+                &sheet, rows_at(&rows, i)[column].number, column < LEVEL_COUNT ? 3 : 2);
         }
         sheet_end_row(&sheet);
     }
     document_table(document, &sheet, "stocks", "The size of each stock",
-                   "Medians, with the range that holds 95% of the sizes. A weight is how likely a stock is beside the likeliest.");
+                   "Medians, with the range that holds 95% of the sizes. A weight is how likely a "
+                   "stock is beside the likeliest.");
 }
 
 static void write_indices(Document *document, Database *database, const ConditionedStocks *stocks)
 {
     enum { MODEL, NAME, COUNT, LOG_SD, AUTOCORRELATION, EXPLAINED, MISSED };
-    static const char *const headings[][2] = {
-        {"stock", "Stock"}, {"index", "Index"}, {"n", "Values"}, {"log_sd", "Error (log SD)"},
-        {"autocorrelation", "Autocorrelation"}, {"explained", "Share explained"}, {"missed", "Trend missed"}};
-    const Rows rows = record_select(document, database, document_format(document,
-        "SELECT operating_model, name || '', n, log_sd, autocorrelation, explained, missed FROM conditioned_indices"
-        " WHERE operating_model BETWEEN 1 AND %zu ORDER BY 1, index_id", stocks->count));
+    static const char *const headings[][2] = {{"stock", "Stock"},
+                                              {"index", "Index"},
+                                              {"n", "Values"},
+                                              {"log_sd", "Error (log SD)"},
+                                              {"autocorrelation", "Autocorrelation"},
+                                              {"explained", "Share explained"},
+                                              {"missed", "Trend missed"}};
+    const Rows rows = record_select(
+        document, database,
+        document_format(document,
+                        "SELECT operating_model, name || '', n, log_sd, autocorrelation, "
+                        "explained, missed FROM conditioned_indices"
+                        " WHERE operating_model BETWEEN 1 AND %zu ORDER BY 1, index_id",
+                        stocks->count));
     Sheet sheet = {0};
     sheet_headings(&sheet, headings, COUNT_OF(headings));
     for (size_t i = 0; i < rows.n_rows; i++) {
         const Datum *row = rows_at(&rows, i);
-        sheet_texts(&sheet, WORD_LIST(stocks->items[(size_t)row[MODEL].number - 1].label, row[NAME].text));
+        sheet_texts(&sheet,
+                    WORD_LIST(stocks->items[(size_t)row[MODEL].number - 1].label, row[NAME].text));
         for (size_t column = COUNT; column < MISSED; column++) {
             sheet_decimal(&sheet, row[column].number, column == COUNT ? 0 : 2);
         }
         sheet_text(&sheet, row[MISSED].number == 1 ? "yes" : "no");
         sheet_end_row(&sheet);
     }
-    document_table(document, &sheet, "index_errors", "The errors of each index",
-                   "The simulated indices have these errors, on top of any standard errors in the data. The share "
-                   "explained is of the variance of the log index; below 0, a flat line would do better.");
+    document_table(
+        document, &sheet, "index_errors", "The errors of each index",
+        "The simulated indices have these errors, on top of any standard errors in the data. The "
+        "share "
+        "explained is of the variance of the log index; below 0, a flat line would do better.");
 }
 
 /* The rows of one query, as columns: the year, a band about a line, and perhaps the values seen. */
@@ -178,10 +212,16 @@ static void widen_scales(const Rows *rows, Scale *x, Scale *y)
 static Rows load_indices(Document *document, Database *database, size_t model)
 {
     enum { LOG_Q = TRACK_COLUMNS + 1 };
-    const Rows rows = record_select(document, database, document_format(document,
-        "SELECT year, NULL, fitted, NULL, observed, index_id, log_q FROM conditioned_points JOIN conditioned_indices"
-        " USING (operating_model, index_id) WHERE operating_model = %zu ORDER BY index_id, year", model));
-    for (Datum *row = rows.cells; row < rows.cells + rows.n_rows * rows.n_columns; row += rows.n_columns) {
+    const Rows rows =
+        record_select(document, database,
+                      document_format(document,
+                                      "SELECT year, NULL, fitted, NULL, observed, index_id, log_q "
+                                      "FROM conditioned_points JOIN conditioned_indices"
+                                      " USING (operating_model, index_id) WHERE operating_model = "
+                                      "%zu ORDER BY index_id, year",
+                                      model));
+    for (Datum *row = rows.cells; row < rows.cells + rows.n_rows * rows.n_columns;
+         row += rows.n_columns) {
         row[MIDDLE].number /= exp(row[LOG_Q].number);
         row[SEEN].number /= exp(row[LOG_Q].number);
     }
@@ -190,8 +230,12 @@ static Rows load_indices(Document *document, Database *database, size_t model)
 
 static Rows load_depletion(Document *document, Database *database, size_t model)
 {
-    return record_select(document, database, document_format(document,
-        "SELECT year, depletion_lower, depletion, depletion_upper FROM conditioned_years WHERE operating_model = %zu ORDER BY year", model));
+    return record_select(
+        document, database,
+        document_format(document,
+                        "SELECT year, depletion_lower, depletion, depletion_upper FROM "
+                        "conditioned_years WHERE operating_model = %zu ORDER BY year",
+                        model));
 }
 
 static void draw_stock(Figure *figure, const char *title, const Rows *rows, Scale x, Scale y)
@@ -200,8 +244,8 @@ static void draw_stock(Figure *figure, const char *title, const Rows *rows, Scal
     const bool has_indices = rows->n_columns > TRACK_COLUMNS;
     for (size_t first = 0, count = 0, series = 0; first < rows->n_rows; first += count, series++) {
         count = has_indices ? 1 : rows->n_rows;
-        while (first + count < rows->n_rows &&
-               rows_at(rows, first + count)[TRACK_COLUMNS].number == rows_at(rows, first)[TRACK_COLUMNS].number) {
+        while (first + count < rows->n_rows && rows_at(rows, first + count)[TRACK_COLUMNS].number ==
+                                                   rows_at(rows, first)[TRACK_COLUMNS].number) {
             count++;
         }
         draw_track(&plot, rows, first, count, pen_for(series));
@@ -211,11 +255,15 @@ static void draw_stock(Figure *figure, const char *title, const Rows *rows, Scal
 
 /* A panel for each of the first stocks that have their years stored, on common scales. */
 static void draw_stocks(Document *document, Database *database, const ConditionedStocks *stocks,
-                        Rows (*load)(Document *, Database *, size_t), const char *y_label, Figure *figure)
+                        Rows (*load)(Document *, Database *, size_t), const char *y_label,
+                        Figure *figure)
 {
-    const Rows shown = record_select(document, database, document_format(document,
-        "SELECT DISTINCT operating_model FROM conditioned_years WHERE operating_model BETWEEN 1 AND %zu ORDER BY 1 LIMIT %d",
-        stocks->count, MOST_PANELS));
+    const Rows shown =
+        record_select(document, database,
+                      document_format(document,
+                                      "SELECT DISTINCT operating_model FROM conditioned_years "
+                                      "WHERE operating_model BETWEEN 1 AND %zu ORDER BY 1 LIMIT %d",
+                                      stocks->count, MOST_PANELS));
     Rows rows[MOST_PANELS];
     Scale x = {"Year", INFINITY, -INFINITY, .is_year = true};
     Scale y = {.label = y_label};
@@ -225,7 +273,9 @@ static void draw_stocks(Document *document, Database *database, const Conditione
     }
     for (size_t i = 0; i < shown.n_rows && rows[i].n_rows > 0; i++) {
         const ConditionedStock *stock = &stocks->items[(size_t)shown.cells[i].number - 1];
-        draw_stock(figure, document_format(document, "%s%s", stock->label, stock->is_kept && stock->explains_data ? "" : " (doubtful)"),
+        draw_stock(figure,
+                   document_format(document, "%s%s", stock->label,
+                                   stock->is_kept && stock->explains_data ? "" : " (doubtful)"),
                    &rows[i], x, y);
     }
 }
@@ -233,20 +283,25 @@ static void draw_stocks(Document *document, Database *database, const Conditione
 static void write_figures(Document *document, Database *database, const ConditionedStocks *stocks)
 {
     Figure figure = {.name = "stocks_and_indices", .columns = 3};
-    const Rows names = record_select(document, database,
+    const Rows names = record_select(
+        document, database,
         "SELECT name || '' FROM conditioned_indices WHERE operating_model = 1 ORDER BY index_id");
     figure_add_legend(&figure, "The stock at its median size", PEN_TRUTH, MARK_LINE);
     for (size_t i = 0; i < names.n_rows; i++) {
         figure_add_legend(&figure, names.cells[i].text, pen_for(i), MARK_DOT);
     }
-    draw_stocks(document, database, stocks, load_indices, "Abundance, relative to unfished", &figure);
+    draw_stocks(document, database, stocks, load_indices, "Abundance, relative to unfished",
+                &figure);
     document_figure(document, &figure, "Each stock against the indices",
-                    "Each index is divided by its catchability. Long runs of dots on one side of the line are what the stock cannot explain.");
+                    "Each index is divided by its catchability. Long runs of dots on one side of "
+                    "the line are what the stock cannot explain.");
     figure = (Figure){.name = "stocks_depletion", .columns = 3};
     figure_add_legend(&figure, "The median size, and 95% of the sizes", pen_for(0), MARK_BAND);
     draw_stocks(document, database, stocks, load_depletion, "Depletion", &figure);
     document_figure(document, &figure, "How far each stock has been fished down",
-                    "The simulated data come from sizes across the whole band. A wide band means that the data say little of the size.");
+                    "A wide band means that the data say little of the size. The simulated data "
+                    "come from sizes across it, "
+                    "and any variation in recruitment comes on top.");
 }
 
 void conditioned_write(Document *document, Database *database)
@@ -257,7 +312,8 @@ void conditioned_write(Document *document, Database *database)
     }
     document_heading(document, "The fitted stocks");
     document_paragraph(document, STYLE_PLAIN,
-                       "Each simulated stock is an age-structured population that yields the catches. Its size was "
+                       "Each simulated stock is an age-structured population that yields the "
+                       "catches. Its size was "
                        "estimated at its own steepness and natural mortality (M).");
     write_stocks(document, database, &stocks);
     write_figures(document, database, &stocks);

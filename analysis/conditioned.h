@@ -6,7 +6,7 @@
 #include "analysis/record.h"
 
 /* Unless [advice] gives another. */
-#define USUAL_LEAST_WEIGHT 0.05
+#define USUAL_LEAST_WEIGHT 0.01
 
 typedef struct {
     const char *label;

@@ -15,30 +15,38 @@ static const char *model_in_words(Document *document, Database *database, const 
     if (word_starts(engine, "aspm")) {
         return "the age-structured model";
     }
-    const char *curve = word_is(shape, "0") ? "Fox" : word_is(shape, "1") ? "Schaefer" : "Pella-Tomlinson";
+    const char *curve = word_is(shape, "0")   ? "Fox"
+                        : word_is(shape, "1") ? "Schaefer"
+                                              : "Pella-Tomlinson";
     if (word_is(record_setting(document, database, section, "curve"), "fletcher_schaefer")) {
         curve = "Fletcher-Schaefer";
     }
-    return document_format(document, "the %s%s model", word_is(engine, "state_space") ? "state-space " : "", curve);
+    return document_format(document, "the %s%s model",
+                           word_is(engine, "state_space") ? "state-space " : "", curve);
 }
 
 static const char *description_of(Document *document, Database *database, const char *prior)
 {
-    return record_setting(document, database, document_format(document, "prior.%s", prior), "description");
+    return record_setting(document, database, document_format(document, "prior.%s", prior),
+                          "description");
 }
 
 /* A description may go on, after a comma, with more than a name needs. */
 const char *record_method_in_words(Document *document, Database *database, size_t method)
 {
-    const Rows rows = record_select(document, database, document_format(document,
-        "SELECT ifnull(model, '') || '', ifnull(prior, '') || '' FROM methods WHERE method_id = %zu", method + 1));
+    const Rows rows = record_select(document, database,
+                                    document_format(document,
+                                                    "SELECT ifnull(model, '') || '', ifnull(prior, "
+                                                    "'') || '' FROM methods WHERE method_id = %zu",
+                                                    method + 1));
     if (rows.n_rows == 0) {
         return "";
     }
     const char *model = model_in_words(document, database, rows.cells[0].text);
     const char *prior = description_of(document, database, rows.cells[1].text);
-    return *prior != '\0' ? document_format(document, "%s with %.*s", model, (int)strcspn(prior, ","), prior)
-                          : document_format(document, "%s with the %s prior", model, rows.cells[1].text);
+    return *prior != '\0'
+               ? document_format(document, "%s with %.*s", model, (int)strcspn(prior, ","), prior)
+               : document_format(document, "%s with the %s prior", model, rows.cells[1].text);
 }
 
 static const char *prior_in_words(Document *document, Database *database, const char *name)
@@ -50,17 +58,22 @@ static const char *prior_in_words(Document *document, Database *database, const 
         return description;
     }
     return document_format(document, "the prior %s = %s", *steepness != '\0' ? "steepness" : "r",
-                           *steepness != '\0' ? steepness : record_setting(document, database, section, "r"));
+                           *steepness != '\0' ? steepness
+                                              : record_setting(document, database, section, "r"));
 }
 
 static const char *list_names(Document *document, Database *database, const char *column,
                               const char *(*in_words)(Document *, Database *, const char *))
 {
-    const Rows names = record_select(document, database, document_format(document,
-        "SELECT ifnull(%s, '') || '' FROM methods GROUP BY 1 ORDER BY min(method_id)", column));
+    const Rows names = record_select(
+        document, database,
+        document_format(
+            document, "SELECT ifnull(%s, '') || '' FROM methods GROUP BY 1 ORDER BY min(method_id)",
+            column));
     const char *list = "";
     for (size_t i = 0; i < names.n_rows; i++) {
-        list = document_format(document, "%s %s is %s.", list, names.cells[i].text, in_words(document, database, names.cells[i].text));
+        list = document_format(document, "%s %s is %s.", list, names.cells[i].text,
+                               in_words(document, database, names.cells[i].text));
     }
     return list;
 }
@@ -69,7 +82,8 @@ void record_write_method_names(Document *document, Database *database)
 {
     const char *priors = list_names(document, database, "prior", prior_in_words);
     if (*priors != '\0') {
-        document_paragraph(document, STYLE_PLAIN, "A method's name is that of its prior, and then of its model.%s%s",
+        document_paragraph(document, STYLE_PLAIN,
+                           "A method's name is that of its prior, and then of its model.%s%s",
                            priors, list_names(document, database, "model", model_in_words));
     }
 }

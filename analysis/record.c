@@ -15,16 +15,19 @@ Rows record_select(Document *document, Database *database, const char *sql)
     return document_check(document, ok) ? rows : (Rows){0};
 }
 
-const char *record_setting(Document *document, Database *database, const char *section, const char *key)
+const char *record_setting(Document *document, Database *database, const char *section,
+                           const char *key)
 {
     const char *value = database_setting(database, section, key, &document->arena, document->error);
     return document_check(document, value != NULL) ? value : "";
 }
 
-double record_number(Document *document, Database *database, const char *section, const char *key, double fallback)
+double record_number(Document *document, Database *database, const char *section, const char *key,
+                     double fallback)
 {
     double number = 0;
-    return number_parse(record_setting(document, database, section, key), &number) ? number : fallback;
+    return number_parse(record_setting(document, database, section, key), &number) ? number
+                                                                                   : fallback;
 }
 
 void record_tabulate(Document *document, Database *database, const char *const *headings,
@@ -46,10 +49,11 @@ void record_write_design(Document *document, Database *database)
     if (database->parts.has_messages &&
         record_select(document, database, "SELECT 1 FROM program_messages LIMIT 1").n_rows > 0) {
         document_heading(document, "What your programs said");
-        record_tabulate(document, database,
-                        WORD_LIST(database->parts.is_loop ? "procedure" : "method", "count", "message"),
-                        messages_summary_sql(database), "messages", "The commonest messages",
-                        "The view messages has them all.");
+        record_tabulate(
+            document, database,
+            WORD_LIST(database->parts.is_loop ? "procedure" : "method", "count", "message"),
+            messages_summary_sql(database), "messages", "The commonest messages",
+            "The view messages has them all.");
     }
     document_heading(document, "How the results were made");
     record_tabulate(

@@ -9,8 +9,10 @@
 Rows record_select(Document *document, Database *database, const char *sql);
 
 /* A row of the table `settings`, as text or as one number. */
-const char *record_setting(Document *document, Database *database, const char *section, const char *key);
-double record_number(Document *document, Database *database, const char *section, const char *key, double fallback);
+const char *record_setting(Document *document, Database *database, const char *section,
+                           const char *key);
+double record_number(Document *document, Database *database, const char *section, const char *key,
+                     double fallback);
 
 /* "the Schaefer model with half the Leslie prior". Methods count from 0. */
 const char *record_method_in_words(Document *document, Database *database, size_t method);

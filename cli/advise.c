@@ -23,8 +23,11 @@ static bool write_study(Arguments *arguments, const char *folder, Error *error)
 {
     DataFiles files;
     Observations *data = arena_array(&arguments->arena, 1, sizeof *data, error);
-    AdviceRequest request = {.data = data, .folder = folder, .overwrite = option_value(arguments, "--overwrite") != NULL};
-    if (data == NULL || !read_stock(arguments, &request, error) || !fit_options_files(arguments, 1, &files, error) ||
+    AdviceRequest request = {.data = data,
+                             .folder = folder,
+                             .overwrite = option_value(arguments, "--overwrite") != NULL};
+    if (data == NULL || !read_stock(arguments, &request, error) ||
+        !fit_options_files(arguments, 1, &files, error) ||
         !fit_options_read_aloud(&files, fit_options_choices(arguments), data, error)) {
         return false;
     }
@@ -43,15 +46,20 @@ static bool write_study(Arguments *arguments, const char *folder, Error *error)
     return ok;
 }
 
-static bool run_written(const Arguments *arguments, const char *path, const char *database, Error *error)
+static bool run_written(const Arguments *arguments, const char *path, const char *database,
+                        Error *error)
 {
-    const RunOptions options = {database, {0, 1}, arguments->threads, .overwrite = option_value(arguments, "--overwrite") != NULL};
+    const RunOptions options = {database,
+                                {0, 1},
+                                arguments->threads,
+                                .overwrite = option_value(arguments, "--overwrite") != NULL};
     Study study;
     bool ok = study_load(&study, path, NULL, 0, READ_STUDY, error);
     if (ok) {
         settings_warn(&study.settings, console_warn_at);
-        console_note("wrote %s; testing %zu methods on %s data sets from each of %s stocks", path, study.n_methods,
-                     number_count(study.n_replicates).text, number_count(study.n_scenarios).text);
+        console_note("wrote %s; testing %zu methods on %s data sets from each of %s stocks", path,
+                     study.n_methods, number_count(study.n_replicates).text,
+                     number_count(study.n_scenarios).text);
         ok = progress_run(&study, options, error);
     }
     study_free(&study);
@@ -66,18 +74,23 @@ static bool advise(Arguments *arguments, Error *error)
     }
     const char *study = arena_printf(&arguments->arena, error, "%s/" ADVICE_STUDY, folder);
     const char *database = arena_printf(&arguments->arena, error, "%s/" ADVICE_DATABASE, folder);
-    const Destination destination = {arena_printf(&arguments->arena, error, "%s/" ADVICE_REPORT, folder),
-                                     option_value(arguments, "--figures"), option_value(arguments, "--tables")};
+    const Destination destination = {
+        arena_printf(&arguments->arena, error, "%s/" ADVICE_REPORT, folder),
+        option_value(arguments, "--figures"), option_value(arguments, "--tables")};
     if (study == NULL || database == NULL || destination.page == NULL) {
         return false;
     }
-    if (!file_exists(study) && option_value(arguments, "--overwrite") == NULL && (file_exists(database) || file_exists(destination.page))) {
-        return FAIL_INPUT(error, "%s: is already there; choose another folder with --out, or replace it with --overwrite",
+    if (!file_exists(study) && option_value(arguments, "--overwrite") == NULL &&
+        (file_exists(database) || file_exists(destination.page))) {
+        return FAIL_INPUT(error,
+                          "%s: is already there; choose another folder with --out, or replace it "
+                          "with --overwrite",
                           file_exists(database) ? database : destination.page);
     }
     Text text = {0};
     if (!write_study(arguments, folder, error) || !run_written(arguments, study, database, error) ||
-        !advice_report_file(database, destination, option_value(arguments, "--csv") != NULL, &text, error)) {
+        !advice_report_file(database, destination, option_value(arguments, "--csv") != NULL, &text,
+                            error)) {
         text_free(&text);
         return false;
     }
@@ -91,19 +104,20 @@ const Command ADVISE_COMMAND = {
     .fewest_operands = 1,
     .most_operands = 2,
     .summary = "Test priors and models on your own stock, and recommend one",
-    .details = "STOCK.ini has the biology and the gear; \"glauca copy my-stock\" gives one to edit. The data\n"
-               "are read as by fit. Stocks are fitted to them, and each method is tried on data simulated\n"
+    .details = "STOCK.ini has the biology and the gear; \"glauca copy my-stock\" gives one to "
+               "edit. The data\n"
+               "are read as by fit. Stocks are fitted to them, and each method is tried on data "
+               "simulated\n"
                "from those stocks. Running it again resumes where it stopped.",
-    .options = (const Option[]){
-        {"--out", "FOLDER", "gets study.ini, study.db and report.html"},
-        FILE_OPTIONS,
-        DATA_OPTIONS,
-        SET_OPTION,
-        {"--threads", "N", "default: the processors granted to this job"},
-        {"--csv", NULL, "print the table of methods, best first"},
-        {"--overwrite", NULL, "replace earlier advice in that folder"},
-        {"--figures", "FOLDER", "write the report's figures there, as SVG"},
-        {"--tables", "FOLDER", "write its tables there, as CSV"},
-        {0}},
+    .options = (const Option[]){{"--out", "FOLDER", "gets study.ini, study.db and report.html"},
+                                FILE_OPTIONS,
+                                DATA_OPTIONS,
+                                SET_OPTION,
+                                {"--threads", "N", "default: the processors granted to this job"},
+                                {"--csv", NULL, "print the table of methods, best first"},
+                                {"--overwrite", NULL, "replace earlier advice in that folder"},
+                                {"--figures", "FOLDER", "write the report's figures there, as SVG"},
+                                {"--tables", "FOLDER", "write its tables there, as CSV"},
+                                {0}},
     .run = advise,
 };

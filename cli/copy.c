@@ -8,7 +8,7 @@
 
 enum { MOST_FILES = 32 };
 
-static const char *const KINDS[][2] = {{"", "Studies, for run"},
+static const char *const KINDS[][2] = {{"", "Studies, for run; my-stock is for advise"},
                                        {"fits/", "Fits, for fit --config"},
                                        {"priors/", "Priors, for prior"}};
 

@@ -69,12 +69,16 @@ bool fit_options_config(Arguments *arguments, FitConfig *config, Error *error)
 
 bool fit_options_files(const Arguments *arguments, size_t operand, DataFiles *files, Error *error)
 {
-    *files = (DataFiles){arguments->operands.count > operand ? arguments->operands.items[operand] : NULL,
-                         option_value(arguments, "--catch"), option_value(arguments, "--cpue"),
-                         option_value(arguments, "--se")};
-    return ((files->table != NULL) != (files->catches != NULL) && (files->table == NULL || files->indices == NULL)) ||
-           FAIL_INPUT(error, "give the data as one DATA.csv, or as --catch FILE and --cpue FILE; "
-                             "see \"glauca %s --help\"", arguments->command->name);
+    *files =
+        (DataFiles){arguments->operands.count > operand ? arguments->operands.items[operand] : NULL,
+                    option_value(arguments, "--catch"), option_value(arguments, "--cpue"),
+                    option_value(arguments, "--se")};
+    return ((files->table != NULL) != (files->catches != NULL) &&
+            (files->table == NULL || files->indices == NULL)) ||
+           FAIL_INPUT(error,
+                      "give the data as one DATA.csv, or as --catch FILE and --cpue FILE; "
+                      "see \"glauca %s --help\"",
+                      arguments->command->name);
 }
 
 DataChoices fit_options_choices(const Arguments *arguments)
@@ -91,7 +95,8 @@ DataChoices fit_options_choices(const Arguments *arguments)
                          .fill_catch = option_value(arguments, "--fill-catch") != NULL};
 }
 
-bool fit_options_read_aloud(const DataFiles *files, DataChoices choices, Observations *data, Error *error)
+bool fit_options_read_aloud(const DataFiles *files, DataChoices choices, Observations *data,
+                            Error *error)
 {
     DataAccount account = {0};
     Text inputs = {0};

@@ -13,6 +13,7 @@ bool fit_options_data(const Arguments *arguments, const FitKeys *keys, Observati
  * DATA_OPTIONS. The last prints what was read. */
 bool fit_options_files(const Arguments *arguments, size_t operand, DataFiles *files, Error *error);
 DataChoices fit_options_choices(const Arguments *arguments);
-bool fit_options_read_aloud(const DataFiles *files, DataChoices choices, Observations *data, Error *error);
+bool fit_options_read_aloud(const DataFiles *files, DataChoices choices, Observations *data,
+                            Error *error);
 
 #endif

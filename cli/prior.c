@@ -43,7 +43,8 @@ static void write_readable(const PriorFindings *findings, Text *out)
             sheet_write_aligned(&table->sheet, out);
         }
     }
-    text_printf(out, "\nLines to paste%s\n%s", findings->is_posterior ? "" : "; in a study, name the sections, as in [prior.NAME]",
+    text_printf(out, "\nLines to paste%s\n%s",
+                findings->is_posterior ? "" : "; in a study, name the sections, as in [prior.NAME]",
                 text_string(&findings->paste));
 }
 
@@ -129,7 +130,9 @@ static bool prior(Arguments *arguments, Error *error)
     }
     ok = write_files(arguments, file, &sample, &findings, error) && console_print(&text, error);
     if (ok && findings.is_posterior && !file->lengths.has_converged) {
-        ok = FAIL_RUNTIME(error, "the fit has not converged; raise derivation.draws, or narrow the prior lengths.linf");
+        ok = FAIL_RUNTIME(
+            error,
+            "the fit has not converged; raise derivation.draws, or narrow the prior lengths.linf");
     }
 out:
     text_free(&text);

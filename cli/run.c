@@ -134,7 +134,8 @@ static bool run(Arguments *arguments, Error *error)
     if (option_value(arguments, "--dry-run") != NULL) {
         ok = dry_run(&study, &options, error);
     } else {
-        ok = progress_run(&study, options, error) && (options.shard.count > 1 || print_overview(options.path, error));
+        ok = progress_run(&study, options, error) &&
+             (options.shard.count > 1 || print_overview(options.path, error));
     }
 out:
     study_free(&study);

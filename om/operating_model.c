@@ -180,8 +180,9 @@ bool operating_model_init(OperatingModel *model, Error *error)
     operating_model_move(model, model->given.years.first);
     population_steady(&model->unfished_numbers, &model->fishery, exp(model->given.life.log_r0), 0);
     model->unfished = population_state(&model->unfished_numbers, &model->fishery, 0);
-    model->first_size = (FirstSize){model->given.life.log_r0, model->unfished, model->stock.unfished,
-                                    model->stock.at_msy, model->unfished_numbers};
+    model->first_size =
+        (FirstSize){model->given.life.log_r0, model->unfished, model->stock.unfished,
+                    model->stock.at_msy, model->unfished_numbers};
     const double *biomass = model->unfished.biomass;
     return (biomass[BIOMASS_OUTPUT] > 0 && biomass[BIOMASS_EXPLOITABLE] > 0) ||
            FAIL_INPUT(error,
@@ -212,7 +213,8 @@ void operating_model_resize(OperatingModel *model, double log_r0)
     model->stock.at_msy = scaled(first->at_msy, factor);
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         for (size_t age = 0; age < model->fishery.n_ages; age++) {
-            model->unfished_numbers.numbers[sex][age] = factor * first->unfished_numbers.numbers[sex][age];
+            model->unfished_numbers.numbers[sex][age] =
+                factor * first->unfished_numbers.numbers[sex][age];
         }
     }
 }

@@ -77,7 +77,17 @@ bool database_fail(const Database *database, Error *error)
 
 static bool check_identity(Database *database, bool may_be_empty, Error *error)
 {
-    enum { ID, FORMAT, OBJECTS, HAS_STUDY, HAS_FIT, HAS_LOOP, HAS_MESSAGES, HAS_CONDITIONING, HAS_ADVICE };
+    enum {
+        ID,
+        FORMAT,
+        OBJECTS,
+        HAS_STUDY,
+        HAS_FIT,
+        HAS_LOOP,
+        HAS_MESSAGES,
+        HAS_CONDITIONING,
+        HAS_ADVICE
+    };
     Arena arena = {0};
     Rows rows;
     if (!database_select(
@@ -85,7 +95,7 @@ static bool check_identity(Database *database, bool may_be_empty, Error *error)
             "SELECT * FROM pragma_application_id, pragma_user_version, (SELECT count(*),"
             " total(name = 'study'), total(name = 'fit'),"
             " total(name = 'projection_scores'), total(name = 'program_messages'),"
-" total(name = 'conditioned_stocks'), total(name = 'real_fits') FROM "
+            " total(name = 'conditioned_stocks'), total(name = 'real_fits') FROM "
             "sqlite_master)")) {
         arena_free(&arena);
         return false;
@@ -96,8 +106,9 @@ static bool check_identity(Database *database, bool may_be_empty, Error *error)
     database->kind = rows.cells[HAS_STUDY].number > 0 ? DATABASE_STUDY
                      : rows.cells[HAS_FIT].number > 0 ? DATABASE_FIT
                                                       : DATABASE_NEITHER;
-    database->parts = (Parts){rows.cells[HAS_LOOP].number > 0, rows.cells[HAS_MESSAGES].number > 0,
-                              rows.cells[HAS_CONDITIONING].number > 0, rows.cells[HAS_ADVICE].number > 0};
+    database->parts =
+        (Parts){rows.cells[HAS_LOOP].number > 0, rows.cells[HAS_MESSAGES].number > 0,
+                rows.cells[HAS_CONDITIONING].number > 0, rows.cells[HAS_ADVICE].number > 0};
     arena_free(&arena);
     if (database->is_empty) {
         return may_be_empty ||

@@ -88,7 +88,8 @@ static bool compare_settings(Comparison *comparison, const Rows *before, const R
     for (size_t i = 0; ok && i < now->n_rows; i++) {
         const Datum *row = rows_at(now, i);
         const Datum *old = find(before, row);
-        bool is_same = is_wording(row) || (old != NULL && strcmp(old[VALUE].text, row[VALUE].text) == 0);
+        bool is_same =
+            is_wording(row) || (old != NULL && strcmp(old[VALUE].text, row[VALUE].text) == 0);
         ok = is_same || old != NULL || may_be_absent(comparison, row, &is_same, error);
         if (!is_same && comparison->count++ < MOST_SHOWN) {
             describe(old, row, now->n_columns > SOURCE, comparison->out);

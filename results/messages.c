@@ -19,7 +19,7 @@ struct Messages {
 const char *messages_summary_sql(const Database *database)
 {
     return database->parts.is_loop ? SUMMARY_SQL("procedure", "procedures")
-                             : SUMMARY_SQL("method", "methods");
+                                   : SUMMARY_SQL("method", "methods");
 }
 
 bool messages_keep(Replicate *replicate, size_t n_results, size_t which, const char *message,
@@ -82,8 +82,9 @@ bool messages_write_summary(Database *database, Text *out, Error *error)
 {
     Arena arena = {0};
     Rows rows = {0};
-    const bool ok = !database->parts.has_messages || database_select(database, &arena, &rows, error, "%s",
-                                                               messages_summary_sql(database));
+    const bool ok =
+        !database->parts.has_messages ||
+        database_select(database, &arena, &rows, error, "%s", messages_summary_sql(database));
     text_add(out, rows.n_rows > 0
                       ? "\nThe commonest messages; the view \"messages\" has them all:\n"
                       : "");

@@ -37,7 +37,7 @@ typedef struct {
 typedef struct {
     const char *title, *lead;
     Words warnings;
-    bool is_posterior; /* and so each density is set beside its prior */
+    bool is_posterior;                       /* and so each density is set beside its prior */
     FindingTable tables[MAX_FINDING_TABLES]; /* the summary comes first */
     size_t n_tables;
     Text paste; /* lines for a study or fit file */

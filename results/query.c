@@ -54,7 +54,7 @@ static bool fail_in_sql(const Database *database, Error *error)
                       "\"PRAGMA table_info(%s)\" lists the columns of one",
                       database->path, sqlite3_errmsg(database->handle),
                       database->parts.is_loop ? "management, performance, overall, kobe"
-                                        : "estimates, mare",
+                                              : "estimates, mare",
                       database->parts.is_loop ? "performance" : "mare");
 }
 

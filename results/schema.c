@@ -66,22 +66,30 @@ static const struct {
                     "REAL, f_fmsy REAL",
                     "operating_model, year", OF_LOOP},
     [TABLE_CONDITIONED_STOCKS] = {"conditioned_stocks",
-        "operating_model INTEGER, log_evidence REAL, explains_data INTEGER, log_r0_lower REAL, log_r0 REAL, "
-        "log_r0_upper REAL, msy_lower REAL, msy REAL, msy_upper REAL, depletion_lower REAL, depletion REAL, depletion_upper REAL",
-        "operating_model", OF_CONDITIONING},
+                                  "operating_model INTEGER, log_evidence REAL, explains_data "
+                                  "INTEGER, log_r0_lower REAL, log_r0 REAL, "
+                                  "log_r0_upper REAL, msy_lower REAL, msy REAL, msy_upper REAL, "
+                                  "depletion_lower REAL, depletion REAL, depletion_upper REAL",
+                                  "operating_model", OF_CONDITIONING},
     [TABLE_CONDITIONED_YEARS] = {"conditioned_years",
-        "operating_model INTEGER, year INTEGER, depletion_lower REAL, depletion REAL, depletion_upper REAL",
-        "operating_model, year", OF_CONDITIONING},
-    [TABLE_CONDITIONED_INDICES] = {"conditioned_indices",
-        "operating_model INTEGER, index_id INTEGER, name TEXT, n INTEGER, log_q REAL, log_sd REAL, autocorrelation REAL, explained REAL, missed INTEGER",
-        "operating_model, index_id", OF_CONDITIONING},
-    [TABLE_CONDITIONED_POINTS] = {"conditioned_points",
-        "operating_model INTEGER, index_id INTEGER, year INTEGER, observed REAL, fitted REAL",
-        "operating_model, index_id, year", OF_CONDITIONING},
-    [TABLE_CANDIDATES] = {"candidates", "method_id INTEGER, status TEXT, lines TEXT", "method_id", OF_ADVICE},
+                                 "operating_model INTEGER, year INTEGER, depletion_lower REAL, "
+                                 "depletion REAL, depletion_upper REAL",
+                                 "operating_model, year", OF_CONDITIONING},
+    [TABLE_CONDITIONED_INDICES] =
+        {"conditioned_indices",
+         "operating_model INTEGER, index_id INTEGER, name TEXT, n INTEGER, log_q REAL, log_sd "
+         "REAL, autocorrelation REAL, explained REAL, missed INTEGER",
+         "operating_model, index_id", OF_CONDITIONING},
+    [TABLE_CONDITIONED_POINTS] =
+        {"conditioned_points",
+         "operating_model INTEGER, index_id INTEGER, year INTEGER, observed REAL, fitted REAL",
+         "operating_model, index_id, year", OF_CONDITIONING},
+    [TABLE_CANDIDATES] = {"candidates", "method_id INTEGER, status TEXT, lines TEXT", "method_id",
+                          OF_ADVICE},
     [TABLE_REAL_FITS] = {"real_fits",
-        "method_id INTEGER, quantity TEXT, mean REAL, sd REAL, lower REAL, median REAL, upper REAL",
-        "method_id, quantity", OF_ADVICE},
+                         "method_id INTEGER, quantity TEXT, mean REAL, sd REAL, lower REAL, median "
+                         "REAL, upper REAL",
+                         "method_id, quantity", OF_ADVICE},
     [TABLE_RUNS] = {"runs",
                     "started TEXT, shard INTEGER, shards INTEGER, version TEXT, cpu_path TEXT, "
                     "threads INTEGER",
@@ -119,7 +127,8 @@ const char *schema_table_name(TableName table)
 bool schema_has(const Database *database, TableName table)
 {
     const Parts *parts = &database->parts;
-    const bool has[] = {true, parts->is_loop, parts->has_messages, parts->is_conditioned, parts->gives_advice};
+    const bool has[] = {true, parts->is_loop, parts->has_messages, parts->is_conditioned,
+                        parts->gives_advice};
     return has[TABLES[table].part];
 }
 

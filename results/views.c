@@ -112,7 +112,8 @@ void views_write(const Database *database, const char *const *factors, size_t n_
     write_estimates(factors, n_factors, sql);
     /* Format 1 counted every fit that is ok, and its quantities keep that count. But a user's
      * program may leave out any. */
-    write_mare(factors, n_factors, database->parts.has_messages ? 0 : (Quantity)FIRST_QUANTITIES, sql);
+    write_mare(factors, n_factors, database->parts.has_messages ? 0 : (Quantity)FIRST_QUANTITIES,
+               sql);
     /* Over the scenarios that have fits; `weight` says how much of the whole they make up. */
     text_add(sql,
              "CREATE VIEW weighted_mare AS SELECT catch_history, method, model, prior, quantity,\n"

@@ -34,8 +34,7 @@ bool quantity_find(const char *word, Quantity *found, Error *error)
             return true;
         }
     }
-    error_set(error, ERROR_INPUT,
-              "\"%s\" is not a quantity with a true value; choose from", word);
+    error_set(error, ERROR_INPUT, "\"%s\" is not a quantity with a true value; choose from", word);
     for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
         if (QUANTITY_HAS_TRUTH[q]) {
             error_append(error, "%s %s", q > 0 ? "," : "", QUANTITY_NAMES[q]);

@@ -25,7 +25,8 @@ Demography demography_of(const Stock *stock, LeslieAges ages)
     found.is_stand_in = !(found.r > 0 && found.r < MAX_GROWTH_RATE);
     if (found.is_stand_in) {
         Stock other = *stock;
-        other.life.recruitment = (Recruitment){CURVE_BEVERTON_HOLT, .steepness = STAND_IN_STEEPNESS};
+        other.life.recruitment =
+            (Recruitment){CURVE_BEVERTON_HOLT, .steepness = STAND_IN_STEEPNESS};
         found.r = fmin(rate_of(&other, ages, EGG_SURVIVAL_FROM_STEEPNESS), MAX_GROWTH_RATE / 2);
     }
     found.has_young = !found.is_stand_in && counts_young(stock) && found.high_r > found.r &&

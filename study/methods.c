@@ -92,11 +92,14 @@ static bool check_words(const Section *section, const PriorKeys *keys, bool has_
     if (uses(keys, WIDTH) && keys->width == 0) {
         return FAIL_AT(error, place, "r uses the word width; add a line such as width = 0.2");
     }
-    const int n_of_curve = section_has(section, "derived_hmsy") + section_has(section, "derived_sd") + section_has(section, "derived_m");
-    if (n_of_curve > 0 && (n_of_curve < 3 || keys->steepness_error != 0 || !(uses(keys, DERIVED) || uses(keys, DERIVED_SD)))) {
-        return FAIL_AT(error, place,
-                       "derived_hmsy, derived_sd and derived_m go together, with an r that uses the "
-                       "word derived, and without steepness_error; give all three or none");
+    const int n_of_curve = section_has(section, "derived_hmsy") +
+                           section_has(section, "derived_sd") + section_has(section, "derived_m");
+    if (n_of_curve > 0 && (n_of_curve < 3 || keys->steepness_error != 0 ||
+                           !(uses(keys, DERIVED) || uses(keys, DERIVED_SD)))) {
+        return FAIL_AT(
+            error, place,
+            "derived_hmsy, derived_sd and derived_m go together, with an r that uses the "
+            "word derived, and without steepness_error; give all three or none");
     }
     if (keys->steepness_error != 0 && !uses(keys, DERIVED) && !uses(keys, DERIVED_SD)) {
         return FAIL_AT(error, section_place(section, "steepness_error"),
@@ -181,7 +184,8 @@ bool methods_needs_stock(const Section *section, size_t scenario)
 {
     PriorKeys keys = {0};
     section_fill(section, scenario, &keys);
-    return uses(&keys, LESLIE) || uses(&keys, PINNED) || (methods_is_derived(section, scenario) && keys.curve.hmsy == 0) ||
+    return uses(&keys, LESLIE) || uses(&keys, PINNED) ||
+           (methods_is_derived(section, scenario) && keys.curve.hmsy == 0) ||
            (keys.steepness != NULL && strcasestr(keys.steepness, "stock") != NULL);
 }
 

@@ -17,7 +17,8 @@ const char *advice_quantities(Advice *advice)
     const QuantityList *quantities = &advice->outcomes.quantities;
     const char *list = "";
     for (size_t i = 0; i < quantities->count; i++) {
-        list = document_format(&advice->document, "%s%s%s", list, joiner(i, quantities->count), QUANTITY_LABELS[quantities->items[i]]);
+        list = document_format(&advice->document, "%s%s%s", list, joiner(i, quantities->count),
+                               QUANTITY_LABELS[quantities->items[i]]);
     }
     return list;
 }
@@ -36,22 +37,35 @@ static void say_design(Advice *advice, Text *out)
 {
     const ConditionedStocks *stocks = &advice->verdict.stocks;
     const size_t n_indices = record_select(&advice->document, advice->outcomes.database,
-                                           "SELECT DISTINCT index_id FROM conditioned_indices").n_rows;
-    text_printf(out, "The choice of model and prior was tested by simulation, with glauca %s. An age-structured "
-                     "model of the stock was fitted to the catches of %s and to %s of abundance, ", GLAUCA_VERSION,
-                years_text((int)setting(advice, "fishery", "first_year"), (int)setting(advice, "fishery", "last_year")).text,
-                n_indices == 1 ? "one index" : document_format(&advice->document, "%zu indices", n_indices));
+                                           "SELECT DISTINCT index_id FROM conditioned_indices")
+                                 .n_rows;
+    text_printf(
+        out,
+        "The choice of model and prior was tested by simulation, with glauca %s. An age-structured "
+        "model of the stock was fitted to the catches of %s and to %s of abundance, ",
+        GLAUCA_VERSION,
+        years_text((int)setting(advice, "fishery", "first_year"),
+                   (int)setting(advice, "fishery", "last_year"))
+            .text,
+        n_indices == 1 ? "one index"
+                       : document_format(&advice->document, "%zu indices", n_indices));
     if (stocks->count == 1) {
         text_add(out, "under one assumption about its biology. ");
     } else if (stocks->n_kept == stocks->count) {
         text_printf(out, "under each of %zu assumptions about its biology. ", stocks->count);
     } else {
-        text_printf(out, "under each of %zu assumptions about its biology, of which the data left %zu. ", stocks->count, stocks->n_kept);
+        text_printf(out,
+                    "under each of %zu assumptions about its biology, of which the data left %zu. ",
+                    stocks->count, stocks->n_kept);
     }
-    text_printf(out, "From each, %s data sets like the real one were simulated, and fitted by %zu candidate methods. ",
-                number_count(advice->outcomes.extent.n_replicates).text, advice->outcomes.n_methods);
+    text_printf(out,
+                "From each, %s data sets like the real one were simulated, and fitted by %zu "
+                "candidate methods. ",
+                number_count(advice->outcomes.extent.n_replicates).text,
+                advice->outcomes.n_methods);
     if (!stocks->is_explained) {
-        text_add(out, "None of these stocks follows the trends in the indices, so the test may not reflect the real stock. ");
+        text_add(out, "None of these stocks follows the trends in the indices, so the test may not "
+                      "reflect the real stock. ");
     }
 }
 
@@ -59,7 +73,9 @@ static void say_design(Advice *advice, Text *out)
 static const char *prior_of(Advice *advice, const Standing *standing)
 {
     const char *line = strstr(advice->fits[standing->method].lines, "\nr = ");
-    return line == NULL ? "" : document_format(&advice->document, " (%.*s)", (int)strcspn(line + 1, "\n"), line + 1);
+    return line == NULL ? ""
+                        : document_format(&advice->document, " (%.*s)",
+                                          (int)strcspn(line + 1, "\n"), line + 1);
 }
 
 static void say_choice(Advice *advice, Text *out)
@@ -69,17 +85,25 @@ static void say_choice(Advice *advice, Text *out)
     if (verdict->is_good) {
         text_add(out, "The recommended method is ");
     } else if (best->is_honest) {
-        text_printf(out, "No candidate is good: none with honest intervals keeps its error within %.0f%% for every stock. The least bad is ",
+        text_printf(out,
+                    "No candidate is good: none with honest intervals keeps its error within "
+                    "%.0f%% for every stock. The least bad is ",
                     100 * verdict->most_error);
     } else {
-        text_printf(out, "No candidate is good: none has 95%% intervals that hold the truth even %.0f%% of the time. The least bad is ",
+        text_printf(out,
+                    "No candidate is good: none has 95%% intervals that hold the truth even %.0f%% "
+                    "of the time. The least bad is ",
                     100 * verdict->least_coverage);
     }
-    text_printf(out, "%s%s. It missed %s by %.0f%% on average, and by %.0f%% for the stock on which it did worst. Its 95%% "
-                     "intervals held the true %s in %s%.0f%% of the data sets. ",
-                in_words(advice, best), prior_of(advice, best), advice_quantities(advice), 100 * best->usual, 100 * best->worst,
+    text_printf(out,
+                "%s%s. It missed %s by %.0f%% on average, and by %.0f%% for the stock on which it "
+                "did worst. Its 95%% "
+                "intervals held the true %s in %s%.0f%% of the data sets. ",
+                in_words(advice, best), prior_of(advice, best), advice_quantities(advice),
+                100 * best->usual, 100 * best->worst,
                 advice->outcomes.quantities.count > 1 ? "values" : "value",
-                advice->outcomes.quantities.count > 1 ? "at least " : "", floor(100 * best->coverage + 1e-6));
+                advice->outcomes.quantities.count > 1 ? "at least " : "",
+                floor(100 * best->coverage + 1e-6));
 }
 
 static void say_rivals(Advice *advice, Text *out)
@@ -88,25 +112,33 @@ static void say_rivals(Advice *advice, Text *out)
     const Standing *end = verdict->standings + advice->outcomes.n_methods;
     const Standing *closest = verdict->standings;
     if (verdict->n_tied > MOST_TIES_NAMED) {
-        text_printf(out, "The simulation cannot tell it apart from %zu other candidates. ", verdict->n_tied);
+        text_printf(out, "The simulation cannot tell it apart from %zu other candidates. ",
+                    verdict->n_tied);
     }
     size_t named = 0;
     for (const Standing *standing = verdict->standings + 1; standing < end; standing++) {
         closest = standing->worst < closest->worst ? standing : closest;
         if (standing->is_tied && verdict->n_tied <= MOST_TIES_NAMED) {
-            text_printf(out, "%s%s", named == 0 ? "The simulation cannot tell it apart from " : ", or from ", in_words(advice, standing));
+            text_printf(out, "%s%s",
+                        named == 0 ? "The simulation cannot tell it apart from " : ", or from ",
+                        in_words(advice, standing));
             text_add(out, ++named == verdict->n_tied ? ". " : "");
         }
     }
     if (closest != verdict->standings) {
-        text_printf(out, "The least error in the worst case, %.0f%%, was that of %s, but its intervals held the truth in only %.0f%%. ",
-                    100 * closest->worst, in_words(advice, closest), floor(100 * closest->coverage + 1e-6));
+        text_printf(out,
+                    "The least error in the worst case, %.0f%%, was that of %s, but its intervals "
+                    "held the truth in only %.0f%%. ",
+                    100 * closest->worst, in_words(advice, closest),
+                    floor(100 * closest->coverage + 1e-6));
     }
 }
 
-static const char *with_interval(Advice *advice, const Summary *summary, int digits, const char *unit, const char *opening)
+static const char *with_interval(Advice *advice, const Summary *summary, int digits,
+                                 const char *unit, const char *opening)
 {
-    return document_format(&advice->document, "%s%s (%s%s to %s)", number_rounded(summary->mean, digits).text, unit, opening,
+    return document_format(&advice->document, "%s%s (%s%s to %s)",
+                           number_rounded(summary->mean, digits).text, unit, opening,
                            number_rounded(summary->quantile[LEVEL_LOWER], digits).text,
                            number_rounded(summary->quantile[LEVEL_UPPER], digits).text);
 }
@@ -119,8 +151,10 @@ static void say_real_fit(Advice *advice, Text *out)
         text_add(out, "It could not be fitted to the real data.");
         return;
     }
-    text_printf(out, "Fitted to the real data, the chosen method gives an MSY of %s. In %d the stock was at %s of its unfished size, "
-                     "and B/Bmsy was %s. In the last year with a catch, F/Fmsy was %s.",
+    text_printf(out,
+                "Fitted to the real data, the chosen method gives an MSY of %s. In %d the stock "
+                "was at %s of its unfished size, "
+                "and B/Bmsy was %s. In the last year with a catch, F/Fmsy was %s.",
                 with_interval(advice, &fit->of[QUANTITY_MSY], 3, " t", "95% interval "), last,
                 with_interval(advice, &fit->of[QUANTITY_DEPLETION], 2, "", ""),
                 with_interval(advice, &fit->of[QUANTITY_B_BMSY], 2, "", ""),
@@ -139,7 +173,8 @@ const char *advice_paragraph(Advice *advice)
         say_rivals(advice, &text);
         say_real_fit(advice, &text);
     } else {
-        text_add(&text, "No method can be recommended, since none has fitted the data of every plausible stock.");
+        text_add(&text, "No method can be recommended, since none has fitted the data of every "
+                        "plausible stock.");
     }
     const bool ok = document_check(&advice->document, text_check(&text, advice->document.error));
     const char *paragraph = document_format(&advice->document, "%s", ok ? text_string(&text) : "");

@@ -9,10 +9,16 @@ static bool load_fits(Advice *advice)
     Document *document = &advice->document;
     Database *database = advice->outcomes.database;
     const size_t count = advice->outcomes.n_methods;
-    const Rows heads = record_select(document, database, "SELECT ifnull(status, '') || '', ifnull(lines, '') || '' FROM candidates ORDER BY method_id");
-    const Rows rows = record_select(document, database, document_format(document,
-        "SELECT method_id, quantity_id, mean, sd, lower, median, upper FROM real_fits JOIN quantities USING (quantity)"
-        " WHERE method_id BETWEEN 1 AND %zu AND quantity_id BETWEEN 0 AND %d", count, QUANTITY_COUNT - 1));
+    const Rows heads = record_select(document, database,
+                                     "SELECT ifnull(status, '') || '', ifnull(lines, '') || '' "
+                                     "FROM candidates ORDER BY method_id");
+    const Rows rows = record_select(
+        document, database,
+        document_format(document,
+                        "SELECT method_id, quantity_id, mean, sd, lower, median, upper FROM "
+                        "real_fits JOIN quantities USING (quantity)"
+                        " WHERE method_id BETWEEN 1 AND %zu AND quantity_id BETWEEN 0 AND %d",
+                        count, QUANTITY_COUNT - 1));
     advice->fits = document_array(document, count, sizeof *advice->fits);
     if (document->failed) {
         return false;
@@ -27,14 +33,18 @@ static bool load_fits(Advice *advice)
     for (size_t i = 0; i < rows.n_rows; i++) {
         const Datum *row = rows_at(&rows, i);
         advice->fits[(size_t)row[METHOD].number - 1].of[(size_t)row[QUANTITY].number] =
-            (Summary){row[MEAN].number, row[SD].number, {row[LOWER].number, row[LOWER + 1].number, row[LOWER + 2].number}};
+            (Summary){row[MEAN].number,
+                      row[SD].number,
+                      {row[LOWER].number, row[LOWER + 1].number, row[LOWER + 2].number}};
     }
     return true;
 }
 
-static const char PASTE_HINT[] = "Save these lines in a file, and give it to \"glauca fit\" with --config for diagnostics and forecasts.";
+static const char PASTE_HINT[] = "Save these lines in a file, and give it to \"glauca fit\" with "
+                                 "--config for diagnostics and forecasts.";
 
-static void write_console(Advice *advice, const char *paragraph, const char *lines, bool as_csv, Text *out)
+static void write_console(Advice *advice, const char *paragraph, const char *lines, bool as_csv,
+                          Text *out)
 {
     Sheet ranking = advice_ranking(advice);
     if (as_csv) {
@@ -63,7 +73,8 @@ static void write_sections(Advice *advice, bool as_csv, Text *console)
         document_paragraph(document, STYLE_SMALL, "%s", PASTE_HINT);
     }
     document_paragraph(document, STYLE_SMALL,
-                       "%s%sThe test takes the catches as true, and holds only for stocks like those that were simulated.",
+                       "%s%sThe test takes the catches as true, and holds only for stocks like "
+                       "those that were simulated.",
                        note, *note != '\0' ? " " : "");
     advice_write_ranking(advice);
     advice_write_real_fits(advice);
@@ -74,16 +85,21 @@ static void write_sections(Advice *advice, bool as_csv, Text *console)
     }
 }
 
-bool advice_report_write(Database *database, Destination destination, bool as_csv, Text *console, Error *error)
+bool advice_report_write(Database *database, Destination destination, bool as_csv, Text *console,
+                         Error *error)
 {
     Arena arena = {0};
     Advice advice;
     const char *title = database_setting(database, "study", "title", &arena, error);
-    const char *quantities = title == NULL ? NULL : database_setting(database, "advice", "quantities", &arena, error);
-    bool ok = quantities != NULL && outcomes_load(&advice.outcomes, database, quantities, &arena, error);
+    const char *quantities =
+        title == NULL ? NULL : database_setting(database, "advice", "quantities", &arena, error);
+    bool ok =
+        quantities != NULL && outcomes_load(&advice.outcomes, database, quantities, &arena, error);
     if (ok) {
-        document_begin(&advice.document, destination, *title != '\0' ? title : advice.outcomes.extent.name, error);
-        if (verdict_reach(&advice.document, &advice.outcomes, &advice.verdict) && load_fits(&advice)) {
+        document_begin(&advice.document, destination,
+                       *title != '\0' ? title : advice.outcomes.extent.name, error);
+        if (verdict_reach(&advice.document, &advice.outcomes, &advice.verdict) &&
+            load_fits(&advice)) {
             write_sections(&advice, as_csv, console);
         }
         ok = document_finish(&advice.document);
@@ -92,10 +108,12 @@ bool advice_report_write(Database *database, Destination destination, bool as_cs
     return ok;
 }
 
-bool advice_report_file(const char *path, Destination destination, bool as_csv, Text *console, Error *error)
+bool advice_report_file(const char *path, Destination destination, bool as_csv, Text *console,
+                        Error *error)
 {
     Database database;
-    const bool ok = database_open(&database, path, error) && advice_report_write(&database, destination, as_csv, console, error);
+    const bool ok = database_open(&database, path, error) &&
+                    advice_report_write(&database, destination, as_csv, console, error);
     database_close(&database);
     return ok;
 }

@@ -8,30 +8,42 @@
 enum { BOOTSTRAPS = 400 };
 #define TIED 0.05
 
+/* Where no method is honest, those whose coverage is within this of the best are eligible. */
+#define NEAR_BEST 0.1
+
 static double weight_of(const Outcomes *outcomes, const Verdict *verdict, size_t scenario)
 {
     const size_t model = outcomes->scenarios[scenario].operating_model;
-    const bool is_kept = model >= 1 && model <= verdict->stocks.count && verdict->stocks.items[model - 1].is_kept;
-    return is_kept && outcomes->scenarios[scenario].n_replicates > 0 ? verdict->stocks.items[model - 1].weight : NAN;
+    const bool is_kept =
+        model >= 1 && model <= verdict->stocks.count && verdict->stocks.items[model - 1].is_kept;
+    return is_kept && outcomes->scenarios[scenario].n_replicates > 0
+               ? verdict->stocks.items[model - 1].weight
+               : NAN;
 }
 
 /* NaN for a fit that failed. */
-static double error_of(const Outcomes *outcomes, const ScenarioScores *scenario, size_t method, size_t replicate)
+static double error_of(const Outcomes *outcomes, const ScenarioScores *scenario, size_t method,
+                       size_t replicate)
 {
     double sum = 0;
     for (size_t i = 0; i < outcomes->quantities.count; i++) {
-        sum += fabs(scenario->scores[outcomes->quantities.items[i]][method * scenario->n_replicates + replicate].error);
+        sum += fabs(
+            scenario
+                ->scores[outcomes->quantities.items[i]][method * scenario->n_replicates + replicate]
+                .error);
     }
     return sum / (double)outcomes->quantities.count;
 }
 
 /* Over these replicates, or with NULL over each one once. */
-static double mean_error(const Outcomes *outcomes, const ScenarioScores *scenario, size_t method, const size_t *replicates)
+static double mean_error(const Outcomes *outcomes, const ScenarioScores *scenario, size_t method,
+                         const size_t *replicates)
 {
     double sum = 0;
     double count = 0;
     for (size_t i = 0; i < scenario->n_replicates; i++) {
-        const double error = error_of(outcomes, scenario, method, replicates != NULL ? replicates[i] : i);
+        const double error =
+            error_of(outcomes, scenario, method, replicates != NULL ? replicates[i] : i);
         sum += isnan(error) ? 0 : error;
         count += isnan(error) ? 0 : 1;
     }
@@ -42,7 +54,8 @@ static double share_covered(const ScenarioScores *scenario, Quantity quantity, s
 {
     double count = 0;
     for (size_t i = 0; i < scenario->n_replicates; i++) {
-        count += scenario->scores[quantity][method * scenario->n_replicates + i].covers == 1 ? 1 : 0;
+        count +=
+            scenario->scores[quantity][method * scenario->n_replicates + i].covers == 1 ? 1 : 0;
     }
     return count / (double)scenario->n_replicates;
 }
@@ -55,16 +68,20 @@ static void score_method(const Outcomes *outcomes, const Verdict *verdict, Stand
     for (size_t s = 0; s < outcomes->extent.n_scenarios; s++) {
         const ScenarioScores *scenario = &outcomes->scenarios[s];
         const double weight = weight_of(outcomes, verdict, s);
-        standing->errors[s] = isnan(weight) ? NAN : mean_error(outcomes, scenario, standing->method, NULL);
+        standing->errors[s] =
+            isnan(weight) ? NAN : mean_error(outcomes, scenario, standing->method, NULL);
         if (isnan(weight)) {
             continue;
         }
         total += weight;
         standing->usual += weight * standing->errors[s];
-        standing->worst = fmax(standing->worst, isnan(standing->errors[s]) ? INFINITY : standing->errors[s]);
-        standing->failures += weight * (double)scenario->n_failed[standing->method] / (double)scenario->n_replicates;
+        standing->worst =
+            fmax(standing->worst, isnan(standing->errors[s]) ? INFINITY : standing->errors[s]);
+        standing->failures +=
+            weight * (double)scenario->n_failed[standing->method] / (double)scenario->n_replicates;
         for (size_t i = 0; i < outcomes->quantities.count; i++) {
-            covered[i] += weight * share_covered(scenario, outcomes->quantities.items[i], standing->method);
+            covered[i] +=
+                weight * share_covered(scenario, outcomes->quantities.items[i], standing->method);
         }
     }
     standing->usual /= total;
@@ -74,21 +91,38 @@ static void score_method(const Outcomes *outcomes, const Verdict *verdict, Stand
     for (size_t i = 0; i < outcomes->quantities.count; i++) {
         standing->coverage = fmin(standing->coverage, total > 0 ? covered[i] / total : 0);
     }
-    standing->is_honest = standing->coverage >= verdict->least_coverage - 1e-9 && isfinite(standing->worst);
+    standing->is_honest =
+        standing->coverage >= verdict->least_coverage - 1e-9 && isfinite(standing->worst);
+}
+
+static void find_eligible(Standing *standings, size_t count)
+{
+    bool any_is_honest = false;
+    double best = 0;
+    for (const Standing *standing = standings; standing < standings + count; standing++) {
+        any_is_honest = any_is_honest || standing->is_honest;
+        best = isfinite(standing->worst) ? fmax(best, standing->coverage) : best;
+    }
+    for (Standing *standing = standings; standing < standings + count; standing++) {
+        standing->is_eligible =
+            any_is_honest ? standing->is_honest
+                          : isfinite(standing->worst) && standing->coverage >= best - NEAR_BEST;
+    }
 }
 
 static int by_merit(const void *first, const void *second)
 {
     const Standing *a = first;
     const Standing *b = second;
-    if (a->is_honest != b->is_honest) {
-        return a->is_honest ? -1 : 1;
+    if (a->is_eligible != b->is_eligible) {
+        return a->is_eligible ? -1 : 1;
     }
     return a->worst != b->worst ? (a->worst < b->worst ? -1 : 1) : a->method < b->method ? -1 : 1;
 }
 
 /* Every method meets the same replicates, as it did in the study. */
-static void resample_worst(const Outcomes *outcomes, const Verdict *verdict, const gsl_rng *rng, size_t *replicates, double *worst)
+static void resample_worst(const Outcomes *outcomes, const Verdict *verdict, const gsl_rng *rng,
+                           size_t *replicates, double *worst)
 {
     for (size_t m = 0; m < outcomes->n_methods; m++) {
         worst[m] = 0;
@@ -102,7 +136,8 @@ static void resample_worst(const Outcomes *outcomes, const Verdict *verdict, con
             replicates[i] = gsl_rng_uniform_int(rng, scenario->n_replicates);
         }
         for (size_t m = 0; m < outcomes->n_methods; m++) {
-            worst[m] = fmax(worst[m], mean_error(outcomes, scenario, verdict->standings[m].method, replicates));
+            worst[m] = fmax(
+                worst[m], mean_error(outcomes, scenario, verdict->standings[m].method, replicates));
         }
     }
 }
@@ -111,7 +146,8 @@ static void find_ties(Document *document, const Outcomes *outcomes, Verdict *ver
 {
     size_t most = 0;
     for (size_t s = 0; s < outcomes->extent.n_scenarios; s++) {
-        most = outcomes->scenarios[s].n_replicates > most ? outcomes->scenarios[s].n_replicates : most;
+        most =
+            outcomes->scenarios[s].n_replicates > most ? outcomes->scenarios[s].n_replicates : most;
     }
     size_t *replicates = document_array(document, most, sizeof *replicates);
     double *worst = document_array(document, outcomes->n_methods, sizeof *worst);
@@ -127,8 +163,8 @@ static void find_ties(Document *document, const Outcomes *outcomes, Verdict *ver
     for (size_t m = 1; !document->failed && m < outcomes->n_methods; m++) {
         Standing *standing = &verdict->standings[m];
         /* A few replicates say too little of their own spread. */
-        standing->is_tied = standing->is_honest == verdict->standings->is_honest && isfinite(standing->worst) &&
-                            ((double)wins[m] >= TIED * BOOTSTRAPS || most < 5);
+        standing->is_tied =
+            standing->is_eligible && ((double)wins[m] >= TIED * BOOTSTRAPS || most < 5);
         verdict->n_tied += standing->is_tied ? 1 : 0;
     }
 }
@@ -136,13 +172,15 @@ static void find_ties(Document *document, const Outcomes *outcomes, Verdict *ver
 bool verdict_reach(Document *document, const Outcomes *outcomes, Verdict *verdict)
 {
     Database *database = outcomes->database;
-    *verdict = (Verdict){conditioned_load(document, database),
-                         record_number(document, database, "advice", "least_coverage", NAN),
-                         record_number(document, database, "advice", "most_error", NAN),
-                         .standings = document_array(document, outcomes->n_methods, sizeof(Standing))};
+    *verdict =
+        (Verdict){conditioned_load(document, database),
+                  record_number(document, database, "advice", "least_coverage", NAN),
+                  record_number(document, database, "advice", "most_error", NAN),
+                  .standings = document_array(document, outcomes->n_methods, sizeof(Standing))};
     for (size_t m = 0; !document->failed && m < outcomes->n_methods; m++) {
         Standing *standing = &verdict->standings[m];
-        *standing = (Standing){m, .errors = document_array(document, outcomes->extent.n_scenarios, sizeof(double))};
+        *standing = (Standing){
+            m, .errors = document_array(document, outcomes->extent.n_scenarios, sizeof(double))};
         if (standing->errors != NULL) {
             score_method(outcomes, verdict, standing);
         }
@@ -150,8 +188,10 @@ bool verdict_reach(Document *document, const Outcomes *outcomes, Verdict *verdic
     if (document->failed) {
         return false;
     }
+    find_eligible(verdict->standings, outcomes->n_methods);
     qsort(verdict->standings, outcomes->n_methods, sizeof(Standing), by_merit);
-    verdict->is_good = verdict->standings->is_honest && verdict->standings->worst <= verdict->most_error;
+    verdict->is_good =
+        verdict->standings->is_honest && verdict->standings->worst <= verdict->most_error;
     find_ties(document, outcomes, verdict);
     return !document->failed;
 }

@@ -1,4 +1,5 @@
-/* Which method to recommend: among those with honest intervals, the one whose worst case is least. */
+/* Which method to recommend: among those with honest intervals, the one whose worst case is least.
+ */
 #ifndef GLAUCA_ANALYSIS_ADVICE_VERDICT_H
 #define GLAUCA_ANALYSIS_ADVICE_VERDICT_H
 
@@ -14,13 +15,14 @@ typedef struct {
     double coverage;     /* of the quantity that has least, with a failed fit as a miss */
     double failures;     /* their share of the fits */
     bool is_honest;
-    bool is_tied; /* with the first, within the error of the simulation */
+    bool is_eligible; /* it is honest; or none is, and its coverage is near the best */
+    bool is_tied;     /* with the first, within the error of the simulation */
 } Standing;
 
 typedef struct {
     ConditionedStocks stocks;
     double least_coverage, most_error;
-    Standing *standings; /* the honest ones first, each group by its worst case */
+    Standing *standings; /* the eligible ones first, each group by its worst case */
     size_t n_tied;       /* not counting the first */
     bool is_good;        /* the first is honest, and its worst case is within most_error */
 } Verdict;

@@ -2,6 +2,7 @@
 
 #include "base/words.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -53,13 +54,15 @@ void svg_text(Text *svg, double x, double y, const char *anchor, const char *mor
     const size_t most = (size_t)(1.4 * room / LETTER_WIDTH);
     Text shown = {0};
     size_t letters = 0;
+    size_t capitals = 0; /* which are a third wider */
     for (; *text != '\0' && (letters < most || (*text & 0xC0) == 0x80); text++) {
         text_append(&shown, text, 1);
         letters += (*text & 0xC0) != 0x80 ? 1 : 0;
+        capitals += isupper((unsigned char)*text) ? 1 : 0;
     }
     text_add(&shown, *text != '\0' ? "\u2026" : "");
     text_printf(svg, "<text x=\"%.1f\" y=\"%.1f\" text-anchor=\"%s\" %s", x, y, anchor, more);
-    if ((double)letters * LETTER_WIDTH > 1.1 * room) {
+    if (((double)letters + (double)capitals / 3) * LETTER_WIDTH > 1.1 * room) {
         text_printf(svg, " textLength=\"%.0f\" lengthAdjust=\"spacingAndGlyphs\"", room);
     }
     text_add(svg, ">");

@@ -70,10 +70,13 @@ static void write_densities(Document *document, const PriorFindings *findings)
         draw_density(&figure, &findings->outputs[i]);
     }
     figure_add_legend(&figure, "Draws", pen_for(0), MARK_BAND);
-    figure_add_legend(&figure, findings->is_posterior ? "Prior" : "Fitted distribution", pen_for(1), MARK_LINE);
-    document_figure(document, &figure, "Densities",
-        findings->is_posterior ? "Where a line follows its bars, the data have added little to the prior." :
-        "Where a line misses its bars, the fitted prior is a poor stand-in for the draws.");
+    figure_add_legend(&figure, findings->is_posterior ? "Prior" : "Fitted distribution", pen_for(1),
+                      MARK_LINE);
+    document_figure(
+        document, &figure, "Densities",
+        findings->is_posterior
+            ? "Where a line follows its bars, the data have added little to the prior."
+            : "Where a line misses its bars, the fitted prior is a poor stand-in for the draws.");
 }
 
 static void write_traits(Document *document, const PriorFindings *findings)

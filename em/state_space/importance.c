@@ -17,8 +17,9 @@ enum {
     THINNING = 2
 };
 
-/* The most that the standard errors of the means of MSY and depletion may be, over those means. They
- * are then within 3% nineteen times in twenty. A study may allow more. The aim is somewhat less. */
+/* The most that the standard errors of the means of MSY and depletion may be, over those means.
+ * They are then within 3% nineteen times in twenty. A study may allow more. The aim is somewhat
+ * less. */
 #define MOST_ERROR 0.015
 #define AIM (11.0 / 15)
 
@@ -28,7 +29,8 @@ static double most_error(const Fitting *fitting)
     return own > 0 && fitting->estimate->detail == DETAIL_SCORES ? own : MOST_ERROR;
 }
 
-/* With seven indices, three more rounds cut the fits whose weights have too long a tail from 22% to 2%. */
+/* With seven indices, three more rounds cut the fits whose weights have too long a tail from 22% to
+ * 2%. */
 static size_t count_pilots(const StateSpace *model)
 {
     return model->n_parameters / 2 > PILOTS + 1 ? model->n_parameters / 2 - 1 : PILOTS;
@@ -219,7 +221,8 @@ static bool sample(const Fitting *fitting, Arena *arena)
     if (!find_pareto_k(&proposals, arena, &k, error)) {
         return false;
     }
-    return !(k < MOST_PARETO_K && proposals.error < most_error(fitting)) || conclude(fitting, &proposals);
+    return !(k < MOST_PARETO_K && proposals.error < most_error(fitting)) ||
+           conclude(fitting, &proposals);
 }
 
 bool sample_quickly(Fitting *fitting)

@@ -4,7 +4,8 @@
 #include <gsl/gsl_statistics_double.h>
 
 /* The errors are summed over a grid. Its log-SDs are 18% apart, which is the posterior's own width
- * with 20 values, and their prior is lognormal(0.2, 1). Autocorrelation is uniform on -0.4 to 0.9. */
+ * with 20 values, and their prior is lognormal(0.2, 1). Autocorrelation is uniform on -0.4 to 0.9.
+ */
 enum { SD_LEVELS = 40, RHO_LEVELS = 14 };
 #define LEAST_SD 0.005
 #define MOST_SD 3.0
@@ -30,9 +31,11 @@ void index_points_find(const IndexSampling *index, OperatingModel *model, const 
             const size_t i = points->count++;
             points->years[i] = year;
             points->seen[i] = log(series_at(&index->values, year));
-            points->expected[i] = index->power * log(abundance[0][t]) + (double)t * log1p(index->creep) +
+            points->expected[i] = index->power * log(abundance[0][t]) +
+                                  (double)t * log1p(index->creep) +
                                   log(series_at(&index->catchability, year));
-            points->se[i] = index->se.count > 0 ? index->se_multiplier * series_at(&index->se, year) : 0;
+            points->se[i] =
+                index->se.count > 0 ? index->se_multiplier * series_at(&index->se, year) : 0;
         }
     }
 }
@@ -104,13 +107,15 @@ IndexMatch index_match(const IndexPoints *points)
         const double sd = LEAST_SD * pow(MOST_SD / LEAST_SD, (double)step / (SD_LEVELS - 1));
         const double scale = has_se ? 1 : sd; /* without SEs, one set of sums serves every SD */
         log_sds = has_se ? find_sums(points, sd, sums) : log_sds;
-        const double shared = -gsl_pow_2(log(sd / USUAL_SD)) / 2 - log_sds - (double)(points->count - 1) * log(scale);
+        const double shared =
+            -gsl_pow_2(log(sd / USUAL_SD)) / 2 - log_sds - (double)(points->count - 1) * log(scale);
         for (size_t level = 0; level < RHO_LEVELS; level++) {
             const Sums *sum = &sums[level];
             const double shift = sum->cross / sum->ones;
             const double misfit = (sum->squares - shift * sum->cross) / (scale * scale);
             add_point((IndexMatch){shared - (misfit + sum->log_determinant + log(sum->ones)) / 2,
-                                   points->seen[0] - points->expected[0] + shift, sd, rho_at(level)},
+                                   points->seen[0] - points->expected[0] + shift, sd,
+                                   rho_at(level)},
                       &match, &total);
         }
     }

@@ -27,7 +27,8 @@ typedef struct {
 IndexMatch index_match(const IndexPoints *points);
 
 typedef struct {
-    double explained; /* the share of the variance of the log index; below 0 if worse than a flat line */
+    double explained; /* the share of the variance of the log index; below 0 if worse than a flat
+                         line */
     bool is_missed;   /* the index has a trend or long swings that the stock does not follow */
 } IndexVerdict;
 

@@ -1,5 +1,6 @@
 #include "om/conditioning/sizes.h"
 
+#include <float.h>
 #include <string.h>
 
 /* The least R0 is found to this share of itself, and the first size is that far above it. */
@@ -30,7 +31,8 @@ static bool survives(const Search *search, double log_r0)
 {
     Error unused;
     operating_model_resize(search->model, log_r0);
-    return projection_run(search->model, &search->history, search->deviations, search->work, &unused);
+    return projection_run(search->model, &search->history, search->deviations, search->work,
+                          &unused);
 }
 
 static double depletion_in(const Search *search, size_t t, Biomass biomass)
@@ -56,8 +58,9 @@ static bool find_least(const Search *search, Error *error)
     double fails = -40;
     double supplies = 50;
     if (survives(search, fails) || !survives(search, supplies)) {
-        return FAIL_INPUT(error, "these catches cannot fix the size of the stock; check that some are "
-                                 "above 0, and that they are in tonnes");
+        return FAIL_INPUT(error,
+                          "these catches cannot fix the size of the stock; check that some are "
+                          "above 0, and that they are in tonnes");
     }
     while (supplies - fails > NEAREST) {
         const double middle = (fails + supplies) / 2;
@@ -87,7 +90,9 @@ static double measure(const Search *search, double excess, Size *size)
     }
     size->prior = fmin(left, 1 - LEAST_IMPACT);
     if (evidence->has_depletion) {
-        size->depletion = depletion_in(search, (size_t)(evidence->depletion_year - search->work->first_year), evidence->biomass);
+        size->depletion =
+            depletion_in(search, (size_t)(evidence->depletion_year - search->work->first_year),
+                         evidence->biomass);
         size->prior = distribution_probability(&evidence->depletion, size->depletion);
     }
     size->log_likelihood = 0;
@@ -113,14 +118,19 @@ static size_t weigh(Sizes *sizes)
 {
     double top = -INFINITY;
     for (const Size *size = sizes->items; size + 1 < sizes->items + sizes->count; size++) {
-        top = prior_between(size) > 0 ? fmax(top, fmax(size->log_likelihood, size[1].log_likelihood)) : top;
+        top = prior_between(size) > 0
+                  ? fmax(top, fmax(size->log_likelihood, size[1].log_likelihood))
+                  : top;
     }
     double total = 0;
     sizes->reach = 0;
     for (size_t i = 0; i + 1 < sizes->count; i++) {
         const Size *size = &sizes->items[i];
         const double prior = prior_between(size);
-        total += sizes->shares[i] = prior > 0 ? prior * (exp(size->log_likelihood - top) + exp(size[1].log_likelihood - top)) / 2 : 0;
+        total += sizes->shares[i] =
+            prior > 0
+                ? prior * (exp(size->log_likelihood - top) + exp(size[1].log_likelihood - top)) / 2
+                : 0;
         sizes->reach += prior;
     }
     sizes->log_evidence = top + log(total);
@@ -129,7 +139,8 @@ static size_t weigh(Sizes *sizes)
     for (size_t i = 0; total > 0 && i + 1 < sizes->count; i++) {
         const Size *size = &sizes->items[i];
         sizes->shares[i] /= total;
-        const double over = fmax(sizes->shares[i] / MOST_POSTERIOR, prior_between(size) / MOST_PRIOR);
+        const double over =
+            fmax(sizes->shares[i] / MOST_POSTERIOR, prior_between(size) / MOST_PRIOR);
         if (over > most && size[1].excess - size->excess > NEAREST) {
             most = over;
             worst = i;
@@ -148,8 +159,11 @@ bool sizes_find(OperatingModel *model, const History *history, const Evidence *e
     }
     const double least_impact = evidence->has_depletion ? LEAST_STATED_IMPACT : LEAST_IMPACT;
     double impact = 1;
-    for (sizes->count = 0; (impact > least_impact || sizes->count < 2) && sizes->count < MAX_SIZES / 4; sizes->count++) {
-        impact = measure(&search, log(NEAREST) + FIRST_STEP * (double)sizes->count, &sizes->items[sizes->count]);
+    for (sizes->count = 0;
+         (impact > least_impact || sizes->count < 2) && sizes->count < MAX_SIZES / 4;
+         sizes->count++) {
+        impact = measure(&search, log(NEAREST) + FIRST_STEP * (double)sizes->count,
+                         &sizes->items[sizes->count]);
     }
     for (size_t i = weigh(sizes); i < sizes->count && sizes->count < MAX_SIZES; i = weigh(sizes)) {
         Size *middle = &sizes->items[i + 1];
@@ -159,6 +173,8 @@ bool sizes_find(OperatingModel *model, const History *history, const Evidence *e
     if (!evidence->has_depletion) {
         sizes->log_evidence -= log(sizes->reach);
         sizes->reach = 1;
+    } else if (sizes->reach == 0) {
+        sizes->log_evidence = log(DBL_MIN);
     }
     return true;
 }

@@ -18,8 +18,9 @@ typedef struct {
 } Evidence;
 
 typedef struct {
-    double excess; /* log(R0 / the least R0 - 1), in which a stock near its collapse is spread out */
-    double prior;  /* the prior probability of a smaller stock */
+    double
+        excess;   /* log(R0 / the least R0 - 1), in which a stock near its collapse is spread out */
+    double prior; /* the prior probability of a smaller stock */
     double depletion;
     double log_likelihood;
     IndexMatch matches[MAX_INDICES];

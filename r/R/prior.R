@@ -23,5 +23,25 @@ derive_prior <- function(prior, set = list(), ...) {
   )
 }
 
+#' Test priors and models on your own stock
+#'
+#' @inheritParams run_study
+#' @inheritParams fit_stock
+#' @param stock The biology and the gear, as a file or a [list of settings][settings].
+#' @param folder Where to write `study.ini`, `study.db` and `report.html`.
+#' @param ... Other options of `glauca advise`, such as `years = 1990:2020` or `overwrite = TRUE`.
+#' @return A data frame with a row for each method, best first.
+#' @examplesIf !is.na(glauca_path(required = FALSE))
+#' few <- list(study.replicates = 2, stock.steepness = c(0.6, 0.8), stock.mortality_multiplier = 1)
+#' head(advise("my-stock", simulate_data("marlin"), tempfile(), set = few, quiet = TRUE))
+#' @export
+advise <- function(stock, data, folder, set = list(), quiet = FALSE, ...) {
+  job <- new_job(quiet)
+  on.exit(end_job(job))
+  arguments <- c(settings_arguments(job, stock, set, "stock"), data_argument(job, data))
+  options <- option_arguments(list(out = file_argument(folder), csv = TRUE, ...))
+  read_output(run_job(job, c("advise", arguments, options)))
+}
+
 #' @export
 print.glauca_prior <- print.glauca_fit

@@ -7,17 +7,23 @@ static void add_note(Draft *draft, const Scenario *stated)
 {
     const Study *study = stated->study;
     Text note = {0};
-    text_printf(&note, "The priors were built from a steepness of %s", number_text(stated->om.given.life.recruitment.steepness).text);
-    for (const Factor *factor = study->factors; factor < study->factors + study->n_factors; factor++) {
-        if (factor_levels(factor) > 1 && factor->stage == STAGE_TRUTH && !word_is(factor->name, "steepness")) {
-            text_printf(&note, ", %s %.40s", factor->name, setting_value(factor->setting, stated->index)->text);
+    text_printf(&note, "The priors were built from a steepness of %s",
+                number_text(stated->om.given.life.recruitment.steepness).text);
+    for (const Factor *factor = study->factors; factor < study->factors + study->n_factors;
+         factor++) {
+        if (factor_levels(factor) > 1 && factor->stage == STAGE_TRUTH &&
+            !word_is(factor->name, "steepness")) {
+            text_printf(&note, ", %s %.40s", factor->name,
+                        setting_value(factor->setting, stated->index)->text);
         }
     }
-    text_printf(&note, " and the rest of the stated biology.%s%s", draft->warnings.length > 0 ? " " : "", text_string(&draft->warnings));
+    text_printf(&note, " and the rest of the stated biology.%s%s",
+                draft->warnings.length > 0 ? " " : "", text_string(&draft->warnings));
     draft_set(draft, "advice", "note", draft_take(draft, &note), NULL);
 }
 
-/* The keys of [advice] wait until the priors are numbers, since only then do they pass its checks. */
+/* The keys of [advice] wait until the priors are numbers, since only then do they pass its checks.
+ */
 static bool design(Draft *draft, const AdviceRequest *request, const RealData *data)
 {
     inputs_add(draft, &request->ini, data);
@@ -25,11 +31,13 @@ static bool design(Draft *draft, const AdviceRequest *request, const RealData *d
     Study study;
     bool ok = draft_build(draft, &study);
     Scenario *stated = ok ? arena_array(&study.arena, 1, sizeof *stated, draft->error) : NULL;
-    ok = stated != NULL && scenario_load(stated, &study, spread_stated_scenario(&study), STAGE_TRUTH, draft->error) &&
+    ok = stated != NULL &&
+         scenario_load(stated, &study, spread_stated_scenario(&study), STAGE_TRUTH, draft->error) &&
          candidates_add(draft, stated);
     if (ok) {
         spread_add(draft, stated);
-        for (const IniEntry *entry = request->ini.entries; entry < request->ini.entries + request->ini.count; entry++) {
+        for (const IniEntry *entry = request->ini.entries;
+             entry < request->ini.entries + request->ini.count; entry++) {
             if (entry_is_in(entry, "advice")) {
                 draft_add(draft, *entry, NULL);
             }
@@ -47,7 +55,8 @@ static bool design(Draft *draft, const AdviceRequest *request, const RealData *d
 static bool check_runs(const Draft *draft)
 {
     Study study;
-    const bool ok = draft_build(draft, &study) && scenario_check_all(&study, STAGE_ESTIMATION, draft->error);
+    const bool ok =
+        draft_build(draft, &study) && scenario_check_all(&study, STAGE_ESTIMATION, draft->error);
     study_free(&study);
     return ok;
 }
@@ -60,9 +69,10 @@ bool advice_write_study(const AdviceRequest *request, Arena *arena, Text *warnin
         return false;
     }
     *data = (RealData){*request->data, request->data_path};
-    const bool ok = inputs_take_data(&draft, data) && design(&draft, request, data) && check_runs(&draft) &&
-                    files_write(&draft, data, request->folder, request->inputs, request->overwrite) &&
-                    text_check(&draft.notes, error) && text_check(&draft.warnings, error);
+    const bool ok =
+        inputs_take_data(&draft, data) && design(&draft, request, data) && check_runs(&draft) &&
+        files_write(&draft, data, request->folder, request->inputs, request->overwrite) &&
+        text_check(&draft.notes, error) && text_check(&draft.warnings, error);
     text_printf(warnings, "%s%s", text_string(&draft.notes), text_string(&draft.warnings));
     text_free(&draft.notes);
     text_free(&draft.warnings);

@@ -1,4 +1,5 @@
-/* From a stock's biology and its data to a study that tests priors on it. docs/advice.md has the rules. */
+/* From a stock's biology and its data to a study that tests priors on it. docs/advice.md has the
+ * rules. */
 #ifndef GLAUCA_STUDY_ADVICE_ADVICE_H
 #define GLAUCA_STUDY_ADVICE_ADVICE_H
 

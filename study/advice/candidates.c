@@ -10,16 +10,21 @@ static bool add_curve(Draft *draft, const Scenario *stated, const Section *prior
 {
     const Study *study = stated->study;
     DerivedCurve curve;
-    if (!derived_curve(study->derived, &study->settings, prior, stated->index, &stated->om.stock.life, &curve, draft->error)) {
+    if (!derived_curve(study->derived, &study->settings, prior, stated->index,
+                       &stated->om.stock.life, &curve, draft->error)) {
         return false;
     }
     if (2 * curve.hmsy > MAX_GROWTH_RATE) {
-        text_printf(&draft->warnings, "The yield curve gives a harvest rate at MSY of %.3g, which the Schaefer model cannot have, so %s takes %g.\n",
+        text_printf(&draft->warnings,
+                    "The yield curve gives a harvest rate at MSY of %.3g, which the Schaefer model "
+                    "cannot have, so %s takes %g.\n",
                     curve.hmsy, prior->name, MAX_GROWTH_RATE / 2);
     }
-    draft_set(draft, label, "derived_hmsy", draft_format(draft, "%.*g", DIGITS, fmin(curve.hmsy, MAX_GROWTH_RATE / 2)),
+    draft_set(draft, label, "derived_hmsy",
+              draft_format(draft, "%.*g", DIGITS, fmin(curve.hmsy, MAX_GROWTH_RATE / 2)),
               "r is this times 1 + the model's shape");
-    draft_set(draft, label, "derived_sd", draft_format(draft, "%.*g", DIGITS, curve.hmsy_log_sd), NULL);
+    draft_set(draft, label, "derived_sd", draft_format(draft, "%.*g", DIGITS, curve.hmsy_log_sd),
+              NULL);
     draft_set(draft, label, "derived_m", draft_format(draft, "%.*g", DIGITS, curve.m), NULL);
     return true;
 }
@@ -27,7 +32,8 @@ static bool add_curve(Draft *draft, const Scenario *stated, const Section *prior
 static void keep_key(Draft *draft, const Section *prior, const char *label, const char *key)
 {
     if (section_gives(prior, key)) {
-        draft_set(draft, label, key, draft_format(draft, "%s", section_setting(prior, key)->values.items->text), NULL);
+        draft_set(draft, label, key,
+                  draft_format(draft, "%s", section_setting(prior, key)->values.items->text), NULL);
     }
 }
 
@@ -35,7 +41,8 @@ static bool check_no_list(const Section *prior, Error *error)
 {
     for (size_t i = 0; i < prior->n_given; i++) {
         if (prior->given[i]->values.count > 1) {
-            return FAIL_AT(error, prior->given[i]->place, "%s is a list; give each candidate a [prior.NAME] of its own",
+            return FAIL_AT(error, prior->given[i]->place,
+                           "%s is a list; give each candidate a [prior.NAME] of its own",
                            prior->given[i]->field->key);
         }
     }
@@ -49,13 +56,15 @@ static bool pin_prior(Draft *draft, const Scenario *stated, const Section *prior
     const char *label = draft_format(draft, "%s", prior->label);
     Distribution r;
     Distribution steepness = {0};
-    if (!check_no_list(prior, draft->error) || !methods_steepness(prior, stated->index, stock, &steepness, draft->error)) {
+    if (!check_no_list(prior, draft->error) ||
+        !methods_steepness(prior, stated->index, stock, &steepness, draft->error)) {
         return false;
     }
     draft_remove_section(draft, label);
     keep_key(draft, prior, label, "description");
     if (section_has(prior, "steepness")) {
-        draft_set(draft, label, "steepness", draft_format(draft, "%s", distribution_brief(&steepness, 6).text), NULL);
+        draft_set(draft, label, "steepness",
+                  draft_format(draft, "%s", distribution_brief(&steepness, 6).text), NULL);
     }
     if (methods_is_derived(prior, stated->index)) {
         for (const char *const *key = WORD_LIST("r", "scale", "width"); *key != NULL; key++) {
@@ -67,7 +76,8 @@ static bool pin_prior(Draft *draft, const Scenario *stated, const Section *prior
         return false;
     }
     const int digits = methods_needs_stock(prior, stated->index) ? DIGITS : 15;
-    draft_set(draft, label, "r", draft_format(draft, "%s", distribution_brief(&r, digits).text), NULL);
+    draft_set(draft, label, "r", draft_format(draft, "%s", distribution_brief(&r, digits).text),
+              NULL);
     return true;
 }
 
@@ -97,18 +107,23 @@ static void offer_priors(Draft *draft, const Scenario *stated)
 {
     const Demography rates = demography_of(&stated->om.stock, ages_of(stated));
     if (rates.is_stand_in) {
-        text_printf(&draft->warnings, "The Leslie matrix gives no usable r at the stated steepness, so its priors take that of a steepness of %g.\n",
+        text_printf(&draft->warnings,
+                    "The Leslie matrix gives no usable r at the stated steepness, so its priors "
+                    "take that of a steepness of %g.\n",
                     STAND_IN_STEEPNESS);
     }
     offer_prior(draft, "prior.LESLIE", "the prior from the Leslie matrix", about(draft, rates.r));
     offer_prior(draft, "prior.HALF", "half the Leslie prior", about(draft, rates.r / 2));
     offer_prior(draft, "prior.ALL_EGGS",
-                rates.has_young ? "the prior in which every egg survives"
-                                : "twice the Leslie prior, since the survival of every egg gives no usable r",
+                rates.has_young
+                    ? "the prior in which every egg survives"
+                    : "twice the Leslie prior, since the survival of every egg gives no usable r",
                 about(draft, rates.high_r));
-    offer_prior(draft, "prior.CURVE", "the prior from the yield curve", "lognormal(derived, derived_sd)");
+    offer_prior(draft, "prior.CURVE", "the prior from the yield curve",
+                "lognormal(derived, derived_sd)");
     offer_prior(draft, "prior.FLAT", "a flat prior",
-                draft_format(draft, "uniform(0, %g)", fmin(fmax(round(30 * rates.r) / 10, 0.5), MAX_GROWTH_RATE)));
+                draft_format(draft, "uniform(0, %g)",
+                             fmin(fmax(round(30 * rates.r) / 10, 0.5), MAX_GROWTH_RATE)));
 }
 
 static void offer_shape(Draft *draft, const char *label, const char *shape)
@@ -126,14 +141,20 @@ static void describe_start(Draft *draft, const Scenario *stated)
     for (size_t t = 0; t < truth->n_years; t++) {
         largest = fmax(largest, truth->years[t].yield);
     }
-    const double start = truth->years->biomass[BIOMASS_TOTAL] / stated->om.unfished.biomass[BIOMASS_TOTAL];
+    const double start =
+        truth->years->biomass[BIOMASS_TOTAL] / stated->om.unfished.biomass[BIOMASS_TOTAL];
     if (fabs(start - 1) > 0.02) {
-        const double seen = truth->years->biomass[BIOMASS_EXPLOITABLE] / stated->om.unfished.biomass[BIOMASS_EXPLOITABLE];
-        draft_offer(draft, "estimator", "initial_depletion", draft_format(draft, "%.2g", fmin(fmax(seen, 0.01), MAX_INITIAL_DEPLETION)),
+        const double seen = truth->years->biomass[BIOMASS_EXPLOITABLE] /
+                            stated->om.unfished.biomass[BIOMASS_EXPLOITABLE];
+        draft_offer(draft, "estimator", "initial_depletion",
+                    draft_format(draft, "%.2g", fmin(fmax(seen, 0.01), MAX_INITIAL_DEPLETION)),
                     "that of the stated stock");
     } else if (truth->years->yield > largest / 3) {
-        text_printf(&draft->warnings, "The stock is assumed to be unfished in %d, yet that year's catch is %.0f%% of the largest. "
-                    "If it was fished before, give initial_f in [fishery].\n", truth->first_year, 100 * truth->years->yield / largest);
+        text_printf(&draft->warnings,
+                    "The stock is assumed to be unfished in %d, yet that year's catch is %.0f%% of "
+                    "the largest. "
+                    "If it was fished before, give initial_f in [fishery].\n",
+                    truth->first_year, 100 * truth->years->yield / largest);
     }
 }
 
@@ -147,7 +168,8 @@ static void offer_models(Draft *draft, const Scenario *stated)
     draft_offer(draft, "model.STATE_SPACE", "engine", "state_space", NULL);
     offer_shape(draft, "model.STATE_SPACE", "1");
     draft_offer(draft, "model.STATE_SPACE", "sampler", "fast", NULL);
-    draft_offer(draft, "model.STATE_SPACE", "study_error", "0.04", "small beside the errors that are measured");
+    draft_offer(draft, "model.STATE_SPACE", "study_error", "0.04",
+                "small beside the errors that are measured");
 }
 
 bool candidates_add(Draft *draft, const Scenario *stated)
@@ -158,7 +180,8 @@ bool candidates_add(Draft *draft, const Scenario *stated)
     Study study;
     bool ok = draft_build(draft, &study);
     Scenario *own = ok ? arena_array(&study.arena, 1, sizeof *own, draft->error) : NULL;
-    ok = own != NULL && scenario_load(own, &study, spread_stated_scenario(&study), STAGE_TRUTH, draft->error);
+    ok = own != NULL &&
+         scenario_load(own, &study, spread_stated_scenario(&study), STAGE_TRUTH, draft->error);
     for (size_t i = 0; ok && i < study.settings.of[SECTION_PRIOR].count; i++) {
         ok = pin_prior(draft, own, study.settings.of[SECTION_PRIOR].items[i], ages_of(own));
     }

@@ -20,9 +20,12 @@ DraftLine *draft_find(const Draft *draft, const char *section, const char *key)
 
 void draft_add(Draft *draft, IniEntry entry, const char *comment)
 {
-    DraftLine *line = entry.place.line == 0 && entry.key != NULL ? draft_find(draft, entry.section, entry.key) : NULL;
+    DraftLine *line = entry.place.line == 0 && entry.key != NULL
+                          ? draft_find(draft, entry.section, entry.key)
+                          : NULL;
     if (line == NULL) {
-        DraftLine *lines = arena_grow(draft->arena, draft->lines, draft->count, sizeof *lines, draft->error);
+        DraftLine *lines =
+            arena_grow(draft->arena, draft->lines, draft->count, sizeof *lines, draft->error);
         if (lines == NULL) {
             draft->has_failed = true;
             return;
@@ -33,12 +36,14 @@ void draft_add(Draft *draft, IniEntry entry, const char *comment)
     *line = (DraftLine){entry, comment, NULL};
 }
 
-void draft_set(Draft *draft, const char *section, const char *key, const char *value, const char *comment)
+void draft_set(Draft *draft, const char *section, const char *key, const char *value,
+               const char *comment)
 {
     draft_add(draft, (IniEntry){section, key, value, {draft->path, 0}}, comment);
 }
 
-void draft_offer(Draft *draft, const char *section, const char *key, const char *value, const char *comment)
+void draft_offer(Draft *draft, const char *section, const char *key, const char *value,
+                 const char *comment)
 {
     if (draft_find(draft, section, key) == NULL) {
         draft_set(draft, section, key, value, comment);

@@ -1,5 +1,5 @@
-/* The study that `advise` writes, while it is still a list of keys in memory. Like Text, it remembers
- * a failure, so those who add to it check `has_failed` once. */
+/* The study that `advise` writes, while it is still a list of keys in memory. Like Text, it
+ * remembers a failure, so those who add to it check `has_failed` once. */
 #ifndef GLAUCA_STUDY_ADVICE_DRAFT_H
 #define GLAUCA_STUDY_ADVICE_DRAFT_H
 
@@ -32,8 +32,10 @@ DraftLine *draft_find(const Draft *draft, const char *section, const char *key);
 void draft_add(Draft *draft, IniEntry entry, const char *comment);
 
 /* draft_set replaces any value, and draft_offer keeps one that is there. */
-void draft_set(Draft *draft, const char *section, const char *key, const char *value, const char *comment);
-void draft_offer(Draft *draft, const char *section, const char *key, const char *value, const char *comment);
+void draft_set(Draft *draft, const char *section, const char *key, const char *value,
+               const char *comment);
+void draft_offer(Draft *draft, const char *section, const char *key, const char *value,
+                 const char *comment);
 void draft_remove_section(Draft *draft, const char *section);
 
 /* "" after a failure. */

@@ -10,8 +10,10 @@
 enum { LINE_WIDTH = 100, COMMENT_COLUMN = 36 };
 
 static const char OPENING[] =
-    "; Written by \"glauca advise\". The stocks are fitted to the real data in tables/, and the priors\n"
-    "; are numbers that came from the stated biology. To repeat the advice, or after a change, run:\n"
+    "; Written by \"glauca advise\". The stocks are fitted to the real data in tables/, and the "
+    "priors\n"
+    "; are numbers that came from the stated biology. To repeat the advice, or after a change, "
+    "run:\n"
     ";   glauca run " ADVICE_STUDY " --db " ADVICE_DATABASE " --overwrite\n"
     ";   glauca report " ADVICE_DATABASE " --out " ADVICE_REPORT "\n";
 
@@ -29,7 +31,8 @@ typedef struct {
 static void plan_file(Plan *plan, const char *name, const char *content)
 {
     Draft *draft = plan->draft;
-    Output *outputs = arena_grow(draft->arena, plan->outputs, plan->count, sizeof *outputs, draft->error);
+    Output *outputs =
+        arena_grow(draft->arena, plan->outputs, plan->count, sizeof *outputs, draft->error);
     if (outputs == NULL || content == NULL) {
         draft->has_failed = true;
         return;
@@ -38,8 +41,8 @@ static void plan_file(Plan *plan, const char *name, const char *content)
     outputs[plan->count++] = (Output){draft_format(draft, "%s/%s", plan->folder, name), content};
 }
 
-static void plan_table(Plan *plan, const char *name, const Observations *data, const char *const *headings,
-                       const double *const *columns, size_t count)
+static void plan_table(Plan *plan, const char *name, const Observations *data,
+                       const char *const *headings, const double *const *columns, size_t count)
 {
     Text text = {0};
     text_add(&text, "year");
@@ -67,7 +70,8 @@ static void plan_data(Plan *plan, const Observations *data)
         columns[1][n_with_se] = data->se[k];
         n_with_se += data->has_se[k] ? 1 : 0;
     }
-    plan_table(plan, CATCH_TABLE, data, WORD_LIST("catch"), (const double *const[]){data->catches}, 1);
+    plan_table(plan, CATCH_TABLE, data, WORD_LIST("catch"), (const double *const[]){data->catches},
+               1);
     plan_table(plan, INDEX_TABLE, data, names[0], columns[0], data->n_indices);
     if (n_with_se > 0) {
         plan_table(plan, SE_TABLE, data, names[1], columns[1], n_with_se);
@@ -84,11 +88,14 @@ static const char *value_to_write(Plan *plan, const DraftLine *line)
         return line->file != NULL ? line->file : entry->value;
     }
     const bool as_typed = entry->place.line == 0 && file_exists(entry->value);
-    const char *path = as_typed ? entry->value : path_beside(draft->path, entry->value, draft->arena, draft->error);
+    const char *path = as_typed
+                           ? entry->value
+                           : path_beside(draft->path, entry->value, draft->arena, draft->error);
     char whole[PATH_MAX];
     double number = 0;
     draft->has_failed = draft->has_failed || path == NULL;
-    if (path == NULL || !file_exists(path) || number_parse(entry->value, &number) || realpath(path, whole) == NULL) {
+    if (path == NULL || !file_exists(path) || number_parse(entry->value, &number) ||
+        realpath(path, whole) == NULL) {
         return entry->value;
     }
     if (word_is(entry->key, "prior_file")) {
@@ -119,7 +126,8 @@ static void write_key(const char *key, const char *value, const char *comment, T
         piece += length + (comma != NULL ? 1 : 0);
     }
     if (comment != NULL) {
-        text_printf(out, " %*s; %s", (int)fmax(COMMENT_COLUMN - (double)(out->length - start), 0), "", comment);
+        text_printf(out, " %*s; %s", (int)fmax(COMMENT_COLUMN - (double)(out->length - start), 0),
+                    "", comment);
     }
     text_add(out, "\n");
 }
@@ -131,7 +139,8 @@ static void write_section(Plan *plan, const DraftLine *first, Text *out)
     for (const DraftLine *line = first; line < draft->lines + draft->count; line++) {
         if (line->entry.key != NULL && word_is(line->entry.section, first->entry.section)) {
             const bool is_catch = line->file != NULL && word_is(line->entry.key, "tonnes");
-            write_key(is_catch ? "file" : line->entry.key, value_to_write(plan, line), line->comment, out);
+            write_key(is_catch ? "file" : line->entry.key, value_to_write(plan, line),
+                      line->comment, out);
         }
     }
 }
@@ -143,9 +152,12 @@ static void plan_study(Plan *plan, const Grammar *grammar)
     Text text = {0};
     text_add(&text, OPENING);
     for (size_t turn = 0; turn < grammar->count; turn++) {
-        const SectionType type = turn == 0 ? SECTION_STUDY : turn <= SECTION_STUDY ? turn - 1 : turn;
+        const SectionType type = turn == 0               ? SECTION_STUDY
+                                 : turn <= SECTION_STUDY ? turn - 1
+                                                         : turn;
         for (const DraftLine *line = draft->lines; line < draft->lines + draft->count; line++) {
-            if (entry_is_in(&line->entry, grammar->kinds[type].name) && draft_find(draft, line->entry.section, NULL) == line) {
+            if (entry_is_in(&line->entry, grammar->kinds[type].name) &&
+                draft_find(draft, line->entry.section, NULL) == line) {
                 write_section(plan, line, &text);
             }
         }
@@ -154,7 +166,8 @@ static void plan_study(Plan *plan, const Grammar *grammar)
 }
 
 /* Sets *is_there if the file already has this content. */
-static bool check_output(Draft *draft, const Output *output, const char *const *inputs, bool overwrite, bool *is_there)
+static bool check_output(Draft *draft, const Output *output, const char *const *inputs,
+                         bool overwrite, bool *is_there)
 {
     *is_there = false;
     if (!file_exists(output->path)) {
@@ -164,15 +177,21 @@ static bool check_output(Draft *draft, const Output *output, const char *const *
     *is_there = present != NULL && strcmp(present, output->content) == 0;
     for (; !*is_there && *inputs != NULL; inputs++) {
         if (file_is_same(*inputs, output->path)) {
-            return FAIL_INPUT(draft->error, "%s: is an input, and would be lost; choose another folder with --out", output->path);
+            return FAIL_INPUT(
+                draft->error,
+                "%s: is an input, and would be lost; choose another folder with --out",
+                output->path);
         }
     }
     return *is_there || overwrite ||
-           FAIL_INPUT(draft->error, "%s: is already there, and differs; choose another folder with --out, or replace it with --overwrite",
+           FAIL_INPUT(draft->error,
+                      "%s: is already there, and differs; choose another folder with --out, or "
+                      "replace it with --overwrite",
                       output->path);
 }
 
-bool files_write(Draft *draft, const RealData *data, const char *folder, const char *const *inputs, bool overwrite)
+bool files_write(Draft *draft, const RealData *data, const char *folder, const char *const *inputs,
+                 bool overwrite)
 {
     Plan plan = {draft, .folder = folder};
     const Grammar *grammar = study_grammar(READ_STUDY, draft->arena, draft->error);
@@ -181,7 +200,9 @@ bool files_write(Draft *draft, const RealData *data, const char *folder, const c
     }
     plan_data(&plan, &data->observations);
     plan_study(&plan, grammar);
-    bool *is_there = draft->has_failed ? NULL : arena_array(draft->arena, plan.count, sizeof *is_there, draft->error);
+    bool *is_there = draft->has_failed
+                         ? NULL
+                         : arena_array(draft->arena, plan.count, sizeof *is_there, draft->error);
     bool ok = is_there != NULL;
     for (size_t i = plan.count; ok && i-- > 0;) {
         ok = check_output(draft, &plan.outputs[i], inputs, overwrite, &is_there[i]);

@@ -8,12 +8,26 @@
 /* With "index." before it and a number after, a name must fit in a heading. */
 enum { LONGEST_NAME = INI_MAX_NAME - 12 };
 
-static const char *const IGNORED_SECTIONS[] = {"catch", "management", "procedure", "period", "quota", "published", NULL};
+static const char *const IGNORED_SECTIONS[] = {"catch", "management", "procedure", "period",
+                                               "quota", "published",  NULL};
 
-static const char *const IGNORED_KEYS[] = {
-    "log_r0",   "first_year",      "last_year",      "catch_history", "catch_scale", "cv_cpue", "cpue_autocorrelation",
-    "cpue_values", "cpue_first_year", "cpue_last_year", "cpue_interval", "cpue_gaps",   "cpue_se", "cpue_se_multiplier",
-    "intervals", "last_catch_known", NULL};
+static const char *const IGNORED_KEYS[] = {"log_r0",
+                                           "first_year",
+                                           "last_year",
+                                           "catch_history",
+                                           "catch_scale",
+                                           "cv_cpue",
+                                           "cpue_autocorrelation",
+                                           "cpue_values",
+                                           "cpue_first_year",
+                                           "cpue_last_year",
+                                           "cpue_interval",
+                                           "cpue_gaps",
+                                           "cpue_se",
+                                           "cpue_se_multiplier",
+                                           "intervals",
+                                           "last_catch_known",
+                                           NULL};
 
 static bool is_taken(const Observations *data, size_t index)
 {
@@ -30,7 +44,8 @@ static void rename_index(Observations *data, size_t index)
     char plain[MAX_SERIES_NAME] = "";
     size_t length = 0;
     for (const unsigned char *c = (const unsigned char *)data->names[index];
-         *c != '\0' && (length < LONGEST_NAME || (*c & 0xC0) == 0x80) && length < LONGEST_NAME + 3; c++) {
+         *c != '\0' && (length < LONGEST_NAME || (*c & 0xC0) == 0x80) && length < LONGEST_NAME + 3;
+         c++) {
         if (isalnum(*c) || *c > 127) {
             plain[length++] = (char)*c;
         } else if (length > 0 && plain[length - 1] != '_') {
@@ -38,10 +53,12 @@ static void rename_index(Observations *data, size_t index)
         }
     }
     plain[length - (length > 0 && plain[length - 1] == '_' ? 1 : 0)] = '\0';
-    const bool is_word = *plain != '\0' && !isdigit((unsigned char)*plain) && !table_cell_is_missing(plain);
+    const bool is_word =
+        *plain != '\0' && !isdigit((unsigned char)*plain) && !table_cell_is_missing(plain);
     (void)snprintf(data->names[index], MAX_SERIES_NAME, "%s%.40s", is_word ? "" : "i", plain);
     for (unsigned number = 2; is_taken(data, index); number++) {
-        (void)snprintf(data->names[index], MAX_SERIES_NAME, "%s%.40s%u", is_word ? "" : "i", plain, number);
+        (void)snprintf(data->names[index], MAX_SERIES_NAME, "%s%.40s%u", is_word ? "" : "i", plain,
+                       number);
     }
 }
 
@@ -51,7 +68,8 @@ bool inputs_take_data(Draft *draft, RealData *data)
     size_t kept = 0;
     for (size_t k = 0; k < seen->n_indices; k++) {
         if (observations_index_points(seen, k) < MIN_INDEX_POINTS) {
-            text_printf(&draft->notes, "the index %s has fewer than %d values, and is left out\n", seen->names[k], MIN_INDEX_POINTS);
+            text_printf(&draft->notes, "the index %s has fewer than %d values, and is left out\n",
+                        seen->names[k], MIN_INDEX_POINTS);
             continue;
         }
         memmove(seen->index[kept], seen->index[k], sizeof seen->index[k]);
@@ -59,12 +77,15 @@ bool inputs_take_data(Draft *draft, RealData *data)
         memmove(seen->names[kept], seen->names[k], sizeof seen->names[k]);
         seen->has_se[kept] = seen->has_se[k];
         for (size_t t = 0; t < seen->n_years; t++) { /* a study takes no SE of exactly 0 */
-            seen->se[kept][t] = seen->has_se[kept] && !isnan(seen->index[kept][t]) ? fmax(seen->se[kept][t], 1e-6) : NAN;
+            seen->se[kept][t] = seen->has_se[kept] && !isnan(seen->index[kept][t])
+                                    ? fmax(seen->se[kept][t], 1e-6)
+                                    : NAN;
         }
         rename_index(seen, kept++);
     }
     seen->n_indices = kept;
-    return kept > 0 || FAIL_INPUT(draft->error, "%s: has no index with %d or more values; add one", data->source, MIN_INDEX_POINTS);
+    return kept > 0 || FAIL_INPUT(draft->error, "%s: has no index with %d or more values; add one",
+                                  data->source, MIN_INDEX_POINTS);
 }
 
 static const char *index_section(Draft *draft, const Observations *data, size_t index)
@@ -88,8 +109,11 @@ static bool is_ignored_section(Draft *draft, const IniEntry *entry, const Observ
 static bool is_ignored_key(const IniEntry *entry)
 {
     const bool is_of_data = entry_is_in(entry, "observation") || entry_is_in(entry, "index");
-    const bool is_list = strchr(entry->value, ':') == NULL && (strchr(entry->value, ',') != NULL || strstr(entry->value, " to ") != NULL);
-    return word_in(entry->key, IGNORED_KEYS) || (is_of_data && is_list) || (entry_is_in(entry, "advice") && word_is(entry->key, "note"));
+    const bool is_list =
+        strchr(entry->value, ':') == NULL &&
+        (strchr(entry->value, ',') != NULL || strstr(entry->value, " to ") != NULL);
+    return word_in(entry->key, IGNORED_KEYS) || (is_of_data && is_list) ||
+           (entry_is_in(entry, "advice") && word_is(entry->key, "note"));
 }
 
 static void add_users_keys(Draft *draft, const IniFile *ini, const Observations *data)
@@ -108,20 +132,22 @@ static void add_users_keys(Draft *draft, const IniFile *ini, const Observations 
         }
     }
     if (ignored.length > 0) {
-        text_printf(&draft->notes, "%s: these are ignored, since the data take their place or advice has no use for them: %s\n",
+        text_printf(&draft->notes,
+                    "%s: these are ignored, since the data take their place or advice has no use "
+                    "for them: %s\n",
                     draft->path, text_string(&ignored));
     }
     text_free(&ignored);
 }
 
-static void add_series(Draft *draft, const RealData *data, const char *section, const char *key, const double *values,
-                       const char *file)
+static void add_series(Draft *draft, const RealData *data, const char *section, const char *key,
+                       const double *values, const char *file)
 {
     Text points = {0};
     for (size_t t = 0; t < data->observations.n_years; t++) {
         if (!isnan(values[t])) {
-            text_printf(&points, "%s%d:%s", points.length > 0 ? ", " : "", data->observations.first_year + (int)t,
-                        number_text(values[t]).text);
+            text_printf(&points, "%s%d:%s", points.length > 0 ? ", " : "",
+                        data->observations.first_year + (int)t, number_text(values[t]).text);
         }
     }
     draft_add(draft, (IniEntry){section, key, draft_take(draft, &points), {data->source, 0}}, NULL);
@@ -136,20 +162,27 @@ void inputs_add(Draft *draft, const IniFile *ini, const RealData *data)
     add_users_keys(draft, ini, seen);
     draft_offer(draft, "study", "title", "A prior and a model, tested on this stock", NULL);
     draft_offer(draft, "study", "replicates", "30", "more tell close candidates apart");
-    if (draft_find(draft, "stock", "fecundity_at_age") != NULL && draft_find(draft, "stock", "maturity_at_age") == NULL) {
+    if (draft_find(draft, "stock", "fecundity_at_age") != NULL &&
+        draft_find(draft, "stock", "maturity_at_age") == NULL) {
         draft_offer(draft, "study", "status_biomass", "spawning_output", NULL);
     }
-    if (draft_find(draft, "stock", "steepness") == NULL && draft_find(draft, "joint", "operating_models") == NULL) {
+    if (draft_find(draft, "stock", "steepness") == NULL &&
+        draft_find(draft, "joint", "operating_models") == NULL) {
         draft_set(draft, "stock", "steepness", "0.7", NULL);
-        text_add(&draft->warnings, "No steepness was given, so 0.7 is assumed. The priors depend on it, so give your own if you can.\n");
+        text_add(&draft->warnings, "No steepness was given, so 0.7 is assumed. The priors depend "
+                                   "on it, so give your own if you can.\n");
     }
+    draft_offer(draft, "stock", "recruitment_sd", "0.3", "assumed, since every real stock varies");
     draft_set(draft, "fishery", "first_year", draft_format(draft, "%d", seen->first_year), NULL);
-    draft_set(draft, "fishery", "last_year", draft_format(draft, "%d", observations_last_year(seen)), NULL);
+    draft_set(draft, "fishery", "last_year",
+              draft_format(draft, "%d", observations_last_year(seen)), NULL);
     add_series(draft, data, "catch.real", "tonnes", seen->catches, CATCH_TABLE);
     for (size_t k = 0; k < seen->n_indices; k++) {
-        add_series(draft, data, index_section(draft, seen, k), "cpue_values", seen->index[k], INDEX_TABLE);
+        add_series(draft, data, index_section(draft, seen, k), "cpue_values", seen->index[k],
+                   INDEX_TABLE);
         if (seen->has_se[k]) {
-            add_series(draft, data, index_section(draft, seen, k), "cpue_se", seen->se[k], SE_TABLE);
+            add_series(draft, data, index_section(draft, seen, k), "cpue_se", seen->se[k],
+                       SE_TABLE);
         }
     }
 }

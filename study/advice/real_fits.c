@@ -13,27 +13,34 @@ static bool check_data(const Study *study, Error *error)
     const Place place = section_place(advice_of(study), "quantities");
     for (size_t k = 0; k < indices->count; k++) {
         if (!section_has(indices->items[k], "cpue_values")) {
-            return FAIL_AT(error, place, "advice is for real data, and [%s] has no cpue_values; add them, or remove [advice]",
+            return FAIL_AT(error, place,
+                           "advice is for real data, and [%s] has no cpue_values; add them, or "
+                           "remove [advice]",
                            indices->items[k]->label);
         }
     }
     if (study->histories.count > 1 || study->by_fleet[0] != NULL) {
-        return FAIL_AT(error, place, "advice needs one catch history, with the total of the real catches; keep one, or remove [advice]");
+        return FAIL_AT(error, place,
+                       "advice needs one catch history, with the total of the real catches; keep "
+                       "one, or remove [advice]");
     }
     return (!study->is_loop && !study->has_commands) ||
-           FAIL_AT(error, place, "advice is not given on %s; remove [advice], and read the study's own report",
+           FAIL_AT(error, place,
+                   "advice is not given on %s; remove [advice], and read the study's own report",
                    study->is_loop ? "closed loops" : "your own programs");
 }
 
 static bool check_factors(const Study *study, Error *error)
 {
-    for (const Factor *factor = study->factors; factor < study->factors + study->n_factors; factor++) {
+    for (const Factor *factor = study->factors; factor < study->factors + study->n_factors;
+         factor++) {
         if (factor_levels(factor) > 1 &&
             (factor->stage == STAGE_ESTIMATION || factor->setting->field->type == FIELD_YEAR)) {
-            return FAIL_AT(error, factor->setting->place,
-                           "%s is a list, and advice compares single methods on the same years; give one "
-                           "value, and add a [prior.NAME] or [model.NAME] for any other",
-                           factor->setting->field->key);
+            return FAIL_AT(
+                error, factor->setting->place,
+                "%s is a list, and advice compares single methods on the same years; give one "
+                "value, and add a [prior.NAME] or [model.NAME] for any other",
+                factor->setting->field->key);
         }
     }
     return true;
@@ -45,10 +52,11 @@ static bool check_methods(const Study *study, Error *error)
     const Sections *models = &study->settings.of[SECTION_MODEL];
     for (size_t i = 0; i < priors->count; i++) {
         if (methods_needs_stock(priors->items[i], 0)) {
-            return FAIL_AT(error, priors->items[i]->place,
-                           "[%s] would be built from each true stock, which no real assessment can do; "
-                           "write its numbers, or put it in the file that you give to \"glauca advise\"",
-                           priors->items[i]->label);
+            return FAIL_AT(
+                error, priors->items[i]->place,
+                "[%s] would be built from each true stock, which no real assessment can do; "
+                "write its numbers, or put it in the file that you give to \"glauca advise\"",
+                priors->items[i]->label);
         }
     }
     for (size_t i = 0; i < models->count; i++) {
@@ -57,8 +65,10 @@ static bool check_methods(const Study *study, Error *error)
             return false;
         }
         if (model.means_only || model.estimator->lacks_intervals) {
-            return FAIL_AT(error, section_place(models->items[i], model.means_only ? "intervals" : "engine"),
-                           "advice judges intervals, and [%s] gives none; remove this line", models->items[i]->label);
+            return FAIL_AT(
+                error, section_place(models->items[i], model.means_only ? "intervals" : "engine"),
+                "advice judges intervals, and [%s] gives none; remove this line",
+                models->items[i]->label);
         }
     }
     return true;
@@ -85,7 +95,8 @@ bool real_fits_check_study(Study *study, Error *error)
     study->gives_advice = quantities != NULL;
     if (quantities == NULL) {
         return section->n_given == 0 ||
-               FAIL_AT(error, section->place, "[advice] needs the key \"quantities\"; add quantities = msy, depletion");
+               FAIL_AT(error, section->place,
+                       "[advice] needs the key \"quantities\"; add quantities = msy, depletion");
     }
     return check_quantities(study, quantities, error) && check_data(study, error) &&
            check_factors(study, error) && check_methods(study, error);
@@ -111,14 +122,17 @@ static void load_real_data(Scenario *scenario)
             const int year = data->first_year + (int)t;
             const bool is_seen = sampling_covers(index, year);
             data->index[k][t] = is_seen ? series_at(&index->values, year) : NAN;
-            data->se[k][t] = is_seen && data->has_se[k] ? index->se_multiplier * series_at(&index->se, year) : NAN;
+            data->se[k][t] = is_seen && data->has_se[k]
+                                 ? index->se_multiplier * series_at(&index->se, year)
+                                 : NAN;
         }
     }
 }
 
 /* A prior may have fixed the shape. The fast sampler is for studies, and `fit` has its own bounds
  * on log q. */
-static void write_lines(const Section *section, const Model *model, const Distribution *r, Text *out)
+static void write_lines(const Section *section, const Model *model, const Distribution *r,
+                        Text *out)
 {
     const bool has_r = model->estimator->has_r;
     text_add(out, "[model]\n");
@@ -126,7 +140,8 @@ static void write_lines(const Section *section, const Model *model, const Distri
         const Setting *setting = section->resolved[f];
         const char *key = section->kind->fields.items[f].key;
         if (setting != NULL && !setting->is_default && estimator_uses(model->estimator, key) &&
-            !word_in(key, WORD_LIST("shape", "m", "bmsy_over_k", "steepness", "sampler", "study_error")) &&
+            !word_in(key, WORD_LIST("shape", "m", "bmsy_over_k", "steepness", "sampler",
+                                    "study_error")) &&
             !(word_is(key, "log_q") && word_is(setting->values.items->text, WIDE_LOG_Q))) {
             text_printf(out, "%s = %s\n", key, setting->values.items->text);
         }
@@ -136,20 +151,28 @@ static void write_lines(const Section *section, const Model *model, const Distri
         return;
     }
     const ShapePrior *shape = &model->shape;
-    const bool is_below_fox = !shape->is_on_m && shape->prior.family == FAMILY_FIXED && shape->prior.a < 0;
+    const bool is_below_fox =
+        !shape->is_on_m && shape->prior.family == FAMILY_FIXED && shape->prior.a < 0;
     const Distribution shown = is_below_fox ? distribution_fixed(shape->prior.a + 1) : shape->prior;
     text_printf(out, "%s = %s\n[prior]\nr = %s\n", shape->is_on_m || is_below_fox ? "m" : "shape",
                 distribution_brief(&shown, 6).text, distribution_brief(r, 6).text);
 }
 
-static bool store_fit(Store *store, size_t method, const Estimate *estimate, const Text *lines, Error *error)
+static bool store_fit(Store *store, size_t method, const Estimate *estimate, const Text *lines,
+                      Error *error)
 {
-    const Datum head[] = {NUMBER(method + 1), TEXT(FIT_STATUS_NAMES[estimate->status]), TEXT(text_string(lines))};
-    bool ok = text_check(lines, error) && store_row(store, TABLE_CANDIDATES, head, COUNT_OF(head), error);
+    const Datum head[] = {NUMBER(method + 1), TEXT(FIT_STATUS_NAMES[estimate->status]),
+                          TEXT(text_string(lines))};
+    bool ok =
+        text_check(lines, error) && store_row(store, TABLE_CANDIDATES, head, COUNT_OF(head), error);
     for (Quantity q = 0; ok && q < QUANTITY_COUNT; q++) {
         const Summary *summary = &estimate->scalars[q].summary;
-        const Datum row[] = {head[0], TEXT(QUANTITY_NAMES[q]), NUMBER(summary->mean), NUMBER(summary->sd),
-                             NUMBER(summary->quantile[LEVEL_LOWER]), NUMBER(summary->quantile[LEVEL_MEDIAN]),
+        const Datum row[] = {head[0],
+                             TEXT(QUANTITY_NAMES[q]),
+                             NUMBER(summary->mean),
+                             NUMBER(summary->sd),
+                             NUMBER(summary->quantile[LEVEL_LOWER]),
+                             NUMBER(summary->quantile[LEVEL_MEDIAN]),
                              NUMBER(summary->quantile[LEVEL_UPPER])};
         ok = isnan(summary->mean) || store_row(store, TABLE_REAL_FITS, row, COUNT_OF(row), error);
     }
@@ -167,9 +190,12 @@ bool real_fits_store(Store *store, Scenario *scenario, Error *error)
     for (size_t i = 0; ok && i < study->n_methods; i++) {
         const MethodPriors *priors = &scenario->methods[i / n_priors][i % n_priors];
         const Model model = methods_model(&scenario->models[i / n_priors], priors);
-        const FitRequest request = {&scenario->data, &model, &priors->r, 1, stream_key(scenario->options.seed), DETAIL_SUMMARIES};
+        const FitRequest request = {
+            &scenario->data, &model, &priors->r, 1, stream_key(scenario->options.seed),
+            DETAIL_SUMMARIES};
         text_clear(&lines);
-        write_lines(study->settings.of[SECTION_MODEL].items[i / n_priors], &model, &priors->r, &lines);
+        write_lines(study->settings.of[SECTION_MODEL].items[i / n_priors], &model, &priors->r,
+                    &lines);
         ok = estimator_fit(&request, &workspace, scenario->estimates, error) &&
              store_fit(store, i, scenario->estimates, &lines, error);
     }

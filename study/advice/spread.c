@@ -2,7 +2,8 @@
 #include "study/advice/steps.h"
 
 /* Steepness is spread by this in its log odds. About 0.6 that gives 0.42 and 0.78, which are
- * nearly the levels of Geng et al. (2020). On a curve without a ceiling it is half of this in the log. */
+ * nearly the levels of Geng et al. (2020). On a curve without a ceiling it is half of this in the
+ * log. */
 #define STEEPNESS_SPREAD 1.0
 
 /* One log-SD of 0.22, which is near the default of [derived]. */
@@ -28,12 +29,15 @@ static double off_centre(const Setting *setting, size_t level)
 /* Draws of steepness come with their own mortality, and both should be usual. */
 static size_t middle_level(const Study *study, const Setting *setting)
 {
-    const Setting *mortality = section_setting(settings_only(&study->settings, SECTION_FEMALE), "natural_mortality");
-    const bool is_joint = mortality != NULL && mortality->follows_steepness && word_is(setting->field->key, "steepness");
+    const Setting *mortality =
+        section_setting(settings_only(&study->settings, SECTION_FEMALE), "natural_mortality");
+    const bool is_joint = mortality != NULL && mortality->follows_steepness &&
+                          word_is(setting->field->key, "steepness");
     size_t best = 0;
     double least = INFINITY;
     for (size_t level = 0; level < setting->values.count; level++) {
-        const double distance = off_centre(setting, level) + (is_joint ? off_centre(mortality, level) : 0);
+        const double distance =
+            off_centre(setting, level) + (is_joint ? off_centre(mortality, level) : 0);
         best = distance < least ? level : best;
         least = fmin(distance, least);
     }
@@ -43,8 +47,11 @@ static size_t middle_level(const Study *study, const Setting *setting)
 size_t spread_stated_scenario(const Study *study)
 {
     size_t scenario = 0;
-    for (const Factor *factor = study->factors; factor < study->factors + study->n_factors; factor++) {
-        scenario += factor_levels(factor) > 1 ? middle_level(study, factor->setting) * factor->setting->stride : 0;
+    for (const Factor *factor = study->factors; factor < study->factors + study->n_factors;
+         factor++) {
+        scenario += factor_levels(factor) > 1
+                        ? middle_level(study, factor->setting) * factor->setting->stride
+                        : 0;
     }
     return scenario;
 }
@@ -71,7 +78,8 @@ static void add_steepness(Draft *draft, const Recruitment *recruitment)
     if (upper > stated && upper <= recruitment_max_steepness(recruitment)) {
         text_printf(&levels, ", %g", upper);
     }
-    draft_set(draft, "stock", "steepness", draft_take(draft, &levels), "a spread about the stated value");
+    draft_set(draft, "stock", "steepness", draft_take(draft, &levels),
+              "a spread about the stated value");
 }
 
 static bool is_list(const Scenario *stated, SectionType type, const char *key)
@@ -86,6 +94,7 @@ void spread_add(Draft *draft, const Scenario *stated)
         add_steepness(draft, &stated->om.given.life.recruitment);
     }
     if (!is_list(stated, SECTION_FEMALE, "natural_mortality")) {
-        draft_offer(draft, "stock", "mortality_multiplier", MORTALITY_LEVELS, "a spread about the stated M");
+        draft_offer(draft, "stock", "mortality_multiplier", MORTALITY_LEVELS,
+                    "a spread about the stated M");
     }
 }

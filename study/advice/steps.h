@@ -10,7 +10,8 @@
 
 /* The data as the study has them. */
 typedef struct {
-    Observations observations; /* with only the indices that can be used, under names that suit a section */
+    Observations
+        observations; /* with only the indices that can be used, under names that suit a section */
     const char *source;
 } RealData;
 
@@ -31,6 +32,7 @@ bool candidates_add(Draft *draft, const Scenario *stated);
 
 /* In files.c. Writes study.ini and its tables. Unless `overwrite`, it writes nothing if one of them
  * is there and differs. No input is ever replaced; their list ends with NULL. */
-bool files_write(Draft *draft, const RealData *data, const char *folder, const char *const *inputs, bool overwrite);
+bool files_write(Draft *draft, const RealData *data, const char *folder, const char *const *inputs,
+                 bool overwrite);
 
 #endif

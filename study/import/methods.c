@@ -39,8 +39,9 @@ bool writer_add_methods(Assessment *assessment, Text *out, Arena *arena, Error *
     const Demography rates = demography_of(&assessment->om.stock, ages);
     const double r = rates.r;
     const char *prior =
-        rates.is_stand_in ? arena_printf(arena, error, "r = normal(pinned, 0.2)\npinned = %.3g\n", r)
-                  : "r = normal(leslie, 0.2)\n";
+        rates.is_stand_in
+            ? arena_printf(arena, error, "r = normal(pinned, 0.2)\npinned = %.3g\n", r)
+            : "r = normal(leslie, 0.2)\n";
     if (prior == NULL) {
         return false;
     }

@@ -45,8 +45,8 @@ static bool make_band(const Source *source, Tracer *trace, size_t count, double 
     double *rows =
         arena_array(source->arena, CURVE_DRAWS * curve->count, sizeof *rows, source->error);
     size_t n = 0;
-    for (size_t draw = 0;
-         rows != NULL && n < CURVE_DRAWS && draw < source->sample->columns->count; draw++) {
+    for (size_t draw = 0; rows != NULL && n < CURVE_DRAWS && draw < source->sample->columns->count;
+         draw++) {
         if (!isnan(output_of(source, source->output, draw))) {
             trace(source, draw, curve, rows + curve->count * n++);
         }
@@ -252,8 +252,10 @@ static bool add_lengths(const Source *source, PriorFindings *findings)
     }
     findings->n_panels = 2;
     findings->curves_title = "The fit to the lengths";
-    findings->curves_caption = "Long runs of dots on one side of the line mean that the stock is not at "
-                               "equilibrium, or that the gear misses the largest fish. The last dot includes any rare fish that are longer.";
+    findings->curves_caption =
+        "Long runs of dots on one side of the line mean that the stock is not at "
+        "equilibrium, or that the gear misses the largest fish. The last dot includes any rare "
+        "fish that are longer.";
     findings->other_label = "Measured";
     findings->other_is_points = true;
     return true;

@@ -21,11 +21,13 @@ static bool check_keys(const PriorFile *file, const Section *section, Error *err
         const Section *other = settings_only(&file->settings, type);
         if (file->derivation.route == ROUTE_LBB && other->n_given > 0) {
             return FAIL_AT(error, other->given[0]->place,
-                           "the route lbb does not read [%s]; remove it, and give any linf or m_k in [lengths]",
+                           "the route lbb does not read [%s]; remove it, and give any linf or m_k "
+                           "in [lengths]",
                            other->label);
         }
     }
-    return check_unused(section, "pile_up", conventions == LBB_AUTHORS, "without conventions = authors", error) &&
+    return check_unused(section, "pile_up", conventions == LBB_AUTHORS,
+                        "without conventions = authors", error) &&
            check_unused(section, "full_selection_length", conventions != LBB_CORRECTED,
                         "with the corrected conventions", error);
 }
@@ -42,15 +44,19 @@ bool lengths_load(PriorFile *file, Arena *arena, Error *error)
         return false;
     }
     if (!is_route && derivation->route != ROUTE_EQUILIBRIUM) {
-        return FAIL_AT(error, section->place, "[lengths] serves only the routes lbb and equilibrium; remove it");
+        return FAIL_AT(error, section->place,
+                       "[lengths] serves only the routes lbb and equilibrium; remove it");
     }
     const char *path = settings_file_path(&file->settings, section_setting(section, "file"),
                                           file->lengths_file, arena, error);
     return path != NULL && lbb_prepare(&file->lengths, path, arena, error) &&
-           lbb_sample(&file->lengths, is_route ? derivation->n_draws : FEEDING_DRAWS, derivation->seed,
-                      arena, error) &&
+           lbb_sample(&file->lengths, is_route ? derivation->n_draws : FEEDING_DRAWS,
+                      derivation->seed, arena, error) &&
            (is_route || file->lengths.has_converged ||
-            FAIL_RUNTIME(error, "%s: the fit to these lengths has not converged; look at it with route = lbb", path));
+            FAIL_RUNTIME(
+                error,
+                "%s: the fit to these lengths has not converged; look at it with route = lbb",
+                path));
 }
 
 double lengths_median(const LbbFit *fit, LbbParameter parameter)
@@ -73,10 +79,12 @@ void lengths_give_traits(PriorFile *file)
     const double linf = lengths_median(&file->lengths, LBB_LINF);
     const double lc = lengths_median(&file->lengths, LBB_LC);
     const double width = log(19) / lengths_median(&file->lengths, LBB_ALPHA);
-    file->takes_linf_from_lengths = !traits->of[TRAIT_LINF].is_given && !traits->of[TRAIT_LENGTH_2].is_given;
+    file->takes_linf_from_lengths =
+        !traits->of[TRAIT_LINF].is_given && !traits->of[TRAIT_LENGTH_2].is_given;
     if (!file->takes_linf_from_lengths) {
         give(traits, TRAIT_SELECTIVITY_LENGTH, distribution_fixed(lc), TRAIT_SELECTIVITY_SHARE);
-        give(traits, TRAIT_SELECTIVITY_WIDTH, distribution_fixed(width * linf), TRAIT_SELECTIVITY_SHARE_WIDTH);
+        give(traits, TRAIT_SELECTIVITY_WIDTH, distribution_fixed(width * linf),
+             TRAIT_SELECTIVITY_SHARE_WIDTH);
         return;
     }
     give(traits, TRAIT_SELECTIVITY_SHARE, distribution_fixed(lc / linf), TRAIT_SELECTIVITY_LENGTH);
@@ -85,7 +93,8 @@ void lengths_give_traits(PriorFile *file)
         file->fishlife.stock_linf = conventions->stock_linf = linf;
     } else {
         give(traits, TRAIT_LINF,
-             conventions->linf_cv > 0 ? lbb_lognormal(linf, conventions->linf_cv) : distribution_fixed(linf),
+             conventions->linf_cv > 0 ? lbb_lognormal(linf, conventions->linf_cv)
+                                      : distribution_fixed(linf),
              TRAIT_LENGTH_2);
     }
 }

@@ -71,11 +71,14 @@ static void write_lengths(const LbbFit *fit, Text *out)
     const double linf = lengths_median(fit, LBB_LINF);
     const double lc = lengths_median(fit, LBB_LC);
     const double width = log(19) / lengths_median(fit, LBB_ALPHA);
-    text_printf(out, "; For the route equilibrium, which can also take this file's [lengths] itself:\n"
-                     "[fishlife]\nstock_linf = %.4g\n[traits]\nselectivity_share_50 = %.3g\n"
-                     "selectivity_share_width = %.3g\n", linf, lc / linf, width);
-    text_printf(out, "; For a study:\n[fishery]\nselectivity_length_50 = %.4g\nselectivity_width = %.3g\n",
-                lc, width * linf);
+    text_printf(out,
+                "; For the route equilibrium, which can also take this file's [lengths] itself:\n"
+                "[fishlife]\nstock_linf = %.4g\n[traits]\nselectivity_share_50 = %.3g\n"
+                "selectivity_share_width = %.3g\n",
+                linf, lc / linf, width);
+    text_printf(
+        out, "; For a study:\n[fishery]\nselectivity_length_50 = %.4g\nselectivity_width = %.3g\n",
+        lc, width * linf);
 }
 
 static void write_level(const PriorFile *file, const PriorSample *sample, size_t level, Text *out)

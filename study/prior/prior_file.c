@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-const char *const ROUTE_NAMES[ROUTE_COUNT + 1] = {"leslie", "equilibrium", "steepness",
-                                                  "rmax",   "depletion", "lbb", NULL};
+const char *const ROUTE_NAMES[ROUTE_COUNT + 1] = {"leslie",    "equilibrium", "steepness", "rmax",
+                                                  "depletion", "lbb",         NULL};
 
 static const Section *section_of(const PriorFile *file, SectionType type)
 {
@@ -185,7 +185,8 @@ bool prior_file_draw(const PriorFile *file, Arena *arena, PriorSample *sample, E
     if (file->derivation.route == ROUTE_LBB) {
         Column *columns = arena_array(arena, 1, sizeof file->lengths.outputs, error);
         *sample = (PriorSample){columns, LBB_OUTPUTS, 0, LBB_OUTPUTS, .n_levels = 1};
-        return columns != NULL && memcpy(columns, file->lengths.outputs, sizeof file->lengths.outputs) != NULL;
+        return columns != NULL &&
+               memcpy(columns, file->lengths.outputs, sizeof file->lengths.outputs) != NULL;
     }
     const bool ok = derivation_run(&file->derivation, arena, sample, error);
     if (!ok) {

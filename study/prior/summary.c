@@ -20,8 +20,10 @@ static const char *const LEADS[ROUTE_COUNT] = {
 static const char LBB_KEY[] =
     "lc is the length at 50% selectivity, and alpha the slope of that curve. m_k, f_k and z_k are "
     "natural, fishing and total mortality over the growth rate K, and f_m is F/M. A cohort weighs "
-    "most at lopt, lc_opt is the lc that gives most yield, and lmean_f_m is the mean length at F = M. "
-    "b_b0 is exploitable biomass per recruit over its unfished value, and bmsy_b0 is that at F = M.";
+    "most at lopt, lc_opt is the lc that gives most yield, and lmean_f_m is the mean length at F = "
+    "M. "
+    "b_b0 is exploitable biomass per recruit over its unfished value, and bmsy_b0 is that at F = "
+    "M.";
 
 static Sheet *add_table(PriorFindings *findings, const char *name, const char *title,
                         const char *caption, const char *const *headings)
@@ -47,7 +49,8 @@ static bool add_summary_row(const Column *kept, Sheet *sheet, Error *error)
 static bool add_summary(const PriorFile *file, const PriorSample *sample, Arena *arena,
                         PriorFindings *findings, Error *error)
 {
-    Sheet *sheet = add_table(findings, "summary", "Summary of the draws", file->derivation.route == ROUTE_LBB ? LBB_KEY : "Rates are per year.",
+    Sheet *sheet = add_table(findings, "summary", "Summary of the draws",
+                             file->derivation.route == ROUTE_LBB ? LBB_KEY : "Rates are per year.",
                              SUMMARY_HEADINGS);
     for (size_t i = 0; i < sample->n_levels * sample->n_outputs; i++) {
         Column kept;
@@ -203,14 +206,16 @@ static bool add_traits(const PriorSample *sample, Arena *arena, PriorFindings *f
 
 static void add_learning(const LbbFit *fit, PriorFindings *findings)
 {
-    Sheet *sheet = add_table(findings, "priors", "The priors, and how well the sampler mixed",
-                             "A prior's interval is its middle 95%. R-hat should be below 1.05, and "
-                             "ess is the effective number of draws.",
-                             WORD_LIST("quantity", "prior_q2.5", "prior_q50", "prior_q97.5", "rhat", "ess"));
+    Sheet *sheet =
+        add_table(findings, "priors", "The priors, and how well the sampler mixed",
+                  "A prior's interval is its middle 95%. R-hat should be below 1.05, and "
+                  "ess is the effective number of draws.",
+                  WORD_LIST("quantity", "prior_q2.5", "prior_q50", "prior_q97.5", "rhat", "ess"));
     for (size_t k = 0; k < LBB_ESTIMATED; k++) {
         sheet_text(sheet, fit->outputs[k].name);
         for (Level level = 0; level < LEVEL_COUNT; level++) {
-            sheet_number(sheet, distribution_quantile(&fit->priors[k], LEVEL_PROBABILITIES[level]), 4);
+            sheet_number(sheet, distribution_quantile(&fit->priors[k], LEVEL_PROBABILITIES[level]),
+                         4);
         }
         sheet_decimal(sheet, fit->convergence[k].rhat, 3);
         sheet_decimal(sheet, fit->convergence[k].ess_bulk, 0);
@@ -223,14 +228,18 @@ static void describe_lengths(const LbbFit *fit, Text *lead)
     const LengthRecords *records = &fit->records;
     const Frequencies *seen = &fit->model.seen;
     const int year = fit->settings.year;
-    text_printf(lead, "%zu classes of %g, from %g up, in %s", seen->count, records->width, seen->lengths[0],
+    text_printf(lead, "%zu classes of %g, from %g up, in %s", seen->count, records->width,
+                seen->lengths[0],
                 years_text(year != 0 ? year : records->items->year,
-                           year != 0 ? year : records->items[records->count - 1].year).text);
+                           year != 0 ? year : records->items[records->count - 1].year)
+                    .text);
     if (records->n_merged > 0) {
-        text_printf(lead, ", after adding %s rows to others of their year and length", number_count(records->n_merged).text);
+        text_printf(lead, ", after adding %s rows to others of their year and length",
+                    number_count(records->n_merged).text);
     }
-    text_printf(lead, fit->model.is_dirichlet ? ". By the authors' conventions they count as %s fish"
-                                              : ". Judging by their scatter, they count as %s fish",
+    text_printf(lead,
+                fit->model.is_dirichlet ? ". By the authors' conventions they count as %s fish"
+                                        : ". Judging by their scatter, they count as %s fish",
                 number_count((size_t)lround(fit->model.sample_size)).text);
 }
 
@@ -243,7 +252,8 @@ static void describe_traits(const PriorFile *file, const PriorSample *sample, Te
     for (Rejection reason = ACCEPTED + 1; reason < REJECTION_COUNT; reason++) {
         rejected += tally[reason];
     }
-    text_printf(lead, "%s life histories kept, and %s rejected", number_count(tally[ACCEPTED]).text, number_count(rejected).text);
+    text_printf(lead, "%s life histories kept, and %s rejected", number_count(tally[ACCEPTED]).text,
+                number_count(rejected).text);
     const char *separator = ". The table gives ";
     for (TraitId id = 0; id < TRAIT_COUNT; id++) {
         if (derivation->traits.of[id].column != NULL) {
@@ -252,13 +262,17 @@ static void describe_traits(const PriorFile *file, const PriorSample *sample, Te
         }
     }
     if (file->lengths_file != NULL) {
-        text_printf(lead, ". The lengths give the selectivity, which is 50%% at %.4g, and an Linf of %.4g%s",
-                    lengths_median(&file->lengths, LBB_LC), lengths_median(&file->lengths, LBB_LINF),
-                    file->takes_linf_from_lengths ? "" : ", which is not used, since the traits have their own");
+        text_printf(
+            lead,
+            ". The lengths give the selectivity, which is 50%% at %.4g, and an Linf of %.4g%s",
+            lengths_median(&file->lengths, LBB_LC), lengths_median(&file->lengths, LBB_LINF),
+            file->takes_linf_from_lengths ? ""
+                                          : ", which is not used, since the traits have their own");
     }
 }
 
-static const char *write_lead(const PriorFile *file, const PriorSample *sample, Arena *arena, Error *error)
+static const char *write_lead(const PriorFile *file, const PriorSample *sample, Arena *arena,
+                              Error *error)
 {
     Text lead = {0};
     text_printf(&lead, "%s: ", LEADS[file->derivation.route]);

@@ -17,8 +17,14 @@ void conditioning_give_errors(Scenario *scenario, size_t index);
 /* Whether each replicate has its own size. */
 bool conditioning_is_random(const Scenario *scenario);
 
-/* Gives the model a replicate's size, which goes with those recruitment deviations. */
-bool conditioning_draw(Scenario *scenario, size_t replicate, const StreamKey *deviations, Error *error);
+/* Draws `count` histories of recruitment from that stream, and chooses one by its likelihood. The
+ * stream becomes that one's, and `varied_sizes` its sizes. Gives the log of their mean likelihood.
+ */
+bool conditioning_choose_recruitment(Scenario *scenario, size_t count, StreamKey *deviations,
+                                     double *log_evidence, Error *error);
+
+/* Gives the model a replicate's size, and may change its stream of deviations as above. */
+bool conditioning_draw(Scenario *scenario, size_t replicate, StreamKey *deviations, Error *error);
 
 /* In conditioning_store.c. An operating model's rows; those by year only if it `is_shown`. */
 bool conditioning_store(Store *store, Scenario *scenario, bool is_shown, Error *error);

@@ -72,7 +72,8 @@ bool exhibits_store(Store *store, Scenario *scenario, Error *error)
     if (study->is_loop && !procedures_store_scenario(store, scenario, is_shown, error)) {
         return false;
     }
-    if (is_first && study->is_conditioned && !conditioning_store(store, scenario, is_shown, error)) {
+    if (is_first && study->is_conditioned &&
+        !conditioning_store(store, scenario, is_shown, error)) {
         return false;
     }
     if (!is_shown) {

@@ -77,6 +77,8 @@ static const Field CONDITIONING[] = {
     KEY("depletion_year", YEAR, evidence.depletion_year, OPTIONAL, YEARS, "Its year; last_year if not given."),
     KEY("keep_uncertainty", FLAG, keeps_uncertainty, "yes", NO_RANGE,
         "Draw each replicate's size from its posterior. With no, each has the median."),
+    KEY("recruitment_draws", COUNT, candidates, "4", FROM(1, 10000),
+        "With recruitment_sd, each replicate chooses among this many histories of recruitment, by their likelihood."),
 };
 #undef TARGET
 
@@ -165,7 +167,7 @@ static const Field ADVICE[] = {
         "A method's 95% intervals are honest if they hold the truth this often, for each quantity."),
     KEY("most_error", NUMBER, most_error, "0.5", ABOVE(0, 100),
         "A method is good if it is honest, and its worst mean relative error is no more than this."),
-    KEY("least_weight", NUMBER, least_weight, "0.05", FROM(0, 1),
+    KEY("least_weight", NUMBER, least_weight, "0.01", FROM(0, 1),
         "A stock is set aside if its weight is below this share of the highest."),
     KEY("last_catch_known", FLAG, knows_last_catch, "yes", NO_RANGE,
         "With no, the last catch only stands in, and the real fits give F/Fmsy for the year before."),

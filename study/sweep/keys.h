@@ -65,6 +65,7 @@ typedef struct {
 typedef struct {
     Evidence evidence;
     bool keeps_uncertainty;
+    size_t candidates;
 } ConditioningKeys;
 
 typedef struct {

@@ -105,10 +105,12 @@ bool procedures_run(Scenario *scenario, size_t replicate, Workspace *workspace, 
                     Error *error)
 {
     const Management *management = &scenario->management;
-    const World world = world_of(scenario, scenario_draw_truth(scenario, replicate, true, error), replicate);
+    World world =
+        world_of(scenario, scenario_draw_truth(scenario, replicate, true, error), replicate);
     if (world.truth == NULL) {
         return false;
     }
+    world.recruitment = scenario->recruitment_stream;
     projection_truth(&scenario->om, scenario->max_growth_rate, world.truth, world.biomass,
                      out->truth);
     const ProjectionShape shape = {management->n_procedures, management->n_periods,

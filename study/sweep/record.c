@@ -73,7 +73,8 @@ static bool write_value(const Study *study, const Setting *setting, Text *out, E
     return true;
 }
 
-/* A default counts only if something reads it, such as the model's engine or the procedure's rule. */
+/* A default counts only if something reads it, such as the model's engine or the procedure's rule.
+ */
 static bool is_used(const Study *study, const Section *section, const Setting *setting)
 {
     if (section->type == SECTION_MANAGEMENT || section->type == SECTION_PROCEDURE) {
@@ -151,7 +152,8 @@ static bool store_design(Store *store, const Study *study, Shard shard, Error *e
     }
     const Datum head[] = {TEXT(study->name), NUMBER(study->n_replicates), NUMBER(shard.index),
                           NUMBER(shard.count), TEXT("incomplete")};
-    store->database.parts = (Parts){study->is_loop, study->has_commands, study->is_conditioned, study->gives_advice};
+    store->database.parts =
+        (Parts){study->is_loop, study->has_commands, study->is_conditioned, study->gives_advice};
     bool ok = schema_create(&store->database, names, study->n_factors, error) &&
               (!study->is_loop || procedures_store_names(store, study, error)) &&
               store_row(store, TABLE_STUDY, head, COUNT_OF(head), error);

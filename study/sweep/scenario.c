@@ -129,16 +129,19 @@ bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage s
                                         (!study->is_loop || procedures_load_loop(scenario, error)));
 }
 
-Trajectory *scenario_draw_truth(Scenario *scenario, size_t replicate, bool may_fall_short, Error *error)
+Trajectory *scenario_draw_truth(Scenario *scenario, size_t replicate, bool may_fall_short,
+                                Error *error)
 {
+    StreamKey *deviations = &scenario->recruitment_stream;
+    *deviations = stream_with_number(scenario->truth_stream, (double)replicate);
     if (!projection_is_random(&scenario->om) && !conditioning_is_random(scenario)) {
         return &scenario->expected;
     }
-    const StreamKey deviations = stream_with_number(scenario->truth_stream, (double)replicate);
     History history = scenario->history;
     history.may_fall_short = may_fall_short;
-    const bool ok = (!scenario->study->is_conditioned || conditioning_draw(scenario, replicate, &deviations, error)) &&
-                    projection_run(&scenario->om, &history, &deviations, &scenario->varied, error);
+    const bool ok = (!scenario->study->is_conditioned ||
+                     conditioning_draw(scenario, replicate, deviations, error)) &&
+                    projection_run(&scenario->om, &history, deviations, &scenario->varied, error);
     return ok ? &scenario->varied : NULL;
 }
 

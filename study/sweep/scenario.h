@@ -28,6 +28,7 @@ typedef struct {
     Management management; /* of a closed loop */
 
     /* The replicate drawn last: */
+    StreamKey recruitment_stream;
     Sizes varied_sizes;
     Trajectory varied;
     const Trajectory *truth;
@@ -54,8 +55,10 @@ bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage s
  */
 bool scenario_load_methods(Scenario *scenario, Error *error);
 
-/* Gives the replicate its stock's size and its history, and returns that, or NULL after a failure. */
-Trajectory *scenario_draw_truth(Scenario *scenario, size_t replicate, bool may_fall_short, Error *error);
+/* Gives the replicate its stock's size and its history, and returns that, or NULL after a failure.
+ */
+Trajectory *scenario_draw_truth(Scenario *scenario, size_t replicate, bool may_fall_short,
+                                Error *error);
 
 /* Sets `truth` and `data`. Fails if this replicate's stock cannot supply the catch. */
 bool scenario_draw(Scenario *scenario, size_t replicate, Error *error);

@@ -202,8 +202,11 @@ static bool check_index_errors(const Study *study, Error *error)
     for (size_t k = 0; k < indices->count; k++) {
         const Section *index = indices->items[k];
         if (!section_has(index, "cv_cpue") && !section_has(index, "cpue_values")) {
-            const Section *lacking = *index->name != '\0' ? index : settings_only(&study->settings, SECTION_OBSERVATION);
-            return FAIL_AT(error, lacking->place, "[%s] needs the key \"cv_cpue\". Lognormal error in the index.", lacking->label);
+            const Section *lacking =
+                *index->name != '\0' ? index : settings_only(&study->settings, SECTION_OBSERVATION);
+            return FAIL_AT(error, lacking->place,
+                           "[%s] needs the key \"cv_cpue\". Lognormal error in the index.",
+                           lacking->label);
         }
     }
     return true;
@@ -216,11 +219,13 @@ static bool make_design(Study *study, Reading reading, Error *error)
     study->is_loop = management_is_given(of_loop);
     study->has_commands = commands_are_given(&study->settings);
     bool ok = conditioning_check_study(study, error) &&
-              (reading == READ_TRUTH || (check_index_errors(study, error) && management_check_sections(of_loop, error)));
+              (reading == READ_TRUTH ||
+               (check_index_errors(study, error) && management_check_sections(of_loop, error)));
     ok = ok && histories_load(study, error) && check_years(study, error);
     ok = ok && find_factors(study, last, error) && cross_factors(study, error);
     ok = ok && count_replicates(study, error);
-    return ok && (reading == READ_TRUTH || (published_load(study, error) && real_fits_check_study(study, error)));
+    return ok && (reading == READ_TRUTH ||
+                  (published_load(study, error) && real_fits_check_study(study, error)));
 }
 
 bool study_build(Study *study, IniFile *ini, const char *path, Reading reading, Error *error)

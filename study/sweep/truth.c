@@ -122,17 +122,21 @@ static bool check_index(Scenario *scenario, size_t k, Error *error)
            FAIL_AT(error, section_place(section, "cpue_first_year"),
                    "the index has %zu values within the study's years, and a fit needs %d; check "
                    "cpue_first_year, cpue_last_year, cpue_interval and cpue_gaps%s",
-                   points, MIN_INDEX_POINTS, index->values.count > 0 ? ", and cpue_values" : index->se.count > 0 ? ", and cpue_se" : "");
+                   points, MIN_INDEX_POINTS,
+                   index->values.count > 0 ? ", and cpue_values"
+                   : index->se.count > 0   ? ", and cpue_se"
+                                           : "");
 }
 
 static bool check_status_biomass(const Scenario *scenario, Error *error)
 {
-    const Setting *setting = section_setting(scenario_section(scenario, SECTION_STUDY), "status_biomass");
+    const Setting *setting =
+        section_setting(scenario_section(scenario, SECTION_STUDY), "status_biomass");
     return !isnan(scenario->om.unfished.biomass[setting_value(setting, scenario->index)->choice]) ||
-        FAIL_AT(error, setting->place,
-                "the status is to be that of the mature biomass, which fecundity_at_age does "
-                "not tell; set status_biomass = spawning_output in [study], or add "
-                "maturity_at_age to [stock]");
+           FAIL_AT(error, setting->place,
+                   "the status is to be that of the mature biomass, which fecundity_at_age does "
+                   "not tell; set status_biomass = spawning_output in [study], or add "
+                   "maturity_at_age to [stock]");
 }
 
 /* The real indices are checked on the stock without its catches, which needs no size. */
@@ -140,7 +144,8 @@ static bool condition(Scenario *scenario, Error *error)
 {
     const Sections *indices = &scenario->study->settings.of[SECTION_INDEX];
     const History nothing = history_of_no_catch();
-    bool ok = !section_has(scenario_section(scenario, SECTION_CONDITIONING), "depletion") || check_status_biomass(scenario, error);
+    bool ok = !section_has(scenario_section(scenario, SECTION_CONDITIONING), "depletion") ||
+              check_status_biomass(scenario, error);
     if (ok && !projection_run(&scenario->om, &nothing, NULL, &scenario->expected, error)) {
         error_locate(error, scenario_section(scenario, SECTION_FISHERY)->place);
         return false;
@@ -148,7 +153,8 @@ static bool condition(Scenario *scenario, Error *error)
     scenario->sampling.n_indices = indices->count;
     for (size_t k = 0; ok && k < indices->count; k++) {
         scenario->sampling.index[k] = (IndexSampling){0};
-        ok = !section_has(indices->items[k], "cpue_values") || (read_index(scenario, k, error) && check_index(scenario, k, error));
+        ok = !section_has(indices->items[k], "cpue_values") ||
+             (read_index(scenario, k, error) && check_index(scenario, k, error));
     }
     return ok && conditioning_fit(scenario, error);
 }

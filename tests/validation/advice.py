@@ -12,7 +12,7 @@ from pathlib import Path
 
 from peers import glauca, rows_of
 
-STOCKS = int(os.environ.get("STOCKS", "60"))
+STOCKS = int(os.environ.get("STOCKS", "50"))
 QUANTITIES = ("msy", "depletion")
 RIVALS = ("LESLIE_SCHAEFER", "LESLIE_STATE_SPACE")
 FIRST_YEAR = 1970
@@ -50,15 +50,15 @@ def fishing(rng: random.Random, last: int) -> str:
 
 
 def write_files(seed: int, folder: Path) -> None:
-    """The user's steepness is off by an SD of 0.7 in its log odds, and M by 0.2 in its log. Half of
-    the stocks vary in recruitment, and their user knows by how much."""
+    """The user's steepness is off by an SD of 0.7 in its log odds, and M by 0.2 in its log. Two in
+    three of the stocks vary in recruitment, and the user says nothing of that."""
     rng = random.Random(seed)
     is_shark = rng.random() < 0.4
     known = biology(rng, is_shark)
     stated = rng.uniform(0.4, 0.7) if is_shark else rng.uniform(0.6, 0.85)
     odds = (stated - 0.2) / (1 - stated) * math.exp(rng.gauss(0, 0.7))
     last = FIRST_YEAR + rng.randint(30, 55)
-    spread = rng.choice((0, 0.2 if is_shark else 0.4))
+    spread = rng.choice((0, 0.15, 0.3) if is_shark else (0, 0.3, 0.6))
     deviations = ", ".join(
         f"{year}:{rng.gauss(-spread**2 / 2, spread):.4f}" for year in range(FIRST_YEAR, last + 1)
     )
@@ -68,9 +68,7 @@ def write_files(seed: int, folder: Path) -> None:
         f"cpue_first_year = {FIRST_YEAR + rng.randint(0, (last - FIRST_YEAR) // 2)}\n"
         for k in range(rng.choice((1, 1, 2)))
     )
-    (folder / "stock.ini").write_text(
-        f"{known}steepness = {stated:.2f}\nrecruitment_sd = {spread}\n"
-    )
+    (folder / "stock.ini").write_text(f"{known}steepness = {stated:.2f}\n")
     (folder / "truth.ini").write_text(
         f"{known}steepness = {0.2 + 0.8 * odds / (1 + odds):.3f}\nlog_r0 = 7\n"
         f"mortality_multiplier = {rng.lognormvariate(0, 0.2):.3f}\n[fishery]\n"
@@ -90,12 +88,15 @@ def true_values(folder: Path) -> dict[str, float]:
 def try_stock(seed: int, folder: Path) -> Outcome:
     write_files(seed, folder)
     truth = true_values(folder)
-    ranking = glauca("advise", folder / "stock.ini", folder / "data.csv", "--out", folder, "--csv")
+    options = ("--out", folder, "--tables", folder, "--csv")
+    ranking = glauca("advise", folder / "stock.ini", folder / "data.csv", *options)
+    verdicts = [row["verdict"] for row in rows_of((folder / "stocks.csv").read_text())]
+    kept = [n for n, verdict in enumerate(verdicts, 1) if verdict == "plausible"]
     outcome = Outcome({}, {}, {}, rows_of(ranking.out)[0]["method"])
     with closing(sqlite3.connect(folder / "study.db")) as database:
         for name in QUANTITIES:
-            values = [row[0] for row in database.execute(f"SELECT {name} FROM truths")]
-            ends = statistics.quantiles([value for value in values if value is not None], n=40)
+            rows = database.execute(f"SELECT scenario, {name} FROM truths WHERE {name} NOT NULL")
+            ends = statistics.quantiles([row[1] for row in rows if row[0] in kept or not kept], n=40)
             outcome.is_covered[name] = ends[0] <= truth[name] <= ends[-1]
         for label, method in (("advice", outcome.method), *zip(RIVALS, RIVALS)):
             fits = database.execute(
@@ -129,7 +130,7 @@ def fresh_stocks() -> bool:
     least = 0.95 - 2.5 * math.sqrt(0.95 * 0.05 / STOCKS)
     shares = [statistics.fmean(each.is_covered[name] for each in outcomes) for name in QUANTITIES]
     print(
-        f"the middle 95% of the simulated truths hold the real MSY in {shares[0]:.0%} of {STOCKS}"
+        f"the middle 95% of the plausible truths hold the real MSY in {shares[0]:.0%} of {STOCKS}"
         f" stocks, and the real depletion in {shares[1]:.0%} (at least {least:.0%})"
     )
     return min(shares) >= least

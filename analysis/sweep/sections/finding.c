@@ -79,8 +79,10 @@ static size_t count_ranked(const Outcomes *outcomes, const Rank *ranks)
 /* "The Schaefer model with half the Leslie prior (DEML_LPM)". */
 static const char *spell_out(Report *report, size_t method)
 {
-    const char *words = record_method_in_words(&report->document, report->outcomes.database, method);
-    return document_format(&report->document, "%c%s (%s)", toupper((unsigned char)*words), words + (*words != '\0' ? 1 : 0),
+    const char *words =
+        record_method_in_words(&report->document, report->outcomes.database, method);
+    return document_format(&report->document, "%c%s (%s)", toupper((unsigned char)*words),
+                           words + (*words != '\0' ? 1 : 0),
                            report->outcomes.method->labels[method]);
 }
 

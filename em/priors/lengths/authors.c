@@ -66,7 +66,8 @@ static double linf_standard_error(Tail *tail)
 }
 
 /* The median over years of the largest length with fish. */
-static bool find_usual_largest(const LengthRecords *records, Arena *arena, double *median, Error *error)
+static bool find_usual_largest(const LengthRecords *records, Arena *arena, double *median,
+                               Error *error)
 {
     double *largest = arena_array(arena, records->count, sizeof *largest, error);
     if (largest == NULL) {
@@ -75,7 +76,8 @@ static bool find_usual_largest(const LengthRecords *records, Arena *arena, doubl
     size_t n_years = 0;
     for (size_t first = 0, count = 0; first < records->count; first += count) {
         count = length_records_in_year(records, first);
-        for (const LengthRecord *item = records->items + first; item < records->items + first + count; item++) {
+        for (const LengthRecord *item = records->items + first;
+             item < records->items + first + count; item++) {
             largest[n_years] = item->count > 0 ? item->length : largest[n_years];
         }
         n_years += largest[n_years] > 0 ? 1 : 0;
@@ -97,7 +99,8 @@ static size_t first_from(const Frequencies *seen, double length)
 /* The log of the peak over the first class that has a tenth of it. */
 static double log_rise(const Frequencies *seen)
 {
-    return log(gsl_stats_max(seen->shares, 1, seen->count) / seen->shares[lbb_first_above(seen, 0.1)]);
+    return log(gsl_stats_max(seen->shares, 1, seen->count) /
+               seen->shares[lbb_first_above(seen, 0.1)]);
 }
 
 /* Where selectivity reaches 95%, but past the peak, and with four classes after it if possible. */
@@ -111,8 +114,8 @@ static size_t find_full_selection(const Frequencies *pooled, double lc, double r
     return first <= peak ? peak + 1 : first;
 }
 
-static bool fit_tail(LbbFit *fit, const Frequencies *pooled, double lc, double rise_width, Tail *tail,
-                     Arena *arena, Error *error)
+static bool fit_tail(LbbFit *fit, const Frequencies *pooled, double lc, double rise_width,
+                     Tail *tail, Arena *arena, Error *error)
 {
     const LbbSettings *settings = &fit->settings;
     double linf = 0;
@@ -129,21 +132,26 @@ static bool fit_tail(LbbFit *fit, const Frequencies *pooled, double lc, double r
         gsl_stats_max(pooled->shares + first, 1, end - first) == 0) {
         return FAIL_INPUT(error,
                           "%s: has too few classes between full selection and Linf, where the "
-                          "authors' priors need %d; set full_selection_length or linf, or use conventions = corrected",
+                          "authors' priors need %d; set full_selection_length or linf, or use "
+                          "conventions = corrected",
                           fit->records.path, FEWEST_IN_TAIL);
     }
     const double reach = lbb_is_given(&settings->linf) ? 0.3 : 0.5;
-    *tail = (Tail){pooled->lengths + first, pooled->shares + first, end - first, (1 - reach) * z, .z_hi = (1 + reach) * z};
+    *tail = (Tail){pooled->lengths + first, pooled->shares + first, end - first, (1 - reach) * z,
+                   .z_hi = (1 + reach) * z};
     if (lbb_is_given(&settings->linf)) {
         (void)fit_at_linf(linf, tail);
         return true;
     }
-    (void)fit_at_linf(solve_peak((gsl_function){fit_at_linf, tail}, 0.999 * linf, 1.2 * linf, SCAN_POINTS), tail);
+    (void)fit_at_linf(
+        solve_peak((gsl_function){fit_at_linf, tail}, 0.999 * linf, 1.2 * linf, SCAN_POINTS), tail);
     tail->linf_se = linf_standard_error(tail);
     return (tail->linf > 0.9991 * linf && tail->linf < 1.1999 * linf) ||
-           lbb_warn(fit, arena, error,
-                    "The prior on linf is centred on %.4g only because that is a bound of the authors' "
-                    "search for it. Give linf from a growth study, or use conventions = corrected.", tail->linf);
+           lbb_warn(
+               fit, arena, error,
+               "The prior on linf is centred on %.4g only because that is a bound of the authors' "
+               "search for it. Give linf from a growth study, or use conventions = corrected.",
+               tail->linf);
 }
 
 /* Keeps as many classes as have fish, and puts a trace in the empty ones. The first only anchors
@@ -167,7 +175,8 @@ static void take_classes(Frequencies seen, LbbModel *model)
 
 static Distribution pile_up_prior(const LbbSettings *settings)
 {
-    static const double bounds[][2] = {[PILE_UP_NO] = {0, 0.01}, [PILE_UP_YES] = {0.99, 1}, [PILE_UP_ESTIMATED] = {0, 1}};
+    static const double bounds[][2] = {
+        [PILE_UP_NO] = {0, 0.01}, [PILE_UP_YES] = {0.99, 1}, [PILE_UP_ESTIMATED] = {0, 1}};
     const double *own = bounds[settings->pile_up];
     return settings->conventions == LBB_AUTHORS_2018
                ? distribution_fixed(0)
@@ -176,10 +185,11 @@ static Distribution pile_up_prior(const LbbSettings *settings)
 
 static bool fail_for_no_rise(const LbbFit *fit, Error *error)
 {
-    return FAIL_INPUT(error,
-                      "%s: the counts jump to their peak within one class, so the authors' prior on "
-                      "selectivity cannot be made; use conventions = corrected",
-                      fit->records.path);
+    return FAIL_INPUT(
+        error,
+        "%s: the counts jump to their peak within one class, so the authors' prior on "
+        "selectivity cannot be made; use conventions = corrected",
+        fit->records.path);
 }
 
 bool lbb_prepare_as_authors(LbbFit *fit, Arena *arena, Error *error)
@@ -191,7 +201,8 @@ bool lbb_prepare_as_authors(LbbFit *fit, Arena *arena, Error *error)
         return false;
     }
     const double l10 = pooled.lengths[lbb_first_above(&pooled, 0.1)];
-    const double lc = lbb_centre(&settings->lc, (l10 + pooled.lengths[lbb_first_above(&pooled, 0.9)]) / 2);
+    const double lc =
+        lbb_centre(&settings->lc, (l10 + pooled.lengths[lbb_first_above(&pooled, 0.9)]) / 2);
     if (!(lc > l10 && log_rise(&pooled) > 0)) {
         return fail_for_no_rise(fit, error);
     }
@@ -214,6 +225,7 @@ bool lbb_prepare_as_authors(LbbFit *fit, Arena *arena, Error *error)
     fit->priors[LBB_F_K] = lbb_lognormal(f_k > 0 ? f_k : 0.3, 0.5);
     fit->priors[LBB_PILE_UP] = pile_up_prior(settings);
     fit->grid = (LengthGrid){length_records_least(&fit->records, range), fit->records.width};
-    fit->reference_grid = (LengthGrid){length_records_least(&fit->records, lbb_range(settings)), fit->records.width};
+    fit->reference_grid =
+        (LengthGrid){length_records_least(&fit->records, lbb_range(settings)), fit->records.width};
     return alpha > 0 || fail_for_no_rise(fit, error);
 }

@@ -46,7 +46,8 @@ static bool add_empty_class(LbbFit *fit, Arena *arena, Error *error)
     return lbb_warn(fit, arena, error,
                     "The smallest class, at %g, is already common, so the gear is taken to catch "
                     "nothing smaller. If smaller fish were only left out of the table, set "
-                    "least_length = %g.", seen->lengths[1], seen->lengths[1]);
+                    "least_length = %g.",
+                    seen->lengths[1], seen->lengths[1]);
 }
 
 static bool warn_of_lone_fish(LbbFit *fit, Arena *arena, Error *error)
@@ -58,16 +59,19 @@ static bool warn_of_lone_fish(LbbFit *fit, Arena *arena, Error *error)
         next--;
     }
     return largest < ALONE * (seen->lengths[next] + fit->records.width) ||
-           lbb_warn(fit, arena, error,
-                    "The largest class with fish, at %g, is far above the next, at %g, and Linf must "
-                    "be above both. Check those rows.", largest, seen->lengths[next]);
+           lbb_warn(
+               fit, arena, error,
+               "The largest class with fish, at %g, is far above the next, at %g, and Linf must "
+               "be above both. Check those rows.",
+               largest, seen->lengths[next]);
 }
 
 static void choose_priors(LbbFit *fit, double top)
 {
     const Frequencies *seen = &fit->model.seen;
     const double width = fit->records.width;
-    const double linf = lbb_centre(&fit->settings.linf, fmin(1.05 * top, FURTHEST_LINF * seen->lengths[seen->count - 1]));
+    const double linf = lbb_centre(
+        &fit->settings.linf, fmin(1.05 * top, FURTHEST_LINF * seen->lengths[seen->count - 1]));
     const double lc = seen->lengths[lbb_first_above(seen, 0.5)];
     const double m_k = lbb_centre(&fit->settings.m_k, 1.5);
     const double z_k = lbb_rough_z(seen, lc, linf - width / 2); /* lengths are lower bounds */

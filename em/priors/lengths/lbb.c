@@ -25,8 +25,9 @@ enum { CHAINS = 4, WARMUP = 250, FEWEST_DRAWS = 250 };
 #define MOST_RHAT 1.05
 
 static const char *const OUTPUT_NAMES[LBB_OUTPUTS] = {
-    "linf", "lc",     "alpha",     "m_k",  "f_k",  "z_k",     "f_m",   "lc_linf",
-    "lopt", "lc_opt", "lmean_f_m", "yield_per_recruit", "b_b0", "bmsy_b0", "b_bmsy"};
+    "linf", "lc",      "alpha", "m_k",    "f_k",       "z_k",
+    "f_m",  "lc_linf", "lopt",  "lc_opt", "lmean_f_m", "yield_per_recruit",
+    "b_b0", "bmsy_b0", "b_bmsy"};
 
 bool lbb_warn(LbbFit *fit, Arena *arena, Error *error, const char *format, ...)
 {
@@ -77,15 +78,16 @@ static bool warn_of_fish_left_out(LbbFit *fit, Arena *arena, Error *error)
 {
     const double below = lbb_range(&fit->settings).below;
     double counts[2] = {0};
-    for (const LengthRecord *item = fit->records.items; item < fit->records.items + fit->records.count; item++) {
+    for (const LengthRecord *item = fit->records.items;
+         item < fit->records.items + fit->records.count; item++) {
         const bool is_fitted = fit->settings.year == 0 || item->year == fit->settings.year;
         counts[item->length >= below] += is_fitted ? item->count : 0;
     }
-    return counts[1] == 0 ||
-           lbb_warn(fit, arena, error,
-                    "%.2g%% of the fish are as long as the linf of %g or longer, and are left out. If that "
-                    "is many, check that both are in the same units.",
-                    100 * counts[1] / (counts[0] + counts[1]), below);
+    return counts[1] == 0 || lbb_warn(fit, arena, error,
+                                      "%.2g%% of the fish are as long as the linf of %g or longer, "
+                                      "and are left out. If that "
+                                      "is many, check that both are in the same units.",
+                                      100 * counts[1] / (counts[0] + counts[1]), below);
 }
 
 bool lbb_prepare(LbbFit *fit, const char *path, Arena *arena, Error *error)
@@ -93,7 +95,8 @@ bool lbb_prepare(LbbFit *fit, const char *path, Arena *arena, Error *error)
     const LbbSettings *settings = &fit->settings;
     LbbModel *model = &fit->model;
     if (!length_records_read(path, &settings->table, arena, &fit->records, error) ||
-        !(settings->conventions == LBB_CORRECTED ? lbb_prepare_corrected : lbb_prepare_as_authors)(fit, arena, error)) {
+        !(settings->conventions == LBB_CORRECTED ? lbb_prepare_corrected
+                                                 : lbb_prepare_as_authors)(fit, arena, error)) {
         return false;
     }
     fit->priors[LBB_M_K] = lbb_normal(1.5, 0.15);
@@ -103,14 +106,16 @@ bool lbb_prepare(LbbFit *fit, const char *path, Arena *arena, Error *error)
     const double largest = model->seen.lengths[model->seen.count - 1];
     Distribution linf = fit->priors[LBB_LINF];
     if (!distribution_truncate(&linf, largest, INFINITY)) {
-        return FAIL_INPUT(error,
-                          "%s: has fish of %g, and the prior on linf, %s, allows none so long; widen "
-                          "it, or check the units",
-                          path, largest, distribution_text(&fit->priors[LBB_LINF]).text);
+        return FAIL_INPUT(
+            error,
+            "%s: has fish of %g, and the prior on linf, %s, allows none so long; widen "
+            "it, or check the units",
+            path, largest, distribution_text(&fit->priors[LBB_LINF]).text);
     }
     model->sample_size = MOST_FISH;
     for (LbbParameter k = 0; k < LBB_PARAMETERS; k++) {
-        model->unknowns[k] = unknown_make(k == LBB_LINF ? linf : fit->priors[k], 1, &model->dimension);
+        model->unknowns[k] =
+            unknown_make(k == LBB_LINF ? linf : fit->priors[k], 1, &model->dimension);
     }
     return warn_of_fish_left_out(fit, arena, error);
 }
@@ -178,12 +183,14 @@ static bool judge_parameter(LbbFit *fit, LbbParameter k, Arena *arena, Error *er
         ends[LEVEL_MEDIAN] > distribution_quantile(prior, 1 - tail)) {
         return lbb_warn(fit, arena, error,
                         "The estimate of %s, %.3g, is far outside its prior, so the two disagree. "
-                        "Look at the figure of the fit.", OUTPUT_NAMES[k], ends[LEVEL_MEDIAN]);
+                        "Look at the figure of the fit.",
+                        OUTPUT_NAMES[k], ends[LEVEL_MEDIAN]);
     }
     const double kept = (ends[LEVEL_UPPER] - ends[LEVEL_LOWER]) / spread;
     return kept < UNMOVED ||
            lbb_warn(fit, arena, error,
-                    "The estimate of %s is little more than its prior: its interval is %.0f%% as wide.%s",
+                    "The estimate of %s is little more than its prior: its interval is %.0f%% as "
+                    "wide.%s",
                     OUTPUT_NAMES[k], 100 * kept, followers[k] != NULL ? followers[k] : "");
 }
 
@@ -194,15 +201,17 @@ static bool judge(LbbFit *fit, size_t length, Arena *arena, Error *error)
     for (LbbParameter k = 0; ok && k < (LbbParameter)LBB_ESTIMATED; k++) {
         const Draws draws = {fit->outputs[k].values, CHAINS, length, 0};
         ok = draws_summarise(draws, &fit->summaries[k], error) &&
-             draws_convergence(draws, &fit->convergence[k], error) && judge_parameter(fit, k, arena, error);
+             draws_convergence(draws, &fit->convergence[k], error) &&
+             judge_parameter(fit, k, arena, error);
         fit->has_converged = fit->has_converged && fit->convergence[k].rhat < MOST_RHAT;
     }
-    return ok && (fit->model.sample_size >= FEW_FISH ||
-                  lbb_warn(fit, arena, error,
-                           "The lengths are as far from the fit as a random sample of only %.0f fish "
-                           "would be. If many more were measured, the stock is not at equilibrium or its "
-                           "selectivity is not logistic, and the estimates may be far off.",
-                           fit->model.sample_size));
+    return ok &&
+           (fit->model.sample_size >= FEW_FISH ||
+            lbb_warn(fit, arena, error,
+                     "The lengths are as far from the fit as a random sample of only %.0f fish "
+                     "would be. If many more were measured, the stock is not at equilibrium or its "
+                     "selectivity is not logistic, and the estimates may be far off.",
+                     fit->model.sample_size));
 }
 
 bool lbb_sample(LbbFit *fit, size_t n_draws, size_t seed, Arena *arena, Error *error)
@@ -210,14 +219,17 @@ bool lbb_sample(LbbFit *fit, size_t n_draws, size_t seed, Arena *arena, Error *e
     const StreamKey name = stream_with_text(stream_key(seed), "lengths");
     const size_t length = n_draws / CHAINS > FEWEST_DRAWS ? n_draws / CHAINS : FEWEST_DRAWS;
     const Target target = lbb_target(&fit->model);
-    const NutsSettings settings = {CHAINS, WARMUP, length, .target_acceptance = 0.8, .max_depth = 10};
+    const NutsSettings settings = {CHAINS, WARMUP, length, .target_acceptance = 0.8,
+                                   .max_depth = 10};
     NutsSample sample;
     if ((!fit->model.is_dirichlet && !find_sample_size(&fit->model, name, arena, error)) ||
         !nuts_sample(&target, settings, name, arena, &sample, error)) {
         return false;
     }
     if (sample.points == NULL) {
-        return FAIL_INPUT(error, "%s: no stock within the priors could give these lengths; check the units of linf and lc",
+        return FAIL_INPUT(error,
+                          "%s: no stock within the priors could give these lengths; check the "
+                          "units of linf and lc",
                           fit->records.path);
     }
     const size_t count = CHAINS * length;

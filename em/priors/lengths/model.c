@@ -21,15 +21,16 @@ Sloped lbb_selectivity(const double values[LBB_PARAMETERS], double length)
 
 /* Grows the fish from one length to another, and adds to the catch. With Z = M/K + S F/K,
  * N' = N ((Linf - to)/(Linf - from))^Z, and the catch is S ((1 - phi) N' + phi (N - N')/Z). */
-static void take_step(const LbbModel *model, const double *values, const double *edge, Sloped *alive,
-                      Sloped *caught)
+static void take_step(const LbbModel *model, const double *values, const double *edge,
+                      Sloped *alive, Sloped *caught)
 {
     const double room = values[LBB_LINF] - edge[0];
     const double room_left = values[LBB_LINF] - edge[1];
     if (!(room > 0)) {
         return;
     }
-    const Sloped selected = lbb_selectivity(values, edge[0] + model->selected_at * (edge[1] - edge[0]));
+    const Sloped selected =
+        lbb_selectivity(values, edge[0] + model->selected_at * (edge[1] - edge[0]));
     const double z = values[LBB_M_K] + selected.value * values[LBB_F_K];
     const double growth = room_left > 0 ? log(room_left / room) : 0;
     const double survival = room_left > 0 ? exp(z * growth) : 0;
@@ -45,7 +46,8 @@ static void take_step(const LbbModel *model, const double *values, const double 
         const double by_z = own_z[k] + selected.by[k] * values[LBB_F_K];
         const double by_left = alive->by[k] * survival + left * (by_z * growth + own_growth[k]);
         const double by_stay = (alive->by[k] - by_left - stay * by_z) * per_z;
-        caught->by[k] += selected.by[k] * exposed + selected.value * ((1 - phi) * by_left + phi * by_stay);
+        caught->by[k] +=
+            selected.by[k] * exposed + selected.value * ((1 - phi) * by_left + phi * by_stay);
         alive->by[k] = by_left;
     }
     caught->by[LBB_PILE_UP] += selected.value * (stay - left);
@@ -102,11 +104,12 @@ static bool is_mortality(size_t parameter)
 
 /* Lengths tell Z/K well and its parts badly. So the coordinates of M/K and F/K are log Z/K and
  * log F/M, in which that ridge is straight. Their Jacobian is the product of the two rates. */
-static void read_point(const LbbModel *model, const double *x, Dual *at, double *values, double *log_prior,
-                       double *gradient)
+static void read_point(const LbbModel *model, const double *x, Dual *at, double *values,
+                       double *log_prior, double *gradient)
 {
     EACH_PARAMETER (k) {
-        at[k] = is_mortality(k) ? (Dual){0, 0} : unknown_read(&model->unknowns[k], x, 1, log_prior, gradient);
+        at[k] = is_mortality(k) ? (Dual){0, 0}
+                                : unknown_read(&model->unknowns[k], x, 1, log_prior, gradient);
         values[k] = at[k].value;
     }
     const double f_m = exp(x[model->unknowns[LBB_F_K].slot]);
@@ -151,7 +154,8 @@ static void start(const void *described, double size, const gsl_rng *rng, double
     const Unknown *unknowns = ((const LbbModel *)described)->unknowns;
     double values[LBB_PARAMETERS];
     EACH_PARAMETER (k) {
-        values[k] = unknown_quantile(&unknowns[k], k == LBB_LINF ? size : gsl_ran_flat(rng, 0.25, 0.75));
+        values[k] =
+            unknown_quantile(&unknowns[k], k == LBB_LINF ? size : gsl_ran_flat(rng, 0.25, 0.75));
         unknown_place(&unknowns[k], values[k], x);
     }
     x[unknowns[LBB_M_K].slot] = log(values[LBB_M_K] + values[LBB_F_K]);
@@ -160,7 +164,8 @@ static void start(const void *described, double size, const gsl_rng *rng, double
 
 Target lbb_target(const LbbModel *model)
 {
-    return (Target){model, model->dimension, model->seen.count * sizeof(Sloped), log_density, start};
+    return (Target){model, model->dimension, model->seen.count * sizeof(Sloped), log_density,
+                    start};
 }
 
 void lbb_values(const LbbModel *model, const double *x, double values[LBB_PARAMETERS])

@@ -8,7 +8,15 @@
 
 /* Selectivity is 1/(1 + exp(-alpha (L - Lc)/Linf)). The pile-up is 1 if a class's catch follows the
  * time that fish spend in it, and 0 if it follows the number that reach it. */
-typedef enum { LBB_LINF, LBB_LC, LBB_ALPHA, LBB_M_K, LBB_F_K, LBB_PILE_UP, LBB_PARAMETERS } LbbParameter;
+typedef enum {
+    LBB_LINF,
+    LBB_LC,
+    LBB_ALPHA,
+    LBB_M_K,
+    LBB_F_K,
+    LBB_PILE_UP,
+    LBB_PARAMETERS
+} LbbParameter;
 
 typedef struct {
     Frequencies seen;

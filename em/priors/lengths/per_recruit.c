@@ -25,9 +25,11 @@ PerRecruit per_recruit(const double values[LBB_PARAMETERS], LengthGrid grid)
     const double linf = values[LBB_LINF];
     const double m = values[LBB_M_K];
     const double f = values[LBB_F_K];
-    const double lowest = fmin(values[LBB_LC] - ONE_PERCENT_SCORE * linf / values[LBB_ALPHA], linf - grid.step);
+    const double lowest =
+        fmin(values[LBB_LC] - ONE_PERCENT_SCORE * linf / values[LBB_ALPHA], linf - grid.step);
     double length = grid.least + grid.step * fmax(ceil((lowest - grid.least) / grid.step), 0);
-    Stage now = {1 - length / linf, lbb_selectivity(values, length).value, pow(1 - length / linf, m), 1};
+    Stage now = {1 - length / linf, lbb_selectivity(values, length).value,
+                 pow(1 - length / linf, m), 1};
     double fished = 0;
     double unfished = 0;
     while (now.u > 0) {
@@ -46,8 +48,9 @@ PerRecruit per_recruit(const double values[LBB_PARAMETERS], LengthGrid grid)
         fished += selected / z *
                   (now.unfished * now.escaped * weight_at_death(now.u, z) -
                    next.unfished * next.escaped * weight_at_death(next.u, z));
-        unfished += selected / m *
-                    (now.unfished * weight_at_death(now.u, m) - next.unfished * weight_at_death(next.u, m));
+        unfished +=
+            selected / m *
+            (now.unfished * weight_at_death(now.u, m) - next.unfished * weight_at_death(next.u, m));
         now = next;
     }
     const double depletion = fished / unfished;
@@ -56,11 +59,11 @@ PerRecruit per_recruit(const double values[LBB_PARAMETERS], LengthGrid grid)
 
 PerRecruit per_recruit_at_msy(const double values[LBB_PARAMETERS], LengthGrid grid)
 {
-    const double at_msy[LBB_PARAMETERS] = {
-        [LBB_LINF] = values[LBB_LINF],
-        [LBB_LC] = 2.5 * values[LBB_LINF] / (3 + values[LBB_M_K]),
-        [LBB_ALPHA] = values[LBB_ALPHA],
-        [LBB_M_K] = values[LBB_M_K],
-        [LBB_F_K] = values[LBB_M_K]};
+    const double at_msy[LBB_PARAMETERS] = {[LBB_LINF] = values[LBB_LINF],
+                                           [LBB_LC] =
+                                               2.5 * values[LBB_LINF] / (3 + values[LBB_M_K]),
+                                           [LBB_ALPHA] = values[LBB_ALPHA],
+                                           [LBB_M_K] = values[LBB_M_K],
+                                           [LBB_F_K] = values[LBB_M_K]};
     return per_recruit(at_msy, grid);
 }

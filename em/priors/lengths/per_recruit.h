@@ -1,4 +1,5 @@
-/* Yield and biomass per recruit by length, with weight as the cube of length (Froese et al. 2018). */
+/* Yield and biomass per recruit by length, with weight as the cube of length (Froese et al. 2018).
+ */
 #ifndef GLAUCA_EM_PRIORS_LENGTHS_PER_RECRUIT_H
 #define GLAUCA_EM_PRIORS_LENGTHS_PER_RECRUIT_H
 

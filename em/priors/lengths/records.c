@@ -12,25 +12,28 @@
 /* Between two classes that each hold this share of the peak, an absent class cannot be empty. */
 #define WELL_FILLED 0.25
 
-static const char *const LENGTH_HEADINGS[] = {"length",   "len",       "length_cm", "length_class",
-                                              "length class", "length.class", "size",  "longueur", "talla",
-                                              "longitud", NULL};
-static const char *const COUNT_HEADINGS[] = {"count", "counts", "n", "number", "numbers", "freq",
-                                             "frequency", "catchno", NULL};
+static const char *const LENGTH_HEADINGS[] = {
+    "length",       "len",          "length_cm", "length_class",
+    "length class", "length.class", "size",      "longueur",
+    "talla",        "longitud",     NULL};
+static const char *const COUNT_HEADINGS[] = {"count", "counts",    "n",       "number", "numbers",
+                                             "freq",  "frequency", "catchno", NULL};
 
 static const LengthRange EVERYTHING = {0, -INFINITY, INFINITY};
 
 static bool is_within(const LengthRecord *item, LengthRange range)
 {
-    return (range.year == 0 || item->year == range.year) && item->length >= range.least && item->length < range.below;
+    return (range.year == 0 || item->year == range.year) && item->length >= range.least &&
+           item->length < range.below;
 }
 
 static const double *read_column(const Table *table, const char *const *headings, Arena *arena,
                                  Error *error)
 {
     size_t column = 0;
-    return table_column(table, headings, &column, error) ? table_numbers(table, column, arena, error)
-                                                         : NULL;
+    return table_column(table, headings, &column, error)
+               ? table_numbers(table, column, arena, error)
+               : NULL;
 }
 
 /* Leaves the rows of one stock. */
@@ -61,18 +64,22 @@ static bool choose_stock(Table *table, const char *wanted, Error *error)
         }
     }
     table->n_rows = kept;
-    return kept > 0 || FAIL_INPUT(error, "%s: has no rows of \"%.60s\"; name a stock that it has, such as \"%.60s\"",
-                                  table->path, wanted, first);
+    return kept > 0 ||
+           FAIL_INPUT(error,
+                      "%s: has no rows of \"%.60s\"; name a stock that it has, such as \"%.60s\"",
+                      table->path, wanted, first);
 }
 
 static bool check_record(const LengthRecord *record, Place place, Error *error)
 {
     if (!(record->length >= 0 && record->length <= 1e5)) {
-        return FAIL_AT(error, place, "the length is %s; write a number from 0 to 100000, or remove the row",
+        return FAIL_AT(error, place,
+                       "the length is %s; write a number from 0 to 100000, or remove the row",
                        isnan(record->length) ? "blank" : number_text(record->length).text);
     }
     return (record->count >= 0 && record->count <= 1e18) ||
-           FAIL_AT(error, place, "the count is %s, and cannot be %s; correct it, or write 0 for no fish",
+           FAIL_AT(error, place,
+                   "the count is %s, and cannot be %s; correct it, or write 0 for no fish",
                    number_text(record->count).text, record->count < 0 ? "negative" : "so large");
 }
 
@@ -86,12 +93,15 @@ static bool read_rows(const char *path, const char *stock, Arena *arena, LengthR
         return false;
     }
     const double *lengths = read_column(table, LENGTH_HEADINGS, arena, error);
-    const double *counts = lengths == NULL ? NULL : read_column(table, COUNT_HEADINGS, arena, error);
-    LengthRecord *items = counts == NULL ? NULL : arena_array(arena, table->n_rows, sizeof *items, error);
+    const double *counts =
+        lengths == NULL ? NULL : read_column(table, COUNT_HEADINGS, arena, error);
+    LengthRecord *items =
+        counts == NULL ? NULL : arena_array(arena, table->n_rows, sizeof *items, error);
     *records = (LengthRecords){path, items, .count = table->n_rows};
     bool ok = items != NULL;
     for (size_t row = 0; ok && row < table->n_rows; row++) {
-        items[row] = (LengthRecord){0, lengths[row], isnan(counts[row]) ? 0 : counts[row], table->rows[row].line};
+        items[row] = (LengthRecord){0, lengths[row], isnan(counts[row]) ? 0 : counts[row],
+                                    table->rows[row].line};
         ok = year_table_year(&years, row, false, &items[row].year, error) &&
              check_record(&items[row], table_place(table, row), error);
     }
@@ -136,7 +146,8 @@ size_t length_records_in_year(const LengthRecords *records, size_t first)
 double length_records_least(const LengthRecords *records, LengthRange range)
 {
     double least = INFINITY;
-    for (const LengthRecord *item = records->items; item < records->items + records->count; item++) {
+    for (const LengthRecord *item = records->items; item < records->items + records->count;
+         item++) {
         least = is_within(item, range) ? fmin(least, item->length) : least;
     }
     return least;
@@ -144,11 +155,12 @@ double length_records_least(const LengthRecords *records, LengthRange range)
 
 static bool fail_for_too_few(const LengthRecords *records, int year, size_t count, Error *error)
 {
-    return FAIL_INPUT(error,
-                      "%s: has too few length classes with fish%s%s: %zu, where a fit needs %d; use "
-                      "narrower classes, or more data",
-                      records->path, year != 0 ? " in " : "", year != 0 ? years_text(year, year).text : "", count,
-                      MIN_LENGTH_CLASSES);
+    return FAIL_INPUT(
+        error,
+        "%s: has too few length classes with fish%s%s: %zu, where a fit needs %d; use "
+        "narrower classes, or more data",
+        records->path, year != 0 ? " in " : "", year != 0 ? years_text(year, year).text : "", count,
+        MIN_LENGTH_CLASSES);
 }
 
 /* The mean of the steps within a year that are about as long as the median one. */
@@ -159,7 +171,8 @@ static bool find_width(LengthRecords *records, Arena *arena, Error *error)
         return false;
     }
     size_t count = 0;
-    for (const LengthRecord *item = records->items + 1; item < records->items + records->count; item++) {
+    for (const LengthRecord *item = records->items + 1; item < records->items + records->count;
+         item++) {
         steps[count] = item->length - item[-1].length;
         count += item->year == item[-1].year ? 1 : 0;
     }
@@ -179,8 +192,8 @@ static bool find_width(LengthRecords *records, Arena *arena, Error *error)
     return true;
 }
 
-static bool check_year_is_even(const LengthRecords *records, const LengthRecord *items, size_t count,
-                               double origin, Error *error)
+static bool check_year_is_even(const LengthRecords *records, const LengthRecord *items,
+                               size_t count, double origin, Error *error)
 {
     double peak = 0;
     for (size_t i = 0; i < count; i++) {
@@ -192,10 +205,11 @@ static bool check_year_is_even(const LengthRecords *records, const LengthRecord 
         const bool skips = item > items && steps > 1.5 && peak > 0 &&
                            fmin(item->count, item[-1].count) >= WELL_FILLED * peak;
         if (skips || fabs(steps - round(steps)) > ROUNDING || (item > items && steps < 0.5)) {
-            return FAIL_AT(error, ((Place){records->path, item->line}),
-                           "the length classes are uneven: most are %g wide, but %g follows %g; "
-                           "give every class one width%s, or regroup them with class_width in [lengths]",
-                           records->width, item->length, before, skips ? " and a row" : "");
+            return FAIL_AT(
+                error, ((Place){records->path, item->line}),
+                "the length classes are uneven: most are %g wide, but %g follows %g; "
+                "give every class one width%s, or regroup them with class_width in [lengths]",
+                records->width, item->length, before, skips ? " and a row" : "");
         }
     }
     return true;
@@ -217,12 +231,14 @@ static bool regroup(LengthRecords *records, double width, double shift, Error *e
 {
     const double origin = length_records_least(records, EVERYTHING);
     for (LengthRecord *item = records->items; item < records->items + records->count; item++) {
-        const double place = floor((item->length - origin) / width + 2 * ROUNDING * fmin(records->width / width, 1));
+        const double place =
+            floor((item->length - origin) / width + 2 * ROUNDING * fmin(records->width / width, 1));
         if (place >= MAX_LENGTH_CLASSES) {
-            return FAIL_AT(error, ((Place){records->path, item->line}),
-                           "%g is more than the limit of %d classes of %g above the smallest length; "
-                           "correct it, or regroup the lengths with class_width in [lengths]",
-                           item->length, MAX_LENGTH_CLASSES, width);
+            return FAIL_AT(
+                error, ((Place){records->path, item->line}),
+                "%g is more than the limit of %d classes of %g above the smallest length; "
+                "correct it, or regroup the lengths with class_width in [lengths]",
+                item->length, MAX_LENGTH_CLASSES, width);
         }
         item->length = origin + place * width - shift;
     }
@@ -249,7 +265,9 @@ bool length_records_read(const char *path, const LengthChoices *choices, Arena *
     }
     const double joined = choices->class_width / records->width;
     if (joined < 10 && (joined < 0.5 || fabs(joined - round(joined)) > ROUNDING)) {
-        return FAIL_INPUT(error, "%s: most of its classes are %g wide, so class_width cannot be %g; use a multiple of %g",
+        return FAIL_INPUT(error,
+                          "%s: most of its classes are %g wide, so class_width cannot be %g; use a "
+                          "multiple of %g",
                           path, records->width, choices->class_width, records->width);
     }
     return regroup(records, choices->class_width, shift, error) && check_even(records, error);

@@ -27,7 +27,7 @@ typedef struct {
     const char *path;
     LengthRecord *items;
     size_t count;
-    double width; /* of every class */
+    double width;    /* of every class */
     size_t n_merged; /* rows that were added to another of their year and class */
 } LengthRecords;
 

@@ -83,3 +83,12 @@ test_that("every result has a plot, which leaves the device as it was", {
   expect_equal(par("mfrow"), c(1, 1))
   expect_error(plot(results[[4]], quantity = "h"), "results only for msy")
 })
+
+test_that("advise ranks the methods and leaves its report", {
+  folder <- tempfile()
+  few <- list(study.replicates = 1, stock.steepness = c(0.6, 0.8), stock.mortality_multiplier = 1)
+  ranking <- advise("my-stock", simulate_data("marlin"), folder, set = few, quiet = TRUE)
+  expect_equal(nrow(ranking), 20)
+  expect_true(is.numeric(ranking$worst_error))
+  expect_true(file.exists(file.path(folder, "report.html")))
+})

@@ -1,0 +1,208 @@
+#include "tests/support/fits.h"
+#include "tests/support/support.h"
+
+/* Two stocks, and few data sets. */
+#define QUICK                                                                                      \
+    "--set study.replicates=6 --set stock.steepness=0.6,0.8 --set stock.mortality_multiplier=1 "
+
+static void write_inputs(void)
+{
+    write_file("stock.ini", read_file(project_path("scenarios/my-stock.ini")));
+    succeed("glauca simulate marlin --scenario 3 --set stock.recruitment_sd=0 --set "
+            "fishery.initial_f=0 "
+            "--set observation.cv_catch=0 --set fishery.first_year=1990 --set "
+            "index.longline.cpue_first_year=1992 >data.csv");
+}
+
+/* Most tests need only the study, so this stops at a database that cannot be written. */
+static const char *study_from(const char *arguments)
+{
+    succeed("rm -rf draft && mkdir -p draft/study.db");
+    assert_contains(shell("glauca advise %s --out draft", arguments).err, "wrote draft/study.ini");
+    return read_file("draft/study.ini");
+}
+
+TEST(the_advice_follows_from_its_database_and_its_study_repeats_it)
+{
+    write_inputs();
+    const Outcome first = shell("glauca advise stock.ini data.csv --out first --csv " QUICK);
+    assert_int_equal(first.status, 0);
+    const Table ranking = read_table(write_file("ranking.csv", first.out), "method");
+    assert_int_equal(ranking.n_rows, 20);
+    const char *kept =
+        "scenario IN (SELECT operating_model FROM conditioned_stocks WHERE log_evidence > "
+        "(SELECT max(log_evidence) - 4.6052 FROM conditioned_stocks))";
+    for (size_t row = 0; row < ranking.n_rows; row++) {
+        const char *sql = format(
+            "SELECT max(error) FROM (SELECT avg(mare) AS error FROM mare WHERE method = '%s' AND "
+            "quantity IN ('msy', 'depletion') AND %s GROUP BY scenario)",
+            cell(&ranking, row, "method"), kept);
+        assert_near(number(&ranking, row, "worst_error"), query("first/study.db", sql).number,
+                    1e-9);
+        if (!word_is(cell(&ranking, row, "verdict"), "intervals miss too often")) {
+            assert_true(number(&ranking, row, "worst_error") >= number(&ranking, 0, "worst_error"));
+        } else {
+            assert_true(number(&ranking, row, "coverage") <
+                        fmin(0.8, number(&ranking, 0, "coverage")));
+        }
+    }
+    assert_int_equal(
+        query("first/study.db",
+              "SELECT count(*) FROM (SELECT DISTINCT prior, model, r, shape FROM priors)")
+            .number,
+        20);
+
+    succeed(
+        "mkdir moved && cp -r first/study.ini first/tables moved && cd moved && "
+        "glauca run study.ini --db study.db --threads 1 && glauca report study.db --tables out");
+    assert_string_equal(dump("moved/study.db"), dump("first/study.db"));
+    assert_string_equal(read_file("moved/out/ranking.csv"), first.out);
+    assert_contains(read_file("moved/study.html"), "was tested by simulation");
+
+    const Outcome again = shell("glauca advise stock.ini data.csv --out first " QUICK);
+    assert_contains(again.err, "already holds all");
+    assert_contains(again.out, "Save these lines");
+    assert_exits("glauca advise stock.ini data.csv --out first", 2,
+                 "is already there, and differs");
+    assert_string_equal(read_file("first/study.ini"), read_file("moved/study.ini"));
+
+    for (const char *const *method = LIST("LESLIE_PELLA", "CURVE_SCHAEFER", "CURVE_STATE_SPACE");
+         *method != NULL; method++) {
+        write_file("pasted.ini",
+                   query("first/study.db", format("SELECT lines FROM candidates JOIN methods USING "
+                                                  "(method_id) WHERE method = '%s'",
+                                                  *method))
+                       .text);
+        const char *sql = format("SELECT mean FROM real_fits JOIN methods USING (method_id) WHERE "
+                                 "method = '%s' AND quantity = 'msy'",
+                                 *method);
+        assert_near(
+            summary_cell(succeed("glauca fit data.csv --config pasted.ini --csv"), "msy", "mean"),
+            query("first/study.db", sql).number, strstr(*method, "STATE") != NULL ? 0.04 : 0.003);
+    }
+}
+
+/* A copy of the database in which every method misses by this share, plus some noise of its own. */
+static const char *advice_with(const char *error_sql, const char *width)
+{
+    sqlite3 *database = NULL;
+    succeed("cp first/study.db made.db");
+    assert_int_equal(sqlite3_open("made.db", &database), SQLITE_OK);
+    const char *sql = format(
+        "UPDATE truths SET msy = 1, depletion = 1; UPDATE fits SET status = 'ok', msy = 1 + %s; "
+        "UPDATE fits SET depletion = msy, msy_lower = msy - %s, msy_upper = 9; "
+        "UPDATE fits SET depletion_lower = msy_lower, depletion_upper = 9; "
+        "UPDATE conditioned_stocks SET log_evidence = 0, explains_data = 1",
+        error_sql, width);
+    assert_int_equal(sqlite3_exec(database, sql, NULL, NULL, NULL), SQLITE_OK);
+    assert_int_equal(sqlite3_close(database), SQLITE_OK);
+    succeed("glauca report made.db");
+    return read_file("made.html");
+}
+
+TEST(it_says_when_methods_tie_and_when_none_is_good)
+{
+    const char *clear = advice_with("0.1 * (2 - (method_id = 2))", "5");
+    assert_contains(clear,
+                    "The recommended method is the Schaefer model with half the Leslie prior");
+    assert_null(strstr(clear, "cannot tell it apart"));
+    assert_contains(
+        advice_with(
+            "CASE WHEN method_id < 3 THEN 0.1 + 0.05 * ((replicate + method_id) % 2) ELSE 0.4 END",
+            "5"),
+        "cannot tell it apart from the Schaefer model with half");
+    assert_contains(
+        advice_with("CASE method_id WHEN 1 THEN 0.3 * (scenario - 1) WHEN 3 THEN 0.2 ELSE 0.4 END",
+                    "5"),
+        "The recommended method is the Schaefer model with twice the Leslie prior");
+    assert_contains(advice_with("0.1 * (2 - (method_id = 2))", "5 * (method_id <> 2)"),
+                    "was that of the Schaefer model with half the Leslie prior, but its intervals "
+                    "held the truth in only 0%");
+    assert_contains(advice_with("0.7", "5"), "No candidate is good: none with honest intervals");
+    const char *dishonest =
+        advice_with("0.1 * (1 + (method_id = 2))", "5 * (method_id = 2 AND replicate % 2)");
+    assert_contains(dishonest, "No candidate is good: none has 95% intervals");
+    assert_contains(dishonest, "The least bad is the Schaefer model with half the Leslie prior");
+}
+
+TEST(priors_are_built_once_from_the_middle_of_the_users_levels)
+{
+    const char *study = study_from(format(
+        "blue-shark --catch %s --cpue %s --catch-columns GAM --indices JPN_LL2",
+        data_path("blue-shark/catch_1950_2015.csv"), data_path("blue-shark/cpue_1950_2015.csv")));
+    assert_contains(study, "steepness = 0.4, 0.6, 0.79\n");
+    assert_contains(study, "r = normal(0.16, 0.2)"); /* the user's own DEM */
+    assert_contains(study, "every egg survives\nr = normal(0.37");
+    assert_null(strstr(study, "log_r0"));
+    assert_null(strstr(study, "cv_cpue"));
+    assert_exits("glauca run draft/study.ini --dry-run --set 'prior.HALF.r=normal(leslie, 0.1)'", 2,
+                 "would be built from each true stock");
+    assert_exits("glauca run draft/study.ini --dry-run --set estimator.intervals=no", 2,
+                 "advice judges intervals");
+}
+
+TEST(the_spread_is_the_users_or_a_prior_files_or_else_its_own)
+{
+    write_inputs();
+    assert_contains(study_from("stock.ini data.csv"), "steepness = 0.5, 0.7, 0.86 ");
+    assert_contains(read_file("draft/study.ini"), "mortality_multiplier = 0.8, 1, 1.25");
+    assert_contains(study_from("stock.ini data.csv --set stock.steepness=1"),
+                    "steepness = 0.9, 1 ");
+    assert_null(strstr(study_from("stock.ini data.csv --set female.natural_mortality=0.3,0.4"),
+                       "mortality_multiplier"));
+    succeed("grep -v ^steepness stock.ini >bare.ini && glauca copy swordfish-steepness");
+    assert_contains(study_from("bare.ini data.csv"), "No steepness was given");
+    study_from("bare.ini data.csv --set joint.prior_file=swordfish-steepness.ini --set "
+               "joint.operating_models=5");
+    assert_contains(succeed("glauca truth draft/study.ini | cut -d, -f1 | sort -u | wc -l"), "6");
+}
+
+TEST(any_data_that_fit_takes_become_a_study)
+{
+    write_inputs();
+    const char *faults = project_path("tests/faults");
+    assert_contains(study_from(format("stock.ini %s/survey-after-last-catch.csv", faults)),
+                    "last_catch_known = no");
+    assert_contains(study_from(format("stock.ini --catch %s/headings-catch.csv --cpue "
+                                      "%s/headings-cpue.csv --se %s/headings-se.csv",
+                                      faults, faults, faults)),
+                    "cpue_se = tables/se.csv");
+    study_from(format("stock.ini %s/catch-in-grams.csv", faults));
+    succeed("sed '1s/.*/year,catch,\"cpue a; <b>\",cpue a b/' data.csv >named.csv");
+    assert_contains(study_from("stock.ini named.csv"), "[index.cpue_a_b2]");
+}
+
+TEST(tables_of_the_biology_go_with_the_study)
+{
+    write_inputs();
+    succeed("mkdir -p own && grep -v ^natural_mortality stock.ini >own/stock.ini && "
+            "(echo sex,$(seq -s, 0 15); echo both$(printf ',0.36%%.0s' $(seq 0 15))) >own/m.csv");
+    study_from("own/stock.ini data.csv --set stock.mortality_at_age=m.csv");
+    succeed("rm -r own && glauca truth draft/study.ini");
+}
+
+TEST(bad_input_is_named_where_the_user_wrote_it_and_nothing_is_lost)
+{
+    write_inputs();
+    succeed("sed 's/^growth_k/growht_k/' stock.ini >typo.ini");
+    assert_exits("glauca advise typo.ini data.csv --out none", 2,
+                 "typo.ini:21: unknown key \"growht_k\"");
+    assert_exits("glauca advise stock.ini data.csv", 2, "name a folder");
+    assert_exits("glauca advise stock.ini --out none", 2, "give the data");
+    assert_exits("glauca advise stock.ini data.csv --out none --set advice.quantities=yield", 2,
+                 "is not a quantity");
+    assert_exits("glauca advise stock.ini data.csv --out none --set 'model.FOX.shape=0, 1'", 2,
+                 "is a list");
+    assert_int_not_equal(shell("test -e none").status, 0);
+    succeed("mkdir -p here && cp stock.ini here/study.ini");
+    assert_exits("glauca advise here/study.ini data.csv --out here --overwrite", 2,
+                 "is an input, and would be lost");
+    assert_string_equal(read_file("here/study.ini"), read_file("stock.ini"));
+}
+
+RUN_TESTS(T(the_advice_follows_from_its_database_and_its_study_repeats_it),
+          T(it_says_when_methods_tie_and_when_none_is_good),
+          T(priors_are_built_once_from_the_middle_of_the_users_levels),
+          T(the_spread_is_the_users_or_a_prior_files_or_else_its_own),
+          T(any_data_that_fit_takes_become_a_study), T(tables_of_the_biology_go_with_the_study),
+          T(bad_input_is_named_where_the_user_wrote_it_and_nothing_is_lost))
