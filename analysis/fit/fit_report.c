@@ -120,17 +120,7 @@ static void write_subject(const Estimate *estimate, Text *out)
 /* Breaks the sentence at spaces, to suit a terminal, and frees it. */
 static void add_wrapped(Text *sentence, Text *out)
 {
-    enum { WIDTH = 96 };
-    size_t column = 0;
-    for (const char *word = text_string(sentence); *word != '\0'; word += strspn(word, " ")) {
-        const size_t length = strcspn(word, " ");
-        const bool fits = column + length < WIDTH;
-        text_printf(out, "%s%.*s", column == 0 ? "" : (const char *[]){"\n", " "}[fits],
-                    (int)length, word);
-        column = (fits ? column + 1 : 0) + length;
-        word += length;
-    }
-    text_add(out, "\n");
+    text_add_wrapped(out, text_string(sentence));
     out->failed = out->failed || sentence->failed;
     text_free(sentence);
 }

@@ -76,7 +76,7 @@ TEST(the_blue_shark_report_has_every_figure_and_states_its_finding)
     assert_contains(
         page,
         format(
-            "<p class=\"lead\">%s (",
+            "(%s) estimates MSY best",
             query(
                 "whole.db",
                 "SELECT method FROM mare WHERE quantity = 'msy' GROUP BY method ORDER BY avg(mare)")

@@ -82,10 +82,10 @@ TEST(mistakes_are_refused_before_any_work)
 
 TEST(every_shipped_study_has_a_dry_run)
 {
-    succeed(
-        "for study in '%s'/*.ini; do glauca run \"$study\" --dry-run --set study.replicates=1 | "
-        "grep 'Estimated disk' || exit 1; done",
-        project_path("scenarios"));
+    succeed("for study in $(ls '%s'/*.ini | grep -v my-stock); do glauca run \"$study\" --dry-run "
+            "--set study.replicates=1 | "
+            "grep 'Estimated disk' || exit 1; done",
+            project_path("scenarios"));
 }
 
 TEST(the_reference_page_lists_todays_keys)

@@ -55,8 +55,7 @@ INLINE bool is_spent(const Line *line)
     return line->edge.least_depletion < 2 * PRODUCTION_FLOOR;
 }
 
-/* The log of how much more than its mass a stock at `times` the edge's F/Fmsy weighs in the mean.
- */
+/* The log of the weight in the mean, over the mass, of `times` the edge's F/Fmsy. */
 INLINE double log_leverage_at(const Line *line, double times)
 {
     const double f_ratio = times * line->edge.rate / fmax(line->at[AXIS_R], LEAST_TELLING_R);
@@ -132,8 +131,7 @@ static double gap_assess(const Integration *work, Line *line, double witness, do
     double log_sought =
         ceiling > witness ? log_room + gap_log_likelihood(line, ceiling) : log_hidden;
     if (work->effort.is_thorough && !is_spent(line)) {
-        /* A line that has passed one ridge may have a second, where F/Fmsy is far above its mean.
-         */
+        /* A line past one ridge may have a second, where F/Fmsy is far above its mean. */
         log_sought = fmax(log_sought, log_room + line->log_peak + gap_log_leverage(line));
     }
     return bounded_exp(log_sought - log_matters);

@@ -142,8 +142,7 @@ bool outcome_confirm(Outcome *later, const Outcome *earlier, double tolerance)
             *error = fmax(fmin(*error, earlier->interval_errors[m]), moved);
             agrees = agrees && *error <= INTERVAL_SLACK * tolerance;
         } else if (isfinite(moved)) {
-            /* Beside a spike the error falls only in step with the spacing, which is now a third.
-             */
+            /* Beside a spike the error falls only with the spacing, which is now a third. */
             *error = fmax(*error, moved / 2);
         }
         joint.wanted |= *error > INTERVAL_SLACK * tolerance ? 1U << m : 0;
