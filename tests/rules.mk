@@ -15,8 +15,9 @@ $(BUILD)/has-test: $(BUILD)/has-build
 
 $(call objects,$(TEST_SOURCES)): | $(BUILD)/has-test
 
-# The dense rule has to be quick, and need not give the same bits on every processor.
-$(BUILD)/objects/tests/support/dense_%.o: TUNING = $(VECTOR) -ffp-contract=fast
+# The dense rule is only a yardstick. It has to be quick, even beside the sanitizers, and need not
+# give the same bits on every processor.
+$(BUILD)/objects/tests/support/dense_%.o: TUNING = -O3 $(VECTOR) -fno-sanitize=all -ffp-contract=fast
 
 $(BUILD)/libsupport.a: $(call objects,$(wildcard tests/support/*.c))
 	@rm -f $@ && $(AR) qcs $@ $^

@@ -54,6 +54,7 @@ static double find_sums(const IndexPoints *points, double sd, Sums sums[RHO_LEVE
     double log_sds = 0;
     double one[MAX_YEARS];
     double residual[MAX_YEARS];
+    one[0] = 0;
     for (size_t i = 0; i < points->count; i++) {
         one[i] = 1 / sqrt(sd * sd + points->se[i] * points->se[i]);
         residual[i] = (points->seen[i] - points->expected[i] - centre) * one[i];

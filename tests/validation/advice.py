@@ -6,6 +6,7 @@ import random
 import sqlite3
 import statistics
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -88,7 +89,7 @@ def true_values(folder: Path) -> dict[str, float]:
 def try_stock(seed: int, folder: Path) -> Outcome:
     write_files(seed, folder)
     truth = true_values(folder)
-    options = ("--out", folder, "--tables", folder, "--csv")
+    options = ("--out", folder, "--tables", folder, "--csv", "--threads", 1)
     ranking = glauca("advise", folder / "stock.ini", folder / "data.csv", *options)
     verdicts = [row["verdict"] for row in rows_of((folder / "stocks.csv").read_text())]
     kept = [n for n, verdict in enumerate(verdicts, 1) if verdict == "plausible"]
@@ -96,7 +97,8 @@ def try_stock(seed: int, folder: Path) -> Outcome:
     with closing(sqlite3.connect(folder / "study.db")) as database:
         for name in QUANTITIES:
             rows = database.execute(f"SELECT scenario, {name} FROM truths WHERE {name} NOT NULL")
-            ends = statistics.quantiles([row[1] for row in rows if row[0] in kept or not kept], n=40)
+            values = [row[1] for row in rows if row[0] in kept or not kept]
+            ends = statistics.quantiles(values, n=40)
             outcome.is_covered[name] = ends[0] <= truth[name] <= ends[-1]
         for label, method in (("advice", outcome.method), *zip(RIVALS, RIVALS)):
             fits = database.execute(
@@ -104,18 +106,22 @@ def try_stock(seed: int, folder: Path) -> Outcome:
                 " WHERE method = ? AND quantity IN ('msy', 'depletion')",
                 (method,),
             ).fetchall()
-            outcome.errors[label] = statistics.fmean(abs(row[1] / truth[row[0]] - 1) for row in fits)
-            outcome.holds[label] = statistics.fmean(row[2] <= truth[row[0]] <= row[3] for row in fits)
+            outcome.errors[label] = statistics.fmean(abs(f[1] / truth[f[0]] - 1) for f in fits)
+            outcome.holds[label] = statistics.fmean(f[2] <= truth[f[0]] <= f[3] for f in fits)
+    return outcome
+
+
+def try_in_folder(seed: int) -> Outcome:
+    with tempfile.TemporaryDirectory() as folder:
+        outcome = try_stock(seed, Path(folder))
+    print(seed, outcome, flush=True)
     return outcome
 
 
 def fresh_stocks() -> bool:
-    """It passes if the conditioned stocks cover the real one. Whether the advice wins is a finding."""
-    outcomes = []
-    for seed in range(1, STOCKS + 1):
-        with tempfile.TemporaryDirectory() as folder:
-            outcomes.append(try_stock(seed, Path(folder)))
-        print(seed, outcomes[-1], flush=True)
+    """It passes if the conditioned stocks cover the real one. Who wins is a finding."""
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        outcomes = list(pool.map(try_in_folder, range(1, STOCKS + 1)))
     for label in ("advice", *RIVALS):
         errors = [outcome.errors[label] for outcome in outcomes]
         gains = [error - outcome.errors["advice"] for error, outcome in zip(errors, outcomes)]
