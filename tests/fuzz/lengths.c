@@ -10,9 +10,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     const char *path = input_path(bytes, size);
     Arena arena = {0};
     Error error = {0};
-    LbbFit fit = {{{.class_width = size % 5 == 0 ? 10 : 0},
-                   .conventions = size % 3,
-                   .linf = distribution_fixed(size % 7 == 0 ? 300 : 0)}};
+    LbbFit fit = {.settings = {{.class_width = size % 5 == 0 ? 10 : 0},
+                               .conventions = size % 3,
+                               .linf = distribution_fixed(size % 7 == 0 ? 300 : 0)}};
     if (lbb_prepare(&fit, path, &arena, &error)) {
         const Target target = lbb_target(&fit.model);
         Random random;
