@@ -19,11 +19,15 @@ static inline bool destination_is_set(Destination destination)
     return destination.page != NULL || destination.figures != NULL || destination.tables != NULL;
 }
 
+typedef enum { FOLD_NONE, FOLD_NEXT, FOLD_REST } Folding;
+
 typedef struct {
     Destination destination;
     Arena arena; /* for what the sections need while they write */
-    Text html;
-    size_t n_figures, n_tables;
+    Text html, contents;
+    size_t title_end; /* in html */
+    size_t n_headings, n_figures, n_tables;
+    Folding folding;
     Error *error;
     bool failed;
 } Document;
@@ -48,6 +52,17 @@ void *document_array(Document *document, size_t count, size_t size);
 
 void document_heading(Document *document, const char *text);
 void document_paragraph(Document *document, Style style, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* Supporting figures and tables are folded away: the next one, or all until the next heading. */
+static inline void document_fold_next(Document *document)
+{
+    document->folding = document->folding == FOLD_NONE ? FOLD_NEXT : document->folding;
+}
+
+static inline void document_fold_rest(Document *document)
+{
+    document->folding = FOLD_REST;
+}
 
 /* Text whose lines are kept as they are, such as those of a file. */
 void document_lines(Document *document, const char *lines);

@@ -8,16 +8,18 @@ static const char *model_in_words(Document *document, Database *database, const 
 {
     const char *section = document_format(document, "model.%s", name);
     const char *engine = record_setting(document, database, section, "engine");
-    const char *shape = record_setting(document, database, section, "shape");
+    const bool is_on_m = *record_setting(document, database, section, "m") != '\0' ||
+                         *record_setting(document, database, section, "bmsy_over_k") != '\0';
+    const char *shape = record_setting(document, database, section, is_on_m ? "m" : "shape");
     if (word_is(engine, "command")) {
         return document_format(document, "your program %s", name);
     }
     if (word_starts(engine, "aspm")) {
         return "the age-structured model";
     }
-    const char *curve = word_is(shape, "0")   ? "Fox"
-                        : word_is(shape, "1") ? "Schaefer"
-                                              : "Pella-Tomlinson";
+    const char *curve = word_is(shape, is_on_m ? "1" : "0")   ? "Fox"
+                        : word_is(shape, is_on_m ? "2" : "1") ? "Schaefer"
+                                                              : "Pella-Tomlinson";
     if (word_is(record_setting(document, database, section, "curve"), "fletcher_schaefer")) {
         curve = "Fletcher-Schaefer";
     }
@@ -49,17 +51,24 @@ const char *record_method_in_words(Document *document, Database *database, size_
                : document_format(document, "%s with the %s prior", model, rows.cells[1].text);
 }
 
+/* The numbers are always shown, since a prior may have been edited and its description not. */
 static const char *prior_in_words(Document *document, Database *database, const char *name)
 {
     const char *description = description_of(document, database, name);
-    const char *section = document_format(document, "prior.%s", name);
-    const char *steepness = record_setting(document, database, section, "steepness");
-    if (*description != '\0') {
-        return description;
-    }
-    return document_format(document, "the prior %s = %s", *steepness != '\0' ? "steepness" : "r",
-                           *steepness != '\0' ? steepness
-                                              : record_setting(document, database, section, "r"));
+    Text sql = {0};
+    text_add(&sql, "SELECT DISTINCT coalesce('r = ' || r, 'steepness = ' || h, 'set by the model') "
+                   "FROM priors WHERE prior = ");
+    text_add_quoted(&sql, name, '\'');
+    text_add(&sql, " LIMIT 2");
+    const Rows forms = document_check(document, text_check(&sql, document->error))
+                           ? record_select(document, database, sql.data)
+                           : (Rows){0};
+    text_free(&sql);
+    description = *description != '\0' ? description : "a prior";
+    return forms.n_rows == 0
+               ? description
+               : document_format(document, "%s, %s%s", description,
+                                 forms.n_rows > 1 ? "such as " : "", forms.cells[0].text);
 }
 
 static const char *list_names(Document *document, Database *database, const char *column,

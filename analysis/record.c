@@ -56,6 +56,7 @@ void record_write_design(Document *document, Database *database)
             "The view messages has them all.");
     }
     document_heading(document, "How the results were made");
+    document_fold_rest(document);
     record_tabulate(
         document, database, WORD_LIST("method", "engine", "shape", "r", "steepness"),
         "SELECT method, (SELECT value FROM settings WHERE section = 'model.' || model AND key "

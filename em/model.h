@@ -29,6 +29,16 @@ typedef struct {
     bool is_on_m;
 } ShapePrior;
 
+/* "Schaefer" or "Fox" if the shape is fixed at theirs, or else NULL. */
+static inline const char *shape_name(const ShapePrior *shape)
+{
+    const double p = shape->prior.a - (shape->is_on_m ? 1 : 0);
+    if (shape->prior.family != FAMILY_FIXED || (p != 0 && p != 1)) {
+        return NULL;
+    }
+    return p == 1 ? "Schaefer" : "Fox";
+}
+
 typedef struct Estimator Estimator;
 
 typedef struct {

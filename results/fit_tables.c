@@ -81,6 +81,7 @@ static void fill_index_checks(const Estimate *estimate, Sheet *sheet)
         sheet_decimal(sheet, fit->predictive_p, 2);
         sheet_decimal(sheet, fit->covered, 2);
         sheet_decimal(sheet, fit->mase, 2);
+        sheet_decimal(sheet, fit->natural_mase, 2);
         sheet_end_row(sheet);
     }
 }
@@ -261,7 +262,7 @@ static const struct {
         [FROM_INTEGRAL] = ("draws" N "mean_error" N "interval_error NUMERIC")}},
     [FIT_TABLE_INDEX_CHECKS] = {"index_checks", fill_index_checks,
         {"series TEXT, n" N "rmse" N "nrmse" N "log_rmse" N "runs" N "runs_p" N "predictive_p" N
-         "covered" N "mase NUMERIC"}},
+         "covered" N "mase" N "natural_mase NUMERIC"}},
     [FIT_TABLE_RETROSPECTIVE] = {"retrospective", fill_retrospective,
         {"quantity TEXT, peels" N "mohn_rho" N "coverage NUMERIC"}},
     [FIT_TABLE_FORECASTS] = {"forecasts", fill_forecasts, {"forecast TEXT, " STATUS ", next_b_bmsy NUMERIC"}},

@@ -80,7 +80,7 @@ typedef struct {
     double rmse, nrmse, log_rmse;
     size_t runs;
     double runs_p, predictive_p, covered;
-    double mase;
+    double mase, natural_mase; /* of log errors, and of errors in the index's own units */
 } IndexFit;
 
 typedef enum { KOBE_GREEN, KOBE_YELLOW, KOBE_ORANGE, KOBE_RED, KOBE_COUNT } Quadrant;

@@ -15,8 +15,8 @@ static const struct {
          "Depletion and B/Bmsy are for the last year, and F/Fmsy for the last with a catch."},
     [FIT_TABLE_SAMPLER] = {"How the fit went", NULL},
     [FIT_TABLE_INDEX_CHECKS] = {"Fit to the indices",
-                                "A runs_p under 0.05 means a pattern in the residuals. A "
-                                "predictive_p near 0 or 1 means more or less scatter than the "
+                                "A runs p under 0.05 means a pattern in the residuals. A "
+                                "predictive p near 0 or 1 means more or less scatter than the "
                                 "model expects. A MASE under 1 beats repeating the last value."},
     [FIT_TABLE_RETROSPECTIVE] =
         {"Retrospective bias",
@@ -25,7 +25,7 @@ static const struct {
     [FIT_TABLE_FORECASTS] =
         {"Forecasts",
          "Medians, and the probability of each Kobe quadrant. Green is neither overfished nor "
-         "overfishing, yellow overfished, orange overfishing, and red both. next_b_bmsy is the "
+         "overfishing, yellow overfished, orange overfishing, and red both. The next B/Bmsy is the "
          "stock after that year's catch."},
     [FIT_TABLE_PRIORS] = {"Priors and posteriors",
                           "The last column is the posterior's 95% interval over the prior's: near "
@@ -196,6 +196,7 @@ static void add_finding(Document *document, const FitRecord *record, const char 
     }
     add_sentence(document, estimate, STYLE_LEAD, write_status);
     add_sentence(document, estimate, STYLE_PLAIN, write_subject);
+    document_heading(document, "Data and estimates");
     add_table(document, record, FIT_TABLE_INPUTS);
     add_table(document, record, FIT_TABLE_SUMMARY);
     document_heading(document, "Status");
@@ -228,11 +229,13 @@ static void add_diagnostics(Document *document, const FitRecord *record)
         document_heading(document, "Consistency and prediction");
         draw_retrospective(document, estimate);
         add_table(document, record, FIT_TABLE_RETROSPECTIVE);
+        document_fold_next(document);
         add_table(document, record, FIT_TABLE_PEELS);
         draw_hindcasts(document, estimate);
     }
     document_heading(document, "Priors and convergence");
     draw_priors(document, estimate);
+    document_fold_rest(document);
     add_table(document, record, FIT_TABLE_PRIORS);
     draw_chains(document, estimate);
     add_table(document, record, FIT_TABLE_SAMPLER);

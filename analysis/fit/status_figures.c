@@ -66,6 +66,12 @@ static void draw_quadrant_shares(Figure *figure, const char *title, const Estima
     plot_end(&plot);
 }
 
+/* For the last year's draws, as far as that leaves the track half of the axis. */
+static void make_room(Scale *scale, double upper)
+{
+    scale->hi = 1.1 * fmin(fmax(scale->hi, upper), 2 * scale->hi);
+}
+
 static void draw_phases(Document *document, const Estimate *estimate, Figure *figure)
 {
     enum { MOST_DOTS = 400 };
@@ -80,8 +86,9 @@ static void draw_phases(Document *document, const Estimate *estimate, Figure *fi
     Scale y = {"F/Fmsy", 0, 2, .is_log = false};
     scale_include(&x, b, n_years);
     scale_include(&y, f, n_years);
-    x.hi *= 1.05;
-    y.hi *= 1.05;
+    const size_t last = n_years > 0 ? n_years - 1 : 0;
+    make_room(&x, estimate->paths[PATH_B_BMSY].by_year[last].quantile[LEVEL_UPPER]);
+    make_room(&y, estimate->paths[PATH_F_FMSY].by_year[last].quantile[LEVEL_UPPER]);
     const Plot plot =
         plot_begin(figure,
                    document_format(document, "From %d to %d", estimate->data->first_year,
@@ -94,7 +101,6 @@ static void draw_phases(Document *document, const Estimate *estimate, Figure *fi
                  estimate->scalars[QUANTITY_F_FMSY].draws[draw], (Pen){"#333", NULL, 1.1, 0.35, 0});
     }
     plot_line(&plot, b, f, n_years, (Pen){"#000", NULL, 1.2, 1, 0});
-    const size_t last = n_years > 0 ? n_years - 1 : 0;
     plot_dot(&plot, b[0], f[0], (Pen){"#000", NULL, 3, 1, 1});
     plot_dot(&plot, b[last], f[last], (Pen){"#000", NULL, 4.5, 1, 0});
     plot_dot(&plot, b[last], f[last], (Pen){"#fff", NULL, 3, 1, 0});
@@ -103,7 +109,7 @@ static void draw_phases(Document *document, const Estimate *estimate, Figure *fi
 
 void draw_kobe(Document *document, const Estimate *estimate)
 {
-    Figure figure = {.name = "kobe", .columns = 2};
+    Figure figure = {.name = "kobe", .columns = 2, .is_square = true};
     draw_phases(document, estimate, &figure);
     if (estimate_draws(estimate) > 1) {
         draw_quadrant_shares(
@@ -123,6 +129,25 @@ static Ribbon future(const Estimate *estimate, size_t forecast, PathName path)
                     path == PATH_B_BMSY ? forecast_length(estimate) : estimate->forecast_years};
 }
 
+/* Only the first forecast has its interval drawn. F rises without bound as a stock collapses, and
+ * would flatten all else. */
+static Scale forecast_scale(const Estimate *estimate, PathName path, Ribbon past)
+{
+    Scale y = {0};
+    ribbon_include(&y, past);
+    const double ceiling = path == PATH_F_FMSY ? 1.5 * fmax(y.hi, 2) : INFINITY;
+    for (size_t i = 0; i < estimate->n_forecasts; i++) {
+        const Ribbon ribbon = future(estimate, i, path);
+        for (size_t t = 0; t < ribbon.count; t++) {
+            scale_include(&y, &ribbon.by_year[t].quantile[LEVEL_MEDIAN], 1);
+        }
+    }
+    const double without_interval = y.hi;
+    ribbon_include(&y, future(estimate, 0, path));
+    y.hi = fmin(fmin(y.hi, 1.5 * without_interval), ceiling);
+    return y;
+}
+
 void draw_forecasts(Document *document, const Estimate *estimate)
 {
     static const PathName shown[] = {PATH_CATCH, PATH_B_BMSY, PATH_F_FMSY};
@@ -134,12 +159,8 @@ void draw_forecasts(Document *document, const Estimate *estimate)
         Ribbon past = history(estimate, shown[panel]);
         const size_t skipped = (size_t)(x.lo - past.first_year);
         past = (Ribbon){past.by_year + skipped, x.lo, past.count - skipped};
-        Scale y = {0};
-        ribbon_include(&y, past);
-        for (size_t i = 0; i < estimate->n_forecasts; i++) {
-            ribbon_include(&y, future(estimate, i, shown[panel]));
-        }
-        const Plot plot = begin_path(&paths, shown[panel], x, y);
+        const Plot plot =
+            begin_path(&paths, shown[panel], x, forecast_scale(estimate, shown[panel], past));
         ribbon_band(&plot, past, PEN_TRUTH);
         ribbon_median(&plot, past, PEN_TRUTH);
         ribbon_band(&plot, future(estimate, 0, shown[panel]), pen_for(0));
@@ -159,7 +180,9 @@ void draw_forecasts(Document *document, const Estimate *estimate)
     }
     kobe_add_legend(&shares);
     document_figure(document, &paths, "Forecasts under each catch",
-                    "Medians, with 95% intervals for the past and for the first catch.");
+                    "Medians, with 95% intervals for the past and for the first catch. Values far "
+                    "above the rest are cut off.");
+    document_fold_next(document);
     document_figure(document, &shares, "Kobe quadrants in the forecasts",
                     "The probability of each, by year.");
 }

@@ -26,6 +26,7 @@ extern const Pen PEN_TRUTH, PEN_GUIDE;
 typedef struct {
     const char *name;
     size_t columns;
+    bool is_square; /* its panels are as tall as they are wide */
     Text drawing;
     struct {
         size_t start; /* in `drawing` */

@@ -166,8 +166,8 @@ Plot plot_begin(Figure *figure, const char *title, Scale x, Scale y)
     const double below = x.n_names > 0 ? 18 + 0.9 * names_width(&x) : 40;
     plot.left = y.n_names > 0 ? names_width(&y) + (*y.label != '\0' ? 20 : 12) : 54;
     plot.width = PANEL_WIDTH - plot.left - 12;
-    plot.height =
-        y.n_names > 0 ? ROW_HEIGHT * fmax((double)y.n_names, 2) : PANEL_HEIGHT - plot.top - below;
+    const double usual = figure->is_square ? plot.width : PANEL_HEIGHT - plot.top - below;
+    plot.height = y.n_names > 0 ? ROW_HEIGHT * fmax((double)y.n_names, 2) : usual;
     if (figure->n_panels == MAX_FIGURE_PANELS) {
         figure->drawing.failed = true;
         return plot;

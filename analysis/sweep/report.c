@@ -42,9 +42,8 @@ static void section_design(Report *report)
 static bool write_sections(Report *report, Destination destination)
 {
     static void (*const sections[])(Report *) = {
-        section_finding,    section_error_figures, section_performance,
-        section_regression, section_exact_fits,    section_posteriors,
-        section_published,  section_claims,        section_design};
+        section_finding,    section_published,  section_error_figures, section_performance,
+        section_regression, section_exact_fits, section_posteriors,    section_design};
     const char *title = database_setting(report->outcomes.database, "study", "title",
                                          report->outcomes.arena, report->error);
     if (title == NULL) {

@@ -90,6 +90,11 @@ size_t sheet_rows(const Sheet *sheet)
     return sheet->n_columns == 0 || sheet->strings.failed ? 0 : sheet->n_cells / sheet->n_columns;
 }
 
+const char *sheet_exact(const Sheet *sheet, size_t row, size_t column)
+{
+    return sheet->strings.data + sheet->cells[row * sheet->n_columns + column].exact;
+}
+
 const char *sheet_shown(const Sheet *sheet, size_t row, size_t column)
 {
     return sheet->strings.data + sheet->cells[row * sheet->n_columns + column].shown;

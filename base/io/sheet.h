@@ -37,6 +37,7 @@ void sheet_count(Sheet *sheet, size_t count);
 void sheet_end_row(Sheet *sheet);
 
 size_t sheet_rows(const Sheet *sheet);
+const char *sheet_exact(const Sheet *sheet, size_t row, size_t column);
 const char *sheet_shown(const Sheet *sheet, size_t row, size_t column);
 bool sheet_column_is_numeric(const Sheet *sheet, size_t column);
 

@@ -95,7 +95,7 @@ static void conclude(IndexFit *fit, const Observations *data, size_t k, size_t n
     }
     fit->nrmse = fit->rmse / mean;
     fit->log_rmse = sqrt(fit->log_rmse);
-    fit->mase = NAN;
+    fit->mase = fit->natural_mase = NAN;
     count_runs(fit, data->n_years);
 }
 

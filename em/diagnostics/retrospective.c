@@ -89,13 +89,14 @@ static void compare_peels(Estimate *estimate)
 }
 
 /* The naive forecast is the index's latest value. Errors are on the log scale, so that indices in
- * different units can be pooled. */
+ * different units can be pooled. Each index also has the natural scale of Ducharme-Barth (2025). */
 static void score_hindcasts(Estimate *estimate)
 {
     const Observations *data = estimate->data;
     double all[2] = {0};
     for (size_t k = 0; k < data->n_indices; k++) {
         double errors[2] = {0};
+        double natural[2] = {0};
         for (const Peel *peel = estimate->peels; peel < estimate->peels + estimate->n_peels;
              peel++) {
             size_t latest = peel->last;
@@ -106,9 +107,12 @@ static void score_hindcasts(Estimate *estimate)
             if (!isnan(observed + peel->hindcast[k])) {
                 errors[0] += fabs(log(observed / peel->hindcast[k]));
                 errors[1] += fabs(log(observed / data->index[k][latest]));
+                natural[0] += fabs(observed - peel->hindcast[k]);
+                natural[1] += fabs(observed - data->index[k][latest]);
             }
         }
         estimate->indices[k].mase = errors[1] > 0 ? errors[0] / errors[1] : NAN;
+        estimate->indices[k].natural_mase = natural[1] > 0 ? natural[0] / natural[1] : NAN;
         all[0] += errors[0];
         all[1] += errors[1];
     }

@@ -20,9 +20,12 @@ bool production_begin(const Model *model, const Distribution *r, const Surface *
     const Distribution *priors[QUANTITY_COUNT] = {
         [QUANTITY_R] = r, [QUANTITY_K] = &model->k, [QUANTITY_P] = &model->shape.prior};
     const double k_unit = model->k_unit == K_IN_MAX_CATCHES ? surface->max_catch : 1;
+    const char *curve = shape_name(&model->shape);
     estimate->description =
-        arena_printf(arena, error, "Production model with p = %s and r = %s",
-                     distribution_text(&model->shape.prior).text, distribution_text(r).text);
+        curve != NULL
+            ? arena_printf(arena, error, "%s model with r = %s", curve, distribution_text(r).text)
+            : arena_printf(arena, error, "Pella-Tomlinson model with p = %s and r = %s",
+                           distribution_text(&model->shape.prior).text, distribution_text(r).text);
     bool ok =
         estimate->description != NULL && estimate_begin(estimate, AXIS_COUNT + 1, arena, error);
     for (Quantity q = 0; ok && q < QUANTITY_COUNT; q++) {

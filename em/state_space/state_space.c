@@ -1,5 +1,6 @@
 #include "em/state_space/state_space.h"
 
+#include "base/words.h"
 #include "em/state_space/samplers.h"
 
 static const char *describe(const Model *model, const StateSpace *made, Arena *arena, Error *error)
@@ -14,14 +15,20 @@ static const char *describe(const Model *model, const StateSpace *made, Arena *a
     for (size_t k = 1; k < made->n_indices; k++) {
         is_shared = is_shared && made->indices[k].settings.catchability == first;
     }
+    const char *q = is_shared ? catchabilities[first] : "a prior on q that differs by index";
+    const char *curve = shape_name(&model->shape);
+    if (curve != NULL &&
+        (settings->curve != CURVE_FLETCHER_SCHAEFER || word_is(curve, "Schaefer"))) {
+        return arena_printf(arena, error, "State-space %s model with %s and %s", curve,
+                            catches[settings->catch_error], q);
+    }
     Distribution m = model->shape.prior;
     m.a = m.family == FAMILY_FIXED ? round(m.a * 1000) / 1000 : m.a;
     return arena_printf(arena, error, "State-space %s model with %s = %s, %s and %s",
                         settings->curve == CURVE_FLETCHER_SCHAEFER ? "Fletcher-Schaefer"
                                                                    : "Pella-Tomlinson",
                         model->shape.is_on_m ? "m" : "p", distribution_text(&m).text,
-                        catches[settings->catch_error],
-                        is_shared ? catchabilities[first] : "a prior on q that differs by index");
+                        catches[settings->catch_error], q);
 }
 
 /* NULL if the model cannot be made. */

@@ -3,6 +3,7 @@
 
 #include <gsl/gsl_multifit.h>
 #include <gsl/gsl_randist.h>
+#include <stdlib.h>
 
 #define ONE_SCENARIO                                                                               \
     "glauca run blue-shark --set stock.steepness=0.6 --set fishery.catch_history=stable "          \
@@ -83,6 +84,62 @@ TEST(the_blue_shark_report_has_every_figure_and_states_its_finding)
                 .text));
     assert_contains(page, "reconstructed: stable, declining");
     assert_int_equal(read_table("whole/published_coefficients_msy.csv", "term").n_rows, 51);
+}
+
+TEST(a_page_has_contents_and_words_and_puts_the_paper_after_the_finding)
+{
+    run_whole();
+    const char *page = report("whole");
+    assert_contains(page, "<li><a href=\"#part1\">Beside Geng et al. (2020)</a>");
+    assert_string_equal(succeed("grep -o 'href=\"#part[0-9]*' whole.html | tr -cd '0-9\n'"),
+                        succeed("grep -o 'id=\"part[0-9]*' whole.html | tr -cd '0-9\n'"));
+    assert_string_equal(succeed("grep -o '<details' whole.html | wc -l"),
+                        succeed("grep -o '</details>' whole.html | wc -l"));
+    assert_contains(page, "DEML is half the Leslie prior, such as r = normal(0.05, 0.2).");
+    assert_contains(page, "PTPM is the Pella-Tomlinson model.");
+    assert_contains(page, "title=\"n_failed\">Failed");
+    assert_contains(page, "title=\"catch_history\">Catch history");
+}
+
+TEST(a_sure_but_slight_lead_is_called_so_with_digits_that_differ)
+{
+    succeed(ONE_SCENARIO "--db near.db --set study.replicates=20");
+    Database database;
+    assert_ok(database_open_to_write(&database, "near.db", &error) &&
+              database_run(
+                  &database, &error,
+                  "UPDATE fits SET msy = (SELECT msy FROM truths t WHERE t.replicate = "
+                  "fits.replicate) * (1.17 + 0.001 * method_id + 1e-6 * replicate * method_id)"));
+    database_close(&database);
+    const char *page = report("near");
+    assert_contains(page, "MSY best, missing it by 17.1% on average");
+    assert_contains(page, "too small to matter: the next is the Schaefer model with half the "
+                          "Leslie prior (DEML_LPM), at 17.2%");
+}
+
+TEST(scoring_again_in_another_biomass_equals_a_study_of_that_biomass)
+{
+    run_whole();
+    succeed("glauca run blue-shark --db eggs.db --set study.replicates=2 --set "
+            "study.status_biomass=spawning_output");
+    (void)report("whole");
+    assert_contains(report("eggs"), "Spawning output is what the rest of this report uses");
+    const Table again = read_table("whole/published_biomasses.csv", "biomass");
+    assert_string_equal(cell(&again, 2, "biomass"), "Spawning output");
+    assert_near(
+        number(&again, 2, "mare_PTPM"),
+        query("eggs.db",
+              "SELECT avg(are) FROM estimates WHERE quantity = 'depletion' AND model = 'PTPM'")
+            .number,
+        1e-9);
+    assert_near(
+        number(&again, 2, "slope_cv_cpue"),
+        strtod(succeed("grep ^cv_cpue, eggs/published_coefficients_depletion.csv | cut -d, -f4"),
+               NULL),
+        1e-9);
+    succeed("glauca run blue-shark --db varied.db --set study.replicates=2 --set "
+            "stock.recruitment_sd=0.01");
+    assert_null(strstr(report("varied"), "What depletion is of"));
 }
 
 TEST(measures_and_rankings_agree_with_sql)
@@ -216,6 +273,9 @@ TEST(every_documented_query_gives_rows)
 
 RUN_TESTS(T(least_squares_matches_gsl_and_drops_a_dependent_column),
           T(the_blue_shark_report_has_every_figure_and_states_its_finding),
+          T(a_page_has_contents_and_words_and_puts_the_paper_after_the_finding),
+          T(a_sure_but_slight_lead_is_called_so_with_digits_that_differ),
+          T(scoring_again_in_another_biomass_equals_a_study_of_that_biomass),
           T(measures_and_rankings_agree_with_sql),
           T(any_quantity_is_reported_and_a_method_may_lack_it),
           T(published_results_follow_the_quantities_and_wrong_ones_are_refused),

@@ -204,6 +204,23 @@ TEST(an_estimate_at_a_bound_is_flagged_and_reported)
                  "beyond the year's 12 steps");
 }
 
+TEST(the_full_models_report_is_whole_and_agrees_with_its_database)
+{
+    static const char *const files[] = {"trajectories.svg",  "kobe.svg",    "forecasts.svg",
+                                        "retrospective.svg", "summary.csv", "index_checks.csv"};
+    write_file("age.ini", format("%sage_50 = 2\nstarts = 1\n", ASPM_MARLIN));
+    succeed("glauca simulate marlin >data.csv && glauca fit data.csv --config age.ini --set "
+            "'model.r0=uniform(1e4, 1e9)' --peels 1 --forecast 3 --db age.db --report age.html "
+            "--figures age --tables age");
+    for (size_t i = 0; i < COUNT_OF(files); i++) {
+        assert_true(file_exists(format("age/%s", files[i])));
+    }
+    const double msy = query("age.db", "SELECT median FROM summary WHERE quantity = 'msy'").number;
+    assert_contains(read_file("age.html"), format("MSY is %s", number_rounded(msy, 3).text));
+    assert_contains(read_file("age.html"), "A mode should be found from every start");
+    assert_int_equal(shell("grep -Eiq '(^|[^a-z])(nan|inf)([^a-z]|$)' age.html").status, 1);
+}
+
 TEST(every_engine_is_a_method_in_a_study)
 {
     succeed("glauca run marlin --db all.db --set study.replicates=1 --set stock.steepness=0.7 "
@@ -214,7 +231,7 @@ TEST(every_engine_is_a_method_in_a_study)
     succeed(
         "glauca run age-structure --db two.db --set study.replicates=2 --set stock.steepness=0.6 "
         "--set observation.cv_catch=0.1 --set observation.cv_cpue=0.1 && glauca report two.db");
-    assert_contains(read_file("two.html"), "he age-structured model with the");
+    assert_contains(read_file("two.html"), "he age-structured model with a");
     assert_near(query("all.db", "SELECT count(DISTINCT model) FROM estimates WHERE quantity = "
                                 "'msy' AND model IN ('FULL', 'FAST', 'SS') "
                                 "AND estimate BETWEEN truth / 5 AND truth * 5")
@@ -266,4 +283,6 @@ RUN_TESTS(T(a_study_scores_each_estimate_against_the_same_biomass),
           T(fishing_at_fmsy_settles_at_msy_and_a_stock_started_there_stays),
           T(many_steps_approach_baranovs_equation),
           T(the_mode_and_the_posterior_agree_and_find_the_truth),
-          T(an_estimate_at_a_bound_is_flagged_and_reported), T(every_engine_is_a_method_in_a_study))
+          T(an_estimate_at_a_bound_is_flagged_and_reported),
+          T(the_full_models_report_is_whole_and_agrees_with_its_database),
+          T(every_engine_is_a_method_in_a_study))

@@ -140,12 +140,15 @@ TEST(diagnostics_match_closed_forms)
                            "k = uniform(1199.99, 1200.01)\nprocess_sd = 0\nextra_sd = 0\n");
     const IndexFit *fit = &estimate->indices[0];
     double errors[2] = {0};
+    double natural[2] = {0};
     double sum = 0;
     for (size_t t = 3; t < 30; t++) {
         const double residual = 0.15 * sin(2.4 * (double)t);
         if (t >= 27) {
             errors[0] += fabs(residual - sum / (double)(t - 3));
             errors[1] += fabs(log(data->index[0][t] / data->index[0][t - 1]));
+            natural[0] += data->index[0][t] * fabs(expm1(sum / (double)(t - 3) - residual));
+            natural[1] += fabs(data->index[0][t] - data->index[0][t - 1]);
         }
         sum += residual;
     }
@@ -155,6 +158,7 @@ TEST(diagnostics_match_closed_forms)
         assert_within(fit->pit[t], gsl_cdf_gaussian_P(residual, 0.1 * sqrt(1 + 1.0 / 27)), 0.01);
     }
     assert_near(estimate->mase, errors[0] / errors[1], 0.02);
+    assert_near(fit->natural_mase, natural[0] / natural[1], 0.02);
     assert_within(estimate->mohn_rho[PATH_DEPLETION], 0, 1e-5);
     assert_near(estimate->peel_coverage[PATH_BIOMASS], 1, 1e-12);
 }

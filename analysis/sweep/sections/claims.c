@@ -169,15 +169,16 @@ Rows report_claims(Report *report)
     return rows;
 }
 
-void section_claims(Report *report)
+void report_judge_claims(Report *report)
 {
     const Rows rows = report_claims(report);
-    if (rows.n_rows == 0 || report->outcomes.n_stored == report->outcomes.n_failed) {
+    if (rows.n_rows == 0) {
         return;
     }
     Sheet sheet = {0};
     size_t counts[COUNT_OF(VERDICTS)] = {0};
-    document_heading(&report->document, "The paper's claims, tested");
+    document_paragraph(&report->document, STYLE_PLAIN,
+                       "These are the paper's claims, tested on this study's fits.");
     sheet_texts(&sheet, WORD_LIST("claim", "test", "verdict", "values"));
     sheet_end_row(&sheet);
     for (size_t i = 0; i < rows.n_rows; i++) {
@@ -189,7 +190,8 @@ void section_claims(Report *report)
             memset(counts, 0, sizeof counts);
         }
     }
-    document_table(&report->document, &sheet, "published_claims", "The tests",
+    document_fold_next(&report->document);
+    document_table(&report->document, &sheet, "published_claims", "The tests of the claims",
                    "A test holds if every comparison that it implies goes its way by more than "
                    "Monte Carlo error, and fails if any goes "
                    "the other way by that much. Bias and spread (the SD of the relative error) are "

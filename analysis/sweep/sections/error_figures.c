@@ -230,6 +230,7 @@ void section_error_figures(Report *report)
     }
     draw_distributions(report);
     for (size_t i = 0; i < report->outcomes.quantities.count; i++) {
+        document_fold_next(&report->document);
         draw_heat_map(report, report->outcomes.quantities.items[i]);
     }
     if (report->has_intervals) {

@@ -189,6 +189,7 @@ void section_exact_fits(Report *report)
         draw_curves(report, &figures[2], exhibit, &fits, CURVE_PRODUCTION);
         add_fit_rows(report, exhibit, &fits, &sheet);
     }
+    document_fold_rest(document);
     document_figure(document, &figures[0], "Fits to error-free CPUE",
                     "A close fit here does not make the curves below right.");
     document_figure(document, &figures[1], "Growth rate against depletion, from error-free data",

@@ -3,6 +3,12 @@
 #include "analysis/sweep/sections/sections.h"
 
 #include <ctype.h>
+#include <string.h>
+
+/* A lead of less than this share of the best method's error would not change anyone's choice. */
+#define SLIGHT_LEAD 0.05
+
+typedef enum { LEAD_UNCLEAR, LEAD_SLIGHT, LEAD_CLEAR } Lead;
 
 static NumberText percent(double share)
 {
@@ -76,41 +82,68 @@ static size_t count_ranked(const Outcomes *outcomes, const Rank *ranks)
     return count;
 }
 
-/* "The Schaefer model with half the Leslie prior (DEML_LPM)". */
+/* "the Schaefer model with half the Leslie prior (DEML_LPM)". */
 static const char *spell_out(Report *report, size_t method)
 {
-    const char *words =
-        record_method_in_words(&report->document, report->outcomes.database, method);
-    return document_format(&report->document, "%c%s (%s)", toupper((unsigned char)*words),
-                           words + (*words != '\0' ? 1 : 0),
-                           report->outcomes.method->labels[method]);
+    return document_format(
+        &report->document, "%s (%s)",
+        record_method_in_words(&report->document, report->outcomes.database, method),
+        report->outcomes.method->labels[method]);
+}
+
+static const char *capitalise(Report *report, const char *words)
+{
+    return *words == '\0' ? words
+                          : document_format(&report->document, "%c%s",
+                                            toupper((unsigned char)*words), words + 1);
+}
+
+/* With enough digits to differ from its rival, if four are. */
+static NumberText percent_beside(double share, double rival)
+{
+    NumberText text = percent(share);
+    for (int digits = 3;
+         digits <= 4 && strcmp(text.text, number_rounded(100 * rival, digits - 1).text) == 0;
+         digits++) {
+        text = number_rounded(100 * share, digits);
+    }
+    return text;
+}
+
+static Lead judge_lead(const Rank *ranks)
+{
+    if (!difference_is_clear(ranks[1].behind, (double)ranks[1].n_pairs - 1)) {
+        return LEAD_UNCLEAR;
+    }
+    return ranks[1].mare < (1 + SLIGHT_LEAD) * ranks[0].mare ? LEAD_SLIGHT : LEAD_CLEAR;
 }
 
 static void state_best(Report *report, Quantity q, Rank *ranks)
 {
-    const Outcomes *outcomes = &report->outcomes;
-    const char *const *names = outcomes->method->labels;
-    performance_rank(outcomes, q, report->everything.scenarios, report->everything.n_scenarios,
-                     ranks);
-    const size_t count = count_ranked(outcomes, ranks);
+    static const char *const leads[] = {
+        [LEAD_UNCLEAR] = "It is not distinguishable from the next,",
+        [LEAD_SLIGHT] = "Its lead is sure, but too small to matter: the next is",
+        [LEAD_CLEAR] = "It is clearly ahead of the next,"};
+    Document *document = &report->document;
+    performance_rank(&report->outcomes, q, report->everything.scenarios,
+                     report->everything.n_scenarios, ranks);
+    const size_t count = count_ranked(&report->outcomes, ranks);
+    const char *best = count > 0 ? capitalise(report, spell_out(report, ranks[0].method)) : "";
     if (count == 1) {
-        document_paragraph(&report->document, STYLE_LEAD, "%s misses %s by %s%% on average.",
-                           spell_out(report, ranks[0].method), QUANTITY_LABELS[q],
-                           percent(ranks[0].mare).text);
+        document_paragraph(document, STYLE_LEAD, "%s misses %s by %s%% on average.", best,
+                           QUANTITY_LABELS[q], percent(ranks[0].mare).text);
     } else if (count > 1) {
-        const bool is_clear = difference_is_clear(ranks[1].behind, (double)ranks[1].n_pairs - 1);
-        const char *worst = count == 2
-                                ? ""
-                                : document_format(&report->document, " The worst is %s, at %s%%.",
-                                                  names[ranks[count - 1].method],
-                                                  percent(ranks[count - 1].mare).text);
-        document_paragraph(&report->document, STYLE_LEAD,
-                           "%s estimates %s best, missing it by %s%% on average. %s %s (%s%%).%s",
-                           spell_out(report, ranks[0].method), QUANTITY_LABELS[q],
-                           percent(ranks[0].mare).text,
-                           is_clear ? "It is clearly ahead of the next,"
-                                    : "It is not distinguishable from the next,",
-                           names[ranks[1].method], percent(ranks[1].mare).text, worst);
+        const Rank *last = &ranks[count - 1];
+        document_paragraph(document, STYLE_LEAD,
+                           "%s estimates %s best, missing it by %s%% on average.", best,
+                           QUANTITY_LABELS[q], percent_beside(ranks[0].mare, ranks[1].mare).text);
+        document_paragraph(
+            document, STYLE_PLAIN, "%s %s, at %s%%.%s", leads[judge_lead(ranks)],
+            spell_out(report, ranks[1].method), percent_beside(ranks[1].mare, ranks[0].mare).text,
+            count == 2 ? ""
+                       : document_format(document, " The worst is %s, at %s%%.",
+                                         spell_out(report, last->method),
+                                         percent_beside(last->mare, ranks[1].mare).text));
     }
 }
 
@@ -122,8 +155,7 @@ static void state_by_history(Report *report, Quantity q, Rank *ranks)
         performance_rank(outcomes, q, report->by_history[h].scenarios,
                          report->by_history[h].n_scenarios, ranks);
         if (count_ranked(outcomes, ranks) > 1) {
-            const bool is_clear =
-                difference_is_clear(ranks[1].behind, (double)ranks[1].n_pairs - 1);
+            const bool is_clear = judge_lead(ranks) != LEAD_UNCLEAR;
             list = document_format(
                 &report->document, "%s%s%s under %s (%s%%%s%s)", list, *list != '\0' ? "; " : "",
                 outcomes->method->labels[ranks[0].method], outcomes->history->labels[h],
@@ -191,10 +223,11 @@ void section_finding(Report *report)
     for (size_t i = 0; i < outcomes->quantities.count; i++) {
         state_best(report, outcomes->quantities.items[i], ranks);
     }
+    record_write_method_names(&report->document, outcomes->database);
     state_by_history(report, outcomes->quantities.items[0], ranks);
     state_bias_and_coverage(report);
     document_paragraph(&report->document, STYLE_SMALL,
-                       "Scenarios: %s. Replicates of each: %s. Methods, named prior_model: %zu. "
+                       "Scenarios: %s. Replicates of each: %s. Methods: %zu. "
                        "Fits stored: %s; failed: %s. "
                        "An estimate is a posterior mean, or the mode for an engine that gives only "
                        "that. The average miss is its mean absolute "

@@ -172,7 +172,7 @@ void section_performance(Report *report)
                        "Each measure is of the relative error, estimate / truth \u2212 1, over the "
                        "n fits that succeeded: its mean "
                        "absolute value (MARE), its median absolute value, its mean (bias) and its "
-                       "root mean square. %s A column ending in _se is "
+                       "root mean square. %s A column headed SE is "
                        "the Monte Carlo standard error of the one before it.",
                        report->has_intervals
                            ? "Coverage is the share of 95% intervals that hold the truth."
@@ -183,6 +183,9 @@ void section_performance(Report *report)
                                                   tabulate_by_scenario};
     const QuantityList *quantities = &report->outcomes.quantities;
     for (size_t i = 0; i < quantities->count * COUNT_OF(tables); i++) {
+        if (i > 0) {
+            document_fold_next(&report->document);
+        }
         tables[i / quantities->count](report, quantities->items[i % quantities->count]);
     }
 }

@@ -246,6 +246,7 @@ void section_posteriors(Report *report)
         return;
     }
     document_heading(&report->document, "With observation error");
+    document_fold_rest(&report->document);
     for (size_t h = 0; h < report->n_shown; h++) {
         Exhibit exhibit;
         if (exhibits_load(report, h, 1, &exhibit) == 1) {

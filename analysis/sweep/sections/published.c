@@ -1,67 +1,6 @@
 /* The study's linear model and cell means beside a paper's. */
 #include "analysis/sweep/sections/sections.h"
 
-#include <string.h>
-
-enum { TERM_NAME, TERM_ESTIMATE, TERM_SE, MOST_CELLS = 5000 };
-
-typedef struct {
-    const ErrorModel *model;
-    Rows terms;
-    size_t *columns; /* of our model, for each term */
-    double coefficients[MAX_REGRESSORS];
-} Published;
-
-/* Whether each part of "a=1:b=2" is a part of `other`. */
-static bool parts_within(const char *name, const char *other)
-{
-    for (const char *part = name; *part != '\0'; part += strcspn(part, ":"), part += *part == ':') {
-        const size_t length = strcspn(part, ":");
-        const char *match = other;
-        while (*match != '\0' &&
-               !(strcspn(match, ":") == length && strncasecmp(match, part, length) == 0)) {
-            match += strcspn(match, ":");
-            match += *match == ':';
-        }
-        if (*match == '\0') {
-            return false;
-        }
-    }
-    return true;
-}
-
-/* The two can be compared if the paper's terms are all ours, and include each of our main effects
- * and every level within a term. Otherwise the designs differ. */
-static bool match_terms(Published *published, ErrorFit *fit)
-{
-    const ErrorModel *model = published->model;
-    bool has_column[MAX_REGRESSORS] = {false};
-    memset(fit->has_term, 0, sizeof fit->has_term);
-    for (size_t i = 0; i < published->terms.n_rows; i++) {
-        const Datum *term = rows_at(&published->terms, i);
-        size_t c = 0;
-        while (c < model->n_columns &&
-               !(parts_within(term[TERM_NAME].text, model->columns[c].name) &&
-                 parts_within(model->columns[c].name, term[TERM_NAME].text))) {
-            c++;
-        }
-        if (c == model->n_columns) {
-            return false;
-        }
-        published->columns[i] = c;
-        published->coefficients[c] = term[TERM_ESTIMATE].number;
-        has_column[c] = fit->has_term[model->columns[c].term] = true;
-    }
-    for (size_t c = 0; c < model->n_columns; c++) {
-        const size_t term = model->columns[c].term;
-        if (!has_column[c] &&
-            (fit->has_term[term] || __builtin_popcount(model->terms[term].predictors) <= 1)) {
-            return false;
-        }
-    }
-    return true;
-}
-
 static void tabulate_terms(Report *report, Quantity q, const Published *published,
                            const LeastSquares *ours)
 {
@@ -98,42 +37,6 @@ static void tabulate_terms(Report *report, Quantity q, const Published *publishe
             n_differing, published->terms.n_rows));
 }
 
-/* One method in one operating model, averaged over the scenarios that share it. */
-typedef struct {
-    size_t scenario, method;
-    Running published, ours;
-} CellPair;
-
-static size_t pair_cells(const Report *report, Quantity q, const Published *published,
-                         CellPair *cells)
-{
-    const Outcomes *outcomes = &report->outcomes;
-    size_t count = 0;
-    for (size_t s = 0; s < outcomes->extent.n_scenarios; s++) {
-        if (s == 0 ||
-            outcomes->scenarios[s].operating_model != outcomes->scenarios[s - 1].operating_model) {
-            if (count + outcomes->n_methods > MOST_CELLS) {
-                break;
-            }
-            for (size_t m = 0; m < outcomes->n_methods; m++) {
-                cells[count++] = (CellPair){.scenario = s, .method = m};
-            }
-        }
-        for (CellPair *cell = cells + count - outcomes->n_methods; cell < cells + count; cell++) {
-            const Running ours = error_model_cell(outcomes, q, s, cell->method);
-            double x[MAX_REGRESSORS];
-            double predicted = 0;
-            error_model_row(published->model, s, cell->method, x);
-            for (size_t c = 0; c < published->model->n_columns; c++) {
-                predicted += x[c] * published->coefficients[c];
-            }
-            running_add(&cell->published, ours.n > 0 ? predicted : NAN);
-            running_add(&cell->ours, ours.n > 0 ? ours.mean : NAN);
-        }
-    }
-    return count;
-}
-
 static void draw_cells(const Report *report, Figure *figure, Quantity q, const CellPair *cells,
                        size_t count)
 {
@@ -166,10 +69,9 @@ static void add_cell_rows(Report *report, Quantity q, const CellPair *cells, siz
 {
     const Outcomes *outcomes = &report->outcomes;
     for (size_t h = 0; h < outcomes->history->n_levels; h++) {
-        Running gaps = {0};
+        const Running gaps = published_gaps(outcomes, cells, count, h);
         for (const CellPair *cell = cells; cell < cells + count; cell++) {
             if (cell->ours.n > 0 && outcomes->history->level_of[cell->scenario] == h) {
-                running_add(&gaps, cell->ours.mean - cell->published.mean);
                 report_factor_cells(report, cell->scenario, "truth", each);
                 sheet_texts(each,
                             WORD_LIST(outcomes->method->labels[cell->method], QUANTITY_NAMES[q]));
@@ -180,7 +82,7 @@ static void add_cell_rows(Report *report, Quantity q, const CellPair *cells, siz
         }
         sheet_texts(summary, WORD_LIST(QUANTITY_NAMES[q], outcomes->history->labels[h]));
         sheet_count(summary, (size_t)gaps.n);
-        sheet_decimal(summary, sqrt(gaps.mean * gaps.mean + gaps.squares / gaps.n), 2);
+        sheet_decimal(summary, gaps_rms(gaps), 2);
         sheet_decimal(summary, gaps.n > 0 ? gaps.mean : NAN, 2);
         sheet_text(summary, is_reconstructed(report, h) ? "no: reconstructed" : "yes");
         sheet_end_row(summary);
@@ -203,7 +105,7 @@ static void compare_cells(Report *report, const Published *published)
     for (size_t i = 0; cells != NULL && i < report->outcomes.quantities.count; i++) {
         const Quantity q = report->outcomes.quantities.items[i];
         if (published[i].terms.n_rows > 0) {
-            const size_t count = pair_cells(report, q, &published[i], cells);
+            const size_t count = published_pair_cells(&published[i], cells);
             draw_cells(report, &figure, q, cells, count);
             add_cell_rows(report, q, cells, count, &each, &summary);
         }
@@ -243,9 +145,10 @@ static void introduce(Report *report, const char *source)
                            "every coefficient or claim that involves them shares that doubt.",
                            guessed);
     }
+    report_judge_claims(report);
     const char *note = report_setting(report, "published", "note");
     if (*note != '\0') {
-        document_paragraph(&report->document, STYLE_PLAIN, "%s", note);
+        document_paragraph(&report->document, STYLE_SMALL, "%s", note);
     }
 }
 
@@ -276,7 +179,8 @@ void section_published(Report *report)
     for (size_t i = 0; i < quantities->count; i++) {
         Published *own = &published[i];
         own->columns = document_array(document, own->terms.n_rows, sizeof(size_t));
-        if (own->columns != NULL && own->terms.n_rows > 0 && !match_terms(own, &fits[i])) {
+        if (own->columns != NULL && own->terms.n_rows > 0 &&
+            !published_match_terms(own, &fits[i])) {
             document_paragraph(document, STYLE_PLAIN,
                                "This study's factors and levels are not the paper's, so the "
                                "coefficients for %s cannot be compared.",
@@ -285,6 +189,13 @@ void section_published(Report *report)
         }
     }
     compare_cells(report, published);
+    for (size_t i = 0; i < quantities->count; i++) {
+        if (quantities->items[i] == QUANTITY_DEPLETION && !document->failed &&
+            published[i].terms.n_rows > 0) {
+            report_compare_biomasses(report, &published[i], &fits[i]);
+        }
+    }
+    document_fold_rest(document);
     for (size_t i = 0; i < quantities->count; i++) {
         if (published[i].columns != NULL && published[i].terms.n_rows > 0 &&
             document_check(document,

@@ -146,6 +146,7 @@ void section_regression(Report *report)
             continue;
         }
         tabulate_variance(report, model, fit);
+        document_fold_rest(&report->document);
         tabulate_coefficients(report, model, fit);
     }
 }

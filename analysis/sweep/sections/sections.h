@@ -6,8 +6,8 @@
 #include "analysis/document.h"
 #include "analysis/plot/plot.h"
 #include "analysis/record.h"
-#include "analysis/sweep/error_model.h"
 #include "analysis/sweep/performance.h"
+#include "analysis/sweep/published.h"
 #include "base/words.h"
 
 /* Figures show no more than the first few catch histories; tables have them all. */
@@ -31,7 +31,6 @@ void section_regression(Report *report);
 void section_exact_fits(Report *report);
 void section_posteriors(Report *report);
 void section_published(Report *report);
-void section_claims(Report *report);
 
 void report_warn_if_incomplete(Document *document, const Outcomes *outcomes);
 
@@ -41,8 +40,13 @@ const char *report_describe(Report *report, size_t scenario, const char *stage,
                             const Variable *omitted, bool with_names);
 Rows report_select(Report *report, const char *sql);
 
-/* The tests of the claims whose quantities are all reported. In claims.c. */
+/* The tests of the claims whose quantities are all reported, and their verdicts. In claims.c. */
 Rows report_claims(Report *report);
+void report_judge_claims(Report *report);
+
+/* For depletion, whose terms have been matched. It writes nothing unless the replicates of each
+ * scenario share one stock and every method is a production model. In biomasses.c. */
+void report_compare_biomasses(Report *report, const Published *published, ErrorFit *fit);
 
 /* "Increasing: MSY", or the last part alone in a study with one history. */
 const char *report_panel_title(Report *report, size_t history, const char *what);
