@@ -59,7 +59,7 @@ test-install: $(BUILD)/has-lint
 	@tests/install/run
 
 # ONLY=name runs the checks whose names contain that.
-validate: $(BUILD)/glauca $(VALIDATIONS)
+validate: $(BUILD)/glauca $(VALIDATIONS) $(BUILD)/tests/results/test_durability
 	@$(NEED) peers
 	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/support/peers.py tests/validation $(ONLY)
 

@@ -3,6 +3,7 @@
 #include "tests/support/support.h"
 
 #include <signal.h>
+#include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -62,30 +63,50 @@ static void assert_sound(const char *path)
     assert_true(stored(path) == 8 * query(path, "SELECT count(*) FROM truths").number);
 }
 
-/* Each run extends the last, and is killed at a random moment of the time that one takes; every
- * other one as soon as it starts a write, which is the moment that matters. */
+/* `make validate` asks for more, in KILLS. */
+static int count_kills(int usual)
+{
+    const char *asked = getenv("KILLS");
+    return asked != NULL ? (int)strtol(asked, NULL, 10) : usual;
+}
+
+/* At a random moment of the time that the command takes; every other one at the next write to
+ * killed.db, which is the moment that matters. Returns 0 if the command had finished. */
+static int kill_at_random(const char *command, double seconds, int kills, const gsl_rng *rng)
+{
+    const pid_t child = start(command);
+    const double moment = clock_seconds(CLOCK_MONOTONIC) + seconds * gsl_rng_uniform(rng);
+    while (clock_seconds(CLOCK_MONOTONIC) < moment ||
+           (kills % 2 == 1 && !file_exists("killed.db-journal") &&
+            clock_seconds(CLOCK_MONOTONIC) < moment + seconds)) {
+        usleep(50);
+    }
+    const int status = stop(child, SIGKILL);
+    assert_true(WIFSIGNALED(status) || status == 0);
+    return WIFSIGNALED(status);
+}
+
+static double seconds_for(const char *command)
+{
+    const double began = clock_seconds(CLOCK_MONOTONIC);
+    succeed("%s", command);
+    return clock_seconds(CLOCK_MONOTONIC) - began;
+}
+
+/* Each run extends the last. */
 static void assert_kills_lose_nothing(const char *run, int n_kills)
 {
     enum { STEP = 12 };
     Random random;
     const gsl_rng *rng = random_init(&random, stream_key(5));
-    const double began = clock_seconds(CLOCK_MONOTONIC);
-    succeed("rm -f timed.db killed.db* calm.db; %s --db timed.db --set study.replicates=%d", run,
-            STEP);
-    const double seconds = clock_seconds(CLOCK_MONOTONIC) - began;
+    const double seconds = seconds_for(
+        format("rm -f timed.db killed.db* calm.db; %s --db timed.db --set study.replicates=%d", run,
+               STEP));
     double before = 0;
     for (int kills = 0; kills < n_kills;) {
-        const pid_t child =
-            start(format("%s --db killed.db --set study.replicates=%.0f", run, before / 8 + STEP));
-        const double moment = clock_seconds(CLOCK_MONOTONIC) + seconds * gsl_rng_uniform(rng);
-        while (clock_seconds(CLOCK_MONOTONIC) < moment ||
-               (kills % 2 == 1 && !file_exists("killed.db-journal") &&
-                clock_seconds(CLOCK_MONOTONIC) < moment + seconds)) {
-            usleep(50);
-        }
-        const int status = stop(child, SIGKILL);
-        assert_true(WIFSIGNALED(status) || status == 0);
-        kills += WIFSIGNALED(status);
+        kills += kill_at_random(
+            format("%s --db killed.db --set study.replicates=%.0f", run, before / 8 + STEP),
+            seconds, kills, rng);
         assert_true(stored("killed.db") >= before);
         before = stored("killed.db");
         if (before > 0) {
@@ -97,14 +118,49 @@ static void assert_kills_lose_nothing(const char *run, int n_kills)
     assert_string_equal(dump("killed.db"), dump("calm.db"));
 }
 
-TEST(sixty_kills_lose_nothing_that_was_stored)
+/* Each time from the same start, and then the same command again. */
+static void assert_killed_command_resumes(const char *setup, const char *command, int n_kills)
 {
-    assert_kills_lose_nothing(RUN, 60);
+    Random random;
+    const gsl_rng *rng = random_init(&random, stream_key(6));
+    succeed("rm -f killed.db*; %s", setup);
+    const double seconds = seconds_for(command);
+    const char *calm = dump("killed.db");
+    for (int kills = 0; kills < n_kills;) {
+        succeed("rm -f killed.db*; %s", setup);
+        kills += kill_at_random(command, seconds, kills, rng);
+        succeed("%s", command);
+        assert_string_equal(query("killed.db", "PRAGMA integrity_check").text, "ok");
+        assert_string_equal(dump("killed.db"), calm);
+    }
+}
+
+TEST(kills_lose_nothing_of_a_migration)
+{
+    succeed("cp %s/study.* .", project_path("tests/results/format-1"));
+    assert_killed_command_resumes("cp study.db killed.db",
+                                  "glauca run study.ini --db killed.db --set study.replicates=4",
+                                  count_kills(8));
+}
+
+TEST(kills_lose_nothing_of_a_merge)
+{
+    succeed("for i in 0 1 2; do " RUN
+            "--set study.replicates=30 --shard $i/3 --db part$i.db || exit 1; done");
+    assert_killed_command_resumes("true", "glauca merge killed.db part1.db part2.db part0.db",
+                                  count_kills(8) / 2);
+    assert_killed_command_resumes("glauca merge killed.db part1.db",
+                                  "glauca merge killed.db part2.db part0.db", count_kills(8) / 2);
+}
+
+TEST(kills_lose_nothing_of_an_open_loop)
+{
+    assert_kills_lose_nothing(RUN, count_kills(40));
 }
 
 TEST(kills_lose_nothing_of_a_closed_loop)
 {
-    assert_kills_lose_nothing(LOOP, 30);
+    assert_kills_lose_nothing(LOOP, count_kills(20));
 }
 
 TEST(a_signal_stores_what_is_done_and_exits_with_a_failure)
@@ -191,7 +247,8 @@ TEST(a_reader_who_may_not_repair_a_killed_run_is_told_what_to_do)
     }
 }
 
-RUN_TESTS(T(sixty_kills_lose_nothing_that_was_stored), T(kills_lose_nothing_of_a_closed_loop),
+RUN_TESTS(T(kills_lose_nothing_of_a_migration), T(kills_lose_nothing_of_a_merge),
+          T(kills_lose_nothing_of_an_open_loop), T(kills_lose_nothing_of_a_closed_loop),
           T(a_signal_stores_what_is_done_and_exits_with_a_failure),
           T(a_full_disk_leaves_a_database_that_resumes),
           T(a_long_query_delays_storing_but_does_not_end_the_run),

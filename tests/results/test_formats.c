@@ -44,13 +44,8 @@ static void assert_keeps_format_1(const char *path)
     database_close(&database);
 }
 
-TEST(format_1_opens_whole)
+static void assert_has_its_contents(void)
 {
-    copy_format("format-1");
-    succeed("glauca report study.db && glauca query fit.db 'SELECT * FROM summary' && glauca merge "
-            "merged.db study.db");
-    assert_true(format_of("merged.db") == FORMAT_VERSION);
-    assert_keeps_format_1("merged.db");
     const Table contents = read_table("contents.csv", "source");
     assert_true(contents.n_rows > 200);
     for (size_t row = 0; row < contents.n_rows; row++) {
@@ -66,6 +61,28 @@ TEST(format_1_opens_whole)
                 .number,
             number(&contents, row, "sum"), 1e-9);
     }
+}
+
+TEST(format_1_opens_whole)
+{
+    copy_format("format-1");
+    succeed("glauca report study.db && glauca query fit.db 'SELECT * FROM summary' && glauca merge "
+            "merged.db study.db");
+    assert_true(format_of("merged.db") == FORMAT_VERSION);
+    assert_keeps_format_1("merged.db");
+    assert_has_its_contents();
+}
+
+TEST(format_2_opens_whole_and_extends)
+{
+    copy_format("format-2");
+    assert_has_its_contents();
+    succeed("glauca report loop.db && glauca merge loops.db loop.db");
+    assert_has_its_contents();
+    succeed("for db in loop anew; do glauca run loop.ini --db $db.db --set study.replicates=4 || "
+            "exit 1; done");
+    const char *sql = "SELECT sum(catch) FROM projection_years";
+    assert_near(query("loop.db", sql).number, query("anew.db", sql).number, 0.002);
 }
 
 TEST(format_1_extends_with_the_data_that_it_would_have_had)
@@ -199,6 +216,7 @@ TEST(only_the_engines_whose_rule_changed_warn_of_a_collapse)
 
 RUN_TESTS(T(adding_to_fits_that_let_a_stock_collapse_warns_of_it),
           T(only_the_engines_whose_rule_changed_warn_of_a_collapse), T(format_1_opens_whole),
+          T(format_2_opens_whole_and_extends),
           T(format_1_extends_with_the_data_that_it_would_have_had),
           T(format_1_is_not_changed_until_something_is_added),
           T(a_run_or_a_merge_that_adds_to_format_1_migrates_it),

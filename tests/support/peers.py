@@ -13,6 +13,7 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import Enum
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -23,6 +24,22 @@ REFERENCE = ROOT / "tests" / "reference" / "posterior"
 Chains = list[list[float]]
 Summaries = dict[str, dict[str, float]]
 Values = dict[str, float | Sequence[float]]
+
+
+class Verdict(Enum):
+    PASSED = "passed"
+    FAILED = "FAILED"
+    KNOWN = "known difference, which is not a pass"
+    SKIPPED = f"skipped, since there is no {DATA}"
+
+
+def known_difference(is_as_documented: bool) -> Verdict:
+    """For a disagreement that docs/validation.md explains. It fails if it has changed."""
+    return Verdict.KNOWN if is_as_documented else Verdict.FAILED
+
+
+def needs_data(check: Callable[[], bool | Verdict]) -> Callable[[], bool | Verdict]:
+    return check if DATA.exists() else lambda: Verdict.SKIPPED
 
 
 @dataclass
@@ -239,17 +256,22 @@ def program(path: str) -> bool:
 def run_checks(folder: Path) -> None:
     """Gathers the CHECKS of each script in `folder`, runs those whose names contain one of the
     command's arguments, or all, and exits."""
-    checks: dict[str, Callable[[], bool]] = {}
+    checks: dict[str, Callable[[], bool | Verdict]] = {}
     for script in sorted(folder.glob("*.py")):
         checks |= runpy.run_path(str(script))["CHECKS"]
-    results = []
+    verdicts = []
     for name, check in checks.items():
         if len(sys.argv) == 1 or any(word in name for word in sys.argv[1:]):
             print(f"\n== {name}", flush=True)
-            results.append(check())
-            print("passed" if results[-1] else "FAILED", flush=True)
-    print(f"\n{sum(results)} passed, {len(results) - sum(results)} failed")
-    sys.exit(0 if results and all(results) else 1)
+            result = check()
+            plain = Verdict.PASSED if result else Verdict.FAILED
+            verdicts.append(result if isinstance(result, Verdict) else plain)
+            print(verdicts[-1].value, flush=True)
+    passed, failed, known, skipped = (verdicts.count(verdict) for verdict in Verdict)
+    others = {"known to differ": known, "skipped": skipped}
+    rest = "".join(f", {count} {name}" for name, count in others.items() if count)
+    print(f"\n{passed} passed, {failed} failed{rest}")
+    sys.exit(0 if verdicts and not failed else 1)
 
 
 if __name__ == "__main__":

@@ -127,7 +127,7 @@ const char *data_path(const char *relative)
     const char *path = format("%s/../shared/data/%s", root, relative);
     if (!file_exists(path)) {
         print_message("no %s\n", path);
-        assert_null(getenv("CI"));
+        assert_int_not_equal(access(format("%s/../shared/data", root), F_OK), 0);
         skip();
     }
     return path;

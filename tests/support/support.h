@@ -51,8 +51,8 @@ char *format(const char *pattern, ...) PRINTF_LIKE(1, 2);
 void *allocate(size_t size);
 const char *project_path(const char *relative);
 
-/* A file of the public data, which is not part of the project. Skips the test if it is absent,
- * unless CI is set. */
+/* A file of the public data, which is not part of the project. Skips the test if their whole
+ * folder is absent, and fails it if only this file is. */
 const char *data_path(const char *relative);
 
 const char *write_file(const char *path, const char *content);

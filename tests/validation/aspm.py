@@ -1,8 +1,12 @@
 """The age-structured model beside Porch (2003). docs/validation.md explains the differences."""
 
 import math
+import re
+import subprocess
+from functools import cache
 
-from peers import DATA, glauca, program, summaries
+from peers import BUILD, DATA, ROOT, Verdict, known_difference, needs_data, summaries
+from stocks import stored_fit
 
 WHITE_MARLIN = (
     *("fit", "--config", "white-marlin-aspm"),
@@ -75,38 +79,67 @@ def show(title: str, ours: Triple, theirs: Triple) -> None:
     )
 
 
-def table_5() -> bool:
-    """glauca must agree with this script's own sums. The gap from the paper is reported, with the
-    constant plus-group weight that comes nearest to closing it."""
-    passed = True
+def benchmarks() -> bool:
+    """Against this script's own sums, which show only that glauca does what it says."""
+    gaps = [gap(monthly(estimates), yearly(estimates, None, 0)) for estimates, _ in RUNS.values()]
+    print(f"largest difference from yearly sums: {max(gaps):.2%} (limit 1%)")
+    return max(gaps) < 0.01
+
+
+def table_5() -> Verdict:
+    """Shows too the constant plus-group weight that comes nearest to closing the gap."""
+    is_as_documented = True
     for run, (estimates, theirs) in RUNS.items():
         print(f"{run}: published MSY, Bmsy and Fmsy are {theirs}")
-        ours, independent = monthly(estimates), yearly(estimates, None, 0)
+        ours = monthly(estimates)
         show("glauca", ours, theirs)
-        show("yearly sums", independent, theirs)
         _, age = min(
             (gap(yearly(estimates, half / 2, 0.5), theirs), half / 2) for half in range(20, 40)
         )
         show(
             f"plus group held at age {age}, mid-year spawning", yearly(estimates, age, 0.5), theirs
         )
-        passed = passed and gap(ours, independent) < 0.01
-    return passed
+        is_as_documented &= abs(ours[0] / theirs[0] - 1) < 0.07 and 1.3 < ours[1] / theirs[1] < 1.61
+    return known_difference(is_as_documented)
 
 
 def white_marlin() -> bool:
     passed = True
     for title, cv in {"constant q": 0, "random walk in q": 2}.items():
-        fit = glauca(
-            *WHITE_MARLIN, "--set", f"model.catchability_cv={cv}", "--set", "model.starts=8"
+        fit = stored_fit(
+            *WHITE_MARLIN[1:], "--set", f"model.catchability_cv={cv}", "--set", "model.starts=8"
         )
-        print(f"{title}:\n  " + "\n  ".join(fit.out.split("\nEstimates.")[0].strip().splitlines()))
-        passed = passed and "starting points" not in fit.out
+        (status,) = fit.execute("SELECT status FROM fit").fetchone()
+        (agreeing,) = fit.execute("SELECT at_the_mode FROM sampler").fetchone()
+        (h,) = fit.execute("SELECT mean FROM summary WHERE quantity = 'h'").fetchone()
+        print(f"{title}: {status}; {agreeing} of 8 starts reach the mode; steepness {h:.2f}")
+        passed = passed and status == "ok" and agreeing == 8
     return passed
 
 
+@cache
+def own_data() -> subprocess.CompletedProcess[str]:
+    program = BUILD / "tests" / "validation" / "aspm_coverage"
+    return subprocess.run([program], cwd=ROOT, stdout=subprocess.PIPE, text=True, check=False)
+
+
+def coverage() -> bool:
+    print(own_data().stdout, end="")
+    return own_data().returncode == 0
+
+
+def cv_at_the_mode() -> Verdict:
+    """A joint mode treats the states as known, and so finds too small a CV."""
+    found = re.search(r"^mode:.*?cv +median error +(\S+)%", own_data().stdout, re.M | re.S)
+    bias = float(found[1]) if found else math.nan
+    print(f"the median error of the CV at the mode is {bias:+.0f}%")
+    return known_difference(-20 < bias < -14)
+
+
 CHECKS = {
-    "aspm-table-5": table_5,
-    "aspm-white-marlin": white_marlin,
-    "aspm-coverage": lambda: program("validation/aspm_coverage"),
+    "aspm-benchmarks": needs_data(benchmarks),
+    "aspm-table-5": needs_data(table_5),
+    "aspm-white-marlin": needs_data(white_marlin),
+    "aspm-coverage": coverage,
+    "aspm-mode-cv": cv_at_the_mode,
 }

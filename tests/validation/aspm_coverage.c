@@ -38,7 +38,8 @@ static void run_trial(const FitConfig *config, size_t trial, Trials *trials)
 }
 
 /* A posterior must cover to within three standard errors. A joint mode treats the states as known,
- * and so is held only to its stock quantities' medians. */
+ * and so is held only to its stock quantities' medians; aspm.py reports its CV as a known
+ * difference. */
 static void measure(const char *title, const char *keys, size_t count)
 {
     const FitConfig *config = config_from(format("%sage_50 = 2\n%s", ASPM_MARLIN, keys));

@@ -7,7 +7,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from peers import DATA, glauca, rows_of, summaries
+from peers import DATA, glauca, needs_data, rows_of, summaries
 
 MARLIN = DATA / "striped-marlin"
 STEEPNESS = (0.4, 0.5, 0.6, 0.7, 0.8, 0.86)
@@ -241,9 +241,9 @@ def better_priors() -> bool:
 
 
 CHECKS = {
-    "priors-winker": winker,
+    "priors-winker": needs_data(winker),
     "priors-taylor": taylor,
-    "priors-rmax": author_rmax,
-    "priors-marlin": marlin_priors,
+    "priors-rmax": needs_data(author_rmax),
+    "priors-marlin": needs_data(marlin_priors),
     "priors-study": better_priors,
 }

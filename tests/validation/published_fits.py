@@ -3,7 +3,7 @@
 import math
 import sqlite3
 
-from peers import DATA, rows_of, summaries
+from peers import DATA, needs_data, rows_of, summaries
 from stocks import SWORDFISH, marlin, stored_fit
 
 
@@ -77,12 +77,15 @@ def striped_marlin(model: str, depletion_1988: float) -> bool:
     (rho,) = fit.execute(
         "SELECT mohn_rho FROM retrospective WHERE quantity = 'depletion'"
     ).fetchone()
-    (mase,) = fit.execute("SELECT mase FROM fit").fetchone()
+    (mase,) = fit.execute("SELECT natural_mase FROM index_checks").fetchone()
     print(
         f"  Mohn's rho {rho:+.3f}, published {float(table['retro']):+.3f}; MASE {mase:.2f},"
         f" published {float(table['hcxval']):.2f}"
     )
-    return has_converged(fit) and max(gap, f_gap) <= 0.1 and log_k_gap <= 0.1
+    mase_gap = abs(mase / float(table["hcxval"]) - 1)
+    # A tenth of the rho that is usually taken as a warning.
+    has_rho = abs(rho - float(table["retro"])) <= 0.02
+    return has_converged(fit) and has_rho and max(gap, f_gap, log_k_gap, mase_gap) <= 0.1
 
 
 def within_intervals(
@@ -153,11 +156,14 @@ def albacore() -> bool:
     )
 
 
+def striped_marlins() -> bool:
+    depletions = {"0001": 0.87, "0002": 0.75, "0003": 0.67}
+    return all([striped_marlin(model, depletion) for model, depletion in depletions.items()])
+
+
 CHECKS = {
-    "fit-swordfish": swordfish,
-    "fit-striped-marlin": lambda: all(
-        [striped_marlin("0001", 0.87), striped_marlin("0002", 0.75), striped_marlin("0003", 0.67)]
-    ),
-    "fit-blue-shark": blue_shark,
-    "fit-albacore": albacore,
+    "fit-swordfish": needs_data(swordfish),
+    "fit-striped-marlin": needs_data(striped_marlins),
+    "fit-blue-shark": needs_data(blue_shark),
+    "fit-albacore": needs_data(albacore),
 }

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
-from peers import DATA, glauca, rows_of, summaries
+from peers import DATA, glauca, needs_data, rows_of, summaries
 from stocks import stored_fit
 
 LEVELS = {"q2.5": 0.025, "q50": 0.5, "q97.5": 0.975}
@@ -138,7 +138,7 @@ def fast_against_full() -> bool:
 
 
 CHECKS = {
-    "state-space-stocks": real_stocks,
+    "state-space-stocks": needs_data(real_stocks),
     "state-space-calibration": calibration,
     "state-space-fast": fast_against_full,
 }
