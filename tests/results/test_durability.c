@@ -149,7 +149,7 @@ TEST(kills_lose_nothing_of_a_merge)
             "--set study.replicates=30 --shard $i/3 --db part$i.db || exit 1; done");
     assert_killed_command_resumes("true", "glauca merge killed.db part1.db part2.db part0.db",
                                   count_kills(8) / 2);
-    assert_killed_command_resumes("glauca merge killed.db part1.db",
+    assert_killed_command_resumes("! glauca merge killed.db part1.db",
                                   "glauca merge killed.db part2.db part0.db", count_kills(8) / 2);
 }
 
