@@ -61,11 +61,11 @@ test-install: $(BUILD)/has-lint
 # ONLY=name runs the checks whose names contain that.
 validate: $(BUILD)/glauca $(VALIDATIONS) $(BUILD)/tests/results/test_durability
 	@$(NEED) peers
-	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/support/peers.py tests/validation $(ONLY)
+	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/support/run_checks.py tests/validation $(ONLY)
 
 bench: $(BUILD)/glauca $(BENCHES)
 	@$(NEED) peers stan bench
-	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/support/peers.py tests/bench $(ONLY)
+	@GLAUCA_BUILD=$(BUILD) PYTHONPATH=tests/support python3 -B tests/support/run_checks.py tests/bench $(ONLY)
 
 $(BUILD)/has-lint: $(BUILD)/has-test
 	@$(NEED) lint && touch $@

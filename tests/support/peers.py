@@ -5,10 +5,8 @@ import io
 import math
 import os
 import re
-import runpy
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
@@ -251,28 +249,3 @@ def mcmc_effective_size(output: str) -> float:
 def program(path: str) -> bool:
     """Runs a check that is written in C, such as validation/audit."""
     return subprocess.run([BUILD / "tests" / path], cwd=ROOT, check=False).returncode == 0
-
-
-def run_checks(folder: Path) -> None:
-    """Gathers the CHECKS of each script in `folder`, runs those whose names contain one of the
-    command's arguments, or all, and exits."""
-    checks: dict[str, Callable[[], bool | Verdict]] = {}
-    for script in sorted(folder.glob("*.py")):
-        checks |= runpy.run_path(str(script))["CHECKS"]
-    verdicts = []
-    for name, check in checks.items():
-        if len(sys.argv) == 1 or any(word in name for word in sys.argv[1:]):
-            print(f"\n== {name}", flush=True)
-            result = check()
-            plain = Verdict.PASSED if result else Verdict.FAILED
-            verdicts.append(result if isinstance(result, Verdict) else plain)
-            print(verdicts[-1].value, flush=True)
-    passed, failed, known, skipped = (verdicts.count(verdict) for verdict in Verdict)
-    others = {"known to differ": known, "skipped": skipped}
-    rest = "".join(f", {count} {name}" for name, count in others.items() if count)
-    print(f"\n{passed} passed, {failed} failed{rest}")
-    sys.exit(0 if verdicts and not failed else 1)
-
-
-if __name__ == "__main__":
-    run_checks(Path(sys.argv.pop(1)))

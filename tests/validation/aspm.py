@@ -111,7 +111,7 @@ def white_marlin() -> bool:
         )
         (status,) = fit.execute("SELECT status FROM fit").fetchone()
         (agreeing,) = fit.execute("SELECT at_the_mode FROM sampler").fetchone()
-        (h,) = fit.execute("SELECT mean FROM summary WHERE quantity = 'h'").fetchone()
+        (h,) = fit.execute("SELECT mode FROM summary WHERE quantity = 'h'").fetchone()
         print(f"{title}: {status}; {agreeing} of 8 starts reach the mode; steepness {h:.2f}")
         passed = passed and status == "ok" and agreeing == 8
     return passed
