@@ -217,5 +217,6 @@ void loop_ribbons(LoopReport *report)
     }
     for (Course course = 0; ok && course < COURSE_COUNT; course++) {
         draw_course(&ribbons, course);
+        document_fold_rest(document);
     }
 }
