@@ -13,7 +13,7 @@ static bool print_keys(Arguments *arguments, Error *error)
     }
     Text text = {0};
     text_add(&text,
-             "# Keys\n\nEvery key of a study, fit or prior file, as `glauca keys` prints it. "
+             "# Keys\n\nEvery key of a study, fit or prior file, as `glauca keys` prints it.\n"
              "[Studies](studies.md) gives the syntax.\n");
     for (size_t i = 0; i < COUNT_OF(grammars); i++) {
         for (SectionType type = 0; type < grammars[i]->count; type++) {

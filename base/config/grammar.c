@@ -49,7 +49,8 @@ static void write_field(const Field *field, Text *out)
 void grammar_write_reference(const Grammar *grammar, SectionType type, Text *out)
 {
     const SectionKind *kind = &grammar->kinds[type];
-    text_printf(out, "\n## [%s%s]\n\n%s\n", kind->name, kind->most > 1 ? ".NAME" : "", kind->help);
+    text_printf(out, "\n## [%s%s]\n\n", kind->name, kind->most > 1 ? ".NAME" : "");
+    text_add_wrapped(out, kind->help);
     if (kind->fields.count == 0 || grammar_shares_keys(grammar, type)) {
         return;
     }

@@ -83,4 +83,15 @@ void section_fill_from(const Section *section, Fields group, size_t scenario, vo
 /* The same for only the keys that it gives itself, in a file without factors. */
 void section_override(const Section *section, void *target);
 
+/* The first key that a section itself gives several values, or NULL. */
+static inline const Setting *section_first_list(const Section *section)
+{
+    for (size_t i = 0; i < section->n_given; i++) {
+        if (section->given[i]->values.count > 1) {
+            return section->given[i];
+        }
+    }
+    return NULL;
+}
+
 #endif

@@ -39,14 +39,10 @@ static void keep_key(Draft *draft, const Section *prior, const char *label, cons
 
 static bool check_no_list(const Section *prior, Error *error)
 {
-    for (size_t i = 0; i < prior->n_given; i++) {
-        if (prior->given[i]->values.count > 1) {
-            return FAIL_AT(error, prior->given[i]->place,
-                           "%s is a list; give each candidate a [prior.NAME] of its own",
-                           prior->given[i]->field->key);
-        }
-    }
-    return true;
+    const Setting *list = section_first_list(prior);
+    return list == NULL ||
+           FAIL_AT(error, list->place,
+                   "%s is a list; give each candidate a [prior.NAME] of its own", list->field->key);
 }
 
 /* Puts numbers in place of the words that would follow each true stock. */

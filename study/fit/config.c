@@ -60,15 +60,12 @@ static bool check_no_lists(const Settings *settings, Error *error)
 {
     for (SectionType type = 0; type < settings->grammar->count; type++) {
         for (size_t n = 0; n < settings->of[type].count; n++) {
-            const Section *section = settings->of[type].items[n];
-            for (size_t i = 0; i < section->n_given; i++) {
-                const Setting *setting = section->given[i];
-                if (setting->values.count > 1) {
-                    return FAIL_AT(error, setting->place,
-                                   "%s has several values, and a fit takes one; "
-                                   "write decimals with a point",
-                                   setting->field->key);
-                }
+            const Setting *list = section_first_list(settings->of[type].items[n]);
+            if (list != NULL) {
+                return FAIL_AT(
+                    error, list->place,
+                    "%s has several values, and a fit takes one; write decimals with a point",
+                    list->field->key);
             }
         }
     }

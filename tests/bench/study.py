@@ -193,7 +193,28 @@ def million_fits() -> bool:
     return per_fit <= 1.1 and sweep.megabytes < 200 and size < 500 and view.wall < 5
 
 
+def ten_million_fits() -> bool:
+    """Of means only, beside a tenth as many. Both are timed by GNU time, for their own memory."""
+    peaks = []
+    with tempfile.TemporaryDirectory() as folder:
+        for replicates in (1550, 15500):
+            path = Path(folder) / f"{replicates}.db"
+            keys = setting(f"study.replicates={replicates}", "estimator.intervals=no")
+            timed = ("time", "--format=%M", BUILD / "glauca")
+            sweep = execute(*timed, "run", "blue-shark", "--db", path, *keys)
+            report = execute(*timed, "report", path)
+            peaks.append(int(sweep.err.split()[-1]) / 1024)
+            print(
+                f"{replicates * FITS // 100:,} fits in {sweep.wall:.0f} s and {peaks[-1]:.0f} MB;"
+                f" the report in {report.wall:.0f} s (target 60)"
+                f" and {int(report.err.split()[-1]) / 1024:.0f} MB",
+                flush=True,
+            )
+    return peaks[1] < 1.2 * peaks[0] and report.wall < 60
+
+
 CHECKS = {
+    "ten-m": ten_million_fits,
     "jags": against_jags,
     "hard": hard_sweep,
     "memory": memory,

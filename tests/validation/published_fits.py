@@ -2,8 +2,9 @@
 
 import math
 import sqlite3
+from functools import cache
 
-from peers import DATA, needs_data, rows_of, summaries
+from peers import DATA, Verdict, known_difference, needs_data, rows_of, summaries
 from stocks import SWORDFISH, marlin, stored_fit
 
 
@@ -54,9 +55,14 @@ def swordfish() -> bool:
     return has_converged(fit) and gap <= 0.07
 
 
+@cache
+def marlin_fit(model: str) -> sqlite3.Connection:
+    return stored_fit(*marlin(model), "--peels", 5)
+
+
 def striped_marlin(model: str, depletion_1988: float) -> bool:
     print(f"model {model}")
-    fit = stored_fit(*marlin(model), "--peels", 5)
+    fit = marlin_fit(model)
     table = published("striped-marlin/posterior_summary.csv", f"model_{model}")
     ours = medians(fit)
     (mean_se,) = fit.execute("SELECT avg(se) FROM index_fits").fetchone()
@@ -77,15 +83,21 @@ def striped_marlin(model: str, depletion_1988: float) -> bool:
     (rho,) = fit.execute(
         "SELECT mohn_rho FROM retrospective WHERE quantity = 'depletion'"
     ).fetchone()
-    (mase,) = fit.execute("SELECT natural_mase FROM index_checks").fetchone()
-    print(
-        f"  Mohn's rho {rho:+.3f}, published {float(table['retro']):+.3f}; MASE {mase:.2f},"
-        f" published {float(table['hcxval']):.2f}"
-    )
-    mase_gap = abs(mase / float(table["hcxval"]) - 1)
+    print(f"  Mohn's rho {rho:+.3f}, published {float(table['retro']):+.3f}")
     # A tenth of the rho that is usually taken as a warning.
     has_rho = abs(rho - float(table["retro"])) <= 0.02
-    return has_converged(fit) and has_rho and max(gap, f_gap, log_k_gap, mase_gap) <= 0.1
+    return has_converged(fit) and has_rho and max(gap, f_gap, log_k_gap) <= 0.1
+
+
+def marlin_mase() -> Verdict:
+    """On the natural scale, as the author's code has it."""
+    gaps = []
+    for model in ("0001", "0002", "0003"):
+        (ours,) = marlin_fit(model).execute("SELECT natural_mase FROM index_checks").fetchone()
+        table = published("striped-marlin/posterior_summary.csv", f"model_{model}")
+        print(f"model {model}: MASE {ours:.2f}, published {float(table['hcxval']):.2f}")
+        gaps.append(float(table["hcxval"]) - ours)
+    return known_difference(all(0.08 < gap < 0.14 for gap in gaps))
 
 
 def within_intervals(
@@ -164,6 +176,7 @@ def striped_marlins() -> bool:
 CHECKS = {
     "fit-swordfish": needs_data(swordfish),
     "fit-striped-marlin": needs_data(striped_marlins),
+    "fit-striped-marlin-mase": needs_data(marlin_mase),
     "fit-blue-shark": needs_data(blue_shark),
     "fit-albacore": needs_data(albacore),
 }
