@@ -1,7 +1,7 @@
 /* The priors and models to be tested. Each prior is built once, from the stated biology. */
-#include "study/advice/real_fits.h"
 #include "study/advice/steps.h"
 #include "study/demography.h"
+#include "study/sweep/real_fits.h"
 
 /* Enough for a prior, and few enough to quote. */
 enum { DIGITS = 3 };

@@ -6,11 +6,11 @@
 #include "mp/keys.h"
 #include "results/identity.h"
 #include "results/runs.h"
-#include "study/advice/real_fits.h"
 #include "study/commands.h"
 #include "study/sweep/exhibits.h"
 #include "study/sweep/joint.h"
 #include "study/sweep/procedures.h"
+#include "study/sweep/real_fits.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -3,13 +3,13 @@
 #include "base/config/years.h"
 #include "base/io/file.h"
 #include "stock/tables.h"
-#include "study/advice/real_fits.h"
 #include "study/commands.h"
 #include "study/loop/management.h"
 #include "study/sweep/conditioning.h"
 #include "study/sweep/histories.h"
 #include "study/sweep/joint.h"
 #include "study/sweep/published.h"
+#include "study/sweep/real_fits.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* A study with [advice] fits the real data too: its catch history and its indices' cpue_values. */
-#ifndef GLAUCA_STUDY_ADVICE_REAL_FITS_H
-#define GLAUCA_STUDY_ADVICE_REAL_FITS_H
+#ifndef GLAUCA_STUDY_SWEEP_REAL_FITS_H
+#define GLAUCA_STUDY_SWEEP_REAL_FITS_H
 
 #include "study/sweep/scenario.h"
 

@@ -1,4 +1,4 @@
-#include "study/advice/real_fits.h"
+#include "study/sweep/real_fits.h"
 
 #include <stdio.h>
 
