@@ -214,7 +214,7 @@ def ten_million_fits() -> bool:
 
 
 CHECKS = {
-    "ten-m": ten_million_fits,
+    "large-sweep": ten_million_fits,
     "jags": against_jags,
     "hard": hard_sweep,
     "memory": memory,
