@@ -21,6 +21,43 @@ static const char *name_of(const LoopReport *report, size_t procedure)
     return loop_summary_procedure(&report->summary, procedure);
 }
 
+static const char *rule_in_words(const char *rule)
+{
+    static const char *const rules[][2] = {
+        {"constant_catch", "a constant catch"},
+        {"islope", "a rule that moves the limit with the slope of the index"},
+        {"itarget", "a rule that aims at a target for the index"},
+        {"iratio", "a rule on the ratio of recent to earlier indices"},
+        {"gb_slope", "a rule that moves the last catch with the slope of the index"},
+        {"ramp", "a harvest rule"}};
+    for (size_t i = 0; i < COUNT_OF(rules); i++) {
+        if (word_is(rule, rules[i][0])) {
+            return rules[i][1];
+        }
+    }
+    return "a rule of your own";
+}
+
+/* "a harvest rule on the Schaefer model with the Leslie prior (DEM_LPM)". */
+static const char *spell_out(LoopReport *report, size_t procedure)
+{
+    Document *document = &report->document;
+    const Rows method = record_select(
+        document, report->database,
+        document_format(document,
+                        "SELECT method_id FROM procedures JOIN methods USING (method) WHERE "
+                        "procedure_id = %zu AND method_id BETWEEN 1 AND 1000",
+                        procedure + 1));
+    const bool has_method = method.n_rows > 0;
+    return document_format(document, "%s%s%s (%s)",
+                           rule_in_words(rows_at(&report->summary.procedures, procedure)[1].text),
+                           has_method ? " on " : "",
+                           has_method ? record_method_in_words(document, report->database,
+                                                               (size_t)method.cells->number - 1)
+                                      : "",
+                           name_of(report, procedure));
+}
+
 static const char *shown(LoopReport *report, size_t procedure, Score score)
 {
     return document_format(&report->document, "%s",
@@ -60,8 +97,8 @@ static void write_lead(LoopReport *report, size_t best)
     Document *document = &report->document;
     const size_t next = find_highest(report, SCORE_CATCH, GREEN_GOAL, best);
     if (next == NONE) {
-        document_paragraph(document, STYLE_LEAD, "%s %s.%s", name_of(report, best),
-                           describe(report, best),
+        document_paragraph(document, STYLE_LEAD, "The procedure that does best is %s. It %s.%s",
+                           spell_out(report, best), describe(report, best),
                            find_highest(report, SCORE_CATCH, 0, best) != NONE
                                ? " No other procedure keeps it green in 60% of years."
                                : "");
@@ -74,7 +111,7 @@ static void write_lead(LoopReport *report, size_t best)
         document, STYLE_LEAD,
         "Of the procedures that keep the stock green in at least 60%% of years, %s gives the most "
         "catch. It %s. Next is %s, with %s t%s.",
-        name_of(report, best), describe(report, best), name_of(report, next),
+        spell_out(report, best), describe(report, best), spell_out(report, next),
         shown(report, next, SCORE_CATCH), is_clear ? "" : ", a difference that may be chance");
 }
 
@@ -137,7 +174,7 @@ static void write_risk(LoopReport *report)
                        "The riskiest is %s, which %s. ICES asks for a chance of no more than 5%% "
                        "of being below the "
                        "limit in the worst year, and %s of the %zu procedures meet%s that.",
-                       name_of(report, worst), describe(report, worst),
+                       spell_out(report, worst), describe(report, worst),
                        safe == 0 ? "none" : number_count(safe).text, real, safe <= 1 ? "s" : "");
 }
 
@@ -197,7 +234,7 @@ void loop_finding(LoopReport *report)
         document_paragraph(
             &report->document, STYLE_LEAD,
             "No procedure keeps the stock green in 60%% of years. The nearest is %s, which %s.",
-            name_of(report, greenest), describe(report, greenest));
+            spell_out(report, greenest), describe(report, greenest));
     }
     write_risk(report);
     for (size_t i = 0; i < report->n_procedures; i++) {

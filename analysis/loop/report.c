@@ -103,7 +103,6 @@ bool loop_report_write(Database *database, Destination destination, Error *error
         document_begin(&report.document, destination, *title != '\0' ? title : report.extent.name,
                        error);
         conditioned_warn(&report.document, database);
-        record_write_method_names(&report.document, database);
         report.n_procedures = report.summary.procedures.n_rows;
         report.sample = choose_sample(&report);
         for (size_t i = 0; i < COUNT_OF(sections) && !report.document.failed; i++) {

@@ -102,6 +102,7 @@ static void write_by_factor(LoopReport *report, const char *factor)
 void loop_tables(LoopReport *report)
 {
     document_heading(&report->document, "How the procedures perform");
+    record_write_method_names(&report->document, report->database);
     write_leading(report);
     write_every_metric(report);
 }

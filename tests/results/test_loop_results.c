@@ -157,6 +157,7 @@ TEST(the_report_has_its_parts_and_keeps_names_as_text)
     succeed("glauca report loop.db --figures out --tables out");
     const char *page = read_file("loop.html");
     assert_contains(page, "class=\"lead\">");
+    assert_contains(page, "a constant catch (=&lt;b&gt;");
     assert_contains(page, "=&lt;b&gt;");
     assert_null(strstr(page, "<b>'x'"));
     assert_null(strstr(page, "nan"));
