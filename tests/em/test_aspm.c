@@ -231,7 +231,9 @@ TEST(every_engine_is_a_method_in_a_study)
     succeed(
         "glauca run age-structure --db two.db --set study.replicates=2 --set stock.steepness=0.6 "
         "--set observation.cv_catch=0.1 --set observation.cv_cpue=0.1 && glauca report two.db");
-    assert_contains(read_file("two.html"), "he age-structured model with a");
+    assert_contains(
+        read_file("two.html"),
+        "age-structured model with a prior centred on what the biology implies (DEM_ASPM");
     assert_near(query("all.db", "SELECT count(DISTINCT model) FROM estimates WHERE quantity = "
                                 "'msy' AND model IN ('FULL', 'FAST', 'SS') "
                                 "AND estimate BETWEEN truth / 5 AND truth * 5")
