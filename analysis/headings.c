@@ -35,7 +35,7 @@ static const char *const LABELS[][2] = {
     {"next_b_bmsy", "Next B/Bmsy"},
     {"nrmse", "RMSE over the mean"},
     {"our_se", "SE"},
-    {"pit", "Predictive percentile"},
+    {"pit", "Predictive probability"},
     {"published_se", "SE"},
     {"q2.5", "2.5%"},
     {"q50", "Median"},

@@ -171,11 +171,10 @@ static void write_real_table(Advice *advice)
 {
     Document *document = &advice->document;
     Sheet sheet = {0};
-    sheet_heading(&sheet, "method", "Method");
+    sheet_text(&sheet, "method");
     sheet_heading(&sheet, "status", "Fit");
     for (const Quantity *q = SHOWN; q < SHOWN + COUNT_OF(SHOWN); q++) {
-        sheet_heading(&sheet, QUANTITY_NAMES[*q],
-                      *q == QUANTITY_DEPLETION ? "Depletion" : QUANTITY_LABELS[*q]);
+        sheet_text(&sheet, QUANTITY_NAMES[*q]);
         sheet_heading(&sheet, document_format(document, "%s_lower", QUANTITY_NAMES[*q]), "From");
         sheet_heading(&sheet, document_format(document, "%s_upper", QUANTITY_NAMES[*q]), "To");
     }
