@@ -178,6 +178,17 @@ TEST(kinks_second_ridges_and_spikes_are_found)
     assert_near(spike.summary[QUANTITY_B_BMSY].quantile[LEVEL_UPPER], 2.00071, QUANTILE_LIMIT);
 }
 
+/* Two equal waves of catch take this stock near collapse twice. The kernel's polynomials give it a
+ * second peak, and a mean of r that is 0.4% off. The value is the dense rule's. */
+TEST(a_thin_ridge_is_fitted_without_the_polynomials)
+{
+    for (size_t way = 0; way < 2; way++) {
+        const FitRow fit = fit_random_stock(6371, 0, way == 1);
+        assert_int_equal(fit.status, FIT_OK);
+        assert_near(fit.summary[QUANTITY_R].mean, 0.59279, MEAN_LIMIT / 4);
+    }
+}
+
 /* This stock overshoots, and much of its posterior is on values of K below some that collapse. The
  * dense rule misses those, so the check is a plain sum over log K. */
 TEST(a_lower_k_that_survives_is_found)
@@ -277,7 +288,8 @@ RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
           T(the_study_is_fitted_within_the_limits), T(the_hard_sweep_is_fitted_within_the_limits),
           T(random_stocks_are_fitted_within_the_limits),
           T(awkward_stocks_are_fitted_within_the_limits),
-          T(kinks_second_ridges_and_spikes_are_found), T(a_lower_k_that_survives_is_found),
+          T(kinks_second_ridges_and_spikes_are_found),
+          T(a_thin_ridge_is_fitted_without_the_polynomials), T(a_lower_k_that_survives_is_found),
           T(a_mode_too_thin_for_doubles_is_not_called_ok),
           T(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
           T(a_free_first_depletion_is_estimated_within_the_limits))

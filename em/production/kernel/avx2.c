@@ -4,4 +4,5 @@
 
 static const Integrator INTEGRATOR = {integrate_axis, locate_on_lines};
 static const Stepper FLOATS = {project_points, evaluate_points};
-const Kernel KERNEL_AVX2 = {CPU_AVX2, &FLOATS, &DOUBLES_AVX2, &INTEGRATOR};
+static const Kernel EXACT = {CPU_AVX2, &EXACT_AVX2, &EXACT_AVX2, &INTEGRATOR, &EXACT};
+const Kernel KERNEL_AVX2 = {CPU_AVX2, &FLOATS, &DOUBLES_AVX2, &INTEGRATOR, &EXACT};

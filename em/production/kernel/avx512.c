@@ -4,4 +4,5 @@
 
 static const Integrator INTEGRATOR = {integrate_axis, locate_on_lines};
 static const Stepper FLOATS = {project_points, evaluate_points};
-const Kernel KERNEL_AVX512 = {CPU_AVX512, &FLOATS, &DOUBLES_AVX512, &INTEGRATOR};
+static const Kernel EXACT = {CPU_AVX512, &EXACT_AVX512, &EXACT_AVX512, &INTEGRATOR, &EXACT};
+const Kernel KERNEL_AVX512 = {CPU_AVX512, &FLOATS, &DOUBLES_AVX512, &INTEGRATOR, &EXACT};

@@ -4,4 +4,4 @@
 #include "em/production/kernel/trajectories.h"
 
 static const Stepper EXACT = {project_points, evaluate_points};
-const Kernel KERNEL_DOUBLE = {CPU_DOUBLE, &EXACT, &EXACT, &INTEGRATOR_PORTABLE};
+const Kernel KERNEL_DOUBLE = {CPU_DOUBLE, &EXACT, &EXACT, &INTEGRATOR_PORTABLE, &KERNEL_DOUBLE};

@@ -28,14 +28,15 @@ typedef struct {
 
 typedef struct Integrator Integrator;
 
-typedef struct {
+typedef struct Kernel {
     CpuPath path;
     const Stepper *usual;   /* in single precision */
     const Stepper *precise; /* the same model in double precision, for ridges too thin for that */
     const Integrator *integrator;
+    const struct Kernel *exact; /* for the same processor, in doubles and without polynomials */
 } Kernel;
 
-extern const Stepper DOUBLES_AVX512, DOUBLES_AVX2, DOUBLES_PORTABLE;
+extern const Stepper DOUBLES_AVX512, DOUBLES_AVX2, DOUBLES_PORTABLE, EXACT_AVX512, EXACT_AVX2;
 extern const Integrator INTEGRATOR_PORTABLE;
 
 extern const Kernel KERNEL_AVX512, KERNEL_AVX2, KERNEL_PORTABLE, KERNEL_DOUBLE;

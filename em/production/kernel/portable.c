@@ -4,4 +4,5 @@
 
 const Integrator INTEGRATOR_PORTABLE = {integrate_axis, locate_on_lines};
 static const Stepper FLOATS = {project_points, evaluate_points};
-const Kernel KERNEL_PORTABLE = {CPU_PORTABLE, &FLOATS, &DOUBLES_PORTABLE, &INTEGRATOR_PORTABLE};
+const Kernel KERNEL_PORTABLE = {CPU_PORTABLE, &FLOATS, &DOUBLES_PORTABLE, &INTEGRATOR_PORTABLE,
+                                &KERNEL_DOUBLE};

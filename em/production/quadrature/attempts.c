@@ -113,13 +113,20 @@ static void raise_effort_for_check(const Integration *work, Effort *effort)
 }
 
 /* The kernel's polynomials move r or K by 0.002%, which is 0.2% of an SD once their CV is 1%. A
- * free p can have a mean that is no larger than its SD. */
-static bool needs_exact_kernel(const Task *task, const Outcome *outcome)
+ * free p can have a mean that is no larger than its SD.
+ *
+ * Nor do they move Kmin and a thin ridge together, if the stock comes near collapse twice. Such a
+ * ridge is taken to matter once it has a hundredth of the best line's density. Schaefer's curve
+ * needs no polynomials. */
+static bool needs_exact_kernel(const Integration *work, const Task *task, size_t lane,
+                               const Outcome *outcome)
 {
     const Summary *r = &outcome->summaries[MEASURE_R];
     const Summary *k = &outcome->summaries[MEASURE_K];
-    return task->model->shape.prior.family != FAMILY_FIXED &&
-           ((r->sd > 0 && r->sd < 0.01 * r->mean) || k->sd < 0.01 * k->mean);
+    const bool is_narrow = (r->sd > 0 && r->sd < 0.01 * r->mean) || k->sd < 0.01 * k->mean;
+    const bool has_thin_ridge = work->best_thin[lane] > work->best[AXIS_R][lane] + log(0.01);
+    return (is_narrow && is_free(work, AXIS_SHAPE)) ||
+           (has_thin_ridge && !task->surface->is_schaefer);
 }
 
 /* One attempt's own estimates of error are trusted only where the surface is known to be simple.
@@ -132,10 +139,10 @@ static bool is_plain(const Integration *work, const Task *task, const Distributi
 {
     const Distribution *start = &task->model->initial_depletion;
     const Summary *r = &outcome->summaries[MEASURE_R];
-    return !task->has_time_to_spare && !needs_exact_kernel(task, outcome) &&
-           task->surface->n_indices == 1 && !work->points.meets_q_bounds && !work->has_kink &&
-           start->family == FAMILY_FIXED && start->a == 1 && prior->family != FAMILY_FIXED &&
-           r->mean + 2 * r->sd <= 1 && distribution_quantile(prior, 0.99) <= 1;
+    return !task->has_time_to_spare && task->surface->n_indices == 1 &&
+           !work->points.meets_q_bounds && !work->has_kink && start->family == FAMILY_FIXED &&
+           start->a == 1 && prior->family != FAMILY_FIXED && r->mean + 2 * r->sd <= 1 &&
+           distribution_quantile(prior, 0.99) <= 1;
 }
 
 typedef enum { STEP_FIRST, STEP_CHECK, STEP_POLISH, STEP_DONE } Step;
@@ -159,9 +166,10 @@ static Outcome empty_outcome(const Task *task)
     return (Outcome){FIT_IMPRECISE, .wanted = chosen != 0 ? chosen : usual};
 }
 
-/* Takes in the attempt that has just ended. Returns whether the next should be a check. */
+/* Takes in the attempt that has just ended, which is only a guide if it lacked the exact kernel
+ * that it needs. Returns whether the next should be a check. */
 static bool standing_judge(Standing *standing, const Integration *work, const Task *task,
-                           const Distribution *prior)
+                           const Distribution *prior, bool lacked_exact)
 {
     const double tolerance = production_settings(task->model)->tolerance;
     Outcome *latest = &standing->latest;
@@ -169,10 +177,10 @@ static bool standing_judge(Standing *standing, const Integration *work, const Ta
     const bool has_precise_means = latest->mean_error <= tolerance;
     *outcome = *latest;
     bool is_trusted = standing->step == STEP_POLISH || latest->status == FIT_FAILED;
-    if (!is_trusted && standing->step == STEP_CHECK) {
+    if (!is_trusted && !lacked_exact && standing->step == STEP_CHECK) {
         is_trusted = outcome_confirm(outcome, &standing->earlier, tolerance);
         standing->disagreements += has_precise_means && !is_trusted ? 1 : 0;
-    } else if (!is_trusted) {
+    } else if (!is_trusted && !lacked_exact) {
         is_trusted = has_precise_means && is_plain(work, task, prior, latest);
     }
     if (is_trusted) {
@@ -241,12 +249,14 @@ void attempt_until_sure(Integration *work, const Task *task, Outcome *outcomes)
         bool wants_check = false;
         for (size_t j = 0, lane = 0; j < task->n_priors; j++) {
             if (standings[j].step != STEP_DONE) {
-                outcome_read(work, lane++, tolerance, &standings[j].latest);
-                worst = fmax(worst, standings[j].latest.mean_error);
-                note_excesses(&standings[j].latest, tolerance, &excesses);
-                effort.is_exact |= standings[j].latest.mean_error <= tolerance &&
-                                   needs_exact_kernel(task, &standings[j].latest);
-                wants_check |= standing_judge(&standings[j], work, task, &task->priors[j]);
+                Outcome *latest = &standings[j].latest;
+                outcome_read(work, lane, tolerance, latest);
+                worst = fmax(worst, latest->mean_error);
+                note_excesses(latest, tolerance, &excesses);
+                const bool needs_exact = needs_exact_kernel(work, task, lane++, latest);
+                effort.is_exact |= needs_exact;
+                wants_check |= standing_judge(&standings[j], work, task, &task->priors[j],
+                                              needs_exact && !work->effort.is_exact);
             }
         }
         if (worst > 0.1 && worst > before / 2 && !wants_check) {

@@ -32,7 +32,7 @@ INLINE void guess_least_k(const Integration *work, Line *line)
 
 INLINE void count_years(Integration *work, const Stepper *stepper)
 {
-    const size_t slowness = work->effort.is_exact ? 10 : 1;
+    const size_t slowness = work->effort.is_exact ? 3 : 1;
     const size_t years =
         slowness * LANES * (work->surface->n_years + 30); /* with the work around them */
     work->years_left -= (double)(stepper == work->kernel->usual ? years : 2 * years);

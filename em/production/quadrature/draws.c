@@ -42,7 +42,7 @@ bool integration_draw(Integration *work, ProductionPoint *points, size_t count)
         work->effort.is_thorough &= work->priors[axis]->distribution.family == FAMILY_FIXED;
     }
     /* In double precision, so that K is on the ridge of the exact model, however thin that is. */
-    work->kernel = &KERNEL_DOUBLE;
+    work->kernel = work->kernel->exact;
     work->years_left = MOST_YEARS_STEPPED;
     size_t kept = 0;
     for (size_t first = 0; first < count; first += LINE_BATCH) {

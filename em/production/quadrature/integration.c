@@ -112,8 +112,9 @@ static Prior describe_prior(const Distribution *distribution)
 
 void integration_forget(Integration *work)
 {
-    for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
-        for (size_t j = 0; j < SHARED_PRIORS; j++) {
+    for (size_t j = 0; j < SHARED_PRIORS; j++) {
+        work->best_thin[j] = -INFINITY;
+        for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
             work->best[axis][j] = -INFINITY;
         }
     }
@@ -123,8 +124,8 @@ void integration_begin(Integration *work, const Surface *surface, const Model *m
                        const Distribution *r_priors, size_t n_priors, const Effort *effort)
 {
     work->surface = surface;
-    work->kernel =
-        effort->is_exact ? &KERNEL_DOUBLE : kernel_select(production_settings(model)->cpu);
+    const Kernel *kernel = kernel_select(production_settings(model)->cpu);
+    work->kernel = effort->is_exact ? kernel->exact : kernel;
     work->n_priors = n_priors;
     work->effort = *effort;
     work->years_left = MOST_YEARS_STEPPED;

@@ -36,6 +36,11 @@ enum {
  * that is further than e^9 below the index's own smoothness leaves room for one. */
 #define LOG_POOR_FIT 9.0
 
+/* A ridge within this share of K of the collapse is thin: the kernel's polynomials, which act as a
+ * change of 2e-5 in K, can move its mass by a fifth or more. In 480 stocks under cycling catches,
+ * they moved no mean by 0.06% unless the ridge was this thin. */
+#define THIN 1e-4
+
 /* What is summarised, in the order in which the nest comes to know it. */
 typedef enum {
     MEASURE_K,
@@ -258,6 +263,7 @@ typedef struct {
     double favoured_peak;     /* of the likelihood, on the line that last set a record of density */
     float best_edge[R_BANDS]; /* of the likelihood next to a collapse, at any r up to each band */
     double best[AXIS_COUNT][SHARED_PRIORS]; /* of the posterior density at a knot of each axis */
+    double best_thin[SHARED_PRIORS]; /* of the part of a line's that is within THIN of collapse */
     long merged[MEASURE_COUNT]; /* bins of its source in each of a measure's, or 0 until that is
                                    chosen */
     bool has_kink;              /* where a bound on K takes over from the collapse */

@@ -87,10 +87,8 @@ double rule_quantile(const Rule *rule, size_t prior, double probability)
     for (; i + 2 < rule->n_knots && probability > mass[i]; i++) {
         probability -= mass[i];
     }
-    const float *c = (const Cumulative[])
-    {
-        rule_cumulative(rule, prior, i)
-        } -> c;
+    const Cumulative cumulative = rule_cumulative(rule, prior, i);
+    const float *c = cumulative.c;
     double t = 0.5;
     for (int bit = 2; bit < 24; bit++) {
         const double below = t * (c[0] + t * (c[1] + t * (c[2] + t * c[3])));

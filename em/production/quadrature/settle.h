@@ -108,6 +108,27 @@ static void line_judge(Integration *work, Line *line, Panel *worst)
     }
 }
 
+/* Keeps the records against which other lines are slight. */
+INLINE void note_density(Integration *work, const Line *line)
+{
+    double thin = 0;
+    for (const Panel *panel = line->panels; panel != NULL; panel = panel->next) {
+        thin += panel->share > 0 && panel->mean[MEASURE_K] < panel->origin * (1 + THIN)
+                    ? panel->share
+                    : 0;
+    }
+    for (size_t j = 0; j < work->n_priors; j++) {
+        const double log_density = line->moments.log_mass + line->log_priors[j];
+        if (log_density > work->best[AXIS_R][j]) {
+            work->best[AXIS_R][j] = log_density;
+            work->favoured_peak = line->log_peak;
+        }
+        if (thin > 0) {
+            work->best_thin[j] = fmax(work->best_thin[j], log_density + logf((float)thin));
+        }
+    }
+}
+
 /* At most LINE_BATCH open lines. */
 static void settle_batch(Integration *work, Line *const *lines, size_t count)
 {
@@ -124,12 +145,8 @@ static void settle_batch(Integration *work, Line *const *lines, size_t count)
             Line *line = open[l];
             line_find_moments(line);
             line->moments.error = line_find_error(line, &worst[l]);
-            for (size_t j = 0; line->moments.error < SETTLED && j < work->n_priors; j++) {
-                const double log_density = line->moments.log_mass + line->log_priors[j];
-                if (log_density > work->best[AXIS_R][j]) {
-                    work->best[AXIS_R][j] = log_density;
-                    work->favoured_peak = line->log_peak;
-                }
+            if (line->moments.error < SETTLED) {
+                note_density(work, line);
             }
         }
         size_t kept = 0;
