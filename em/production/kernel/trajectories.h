@@ -7,9 +7,9 @@
 #include "stock/production.h"
 
 /* A year's step is one long chain of operations, so this many vectors are stepped in turn to keep
- * the processor busy. */
-enum { TOGETHER = 4 };
-#define EACH_OF(j, count) _Pragma("GCC unroll 4") for (size_t j = 0; (j) < (count); (j)++)
+ * the processor busy. With AVX2, eight take a fifth less time than four. */
+enum { TOGETHER = VECTOR_BYTES == 64 ? 4 : 8, HALF_TOGETHER = TOGETHER / 2 };
+#define EACH_OF(j, count) _Pragma("GCC unroll 8") for (size_t j = 0; (j) < (count); (j)++)
 
 /* p = 0 is taken as this, which is the Fox model to within rounding. */
 #define SMALLEST_SHAPE 1e-15F
@@ -204,6 +204,8 @@ static void evaluate_points(const Surface *surface, Points *points, size_t count
     for (size_t first = 0; first < count; first += TOGETHER * WIDTH) {
         if (count - first <= WIDTH) {
             evaluate_together(surface, points, first, 1);
+        } else if (count - first <= HALF_TOGETHER * WIDTH) {
+            evaluate_together(surface, points, first, HALF_TOGETHER);
         } else {
             evaluate_together(surface, points, first, TOGETHER);
         }
