@@ -7,7 +7,7 @@
 
 enum { MOST_PANELS = 24 };
 
-/* SQL for "steepness 0.6, mortality_multiplier 1", from a row of `scenarios`. */
+/* SQL for "steepness 0.6, M x 1", from a row of `scenarios`. */
 static const char *label_sql(Document *document, Database *database)
 {
     const Rows factors = record_select(

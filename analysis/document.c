@@ -7,8 +7,6 @@
 
 #include <ctype.h>
 #include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum { FOLD_ABOVE_ROWS = 25, PRINT_UP_TO_ROWS = 60, MOST_ROWS = 1500, WRAP_ABOVE_LETTERS = 44 };
@@ -171,10 +169,26 @@ static const char *file_name(Document *document, const char *name, const char *e
     return document_check(document, safe != NULL) ? safe : "";
 }
 
+bool destination_check(Destination destination, const char *path, Error *error)
+{
+    for (size_t i = 0; path != NULL && i < destination.n_inputs; i++) {
+        if (destination.inputs[i] != NULL && file_is_same(path, destination.inputs[i])) {
+            return FAIL_INPUT(error,
+                              "%s: is an input or another output, and would be lost; choose "
+                              "another name or folder",
+                              path);
+        }
+    }
+    return true;
+}
+
 static void save(Document *document, const char *folder, const char *name, Text *content)
 {
     const char *path = document_format(document, "%s/%s", folder, name);
-    (void)document_check(document, document->failed || file_write(path, content, document->error));
+    (void)document_check(document,
+                         document->failed ||
+                             (destination_check(document->destination, path, document->error) &&
+                              file_write(path, content, document->error)));
     text_free(content);
 }
 

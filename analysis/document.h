@@ -12,12 +12,17 @@ typedef struct {
     const char *page;
     const char *figures;
     const char *tables;
+    const char *const *inputs; /* which none of them may replace; any may be NULL too */
+    size_t n_inputs;
 } Destination;
 
 static inline bool destination_is_set(Destination destination)
 {
     return destination.page != NULL || destination.figures != NULL || destination.tables != NULL;
 }
+
+/* Fails if `path` is one of the inputs. */
+bool destination_check(Destination destination, const char *path, Error *error);
 
 typedef enum { FOLD_NONE, FOLD_NEXT, FOLD_REST } Folding;
 

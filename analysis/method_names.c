@@ -1,25 +1,33 @@
 /* What a study's methods are, in words. */
 #include "analysis/record.h"
 #include "base/words.h"
+#include "stock/production.h"
 
 #include <string.h>
+
+/* The shape p, whichever key gives it; NaN if it is estimated, or is a factor. */
+static double fixed_shape(Document *document, Database *database, const char *section)
+{
+    double m = record_number(document, database, section, "m", NAN);
+    const double peak = record_number(document, database, section, "bmsy_over_k", NAN);
+    if (!isnan(peak)) {
+        (void)document_check(document, production_m_for_peak(peak, &m, document->error));
+    }
+    return isnan(m) ? record_number(document, database, section, "shape", NAN) : m - 1;
+}
 
 static const char *model_in_words(Document *document, Database *database, const char *name)
 {
     const char *section = document_format(document, "model.%s", name);
     const char *engine = record_setting(document, database, section, "engine");
-    const bool is_on_m = *record_setting(document, database, section, "m") != '\0' ||
-                         *record_setting(document, database, section, "bmsy_over_k") != '\0';
-    const char *shape = record_setting(document, database, section, is_on_m ? "m" : "shape");
     if (word_is(engine, "command")) {
         return document_format(document, "your program %s", name);
     }
     if (word_starts(engine, "aspm")) {
         return "the age-structured model";
     }
-    const char *curve = word_is(shape, is_on_m ? "1" : "0")   ? "Fox"
-                        : word_is(shape, is_on_m ? "2" : "1") ? "Schaefer"
-                                                              : "Pella-Tomlinson";
+    const char *curve = production_curve_name(fixed_shape(document, database, section));
+    curve = curve != NULL ? curve : "Pella-Tomlinson";
     if (word_is(record_setting(document, database, section, "curve"), "fletcher_schaefer")) {
         curve = "Fletcher-Schaefer";
     }
@@ -60,10 +68,7 @@ static const char *prior_in_words(Document *document, Database *database, const 
                    "FROM priors WHERE prior = ");
     text_add_quoted(&sql, name, '\'');
     text_add(&sql, " LIMIT 2");
-    const Rows forms = document_check(document, text_check(&sql, document->error))
-                           ? record_select(document, database, sql.data)
-                           : (Rows){0};
-    text_free(&sql);
+    const Rows forms = record_select_text(document, database, &sql);
     description = *description != '\0' ? description : "a prior";
     return forms.n_rows == 0
                ? description

@@ -15,6 +15,15 @@ Rows record_select(Document *document, Database *database, const char *sql)
     return document_check(document, ok) ? rows : (Rows){0};
 }
 
+Rows record_select_text(Document *document, Database *database, Text *sql)
+{
+    const Rows rows = document_check(document, text_check(sql, document->error))
+                          ? record_select(document, database, sql->data)
+                          : (Rows){0};
+    text_free(sql);
+    return rows;
+}
+
 const char *record_setting(Document *document, Database *database, const char *section,
                            const char *key)
 {

@@ -7,6 +7,7 @@
 #include "results/database.h"
 
 Rows record_select(Document *document, Database *database, const char *sql);
+Rows record_select_text(Document *document, Database *database, Text *sql); /* and frees it */
 
 /* A row of the table `settings`, as text or as one number. */
 const char *record_setting(Document *document, Database *database, const char *section,

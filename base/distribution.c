@@ -33,6 +33,24 @@ const char *distribution_family_name(Family family)
     return family == FAMILY_FIXED ? "fixed" : FAMILIES[family].name;
 }
 
+Distribution distribution_lognormal(double median, double log_sd)
+{
+    return (Distribution){.family = FAMILY_LOGNORMAL, .a = median, .b = log_sd, .hi = INFINITY};
+}
+
+Distribution distribution_scaled(Distribution distribution, double factor)
+{
+    if (distribution.family == FAMILY_GAMMA) {
+        distribution.b /= factor;
+    } else {
+        distribution.a *= factor;
+        distribution.b *= distribution.family == FAMILY_LOGNORMAL ? 1 : factor;
+    }
+    distribution.lo *= factor;
+    distribution.hi *= factor;
+    return distribution;
+}
+
 Distribution distribution_fixed(double value)
 {
     return (Distribution){.family = FAMILY_FIXED, .a = value, .lo = value, .hi = value};

@@ -50,6 +50,10 @@ DistributionText distribution_text(const Distribution *distribution);
 DistributionText distribution_brief(const Distribution *distribution, int digits); /* significant */
 const char *distribution_family_name(Family family);
 Distribution distribution_fixed(double value);
+Distribution distribution_lognormal(double median, double log_sd);
+
+/* Of `factor` times its variable, for any family but the beta. */
+Distribution distribution_scaled(Distribution distribution, double factor);
 
 /* Narrows the bounds. False if that leaves (next to) no probability. */
 bool distribution_truncate(Distribution *distribution, double lo, double hi);

@@ -9,7 +9,7 @@
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 /* The values are the program's exit codes. */
-typedef enum { ERROR_NONE = 0, ERROR_RUNTIME = 1, ERROR_INPUT = 2 } ErrorKind;
+typedef enum { ERROR_RUNTIME = 1, ERROR_INPUT = 2 } ErrorKind;
 
 typedef struct {
     ErrorKind kind;

@@ -8,6 +8,11 @@ typedef struct {
     double n, mean, squares;
 } Running;
 
+/* An estimate and its standard error; NaN where there are too few values. */
+typedef struct {
+    double value, se;
+} Measured;
+
 /* Passes over a value that is not finite. */
 static inline void running_add(Running *running, double x)
 {

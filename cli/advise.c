@@ -12,26 +12,23 @@ static bool read_stock(Arguments *arguments, AdviceRequest *request, Error *erro
     Arena *arena = &arguments->arena;
     const Strings assignments = option_all(arguments, "--set");
     request->path = shipped_find(arguments->operands.items[0], "", arena, error);
-    bool ok = request->path != NULL && ini_file_read(request->path, arena, &request->ini, error);
-    for (size_t i = 0; ok && i < assignments.count; i++) {
-        ok = ini_file_assign(&request->ini, assignments.items[i], arena, error);
-    }
-    return ok;
+    return request->path != NULL && ini_file_read(request->path, arena, &request->ini, error) &&
+           ini_file_assign(&request->ini, assignments.items, assignments.count, arena, error);
 }
 
-static bool write_study(Arguments *arguments, const char *folder, Error *error)
+static bool write_study(Arguments *arguments, const DataFiles *files, const char *folder,
+                        Error *error)
 {
-    DataFiles files;
     Observations *data = arena_array(&arguments->arena, 1, sizeof *data, error);
     AdviceRequest request = {.data = data,
                              .folder = folder,
                              .overwrite = option_value(arguments, "--overwrite") != NULL};
     if (data == NULL || !read_stock(arguments, &request, error) ||
-        !fit_options_files(arguments, 1, &files, error) ||
-        !fit_options_read_aloud(&files, fit_options_choices(arguments), data, error)) {
+        !fit_options_read_aloud(files, fit_options_choices(arguments), data, error)) {
         return false;
     }
-    const char *named[] = {request.path, files.table, files.catches, files.indices, files.errors};
+    const char *named[] = {request.path, files->table, files->catches, files->indices,
+                           files->errors};
     const char *inputs[COUNT_OF(named) + 1] = {NULL};
     for (size_t i = 0, count = 0; i < COUNT_OF(named); i++) {
         inputs[count] = named[i];
@@ -74,10 +71,13 @@ static bool advise(Arguments *arguments, Error *error)
     }
     const char *study = arena_printf(&arguments->arena, error, "%s/" ADVICE_STUDY, folder);
     const char *database = arena_printf(&arguments->arena, error, "%s/" ADVICE_DATABASE, folder);
-    const Destination destination = {
-        arena_printf(&arguments->arena, error, "%s/" ADVICE_REPORT, folder),
-        option_value(arguments, "--figures"), option_value(arguments, "--tables")};
-    if (study == NULL || database == NULL || destination.page == NULL) {
+    const char *page = arena_printf(&arguments->arena, error, "%s/" ADVICE_REPORT, folder);
+    DataFiles files;
+    Destination destination;
+    if (study == NULL || database == NULL || page == NULL ||
+        !fit_options_files(arguments, 1, &files, error) ||
+        !fit_options_destination(arguments, &files, arguments->operands.items[0], page,
+                                 &destination, error)) {
         return false;
     }
     if (!file_exists(study) && option_value(arguments, "--overwrite") == NULL &&
@@ -88,7 +88,8 @@ static bool advise(Arguments *arguments, Error *error)
                           file_exists(database) ? database : destination.page);
     }
     Text text = {0};
-    if (!write_study(arguments, folder, error) || !run_written(arguments, study, database, error) ||
+    if (!write_study(arguments, &files, folder, error) ||
+        !run_written(arguments, study, database, error) ||
         !advice_report_file(database, destination, option_value(arguments, "--csv") != NULL, &text,
                             error)) {
         text_free(&text);
@@ -113,7 +114,7 @@ const Command ADVISE_COMMAND = {
                                 FILE_OPTIONS,
                                 DATA_OPTIONS,
                                 SET_OPTION,
-                                {"--threads", "N", "default: the processors granted to this job"},
+                                THREADS_OPTION,
                                 {"--csv", NULL, "print the table of methods, best first"},
                                 {"--overwrite", NULL, "replace earlier advice in that folder"},
                                 {"--figures", "FOLDER", "write the report's figures there, as SVG"},

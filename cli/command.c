@@ -23,6 +23,16 @@ static bool push(Strings *strings, const char *item, Arena *arena, Error *error)
     return strings->items != NULL;
 }
 
+/* A list that is given again goes on from the one before. */
+static bool push_value(Strings *given, const Option *option, const char *value, Arena *arena,
+                       Error *error)
+{
+    if (given->count > 0 && strcmp(option->value, "LIST") == 0) {
+        value = arena_printf(arena, error, "%s,%s", given->items[given->count - 1], value);
+    }
+    return value != NULL && push(given, value, arena, error);
+}
+
 /* Takes "--name", "--name=value" or "--name value", and moves *at past it. */
 static bool take_option(Arguments *arguments, int argc, char **argv, int *at, Error *error)
 {
@@ -43,7 +53,7 @@ static bool take_option(Arguments *arguments, int argc, char **argv, int *at, Er
             value = argv[++*at];
         }
         return value != NULL && *value != '\0'
-                   ? push(&arguments->given[i], value, &arguments->arena, error)
+                   ? push_value(&arguments->given[i], option, value, &arguments->arena, error)
                    : FAIL_INPUT(error, "%s needs a value: %s %s", option->name, option->name,
                                 option->value);
     }
@@ -106,6 +116,13 @@ const char *option_value(const Arguments *arguments, const char *name)
 {
     const Strings given = option_all(arguments, name);
     return given.count > 0 ? given.items[given.count - 1] : NULL;
+}
+
+Destination option_destination(const Arguments *arguments, const char *page,
+                               const char *const *inputs, size_t n_inputs)
+{
+    return (Destination){page, option_value(arguments, "--figures"),
+                         option_value(arguments, "--tables"), inputs, n_inputs};
 }
 
 Permission option_permission(const Arguments *arguments)

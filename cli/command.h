@@ -2,6 +2,7 @@
 #ifndef GLAUCA_CLI_COMMAND_H
 #define GLAUCA_CLI_COMMAND_H
 
+#include "analysis/document.h"
 #include "base/arena.h"
 #include "base/io/sheet.h"
 #include "em/external/command_line.h"
@@ -52,6 +53,7 @@ extern const Command RUN_COMMAND, TRUTH_COMMAND, SIMULATE_COMMAND, FIT_COMMAND, 
 #define PERMISSION_OPTIONS \
     {"--allow-commands", NULL, "run the programs that the file names; only if you trust it"}, \
     {"--allow-set-commands", NULL, "or only those that you name with --set"}
+#define THREADS_OPTION {"--threads", "N", "default: the processors granted to this job"}
 #define KEEP_GOING_OPTION {"--keep-going", NULL, "even if a program fails in all of its first fits"}
 // clang-format on
 
@@ -82,6 +84,10 @@ Strings option_all(const Arguments *arguments, const char *name);
 
 /* The last value given, "" for a switch, or NULL if the option is absent. */
 const char *option_value(const Arguments *arguments, const char *name);
+
+/* From --figures and --tables. */
+Destination option_destination(const Arguments *arguments, const char *page,
+                               const char *const *inputs, size_t n_inputs);
 
 /* From PERMISSION_OPTIONS. */
 Permission option_permission(const Arguments *arguments);

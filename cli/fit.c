@@ -11,6 +11,7 @@
 typedef struct {
     Arguments *arguments;
     FitConfig config;
+    Destination destination;
     Observations data;
     DataAccount account;
     Workspace workspace;
@@ -21,13 +22,6 @@ typedef struct {
 static bool is_given(const Job *job, const char *option)
 {
     return option_value(job->arguments, option) != NULL;
-}
-
-static Destination destination_of(const Job *job)
-{
-    return (Destination){option_value(job->arguments, "--report"),
-                         option_value(job->arguments, "--figures"),
-                         option_value(job->arguments, "--tables")};
 }
 
 /* Readable results open with the doubts and with what was read. Otherwise those go with the
@@ -67,7 +61,7 @@ static void write_summaries(const Estimate *estimate, bool as_csv, Text *out)
 static bool write_files(const Job *job, const FitRecord *record, Error *error)
 {
     const char *database = option_value(job->arguments, "--db");
-    const Destination destination = destination_of(job);
+    const Destination destination = job->destination;
     const char *title =
         job->config.keys.title != NULL ? job->config.keys.title : "Stock assessment";
     if (database != NULL && !fit_store(database, is_given(job, "--overwrite"), record, error)) {
@@ -111,7 +105,7 @@ static bool choose_detail(const Job *job, Detail *detail, Error *error)
 {
     const Estimator *estimator = job->config.model.estimator;
     const FitKeys *keys = &job->config.keys;
-    const bool writes_files = is_given(job, "--db") || destination_is_set(destination_of(job));
+    const bool writes_files = is_given(job, "--db") || destination_is_set(job->destination);
     const bool in_full = !estimator->lacks_draws && (writes_files || !is_given(job, "--csv"));
     *detail = in_full ? DETAIL_FULL : DETAIL_SUMMARIES;
     return !estimator->lacks_draws ||
@@ -126,17 +120,22 @@ static bool run_job(Job *job, Error *error)
 {
     Arguments *arguments = job->arguments;
     const char *database = option_value(arguments, "--db");
+    DataFiles files;
     if (!option_count(arguments, "--seed", UINT32_MAX, &job->seed, error) ||
-        !fit_options_config(arguments, &job->config, error)) {
+        !fit_options_config(arguments, &job->config, error) ||
+        !fit_options_files(arguments, 0, &files, error) ||
+        !fit_options_destination(arguments, &files, option_value(arguments, "--config"),
+                                 option_value(arguments, "--report"), &job->destination, error)) {
         return false;
     }
+    settings_warn(&job->config.settings, console_warn_at);
     Detail detail = DETAIL_FULL;
     job->workspace.programs.permission = option_permission(arguments);
     if (!commands_check_permitted(&job->config.settings, option_permission(arguments), error) ||
         !choose_detail(job, &detail, error)) {
         return false;
     }
-    if (!fit_options_data(arguments, &job->config.keys, &job->data, &job->account, error)) {
+    if (!data_files_read(&files, &job->config.keys.data, &job->data, &job->account, error)) {
         return false;
     }
     if (database != NULL && !fit_store_check(database, is_given(job, "--overwrite"), error)) {
@@ -200,7 +199,7 @@ const Command FIT_COMMAND = {
             {"--forecast-catch", "LIST", "such as \"80%,12000,0.8 fmsy\" (default recent)"},
             {"--interim-catch", "LIST", "the catches of the first years, before those"},
             {"--seed", "N", "for engines that sample (default 1)"},
-            {"--threads", "N", "default: the processors granted to this job"},
+            THREADS_OPTION,
             {"--csv", NULL, "print quantity,mean,sd,q2.5,q50,q97.5"},
             {"--db", "FILE", "store the draws, trajectories and diagnostics in SQLite"},
             {"--overwrite", NULL, "replace an earlier fit in that file"},

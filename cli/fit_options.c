@@ -1,7 +1,6 @@
 #include "cli/fit_options.h"
 
 #include "analysis/fit/fit_report.h"
-#include "base/io/file.h"
 #include "cli/console.h"
 #include "cli/shipped.h"
 
@@ -50,10 +49,8 @@ static bool add_options(Arguments *arguments, IniFile *ini, Error *error)
         ok = value == NULL || ini_file_add(ini, entry, &arguments->arena, error);
     }
     const Strings assignments = option_all(arguments, "--set");
-    for (size_t i = 0; ok && i < assignments.count; i++) {
-        ok = ini_file_assign(ini, assignments.items[i], &arguments->arena, error);
-    }
-    return ok;
+    return ok &&
+           ini_file_assign(ini, assignments.items, assignments.count, &arguments->arena, error);
 }
 
 bool fit_options_config(Arguments *arguments, FitConfig *config, Error *error)
@@ -111,21 +108,15 @@ bool fit_options_read_aloud(const DataFiles *files, DataChoices choices, Observa
     return ok;
 }
 
-bool fit_options_data(const Arguments *arguments, const FitKeys *keys, Observations *data,
-                      DataAccount *account, Error *error)
+bool fit_options_destination(Arguments *arguments, const DataFiles *files, const char *settings,
+                             const char *page, Destination *destination, Error *error)
 {
-    DataFiles files;
-    if (!fit_options_files(arguments, 0, &files, error)) {
-        return false;
+    const char *const named[] = {settings, files->table, files->catches, files->indices,
+                                 files->errors};
+    const char **inputs = arena_array(&arguments->arena, COUNT_OF(named), sizeof *inputs, error);
+    for (size_t i = 0; inputs != NULL && i < COUNT_OF(named); i++) {
+        inputs[i] = named[i];
     }
-    const char *page = option_value(arguments, "--report");
-    const char *inputs[] = {files.table, files.catches, files.indices, files.errors,
-                            option_value(arguments, "--config")};
-    for (size_t i = 0; page != NULL && i < COUNT_OF(inputs); i++) {
-        if (inputs[i] != NULL && file_is_same(page, inputs[i])) {
-            return FAIL_INPUT(error, "%s: is an input, and would be lost; choose another --report",
-                              page);
-        }
-    }
-    return data_files_read(&files, &keys->data, data, account, error);
+    *destination = option_destination(arguments, page, inputs, COUNT_OF(named));
+    return inputs != NULL && destination_check(*destination, page, error);
 }

@@ -6,12 +6,15 @@
 #include "study/fit/config.h"
 
 bool fit_options_config(Arguments *arguments, FitConfig *config, Error *error);
-bool fit_options_data(const Arguments *arguments, const FitKeys *keys, Observations *data,
-                      DataAccount *account, Error *error);
 
-/* For commands that have no [fit] section: FILE_OPTIONS or else the table at this operand, and
- * DATA_OPTIONS. The last prints what was read. */
+/* FILE_OPTIONS, or else the table at this operand. */
 bool fit_options_files(const Arguments *arguments, size_t operand, DataFiles *files, Error *error);
+
+/* One that spares the data and the file of settings. Fails if the page is one of them. */
+bool fit_options_destination(Arguments *arguments, const DataFiles *files, const char *settings,
+                             const char *page, Destination *destination, Error *error);
+
+/* DATA_OPTIONS, for commands that have no [fit] section. The second prints what was read. */
 DataChoices fit_options_choices(const Arguments *arguments);
 bool fit_options_read_aloud(const DataFiles *files, DataChoices choices, Observations *data,
                             Error *error);

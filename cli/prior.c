@@ -27,7 +27,7 @@ static bool write_draws(const PriorSample *sample, const char *path, Error *erro
         sheet_write_csv(&sheet, &csv);
         sheet_clear(&sheet);
     }
-    const bool ok = file_make_parent_folders(path, error) && file_write(path, &csv, error);
+    const bool ok = file_write(path, &csv, error);
     sheet_free(&sheet);
     text_free(&csv);
     return ok;
@@ -48,33 +48,37 @@ static void write_readable(const PriorFindings *findings, Text *out)
                 text_string(&findings->paste));
 }
 
-/* An output may replace neither an input nor the other output. */
-static bool check_output(const PriorFile *file, const char *path, const char *other, Arena *arena,
-                         Error *error)
+/* The files that were read, and last the draws. */
+enum { KEPT_FILES = PRIOR_SECTIONS + 1 };
+
+static bool find_destination(Arguments *arguments, const PriorFile *file,
+                             const char *kept[KEPT_FILES], Destination *destination, Error *error)
 {
-    bool is_input = path != NULL && file_is_same(path, file->settings.path);
-    for (size_t type = SECTION_TRAITS; path != NULL && type < PRIOR_SECTIONS; type++) {
+    kept[SECTION_DERIVATION] = file->settings.path;
+    for (size_t type = SECTION_TRAITS; type < PRIOR_SECTIONS; type++) {
         const Setting *setting = section_setting(settings_only(&file->settings, type),
                                                  type == SECTION_TRAITS ? "table" : "file");
-        const char *input = setting == NULL
-                                ? NULL
-                                : settings_file_path(&file->settings, setting,
-                                                     setting->values.items[0].text, arena, error);
-        is_input = is_input || (input != NULL && file_is_same(path, input));
+        kept[type] = setting == NULL ? NULL
+                                     : settings_file_path(&file->settings, setting,
+                                                          setting->values.items[0].text,
+                                                          &arguments->arena, error);
     }
-    return !(is_input || (path != NULL && other != NULL && word_is(path, other))) ||
-           FAIL_INPUT(error, "%s: is an input or the other output; choose another name", path);
+    const char *draws = option_value(arguments, "--draws");
+    *destination =
+        option_destination(arguments, option_value(arguments, "--report"), kept, KEPT_FILES);
+    const bool ok = destination_check(*destination, draws, error);
+    kept[PRIOR_SECTIONS] = draws;
+    return ok && destination_check(*destination, destination->page, error);
 }
 
 static bool write_files(Arguments *arguments, const PriorFile *file, const PriorSample *sample,
-                        PriorFindings *findings, Error *error)
+                        Destination destination, PriorFindings *findings, Error *error)
 {
     const char *draws = option_value(arguments, "--draws");
-    const char *page = option_value(arguments, "--report");
-    const Destination destination = {page, option_value(arguments, "--figures"),
-                                     option_value(arguments, "--tables")};
+    const char *page = destination.page;
     if (draws != NULL) {
-        if (!write_draws(sample, draws, error)) {
+        /* Two names of one file can be known as that only once it exists. */
+        if (!write_draws(sample, draws, error) || !destination_check(destination, page, error)) {
             return false;
         }
         console_note("wrote %s", draws);
@@ -95,7 +99,6 @@ static bool prior(Arguments *arguments, Error *error)
 {
     Arena *arena = &arguments->arena;
     const Strings assignments = option_all(arguments, "--set");
-    const char *draws = option_value(arguments, "--draws");
     const char *path = shipped_find(arguments->operands.items[0], "priors/", arena, error);
     if (path == NULL) {
         return false;
@@ -106,8 +109,9 @@ static bool prior(Arguments *arguments, Error *error)
         return false;
     }
     settings_warn(&file->settings, console_warn_at);
-    if (!check_output(file, draws, NULL, arena, error) ||
-        !check_output(file, option_value(arguments, "--report"), draws, arena, error)) {
+    const char *kept[KEPT_FILES] = {NULL};
+    Destination destination;
+    if (!find_destination(arguments, file, kept, &destination, error)) {
         return false;
     }
     PriorSample sample;
@@ -128,7 +132,8 @@ static bool prior(Arguments *arguments, Error *error)
     } else {
         write_readable(&findings, &text);
     }
-    ok = write_files(arguments, file, &sample, &findings, error) && console_print(&text, error);
+    ok = write_files(arguments, file, &sample, destination, &findings, error) &&
+         console_print(&text, error);
     if (ok && findings.is_posterior && !file->lengths.has_converged) {
         ok = FAIL_RUNTIME(
             error,
@@ -155,7 +160,7 @@ const Command PRIOR_COMMAND = {
                                  "write a report with densities and yield curves"},
                                 {"--figures", "FOLDER", "write its figures there, as SVG"},
                                 {"--tables", "FOLDER", "write its tables there, as CSV"},
-                                {"--threads", "N", "default: the processors granted to this job"},
+                                THREADS_OPTION,
                                 {0}},
     .run = prior,
 };

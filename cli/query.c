@@ -25,7 +25,7 @@ const Command QUERY_COMMAND = {
     .fewest_operands = 2,
     .most_operands = 2,
     .summary = "Run SQL on a results database",
-    .details = "The database is only read. The views are estimates, mare and progress:\n\n"
+    .details = "The database is only read. The main views are estimates, mare and progress:\n\n"
                "  glauca query results/out/blue-shark.db \\\n"
                "    \"SELECT method, avg(mare) FROM mare WHERE quantity = 'msy' GROUP BY method\"",
     .options = (const Option[]){{"--csv", NULL, "print CSV, with every digit"}, {0}},

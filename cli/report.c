@@ -7,9 +7,8 @@ static bool report(Arguments *arguments, Error *error)
 {
     const char *database = arguments->operands.items[0];
     const char *quantities = option_value(arguments, "--quantity");
-    Destination destination = {option_value(arguments, "--out"),
-                               option_value(arguments, "--figures"),
-                               option_value(arguments, "--tables")};
+    Destination destination =
+        option_destination(arguments, option_value(arguments, "--out"), NULL, 0);
     if (destination.page == NULL) {
         destination.page = arena_printf(&arguments->arena, error, "%.*s.html",
                                         (int)path_stem_length(database), database);

@@ -156,7 +156,7 @@ const Command RUN_COMMAND = {
     .options =
         (const Option[]){
             {"--db", "FILE", "the database (default results/out/STUDY.db)"},
-            {"--threads", "N", "default: the processors granted to this job"},
+            THREADS_OPTION,
             {"--shard", "I/N", "run part I of N, from 0; \"auto\" under Slurm or mpirun"},
             {"--shards", "N", "with auto: N in all, of which the array may run only some"},
             SET_OPTION,

@@ -7,7 +7,7 @@
 #include <stdatomic.h>
 
 /* Returns the flag that the first signal sets, or NULL. A second Ctrl-C kills the process, which is
- * safe too. A signal that was being ignored, as under nohup, stays so. */
+ * safe too. SIGHUP stays ignored if it was, as under nohup. */
 const atomic_int *signals_catch(Error *error);
 
 #endif

@@ -157,7 +157,7 @@ const Command TUNE_COMMAND = {
                          SET_OPTION,
                          PERMISSION_OPTIONS,
                          KEEP_GOING_OPTION,
-                         {"--threads", "N", "default: the processors granted to this job"},
+                         THREADS_OPTION,
                          {"--csv", NULL, "print the result as CSV"},
                          {0}},
     .run = tune,

@@ -29,7 +29,8 @@ typedef struct {
     bool are_own;
 } KeyGroup;
 
-/* Which biomass the estimates of K, depletion and B/Bmsy are of. */
+/* Which biomass the estimates of K, depletion and B/Bmsy are of. The K of aspm_fast is always
+ * exploitable. */
 typedef enum {
     BASIS_POOL,    /* a production model's only biomass, which has to stand for any other */
     BASIS_AGES,    /* spawners; or, if the model is_scored, the biomasses of an operating model */

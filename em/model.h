@@ -6,6 +6,7 @@
 #include "base/distribution.h"
 #include "em/inference/nuts.h"
 #include "stock/population.h"
+#include "stock/production.h"
 #include "stock/quantity.h"
 
 /* Above r = 2 the yearly model has no stable equilibrium, so priors on r are cut there. */
@@ -33,10 +34,7 @@ typedef struct {
 static inline const char *shape_name(const ShapePrior *shape)
 {
     const double p = shape->prior.a - (shape->is_on_m ? 1 : 0);
-    if (shape->prior.family != FAMILY_FIXED || (p != 0 && p != 1)) {
-        return NULL;
-    }
-    return p == 1 ? "Schaefer" : "Fox";
+    return shape->prior.family == FAMILY_FIXED ? production_curve_name(p) : NULL;
 }
 
 typedef struct Estimator Estimator;

@@ -89,8 +89,8 @@ bool model_list_keys(Fields *fields, Arena *arena, Error *error)
     }
     const char **names = arena_array(arena, count + 1, sizeof *names, error);
     const Field engine = {
-        "engine", FIELD_CHOICE, 0, ESTIMATORS[0]->name, NO_RANGE, "How the model is fitted.",
-        names,    NULL};
+        "engine",        FIELD_CHOICE, 0, ESTIMATORS[0]->name, NO_RANGE, "How the model is fitted.",
+        .choices = names};
     *fields = (Fields){0};
     bool ok = names != NULL && fields_add(fields, (Fields){&engine, 1}, arena, error);
     for (size_t i = 0; ok && i < count; i++) {
@@ -135,7 +135,7 @@ static const Estimator *first_user(const char *key)
     return *estimator;
 }
 
-/* A key that the engine would ignore is refused, unless it came from [estimator], where it may be
+/* A key that is not among the engine's is refused, unless it came from [estimator], where it may be
  * meant for another model. Even there it must not displace the prior on K. */
 static bool check_keys_suit(const Section *section, const Estimator *estimator, Error *error)
 {

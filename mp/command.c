@@ -7,6 +7,7 @@
 
 #define TARGET CommandLine
 static const Field KEYS[] = {COMMAND_LINE_KEYS("the rule")};
+_Static_assert(sizeof(TARGET) <= RULE_SETTINGS_BYTES, "they must fit in a Procedure");
 #undef TARGET
 
 static bool configure_own(const Section *section, Procedure *procedure, Error *error)

@@ -13,6 +13,7 @@ static const Field KEYS[] = {
         "For constant_catch: the limit is the mean catch of so many last years of the history, or of all with 0."),
     INSTEAD("catch_years", "tonnes", NUMBER, tonnes, FROM(0, 1e15), "Or it is this."),
 };
+_Static_assert(sizeof(TARGET) <= RULE_SETTINGS_BYTES, "they must fit in a Procedure");
 #undef TARGET
 // clang-format on
 

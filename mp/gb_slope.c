@@ -13,6 +13,7 @@ static const Field KEYS[] = {
     KEY("trend_gain", NUMBER, gain, "1", FROM(0, 100), "The limit differs from the last catch by this times that slope."),
     KEY("trend_cap", NUMBER, cap, "0.2", FROM(0, 1), "And by no more than this share."),
 };
+_Static_assert(sizeof(TARGET) <= RULE_SETTINGS_BYTES, "they must fit in a Procedure");
 #undef TARGET
 // clang-format on
 

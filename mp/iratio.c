@@ -18,6 +18,7 @@ static const Field KEYS[] = {
     KEY("ratio_earlier_years", COUNT, earlier_years, "3", WINDOW_YEARS(1), "The years before those, that it is divided by."),
     CHOICE("ratio_base", base, "catch", BASES, "What the ratio multiplies: the last catch, or the limit before."),
 };
+_Static_assert(sizeof(TARGET) <= RULE_SETTINGS_BYTES, "they must fit in a Procedure");
 #undef TARGET
 // clang-format on
 

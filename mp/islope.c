@@ -15,6 +15,7 @@ static const Field KEYS[] = {
     KEY("slope_gain", NUMBER, gain, "0.4", FROM(0, 100), "The limit changes by this times that slope."),
     KEY("first_cut", NUMBER, first_cut, "0.2", FROM(0, 1), "The share of that catch which is cut at the start."),
 };
+_Static_assert(sizeof(TARGET) <= RULE_SETTINGS_BYTES, "they must fit in a Procedure");
 #undef TARGET
 // clang-format on
 

@@ -18,6 +18,7 @@ static const Field KEYS[] = {
     KEY("target_multiple", NUMBER, multiple, "1.5", ABOVE(THRESHOLD, 100), "The target, over the reference index."),
     KEY("target_cut", NUMBER, cut, "0", FROM(0, 1), "The share that is cut from the reference catch."),
 };
+_Static_assert(sizeof(TARGET) <= RULE_SETTINGS_BYTES, "they must fit in a Procedure");
 #undef TARGET
 // clang-format on
 

@@ -2,8 +2,6 @@
 
 #include "base/words.h"
 
-#include <string.h>
-
 // clang-format off
 #define TARGET Procedure
 static const Field COMMON[] = {
@@ -31,8 +29,9 @@ bool procedure_list_keys(Fields *fields, Arena *arena, Error *error)
         count++;
     }
     const char **names = arena_array(arena, count + 1, sizeof *names, error);
-    const Field rule = {"rule", FIELD_CHOICE, 0, REQUIRED, NO_RANGE, "How the catch limit is set.",
-                        names,  NULL};
+    const Field rule = {"rule",          FIELD_CHOICE, 0,
+                        REQUIRED,        NO_RANGE,     "How the catch limit is set.",
+                        .choices = names};
     *fields = (Fields){0};
     bool ok = names != NULL && fields_add(fields, (Fields){&rule, 1}, arena, error) &&
               fields_add(fields, COMMON_FIELDS, arena, error);
@@ -48,7 +47,7 @@ const Rule *procedure_rule(const Section *section, size_t scenario)
     return RULES[setting_value(section_setting(section, "rule"), scenario)->choice];
 }
 
-bool rule_uses(const Rule *rule, const char *key)
+static bool rule_uses(const Rule *rule, const char *key)
 {
     if (word_is(key, "index") || word_is(key, "method")) {
         return word_is(key, "index") ? rule->uses_index : rule->uses_method;

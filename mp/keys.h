@@ -9,9 +9,6 @@ bool procedure_list_keys(Fields *fields, Arena *arena, Error *error);
 
 const Rule *procedure_rule(const Section *section, size_t scenario);
 
-/* Whether a procedure with this rule reads the key. */
-bool rule_uses(const Rule *rule, const char *key);
-
 /* Whether the section's rule, or any of a list of them, reads the key. */
 bool procedure_uses(const Section *section, const char *key);
 

@@ -19,7 +19,7 @@ typedef struct {
     /* For a rule that uses one of these, whoever has the data or the methods fills the rest. */
     const char *index_name; /* or NULL */
     size_t index;
-    const char *method_name;
+    const char *method_name; /* or NULL; a study finds the method before it has procedures */
     Model model;
     Distribution r;
 

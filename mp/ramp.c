@@ -27,6 +27,7 @@ static const Field KEYS[] = {
     KEY("ramp_quantile", NUMBER, quantile, "0.5", FROM(0.025, 0.975),
         "The posterior quantile of the status, and of the catch at Fmsy. Lower is more cautious."),
 };
+_Static_assert(sizeof(TARGET) <= RULE_SETTINGS_BYTES, "they must fit in a Procedure");
 #undef TARGET
 // clang-format on
 

@@ -10,20 +10,31 @@ History history_of_no_catch(void)
     return (History){REMOVAL_TONNES, {&zero, &zero, 1}, .scale = 1};
 }
 
-static bool is_given(const Cohorts *cohorts, int year)
+double trajectory_max_yield(const Trajectory *trajectory)
 {
-    const Series *series = &cohorts->deviations;
-    return cohorts->keeps_deviations && series->count > 0 &&
-           (series_is_number(series) ||
-            (year >= series->x[0] && year <= series->x[series->count - 1]));
+    double largest = 0;
+    for (size_t t = 0; t < trajectory->n_years; t++) {
+        largest = fmax(largest, trajectory->years[t].yield);
+    }
+    return largest;
+}
+
+/* One number stands for the whole history, but not for a closed loop's future. */
+static bool is_given(const Assumptions *given, int year)
+{
+    const Series *series = &given->cohorts.deviations;
+    return given->cohorts.keeps_deviations && series->count > 0 &&
+           (series_is_number(series)
+                ? year <= given->years.last
+                : year >= series->x[0] && year <= series->x[series->count - 1]);
 }
 
 bool projection_is_random(const OperatingModel *model)
 {
     const Assumptions *given = &model->given;
-    return given->life.recruitment.sd > 0 && (given->cohorts.initial_state == START_DRAWN ||
-                                              !is_given(&given->cohorts, given->years.first) ||
-                                              !is_given(&given->cohorts, given->years.last));
+    return given->life.recruitment.sd > 0 &&
+           (given->cohorts.initial_state == START_DRAWN || !is_given(given, given->years.first) ||
+            !is_given(given, given->years.last));
 }
 
 /* Age 0 stays at its equilibrium, until the first year's recruits replace it. */
@@ -117,10 +128,9 @@ void projection_deviations(const OperatingModel *model, const StreamKey *stream,
     }
     for (size_t t = 0; t < n_years; t++) {
         const int year = given->years.first + (int)t;
-        deviations[t] = is_given(&given->cohorts, year)
-                            ? exp(series_at(&given->cohorts.deviations, year))
-                        : is_drawn ? noise_multiplier(deviations[t], sd, true)
-                                   : 1;
+        deviations[t] = is_given(given, year) ? exp(series_at(&given->cohorts.deviations, year))
+                        : is_drawn            ? noise_multiplier(deviations[t], sd, true)
+                                              : 1;
     }
 }
 

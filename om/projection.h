@@ -39,6 +39,8 @@ static inline size_t trajectory_place(const Trajectory *trajectory, size_t t, Se
     return (t * SEX_COUNT + sex) * trajectory->n_ages;
 }
 
+double trajectory_max_yield(const Trajectory *trajectory);
+
 /* Whether each replicate has its own history. */
 bool projection_is_random(const OperatingModel *model);
 

@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-typedef enum { CLAIM_MARE, CLAIM_ABSOLUTE_BIAS, CLAIM_SPREAD } ClaimMeasure;
+enum { CLAIM_MARE, CLAIM_ABSOLUTE_BIAS, CLAIM_SPREAD };
 typedef enum { EXPECT_LOWEST, EXPECT_HIGHEST, EXPECT_RISING } Expectation;
 
 static const char *const CLAIM_MEASURES[] = {"mare", "absolute_bias", "spread", NULL};

@@ -236,6 +236,21 @@ bool database_prepare(Database *database, const char *sql, sqlite3_stmt **statem
            database_fail(database, error);
 }
 
+/* OR FAIL spares SQLite a journal for each statement. A failure abandons the whole transaction. */
+bool database_prepare_insert(Database *database, const char *table, size_t n_rows, size_t n_columns,
+                             sqlite3_stmt **insert, Error *error)
+{
+    Text sql = {0};
+    text_printf(&sql, "INSERT OR FAIL INTO %s VALUES (?", table);
+    for (size_t i = 1; i < n_rows * n_columns; i++) {
+        text_add(&sql, i % n_columns == 0 ? "), (?" : ", ?");
+    }
+    text_add(&sql, ")");
+    const bool ok = text_check(&sql, error) && database_prepare(database, sql.data, insert, error);
+    text_free(&sql);
+    return ok;
+}
+
 bool database_bind_one(Database *database, sqlite3_stmt *statement, size_t place, Datum value,
                        Error *error)
 {

@@ -62,6 +62,8 @@ bool database_run(Database *database, Error *error, const char *format, ...) PRI
 bool database_run_text(Database *database, Text *sql, Error *error);
 
 bool database_prepare(Database *database, const char *sql, sqlite3_stmt **statement, Error *error);
+bool database_prepare_insert(Database *database, const char *table, size_t n_rows, size_t n_columns,
+                             sqlite3_stmt **insert, Error *error);
 bool database_bind_one(Database *database, sqlite3_stmt *statement, size_t place, Datum value,
                        Error *error);
 bool database_bind(Database *database, sqlite3_stmt *statement, const Datum *values, size_t count,

@@ -36,18 +36,10 @@ bool fit_store_check(const char *path, bool overwrite, Error *error)
 /* Numeric affinity keeps whole numbers as integers. */
 static bool inserter_begin(Inserter *inserter, const char *table, const char *columns, Error *error)
 {
-    Text insert = {0};
-    text_printf(&insert, "INSERT INTO %s VALUES (?", table);
-    for (size_t i = 1; i < inserter->n_columns; i++) {
-        text_add(&insert, ", ?");
-    }
-    text_add(&insert, ")");
-    bool ok = text_check(&insert, error) &&
-              database_run(inserter->database, error,
-                           "DROP TABLE IF EXISTS %s; CREATE TABLE %s (%s)", table, table, columns);
-    ok = ok && database_prepare(inserter->database, insert.data, &inserter->statement, error);
-    text_free(&insert);
-    return ok;
+    return database_run(inserter->database, error, "DROP TABLE IF EXISTS %s; CREATE TABLE %s (%s)",
+                        table, table, columns) &&
+           database_prepare_insert(inserter->database, table, 1, inserter->n_columns,
+                                   &inserter->statement, error);
 }
 
 static bool inserter_add(const Inserter *inserter, const Datum *row, Error *error)

@@ -94,7 +94,7 @@ static bool read_cells(Database *database, Arena *arena, Rows *cells, Error *err
 {
     Text sql = {0};
     text_add(&sql, "SELECT catch_history || '', method");
-    views_write_each(&SHOWN, ", sum(ok * @_mare) / sum(ok)", &sql);
+    views_write_each(&SHOWN, ", sum(ok * @_mare) / sum(ok * (@_mare NOT NULL))", &sql);
     text_add(&sql, ", sum(fits - ok) FROM (" SQL_SUMS_SELECT);
     views_write_each(&SHOWN, ", " SQL_MARE " AS @_mare", &sql);
     text_add(&sql,

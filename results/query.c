@@ -49,6 +49,12 @@ static bool fail_in_sql(const Database *database, Error *error)
     if (sqlite3_errcode(database->handle) != SQLITE_ERROR) {
         return database_fail(database, error);
     }
+    if (database->kind == DATABASE_FIT) {
+        return FAIL_INPUT(error,
+                          "%s: %s; the main tables are summary, trajectories and draws, and "
+                          "\"PRAGMA table_info(summary)\" lists the columns of one",
+                          database->path, sqlite3_errmsg(database->handle));
+    }
     return FAIL_INPUT(error,
                       "%s: %s; the views are %s and progress, and "
                       "\"PRAGMA table_info(%s)\" lists the columns of one",

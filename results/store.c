@@ -37,28 +37,13 @@ bool store_commit(Store *store, Error *error)
     return database_run(&store->database, error, "COMMIT");
 }
 
-/* OR FAIL spares SQLite a journal for each statement. A failure abandons the whole transaction. */
-static bool prepare_insert(Store *store, TableName table, size_t n_rows, size_t n_columns,
-                           sqlite3_stmt **insert, Error *error)
-{
-    Text sql = {0};
-    text_printf(&sql, "INSERT OR FAIL INTO %s VALUES (?", schema_table_name(table));
-    for (size_t i = 1; i < n_rows * n_columns; i++) {
-        text_add(&sql, i % n_columns == 0 ? "), (?" : ", ?");
-    }
-    text_add(&sql, ")");
-    const bool ok =
-        text_check(&sql, error) && database_prepare(&store->database, sql.data, insert, error);
-    text_free(&sql);
-    return ok;
-}
-
 static bool insert_rows(Store *store, TableName table, const Rows *rows, Insert *insert,
                         Error *error)
 {
     Database *database = &store->database;
     if (insert->statement == NULL &&
-        !prepare_insert(store, table, rows->n_rows, rows->n_columns, &insert->statement, error)) {
+        !database_prepare_insert(&store->database, schema_table_name(table), rows->n_rows,
+                                 rows->n_columns, &insert->statement, error)) {
         return false;
     }
     bool ok = true;

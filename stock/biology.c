@@ -2,10 +2,12 @@
 
 #include "base/io/year_table.h"
 
-/* Keys that are required unless a table stands in for them. */
-static const char *const GROWTH_KEYS[] = {"age_1",    "length_1", "age_2",    "length_2",
-                                          "growth_k", "weight_a", "weight_b", NULL};
-static const char *const MATURITY_KEYS[] = {"maturity_length_50", "maturity_slope", NULL};
+/* Keys for which a table may stand in. */
+static const char *const GROWTH_KEYS[] = {"age_1",    "length_1", "age_2",
+                                          "length_2", "growth_k", "growth_shape",
+                                          "weight_a", "weight_b", NULL};
+static const char *const MATURITY_KEYS[] = {"maturity_length_50", "maturity_slope",
+                                            "first_mature_age", NULL};
 static const char *const GEAR_KEYS[] = {"selectivity_length_50", "selectivity_width", NULL};
 
 /* Those that the stock as a whole takes from its keys, and not from tables. */
@@ -206,7 +208,7 @@ static bool check_sex(const Section *section, const SexTraits *traits, size_t ma
 static bool check_recruitment(const Section *stock, const Recruitment *recruitment, Error *error)
 {
     const double most = recruitment_max_steepness(recruitment);
-    const double least = 0.2 + 0.8 * recruitment->floor;
+    const double least = recruitment_min_steepness(recruitment);
     if (recruitment->floor > 0 && recruitment->curve != CURVE_HOCKEY_STICK) {
         return FAIL_AT(error, section_place(stock, "recruitment_floor"),
                        "recruitment_floor is only for recruitment = hockey_stick; remove it");

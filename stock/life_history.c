@@ -226,3 +226,12 @@ void life_history_females(const LifeHistory *life, Females *females)
         }
     }
 }
+
+void life_history_scale(LifeHistory *life, double mortality, double growth, double maturity)
+{
+    life->extra_mortality = (1 + life->extra_mortality) * mortality - 1;
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        life->sex[sex].growth_k *= growth;
+    }
+    life->maturity_length_50 *= maturity;
+}

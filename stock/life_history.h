@@ -91,6 +91,15 @@ typedef struct {
 
 bool life_history_has(const LifeHistory *life, LifeCurve curve);
 
+/* A table of fecundity does not say how many females are mature. */
+static inline bool life_history_tells_maturity(const LifeHistory *life)
+{
+    return life->fecundity_at_age == NULL || life->maturity_at_age != NULL;
+}
+
+/* Multiplies M, the growth rate, and the length at maturity. */
+void life_history_scale(LifeHistory *life, double mortality, double growth, double maturity);
+
 /* As at the reference points. */
 double life_history_mortality(const LifeHistory *life, Sex sex, size_t age);
 double life_history_length(const SexTraits *traits, double age);

@@ -22,6 +22,12 @@ static inline double production_peak_depletion(double p)
     return p == 0 ? exp(-1) : exp(-log1p(p) / p);
 }
 
+/* "Schaefer", "Fox" or NULL. A shape that was found from Bmsy/K is a little off. */
+static inline const char *production_curve_name(double p)
+{
+    return fabs(p - 1) < 1e-9 ? "Schaefer" : fabs(p) < 1e-9 ? "Fox" : NULL;
+}
+
 /* The m = p + 1 whose Bmsy/K is `peak`. */
 bool production_m_for_peak(double peak, double *m, Error *error);
 

@@ -1,5 +1,6 @@
 /* Stock-recruit curves in steepness form (Mace and Doonan 1988). Spawning output x and
- * recruits are relative to their unfished levels; every curve passes (0.2, h) and (1, 1). */
+ * recruits are relative to their unfished levels; every curve passes (0.2, h) and (1, 1), except
+ * that the hockey stick stops at 1. */
 #ifndef GLAUCA_STOCK_RECRUITMENT_H
 #define GLAUCA_STOCK_RECRUITMENT_H
 
@@ -32,6 +33,11 @@ double recruitment_compensation(const Recruitment *recruitment);
 
 /* Equilibrium recruits when a recruit spawns `spr` times its unfished output. */
 double recruitment_at_equilibrium(const Recruitment *recruitment, double spr);
+
+static inline double recruitment_min_steepness(const Recruitment *recruitment)
+{
+    return 0.2 + 0.8 * recruitment->floor;
+}
 
 double recruitment_max_steepness(const Recruitment *recruitment);
 

@@ -38,7 +38,7 @@ test-cluster: $(BUILD)/glauca
 
 # The program and the tests of the kernel and the quadrature, built for aarch64 and run under qemu.
 ARM := $(BUILD)/arm
-ARM_TESTS := $(patsubst %.c,%,$(wildcard $(addprefix tests/em/test_,kernel.c estimators.c any_stock.c particles.c)))
+ARM_TESTS := $(addprefix tests/em/test_,estimators any_stock particles)
 
 $(ARM)/has-libraries: tests/arm/unpack-libraries $(BUILD)/has-test
 	@$(NEED) arm

@@ -19,7 +19,7 @@ void draw_hindcasts(Document *document, const Estimate *estimate);
 void draw_priors(Document *document, const Estimate *estimate);
 void draw_chains(Document *document, const Estimate *estimate);
 
-/* In ribbon.c. A run of years' summaries; years whose summary is NaN are passed over. */
+/* In ribbon.c. A run of years' summaries; years whose summary is NaN are left out. */
 typedef struct {
     const Summary *by_year;
     double first_year;

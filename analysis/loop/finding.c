@@ -129,7 +129,7 @@ static Rows read_scenarios(LoopReport *report, const Rows *factors, size_t proce
                 " WHERE procedure_id = %zu AND period_id = 1 GROUP BY scenario)"
                 " JOIN scenarios s USING (scenario) ORDER BY 1, scenario",
                 procedure + 1);
-    return loop_select(report, &sql);
+    return record_select_text(&report->document, report->database, &sql);
 }
 
 /* A good mean can hide a bad stock. */
@@ -170,10 +170,13 @@ static void write_risk(LoopReport *report)
     if (real < 2 || of(report, worst, SCORE_PROB1).value == 0) {
         return;
     }
+    const size_t next = find_highest(report, SCORE_PROB1, 0, worst);
+    const bool is_tied =
+        next != NONE && of(report, next, SCORE_PROB1).value == of(report, worst, SCORE_PROB1).value;
     document_paragraph(&report->document, STYLE_PLAIN,
-                       "The riskiest is %s, which %s. ICES asks for a chance of no more than 5%% "
-                       "of being below the "
-                       "limit in the worst year, and %s of the %zu procedures meet%s that.",
+                       "%s %s, which %s. ICES asks for a chance of no more than 5%% of being below "
+                       "the limit in the worst year, and %s of the %zu procedures meet%s that.",
+                       is_tied ? "Several are equally the riskiest. One is" : "The riskiest is",
                        spell_out(report, worst), describe(report, worst),
                        safe == 0 ? "none" : number_count(safe).text, real, safe <= 1 ? "s" : "");
 }
@@ -230,6 +233,9 @@ void loop_finding(LoopReport *report)
     if (best != NONE) {
         write_lead(report, best);
         write_worst_scenario(report, best);
+    } else if (greenest != NONE && of(report, greenest, SCORE_GREEN).value == 0) {
+        document_paragraph(&report->document, STYLE_LEAD,
+                           "No procedure keeps the stock green in any year.");
     } else if (greenest != NONE) {
         document_paragraph(
             &report->document, STYLE_LEAD,

@@ -8,15 +8,6 @@
 /* Of each procedure. Their percentiles are then within about 1% of probability. */
 enum { MOST_DRAWN = 1000 };
 
-Rows loop_select(LoopReport *report, Text *sql)
-{
-    const Rows rows = document_check(&report->document, text_check(sql, report->document.error))
-                          ? record_select(&report->document, report->database, sql->data)
-                          : (Rows){0};
-    text_free(sql);
-    return rows;
-}
-
 Rows loop_varying_factors(LoopReport *report)
 {
     return record_select(

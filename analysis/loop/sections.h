@@ -28,9 +28,6 @@ void loop_trade_offs(LoopReport *report);
 void loop_kobe_plots(LoopReport *report);
 void loop_ribbons(LoopReport *report);
 
-/* Frees the SQL. */
-Rows loop_select(LoopReport *report, Text *sql);
-
 /* The names of those with several levels. */
 Rows loop_varying_factors(LoopReport *report);
 const char *loop_level(LoopReport *report, Datum level);

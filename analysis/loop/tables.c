@@ -75,7 +75,7 @@ static Rows read_levels(LoopReport *report, const char *factor)
                    "' AND value NOT NULL AND level NOT NULL)"
                    " JOIN procedures USING (procedure) GROUP BY level, procedure_id ORDER BY "
                    "min(scenario), procedure_id");
-    return loop_select(report, &sql);
+    return record_select_text(&report->document, report->database, &sql);
 }
 
 static void write_by_factor(LoopReport *report, const char *factor)

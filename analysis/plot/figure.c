@@ -4,7 +4,6 @@
 
 #include <ctype.h>
 #include <math.h>
-#include <string.h>
 
 #define FONT "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"11\" fill=\"#222\""
 

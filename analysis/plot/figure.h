@@ -5,7 +5,7 @@
 
 #include "base/text.h"
 
-enum { PANEL_WIDTH = 320, PANEL_HEIGHT = 220, MAX_FIGURE_PANELS = 48, MAX_LEGEND = 24 };
+enum { PANEL_WIDTH = 320, PANEL_HEIGHT = 220, MAX_FIGURE_PANELS = 64, MAX_LEGEND = 24 };
 
 typedef enum { MARK_LINE, MARK_DOT, MARK_BAND } Mark;
 

@@ -4,6 +4,7 @@
 #define GLAUCA_ANALYSIS_SWEEP_PERFORMANCE_H
 
 #include "analysis/sweep/outcomes.h"
+#include "base/running.h"
 
 /* Each is found for one method in one scenario, and then averaged by numbers of fits. */
 typedef enum {
@@ -14,11 +15,6 @@ typedef enum {
     MEASURE_ABSOLUTE_BIAS,
     MEASURE_SPREAD, /* the SD of the relative error */
 } Measure;
-
-/* NaN where there are too few fits. */
-typedef struct {
-    double value, se;
-} Measured;
 
 typedef struct {
     size_t n, n_failed;
@@ -46,6 +42,18 @@ typedef struct {
     Measured behind; /* its MARE less the one's before, on replicates where both have a fit */
     size_t n_pairs;
 } Rank;
+
+/* Against the method before it. A method can rank second and yet be the better in every pair, if
+ * the first failed on the hard data sets. */
+typedef enum { STANDING_UNCLEAR, STANDING_BEHIND, STANDING_REVERSED } RankStanding;
+
+static inline RankStanding rank_standing(const Rank *rank)
+{
+    if (!difference_is_clear(rank->behind, (double)rank->n_pairs - 1)) {
+        return STANDING_UNCLEAR;
+    }
+    return rank->behind.value > 0 ? STANDING_BEHIND : STANDING_REVERSED;
+}
 
 /* Fills a Rank for each method, best first, and those without any fit last. */
 void performance_rank(const Outcomes *outcomes, Quantity quantity, const size_t *scenarios,

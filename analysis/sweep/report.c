@@ -14,8 +14,13 @@ static bool prepare(Report *report, Database *database, const char *quantities, 
         return false;
     }
     Rows interval;
-    if (!database_select(database, arena, &interval, error,
-                         "SELECT 1 FROM fits WHERE msy_lower NOT NULL LIMIT 1")) {
+    Text sql = {0};
+    text_add(&sql, "SELECT 1 FROM fits WHERE 0");
+    views_write_each(&outcomes->quantities, " OR @_lower NOT NULL", &sql);
+    const bool is_read = text_check(&sql, error) &&
+                         database_select(database, arena, &interval, error, "%s LIMIT 1", sql.data);
+    text_free(&sql);
+    if (!is_read) {
         return false;
     }
     report->has_intervals = interval.n_rows > 0;

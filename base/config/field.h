@@ -61,6 +61,10 @@ typedef struct {
     const char *help;
     const char *const *choices;
     const char *instead_of; /* the key that says the same in another way, or NULL */
+
+    /* Without this, the key has no effect; or NULL. It is "KEY = A or B", for a value that has one
+     * of those words, or "KEY or KEY", for any value but 0. */
+    const char *needs;
 } Field;
 
 typedef struct {
@@ -76,11 +80,14 @@ typedef struct {
 /* Rows of a table of fields, for members of the type that the macro TARGET names. */
 // clang-format off
 #define KEY(key, type, member, fallback, range, help) \
-    {key, FIELD_##type, offsetof(TARGET, member), fallback, range, help, NULL, NULL}
+    {key, FIELD_##type, offsetof(TARGET, member), fallback, range, help, NULL, NULL, NULL}
+#define CHOICE(...) CHOICE_IF(NULL, __VA_ARGS__)
+#define KEY_IF(needs, key, type, member, fallback, range, help) \
+    {key, FIELD_##type, offsetof(TARGET, member), fallback, range, help, NULL, NULL, needs}
+#define CHOICE_IF(needs, key, member, fallback, choices, help) \
+    {key, FIELD_CHOICE, offsetof(TARGET, member), fallback, NO_RANGE, help, choices, NULL, needs}
 #define INSTEAD(of, key, type, member, range, help) \
-    {key, FIELD_##type, offsetof(TARGET, member), OPTIONAL, range, help, NULL, of}
-#define CHOICE(key, member, fallback, choices, help) \
-    {key, FIELD_CHOICE, offsetof(TARGET, member), fallback, NO_RANGE, help, choices, NULL}
+    {key, FIELD_##type, offsetof(TARGET, member), OPTIONAL, range, help, NULL, of, NULL}
 // clang-format on
 
 typedef struct AgeTable AgeTable;

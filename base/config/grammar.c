@@ -43,7 +43,11 @@ static void write_field(const Field *field, Text *out)
                 field->fallback == REQUIRED ? "required" : field->fallback,
                 kinds[field->type] != NULL ? kinds[field->type] : "");
     field_describe_range(field, out);
-    text_printf(out, " | %s |\n", field->help);
+    text_printf(out, " | %s", field->help);
+    if (field->needs != NULL) {
+        text_printf(out, " It needs %s.", field->needs);
+    }
+    text_add(out, " |\n");
 }
 
 void grammar_write_reference(const Grammar *grammar, SectionType type, Text *out)

@@ -122,7 +122,7 @@ bool ini_file_read(const char *path, Arena *arena, IniFile *ini, Error *error)
     return true;
 }
 
-bool ini_file_assign(IniFile *ini, const char *assignment, Arena *arena, Error *error)
+static bool assign(IniFile *ini, const char *assignment, Arena *arena, Error *error)
 {
     char *value = arena_copy(arena, assignment, strlen(assignment), error);
     const Place place = {arena_printf(arena, error, "--set %.80s", assignment), 0};
@@ -138,4 +138,14 @@ bool ini_file_assign(IniFile *ini, const char *assignment, Arena *arena, Error *
     const IniEntry entry = {word_trim(section), word_trim(dot + 1), word_unquote(word_trim(value)),
                             place};
     return ini_file_add(ini, entry, arena, error);
+}
+
+bool ini_file_assign(IniFile *ini, const char *const *assignments, size_t count, Arena *arena,
+                     Error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        ok = assign(ini, assignments[i], arena, error);
+    }
+    return ok;
 }

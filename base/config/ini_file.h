@@ -25,7 +25,8 @@ bool ini_file_read(const char *path, Arena *arena, IniFile *ini, Error *error);
 
 bool ini_file_add(IniFile *ini, IniEntry entry, Arena *arena, Error *error);
 
-/* Adds "SECTION.KEY=VALUE" as an entry whose place has line 0. */
-bool ini_file_assign(IniFile *ini, const char *assignment, Arena *arena, Error *error);
+/* Adds each "SECTION.KEY=VALUE" as an entry whose place has line 0. */
+bool ini_file_assign(IniFile *ini, const char *const *assignments, size_t count, Arena *arena,
+                     Error *error);
 
 #endif

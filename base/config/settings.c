@@ -1,5 +1,6 @@
 #include "base/config/settings.h"
 
+#include "base/config/needs.h"
 #include "base/io/file.h"
 #include "base/random.h"
 #include "base/words.h"
@@ -179,6 +180,14 @@ static bool add_entry(const Builder *builder, const IniEntry *entry)
                        "[%s] already has %s, on line %zu; keep one of the two", section->label,
                        (*slot)->field->key, (*slot)->place.line);
     }
+    if (slot != NULL && (*slot)->field != field && (*slot)->place.line == 0) {
+        setting->values.doubt =
+            arena_printf(builder->arena, builder->error,
+                         "this replaces %s; give only one of the two", (*slot)->place.source);
+        if (setting->values.doubt == NULL) {
+            return false;
+        }
+    }
     if (slot == NULL) {
         section->given = arena_grow(builder->arena, section->given, section->n_given,
                                     sizeof(Setting *), builder->error);
@@ -263,6 +272,21 @@ const Section *settings_only(const Settings *settings, SectionType type)
     return settings->of[type].items[0];
 }
 
+static void warn_of_setting(const Settings *settings, const Setting *setting,
+                            void (*warn)(Place place, const char *doubt))
+{
+    if (setting->values.doubt != NULL) {
+        warn(setting->place, setting->values.doubt);
+    }
+    const char *need = setting_unmet_need(settings, setting);
+    if (need != NULL) {
+        Error idle;
+        (void)FAIL_INPUT(&idle, "%s has no effect without %s; give that, or remove this key",
+                         setting->field->key, need);
+        warn(setting->place, idle.message);
+    }
+}
+
 void settings_warn(const Settings *settings, void (*warn)(Place place, const char *doubt))
 {
     for (SectionType type = 0; type < settings->grammar->count; type++) {
@@ -273,9 +297,7 @@ void settings_warn(const Settings *settings, void (*warn)(Place place, const cha
                                      "check the name if you meant to change one");
             }
             for (size_t i = 0; i < section->n_given; i++) {
-                if (section->given[i]->values.doubt != NULL) {
-                    warn(section->given[i]->place, section->given[i]->values.doubt);
-                }
+                warn_of_setting(settings, section->given[i], warn);
             }
         }
     }

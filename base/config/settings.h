@@ -49,7 +49,7 @@ bool settings_build(Settings *settings, const IniFile *ini, const char *path,
 /* The one section of a type that has no names. */
 const Section *settings_only(const Settings *settings, SectionType type);
 
-/* Calls `warn` for each value in force that may not be what was meant. */
+/* Calls `warn` for each value in force that may not be what was meant, or has no effect. */
 void settings_warn(const Settings *settings, void (*warn)(Place place, const char *doubt));
 
 /* NULL for an optional key that was not given. */

@@ -327,6 +327,11 @@ bool table_read(const char *path, const char *const *key_names, Arena *arena, Ta
     return true;
 }
 
+size_t table_find_column(const Table *table, const char *const *names)
+{
+    return find_key(&table->header, names);
+}
+
 bool table_column(const Table *table, const char *const *names, size_t *column, Error *error)
 {
     const Words *headings = &table->header.cells;

@@ -35,6 +35,9 @@ bool table_heading_is(const char *heading, const char *name);
 /* The one column with any of `names`. It is an error if there are none or several. */
 bool table_column(const Table *table, const char *const *names, size_t *column, Error *error);
 
+/* The first such column, or TABLE_NO_COLUMN. */
+size_t table_find_column(const Table *table, const char *const *names);
+
 /* "" for a cell beyond the end of a short row. */
 const char *table_cell(const Table *table, size_t row, size_t column);
 Place table_place(const Table *table, size_t row);
@@ -50,5 +53,11 @@ char table_find_mark(const Table *table);
 
 /* A column as numbers, with NaN where a value is missing. In table_numbers.c. */
 double *table_numbers(const Table *table, size_t column, Arena *arena, Error *error);
+double *table_numbers_named(const Table *table, const char *const *names, Arena *arena,
+                            Error *error);
+
+/* The usual headings of a column of counts, as items of a list. */
+#define TABLE_COUNT_HEADINGS                                                                       \
+    "count", "counts", "n", "number", "numbers", "freq", "frequency", "catchno"
 
 #endif

@@ -105,3 +105,11 @@ double *table_numbers(const Table *table, size_t column, Arena *arena, Error *er
     }
     return values;
 }
+
+double *table_numbers_named(const Table *table, const char *const *names, Arena *arena,
+                            Error *error)
+{
+    size_t column = 0;
+    return table_column(table, names, &column, error) ? table_numbers(table, column, arena, error)
+                                                      : NULL;
+}

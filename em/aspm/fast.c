@@ -392,8 +392,7 @@ static bool check_tables(const LifeHistory *life, const Model *model, Error *err
                               keys[curve]);
         }
     }
-    return model->status_biomass != BIOMASS_MATURE || life->fecundity_at_age == NULL ||
-           life->maturity_at_age != NULL ||
+    return model->status_biomass != BIOMASS_MATURE || life_history_tells_maturity(life) ||
            FAIL_INPUT(error, "aspm_fast gives the status of the mature biomass, which "
                              "fecundity_at_age does not tell; add maturity_at_age to [stock]");
 }

@@ -90,11 +90,7 @@ static bool assume_biology(const Settings *settings, const Section *section, siz
         return false;
     }
     aspm->size_is_r0 = section_has(section, "r0");
-    life->extra_mortality = (1 + life->extra_mortality) * aspm->mortality_scale - 1;
-    life->maturity_length_50 *= aspm->maturity_scale;
-    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        life->sex[sex].growth_k *= aspm->growth_scale;
-    }
+    life_history_scale(life, aspm->mortality_scale, aspm->growth_scale, aspm->maturity_scale);
     return true;
 }
 

@@ -99,7 +99,8 @@ static bool gather_fleets(Aspm *self, Error *error)
     return true;
 }
 
-static bool claim_listed(Aspm *self, size_t i, Arena *arena, Error *error)
+static bool claim_listed(Aspm *self, size_t i, const char *listed_by[MAX_INDICES], Arena *arena,
+                         Error *error)
 {
     const FleetSettings *fleet = &self->fleets[i].settings;
     Words names = {0};
@@ -114,7 +115,15 @@ static bool claim_listed(Aspm *self, size_t i, Arena *arena, Error *error)
                         "[fleet.%s] lists the index \"%s\", which is not among "
                         "those being fitted; check its heading",
                         fleet->name, names.items[n]);
-        self->indices[ok ? k : 0].fleet = i;
+        if (ok && listed_by[k] != NULL && listed_by[k] != fleet->name) {
+            return FAIL_INPUT(
+                error, "[fleet.%s] and [fleet.%s] both list the index \"%s\"; remove it from one",
+                listed_by[k], fleet->name, names.items[n]);
+        }
+        if (ok) {
+            self->indices[k].fleet = i;
+            listed_by[k] = fleet->name;
+        }
     }
     return ok;
 }
@@ -129,9 +138,10 @@ static bool assign_indices(Aspm *self, Arena *arena, Error *error)
             self->indices[k].fleet = pair / self->n_indices;
         }
     }
+    const char *listed_by[MAX_INDICES] = {NULL};
     bool ok = true;
     for (size_t i = 0; ok && i < self->n_fleets; i++) {
-        ok = claim_listed(self, i, arena, error);
+        ok = claim_listed(self, i, listed_by, arena, error);
     }
     return ok;
 }

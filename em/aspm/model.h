@@ -16,7 +16,7 @@ typedef struct {
     size_t slot, first_year, count; /* a count of 0 means no process error */
 } Process;
 
-/* Observations of one series. `scale` multiplies the CV of each. */
+/* Observations of one series. `scales` multiply the CV of each. */
 typedef struct {
     ErrorSeries errors;
     size_t count;
@@ -162,14 +162,15 @@ static inline void process_adjoint(const Process *process, size_t year, double b
     }
 }
 
-/* In dynamics.c. The first is false for a stock that cannot exist. */
+/* In dynamics.c. The first is false for a stock that cannot exist, and the second adds its
+ * gradient. */
 bool aspm_project(const Aspm *self, const double *x, AspmTape *tape);
+void aspm_project_back(const Aspm *self, AspmTape *tape, double *gradient);
 
 /* The two halves of a year: ageing and recruitment, from the last survival that was found; and
  * fishing at the year's rates, which is false if it would take nearly every fish. */
 void aspm_begin_year(const Aspm *self, AspmTape *tape, size_t t);
 bool aspm_fish(const Aspm *self, AspmTape *tape, AspmYear *year);
-void aspm_project_back(const Aspm *self, AspmTape *tape, double *gradient);
 
 /* In subject.c. The first gives the last year's F that was above zero, whose shares the benchmarks
  * keep. */

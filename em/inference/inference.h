@@ -1,4 +1,4 @@
-/* From a model with gradients to a Posterior: by sampling, or from its mode. */
+/* From a model with gradients to an Estimate: by sampling, or from its mode. */
 #ifndef GLAUCA_EM_INFERENCE_INFERENCE_H
 #define GLAUCA_EM_INFERENCE_INFERENCE_H
 
@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     Target target;
     double *barrier;
-    Reported reported[MAX_SCALARS]; /* from QUANTITY_COUNT on, except that K may have an unknown */
+    Reported reported[MAX_SCALARS]; /* from QUANTITY_COUNT on, but K and h may have unknowns */
     size_t n_reported;
 
     /* Whether the stock on the tape of an evaluation could yield the reported catches. */

@@ -5,7 +5,6 @@
 #include "em/inference/tree.h"
 
 #include <math.h>
-#include <string.h>
 
 enum { FIRST_WINDOW = 12, EARLY_DEPTH = 7 };
 

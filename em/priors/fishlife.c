@@ -61,10 +61,7 @@ static bool find_row(const Table *table, const char *species, const char *trait,
 static bool read_column(const Table *table, const char *name, const size_t rows[USED],
                         double values[USED], Arena *arena, Error *error)
 {
-    size_t column = 0;
-    const double *numbers = table_column(table, (const char *const[]){name, NULL}, &column, error)
-                                ? table_numbers(table, column, arena, error)
-                                : NULL;
+    const double *numbers = table_numbers_named(table, WORD_LIST(name), arena, error);
     for (size_t i = 0; numbers != NULL && i < USED; i++) {
         values[i] = numbers[rows[i]];
         if (isnan(values[i])) {
@@ -147,8 +144,7 @@ bool fishlife_add(const FishLife *source, Traits *traits, Arena *arena, Error *e
         is_taken[i] = !trait->is_given && !traits->of[LAYOUT[i].rival].is_given;
         if (is_taken[i]) {
             trait->is_given = true;
-            trait->distribution = (Distribution){
-                .family = FAMILY_LOGNORMAL, .a = exp(normal.mean[i]), .b = sd, .hi = INFINITY};
+            trait->distribution = distribution_lognormal(exp(normal.mean[i]), sd);
         }
         for (size_t j = 0; is_taken[i] && j < i; j++) {
             const double rho = normal.covariance[i][j] / (sd * sqrt(normal.covariance[j][j]));

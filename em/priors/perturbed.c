@@ -19,11 +19,7 @@ static Rejection match_draw(const LifeHistory *centre, const Perturbation *error
         factor[i] = exp((draw % 2 == 0 ? sds[i] : -sds[i]) * gsl_ran_gaussian_ziggurat(rng, 1));
     }
     LifeHistory life = *centre;
-    life.extra_mortality = (1 + life.extra_mortality) * factor[0] - 1;
-    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        life.sex[sex].growth_k *= factor[1];
-    }
-    life.maturity_length_50 *= factor[2];
+    life_history_scale(&life, factor[0], factor[1], factor[2]);
     life.selectivity.length_50 *= factor[3];
     Stock stock;
     return equilibrium_match(&life, errors->biomass, &stock, curve);
@@ -47,8 +43,7 @@ static bool check_tables(const LifeHistory *life, const Perturbation *errors, Er
                                 "to vary only the rest, set %s in [derived]",
                                 needless.data));
     text_free(&needless);
-    return ok && (errors->biomass != BIOMASS_MATURE || life->fecundity_at_age == NULL ||
-                  life->maturity_at_age != NULL ||
+    return ok && (errors->biomass != BIOMASS_MATURE || life_history_tells_maturity(life) ||
                   FAIL_INPUT(error, "derived_biomass = mature_biomass needs maturity_at_age in "
                                     "[stock]; add it, or choose another biomass"));
 }

@@ -36,10 +36,7 @@ Distribution column_lognormal(const Column *column)
 {
     const Running logs = moments(column, true);
     const double sd = sqrt(running_variance(logs));
-    return sd > 1e-9 ? (Distribution){.family = FAMILY_LOGNORMAL,
-                                      .a = exp(logs.mean),
-                                      .b = sd,
-                                      .hi = INFINITY}
+    return sd > 1e-9 ? distribution_lognormal(exp(logs.mean), sd)
                      : distribution_fixed(exp(logs.mean));
 }
 

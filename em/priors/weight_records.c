@@ -7,32 +7,44 @@
 
 enum { YEAR, WEIGHT, BIN_LO, BIN_HI, COUNT, COLUMNS };
 
-static const char *const NAMES[COLUMNS][6] = {
+static const char *const NAMES[COLUMNS][9] = {
     [YEAR] = {"year", "yr", NULL},
     [WEIGHT] = {"weight", "weight_kg", "kg", NULL},
     [BIN_LO] = {"bin_lo", "bin_lo_kg", NULL},
     [BIN_HI] = {"bin_hi", "bin_hi_kg", NULL},
-    [COUNT] = {"count", "n", "number", "freq", "frequency", NULL},
+    [COUNT] = {TABLE_COUNT_HEADINGS, NULL},
 };
 
-static bool has_column(const Table *table, const char *const *names)
+static bool may_head_counts(const char *heading)
 {
-    for (; *names != NULL; names++) {
-        for (size_t i = 0; i < table->header.cells.count; i++) {
-            if (table_heading_is(table->header.cells.items[i], *names)) {
-                return true;
-            }
+    bool may = false;
+    for (const char *const *start =
+             WORD_LIST("n_", "n.", "n ", "no_", "no.", "no ", "nb", "num", "count_", "count.",
+                       "count ", "freq", "fish_count", "fish count");
+         *start != NULL; start++) {
+        may = may || word_starts(heading, *start);
+    }
+    return may;
+}
+
+/* Without counts, each row is one fish; so no other column may look like them. */
+static bool check_has_no_counts(const Table *table, Error *error)
+{
+    for (size_t column = 0; column < table->header.cells.count; column++) {
+        const char *heading = table->header.cells.items[column];
+        if (may_head_counts(heading)) {
+            return FAIL_AT(
+                error, ((Place){table->path, table->header.line}),
+                "\"%s\" could be the number of fish; head it count if it is, and remove it if not",
+                heading);
         }
     }
-    return false;
+    return true;
 }
 
 static const double *read_column(const Table *table, size_t which, Arena *arena, Error *error)
 {
-    size_t column = 0;
-    const double *values = table_column(table, NAMES[which], &column, error)
-                               ? table_numbers(table, column, arena, error)
-                               : NULL;
+    const double *values = table_numbers_named(table, NAMES[which], arena, error);
     for (size_t row = 0; values != NULL && row < table->n_rows; row++) {
         const double x = values[row];
         const bool is_whole = which == YEAR || which == COUNT;
@@ -65,8 +77,8 @@ bool weight_records_read(const char *path, Arena *arena, WeightRecords *records,
     if (!table_read(path, NAMES[YEAR], arena, &table, error)) {
         return false;
     }
-    const bool is_binned = has_column(&table, NAMES[BIN_LO]);
-    const bool is_counted = is_binned || has_column(&table, NAMES[COUNT]);
+    const bool is_binned = table_find_column(&table, NAMES[BIN_LO]) != TABLE_NO_COLUMN;
+    const bool is_counted = is_binned || table_find_column(&table, NAMES[COUNT]) != TABLE_NO_COLUMN;
     const bool is_read[COLUMNS] = {[YEAR] = true,
                                    [WEIGHT] = !is_binned,
                                    [BIN_LO] = is_binned,
@@ -78,6 +90,9 @@ bool weight_records_read(const char *path, Arena *arena, WeightRecords *records,
         if (is_read[i] && columns[i] == NULL) {
             return false;
         }
+    }
+    if (!is_counted && !check_has_no_counts(&table, error)) {
+        return false;
     }
     const double *lo = columns[is_binned ? BIN_LO : WEIGHT];
     const double *hi = columns[is_binned ? BIN_HI : WEIGHT];

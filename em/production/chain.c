@@ -1,6 +1,5 @@
 #include "em/production/chain.h"
 
-#include <gsl/gsl_randist.h>
 #include <math.h>
 #include <string.h>
 

@@ -54,11 +54,7 @@ static void move_all(const Chains *chains, size_t cycles)
 static void add_to_cloud(Chains *chains)
 {
     for (size_t c = 0; c < chains->count; c++) {
-        const Particles *particles = chains->particles[c];
-        for (size_t b = 0; b < particles->n_batches; b++) {
-            cloud_add(&chains->cloud, chains->mixture->dimension,
-                      particles_batch(particles, b)->x[0]);
-        }
+        particles_add_to(chains->particles[c], &chains->cloud);
     }
 }
 

@@ -17,14 +17,11 @@ static Distribution scaled(Distribution prior, double factor, double *unit)
     if (prior.family == FAMILY_BETA) {
         return prior;
     }
-    prior.lo = rounded(prior.lo * factor);
-    prior.hi = rounded(prior.hi * factor);
-    if (prior.family == FAMILY_GAMMA) {
-        prior.b = rounded(prior.b / factor);
-    } else {
-        prior.a = rounded(prior.a * factor);
-        prior.b = prior.family == FAMILY_LOGNORMAL ? prior.b : rounded(prior.b * factor);
-    }
+    prior = distribution_scaled(prior, factor);
+    prior.lo = rounded(prior.lo);
+    prior.hi = rounded(prior.hi);
+    prior.a = prior.family == FAMILY_GAMMA ? prior.a : rounded(prior.a);
+    prior.b = prior.family == FAMILY_LOGNORMAL ? prior.b : rounded(prior.b);
     return prior;
 }
 

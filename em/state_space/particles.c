@@ -1,8 +1,5 @@
 #include "em/state_space/particles.h"
 
-#include <gsl/gsl_randist.h>
-#include <string.h>
-
 /* Each rise in heat leaves this share of the particles effective. */
 #define KEPT_EFFECTIVE 0.5
 
@@ -15,7 +12,7 @@
 
 enum { MOST_HEATS = 200, SCATTERINGS = 20 };
 
-const ParticleKernel *particle_kernel(CpuPath path)
+static const ParticleKernel *particle_kernel(CpuPath path)
 {
 #if defined(__x86_64__)
     path = cpu_choose(path);
@@ -152,12 +149,17 @@ static void resample(Particles *self)
     self->spare = old;
 }
 
+void particles_add_to(const Particles *self, Cloud *cloud)
+{
+    for (size_t b = 0; b < self->n_batches; b++) {
+        cloud_add(cloud, self->mixture.dimension, particles_batch(self, b)->x[0]);
+    }
+}
+
 static void gather_cloud(Particles *self)
 {
     self->cloud.count = 0;
-    for (size_t b = 0; b < self->n_batches; b++) {
-        cloud_add(&self->cloud, self->mixture.dimension, particles_batch(self, b)->x[0]);
-    }
+    particles_add_to(self, &self->cloud);
 }
 
 void particles_temper(Particles *self, size_t cycles)

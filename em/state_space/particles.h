@@ -20,7 +20,7 @@ typedef struct {
     bool is_alive; /* some particle has a density */
 } Particles;
 
-const ParticleKernel *particle_kernel(CpuPath path);
+void particles_add_to(const Particles *self, Cloud *cloud);
 
 /* Batches that suit the number of parameters. */
 size_t particles_usual_batches(const StateSpace *model);

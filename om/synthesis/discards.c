@@ -51,7 +51,7 @@ static void find_exposed(const Source *source, When when, ByAge *exposed)
             double *mean = &exposed->values[sex][age];
             double before = 0;
             *mean = numbers;
-            for (size_t i = 0; i<ITERATIONS && * mean> 0 && *mean != before; i++) {
+            for (size_t i = 0; *mean > 0 && *mean != before && i < ITERATIONS; i++) {
                 before = *mean;
                 *mean = population_exposed(&rule, numbers, mortality, caught / before);
             }

@@ -81,7 +81,8 @@ double cursor_value(const Cursor *cursor, size_t place);
 size_t cursor_column(const Cursor *cursor, const char *const *headings);
 const char *cursor_text(const Cursor *cursor, const char *const *headings);
 
-/* These fail, and give 0, where there is no such number. The second needs it whole and in range. */
+/* These fail, and give 0, where there is no such number. The second needs it whole and in range,
+ * and otherwise gives `lo`. */
 double cursor_number(Cursor *cursor, const char *const *headings);
 int cursor_whole(Cursor *cursor, const char *const *headings, int lo, int hi);
 

@@ -12,6 +12,9 @@
 #' plot(prior)
 #' @export
 derive_prior <- function(prior, set = list(), ...) {
+  if (any(c("draws", "tables") %in% names(list(...)))) {
+    stop("remove draws and tables; the result has the draws as attr(x, \"draws\")", call. = FALSE)
+  }
   job <- new_job(quiet = TRUE)
   on.exit(end_job(job))
   files <- list(draws = job_file(job, "draws.csv"), tables = job$folder)

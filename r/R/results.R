@@ -20,7 +20,7 @@ read_results <- function(db, what = NULL) {
     what <- if (DBI::dbExistsTable(connection, "performance")) "performance" else "mare"
   }
   is_name <- !grepl("[[:space:]]", what)
-  sql <- if (is_name) paste("SELECT * FROM", DBI::dbQuoteIdentifier(connection, what)) else what
+  sql <- if (is_name) select_all(connection, what) else what
   rows <- DBI::dbGetQuery(connection, sql)
   if (!what %in% c("mare", "performance")) {
     return(rows)
@@ -35,6 +35,23 @@ read_results <- function(db, what = NULL) {
   structure(rows,
     db = normalizePath(path), class = c(paste0("glauca_", what), "glauca_results", "data.frame")
   )
+}
+
+# RSQLite would read the text as 0 in a factor that has both numbers and text, as a shape may.
+select_all <- function(connection, name) {
+  quoted <- function(names) as.character(DBI::dbQuoteIdentifier(connection, names))
+  everything <- paste("SELECT * FROM", quoted(name))
+  columns <- quoted(names(DBI::dbGetQuery(connection, paste(everything, "LIMIT 0"))))
+  factors <- if (DBI::dbExistsTable(connection, "scenarios")) {
+    quoted(DBI::dbListFields(connection, "scenarios"))
+  }
+  for (column in intersect(columns, factors)) {
+    kinds <- sprintf("SELECT count(DISTINCT typeof(%s) = 'text') FROM scenarios", column)
+    if (DBI::dbGetQuery(connection, kinds)[[1]] == 2) {
+      columns[columns == column] <- sprintf("CAST(%s AS TEXT) AS %s", column, column)
+    }
+  }
+  paste("SELECT", paste(columns, collapse = ", "), "FROM", quoted(name))
 }
 
 #' @rdname read_results

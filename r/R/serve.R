@@ -113,6 +113,9 @@ quantity_numbers <- function(x) {
   if (length(x) > length(parts)) {
     c(mean(x), stats::quantile(x, c(0.025, 0.975, 0.5)), stats::sd(x))
   } else if (any(names(x) %in% parts)) {
+    if (!all(names(x) %in% parts)) {
+      stop("name every number estimate, lower, upper, median or sd, or none of them")
+    }
     x[parts]
   } else {
     x

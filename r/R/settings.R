@@ -102,13 +102,20 @@ data_argument <- function(job, data) {
   path
 }
 
+years_text <- function(years) {
+  if (length(years) > 2 && any(diff(sort(unique(years))) != 1)) {
+    stop("years must have no gap; to leave out some index values, make them NA", call. = FALSE)
+  }
+  paste(range(years), collapse = ":")
+}
+
 # forecast_catch = 100 becomes --forecast-catch 100. TRUE is a switch; NULL and FALSE are left out.
 option_arguments <- function(options) {
   if (!is_named(options)) stop("every further argument needs a name", call. = FALSE)
   options <- Filter(function(value) !is.null(value) && !isFALSE(value), options)
   each <- Map(function(value, name) {
     flag <- paste0("--", chartr("_", "-", name))
-    if (name == "years" && is.numeric(value)) value <- paste(range(value), collapse = ":")
+    if (name == "years" && is.numeric(value)) value <- years_text(value)
     if (isTRUE(value)) flag else paste0(flag, "=", path.expand(value_text(value, name)))
   }, options, names(options))
   as.character(unlist(each))

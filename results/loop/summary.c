@@ -10,7 +10,8 @@ const Score LEADING_SCORES[] = {SCORE_GREEN,    SCORE_PROB1,     SCORE_PROB2,   
                                 SCORE_CATCH,    SCORE_CATCH_MSY, SCORE_VARIABILITY, SCORE_CLOSURES,
                                 SCORE_FAILURES, SCORE_COUNT};
 
-Score score_named(const char *name)
+/* SCORE_COUNT if there is none. */
+static Score score_named(const char *name)
 {
     Score score = 0;
     while (score < SCORE_COUNT && !word_is(SCORE_TEXTS[score].name, name)) {

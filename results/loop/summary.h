@@ -3,13 +3,10 @@
 #define GLAUCA_RESULTS_LOOP_SUMMARY_H
 
 #include "base/io/sheet.h"
+#include "base/running.h"
 #include "base/words.h"
 #include "results/database.h"
 #include "results/loop/scores.h"
-
-typedef struct {
-    double value, se; /* NaN if there is none */
-} Measured;
 
 /* The first period is the whole projection. */
 typedef struct {
@@ -29,9 +26,6 @@ static inline Measured *loop_summary_at(const LoopSummary *summary, size_t proce
 {
     return summary->cells[procedure * summary->periods.n_rows + period];
 }
-
-/* The place of a score, or SCORE_COUNT. */
-Score score_named(const char *name);
 
 /* Tonnes are shown to three digits, ratios to two places, and shares as percentages. */
 NumberText score_show(Score score, double value);

@@ -54,7 +54,9 @@ def grid(prior: List[str], count: int, window: Window) -> List[Tuple[float, floa
         return [(a, 0.0)]
     if family in ("normal", "lognormal"):
         highest = min(highest, a + 5 * b if family == "normal" else a * math.exp(5 * b))
-    lowest, highest = max(lowest, highest / 1000, window[0]), min(highest, window[1])
+    if family == "lognormal":
+        lowest = max(lowest, a * math.exp(-5 * b))
+    lowest, highest = max(lowest or highest / 1000, window[0]), min(highest, window[1])
     values = [lowest * (highest / lowest) ** ((i + 0.5) / count) for i in range(count)]
     return [(x, log_density(family, a, b, x) + math.log(x)) for x in values]
 

@@ -203,7 +203,7 @@ bool candidates_find(Reader *reader, Source *source, Kind kind, bool is_own_file
         return FAIL_AT(
             reader->error, source->header,
             "more than the limit of %d series to choose among; name those to use with %s",
-            MAX_COMPARED_SERIES, kind == KIND_CATCH ? "--catch-columns" : "--indices");
+            MAX_COMPARED_SERIES, kind_option(kind));
     }
     for (Column *column = source->columns; column < end; column++) {
         if (column->role == ROLE_NONE && !sift(&search, column)) {

@@ -1,8 +1,6 @@
 /* The catch: which columns make it up, and which years it covers. */
 #include "stock/reader/source.h"
 
-#include <string.h>
-
 static bool is_plain_catch(const Column *column)
 {
     return column->label == NULL && (table_heading_is(column->heading, "catch") ||
@@ -124,20 +122,26 @@ static bool find_years(Reader *reader, const Source *source, Columns catches)
     return true;
 }
 
-/* The nearest year on one side that has a value, or 0. */
-static int known_year(const Column *column, int year, int step)
+/* A long table has no row for a fleet that did not fish. */
+static double catch_at(Columns catches, const Column *column, int year)
 {
-    while (column_covers(column, year) && isnan(column_at(column, year))) {
+    return column_line(column, year) == 0 && has_any(catches, year) ? 0 : column_at(column, year);
+}
+
+/* The nearest year on one side whose catch is known, or 0. */
+static int known_year(Columns catches, const Column *column, int year, int step)
+{
+    while (column_covers(column, year) && isnan(catch_at(catches, column, year))) {
         year += step;
     }
-    return column_covers(column, year) ? year : 0;
+    return isnan(catch_at(catches, column, year)) ? 0 : year;
 }
 
 static bool refuse_unknown(Reader *reader, const Source *source, Columns catches, Column *column,
                            int year)
 {
-    const int before = known_year(column, year, -1);
-    const int after = known_year(column, year, 1);
+    const int before = known_year(catches, column, year, -1);
+    const int after = known_year(catches, column, year, 1);
     const char *name = catches.count == 1 ? "catch" : column->name;
     if (column_line(column, year) > 0) {
         (void)FAIL_AT(reader->error, ((Place){source->path, column_line(column, year)}),
@@ -162,26 +166,23 @@ static bool refuse_unknown(Reader *reader, const Source *source, Columns catches
 static bool read_value(Reader *reader, const Source *source, Columns catches, Column *column,
                        int year, double *value)
 {
-    *value = column_at(column, year);
+    *value = catch_at(catches, column, year);
     if (*value < 0) {
         return FAIL_AT(reader->error, ((Place){source->path, column_line(column, year)}),
                        "%s for %d is negative; correct it, or leave it blank if it is not known",
                        catches.count == 1 ? "catch" : column->name, year);
     }
-    /* A long table has no row for a fleet that did not fish. */
-    if (column_line(column, year) == 0 && has_any(catches, year)) {
-        *value = 0;
-    }
     if (!isnan(*value)) {
         return true;
     }
-    const int before = known_year(column, year, -1);
-    const int after = known_year(column, year, 1);
+    const int before = known_year(catches, column, year, -1);
+    const int after = known_year(catches, column, year, 1);
     if (!reader->choices->fill_catch || before == 0 || after == 0) {
         return refuse_unknown(reader, source, catches, column, year);
     }
     const double share = (double)(year - before) / (after - before);
-    *value = (1 - share) * column_at(column, before) + share * column_at(column, after);
+    *value =
+        (1 - share) * catch_at(catches, column, before) + share * catch_at(catches, column, after);
     if (year == before + 1) {
         data_account_add(reader->account, "filled", years_text(year, after - 1).text, source->path,
                          "an unknown catch, taken from a straight line across the gap");
@@ -211,8 +212,8 @@ static bool add_fleet(Reader *reader, const Source *source, Columns catches, siz
     }
     if (absent > 0) {
         return column_settle(reader, column, ROLE_CATCH,
-                             "added to the others; taken as none in %zu years without a row",
-                             absent);
+                             "added to the others; taken as none in %zu year%s without a row",
+                             absent, absent == 1 ? "" : "s");
     }
     return column_settle(reader, column, ROLE_CATCH, "%s",
                          catches.count > 1 ? "added to the others" : "");

@@ -12,7 +12,7 @@ size_t column_count_values(const Column *column)
     return count;
 }
 
-bool column_has_name(const Column *column, const char *name)
+static bool column_has_name(const Column *column, const char *name)
 {
     return table_heading_is(column->heading, name) || headings_match(column->name, name) ||
            headings_match(column->heading, name);
@@ -173,7 +173,7 @@ bool refuse_doubt(Reader *reader, const Source *source, Kind kind, Columns candi
     if (cause == NULL || (!is_among && !columns_add(reader, &candidates, doubtful))) {
         return false;
     }
-    const char *option = kind == KIND_CATCH ? "--catch-columns" : "--indices";
+    const char *option = kind_option(kind);
     const char *others = columns_argument(reader, candidates, doubtful);
     const char *all = columns_argument(reader, candidates, NULL);
     const char *alone = column_argument(reader, doubtful);

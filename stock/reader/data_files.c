@@ -134,6 +134,15 @@ static void write_account(const Reader *reader, Source *const *sources, const Sh
     }
 }
 
+static bool refuse_unheaded(Reader *reader, Source *const *sources, const char *option,
+                            const Suggestion *suggestion)
+{
+    (void)FAIL_AT(reader->error, sources[CATCHES]->header,
+                  "no column is headed \"%s\", which %s names", suggestion->word, option);
+    (void)suggestion_append(suggestion, reader->error);
+    return false;
+}
+
 /* Each heading that the user named must be in one of the files. */
 static bool check_named(Reader *reader, Source *const *sources, const char *option,
                         const char *list)
@@ -153,13 +162,26 @@ static bool check_named(Reader *reader, Source *const *sources, const char *opti
             }
         }
         if (!is_found) {
-            (void)FAIL_AT(reader->error, sources[CATCHES]->header,
-                          "no column is headed \"%s\", which %s names", names.items[n], option);
-            (void)suggestion_append(&suggestion, reader->error);
-            return false;
+            return refuse_unheaded(reader, sources, option, &suggestion);
         }
     }
     return true;
+}
+
+/* A file that lacks the named column falls back on the usual headings, but not all of them may. */
+static bool check_year_column(Reader *reader, Source *const *sources)
+{
+    Suggestion suggestion = {.word = reader->choices->year_column};
+    for (size_t i = 0; suggestion.word != NULL && i < FILE_COUNT; i++) {
+        for (size_t at = 0; at < sources[i]->headings.count; at++) {
+            if (table_heading_is(sources[i]->headings.items[at], suggestion.word)) {
+                return true;
+            }
+            suggestion_offer(&suggestion, sources[i]->headings.items[at]);
+        }
+    }
+    return suggestion.word == NULL ||
+           refuse_unheaded(reader, sources, "--year-column", &suggestion);
 }
 
 /* A file that is not given is the one before it, and one that is given twice is read once. */
@@ -185,7 +207,8 @@ static bool read_sources(Reader *reader, const char *const *paths, Source **sour
                        "of it",
                        reader->choices->stock);
     }
-    return check_named(reader, sources, "--fleet-column", reader->choices->fleet_columns) &&
+    return check_year_column(reader, sources) &&
+           check_named(reader, sources, "--fleet-column", reader->choices->fleet_columns) &&
            check_named(reader, sources, "--ignore-columns", reader->choices->ignore_columns);
 }
 

@@ -1,8 +1,6 @@
 /* The indices: which columns they are, and their values in the years of the catch. */
 #include "stock/reader/source.h"
 
-#include <string.h>
-
 static bool is_headed_index(const Column *column)
 {
     return word_starts(column->heading, "index") || word_starts(column->heading, "cpue");
@@ -118,6 +116,10 @@ static bool choose(Reader *reader, Source *source, bool is_own_file, Columns cat
                                    !redundancy_settle_indices(reader, source, indices))) {
             return false;
         }
+    } else if (choices->drop_indices != NULL) {
+        return FAIL_INPUT(reader->error,
+                          "--effort-columns already says which indices to fit; leave "
+                          "that effort out of it, and remove --drop-indices");
     }
     if (!columns_check(reader, source, *indices)) {
         return false;

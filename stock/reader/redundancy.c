@@ -233,7 +233,7 @@ static const char *give_away(const Column *column, Columns others)
 /* Only a name is overruled so: a column headed as a catch or an index is one, however dull. */
 static bool drop_constants(Reader *reader, const Source *source, Kind kind, Columns *candidates)
 {
-    const char *option = kind == KIND_CATCH ? "--catch-columns" : "--indices";
+    const char *option = kind_option(kind);
     size_t left = candidates->count;
     for (size_t i = 0; left > 1 && i < candidates->count; i++) {
         Column *column = candidates->items[i];

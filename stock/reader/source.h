@@ -69,9 +69,14 @@ static inline size_t column_line(const Column *column, int year)
     return column_covers(column, year) ? column->lines[year - column->first_year] : 0;
 }
 
+/* The option that names the columns of catch, or of indices. */
+static inline const char *kind_option(Kind kind)
+{
+    return kind == KIND_CATCH ? "--catch-columns" : "--indices";
+}
+
 /* In columns.c. */
 size_t column_count_values(const Column *column);
-bool column_has_name(const Column *column, const char *name);
 
 /* Gives a column its role, with the reason. False if memory ran out. */
 bool column_settle(Reader *reader, Column *column, Role role, const char *format, ...)

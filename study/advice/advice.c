@@ -38,7 +38,8 @@ static bool design(Draft *draft, const AdviceRequest *request, const RealData *d
         spread_add(draft, stated);
         for (const IniEntry *entry = request->ini.entries;
              entry < request->ini.entries + request->ini.count; entry++) {
-            if (entry_is_in(entry, "advice")) {
+            if (entry_is_in(entry, "advice") &&
+                (entry->key == NULL || !word_is(entry->key, "last_catch_known"))) {
                 draft_add(draft, *entry, NULL);
             }
         }

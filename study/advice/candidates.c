@@ -3,6 +3,8 @@
 #include "study/demography.h"
 #include "study/sweep/real_fits.h"
 
+#include <string.h>
+
 /* Enough for a prior, and few enough to quote. */
 enum { DIGITS = 3 };
 
@@ -63,6 +65,12 @@ static bool pin_prior(Draft *draft, const Scenario *stated, const Section *prior
                   draft_format(draft, "%s", distribution_brief(&steepness, 6).text), NULL);
     }
     if (methods_is_derived(prior, stated->index)) {
+        const char *formula = setting_value(section_setting(prior, "r"), stated->index)->text;
+        if (strstr(formula, "leslie") != NULL || strstr(formula, "pinned") != NULL) {
+            return FAIL_AT(draft->error, section_place(prior, "r"),
+                           "advise cannot mix leslie or pinned with the derived words; write a "
+                           "number for one of them");
+        }
         for (const char *const *key = WORD_LIST("r", "scale", "width"); *key != NULL; key++) {
             keep_key(draft, prior, label, *key);
         }
@@ -133,10 +141,7 @@ static void offer_shape(Draft *draft, const char *label, const char *shape)
 static void describe_start(Draft *draft, const Scenario *stated)
 {
     const Trajectory *truth = &stated->expected;
-    double largest = 0;
-    for (size_t t = 0; t < truth->n_years; t++) {
-        largest = fmax(largest, truth->years[t].yield);
-    }
+    const double largest = trajectory_max_yield(truth);
     const double start =
         truth->years->biomass[BIOMASS_TOTAL] / stated->om.unfished.biomass[BIOMASS_TOTAL];
     if (fabs(start - 1) > 0.02) {

@@ -58,7 +58,7 @@ size_t spread_stated_scenario(const Study *study)
 
 static double shifted_steepness(const Recruitment *recruitment, double shift)
 {
-    const double least = 0.2 + 0.8 * recruitment->floor;
+    const double least = recruitment_min_steepness(recruitment);
     const double room = fmin(recruitment_max_steepness(recruitment), 10) - least;
     const double share = fmin((recruitment->steepness - least) / room, 0.95);
     const double odds = share / (1 - share) * exp(room > 1 ? shift / 2 : shift);
@@ -71,7 +71,7 @@ static void add_steepness(Draft *draft, const Recruitment *recruitment)
     const double lower = shifted_steepness(recruitment, -STEEPNESS_SPREAD);
     const double upper = shifted_steepness(recruitment, STEEPNESS_SPREAD);
     Text levels = {0};
-    if (lower < stated && lower > 0.2 + 0.8 * recruitment->floor) {
+    if (lower < stated && lower > recruitment_min_steepness(recruitment)) {
         text_printf(&levels, "%g, ", lower);
     }
     text_add(&levels, number_text(stated).text);

@@ -27,9 +27,9 @@ static const Field FIT[] = {
         "A forecast for each of a list, as in `recent, 80%, 8000 to 12000 by 2000, 0.8 fmsy, recent_f`; or one along year:catch points."),
     KEY("interim_catch", TEXT, interim_catch, OPTIONAL, NO_RANGE,
         "What every forecast takes in its first years, with one item for each year."),
-    KEY("recent_years", COUNT, recent_years, "5", FROM(1, MAX_YEARS),
+    KEY_IF("forecast_years", "recent_years", COUNT, recent_years, "5", FROM(1, MAX_YEARS),
         "The recent catch and the recent F are the means over this many last years."),
-    KEY("resample_errors", FLAG, resample_errors, "no", NO_RANGE,
+    KEY_IF("forecast_years", "resample_errors", FLAG, resample_errors, "no", NO_RANGE,
         "Draw future process errors from the estimated ones, and not from their normal distribution."),
 };
 #undef TARGET

@@ -31,7 +31,7 @@ typedef struct {
     Error *error;
 } Planner;
 
-/* The words that may end an item. A longer one comes before any that it begins with. */
+/* The words that may end an item. */
 static const struct {
     const char *word, *shown;
     HarvestKind kind;

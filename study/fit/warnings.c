@@ -133,6 +133,18 @@ static void warn_of_sections(const FitConfig *config, Text *lines)
     }
 }
 
+static void warn_of_missing_errors(const FitConfig *config, const Observations *data, Text *lines)
+{
+    const Setting *setting = section_setting(settings_only(&config->settings, FIT_MODEL), "use_se");
+    bool has_any = false;
+    for (size_t k = 0; k < data->n_indices; k++) {
+        has_any = has_any || data->has_se[k];
+    }
+    if (!has_any && setting != NULL && word_is(setting_value(setting, 0)->text, "yes")) {
+        text_add(lines, "use_se has no effect, because no index has standard errors\n");
+    }
+}
+
 void fit_warn(const FitConfig *config, const Estimate *estimate, Text *lines)
 {
     const Estimator *estimator = config->model.estimator;
@@ -155,6 +167,7 @@ void fit_warn(const FitConfig *config, const Estimate *estimate, Text *lines)
     for (size_t i = 0; i < estimate->n_scalars; i++) {
         warn_of_bounds(config, &estimate->scalars[i], lines);
     }
+    warn_of_missing_errors(config, data, lines);
     for (size_t k = 0; !estimator->can_use_se && k < data->n_indices; k++) {
         if (data->has_se[k]) {
             text_printf(lines, "the %s engine does not use the SEs of %s; --config jabba does\n",

@@ -14,10 +14,7 @@ static void add_estimator(const Assessment *assessment, Text *out)
 {
     const Trajectory *truth = &assessment->truth;
     const double k = assessment->om.unfished.biomass[BIOMASS_EXPLOITABLE];
-    double largest = 0;
-    for (size_t t = 0; t < truth->n_years; t++) {
-        largest = fmax(largest, truth->years[t].yield);
-    }
+    const double largest = trajectory_max_yield(truth);
     const double start = truth->years->biomass[BIOMASS_EXPLOITABLE] / k;
     text_printf(out,
                 "\n[estimator]\n"

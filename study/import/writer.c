@@ -24,9 +24,7 @@ static void save(Writer *writer, const char *key, const char *stem, const char *
         writer->ok ? arena_printf(writer->arena, writer->error, "%s/" TABLES_FOLDER "/%s%s%s.csv",
                                   writer->folder, stem, *name != '\0' ? "-" : "", name)
                    : NULL;
-    writer->ok = path != NULL && text_check(table, writer->error) &&
-                 file_make_parent_folders(path, writer->error) &&
-                 file_write(path, table, writer->error);
+    writer->ok = path != NULL && file_write(path, table, writer->error);
     if (writer->ok) {
         text_printf(&writer->ini, "%s = %s\n", key, path + strlen(writer->folder) + 1);
     }
@@ -236,8 +234,7 @@ bool writer_run(Assessment *assessment, const char *folder, Arena *arena, Error 
     add_indices(&writer);
     text_add(&writer.ini, text_string(&methods));
     const char *path = writer.ok ? arena_printf(arena, error, "%s/" STUDY_FILE, folder) : NULL;
-    const bool ok =
-        path != NULL && text_check(&writer.ini, error) && file_write(path, &writer.ini, error);
+    const bool ok = path != NULL && file_write(path, &writer.ini, error);
     text_free(&methods);
     text_free(&writer.ini);
     return ok;

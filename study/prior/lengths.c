@@ -78,7 +78,7 @@ void lengths_give_traits(PriorFile *file)
     Conventions *conventions = &file->derivation.conventions;
     const double linf = lengths_median(&file->lengths, LBB_LINF);
     const double lc = lengths_median(&file->lengths, LBB_LC);
-    const double width = log(19) / lengths_median(&file->lengths, LBB_ALPHA);
+    const double width = lengths_width_share(&file->lengths);
     file->takes_linf_from_lengths =
         !traits->of[TRAIT_LINF].is_given && !traits->of[TRAIT_LENGTH_2].is_given;
     if (!file->takes_linf_from_lengths) {
@@ -93,7 +93,7 @@ void lengths_give_traits(PriorFile *file)
         file->fishlife.stock_linf = conventions->stock_linf = linf;
     } else {
         give(traits, TRAIT_LINF,
-             conventions->linf_cv > 0 ? lbb_lognormal(linf, conventions->linf_cv)
+             conventions->linf_cv > 0 ? distribution_lognormal(linf, conventions->linf_cv)
                                       : distribution_fixed(linf),
              TRAIT_LENGTH_2);
     }

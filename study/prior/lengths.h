@@ -14,4 +14,10 @@ void lengths_give_traits(PriorFile *file);
 /* The median of one of the fit's parameters. */
 double lengths_median(const LbbFit *fit, LbbParameter parameter);
 
+/* From 50% to 95% selectivity, as a share of Linf. */
+static inline double lengths_width_share(const LbbFit *fit)
+{
+    return log(19) / lengths_median(fit, LBB_ALPHA);
+}
+
 #endif

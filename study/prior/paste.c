@@ -70,7 +70,7 @@ static void write_lengths(const LbbFit *fit, Text *out)
 {
     const double linf = lengths_median(fit, LBB_LINF);
     const double lc = lengths_median(fit, LBB_LC);
-    const double width = log(19) / lengths_median(fit, LBB_ALPHA);
+    const double width = lengths_width_share(fit);
     text_printf(out,
                 "; For the route equilibrium, which can also take this file's [lengths] itself:\n"
                 "[fishlife]\nstock_linf = %.4g\n[traits]\nselectivity_share_50 = %.3g\n"

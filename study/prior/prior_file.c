@@ -155,11 +155,9 @@ PriorFile *prior_file_load(const char *path, const char *const *assignments, siz
 {
     PriorFile *file = arena_array(arena, 1, sizeof *file, error);
     IniFile ini;
-    bool ok = file != NULL && ini_file_read(path, arena, &ini, error);
-    for (size_t i = 0; ok && i < n_assignments; i++) {
-        ok = ini_file_assign(&ini, assignments[i], arena, error);
-    }
-    ok = ok && settings_build(&file->settings, &ini, path, &PRIOR_GRAMMAR, arena, error);
+    bool ok = file != NULL && ini_file_read(path, arena, &ini, error) &&
+              ini_file_assign(&ini, assignments, n_assignments, arena, error) &&
+              settings_build(&file->settings, &ini, path, &PRIOR_GRAMMAR, arena, error);
     for (SectionType type = SECTION_DERIVATION; ok && type < PRIOR_SECTIONS; type++) {
         ok = check_lists(section_of(file, type), error);
         section_fill(section_of(file, type), 0, file);

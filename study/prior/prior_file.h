@@ -52,7 +52,7 @@ bool prior_file_draw(const PriorFile *file, Arena *arena, PriorSample *sample, E
 /* The numbers that a setting lists: NaN for any other value, and one NaN for a NULL setting. */
 bool setting_levels(const Setting *setting, Arena *arena, Levels *levels, Error *error);
 
-/* Gathers [traits] and [fishlife] into the derivation. In prior_traits.c. */
+/* Gathers [traits] and [fishlife] into the derivation. In traits.c. */
 bool prior_traits_load(PriorFile *file, Arena *arena, Error *error);
 
 #endif

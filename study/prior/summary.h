@@ -10,13 +10,13 @@ bool prior_summarise(const PriorFile *file, const PriorSample *sample, Arena *ar
                      PriorFindings *findings, Error *error);
 void prior_findings_free(PriorFindings *findings);
 
-/* In prior_paste.c: the lines to paste, and the distribution that they give for an output, which is
+/* In paste.c: the lines to paste, and the distribution that they give for an output, which is
  * FAMILY_FIXED if they give none. For the route lbb it is the prior. */
 void prior_write_paste(const PriorFile *file, const PriorSample *sample, Text *out);
 Distribution prior_fitted(const PriorFile *file, const PriorSample *sample, size_t level,
                           size_t output);
 
-/* In prior_curves.c: the report's yield curves, or what stands for them. */
+/* In curves.c: the report's yield curves, or what stands for them. */
 bool prior_add_curves(const PriorFile *file, const PriorSample *sample, Arena *arena,
                       PriorFindings *findings, Error *error);
 

@@ -133,7 +133,7 @@ bool conditioning_store(Store *store, Scenario *scenario, bool is_shown, Error *
     if (portrait == NULL) {
         return false;
     }
-    const size_t model = scenario->index / scenario->study->per_operating_model + 1;
+    const size_t model = study_model_number(scenario->study, scenario->index);
     portrait->scenario = scenario;
     portrait->model = (double)model;
     bool ok = weigh(portrait, error);

@@ -66,7 +66,7 @@ bool exhibits_store(Store *store, Scenario *scenario, Error *error)
 {
     const Study *study = scenario->study;
     const size_t count = study->n_scenarios / study->per_operating_model;
-    const size_t model = scenario->index / study->per_operating_model + 1;
+    const size_t model = study_model_number(scenario->study, scenario->index);
     const bool is_first = scenario->index % study->per_operating_model == 0;
     const bool is_shown = is_first && (model - 1) * MAX_EXHIBITS % count < MAX_EXHIBITS;
     if (study->is_loop && !procedures_store_scenario(store, scenario, is_shown, error)) {

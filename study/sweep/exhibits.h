@@ -8,7 +8,8 @@
 /* Of a design with more operating models, an even selection is stored. */
 enum { MAX_EXHIBITS = 100 };
 
-/* Does nothing unless the scenario is the first of a selected operating model. */
+/* Stores a loop's periods for each scenario, and the conditioning of each operating model. The rest
+ * is only for the first scenario of a selected one. */
 bool exhibits_store(Store *store, Scenario *scenario, Error *error);
 
 #endif

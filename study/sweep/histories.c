@@ -1,14 +1,8 @@
 #include "study/sweep/histories.h"
 
 #include "base/config/years.h"
-#include "base/io/file.h"
 
 #include <string.h>
-
-const char *study_file_path(Study *study, const Setting *setting, const char *name, Error *error)
-{
-    return settings_file_path(&study->settings, setting, name, &study->arena, error);
-}
 
 /* Allows the one-line form "file = catch.csv, column = GAM". */
 static bool split_file_key(CatchKeys *keys, Arena *arena, Error *error)
@@ -125,9 +119,10 @@ static bool load_file(Study *study, Section *section, const Series **by_fleet, E
     CatchKeys keys = {0};
     section_fill(section, 0, &keys);
     keys.file = is_f ? keys.f_file : keys.file;
-    const char *path = split_file_key(&keys, &study->arena, error)
-                           ? study_file_path(study, setting, keys.file, error)
-                           : NULL;
+    const char *path =
+        split_file_key(&keys, &study->arena, error)
+            ? settings_file_path(&study->settings, setting, keys.file, &study->arena, error)
+            : NULL;
     YearTable years;
     if (path == NULL || !year_table_read(path, &study->arena, &years, error) ||
         !cut_to_years(study, &years, error)) {

@@ -7,7 +7,4 @@
 /* Fills study->histories and study->history. A history's file becomes its `tonnes` or `f`. */
 bool histories_load(Study *study, Error *error);
 
-/* A file named in a study is found beside it; one named by --set, from the current folder. */
-const char *study_file_path(Study *study, const Setting *setting, const char *name, Error *error);
-
 #endif

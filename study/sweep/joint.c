@@ -3,8 +3,6 @@
 #include "em/priors/routes.h"
 #include "study/prior/prior_file.h"
 
-#include <string.h>
-
 /* Mortality, and then the growth curve in the order of write_trait. */
 static const char *const SEX_KEYS[] = {"natural_mortality", "age_1",    "length_1",    "age_2",
                                        "length_2",          "growth_k", "growth_shape"};
@@ -25,11 +23,9 @@ static Setting *setting_of(const Study *study, SectionType type, const char *key
 
 static bool read_keys(const Section *section, Joint *joint, Error *error)
 {
-    for (size_t i = 0; i < section->n_given; i++) {
-        if (section->given[i]->values.count > 1) {
-            return FAIL_AT(error, section->given[i]->place, "%s cannot be a list; give one value",
-                           section->given[i]->field->key);
-        }
+    const Setting *list = section_first_list(section);
+    if (list != NULL) {
+        return FAIL_AT(error, list->place, "%s cannot be a list; give one value", list->field->key);
     }
     section_fill(section, 0, &joint->keys);
     joint->place = section_place(section, "prior_file");

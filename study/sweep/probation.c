@@ -1,6 +1,5 @@
 #include "study/sweep/probation.h"
 
-#include "base/words.h"
 #include "results/loop/projections.h"
 #include "results/messages.h"
 

@@ -146,7 +146,7 @@ bool procedures_store_names(Store *store, const Study *study, Error *error)
 static bool store_past(Store *store, Scenario *scenario, Error *error)
 {
     const World world = world_of(scenario, &scenario->expected, 0);
-    const size_t model = scenario->index / scenario->study->per_operating_model + 1;
+    const size_t model = study_model_number(scenario->study, scenario->index);
     bool ok = true;
     for (size_t t = 0; ok && t < world.truth->n_years; t++) {
         const ManagedYear year = loop_describe_year(&world, &world.truth->years[t]);

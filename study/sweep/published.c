@@ -1,7 +1,6 @@
 #include "study/sweep/published.h"
 
 #include "results/claims.h"
-#include "study/sweep/histories.h"
 
 typedef struct {
     const char *heading;
@@ -66,7 +65,8 @@ static bool read_rows(Study *study, const char *key, const Column *columns, size
     if (setting == NULL) {
         return true;
     }
-    const char *path = study_file_path(study, setting, setting->values.items[0].text, error);
+    const char *path = settings_file_path(&study->settings, setting, setting->values.items[0].text,
+                                          &study->arena, error);
     Table table;
     if (path == NULL || !table_read(path, key_names, &study->arena, &table, error)) {
         return false;

@@ -176,8 +176,7 @@ static bool store_scenario(Store *store, const Scenario *scenario, Error *error)
 {
     const Study *study = scenario->study;
     const size_t index = scenario->index;
-    Datum row[2 + MAX_FACTORS] = {NUMBER(index + 1),
-                                  NUMBER((size_t)(index / study->per_operating_model + 1))};
+    Datum row[2 + MAX_FACTORS] = {NUMBER(index + 1), NUMBER(study_model_number(study, index))};
     for (size_t i = 0; i < study->n_factors; i++) {
         row[2 + i] = factor_value(&study->factors[i], index);
     }

@@ -6,8 +6,6 @@
 #include "study/sweep/procedures.h"
 #include "study/sweep/truth.h"
 
-#include <string.h>
-
 /* Streams are named by the scenario's values, whether or not those are factors, and never by
  * its number. The estimators have no say, so all of them see the same data. */
 static void name_streams(Scenario *scenario)

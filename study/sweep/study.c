@@ -245,11 +245,9 @@ bool study_load(Study *study, const char *path, const char *const *assignments,
 {
     *study = (Study){0};
     IniFile ini;
-    bool ok = ini_file_read(path, &study->arena, &ini, error);
-    for (size_t i = 0; ok && i < n_assignments; i++) {
-        ok = ini_file_assign(&ini, assignments[i], &study->arena, error);
-    }
-    return ok && study_build(study, &ini, path, reading, error);
+    return ini_file_read(path, &study->arena, &ini, error) &&
+           ini_file_assign(&ini, assignments, n_assignments, &study->arena, error) &&
+           study_build(study, &ini, path, reading, error);
 }
 
 const char *study_unit(const Study *study)

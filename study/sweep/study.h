@@ -41,6 +41,12 @@ typedef struct {
     DerivedCache *derived; /* grows as scenarios are loaded */
 } Study;
 
+/* Of a scenario's operating model, counting from 1. */
+static inline size_t study_model_number(const Study *study, size_t scenario)
+{
+    return scenario / study->per_operating_model + 1;
+}
+
 /* `assignments` are SECTION.KEY=VALUE. Call study_free whether or not this succeeds. */
 bool study_load(Study *study, const char *path, const char *const *assignments,
                 size_t n_assignments, Reading reading, Error *error);

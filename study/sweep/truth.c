@@ -189,6 +189,26 @@ static bool project_with_last_shares(Scenario *scenario, Error *error)
     return project(scenario, error);
 }
 
+/* Levels that change nothing would be reported as a factor that does not matter. */
+static bool check_recruitment_is_drawn(const Scenario *scenario, Error *error)
+{
+    const Section *stock = scenario_section(scenario, SECTION_STOCK);
+    const Section *cohorts = scenario_section(scenario, SECTION_COHORTS);
+    const bool may_draw = scenario->study->is_loop || scenario->om.given.life.recruitment.sd == 0 ||
+                          projection_is_random(&scenario->om) ||
+                          section_first_list(cohorts) != NULL;
+    for (const char *const *key = WORD_LIST("recruitment_sd", "recruitment_autocorrelation");
+         !may_draw && *key != NULL; key++) {
+        if (section_setting(stock, *key)->values.count > 1) {
+            return FAIL_AT(error, section_place(stock, *key),
+                           "%s has no effect, since [cohorts] gives every year's deviation; give "
+                           "it one value, or set keep_deviations = no there",
+                           *key);
+        }
+    }
+    return true;
+}
+
 bool truth_load(Scenario *scenario, Error *error)
 {
     const Settings *settings = &scenario->study->settings;
@@ -206,6 +226,7 @@ bool truth_load(Scenario *scenario, Error *error)
     bool has_shares = false;
     if (!biology_load(settings, scenario->index, &given->life, error) ||
         !check_years(fishery, given->years, error) ||
+        !check_recruitment_is_drawn(scenario, error) ||
         !biology_check_tables(cohorts, scenario->index, &given->life, error) ||
         !load_fleets(scenario, fleets.count > 0 ? fleets : settings->of[SECTION_FISHERY], &lacking,
                      &has_shares, error)) {

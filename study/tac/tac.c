@@ -72,6 +72,18 @@ static bool needs_stock(const Settings *settings, bool *needs_biology)
     return by_prior || (by_model && biology_fleets(settings).count > 0);
 }
 
+static bool check_one_history(const Study *truth, Error *error)
+{
+    if (truth->histories.count > 1) {
+        return FAIL_INPUT(error,
+                          "%s: has several catch histories, and the fleets' shares need one; "
+                          "choose it with --set fishery.catch_history=%s",
+                          truth->settings.path,
+                          word_for_shell(truth->histories.items[0]->name).text);
+    }
+    return check_no_lists(&truth->settings, SECTION_COHORTS, SECTION_CONDITIONING, error);
+}
+
 /* Several fleets select as one only in the shares that their history gives them. */
 static bool load_stock(Job *job, Error *error)
 {
@@ -89,6 +101,7 @@ static bool load_stock(Job *job, Error *error)
     if (biology_fleets(settings).count > 0) {
         return study_load(&job->truth, request->path, request->assignments, request->n_assignments,
                           READ_TRUTH, error) &&
+               check_one_history(&job->truth, error) &&
                scenario_load(&job->scenario, &job->truth, 0, STAGE_TRUTH, error);
     }
     Stock *stock = &job->scenario.om.stock;
@@ -118,6 +131,8 @@ static bool load(Job *job, void (*warn)(Place place, const char *doubt), Error *
     const Section *management = settings_only(settings, SECTION_MANAGEMENT);
     if (!check_no_lists(settings, SECTION_PROCEDURE, SECTION_PROCEDURE, error) ||
         !check_single(section_setting(management, "initial_tac"), management->label, error) ||
+        !check_single(section_setting(management, "data_gap"), management->label, error) ||
+        !check_no_lists(settings, SECTION_STUDY, SECTION_STUDY, error) ||
         !procedures_check_keys(settings->of[SECTION_PROCEDURE], error)) {
         return false;
     }

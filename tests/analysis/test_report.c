@@ -15,7 +15,7 @@ static const char *report(const char *name)
     const char *page = read_file(format("%s.html", name));
     assert_contains(page, "</html>");
     assert_null(strstr(page, "http:"));
-    assert_int_equal(shell("grep -Eiq '(^|[^a-z])(nan|inf)([^a-z]|$)' %s.html", name).status, 1);
+    assert_all_finite(format("%s.html", name));
     return page;
 }
 
@@ -104,13 +104,9 @@ TEST(a_page_has_contents_and_words_and_puts_the_paper_after_the_finding)
 TEST(a_sure_but_slight_lead_is_called_so_with_digits_that_differ)
 {
     succeed(ONE_SCENARIO "--db near.db --set study.replicates=20");
-    Database database;
-    assert_ok(database_open_to_write(&database, "near.db", &error) &&
-              database_run(
-                  &database, &error,
+    edit_database("near.db",
                   "UPDATE fits SET msy = (SELECT msy FROM truths t WHERE t.replicate = "
-                  "fits.replicate) * (1.17 + 0.001 * method_id + 1e-6 * replicate * method_id)"));
-    database_close(&database);
+                  "fits.replicate) * (1.17 + 0.001 * method_id + 1e-6 * replicate * method_id)");
     const char *page = report("near");
     assert_contains(page, "MSY best, missing it by 17.1% on average");
     assert_contains(page, "too small to matter: the next is the Schaefer model with half the "
@@ -271,6 +267,40 @@ TEST(every_documented_query_gives_rows)
     assert_true(count >= 10);
 }
 
+/* The first method fails on the odd data sets, which are hard. On the rest, the second is better.
+ */
+TEST(a_method_that_leads_only_by_failing_is_not_called_ahead)
+{
+    succeed(ONE_SCENARIO "--db hard.db --set study.replicates=20");
+    edit_database(
+        "hard.db",
+        "UPDATE fits SET msy = (SELECT msy FROM truths t WHERE t.replicate = fits.replicate) * "
+        "(1e-4 * replicate * method_id + CASE WHEN method_id > 2 THEN 3 WHEN replicate % 2 THEN "
+        "1.9 ELSE 1.3 - 0.1 * method_id END), "
+        "status = CASE WHEN method_id = 1 AND replicate % 2 THEN 'not_converged' ELSE 'ok' END");
+    assert_contains(report("hard"),
+                    "On the data sets that both fitted, it does worse than the next");
+    assert_contains(read_file("hard/ranking_msy.csv"), ",reversed in pairs,");
+}
+
+TEST(a_claim_says_how_many_of_its_tests_the_study_allows)
+{
+    succeed(ONE_SCENARIO
+            "--db some.db --set study.replicates=10 --set observation.cv_cpue=0.1,0.7");
+    assert_contains(report("some"), "; but this study allows only 2 of its 4 tests.");
+}
+
+TEST(every_quantity_fits_beside_six_histories_and_any_may_bring_intervals)
+{
+    succeed(ONE_SCENARIO "--db six.db --set study.replicates=2 --set catch.a.f=0.01 --set "
+                         "catch.b.f=0.02 --set catch.c.f=0.03 "
+                         "--set fishery.catch_history=increasing,stable,declining,a,b,c");
+    edit_database("six.db", "UPDATE fits SET h = 0.5, msy_lower = NULL, msy_upper = NULL");
+    succeed("glauca report six.db --figures six --quantity "
+            "msy,depletion,r,k,b_bmsy,f_fmsy,b_msy,f_msy,h");
+    assert_true(file_exists("six/coverage.svg"));
+}
+
 RUN_TESTS(T(least_squares_matches_gsl_and_drops_a_dependent_column),
           T(the_blue_shark_report_has_every_figure_and_states_its_finding),
           T(a_page_has_contents_and_words_and_puts_the_paper_after_the_finding),
@@ -280,4 +310,7 @@ RUN_TESTS(T(least_squares_matches_gsl_and_drops_a_dependent_column),
           T(any_quantity_is_reported_and_a_method_may_lack_it),
           T(published_results_follow_the_quantities_and_wrong_ones_are_refused),
           T(an_unfinished_run_and_failed_fits_are_in_plain_view), T(names_stay_text),
-          T(a_report_needs_a_database_and_never_replaces_one), T(every_documented_query_gives_rows))
+          T(a_report_needs_a_database_and_never_replaces_one), T(every_documented_query_gives_rows),
+          T(a_method_that_leads_only_by_failing_is_not_called_ahead),
+          T(a_claim_says_how_many_of_its_tests_the_study_allows),
+          T(every_quantity_fits_beside_six_histories_and_any_may_bring_intervals))

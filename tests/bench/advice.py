@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from peers import DATA, ROOT, glauca
+from peers import DATA, ROOT, glauca, needs_data
 
 
 def advice() -> bool:
@@ -19,4 +19,4 @@ def advice() -> bool:
     return run.wall < 120
 
 
-CHECKS = {"advice": advice}
+CHECKS = {"advice": needs_data(advice)}

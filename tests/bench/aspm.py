@@ -3,21 +3,13 @@
 import tempfile
 from pathlib import Path
 
-from peers import DATA, glauca
+from peers import glauca, needs_data
+from stocks import WHITE_MARLIN
 
 
 def mode() -> bool:
-    files = (
-        "--catch",
-        DATA / "white-marlin" / "whm_catch.csv",
-        "--cpue",
-        DATA / "white-marlin" / "whm_cpue.csv",
-    )
     seconds = [
-        glauca(
-            "fit", "--config", "white-marlin-aspm", *files, "--set", f"model.catchability_cv={cv}"
-        ).wall
-        for cv in (0, 2)
+        glauca("fit", *WHITE_MARLIN, "--set", f"model.catchability_cv={cv}").wall for cv in (0, 2)
     ]
     print(
         f"white marlin's mode: {seconds[0]:.1f} s with constant q and {seconds[1]:.1f} s with a"
@@ -33,4 +25,4 @@ def study() -> bool:
     return run.wall < 300
 
 
-CHECKS = {"aspm-mode": mode, "aspm-study": study}
+CHECKS = {"aspm-mode": needs_data(mode), "aspm-study": study}

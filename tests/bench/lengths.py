@@ -4,7 +4,7 @@ import math
 import tempfile
 from pathlib import Path
 
-from peers import DATA, ROOT, Values, effective_size, glauca, rows_of, run_jags, setting
+from peers import DATA, ROOT, Values, effective_size, glauca, needs_data, rows_of, run_jags, setting
 
 LENGTHS = DATA / "lengths"
 NAMES = ("linf", "lc", "alpha", "m_k", "f_k")
@@ -72,4 +72,4 @@ def lengths() -> bool:
     return min(ratios) >= 50
 
 
-CHECKS = {"lengths": lengths}
+CHECKS = {"lengths": needs_data(lengths)}

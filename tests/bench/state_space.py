@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from peers import Chains, effective_size, glauca
+from peers import Chains, effective_size, glauca, needs_data
 from stocks import LEADING, SWORDFISH, chains_of, jags_swordfish, marlin, stan_marlin, stored_fit
 
 
@@ -67,7 +67,7 @@ def fast_sampler(replicates: int = 2) -> bool:
 
 
 CHECKS = {
-    "swordfish": lambda: race(SWORDFISH, "JAGS", jags_swordfish, 1000),
-    "marlin": lambda: race(marlin("0003"), "Stan", stan_marlin, 10),
+    "swordfish": needs_data(lambda: race(SWORDFISH, "JAGS", jags_swordfish, 1000)),
+    "marlin": needs_data(lambda: race(marlin("0003"), "Stan", stan_marlin, 10)),
     "fast-sampler": fast_sampler,
 }

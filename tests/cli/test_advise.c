@@ -27,7 +27,7 @@ TEST(the_advice_follows_from_its_database_and_its_study_repeats_it)
     write_inputs();
     const Outcome first = shell("glauca advise stock.ini data.csv --out first --csv " QUICK);
     assert_int_equal(first.status, 0);
-    const Table ranking = read_table(write_file("ranking.csv", first.out), "method");
+    const Table ranking = table_of(first.out, "method");
     assert_int_equal(ranking.n_rows, 20);
     const char *kept =
         "scenario IN (SELECT operating_model FROM conditioned_stocks WHERE log_evidence > "
@@ -85,23 +85,22 @@ TEST(the_advice_follows_from_its_database_and_its_study_repeats_it)
 /* A copy of the database in which every method misses by this share, plus some noise of its own. */
 static const char *advice_with(const char *error_sql, const char *width)
 {
-    sqlite3 *database = NULL;
     succeed("cp first/study.db made.db");
-    assert_int_equal(sqlite3_open("made.db", &database), SQLITE_OK);
     const char *sql = format(
         "UPDATE truths SET msy = 1, depletion = 1; UPDATE fits SET status = 'ok', msy = 1 + %s; "
         "UPDATE fits SET depletion = msy, msy_lower = msy - %s, msy_upper = 9; "
         "UPDATE fits SET depletion_lower = msy_lower, depletion_upper = 9; "
         "UPDATE conditioned_stocks SET log_evidence = 0, explains_data = 1",
         error_sql, width);
-    assert_int_equal(sqlite3_exec(database, sql, NULL, NULL, NULL), SQLITE_OK);
-    assert_int_equal(sqlite3_close(database), SQLITE_OK);
+    edit_database("made.db", sql);
     succeed("glauca report made.db");
     return read_file("made.html");
 }
 
 TEST(it_says_when_methods_tie_and_when_none_is_good)
 {
+    write_inputs();
+    succeed("glauca advise stock.ini data.csv --out first " QUICK);
     const char *clear = advice_with("0.1 * (2 - (method_id = 2))", "5");
     assert_contains(clear,
                     "The recommended method is the Schaefer model with half the Leslie prior");

@@ -64,7 +64,7 @@ TEST(units_change_only_the_scale_unless_log_q_is_given)
 TEST(a_parameter_against_a_bound_is_named_with_its_remedy)
 {
     copy_faults();
-    assert_null(strstr(shell("glauca fit clean.csv").err, "warning"));
+    assert_no_warning("glauca fit clean.csv");
     for (const char *const *engine = LIST("quadrature", "mcmc", "state_space" QUICK_NUTS);
          *engine != NULL; engine++) {
         const char *fit = format("glauca fit fast-growing.csv --csv --engine %s", *engine);
@@ -149,8 +149,34 @@ TEST(an_index_may_run_a_year_past_the_catch)
         1000, 0.03);
 }
 
+TEST(no_output_replaces_an_input_or_another_output)
+{
+    copy_faults();
+    succeed("mkdir -p own && cp clean.csv own/inputs.csv");
+    assert_exits("glauca fit own/inputs.csv --tables own", 2, "own/inputs.csv: is an input");
+    succeed("cmp clean.csv own/inputs.csv");
+    assert_exits(
+        "glauca prior blue-shark-leslie --set derivation.draws=20 --draws both --report ./both", 2,
+        "./both: is an input or another output");
+    assert_int_equal(read_table("both", "draw").n_rows, 20);
+}
+
+TEST(a_filled_catch_starts_from_a_year_in_which_the_fleet_did_not_fish)
+{
+    write_file("long.csv", "year,fleet,catch\n2000,LL,10\n2001,LL,11\n2002,LL,13\n2003,LL,12\n"
+                           "2000,PS,400\n2002,PS,\n2003,PS,300\n");
+    write_file("index.csv", "year,index\n2000,3\n2001,2.5\n2002,2.4\n2003,2\n");
+    assert_contains(
+        succeed("glauca fit --catch long.csv --cpue index.csv --fill-catch --db filled.db"),
+        "filled");
+    assert_near(query("filled.db", "SELECT sum(catch) FROM catches WHERE year = 2002").number,
+                13 + 150, 1e-12);
+}
+
 RUN_TESTS(T(every_engine_opens_with_what_it_read),
           T(units_change_only_the_scale_unless_log_q_is_given),
           T(a_parameter_against_a_bound_is_named_with_its_remedy),
           T(a_depleted_start_is_suspected_and_then_estimated),
-          T(an_index_may_run_a_year_past_the_catch))
+          T(an_index_may_run_a_year_past_the_catch),
+          T(no_output_replaces_an_input_or_another_output),
+          T(a_filled_catch_starts_from_a_year_in_which_the_fleet_did_not_fish))

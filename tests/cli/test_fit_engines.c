@@ -59,8 +59,7 @@ TEST(a_forecast_is_the_fit_of_a_longer_catch_series)
 /* With r, K and p all but known, q and the SD are those of a normal sample of log residuals. */
 TEST(q_and_the_sd_of_the_index_are_those_of_the_residuals)
 {
-    Observations *data = allocate(sizeof *data);
-    assert_ok(observations_read(project_path("tests/faults/clean.csv"), data, &error));
+    Observations *data = observations_of("tests/faults/clean.csv");
     double residuals[MAX_YEARS];
     double biomass = 10000;
     for (size_t t = 0; t < data->n_years; t++) {

@@ -1,4 +1,4 @@
-/* Stocks on which the estimators once gave a wrong answer, or none. */
+/* Stocks that are hard to fit. */
 #include "tests/support/fits.h"
 
 TEST(a_stock_that_may_be_stable_or_unstable_converges_without_a_warning)

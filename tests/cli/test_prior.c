@@ -19,7 +19,7 @@ TEST(every_shipped_prior_is_the_same_on_any_number_of_threads)
         assert_int_equal(read_table("one.csv", "draw").n_rows, 140);
         assert_contains(one, "140 life histories kept");
         assert_contains(read_file("page.html"), "Middle 95% of draws");
-        assert_null(strstr(read_file("page.html"), "nan"));
+        assert_all_finite("page.html");
     }
 }
 
@@ -111,7 +111,20 @@ TEST(errors_name_their_cause)
     }
 }
 
+TEST(counts_of_weighed_fish_are_never_taken_as_ones)
+{
+    const char *prior = "glauca prior striped-marlin-depletion --csv --set derivation.draws=20";
+    for (const char *const *name = LIST("Counts", "n_fish"); *name != NULL; name++) {
+        succeed("sed 's/,count$/,%s/' %s > %s.csv", *name,
+                project_path("scenarios/priors/invented-marlin-weights.csv"), *name);
+    }
+    assert_string_equal(succeed("%s --set weights.file=Counts.csv", prior), succeed("%s", prior));
+    assert_exits(format("%s --set weights.file=n_fish.csv", prior), 2,
+                 "could be the number of fish");
+}
+
 RUN_TESTS(T(every_shipped_prior_is_the_same_on_any_number_of_threads),
           T(written_draws_read_back_in_any_order_as_the_same_prior),
           T(the_units_of_catch_change_only_k), T(pasted_lines_and_bounds_work_in_a_fit),
-          T(a_title_stays_text), T(errors_name_their_cause))
+          T(a_title_stays_text), T(errors_name_their_cause),
+          T(counts_of_weighed_fish_are_never_taken_as_ones))

@@ -10,8 +10,7 @@ enum { MOST_DENSITY = 2 };
 static void load_reference(const Table *expected, size_t first, Trial *trial)
 {
     const char *name = cell(expected, first, "data");
-    assert_ok(observations_read(project_path(format("tests/reference/posterior/%s", name)),
-                                &trial->data, &error));
+    trial->data = *observations_of(format("tests/reference/posterior/%s", name));
     const bool is_schaefer = strcmp(cell(expected, first, "model"), "schaefer") == 0;
     trial->model = paper_model(is_schaefer ? "1" : "uniform(0, 1)");
     trial->n_priors = TRIAL_PRIORS;

@@ -67,9 +67,9 @@ TEST(gradients_match_finite_differences_under_every_option)
     }
 }
 
-static const char *fast_config(const char *keys)
+static const char *fast_config(const char *name, const char *keys)
 {
-    const char *study = read_file(project_path("scenarios/blue-shark.ini"));
+    const char *study = read_file(project_path(format("scenarios/%s.ini", name)));
     const char *from = strstr(study, "[stock]");
     return format("%.*s\n[model]\nengine = aspm_fast\n%s\n", (int)(strstr(study, "[catch.") - from),
                   from, keys);
@@ -81,7 +81,7 @@ TEST(the_fast_forms_gradient_is_exact_even_where_the_catch_is_missed)
     assert_ok(scenario_draw(scenario, 0, &error));
     for (const char *const *keys = LIST("initial_f = 0.02", "k_over_max_catch = uniform(2, 3)");
          *keys != NULL; keys++) {
-        char *text = format("%s", fast_config(*keys));
+        char *text = format("%s", fast_config("blue-shark", *keys));
         *strstr(text, "steepness = 0.4,") = ';';
         assert_exact_gradient(&subject_of(request_for(text, &scenario->data))->target);
     }
@@ -184,10 +184,7 @@ TEST(the_mode_and_the_posterior_agree_and_find_the_truth)
 TEST(an_estimate_at_a_bound_is_flagged_and_reported)
 {
     succeed("glauca simulate marlin --exact >data.csv");
-    const char *study = read_file(project_path("scenarios/marlin.ini"));
-    const char *from = strstr(study, "[stock]");
-    write_file("fit.ini", format("%.*s\n[model]\nengine = aspm_fast\n",
-                                 (int)(strstr(study, "[catch.") - from), from));
+    write_file("fit.ini", fast_config("marlin", ""));
     const char *command = "glauca fit data.csv --config fit.ini --set stock.steepness=0.5";
     assert_null(strstr(succeed("%s", command), "at a bound"));
     assert_contains(
@@ -218,7 +215,7 @@ TEST(the_full_models_report_is_whole_and_agrees_with_its_database)
     const double msy = query("age.db", "SELECT median FROM summary WHERE quantity = 'msy'").number;
     assert_contains(read_file("age.html"), format("MSY is %s", number_rounded(msy, 3).text));
     assert_contains(read_file("age.html"), "A mode should be found from every start");
-    assert_int_equal(shell("grep -Eiq '(^|[^a-z])(nan|inf)([^a-z]|$)' age.html").status, 1);
+    assert_all_finite("age.html");
 }
 
 TEST(every_engine_is_a_method_in_a_study)

@@ -8,10 +8,7 @@
 
 static Observations *reference_data(const char *name)
 {
-    Observations *data = allocate(sizeof *data);
-    assert_ok(observations_read(project_path(format("tests/reference/posterior/%s", name)), data,
-                                &error));
-    return data;
+    return observations_of(format("tests/reference/posterior/%s", name));
 }
 
 static FitRow try_fit(const Observations *data, Model model, const char *prior)
@@ -35,7 +32,7 @@ static void assert_agree(const Summary *a, const Summary *b, double on_means, do
 {
     for (Quantity q = 0; q < FIRST_QUANTITIES; q++) {
         assert_near(a[q].mean, b[q].mean, on_means);
-        /* The SD of F/Fmsy hangs on chances of one in a million; docs/estimators.md says so. */
+        /* The SD of F/Fmsy hangs on chances of one in a million. */
         if (q != QUANTITY_F_FMSY) {
             assert_within(a[q].sd, b[q].sd, on_the_rest * b[q].sd + 1e-6 * b[q].mean);
         }
@@ -127,7 +124,7 @@ TEST(units_change_only_the_scale)
     assert_agree(after.summary, before.summary, 1e-4, 1e-3);
 }
 
-TEST(every_cpu_path_agrees_and_the_avx_paths_to_the_bit)
+TEST(every_cpu_path_of_this_processor_agrees)
 {
     const Observations *data = reference_data(THIN_RIDGE);
     FitRow fits[CPU_COUNT];
@@ -142,6 +139,8 @@ TEST(every_cpu_path_agrees_and_the_avx_paths_to_the_bit)
     if (kernel_select(CPU_AVX512) != NULL) {
         assert_memory_equal(fits[CPU_AVX512].summary, fits[CPU_AVX2].summary,
                             QUANTITY_H * sizeof(Summary));
+    } else {
+        print_message("without AVX-512, its bits cannot be compared with those of AVX2\n");
     }
 }
 
@@ -263,7 +262,7 @@ TEST(a_workspace_carries_nothing_from_fit_to_fit)
 RUN_TESTS(T(means_match_the_reference_posteriors), T(intervals_match_the_dense_rule),
           T(bounds_on_q_other_shapes_and_a_fished_start_match_it_too),
           T(a_shape_near_zero_is_the_fox_model), T(a_fixed_r_is_the_limit_of_a_narrow_prior),
-          T(units_change_only_the_scale), T(every_cpu_path_agrees_and_the_avx_paths_to_the_bit),
+          T(units_change_only_the_scale), T(every_cpu_path_of_this_processor_agrees),
           T(priors_that_share_a_surface_agree_with_priors_fitted_alone),
           T(a_finer_tolerance_stays_within_the_stated_error),
           T(mcmc_agrees_with_quadrature_on_two_indices_and_a_free_start),

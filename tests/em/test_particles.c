@@ -13,11 +13,6 @@ static Estimate *fit_with(const FitConfig *config, const Observations *data)
                                         DETAIL_SUMMARIES});
 }
 
-static double standard_error(const Scalar *scalar)
-{
-    return scalar->summary.sd > 0 ? scalar->summary.sd / sqrt(scalar->convergence.ess_bulk) : 0;
-}
-
 /* Six years, hard fished, with a late index and a year without catch. */
 static Observations *short_stock(void)
 {
@@ -77,9 +72,7 @@ static FitConfig *reference_config(const char *keys)
 
 static Observations *reference_stock(const char *name)
 {
-    Observations *data = allocate(sizeof *data);
-    assert_ok(observations_read(project_path(format("tests/reference/state-space/%s", name)), data,
-                                &error));
+    Observations *data = observations_of(format("tests/reference/state-space/%s", name));
     return data;
 }
 

@@ -22,7 +22,7 @@ TEST(a_program_starts_once_for_each_thread)
     loop_succeeds(OWN_METHOD
                   "[prior.S]\nr = 0.1\n[model.N]\nengine = command\ncommand = sh own.sh\n",
                   ALLOWED "--set study.replicates=30 --threads 2");
-    assert_in_range(*succeed("wc -l < started"), '1', '2');
+    succeed("[ $(wc -l < started) -le 2 ]");
     assert_near(loop_number("SELECT count(DISTINCT msy) FROM fits"), 120, 0);
     assert_all_ended();
 }

@@ -78,7 +78,7 @@ TEST(a_method_with_one_quantity_is_reported_and_its_messages_stay_text)
     loop_succeeds("[model.OURS]\n" OWN_METHOD, ALLOWED "--set study.replicates=5");
     succeed("glauca report loop.db --tables out");
     assert_contains(read_file("loop.html"), "=&lt;b&gt; [2J ? caf\303\251");
-    assert_null(strstr(read_file("loop.html"), "nan"));
+    assert_all_finite("loop.html");
     assert_contains(read_file("out/messages.csv"), "R_M,5,'=<b>");
 }
 
@@ -153,9 +153,19 @@ TEST(a_cycle_that_fails_keeps_the_limit_and_its_message)
     assert_exits("glauca run loop.ini --db loop.db --overwrite " ALLOWED, 1, "no positive f_fmsy");
 }
 
+TEST(a_quantity_that_some_scenarios_lack_does_not_lower_the_printed_error)
+{
+    own_program("echo depletion 0.5; [ $last = NA ] || echo msy 0.001");
+    loop_file(OWN_METHOD);
+    assert_contains(succeed("glauca run loop.ini --db part.db " ALLOWED
+                            "--set observation.cpue_last_year=2010,2015"),
+                    "1.000");
+}
+
 RUN_TESTS(T(a_request_holds_the_data_and_the_priors_and_nothing_of_the_truth),
           T(a_prior_on_k_is_sent_in_the_units_of_catch), T(answers_are_scored_like_any_other),
           T(a_method_with_one_quantity_is_reported_and_its_messages_stay_text),
           T(nonsense_is_a_failed_row_that_says_what_was_wrong),
           T(a_program_can_drive_a_ramp_or_set_the_limit),
-          T(a_cycle_that_fails_keeps_the_limit_and_its_message))
+          T(a_cycle_that_fails_keeps_the_limit_and_its_message),
+          T(a_quantity_that_some_scenarios_lack_does_not_lower_the_printed_error))

@@ -31,11 +31,6 @@ static Estimate *posterior_of(const Observations *data, const char *text)
                   &(FitRequest){data, &config->model, &config->r, 1, stream_key(3), DETAIL_FULL});
 }
 
-static double standard_error(const Scalar *scalar)
-{
-    return scalar->summary.sd / sqrt(scalar->convergence.ess_bulk);
-}
-
 TEST(without_process_error_it_agrees_with_quadrature)
 {
     Observations *data = small_stock();

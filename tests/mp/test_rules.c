@@ -11,7 +11,7 @@ static const char *reference(const char *name)
 
 static double first_limit(const char *csv)
 {
-    const Table table = read_table(write_file("limits.csv", csv), "procedure");
+    const Table table = table_of(csv, "procedure");
     return number(&table, 0, "tac");
 }
 
@@ -69,7 +69,7 @@ TEST(the_limits_are_those_of_dlmtool)
                     cell(&table, first, "series"), reference("series.csv"),
                     write_file("p.ini", file), cell(&table, first, "last_historical_year"),
                     word_is(previous, "NA") ? "" : format("--previous-tac %s", previous));
-        const Table limits = read_table(write_file("limits.csv", csv), "procedure");
+        const Table limits = table_of(csv, "procedure");
         for (size_t row = first; row < first + PER_CASE; row++) {
             const bool is_misplaced = word_is(cell(&table, row, "case"), "one_year_in") &&
                                       word_is(cell(&table, row, "mp"), "Islope1");
@@ -205,10 +205,8 @@ TEST(the_units_of_the_data_only_scale_the_limits)
             "{printf \"%%s,%%.17g,%%.17g\\n\", $1, $2 * 1000, $3 * 1e12}' shark.csv > scaled.csv");
     const char *command =
         "glauca tac closed-loop --csv " SHARK "--set procedure.TWO_OVER_THREE.min_tac=0";
-    const Table usual =
-        read_table(write_file("a.csv", succeed("%s shark.csv", command)), "procedure");
-    const Table scaled =
-        read_table(write_file("b.csv", succeed("%s scaled.csv", command)), "procedure");
+    const Table usual = table_of(succeed("%s shark.csv", command), "procedure");
+    const Table scaled = table_of(succeed("%s scaled.csv", command), "procedure");
     assert_int_equal(usual.n_rows, 13);
     for (size_t row = 0; row < usual.n_rows; row++) {
         assert_near(number(&scaled, row, "tac"), 1000 * number(&usual, row, "tac"), 1e-4);

@@ -7,14 +7,6 @@ static void copy_format(const char *folder)
     succeed("cp %s/* .", project_path(format("tests/results/%s", folder)));
 }
 
-static void edit(const char *path, const char *sql)
-{
-    Database database;
-    assert_ok(database_open_to_write(&database, path, &error) &&
-              database_run(&database, &error, "%s", sql));
-    database_close(&database);
-}
-
 static double format_of(const char *path)
 {
     return query(path, "PRAGMA user_version").number;
@@ -116,8 +108,9 @@ TEST(a_run_or_a_merge_that_adds_to_format_1_migrates_it)
     succeed("glauca run study.ini --db five.db --set study.replicates=5");
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         copy_format("format-1");
-        edit("study.db",
-             "CREATE TABLE fit AS SELECT 7 AS x; CREATE VIEW mine AS SELECT x, n FROM fit, mare");
+        edit_database(
+            "study.db",
+            "CREATE TABLE fit AS SELECT 7 AS x; CREATE VIEW mine AS SELECT x, n FROM fit, mare");
         succeed("%s", commands[i]);
         assert_true(format_of("study.db") == FORMAT_VERSION);
         assert_true(query(i < 2 ? "study.db" : "in.db", "SELECT sum(x) FROM mine").number > 0);
@@ -162,7 +155,7 @@ TEST(a_migration_keeps_every_value_and_one_cut_short_changes_nothing)
 TEST(a_study_and_a_fit_are_told_apart)
 {
     copy_format("format-1");
-    edit("study.db", "CREATE TABLE fit (mine)");
+    edit_database("study.db", "CREATE TABLE fit (mine)");
     assert_exits("glauca report fit.db", 2, "not a study");
     assert_exits("glauca simulate study.ini >data.csv; glauca fit data.csv --engine state_space "
                  "--db study.db --overwrite",
@@ -172,7 +165,7 @@ TEST(a_study_and_a_fit_are_told_apart)
 TEST(a_default_that_an_older_version_lacked_is_no_change)
 {
     copy_format("format-1");
-    edit("study.db", "DELETE FROM settings WHERE key = 'cpue_creep'");
+    edit_database("study.db", "DELETE FROM settings WHERE key = 'cpue_creep'");
     succeed("glauca run study.ini --db study.db");
     assert_exits("glauca run study.ini --db study.db --set observation.cpue_creep=0.01", 2,
                  "cpue_creep is new");
@@ -182,8 +175,8 @@ TEST(adding_to_fits_that_let_a_stock_collapse_warns_of_it)
 {
     static const char *const warning = "let a collapsed stock go on yielding its catch";
     copy_format("format-1");
-    assert_null(strstr(shell("glauca run study.ini --db study.db").err, "warning"));
-    assert_null(strstr(shell("glauca merge alone.db study.db").err, "warning"));
+    assert_no_warning("glauca run study.ini --db study.db");
+    assert_no_warning("glauca merge alone.db study.db");
     succeed("cp study.db old.db; glauca run study.ini --db later.db --set study.replicates=4");
     assert_exits("glauca merge both.db old.db later.db", 0, warning);
     assert_exits("glauca merge alone.db later.db", 0, warning);
@@ -192,7 +185,7 @@ TEST(adding_to_fits_that_let_a_stock_collapse_warns_of_it)
     assert_contains(extended.err, warning);
     assert_contains(extended.err, "--overwrite");
     assert_null(strstr(extended.err, "within the tolerance"));
-    assert_null(strstr(shell("glauca run study.ini --db study.db --overwrite").err, "warning"));
+    assert_no_warning("glauca run study.ini --db study.db --overwrite");
 }
 
 TEST(only_the_engines_whose_rule_changed_warn_of_a_collapse)
@@ -203,11 +196,12 @@ TEST(only_the_engines_whose_rule_changed_warn_of_a_collapse)
     } cases[] = {{"mcmc", true}, {"aspm_fast, ml", true}, {"state_space", false}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         copy_format("format-1");
-        edit("study.db",
-             format(
-                 "INSERT INTO runs VALUES ('later', 0, 1, '0.2.0', 'avx2', 1); UPDATE settings SET "
-                 "value = '%s' WHERE section = 'model.LPM' AND key = 'engine'",
-                 cases[i].engines));
+        edit_database(
+            "study.db",
+            format(
+                "INSERT INTO runs VALUES ('later', 0, 1, '0.2.0', 'avx2', 1); UPDATE settings SET "
+                "value = '%s' WHERE section = 'model.LPM' AND key = 'engine'",
+                cases[i].engines));
         const Outcome merged = shell("rm -f out.db; glauca merge out.db study.db");
         assert_contains(merged.err, "different versions");
         assert_true((strstr(merged.err, "collapsed") != NULL) == cases[i].warns);

@@ -115,7 +115,7 @@ TEST(threads_shards_and_extension_change_nothing)
                  "procedure.SLOPE.slope_gain was \"0.4\" and is now \"1\"");
     succeed("sed '/^.management/,$d' loop.ini > open.ini; glauca run open.ini --db open.db");
     assert_exits("glauca merge both.db open.db one.db", 2, "holds a different study");
-    succeed("glauca run open.ini --db one.db --overwrite; glauca report one.db");
+    succeed("glauca run open.ini --db one.db --overwrite && glauca report one.db");
     assert_contains(succeed(RUN "--dry-run"),
                     "2 scenarios x 20 replicates x 3 procedures = 120 projections");
 }
@@ -126,9 +126,7 @@ TEST(tuning_meets_its_target_in_a_run_of_the_study)
     const char *tune =
         "TMPDIR=. glauca tune loop.ini " OPTIONS "--csv --setting procedure.TRUE.multiplier ";
     const Table result =
-        read_table(write_file("tuned.csv",
-                              succeed("%s --range 0.2:2 --metric b_bmsy_long --target 0.9", tune)),
-                   "procedure");
+        table_of(succeed("%s --range 0.2:2 --metric b_bmsy_long --target 0.9", tune), "procedure");
     assert_within(number(&result, 0, "result"), 0.9, 0.1 * number(&result, 0, "se"));
     for (size_t row = 0; row < 2; row++) {
         succeed(RUN
@@ -160,7 +158,7 @@ TEST(the_report_has_its_parts_and_keeps_names_as_text)
     assert_contains(page, "a constant catch (=&lt;b&gt;");
     assert_contains(page, "=&lt;b&gt;");
     assert_null(strstr(page, "<b>'x'"));
-    assert_null(strstr(page, "nan"));
+    assert_all_finite("loop.html");
     for (const char *const *name =
              LIST("trade_offs.svg", "kobe_by_procedure.svg", "kobe_by_year.svg", "b_bmsy.svg",
                   "f_fmsy.svg", "catch.svg", "procedures.csv", "by_interval.csv");
@@ -187,8 +185,20 @@ TEST(the_finding_does_not_let_a_mean_hide_a_bad_scenario)
                     "In 1 of the 3, A misses 60%. In its worst (procedure_A_tonnes = 1000000)");
 }
 
+TEST(a_tie_names_neither_the_nearest_nor_the_riskiest)
+{
+    loop_succeeds("[management]\nyears = 3\nlimit_depletion = 0.99\n[procedure.X]\nrule = "
+                  "constant_catch\ntonnes = 90000\n"
+                  "[procedure.Y]\nrule = constant_catch\ntonnes = 80000\n",
+                  "");
+    succeed("glauca report loop.db");
+    assert_contains(read_file("loop.html"), "No procedure keeps the stock green in any year.");
+    assert_contains(read_file("loop.html"), "Several are equally the riskiest.");
+}
+
 RUN_TESTS(T(every_metric_follows_from_the_yearly_rows), T(the_metrics_stay_without_yearly_rows),
           T(threads_shards_and_extension_change_nothing),
           T(tuning_meets_its_target_in_a_run_of_the_study),
           T(the_report_has_its_parts_and_keeps_names_as_text),
-          T(the_finding_does_not_let_a_mean_hide_a_bad_scenario))
+          T(the_finding_does_not_let_a_mean_hide_a_bad_scenario),
+          T(a_tie_names_neither_the_nearest_nor_the_riskiest))

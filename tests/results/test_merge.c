@@ -1,18 +1,9 @@
-/* Merging refuses what resuming refuses, and accepts what it accepts. */
+/* Merging refuses what resuming refuses, and accepts what it accepts. Editing a database stands in
+ * for another version of the program. */
 #include "base/version.h"
 #include "tests/support/support.h"
 
 #define RUN "glauca run --set study.replicates=1 "
-
-/* Stands in for another version of the program. */
-static void edit(const char *database, const char *sql)
-{
-    sqlite3 *handle = NULL;
-    assert_int_equal(sqlite3_open(database, &handle), SQLITE_OK);
-    assert_int_equal(sqlite3_exec(handle, sql, NULL, NULL, NULL), SQLITE_OK);
-    assert_true(sqlite3_changes(handle) > 0);
-    assert_int_equal(sqlite3_close(handle), SQLITE_OK);
-}
 
 static void run_two_shards(void)
 {
@@ -74,23 +65,24 @@ TEST(reordered_renamed_and_added_parts_are_refused)
 TEST(a_default_that_another_version_lacked_is_no_change)
 {
     run_two_shards();
-    edit("s0.db", "DELETE FROM settings WHERE key IN ('cpue_creep', 'tolerance', 'log_q')");
+    edit_database("s0.db",
+                  "DELETE FROM settings WHERE key IN ('cpue_creep', 'tolerance', 'log_q')");
     succeed("glauca merge one.db s0.db s1.db && glauca merge two.db s1.db s0.db");
     succeed(RUN "design-a.ini --shard 1/2 --db crept.db --set observation.cpue_creep=0.01");
-    edit("s0.db", "UPDATE runs SET version = '0.0.9'");
+    edit_database("s0.db", "UPDATE runs SET version = '0.0.9'");
     assert_exits("glauca merge new.db s0.db crept.db", 2, "cpue_creep is new");
     assert_exits("glauca merge new.db crept.db s0.db", 2, "and is now 0.0.9");
-    edit("s1.db", "INSERT INTO settings VALUES ('stock', 'of_a_later_version', '1')");
+    edit_database("s1.db", "INSERT INTO settings VALUES ('stock', 'of_a_later_version', '1')");
     assert_exits("glauca merge new.db s0.db s1.db", 2, "stock.of_a_later_version is new");
 }
 
 TEST(shards_of_different_versions_are_named)
 {
     run_two_shards();
-    edit("s0.db", "UPDATE runs SET cpu_path = 'avx2'");
-    edit("s1.db", "UPDATE runs SET cpu_path = 'avx512'");
-    assert_null(strstr(shell("glauca merge same.db s0.db s1.db").err, "warning"));
-    edit("s1.db", "UPDATE runs SET version = '0.0.9'");
+    edit_database("s0.db", "UPDATE runs SET cpu_path = 'avx2'");
+    edit_database("s1.db", "UPDATE runs SET cpu_path = 'avx512'");
+    assert_no_warning("glauca merge same.db s0.db s1.db");
+    edit_database("s1.db", "UPDATE runs SET version = '0.0.9'");
     assert_exits("glauca merge both.db s0.db s1.db", 0,
                  "glauca 0.0.9 with CPU path avx512 ran shard 1/2\n  glauca " GLAUCA_VERSION
                  " with CPU path avx2 ran shard 0/2");

@@ -53,8 +53,8 @@ static void check_forms(const Form *forms, size_t count)
         }
         const char *csv =
             form->remedy != NULL ? fit(format("%s %s", form->role, form->remedy)) : outcome.out;
-        if (*csv != '\0' &&
-            fabs(summary_cell(csv, "msy", "q97.5") - summary_cell(clean, "msy", "q97.5")) > 1) {
+        if ((form->refusal == NULL || form->remedy != NULL) &&
+            !(fabs(summary_cell(csv, "msy", "q97.5") - summary_cell(clean, "msy", "q97.5")) <= 1)) {
             fail_msg("%s: another fit: %s", form->header, outcome.err);
         }
     }

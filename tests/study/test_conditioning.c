@@ -17,24 +17,6 @@ static const char *write_study(const char *path, const char *more)
                      more));
 }
 
-static Scenario *load(const char *path, const char *const *assignments)
-{
-    Study *study = allocate(sizeof *study);
-    Scenario *scenario = allocate(sizeof *scenario);
-    size_t count = 0;
-    while (assignments != NULL && assignments[count] != NULL) {
-        count++;
-    }
-    assert_ok(study_load(study, path, assignments, count, READ_STUDY, &error));
-    assert_ok(scenario_load(scenario, study, 0, STAGE_ESTIMATION, &error));
-    return scenario;
-}
-
-static void unload(Scenario *scenario)
-{
-    study_free((Study *)scenario->study);
-}
-
 /* Replicate 1 of the stock at this size, as index.csv. */
 static void simulate_index(double log_r0, const char *observation)
 {
@@ -102,10 +84,8 @@ TEST(an_exact_index_gives_back_the_stock)
                    "cv_cpue = 0\ncpue_first_year = 1990\ncpue_power = 0.7\ncpue_creep = 0.01\n");
     write_study("fitted.ini",
                 "[observation]\ncpue_values = index.csv\ncpue_power = 0.7\ncpue_creep = 0.01\n");
-    const Table known =
-        read_table(write_file("known.csv", succeed("glauca truth known.ini")), "year");
-    const Table fitted =
-        read_table(write_file("fitted.csv", succeed("glauca truth fitted.ini")), "year");
+    const Table known = table_of(succeed("glauca truth known.ini"), "year");
+    const Table fitted = table_of(succeed("glauca truth fitted.ini"), "year");
     for (const char *const *column = LIST("msy", "f", "recruits", "mature_biomass",
                                           "spawning_output_0", "spawning_output_msy");
          *column != NULL; column++) {
@@ -119,7 +99,8 @@ TEST(the_posterior_of_the_size_is_calibrated_and_finds_the_errors)
     enum { STOCKS = 120 };
     simulate_index(6, "cv_cpue = 0.2\n");
     Scenario *scenario =
-        load(write_study("fitted.ini", "[observation]\ncpue_values = index.csv\n"), NULL);
+        scenario_of(write_study("fitted.ini", "[observation]\ncpue_values = index.csv\n"), 0,
+                    STAGE_ESTIMATION, NULL);
     IndexSampling *index = scenario->sampling.index;
     Sizes *prior = allocate(sizeof *prior);
     assert_ok(sizes_find(&scenario->om, &scenario->history, &(Evidence){0}, NULL, &scenario->varied,
@@ -148,7 +129,6 @@ TEST(the_posterior_of_the_size_is_calibrated_and_finds_the_errors)
     assert_within((double)inside[1] / STOCKS, 0.95, 0.05);
     assert_near(gsl_stats_mean(errors[0], 1, STOCKS), 0.2, 0.15);
     assert_within(gsl_stats_mean(errors[1], 1, STOCKS), 0.5, 0.08);
-    unload(scenario);
 }
 
 TEST(a_stated_depletion_is_met_in_every_replicate)
@@ -181,15 +161,14 @@ TEST(the_simulated_index_has_the_real_years_and_errors)
     const char *years = "cut -d, -f1,3 | sed 's/,[0-9].*/,seen/'";
     assert_string_equal(succeed("glauca simulate fitted.ini | %s", years),
                         succeed("glauca simulate known.ini | %s", years));
-    Scenario *found = load("fitted.ini", NULL);
+    Scenario *found = scenario_of("fitted.ini", 0, STAGE_ESTIMATION, NULL);
     Scenario *given =
-        load("fitted.ini", LIST("observation.cv_cpue=0.05", "observation.cpue_autocorrelation=0"));
+        scenario_of("fitted.ini", 0, STAGE_ESTIMATION,
+                    LIST("observation.cv_cpue=0.05", "observation.cpue_autocorrelation=0"));
     assert_near(found->sampling.index->cv, 0.3, 0.25);
     assert_true(found->sampling.index->autocorrelation != 0);
     assert_true(given->sampling.index->cv == 0.05 && given->sampling.index->autocorrelation == 0);
     assert_true(given->om.given.life.log_r0 == found->om.given.life.log_r0);
-    unload(found);
-    unload(given);
 }
 
 TEST(threads_shards_and_units_change_nothing)

@@ -100,11 +100,7 @@ TEST(a_prior_on_m_is_recorded_whole_and_a_wrongly_scaled_study_is_not_resumed)
         query("old.db", "SELECT shape FROM priors WHERE prior = 'WIDE' AND model = 'X'").text,
         "lognormal(2, 0.5) - 1");
     assert_exits(command, 0, "already holds all");
-    Database database;
-    assert_ok(database_open_to_write(&database, "old.db", &error));
-    assert_ok(database_run(&database, &error,
-                           "UPDATE priors SET r = 2 * r WHERE prior = 'DEM' AND model = 'X'"));
-    database_close(&database);
+    edit_database("old.db", "UPDATE priors SET r = 2 * r WHERE prior = 'DEM' AND model = 'X'");
     assert_exits(command, 2, "an earlier version fitted DEM_X");
     succeed("%s --overwrite", command);
     assert_exits(command, 0, "already holds all");

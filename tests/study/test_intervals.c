@@ -44,7 +44,7 @@ TEST(a_report_says_what_it_shows_without_intervals)
     assert_contains(page, "at its posterior means of r");
     assert_null(strstr(page, "95% interval"));
     assert_false(file_exists("means/coverage.svg"));
-    assert_int_equal(shell("grep -Eiq '(^|[^a-z])(nan|inf)([^a-z]|$)' means.html").status, 1);
+    assert_all_finite("means.html");
 
     succeed(RUN
             "--set model.LPM.intervals=no --db some.db && glauca report some.db --figures some");

@@ -176,7 +176,7 @@ TEST(the_first_limit_is_what_tac_gives_on_the_same_data)
     const char *csv =
         succeed("glauca simulate loop.ini " NOISY
                 "--replicate 2 > data.csv; glauca tac loop.ini data.csv --years :2013 --csv");
-    const Table limits = read_table(write_file("limits.csv", csv), "procedure");
+    const Table limits = table_of(csv, "procedure");
     assert_int_equal(limits.n_rows, 6);
     for (size_t row = 0; row < limits.n_rows; row++) {
         for (int year = 2016; year <= 2018; year++) {
@@ -218,10 +218,11 @@ TEST(it_works_on_an_imported_assessment)
 {
     static const char *const names[] = {"blue_shark_natl_3.24U", "vermilion_snapper_3.30.22"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
-        succeed("rm -rf imported; glauca import %s imported; glauca run imported/study.ini --db "
-                "loop.db --overwrite --set study.replicates=2 "
+        succeed("rm -rf imported loop.db && glauca import %s imported && glauca run "
+                "imported/study.ini --db "
+                "loop.db --set study.replicates=2 "
                 "--set management.years=9 --set procedure.A.rule=islope --set "
-                "procedure.DEM_LPM.rule=ramp; glauca report loop.db",
+                "procedure.DEM_LPM.rule=ramp && glauca report loop.db",
                 data_path(format("stock-synthesis/%s/Report.sso", names[i])));
         assert_near(loop_number("SELECT count(*) FROM management WHERE status = 'ok' AND abs(catch "
                                 "/ tac - 1) < 1e-9"),
@@ -271,6 +272,16 @@ TEST(what_cannot_work_is_refused_before_any_work)
     }
 }
 
+TEST(one_number_for_the_past_deviations_leaves_the_future_random)
+{
+    loop_succeeds("[management]\nyears = 6\n[procedure.T]\nrule = "
+                  "true_fmsy\n[cohorts]\nrecruitment_deviations = 0\n",
+                  "--set study.replicates=3 --set stock.recruitment_sd=0.3 --set "
+                  "study.status_biomass=total_biomass");
+    assert_near(loop_number("SELECT count(DISTINCT depletion) FROM management WHERE year = 2021"),
+                3, 0);
+}
+
 RUN_TESTS(T(without_noise_a_constant_catch_is_the_open_loop),
           T(a_change_in_future_recruitment_or_mortality_is_that_of_the_open_loop),
           T(the_true_fmsy_settles_at_msy_and_is_green),
@@ -283,4 +294,5 @@ RUN_TESTS(T(without_noise_a_constant_catch_is_the_open_loop),
           T(the_first_limit_is_what_tac_gives_on_the_same_data),
           T(later_limits_follow_the_projected_stock),
           T(a_procedure_does_not_depend_on_the_others_or_on_the_years_to_come),
-          T(it_works_on_an_imported_assessment), T(what_cannot_work_is_refused_before_any_work))
+          T(it_works_on_an_imported_assessment), T(what_cannot_work_is_refused_before_any_work),
+          T(one_number_for_the_past_deviations_leaves_the_future_random))

@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct DenseLikelihood DenseLikelihood;
 
-/* Release it with free(). It reads `data` and `model` for as long as it is used. */
+/* Release it with free(). It reads `model` for as long as it is used. */
 DenseLikelihood *dense_likelihood_new(const Observations *data, const Model *model);
 
 /* It is quickest for many points at once. */

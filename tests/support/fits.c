@@ -50,7 +50,7 @@ void assert_exact_gradient(const Target *target)
 
 double summary_cell(const char *csv, const char *quantity, const char *column)
 {
-    const Table table = read_table(write_file("summary.csv", csv), "quantity");
+    const Table table = table_of(csv, "quantity");
     for (size_t row = 0; row < table.n_rows; row++) {
         if (strcmp(cell(&table, row, "quantity"), quantity) == 0) {
             return number(&table, row, column);
@@ -78,4 +78,9 @@ const char *const *every_engine(void)
     succeed("sed -n '/^\\[stock/,/^\\[catch/p' %s | sed '$d; /^steepness/d' >biology.ini",
             project_path("scenarios/marlin.ini"));
     return engines;
+}
+
+double standard_error(const Scalar *scalar)
+{
+    return scalar->summary.sd > 0 ? scalar->summary.sd / sqrt(scalar->convergence.ess_bulk) : 0;
 }

@@ -12,6 +12,9 @@ FitConfig *config_from(const char *text);
 /* A fit that must be ok, with whatever the config adds at the request's detail. */
 Estimate *fitted(const FitConfig *config, const FitRequest *request);
 
+/* Of its mean, by Monte Carlo. */
+double standard_error(const Scalar *scalar);
+
 #define QUICK_NUTS " --set model.warmup=200 --set model.draws=200 --set model.max_rhat=1.2"
 
 void copy_faults(void);

@@ -12,6 +12,10 @@ SWORDFISH = (
     *("--config", "swordfish", "--catch", DATA / "swordfish" / "CatchSWO_SA.csv"),
     *("--cpue", DATA / "swordfish" / "cpueSWO_SA.csv", "--se", DATA / "swordfish" / "seSWO_SA.csv"),
 )
+WHITE_MARLIN = (
+    *("--config", "white-marlin-aspm", "--catch", DATA / "white-marlin" / "whm_catch.csv"),
+    *("--cpue", DATA / "white-marlin" / "whm_cpue.csv"),
+)
 MARLIN_FILES = (
     DATA / "striped-marlin" / "catch_1952_2022.csv",
     DATA / "striped-marlin" / "cpue_1979_2022.csv",

@@ -18,7 +18,7 @@ static char folder[] = "/tmp/glauca-test-XXXXXX";
 static Study *studies[256];
 static size_t n_studies;
 
-int support_begin(void **state)
+static int support_begin(void **state)
 {
     (void)state;
     (void)gsl_set_error_handler_off();
@@ -39,7 +39,7 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
     return remove(path);
 }
 
-int support_end(void **state)
+static int support_end(void **state)
 {
     (void)state;
     while (n_studies > 0) {
@@ -171,11 +171,26 @@ Datum query(const char *database, const char *sql)
     return rows.n_rows > 0 ? rows.cells[0] : NUMBER(NAN);
 }
 
+void edit_database(const char *path, const char *sql)
+{
+    Database database;
+    assert_ok(database_open_to_write(&database, path, &error) &&
+              database_run(&database, &error, "%s", sql));
+    const int changes = sqlite3_total_changes(database.handle);
+    database_close(&database);
+    assert_true(changes > 0 || strstr(sql, "CREATE ") != NULL);
+}
+
 Table read_table(const char *path, const char *key)
 {
     Table table;
     assert_ok(table_read(path, LIST(key), &scratch, &table, &error));
     return table;
+}
+
+Table table_of(const char *csv, const char *key)
+{
+    return read_table(write_file(".csv", csv), key);
 }
 
 const char *cell(const Table *table, size_t row, const char *heading)
@@ -192,7 +207,7 @@ double number(const Table *table, size_t row, const char *heading)
     return number_parse(cell(table, row, heading), &value) ? value : NAN;
 }
 
-Scenario *blue_shark(size_t index, Stage stage, const char *const *assignments)
+Scenario *scenario_of(const char *path, size_t index, Stage stage, const char *const *assignments)
 {
     size_t count = 0;
     while (assignments != NULL && assignments[count] != NULL) {
@@ -201,10 +216,14 @@ Scenario *blue_shark(size_t index, Stage stage, const char *const *assignments)
     assert_in_range(n_studies, 0, COUNT_OF(studies) - 1);
     Study *study = studies[n_studies++] = allocate(sizeof *study);
     Scenario *scenario = allocate(sizeof *scenario);
-    assert_ok(study_load(study, project_path("scenarios/blue-shark.ini"), assignments, count,
-                         READ_STUDY, &error));
+    assert_ok(study_load(study, path, assignments, count, READ_STUDY, &error));
     assert_ok(scenario_load(scenario, study, index, stage, &error));
     return scenario;
+}
+
+Scenario *blue_shark(size_t index, Stage stage, const char *const *assignments)
+{
+    return scenario_of(project_path("scenarios/blue-shark.ini"), index, stage, assignments);
 }
 
 static Outcome run_shell(const char *command)
@@ -238,6 +257,16 @@ const char *succeed(const char *pattern, ...)
     return outcome.out;
 }
 
+void assert_no_warning(const char *command)
+{
+    assert_null(strstr(succeed("%s 2>&1 >/dev/null", command), "warning"));
+}
+
+void assert_all_finite(const char *path)
+{
+    assert_int_equal(shell("grep -Eiq '(^|[^a-z])(nan|inf)([^a-z]|$)' %s", path).status, 1);
+}
+
 const char *dump(const char *database)
 {
     Text sql = {0};
@@ -263,4 +292,11 @@ bool observations_read(const char *path, Observations *data, Error *failure)
         data_files_read(&(DataFiles){.table = path}, &(DataChoices){0}, data, &account, failure);
     data_account_free(&account);
     return ok;
+}
+
+Observations *observations_of(const char *relative)
+{
+    Observations *data = allocate(sizeof *data);
+    assert_ok(observations_read(project_path(relative), data, &error));
+    return data;
 }

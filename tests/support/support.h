@@ -17,9 +17,6 @@
 extern Arena scratch;
 extern Error error;
 
-int support_begin(void **state);
-int support_end(void **state);
-
 /* Leaves out the tests whose names match the regular expression in GLAUCA_LEAVE_OUT, if it is set.
  */
 int support_run(struct CMUnitTest *tests, size_t count);
@@ -62,15 +59,21 @@ const char *read_file(const char *path);
 /* The first cell of the result. */
 Datum query(const char *database, const char *sql);
 
-/* One table of catch and indices. */
+/* The SQL must change a row, or create something. */
+void edit_database(const char *path, const char *sql);
+
+/* One table of catch and indices: at any path, or one of the project's own. */
 bool observations_read(const char *path, Observations *data, Error *failure);
+Observations *observations_of(const char *relative);
 
 /* A table whose header has a column `key`, and its cells by heading. */
 Table read_table(const char *path, const char *key);
+Table table_of(const char *csv, const char *key);
 const char *cell(const Table *table, size_t row, const char *heading);
 double number(const Table *table, size_t row, const char *heading);
 
-/* A scenario of the blue shark study, with these assignments. */
+/* A scenario of a study, or of the blue shark study, with these assignments. */
+Scenario *scenario_of(const char *path, size_t index, Stage stage, const char *const *assignments);
 Scenario *blue_shark(size_t index, Stage stage, const char *const *assignments);
 
 typedef struct {
@@ -91,6 +94,11 @@ const char *succeed(const char *pattern, ...) PRINTF_LIKE(1, 2);
         assert_contains(outcome_.err, part);                                                       \
         assert_int_equal(outcome_.status, expected);                                               \
     } while (0)
+
+void assert_no_warning(const char *command);
+
+/* No number in the file was printed as nan or inf. */
+void assert_all_finite(const char *path);
 
 /* Every result in a database, as text. */
 const char *dump(const char *database);

@@ -5,18 +5,8 @@ import re
 import subprocess
 from functools import cache
 
-from peers import BUILD, DATA, ROOT, Verdict, known_difference, needs_data, summaries
-from stocks import stored_fit
-
-WHITE_MARLIN = (
-    *("fit", "--config", "white-marlin-aspm"),
-    *(
-        "--catch",
-        DATA / "white-marlin" / "whm_catch.csv",
-        "--cpue",
-        DATA / "white-marlin" / "whm_cpue.csv",
-    ),
-)
+from peers import BUILD, ROOT, Verdict, known_difference, needs_data, setting, summaries
+from stocks import WHITE_MARLIN, stored_fit
 
 # Table 4's h, R0 and age at 50% vulnerability; then Table 5's MSY, Bmsy and Fmsy.
 RUNS = {
@@ -31,10 +21,7 @@ def monthly(estimates: Triple) -> Triple:
     """glauca's benchmarks follow from the biology and the three estimates alone, whatever the
     data."""
     fixed = [f"model.{key}={value}" for key, value in zip(("steepness", "r0", "age_50"), estimates)]
-    fit = summaries(
-        *WHITE_MARLIN,
-        *(word for setting in (*fixed, "model.starts=1") for word in ("--set", setting)),
-    )
+    fit = summaries("fit", *WHITE_MARLIN, *setting(*fixed, "model.starts=1"))
     return fit["msy"]["mean"], fit["b_msy"]["mean"], fit["f_msy"]["mean"]
 
 
@@ -107,7 +94,7 @@ def white_marlin() -> bool:
     passed = True
     for title, cv in {"constant q": 0, "random walk in q": 2}.items():
         fit = stored_fit(
-            *WHITE_MARLIN[1:], "--set", f"model.catchability_cv={cv}", "--set", "model.starts=8"
+            *WHITE_MARLIN, "--set", f"model.catchability_cv={cv}", "--set", "model.starts=8"
         )
         (status,) = fit.execute("SELECT status FROM fit").fetchone()
         (agreeing,) = fit.execute("SELECT at_the_mode FROM sampler").fetchone()

@@ -15,7 +15,7 @@ static const char USAGE[] =
     "usage: audit [OPTION]...\n"
     "A case is one data set and model, with up to four priors on r. A random stock's is its seed.\n"
     "  --set NAME      only study, hard or random\n"
-    "  --from N        the first case (0); from 5000 on, the random stocks are fresh ones\n"
+    "  --from N        the first case (0)\n"
     "  --count N       how many case numbers to cover (all, or 2000 random stocks)\n"
     "  --stride N      take every Nth of them; a study's models alternate, so choose an odd N\n"
     "  --cache FILE    keep the dense rule's results there, for later runs\n"

@@ -141,15 +141,21 @@ static void conclude(Report *report, const char *claim, const size_t counts[COUN
 {
     const size_t tested = counts[VERDICT_HOLDS] + counts[VERDICT_UNCLEAR] + counts[VERDICT_FAILS];
     const char *conclusion =
-        tested == 0                       ? "cannot be tested with this study"
-        : counts[VERDICT_HOLDS] == tested ? "holds"
+        tested == 0                         ? "cannot be tested with this study"
+        : counts[VERDICT_HOLDS] == tested   ? "holds"
+        : counts[VERDICT_UNCLEAR] == tested ? "is undecided"
         : counts[VERDICT_FAILS] == tested
             ? "does not hold"
             : document_format(&report->document,
                               "of %zu tests, it holds in %zu, fails in %zu and is undecided in %zu",
                               tested, counts[VERDICT_HOLDS], counts[VERDICT_FAILS],
                               counts[VERDICT_UNCLEAR]);
-    document_paragraph(&report->document, STYLE_PLAIN, "%s \u2014 %s.", claim, conclusion);
+    document_paragraph(&report->document, STYLE_PLAIN, "%s \u2014 %s%s.", claim, conclusion,
+                       tested == 0 || counts[VERDICT_UNTESTABLE] == 0
+                           ? ""
+                           : document_format(&report->document,
+                                             "; but this study allows only %zu of its %zu tests",
+                                             tested, tested + counts[VERDICT_UNTESTABLE]));
 }
 
 /* A verdict from only some of a claim's tests could mislead, so it is shown whole or not at all. */
@@ -163,10 +169,7 @@ Rows report_claims(Report *report)
              " AND NOT EXISTS (SELECT 1 FROM published_claims WHERE claim = c.claim");
     views_write_each(&report->outcomes.quantities, " AND lower(quantity) <> '@'", &sql);
     text_add(&sql, ") ORDER BY position");
-    const bool ok = document_check(&report->document, text_check(&sql, report->error));
-    const Rows rows = ok ? report_select(report, sql.data) : (Rows){0};
-    text_free(&sql);
-    return rows;
+    return record_select_text(&report->document, report->outcomes.database, &sql);
 }
 
 void report_judge_claims(Report *report)

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 enum { WHISKERS = 5, HEAT_ROWS = 40, HEAT_LABELLED_COLUMNS = 9 };
+_Static_assert(MAX_FIGURE_PANELS >= SHOWN_HISTORIES * QUANTITY_COUNT, "each pair has a panel");
 
 static Selection one_method(const Selection *within, size_t *method)
 {

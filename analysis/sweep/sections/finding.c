@@ -8,7 +8,7 @@
 /* A lead of less than this share of the best method's error would not change anyone's choice. */
 #define SLIGHT_LEAD 0.05
 
-typedef enum { LEAD_UNCLEAR, LEAD_SLIGHT, LEAD_CLEAR } Lead;
+typedef enum { LEAD_UNCLEAR, LEAD_REVERSED, LEAD_SLIGHT, LEAD_CLEAR } Lead;
 
 static NumberText percent(double share)
 {
@@ -112,8 +112,9 @@ static NumberText percent_beside(double share, double rival)
 
 static Lead judge_lead(const Rank *ranks)
 {
-    if (!difference_is_clear(ranks[1].behind, (double)ranks[1].n_pairs - 1)) {
-        return LEAD_UNCLEAR;
+    const RankStanding standing = rank_standing(&ranks[1]);
+    if (standing != STANDING_BEHIND) {
+        return standing == STANDING_REVERSED ? LEAD_REVERSED : LEAD_UNCLEAR;
     }
     return ranks[1].mare < (1 + SLIGHT_LEAD) * ranks[0].mare ? LEAD_SLIGHT : LEAD_CLEAR;
 }
@@ -122,6 +123,8 @@ static void state_best(Report *report, Quantity q, Rank *ranks)
 {
     static const char *const leads[] = {
         [LEAD_UNCLEAR] = "It is not distinguishable from the next,",
+        [LEAD_REVERSED] = "But that leaves out its failed fits. On the data sets that both fitted, "
+                          "it does worse than the next,",
         [LEAD_SLIGHT] = "Its lead is sure, but too small to matter: the next is",
         [LEAD_CLEAR] = "It is clearly ahead of the next,"};
     Document *document = &report->document;
@@ -155,12 +158,15 @@ static void state_by_history(Report *report, Quantity q, Rank *ranks)
         performance_rank(outcomes, q, report->by_history[h].scenarios,
                          report->by_history[h].n_scenarios, ranks);
         if (count_ranked(outcomes, ranks) > 1) {
-            const bool is_clear = judge_lead(ranks) != LEAD_UNCLEAR;
-            list = document_format(
-                &report->document, "%s%s%s under %s (%s%%%s%s)", list, *list != '\0' ? "; " : "",
-                outcomes->method->labels[ranks[0].method], outcomes->history->labels[h],
-                percent(ranks[0].mare).text, is_clear ? "" : ", not distinguishable from ",
-                is_clear ? "" : outcomes->method->labels[ranks[1].method]);
+            const Lead lead = judge_lead(ranks);
+            const char *doubt = lead == LEAD_UNCLEAR    ? ", not distinguishable from "
+                                : lead == LEAD_REVERSED ? ", but where both have a fit, worse than "
+                                                        : "";
+            list = document_format(&report->document, "%s%s%s under %s (%s%%%s%s)", list,
+                                   *list != '\0' ? "; " : "",
+                                   outcomes->method->labels[ranks[0].method],
+                                   outcomes->history->labels[h], percent(ranks[0].mare).text, doubt,
+                                   *doubt == '\0' ? "" : outcomes->method->labels[ranks[1].method]);
         }
     }
     if (report->n_shown > 1 && *list != '\0') {

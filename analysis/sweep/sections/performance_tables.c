@@ -54,7 +54,7 @@ static bool add_ranking(Report *report, Quantity q, size_t scenario, Rank *ranks
     performance_rank(outcomes, q, &scenario, 1, ranks);
     Text order = {0};
     for (size_t i = 0; i < outcomes->n_methods && !isnan(ranks[i].mare); i++) {
-        const bool is_clear = difference_is_clear(ranks[i].behind, (double)ranks[i].n_pairs - 1);
+        const bool is_clear = rank_standing(&ranks[i]) == STANDING_BEHIND;
         text_printf(&order, "%s%s",
                     i == 0     ? ""
                     : is_clear ? " < "
@@ -62,7 +62,10 @@ static bool add_ranking(Report *report, Quantity q, size_t scenario, Rank *ranks
                     outcomes->method->labels[ranks[i].method]);
     }
     const bool has_next = !isnan(ranks[1].mare);
-    const bool is_clear = difference_is_clear(ranks[1].behind, (double)ranks[1].n_pairs - 1);
+    static const char *const verdicts[] = {[STANDING_UNCLEAR] = "not distinguishable",
+                                           [STANDING_BEHIND] = "clear",
+                                           [STANDING_REVERSED] = "reversed in pairs"};
+    const RankStanding standing = rank_standing(&ranks[1]);
     report_factor_cells(report, scenario, NULL, sheet);
     sheet_text(sheet, isnan(ranks[0].mare) ? "" : outcomes->method->labels[ranks[0].method]);
     sheet_decimal(sheet, ranks[0].mare, 3);
@@ -70,12 +73,12 @@ static bool add_ranking(Report *report, Quantity q, size_t scenario, Rank *ranks
     sheet_decimal(sheet, ranks[1].behind.value, 4);
     sheet_decimal(sheet, ranks[1].behind.se, 4);
     sheet_count(sheet, ranks[1].n_pairs);
-    sheet_text(sheet, is_clear ? "clear" : has_next ? "not distinguishable" : "");
+    sheet_text(sheet, has_next ? verdicts[standing] : "");
     sheet_text(sheet, text_string(&order));
     sheet_end_row(sheet);
     sheet->strings.failed |= order.failed;
     text_free(&order);
-    return is_clear;
+    return standing == STANDING_BEHIND;
 }
 
 static void tabulate_ranking(Report *report, Quantity q)

@@ -25,12 +25,12 @@ typedef struct {
 } Report;
 
 void section_finding(Report *report);
+void section_published(Report *report);
 void section_error_figures(Report *report);
 void section_performance(Report *report);
 void section_regression(Report *report);
 void section_exact_fits(Report *report);
 void section_posteriors(Report *report);
-void section_published(Report *report);
 
 void report_warn_if_incomplete(Document *document, const Outcomes *outcomes);
 

@@ -222,7 +222,7 @@ bool lbb_prepare_as_authors(LbbFit *fit, Arena *arena, Error *error)
     fit->priors[LBB_LINF] = lbb_normal(tail.linf, fmin(tail.linf_se, 0.01 * tail.linf));
     fit->priors[LBB_LC] = lbb_normal(1.02 * lc, 0.102 * lc);
     fit->priors[LBB_ALPHA] = lbb_normal(alpha, 0.025 * alpha);
-    fit->priors[LBB_F_K] = lbb_lognormal(f_k > 0 ? f_k : 0.3, 0.5);
+    fit->priors[LBB_F_K] = distribution_lognormal(f_k > 0 ? f_k : 0.3, 0.5);
     fit->priors[LBB_PILE_UP] = pile_up_prior(settings);
     fit->grid = (LengthGrid){length_records_least(&fit->records, range), fit->records.width};
     fit->reference_grid =

@@ -75,10 +75,10 @@ static void choose_priors(LbbFit *fit, double top)
     const double lc = seen->lengths[lbb_first_above(seen, 0.5)];
     const double m_k = lbb_centre(&fit->settings.m_k, 1.5);
     const double z_k = lbb_rough_z(seen, lc, linf - width / 2); /* lengths are lower bounds */
-    fit->priors[LBB_LINF] = lbb_lognormal(linf, 0.15);
-    fit->priors[LBB_LC] = lbb_lognormal(lc + width / 2, 0.3);
-    fit->priors[LBB_ALPHA] = lbb_lognormal(30, 1);
-    fit->priors[LBB_F_K] = lbb_lognormal(fmax(z_k - m_k, 0.3), 1);
+    fit->priors[LBB_LINF] = distribution_lognormal(linf, 0.15);
+    fit->priors[LBB_LC] = distribution_lognormal(lc + width / 2, 0.3);
+    fit->priors[LBB_ALPHA] = distribution_lognormal(30, 1);
+    fit->priors[LBB_F_K] = distribution_lognormal(fmax(z_k - m_k, 0.3), 1);
     fit->priors[LBB_PILE_UP] = distribution_fixed(1);
 }
 

@@ -75,11 +75,6 @@ static inline Distribution lbb_normal(double mean, double sd)
     return (Distribution){.family = FAMILY_NORMAL, .a = mean, .b = sd, .hi = INFINITY};
 }
 
-static inline Distribution lbb_lognormal(double median, double log_sd)
-{
-    return (Distribution){.family = FAMILY_LOGNORMAL, .a = median, .b = log_sd, .hi = INFINITY};
-}
-
 static inline bool lbb_is_given(const Distribution *prior)
 {
     return prior->family != FAMILY_FIXED || prior->a > 0;

@@ -16,8 +16,7 @@ static const char *const LENGTH_HEADINGS[] = {
     "length",       "len",          "length_cm", "length_class",
     "length class", "length.class", "size",      "longueur",
     "talla",        "longitud",     NULL};
-static const char *const COUNT_HEADINGS[] = {"count", "counts",    "n",       "number", "numbers",
-                                             "freq",  "frequency", "catchno", NULL};
+static const char *const COUNT_HEADINGS[] = {TABLE_COUNT_HEADINGS, NULL};
 
 static const LengthRange EVERYTHING = {0, -INFINITY, INFINITY};
 
@@ -27,25 +26,11 @@ static bool is_within(const LengthRecord *item, LengthRange range)
            item->length < range.below;
 }
 
-static const double *read_column(const Table *table, const char *const *headings, Arena *arena,
-                                 Error *error)
-{
-    size_t column = 0;
-    return table_column(table, headings, &column, error)
-               ? table_numbers(table, column, arena, error)
-               : NULL;
-}
-
 /* Leaves the rows of one stock. */
 static bool choose_stock(Table *table, const char *wanted, Error *error)
 {
-    size_t column = 0;
-    while (column < table->header.cells.count &&
-           !table_heading_is(table->header.cells.items[column], "stock") &&
-           !table_heading_is(table->header.cells.items[column], "species")) {
-        column++;
-    }
-    if (column == table->header.cells.count) {
+    const size_t column = table_find_column(table, WORD_LIST("stock", "species"));
+    if (column == TABLE_NO_COLUMN) {
         return wanted == NULL ||
                FAIL_INPUT(error, "%s: has no column stock or species; remove the key stock",
                           table->path);
@@ -92,9 +77,9 @@ static bool read_rows(const char *path, const char *stock, Arena *arena, LengthR
     if (!year_table_open(path, NULL, arena, &years, error) || !choose_stock(table, stock, error)) {
         return false;
     }
-    const double *lengths = read_column(table, LENGTH_HEADINGS, arena, error);
+    const double *lengths = table_numbers_named(table, LENGTH_HEADINGS, arena, error);
     const double *counts =
-        lengths == NULL ? NULL : read_column(table, COUNT_HEADINGS, arena, error);
+        lengths == NULL ? NULL : table_numbers_named(table, COUNT_HEADINGS, arena, error);
     LengthRecord *items =
         counts == NULL ? NULL : arena_array(arena, table->n_rows, sizeof *items, error);
     *records = (LengthRecords){path, items, .count = table->n_rows};

@@ -85,10 +85,24 @@ test_that("every result has a plot, which leaves the device as it was", {
 })
 
 test_that("advise ranks the methods and leaves its report", {
+  skip_without_glauca()
   folder <- tempfile()
   few <- list(study.replicates = 1, stock.steepness = c(0.6, 0.8), stock.mortality_multiplier = 1)
   ranking <- advise("my-stock", simulate_data("marlin"), folder, set = few, quiet = TRUE)
   expect_equal(nrow(ranking), 20)
   expect_true(is.numeric(ranking$worst_error))
   expect_true(file.exists(file.path(folder, "report.html")))
+})
+
+test_that("a factor of numbers and text keeps both", {
+  skip_without_glauca()
+  shapes <- list(study.replicates = 1, model.LPM.shape = c("1", "uniform(0, 1)"))
+  results <- run_study("marlin", set = shapes, quiet = TRUE)
+  expect_setequal(results$model_LPM_shape, c("1.0", "uniform(0, 1)"))
+})
+
+test_that("arguments that would be ignored are refused", {
+  skip_without_glauca()
+  expect_error(derive_prior("blue-shark-leslie", draws = "mine.csv"), "remove draws")
+  expect_error(fit_stock(simulate_data("marlin"), years = c(1980:1990, 2000:2022)), "no gap")
 })

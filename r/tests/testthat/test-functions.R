@@ -75,6 +75,8 @@ test_that("intervals, draws, a status, warnings and errors are stored", {
   expect_equal(said$message, c("singular matrix", rep("Warning: a slight doubt", 2)))
   expect_error(run_shark(estimators = list(M = function(data) nonesuch(data))), "nonesuch")
   expect_error(run_shark(estimators = list(M = function(data) 3)), "a named list")
+  half_named <- function(data) list(msy = c(estimate = 4, lo = 1, hi = 7))
+  expect_error(run_shark(estimators = list(M = half_named)), "name every number")
   expect_error(run_shark(estimators = function(data) 3), "a list of functions")
 })
 
