@@ -188,6 +188,20 @@ TEST(a_thin_ridge_is_fitted_without_the_polynomials)
     }
 }
 
+/* Under the third prior, the mean of K jumps between modes along the axis of p. That must neither
+ * move the histograms of the priors that share its lines, nor leave them imprecise. */
+TEST(one_priors_jump_leaves_the_others_within_the_limits)
+{
+    Trial *trial = allocate(sizeof *trial);
+    random_stock(7709, trial);
+    trial->model.initial_depletion = distribution_fixed(0.62);
+    for (const char *const *prior = LIST("uniform(0.36, 1.245)", "uniform(0.39, 1.245)");
+         *prior != NULL; prior++) {
+        trial->priors[2] = r_prior(*prior);
+        assert_int_equal(assert_right(trial, "random", 7709), 0);
+    }
+}
+
 /* This stock overshoots, and much of its posterior is on values of K below some that collapse. The
  * dense rule misses those, so the check is a plain sum over log K. */
 TEST(a_lower_k_that_survives_is_found)
@@ -288,7 +302,8 @@ RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
           T(random_stocks_are_fitted_within_the_limits),
           T(awkward_stocks_are_fitted_within_the_limits),
           T(kinks_second_ridges_and_spikes_are_found),
-          T(a_thin_ridge_is_fitted_without_the_polynomials), T(a_lower_k_that_survives_is_found),
-          T(a_mode_too_thin_for_doubles_is_not_called_ok),
+          T(a_thin_ridge_is_fitted_without_the_polynomials),
+          T(one_priors_jump_leaves_the_others_within_the_limits),
+          T(a_lower_k_that_survives_is_found), T(a_mode_too_thin_for_doubles_is_not_called_ok),
           T(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
           T(a_free_first_depletion_is_estimated_within_the_limits))

@@ -27,6 +27,27 @@ typedef struct {
     bool moves;
 } Course;
 
+/* The priors share one course, which would smear the others' histograms if one prior's mean jumped
+ * between modes. So no step may leave a prior further from its own than no step would, by more than
+ * this log: a fifth of the error allowed in a quantile, if a tenth of the mass is moved. */
+#define STEP_SLACK 0.02
+
+static double limit_step(const Integration *work, Measure source, size_t interval, double step)
+{
+    const Knot *knot = &work->rule.knots[interval];
+    for (size_t j = 0; j < work->n_priors; j++) {
+        const Moments *from = knot_moments(knot, j);
+        const Moments *to = knot_moments(knot + 1, j);
+        if (fabs(step) > STEP_SLACK && work->rule.weighings[j].mass[interval] > UNSEEN_TAIL &&
+            from->log_mass > -INFINITY && to->log_mass > -INFINITY && from->mean[source] > 0 &&
+            to->mean[source] > 0) {
+            const double own = 2 * logf((float)(to->mean[source] / from->mean[source]));
+            step = fmin(fmax(step, fmin(own, 0) - STEP_SLACK), fmax(own, 0) + STEP_SLACK);
+        }
+    }
+    return step;
+}
+
 /* Fills the log mean of a measure at each knot, in bins, and returns whether to follow it. */
 static bool find_centres(const Integration *work, Measure source, float per_unit, float *centres)
 {
@@ -49,6 +70,12 @@ static bool find_centres(const Integration *work, Measure source, float per_unit
         pace += i > 0 ? rule->weighings->mass[i - 1] * fabsf(centres[i] - centres[i - 1]) : 0;
     }
     const bool follows = cv < THIN_CV && pace > LEAST_PACE * cv && pace > work->effort.tolerance;
+    float held_back = 0;
+    for (size_t i = 1; follows && i < rule->n_knots; i++) {
+        const float step = centres[i] - held_back - centres[i - 1];
+        held_back += step - (float)limit_step(work, source, i - 1, step);
+        centres[i] -= held_back;
+    }
     for (size_t i = 0; i < rule->n_knots; i++) {
         centres[i] *= follows ? per_unit : 0;
     }

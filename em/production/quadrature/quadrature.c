@@ -100,6 +100,20 @@ static size_t count_sharing(const Distribution *priors, size_t left)
     return count;
 }
 
+/* One hard prior can use up the work of all, so a fit that is left imprecise is tried alone. */
+static void integrate_priors(Integration *work, const Task *task, Outcome *outcomes)
+{
+    attempt_until_sure(work, task, outcomes);
+    for (size_t j = 0; task->n_priors > 1 && j < task->n_priors; j++) {
+        if (outcomes[j].status == FIT_IMPRECISE) {
+            Task alone = *task;
+            alone.priors += j;
+            alone.n_priors = 1;
+            attempt_until_sure(work, &alone, &outcomes[j]);
+        }
+    }
+}
+
 static void release(void *quadrature)
 {
     integration_free(((Quadrature *)quadrature)->work);
@@ -124,7 +138,7 @@ static bool fit(const FitRequest *request, Workspace *workspace, Estimate *estim
         if (allows_k) {
             const Task task = {&self->surface, request->model, priors, count,
                                .has_time_to_spare = request->detail != DETAIL_SCORES};
-            attempt_until_sure(self->work, &task, outcomes);
+            integrate_priors(self->work, &task, outcomes);
         }
         for (size_t j = 0; ok && j < count; j++) {
             ok = report(self, request, priors + j, outcomes + j, estimates + first + j,
