@@ -246,6 +246,7 @@ def mcmc_effective_size(output: str) -> float:
     return float(found[1])
 
 
-def program(path: str) -> bool:
+def program(path: str, *arguments: str) -> bool:
     """Runs a check that is written in C, such as validation/audit."""
-    return subprocess.run([BUILD / "tests" / path], cwd=ROOT, check=False).returncode == 0
+    command = [str(BUILD / "tests" / path), *arguments]
+    return subprocess.run(command, cwd=ROOT, check=False).returncode == 0

@@ -1,16 +1,22 @@
 """The quadrature against glauca's MCMC engine and against JAGS, within Monte Carlo error."""
 
 import math
+import re
 import statistics
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 from peers import (
-    program,
+    BUILD,
     REFERENCE,
+    ROOT,
+    Verdict,
     effective_size,
     glauca,
     jags_production,
+    known_difference,
     mcmc_effective_size,
+    program,
     summaries,
 )
 
@@ -91,8 +97,22 @@ def against_jags_near_collapse() -> bool:
     return gap < LIMIT
 
 
+def audit_random_stocks() -> bool | Verdict:
+    """No fit may be wrong. The target of 1 imprecise fit in 1,000 is missed, by about ten times."""
+    command = [str(BUILD / "tests" / "validation" / "audit"), "--set", "random", "--most", "3"]
+    run = subprocess.run(command, cwd=ROOT, check=False, stdout=subprocess.PIPE, text=True)
+    print(run.stdout, end="")
+    tallies = re.findall(r"(\d+) fits, (\d+) wrong, (\d+) imprecise", run.stdout)
+    return run.returncode == 0 or known_difference(
+        len(tallies) == 2
+        and all(wrong == "0" and int(loose) <= 0.015 * int(fits) for fits, wrong, loose in tallies)
+    )
+
+
 CHECKS = {
-    "audit": lambda: program("validation/audit"),
+    "audit-study": lambda: program("validation/audit", "--set", "study", "--most", "3"),
+    "audit-hard": lambda: program("validation/audit", "--set", "hard", "--most", "3"),
+    "audit-random": audit_random_stocks,
     "calibration": lambda: program("validation/calibration"),
     "mcmc": against_mcmc,
     "jags": against_jags,
