@@ -256,6 +256,8 @@ TEST(a_mode_too_thin_for_doubles_is_not_called_ok)
         assert_string_equal(FIT_STATUS_NAMES[fit_random_stock(seeds[i], 0, true).status],
                             "imprecise");
     }
+    /* With intervals, one attempt glimpses the mode and the next steps over it. */
+    assert_string_equal(FIT_STATUS_NAMES[fit_random_stock(1640, 0, false).status], "imprecise");
 }
 
 TEST(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds)

@@ -153,7 +153,8 @@ typedef struct {
     Outcome earlier;  /* that is being checked */
     Outcome *outcome; /* what can be said so far */
     unsigned disagreements;
-    Step step; /* after any check, only quantiles can be left to polish */
+    double glimpsed; /* the best log likelihood of any attempt that could not bound its mass */
+    Step step;       /* after any check, only quantiles can be left to polish */
 } Standing;
 
 static Outcome empty_outcome(const Task *task)
@@ -166,8 +167,12 @@ static Outcome empty_outcome(const Task *task)
     return (Outcome){FIT_IMPRECISE, .wanted = chosen != 0 ? chosen : usual};
 }
 
-/* Takes in the attempt that has just ended, which is only a guide if it lacked the exact kernel
- * that it needs. Returns whether the next should be a check. */
+/* An attempt that is this far below a peak that an earlier one glimpsed has stepped over a needle.
+ * Knots that merely fall on other parts of one peak differ by a log or two. */
+#define LOG_MISSED_PEAK 5.0
+
+/* Takes in the attempt that has just ended. That is only a guide if it lacked the exact kernel that
+ * it needs, or missed a needle. Returns whether the next should be a check. */
 static bool standing_judge(Standing *standing, const Integration *work, const Task *task,
                            const Distribution *prior, bool lacked_exact)
 {
@@ -175,12 +180,16 @@ static bool standing_judge(Standing *standing, const Integration *work, const Ta
     Outcome *latest = &standing->latest;
     Outcome *outcome = standing->outcome;
     const bool has_precise_means = latest->mean_error <= tolerance;
+    if (latest->mean_error > 1) {
+        standing->glimpsed = fmax(standing->glimpsed, work->best_peak);
+    }
+    const bool is_guide = lacked_exact || work->best_peak < standing->glimpsed - LOG_MISSED_PEAK;
     *outcome = *latest;
     bool is_trusted = standing->step == STEP_POLISH || latest->status == FIT_FAILED;
-    if (!is_trusted && !lacked_exact && standing->step == STEP_CHECK) {
+    if (!is_trusted && !is_guide && standing->step == STEP_CHECK) {
         is_trusted = outcome_confirm(outcome, &standing->earlier, tolerance);
         standing->disagreements += has_precise_means && !is_trusted ? 1 : 0;
-    } else if (!is_trusted && !lacked_exact) {
+    } else if (!is_trusted && !is_guide) {
         is_trusted = has_precise_means && is_plain(work, task, prior, latest);
     }
     if (is_trusted) {
@@ -235,6 +244,7 @@ void attempt_until_sure(Integration *work, const Task *task, Outcome *outcomes)
         standings[j].outcome = &outcomes[j];
         standings[j].step = STEP_FIRST;
         standings[j].disagreements = 0;
+        standings[j].glimpsed = -INFINITY;
     }
     double years_left = MOST_YEARS_STEPPED;
     double before = INFINITY;
