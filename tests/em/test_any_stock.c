@@ -140,10 +140,11 @@ TEST(random_stocks_are_fitted_within_the_limits)
 
 /* In turn: stocks that only just survive at the highest K that the prior allows (two); lines beside
  * the lowest such K (two); dips in the misfit of several indices (two); a bound on q that cuts the
- * posterior; and a ridge that moves into the gap beside the collapse. */
+ * posterior; a ridge that moves into the gap beside the collapse; and a mean of F/Fmsy that hangs
+ * on rare stocks. */
 TEST(awkward_stocks_are_fitted_within_the_limits)
 {
-    static const size_t seeds[] = {507, 2251, 929, 2070, 848, 1424, 4473, 4231};
+    static const size_t seeds[] = {507, 2251, 929, 2070, 848, 1424, 4473, 4231, 8420};
     Trial *trial = allocate(sizeof *trial);
     for (size_t i = 0; i < COUNT_OF(seeds); i++) {
         random_stock(seeds[i], trial);

@@ -133,13 +133,16 @@ static bool needs_exact_kernel(const Integration *work, const Task *task, size_t
  * With one index whose q is well within its bounds, the misfit is a sum of squares. From an
  * unfished start, with r up to 1, no stock overshoots or lingers near the floor, and a higher K or
  * r gives a larger stock in every year. A fixed r leaves single lines, whose errors do not average
- * out. */
+ * out. And if the stock is nearly always lightly fished, a wide F/Fmsy hangs on the few lines that
+ * come near collapse. */
 static bool is_plain(const Integration *work, const Task *task, const Distribution *prior,
                      const Outcome *outcome)
 {
     const Distribution *start = &task->model->initial_depletion;
     const Summary *r = &outcome->summaries[MEASURE_R];
-    return !task->has_time_to_spare && task->surface->n_indices == 1 &&
+    const Summary *f = &outcome->summaries[MEASURE_F_FMSY];
+    const bool hangs_on_few = f->mean < 0.05 && f->sd > 3 * f->mean;
+    return !task->has_time_to_spare && !hangs_on_few && task->surface->n_indices == 1 &&
            !work->points.meets_q_bounds && !work->has_kink && start->family == FAMILY_FIXED &&
            start->a == 1 && prior->family != FAMILY_FIXED && r->mean + 2 * r->sd <= 1 &&
            distribution_quantile(prior, 0.99) <= 1;
