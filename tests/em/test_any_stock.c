@@ -178,6 +178,15 @@ TEST(kinks_second_ridges_and_spikes_are_found)
     assert_near(spike.summary[QUANTITY_B_BMSY].quantile[LEVEL_UPPER], 2.00071, QUANTILE_LIMIT);
 }
 
+/* Half of the posterior is piled up just below 1, wherever the mean of a histogram goes. The value
+ * is the dense rule's. */
+TEST(a_quantile_at_the_edge_of_depletion_is_within_the_limits)
+{
+    const FitRow fit = fit_random_stock(8770, 0, false);
+    assert_int_equal(fit.status, FIT_OK);
+    assert_near(fit.summary[QUANTITY_DEPLETION].quantile[LEVEL_UPPER], 0.997503, QUANTILE_LIMIT);
+}
+
 /* Two equal waves of catch take this stock near collapse twice. The kernel's polynomials give it a
  * second peak, and a mean of r that is 0.4% off. The value is the dense rule's. */
 TEST(a_thin_ridge_is_fitted_without_the_polynomials)
@@ -307,6 +316,7 @@ RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
           T(kinks_second_ridges_and_spikes_are_found),
           T(a_thin_ridge_is_fitted_without_the_polynomials),
           T(one_priors_jump_leaves_the_others_within_the_limits),
+          T(a_quantile_at_the_edge_of_depletion_is_within_the_limits),
           T(a_lower_k_that_survives_is_found), T(a_mode_too_thin_for_doubles_is_not_called_ok),
           T(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
           T(a_free_first_depletion_is_estimated_within_the_limits))

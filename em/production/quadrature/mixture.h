@@ -54,6 +54,7 @@ static bool find_centres(const Integration *work, Measure source, float per_unit
     const Rule *rule = &work->rule;
     double cv = 0;
     double pace = 0;
+    double level = 0;
     for (size_t i = 0; i < rule->n_knots; i++) {
         double mean = 0;
         double square = 0;
@@ -67,9 +68,13 @@ static bool find_centres(const Integration *work, Measure source, float per_unit
         cv += mean > 0
                   ? fabsf(rule->weighings->weight[i]) * sqrt(fmax(square / (mean * mean) - 1, 0))
                   : 0;
+        level += rule->weighings->weight[i] * mean;
         pace += i > 0 ? rule->weighings->mass[i - 1] * fabsf(centres[i] - centres[i - 1]) : 0;
     }
-    const bool follows = cv < THIN_CV && pace > LEAST_PACE * cv && pace > work->effort.tolerance;
+    /* Depletion piles up at 1, and that edge stays where it is. */
+    const bool has_edge =
+        cv >= THIN_CV || (source == MEASURE_DEPLETION && level * (1 + 2 * cv) > 1);
+    const bool follows = !has_edge && pace > LEAST_PACE * cv && pace > work->effort.tolerance;
     float held_back = 0;
     for (size_t i = 1; follows && i < rule->n_knots; i++) {
         const float step = centres[i] - held_back - centres[i - 1];
