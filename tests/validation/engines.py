@@ -98,14 +98,14 @@ def against_jags_near_collapse() -> bool:
 
 
 def audit_random_stocks() -> bool | Verdict:
-    """No fit may be wrong. The target of 1 imprecise fit in 1,000 is missed, by about ten times."""
+    """No fit may be wrong. The target of 1 imprecise fit in 1,000 is missed, by about seven times."""
     command = [str(BUILD / "tests" / "validation" / "audit"), "--set", "random", "--most", "3"]
     run = subprocess.run(command, cwd=ROOT, check=False, stdout=subprocess.PIPE, text=True)
     print(run.stdout, end="")
     tallies = re.findall(r"(\d+) fits, (\d+) wrong, (\d+) imprecise", run.stdout)
     return run.returncode == 0 or known_difference(
         len(tallies) == 2
-        and all(wrong == "0" and int(loose) <= 0.015 * int(fits) for fits, wrong, loose in tallies)
+        and all(wrong == "0" and int(loose) <= 0.01 * int(fits) for fits, wrong, loose in tallies)
     )
 
 
