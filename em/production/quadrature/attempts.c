@@ -155,9 +155,9 @@ typedef struct {
     Outcome latest;   /* by the attempts' own account */
     Outcome earlier;  /* that is being checked */
     Outcome *outcome; /* what can be said so far */
+    double glimpsed;  /* the best log likelihood of any attempt that could not bound its mass */
     unsigned disagreements;
-    double glimpsed; /* the best log likelihood of any attempt that could not bound its mass */
-    Step step;       /* after any check, only quantiles can be left to polish */
+    Step step; /* after any check, only quantiles can be left to polish */
 } Standing;
 
 static Outcome empty_outcome(const Task *task)
