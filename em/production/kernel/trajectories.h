@@ -144,9 +144,10 @@ INLINE void find_residuals(const SurfaceIndex *index, const Stocks *stocks, size
 }
 
 /* With S the sum of squares, q and the precision integrate out to (b + S/2)^-(a + (n - 1)/2),
- * times the Student-t probability that log q is within its bounds. That is nearly always 1. */
+ * times the Student-t probability that log q is within its bounds. That is nearly always 1. Lanes
+ * from `used` on hold leftovers, whose number depends on the width, so they must leave no trace. */
 INLINE Vector index_log_likelihood(const Surface *surface, const SurfaceIndex *index, Vector log_q,
-                                   Vector squares, Vector depletion, Points *points)
+                                   Vector squares, Vector depletion, size_t used, Points *points)
 {
     const Vector spread = (Real)surface->precision_rate + squares / 2;
     const Vector scale = vector_sqrt(spread / (Real)(index->exponent * (double)index->count));
@@ -155,7 +156,7 @@ INLINE Vector index_log_likelihood(const Surface *surface, const SurfaceIndex *i
     const unsigned near =
         lanes_less(room, (Real)index->safe_t * scale) & lanes_less(splat(0), depletion);
     Vector log_likelihood = (Real)-index->exponent * vector_log(spread);
-    for (size_t lane = 0; near != 0 && lane < WIDTH; lane++) {
+    for (size_t lane = 0; near != 0 && lane < WIDTH && lane < used; lane++) {
         if ((near >> lane & 1) != 0) {
             const double log_mass = surface_log_q_mass(surface, index, log_q[lane], scale[lane]);
             log_likelihood[lane] += (Real)log_mass;
@@ -166,7 +167,8 @@ INLINE Vector index_log_likelihood(const Surface *surface, const SurfaceIndex *i
     return log_likelihood;
 }
 
-INLINE void evaluate_together(const Surface *surface, Points *points, size_t first, size_t n)
+INLINE void evaluate_together(const Surface *surface, Points *points, size_t first, size_t n,
+                              size_t count)
 {
     Stocks stocks;
     project(surface, points, first, n, true, &stocks);
@@ -184,7 +186,8 @@ INLINE void evaluate_together(const Surface *surface, Points *points, size_t fir
             const size_t lane = first + j * WIDTH;
             const Vector log_q = mean[j] + (Real)index->offset;
             total[j] += index_log_likelihood(surface, index, log_q, squares[j],
-                                             from_doubles(points->depletion + lane), points);
+                                             from_doubles(points->depletion + lane),
+                                             count > lane ? count - lane : 0, points);
             to_doubles(log_q, points->log_q[k] + lane);
             to_doubles(squares[j], points->squares[k] + lane);
         }
@@ -203,11 +206,11 @@ static void evaluate_points(const Surface *surface, Points *points, size_t count
 {
     for (size_t first = 0; first < count; first += TOGETHER * WIDTH) {
         if (count - first <= WIDTH) {
-            evaluate_together(surface, points, first, 1);
+            evaluate_together(surface, points, first, 1, count);
         } else if (count - first <= HALF_TOGETHER * WIDTH) {
-            evaluate_together(surface, points, first, HALF_TOGETHER);
+            evaluate_together(surface, points, first, HALF_TOGETHER, count);
         } else {
-            evaluate_together(surface, points, first, TOGETHER);
+            evaluate_together(surface, points, first, TOGETHER, count);
         }
     }
 }
