@@ -110,7 +110,7 @@ def audit_random_stocks() -> bool | Verdict:
 
 
 CHECKS = {
-    "audit-study": lambda: program("validation/audit", "--set", "study", "--most", "3"),
+    "audit-paper": lambda: program("validation/audit", "--set", "study", "--most", "3"),
     "audit-hard": lambda: program("validation/audit", "--set", "hard", "--most", "3"),
     "audit-random": audit_random_stocks,
     "calibration": lambda: program("validation/calibration"),
