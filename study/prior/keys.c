@@ -22,9 +22,9 @@ static const Field DERIVATION[] = {
 
 /* A trait's row is at its TraitId. */
 #define TRAIT_INSTEAD(rival, id, key, range, help) [TRAIT_##id] = {key, FIELD_TRAIT, \
-    offsetof(TARGET, derivation.traits.of[TRAIT_##id].distribution), OPTIONAL, range, help, NULL, rival}
+    offsetof(TARGET, derivation.traits.of[TRAIT_##id].distribution), OPTIONAL, range, help, NULL, rival, NULL}
 #define TRAIT(id, key, range, help) [TRAIT_##id] = {key, FIELD_TRAIT, \
-    offsetof(TARGET, derivation.traits.of[TRAIT_##id].distribution), OPTIONAL, range, help, NULL, NULL}
+    offsetof(TARGET, derivation.traits.of[TRAIT_##id].distribution), OPTIONAL, range, help, NULL, NULL, NULL}
 #define SIZES ABOVE(0, 1e4)
 static const Field TRAITS[] = {
     TRAIT(STEEPNESS, "steepness", ABOVE(0.2, 1),

@@ -279,7 +279,7 @@ TEST(a_method_that_leads_only_by_failing_is_not_called_ahead)
         "1.9 ELSE 1.3 - 0.1 * method_id END), "
         "status = CASE WHEN method_id = 1 AND replicate % 2 THEN 'not_converged' ELSE 'ok' END");
     assert_contains(report("hard"),
-                    "On the data sets that both fitted, it does worse than the next");
+                    "on the data sets that both fitted, it does worse than the next");
     assert_contains(read_file("hard/ranking_msy.csv"), ",reversed in pairs,");
 }
 

@@ -123,8 +123,7 @@ static void state_best(Report *report, Quantity q, Rank *ranks)
 {
     static const char *const leads[] = {
         [LEAD_UNCLEAR] = "It is not distinguishable from the next,",
-        [LEAD_REVERSED] = "But that leaves out its failed fits. On the data sets that both fitted, "
-                          "it does worse than the next,",
+        [LEAD_REVERSED] = "But on the data sets that both fitted, it does worse than the next,",
         [LEAD_SLIGHT] = "Its lead is sure, but too small to matter: the next is",
         [LEAD_CLEAR] = "It is clearly ahead of the next,"};
     Document *document = &report->document;
