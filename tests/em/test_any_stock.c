@@ -178,6 +178,34 @@ TEST(kinks_second_ridges_and_spikes_are_found)
     assert_near(spike.summary[QUANTITY_B_BMSY].quantile[LEVEL_UPPER], 2.00071, QUANTILE_LIMIT);
 }
 
+/* The lower bound on K takes over from the collapse along r in the first, and along the first
+ * depletion in the second. The values are the dense rule's. */
+TEST(the_fall_in_f_beside_a_bound_on_k_is_followed)
+{
+    const FitRow along_r = fit_random_stock(9960, 1, true);
+    const FitRow along_start = fit_random_stock(8536, 0, true);
+    assert_true(along_r.status == FIT_OK && along_start.status == FIT_OK);
+    assert_near(along_r.summary[QUANTITY_F_FMSY].mean, 0.521831, MEAN_LIMIT / 4);
+    assert_near(along_start.summary[QUANTITY_F_FMSY].mean, 12.1573, MEAN_LIMIT / 4);
+}
+
+/* Its bounds are closer than the knots of the three wide priors beside it. */
+TEST(a_narrow_prior_is_as_precise_among_wide_ones)
+{
+    const FitRow fit = fit_random_stock(9702, 0, true);
+    assert_int_equal(fit.status, FIT_OK);
+    assert_near(fit.summary[QUANTITY_F_FMSY].mean, 0.107741, MEAN_LIMIT / 4);
+}
+
+/* The ridge is 1e-12 above the collapse, and adds 0.4% to the mean. The dense rule misses it; the
+ * value is a plain sum over 200,000 values of K. */
+TEST(a_ridge_at_the_limit_of_doubles_is_counted)
+{
+    const FitRow fit = fit_random_stock(8827, 3, true);
+    assert_int_equal(fit.status, FIT_OK);
+    assert_near(fit.summary[QUANTITY_F_FMSY].mean, 0.0571454, MEAN_LIMIT / 4);
+}
+
 /* Half of the posterior is piled up just below 1, wherever the mean of a histogram goes. The value
  * is the dense rule's. */
 TEST(a_quantile_at_the_edge_of_depletion_is_within_the_limits)
@@ -314,6 +342,9 @@ RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
           T(random_stocks_are_fitted_within_the_limits),
           T(awkward_stocks_are_fitted_within_the_limits),
           T(kinks_second_ridges_and_spikes_are_found),
+          T(the_fall_in_f_beside_a_bound_on_k_is_followed),
+          T(a_narrow_prior_is_as_precise_among_wide_ones),
+          T(a_ridge_at_the_limit_of_doubles_is_counted),
           T(a_thin_ridge_is_fitted_without_the_polynomials),
           T(one_priors_jump_leaves_the_others_within_the_limits),
           T(a_quantile_at_the_edge_of_depletion_is_within_the_limits),

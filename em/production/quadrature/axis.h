@@ -27,6 +27,7 @@ static void integrate_new_lines(Integration *work, const Progress *progress)
     const double peak = production_peak_depletion(progress->at[AXIS_SHAPE]);
     for (Line *line = work->lines; line < lines + progress->n_new; line++) {
         complete_moments(AXIS_R, line->at, peak, &line->moments);
+        line->moments.is_cut_off = line->survives <= work->surface->k_lo;
     }
 }
 

@@ -76,6 +76,7 @@ typedef struct {
     double log_mass; /* -infinity if no stock survives */
     double error;    /* relative, in any mean */
     double mean[MEASURE_COUNT], variance[MEASURE_COUNT];
+    bool is_cut_off; /* it is one line, which the lower bound on K ends short of its collapse */
 } Moments;
 
 /* A bin holds a share of the mass under each prior, and then the same by each axis's null rule. */

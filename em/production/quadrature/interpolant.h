@@ -15,6 +15,7 @@
 typedef struct {
     Row step; /* in z, to the next place */
     Row log_mass;
+    Row is_cut_off;
     Row mean[MEASURE_COUNT];
     Row harvest[2];
 } Places;
@@ -37,6 +38,7 @@ static double gather_places(const Rule *rule, size_t prior, Places *places)
         z = i < n ? rule->knots[i].z : next;
         places->step[place] = (float)(next - z);
         places->log_mass[place] = is_alive ? (float)(moments->log_mass - top) : NO_MASS;
+        places->is_cut_off[place] = is_alive && moments->is_cut_off ? 1 : 0;
         for (Measure m = 0; m <= OWN_MEASURE[rule->axis]; m++) {
             places->mean[m][place] = is_alive ? (float)moments->mean[m] : 0;
         }
@@ -159,6 +161,22 @@ INLINE void interpolate_means(const Rule *rule, const Places *places, size_t i, 
     }
 }
 
+/* Where the lower bound on K takes over from the collapse, it cuts off the stocks with the highest
+ * F/Fmsy, whose mean falls as the log of the distance. No polynomial follows that; so in that
+ * interval and the two beside it, the whole change between the knots is in doubt. */
+INLINE void doubt_beside_kink(const Rule *rule, const Places *places, size_t i, Interpolant *known)
+{
+    const float *is_cut_off = places->is_cut_off + i + KNOTS_BEFORE;
+    const float *mean = places->mean[MEASURE_F_FMSY] + i + KNOTS_BEFORE;
+    const Vector earlier =
+        where_less(splat(0), counting_from(i), V(is_cut_off[-1]), V(is_cut_off[0]));
+    const Vector later = where_less(counting_from(i) + 2, splat((float)rule->n_knots),
+                                    V(is_cut_off[2]), V(is_cut_off[1]));
+    float *doubt = known->value_doubt[MEASURE_F_FMSY];
+    V(doubt[i]) =
+        vector_max(V(doubt[i]), vector_abs((later - earlier) * (V(mean[1]) - V(mean[0]))));
+}
+
 INLINE void interpolate_intervals(const Rule *rule, const Places *places, size_t i,
                                   Interpolant *known)
 {
@@ -213,6 +231,7 @@ INLINE void interpolate_intervals(const Rule *rule, const Places *places, size_t
         vector_max(rise - 2, splat(0)) + vector_max(V(known->doubt[i]) - 0.3F, splat(0));
     V(known->hiding[i]) = where_less(splat(0), is_whole, hiding, splat(1));
     interpolate_means(rule, places, i, wariness, known);
+    doubt_beside_kink(rule, places, i, known);
 }
 
 /* Where r more than doubles in an interval, its Gauss rule begins to fail on 1/r. */

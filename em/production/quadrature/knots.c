@@ -22,6 +22,21 @@ static double next_break(const Integration *work, Axis axis, const double bulk[2
     return next;
 }
 
+/* A prior with close bounds has as many intervals between them as it would have alone. Otherwise
+ * all its mass could be in one, which a check would repeat. */
+static double spacing_within_bounds(const Integration *work, Axis axis, double lo, double hi)
+{
+    const double offset = AXIS_OFFSETS[axis];
+    double range = INFINITY;
+    for (size_t j = 0; j < work->n_priors; j++) {
+        const Distribution *prior = &work->priors[axis][j].distribution;
+        if (prior->lo <= lo && hi <= prior->hi) {
+            range = fmin(range, log((prior->hi + offset) / (prior->lo + offset)));
+        }
+    }
+    return range / FEWEST_FIRST / fmin(work->effort.crowding, MOST_CROWDING[AXIS_SHAPE]);
+}
+
 size_t knots_first(const Integration *work, Axis axis, double *x)
 {
     const double offset = AXIS_OFFSETS[axis];
@@ -44,8 +59,9 @@ size_t knots_first(const Integration *work, Axis axis, double *x)
         const bool is_bulk = lo >= bulk[0] && hi <= bulk[1];
         if (is_bulk || (axis == AXIS_R && work->effort.is_thorough && hi < INFINITY)) {
             const double length = log((hi + offset) / (lo + offset));
-            const size_t pieces =
-                (size_t)ceil(length / (is_bulk ? spacing : FIRST_SPACINGS[axis]) - 0.01);
+            const double step = is_bulk ? fmin(spacing, spacing_within_bounds(work, axis, lo, hi))
+                                        : FIRST_SPACINGS[axis];
+            const size_t pieces = (size_t)ceil(length / step - 0.01);
             for (size_t i = 1; i < pieces; i++) {
                 x[count++] = lo + (lo + offset) * expm1(length * (double)i / (double)pieces);
             }

@@ -54,10 +54,10 @@ static double inherited_error(const Integration *work, size_t prior, const Momen
 static bool has_kink(const Integration *work, size_t prior)
 {
     const Rule *rule = &work->rule;
-    const double k_lo = work->surface->k_lo;
-    for (size_t i = 0; rule->axis == AXIS_R && i + 1 < rule->n_knots; i++) {
+    for (size_t i = 0; i + 1 < rule->n_knots; i++) {
         if (rule->weighings[prior].mass[i] > 1e-3F &&
-            (rule->knots[i].line->survives > k_lo) != (rule->knots[i + 1].line->survives > k_lo)) {
+            knot_moments(&rule->knots[i], prior)->is_cut_off !=
+                knot_moments(&rule->knots[i + 1], prior)->is_cut_off) {
             return true;
         }
     }
