@@ -87,22 +87,15 @@ def hard_sweep(replicates: int = 4) -> bool:
 
 
 def memory() -> bool:
-    """The hard sweep's peak holds its stored rows too, so this is an upper bound for one fit."""
-    trivial = peak_megabytes(
-        "blue-shark",
-        "study.replicates=1",
-        "stock.steepness=0.6",
-        "fishery.catch_history=increasing",
-        "observation.cv_catch=0.1",
-        "observation.cv_cpue=0.7",
-        "estimator.engine=ml",
-    )
+    """Short chains store as many rows as the quadrature does, and need next to no memory."""
+    short_chains = ("engine=mcmc", "iterations=200", "burn_in=100", "thin=1")
+    rest = peak_megabytes(HARD_SWEEP, *(f"estimator.{key}" for key in short_chains))
     hard = peak_megabytes(HARD_SWEEP)
     print(
-        f"the hard sweep {hard:.1f} MB, a trivial run {trivial:.1f} MB: the hardest fit needs at"
-        f" most {hard - trivial:.1f} MB (target 10)"
+        f"the hard sweep {hard:.1f} MB, and {rest:.1f} MB without the quadrature: the hardest fit"
+        f" needs {hard - rest:.1f} MB (target 10)"
     )
-    return hard - trivial <= 10
+    return hard - rest <= 10
 
 
 def compilers(replicates: int = 20) -> bool:

@@ -56,8 +56,8 @@ static void histogram_trim(Integration *work, Histogram *histogram)
         const long lower = fold_tail(histogram->bins, 1, histogram->count - upper);
         histogram->count -= upper + lower;
         histogram->first += lower;
-        histogram->bins += lower;
-        work->n_bins -= (size_t)upper;
+        memmove(histogram->bins, histogram->bins + lower, (size_t)histogram->count * sizeof(Bin));
+        work->n_bins -= (size_t)(upper + lower);
     }
 }
 
