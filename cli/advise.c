@@ -11,31 +11,25 @@ static bool read_stock(Arguments *arguments, AdviceRequest *request, Error *erro
 {
     Arena *arena = &arguments->arena;
     const Strings assignments = option_all(arguments, "--set");
-    request->path = shipped_find(arguments->operands.items[0], "", arena, error);
-    return request->path != NULL && ini_file_read(request->path, arena, &request->ini, error) &&
+    return ini_file_read(request->path, arena, &request->ini, error) &&
            ini_file_assign(&request->ini, assignments.items, assignments.count, arena, error);
 }
 
-static bool write_study(Arguments *arguments, const DataFiles *files, const char *folder,
-                        Error *error)
+static bool write_study(Arguments *arguments, const char *stock, const DataFiles *files,
+                        Destination destination, Error *error)
 {
     Observations *data = arena_array(&arguments->arena, 1, sizeof *data, error);
-    AdviceRequest request = {.data = data,
-                             .folder = folder,
+    AdviceRequest request = {stock,
+                             .data = data,
+                             .data_path = files->table != NULL ? files->table : files->catches,
+                             .folder = option_value(arguments, "--out"),
+                             .inputs = destination.inputs,
+                             .n_inputs = destination.n_inputs,
                              .overwrite = option_value(arguments, "--overwrite") != NULL};
     if (data == NULL || !read_stock(arguments, &request, error) ||
         !fit_options_read_aloud(files, fit_options_choices(arguments), data, error)) {
         return false;
     }
-    const char *named[] = {request.path, files->table, files->catches, files->indices,
-                           files->errors};
-    const char *inputs[COUNT_OF(named) + 1] = {NULL};
-    for (size_t i = 0, count = 0; i < COUNT_OF(named); i++) {
-        inputs[count] = named[i];
-        count += named[i] != NULL ? 1 : 0;
-    }
-    request.inputs = inputs;
-    request.data_path = inputs[1];
     Text warnings = {0};
     const bool ok = advice_write_study(&request, &arguments->arena, &warnings, error);
     console_note_lines("warning: ", &warnings);
@@ -72,12 +66,12 @@ static bool advise(Arguments *arguments, Error *error)
     const char *study = arena_printf(&arguments->arena, error, "%s/" ADVICE_STUDY, folder);
     const char *database = arena_printf(&arguments->arena, error, "%s/" ADVICE_DATABASE, folder);
     const char *page = arena_printf(&arguments->arena, error, "%s/" ADVICE_REPORT, folder);
+    const char *stock = shipped_find(arguments->operands.items[0], "", &arguments->arena, error);
     DataFiles files;
     Destination destination;
-    if (study == NULL || database == NULL || page == NULL ||
+    if (study == NULL || database == NULL || page == NULL || stock == NULL ||
         !fit_options_files(arguments, 1, &files, error) ||
-        !fit_options_destination(arguments, &files, arguments->operands.items[0], page,
-                                 &destination, error)) {
+        !fit_options_destination(arguments, &files, stock, page, &destination, error)) {
         return false;
     }
     if (!file_exists(study) && option_value(arguments, "--overwrite") == NULL &&
@@ -88,7 +82,7 @@ static bool advise(Arguments *arguments, Error *error)
                           file_exists(database) ? database : destination.page);
     }
     Text text = {0};
-    if (!write_study(arguments, &files, folder, error) ||
+    if (!write_study(arguments, stock, &files, destination, error) ||
         !run_written(arguments, study, database, error) ||
         !advice_report_file(database, destination, option_value(arguments, "--csv") != NULL, &text,
                             error)) {

@@ -54,6 +54,7 @@ struct Estimator {
     bool can_use_se;
     bool lacks_intervals;
     bool lacks_draws;      /* and so trajectories, diagnostics and forecasts */
+    const char *se_key;    /* a flag that turns the use of SEs on, if it is optional */
     const char *start_key; /* what it assumes of the first year, where the default is unfished */
 
     /* Checks the keys once they are stored, and completes the model. */

@@ -197,11 +197,21 @@ bool methods_given_curve(const Section *section, size_t scenario, DerivedCurve *
     return curve->hmsy > 0;
 }
 
-bool methods_is_derived(const Section *section, size_t scenario)
+static bool uses_either(const Section *section, size_t scenario, size_t word, size_t other)
 {
     PriorKeys keys = {0};
     section_fill(section, scenario, &keys);
-    return uses(&keys, DERIVED) || uses(&keys, DERIVED_SD);
+    return uses(&keys, word) || uses(&keys, other);
+}
+
+bool methods_is_derived(const Section *section, size_t scenario)
+{
+    return uses_either(section, scenario, DERIVED, DERIVED_SD);
+}
+
+bool methods_is_demographic(const Section *section, size_t scenario)
+{
+    return uses_either(section, scenario, LESLIE, PINNED);
 }
 
 static ShapePrior nearest_shape(ShapePrior allowed, double m)

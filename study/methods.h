@@ -38,6 +38,9 @@ bool methods_given_curve(const Section *section, size_t scenario, DerivedCurve *
 /* Whether r uses the word `derived` or `derived_sd`. */
 bool methods_is_derived(const Section *section, size_t scenario);
 
+/* Whether r uses the word `leslie` or `pinned`. */
+bool methods_is_demographic(const Section *section, size_t scenario);
+
 /* `method` comes with the model's shape. The word `derived` fixes a free shape at the curve's, and
  * stands for the r that gives the curve's Hmsy in this model, under the shape in force. */
 bool methods_derived_prior(const Section *section, size_t scenario, const Stock *stock,

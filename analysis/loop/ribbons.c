@@ -1,10 +1,10 @@
 /* The stock and the catch through time under each procedure: percentiles, single runs, and the
  * past. */
 #include "analysis/loop/sections.h"
+#include "analysis/quantile.h"
 #include "base/io/year_table.h"
 
 #include <gsl/gsl_sort_double.h>
-#include <gsl/gsl_statistics_double.h>
 
 enum { SINGLE_RUNS = 3, MOST_PASTS = 12, PERCENTILES = 5, MIDDLE = 2 };
 static const double PROBABILITIES[PERCENTILES] = {0.1, 0.25, 0.5, 0.75, 0.9};
@@ -59,8 +59,7 @@ static void summarise_year(const Datum *rows, size_t count, Course course, size_
     }
     gsl_sort(scratch, 1, count);
     for (size_t i = 0; i < PERCENTILES; i++) {
-        fan->percentiles[i][t] =
-            gsl_stats_quantile_from_sorted_data(scratch, 1, count, PROBABILITIES[i]);
+        fan->percentiles[i][t] = sorted_quantile(scratch, count, PROBABILITIES[i]);
     }
 }
 

@@ -1,9 +1,9 @@
 /* Trade-offs between catch and the other goals, and Kobe plots by procedure and by year. */
 #include "analysis/loop/sections.h"
 #include "analysis/plot/kobe.h"
+#include "analysis/quantile.h"
 
 #include <gsl/gsl_sort_double.h>
-#include <gsl/gsl_statistics_double.h>
 
 /* So many pens differ in colour or shape. */
 enum { MOST_MARKS = 21 };
@@ -89,9 +89,7 @@ static void find_spread(LoopReport *report, const Rows *rows, size_t column,
     const size_t count = values != NULL ? rows->n_rows : 0;
     gsl_sort(values, 1, count);
     for (Level level = 0; level < LEVEL_COUNT; level++) {
-        spread[level] =
-            count > 0 ? gsl_stats_quantile_from_sorted_data(values, 1, count, probabilities[level])
-                      : NAN;
+        spread[level] = sorted_quantile(values, count, probabilities[level]);
     }
 }
 

@@ -171,6 +171,7 @@ const Estimator ASPM = {
     &FLEET_SECTION,
     .basis = BASIS_AGES,
     .can_use_se = true,
+    .se_key = "use_se",
     .start_key = "initial_f",
     .configure = configure_full,
     .check = aspm_check,

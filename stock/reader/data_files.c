@@ -143,6 +143,24 @@ static bool refuse_unheaded(Reader *reader, Source *const *sources, const char *
     return false;
 }
 
+typedef bool HeadingTest(const char *heading, const char *name);
+
+static bool check_heading(Reader *reader, Source *const *sources, const char *option,
+                          const char *name, HeadingTest *matches)
+{
+    Suggestion suggestion = {.word = name};
+    for (size_t i = 0; i < FILE_COUNT; i++) {
+        const Words *headings = &sources[i]->headings;
+        for (size_t at = 0; at < headings->count; at++) {
+            if (matches(headings->items[at], name)) {
+                return true;
+            }
+            suggestion_offer(&suggestion, headings->items[at]);
+        }
+    }
+    return refuse_unheaded(reader, sources, option, &suggestion);
+}
+
 /* Each heading that the user named must be in one of the files. */
 static bool check_named(Reader *reader, Source *const *sources, const char *option,
                         const char *list)
@@ -152,17 +170,8 @@ static bool check_named(Reader *reader, Source *const *sources, const char *opti
         return false;
     }
     for (size_t n = 0; n < names.count; n++) {
-        Suggestion suggestion = {.word = names.items[n]};
-        bool is_found = false;
-        for (size_t i = 0; i < FILE_COUNT; i++) {
-            const Words *headings = &sources[i]->headings;
-            for (size_t at = 0; at < headings->count; at++) {
-                is_found = is_found || headings_match(headings->items[at], names.items[n]);
-                suggestion_offer(&suggestion, headings->items[at]);
-            }
-        }
-        if (!is_found) {
-            return refuse_unheaded(reader, sources, option, &suggestion);
+        if (!check_heading(reader, sources, option, names.items[n], headings_match)) {
+            return false;
         }
     }
     return true;
@@ -171,17 +180,8 @@ static bool check_named(Reader *reader, Source *const *sources, const char *opti
 /* A file that lacks the named column falls back on the usual headings, but not all of them may. */
 static bool check_year_column(Reader *reader, Source *const *sources)
 {
-    Suggestion suggestion = {.word = reader->choices->year_column};
-    for (size_t i = 0; suggestion.word != NULL && i < FILE_COUNT; i++) {
-        for (size_t at = 0; at < sources[i]->headings.count; at++) {
-            if (table_heading_is(sources[i]->headings.items[at], suggestion.word)) {
-                return true;
-            }
-            suggestion_offer(&suggestion, sources[i]->headings.items[at]);
-        }
-    }
-    return suggestion.word == NULL ||
-           refuse_unheaded(reader, sources, "--year-column", &suggestion);
+    const char *name = reader->choices->year_column;
+    return name == NULL || check_heading(reader, sources, "--year-column", name, table_heading_is);
 }
 
 /* A file that is not given is the one before it, and one that is given twice is read once. */

@@ -70,10 +70,9 @@ bool advice_write_study(const AdviceRequest *request, Arena *arena, Text *warnin
         return false;
     }
     *data = (RealData){*request->data, request->data_path};
-    const bool ok =
-        inputs_take_data(&draft, data) && design(&draft, request, data) && check_runs(&draft) &&
-        files_write(&draft, data, request->folder, request->inputs, request->overwrite) &&
-        text_check(&draft.notes, error) && text_check(&draft.warnings, error);
+    const bool ok = inputs_take_data(&draft, data) && design(&draft, request, data) &&
+                    check_runs(&draft) && files_write(&draft, data, request) &&
+                    text_check(&draft.notes, error) && text_check(&draft.warnings, error);
     text_printf(warnings, "%s%s", text_string(&draft.notes), text_string(&draft.warnings));
     text_free(&draft.notes);
     text_free(&draft.warnings);

@@ -17,7 +17,8 @@ typedef struct {
     const Observations *data;
     const char *data_path;
     const char *folder;
-    const char *const *inputs; /* every file that the user named, ending with NULL */
+    const char *const *inputs; /* every file that the user named; any may be NULL */
+    size_t n_inputs;
     bool overwrite;
 } AdviceRequest;
 

@@ -65,8 +65,7 @@ static bool pin_prior(Draft *draft, const Scenario *stated, const Section *prior
                   draft_format(draft, "%s", distribution_brief(&steepness, 6).text), NULL);
     }
     if (methods_is_derived(prior, stated->index)) {
-        const char *formula = setting_value(section_setting(prior, "r"), stated->index)->text;
-        if (strstr(formula, "leslie") != NULL || strstr(formula, "pinned") != NULL) {
+        if (methods_is_demographic(prior, stated->index)) {
             return FAIL_AT(draft->error, section_place(prior, "r"),
                            "advise cannot mix leslie or pinned with the derived words; write a "
                            "number for one of them");

@@ -166,8 +166,8 @@ static void plan_study(Plan *plan, const Grammar *grammar)
 }
 
 /* Sets *is_there if the file already has this content. */
-static bool check_output(Draft *draft, const Output *output, const char *const *inputs,
-                         bool overwrite, bool *is_there)
+static bool check_output(Draft *draft, const Output *output, const AdviceRequest *request,
+                         bool *is_there)
 {
     *is_there = false;
     if (!file_exists(output->path)) {
@@ -175,25 +175,24 @@ static bool check_output(Draft *draft, const Output *output, const char *const *
     }
     const char *present = file_read_text(output->path, draft->arena, draft->error);
     *is_there = present != NULL && strcmp(present, output->content) == 0;
-    for (; !*is_there && *inputs != NULL; inputs++) {
-        if (file_is_same(*inputs, output->path)) {
+    for (size_t i = 0; !*is_there && i < request->n_inputs; i++) {
+        if (request->inputs[i] != NULL && file_is_same(request->inputs[i], output->path)) {
             return FAIL_INPUT(
                 draft->error,
                 "%s: is an input, and would be lost; choose another folder with --out",
                 output->path);
         }
     }
-    return *is_there || overwrite ||
+    return *is_there || request->overwrite ||
            FAIL_INPUT(draft->error,
                       "%s: is already there, and differs; choose another folder with --out, or "
                       "replace it with --overwrite",
                       output->path);
 }
 
-bool files_write(Draft *draft, const RealData *data, const char *folder, const char *const *inputs,
-                 bool overwrite)
+bool files_write(Draft *draft, const RealData *data, const AdviceRequest *request)
 {
-    Plan plan = {draft, .folder = folder};
+    Plan plan = {draft, .folder = request->folder};
     const Grammar *grammar = study_grammar(READ_STUDY, draft->arena, draft->error);
     if (grammar == NULL) {
         return false;
@@ -205,7 +204,7 @@ bool files_write(Draft *draft, const RealData *data, const char *folder, const c
                          : arena_array(draft->arena, plan.count, sizeof *is_there, draft->error);
     bool ok = is_there != NULL;
     for (size_t i = plan.count; ok && i-- > 0;) {
-        ok = check_output(draft, &plan.outputs[i], inputs, overwrite, &is_there[i]);
+        ok = check_output(draft, &plan.outputs[i], request, &is_there[i]);
     }
     for (size_t i = 0; ok && i < plan.count; i++) {
         Text text = {0};

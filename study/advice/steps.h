@@ -2,6 +2,7 @@
 #ifndef GLAUCA_STUDY_ADVICE_STEPS_H
 #define GLAUCA_STUDY_ADVICE_STEPS_H
 
+#include "study/advice/advice.h"
 #include "study/advice/draft.h"
 
 #define CATCH_TABLE "tables/catch.csv"
@@ -30,9 +31,8 @@ void spread_add(Draft *draft, const Scenario *stated);
 /* In candidates.c. The models, and every prior as numbers. */
 bool candidates_add(Draft *draft, const Scenario *stated);
 
-/* In files.c. Writes study.ini and its tables. Unless `overwrite`, it writes nothing if one of them
- * is there and differs. No input is ever replaced; their list ends with NULL. */
-bool files_write(Draft *draft, const RealData *data, const char *folder, const char *const *inputs,
-                 bool overwrite);
+/* In files.c. Writes study.ini and its tables. Unless asked to overwrite, it writes nothing if one
+ * of them is there and differs. No input is ever replaced. */
+bool files_write(Draft *draft, const RealData *data, const AdviceRequest *request);
 
 #endif

@@ -135,13 +135,15 @@ static void warn_of_sections(const FitConfig *config, Text *lines)
 
 static void warn_of_missing_errors(const FitConfig *config, const Observations *data, Text *lines)
 {
-    const Setting *setting = section_setting(settings_only(&config->settings, FIT_MODEL), "use_se");
+    const char *key = config->model.estimator->se_key;
+    const Setting *setting =
+        key != NULL ? section_setting(settings_only(&config->settings, FIT_MODEL), key) : NULL;
     bool has_any = false;
     for (size_t k = 0; k < data->n_indices; k++) {
         has_any = has_any || data->has_se[k];
     }
     if (!has_any && setting != NULL && word_is(setting_value(setting, 0)->text, "yes")) {
-        text_add(lines, "use_se has no effect, because no index has standard errors\n");
+        text_printf(lines, "%s has no effect, because no index has standard errors\n", key);
     }
 }
 

@@ -162,6 +162,8 @@ TEST(any_data_that_fit_takes_become_a_study)
     const char *faults = project_path("tests/faults");
     assert_contains(study_from(format("stock.ini %s/survey-after-last-catch.csv", faults)),
                     "last_catch_known = no");
+    assert_null(strstr(study_from("stock.ini data.csv --set advice.last_catch_known=no"),
+                       "last_catch_known"));
     assert_contains(study_from(format("stock.ini --catch %s/headings-catch.csv --cpue "
                                       "%s/headings-cpue.csv --se %s/headings-se.csv",
                                       faults, faults, faults)),
@@ -192,6 +194,9 @@ TEST(bad_input_is_named_where_the_user_wrote_it_and_nothing_is_lost)
                  "is not a quantity");
     assert_exits("glauca advise stock.ini data.csv --out none --set 'model.FOX.shape=0, 1'", 2,
                  "is a list");
+    assert_exits("glauca advise stock.ini data.csv --out none "
+                 "--set 'prior.MIXED.r=lognormal(leslie, derived_sd)'",
+                 2, "cannot mix leslie or pinned with the derived words");
     assert_int_not_equal(shell("test -e none").status, 0);
     succeed("mkdir -p here && cp stock.ini here/study.ini");
     assert_exits("glauca advise here/study.ini data.csv --out here --overwrite", 2,

@@ -34,6 +34,9 @@ def agrees(program: str, model: str, *assignments: str) -> bool:
 
 CHECKS = {
     "programs-python": lambda: agrees("schaefer.py", "LPM"),
+    "programs-python-wide": lambda: agrees(
+        "schaefer.py", "LPM", "estimator.k_over_max_catch=loguniform(1, 100000)"
+    ),
     "programs-r": lambda: agrees(
         "jags.R", "PTPM", "model.OWN.shape=uniform(0, 1)", "model.OWN.max_rhat=1.1"
     ),

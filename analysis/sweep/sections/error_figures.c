@@ -1,7 +1,8 @@
 /* Figures of the errors: their spread by method, MARE by scenario, and interval coverage. */
 #include "analysis/sweep/sections/sections.h"
 
-#include <gsl/gsl_statistics_double.h>
+#include "analysis/quantile.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -26,8 +27,7 @@ static void find_whiskers(Report *report, Quantity q, Selection selection, doubl
         performance_sorted_errors(&report->outcomes, q, &selection, false, &count, report->error);
     (void)document_check(&report->document, sorted != NULL);
     for (size_t i = 0; i < WHISKERS; i++) {
-        ratios[i] =
-            count > 0 ? 1 + gsl_stats_quantile_from_sorted_data(sorted, 1, count, levels[i]) : NAN;
+        ratios[i] = 1 + sorted_quantile(sorted, count, levels[i]);
     }
     free(sorted);
 }

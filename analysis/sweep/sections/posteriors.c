@@ -2,10 +2,10 @@
  * (Geng et al. 2020, Figs. 5 to 8). */
 #include "analysis/sweep/sections/exhibit.h"
 
+#include "analysis/quantile.h"
 #include "base/distribution.h"
 
 #include <gsl/gsl_sort_double.h>
-#include <gsl/gsl_statistics_double.h>
 
 enum {
     ERROR_LEVELS = 3,
@@ -76,10 +76,7 @@ static void draw_envelope(const Plot *plot, const Rows *fits, CurveKind kind, Pe
         }
         gsl_sort(values, 1, fits->n_rows);
         for (size_t i = 0; i < COUNT_OF(levels); i++) {
-            y[i][step] =
-                fits->n_rows > 0
-                    ? gsl_stats_quantile_from_sorted_data(values, 1, fits->n_rows, levels[i])
-                    : NAN;
+            y[i][step] = sorted_quantile(values, fits->n_rows, levels[i]);
         }
     }
     plot_band(plot, x, y[0], y[2], CURVE_STEPS, pen);
