@@ -189,6 +189,17 @@ TEST(the_fall_in_f_beside_a_bound_on_k_is_followed)
     assert_near(along_start.summary[QUANTITY_F_FMSY].mean, 12.1573, MEAN_LIMIT / 4);
 }
 
+/* Each has an index with so few values that it fits almost exactly at one K. The values are the
+ * dense rule's. */
+TEST(a_narrow_dip_between_two_nodes_is_found)
+{
+    const FitRow two = fit_random_stock(10045, 0, false);
+    const FitRow four = fit_random_stock(10608, 1, true);
+    assert_true(two.status == FIT_OK && four.status == FIT_OK);
+    assert_near(two.summary[QUANTITY_R].mean, 0.0814315, MEAN_LIMIT / 4);
+    assert_near(four.summary[QUANTITY_F_FMSY].mean, 2.40128, MEAN_LIMIT / 4);
+}
+
 /* Its bounds are closer than the knots of the three wide priors beside it. */
 TEST(a_narrow_prior_is_as_precise_among_wide_ones)
 {
@@ -343,6 +354,7 @@ RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
           T(awkward_stocks_are_fitted_within_the_limits),
           T(kinks_second_ridges_and_spikes_are_found),
           T(the_fall_in_f_beside_a_bound_on_k_is_followed),
+          T(a_narrow_dip_between_two_nodes_is_found),
           T(a_narrow_prior_is_as_precise_among_wide_ones),
           T(a_ridge_at_the_limit_of_doubles_is_counted),
           T(a_thin_ridge_is_fitted_without_the_polynomials),

@@ -102,12 +102,23 @@ typedef struct {
     float doubt[PANEL_CELLS]; /* a bound on the error of that */
     float values[PANEL_MEASURES][PANEL_CELLS];
     float leverage[PANEL_CELLS]; /* the most that any measure is there, over its mean */
+    float caution;               /* the share of the doubts that is left in a sum over them */
 } Cells;
+
+/* Returns the error of its interpolant. With several indices, one that has few values can fit
+ * almost exactly over a short stretch of K, which puts a narrow dip in the misfit. */
+INLINE float judge_misfit(const Integration *work, const Chebyshev *misfit, float *caution)
+{
+    const float last = chebyshev_error(misfit);
+    const float foretold = work->surface->n_indices > 1 ? chebyshev_foretold(misfit) : 0;
+    *caution = foretold > last ? MOST_CAUTION : chebyshev_caution(misfit);
+    return larger(last, foretold) + FLT_EPSILON * misfit->c[0];
+}
 
 INLINE void panel_interpolate(const Integration *work, const Line *line, Panel *panel, Cells *cells)
 {
     const Surface *surface = work->surface;
-    const float error = chebyshev_error(&panel->misfit) + FLT_EPSILON * panel->misfit.c[0];
+    const float error = judge_misfit(work, &panel->misfit, &cells->caution);
     const float scale = rate_scale(surface, line->at);
     const float per_r = 1 / larger((float)line->at[AXIS_R], (float)LEAST_TELLING_R);
     panel->least_misfit = smaller(error, 0.5F);
@@ -168,8 +179,8 @@ INLINE float panel_bound(const Integration *work, Panel *panel, const Cells *cel
      * spans several. For a normal one that spans k, exp(-0.39 k^2) of it is left; half that rate
      * allows for skew. */
     const float spanned = PANEL_NODES / (PANEL_CELLS * dot(panel->mass, panel->mass, PANEL_CELLS));
-    const float caution = larger(chebyshev_caution(&panel->misfit),
-                                 0.6F * vector_exp(splat(-0.2F * spanned * spanned))[0]);
+    const float caution =
+        larger(cells->caution, 0.6F * vector_exp(splat(-0.2F * spanned * spanned))[0]);
     float uncertain[PANEL_CELLS];
     float bound[PANEL_CELLS];
     EACH_VECTOR (i, PANEL_CELLS) {

@@ -61,12 +61,24 @@ INLINE float chebyshev_error(const Chebyshev *series)
 
 /* The error that interpolation brings to an integral, over chebyshev_error. While the terms fall
  * fast it is far less, since it alternates in sign; once they level off, it is not. */
+#define MOST_CAUTION 0.5F
 INLINE float chebyshev_caution(const Chebyshev *series)
 {
     const float *end = series->c + PANEL_NODES;
     const float fall =
         (fabsf(end[-1]) + fabsf(end[-2])) / (fabsf(end[-3]) + fabsf(end[-4]) + 1e-30F);
-    return smaller(larger(0.7F * fall, 0.05F), 0.5F);
+    return smaller(larger(0.7F * fall, 0.05F), MOST_CAUTION);
+}
+
+/* The last terms vanish if a narrow dip lies midway between two nodes, since the terms beyond them
+ * then fold back and cancel them. Earlier ones still show how slowly the series falls. Returns the
+ * size that they foretell for its end. */
+INLINE float chebyshev_foretold(const Chebyshev *series)
+{
+    const float *end = series->c + PANEL_NODES;
+    const float later = fabsf(end[-3]) + fabsf(end[-4]) + fabsf(end[-5]);
+    const float earlier = fabsf(end[-6]) + fabsf(end[-7]) + fabsf(end[-8]);
+    return later * smaller(later / (earlier + 1e-30F), 1) / 2;
 }
 
 /* A pole at either end would make all else look slight, so x is moved a little way inward. */
