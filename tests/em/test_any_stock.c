@@ -300,13 +300,28 @@ TEST(a_lower_k_that_survives_is_found)
  * only a millionth of its mass there, but that is 4% of the mean of F/Fmsy. */
 TEST(a_mode_too_thin_for_doubles_is_not_called_ok)
 {
-    static const size_t seeds[] = {567, 1640, 4331};
+    static const size_t seeds[] = {567, 4331};
     for (size_t i = 0; i < COUNT_OF(seeds); i++) {
         assert_string_equal(FIT_STATUS_NAMES[fit_random_stock(seeds[i], 0, true).status],
                             "imprecise");
     }
-    /* With intervals, one attempt glimpses the mode and the next steps over it. */
-    assert_string_equal(FIT_STATUS_NAMES[fit_random_stock(1640, 0, false).status], "imprecise");
+}
+
+/* The mode is 0.01% wide in r, and the knots beside it are 14 logs or more below the best. Moving
+ * the prior's bounds moves the knots. */
+TEST(a_needle_is_found_wherever_the_knots_fall)
+{
+    Trial *trial = allocate(sizeof *trial);
+    random_stock(1640, trial);
+    Workspace workspace = {0};
+    for (size_t i = 0; i < 10; i++) {
+        trial->model.means_only = i % 2 == 1;
+        trial->priors[0].hi = 2 - 0.011 * (double)i;
+        FitRow fit;
+        fit_priors(&trial->data, &trial->model, trial->priors, 1, &workspace, &fit);
+        assert_string_equal(FIT_STATUS_NAMES[fit.status], "imprecise");
+    }
+    workspace_free(&workspace);
 }
 
 TEST(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds)
@@ -361,5 +376,6 @@ RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
           T(one_priors_jump_leaves_the_others_within_the_limits),
           T(a_quantile_at_the_edge_of_depletion_is_within_the_limits),
           T(a_lower_k_that_survives_is_found), T(a_mode_too_thin_for_doubles_is_not_called_ok),
+          T(a_needle_is_found_wherever_the_knots_fall),
           T(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
           T(a_free_first_depletion_is_estimated_within_the_limits))

@@ -110,6 +110,7 @@ static void raise_effort_for_check(const Integration *work, Effort *effort)
         effort->steps[axis] = fmin(effort->steps[axis], OUTER_STEP) / CHECK_CROWDING;
     }
     effort->is_thorough = true;
+    effort->seeks_needles |= may_hide_needle;
 }
 
 /* The kernel's polynomials move r or K by 0.002%, which is 0.2% of an SD once their CV is 1%. A

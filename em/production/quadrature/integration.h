@@ -214,6 +214,7 @@ typedef struct {
     Axis axis;
     const Knot *knots;
     size_t n_knots;
+    bool seeks_needles;
 } Rule;
 
 typedef struct {
@@ -236,6 +237,7 @@ typedef struct {
     bool is_exact;             /* trajectories are in double precision, without polynomials */
     double crowding;           /* the first knots are this many times as close as usual */
     bool is_thorough;          /* every line is searched for a ridge beside its collapse */
+    bool seeks_needles;        /* every sharp peak among the knots is followed up, however low */
 } Effort;
 
 /* There is one for each thread, and its order is by use. */

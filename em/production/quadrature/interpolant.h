@@ -96,10 +96,24 @@ INLINE void fill_basis(const Vector t[STENCIL], size_t i, Interpolant *known)
 /* No peak rises faster than this, in log mass over z; what seems to is a jump. */
 #define STEEPEST 1e4F
 
+/* Needles have been met that rose by this log above the knot that showed them. */
+#define LOG_NEEDLE 20.0F
+
+/* A knot that stands above both its neighbours may be only on the flank of a needle. That is taken
+ * to rise by the lesser step again; or, in a search, by LOG_NEEDLE if either step is over 1. */
+INLINE Vector bound_needle(Vector step, Vector other, bool seeks_needles)
+{
+    const Vector lesser = vector_max(vector_min(step, other), splat(0));
+    const Vector most = where_less(splat(1), vector_max(step, other),
+                                   vector_max(lesser, splat(LOG_NEEDLE)), lesser);
+    return seeks_needles ? where_less(splat(0), lesser, most, lesser) : lesser;
+}
+
 /* A peak can hide in an interval if the log mass f bends down at both its ends. Were f concave, the
  * lines through the neighbouring intervals would bound it; a Student's peak may rise three times as
  * far. Fills the most that f may be, and returns the concave rise. */
-INLINE Vector bound_peak(const Vector t[STENCIL], const Vector f[STENCIL], Vector *most)
+INLINE Vector bound_peak(const Vector t[STENCIL], const Vector f[STENCIL], bool seeks_needles,
+                         Vector *most)
 {
     const Vector rise = f[3] - f[2];
     const Vector left = vector_max((f[2] - f[1]) / -t[1] - rise, splat(0));
@@ -110,11 +124,9 @@ INLINE Vector bound_peak(const Vector t[STENCIL], const Vector f[STENCIL], Vecto
     const Vector a = where_less(splat(0), has_left, left, has_right * right) + 1e-9F;
     const Vector b = where_less(splat(0), has_right, right, has_left * left) + 1e-9F;
     const Vector at = b / (a + b);
-    /* A knot that stands above both its neighbours may be only on the flank of a needle. */
-    const Vector spike = vector_max(has_left * vector_min(f[2] - f[1], -rise),
-                                    has_right * vector_min(f[3] - f[4], rise));
-    *most = vector_max(vector_max(f[2], f[3]) + vector_max(spike, splat(0)),
-                       f[2] + at * (rise + 3 * a));
+    const Vector spike = vector_max(has_left * bound_needle(f[2] - f[1], -rise, seeks_needles),
+                                    has_right * bound_needle(f[3] - f[4], rise, seeks_needles));
+    *most = vector_max(vector_max(f[2], f[3]) + spike, f[2] + at * (rise + 3 * a));
     return vector_max(a * at, spike);
 }
 
@@ -202,7 +214,7 @@ INLINE void interpolate_intervals(const Rule *rule, const Places *places, size_t
             where_less(vector_min(log_mass, first), splat(NO_MASS / 2), splat(0), log_mass - first);
     }
     Vector most;
-    const Vector rise = bound_peak(t, f, &most);
+    const Vector rise = bound_peak(t, f, rule->seeks_needles, &most);
     most = vector_min(most, vector_max(f[3], splat(0)) + STEEPEST * V(rule->span[i]));
     const Vector beside = bound_beside_collapse(t, log_masses);
     drop_crowded(t);

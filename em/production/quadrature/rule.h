@@ -144,6 +144,7 @@ static void rule_weigh(Integration *work, Axis axis, size_t n_knots)
     rule->axis = axis;
     rule->knots = work->knots[axis];
     rule->n_knots = n_knots;
+    rule->seeks_needles = work->effort.seeks_needles;
     if (n_knots == 1) {
         return;
     }
