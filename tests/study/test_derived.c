@@ -42,7 +42,8 @@ TEST(a_derived_prior_has_the_operating_models_own_peak)
     " --set derived.maturity_log_sd=0 --set derived.selectivity_log_sd=0 --set "                   \
     "prior.DEM.r=derived"                                                                          \
     " --set model.X.engine=state_space --set model.X.chains=1 --set model.X.warmup=50 "            \
-    "--set model.X.draws=20 "
+    "--set model.X.draws=20 --set fishery.first_year=2000 "                                        \
+    "--set index.longline.cpue_first_year=2000 "
 
 /* The peak of each curve is found by search, from the equations of docs/state-space.md. */
 static double peak_rate(double r, double p, bool is_fletcher)
