@@ -177,12 +177,14 @@ static bool take_fit(void *context, const Datum *row, size_t n_columns, Error *e
     const bool is_ok = row[2].number == 1;
     for (size_t i = 0; i < outcomes->quantities.count; i++) {
         const Quantity q = outcomes->quantities.items[i];
-        const Score score = {row[3 + 2 * i].number, row[4 + 2 * i].number};
+        const Score score = {row[3 + 3 * i].number, row[4 + 3 * i].number};
+        const bool is_zero = row[5 + 3 * i].number == 1;
         const bool has_it = is_ok && isfinite(score.error);
         scenario->scores[q][method * scenario->n_replicates + cursor->position] =
             has_it ? score : (Score){NAN, NAN};
         outcomes->tallies[q][method].n_with += has_it ? 1 : 0;
-        outcomes->tallies[q][method].n_without += is_ok && !has_it ? 1 : 0;
+        outcomes->tallies[q][method].n_without += is_ok && !has_it && !is_zero ? 1 : 0;
+        outcomes->n_of_zero[q] += is_ok && is_zero ? 1 : 0;
     }
     scenario->n_failed[method] += is_ok ? 0 : 1;
     outcomes->n_stored++;
@@ -199,7 +201,7 @@ static bool read_scores(Outcomes *outcomes, Error *error)
     }
     Text sql = {0};
     text_add(&sql, "SELECT t.scenario, m.method_id, status = 'ok'");
-    views_write_each(&outcomes->quantities, ", " SQL_ERROR ", " SQL_COVERS, &sql);
+    views_write_each(&outcomes->quantities, ", " SQL_ERROR ", " SQL_COVERS ", t.@ = 0", &sql);
     text_add(&sql,
              " FROM scenarios s CROSS JOIN methods m CROSS JOIN truths t ON t.scenario = s.scenario"
              " LEFT JOIN fits f ON f.scenario = t.scenario AND f.method_id = m.method_id"
@@ -220,6 +222,12 @@ static bool check_estimated(const Outcomes *outcomes, Error *error)
         size_t n_with = 0;
         for (size_t method = 0; method < outcomes->n_methods; method++) {
             n_with += outcomes->tallies[q][method].n_with;
+        }
+        if (n_with == 0 && outcomes->n_of_zero[q] > 0) {
+            return FAIL_INPUT(
+                error,
+                "%s: the true %s is 0, so it has no relative error; leave it out of --quantity",
+                outcomes->database->path, QUANTITY_LABELS[q]);
         }
         if (n_with == 0) {
             return FAIL_INPUT(error,

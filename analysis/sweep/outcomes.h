@@ -46,8 +46,9 @@ typedef struct {
     size_t n_factors, n_variables;
     const Variable *history, *prior, *model, *method;
     ScenarioScores *scenarios;
-    size_t n_stored, n_failed;      /* fits */
-    Tally *tallies[QUANTITY_COUNT]; /* by method */
+    size_t n_stored, n_failed;        /* fits */
+    Tally *tallies[QUANTITY_COUNT];   /* by method */
+    size_t n_of_zero[QUANTITY_COUNT]; /* successful fits whose true value is 0 */
 } Outcomes;
 
 /* Some scenarios, by some methods. */

@@ -290,6 +290,19 @@ TEST(a_claim_says_how_many_of_its_tests_the_study_allows)
     assert_contains(report("some"), "; but this study allows only 2 of its 4 tests.");
 }
 
+/* The declining history ends with no catch. */
+TEST(a_true_value_of_zero_is_not_called_a_missing_estimate)
+{
+    succeed(ONE_SCENARIO
+            "--db zero.db --set study.replicates=2 --set fishery.catch_history=stable,declining");
+    succeed("glauca report zero.db --quantity f_fmsy");
+    assert_contains(read_file("zero.html"), "The true F/Fmsy is 0 for 16 of the successful fits");
+    assert_null(strstr(read_file("zero.html"), "is missing from"));
+    succeed(ONE_SCENARIO
+            "--db only.db --set study.replicates=2 --set fishery.catch_history=declining");
+    assert_exits("glauca report only.db --quantity f_fmsy", 2, "the true F/Fmsy is 0");
+}
+
 TEST(every_quantity_fits_beside_six_histories_and_any_may_bring_intervals)
 {
     succeed(ONE_SCENARIO "--db six.db --set study.replicates=2 --set catch.a.f=0.01 --set "
@@ -313,4 +326,5 @@ RUN_TESTS(T(least_squares_matches_gsl_and_drops_a_dependent_column),
           T(a_report_needs_a_database_and_never_replaces_one), T(every_documented_query_gives_rows),
           T(a_method_that_leads_only_by_failing_is_not_called_ahead),
           T(a_claim_says_how_many_of_its_tests_the_study_allows),
+          T(a_true_value_of_zero_is_not_called_a_missing_estimate),
           T(every_quantity_fits_beside_six_histories_and_any_may_bring_intervals))

@@ -37,6 +37,9 @@ static void draw_whiskers(const Plot *plot, const double ratios[WHISKERS], doubl
     pen.dashes = NULL;
     plot_segment(plot, ratios[0], row, ratios[4], row, pen);
     plot_box(plot, ratios[1], row - 0.3, ratios[3], row + 0.3, pen.colour);
+    /* The median's white line has a border, so that it cannot hide a narrow box. */
+    plot_segment(plot, ratios[2], row - 0.3, ratios[2], row + 0.3,
+                 (Pen){pen.colour, NULL, 5, 1, 0});
     plot_segment(plot, ratios[2], row - 0.3, ratios[2], row + 0.3, (Pen){"#fff", NULL, 2, 1, 0});
 }
 
@@ -169,18 +172,18 @@ static void draw_heat_map(Report *report, Quantity q)
         }
         plot_end(&plot);
     }
-    bool some_lack = false;
+    const char *lacking = "successful fit";
     for (size_t m = 0; m < outcomes->n_methods; m++) {
-        some_lack = some_lack || outcomes->tallies[q][m].n_without > 0;
+        lacking = outcomes->tallies[q][m].n_without > 0 ? "estimate of this quantity" : lacking;
     }
     document_figure(
         &report->document, &figure,
         document_format(&report->document, "MARE of %s in each scenario", QUANTITY_LABELS[q]),
-        document_format(&report->document, "%s%s%s%sA blank cell has no %s.",
+        document_format(&report->document, "%s%s%s%sA blank cell has no %s%s.",
                         available > 1 ? "Rows are " : "", other_factor_names(report),
                         available > 1 ? ". " : "",
                         available > n_rows ? "Only an even sample of the scenarios is drawn. " : "",
-                        some_lack ? "estimate of this quantity" : "successful fit"));
+                        lacking, outcomes->n_of_zero[q] > 0 ? ", or a true value of 0" : ""));
 }
 
 static void draw_coverage(Report *report)

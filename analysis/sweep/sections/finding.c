@@ -71,6 +71,13 @@ static void warn_of_lack(Report *report, Quantity q)
                            "stored them. Its measures rest on the other fits alone.",
                            QUANTITY_LABELS[q], number_count(n_without).text);
     }
+    if (outcomes->n_of_zero[q] > 0) {
+        document_paragraph(
+            &report->document, STYLE_WARNING,
+            "The true %s is 0 for %s of the successful fits, so they have no relative "
+            "error. Its measures rest on the other fits alone.",
+            QUANTITY_LABELS[q], number_count(outcomes->n_of_zero[q]).text);
+    }
 }
 
 static size_t count_ranked(const Outcomes *outcomes, const Rank *ranks)
