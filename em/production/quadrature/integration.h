@@ -214,7 +214,6 @@ typedef struct {
     Axis axis;
     const Knot *knots;
     size_t n_knots;
-    bool seeks_needles;
 } Rule;
 
 typedef struct {

@@ -190,7 +190,7 @@ INLINE void doubt_beside_kink(const Rule *rule, const Places *places, size_t i, 
 }
 
 INLINE void interpolate_intervals(const Rule *rule, const Places *places, size_t i,
-                                  Interpolant *known)
+                                  bool seeks_needles, Interpolant *known)
 {
     const Vector per_span = 1 / V(rule->span[i]);
     Vector t[STENCIL] = {0};
@@ -214,7 +214,7 @@ INLINE void interpolate_intervals(const Rule *rule, const Places *places, size_t
             where_less(vector_min(log_mass, first), splat(NO_MASS / 2), splat(0), log_mass - first);
     }
     Vector most;
-    const Vector rise = bound_peak(t, f, rule->seeks_needles, &most);
+    const Vector rise = bound_peak(t, f, seeks_needles, &most);
     most = vector_min(most, vector_max(f[3], splat(0)) + STEEPEST * V(rule->span[i]));
     const Vector beside = bound_beside_collapse(t, log_masses);
     drop_crowded(t);

@@ -10,6 +10,8 @@ static const double FIRST_SPACING_FOR_QUANTILES = 0.14;
 static const double MOST_FIRST[AXIS_COUNT] = {24, 8, 8};
 static const double MOST_CROWDING[AXIS_COUNT] = {12, 3, 3}; /* which leaves room for refinement */
 enum { FEWEST_FIRST = 4 };
+/* Close bounds then add at most 12 knots for each prior, to the 288 that r can begin with. */
+#define MOST_CROWDING_WITHIN_BOUNDS 3
 
 /* The lowest bound of any prior, or end of their bulk, that is above x; or infinity. */
 static double next_break(const Integration *work, Axis axis, const double bulk[2], double x)
@@ -34,7 +36,7 @@ static double spacing_within_bounds(const Integration *work, Axis axis, double l
             range = fmin(range, log((prior->hi + offset) / (prior->lo + offset)));
         }
     }
-    return range / FEWEST_FIRST / fmin(work->effort.crowding, MOST_CROWDING[AXIS_SHAPE]);
+    return range / FEWEST_FIRST / fmin(work->effort.crowding, MOST_CROWDING_WITHIN_BOUNDS);
 }
 
 size_t knots_first(const Integration *work, Axis axis, double *x)

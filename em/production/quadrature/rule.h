@@ -144,7 +144,6 @@ static void rule_weigh(Integration *work, Axis axis, size_t n_knots)
     rule->axis = axis;
     rule->knots = work->knots[axis];
     rule->n_knots = n_knots;
-    rule->seeks_needles = work->effort.seeks_needles;
     if (n_knots == 1) {
         return;
     }
@@ -154,7 +153,8 @@ static void rule_weigh(Integration *work, Axis axis, size_t n_knots)
             Places places;
             rule->interpolants[j].top = gather_places(rule, j, &places);
             EACH_VECTOR (i, padded(n_knots - 1)) {
-                interpolate_intervals(rule, &places, i, &rule->interpolants[j]);
+                interpolate_intervals(rule, &places, i, work->effort.seeks_needles,
+                                      &rule->interpolants[j]);
                 if (axis == AXIS_R) {
                     interpolate_harvest(rule, &places, i, rule->interpolants);
                 }
