@@ -5,6 +5,19 @@
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_pow_int.h>
 #include <gsl/gsl_randist.h>
+#include <gsl/gsl_statistics_double.h>
+
+/* What a smooth trajectory leaves of an index's values, from the one numbered `first`. Second
+ * differences of independent errors have 6 times their variance. */
+static double smooth_squares(const SurfaceIndex *index, size_t first)
+{
+    double squares = 0;
+    for (size_t i = first > 2 ? first : 2; index->count >= 8 && i < index->count; i++) {
+        const double *y = index->log2_values + i;
+        squares += gsl_pow_2(M_LN2 * (y[0] - 2 * y[-1] + y[-2])) / 6;
+    }
+    return squares;
+}
 
 static void prepare_index(const Observations *data, size_t which, const Model *model,
                           Surface *surface)
@@ -28,13 +41,8 @@ static void prepare_index(const Observations *data, size_t which, const Model *m
     /* A t tail is below (1 + t^2/nu)^(-nu/2); this t puts that at 1e-7. */
     index->safe_t = sqrt(2 * index->exponent * expm1(-log(1e-7) / index->exponent));
     surface->exponent += index->exponent;
-    /* Second differences of independent errors have 6 times their variance. */
-    double squares = 0;
-    for (size_t i = 2; index->count >= 8 && i < index->count; i++) {
-        const double *y = index->log2_values + i;
-        squares += gsl_pow_2(M_LN2 * (y[0] - 2 * y[-1] + y[-2])) / 6;
-    }
-    surface->smooth_log_likelihood -= index->exponent * log(model->precision.b + squares / 2);
+    surface->smooth_log_likelihood -=
+        index->exponent * log(model->precision.b + smooth_squares(index, 0) / 2);
 }
 
 bool surface_init(Surface *surface, const Observations *data, const Model *model, size_t fewest)
@@ -92,6 +100,29 @@ double surface_log_q_mass(const Surface *surface, const SurfaceIndex *index, dou
     }
     const double beyond = exp(log_t_tail(far, 2 * index->exponent) - log_near);
     return log_near + log(fmax(1 - beyond, 1e-300));
+}
+
+double surface_log_likelihood(const Surface *surface, double k, const double *depletions,
+                              size_t n_years)
+{
+    double log_likelihood = 0;
+    for (size_t i = 0; i < surface->n_indices; i++) {
+        const SurfaceIndex *index = &surface->index[i];
+        double residuals[MAX_YEARS];
+        size_t n = 0;
+        for (; n < index->count && index->years[n] < n_years; n++) {
+            residuals[n] = M_LN2 * index->log2_values[n] - log(depletions[index->years[n]]);
+        }
+        const double spread = surface->precision_rate +
+                              (gsl_stats_tss(residuals, 1, n) + smooth_squares(index, n)) / 2;
+        log_likelihood -= index->exponent * log(spread);
+        if (n == index->count) {
+            const double centre = index->offset + gsl_stats_mean(residuals, 1, n) - log(k);
+            const double scale = sqrt(spread / (index->exponent * (double)n));
+            log_likelihood += surface_log_q_mass(surface, index, centre, scale);
+        }
+    }
+    return log_likelihood;
 }
 
 static double truncated_normal(const gsl_rng *rng, double lo, double hi)

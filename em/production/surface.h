@@ -41,6 +41,18 @@ typedef struct {
  * MIN_K_OVER_CATCH and MAX_K_OVER_CATCH. */
 bool surface_init(Surface *surface, const Observations *data, const Model *model, size_t fewest);
 
+/* How far a trajectory might beat a smooth curve, as when it follows uneven catches. This is the
+ * gain from 40% less misfit. */
+static inline double surface_log_leeway(const Surface *surface)
+{
+    return surface->exponent / 2;
+}
+
+/* Of one trajectory. If it has only the first years, the rest are taken to follow the indices as
+ * well as a smooth curve could. */
+double surface_log_likelihood(const Surface *surface, double k, const double *depletions,
+                              size_t n_years);
+
 /* An index's two parameters, given a trajectory. */
 typedef struct {
     double log_q, precision;

@@ -307,6 +307,16 @@ TEST(a_mode_too_thin_for_doubles_is_not_called_ok)
     }
 }
 
+/* In 90-digit arithmetic the first has a ridge 1e-26 above its collapse, and the second at 1e-18.
+ * They are 80 and 370 logs better than anything that doubles reach. The third has such a ridge too,
+ * but its bounds on q rule that out. */
+TEST(a_ridge_beyond_the_reach_of_doubles_is_noticed)
+{
+    assert_int_equal(fit_random_stock(135, 0, false).status, FIT_IMPRECISE);
+    assert_int_equal(fit_random_stock(11972, 1, true).status, FIT_IMPRECISE);
+    assert_int_equal(fit_random_stock(1220, 0, true).status, FIT_OK);
+}
+
 /* The mode is 0.01% wide in r, and the knots beside it are 14 logs or more below the best. Moving
  * the prior's bounds moves the knots. */
 TEST(a_needle_is_found_wherever_the_knots_fall)
@@ -362,20 +372,18 @@ TEST(a_free_first_depletion_is_estimated_within_the_limits)
     }
 }
 
-RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
-          T(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors),
-          T(the_study_is_fitted_within_the_limits), T(the_hard_sweep_is_fitted_within_the_limits),
-          T(random_stocks_are_fitted_within_the_limits),
-          T(awkward_stocks_are_fitted_within_the_limits),
-          T(kinks_second_ridges_and_spikes_are_found),
-          T(the_fall_in_f_beside_a_bound_on_k_is_followed),
-          T(a_narrow_dip_between_two_nodes_is_found),
-          T(a_narrow_prior_is_as_precise_among_wide_ones),
-          T(a_ridge_at_the_limit_of_doubles_is_counted),
-          T(a_thin_ridge_is_fitted_without_the_polynomials),
-          T(one_priors_jump_leaves_the_others_within_the_limits),
-          T(a_quantile_at_the_edge_of_depletion_is_within_the_limits),
-          T(a_lower_k_that_survives_is_found), T(a_mode_too_thin_for_doubles_is_not_called_ok),
-          T(a_needle_is_found_wherever_the_knots_fall),
-          T(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
-          T(a_free_first_depletion_is_estimated_within_the_limits))
+RUN_TESTS(
+    T(the_dense_rule_matches_the_reference_posteriors),
+    T(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors),
+    T(the_study_is_fitted_within_the_limits), T(the_hard_sweep_is_fitted_within_the_limits),
+    T(random_stocks_are_fitted_within_the_limits), T(awkward_stocks_are_fitted_within_the_limits),
+    T(kinks_second_ridges_and_spikes_are_found), T(the_fall_in_f_beside_a_bound_on_k_is_followed),
+    T(a_narrow_dip_between_two_nodes_is_found), T(a_narrow_prior_is_as_precise_among_wide_ones),
+    T(a_ridge_at_the_limit_of_doubles_is_counted),
+    T(a_thin_ridge_is_fitted_without_the_polynomials),
+    T(one_priors_jump_leaves_the_others_within_the_limits),
+    T(a_quantile_at_the_edge_of_depletion_is_within_the_limits),
+    T(a_lower_k_that_survives_is_found), T(a_mode_too_thin_for_doubles_is_not_called_ok),
+    T(a_ridge_beyond_the_reach_of_doubles_is_noticed), T(a_needle_is_found_wherever_the_knots_fall),
+    T(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
+    T(a_free_first_depletion_is_estimated_within_the_limits))

@@ -233,6 +233,7 @@ static size_t attempt(Integration *work, const Task *task, const Standing *stand
         work->years_left = *years_left;
         work->kernel->integrator->integrate(work, AXIS_COUNT - 1, (double[AXIS_COUNT]){0},
                                             &work->result);
+        unfinished_search(work);
         *years_left = work->years_left;
     }
     return n_open;

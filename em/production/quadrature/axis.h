@@ -97,6 +97,7 @@ static void integrate_axis(Integration *work, Axis axis, const double at[AXIS_CO
     }
     refine(work, &progress, FOR_MEANS);
     add_up_knots(work, result->moments);
+    note_unfinished_lines(work, axis == AXIS_R ? progress.n_knots : 0);
     if (work->effort.histograms == 0) {
         return;
     }

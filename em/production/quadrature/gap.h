@@ -37,6 +37,11 @@ static void note_edge(Integration *work, Line *line, const Panel *panel, size_t 
     }
 }
 
+INLINE double log_k_prior(const Surface *surface, double k)
+{
+    return log_prior_at(&surface->k_prior, splat((float)(k * surface->k_unit)))[0];
+}
+
 /* The log of the prior mass between the collapse and the lowest panel. */
 INLINE double gap_log_room(const Surface *surface, const Line *line)
 {
@@ -44,9 +49,7 @@ INLINE double gap_log_room(const Surface *surface, const Line *line)
     if (!(line->lowest > least)) {
         return -INFINITY;
     }
-    const Vector log_prior =
-        log_prior_at(&surface->k_prior, splat((float)(least * surface->k_unit)));
-    return logf((float)(line->lowest - least)) + log_prior[0];
+    return logf((float)(line->lowest - least)) + (float)log_k_prior(surface, least);
 }
 
 /* Its lowest stock all but touches the floor, so the gap holds nothing that is much different. */
@@ -96,7 +99,7 @@ INLINE double conceivable_peak(const Integration *work)
 {
     const Surface *surface = work->surface;
     if (work->effort.is_thorough) {
-        return fmax(surface->smooth_log_likelihood, work->best_peak) + surface->exponent / 2;
+        return fmax(surface->smooth_log_likelihood, work->best_peak) + surface_log_leeway(surface);
     }
     const double shortfall = surface->smooth_log_likelihood - work->best_peak;
     /* After the first lines, only a misfit over e^1.5 times the smooth one is cause to look. */
@@ -135,6 +138,15 @@ static double gap_assess(const Integration *work, Line *line, double witness, do
         log_sought = fmax(log_sought, log_room + line->log_peak + gap_log_leverage(line));
     }
     return bounded_exp(log_sought - log_matters);
+}
+
+static void note_unfinished_lines(Integration *work, size_t count)
+{
+    for (const Line *line = work->lines; line < work->lines + count; line++) {
+        if (line->gap <= LEAST_GAP && !is_spent(line) && line->survives > work->surface->k_lo) {
+            unfinished_note(work, line, log_k_prior(work->surface, line->survives));
+        }
+    }
 }
 
 #endif

@@ -135,7 +135,7 @@ void integration_begin(Integration *work, const Surface *surface, const Model *m
     }
     work->is_survey = true;
     work->points.meets_q_bounds = work->has_kink = false;
-    work->n_bins = 0;
+    work->n_bins = work->n_unfinished = 0;
     memset(work->merged, 0, sizeof work->merged);
     integration_forget(work);
     find_heaviest_catches(surface, work->heaviest);

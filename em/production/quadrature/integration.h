@@ -23,6 +23,7 @@ enum {
     PADDING = 16, /* arrays have room for this many more, so that whole vectors fit */
     WINDOWS = 11,
     R_BANDS = 16,
+    MOST_UNFINISHED = 256,
 };
 
 /* Years of trajectories after which refinement stops: about ten seconds. A check has twice as many.
@@ -40,6 +41,9 @@ enum {
  * change of 2e-5 in K, can move its mass by a fifth or more. In 480 stocks under cycling catches,
  * they moved no mean by 0.06% unless the ridge was this thin. */
 #define THIN 1e-4
+
+/* Doubles let a line come no nearer to its collapse than this share of K. */
+#define LEAST_GAP 1e-13
 
 /* What is summarised, in the order in which the nest comes to know it. */
 typedef enum {
@@ -170,6 +174,12 @@ typedef struct {
     Moments moments;
 } Line;
 
+/* A line that came as near to its collapse as doubles allow, with its stocks still changing. */
+typedef struct {
+    double at[AXIS_COUNT], least_k;
+    double log_priors[SHARED_PRIORS]; /* of K too */
+} Unfinished;
+
 /* A value on an axis, with the integral over all that is within: a line, on the axis of r. */
 typedef struct {
     double x, z; /* z is the coordinate in which knots are interpolated */
@@ -270,10 +280,12 @@ typedef struct {
                                    chosen */
     bool has_kink;              /* where a bound on K takes over from the collapse */
     bool is_survey;             /* these are the first lines at their first depletion */
+    size_t n_unfinished;        /* in all; an even sample of them is kept */
 
     /* From here on it is left untouched, and so takes no memory, until it is needed. */
     size_t n_panels, n_bins;
     Integral result;
+    Unfinished unfinished[MOST_UNFINISHED];
     Rule rule;
     Knot knots[AXIS_COUNT][MOST_KNOTS];
     Line lines[MOST_KNOTS];
@@ -330,6 +342,12 @@ static inline size_t knot_at_place(size_t place, size_t n_knots)
                                                              : n_knots;
     return knot < n_knots ? knot : n_knots;
 }
+
+/* In unfinished.c. Keeps a line in the sample, or passes over it. */
+void unfinished_note(Integration *work, const Line *line, double log_k_prior);
+
+/* In unfinished.c. Adds to the result's errors for any ridge that lies beyond those lines. */
+void unfinished_search(Integration *work);
 
 /* In knots.c. The first values of an axis, in rising order. Returns their number. */
 size_t knots_first(const Integration *work, Axis axis, double *x);

@@ -9,10 +9,9 @@
 #define LEVERAGE 10.0
 
 /* A line's panels first begin this share of K above the collapse. They go nearer if need be, by at
- * most GAP_STEP at a time and as far as doubles allow. */
+ * most GAP_STEP at a time. */
 #define FIRST_GAP 1e-3
 #define GAP_STEP 1e-4
-#define LEAST_GAP 1e-13
 
 /* With several indices the misfit can have a dip only 1 wide in u. A panel this wide has its nodes
  * no more than 0.6 apart. */
