@@ -49,7 +49,7 @@ static inline Summary summary_of_point(double value)
 /* Only FIT_OK counts toward performance measures. */
 typedef enum {
     FIT_OK,
-    FIT_IMPRECISE,     /* the quadrature did not reach its tolerance */
+    FIT_IMPRECISE,     /* the quadrature missed its tolerance, or a peak is too thin to compute */
     FIT_NOT_CONVERGED, /* R-hat was too high, or an optimiser did not settle */
     FIT_FAILED,        /* there are no estimates */
     FIT_NO_STOCK,      /* the replicate's stock could not supply the catch, so there were no data */

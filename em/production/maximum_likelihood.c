@@ -114,6 +114,15 @@ static FitStatus descend(Search *search, gsl_multimin_fminimizer *simplex)
     return FIT_NOT_CONVERGED;
 }
 
+/* Whether a better fit lies too near the collapse for the search to reach it. */
+static bool is_beaten_beyond_doubles(const Search *search, const Integration *work)
+{
+    const double power = search->sharpened.exponent / search->surface.exponent;
+    double share = 0;
+    unfinished_search(work, &(double){power * search->points.log_likelihood[0]}, &share);
+    return share == 1;
+}
+
 static bool maximise(Search *search, const Model *model, const Distribution *r, Integration *work,
                      Estimate *estimate, Error *error)
 {
@@ -127,7 +136,7 @@ static bool maximise(Search *search, const Model *model, const Distribution *r, 
         }
     }
     integration_begin(work, &search->sharpened, model, r, 1,
-                      &(Effort){DEFAULT_TOLERANCE, .crowding = 1});
+                      &(Effort){DEFAULT_TOLERANCE, .crowding = 1, .is_thorough = true});
     if (!start_on_ridge(search, work)) {
         return true;
     }
@@ -138,6 +147,9 @@ static bool maximise(Search *search, const Model *model, const Distribution *r, 
     }
     estimate->status = descend(search, simplex);
     gsl_multimin_fminimizer_free(simplex);
+    if (estimate->status == FIT_OK && is_beaten_beyond_doubles(search, work)) {
+        estimate->status = FIT_IMPRECISE;
+    }
     double values[QUANTITY_COUNT];
     surface_quantities(&search->surface, search->x, exp(search->x[AXIS_COUNT]),
                        search->points.depletion[0], search->points.fished_depletion[0], values);
@@ -166,7 +178,12 @@ static bool describe(const Search *search, const Model *model, const Distributio
     }
     estimate->description =
         arena_printf(arena, error, "%s as bounds, by maximum likelihood", estimate->description);
-    return estimate->description != NULL && production_summarise(estimate, error);
+    return estimate->description != NULL && production_summarise(estimate, error) &&
+           (estimate->status != FIT_IMPRECISE ||
+            estimate_doubt(estimate, arena, error,
+                           "The likelihood is higher for a stock that is too near collapse to be "
+                           "computed. Narrow the bounds on r to what is plausible, or use a model "
+                           "with process error, such as --config jabba."));
 }
 
 /* At this power, a thin peak outweighs a broad one unless it is within 1% of its sum of squares. */
@@ -178,6 +195,7 @@ static void sharpen(const Surface *surface, Surface *sharpened)
         sharpened->index[k].exponent *= exponent / surface->exponent;
     }
     sharpened->exponent = exponent;
+    sharpened->smooth_log_likelihood *= exponent / surface->exponent;
 }
 
 static bool fit(const FitRequest *request, Workspace *workspace, Estimate *estimates, Error *error)

@@ -233,7 +233,11 @@ static size_t attempt(Integration *work, const Task *task, const Standing *stand
         work->years_left = *years_left;
         work->kernel->integrator->integrate(work, AXIS_COUNT - 1, (double[AXIS_COUNT]){0},
                                             &work->result);
-        unfinished_search(work);
+        double beyond[SHARED_PRIORS];
+        unfinished_search(work, work->best[AXIS_R], beyond);
+        for (size_t lane = 0; lane < n_open; lane++) {
+            work->result.moments[lane].error += beyond[lane];
+        }
         *years_left = work->years_left;
     }
     return n_open;

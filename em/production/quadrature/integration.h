@@ -346,8 +346,9 @@ static inline size_t knot_at_place(size_t place, size_t n_knots)
 /* In unfinished.c. Keeps a line in the sample, or passes over it. */
 void unfinished_note(Integration *work, const Line *line, double log_k_prior);
 
-/* In unfinished.c. Adds to the result's errors for any ridge that lies beyond those lines. */
-void unfinished_search(Integration *work);
+/* In unfinished.c. Under each prior, the most that a ridge beyond those lines could weigh, as a
+ * share of this log density. The shares stop at 1. */
+void unfinished_search(const Integration *work, const double *log_best, double *shares);
 
 /* In knots.c. The first values of an axis, in rising order. Returns their number. */
 size_t knots_first(const Integration *work, Axis axis, double *x);

@@ -203,6 +203,7 @@ static void locate_on_lines(Integration *work, const double (*at)[AXIS_COUNT], c
         line->stands_alone = true;
     }
     settle_lines(work, 0, count);
+    note_unfinished_lines(work, count);
     for (size_t l = 0; l < count; l++) {
         k[l] = line_locate(work, &work->lines[l], shares[l]);
     }

@@ -158,16 +158,16 @@ void unfinished_note(Integration *work, const Line *line, double log_k_prior)
     }
 }
 
-void unfinished_search(Integration *work)
+void unfinished_search(const Integration *work, const double *log_best, double *shares)
 {
-    double shares[SHARED_PRIORS] = {0};
+    memset(shares, 0, work->n_priors * sizeof *shares);
     const size_t stride = stride_for(work->n_unfinished);
     for (size_t number = 0; number < work->n_unfinished; number += stride) {
         const Unfinished *line = &work->unfinished[number / stride];
         double par[SHARED_PRIORS]; /* the log mass at which it would equal the best line */
         double least = INFINITY;
         for (size_t j = 0; j < work->n_priors; j++) {
-            par[j] = work->best[AXIS_R][j] - line->log_priors[j] - LOG_MARGIN;
+            par[j] = log_best[j] - line->log_priors[j] - LOG_MARGIN;
             least = fmin(least, par[j]);
         }
         const double log_mass =
@@ -175,8 +175,5 @@ void unfinished_search(Integration *work)
         for (size_t j = 0; j < work->n_priors; j++) {
             shares[j] = fmax(shares[j], exp(fmin(log_mass - par[j], 0)));
         }
-    }
-    for (size_t j = 0; j < work->n_priors; j++) {
-        work->result.moments[j].error += shares[j];
     }
 }
