@@ -98,7 +98,7 @@ def against_jags_near_collapse() -> bool:
 
 
 def audit_random_stocks() -> bool | Verdict:
-    """No fit may be wrong. About 8 in 1,000 are imprecise, where the target is 1."""
+    """No fit may be wrong. About 9 in 1,000 are imprecise, where the target is 1."""
     command = [str(BUILD / "tests" / "validation" / "audit"), "--set", "random", "--most", "3"]
     run = subprocess.run(command, cwd=ROOT, check=False, stdout=subprocess.PIPE, text=True)
     print(run.stdout, end="")

@@ -164,7 +164,7 @@ void unfinished_search(const Integration *work, const double *log_best, double *
     const size_t stride = stride_for(work->n_unfinished);
     for (size_t number = 0; number < work->n_unfinished; number += stride) {
         const Unfinished *line = &work->unfinished[number / stride];
-        double par[SHARED_PRIORS]; /* the log mass at which it would equal the best line */
+        double par[SHARED_PRIORS] = {0}; /* the log mass at which it would equal the best line */
         double least = INFINITY;
         for (size_t j = 0; j < work->n_priors; j++) {
             par[j] = log_best[j] - line->log_priors[j] - LOG_MARGIN;
