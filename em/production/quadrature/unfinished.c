@@ -123,7 +123,8 @@ static double ridge_log_mass(const Surface *surface, const Unfinished *line, dou
                          .survives = {start, line->least_k * (1 + APART)},
                          .width = 2 * APART * line->least_k};
     double best = -INFINITY;
-    bool is_open = !trial_survives(&straddle, 0) && trial_survives(&straddle, 1);
+    bool is_open = log_mass_conceivable(&straddle) > log_matters && !trial_survives(&straddle, 0) &&
+                   trial_survives(&straddle, 1);
     while (is_open) {
         best = fmax(best, close_in(&straddle));
         is_open = drift_apart(&straddle) && log_mass_conceivable(&straddle) > log_matters;
