@@ -307,7 +307,7 @@ TEST(a_mode_too_thin_for_doubles_is_not_called_ok)
     }
 }
 
-/* In 90-digit arithmetic the first has a ridge 1e-26 above its collapse, and the second at 1e-18.
+/* With more digits, the first has a ridge 1e-26 above its collapse, and the second at 1e-18.
  * They are 80 and 370 logs better than anything that doubles reach. The third has such a ridge too,
  * but its bounds on q rule that out. */
 TEST(a_ridge_beyond_the_reach_of_doubles_is_noticed)
