@@ -3,6 +3,7 @@
 #include "em/inference/estimate_builder.h"
 #include "em/production/chain.h"
 #include "em/production/describe.h"
+#include "em/production/second_opinion.h"
 
 #include <math.h>
 
@@ -153,8 +154,9 @@ static bool describe(const Sampler *sampler, const FitRequest *request, const Di
 }
 
 static bool fit_each_prior(Sampler *sampler, const FitRequest *request, Arena *scratch,
-                           Arena *arena, Estimate *estimates, Error *error)
+                           Workspace *workspace, Estimate *estimates, Error *error)
 {
+    Arena *arena = &workspace->arena;
     const Model *model = request->model;
     const bool allows_k = surface_init(&sampler->surface, request->data, model, 2);
     sampler->flat_q = sampler->surface;
@@ -181,7 +183,8 @@ static bool fit_each_prior(Sampler *sampler, const FitRequest *request, Arena *s
         run_chains(sampler);
         ok = summarise(sampler, model->max_rhat, &estimates[j], error) &&
              (request->detail == DETAIL_SCORES ||
-              describe(sampler, request, r, &estimates[j], arena, error));
+              describe(sampler, request, r, &estimates[j], arena, error)) &&
+             second_opinion(request, r, workspace, &estimates[j], error);
     }
     return ok;
 }
@@ -190,8 +193,8 @@ static bool fit(const FitRequest *request, Workspace *workspace, Estimate *estim
 {
     Arena scratch = {0};
     Sampler *sampler = arena_array(&scratch, 1, sizeof *sampler, error);
-    const bool ok = sampler != NULL &&
-                    fit_each_prior(sampler, request, &scratch, &workspace->arena, estimates, error);
+    const bool ok =
+        sampler != NULL && fit_each_prior(sampler, request, &scratch, workspace, estimates, error);
     arena_free(&scratch);
     return ok;
 }

@@ -18,12 +18,21 @@ typedef struct {
 #define INTERVAL_SLACK 5.0
 #define DEFAULT_TOLERANCE 0.002
 #define FINEST_TOLERANCE 0.0001
+#define HOPELESS_ERROR 0.1 /* a mean with this much may be off by any amount */
 #define UNBOUNDED_LOG_Q ((Distribution){FAMILY_UNIFORM, -1e9, 1e9, .lo = -1e9, .hi = 1e9})
 
 static inline ProductionSettings *production_settings(const Model *model)
 {
     return (ProductionSettings *)model->own;
 }
+
+/* For a surface that is too rough for any of the engines. */
+#define PRODUCTION_REMEDY                                                                          \
+    "Narrow the priors to what is plausible, or use a model with process error, such as "          \
+    "--config jabba."
+
+/* In quadrature/quadrature.c. */
+extern const Estimator QUADRATURE;
 
 /* In keys.c. */
 extern const KeyGroup *const PRODUCTION_KEYS[];

@@ -317,20 +317,6 @@ TEST(a_ridge_beyond_the_reach_of_doubles_is_noticed)
     assert_int_equal(fit_random_stock(1220, 0, true).status, FIT_OK);
 }
 
-TEST(maximum_likelihood_owns_up_to_a_peak_beyond_the_reach_of_doubles)
-{
-    Trial *trial = allocate(sizeof *trial);
-    random_stock(135, trial);
-    FILE *file = fopen("stock.csv", "w");
-    assert_non_null(file);
-    trial_write_data(trial, file);
-    assert_int_equal(fclose(file), 0);
-    const char *fit = "glauca fit stock.csv --csv --engine ml --model fox --set "
-                      "model.initial_depletion=0.48 --r-prior";
-    assert_exits(format("%s 'uniform(0.85, 0.94)'", fit), 1, "too near collapse");
-    succeed("%s 'uniform(0, 0.2)'", fit);
-}
-
 /* The mode is 0.01% wide in r, and the knots beside it are 14 logs or more below the best. Moving
  * the prior's bounds moves the knots. */
 TEST(a_needle_is_found_wherever_the_knots_fall)
@@ -352,10 +338,11 @@ TEST(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds)
 {
     const char *data =
         project_path("tests/reference/posterior/flat_h0.4_catch0.3_cpue0.05_from1985_every1.csv");
-    assert_exits(format("glauca fit %s --csv --model pella --r-prior 'lognormal(0.2,0.5)' --set "
-                        "model.tolerance=0.0002",
-                        data),
-                 0, "an interval end of Fmsy may be off by");
+    const char *printed = succeed(
+        "glauca fit %s --model pella --r-prior 'lognormal(0.2,0.5)' --set model.tolerance=0.0002",
+        data);
+    assert_non_null(strstr(printed, "an interval end of Fmsy may be off by"));
+    assert_null(strstr(printed, "do not use"));
 }
 
 /* A study does not keep it, so the audit cannot see it. */
@@ -386,22 +373,18 @@ TEST(a_free_first_depletion_is_estimated_within_the_limits)
     }
 }
 
-RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
-          T(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors),
-          T(the_study_is_fitted_within_the_limits), T(the_hard_sweep_is_fitted_within_the_limits),
-          T(random_stocks_are_fitted_within_the_limits),
-          T(awkward_stocks_are_fitted_within_the_limits),
-          T(kinks_second_ridges_and_spikes_are_found),
-          T(the_fall_in_f_beside_a_bound_on_k_is_followed),
-          T(a_narrow_dip_between_two_nodes_is_found),
-          T(a_narrow_prior_is_as_precise_among_wide_ones),
-          T(a_ridge_at_the_limit_of_doubles_is_counted),
-          T(a_thin_ridge_is_fitted_without_the_polynomials),
-          T(one_priors_jump_leaves_the_others_within_the_limits),
-          T(a_quantile_at_the_edge_of_depletion_is_within_the_limits),
-          T(a_lower_k_that_survives_is_found), T(a_mode_too_thin_for_doubles_is_not_called_ok),
-          T(a_ridge_beyond_the_reach_of_doubles_is_noticed),
-          T(maximum_likelihood_owns_up_to_a_peak_beyond_the_reach_of_doubles),
-          T(a_needle_is_found_wherever_the_knots_fall),
-          T(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
-          T(a_free_first_depletion_is_estimated_within_the_limits))
+RUN_TESTS(
+    T(the_dense_rule_matches_the_reference_posteriors),
+    T(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors),
+    T(the_study_is_fitted_within_the_limits), T(the_hard_sweep_is_fitted_within_the_limits),
+    T(random_stocks_are_fitted_within_the_limits), T(awkward_stocks_are_fitted_within_the_limits),
+    T(kinks_second_ridges_and_spikes_are_found), T(the_fall_in_f_beside_a_bound_on_k_is_followed),
+    T(a_narrow_dip_between_two_nodes_is_found), T(a_narrow_prior_is_as_precise_among_wide_ones),
+    T(a_ridge_at_the_limit_of_doubles_is_counted),
+    T(a_thin_ridge_is_fitted_without_the_polynomials),
+    T(one_priors_jump_leaves_the_others_within_the_limits),
+    T(a_quantile_at_the_edge_of_depletion_is_within_the_limits),
+    T(a_lower_k_that_survives_is_found), T(a_mode_too_thin_for_doubles_is_not_called_ok),
+    T(a_ridge_beyond_the_reach_of_doubles_is_noticed), T(a_needle_is_found_wherever_the_knots_fall),
+    T(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
+    T(a_free_first_depletion_is_estimated_within_the_limits))

@@ -115,6 +115,7 @@ CHECKS = {
     "audit-random": audit_random_stocks,
     "calibration": lambda: program("validation/calibration"),
     "mcmc": against_mcmc,
+    "peaks": lambda: program("validation/peaks"),
     "jags": against_jags,
     "jags_collapse": against_jags_near_collapse,
 }

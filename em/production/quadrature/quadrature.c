@@ -48,12 +48,11 @@ static bool describe(Quadrature *self, const FitRequest *request, const Distribu
 static bool explain(const Outcome *outcome, Estimate *estimate, Arena *arena, Error *error)
 {
     if (!estimate->has_precise_means) {
-        return estimate_doubt(
-            estimate, arena, error,
-            "The quadrature did not reach its tolerance, and a mean may be off by %s. "
-            "Narrow the priors to what is plausible, or use a model with process "
-            "error, such as --config jabba.",
-            estimate->mean_error < 0.1 ? "a few percent" : "any amount");
+        return estimate_doubt(estimate, arena, error,
+                              "The quadrature did not reach its tolerance, and a mean may be off "
+                              "by %s. " PRODUCTION_REMEDY,
+                              estimate->mean_error < HOPELESS_ERROR ? "a few percent"
+                                                                    : "any amount");
     }
     bool ok = true;
     for (size_t q = 0; ok && q < COUNT_OF(MEASURE_OF); q++) {
