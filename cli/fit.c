@@ -154,8 +154,7 @@ static bool run_job(Job *job, Error *error)
             "the fit failed; check that the priors suit the stock and the units of the data");
     }
     return present(job, error) &&
-           (job->estimate.status == FIT_OK || job->estimate.has_precise_means ||
-            FAIL_RUNTIME(error, "the fit has not converged"));
+           (estimate_is_of_use(&job->estimate) || FAIL_RUNTIME(error, "the fit has not converged"));
 }
 
 static bool fit(Arguments *arguments, Error *error)

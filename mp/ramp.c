@@ -122,7 +122,7 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
     const double status =
         estimate->scalars[QUANTITY_OF[own->status]].summary.quantile[LEVEL_MEDIAN];
     const double f_ratio = estimate->scalars[QUANTITY_F_FMSY].summary.quantile[LEVEL_MEDIAN];
-    if ((estimate->status == FIT_OK || estimate->has_precise_means) && !isnan(status)) {
+    if (estimate_is_of_use(estimate) && !isnan(status)) {
         *tac = ramp_at(&own->ramp, status) * trial / f_ratio;
     }
     return true;

@@ -152,6 +152,17 @@ static inline size_t estimate_draws(const Estimate *estimate)
     return estimate->chains * estimate->length;
 }
 
+/* As from maximum likelihood, it has neither intervals nor probabilities. */
+static inline bool estimate_is_point(const Estimate *estimate)
+{
+    return estimate_draws(estimate) == 1;
+}
+
+static inline bool estimate_is_of_use(const Estimate *estimate)
+{
+    return estimate->status == FIT_OK || estimate->has_precise_means;
+}
+
 static inline bool estimate_has_paths(const Estimate *estimate)
 {
     return estimate->detail == DETAIL_FULL;

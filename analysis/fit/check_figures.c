@@ -54,9 +54,12 @@ void draw_index_fits(Document *document, const Estimate *estimate)
     }
     figure_add_legend(&figure, "observed", PEN_OBSERVED, MARK_DOT);
     figure_add_legend(&figure, "fitted", pen_for(0), MARK_BAND);
-    document_figure(document, &figure, "Fits to the indices",
-                    "The dark band is the 95% interval of the expected index. The pale one is the "
-                    "posterior predictive interval, which should hold 95% of the values.");
+    document_figure(
+        document, &figure, "Fits to the indices",
+        estimate_is_point(estimate)
+            ? "The line is the best fit. The band should hold 95% of the values."
+            : "The dark band is the 95% interval of the expected index. The pale one is the "
+              "posterior predictive interval, which should hold 95% of the values.");
 }
 
 void draw_residuals(Document *document, const Estimate *estimate)

@@ -6,13 +6,17 @@
 
 #include <string.h>
 
+#define SUMMARY_UNITS                                                                              \
+    "MSY, K and Bmsy are in the units of catch. Depletion and B/Bmsy are for the last year, and "  \
+    "F/Fmsy for the last with a catch."
+#define MOHNS_RHO                                                                                  \
+    "Mohn's rho is the mean relative difference of a peel's last estimate from the full fit's."
+#define NEXT_STATUS "The next B/Bmsy is the stock after that year's catch."
+
 static const struct {
     const char *title, *caption;
 } TABLES[FIT_TABLE_COUNT] = {
-    [FIT_TABLE_SUMMARY] =
-        {"Estimates",
-         "Intervals hold 95%. MSY, K and Bmsy are in the units of catch. "
-         "Depletion and B/Bmsy are for the last year, and F/Fmsy for the last with a catch."},
+    [FIT_TABLE_SUMMARY] = {"Estimates", ("Intervals hold 95%. " SUMMARY_UNITS)},
     [FIT_TABLE_SAMPLER] = {"How the fit went", NULL},
     [FIT_TABLE_INDEX_CHECKS] = {"Fit to the indices",
                                 "A runs p under 0.05 means a pattern in the residuals. A "
@@ -20,13 +24,11 @@ static const struct {
                                 "model expects. A MASE under 1 beats repeating the last value."},
     [FIT_TABLE_RETROSPECTIVE] =
         {"Retrospective bias",
-         "Mohn's rho is the mean relative difference of a peel's last estimate from the full "
-         "fit's. Coverage is the share of those within the full fit's interval."},
+         (MOHNS_RHO " Coverage is the share of those within the full fit's interval.")},
     [FIT_TABLE_FORECASTS] =
         {"Forecasts",
          "Medians, and the probability of each Kobe quadrant. Green is neither overfished nor "
-         "overfishing, yellow overfished, orange overfishing, and red both. The next B/Bmsy is the "
-         "stock after that year's catch."},
+         "overfishing, yellow overfished, orange overfishing, and red both. " NEXT_STATUS},
     [FIT_TABLE_PRIORS] = {"Priors and posteriors",
                           "The last column is the posterior's 95% interval over the prior's: near "
                           "1, the data said little."},
@@ -41,6 +43,19 @@ static const struct {
     [FIT_TABLE_SETTINGS] = {"Settings", ("Every key in force, in glauca " GLAUCA_VERSION ".")},
 };
 
+/* For a fit that is one best point, where the usual caption would promise more. */
+static const char *const POINT_CAPTIONS[FIT_TABLE_COUNT] = {
+    [FIT_TABLE_SUMMARY] = ("One best fit, without intervals. " SUMMARY_UNITS),
+    [FIT_TABLE_SAMPLER] = "The log density is the highest log likelihood, up to a constant.",
+    [FIT_TABLE_RETROSPECTIVE] = MOHNS_RHO,
+    [FIT_TABLE_FORECASTS] = ("From the best fit, so there are no probabilities. " NEXT_STATUS),
+    [FIT_TABLE_KOBE] = "From the best fit, so there are no probabilities.",
+    [FIT_TABLE_TRAJECTORIES] = "From the best fit, so there are no intervals.",
+    [FIT_TABLE_INDEX_FITS] =
+        "The interval is that of the index's error alone. The residual is on the log scale.",
+    [FIT_TABLE_PEELS] = "Each peel's estimates in the last year of its indices.",
+};
+
 static const char *caption_of(FitTableName table, const Estimate *estimate)
 {
     static const char *const methods[] = {
@@ -50,6 +65,9 @@ static const char *caption_of(FitTableName table, const Estimate *estimate)
         [FROM_INTEGRAL] =
             "The errors are estimated bounds on the relative numerical error of means and of "
             "quantiles, from MSY to F/Fmsy. Other results come from the draws."};
+    if (estimate_is_point(estimate) && POINT_CAPTIONS[table] != NULL) {
+        return POINT_CAPTIONS[table];
+    }
     if (table == FIT_TABLE_SAMPLER && estimate->provenance == FROM_CHAINS &&
         estimate->health.steps == 0) {
         return "This sampler follows no gradients, so it has no divergences, trees or BFMI. Judge "
@@ -60,7 +78,7 @@ static const char *caption_of(FitTableName table, const Estimate *estimate)
 
 void fit_report_doubts(const Estimate *estimate, Text *lines)
 {
-    if (estimate->status == FIT_NOT_CONVERGED || estimate->status == FIT_IMPRECISE) {
+    if (estimate->status != FIT_FAILED && !estimate_is_of_use(estimate)) {
         text_add(lines, "This fit has NOT converged; do not use its numbers.\n");
     }
     text_add(lines, estimate->doubts != NULL ? estimate->doubts : "");
@@ -97,7 +115,7 @@ static void write_status(const Estimate *estimate, Text *sentence)
     }
     text_add(sentence, data->ends_without_catch ? " F/Fmsy was " : " and F/Fmsy was ");
     add_estimate(estimate, QUANTITY_F_FMSY, sentence);
-    if (estimate_draws(estimate) > 1) {
+    if (!estimate_is_point(estimate)) {
         text_printf(sentence,
                     ". The probability that the stock was overfished is %.0f%%, and of overfishing "
                     "%.0f%%",

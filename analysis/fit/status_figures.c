@@ -42,7 +42,8 @@ void draw_trajectories(Document *document, const Estimate *estimate)
             plot_end(&plot);
         }
     }
-    document_figure(document, &figure, "The stock through time", "Medians and 95% intervals.");
+    document_figure(document, &figure, "The stock through time",
+                    estimate_is_point(estimate) ? "The best fit." : "Medians and 95% intervals.");
 }
 
 /* Of a forecast, or of the past if that is NULL. */
@@ -111,15 +112,18 @@ void draw_kobe(Document *document, const Estimate *estimate)
 {
     Figure figure = {.name = "kobe", .columns = 2, .is_square = true};
     draw_phases(document, estimate, &figure);
-    if (estimate_draws(estimate) > 1) {
+    if (!estimate_is_point(estimate)) {
         draw_quadrant_shares(
             &figure, "Quadrants by year", estimate, NULL,
             (Ribbon){NULL, estimate->data->first_year, observations_catch_years(estimate->data)});
     }
     kobe_add_legend(&figure);
-    document_figure(document, &figure, "Kobe plot",
-                    "The line joins the medians, from the square to the ring. Dots are draws of "
-                    "the last year.");
+    document_figure(
+        document, &figure, "Kobe plot",
+        estimate_is_point(estimate)
+            ? "The line joins the years, from the square to the ring."
+            : "The line joins the medians, from the square to the ring. Dots are draws of "
+              "the last year.");
 }
 
 static Ribbon future(const Estimate *estimate, size_t forecast, PathName path)
@@ -173,15 +177,18 @@ void draw_forecasts(Document *document, const Estimate *estimate)
     for (size_t i = 0; i < estimate->n_forecasts; i++) {
         const Forecast *forecast = &estimate->forecasts[i];
         figure_add_legend(&paths, forecast->name, pen_for(i), MARK_LINE);
-        if (estimate_draws(estimate) > 1) {
+        if (!estimate_is_point(estimate)) {
             draw_quadrant_shares(&shares, document_format(document, "Forecast: %s", forecast->name),
                                  estimate, forecast, future(estimate, i, PATH_CATCH));
         }
     }
     kobe_add_legend(&shares);
-    document_figure(document, &paths, "Forecasts under each catch",
-                    "Medians, with 95% intervals for the past and for the first catch. Values far "
-                    "above the rest are cut off.");
+    document_figure(
+        document, &paths, "Forecasts under each catch",
+        document_format(document, "%s Values far above the rest are cut off.",
+                        estimate_is_point(estimate)
+                            ? "From the best fit."
+                            : "Medians, with 95% intervals for the past and for the first catch."));
     document_fold_next(document);
     document_figure(document, &shares, "Kobe quadrants in the forecasts",
                     "The probability of each, by year.");
@@ -217,5 +224,5 @@ void draw_retrospective(Document *document, const Estimate *estimate)
             pen_for(i), MARK_LINE);
     }
     document_figure(document, &figure, "Retrospective peels",
-                    "Medians when the indices stop early. Every peel keeps all the catches.");
+                    "Estimates when the indices stop early. Every peel keeps all the catches.");
 }

@@ -14,7 +14,7 @@ extern const MatrixText MATRIX_TEXTS[GOAL_COUNT];
 /* A fit with one draw has no chances to give. */
 static inline bool has_strategy_matrix(const Estimate *estimate)
 {
-    return estimate->n_forecasts > 0 && estimate_draws(estimate) > 1;
+    return estimate->n_forecasts > 0 && !estimate_is_point(estimate);
 }
 
 /* A long forecast has only some of its years, which include the last. */

@@ -31,7 +31,9 @@ TEST(each_stores_reports_peels_and_forecasts)
         assert_near(forecast_median("500", 2079, "catch"), 500, 1e-6);
         assert_true(forecast_median("500", 2079, "b_bmsy") > 1);
         assert_true(forecast_median("5000", 2079, "depletion") < 0.05);
-        assert_contains(read_file("fit.html"), "Forecast");
+        const char *page = read_file("fit.html");
+        assert_contains(page, "Forecast");
+        assert_int_equal(strstr(page, "Medians") == NULL, word_is(*engine, "ml"));
     }
 }
 
