@@ -25,25 +25,29 @@ static bool doubt_short_indices(const Surface *surface, size_t n_free, Estimate 
     return ok;
 }
 
+/* Why the likelihood is rough about this peak, or NULL. */
+static const char *cause_of_roughness(const PeakFinding *finding)
+{
+    if (finding->is_near_collapse) {
+        return "The best stock only just survives its catches";
+    }
+    return finding->peak.at[AXIS_R] > 1 ? "With an r above 1, the best stock can overshoot" : NULL;
+}
+
 static bool doubt_peak(const PeakFinding *finding, Estimate *estimate, Arena *arena, Error *error)
 {
-    switch (finding->status) {
-    case FIT_IMPRECISE:
-        return estimate_doubt(estimate, arena, error,
-                              "The likelihood is higher for a stock that is too near collapse to "
-                              "be computed. " PRODUCTION_REMEDY);
-    case FIT_NOT_CONVERGED:
+    if (finding->status != FIT_OK) {
         return estimate_doubt(
-            estimate, arena, error,
-            "The search for the highest likelihood did not finish. " PRODUCTION_REMEDY);
-    default:
-        return !finding->is_near_collapse ||
-               estimate_doubt(estimate, arena, error,
-                              "The best stock only just survives its catches: a K that is %g%% "
-                              "lower would collapse. The likelihood has narrow peaks there, and "
-                              "this may not be the highest. " PRODUCTION_REMEDY,
-                              100 * NEAR_COLLAPSE);
+            estimate, arena, error, "%s. " PRODUCTION_REMEDY,
+            finding->status == FIT_IMPRECISE
+                ? "The likelihood is higher for a stock that is too near collapse to be computed"
+                : "The search for the highest likelihood did not finish");
     }
+    const char *cause = cause_of_roughness(finding);
+    return cause == NULL || estimate_doubt(estimate, arena, error,
+                                           "%s. The likelihood can have many narrow peaks there, "
+                                           "and this may not be the highest. " PRODUCTION_REMEDY,
+                                           cause);
 }
 
 static bool describe(const Surface *surface, const PeakFinding *finding, const Model *model,

@@ -270,7 +270,7 @@ static void judge(Search *search, PeakFinding *finding)
         finding->status = FIT_IMPRECISE;
     }
     Peak smaller = finding->peak;
-    smaller.k *= 1 - NEAR_COLLAPSE;
+    smaller.k *= 1 - THIN;
     evaluate(search, &smaller, 1);
     finding->is_near_collapse = smaller.log_likelihood == -INFINITY;
 }

@@ -16,10 +16,8 @@ typedef struct {
     FitStatus status;
     Peak peak;
     size_t n_free;         /* parameters, with K */
-    bool is_near_collapse; /* a K that is lower by NEAR_COLLAPSE could not supply the catches */
+    bool is_near_collapse; /* a K that is 0.01% lower could not supply the catches */
 } PeakFinding;
-
-#define NEAR_COLLAPSE 1e-4
 
 /* The surface must be that of this model. False only if memory ran out. */
 bool peak_find(const Surface *surface, const Model *model, const Distribution *r,

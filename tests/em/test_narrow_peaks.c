@@ -40,11 +40,12 @@ TEST(maximum_likelihood_finds_the_peak_that_brute_force_does)
     }
 }
 
-TEST(maximum_likelihood_warns_of_a_peak_beside_the_collapse_and_of_a_short_index)
+TEST(maximum_likelihood_warns_where_a_higher_peak_may_hide)
 {
     assert_exits(fit_command(185, "ml"), 0, "only just survives");
     assert_exits(fit_command(299, "ml"), 0, "may fit exactly");
-    assert_false(contest_peaks(stock_of(233)).has_doubts);
+    assert_exits(fit_command(20890, "ml"), 0, "can overshoot");
+    assert_false(contest_peaks(stock_of(177)).has_doubts);
 }
 
 TEST(maximum_likelihood_owns_up_to_a_peak_beyond_the_reach_of_doubles)
@@ -94,7 +95,7 @@ TEST(the_likelihood_of_a_given_trajectory_is_the_kernels)
 }
 
 RUN_TESTS(T(maximum_likelihood_finds_the_peak_that_brute_force_does),
-          T(maximum_likelihood_warns_of_a_peak_beside_the_collapse_and_of_a_short_index),
+          T(maximum_likelihood_warns_where_a_higher_peak_may_hide),
           T(maximum_likelihood_owns_up_to_a_peak_beyond_the_reach_of_doubles),
           T(chains_that_all_miss_a_peak_are_not_ok),
           T(the_likelihood_of_a_given_trajectory_is_the_kernels))

@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { FIRST_SEED = 20000, STOCKS = 1000 };
+enum { FIRST_SEED = 21000, STOCKS = 1000 };
 
 #define REJECTED 1.92 /* half the 95% point of chi-square with one degree of freedom */
 
