@@ -55,7 +55,7 @@ static bool describe(const Surface *surface, const PeakFinding *finding, const M
 {
     const Peak *peak = &finding->peak;
     estimate->provenance = FROM_MODE;
-    estimate->mode = (ModeSearch){1, 1, peak->log_likelihood};
+    estimate->mode = finding->search;
     estimate->chains = estimate->length = 1;
     if (!production_begin(model, r, surface, estimate, arena, error)) {
         return false;

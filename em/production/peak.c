@@ -17,6 +17,7 @@ enum { LOG_K = AXIS_COUNT, DIMENSIONS };
 static const size_t GRID_STEPS[AXIS_COUNT + 1][2] = {{1, 1}, {128, 1}, {64, 9}, {48, 7}};
 enum { MOST_LINES = 48 * 7 * 7, HILLS = 8 };
 
+#define LOG_SAME_PEAK 0.1        /* a rough climb ends within this of its top */
 #define COLLAPSED_DEVIANCE 1e100 /* GSL needs a finite one */
 
 typedef struct {
@@ -248,6 +249,10 @@ static bool search_hills(Search *search, PeakFinding *finding, Error *error)
     for (size_t i = 0; i < n_hills; i++) {
         *best = hills[i].log_likelihood > best->log_likelihood ? hills[i] : *best;
     }
+    finding->search.starts = n_hills;
+    for (size_t i = 0; i < n_hills; i++) {
+        finding->search.agreeing += hills[i].log_likelihood > best->log_likelihood - LOG_SAME_PEAK;
+    }
     return best->log_likelihood == -INFINITY ||
            (climb(search, FINE, best, &status, error) &&
             climb(search, LAST, best, &finding->status, error));
@@ -269,6 +274,7 @@ static void judge(Search *search, PeakFinding *finding)
     if (finding->status == FIT_OK && is_beaten_beyond_doubles(search, &finding->peak)) {
         finding->status = FIT_IMPRECISE;
     }
+    finding->search.log_density = finding->peak.log_likelihood;
     Peak smaller = finding->peak;
     smaller.k *= 1 - THIN;
     evaluate(search, &smaller, 1);

@@ -3,6 +3,7 @@
 #define GLAUCA_EM_PRODUCTION_PEAK_H
 
 #include "em/production/surface.h"
+#include "stock/estimate.h"
 
 typedef struct {
     double at[AXIS_COUNT];
@@ -15,6 +16,7 @@ typedef struct {
     /* FIT_FAILED if no stock survives, and FIT_IMPRECISE if a higher peak is beyond doubles. */
     FitStatus status;
     Peak peak;
+    ModeSearch search;     /* its starts are the hills that were climbed */
     size_t n_free;         /* parameters, with K */
     bool is_near_collapse; /* a K that is 0.01% lower could not supply the catches */
 } PeakFinding;
