@@ -46,8 +46,8 @@ static const struct {
 /* For a fit that is one best point, where the usual caption would promise more. */
 static const char *const POINT_CAPTIONS[FIT_TABLE_COUNT] = {
     [FIT_TABLE_SUMMARY] = ("One best fit, without intervals. " SUMMARY_UNITS),
-    [FIT_TABLE_SAMPLER] = "Each start is on a different peak of a grid. The log density is the "
-                          "highest log likelihood, up to a constant.",
+    [FIT_TABLE_SAMPLER] = ("Each start is on a different peak of a grid. The log density is the "
+                           "highest log likelihood, up to a constant."),
     [FIT_TABLE_RETROSPECTIVE] = MOHNS_RHO,
     [FIT_TABLE_FORECASTS] = ("From the best fit, so there are no probabilities. " NEXT_STATUS),
     [FIT_TABLE_KOBE] = "From the best fit, so there are no probabilities.",
