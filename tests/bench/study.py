@@ -87,8 +87,9 @@ def hard_sweep(replicates: int = 4) -> bool:
 
 
 def memory() -> bool:
-    """Short chains store as many rows as the quadrature does, and need next to no memory."""
-    short_chains = ("engine=mcmc", "iterations=200", "burn_in=100", "thin=1")
+    """Short chains store as many rows as the quadrature does, and need next to no memory. They
+    must not converge, or the quadrature would check them."""
+    short_chains = ("engine=mcmc", "iterations=200", "burn_in=100", "thin=1", "max_rhat=1")
     rest = peak_megabytes(HARD_SWEEP, *(f"estimator.{key}" for key in short_chains))
     hard = peak_megabytes(HARD_SWEEP)
     print(
