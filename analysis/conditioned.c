@@ -5,6 +5,8 @@
 #include "stock/observations.h"
 #include "stock/quantity.h"
 
+#include <stdlib.h>
+
 enum { MOST_PANELS = 24 };
 
 /* SQL for "steepness 0.6, M x 1", from a row of `scenarios`. */
@@ -79,8 +81,8 @@ ConditionedStocks conditioned_load(Document *document, Database *database)
         items[i].weight = exp(items[i].weight - top);
     }
     ConditionedStocks stocks = {items, .count = rows.n_rows};
-    choose_kept(&stocks,
-                record_number(document, database, "advice", "least_weight", USUAL_LEAST_WEIGHT));
+    const double usual = strtod(USUAL_LEAST_WEIGHT, NULL);
+    choose_kept(&stocks, record_number(document, database, "advice", "least_weight", usual));
     return stocks;
 }
 

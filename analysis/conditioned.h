@@ -5,9 +5,6 @@
 
 #include "analysis/record.h"
 
-/* Unless [advice] gives another. */
-#define USUAL_LEAST_WEIGHT 0.01
-
 typedef struct {
     const char *label;
     double weight; /* its likelihood, times any weight from [joint], over the highest */

@@ -75,6 +75,9 @@ bool database_select(Database *database, Arena *arena, Rows *rows, Error *error,
 const char *database_setting(Database *database, const char *section, const char *key, Arena *arena,
                              Error *error);
 
+/* The default of [advice] least_weight. It also holds for a study that stores no such setting. */
+#define USUAL_LEAST_WEIGHT "0.01"
+
 /* Calls `visit` with each row, whose text is valid only during the call. */
 typedef bool (*RowVisitor)(void *context, const Datum *row, size_t n_columns, Error *error);
 bool database_each(Database *database, const char *sql, RowVisitor visit, void *context,

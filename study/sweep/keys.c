@@ -2,6 +2,7 @@
 
 #include "em/priors/perturbed.h"
 #include "om/sampling.h"
+#include "results/database.h"
 #include "study/loop/management.h"
 #include "study/methods.h"
 
@@ -167,7 +168,7 @@ static const Field ADVICE[] = {
         "A method's 95% intervals are honest if they hold the truth this often, for each quantity."),
     KEY("most_error", NUMBER, most_error, "0.5", ABOVE(0, 100),
         "A method is good if it is honest, and its worst mean relative error is no more than this."),
-    KEY("least_weight", NUMBER, least_weight, "0.01", FROM(0, 1),
+    KEY("least_weight", NUMBER, least_weight, USUAL_LEAST_WEIGHT, FROM(0, 1),
         "A stock is set aside if its weight is below this share of the highest."),
     KEY("last_catch_known", FLAG, knows_last_catch, "yes", NO_RANGE,
         "With no, the last catch only stands in, and the real fits give F/Fmsy for the year before."),
