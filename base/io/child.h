@@ -15,7 +15,7 @@ typedef struct {
     int ends[CHILD_ENDS];
 } Child;
 
-/* Runs `words`, which end with NULL, in `folder`. The first is sought on the PATH. */
+/* Runs `words`, which end with NULL, in `folder`. The first is the program's path. */
 bool child_start(Child *child, char *const *words, const char *folder, Error *error);
 
 /* Closes its input, which asks it to end. True if it does so in time, with its status as waitpid

@@ -122,6 +122,39 @@ TEST(a_signal_to_the_whole_job_is_no_failed_fit)
                         "status\nok\nok\nok\n");
 }
 
+/* The second answer, which has no time for starting up, comes only after the job goes on. */
+TEST(time_while_suspended_does_not_count_towards_the_limit)
+{
+    loop_file(OWN_METHOD);
+    for (const char *const *stopped = LIST("$!", "$! $(cat started)"); *stopped != NULL;
+         stopped++) {
+        own_program("if [ $id = 2 ]; then touch ready; until [ -e go ]; do sleep 0.05; done; "
+                    "fi; " FAIR);
+        succeed("rm -f ready go; " RUN "--db paused.db --overwrite --threads 1 "
+                "--set study.replicates=2 --set model.M.time_limit=2 & "
+                "for try in $(seq 600); do [ ! -e ready ] || break; sleep 0.05; done; "
+                "kill -STOP %s; sleep 2.5; kill -CONT %s; sleep 0.3; touch go; wait $!",
+                *stopped, *stopped);
+        assert_near(query("paused.db", "SELECT count(msy) FROM fits").number, 2, 0);
+    }
+}
+
+TEST(a_relative_folder_on_the_path_is_relative_to_where_the_user_is)
+{
+    loop_file("[prior.R]\n[model.M]\nengine = command\ncommand = mine\n");
+    own_program("echo msy 7");
+    succeed("mkdir tools elsewhere && mv loop.ini elsewhere && chmod +x own.sh && "
+            "cp own.sh mine && cp own.sh tools/mine");
+    const char *run = "glauca run elsewhere/loop.ini --db path.db --overwrite --allow-commands";
+    for (const char *const *folder = LIST("tools", "./tools/", ".", ""); *folder != NULL;
+         folder++) {
+        succeed("PATH=%s:$PATH; %s", *folder, run);
+        assert_near(query("path.db", "SELECT msy FROM fits").number, 7, 0);
+    }
+    succeed("mv tools elsewhere");
+    assert_exits(format("PATH=tools:$PATH; %s", run), 2, "no program mine on the PATH");
+}
+
 TEST(a_command_runs_only_if_it_is_allowed)
 {
     own_program(FAIR);
@@ -172,6 +205,9 @@ RUN_TESTS(T(a_program_starts_once_for_each_thread), T(threads_shards_and_extensi
           T(a_run_whose_first_fits_all_fail_stops_and_stores_nothing),
           T(a_changed_script_is_a_different_study),
           T(no_child_outlives_the_run_and_nothing_half_done_is_stored),
-          T(a_signal_to_the_whole_job_is_no_failed_fit), T(a_command_runs_only_if_it_is_allowed),
+          T(a_signal_to_the_whole_job_is_no_failed_fit),
+          T(time_while_suspended_does_not_count_towards_the_limit),
+          T(a_relative_folder_on_the_path_is_relative_to_where_the_user_is),
+          T(a_command_runs_only_if_it_is_allowed),
           T(a_command_is_run_beside_its_file_and_by_no_shell),
           T(a_command_that_cannot_work_is_refused_before_any_work))
