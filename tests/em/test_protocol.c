@@ -72,6 +72,30 @@ TEST(answers_are_scored_like_any_other)
     assert_near(loop_number("SELECT count(*) FROM exact_fits"), 0, 0);
 }
 
+TEST(a_number_that_is_not_finite_costs_only_its_own_quantity)
+{
+    for (const char *const *word = LIST("NA", "NaN", "-nan", "Inf", "-inf", "Infinity", "");
+         *word != NULL; word++) {
+        own_program(format("echo msy 26000 2e4 3e4; echo r %s; echo depletion %s", *word, *word));
+        loop_succeeds(OWN_METHOD, ALLOWED);
+        assert_near(loop_number("SELECT msy FROM fits WHERE status = 'ok' AND msy_upper = 3e4"),
+                    26000, 0);
+        assert_near(loop_number("SELECT count(r) + count(depletion_median) FROM fits"), 0, 0);
+        assert_near(loop_number("SELECT n FROM mare WHERE quantity = 'depletion'"), 0, 0);
+        assert_near(loop_number("SELECT count(*) FROM messages"), strcasestr(*word, "inf") != NULL,
+                    0);
+    }
+    own_program("echo msy 5 1 Inf NaN Inf; echo k 7 NaN 9; echo r NA 1 2; echo f_fmsy Inf 2 Inf");
+    loop_succeeds(OWN_METHOD, ALLOWED);
+    assert_near(loop_number("SELECT msy_median + k + f_fmsy + f_fmsy_upper FROM fits"), 212, 0);
+    assert_near(
+        loop_number("SELECT count(coalesce(msy_lower, msy_sd, k_upper, r_lower)) FROM fits"), 0, 0);
+    own_program("echo tac Inf");
+    loop_succeeds("[management]\n[procedure.OWN]\nrule = command\ncommand = sh own.sh\n",
+                  ALLOWED "--keep-going");
+    assert_string_equal(query("loop.db", "SELECT status FROM management").text, "failed");
+}
+
 TEST(a_method_with_one_quantity_is_reported_and_its_messages_stay_text)
 {
     own_program("echo msy $last; printf 'message =<b>\\033[2J \\377 caf\\303\\251\\n'");
@@ -91,6 +115,7 @@ TEST(nonsense_is_a_failed_row_that_says_what_was_wrong)
         {"echo msy Inf", "not a finite number"},
         {"echo msy NA", "gave NA for msy"},
         {"echo msy 1; echo msy 2", "gave msy twice"},
+        {"echo msy NA; echo msy 2", "gave msy twice"},
         {"echo msy 2 3 1", "impossible interval"},
         {"echo msy 1 2 3", "impossible interval"},
         {"echo msy 2 1", "impossible interval"},
@@ -164,6 +189,7 @@ TEST(a_quantity_that_some_scenarios_lack_does_not_lower_the_printed_error)
 
 RUN_TESTS(T(a_request_holds_the_data_and_the_priors_and_nothing_of_the_truth),
           T(a_prior_on_k_is_sent_in_the_units_of_catch), T(answers_are_scored_like_any_other),
+          T(a_number_that_is_not_finite_costs_only_its_own_quantity),
           T(a_method_with_one_quantity_is_reported_and_its_messages_stay_text),
           T(nonsense_is_a_failed_row_that_says_what_was_wrong),
           T(a_program_can_drive_a_ramp_or_set_the_limit),
