@@ -160,20 +160,24 @@ static void write_mseviz(Text *sql)
     text_add(sql, ") WHERE period = '" WHOLE_PERIOD "';\n");
 }
 
+/* mseviz's kobeTS stacks every row of a procedure and year, so the scenarios are pooled, with the
+ * weights that they have in `overall`. */
 static void write_mseviz_years(Text *sql)
 {
-    text_add(
-        sql,
-        "CREATE VIEW mseviz_years AS SELECT procedure AS mp, statistic, name, year,\n " ITERATION
-        ",\n lower(letter) = substr(statistic, 1, 1) AS data, scenario AS om\n"
-        "FROM (SELECT c.scenario, procedure, year, replicate, " LETTER " AS letter\n" FROM_LETTERS
-        ")\n CROSS JOIN (");
+    text_add(sql, "CREATE VIEW mseviz_years AS SELECT procedure AS mp, statistic, name, year, "
+                  "1 AS iter,\n sum(ifnull(weight, 1.0) * CASE statistic");
+    for (Quadrant quadrant = 0; quadrant < KOBE_COUNT; quadrant++) {
+        views_write_pattern(" WHEN '@' THEN @", QUADRANT_NAMES[quadrant], sql);
+    }
+    text_add(sql, " END) / sum(ifnull(weight, 1.0)) AS data, 'all' AS om\n"
+                  "FROM (SELECT scenario, procedure, year, green, yellow, orange, red FROM kobe)\n"
+                  " LEFT JOIN weights USING (scenario) CROSS JOIN (");
     for (Quadrant quadrant = 0; quadrant < KOBE_COUNT; quadrant++) {
         text_printf(sql, "%sSELECT '%s' AS statistic, 'P(%s)' AS name",
                     quadrant > 0 ? " UNION ALL " : "", QUADRANT_NAMES[quadrant],
                     QUADRANT_NAMES[quadrant]);
     }
-    text_add(sql, ");\n");
+    text_add(sql, ")\n GROUP BY procedure, year, statistic;\n");
 }
 
 void loop_views_write(const char *const *factors, size_t n_factors, Text *sql)
