@@ -41,6 +41,9 @@ static bool import_report(Arguments *arguments, Error *error)
         !print_summary(import, error)) {
         return false;
     }
+    if (import->assessment.warning != NULL) {
+        console_note("warning: %s: %s", import->assessment.path, import->assessment.warning);
+    }
     console_note("wrote %s and its tables; next: glauca run %s", import->study_path,
                  word_for_shell(import->study_path).text);
     return true;

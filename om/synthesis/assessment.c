@@ -89,6 +89,12 @@ bool assessment_read(const char *path, Arena *arena, Assessment *assessment, Err
     if (!ok && !word_starts(error->message, path)) {
         error_prefix(error, "%s: the assessment cannot be reproduced: ", path);
     }
+    if (!ok && assessment->version != NULL && strcmp(assessment->version, "3.24") < 0) {
+        error_append(error,
+                     ". Version %s is older than those that are known to be read; run the "
+                     "model in 3.24 or 3.30",
+                     assessment->version);
+    }
     synthesis_report_free(&source->report);
     return ok;
 }

@@ -22,7 +22,8 @@ typedef struct {
     PrintedMsy msy;
     size_t n_indices;
     IndexSampling indices[MAX_INDICES];
-    Words notes; /* whole sentences on what was assumed or left out */
+    Words notes;         /* whole sentences on what was assumed or left out */
+    const char *warning; /* if its last years were not fitted, or else NULL */
 } Assessment;
 
 /* Relative differences from the assessment. */

@@ -41,20 +41,42 @@ static bool add_point(Source *source, Points *points, int year, bool is_normal)
     return true;
 }
 
+/* Where Retro_year is not printed, a retrospective run shows only by the values that it ignores. */
+static bool warn_if_unfitted(Source *source, int last_fitted, int last_given)
+{
+    if (!isnan(source->retro_year) || last_fitted < 0 || last_fitted == last_given) {
+        return true;
+    }
+    source->out->warning = arena_printf(
+        source->arena, source->error,
+        "This may be a retrospective run: no index value after %d was fitted, yet the study takes "
+        "the years up to %d as the truth. If starter.ss sets a retrospective year, import the full "
+        "assessment.",
+        last_fitted, source->given->years.last);
+    return source->out->warning != NULL;
+}
+
 static bool read_points(Source *source, Points *points)
 {
     Cursor *cursor = &source->cursor;
     cursor_open(cursor, &source->report, SS_INDICES, source->error);
+    int last_fitted = -1;
+    int last_given = -1;
     bool ok = true;
     for (bool has_rows = cursor_find_header(cursor, WORD_LIST("Fleet"));
          ok && has_rows && cursor_next_row(cursor) && !isnan(cursor_value(cursor, 0));) {
         int year = 0;
         const int fleet = cursor_whole(cursor, WORD_LIST("Fleet"), 1, MOST_SS_FLEETS);
-        ok = !source_row_year(source, &year) || year == REFERENCE_ROW ||
-             cursor_value(cursor, cursor_column(cursor, WORD_LIST("Use"))) < 0 ||
-             add_point(source, &points[fleet], year, source->fleets[fleet].has_normal_error);
+        if (!source_row_year(source, &year) || year == REFERENCE_ROW) {
+            continue;
+        }
+        last_given = year > last_given ? year : last_given;
+        if (!(cursor_value(cursor, cursor_column(cursor, WORD_LIST("Use"))) < 0)) {
+            last_fitted = year > last_fitted ? year : last_fitted;
+            ok = add_point(source, &points[fleet], year, source->fleets[fleet].has_normal_error);
+        }
     }
-    return ok && cursor->ok;
+    return ok && cursor->ok && warn_if_unfitted(source, last_fitted, last_given);
 }
 
 /* Of one sex in the last year, at mid-year. */

@@ -90,6 +90,7 @@ static bool read_definitions(Source *source)
     Cursor *cursor = &source->cursor;
     cursor_open(cursor, &source->report, SS_DEFINITIONS, source->error);
     size_t n_unheaded = 0;
+    source->retro_year = NAN;
     while (cursor_next(cursor)) {
         const char *first = cursor_word(cursor, 0);
         const double last = cursor_value(cursor, cursor->row.count - 1);
@@ -101,6 +102,9 @@ static bool read_definitions(Source *source)
         }
         if ((word_starts(first, "Spawn_timing") || word_is(first, "spawntiming")) && last > 0) {
             source->given->life.spawning_time = fmin(last, 1);
+        }
+        if (word_starts(first, "Retro_year")) {
+            source->retro_year = cursor_value(cursor, 1);
         }
         if (word_is(first, "Fleet") && word_is(cursor_word(cursor, 1), "fleet_type")) {
             cursor->header = cursor->row;
@@ -254,6 +258,20 @@ static bool read_numbers(Source *source)
                           refuse(source, "no fish at age 0"));
 }
 
+static bool warn_if_retrospective(Source *source)
+{
+    const int last = source->given->years.last;
+    if (!(source->retro_year < last)) {
+        return true;
+    }
+    source->out->warning = arena_printf(
+        source->arena, source->error,
+        "This is a retrospective run: no data after %g were fitted, yet the study takes the years "
+        "up to %d as the truth. Import the full assessment, unless you mean that.",
+        source->retro_year, last);
+    return source->out->warning != NULL;
+}
+
 bool source_read_layout(Source *source)
 {
     if (!read_definitions(source)) {
@@ -268,5 +286,5 @@ bool source_read_layout(Source *source)
     if (!isnan(source_parameter(source, "Herm_"))) {
         return refuse(source, "fish that change sex");
     }
-    return read_time_series(source) && read_numbers(source);
+    return read_time_series(source) && read_numbers(source) && warn_if_retrospective(source);
 }

@@ -42,7 +42,8 @@ static bool read_function(Source *source)
                                   "use one of those"));
 }
 
-/* The two after R0. Sets *varies if the first has more rows, for its changes with time. */
+/* The two after R0, or alpha and beta, which follow a derived steepness. Sets *varies if the first
+ * has more rows, for its changes with time. */
 static bool read_parameters(Source *source, double values[2], bool *varies)
 {
     Cursor *cursor = &source->cursor;
@@ -51,6 +52,10 @@ static bool read_parameters(Source *source, double values[2], bool *varies)
     size_t count = 0;
     while (cursor_next(cursor)) {
         const char *label = cursor_word(cursor, 1);
+        if (count == 1 && source->function == SS_ALPHA_BETA &&
+            !(word_starts(label, "SR_") && strcasestr(label, "alpha") != NULL)) {
+            continue;
+        }
         *varies = *varies || (count > 1 && word_starts(label, first));
         if (count == 1 || count == 2) {
             first = count == 1 ? label : first;
@@ -64,7 +69,8 @@ static bool read_parameters(Source *source, double values[2], bool *varies)
     return cursor->ok &&
            (isfinite(values[0] + values[1]) ||
             FAIL_AT(source->error, cursor->place,
-                    "PARAMETERS lacks SR_LN(R0) and the two after it; is the file damaged?"));
+                    "PARAMETERS lacks SR_LN(R0) and %s after it; is the file damaged?",
+                    source->function == SS_ALPHA_BETA ? "SR_BH_ln(alpha)" : "the two"));
 }
 
 /* `per_recruit` is the spawning output of an unfished recruit. */
@@ -151,7 +157,9 @@ bool source_read_curve(Source *source)
     const double settled = source_derived(source, WORD_LIST("Recr_unfished"));
     const double unfished = source_derived(source, WORD_LIST("SSB_unfished"));
     const bool has_reference = virgin > 0 && settled > 0 && unfished > 0;
-    const bool is_own = has_reference && source->function == SS_SURVIVAL;
+    /* The steepness of these two follows from the biology, and so is that of the benchmarks. */
+    const bool is_own =
+        has_reference && (source->function == SS_SURVIVAL || source->function == SS_ALPHA_BETA);
     source->given->cohorts = (Cohorts){
         .keeps_deviations = true, .reference_recruitment = has_reference ? settled / virgin : 1};
     life->recruitment = curve_of(source->function, values[0], values[1],

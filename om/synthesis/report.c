@@ -51,17 +51,28 @@ static SynthesisTable table_of(const char *word)
     return table;
 }
 
+/* The first line starts "#V3.24U", or in the oldest versions "SS-V3.04-safe". */
 static bool read_version(const Reader *reader)
 {
-    const char *start = strstr(reader->line, "#V3.");
-    if (start == NULL || start > reader->line + 4) { /* which leaves room for a byte-order mark */
-        return FAIL_AT(reader->error, ((Place){reader->report->path, 1}),
-                       "this is not a report of Stock Synthesis 3, whose first line starts with "
-                       "#V3; name the file Report.sso of a finished run, unpacked");
+    SynthesisReport *report = reader->report;
+    const Place place = {report->path, 1};
+    const char *start = strstr(reader->line, "V3.");
+    if (start != NULL && start <= reader->line + 8) { /* which leaves room for a byte-order mark */
+        (void)snprintf(report->version, sizeof report->version, "%.*s",
+                       (int)strspn(start + 1, "0123456789.ABCDEFGHIJKLMNOPQRSTUVWXYZ"), start + 1);
+        if (strcmp(report->version, "3.20") < 0) {
+            return FAIL_AT(reader->error, place,
+                           "this report is of Stock Synthesis %s, which is too old to be read; run "
+                           "the model in version 3.24 or 3.30",
+                           report->version);
+        }
+        if (start > reader->line && start[-1] == '#') {
+            return true;
+        }
     }
-    (void)snprintf(reader->report->version, sizeof reader->report->version, "%.*s",
-                   (int)strspn(start + 2, "0123456789.ABCDEFGHIJKLMNOPQRSTUVWXYZ"), start + 2);
-    return true;
+    return FAIL_AT(reader->error, place,
+                   "this is not a report of Stock Synthesis 3, whose first line starts with "
+                   "#V3; name the file Report.sso of a finished run, unpacked");
 }
 
 /* The bulk of these tables is of no use here. Such a row is kept as an empty line. */

@@ -44,7 +44,8 @@ typedef struct {
     size_t numbers[MAX_TRUE_FLEETS];        /* those of the fishing fleets */
     AgeTable population;                    /* on 1 January, from the unfished year on */
     double unfished_output;
-    int function; /* of recruitment */
+    int function;      /* of recruitment */
+    double retro_year; /* the last whose data were fitted; NaN if it is not printed */
     Cursor cursor;
     Arena *arena;
     Error *error;

@@ -223,6 +223,9 @@ bool writer_run(Assessment *assessment, const char *folder, Arena *arena, Error 
         "(2020).\n"
         "; Write several values of a number, as in cv_catch = 0.1, 0.5, 1, to make it a factor.\n",
         assessment->version);
+    if (assessment->warning != NULL) {
+        text_printf(&writer.ini, ";\n; %s\n", assessment->warning);
+    }
     for (size_t i = 0; i < assessment->notes.count; i++) {
         text_printf(&writer.ini, "%s; %s\n", i == 0 ? ";\n" : "", assessment->notes.items[i]);
     }

@@ -62,6 +62,53 @@ TEST(a_model_may_count_its_years_from_1_and_have_no_index_or_benchmarks)
     succeed("glauca run bare/study.ini --db bare.db --set study.replicates=1");
 }
 
+TEST(a_retrospective_run_is_named_in_a_warning_and_in_the_study)
+{
+    static const struct {
+        const char *model, *edit, *warning;
+    } cases[] = {
+        {"discards", "sed '/^N_areas/a Retro_year: 2009'", "no data after 2009 were fitted"},
+        {"discards", "sed '/^N_areas/a Retro_year: 2012'", NULL},
+        {"pope", "awk '$1 == 2 && $2 > 2010 && $3 == 7 {$6 = -1} 1'", "no index value after 2010"},
+        {"pope", "awk '$1 == 2 && $2 == 2010 && $3 == 7 {$6 = -1} 1'", NULL}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        succeed("%s <%s >retro.sso && glauca import retro.sso retro%zu 2>said", cases[i].edit,
+                invented(cases[i].model), i);
+        assert_string_equal(succeed("grep '^glauca: warning: ' said | wc -l"),
+                            cases[i].warning != NULL ? "1\n" : "0\n");
+        if (cases[i].warning != NULL) {
+            assert_contains(read_file("said"), cases[i].warning);
+            assert_contains(read_file(format("retro%zu/study.ini", i)), cases[i].warning);
+        }
+    }
+}
+
+/* The same curve as alpha S / (1 + beta S), where alpha = 4h / ((1 - h) S0/R0). */
+TEST(function_10_takes_alpha_by_its_name)
+{
+    const char *report = invented("discards");
+    const double output = strtod(succeed("awk '$3 == \"VIRG\" {print $4}' %s", report), NULL);
+    const double alpha = 4 * 0.7 / (0.3 * output / 1000);
+    succeed("sed 's/Function: 3/Function: 10/; s/SR_a 0.7/SR_BH_steep_derived 0.7/; "
+            "s/SR_b 0/SR_BH_ln(alpha) %.6g\\n2 SR_BH_ln(beta) %.6g/' %s >ten.sso",
+            log(alpha), log(alpha / 1000 - 1 / output), report);
+    succeed("glauca import ten.sso ten");
+    assert_near(strtod(succeed("sed -n 's/^steepness =//p' ten/study.ini"), NULL), 0.7, 1e-5);
+    const Table truth = check_truth("ten.sso", "ten");
+    assert_near(number(&truth, 0, "msy"), 342.107, 1e-3);
+}
+
+/* This report prints the alpha and beta that its steepness of 0.8 amounts to. */
+TEST(function_10_agrees_with_the_alpha_that_stock_synthesis_derives)
+{
+    succeed(
+        "sed 's/^3 # SR_Function/10 # SR_Function/; s/^24 SR_BH_steep .*/24 SR_BH_steep_derived "
+        "0.8\\n25 SR_BH_ln(alpha) 0.789017\\n26 SR_BH_ln(beta) -8.20292/' '%s' >small.sso",
+        data_path("stock-synthesis/simple_small_3.30.25/Report.sso"));
+    succeed("glauca import small.sso small");
+    assert_near(strtod(succeed("sed -n 's/^steepness =//p' small/study.ini"), NULL), 0.8, 1e-5);
+}
+
 TEST(real_assessments_are_reproduced_and_run)
 {
     static const struct {
@@ -109,6 +156,10 @@ TEST(a_report_that_cannot_be_used_is_refused_with_its_cause_and_leaves_nothing)
         {"head -c 5000", "cut short"},
         {"head -n 60", "cut short"},
         {"tail -n +2", "not a report of Stock Synthesis"},
+        {"sed '1s/.*/SS-V3.04-safe;_09_09_09/'", "Stock Synthesis 3.04, which is too old"},
+        {"sed '1s/.*/#V3.11c/'", "Stock Synthesis 3.11, which is too old"},
+        {"sed '1s/.*/#V3.21d/; /^AGE_SELEX/,/^$/d'", "Version 3.21 is older"},
+        {"sed 's/Function: 3/Function: 10/'", "lacks SR_LN(R0) and SR_BH_ln(alpha)"},
         {"gzip -c", "not a report of Stock Synthesis"},
         {"head -c 0", "not a report of Stock Synthesis"},
         {"awk '$2 == 2009 && $3 == \"TIME\" {$4 *= 1.002} 1'", "off in 2009"},
@@ -176,6 +227,9 @@ TEST(every_engine_runs_or_says_what_the_tables_lack)
 
 RUN_TESTS(T(invented_reports_are_reproduced_with_their_msy_and_index),
           T(a_model_may_count_its_years_from_1_and_have_no_index_or_benchmarks),
+          T(a_retrospective_run_is_named_in_a_warning_and_in_the_study),
+          T(function_10_takes_alpha_by_its_name),
+          T(function_10_agrees_with_the_alpha_that_stock_synthesis_derives),
           T(real_assessments_are_reproduced_and_run),
           T(a_report_that_cannot_be_used_is_refused_with_its_cause_and_leaves_nothing),
           T(nothing_is_overwritten_and_a_report_saved_again_gives_the_same_study),
