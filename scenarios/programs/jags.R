@@ -2,6 +2,10 @@
 # An estimator for glauca's command engine: the Pella-Tomlinson model of Geng et al. (2020), fitted
 # to the first index by rjags. docs/protocol.md explains the lines that it reads and writes.
 
+# The answers keep standard output to themselves. Whatever else is printed, even by compiled code or
+# by another program, goes to standard error.
+answers <- processx::conn_set_stdout(processx::conn_create_fd(2L, close = FALSE), drop = FALSE)
+
 suppressPackageStartupMessages(library(rjags))
 
 iterations <- 5000
@@ -105,6 +109,5 @@ while (!is.null(request <- read_request(input))) {
   answer <- tryCatch(fit(request), error = function(error) {
     c("status failed", paste("message", gsub("\\s+", " ", conditionMessage(error))))
   })
-  writeLines(c(answer, paste("end", request$id)))
-  flush(stdout())
+  processx::conn_write(answers, paste0(c(answer, paste("end", request$id)), "\n", collapse = ""))
 }

@@ -7,8 +7,9 @@ Fmsy would take. docs/protocol.md explains the lines that it reads and writes.
 """
 
 import math
+import os
 import sys
-from typing import Dict, Iterator, List, Tuple
+from typing import Dict, Iterator, List, TextIO, Tuple
 
 R_POINTS, K_POINTS = 60, 150
 COLLAPSED = 0.001  # of K
@@ -122,28 +123,32 @@ def window_of(points: List[Point], name: str) -> Window:
     return min(likely) / 1.3, max(likely) * 1.3
 
 
-def answer(request: Request) -> None:
+def answer(request: Request, out: TextIO) -> None:
     survey = posterior(request, (0, math.inf), (0, math.inf))
     points = posterior(request, window_of(survey, "r"), window_of(survey, "k"))
     if 1 / sum(weight**2 for weight, _ in points) < 20:
-        print("status not_converged\nmessage the posterior is too thin for the grid")
+        print("status not_converged\nmessage the posterior is too thin for the grid", file=out)
     if request["task"] == ["limit"]:
-        print("tac", quantile(points, "tac", 0.5))
+        print("tac", quantile(points, "tac", 0.5), file=out)
         return
     for name in ("msy", "depletion", "r", "k", "b_bmsy", "f_fmsy"):
         mean = sum(weight * values[name] for weight, values in points)
-        print(name, mean, *(quantile(points, name, p) for p in (0.025, 0.975, 0.5)))
+        print(name, mean, *(quantile(points, name, p) for p in (0.025, 0.975, 0.5)), file=out)
 
 
 def main() -> None:
+    # The answers keep standard output to themselves. Whatever else is printed, even by compiled
+    # code or by another program, goes to standard error.
+    out = os.fdopen(os.dup(1), "w", encoding="utf-8")
+    os.dup2(2, 1)
     for request in requests():
         if request["protocol"] != ["1"]:
             sys.exit("this program speaks only protocol 1")
         try:
-            answer(request)
+            answer(request, out)
         except ValueError as error:
-            print(f"status failed\nmessage {error}")
-        print("end", request["id"][0], flush=True)
+            print(f"status failed\nmessage {error}", file=out)
+        print("end", request["id"][0], file=out, flush=True)
 
 
 if __name__ == "__main__":
