@@ -3,6 +3,8 @@
 #' @inheritParams run_study
 #' @param data A data frame with a year, catch and one or more indices, or a file of them. An error
 #'   names a row by its line, which is the row's number plus one.
+#' @param catch,cpue,se JABBA's three tables, in place of `data`. Each is a data frame or a file,
+#'   and `se` may be left out.
 #' @param ... Options of `glauca fit`, with `_` for `-`. The usual ones are `model` (`"schaefer"`,
 #'   `"pella"` or `"fox"`), `r_prior`, `engine`, `peels`, `forecast`, `forecast_catch`, `years`,
 #'   `seed` and `report`.
@@ -18,7 +20,8 @@
 #' fit$summary
 #' plot(fit)
 #' @export
-fit_stock <- function(data, ..., config = NULL, set = list(), db = NULL) {
+fit_stock <- function(data = NULL, ..., config = NULL, set = list(), db = NULL,
+                      catch = NULL, cpue = NULL, se = NULL) {
   job <- new_job(quiet = TRUE)
   on.exit(end_job(job))
   settings <- if (is.null(config)) {
@@ -28,7 +31,7 @@ fit_stock <- function(data, ..., config = NULL, set = list(), db = NULL) {
   }
   path <- if (is.null(db)) job_file(job, "fit.db") else file_argument(db)
   options <- option_arguments(list(db = path, ...))
-  text <- run_job(job, c("fit", data_argument(job, data), settings, options))
+  text <- run_job(job, c("fit", data_arguments(job, data, catch, cpue, se), settings, options))
   names <- read_results(path, "SELECT name FROM sqlite_master WHERE type = 'table'")$name
   names <- stats::setNames(nm = setdiff(names, "trajectory_draws"))
   fit <- lapply(names, function(name) read_results(path, name))
@@ -55,12 +58,14 @@ print.glauca_fit <- function(x, ...) {
 #'   procedures = list(LAST = function(data) tail(data$catch, 1)), previous_tac = 3000
 #' )
 #' @export
-catch_limits <- function(study, data, set = list(), estimators = list(), procedures = list(),
-                         allow_commands = FALSE, quiet = FALSE, ...) {
+catch_limits <- function(study, data = NULL, set = list(), estimators = list(), procedures = list(),
+                         allow_commands = FALSE, quiet = FALSE, ...,
+                         catch = NULL, cpue = NULL, se = NULL) {
   job <- new_job(quiet)
   on.exit(end_job(job))
   arguments <- settings_arguments(job, study, set)
   arguments <- function_arguments(job, arguments, estimators, procedures, allow_commands)
   options <- option_arguments(list(csv = TRUE, ...))
-  read_output(run_job(job, c("tac", arguments, data_argument(job, data), options)))
+  data <- data_arguments(job, data, catch, cpue, se)
+  read_output(run_job(job, c("tac", arguments, data, options)))
 }

@@ -83,15 +83,15 @@ function_command <- function(job, fun) {
   paste("Rscript --vanilla -e glauca:::serve_saved()", digest)
 }
 
-serve_saved <- function() {
-  # Unpacking can load packages, which may print.
-  sink(stderr())
-  saved <- readRDS(file.path(Sys.getenv("GLAUCA_FUNCTIONS"), commandArgs(trailingOnly = TRUE)))
+unpack_function <- function(digest) {
+  saved <- readRDS(file.path(Sys.getenv("GLAUCA_FUNCTIONS"), digest))
   lapply(saved$packages, library, character.only = TRUE)
   list2env(saved$globals, globalenv())
-  sink()
-  serve(saved$fun)
+  saved$fun
 }
+
+# Unpacking can load packages, which may print, so it happens inside the call.
+serve_saved <- function() serve(unpack_function(commandArgs(trailingOnly = TRUE)))
 
 function_settings <- function(job, functions, argument, kind, key) {
   if (is.null(functions)) functions <- list()
@@ -102,6 +102,7 @@ function_settings <- function(job, functions, argument, kind, key) {
       call. = FALSE
     )
   }
+  check_names(names(functions))
   sections <- sprintf("%s.%s", kind, names(functions))
   job$own_sections <- c(job$own_sections, sections)
   commands <- vapply(functions, function(fun) function_command(job, fun), "")

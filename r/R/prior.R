@@ -33,17 +33,22 @@ derive_prior <- function(prior, set = list(), ...) {
 #' @param stock The biology and the gear, as a file or a [list of settings][settings].
 #' @param folder Where to write `study.ini`, `study.db` and `report.html`.
 #' @param ... Other options of `glauca advise`, such as `years = 1990:2020` or `overwrite = TRUE`.
-#' @return A data frame with a row for each method, best first.
+#' @return A data frame with a row for each method, best first. Its attributes `db` and `warnings`
+#'   are those of the study behind it, as from [read_results()].
 #' @examplesIf !is.na(glauca_path(required = FALSE))
 #' few <- list(study.replicates = 2, stock.steepness = c(0.6, 0.8), stock.mortality_multiplier = 1)
 #' head(advise("my-stock", simulate_data("marlin"), tempfile(), set = few, quiet = TRUE))
 #' @export
-advise <- function(stock, data, folder, set = list(), quiet = FALSE, ...) {
+advise <- function(stock, data = NULL, folder, set = list(), quiet = FALSE, ...,
+                   catch = NULL, cpue = NULL, se = NULL) {
   job <- new_job(quiet)
   on.exit(end_job(job))
-  arguments <- c(settings_arguments(job, stock, set, "stock"), data_argument(job, data))
-  options <- option_arguments(list(out = file_argument(folder), csv = TRUE, ...))
-  read_output(run_job(job, c("advise", arguments, options)))
+  folder <- file_argument(folder)
+  arguments <- settings_arguments(job, stock, set, "stock")
+  data <- data_arguments(job, data, catch, cpue, se)
+  options <- option_arguments(list(out = folder, csv = TRUE, ...))
+  ranking <- read_output(run_job(job, c("advise", arguments, data, options)))
+  with_source(ranking, file.path(folder, "study.db"))
 }
 
 #' @export

@@ -128,6 +128,17 @@ end_job <- function(job) {
   unlink(job$folder, recursive = TRUE)
 }
 
+# The program's CSV. A name stays text, even one such as 40.10, F or NA, and loses the apostrophe
+# that keeps a spreadsheet from taking it for a formula.
 read_output <- function(lines) {
-  utils::read.csv(text = lines, check.names = FALSE, encoding = "UTF-8")
+  rows <- utils::read.csv(
+    text = lines, check.names = FALSE, encoding = "UTF-8", colClasses = "character",
+    na.strings = character()
+  )
+  rows[] <- Map(function(words, heading) {
+    is_name <- heading %in% c("procedure", "method", "catch_history")
+    values <- if (is_name) words else utils::type.convert(words, as.is = TRUE)
+    if (is.character(values)) sub("^'([-+=@\t\r])", "\\1", values) else values
+  }, rows, names(rows))
+  rows
 }

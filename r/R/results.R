@@ -1,11 +1,12 @@
 #' Read a study's results
 #'
-#' @param db A database, or what [run_study()] returned.
-#' @param what The name of a view or a table, such as `"estimates"`, `"management"` or
-#'   `"messages"`; or a query in SQL. The default is `"mare"`, or for a closed loop
-#'   `"performance"`.
+#' @param db A database, or what [run_study()] or [advise()] returned.
+#' @param what The name of a view or a table, such as `"estimates"`, `"management"`,
+#'   `"warnings"` or `"messages"`; or a query in SQL. The default is `"mare"`, or for a closed
+#'   loop `"performance"`.
 #' @return A data frame. The two defaults print as a summary and have a plot. A part of one, as from
-#'   `head()` or `subset()`, is a plain data frame.
+#'   `head()` or `subset()`, is a plain data frame. Their attribute `warnings` is a data frame of
+#'   the doubts about each fit, or `NULL` for a database of a release that stored none.
 #' @examplesIf !is.na(glauca_path(required = FALSE))
 #' results <- run_study("marlin", set = list(study.replicates = 5))
 #' head(read_results(results, "estimates"))
@@ -32,9 +33,16 @@ read_results <- function(db, what = NULL) {
       call. = FALSE
     )
   }
-  structure(rows,
-    db = normalizePath(path), class = c(paste0("glauca_", what), "glauca_results", "data.frame")
-  )
+  class(rows) <- c(paste0("glauca_", what), "glauca_results", "data.frame")
+  with_source(rows, path)
+}
+
+has_table <- function(db, name) name %in% read_results(db, "sqlite_master")$name
+
+# Results carry their database, and the doubts about the fits behind them.
+with_source <- function(rows, path) {
+  warnings <- if (has_table(path, "warnings")) read_results(path, "warnings")
+  structure(rows, db = normalizePath(path), warnings = warnings)
 }
 
 # RSQLite would read the text as 0 in a factor that has both numbers and text, as a shape may.
@@ -87,9 +95,14 @@ mean_table <- function(x, value, rows, columns) {
   tapply(as.numeric(x[[value]]), groups, mean, na.rm = TRUE)
 }
 
-print_summary <- function(x, title, table) {
+print_summary <- function(x, title, means) {
   cat(sprintf("%s, over %d scenarios:\n\n", title, length(unique(x$scenario))))
-  print(as.data.frame(round(signif(replace(table, is.nan(table), NA), 3), 3)))
+  print(as.data.frame(round(signif(replace(means, is.nan(means), NA), 3), 3)))
+  warned <- table(attr(x, "warnings")$warning)
+  if (length(warned) > 0) {
+    counts <- paste(sprintf("%s (%d)", names(warned), warned), collapse = ", ")
+    writeLines(strwrap(c("", sprintf("Warnings: %s. See attr(x, \"warnings\").", counts))))
+  }
   cat(sprintf("\nThis is a data frame of %d rows; head() shows its columns.\n", nrow(x)))
   invisible(x)
 }

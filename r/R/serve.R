@@ -20,10 +20,13 @@
 #' An estimator returns a named list or vector with any of `msy`, `depletion`, `r`, `k`, `p`,
 #' `b_bmsy`, `f_fmsy`, `b_msy`, `f_msy` and `h`. Each is one number; or `c(estimate, lower, upper)`
 #' for a 95% interval; or more than five posterior draws. The list may also have a `message`, and a
-#' `status` of `"not_converged"` or `"failed"`. A procedure returns the catch limit.
+#' `status` of `"not_converged"` or `"failed"`. A quantity that is `NULL`, `NA`, `NaN` or infinite
+#' is missing, and the others still count. A procedure returns the catch limit.
 #'
 #' An error is stored as a failed fit with its message, and warnings are kept as messages too.
-#' What the function prints is ignored.
+#' What the function prints is ignored, as is the output of its compiled code and of the programs
+#' that it runs. In a script, that holds only once `serve()` is called. So put any preparation that
+#' prints inside the call, as in `serve({TMB::compile("mine.cpp"); my_function})`.
 #'
 #' @section What goes with it:
 #' [run_study()] sends the objects that the function names, and those that they name in turn, and
@@ -44,12 +47,21 @@
 #' ))
 #' @export
 serve <- function(fun) {
+  # sink() would not catch compiled code or other programs, so the descriptor itself is moved.
+  flush(stdout())
+  answers <- processx::conn_set_stdout(processx::conn_create_fd(2L, close = FALSE), drop = FALSE)
   input <- file("stdin", "r")
-  on.exit(close(input))
+  on.exit({
+    close(input)
+    processx::conn_set_stdout(answers)
+    close(answers)
+  })
+  force(fun)
   while (!is.null(request <- read_request(input))) {
     if (request[["protocol"]] != "1") stop("this glauca is newer than its R package; update that")
-    writeLines(c(answer_request(fun, request), paste("end", request[["id"]])))
-    flush(stdout())
+    lines <- c(answer_request(fun, request), paste("end", request[["id"]]))
+    unsent <- charToRaw(paste0(enc2utf8(lines), "\n", collapse = ""))
+    while (length(unsent) > 0) unsent <- processx::conn_write(answers, unsent)
   }
 }
 
@@ -111,7 +123,7 @@ one_line <- function(text) gsub("[[:cntrl:]]+", " ", paste(text, collapse = " ")
 quantity_numbers <- function(x) {
   parts <- c("estimate", "lower", "upper", "median", "sd")
   if (length(x) > length(parts)) {
-    c(mean(x), stats::quantile(x, c(0.025, 0.975, 0.5)), stats::sd(x))
+    if (anyNA(x)) NA else c(mean(x), stats::quantile(x, c(0.025, 0.975, 0.5)), stats::sd(x))
   } else if (any(names(x) %in% parts)) {
     if (!all(names(x) %in% parts)) {
       stop("name every number estimate, lower, upper, median or sd, or none of them")
@@ -127,8 +139,10 @@ result_lines <- function(result, task) {
   if (length(result) == 0 || !is_named(result)) {
     stop("the function must return ", if (task == "limit") "one number" else "a named list")
   }
+  result <- result[lengths(result) > 0]
   values <- vapply(result, function(x) {
-    one_line(if (is.numeric(x)) sprintf("%.17g", as.numeric(quantity_numbers(x))) else x)
+    is_numbers <- is.numeric(x) || all(is.na(x))
+    one_line(if (is_numbers) sprintf("%.17g", as.numeric(quantity_numbers(x))) else x)
   }, "")
   paste(names(result), values)
 }
@@ -142,8 +156,7 @@ answer_request <- function(fun, request) {
     warned <<- utils::head(union(warned, conditionMessage(warning)), 5)
     tryInvokeRestart("muffleWarning")
   }
-  sink(stderr())
-  on.exit(while (sink.number() > 0) sink())
+  on.exit(while (sink.number() > 0) sink()) # any that the function leaves
   set.seed(as.integer(request[["seed"]]))
   lines <- tryCatch(
     withCallingHandlers(

@@ -8,7 +8,8 @@
 #' | `c(0.4, 0.6)` | `0.4, 0.6`, which makes the key a factor |
 #' | `"normal(0.2, 0.1)"` | The text as it is |
 #' | `TRUE`, `FALSE` | `yes`, `no` |
-#' | A data frame of two columns, such as year and catch | Points, as in `1950:100, 1951:120` |
+#' | `c("1950" = 100, "1951" = 120)`, named by years or ages | Points: `1950:100, 1951:120` |
+#' | A data frame or matrix of two columns, such as year and catch; or a `ts` | Points likewise |
 #'
 #' The argument `set` changes some keys of a file. It takes the same kind of list, or one with names
 #' such as `study.replicates`.
@@ -29,9 +30,29 @@ words_for <- function(value) {
   }
 }
 
+# A table of two columns for whatever stands for points. Names that are not numbers are only labels.
+as_points <- function(value, name) {
+  if (is.matrix(value) && ncol(value) == 2) {
+    return(as.data.frame(value))
+  }
+  if (!is.atomic(value) || NCOL(value) > 1) {
+    return(value)
+  }
+  at <- if (stats::is.ts(value)) words_for(stats::time(value)) else rownames(cbind(value))
+  is_number <- !is.na(suppressWarnings(as.numeric(at)))
+  if (any(is_number) && !all(is_number)) {
+    stop(name, " has numbers for only some of its names; name every value by its year or age, ",
+      "or use unname() for the levels of a factor",
+      call. = FALSE
+    )
+  }
+  if (any(is_number)) data.frame(at, as.vector(value)) else value
+}
+
 value_text <- function(value, name) {
   is_points <- is.data.frame(value) && ncol(value) == 2
-  if (!(is_points || is.atomic(value)) || NROW(value) == 0 || anyNA(value)) {
+  is_values <- is.atomic(value) && min(NROW(value), NCOL(value)) == 1
+  if (!(is_points || is_values) || NROW(value) == 0 || anyNA(value)) {
     stop(name, " must be numbers, text or a data frame of two columns, without NA", call. = FALSE)
   }
   words <- if (is_points) {
@@ -46,15 +67,27 @@ is_named <- function(x) length(x) == 0 || (!is.null(names(x)) && all(nzchar(name
 
 is_section <- function(x) is.list(x) && !is.data.frame(x)
 
+# The program would take what follows it for the value.
+check_names <- function(names) {
+  for (name in grep("=", names, fixed = TRUE, value = TRUE)) {
+    stop("the name \"", name, "\" cannot hold =; write _ in its place", call. = FALSE)
+  }
+}
+
 # Each value as "section.key=value".
 assignments <- function(settings, prefix = NULL) {
   if (is.character(settings) && is.null(names(settings))) {
     return(settings)
   }
   if (!is_named(settings)) stop("every section and key needs a name", call. = FALSE)
+  check_names(names(settings))
   each <- Map(function(value, key) {
     name <- paste(c(prefix, key), collapse = ".")
-    if (is_section(value)) assignments(value, name) else paste0(name, "=", value_text(value, name))
+    if (is_section(value)) {
+      assignments(value, name)
+    } else {
+      paste0(name, "=", value_text(as_points(value, name), name))
+    }
   }, settings, names(settings))
   as.character(unlist(each))
 }
@@ -93,13 +126,20 @@ file_argument <- function(path) {
   sub("^-", "./-", path.expand(path))
 }
 
-data_argument <- function(job, data) {
-  if (!is.data.frame(data)) {
-    return(file_argument(data))
+table_argument <- function(job, table, name) {
+  if (!is.data.frame(table)) {
+    return(file_argument(table))
   }
-  path <- job_file(job, "data")
-  utils::write.csv(data, path, row.names = FALSE, fileEncoding = "UTF-8")
+  path <- job_file(job, name)
+  utils::write.csv(table, path, row.names = FALSE, fileEncoding = "UTF-8")
   path
+}
+
+# One table, or JABBA's three.
+data_arguments <- function(job, data, catch, cpue, se) {
+  tables <- Filter(Negate(is.null), list(catch = catch, cpue = cpue, se = se))
+  paths <- Map(function(table, name) table_argument(job, table, name), tables, names(tables))
+  c(if (!is.null(data)) table_argument(job, data, "data"), option_arguments(paths))
 }
 
 years_text <- function(years) {

@@ -17,7 +17,8 @@
 #' @param ... Other options of `glauca run`, such as `threads = 4`, `overwrite = TRUE` or
 #'   `keep_going = TRUE`.
 #' @return What [read_results()] gives: a data frame of errors by scenario, method and quantity, or
-#'   of a closed loop's performance. Its attribute `db` is the database's path.
+#'   of a closed loop's performance. Its attribute `db` is the database's path, and `warnings` is
+#'   a data frame of the doubts about each fit.
 #' @examplesIf !is.na(glauca_path(required = FALSE))
 #' average_catch <- function(data) list(msy = mean(data$catch))
 #' results <- run_study("marlin",
@@ -58,7 +59,7 @@ warn_of_failures <- function(db) {
   progress <- read_results(db, "progress")
   if (progress$fits_failed > 0) {
     failed <- read_results(db, "SELECT DISTINCT status FROM fits WHERE status <> 'ok'")$status
-    has_messages <- "messages" %in% read_results(db, "sqlite_master")$name &&
+    has_messages <- has_table(db, "messages") &&
       nrow(read_results(db, "SELECT 1 FROM messages LIMIT 1")) > 0
     warning(
       sprintf("%.0f of %.0f results had a failure", progress$fits_failed, progress$fits_stored),

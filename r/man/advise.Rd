@@ -4,7 +4,17 @@
 \alias{advise}
 \title{Test priors and models on your own stock}
 \usage{
-advise(stock, data, folder, set = list(), quiet = FALSE, ...)
+advise(
+  stock,
+  data = NULL,
+  folder,
+  set = list(),
+  quiet = FALSE,
+  ...,
+  catch = NULL,
+  cpue = NULL,
+  se = NULL
+)
 }
 \arguments{
 \item{stock}{The biology and the gear, as a file or a \link[=settings]{list of settings}.}
@@ -19,9 +29,13 @@ names a row by its line, which is the row's number plus one.}
 \item{quiet}{Whether to hide the progress. Warnings still show.}
 
 \item{...}{Other options of \verb{glauca advise}, such as \code{years = 1990:2020} or \code{overwrite = TRUE}.}
+
+\item{catch, cpue, se}{JABBA's three tables, in place of \code{data}. Each is a data frame or a file,
+and \code{se} may be left out.}
 }
 \value{
-A data frame with a row for each method, best first.
+A data frame with a row for each method, best first. Its attributes \code{db} and \code{warnings}
+are those of the study behind it, as from \code{\link[=read_results]{read_results()}}.
 }
 \description{
 Test priors and models on your own stock

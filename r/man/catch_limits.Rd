@@ -6,13 +6,16 @@
 \usage{
 catch_limits(
   study,
-  data,
+  data = NULL,
   set = list(),
   estimators = list(),
   procedures = list(),
   allow_commands = FALSE,
   quiet = FALSE,
-  ...
+  ...,
+  catch = NULL,
+  cpue = NULL,
+  se = NULL
 )
 }
 \arguments{
@@ -35,6 +38,9 @@ need it. Allow them only if you trust the study's author.}
 \item{quiet}{Whether to hide the progress. Warnings still show.}
 
 \item{...}{Options of \verb{glauca tac}, such as \code{previous_tac = 40000} or \code{history_ends = 2020}.}
+
+\item{catch, cpue, se}{JABBA's three tables, in place of \code{data}. Each is a data frame or a file,
+and \code{se} may be left out.}
 }
 \value{
 A data frame of each \code{procedure} and its next catch limit, \code{tac}.

@@ -4,7 +4,16 @@
 \alias{fit_stock}
 \title{Fit a model to one stock}
 \usage{
-fit_stock(data, ..., config = NULL, set = list(), db = NULL)
+fit_stock(
+  data = NULL,
+  ...,
+  config = NULL,
+  set = list(),
+  db = NULL,
+  catch = NULL,
+  cpue = NULL,
+  se = NULL
+)
 }
 \arguments{
 \item{data}{A data frame with a year, catch and one or more indices, or a file of them. An error
@@ -20,6 +29,9 @@ names a row by its line, which is the row's number plus one.}
 \item{set}{\link[=settings]{Changes to the settings}, such as \code{list(study.replicates = 10)}.}
 
 \item{db}{A database to keep the fit in.}
+
+\item{catch, cpue, se}{JABBA's three tables, in place of \code{data}. Each is a data frame or a file,
+and \code{se} may be left out.}
 }
 \value{
 A list of data frames. \code{summary} has each quantity's mean, SD, median and 95\% interval.

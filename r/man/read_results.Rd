@@ -10,11 +10,11 @@ read_results(db, what = NULL)
 write_report(db, file, ...)
 }
 \arguments{
-\item{db}{A database, or what \code{\link[=run_study]{run_study()}} returned.}
+\item{db}{A database, or what \code{\link[=run_study]{run_study()}} or \code{\link[=advise]{advise()}} returned.}
 
-\item{what}{The name of a view or a table, such as \code{"estimates"}, \code{"management"} or
-\code{"messages"}; or a query in SQL. The default is \code{"mare"}, or for a closed loop
-\code{"performance"}.}
+\item{what}{The name of a view or a table, such as \code{"estimates"}, \code{"management"},
+\code{"warnings"} or \code{"messages"}; or a query in SQL. The default is \code{"mare"}, or for a closed
+loop \code{"performance"}.}
 
 \item{file}{The HTML file that \code{write_report()} writes, and whose path it returns.}
 
@@ -22,7 +22,8 @@ write_report(db, file, ...)
 }
 \value{
 A data frame. The two defaults print as a summary and have a plot. A part of one, as from
-\code{head()} or \code{subset()}, is a plain data frame.
+\code{head()} or \code{subset()}, is a plain data frame. Their attribute \code{warnings} is a data frame of
+the doubts about each fit, or \code{NULL} for a database of a release that stored none.
 }
 \description{
 Read a study's results

@@ -38,7 +38,8 @@ need it. Allow them only if you trust the study's author.}
 }
 \value{
 What \code{\link[=read_results]{read_results()}} gives: a data frame of errors by scenario, method and quantity, or
-of a closed loop's performance. Its attribute \code{db} is the database's path.
+of a closed loop's performance. Its attribute \code{db} is the database's path, and \code{warnings} is
+a data frame of the doubts about each fit.
 }
 \description{
 Fits every method to every replicate of every scenario, or tests every procedure if the study

@@ -37,10 +37,13 @@ argument for:
 An estimator returns a named list or vector with any of \code{msy}, \code{depletion}, \code{r}, \code{k}, \code{p},
 \code{b_bmsy}, \code{f_fmsy}, \code{b_msy}, \code{f_msy} and \code{h}. Each is one number; or \code{c(estimate, lower, upper)}
 for a 95\% interval; or more than five posterior draws. The list may also have a \code{message}, and a
-\code{status} of \code{"not_converged"} or \code{"failed"}. A procedure returns the catch limit.
+\code{status} of \code{"not_converged"} or \code{"failed"}. A quantity that is \code{NULL}, \code{NA}, \code{NaN} or infinite
+is missing, and the others still count. A procedure returns the catch limit.
 
 An error is stored as a failed fit with its message, and warnings are kept as messages too.
-What the function prints is ignored.
+What the function prints is ignored, as is the output of its compiled code and of the programs
+that it runs. In a script, that holds only once \code{serve()} is called. So put any preparation that
+prints inside the call, as in \code{serve({TMB::compile("mine.cpp"); my_function})}.
 }
 
 \section{What goes with it}{

@@ -13,7 +13,8 @@ section, which is a list of that section's keys. \verb{glauca keys} lists them a
    \code{c(0.4, 0.6)} \tab \verb{0.4, 0.6}, which makes the key a factor \cr
    \code{"normal(0.2, 0.1)"} \tab The text as it is \cr
    \code{TRUE}, \code{FALSE} \tab \code{yes}, \code{no} \cr
-   A data frame of two columns, such as year and catch \tab Points, as in \verb{1950:100, 1951:120} \cr
+   \code{c("1950" = 100, "1951" = 120)}, named by years or ages \tab Points: \verb{1950:100, 1951:120} \cr
+   A data frame or matrix of two columns, such as year and catch; or a \code{ts} \tab Points likewise \cr
 }
 
 

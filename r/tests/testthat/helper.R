@@ -3,6 +3,12 @@ skip_without_glauca <- function() {
   testthat::skip_if(is.na(glauca_path(required = nzchar(Sys.getenv("CI")))), "no glauca program")
 }
 
+test_report <- function() {
+  report <- Sys.getenv("GLAUCA_TEST_REPORT")
+  testthat::skip_if(report == "" && Sys.getenv("CI") == "", "GLAUCA_TEST_REPORT names no report")
+  report
+}
+
 # One scenario of the blue shark study.
 shark <- function(...) {
   utils::modifyList(

@@ -58,8 +58,7 @@ test_that("a prior comes with its draws", {
 
 test_that("an assessment is imported", {
   skip_without_glauca()
-  report <- Sys.getenv("GLAUCA_TEST_REPORT")
-  skip_if(report == "" && Sys.getenv("CI") == "", "GLAUCA_TEST_REPORT names no report")
+  report <- test_report()
   folder <- tempfile()
   study <- suppressWarnings(import_assessment(report, folder, quiet = TRUE))
   expect_gt(min(true_stock(study)$spawning_output), 0)
@@ -105,4 +104,26 @@ test_that("arguments that would be ignored are refused", {
   skip_without_glauca()
   expect_error(derive_prior("blue-shark-leslie", draws = "mine.csv"), "remove draws")
   expect_error(fit_stock(simulate_data("marlin"), years = c(1980:1990, 2000:2022)), "no gap")
+})
+
+test_that("JABBA's three tables give the fit of one", {
+  skip_without_glauca()
+  data <- simulate_data("blue-shark", set = shark(), quiet = TRUE)
+  se <- data.frame(year = data$year, index = seq(0.1, 0.4, length.out = nrow(data)))
+  fit <- function(...) suppressWarnings(fit_stock(..., engine = "state_space"))$summary
+  expect_equal(
+    fit(catch = data[c("year", "catch")], cpue = data[c("year", "index")], se = se),
+    fit(cbind(data, se_log = se$index))
+  )
+})
+
+test_that("a procedure is given JABBA's three tables", {
+  skip_without_glauca()
+  limits <- catch_limits(list(),
+    catch = data.frame(year = 2001:2005, catch = 101:105),
+    cpue = data.frame(year = 2001:2005, JPN.II = c(50, 40, 30, 20, 10)),
+    se = data.frame(year = 2001:2005, JPN.II = c(0.1, 0.1, 0.1, 0.1, 0.25)),
+    procedures = list(SUM = function(data) sum(data[5, c("catch", "index", "se")])), quiet = TRUE
+  )
+  expect_equal(limits$tac, 115.25)
 })

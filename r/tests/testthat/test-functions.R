@@ -132,3 +132,39 @@ test_that("a function of the user's does not let another's command run", {
   expect_error(run_study("marlin", set = listed, estimators = mine), "--allow-commands")
   expect_false(file.exists(mark))
 })
+
+test_that("the output of other programs is no part of an answer", {
+  skip_without_glauca()
+  chatter <- function() system("echo msy 1; echo tac 1; echo end 1; seq 30000; printf unfinished")
+  noisy <- function(data) list(msy = 26000 + chatter())
+  results <- run_shark(estimators = list(N = noisy))
+  expect_equal(estimates_of(results, "DEM_N")$estimate, rep(26000, 3))
+  limits <- catch_limits(list(), data.frame(year = 2001:2005, catch = 1:5),
+    procedures = list(N = function(data) 8 + chatter()), quiet = TRUE
+  )
+  expect_equal(limits$tac, 8)
+})
+
+test_that("a script may print as it prepares, inside the call of serve", {
+  request <- c("protocol\t1", "task\tfit", "id\t1", "seed\t1", "year\t2001", "catch\t5", "end")
+  answer <- run_script(stdout = TRUE, stderr = FALSE, input = request, quote(serve({
+    system("echo compiling")
+    function(data) list(msy = print(data$catch))
+  })))
+  expect_identical(answer, c("msy 5", "end 1"))
+})
+
+test_that("a quantity without a finite value is the only one missing", {
+  skip_without_glauca()
+  gappy <- function(data) {
+    list(
+      msy = 26000, r = NaN, k = NA, p = NULL, h = Inf, b_msy = c(1:9, NaN), f_msy = rep(NA, 9),
+      b_bmsy = numeric(), depletion = c(0.5, NaN, NaN), status = NULL
+    )
+  }
+  rows <- read_results(run_shark(estimators = list(G = gappy)), "estimates")
+  rows <- rows[rows$method == "DEM_G" & rows$replicate == 1 & !is.na(rows$estimate), ]
+  expect_equal(stats::setNames(rows$estimate, rows$quantity), c(msy = 26000, depletion = 0.5))
+  expect_equal(rows$status, c("ok", "ok"))
+  expect_error(run_shark(estimators = list(G = function(data) list(msy = NaN))), "NA for msy")
+})
