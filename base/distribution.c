@@ -1,5 +1,6 @@
 #include "base/distribution.h"
 
+#include "base/config/commas.h"
 #include "base/words.h"
 
 #include <gsl/gsl_cdf.h>
@@ -142,6 +143,17 @@ static bool parse_call(const char *text, const char *name, const Words *argument
     return parse_bounds(text, arguments, out, error);
 }
 
+/* As when a comma has split 12,000 in two. */
+static bool has_spare_number(const Words *arguments)
+{
+    bool has = false;
+    for (size_t i = 2; i < arguments->count; i++) {
+        double value = 0;
+        has = has || number_parse(arguments->items[i], &value);
+    }
+    return has;
+}
+
 bool distribution_parse(const char *text, const Symbol *symbols, size_t n_symbols,
                         Distribution *out, Error *error)
 {
@@ -153,7 +165,7 @@ bool distribution_parse(const char *text, const Symbol *symbols, size_t n_symbol
     }
     Arena arena = {0};
     char *name = NULL;
-    Words arguments;
+    Words arguments = {0};
     const bool ok =
         words_call(text, &arena, &name, &arguments, error) &&
         (name != NULL ? parse_call(text, name, &arguments, symbols, n_symbols, out, error)
@@ -161,6 +173,9 @@ bool distribution_parse(const char *text, const Symbol *symbols, size_t n_symbol
                                    "\"%.80s\" is neither a number nor a distribution; write, for "
                                    "example, 0.2 or lognormal(0.2, 0.5)",
                                    text));
+    if (!ok && has_spare_number(&arguments)) {
+        error_append(error, ". Also %s", COMMAS_REMEDY);
+    }
     arena_free(&arena);
     return ok;
 }

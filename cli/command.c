@@ -2,7 +2,6 @@
 
 #include "base/words.h"
 
-#include <math.h>
 #include <string.h>
 
 static size_t count_options(const Command *command)
@@ -28,7 +27,7 @@ static bool push_value(Strings *given, const Option *option, const char *value, 
                        Error *error)
 {
     if (given->count > 0 && strcmp(option->value, "LIST") == 0) {
-        value = arena_printf(arena, error, "%s,%s", given->items[given->count - 1], value);
+        value = arena_printf(arena, error, "%s, %s", given->items[given->count - 1], value);
     }
     return value != NULL && push(given, value, arena, error);
 }
@@ -133,18 +132,19 @@ Permission option_permission(const Arguments *arguments)
     return option_value(arguments, "--allow-set-commands") != NULL ? PERMIT_TYPED : PERMIT_NONE;
 }
 
+bool option_number(const Arguments *arguments, const Field *option, double *value, Error *error)
+{
+    const char *text = option_value(arguments, option->key);
+    return text == NULL || field_parse_number(option, text, value, error);
+}
+
 bool option_count(const Arguments *arguments, const char *name, size_t most, size_t *value,
                   Error *error)
 {
-    const char *text = option_value(arguments, name);
-    double number = 0;
-    if (text == NULL) {
-        return true;
+    double number = NAN;
+    if (!option_number(arguments, AS_FIELD(name, COUNT, FROM(1, (double)most)), &number, error)) {
+        return false;
     }
-    if (!number_parse(text, &number) || number < 1 || number > (double)most ||
-        number != floor(number)) {
-        return FAIL_INPUT(error, "%s %s: write a whole number from 1 to %zu", name, text, most);
-    }
-    *value = (size_t)number;
+    *value = isnan(number) ? *value : (size_t)number;
     return true;
 }

@@ -4,6 +4,7 @@
 
 #include "analysis/document.h"
 #include "base/arena.h"
+#include "base/config/field.h"
 #include "base/io/sheet.h"
 #include "em/external/command_line.h"
 
@@ -92,7 +93,11 @@ Destination option_destination(const Arguments *arguments, const char *page,
 /* From PERMISSION_OPTIONS. */
 Permission option_permission(const Arguments *arguments);
 
-/* A whole number from 1 to `most`. Leaves *value alone if the option is absent. */
+/* As in option_number(arguments, AS_FIELD("--target", NUMBER, FROM(0, 1)), &target, error). Leaves
+ * *value alone if the option is absent. For a list, give field_parse the same field. */
+bool option_number(const Arguments *arguments, const Field *option, double *value, Error *error);
+
+/* The same for a whole number from 1 to `most`. */
 bool option_count(const Arguments *arguments, const char *name, size_t most, size_t *value,
                   Error *error);
 

@@ -2,7 +2,7 @@
 #ifndef GLAUCA_BASE_CONFIG_COMMAS_H
 #define GLAUCA_BASE_CONFIG_COMMAS_H
 
-#include <stdbool.h>
+#include "base/error.h"
 
 typedef enum {
     COMMAS_SEPARATE,
@@ -10,7 +10,17 @@ typedef enum {
     COMMAS_AMBIGUOUS,
 } Commas;
 
+#define COMMAS_REMEDY                                                                              \
+    "write decimals with a point (0.4), thousands without a comma (5000), and a space after each " \
+    "comma of a list (0, 4)"
+
+/* What a list holds. Amounts, such as catches, often run to thousands. */
+typedef enum { LIST_OF_WHOLES, LIST_OF_DECIMALS, LIST_OF_AMOUNTS } ListKind;
+
 /* A shell makes spaces awkward, so a list that was not `typed_in_file` may go without them. */
-Commas commas_judge(const char *text, bool takes_decimals, bool typed_in_file);
+Commas commas_judge(const char *text, ListKind kind, bool typed_in_file);
+
+/* For a text that could not be read: adds the remedy to the error, if a comma may be the cause. */
+void commas_explain(const char *text, Error *error);
 
 #endif

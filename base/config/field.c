@@ -60,12 +60,58 @@ static bool is_whole(const Field *field)
     return field->type == FIELD_COUNT || field->type == FIELD_YEAR;
 }
 
-/* A number serves as a fixed distribution and as a constant series too. */
-static bool parse_number(const Field *field, double x, Arena *arena, Value *value, Error *error)
+static bool check_number(const Field *field, double x, Error *error)
 {
     if (is_whole(field) && x != floor(x)) {
         return FAIL_INPUT(error, "%s cannot be %g; it must be a whole number", field->key, x);
     }
+    return field_check_range(field, x, error);
+}
+
+bool field_parse_number(const Field *field, const char *text, double *x, Error *error)
+{
+    if (number_parse(text, x)) {
+        return check_number(field, *x, error);
+    }
+    return FAIL_INPUT(error,
+                      "%s: \"%.60s\" is not one number; write it without a unit or a %% sign, "
+                      "decimals with a point (0.4), and thousands without a comma (5000)",
+                      field->key, text);
+}
+
+static bool parse_end(const Field *field, char *text, double *end, Error *error)
+{
+    text = word_trim(text);
+    return (*text == '\0' && !isnan(*end)) || field_parse_number(field, text, end, error);
+}
+
+bool field_parse_span(const Field *field, const char *text, double *from, double *to, Error *error)
+{
+    const bool is_of_years = field->type == FIELD_YEAR;
+    const char *word = strstr(text, " to ");
+    const char *mark = word != NULL ? word : strpbrk(text, is_of_years ? ":-" : ":");
+    if (mark != NULL) {
+        Arena arena = {0};
+        char *copy = arena_copy(&arena, text, strlen(text), error);
+        char *second = copy == NULL ? NULL : copy + (mark - text) + (word != NULL ? 4 : 1);
+        if (copy != NULL) {
+            copy[mark - text] = '\0';
+        }
+        const bool ok = copy != NULL && parse_end(field, copy, from, error) &&
+                        parse_end(field, second, to, error);
+        arena_free(&arena);
+        if (!ok || (is_whole(field) ? *from <= *to : *from < *to)) {
+            return ok;
+        }
+    }
+    return FAIL_INPUT(error, "%s cannot be %.60s; write %s", field->key, text,
+                      is_of_years ? "the first and the last, as in 1990:2015"
+                                  : "the lowest and the highest value, as in 0.2:1.5");
+}
+
+/* A number serves as a fixed distribution and as a constant series too. */
+static bool parse_number(const Field *field, double x, Arena *arena, Value *value, Error *error)
+{
     double *point = arena_array(arena, 2, sizeof *point, error);
     if (point == NULL) {
         return false;
@@ -73,7 +119,7 @@ static bool parse_number(const Field *field, double x, Arena *arena, Value *valu
     point[1] = x;
     *value = (Value){
         .number = x, .series = {point, point + 1, 1}, .distribution = distribution_fixed(x)};
-    return field_check_range(field, x, error) && set_text(value, number_text(x).text, arena, error);
+    return check_number(field, x, error) && set_text(value, number_text(x).text, arena, error);
 }
 
 static bool parse_choice(const Field *field, const char *text, Value *value, Error *error)
@@ -242,17 +288,18 @@ static bool parse_range(const Field *field, Steps range, Arena *arena, Values *v
 static bool check_commas(const Field *field, const char *text, bool typed_in_file, Arena *arena,
                          Values *values, Error *error)
 {
-    static const char remedy[] = "write decimals with a point (0.4), thousands without a comma "
-                                 "(5000), and a space after each comma of a list (0, 4)";
-    const Commas commas = commas_judge(text, !is_whole(field), typed_in_file);
+    const ListKind kind = field->type == FIELD_AMOUNTS ? LIST_OF_AMOUNTS
+                          : is_whole(field)            ? LIST_OF_WHOLES
+                                                       : LIST_OF_DECIMALS;
+    const Commas commas = commas_judge(text, kind, typed_in_file);
     if (commas == COMMAS_DOUBTFUL) {
         values->doubt =
             arena_printf(arena, error, "%s: each comma in \"%.60s\" starts a new level; %s",
-                         field->key, text, remedy);
+                         field->key, text, COMMAS_REMEDY);
         return values->doubt != NULL;
     }
     return commas == COMMAS_SEPARATE ||
-           FAIL_INPUT(error, "%s: \"%.60s\" is ambiguous; %s", field->key, text, remedy);
+           FAIL_INPUT(error, "%s: \"%.60s\" is ambiguous; %s", field->key, text, COMMAS_REMEDY);
 }
 
 static bool check_distinct(const Field *field, const Values *values, Error *error)
@@ -325,6 +372,7 @@ static bool parse_points(const Field *field, const char *text, Arena *arena, Val
     Series series;
     if (!series_parse(text, arena, &series, error)) {
         error_prefix(error, "%s: ", field->key);
+        commas_explain(text, error);
         return false;
     }
     for (size_t i = 0; i < series.count; i++) {
@@ -361,9 +409,14 @@ bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena
     const bool is_series = field->type == FIELD_SERIES || field->type == FIELD_BY_AGE ||
                            field->type == FIELD_BY_YEAR || (takes_file && !is_file);
     const bool is_points = field->type == FIELD_SPANS || (is_series && strchr(text, ':') != NULL);
-    if (!is_points && !is_file && field->type != FIELD_TEXT) {
+    const bool are_amounts = field->type == FIELD_AMOUNTS;
+    if (!is_points && !is_file && !are_amounts && field->type != FIELD_TEXT) {
         return check_commas(field, text, typed_in_file, arena, values, error) &&
                parse_list(field, text, arena, values, error);
+    }
+    if (are_amounts && strchr(text, ':') == NULL &&
+        !check_commas(field, text, typed_in_file, arena, values, error)) {
+        return false;
     }
     Value *value = add_value(field, values, arena, error);
     if (value == NULL) {
@@ -440,6 +493,7 @@ void field_store(const Field *field, const Value *value, void *target)
         break;
     case FIELD_FORMULA:
     case FIELD_TEXT:
+    case FIELD_AMOUNTS:
         *(const char **)member = value->text;
         break;
     }

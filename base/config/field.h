@@ -28,6 +28,7 @@ typedef enum {
     FIELD_YEARLY,       /* Series, by year or from a file; see stock/tables.h for both */
     FIELD_SPANS,        /* Series: each point is the first and last year of a span */
     FIELD_TEXT,         /* const char * */
+    FIELD_AMOUNTS,      /* const char *: amounts among words, with only its commas checked */
 } FieldType;
 
 typedef struct {
@@ -114,6 +115,16 @@ typedef struct {
 bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena *arena,
                  Values *values, Error *error);
 bool field_check_range(const Field *field, double x, Error *error);
+
+/* For what is typed outside a table of keys: AS_FIELD("--target", NUMBER, FROM(0, 1)). */
+#define AS_FIELD(name, type, ...) (&(const Field){name, FIELD_##type, .range = __VA_ARGS__})
+
+/* One number, and no list. */
+bool field_parse_number(const Field *field, const char *text, double *x, Error *error);
+
+/* "1990:2015" or "1990 to 2015"; of years, also "1990-2015". An end that is left out keeps the
+ * value that it has, unless that is NaN. */
+bool field_parse_span(const Field *field, const char *text, double *from, double *to, Error *error);
 
 bool fields_have(Fields fields, const char *key);
 

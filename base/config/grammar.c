@@ -34,6 +34,7 @@ static void write_field(const Field *field, Text *out)
     static const char *const kinds[] = {[FIELD_COUNT] = "whole number, ",
                                         [FIELD_YEAR] = "year, ",
                                         [FIELD_TEXT] = "text",
+                                        [FIELD_AMOUNTS] = "text",
                                         [FIELD_AT_AGE] = "table by age, ",
                                         [FIELD_YEARLY] = "table by year, ",
                                         [FIELD_DISTRIBUTION] = "distribution, ",

@@ -1,8 +1,8 @@
+#include "base/config/field.h"
 #include "base/io/file.h"
 #include "stock/reader/source.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum { CATCHES, INDICES, ERRORS, FILE_COUNT };
@@ -29,25 +29,15 @@ void data_account_free(DataAccount *account)
 static bool parse_years(Reader *reader)
 {
     const char *text = reader->choices->years;
-    reader->first_year = 0;
-    reader->last_year = LAST_POSSIBLE_YEAR;
-    if (text == NULL) {
-        return true;
+    double first = 0;
+    double last = LAST_POSSIBLE_YEAR;
+    if (text != NULL && !field_parse_span(AS_FIELD("--years", YEAR, FROM(0, LAST_POSSIBLE_YEAR)),
+                                          text, &first, &last, reader->error)) {
+        return false;
     }
-    int *const ends[] = {&reader->first_year, &reader->last_year};
-    const char *rest = text;
-    bool ok = true;
-    for (size_t i = 0; ok && i < 2; i++) {
-        rest += strspn(rest, " ");
-        const size_t digits = strspn(rest, "0123456789");
-        *ends[i] = digits > 0 && digits <= 4 ? (int)strtol(rest, NULL, 10) : *ends[i];
-        rest += digits + strspn(rest + digits, " ");
-        ok = digits <= 4 && (i == 0 ? *rest == ':' || *rest == '-' : *rest == '\0');
-        rest++;
-    }
-    return (ok && reader->first_year <= reader->last_year) ||
-           FAIL_INPUT(reader->error, "--years %s: write the first and the last, as in 1990:2015",
-                      text);
+    reader->first_year = (int)first;
+    reader->last_year = (int)last;
+    return true;
 }
 
 static const char *why_ignored(const Reader *reader, const Column *column)

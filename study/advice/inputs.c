@@ -105,19 +105,38 @@ static bool is_ignored_section(Draft *draft, const IniEntry *entry, const Observ
     return is_ignored;
 }
 
+/* A value that cannot be read is no list, and is refused when the study is built. */
+static bool is_list(Draft *draft, const IniEntry *entry, Fields fields)
+{
+    for (const Field *field = fields.items; field < fields.items + fields.count; field++) {
+        Values values;
+        Error unreadable;
+        if (word_is(field->key, entry->key)) {
+            return field_parse(field, entry->value, entry->place.line > 0, draft->arena, &values,
+                               &unreadable) &&
+                   values.count > 1;
+        }
+    }
+    return false;
+}
+
 /* A study may sweep the quality of its data, but these data have only one. */
-static bool is_ignored_key(const IniEntry *entry)
+static bool is_ignored_key(Draft *draft, const Grammar *grammar, const IniEntry *entry)
 {
     const bool is_of_data = entry_is_in(entry, "observation") || entry_is_in(entry, "index");
-    const bool is_list =
-        strchr(entry->value, ':') == NULL &&
-        (strchr(entry->value, ',') != NULL || strstr(entry->value, " to ") != NULL);
-    return word_in(entry->key, IGNORED_KEYS) || (is_of_data && is_list) ||
+    return word_in(entry->key, IGNORED_KEYS) ||
+           (is_of_data && (is_list(draft, entry, grammar->kinds[SECTION_OBSERVATION].fields) ||
+                           is_list(draft, entry, grammar->kinds[SECTION_INDEX].fields))) ||
            (entry_is_in(entry, "advice") && word_is(entry->key, "note"));
 }
 
 static void add_users_keys(Draft *draft, const IniFile *ini, const Observations *data)
 {
+    const Grammar *grammar = study_grammar(READ_STUDY, draft->arena, draft->error);
+    if (grammar == NULL) {
+        draft->has_failed = true;
+        return;
+    }
     Text ignored = {0};
     for (const IniEntry *entry = ini->entries; entry < ini->entries + ini->count; entry++) {
         const char *comma = ignored.length > 0 ? ", " : "";
@@ -125,7 +144,7 @@ static void add_users_keys(Draft *draft, const IniFile *ini, const Observations 
             if (entry->key == NULL || entry->place.line == 0) {
                 text_printf(&ignored, "%s[%s]", comma, entry->section);
             }
-        } else if (entry->key != NULL && is_ignored_key(entry)) {
+        } else if (entry->key != NULL && is_ignored_key(draft, grammar, entry)) {
             text_printf(&ignored, "%s%s", comma, entry->key);
         } else {
             draft_add(draft, *entry, NULL);

@@ -1,5 +1,6 @@
 /* Traits come from keys, a table of draws, length frequencies and FishLife, in that order of
  * reading. Each of the first three overrides those before it, and all of them override FishLife. */
+#include "base/config/commas.h"
 #include "stock/biology.h"
 #include "study/prior/lengths.h"
 
@@ -165,7 +166,7 @@ static bool add_correlation(Traits *traits, char *text, bool is_set[TRAIT_COUNT]
     const char *first = word_trim(strsep(&text, "~"));
     const char *second = text == NULL ? "" : word_trim(strsep(&text, ":"));
     double rho = 0;
-    if (text == NULL || !number_parse(word_trim(text), &rho) || !(fabs(rho) < 1)) {
+    if (text == NULL) {
         return FAIL_INPUT(error,
                           "correlations: cannot use the pair at \"%.60s\"; write max_age ~ "
                           "natural_mortality: -0.3, with a number above -1 and below 1",
@@ -173,7 +174,9 @@ static bool add_correlation(Traits *traits, char *text, bool is_set[TRAIT_COUNT]
     }
     TraitId a = 0;
     TraitId b = 0;
-    if (!find_varying(traits, first, &a, error) || !find_varying(traits, second, &b, error)) {
+    if (!field_parse_number(AS_FIELD("a correlation", NUMBER, BETWEEN(-1, 1)), word_trim(text),
+                            &rho, error) ||
+        !find_varying(traits, first, &a, error) || !find_varying(traits, second, &b, error)) {
         return false;
     }
     if (a == b || is_set[a][b]) {
@@ -193,6 +196,9 @@ static bool load_correlations(PriorFile *file, const Section *section, Arena *ar
     bool ok = file->correlations == NULL || words_split(file->correlations, arena, &pairs, error);
     for (size_t i = 0; ok && i < pairs.count; i++) {
         ok = add_correlation(traits, pairs.items[i], is_set, error);
+        if (!ok) {
+            commas_explain(file->correlations, error);
+        }
     }
     ok = ok && traits_prepare(traits, arena, error);
     if (!ok) {

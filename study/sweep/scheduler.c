@@ -1,5 +1,6 @@
 #include "study/sweep/scheduler.h"
 
+#include "base/config/field.h"
 #include "base/io/cpu_quota.h"
 #include "base/words.h"
 #include "results/shard_files.h"
@@ -170,14 +171,21 @@ static bool automatic_shard(size_t total, Shard *shard, Error *error)
 
 static bool written_shard(const char *text, Shard *shard, Error *error)
 {
-    char *end = NULL;
-    shard->index = isdigit((unsigned char)*text) ? strtoul(text, &end, 10) : 0;
-    const bool has_count = end != NULL && end[0] == '/' && isdigit((unsigned char)end[1]);
-    shard->count = has_count ? strtoul(end + 1, &end, 10) : 0;
-    if (shard->index >= shard->count || end == NULL || *end != '\0') {
-        return FAIL_INPUT(error, "--shard %s: write I/N, with I from 0 to N - 1, or auto", text);
+    const Field *field = AS_FIELD("--shard", COUNT, FROM(0, UINT32_MAX));
+    Arena arena = {0};
+    char *second = arena_copy(&arena, text, strlen(text), error);
+    const char *first = strsep(&second, "/");
+    double index = 0;
+    double count = 0;
+    const bool ok =
+        first != NULL && (second == NULL || (field_parse_number(field, first, &index, error) &&
+                                             field_parse_number(field, second, &count, error)));
+    arena_free(&arena);
+    if (ok && index < count) {
+        *shard = (Shard){(size_t)index, (size_t)count};
+        return true;
     }
-    return true;
+    return ok && FAIL_INPUT(error, "--shard %s: write I/N, with I from 0 to N - 1, or auto", text);
 }
 
 bool scheduler_shard(const char *text, size_t total, Shard *shard, Error *error)
