@@ -28,11 +28,10 @@ static bool print_summary(const Import *import, Error *error)
 
 static bool import_report(Arguments *arguments, Error *error)
 {
-    const char *given = option_value(arguments, "--tolerance");
     double percent = 100 * IMPORT_TOLERANCE;
-    if (given != NULL && !(number_parse(given, &percent) && percent > 0 && percent <= 100)) {
-        return FAIL_INPUT(error, "--tolerance cannot be %s; give a percentage above 0, such as 0.5",
-                          given);
+    if (!option_number(arguments, AS_FIELD("--tolerance", NUMBER, ABOVE(0, 100)), &percent,
+                       error)) {
+        return false;
     }
     Import *import = arena_array(&arguments->arena, 1, sizeof *import, error);
     if (import == NULL ||

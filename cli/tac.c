@@ -13,19 +13,12 @@ static bool read_data(const Arguments *arguments, Observations *data, Error *err
 
 static bool read_options(const Arguments *arguments, TacRequest *request, Error *error)
 {
-    const char *previous = option_value(arguments, "--previous-tac");
     const int last = observations_catch_year(request->data);
     size_t end = (size_t)last;
     request->previous = NAN;
-    if (previous != NULL &&
-        !(number_parse(previous, &request->previous) && request->previous >= 0)) {
-        return FAIL_INPUT(
-            error,
-            "--previous-tac %s: write a number of 0 or more in the units of the catch, "
-            "without a thousands separator",
-            previous);
-    }
-    if (!option_count(arguments, "--history-ends", LAST_POSSIBLE_YEAR, &end, error)) {
+    if (!option_number(arguments, AS_FIELD("--previous-tac", NUMBER, FROM(0, INFINITY)),
+                       &request->previous, error) ||
+        !option_count(arguments, "--history-ends", LAST_POSSIBLE_YEAR, &end, error)) {
         return false;
     }
     request->history_ends = (int)end;

@@ -20,18 +20,6 @@ static void tell(const TuneTrial *trial, bool is_fresh, void *context)
                  is_fresh ? " on fresh random numbers" : "");
 }
 
-static bool read_range(Arguments *arguments, TuneRequest *request, Error *error)
-{
-    const char *range = option_value(arguments, "--range");
-    char *hi = arena_printf(&arguments->arena, error, "%s", range);
-    const char *lo = hi != NULL ? strsep(&hi, ":") : NULL;
-    return lo != NULL &&
-           ((hi != NULL && number_parse(lo, &request->lo) && number_parse(hi, &request->hi) &&
-             request->lo < request->hi) ||
-            FAIL_INPUT(error, "--range %s: write the lowest and the highest value, as in 0.2:1.5",
-                       range));
-}
-
 static bool read_request(Arguments *arguments, TuneRequest *request, Error *error)
 {
     for (const char *const *name = WORD_LIST("--setting", "--range", "--target"); *name != NULL;
@@ -42,7 +30,6 @@ static bool read_request(Arguments *arguments, TuneRequest *request, Error *erro
     }
     const Strings assignments = option_all(arguments, "--set");
     const char *metric = option_value(arguments, "--metric");
-    const char *target = option_value(arguments, "--target");
     *request =
         (TuneRequest){shipped_find(arguments->operands.items[0], "", &arguments->arena, error),
                       assignments.items,
@@ -51,9 +38,13 @@ static bool read_request(Arguments *arguments, TuneRequest *request, Error *erro
                       option_value(arguments, "--setting"),
                       .metric = metric != NULL ? metric : "green",
                       .tell = tell};
-    return request->path != NULL && read_range(arguments, request, error) &&
-           (number_parse(target, &request->target) ||
-            FAIL_INPUT(error, "--target %s: write a number, such as 0.6 for 60%%", target));
+    request->lo = request->hi = NAN;
+    return request->path != NULL &&
+           field_parse_span(AS_FIELD("--range", NUMBER, NO_RANGE),
+                            option_value(arguments, "--range"), &request->lo, &request->hi,
+                            error) &&
+           option_number(arguments, AS_FIELD("--target", NUMBER, NO_RANGE), &request->target,
+                         error);
 }
 
 static bool print_result(const Arguments *arguments, const TuneRequest *request,
