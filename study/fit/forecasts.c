@@ -68,68 +68,103 @@ static size_t cut_percent_signs(char *text)
     return count;
 }
 
+/* Whether a number has a sign, be it alone or an end of a range. A step's sign is only its
+ * direction. */
+static bool is_signed(const char *text)
+{
+    const char *second = word_starts(text, "seq(") ? strchr(text, ',') : strstr(text, " to ");
+    const char *const numbers[] = {text + strspn(text, "seq( "),
+                                   second != NULL ? second + strspn(second, ", to") : ""};
+    return strspn(numbers[0], "+-") + strspn(numbers[1], "+-") > 0;
+}
+
 static bool fail_item(const char *item, Error *error)
 {
     return FAIL_INPUT(
         error,
-        "cannot forecast a catch of \"%.40s\"; write a number, a percentage of the recent catch, "
-        "the word recent, "
-        "a multiple such as 0.8 fmsy or 1.2 recent_f, or a range such as 8000 to 12000 by 1000",
+        "cannot forecast a catch of \"%.40s\"; write a number without a sign, the word recent, a "
+        "percentage of the recent catch such as 80%%, a change in it such as +10%% or -10%%, a "
+        "multiple such as 0.8 fmsy or 1.2 recent_f, or a range such as 8000 to 12000 by 1000",
         item);
 }
 
-/* A range says its step, and its numbers are all percentages or none. */
-static bool parse_numbers(const Planner *planner, const char *item, const char *text, size_t signs,
-                          Values *values)
-{
-    static const Field field = {"the range", FIELD_NUMBER, .range = FROM(0, INFINITY)};
-    double number = 0;
-    const bool is_number = number_parse(text, &number);
-    const bool is_range = strstr(text, " by ") != NULL || word_starts(text, "seq(");
-    if (is_number ? number < 0 || signs > 1 : !is_range || (signs != 0 && signs != 3)) {
-        return fail_item(item, planner->error);
-    }
-    return field_parse(&field, text, false, planner->arena, values, planner->error) &&
-           (values->doubt == NULL || FAIL_INPUT(planner->error, "%s", values->doubt));
-}
+/* What the numbers of an item stand for. */
+typedef struct {
+    size_t unit; /* its place in UNITS, or their number for a catch */
+    bool is_percentage;
+    bool is_change; /* a percentage with a sign */
+    Values values;
+} Item;
 
-static bool add_item(const Planner *planner, const char *item, size_t most, Choices *choices)
+/* A range says its step, and its numbers are all percentages or none. */
+static bool parse_item(const Planner *planner, const char *typed, Item *item)
 {
     Error *error = planner->error;
-    char *text = arena_printf(planner->arena, error, "%s", word_is(item, "recent") ? "100%" : item);
-    if (text == NULL) {
+    char *copy =
+        arena_printf(planner->arena, error, "%s", word_is(typed, "recent") ? "100%" : typed);
+    if (copy == NULL) {
         return false;
     }
-    const size_t unit = cut_unit(text);
-    const bool is_f = unit < COUNT_OF(UNITS);
-    const size_t signs = cut_percent_signs(text);
-    Values values = {0};
-    if (!parse_numbers(planner, item, is_f && *text == '\0' ? "1" : word_trim(text), signs,
-                       &values)) {
+    item->unit = cut_unit(copy);
+    const size_t n_percents = cut_percent_signs(copy);
+    const char *text = item->unit < COUNT_OF(UNITS) && *copy == '\0' ? "1" : word_trim(copy);
+    item->is_percentage = n_percents > 0;
+    item->is_change = is_signed(text);
+    double number = 0;
+    const bool is_range = strstr(text, " by ") != NULL || word_starts(text, "seq(");
+    if (!(is_range || number_parse(text, &number)) ||
+        (item->is_percentage ? n_percents != (is_range ? 3 : 1) : item->is_change)) {
+        return fail_item(typed, error);
+    }
+    const Field *field = item->is_change ? AS_FIELD("a change in %", NUMBER, FROM(-100, INFINITY))
+                                         : AS_FIELD("the range", NUMBER, FROM(0, INFINITY));
+    return field_parse(field, text, false, planner->arena, &item->values, error) &&
+           (item->values.doubt == NULL || FAIL_INPUT(error, "%s", item->values.doubt));
+}
+
+static Harvest harvest_of(const Planner *planner, const Item *item, double number)
+{
+    const bool is_f = item->unit < COUNT_OF(UNITS);
+    const double scale = !item->is_percentage ? 1 : is_f ? 0.01 : planner->recent_catch / 100;
+    return (Harvest){is_f ? UNITS[item->unit].kind : HARVEST_CATCH,
+                     scale * (item->is_change ? 100 + number : number)};
+}
+
+/* No change is "+0%", since "0%" is a closure. */
+static const char *name_step(const Planner *planner, const Item *item, const Value *value)
+{
+    return arena_printf(planner->arena, planner->error, "%s%s%s%s",
+                        item->is_change && value->number >= 0 ? "+" : "", value->text,
+                        item->is_percentage ? "%" : "",
+                        item->unit < COUNT_OF(UNITS) ? UNITS[item->unit].shown : "");
+}
+
+static bool add_item(const Planner *planner, const char *typed, size_t most, Choices *choices)
+{
+    Error *error = planner->error;
+    Item item;
+    if (!parse_item(planner, typed, &item)) {
         return false;
     }
-    const double scale = signs == 0 ? 1 : is_f ? 0.01 : planner->recent_catch / 100;
+    const Values values = item.values;
     for (const Value *value = values.items; value < values.items + values.count; value++) {
         if (choices->count == most) {
             return FAIL_INPUT(
                 error, "more than the limit of %zu forecasts or interim years; list fewer catches",
                 most);
         }
-        if (is_f && scale * value->number > MOST_F_MULTIPLE) {
+        const Harvest harvest = harvest_of(planner, &item, value->number);
+        if (harvest.kind != HARVEST_CATCH && harvest.amount > MOST_F_MULTIPLE) {
             return FAIL_INPUT(error,
                               "\"%.40s\" is over %g times that F; write a multiple such as 0.8, or "
                               "a percentage such as 80%%",
-                              item, MOST_F_MULTIPLE);
+                              typed, MOST_F_MULTIPLE);
         }
-        const char *name = values.count == 1
-                               ? item
-                               : arena_printf(planner->arena, error, "%s%s%s", value->text,
-                                              signs > 0 ? "%" : "", is_f ? UNITS[unit].shown : "");
-        choices->items[choices->count++] =
-            (Choice){name, {is_f ? UNITS[unit].kind : HARVEST_CATCH, scale * value->number}};
+        const char *name = values.count == 1 ? typed : name_step(planner, &item, value);
         if (name == NULL) {
             return false;
         }
+        choices->items[choices->count++] = (Choice){name, harvest};
     }
     return true;
 }
@@ -159,10 +194,6 @@ static bool add_plan(const Planner *planner, Choice choice, const Series *schedu
         }
         harvests[t] =
             t < planner->interim.count ? planner->interim.items[t].harvest : choice.harvest;
-        if (harvests[t].amount < 0) {
-            return FAIL_INPUT(planner->error,
-                              "a catch to forecast is negative; write 0 for a closure");
-        }
     }
     harvests[n_years] = harvests[n_years - 1];
     planner->plans->items[planner->plans->count++] = (Forecast){
@@ -176,10 +207,11 @@ static bool plan_each(const Planner *planner)
     if (strchr(list, ':') != NULL) {
         const int last = observations_catch_year(planner->data);
         const Years years = {last, last + (int)planner->keys->forecast_years};
-        Series schedule;
-        return series_parse(list, planner->arena, &schedule, planner->error) &&
-               years_check_points("forecast_catch", &schedule, years, planner->error) &&
-               add_plan(planner, (Choice){"given", {HARVEST_CATCH, 0}}, &schedule);
+        Values points;
+        return field_parse(AS_FIELD("forecast_catch", BY_YEAR, FROM(0, INFINITY)), list, false,
+                           planner->arena, &points, planner->error) &&
+               years_check_points("forecast_catch", &points.items->series, years, planner->error) &&
+               add_plan(planner, (Choice){"given", {HARVEST_CATCH, 0}}, &points.items->series);
     }
     Choices choices = {0};
     bool ok = parse_choices(planner, list, MAX_FORECASTS, &choices);
