@@ -4,7 +4,7 @@
 
 #include "base/io/year_table.h"
 
-enum { MAX_INDICES = 16, MAX_FLEETS = 16, MIN_INDEX_POINTS = 3, MAX_SERIES_NAME = 64 };
+enum { MAX_INDICES = 16, MAX_FLEETS = 16, MIN_INDEX_POINTS = 3, MAX_SERIES_NAME = 128 };
 
 typedef struct {
     int first_year;
