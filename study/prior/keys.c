@@ -142,7 +142,7 @@ static const char *const PILE_UPS[] = {"no", "yes", "estimated", NULL};
 
 #define LBB lengths.settings
 static const Field LENGTHS[] = {
-    KEY("file", TEXT, lengths_file, OPTIONAL, NO_RANGE, "A table with the columns year, length and count."),
+    KEY("file", TEXT, lengths_file, OPTIONAL, NO_RANGE, "A table with the columns year, length and count; or length, and one for each year."),
     KEY("stock", TEXT, LBB.table.stock, OPTIONAL, NO_RANGE, "Picks rows by the column stock or species."),
     KEY("year", YEAR, LBB.year, OPTIONAL, FROM(1, LAST_POSSIBLE_YEAR), "The one year to fit; all are pooled if not given."),
     CHOICE("length_is", LBB.table.mark, "lower_bound", MARKS, "The point of its class that a length stands for."),
