@@ -3,7 +3,7 @@
 #ifndef GLAUCA_STOCK_AGE_TABLE_H
 #define GLAUCA_STOCK_AGE_TABLE_H
 
-#include "base/config/field.h"
+#include "base/config/years.h"
 
 #include <limits.h>
 
@@ -42,9 +42,13 @@ bool age_table_add(AgeTable *table, Sex sex, int year, const double *values, Are
  * be NULL. */
 bool age_table_check(const AgeTable *table, size_t max_age, bool needs_males, Error *error);
 
-/* In age_table_file.c. The field gives the range of the values. */
-bool age_table_read(const char *path, const Field *field, Arena *arena, AgeTable *table,
-                    Error *error);
+/* In age_table_file.c. The field gives the range of the values. `years` are the study's, or NULL
+ * if it has none. */
+bool age_table_read(const char *path, const Field *field, const Years *years, Arena *arena,
+                    AgeTable *table, Error *error);
+
+/* Those of its first and last rows, the reference row aside. */
+Years age_table_years(const AgeTable *table);
 
 /* The file, without any row that repeats the one before it. */
 void age_table_write(const AgeTable *table, Text *out);

@@ -14,6 +14,7 @@ typedef struct {
     size_t sex_column;
     const double *columns[OLDEST_AGE + 1];
     const Field *field;
+    const Years *years; /* or NULL */
     AgeTable *table;
     Arena *arena;
     Error *error;
@@ -31,6 +32,17 @@ static long age_of(const char *heading)
     char *end = NULL;
     const long age = isdigit((unsigned char)*heading) ? strtol(heading, &end, 10) : -1;
     return end != NULL && end[strspn(end, "+.")] == '\0' ? age : -1;
+}
+
+/* The header of a table for all years and both sexes. R leaves the heading of row names blank. */
+static bool lists_ages(const Words *cells)
+{
+    const size_t first = cells->count > 0 && *cells->items[0] == '\0' ? 1 : 0;
+    size_t column = first;
+    while (column < cells->count && age_of(cells->items[column]) == (long)(column - first)) {
+        column++;
+    }
+    return column == cells->count && column >= first + 2;
 }
 
 static bool add_age(Reader *reader, size_t column, long age)
@@ -84,6 +96,46 @@ static bool read_year(const Reader *reader, size_t row, int *year)
            year_table_year(file, row, false, year, reader->error);
 }
 
+Years age_table_years(const AgeTable *table)
+{
+    Years span = {INT_MAX, 0};
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        for (size_t i = 0; i < table->n_rows[sex]; i++) {
+            const int year = table->rows[sex][i].year;
+            if (year != REFERENCE_ROW) {
+                span.first = year < span.first ? year : span.first;
+                span.last = year > span.last ? year : span.last;
+            }
+        }
+    }
+    return span;
+}
+
+/* A row may be from before the study and hold on into it, but not from another era. A table of one
+ * year holds for all, whatever that year is. */
+static bool check_years(const Reader *reader)
+{
+    enum { LONGEST_REACH = 50 };
+    const Years own = age_table_years(reader->table);
+    if (reader->years == NULL || own.first >= own.last) {
+        return true;
+    }
+    const Years years = *reader->years;
+    for (size_t row = 0; row < reader->file.table.n_rows; row++) {
+        int year = 0;
+        if (!read_year(reader, row, &year) ||
+            !years_check_year("the year", year, years, reader->error)) {
+            error_locate(reader->error, table_place(&reader->file.table, row));
+            return false;
+        }
+    }
+    return (own.last + LONGEST_REACH >= years.first && own.first - LONGEST_REACH <= years.last) ||
+           FAIL_AT(reader->error, reader->table->place,
+                   "its years are %d to %d, far from the study's %d to %d; write the study's "
+                   "years, or keep one row for them all",
+                   own.first, own.last, years.first, years.last);
+}
+
 /* SEX_COUNT stands for both. */
 static bool read_sex(const Reader *reader, size_t row, Sex *sex)
 {
@@ -125,19 +177,26 @@ static bool read_row(const Reader *reader, size_t row)
     for (Sex sex = 0; ok && sex < SEX_COUNT; sex++) {
         if (named == sex || named == SEX_COUNT) {
             ok = age_table_has(reader->table, sex, year)
-                     ? FAIL_AT(error, place, "an earlier row has this year and sex; keep one")
+                     ? FAIL_AT(error, place,
+                               "an earlier row has this year and sex; keep one, or tell them apart "
+                               "in a column year or sex")
                      : age_table_add(reader->table, sex, year, values, reader->arena, error);
         }
     }
     return ok;
 }
 
-bool age_table_read(const char *path, const Field *field, Arena *arena, AgeTable *table,
-                    Error *error)
+bool age_table_read(const char *path, const Field *field, const Years *years, Arena *arena,
+                    AgeTable *table, Error *error)
 {
-    Reader reader = {.field = field, .table = table, .arena = arena, .error = error};
+    Reader reader = {
+        .field = field, .years = years, .table = table, .arena = arena, .error = error};
     const Table *file = &reader.file.table;
-    if (!table_read(path, WORD_LIST("sex", "year", "yr"), arena, &reader.file.table, error)) {
+    if (!table_read_headed(path, WORD_LIST("sex", "year", "yr"), lists_ages, arena,
+                           &reader.file.table, error)) {
+        if (strstr(error->message, "found no header") != NULL) {
+            error_append(error, " or \"year\", or else only the ages 0, 1, 2 and so on");
+        }
         return false;
     }
     *table = (AgeTable){.place = {path, file->header.line}};
@@ -145,9 +204,10 @@ bool age_table_read(const char *path, const Field *field, Arena *arena, AgeTable
     for (size_t row = 0; ok && row < file->n_rows; row++) {
         ok = read_row(&reader, row);
     }
-    return ok && (table->n_rows[SEX_FEMALE] > 0 ||
-                  FAIL_AT(error, table->place,
-                          "no row is for females; add some, or write \"both\" as the sex"));
+    return ok && check_years(&reader) &&
+           (table->n_rows[SEX_FEMALE] > 0 ||
+            FAIL_AT(error, table->place,
+                    "no row is for females; add some, or write \"both\" as the sex"));
 }
 
 static bool is_same(const AgeTable *table, const AgeRow *a, const AgeRow *b)

@@ -3,11 +3,13 @@
 #include "base/io/year_table.h"
 #include "base/random.h"
 #include "stock/age_table.h"
+#include "stock/biology.h"
 
 #include <inttypes.h>
 
 typedef struct {
     const Settings *settings;
+    const Years *years; /* NULL for a file that gives none */
     Arena *arena;
     Error *error;
 } Loader;
@@ -35,7 +37,24 @@ static bool name_by_content(const Loader *loader, Value *value)
     return value->text != NULL;
 }
 
-static bool load_at_age(const Loader *loader, const Setting *setting, Value *value)
+static bool doubt_years(const Loader *loader, Setting *setting, const AgeTable *table)
+{
+    const Years *years = loader->years;
+    const Years own = age_table_years(table);
+    if (years == NULL || own.first >= own.last ||
+        (own.last >= years->first && own.first <= years->last)) {
+        return true;
+    }
+    setting->values.doubt =
+        arena_printf(loader->arena, loader->error,
+                     "%s has rows for %d to %d, so only that of %d serves for the years %d to %d; "
+                     "check its years",
+                     table->place.source, own.first, own.last,
+                     own.last < years->first ? own.last : own.first, years->first, years->last);
+    return setting->values.doubt != NULL;
+}
+
+static bool load_at_age(const Loader *loader, Setting *setting, Value *value)
 {
     AgeTable *table = arena_array(loader->arena, 1, sizeof *table, loader->error);
     value->table = table;
@@ -45,8 +64,9 @@ static bool load_at_age(const Loader *loader, const Setting *setting, Value *val
     if (value->names_file) {
         const char *path = path_of(loader, setting);
         return path != NULL &&
-               age_table_read(path, setting->field, loader->arena, table, loader->error) &&
-               name_by_content(loader, value);
+               age_table_read(path, setting->field, loader->years, loader->arena, table,
+                              loader->error) &&
+               doubt_years(loader, setting, table) && name_by_content(loader, value);
     }
     double values[OLDEST_AGE + 1];
     for (; table->n_ages <= OLDEST_AGE; table->n_ages++) {
@@ -74,11 +94,16 @@ static bool find_column(const YearTable *file, const Section *section, const Fie
 }
 
 /* Puts a row's point among the `count` before it, in order of year. */
-static bool insert_point(const YearTable *file, size_t row, double value, double *x, double *y,
-                         size_t count, Error *error)
+static bool insert_point(const Loader *loader, const YearTable *file, size_t row, double value,
+                         double *x, double *y, size_t count)
 {
+    Error *error = loader->error;
     int year = 0;
     if (!year_table_year(file, row, false, &year, error)) {
+        return false;
+    }
+    if (loader->years != NULL && !years_check_year("the year", year, *loader->years, error)) {
+        error_locate(error, table_place(&file->table, row));
         return false;
     }
     size_t at = count;
@@ -111,7 +136,7 @@ static bool read_points(const Loader *loader, const YearTable *file, size_t colu
             error_locate(error, table_place(&file->table, row));
             return false;
         }
-        if (!insert_point(file, row, values[row], x, x + n_rows, series->count++, error)) {
+        if (!insert_point(loader, file, row, values[row], x, x + n_rows, series->count++)) {
             return false;
         }
     }
@@ -148,7 +173,7 @@ static bool load_section(const Loader *loader, const Section *section)
 {
     bool ok = true;
     for (size_t f = 0; ok && f < section->kind->fields.count; f++) {
-        const Setting *setting = section->resolved[f];
+        Setting *setting = section->resolved[f];
         for (size_t i = 0; ok && setting != NULL && i < setting->values.count; i++) {
             Value *value = &setting->values.items[i];
             if (setting->field->type == FIELD_AT_AGE && value->table == NULL) {
@@ -163,7 +188,10 @@ static bool load_section(const Loader *loader, const Section *section)
 
 bool tables_load(const Settings *settings, Arena *arena, Error *error)
 {
-    const Loader loader = {settings, arena, error};
+    const Section *fishery = settings_only(settings, SECTION_FISHERY);
+    const bool has_years = section_has(fishery, "first_year") && section_has(fishery, "last_year");
+    const Years years = has_years ? years_of_study(settings) : (Years){0};
+    const Loader loader = {settings, has_years ? &years : NULL, arena, error};
     bool ok = true;
     for (SectionType type = 0; type < settings->grammar->count; type++) {
         for (size_t i = 0; ok && i < settings->of[type].count; i++) {

@@ -1,16 +1,35 @@
 #include "base/config/years.h"
 
-/* Years after this one are of the calendar, and not a count from the start. */
-enum { CALENDAR_START = 1500 };
+/* Years after the second are of the calendar. Those up to the first count from some start, or have
+ * lost a digit. */
+enum { LONGEST_COUNT = 999, CALENDAR_START = 1500 };
+
+/* The year 0 can only stand for "from the start". */
+bool years_check_year(const char *key, double year, Years years, Error *error)
+{
+    const bool is_count = year > 0 && year <= LONGEST_COUNT && years.first > CALENDAR_START;
+    return !is_count ||
+           FAIL_INPUT(error, "%s is %g, and the years are %d to %d; write a calendar year", key,
+                      year, years.first, years.last);
+}
 
 bool years_check_points(const char *key, const Series *points, Years years, Error *error)
 {
     const bool are_early = points->x[points->count - 1] < years.first;
-    return !(are_early || points->x[0] > years.last) ||
-           FAIL_INPUT(error,
-                      "%s is by year, and all of its points lie %s the years %d to %d; write one "
-                      "number, or year:value points in those years",
-                      key, are_early ? "before" : "after", years.first, years.last);
+    if (are_early || points->x[0] > years.last) {
+        return FAIL_INPUT(
+            error,
+            "%s is by year, and all of its points lie %s the years %d to %d; write one "
+            "number, or year:value points in those years",
+            key, are_early ? "before" : "after", years.first, years.last);
+    }
+    for (size_t i = 0; i < points->count; i++) {
+        if (!years_check_year("a year", points->x[i], years, error)) {
+            error_prefix(error, "%s: ", key);
+            return false;
+        }
+    }
+    return true;
 }
 
 static bool check_spans(const char *key, const Series *spans, Years years, Error *error)
@@ -25,20 +44,11 @@ static bool check_spans(const char *key, const Series *spans, Years years, Error
                       years.first, years.last);
 }
 
-/* The year 0 can only stand for "from the start". */
-static bool check_year(const char *key, double year, Years years, Error *error)
-{
-    const bool is_count = year > 0 && year <= OLDEST_AGE && years.first > CALENDAR_START;
-    return !is_count ||
-           FAIL_INPUT(error, "%s is %g, and the years are %d to %d; write a calendar year", key,
-                      year, years.first, years.last);
-}
-
 static bool check_value(const Field *field, const Value *value, Years years, Error *error)
 {
     switch (field->type) {
     case FIELD_YEAR:
-        return check_year(field->key, value->number, years, error);
+        return years_check_year(field->key, value->number, years, error);
     case FIELD_SPANS:
         return check_spans(field->key, &value->series, years, error);
     case FIELD_BY_YEAR:

@@ -8,7 +8,10 @@ typedef struct {
     int first, last;
 } Years;
 
-/* Refuses points that all lie on one side of the years. The message does not name the place. */
+/* Refuses a year such as 81 among calendar years. The message does not name the place. */
+bool years_check_year(const char *key, double year, Years years, Error *error);
+
+/* The same for each point. Also refuses points that all lie on one side of the years. */
 bool years_check_points(const char *key, const Series *points, Years years, Error *error);
 
 /* For every value of one key, or of each key of a section, that is a year or is by year. */

@@ -13,6 +13,7 @@ typedef struct {
     Table *table;
     const char *text;
     const char *const *key_names;
+    bool (*is_header)(const Words *cells); /* or NULL */
     size_t key_column;
     Arena *arena;
     Error *error;
@@ -61,6 +62,16 @@ static size_t find_key(const TableRow *row, const char *const *key_names)
     return TABLE_NO_COLUMN;
 }
 
+/* A header of numbers may be just like a row of data, so only the first counts. */
+static size_t header_key(const Reader *reader, const TableRow *row, bool is_first)
+{
+    const size_t key = find_key(row, reader->key_names);
+    const Words filled = {row->cells.items, filled_width(row)};
+    const bool is_keyless = key == TABLE_NO_COLUMN && is_first && reader->is_header != NULL &&
+                            reader->is_header(&filled);
+    return is_keyless ? 0 : key;
+}
+
 /* Whether the line, without any # before it and with its quotes as plain text, could be data. */
 static bool could_be_data(const Reader *reader, const char *line, char delimiter, bool *could)
 {
@@ -100,7 +111,8 @@ static bool seek_header(Reader *reader, char delimiter, bool in_comments, Splitt
         TableRow row;
         ok = splitter_next(&end, &scratch, &row, reader->error);
         const bool may_be_header = ok && (*at.unread == '#') == in_comments && !end.is_open;
-        const size_t key = may_be_header ? find_key(&row, reader->key_names) : TABLE_NO_COLUMN;
+        const size_t key =
+            may_be_header ? header_key(reader, &row, header->unread == NULL) : TABLE_NO_COLUMN;
         arena_free(&scratch);
         if (key != TABLE_NO_COLUMN) {
             *header = start;
@@ -302,8 +314,16 @@ static bool check_widths(const Table *table, Error *error)
 bool table_read(const char *path, const char *const *key_names, Arena *arena, Table *table,
                 Error *error)
 {
+    return table_read_headed(path, key_names, NULL, arena, table, error);
+}
+
+bool table_read_headed(const char *path, const char *const *key_names,
+                       bool (*is_header)(const Words *cells), Arena *arena, Table *table,
+                       Error *error)
+{
     *table = (Table){.path = path};
-    Reader reader = {table, file_read_text(path, arena, error), key_names, 0, arena, error};
+    Reader reader = {table, file_read_text(path, arena, error), key_names, is_header, 0, arena,
+                     error};
     Splitter at;
     if (reader.text == NULL || !find_header(&reader, &at)) {
         return false;
@@ -312,7 +332,7 @@ bool table_read(const char *path, const char *const *key_names, Arena *arena, Ta
         return false;
     }
     table->delimiter = at.delimiter;
-    reader.key_column = find_key(&table->header, key_names);
+    reader.key_column = header_key(&reader, &table->header, true);
     at.quoted_lines = SIZE_MAX;
     if (!check_title(&reader)) {
         return false;
@@ -324,6 +344,20 @@ bool table_read(const char *path, const char *const *key_names, Arena *arena, Ta
         return false;
     }
     table->decimal_mark = table_find_mark(table);
+    return true;
+}
+
+/* R's row names have no heading, and do not count. */
+bool table_row_is_remark(const Table *table, size_t row, size_t key_column)
+{
+    for (size_t column = 0; column < table->header.cells.count; column++) {
+        const char *cell = table_cell(table, row, column);
+        const bool is_number =
+            column == key_column ? strspn(cell, DIGITS) > 0 : table_cell_is_numeral(cell);
+        if (is_number && *table->header.cells.items[column] != '\0') {
+            return false;
+        }
+    }
     return true;
 }
 

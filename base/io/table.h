@@ -29,6 +29,14 @@ typedef struct {
 bool table_read(const char *path, const char *const *key_names, Arena *arena, Table *table,
                 Error *error);
 
+/* The same, where the first line that `is_header` accepts serves too, though it names no key. */
+bool table_read_headed(const char *path, const char *const *key_names,
+                       bool (*is_header)(const Words *cells), Arena *arena, Table *table,
+                       Error *error);
+
+/* Whether a row has no numbers, as a footnote or a row of units has none. */
+bool table_row_is_remark(const Table *table, size_t row, size_t key_column);
+
 /* Whether a heading is `name`, ignoring case and a unit in brackets, as in "Catch (t)". */
 bool table_heading_is(const char *heading, const char *name);
 

@@ -29,22 +29,6 @@ NumberText years_text(int first, int last)
     return out;
 }
 
-/* Such as a footnote, or units below the header. R's row names have no heading, and do not count.
- */
-static bool is_remark(const YearTable *years, size_t row)
-{
-    const Table *table = &years->table;
-    for (size_t column = 0; column < table->header.cells.count; column++) {
-        const char *cell = table_cell(table, row, column);
-        const bool is_number = column == years->year_column ? isdigit((unsigned char)*cell) != 0
-                                                            : table_cell_is_numeral(cell);
-        if (is_number && *table->header.cells.items[column] != '\0') {
-            return false;
-        }
-    }
-    return true;
-}
-
 static bool drop_remarks(YearTable *years, Arena *arena, Error *error)
 {
     Table *table = &years->table;
@@ -53,7 +37,7 @@ static bool drop_remarks(YearTable *years, Arena *arena, Error *error)
         return false;
     }
     for (size_t row = 0; row < table->n_rows; row++) {
-        if (is_remark(years, row)) {
+        if (table_row_is_remark(table, row, years->year_column)) {
             years->remark_lines[years->n_remarks++] = table->rows[row].line;
         } else {
             table->rows[row - years->n_remarks] = table->rows[row];
@@ -127,6 +111,16 @@ static bool parse_formatted_year(const char *cell, double *year)
         *rest == '\0' || (strchr(".,", *rest) != NULL && rest[1 + strspn(rest + 1, "0")] == '\0');
     return is_whole && strspn(digits, "0123456789") == 4 && number_parse(digits, year) &&
            *year > 1000;
+}
+
+bool year_of_heading(const char *heading, int *year)
+{
+    double value = 0;
+    heading += *heading == 'X';
+    const bool is_year = (number_parse(heading, &value) || parse_season(heading, &value)) &&
+                         value == floor(value) && value >= 1000 && value <= LAST_POSSIBLE_YEAR;
+    *year = is_year ? (int)value : 0;
+    return is_year;
 }
 
 bool year_table_year(const YearTable *years, size_t row, bool may_be_negative, int *year,

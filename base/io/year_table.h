@@ -19,6 +19,9 @@ NumberText years_text(int first, int last);
 
 bool year_heading_is_usual(const char *heading);
 
+/* Whether a column is headed by a calendar year: 2019, 2019/20, or the X2019 that R makes. */
+bool year_of_heading(const char *heading, int *year);
+
 /* Leaves the rows as they come. `heading` is the year column's, or NULL for any usual one. */
 bool year_table_open(const char *path, const char *heading, Arena *arena, YearTable *years,
                      Error *error);

@@ -261,7 +261,40 @@ TEST(the_report_shows_the_fit_and_its_warnings)
     assert_int_equal(read_table("draws.csv", "linf").n_rows, 4000);
 }
 
-RUN_TESTS(T(the_shares_are_those_of_a_stock_that_grows_by_age),
+static LengthRecords records_of(const char *path)
+{
+    LengthRecords records;
+    assert_ok(length_records_read(path, &(LengthChoices){0}, &scratch, &records, &error));
+    return records;
+}
+
+TEST(a_column_for_each_year_is_the_same_as_a_row)
+{
+    succeed("cp %s wide.csv", project_path("tests/faults/open/lengths-by-year.csv"));
+    succeed("awk -F, 'NR == 1 {print \"year,length,count\"} NR > 1 {print 2019 FS $1 FS $2; "
+            "print 2020 FS $1 FS $3}' wide.csv >long.csv");
+    const LengthRecords expected = records_of("long.csv");
+    for (const char *const *edit =
+             LIST("", "1s/,/,X/g", "1iFish by year and length", "$aA footnote");
+         *edit != NULL; edit++) {
+        succeed("sed '%s' wide.csv >edited.csv", *edit);
+        const LengthRecords records = records_of("edited.csv");
+        assert_int_equal(records.count, expected.count);
+        for (size_t i = 0; i < records.count; i++) {
+            assert_int_equal(records.items[i].year, expected.items[i].year);
+            assert_near(records.items[i].length, expected.items[i].length, 0);
+            assert_near(records.items[i].count, expected.items[i].count, 0);
+        }
+    }
+    for (const char *const *heading = LIST("total", "2019"); *heading != NULL; heading++) {
+        succeed("sed '1s/2020/%s/' wide.csv >bad.csv", *heading);
+        assert_exits("glauca prior marlin-lengths --set lengths.file=bad.csv", 2,
+                     format("bad.csv:1: the heading \"%s\"", *heading));
+    }
+}
+
+RUN_TESTS(T(a_column_for_each_year_is_the_same_as_a_row),
+          T(the_shares_are_those_of_a_stock_that_grows_by_age),
           T(the_gradient_is_exact_under_every_convention), T(an_exact_catch_gives_back_linf_and_lc),
           T(a_few_giants_do_not_decide_linf), T(the_authors_priors_are_reproduced),
           T(the_authors_posterior_medians_are_reproduced),

@@ -17,7 +17,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         require(error.message[0] != '\0');
     }
     AgeTable table;
-    if (age_table_read(path, &field, &arena, &table, &error)) {
+    if (age_table_read(path, &field, NULL, &arena, &table, &error)) {
         require(age_table_row(&table, SEX_MALE, (When){2000, true})[table.n_ages - 1] >= 0);
     }
     arena_free(&arena);

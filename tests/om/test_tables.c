@@ -172,7 +172,99 @@ TEST(a_database_knows_a_table_by_what_it_holds)
                  "catch_weight_at_age");
 }
 
-RUN_TESTS(T(fleets_take_their_own_catches_together), T(one_fleet_in_two_halves_is_the_same_fishery),
+static const char *with_selectivity(const char *file)
+{
+    return format("glauca truth %s --set fleet.only.selectivity_at_age=%s",
+                  project_path("tests/faults/open/one-fleet.ini"), file);
+}
+
+static double first_catch(const char *file)
+{
+    const Table truth = table_of(succeed("%s", with_selectivity(file)), "year");
+    return number(&truth, 0, "catch");
+}
+
+TEST(a_table_whose_years_cannot_be_the_studys_is_refused)
+{
+    succeed("cp %s/sel-*.csv .", project_path("tests/faults/open"));
+    assert_within(first_catch("sel-1981.csv"), 6939, 0.5);
+    assert_exits(with_selectivity("sel-81.csv"), 2, "sel-81.csv:2: the year is 81");
+    static const struct {
+        const char *edit;
+        int status;
+        const char *part;
+    } cases[] = {{"s/^2015/201/", 2, "t.csv:3: the year is 201"},
+                 {"s/^1981/2524/; s/^2015/2558/", 2, "t.csv:1: its years are 2524 to 2558"},
+                 {"s/^1981/1881/; s/^2015/1915/", 2, "t.csv:1: its years are 1881 to 1915"},
+                 {"s/^1981/1950/; s/^2015/1970/", 0, "only that of 1970 serves"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        succeed("sed '%s' sel-1981.csv >t.csv", cases[i].edit);
+        assert_exits(with_selectivity("t.csv"), cases[i].status, cases[i].part);
+    }
+    succeed("sed 's/^1981/0/' sel-1981.csv >t.csv");
+    assert_within(first_catch("t.csv"), 6939, 0.5);
+
+    write_file("r.csv", "year,reported_fraction\n2004,1\n1,0.5\n");
+    assert_null(try_load(STOCK "[catch.x]\nf = 0.1\n[observation]\nreported_fraction = r.csv\n"));
+    assert_contains(error.message, "r.csv:3: the year is 1");
+    assert_null(try_load(STOCK "[catch.x]\nf = 1:0.1, 2004:0.2\n"));
+    assert_contains(error.message, "a year is 1,");
+}
+
+TEST(a_table_of_ages_alone_holds_for_all_years)
+{
+    succeed("cp %s/sel-no-year.csv .", project_path("tests/faults/open"));
+    const double typed = first_catch("0:0,1:1");
+    assert_near(first_catch("sel-no-year.csv"), typed, 0);
+    for (const char *const *edit = LIST("s/,/;/g", "1iSelectivity of the fleet",
+                                        "1s/[0-9][0-9]*/X&/g; 1s/^/,/; 2s/^/1,/");
+         *edit != NULL; edit++) {
+        succeed("sed '%s' sel-no-year.csv >t.csv", *edit);
+        assert_near(first_catch("t.csv"), typed, 0);
+    }
+    succeed("sed 1d sel-no-year.csv >bare.csv; sed 2p sel-no-year.csv >twice.csv");
+    assert_exits(with_selectivity("bare.csv"), 2, "found no header");
+    assert_exits(with_selectivity("twice.csv"), 2, "twice.csv:3: an earlier row");
+    write_file("same.csv", "0,1\n0,1\n");
+    const Scenario *same =
+        load(STOCK "[fleet.a]\nselectivity_at_age = same.csv\n[catch.x]\nf = 1\n");
+    assert_near(same->expected.years->yield, baranov(1, 1.5), 1e-10);
+}
+
+/* In the last year of the loop. */
+static double future(const char *column, const char *options)
+{
+    succeed("glauca run %s --db loop.db --overwrite --set study.replicates=1 %s",
+            project_path("tests/faults/open/future-rows-are-used.ini"), options);
+    return query("loop.db", format("SELECT %s FROM projection_years WHERE year = 2030", column))
+        .number;
+}
+
+TEST(a_closed_loop_uses_the_rows_after_the_last_year)
+{
+    write_file("poor.csv", "year,deviation\n1981,0\n2020,0\n2021,-2\n2030,-2\n");
+    const double poor = future("depletion", "");
+    const double usual = future("depletion", "--set cohorts.recruitment_deviations=1981:0,2020:0");
+    assert_near(future("depletion", "--set cohorts.recruitment_deviations=poor.csv"), poor, 0);
+    assert_true(poor < 0.8 * usual);
+
+    succeed("(echo year,$(seq -s, 0 20); echo 1981$(printf ',0.2%%.0s' $(seq 0 20)); "
+            "echo 2025$(printf ',0.6%%.0s' $(seq 0 20))) >m.csv; head -2 m.csv >steady.csv; "
+            "grep -v natural_mortality %s >loop.ini",
+            project_path("tests/faults/open/future-rows-are-used.ini"));
+    const char *run = "glauca run loop.ini --set study.replicates=1 --set stock.mortality_at_age";
+    succeed("%s=m.csv --db a.db && %s=steady.csv --db b.db", run, run);
+    const char *sql = "SELECT depletion FROM projection_years WHERE year = ";
+    assert_near(query("a.db", format("%s2024", sql)).number,
+                query("b.db", format("%s2024", sql)).number, 1e-6);
+    assert_true(query("a.db", format("%s2030", sql)).number <
+                0.5 * query("b.db", format("%s2030", sql)).number);
+}
+
+RUN_TESTS(T(a_table_whose_years_cannot_be_the_studys_is_refused),
+          T(a_table_of_ages_alone_holds_for_all_years),
+          T(a_closed_loop_uses_the_rows_after_the_last_year),
+          T(fleets_take_their_own_catches_together), T(one_fleet_in_two_halves_is_the_same_fishery),
           T(fmsy_settles_at_msy_with_bycatch_pope_and_late_spawning),
           T(discards_die_beside_the_landings_and_pope_takes_a_share_at_mid_year),
           T(given_cohorts_are_kept_and_the_rest_are_drawn),

@@ -17,6 +17,9 @@ static const char *const LENGTH_HEADINGS[] = {
     "length class", "length.class", "size",      "longueur",
     "talla",        "longitud",     NULL};
 static const char *const COUNT_HEADINGS[] = {TABLE_COUNT_HEADINGS, NULL};
+static const char *const STOCK_HEADINGS[] = {"stock", "species", NULL};
+
+enum { MOST_COUNTS = 1000000 };
 
 static const LengthRange EVERYTHING = {0, -INFINITY, INFINITY};
 
@@ -29,7 +32,7 @@ static bool is_within(const LengthRecord *item, LengthRange range)
 /* Leaves the rows of one stock. */
 static bool choose_stock(Table *table, const char *wanted, Error *error)
 {
-    const size_t column = table_find_column(table, WORD_LIST("stock", "species"));
+    const size_t column = table_find_column(table, STOCK_HEADINGS);
     if (column == TABLE_NO_COLUMN) {
         return wanted == NULL ||
                FAIL_INPUT(error, "%s: has no column stock or species; remove the key stock",
@@ -69,28 +72,133 @@ static bool check_record(const LengthRecord *record, Place place, Error *error)
 }
 
 /* A blank count is no fish. */
-static bool read_rows(const char *path, const char *stock, Arena *arena, LengthRecords *records,
+static bool add_record(LengthRecords *records, LengthRecord record, Error *error)
+{
+    record.count = isnan(record.count) ? 0 : record.count;
+    records->items[records->count++] = record;
+    return check_record(&record, (Place){records->path, record.line}, error);
+}
+
+/* A row for each year and length. */
+static bool read_long(YearTable *years, const char *stock, Arena *arena, LengthRecords *records,
                       Error *error)
 {
-    YearTable years;
-    Table *table = &years.table;
-    if (!year_table_open(path, NULL, arena, &years, error) || !choose_stock(table, stock, error)) {
+    Table *table = &years->table;
+    if (!choose_stock(table, stock, error)) {
         return false;
     }
     const double *lengths = table_numbers_named(table, LENGTH_HEADINGS, arena, error);
     const double *counts =
         lengths == NULL ? NULL : table_numbers_named(table, COUNT_HEADINGS, arena, error);
-    LengthRecord *items =
-        counts == NULL ? NULL : arena_array(arena, table->n_rows, sizeof *items, error);
-    *records = (LengthRecords){path, items, .count = table->n_rows};
-    bool ok = items != NULL;
+    records->items =
+        counts == NULL ? NULL : arena_array(arena, table->n_rows, sizeof(LengthRecord), error);
+    bool ok = records->items != NULL;
     for (size_t row = 0; ok && row < table->n_rows; row++) {
-        items[row] = (LengthRecord){0, lengths[row], isnan(counts[row]) ? 0 : counts[row],
-                                    table->rows[row].line};
-        ok = year_table_year(&years, row, false, &items[row].year, error) &&
-             check_record(&items[row], table_place(table, row), error);
+        LengthRecord record = {0, lengths[row], counts[row], table->rows[row].line};
+        ok = year_table_year(years, row, false, &record.year, error) &&
+             add_record(records, record, error);
     }
     return ok;
+}
+
+/* Gives each column its year, or 0 if it is of lengths, of stocks or of R's row names. */
+static bool find_years(const Table *table, size_t of_lengths, int *years, size_t *count,
+                       Error *error)
+{
+    const Place place = {table->path, table->header.line};
+    const size_t of_stocks = table_find_column(table, STOCK_HEADINGS);
+    for (size_t column = 0; column < table->header.cells.count; column++) {
+        const char *heading = table->header.cells.items[column];
+        if (column == of_lengths || column == of_stocks || *heading == '\0') {
+            continue;
+        }
+        bool is_new = year_of_heading(heading, &years[column]);
+        for (size_t other = 0; other < column; other++) {
+            is_new = is_new && years[other] != years[column];
+        }
+        if (!is_new) {
+            return FAIL_AT(error, place,
+                           "the heading \"%.40s\" is repeated, or is no year; head the columns "
+                           "year, length and count, or else length and each year, such as 2019",
+                           heading);
+        }
+        ++*count;
+    }
+    return (*count > 0 && *count * table->n_rows <= MOST_COUNTS) ||
+           FAIL_AT(error, place, "the table needs from 1 to %d counts, in a column for each year",
+                   MOST_COUNTS);
+}
+
+/* A row for each length, and a column for each year. */
+static bool read_wide(Table *table, const char *stock, Arena *arena, LengthRecords *records,
+                      Error *error)
+{
+    size_t of_lengths = 0;
+    if (!table_column(table, LENGTH_HEADINGS, &of_lengths, error)) {
+        return false;
+    }
+    size_t kept = 0;
+    for (size_t row = 0; row < table->n_rows; row++) {
+        if (!table_row_is_remark(table, row, of_lengths)) {
+            table->rows[kept++] = table->rows[row];
+        }
+    }
+    table->n_rows = kept;
+    if (kept == 0) {
+        return FAIL_INPUT(error, "%s: no rows of numbers below the header", table->path);
+    }
+    int years[TABLE_MAX_COLUMNS] = {0};
+    size_t n_years = 0;
+    if (!choose_stock(table, stock, error) ||
+        !find_years(table, of_lengths, years, &n_years, error)) {
+        return false;
+    }
+    const double *lengths = table_numbers(table, of_lengths, arena, error);
+    records->items = lengths == NULL
+                         ? NULL
+                         : arena_array(arena, n_years * table->n_rows, sizeof(LengthRecord), error);
+    bool ok = records->items != NULL;
+    for (size_t column = 0; ok && column < table->header.cells.count; column++) {
+        if (years[column] == 0) {
+            continue;
+        }
+        const double *counts = table_numbers(table, column, arena, error);
+        ok = counts != NULL;
+        for (size_t row = 0; ok && row < table->n_rows; row++) {
+            const LengthRecord record = {years[column], lengths[row], counts[row],
+                                         table->rows[row].line};
+            ok = add_record(records, record, error);
+        }
+    }
+    return ok;
+}
+
+static bool is_wide(const Table *table)
+{
+    bool has_year = false;
+    for (size_t column = 0; column < table->header.cells.count; column++) {
+        const char *heading = table->header.cells.items[column];
+        int year = 0;
+        if (year_heading_is_usual(heading)) {
+            return false;
+        }
+        has_year = has_year || year_of_heading(heading, &year);
+    }
+    return has_year;
+}
+
+/* The header decides, so a wide table with a fault in its rows is refused for that fault. */
+static bool read_rows(const char *path, const char *stock, Arena *arena, LengthRecords *records,
+                      Error *error)
+{
+    *records = (LengthRecords){.path = path};
+    YearTable years;
+    const bool is_read = table_read(path, LENGTH_HEADINGS, arena, &years.table, error);
+    if (is_wide(&years.table)) {
+        return is_read && read_wide(&years.table, stock, arena, records, error);
+    }
+    return year_table_open(path, NULL, arena, &years, error) &&
+           read_long(&years, stock, arena, records, error);
 }
 
 /* The counts have a say, so that sums do not depend on the order of the rows. */

@@ -1,4 +1,4 @@
-/* Length frequencies, from a table of year, length and count. */
+/* Length frequencies, from a table of year, length and count, or with a column for each year. */
 #ifndef GLAUCA_EM_PRIORS_LENGTHS_RECORDS_H
 #define GLAUCA_EM_PRIORS_LENGTHS_RECORDS_H
 
