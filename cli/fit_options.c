@@ -59,9 +59,14 @@ bool fit_options_config(Arguments *arguments, FitConfig *config, Error *error)
     const char *path =
         name == NULL ? "the defaults" : shipped_find(name, "fits/", &arguments->arena, error);
     IniFile ini = {0};
-    return path != NULL && (name == NULL || ini_file_read(path, &arguments->arena, &ini, error)) &&
-           add_options(arguments, &ini, error) &&
-           fit_config_build(config, &ini, path, &arguments->arena, error);
+    const bool ok = path != NULL &&
+                    (name == NULL || ini_file_read(path, &arguments->arena, &ini, error)) &&
+                    add_options(arguments, &ini, error) &&
+                    fit_config_build(config, &ini, path, &arguments->arena, error);
+    if (ok && config->model.estimator->basis == BASIS_AGES) { /* its fish have weights */
+        config->keys.data.unit_rule = UNIT_MADE_TONNES;
+    }
+    return ok;
 }
 
 bool fit_options_files(const Arguments *arguments, size_t operand, DataFiles *files, Error *error)
@@ -89,7 +94,8 @@ DataChoices fit_options_choices(const Arguments *arguments)
                          .ignore_columns = option_value(arguments, "--ignore-columns"),
                          .fleet_columns = option_value(arguments, "--fleet-column"),
                          .effort_columns = option_value(arguments, "--effort-columns"),
-                         .fill_catch = option_value(arguments, "--fill-catch") != NULL};
+                         .fill_catch = option_value(arguments, "--fill-catch") != NULL,
+                         .unit_rule = UNIT_KEPT_WITH_WARNING};
 }
 
 bool fit_options_read_aloud(const DataFiles *files, DataChoices choices, Observations *data,

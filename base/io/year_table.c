@@ -38,6 +38,7 @@ static bool drop_remarks(YearTable *years, Arena *arena, Error *error)
     }
     for (size_t row = 0; row < table->n_rows; row++) {
         if (table_row_is_remark(table, row, years->year_column)) {
+            years->units = row == 0 ? table->rows[row].cells : years->units;
             years->remark_lines[years->n_remarks++] = table->rows[row].line;
         } else {
             table->rows[row - years->n_remarks] = table->rows[row];

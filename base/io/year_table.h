@@ -12,6 +12,7 @@ typedef struct {
     size_t year_column;
     size_t *remark_lines; /* of rows that were left out, having neither a year nor a number */
     size_t n_remarks;
+    Words units; /* the cells of such a row just below the header, if there is one */
 } YearTable;
 
 /* "1995-2019", or one year alone. */

@@ -190,7 +190,71 @@ static bool read_value(Reader *reader, const Source *source, Columns catches, Co
     return true;
 }
 
-static bool add_fleet(Reader *reader, const Source *source, Columns catches, size_t fleet)
+/* Columns in different units cannot be added up as they are. */
+static bool needs_tonnes(const Reader *reader, Columns catches)
+{
+    const CatchUnit *first = NULL;
+    bool differ = false;
+    for (size_t i = 0; i < catches.count; i++) {
+        const CatchUnit *unit = &catches.items[i]->unit;
+        if (unit->kg != 0) {
+            first = first != NULL ? first : unit;
+            differ = differ || (unit->kg != first->kg && !word_is(unit->name, first->name));
+        }
+    }
+    return differ || reader->choices->unit_rule == UNIT_MADE_TONNES;
+}
+
+static bool check_convertible(Reader *reader, const Source *source, Columns catches,
+                              const Column *other)
+{
+    for (size_t i = 0; i < catches.count; i++) {
+        const Column *column = catches.items[i];
+        if (!unit_check_is_weight(column->unit, column->name, source->header, reader->error)) {
+            return false;
+        }
+        if (column->unit.kg == 0 && !isnan(other->unit.kg)) {
+            return FAIL_AT(reader->error, source->header,
+                           "\"%s\" is in %s, but \"%s\" names no unit; end each heading with its "
+                           "unit, such as (t) or (kg)",
+                           other->name, other->unit.name, column->name);
+        }
+    }
+    return true;
+}
+
+/* Says what becomes of any unit other than tonnes. */
+static bool settle_units(Reader *reader, const Source *source, Columns catches, bool *converts)
+{
+    const Column *other = NULL;
+    for (size_t i = catches.count; i-- > 0;) {
+        other = unit_is_other(catches.items[i]->unit) ? catches.items[i] : other;
+    }
+    *converts = other != NULL && needs_tonnes(reader, catches);
+    if (other == NULL) {
+        return true;
+    }
+    if (*converts && !check_convertible(reader, source, catches, other)) {
+        return false;
+    }
+    data_account_add(reader->account, "unit", *converts ? "t" : other->unit.name, source->path,
+                     *converts ? "the catch was converted to it"
+                               : "of the catch, and so of the results");
+    if (*converts || reader->choices->unit_rule == UNIT_KEPT_WITH_WARNING) {
+        text_printf(&reader->account->warnings, "%s:%zu: \"%s\" is in %s, ", source->path,
+                    source->header.line, other->name, other->unit.name);
+        text_add(&reader->account->warnings,
+                 *converts ? "so the catch is converted to tonnes; the results, and any amounts "
+                             "that you give, are in tonnes\n"
+                           : "and so are the results; any amounts that you give, such as tonnes, "
+                             "max_tac or --previous-tac, are read in that unit too. If they are "
+                             "in tonnes, convert the catch\n");
+    }
+    return true;
+}
+
+static bool add_fleet(Reader *reader, const Source *source, Columns catches, size_t fleet,
+                      bool converts)
 {
     Observations *data = reader->data;
     Column *column = catches.items[fleet];
@@ -202,6 +266,7 @@ static bool add_fleet(Reader *reader, const Source *source, Columns catches, siz
             return false;
         }
         absent += column_line(column, year) == 0 && value == 0 ? 1 : 0;
+        value = converts ? unit_to_tonnes(column->unit, value) : value;
         data->catches[t] += value;
         if (fleet < data->n_fleets) {
             data->fleet_catches[fleet][t] = value;
@@ -222,10 +287,13 @@ static bool add_fleet(Reader *reader, const Source *source, Columns catches, siz
 bool catches_read(Reader *reader, Source *source, bool is_own_file, Columns *catches)
 {
     Observations *data = reader->data;
-    bool ok = choose(reader, source, is_own_file, catches) && find_years(reader, source, *catches);
+    bool converts = false;
+    bool ok = choose(reader, source, is_own_file, catches) &&
+              find_years(reader, source, *catches) &&
+              settle_units(reader, source, *catches, &converts);
     data->n_fleets = catches->count > MAX_FLEETS ? 0 : catches->count;
     for (size_t fleet = 0; ok && fleet < catches->count; fleet++) {
-        ok = add_fleet(reader, source, *catches, fleet);
+        ok = add_fleet(reader, source, *catches, fleet, converts);
     }
     if (!ok) {
         return false;

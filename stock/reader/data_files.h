@@ -5,6 +5,13 @@
 #include "base/io/sheet.h"
 #include "stock/observations.h"
 
+/* What becomes of a catch whose table gives a unit other than tonnes. */
+typedef enum {
+    UNIT_KEPT,
+    UNIT_KEPT_WITH_WARNING, /* where it meets keys that a study takes in tonnes */
+    UNIT_MADE_TONNES,
+} UnitRule;
+
 /* What a user may say of the tables. What is not given is NULL. */
 typedef struct {
     const char *stock, *years, *year_column;
@@ -13,6 +20,7 @@ typedef struct {
     const char *fleet_columns, *effort_columns;
     bool fill_catch;
     bool may_lack_index;
+    UnitRule unit_rule;
 } DataChoices;
 
 /* Paths. Give `table` for one that has everything, or else `catches` and any of the others. */

@@ -57,6 +57,11 @@ static void join_words(const char *text, const char *between, char joined[HEADIN
     }
 }
 
+void heading_words(const char *heading, char words[HEADING_ROOM])
+{
+    join_words(heading, " ", words);
+}
+
 static bool is_listed(const char *word, const char *list)
 {
     char key[HEADING_ROOM + 2];
@@ -261,7 +266,7 @@ Meaning heading_meaning(const char *heading)
 Grouping heading_grouping(const char *heading, bool *may_be_codes)
 {
     char words[HEADING_ROOM];
-    join_words(heading, " ", words);
+    heading_words(heading, words);
     *may_be_codes = !is_listed(words, FLEET_HEADINGS);
     if (is_listed(words, CODED_FLEET_HEADINGS) || !*may_be_codes) {
         return GROUP_FLEET;

@@ -51,6 +51,9 @@ typedef enum { GROUP_NONE, GROUP_STOCK, GROUP_FLEET, GROUP_SEASON, GROUP_UNIT } 
 /* `may_be_codes` is set if such a column often holds numbers in place of names. */
 Grouping heading_grouping(const char *heading, bool *may_be_codes);
 
+/* Its words in lower case, with a space between them. */
+void heading_words(const char *heading, char words[HEADING_ROOM]);
+
 /* Whether two headings differ only in letter case, spacing or punctuation. */
 bool headings_match(const char *a, const char *b);
 

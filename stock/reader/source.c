@@ -84,33 +84,29 @@ static Meaning combine(Meaning heading, const char *text, bool is_variable)
 }
 
 /* The table's one unit for this label; a series that changes its unit is refused. */
-static bool take_unit(Reader *reader, const Layout *layout, size_t label, Column *column)
+static bool take_unit(Reader *reader, const Layout *layout, size_t at, size_t label, Column *column)
 {
     const Table *table = &layout->years.table;
-    const char *unit = NULL;
-    for (size_t at = 0; at < table->header.cells.count; at++) {
-        for (size_t row = 0; layout->groupings[at] == GROUP_UNIT && row < table->n_rows; row++) {
-            const char *cell = table_cell(table, row, at);
-            if (layout->label_of[row] != label || *cell == '\0') {
-                continue;
+    const char *unit = "";
+    for (size_t other = 0; other < table->header.cells.count; other++) {
+        for (size_t row = 0; layout->groupings[other] == GROUP_UNIT && row < table->n_rows; row++) {
+            if (layout->label_of[row] == label &&
+                !unit_take_cell(table, row, other, &unit, reader->error)) {
+                return false;
             }
-            if (unit != NULL && !word_is(unit, cell)) {
-                return FAIL_AT(reader->error, table_place(table, row),
-                               "the unit changes from \"%s\" to \"%s\"; convert them to one", unit,
-                               cell);
-            }
-            unit = cell;
         }
     }
-    if (unit != NULL) {
+    if (*unit != '\0') {
         const char *known = heading_meaning(unit).unit;
         column->meaning.unit = *known != '\0' ? known : unit;
     }
+    const CatchUnit own = unit_in_heading(layout->labels.items[label]);
+    column->unit = own.kg != 0 ? own : unit_of_column(&layout->years, at, unit);
     return true;
 }
 
-static bool begin_column(Reader *reader, const Layout *layout, Column blank, size_t label,
-                         Column *column)
+static bool begin_column(Reader *reader, const Layout *layout, size_t at, Column blank,
+                         size_t label, Column *column)
 {
     *column = blank;
     column->values = arena_array(&reader->arena, blank.n_years, sizeof(double), reader->error);
@@ -127,7 +123,7 @@ static bool begin_column(Reader *reader, const Layout *layout, Column blank, siz
     for (size_t t = 0; t < blank.n_years; t++) {
         column->values[t] = NAN;
     }
-    return take_unit(reader, layout, label, column);
+    return take_unit(reader, layout, at, label, column);
 }
 
 /* Adds a series for each label. A cell that is not a number is kept as their fault. */
@@ -148,7 +144,7 @@ static bool add_columns(Reader *reader, const Layout *layout, size_t at, Column 
     Column *columns = source->columns + source->n_columns;
     source->n_columns += layout->labels.count;
     for (size_t label = 0; label < layout->labels.count; label++) {
-        if (!begin_column(reader, layout, blank, label, &columns[label])) {
+        if (!begin_column(reader, layout, at, blank, label, &columns[label])) {
             return false;
         }
     }

@@ -5,6 +5,7 @@
 
 #include "stock/reader/data_files.h"
 #include "stock/reader/heading.h"
+#include "stock/reader/units.h"
 
 #include <math.h>
 
@@ -25,6 +26,7 @@ typedef struct {
     const Error *fault; /* a cell that is not a number, which matters only if the column is used */
     Role role;
     const char *note; /* why it has that role */
+    CatchUnit unit;   /* if it is a catch */
 } Column;
 
 typedef struct {

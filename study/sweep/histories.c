@@ -1,6 +1,7 @@
 #include "study/sweep/histories.h"
 
 #include "base/config/years.h"
+#include "stock/reader/units.h"
 
 #include <string.h>
 
@@ -39,9 +40,51 @@ static bool cut_to_years(const Study *study, YearTable *years, Error *error)
     return true;
 }
 
-static bool read_series(Study *study, const YearTable *years, const char *heading, Series *series,
+/* A history's table, on its way to being the value of its setting. */
+typedef struct {
+    YearTable years;
+    const char *unit; /* what any column of units says, or "" */
+    Setting *setting;
+} CatchFile;
+
+static bool find_unit(CatchFile *file, Error *error)
+{
+    const Table *table = &file->years.table;
+    const size_t column = table_find_column(table, WORD_LIST("unit", "units"));
+    file->unit = "";
+    bool ok = true;
+    for (size_t row = 0; ok && row < table->n_rows; row++) {
+        ok = unit_take_cell(table, row, column, &file->unit, error);
+    }
+    return ok;
+}
+
+static bool make_tonnes(Study *study, const CatchFile *file, size_t column, double *catches,
                         Error *error)
 {
+    const Table *table = &file->years.table;
+    const char *heading = table->header.cells.items[column];
+    const CatchUnit unit = unit_of_column(&file->years, column, file->unit);
+    if (!unit_is_other(unit)) {
+        return true;
+    }
+    if (!unit_check_is_weight(unit, heading, (Place){table->path, table->header.line}, error)) {
+        return false;
+    }
+    for (size_t row = 0; row < table->n_rows; row++) {
+        catches[row] = unit_to_tonnes(unit, catches[row]);
+    }
+    const char **doubt = &file->setting->values.doubt;
+    *doubt =
+        arena_printf(&study->arena, error, "%s%s\"%.60s\" is in %s, so it is converted to tonnes",
+                     *doubt != NULL ? *doubt : "", *doubt != NULL ? "; " : "", heading, unit.name);
+    return *doubt != NULL;
+}
+
+static bool read_series(Study *study, const CatchFile *file, const char *heading, Series *series,
+                        Error *error)
+{
+    const YearTable *years = &file->years;
     size_t column = 0;
     if (!table_column(&years->table, WORD_LIST(heading), &column, error)) {
         return false;
@@ -50,9 +93,11 @@ static bool read_series(Study *study, const YearTable *years, const char *headin
     for (size_t i = 0; x != NULL && i < years->table.n_rows; i++) {
         x[i] = years->first_year + (double)i;
     }
-    *series =
-        (Series){x, year_table_catches(years, column, &study->arena, error), years->table.n_rows};
-    return series->x != NULL && series->y != NULL;
+    double *y = year_table_catches(years, column, &study->arena, error);
+    *series = (Series){x, y, years->table.n_rows};
+    return x != NULL && y != NULL &&
+           (!word_is(file->setting->field->key, "tonnes") ||
+            make_tonnes(study, file, column, y, error));
 }
 
 /* A column that no fleet reads would be a catch that is silently left out. */
@@ -77,15 +122,15 @@ static bool check_all_read(const YearTable *years, Sections fleets, Error *error
 }
 
 /* The value's text has the series of every fleet. */
-static bool read_fleets(Study *study, const YearTable *years, const Series **by_fleet, Value *value,
-                        Error *error)
+static bool read_fleets(Study *study, const CatchFile *file, const Series **by_fleet, Error *error)
 {
     const Sections fleets = biology_fleets(&study->settings);
+    Value *value = file->setting->values.items;
     Series *series = arena_array(&study->arena, fleets.count, sizeof *series, error);
     Text text = {0};
-    bool ok = series != NULL && check_all_read(years, fleets, error);
+    bool ok = series != NULL && check_all_read(&file->years, fleets, error);
     for (size_t i = 0; ok && i < fleets.count; i++) {
-        ok = read_series(study, years, fleets.items[i]->name, &series[i], error);
+        ok = read_series(study, file, fleets.items[i]->name, &series[i], error);
         text_printf(&text, "%s%s: ", i > 0 ? "; " : "", fleets.items[i]->name);
         series_write(ok ? &series[i] : &(Series){0}, &text);
     }
@@ -123,9 +168,9 @@ static bool load_file(Study *study, Section *section, const Series **by_fleet, E
         split_file_key(&keys, &study->arena, error)
             ? settings_file_path(&study->settings, setting, keys.file, &study->arena, error)
             : NULL;
-    YearTable years;
-    if (path == NULL || !year_table_read(path, &study->arena, &years, error) ||
-        !cut_to_years(study, &years, error)) {
+    CatchFile file = {.setting = setting};
+    if (path == NULL || !year_table_read(path, &study->arena, &file.years, error) ||
+        (!is_f && !find_unit(&file, error)) || !cut_to_years(study, &file.years, error)) {
         return false;
     }
     const SectionKind *kind = section->kind;
@@ -140,13 +185,13 @@ static bool load_file(Study *study, Section *section, const Series **by_fleet, E
     setting->place = (Place){path, 0};
     const size_t n_fleets = biology_fleets(&study->settings).count;
     if (keys.column == NULL && n_fleets > 0) {
-        return read_fleets(study, &years, by_fleet, setting->values.items, error) &&
-               check_values(setting->field, &years, *by_fleet, n_fleets, error);
+        return read_fleets(study, &file, by_fleet, error) &&
+               check_values(setting->field, &file.years, *by_fleet, n_fleets, error);
     }
     const char *usual = is_f ? "f" : "catch";
     Series series;
-    return read_series(study, &years, keys.column != NULL ? keys.column : usual, &series, error) &&
-           check_values(setting->field, &years, &series, 1, error) &&
+    return read_series(study, &file, keys.column != NULL ? keys.column : usual, &series, error) &&
+           check_values(setting->field, &file.years, &series, 1, error) &&
            field_value_from_series(series, &study->arena, setting->values.items, error);
 }
 
