@@ -26,8 +26,10 @@ static bool write_study(Arguments *arguments, const char *stock, const DataFiles
                              .inputs = destination.inputs,
                              .n_inputs = destination.n_inputs,
                              .overwrite = option_value(arguments, "--overwrite") != NULL};
+    DataChoices choices = fit_options_choices(arguments);
+    choices.unit_rule = UNIT_MADE_TONNES;
     if (data == NULL || !read_stock(arguments, &request, error) ||
-        !fit_options_read_aloud(files, fit_options_choices(arguments), data, error)) {
+        !fit_options_read_aloud(files, choices, data, error)) {
         return false;
     }
     Text warnings = {0};
