@@ -38,6 +38,7 @@ void observations_copy(Observations *copy, const Observations *data)
     copy->n_years = data->n_years;
     copy->n_indices = data->n_indices;
     copy->ends_without_catch = data->ends_without_catch;
+    copy->index_is_unnamed = data->index_is_unnamed;
     memcpy(copy->catches, data->catches, bytes);
     for (size_t k = 0; k < data->n_indices; k++) {
         copy->has_se[k] = data->has_se[k];

@@ -18,6 +18,7 @@ typedef struct {
 
     /* Only files give the rest. */
     bool ends_without_catch; /* the last year has only an index; its catch repeats the one before */
+    bool index_is_unnamed;   /* it is headed just "index", and no other column could be one */
     size_t n_fleets; /* the columns that `catches` is the sum of; 0 if there were too many */
     char fleet_names[MAX_FLEETS][MAX_SERIES_NAME];
     double fleet_catches[MAX_FLEETS][MAX_YEARS];
