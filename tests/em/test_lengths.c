@@ -275,7 +275,7 @@ TEST(a_column_for_each_year_is_the_same_as_a_row)
             "print 2020 FS $1 FS $3}' wide.csv >long.csv");
     const LengthRecords expected = records_of("long.csv");
     for (const char *const *edit =
-             LIST("", "1s/,/,X/g", "1iFish by year and length", "$aA footnote");
+             LIST("", "1s/,/,X/g", "1iFish by year and length", "$aA footnote", "s/$/,remark/");
          *edit != NULL; edit++) {
         succeed("sed '%s' wide.csv >edited.csv", *edit);
         const LengthRecords records = records_of("edited.csv");

@@ -101,7 +101,16 @@ static bool read_long(YearTable *years, const char *stock, Arena *arena, LengthR
     return ok;
 }
 
-/* Gives each column its year, or 0 if it is of lengths, of stocks or of R's row names. */
+static bool has_numbers(const Table *table, size_t column)
+{
+    size_t row = 0;
+    while (row < table->n_rows && !table_cell_is_numeral(table_cell(table, row, column))) {
+        row++;
+    }
+    return row < table->n_rows;
+}
+
+/* Gives each column its year, or 0 if it is of lengths, stocks, remarks or R's row names. */
 static bool find_years(const Table *table, size_t of_lengths, int *years, size_t *count,
                        Error *error)
 {
@@ -113,6 +122,9 @@ static bool find_years(const Table *table, size_t of_lengths, int *years, size_t
             continue;
         }
         bool is_new = year_of_heading(heading, &years[column]);
+        if (!is_new && !has_numbers(table, column)) {
+            continue;
+        }
         for (size_t other = 0; other < column; other++) {
             is_new = is_new && years[other] != years[column];
         }
