@@ -16,8 +16,8 @@ typedef struct {
 
 static const Term UNITS[] = {
     {"t", KG_IN_TONNE, "|t|mt|ton|tons|tonne|tonnes|toneladas|metric tons|metric tonnes|", ""},
-    {"kg", 1, "|kg|kgs|kilo|kilos|kilogram|kilograms|kilogrammes|kilogramos|кг|", ""},
-    {"kt", 1e6, "|kt|k t|ktonnes|ktons|kilotonne|kilotonnes|kilotons|", ""},
+    {"kg", 1, "|kg|kgs|kilo|kilos|kilogram|kilograms|kilogrammes|kilogramos|кг|公斤|千克|", ""},
+    {"kt", 1e6, "|kt|k t|ktonnes|ktons|kilotonne|kilotonnes|kilotons|千トン|千吨|", ""},
     {"g", 0.001, "|gram|grams|grammes|", "|g|"},
     {"lb", 0.45359237, "|lb|lbs|pound|pounds|", ""},
     {"short tons", 907.18474, "|short ton|short tons|", ""},
@@ -91,8 +91,22 @@ static CatchUnit find_unit(const char *text, bool is_set_apart)
     return found;
 }
 
-CatchUnit unit_in_heading(const char *heading)
+/* Other scripts have brackets of their own, which would be taken for letters. */
+static void make_brackets_plain(char *text)
 {
+    for (char *c = text; *c != '\0'; c++) {
+        if (word_starts(c, "\uFF08") || word_starts(c, "\uFF09")) {
+            c[0] = word_starts(c, "\uFF08") ? '(' : ')';
+            c[1] = c[2] = ' ';
+        }
+    }
+}
+
+CatchUnit unit_in_heading(const char *typed)
+{
+    char heading[HEADING_ROOM];
+    (void)snprintf(heading, sizeof heading, "%s", typed);
+    make_brackets_plain(heading);
     const CatchUnit in_brackets = find_unit(heading + strcspn(heading, "(["), true);
     /* Alone, such as KT and LB are codes of fleets. */
     const bool is_code = strlen(heading) <= 2 && strcmp(heading, "kg") != 0;

@@ -13,7 +13,7 @@ typedef struct {
 } CatchUnit;
 
 /* As in "Catch (kg)" or "landings_1000t". */
-CatchUnit unit_in_heading(const char *heading);
+CatchUnit unit_in_heading(const char *typed);
 
 /* That of the heading; or else of a row of units below the header; or else `stated`, which is the
  * cell in a column of units, or "". */

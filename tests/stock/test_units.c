@@ -15,6 +15,7 @@ TEST(a_heading_gives_the_weight_of_its_unit)
         double kg;
     } cases[] = {{"catch (kg)", 1},
                  {"catch..kg.", 1},
+                 {"漁獲量（kg）", 1},
                  {"Catch in kilograms", 1},
                  {"catch_kg_trawl", 1},
                  {"catch (kg of fish)", 1},
