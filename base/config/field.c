@@ -74,8 +74,8 @@ bool field_parse_number(const Field *field, const char *text, double *x, Error *
         return check_number(field, *x, error);
     }
     return FAIL_INPUT(error,
-                      "%s: \"%.60s\" is not one number; write it without a unit or a %% sign, "
-                      "decimals with a point (0.4), and thousands without a comma (5000)",
+                      "%s: \"%.60s\" is not one number; write a plain one, with "
+                      "decimals after a point (0.4) and thousands without a comma (5000)",
                       field->key, text);
 }
 
