@@ -39,12 +39,17 @@ static bool read_request(Arguments *arguments, TuneRequest *request, Error *erro
                       .metric = metric != NULL ? metric : "green",
                       .tell = tell};
     request->lo = request->hi = NAN;
-    return request->path != NULL &&
-           field_parse_span(AS_FIELD("--range", NUMBER, NO_RANGE),
-                            option_value(arguments, "--range"), &request->lo, &request->hi,
-                            error) &&
-           option_number(arguments, AS_FIELD("--target", NUMBER, NO_RANGE), &request->target,
-                         error);
+    if (request->path == NULL ||
+        !field_parse_span(AS_FIELD("--range", NUMBER, NO_RANGE), option_value(arguments, "--range"),
+                          &request->lo, &request->hi, error)) {
+        return false;
+    }
+    if (!option_number(arguments, AS_FIELD("--target", NUMBER, NO_RANGE), &request->target,
+                       error)) {
+        error_append(error, "; for 60%%, write 0.6");
+        return false;
+    }
+    return true;
 }
 
 static bool print_result(const Arguments *arguments, const TuneRequest *request,
