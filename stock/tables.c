@@ -4,8 +4,10 @@
 #include "base/random.h"
 #include "stock/age_table.h"
 #include "stock/biology.h"
+#include "stock/index_name.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 typedef struct {
     const Settings *settings;
@@ -75,6 +77,22 @@ static bool load_at_age(const Loader *loader, Setting *setting, Value *value)
     return age_table_add(table, SEX_FEMALE, 0, values, loader->arena, loader->error);
 }
 
+/* The only column with this very heading, so that "JPN" is told from "JPN (early)". */
+static bool find_exactly(const YearTable *file, const char *prefix, const char *name,
+                         size_t *column)
+{
+    const Words *headings = &file->table.header.cells;
+    size_t count = 0;
+    for (size_t i = 0; i < headings->count; i++) {
+        if (i != file->year_column && word_starts(headings->items[i], prefix) &&
+            word_is(headings->items[i] + strlen(prefix), name)) {
+            *column = i;
+            count++;
+        }
+    }
+    return count == 1;
+}
+
 /* That of the section's name, or in a section without one, the only column or that of the key. */
 static bool find_column(const YearTable *file, const Section *section, const Field *field,
                         size_t *column, Error *error)
@@ -88,7 +106,12 @@ static bool find_column(const YearTable *file, const Section *section, const Fie
         }
     }
     if (*section->name != '\0') {
-        return table_column(&file->table, WORD_LIST(section->name, field->key), column, error);
+        const char *const *names = WORD_LIST(section->name, field->key);
+        const size_t near = table_find_column(&file->table, names);
+        const bool has_near = near != TABLE_NO_COLUMN && near != file->year_column;
+        return find_exactly(file, "", section->name, column) ||
+               (!has_near && find_exactly(file, INDEX_PREFIX, section->name, column)) ||
+               table_column(&file->table, names, column, error);
     }
     return count == 1 || table_column(&file->table, WORD_LIST(field->key), column, error);
 }

@@ -18,10 +18,64 @@ bool ini_file_add(IniFile *ini, IniEntry entry, Arena *arena, Error *error)
     return ini->entries != NULL;
 }
 
+static const char BLANKS[] = " \t\r";
+
+/* Whether only blanks and any comment are left. */
+static bool is_at_end(const char *rest)
+{
+    const size_t blanks = strspn(rest, BLANKS);
+    return rest[blanks] == '\0' || (blanks > 0 && strchr(";#", rest[blanks]) != NULL);
+}
+
+/* The ] that ends a heading, or NULL. A name may have brackets, which need not pair: (0,50]. */
+static const char *heading_end(const char *heading)
+{
+    const char *first = NULL;
+    int depth = 0;
+    for (const char *c = heading; *c != '\0'; c++) {
+        depth += (*c == '[') - (*c == ']');
+        if (*c == ']' && is_at_end(c + 1)) {
+            if (depth <= 0) {
+                return c;
+            }
+            first = first != NULL ? first : c;
+        }
+    }
+    return first;
+}
+
+/* The length of a heading, or of a key with a value in quotes, in which ; and # are only text. */
+static size_t protected_length(const char *line)
+{
+    const char *start = line + strspn(line, BLANKS);
+    const char *mark = start + strcspn(start, "=:;#");
+    const char *end = NULL;
+    if (*start == '[') {
+        end = heading_end(start);
+    } else if (*mark == '=' || *mark == ':') {
+        const char *value = mark + 1 + strspn(mark + 1, BLANKS);
+        end = *value == '"' || *value == '\'' ? strchr(value + 1, *value) : NULL;
+    }
+    return end != NULL && is_at_end(end + 1) ? (size_t)(end - line) : 0;
+}
+
+bool ini_file_can_head(const char *heading)
+{
+    return strlen(heading) <= INI_MAX_NAME + 1 &&
+           heading_end(heading) == heading + strlen(heading) - 1;
+}
+
+const char *ini_file_quote_for(const char *value)
+{
+    const bool has_comment =
+        strspn(value, ";#") > 0 || strstr(value, " ;") != NULL || strstr(value, " #") != NULL;
+    return !has_comment ? "" : strchr(value, '"') == NULL ? "\"" : "'";
+}
+
 /* A comment starts at ; or # that opens the line or follows a space. */
 static bool strip_comment(char *line, Place place, Error *error)
 {
-    for (char *c = line; *c != '\0'; c++) {
+    for (char *c = line + protected_length(line); *c != '\0'; c++) {
         if ((*c != ';' && *c != '#') || (c != line && c[-1] != ' ' && c[-1] != '\t')) {
             continue;
         }
@@ -75,7 +129,7 @@ static bool join_lines(char *statement, char **unread, Place *last, Error *error
 static bool parse_statement(char *text, IniEntry *entry, Error *error)
 {
     const bool is_heading = *text == '[';
-    char *mark = strpbrk(text, is_heading ? "]" : "=:");
+    char *mark = is_heading ? strrchr(text, ']') : strpbrk(text, "=:");
     if (mark == NULL || (is_heading ? mark[1] != '\0' : strchr("=:0123456789", *text) != NULL)) {
         return FAIL_AT(error, entry->place,
                        "cannot read \"%.60s\"; write [section] or key = value, start a comment "
@@ -122,21 +176,35 @@ bool ini_file_read(const char *path, Arena *arena, IniFile *ini, Error *error)
     return true;
 }
 
+/* The = that ends SECTION.KEY, or NULL. A section of the file may have one in its name. */
+static char *find_equals(const IniFile *ini, char *assignment)
+{
+    size_t longest = 0;
+    for (size_t i = 0; i < ini->count; i++) {
+        const char *section = ini->entries[i].section;
+        const size_t length = strlen(section);
+        if (length > longest && word_starts(assignment, section) && assignment[length] == '.') {
+            longest = length;
+        }
+    }
+    return strchr(assignment + longest, '=');
+}
+
 static bool assign(IniFile *ini, const char *assignment, Arena *arena, Error *error)
 {
-    char *value = arena_copy(arena, assignment, strlen(assignment), error);
+    char *section = arena_copy(arena, assignment, strlen(assignment), error);
     const Place place = {arena_printf(arena, error, "--set %.80s", assignment), 0};
-    if (value == NULL || place.source == NULL) {
+    if (section == NULL || place.source == NULL) {
         return false;
     }
-    char *section = strsep(&value, "=");
-    char *dot = strrchr(section, '.');
-    if (value == NULL || dot == NULL) {
+    char *equals = find_equals(ini, section);
+    char *dot = equals == NULL ? NULL : memrchr(section, '.', (size_t)(equals - section));
+    if (dot == NULL) {
         return FAIL_AT(error, place, "write SECTION.KEY=VALUE, as in --set study.replicates=10");
     }
-    *dot = '\0';
-    const IniEntry entry = {word_trim(section), word_trim(dot + 1), word_unquote(word_trim(value)),
-                            place};
+    *dot = *equals = '\0';
+    const IniEntry entry = {word_trim(section), word_trim(dot + 1),
+                            word_unquote(word_trim(equals + 1)), place};
     return ini_file_add(ini, entry, arena, error);
 }
 

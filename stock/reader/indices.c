@@ -193,6 +193,19 @@ static bool drop_short(Reader *reader, const Source *source, Columns *indices)
                       source->path, longest->name, MIN_INDEX_POINTS);
 }
 
+static bool has_unused_series(const Source *source)
+{
+    for (const Column *column = source->columns; column < source->columns + source->n_columns;
+         column++) {
+        const Kind kind = column->meaning.kind;
+        if (column->role != ROLE_INDEX && column->role != ROLE_CATCH && kind != KIND_SE &&
+            kind != KIND_ROW_NAME) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool indices_read(Reader *reader, Source *source, bool is_own_file, Columns catches,
                   Columns *indices)
 {
@@ -223,5 +236,7 @@ bool indices_read(Reader *reader, Source *source, bool is_own_file, Columns catc
         }
     }
     data->n_indices = indices->count;
+    data->index_is_unnamed =
+        ok && indices->count == 1 && word_is(data->names[0], "index") && !has_unused_series(source);
     return ok;
 }

@@ -88,14 +88,28 @@ static Grouping find_grouping(const Layout *layout, size_t column)
     return has_words || has_codes || grouping == GROUP_SEASON ? grouping : GROUP_NONE;
 }
 
-static bool is_in_list(Reader *reader, const char *list, const char *heading, bool *is_in)
+/* A name that is one heading letter for letter stands for no other. */
+static bool names_heading(const Layout *layout, const char *name, const char *heading)
+{
+    if (!headings_match(heading, name)) {
+        return false;
+    }
+    bool is_exact = false;
+    for (size_t column = 0; column < width_of(layout); column++) {
+        is_exact = is_exact || word_is(heading_of(layout, column), name);
+    }
+    return !is_exact || word_is(heading, name);
+}
+
+static bool is_in_list(Reader *reader, const Layout *layout, const char *list, const char *heading,
+                       bool *is_in)
 {
     Words names = {0};
     Arena scratch = {0};
     const bool ok = list == NULL || words_split(list, &scratch, &names, reader->error);
     *is_in = false;
     for (size_t i = 0; ok && i < names.count; i++) {
-        *is_in = *is_in || headings_match(heading, names.items[i]);
+        *is_in = *is_in || names_heading(layout, names.items[i], heading);
     }
     arena_free(&scratch);
     return ok;
@@ -109,10 +123,10 @@ bool labels_survey(Reader *reader, Layout *layout)
         bool is_fleet = false;
         bool is_ignored = false;
         bool is_series[2] = {false};
-        if (!is_in_list(reader, choices->fleet_columns, heading, &is_fleet) ||
-            !is_in_list(reader, choices->ignore_columns, heading, &is_ignored) ||
-            !is_in_list(reader, choices->catch_columns, heading, &is_series[0]) ||
-            !is_in_list(reader, choices->indices, heading, &is_series[1])) {
+        if (!is_in_list(reader, layout, choices->fleet_columns, heading, &is_fleet) ||
+            !is_in_list(reader, layout, choices->ignore_columns, heading, &is_ignored) ||
+            !is_in_list(reader, layout, choices->catch_columns, heading, &is_series[0]) ||
+            !is_in_list(reader, layout, choices->indices, heading, &is_series[1])) {
             return false;
         }
         layout->groupings[column] = GROUP_NONE;

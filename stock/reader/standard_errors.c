@@ -52,6 +52,10 @@ static bool is_named_after(const Column *errors, const Column *index)
 {
     const Meaning *own = &errors->meaning;
     const Meaning *its = &index->meaning;
+    if (word_starts(errors->name, "se_log_") && word_starts(index->name, "index_") &&
+        word_is(errors->name + strlen("se_log_"), index->name + strlen("index_"))) {
+        return true; /* as `glauca simulate` heads them, whatever the name is made of */
+    }
     const Kind of = heading_meaning(own->name).kind;
     if (of >= KIND_CATCH && of <= KIND_DISCARDS) {
         return false;
@@ -78,6 +82,30 @@ static bool describes(const Source *source, const Source *of_indices, const Colu
            (!is_own_file && is_bare(errors) && is_beside(source, index, errors));
 }
 
+/* The length of the index's own name, if the heading has it letter for letter; or else 0. */
+static size_t spelt_out(const Column *errors, const Column *index)
+{
+    const char *name = index->label != NULL ? index->label : index->name;
+    const size_t kind = word_starts(name, "index") ? 5 : word_starts(name, "cpue") ? 4 : 0;
+    name += kind + (kind > 0 && strspn(name + kind, " ._") > 0 ? 1 : 0);
+    return strcasestr(errors->name, name) != NULL ? strlen(name) : 0;
+}
+
+/* Of indices whose names differ only in punctuation, such as A.1 and A_1, each has its own. */
+static bool is_of_another(const Source *source, const Source *of_indices, const Column *errors,
+                          const Column *index)
+{
+    for (const Column *other = of_indices->columns;
+         other < of_indices->columns + of_indices->n_columns; other++) {
+        if (could_be_index(other) && spelt_out(errors, other) > spelt_out(errors, index) &&
+            headings_match(other->meaning.subject, index->meaning.subject) &&
+            describes(source, of_indices, errors, other)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static Column *find_by_name(const Source *source, const Source *of_indices, const Column *index)
 {
     Column *best = NULL;
@@ -85,7 +113,8 @@ static Column *find_by_name(const Source *source, const Source *of_indices, cons
         const bool is_better = best == NULL || column->meaning.spread > best->meaning.spread ||
                                (column->meaning.kind == KIND_SE && best->meaning.kind != KIND_SE);
         if (column->role != ROLE_INDEX && is_better &&
-            describes(source, of_indices, column, index)) {
+            describes(source, of_indices, column, index) &&
+            !is_of_another(source, of_indices, column, index)) {
             best = column;
         }
     }

@@ -1,8 +1,10 @@
 /* The folder that `advise` leaves: study.ini, the data, and the user's own tables. */
 #include "base/io/file.h"
+#include "stock/index_name.h"
 #include "study/advice/advice.h"
 #include "study/advice/steps.h"
 
+#include <ctype.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
@@ -47,7 +49,12 @@ static void plan_table(Plan *plan, const char *name, const Observations *data,
     Text text = {0};
     text_add(&text, "year");
     for (size_t i = 0; i < count; i++) {
-        text_printf(&text, ",%s", headings[i]);
+        text_add(&text, ",");
+        if (strpbrk(headings[i], ",;\"\t") != NULL) {
+            text_add_quoted(&text, headings[i], '"');
+        } else {
+            text_add(&text, headings[i]);
+        }
     }
     for (size_t t = 0; t < data->n_years; t++) {
         text_printf(&text, "\n%d", data->first_year + (int)t);
@@ -59,13 +66,23 @@ static void plan_table(Plan *plan, const char *name, const Observations *data,
     plan_file(plan, name, draft_take(plan->draft, &text));
 }
 
+/* The name itself, unless that could be taken for the years, a number or a spreadsheet's formula.
+ */
+static const char *heading_for(Draft *draft, const char *name)
+{
+    const char *stem = draft_format(draft, "%.*s", (int)strcspn(name, " (["), name);
+    const bool is_word = isalpha((unsigned char)*name) || (unsigned char)*name > 127;
+    return is_word && !year_heading_is_usual(stem) ? name
+                                                   : draft_format(draft, INDEX_PREFIX "%s", name);
+}
+
 static void plan_data(Plan *plan, const Observations *data)
 {
     const char *names[2][MAX_INDICES] = {{NULL}};
     const double *columns[2][MAX_INDICES] = {{NULL}};
     size_t n_with_se = 0;
     for (size_t k = 0; k < data->n_indices; k++) {
-        names[0][k] = names[1][n_with_se] = data->names[k];
+        names[0][k] = names[1][n_with_se] = heading_for(plan->draft, data->names[k]);
         columns[0][k] = data->index[k];
         columns[1][n_with_se] = data->se[k];
         n_with_se += data->has_se[k] ? 1 : 0;
@@ -110,8 +127,10 @@ static const char *value_to_write(Plan *plan, const DraftLine *line)
 static void write_key(const char *key, const char *value, const char *comment, Text *out)
 {
     size_t start = out->length;
-    text_printf(out, "%s = ", key);
-    const bool may_break = strchr(value, '=') == NULL && strchr(value, '[') == NULL;
+    const char *quote = ini_file_quote_for(value);
+    text_printf(out, "%s = %s", key, quote);
+    const bool may_break =
+        *quote == '\0' && strchr(value, '=') == NULL && strchr(value, '[') == NULL;
     for (const char *piece = value; *piece != '\0';) {
         const char *comma = may_break ? strstr(piece, ", ") : NULL;
         const size_t length = comma != NULL ? (size_t)(comma - piece) + 1 : strlen(piece);
@@ -125,6 +144,7 @@ static void write_key(const char *key, const char *value, const char *comment, T
         text_add_printable(out, piece, length);
         piece += length + (comma != NULL ? 1 : 0);
     }
+    text_add(out, quote);
     if (comment != NULL) {
         text_printf(out, " %*s; %s", (int)fmax(COMMENT_COLUMN - (double)(out->length - start), 0),
                     "", comment);

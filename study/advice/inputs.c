@@ -1,12 +1,8 @@
 /* What a study takes from the user's file, and what from the data. */
+#include "stock/index_name.h"
 #include "study/advice/steps.h"
 
-#include <ctype.h>
-#include <stdio.h>
 #include <string.h>
-
-/* With "index." before it and a number after, a name must fit in a heading. */
-enum { LONGEST_NAME = INI_MAX_NAME - 12 };
 
 static const char *const IGNORED_SECTIONS[] = {"catch", "management", "procedure", "period",
                                                "quota", "published",  NULL};
@@ -29,39 +25,6 @@ static const char *const IGNORED_KEYS[] = {"log_r0",
                                            "last_catch_known",
                                            NULL};
 
-static bool is_taken(const Observations *data, size_t index)
-{
-    bool taken = year_heading_is_usual(data->names[index]);
-    for (size_t k = 0; k < index; k++) {
-        taken = taken || word_is(data->names[k], data->names[index]);
-    }
-    return taken;
-}
-
-/* Letters, digits and _, which are safe in a heading, in a table and in a spreadsheet. */
-static void rename_index(Observations *data, size_t index)
-{
-    char plain[MAX_SERIES_NAME] = "";
-    size_t length = 0;
-    for (const unsigned char *c = (const unsigned char *)data->names[index];
-         *c != '\0' && (length < LONGEST_NAME || (*c & 0xC0) == 0x80) && length < LONGEST_NAME + 3;
-         c++) {
-        if (isalnum(*c) || *c > 127) {
-            plain[length++] = (char)*c;
-        } else if (length > 0 && plain[length - 1] != '_') {
-            plain[length++] = '_';
-        }
-    }
-    plain[length - (length > 0 && plain[length - 1] == '_' ? 1 : 0)] = '\0';
-    const bool is_word =
-        *plain != '\0' && !isdigit((unsigned char)*plain) && !table_cell_is_missing(plain);
-    (void)snprintf(data->names[index], MAX_SERIES_NAME, "%s%.40s", is_word ? "" : "i", plain);
-    for (unsigned number = 2; is_taken(data, index); number++) {
-        (void)snprintf(data->names[index], MAX_SERIES_NAME, "%s%.40s%u", is_word ? "" : "i", plain,
-                       number);
-    }
-}
-
 bool inputs_take_data(Draft *draft, RealData *data)
 {
     Observations *seen = &data->observations;
@@ -81,7 +44,14 @@ bool inputs_take_data(Draft *draft, RealData *data)
                                     ? fmax(seen->se[kept][t], 1e-6)
                                     : NAN;
         }
-        rename_index(seen, kept++);
+        if (!ini_file_can_head(draft_format(draft, "[index.%s]", seen->names[kept++]))) {
+            return !draft->has_failed &&
+                   FAIL_INPUT(
+                       draft->error,
+                       "%s: \"%s\" cannot name a section of the study; shorten that heading, "
+                       "or remove its ]",
+                       data->source, seen->names[k]);
+        }
     }
     seen->n_indices = kept;
     return kept > 0 || FAIL_INPUT(draft->error, "%s: has no index with %d or more values; add one",
@@ -93,12 +63,19 @@ static const char *index_section(Draft *draft, const Observations *data, size_t 
     return draft_format(draft, "index.%s", data->names[index]);
 }
 
-static bool is_ignored_section(Draft *draft, const IniEntry *entry, const Observations *data)
+/* The section of the data's index that the user's [index.NAME] is of, or NULL. */
+static const char *find_index_section(Draft *draft, const IniEntry *entry, const Observations *data)
 {
-    bool is_ignored = entry_is_in(entry, "index");
-    for (size_t k = 0; is_ignored && k < data->n_indices; k++) {
-        is_ignored = !word_is(entry->section, index_section(draft, data, k));
-    }
+    const char *dot = strchr(entry->section, '.');
+    size_t index = 0;
+    return dot != NULL && index_name_find_own(data, dot + 1 + strspn(dot + 1, " "), &index)
+               ? index_section(draft, data, index)
+               : NULL;
+}
+
+static bool is_ignored_section(const IniEntry *entry)
+{
+    bool is_ignored = false;
     for (const char *const *kind = IGNORED_SECTIONS; *kind != NULL; kind++) {
         is_ignored = is_ignored || entry_is_in(entry, *kind);
     }
@@ -140,14 +117,16 @@ static void add_users_keys(Draft *draft, const IniFile *ini, const Observations 
     Text ignored = {0};
     for (const IniEntry *entry = ini->entries; entry < ini->entries + ini->count; entry++) {
         const char *comma = ignored.length > 0 ? ", " : "";
-        if (is_ignored_section(draft, entry, data)) {
+        const char *section =
+            entry_is_in(entry, "index") ? find_index_section(draft, entry, data) : entry->section;
+        if (section == NULL || is_ignored_section(entry)) {
             if (entry->key == NULL || entry->place.line == 0) {
                 text_printf(&ignored, "%s[%s]", comma, entry->section);
             }
         } else if (entry->key != NULL && is_ignored_key(draft, grammar, entry)) {
             text_printf(&ignored, "%s%s", comma, entry->key);
         } else {
-            draft_add(draft, *entry, NULL);
+            draft_add(draft, (IniEntry){section, entry->key, entry->value, entry->place}, NULL);
         }
     }
     if (ignored.length > 0) {

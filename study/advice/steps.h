@@ -11,12 +11,11 @@
 
 /* The data as the study has them. */
 typedef struct {
-    Observations
-        observations; /* with only the indices that can be used, under names that suit a section */
+    Observations observations; /* with only the indices that can be used */
     const char *source;
 } RealData;
 
-/* In inputs.c. Leaves out the indices that are too short, and renames the rest if it must. */
+/* In inputs.c. Leaves out the indices that are too short. */
 bool inputs_take_data(Draft *draft, RealData *data);
 
 /* The user's keys, but for those that the data replace, and then the data. */

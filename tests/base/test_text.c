@@ -57,7 +57,9 @@ TEST(ini_never_cuts_silently)
         {"[a]\nx = 1,\ny = 2\n", "a.ini:2: the value ends in a comma"},
         {"[a]\nx = 1950:1\n  1960:2\n", "a.ini:3: cannot read \"1960:2\""},
         {"[a\n", "a.ini:1: cannot read"},
-        {"[catch.a_name_that_runs_on_well_past_the_longest_allowed]\n", "longer than the limit"},
+        {"[catch.a_name_that_runs_on_well_past_the_longest_allowed_and_then_runs_on_for_as_long_"
+         "again_and_does_not_stop_even_after_all_that]\n",
+         "longer than the limit"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         IniFile ini;

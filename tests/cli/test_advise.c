@@ -170,7 +170,7 @@ TEST(any_data_that_fit_takes_become_a_study)
                     "cpue_se = tables/se.csv");
     study_from(format("stock.ini %s/catch-in-grams.csv", faults));
     succeed("sed '1s/.*/year,catch,\"cpue a; <b>\",cpue a b/' data.csv >named.csv");
-    assert_contains(study_from("stock.ini named.csv"), "[index.cpue_a_b2]");
+    assert_contains(study_from("stock.ini named.csv"), "[index.cpue a; <b>]");
 }
 
 TEST(tables_of_the_biology_go_with_the_study)
