@@ -1,8 +1,6 @@
 #include "mp/procedure.h"
 
-#include "base/words.h"
-
-#include <string.h>
+#include "stock/index_name.h"
 
 enum { RECENT_YEARS = 10 };
 
@@ -35,14 +33,6 @@ static size_t count_recent(const Observations *data, size_t index, int history_e
     return count;
 }
 
-/* `glauca simulate` heads an index's column with index_ and its name. */
-static bool is_named(const char *heading, const char *name)
-{
-    static const char prefix[] = "index_";
-    return word_is(heading, name) ||
-           (word_starts(heading, prefix) && word_is(heading + strlen(prefix), name));
-}
-
 bool procedure_choose_index(Procedure *procedure, const Observations *data, int history_ends,
                             Error *error)
 {
@@ -52,12 +42,12 @@ bool procedure_choose_index(Procedure *procedure, const Observations *data, int 
                           "its column with --indices",
                           procedure->rule->name);
     }
+    if (procedure->index_name != NULL &&
+        index_name_find(data, procedure->index_name, &procedure->index)) {
+        return true;
+    }
     procedure->index = 0;
     for (size_t k = 0; k < data->n_indices; k++) {
-        if (procedure->index_name != NULL && is_named(data->names[k], procedure->index_name)) {
-            procedure->index = k;
-            return true;
-        }
         if (count_recent(data, k, history_ends) >
             count_recent(data, procedure->index, history_ends)) {
             procedure->index = k;
