@@ -1,7 +1,11 @@
 #include "analysis/record.h"
 
 #include "base/words.h"
+#include "results/corrections.h"
 #include "results/messages.h"
+#include "results/warnings.h"
+
+#include <string.h>
 
 #define LEVELS_OF(column)                                                                          \
     " (SELECT ifnull(group_concat(" column ", '; '), '') FROM (SELECT DISTINCT " column            \
@@ -51,6 +55,54 @@ void record_tabulate(Document *document, Database *database, const char *const *
                                                       : number_text(rows.cells[i].number).text);
     }
     document_table(document, &sheet, name, title, caption);
+}
+
+/* Each line as a paragraph, after `opening`. Frees the lines. */
+static void write_lines(Document *document, Style style, const char *opening, Text *lines)
+{
+    (void)document_check(document, text_check(lines, document->error));
+    for (const char *line = text_string(lines); *line != '\0'; line += strcspn(line, "\n") + 1) {
+        document_paragraph(document, style, "%s%.*s.", opening, (int)strcspn(line, "\n"), line);
+    }
+    text_free(lines);
+}
+
+static bool count_warnings(Document *document, Database *database, WarningCounts *counts)
+{
+    return document_check(document,
+                          warnings_count(database, &document->arena, counts, document->error));
+}
+
+void record_warn(Document *document, Database *database)
+{
+    WarningCounts counts;
+    Corrections corrections;
+    Text lines = {0};
+    if (count_warnings(document, database, &counts) &&
+        document_check(document, corrections_find(database, &corrections, document->error))) {
+        warnings_write_lines(&counts, ABOUT_TRUTH, &lines);
+        corrections_write(corrections, &lines);
+    }
+    write_lines(document, STYLE_WARNING, "Warning: ", &lines);
+}
+
+void record_write_warnings(Document *document, Database *database)
+{
+    WarningCounts counts;
+    if (!count_warnings(document, database, &counts) || counts.met == 0) {
+        return;
+    }
+    Sheet sheet = {0};
+    Text lines = {0};
+    warnings_tabulate(&counts, &sheet);
+    warnings_write_lines(&counts, ABOUT_ENGINE, &lines);
+    document_heading(document, "Warnings");
+    write_lines(document, STYLE_PLAIN, "", &lines);
+    document_table(document, &sheet, "warnings", "How many met each warning",
+                   counts.is_loop ? "A projection counts once, in however many cycles it met a "
+                                    "warning. The view warnings has them all."
+                                  : "A fit with a warning is still scored, if its status is ok. "
+                                    "The view warnings has them all.");
 }
 
 void record_write_design(Document *document, Database *database)

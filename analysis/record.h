@@ -25,6 +25,12 @@ void record_write_method_names(Document *document, Database *database);
 void record_tabulate(Document *document, Database *database, const char *const *headings,
                      const char *sql, const char *name, const char *title, const char *caption);
 
+/* Warns of reference points that mean little, and of results that a later version would correct. */
+void record_warn(Document *document, Database *database);
+
+/* How often each method or procedure met each warning, if any did. */
+void record_write_warnings(Document *document, Database *database);
+
 /* What is needed to redo the study: its methods, its settings, and the runs that made the database.
  */
 void record_write_design(Document *document, Database *database);

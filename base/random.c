@@ -39,6 +39,14 @@ StreamKey stream_with_number(StreamKey parent, double number)
     return mix(parent, bits);
 }
 
+StreamKey stream_with_numbers(StreamKey parent, const double *numbers, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        parent = stream_with_number(parent, numbers[i]);
+    }
+    return parent;
+}
+
 static unsigned long next_word(void *state)
 {
     Random *random = state;

@@ -23,6 +23,7 @@ typedef struct {
 StreamKey stream_key(uint64_t seed);
 StreamKey stream_with_text(StreamKey parent, const char *text);
 StreamKey stream_with_number(StreamKey parent, double number);
+StreamKey stream_with_numbers(StreamKey parent, const double *numbers, size_t count);
 
 const gsl_rng *random_init(Random *random, StreamKey name);
 

@@ -2,6 +2,6 @@
 #ifndef GLAUCA_BASE_VERSION_H
 #define GLAUCA_BASE_VERSION_H
 
-#define GLAUCA_VERSION "0.2.0"
+#define GLAUCA_VERSION "0.3.0"
 
 #endif

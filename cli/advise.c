@@ -6,6 +6,7 @@
 #include "cli/progress.h"
 #include "cli/shipped.h"
 #include "study/advice/advice.h"
+#include "study/sweep/digests.h"
 
 static bool read_stock(Arguments *arguments, AdviceRequest *request, Error *error)
 {
@@ -34,7 +35,7 @@ static bool write_study(Arguments *arguments, const char *stock, const DataFiles
     }
     Text warnings = {0};
     const bool ok = advice_write_study(&request, &arguments->arena, &warnings, error);
-    console_note_lines("warning: ", &warnings);
+    console_note_lines("warning: ", text_string(&warnings));
     text_free(&warnings);
     return ok;
 }
@@ -50,10 +51,13 @@ static bool run_written(const Arguments *arguments, const char *path, const char
     bool ok = study_load(&study, path, NULL, 0, READ_STUDY, error);
     if (ok) {
         settings_warn(&study.settings, console_warn_at);
+    }
+    ok = ok && digests_check_study(&study, console_warn_at, error);
+    if (ok) {
         console_note("wrote %s; testing %zu methods on %s data sets from each of %s stocks", path,
                      study.n_methods, number_count(study.n_replicates).text,
                      number_count(study.n_scenarios).text);
-        ok = progress_run(&study, options, error);
+        ok = progress_run(&study, options, error) && progress_conclude(database, false, error);
     }
     study_free(&study);
     return ok;
@@ -83,16 +87,19 @@ static bool advise(Arguments *arguments, Error *error)
                           "with --overwrite",
                           file_exists(database) ? database : destination.page);
     }
-    Text text = {0};
-    if (!write_study(arguments, stock, &files, destination, error) ||
-        !run_written(arguments, study, database, error) ||
-        !advice_report_file(database, destination, option_value(arguments, "--csv") != NULL, &text,
-                            error)) {
-        text_free(&text);
-        return false;
+    AdviceConsole console = {.as_csv = option_value(arguments, "--csv") != NULL};
+    bool ok = write_study(arguments, stock, &files, destination, error) &&
+              run_written(arguments, study, database, error) &&
+              advice_report_file(database, destination, &console, error) &&
+              text_check(&console.warnings, error);
+    if (ok) {
+        console_note_lines("warning: ", text_string(&console.warnings));
+        console_note("wrote %s", destination.page);
+        ok = console_print(&console.out, error);
     }
-    console_note("wrote %s", destination.page);
-    return console_finish(&text, error);
+    text_free(&console.out);
+    text_free(&console.warnings);
+    return ok;
 }
 
 const Command ADVISE_COMMAND = {

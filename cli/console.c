@@ -45,9 +45,9 @@ void console_note(const char *format, ...)
     (void)fprintf(stderr, "glauca: %s\n", length < 0 ? format : line);
 }
 
-void console_note_lines(const char *opening, const Text *lines)
+void console_note_lines(const char *opening, const char *lines)
 {
-    for (const char *line = text_string(lines); *line != '\0'; line += strcspn(line, "\n") + 1) {
+    for (const char *line = lines; *line != '\0'; line += strcspn(line, "\n") + 1) {
         if (*line != '\n') {
             console_note("%s%.*s", opening, (int)strcspn(line, "\n"), line);
         }

@@ -16,7 +16,7 @@ bool console_print_sheet(Sheet *sheet, bool as_csv, Error *error);
 void console_note(const char *format, ...) PRINTF_LIKE(1, 2);
 
 /* A note for each line that is not empty. */
-void console_note_lines(const char *opening, const Text *lines);
+void console_note_lines(const char *opening, const char *lines);
 
 void console_warn_at(Place place, const char *warning);
 

@@ -34,9 +34,9 @@ static void print_notes(const Job *job, bool has_readable_results)
         fit_report_inputs(&job->account.rows, &inputs);
         fit_report_doubts(&job->estimate, &doubts);
     }
-    console_note_lines("", &inputs);
-    console_note_lines("warning: ", &job->account.warnings);
-    console_note_lines("warning: ", &doubts);
+    console_note_lines("", text_string(&inputs));
+    console_note_lines("warning: ", text_string(&job->account.warnings));
+    console_note_lines("warning: ", text_string(&doubts));
     if (job->estimate.message[0] != '\0') {
         console_note("warning: %s", job->estimate.message);
     }
@@ -128,10 +128,10 @@ static bool run_job(Job *job, Error *error)
                                  option_value(arguments, "--report"), &job->destination, error)) {
         return false;
     }
-    settings_warn(&job->config.settings, console_warn_at);
     Detail detail = DETAIL_FULL;
     job->workspace.programs.permission = option_permission(arguments);
-    if (!commands_check_permitted(&job->config.settings, option_permission(arguments), error) ||
+    if (!fit_config_warn(&job->config, console_warn_at, error) ||
+        !commands_check_permitted(&job->config.settings, option_permission(arguments), error) ||
         !choose_detail(job, &detail, error)) {
         return false;
     }

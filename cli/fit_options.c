@@ -106,8 +106,8 @@ bool fit_options_read_aloud(const DataFiles *files, DataChoices choices, Observa
     const bool ok = data_files_read(files, &choices, data, &account, error);
     if (ok) {
         fit_report_inputs(&account.rows, &inputs);
-        console_note_lines("", &inputs);
-        console_note_lines("warning: ", &account.warnings);
+        console_note_lines("", text_string(&inputs));
+        console_note_lines("warning: ", text_string(&account.warnings));
     }
     text_free(&inputs);
     data_account_free(&account);

@@ -10,8 +10,8 @@ static bool merge(Arguments *arguments, Error *error)
     MergeOutcome outcome;
     bool ok = merge_databases(paths.items[0], paths.items + 1, paths.count - 1, record_test_default,
                               &outcome, error);
-    if (ok && outcome.mixes_collapse_rules) {
-        progress_warn_of_collapse_rules();
+    if (ok) {
+        progress_warn_of_corrections(outcome.corrections);
     }
     if (ok && outcome.mixture.length > 0) {
         console_note("warning: %s: the fits come from different versions or CPU paths, so they may "

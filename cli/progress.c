@@ -2,6 +2,7 @@
 
 #include "cli/console.h"
 #include "cli/signals.h"
+#include "results/overview.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -27,13 +28,44 @@ void progress_erase(ProgressDisplay *display)
     display->is_drawn = false;
 }
 
-void progress_warn_of_collapse_rules(void)
+void progress_warn_of_corrections(Corrections corrections)
 {
-    console_note(
-        "warning: the earlier fits, made by glauca 0.1.0, let a collapsed stock go on "
-        "yielding its catch, and newer fits do not. For a heavily fished stock the two can "
-        "differ widely, and the database now mixes them. To have every fit under the new "
-        "rule, run the whole study again with --overwrite, or into a new file with --db");
+    Text lines = {0};
+    corrections_write(corrections, &lines);
+    console_note_lines(corrections.is_mixed ? "warning: " : "", text_string(&lines));
+    text_free(&lines);
+}
+
+bool progress_conclude(const char *path, bool prints_overview, Error *error)
+{
+    Database database;
+    Arena arena = {0};
+    WarningCounts counts;
+    Text lines = {0};
+    Text overview = {0};
+    bool ok = database_open(&database, path, error) &&
+              warnings_count(&database, &arena, &counts, error) &&
+              (!prints_overview || overview_write(&database, &counts, &overview, error));
+    database_close(&database);
+    if (ok) {
+        warnings_write_lines(&counts, ABOUT_ENGINE, &lines);
+        ok = console_print(&overview, error) && text_check(&lines, error);
+        console_note_lines("warning: ", text_string(&lines));
+    }
+    text_free(&overview);
+    text_free(&lines);
+    arena_free(&arena);
+    return ok;
+}
+
+void progress_warn_of_truth(Warnings warnings)
+{
+    for (Warning warning = 0; warning < WARNING_COUNT; warning++) {
+        if (warnings_have(warnings, warning)) {
+            console_note("warning: %s: %s", WARNING_TEXTS[warning].name,
+                         WARNING_TEXTS[warning].meaning);
+        }
+    }
 }
 
 void progress_note_silence(void)
@@ -58,8 +90,8 @@ static void announce(const Progress *progress, ProgressDisplay *display)
         console_note("resuming: %s %s are already stored", number_count(progress->resumed).text,
                      progress->unit);
     }
-    if (!display->has_started && progress->done > 0 && progress->mixes_collapse_rules) {
-        progress_warn_of_collapse_rules();
+    if (!display->has_started && progress->done > 0 && progress->corrections.missed != 0) {
+        progress_warn_of_corrections(progress->corrections);
     } else if (!display->has_started && progress->done > 0 && progress->mixes_arithmetic) {
         console_note("warning: the earlier fits came from another version or CPU path, so they "
                      "agree with new ones within the tolerance but not to the last digit");
@@ -116,6 +148,7 @@ bool progress_run(const Study *study, RunOptions options, Error *error)
                             number_count(progress.total).text, progress.unit, options.path);
     }
     if (progress.stored == 0) {
+        progress_warn_of_corrections(progress.corrections);
         console_note("%s already holds all %s %s", options.path, number_count(progress.total).text,
                      progress.unit);
     } else {

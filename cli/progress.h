@@ -22,7 +22,10 @@ bool progress_run(const Study *study, RunOptions options, Error *error);
 /* A RunOptions.on_silence. It speaks once. */
 void progress_note_silence(void);
 
-/* For a run or a merge that puts fits of both rules in one database. */
-void progress_warn_of_collapse_rules(void);
+/* Warns of each doubt that the database's results met, after any overview of them. */
+bool progress_conclude(const char *path, bool prints_overview, Error *error);
+
+void progress_warn_of_corrections(Corrections corrections);
+void progress_warn_of_truth(Warnings warnings);
 
 #endif

@@ -2,11 +2,10 @@
 #include "cli/console.h"
 #include "cli/progress.h"
 #include "cli/shipped.h"
-#include "results/messages.h"
-#include "results/overview.h"
 #include "results/shard_files.h"
 #include "study/commands.h"
-#include "study/sweep/scenario.h"
+#include "study/sweep/digests.h"
+#include "study/sweep/procedures.h"
 #include "study/sweep/scheduler.h"
 
 /* The file is the one named, unless every shard was given the same name (or none). */
@@ -97,19 +96,21 @@ static bool dry_run(const Study *study, const RunOptions *options, Error *error)
     return console_finish(&text, error);
 }
 
-static bool print_overview(const char *path, Error *error)
+static void note_unfitted(const Study *study)
 {
-    Database database;
-    Text text = {0};
-    const bool ok = database_open(&database, path, error) &&
-                    overview_write(&database, &text, error) &&
-                    messages_write_summary(&database, &text, error);
-    database_close(&database);
-    if (!ok) {
-        text_free(&text);
-        return false;
+    Text labels = {0};
+    for (SectionType type = SECTION_MODEL; study->is_loop && type <= SECTION_PRIOR; type++) {
+        for (size_t i = 0; i < study->settings.of[type].count; i++) {
+            const Section *section = study->settings.of[type].items[i];
+            if (!procedures_may_fit(study, section)) {
+                text_printf(&labels, "%s[%s]", labels.length > 0 ? ", " : "", section->label);
+            }
+        }
     }
-    return console_finish(&text, error);
+    if (labels.length > 0) {
+        console_note("no procedure fits %s", text_string(&labels));
+    }
+    text_free(&labels);
 }
 
 static bool run(Arguments *arguments, Error *error)
@@ -120,6 +121,7 @@ static bool run(Arguments *arguments, Error *error)
                           .overwrite = option_value(arguments, "--overwrite") != NULL,
                           .permission = option_permission(arguments),
                           .keeps_going = option_value(arguments, "--keep-going") != NULL};
+    Warnings warnings = 0;
     bool ok = false;
     if (!shipped_load_study(arguments, READ_STUDY, &study, error)) {
         goto out;
@@ -128,14 +130,17 @@ static bool run(Arguments *arguments, Error *error)
         !choose_shard_and_file(arguments, &study, &options, error)) {
         goto out;
     }
-    if (!scenario_check_all(&study, STAGE_ESTIMATION, error)) {
+    if (!scenario_check_all(&study, STAGE_ESTIMATION, &warnings, error) ||
+        !digests_check_study(&study, console_warn_at, error)) {
         goto out;
     }
+    note_unfitted(&study);
     if (option_value(arguments, "--dry-run") != NULL) {
+        progress_warn_of_truth(warnings);
         ok = dry_run(&study, &options, error);
     } else {
         ok = progress_run(&study, options, error) &&
-             (options.shard.count > 1 || print_overview(options.path, error));
+             progress_conclude(options.path, options.shard.count == 1, error);
     }
 out:
     study_free(&study);

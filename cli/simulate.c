@@ -1,6 +1,6 @@
 #include "cli/console.h"
 #include "cli/shipped.h"
-#include "study/sweep/scenario.h"
+#include "study/sweep/digests.h"
 
 #include <string.h>
 
@@ -53,7 +53,7 @@ static bool print_replicate(Arguments *arguments, const Study *study, Error *err
 {
     size_t number = 1;
     size_t replicate = 1;
-    if (!scenario_check_levels(study, error)) {
+    if (!scenario_check_levels(study, error) || !digests_check_study(study, NULL, error)) {
         return false;
     }
     if (!option_count(arguments, "--scenario", study->n_scenarios, &number, error) ||
@@ -64,11 +64,9 @@ static bool print_replicate(Arguments *arguments, const Study *study, Error *err
     if (scenario == NULL || !scenario_load(scenario, study, number - 1, STAGE_OBSERVATION, error)) {
         return false;
     }
+    scenario->sampling.is_exact = option_value(arguments, "--exact") != NULL;
     if (!scenario_draw(scenario, replicate - 1, error)) {
         return false;
-    }
-    if (option_value(arguments, "--exact") != NULL) {
-        sampling_exact(&scenario->om, scenario->truth, &scenario->data);
     }
     name_scenario(study, number - 1, replicate);
     return print_data(scenario, &arguments->arena, error);
@@ -95,7 +93,7 @@ const Command SIMULATE_COMMAND = {
         "  glauca simulate blue-shark --set stock.steepness=0.6 --set fishery.catch_history=stable",
     .options = (const Option[]){{"--scenario", "N", "which scenario (default 1)"},
                                 {"--replicate", "N", "which replicate (default 1)"},
-                                {"--exact", NULL, "without observation error"},
+                                {"--exact", NULL, "without noise; any bias in the data stays"},
                                 SET_OPTION,
                                 {0}},
     .run = simulate,

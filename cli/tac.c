@@ -5,26 +5,27 @@
 
 static bool read_data(const Arguments *arguments, Observations *data, Error *error)
 {
-    const DataFiles files = {.table = arguments->operands.items[1]};
+    DataFiles files;
     DataChoices choices = fit_options_choices(arguments);
     choices.may_lack_index = true;
-    return fit_options_read_aloud(&files, choices, data, error);
+    return fit_options_files(arguments, 1, &files, error) &&
+           fit_options_read_aloud(&files, choices, data, error);
 }
 
 static bool read_options(const Arguments *arguments, TacRequest *request, Error *error)
 {
-    const int last = observations_catch_year(request->data);
-    size_t end = (size_t)last;
+    size_t year = 0;
+    size_t end = 0;
     request->previous = NAN;
     if (!option_number(arguments, AS_FIELD("--previous-tac", NUMBER, FROM(0, INFINITY)),
                        &request->previous, error) ||
-        !option_count(arguments, "--history-ends", LAST_POSSIBLE_YEAR, &end, error)) {
+        !option_count(arguments, "--history-ends", LAST_POSSIBLE_YEAR, &end, error) ||
+        !option_count(arguments, "--year", LAST_POSSIBLE_YEAR, &year, error)) {
         return false;
     }
     request->history_ends = (int)end;
-    return (request->history_ends >= request->data->first_year && request->history_ends <= last) ||
-           FAIL_INPUT(error, "--history-ends %zu: the catches are of %s; name one of those years",
-                      end, years_text(request->data->first_year, last).text);
+    request->year = (int)year;
+    return true;
 }
 
 static bool print_limits(const TacRequest *request, const TacResult *result, bool as_csv,
@@ -40,21 +41,17 @@ static bool print_limits(const TacRequest *request, const TacResult *result, boo
             console_note("%s is left out, since its rule needs the truth", advice->procedure);
             continue;
         }
-        if (*advice->message != '\0') {
-            console_note("warning: %s: %s", advice->procedure, advice->message);
-        }
-        if (advice->has_failed) {
+        console_note_lines("warning: ", advice->doubts);
+        if (advice->limit.has_failed) {
             failures++;
-            console_note(
-                "warning: %s gave no limit, so the one before is shown; if it fits a model, "
-                "\"glauca fit\" says why",
-                advice->procedure);
+            console_note("warning: %s gave no limit, so the one before is shown",
+                         advice->procedure);
         }
         sheet_text(&sheet, advice->procedure);
-        sheet_number(&sheet, advice->tac, 5);
+        sheet_number(&sheet, advice->limit.tac, 5);
         if (!as_csv) {
             sheet_texts(&sheet, WORD_LIST(advice->rule, advice->basis));
-        } else if (request->data->n_indices > 1 && *advice->basis != '\0') {
+        } else if (*advice->basis != '\0') {
             console_note("%s uses %s", advice->procedure, advice->basis);
         }
     }
@@ -64,7 +61,12 @@ static bool print_limits(const TacRequest *request, const TacResult *result, boo
                    request->path);
     if (ok) {
         console_note("the limits are for %d, with a history that ends in %d", result->year,
-                     request->history_ends);
+                     result->history_ends);
+        if (result->data_end < observations_last_year(request->data)) {
+            console_note("the data after %d are left out, since a limit for %d was not tested with "
+                         "them; see data_gap",
+                         result->data_end, result->year);
+        }
         ok = console_print_sheet(&sheet, as_csv, error);
     }
     sheet_free(&sheet);
@@ -91,21 +93,24 @@ static bool tac(Arguments *arguments, Error *error)
 
 const Command TAC_COMMAND = {
     .name = "tac",
-    .operands = "FILE DATA.csv",
-    .fewest_operands = 2,
+    .operands = "FILE [DATA.csv]",
+    .fewest_operands = 1,
     .most_operands = 2,
     .summary = "Give each procedure's next catch limit, from real data",
     .details = "FILE is a closed-loop study, or only the sections that its procedures use. "
-               "DATA.csv is read\n"
-               "as fit reads it. These are the very procedures that run tests.",
+               "The data are\n"
+               "read as fit reads them. These are the very procedures that run tests.",
     .options =
-        (const Option[]){{"--previous-tac", "T", "the limit now in force (default: there is none)"},
-                         {"--history-ends", "YEAR",
-                          "the last before the procedures began (default: the data's last)"},
-                         SET_OPTION,
-                         PERMISSION_OPTIONS,
-                         DATA_OPTIONS,
-                         {"--csv", NULL, "print procedure,tac"},
-                         {0}},
+        (const Option[]){
+            {"--previous-tac", "T", "the limit now in force (default: there is none)"},
+            {"--year", "YEAR", "that the limits are for (default: the last catch's + data_gap)"},
+            {"--history-ends", "YEAR",
+             "the last before the first limit (default: these are the first)"},
+            SET_OPTION,
+            PERMISSION_OPTIONS,
+            FILE_OPTIONS,
+            DATA_OPTIONS,
+            {"--csv", NULL, "print procedure,tac"},
+            {0}},
     .run = tac,
 };

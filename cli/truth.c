@@ -1,6 +1,7 @@
 #include "cli/console.h"
+#include "cli/progress.h"
 #include "cli/shipped.h"
-#include "study/sweep/scenario.h"
+#include "study/sweep/digests.h"
 
 static void add_header(const Study *study, Sheet *sheet)
 {
@@ -24,11 +25,12 @@ static void add_header(const Study *study, Sheet *sheet)
     sheet_end_row(sheet);
 }
 
-static void add_year(const Scenario *scenario, size_t t, Sheet *sheet)
+static void add_year(Scenario *scenario, size_t t, Sheet *sheet)
 {
     const Study *study = scenario->study;
-    const Stock *stock = &scenario->om.stock;
-    const StockState *state = &scenario->expected.years[t];
+    const StockState *at_msy = &scenario->om.reference.at_msy;
+    const StockState year = status_state(&scenario->om, &scenario->expected, t);
+    const StockState *state = &year;
     const double values[] = {scenario->expected.first_year + (double)t,
                              state->yield,
                              state->f,
@@ -37,9 +39,9 @@ static void add_year(const Scenario *scenario, size_t t, Sheet *sheet)
                              state->biomass[BIOMASS_MATURE],
                              state->biomass[BIOMASS_EXPLOITABLE],
                              state->biomass[BIOMASS_TOTAL],
-                             stock->at_msy.yield,
-                             stock->at_msy.f,
-                             stock->at_msy.biomass[BIOMASS_OUTPUT],
+                             at_msy->yield,
+                             at_msy->f,
+                             at_msy->biomass[BIOMASS_OUTPUT],
                              scenario->om.unfished.biomass[BIOMASS_OUTPUT]};
     for (size_t i = 0; i < study->n_factors; i++) {
         const Datum level = factor_value(&study->factors[i], scenario->index);
@@ -59,13 +61,17 @@ static bool truth(Arguments *arguments, Error *error)
 {
     Study study;
     Sheet sheet = {0};
+    Warnings warnings = 0;
     bool ok = false;
     if (!shipped_load_study(arguments, READ_TRUTH, &study, error)) {
         goto out;
     }
-    if (!scenario_check_levels(&study, error) || !scenario_check_all(&study, STAGE_TRUTH, error)) {
+    if (!scenario_check_levels(&study, error) ||
+        !scenario_check_all(&study, STAGE_TRUTH, &warnings, error) ||
+        !digests_check_study(&study, NULL, error)) {
         goto out;
     }
+    progress_warn_of_truth(warnings);
     Scenario *scenario = arena_array(&arguments->arena, 1, sizeof *scenario, error);
     ok = scenario != NULL;
     add_header(&study, &sheet);

@@ -37,7 +37,8 @@ static bool read_request(Arguments *arguments, TuneRequest *request, Error *erro
                       option_value(arguments, "--procedure"),
                       option_value(arguments, "--setting"),
                       .metric = metric != NULL ? metric : "green",
-                      .tell = tell};
+                      .tell = tell,
+                      .warn = console_warn_at};
     request->lo = request->hi = NAN;
     if (request->path == NULL ||
         !field_parse_span(AS_FIELD("--range", NUMBER, NO_RANGE), option_value(arguments, "--range"),
@@ -71,6 +72,13 @@ static bool print_result(const Arguments *arguments, const TuneRequest *request,
     }
     const bool ok = console_print_sheet(&sheet, option_value(arguments, "--csv") != NULL, error);
     sheet_free(&sheet);
+    console_note_lines("", result->tuned.index);
+    console_note_lines("warning: ", result->tuned.doubts);
+    if (result->tuned.failures > 0) {
+        console_note(
+            "warning: %s gave no limit in %.2g%% of its cycles, and the one before then stayed",
+            result->procedure, 100 * result->tuned.failures);
+    }
     if (result->is_met && fabs(result->fresh.value - result->tuned.value) >
                               DOUBTFUL * hypot(result->fresh.se, result->tuned.se)) {
         console_note("warning: the fresh result is further off than its error explains; tune again "

@@ -1,6 +1,7 @@
 #include "em/estimator.h"
 
 #include "em/inference/estimate_builder.h"
+#include "em/posterior/doubts.h"
 
 #include <stdlib.h>
 
@@ -20,34 +21,45 @@ bool estimator_check(const FitRequest *request, Error *error)
     return ok;
 }
 
-/* A study's fit has a stream named by its prior, and keeps nothing but its summaries. */
-static bool score_one(FitRequest request, Estimate *estimate, Error *error)
+/* One call of the engine. A study's fit keeps nothing in the workspace's arena. */
+static bool fit_and_doubt(const FitRequest *request, Workspace *workspace, Estimate *estimates,
+                          Error *error)
 {
-    const Model *model = request.model;
-    const Distribution *prior = model->estimator->has_r ? request.r_priors : &model->steepness;
-    request.stream = stream_with_text(request.stream, distribution_text(prior).text);
-    Workspace scratch = {0};
-    const bool ok = model->estimator->fit(&request, &scratch, estimate, error);
-    estimate_keep_scores(estimate);
-    workspace_free(&scratch);
+    const bool keeps_scores = request->detail == DETAIL_SCORES;
+    const Arena lasting = workspace->arena;
+    workspace->arena = keeps_scores ? (Arena){0} : lasting;
+    const bool ok = request->model->estimator->fit(request, workspace, estimates, error);
+    for (size_t i = 0; ok && i < request->n_priors; i++) {
+        doubts_add(request->model, &estimates[i]);
+        if (keeps_scores) {
+            estimate_keep_scores(&estimates[i]);
+        }
+    }
+    if (keeps_scores) {
+        arena_free(&workspace->arena);
+        workspace->arena = lasting;
+    }
     return ok;
 }
 
+/* A study's fit has a stream named by its prior. */
 static bool fit_each_prior(const FitRequest *request, Workspace *workspace, Estimate *estimates,
                            Error *error)
 {
-    const Estimator *estimator = request->model->estimator;
+    const Model *model = request->model;
     bool ok = true;
     for (size_t i = 0; ok && i < request->n_priors; i++) {
         FitRequest one = *request;
         one.r_priors += i;
         one.n_priors = 1;
-        if (i > 0 && !estimator->has_r) {
+        if (request->detail == DETAIL_SCORES) {
+            const Distribution *prior = model->estimator->has_r ? one.r_priors : &model->steepness;
+            one.stream = stream_with_text(one.stream, distribution_text(prior).text);
+        }
+        if (i > 0 && !model->estimator->has_r) {
             estimates[i] = estimates[0];
-        } else if (request->detail == DETAIL_SCORES) {
-            ok = score_one(one, &estimates[i], error);
         } else {
-            ok = estimator->fit(&one, workspace, &estimates[i], error);
+            ok = fit_and_doubt(&one, workspace, &estimates[i], error);
         }
     }
     return ok;
@@ -69,6 +81,7 @@ bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *es
     const Estimator *estimator = request->model->estimator;
     for (size_t i = 0; i < request->n_priors; i++) {
         estimate_reset(&estimates[i], request->data, request->detail);
+        estimates[i].has_words = request->detail != DETAIL_SCORES || workspace->wants_words;
         for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
             estimates[i].scalars[q].chosen = request->model->chosen[q];
         }
@@ -76,8 +89,8 @@ bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *es
     if (!(observations_max_catch(request->data) > 0)) {
         return true;
     }
-    const bool ok = estimator->shares_priors ? estimator->fit(request, workspace, estimates, error)
-                                             : fit_each_prior(request, workspace, estimates, error);
+    const bool ok = (estimator->shares_priors ? fit_and_doubt : fit_each_prior)(request, workspace,
+                                                                                estimates, error);
     for (size_t i = 0; request->model->means_only && i < request->n_priors; i++) {
         drop_intervals(&estimates[i]);
     }

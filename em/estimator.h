@@ -21,6 +21,7 @@ typedef struct {
     void *kept;  /* by an estimator, from fit to fit */
     void (*release)(void *kept);
     Programs programs;
+    bool wants_words; /* for the warnings even of a fit that gives only scores */
 } Workspace;
 
 /* Keys for a Model's members, or else for the estimator's own settings. */
@@ -71,6 +72,9 @@ struct Estimator {
     void (*project)(const Model *model, const Estimate *estimate, size_t draw, Future future,
                     const Forecast *forecast);
 
+    /* Adds all that it takes from the biology. */
+    StreamKey (*digest_biology)(const Model *model, StreamKey digest);
+
     /* r over Fmsy at the shape p, if it is not 1 + p. */
     double (*r_per_peak_rate)(const Model *model, double p);
 };
@@ -78,10 +82,10 @@ struct Estimator {
 /* In estimators.c. It ends with NULL, and the first is the default. */
 extern const Estimator *const ESTIMATORS[];
 
-/* Fills an Estimate for each prior. A fit that fails says so in its status: false means that the
- * machine ran out of memory, that programs_ask failed, or that estimator_check would have refused
- * the request. If the model is means_only, the quantiles and interval_error are NaN whatever the
- * engine gave. */
+/* Fills an Estimate, with its doubts, for each prior. A fit that fails says so in its status: false
+ * means that the machine ran out of memory, that programs_ask failed, or that estimator_check would
+ * have refused the request. If the model is means_only, the quantiles and interval_error are NaN
+ * whatever the engine gave. */
 bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *estimates,
                    Error *error);
 

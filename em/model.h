@@ -41,6 +41,8 @@ typedef struct Estimator Estimator;
 
 typedef struct {
     const Estimator *estimator;
+    const char *label;     /* of its section, for remedies */
+    bool assumes_unfished; /* at the start, only because nothing else was said */
     Distribution k;
     KUnit k_unit;
     ShapePrior shape;
@@ -53,8 +55,8 @@ typedef struct {
     size_t starts; /* of the search for a mode */
     bool means_only;
 
-    /* A quantity with a probability here has that quantile in place of its median. If any has, no
-     * other quantile is wanted. */
+    /* A quantity with a probability here has that quantile in place of its median. If any has, the
+     * only other quantiles that are wanted are those that show a parameter at its bound. */
     double chosen[QUANTITY_COUNT];
 
     /* In a study, an estimator with ages gives K and Bmsy as exploitable biomass, and its status in

@@ -1,5 +1,6 @@
 #include "em/model_keys.h"
 
+#include "base/config/needs.h"
 #include "base/words.h"
 #include "em/inference/tree.h"
 #include "stock/production.h"
@@ -8,14 +9,17 @@ _Static_assert(sizeof(Inference) == sizeof(int), "FIELD_CHOICE stores an int int
 
 static const char *const INFERENCES[] = {"mode", "posterior", NULL};
 
+#define SAMPLES "engine = mcmc, state_space or command; or inference = posterior"
+#define KEEPS_DRAWS "engine = state_space; or inference = posterior"
+
 // clang-format off
 #define TARGET Model
 static const Field COMMON[] = {
     KEY("k_over_max_catch", DISTRIBUTION, k, "loguniform(1, 50)",
         FROM(MIN_K_OVER_CATCH, MAX_K_OVER_CATCH), "Prior on K, in multiples of the largest observed catch."),
     INSTEAD("k_over_max_catch", "k", DISTRIBUTION, k, FROM(0, INFINITY), "Or a prior on K in the units of catch."),
-    KEY("chains", COUNT, nuts.chains, "4", FROM(1, MAX_CHAINS), "Of any sampler."),
-    KEY("max_rhat", NUMBER, max_rhat, OPTIONAL, FROM(1, 1000),
+    KEY_IF(SAMPLES, "chains", COUNT, nuts.chains, "4", FROM(1, MAX_CHAINS), "Of any sampler."),
+    KEY_IF(SAMPLES, "max_rhat", NUMBER, max_rhat, OPTIONAL, FROM(1, 1000),
         "A fit with this R-hat or more has not converged: if not given, 1.1 for the mcmc engine and 1.01 for the others."),
     KEY("intervals", OPT_OUT, means_only, "yes", NO_RANGE,
         "With no, a study stores only means and SDs, which is faster and is all that MARE needs. `fit` ignores it."),
@@ -32,24 +36,24 @@ static const Field CURVE[] = {
 };
 
 static const Field PRECISION[] = {
-    KEY("precision", DISTRIBUTION, precision, "gamma(0.001, 0.001)", ABOVE(0, INFINITY),
+    KEY_IF("engine = quadrature, mcmc, state_space, aspm_fast or command", "precision", DISTRIBUTION, precision, "gamma(0.001, 0.001)", ABOVE(0, INFINITY),
         "Prior on 1/variance of each index: of its extra error, in the state-space model."),
 };
 
 static const Field NUTS[] = {
-    KEY("warmup", COUNT, nuts.warmup, "1000", FROM(50, 1e6),
+    KEY_IF(KEEPS_DRAWS, "warmup", COUNT, nuts.warmup, "1000", FROM(50, 1e6),
         "Iterations in which a NUTS chain adapts. A state-space particle makes a twentieth as many moves."),
-    KEY("draws", COUNT, nuts.draws, "2500", FROM(20, 1e6), "Kept from each chain, of NUTS or of the state-space sampler."),
-    KEY("target_acceptance", NUMBER, nuts.target_acceptance, "0.9", FROM(0.5, 0.999),
-        "NUTS: Stan's adapt_delta. A higher one takes smaller steps. state_space ignores it, and the next."),
-    KEY("max_depth", COUNT, nuts.max_depth, "10", FROM(1, NUTS_DEEPEST),
+    KEY_IF(KEEPS_DRAWS, "draws", COUNT, nuts.draws, "2500", FROM(20, 1e6), "Kept from each chain, of NUTS or of the state-space sampler."),
+    KEY_IF("inference = posterior", "target_acceptance", NUMBER, nuts.target_acceptance, "0.9", FROM(0.5, 0.999),
+        "NUTS: Stan's adapt_delta. A higher one takes smaller steps."),
+    KEY_IF("inference = posterior", "max_depth", COUNT, nuts.max_depth, "10", FROM(1, NUTS_DEEPEST),
         "NUTS: a trajectory has at most 2^max_depth steps."),
 };
 
 static const Field MODE[] = {
-    CHOICE("inference", inference, "mode", INFERENCES,
+    CHOICE_IF("engine = aspm or aspm_fast", "inference", inference, "mode", INFERENCES,
         "Age-structured, like the keys that follow: the mode with standard errors, or draws by NUTS."),
-    KEY("starts", COUNT, starts, "4", FROM(1, 32), "Starting points of the search for the mode."),
+    KEY_IF("inference = mode", "starts", COUNT, starts, "4", FROM(1, 32), "Starting points of the search for the mode."),
 };
 
 static const Field STEEPNESS[] = {
@@ -100,13 +104,6 @@ bool model_list_keys(Fields *fields, Arena *arena, Error *error)
         }
     }
     return ok;
-}
-
-void model_unbound_log_q(Fields keys)
-{
-    for (Field *field = (Field *)keys.items; field < keys.items + keys.count; field++) {
-        field->fallback = word_is(field->key, "log_q") ? OPTIONAL : field->fallback;
-    }
 }
 
 bool model_check_bounded(const Distribution *prior, Place place, Error *error)
@@ -185,7 +182,10 @@ bool model_build(const Settings *settings, const Section *section, size_t scenar
     const Estimator *estimator =
         ESTIMATORS[setting_value(section_setting(section, "engine"), scenario)->choice];
     /* The precision is as by default where another engine's key has displaced it. */
-    *model = (Model){estimator, .precision = {FAMILY_GAMMA, 0.001, 0.001, .hi = INFINITY},
+    *model = (Model){estimator,
+                     section->label,
+                     !section_gives(section, estimator->start_key),
+                     .precision = {FAMILY_GAMMA, 0.001, 0.001, .hi = INFINITY},
                      .max_rhat = 1.01,
                      .k_unit = section_has(section, "k") ? K_IN_CATCH_UNITS : K_IN_MAX_CATCHES};
     if (!check_keys_suit(section, estimator, error)) {
@@ -196,6 +196,31 @@ bool model_build(const Settings *settings, const Section *section, size_t scenar
         return false;
     }
     return estimator->configure(settings, section, scenario, model, error);
+}
+
+static StreamKey digest_prior(const Distribution *prior, StreamKey digest)
+{
+    const double numbers[] = {prior->family, prior->a, prior->b, prior->lo, prior->hi};
+    return stream_with_numbers(digest, numbers, COUNT_OF(numbers));
+}
+
+/* A prior or a procedure may have replaced some of the keys. */
+StreamKey model_digest(const Section *section, size_t scenario, const Model *model,
+                       const Distribution *r, StreamKey digest)
+{
+    const Estimator *estimator = model->estimator;
+    for (size_t f = 0; f < section->kind->fields.count; f++) {
+        const char *key = section->kind->fields.items[f].key;
+        if (section->resolved[f] != NULL && estimator_uses(estimator, key) &&
+            !word_in(key, WORD_LIST("shape", "m", "bmsy_over_k", "steepness", "intervals"))) {
+            digest = section_digest_key(section, f, scenario, digest);
+        }
+    }
+    digest = digest_prior(&model->shape.prior, stream_with_number(digest, model->means_only));
+    digest = estimator->has_r ? digest_prior(r, digest) : digest;
+    digest =
+        estimator_uses(estimator, "steepness") ? digest_prior(&model->steepness, digest) : digest;
+    return estimator->digest_biology != NULL ? estimator->digest_biology(model, digest) : digest;
 }
 
 double model_r_per_peak_rate(const Model *model, double p)

@@ -10,13 +10,13 @@ extern const KeyGroup COMMON_KEYS, CURVE_KEYS, PRECISION_KEYS, NUTS_KEYS, MODE_K
 /* The keys of all the estimators, each once. They live in `arena`. */
 bool model_list_keys(Fields *fields, Arena *arena, Error *error);
 
-/* For keys from that. The paper's bounds on log q suit a simulated index, but real data may be in
- * any units. */
-void model_unbound_log_q(Fields keys);
-
 bool model_build(const Settings *settings, const Section *section, size_t scenario, Model *model,
                  Error *error);
 bool estimator_uses(const Estimator *estimator, const char *key);
+
+/* Adds all that a fit takes from the section, and from this model that was built from it. */
+StreamKey model_digest(const Section *section, size_t scenario, const Model *model,
+                       const Distribution *r, StreamKey digest);
 
 /* A production model's r over its Fmsy, as catch over biomass, at the shape p. */
 double model_r_per_peak_rate(const Model *model, double p);

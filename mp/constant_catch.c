@@ -29,7 +29,7 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
                    Error *error)
 {
     const ConstantCatch *own = (const ConstantCatch *)procedure->own;
-    const int last = recent_history_end(situation);
+    const int last = situation->reference_ends;
     const size_t all = (size_t)(last - situation->data->first_year) + 1;
     *tac = own->tonnes;
     return !isnan(own->tonnes) ||

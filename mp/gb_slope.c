@@ -22,7 +22,7 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
 {
     const GbSlope *own = (const GbSlope *)procedure->own;
     double slope = 0;
-    if (!recent_slope(situation->data, procedure->index, own->years, &slope, error)) {
+    if (!recent_slope(situation->data, situation->index, own->years, &slope, error)) {
         return false;
     }
     *tac = recent_last_catch(situation->data) *

@@ -31,8 +31,8 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
     const Window early = {own->earlier_years, late.last - (int)late.count};
     double recent = 0;
     double earlier = 0;
-    if (!recent_mean_index(data, procedure->index, late, &recent, error) ||
-        !recent_mean_index(data, procedure->index, early, &earlier, error)) {
+    if (!recent_mean_index(data, situation->index, late, &recent, error) ||
+        !recent_mean_index(data, situation->index, early, &earlier, error)) {
         return false;
     }
     const bool has_base = own->base == BASE_TAC && !isnan(situation->previous);

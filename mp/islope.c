@@ -26,7 +26,7 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
     const Observations *data = situation->data;
     double base = situation->previous;
     double slope = 0;
-    if (!recent_slope(data, procedure->index, own->years, &slope, error)) {
+    if (!recent_slope(data, situation->index, own->years, &slope, error)) {
         return false;
     }
     if (isnan(base)) {

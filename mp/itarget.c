@@ -27,14 +27,14 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
 {
     const Itarget *own = (const Itarget *)procedure->own;
     const Observations *data = situation->data;
-    const int end = recent_history_end(situation);
+    const int end = situation->reference_ends;
     double caught = 0;
     double reference = 0;
     double recent = 0;
     if (!recent_mean_catch(data, (Window){own->years, end}, &caught, error) ||
-        !recent_mean_index(data, procedure->index, (Window){2 * own->years, end}, &reference,
+        !recent_mean_index(data, situation->index, (Window){2 * own->years, end}, &reference,
                            error) ||
-        !recent_mean_index(data, procedure->index,
+        !recent_mean_index(data, situation->index,
                            (Window){own->years, observations_last_year(data)}, &recent, error)) {
         return false;
     }

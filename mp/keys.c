@@ -1,5 +1,6 @@
 #include "mp/keys.h"
 
+#include "base/config/needs.h"
 #include "base/words.h"
 
 // clang-format off
@@ -13,7 +14,7 @@ static const Field COMMON[] = {
     KEY("min_tac", NUMBER, min_tac, "0", FROM(0, 1e15), "A floor on the limit, in tonnes."),
     KEY("max_tac", NUMBER, max_tac, OPTIONAL, FROM(0, 1e15), "A ceiling."),
     KEY("index", TEXT, index_name, OPTIONAL, NO_RANGE,
-        "For a rule on one index: its name. If not given, it is the one with most values since the last ten years of the history began."),
+        "For a rule on one index: its name. If not given, it is the one with most values in the last ten years before the first limit, and a tie is refused."),
     KEY("method", TEXT, method_name, OPTIONAL, NO_RANGE,
         "For the rules ramp and method: the method that is fitted, as PRIOR_MODEL. If not given, it is the procedure's own name, or the only method."),
 };
@@ -66,15 +67,14 @@ bool procedure_uses(const Section *section, const char *key)
     return is_read;
 }
 
-static bool is_read_by_any(Sections procedures, const Setting *setting)
+StreamKey procedure_digest(const Section *section, size_t scenario, StreamKey digest)
 {
-    bool is_read = false;
-    for (size_t i = 0; i < procedures.count; i++) {
-        const Section *section = procedures.items[i];
-        is_read = is_read || (section_setting(section, setting->field->key) == setting &&
-                              procedure_uses(section, setting->field->key));
+    for (size_t f = 0; f < section->kind->fields.count; f++) {
+        if (rule_uses(procedure_rule(section, scenario), section->kind->fields.items[f].key)) {
+            digest = section_digest_key(section, f, scenario, digest);
+        }
     }
-    return is_read;
+    return digest;
 }
 
 static const char *first_user(const char *key)
@@ -92,9 +92,9 @@ bool procedures_check_keys(Sections procedures, Error *error)
         const Section *section = procedures.items[i];
         for (size_t f = 0; f < section->kind->fields.count; f++) {
             const Setting *setting = section->resolved[f];
-            /* One in [management] is for whichever procedures there are, unless it is a factor. */
-            if (setting == NULL || setting->is_default || is_read_by_any(procedures, setting) ||
-                (setting->section != section && setting->values.count == 1)) {
+            /* One in [management] is for whichever procedures there are. */
+            if (setting == NULL || setting->is_default || setting->section != section ||
+                procedure_uses(section, setting->field->key)) {
                 continue;
             }
             return FAIL_AT(

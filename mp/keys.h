@@ -12,10 +12,13 @@ const Rule *procedure_rule(const Section *section, size_t scenario);
 /* Whether the section's rule, or any of a list of them, reads the key. */
 bool procedure_uses(const Section *section, const char *key);
 
-/* Refuses a key that no procedure which takes it would read. */
+/* Adds the values of the keys that its rule reads. */
+StreamKey procedure_digest(const Section *section, size_t scenario, StreamKey digest);
+
+/* Refuses a procedure's own key if its rule would not read it. */
 bool procedures_check_keys(Sections procedures, Error *error);
 
-/* Fills all but the index and the method. */
+/* Fills all but the method. */
 bool procedure_read(const Section *section, size_t scenario, Procedure *procedure, Error *error);
 
 /* Once any method is filled in. */

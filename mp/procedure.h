@@ -16,9 +16,8 @@ typedef struct {
     double max_increase, max_decrease; /* as shares of the limit before */
     double min_tac, max_tac;
 
-    /* For a rule that uses one of these, whoever has the data or the methods fills the rest. */
-    const char *index_name; /* or NULL */
-    size_t index;
+    /* For a rule that uses a method, whoever has the methods fills the last two. */
+    const char *index_name;  /* or NULL */
     const char *method_name; /* or NULL; a study finds the method before it has procedures */
     Model model;
     Distribution r;
@@ -30,20 +29,40 @@ typedef struct {
 /* One thread's memory for fits. Large. */
 typedef struct {
     Workspace *workspace;
-    Observations data;
-    Estimate estimate; /* its message is that of the last advice, whatever the rule */
+    Observations seen; /* the data of the cycle */
+    Observations data; /* as they are fitted */
+    Estimate estimate; /* its message and warnings are those of the last limit, whatever the rule */
 } Desk;
 
-/* All that a procedure knows. */
+/* One setting of a limit, in a closed loop or in earnest. */
+typedef struct {
+    const Observations *data; /* to year - data_gap at least; later years are not looked at */
+    int year;                 /* that the limit is for */
+    int history_ends;         /* the last year before the first limit */
+    size_t data_gap;
+    double previous; /* the limit in force, or NaN if none has been set */
+    uint64_t seed;
+    bool is_rehearsal; /* only the years that have data matter, and nothing is to be fitted */
+} Cycle;
+
+/* All that a rule knows. */
 typedef struct {
     const Observations *data;
-    int history_ends;  /* the last year before any procedure */
-    double previous;   /* the limit in force, or NaN if none has been set */
-    double last_catch; /* what a change is measured from if there is none */
+    size_t index; /* that it follows, if any */
+    int history_ends;
+    int reference_ends; /* the last year of data at the first limit, so that references stay put */
+    double previous;
     StreamKey stream;
     Desk *desk;
-    bool is_rehearsal; /* only the years that have data matter, and nothing is to be fitted */
+    bool is_rehearsal;
 } Situation;
+
+/* In the units of the reported catch. */
+typedef struct {
+    double tac;
+    bool has_failed; /* and so `tac` is the limit before, or else the last catch */
+    size_t index;    /* that the rule followed, if any */
+} Limit;
 
 /* A row of the table in rules.c. */
 struct Rule {
@@ -64,19 +83,8 @@ struct Rule {
 extern const Rule *const RULES[];
 
 /* The rule's advice times the multiplier, within the limits on change and then the floor and the
- * ceiling. It fails, or gives NaN, as the rule does. */
-bool procedure_advise(const Procedure *procedure, const Situation *situation, double *tac,
-                      Error *error);
-
-/* The limit that stays if a procedure gives none. */
-static inline double situation_standing_limit(const Situation *situation)
-{
-    return isnan(situation->previous) ? situation->last_catch : situation->previous;
-}
-
-/* Sets `index` to the one that is named, or else to that with the most values from the last ten
- * years of the history on. The message does not name the place. */
-bool procedure_choose_index(Procedure *procedure, const Observations *data, int history_ends,
-                            Error *error);
+ * ceiling. After an input error, which says what the data lack, the limit is that of a failure. */
+bool procedure_apply(const Procedure *procedure, const Cycle *cycle, Desk *desk, Limit *limit,
+                     Error *error);
 
 #endif

@@ -72,15 +72,11 @@ static double add_trial_year(const Observations *given, Observations *data)
 {
     const double trial =
         fmax(recent_last_catch(given), LEAST_TRIAL * observations_max_catch(given));
-    observations_copy(data, given);
-    if (!data->ends_without_catch) {
-        for (size_t k = 0; k < data->n_indices; k++) {
-            data->index[k][data->n_years] = data->se[k][data->n_years] = NAN;
-        }
-        data->n_years++;
+    observations_copy_until(data, given, observations_last_year(given));
+    for (size_t k = 0; k < data->n_indices; k++) {
+        data->index[k][data->n_years] = data->se[k][data->n_years] = NAN;
     }
-    data->ends_without_catch = false;
-    return data->catches[data->n_years - 1] = trial;
+    return data->catches[data->n_years++] = trial;
 }
 
 static bool check_data(const Observations *data, Error *error)

@@ -2,12 +2,6 @@
 
 #include <gsl/gsl_statistics_double.h>
 
-int recent_history_end(const Situation *situation)
-{
-    const int last = observations_catch_year(situation->data);
-    return situation->history_ends < last ? situation->history_ends : last;
-}
-
 double recent_last_catch(const Observations *data)
 {
     return data->catches[observations_catch_years(data) - 1];

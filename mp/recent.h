@@ -13,8 +13,6 @@ typedef struct {
 
 #define WINDOW_YEARS(fewest) FROM(fewest, MAX_YEARS)
 
-/* The end of the history, or that of the catches if those do not yet reach it. */
-int recent_history_end(const Situation *situation);
 double recent_last_catch(const Observations *data);
 
 bool recent_mean_catch(const Observations *data, Window window, double *mean, Error *error);

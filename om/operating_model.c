@@ -1,6 +1,7 @@
 #include "om/operating_model.h"
 
 #include "base/words.h"
+#include "om/reference.h"
 
 #include <string.h>
 
@@ -102,15 +103,20 @@ static void find_epochs(OperatingModel *model)
 {
     const LifeHistory *life = &model->given.life;
     memset(model->epochs, 0, sizeof model->epochs);
+    model->gear_varies = false;
     mark_changes(model, life->mortality_at_age);
     mark_changes(model, life->weight_at_age);
     mark_changes(model, life->maturity_at_age);
     mark_changes(model, life->fecundity_at_age);
     for (size_t i = 0; i < model->given.n_fleets; i++) {
         const Selectivity *selectivity = &model->given.fleets[i].selectivity;
-        mark_changes(model, selectivity->at_age);
-        mark_changes(model, selectivity->catch_weight);
-        mark_changes(model, selectivity->retention);
+        const AgeTable *tables[] = {selectivity->at_age, selectivity->catch_weight,
+                                    selectivity->retention};
+        for (const AgeTable **table = tables; table < tables + COUNT_OF(tables); table++) {
+            mark_changes(model, *table);
+            model->gear_varies |= *table != NULL && ((*table)->n_rows[SEX_FEMALE] > 1 ||
+                                                     (*table)->n_rows[SEX_MALE] > 1);
+        }
     }
     for (size_t t = 1; t < MAX_YEARS; t++) {
         model->epochs[t] += model->epochs[t - 1];
@@ -177,12 +183,16 @@ bool operating_model_init(OperatingModel *model, Error *error)
     if (!init_fleets(model, error) || !init_reference(model, error)) {
         return false;
     }
+    model->first_size =
+        (FirstSize){model->given.life.log_r0, .reference_unfished = model->stock.unfished,
+                    .at_msy = model->stock.at_msy};
+    reference_find(model);
     operating_model_move(model, model->given.years.first);
     population_steady(&model->unfished_numbers, &model->fishery, exp(model->given.life.log_r0), 0);
     model->unfished = population_state(&model->unfished_numbers, &model->fishery, 0);
-    model->first_size =
-        (FirstSize){model->given.life.log_r0, model->unfished, model->stock.unfished,
-                    model->stock.at_msy, model->unfished_numbers};
+    model->first_size.unfished = model->unfished;
+    model->first_size.unfished_numbers = model->first_size.unfished_mean = model->unfished_numbers;
+    population_expose(&model->first_size.unfished_mean, &model->fishery, 0);
     const double *biomass = model->unfished.biomass;
     return (biomass[BIOMASS_OUTPUT] > 0 && biomass[BIOMASS_EXPLOITABLE] > 0) ||
            FAIL_INPUT(error,
@@ -191,26 +201,16 @@ bool operating_model_init(OperatingModel *model, Error *error)
                       model->given.years.first);
 }
 
-static StockState scaled(StockState state, double factor)
-{
-    state.yield *= factor;
-    state.discards *= factor;
-    state.recruits *= factor;
-    for (Biomass biomass = 0; biomass < BIOMASS_COUNT; biomass++) {
-        state.biomass[biomass] *= factor;
-    }
-    return state;
-}
-
 void operating_model_resize(OperatingModel *model, double log_r0)
 {
     const FirstSize *first = &model->first_size;
     const double factor = exp(log_r0 - first->log_r0);
     model->given.life.log_r0 = log_r0;
     model->stock.life.log_r0 = log_r0 + log(model->given.cohorts.reference_recruitment);
-    model->unfished = scaled(first->unfished, factor);
-    model->stock.unfished = scaled(first->reference_unfished, factor);
-    model->stock.at_msy = scaled(first->at_msy, factor);
+    model->unfished = stock_state_scaled(first->unfished, factor);
+    model->stock.unfished = stock_state_scaled(first->reference_unfished, factor);
+    model->stock.at_msy = stock_state_scaled(first->at_msy, factor);
+    model->reference.at_msy = stock_state_scaled(first->reference_msy, factor);
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         for (size_t age = 0; age < model->fishery.n_ages; age++) {
             model->unfished_numbers.numbers[sex][age] =

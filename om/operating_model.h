@@ -40,11 +40,22 @@ typedef struct {
 /* False if there is none of that name. */
 bool assumptions_find_fleet(const Assumptions *given, const char *name, size_t *fleet);
 
+/* What status is measured against: MSY under the fleets' own mix, or under that of their quotas. */
+typedef struct {
+    double shares[MAX_TRUE_FLEETS]; /* of F, which sum to 1 */
+    StockState at_msy;
+    bool has_peak; /* if not, Fmsy is the highest F that was tried */
+    bool has_quotas;
+    double quotas[MAX_TRUE_FLEETS];
+    bool counts_discards; /* in those */
+} ReferencePoints;
+
 /* All of a model that is in proportion to R0, as it was first set up. */
 typedef struct {
     double log_r0;
-    StockState unfished, reference_unfished, at_msy;
+    StockState unfished, reference_unfished, at_msy, reference_msy;
     Population unfished_numbers;
+    Population unfished_mean, mean_at_msy; /* over the year; that MSY is the reference points' */
 } FirstSize;
 
 /* Large. It changes as it moves from year to year, so each thread needs its own. */
@@ -53,7 +64,9 @@ typedef struct {
     Stock stock;         /* at the reference points, with the fleets as one */
     StockState unfished; /* with the first year's schedules; the stock-recruit curve passes here */
     Population unfished_numbers;
+    ReferencePoints reference;
     FirstSize first_size;
+    bool gear_varies;               /* from year to year */
     double shares[MAX_TRUE_FLEETS]; /* which sum to 1 */
     unsigned short
         epochs[MAX_YEARS]; /* from the first year: years with equal schedules are equal */

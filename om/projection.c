@@ -19,14 +19,65 @@ double trajectory_max_yield(const Trajectory *trajectory)
     return largest;
 }
 
-/* One number stands for the whole history, but not for a closed loop's future. */
-static bool is_given(const Assumptions *given, int year)
+/* The years whose deviations are given; there may be none. One number stands for the whole history,
+ * but not for a closed loop's future. */
+static Years given_years(const Assumptions *given)
 {
     const Series *series = &given->cohorts.deviations;
-    return given->cohorts.keeps_deviations && series->count > 0 &&
-           (series_is_number(series)
-                ? year <= given->years.last
-                : year >= series->x[0] && year <= series->x[series->count - 1]);
+    if (!given->cohorts.keeps_deviations || series->count == 0) {
+        return (Years){0, -1};
+    }
+    return series_is_number(series)
+               ? given->years
+               : (Years){(int)ceil(series->x[0]), (int)floor(series->x[series->count - 1])};
+}
+
+static bool is_given(const Assumptions *given, int year)
+{
+    return year >= given_years(given).first && year <= given_years(given).last;
+}
+
+/* The standard normal score that would have drawn a multiplier with this log. */
+static double score_of(const Recruitment *recruitment, double deviation)
+{
+    return deviation / recruitment->sd + recruitment->sd / 2;
+}
+
+/* Makes z[0] the known score. Moving z[k] by rho^k times as much gives the rest of an AR(1) series
+ * its distribution given that, in either direction. */
+static void tie_scores(double *z, ptrdiff_t direction, size_t count, double known, double rho)
+{
+    double change = known - *z;
+    for (ptrdiff_t k = 0; k < (ptrdiff_t)count; k++) {
+        z[k * direction] += change;
+        change *= rho;
+    }
+}
+
+/* Of the first `n_years`, and maybe more. Those beside the given years follow on from them. */
+static void draw_scores(const Assumptions *given, StreamKey stream, size_t n_years,
+                        double z[MAX_YEARS])
+{
+    const Recruitment *recruitment = &given->life.recruitment;
+    const Series *series = &given->cohorts.deviations;
+    const Years known = given_years(given);
+    const long first = (long)known.first - given->years.first;
+    const long last = (long)known.last - given->years.first;
+    const bool has_earlier = known.first <= known.last && first > 0 && first < MAX_YEARS;
+    noise_fill(stream, recruitment->autocorrelation,
+               has_earlier && (size_t)first >= n_years ? (size_t)first + 1 : n_years, z);
+    if (has_earlier) {
+        const double drawn = z[first];
+        tie_scores(z + first, -1, (size_t)first + 1,
+                   score_of(recruitment, series_at(series, known.first)),
+                   recruitment->autocorrelation);
+        z[first] = drawn; /* it may be the last too */
+    }
+    if (known.first <= known.last && last >= 0 && (size_t)last < n_years) {
+        tie_scores(z + last, 1, n_years - (size_t)last,
+                   score_of(recruitment, series_at(series, known.last)),
+                   recruitment->autocorrelation);
+    }
 }
 
 bool projection_is_random(const OperatingModel *model)
@@ -37,9 +88,10 @@ bool projection_is_random(const OperatingModel *model)
             !is_given(given, given->years.last));
 }
 
-/* Age 0 stays at its equilibrium, until the first year's recruits replace it. */
-static bool start(OperatingModel *model, const StreamKey *deviations, Population *population,
-                  Error *error)
+/* Age 0 stays at its equilibrium, until the first year's recruits replace it. Their deviation is
+ * the one that any drawn for older fish lead up to. */
+static bool start(OperatingModel *model, const StreamKey *deviations, double first_deviation,
+                  Population *population, Error *error)
 {
     const Cohorts *cohorts = &model->given.cohorts;
     const Recruitment *recruitment = &model->given.life.recruitment;
@@ -48,11 +100,14 @@ static bool start(OperatingModel *model, const StreamKey *deviations, Population
     if (!operating_model_start(model, population, error)) {
         return false;
     }
-    const bool is_drawn = cohorts->initial_state == START_DRAWN && deviations != NULL;
+    const bool is_drawn =
+        cohorts->initial_state == START_DRAWN && deviations != NULL && recruitment->sd > 0;
     const bool is_kept = cohorts->initial_state == START_GIVEN;
     double z[OLDEST_AGE + 1];
     if (is_drawn) {
         noise_fill(stream_with_text(*deviations, "start"), recruitment->autocorrelation, n_ages, z);
+        tie_scores(z, 1, n_ages, score_of(recruitment, log(first_deviation)),
+                   recruitment->autocorrelation);
     }
     for (Sex sex = 0; sex < SEX_COUNT && model->fishery.birth_share[sex] > 0; sex++) {
         double *numbers = population->numbers[sex];
@@ -72,13 +127,16 @@ static bool start(OperatingModel *model, const StreamKey *deviations, Population
 /* `amounts` gets those of the fleets, if it has them; the total is then their sum. */
 static Removal removal_in(const History *history, size_t n_fleets, int year, double *amounts)
 {
+    const double share =
+        history->reported_share.count > 0 ? series_at(&history->reported_share, year) : 1;
+    Removal removal = {history->unit, .counts_discards = history->counts_discards};
     if (history->by_fleet == NULL) {
-        return (Removal){history->unit, history->scale * series_at(&history->total, year),
-                         .by_fleet = NULL};
+        removal.total = history->scale * series_at(&history->total, year) / share;
+        return removal;
     }
-    Removal removal = {history->unit, .by_fleet = amounts};
+    removal.by_fleet = amounts;
     for (size_t i = 0; i < n_fleets; i++) {
-        amounts[i] = history->fleet_scales[i] * series_at(&history->by_fleet[i], year);
+        amounts[i] = history->fleet_scales[i] * series_at(&history->by_fleet[i], year) / share;
         removal.total += amounts[i];
     }
     return removal;
@@ -99,7 +157,7 @@ static bool check_year(Removal removal, const YearResult *result, int year, Erro
             "the stock cannot supply the catch of %s t in %d, when at most %s t could be "
             "taken; lower the catch, or raise log_r0 or steepness",
             number_rounded(removal.total, 4).text, year,
-            number_rounded(state->yield - state->discards, 4).text);
+            number_rounded(stock_state_catch(state, removal.counts_discards), 4).text);
     }
     return state->biomass[BIOMASS_EXPLOITABLE] > 0 ||
            FAIL_INPUT(error, "the stock has died out by %d; fish it less hard", year);
@@ -118,13 +176,13 @@ void trajectory_keep(Trajectory *trajectory, size_t t, const YearResult *result)
 }
 
 void projection_deviations(const OperatingModel *model, const StreamKey *stream, size_t n_years,
-                           double *deviations)
+                           double deviations[MAX_YEARS])
 {
     const Assumptions *given = &model->given;
     const double sd = given->life.recruitment.sd;
     const bool is_drawn = stream != NULL && sd > 0;
     if (is_drawn) {
-        noise_fill(*stream, given->life.recruitment.autocorrelation, n_years, deviations);
+        draw_scores(given, *stream, n_years, deviations);
     }
     for (size_t t = 0; t < n_years; t++) {
         const int year = given->years.first + (int)t;
@@ -146,7 +204,7 @@ bool projection_run(OperatingModel *model, const History *history, const StreamK
     memset(trajectory->last_f, 0, sizeof trajectory->last_f);
     double deviations[MAX_YEARS];
     projection_deviations(model, stream, n_years, deviations);
-    bool ok = start(model, stream, &trajectory->left, error);
+    bool ok = start(model, stream, deviations[0], &trajectory->left, error);
     for (size_t t = 0; ok && t < n_years; t++) {
         const int year = given->years.first + (int)t;
         double amounts[MAX_TRUE_FLEETS];
@@ -161,21 +219,4 @@ bool projection_run(OperatingModel *model, const History *history, const StreamK
         ok = history->may_fall_short || check_year(removal, &result, year, error);
     }
     return ok;
-}
-
-void projection_truth(const OperatingModel *model, double max_growth_rate,
-                      const Trajectory *trajectory, Biomass biomass, double truth[QUANTITY_COUNT])
-{
-    const Stock *stock = &model->stock;
-    const StockState *last = &trajectory->years[trajectory->n_years - 1];
-    truth[QUANTITY_MSY] = stock->at_msy.yield;
-    truth[QUANTITY_DEPLETION] = last->biomass[biomass] / model->unfished.biomass[biomass];
-    truth[QUANTITY_R] = max_growth_rate;
-    truth[QUANTITY_K] = model->unfished.biomass[BIOMASS_EXPLOITABLE];
-    truth[QUANTITY_P] = NAN;
-    truth[QUANTITY_B_BMSY] = last->biomass[biomass] / stock->at_msy.biomass[biomass];
-    truth[QUANTITY_F_FMSY] = last->f / stock->at_msy.f;
-    truth[QUANTITY_B_MSY] = stock->at_msy.biomass[BIOMASS_EXPLOITABLE];
-    truth[QUANTITY_F_MSY] = stock->at_msy.f;
-    truth[QUANTITY_H] = stock->life.recruitment.steepness;
 }

@@ -13,6 +13,10 @@ typedef struct {
     const Series *by_fleet; /* in its place, unless it is NULL */
     double scale;           /* multiplies the total */
     double fleet_scales[MAX_TRUE_FLEETS];
+
+    /* Real catches are only as they were reported. The share has no points in any other history. */
+    Series reported_share;
+    bool counts_discards;
     bool may_fall_short; /* the fleets then take what they can */
 } History;
 
@@ -47,7 +51,7 @@ bool projection_is_random(const OperatingModel *model);
 /* Recruits over those of the curve, from the first year on. `stream` names those that are drawn;
  * with NULL, only those that are given apply. */
 void projection_deviations(const OperatingModel *model, const StreamKey *stream, size_t n_years,
-                           double *deviations);
+                           double deviations[MAX_YEARS]);
 
 /* Keeps the result of year t, which may be beyond the history. */
 void trajectory_keep(Trajectory *trajectory, size_t t, const YearResult *result);
@@ -56,11 +60,5 @@ void trajectory_keep(Trajectory *trajectory, size_t t, const YearResult *result)
  * may fall short. */
 bool projection_run(OperatingModel *model, const History *history, const StreamKey *stream,
                     Trajectory *trajectory, Error *error);
-
-/* The true value of each quantity, with stock status measured in `biomass`. K is the unfished
- * exploitable biomass and r the rate that stock_max_growth_rate gave; the shape p has no
- * counterpart (NaN). */
-void projection_truth(const OperatingModel *model, double max_growth_rate,
-                      const Trajectory *trajectory, Biomass biomass, double truth[QUANTITY_COUNT]);
 
 #endif

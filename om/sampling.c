@@ -157,8 +157,9 @@ static void draw_index_errors(const Sampling *sampling, size_t k, StreamKey name
             data->se[k][t] = index->se_multiplier * series_at(&index->se, year);
             sd = hypot(sd, data->se[k][t]);
         }
-        errors[t] = series_at(&index->catchability, year) *
-                    noise_multiplier(errors[t], sd, sampling->unbiased_index);
+        errors[t] =
+            series_at(&index->catchability, year) *
+            noise_multiplier(errors[t], sampling->is_exact ? 0 : sd, sampling->unbiased_index);
     }
 }
 
@@ -171,10 +172,10 @@ void observer_begin(Observer *observer, const Sampling *sampling, OperatingModel
     data->n_indices = sampling->n_indices;
     find_unfished(sampling->index, sampling->n_indices, model, observer->unfished);
     double *errors = observer->catch_errors;
-    const double sd = log_sd(sampling, sampling->cv_catch);
+    const double sd = sampling->is_exact ? 0 : log_sd(sampling, sampling->cv_catch);
     noise_fill(stream_with_text(replicate, "catch"), 0, n_years, errors);
     for (size_t t = 0; t < n_years; t++) {
-        errors[t] = series_at(&sampling->reported_fraction, data->first_year + (double)t) *
+        errors[t] = sampling_reported_share(sampling, data->first_year + (int)t) *
                     noise_multiplier(errors[t], sd, sampling->unbiased_catch);
     }
     for (size_t k = 0; k < sampling->n_indices; k++) {
@@ -184,16 +185,18 @@ void observer_begin(Observer *observer, const Sampling *sampling, OperatingModel
     }
 }
 
-double sampling_catch(const Sampling *sampling, const StockState *state)
+double sampling_reported_share(const Sampling *sampling, int year)
 {
-    return fmax(state->yield - (sampling->reports_discards ? 0 : state->discards), 0);
+    const bool is_truthful = sampling->truthful_after != 0 && year > sampling->truthful_after;
+    return is_truthful ? 1 : series_at(&sampling->reported_fraction, year);
 }
 
 void observer_see(const Observer *observer, const OperatingModel *model, const Trajectory *truth,
                   size_t t, Observations *data)
 {
     const Sampling *sampling = observer->sampling;
-    data->catches[t] = sampling_catch(sampling, &truth->years[t]) * observer->catch_errors[t];
+    data->catches[t] =
+        stock_state_catch(&truth->years[t], sampling->reports_discards) * observer->catch_errors[t];
     for (size_t k = 0; k < sampling->n_indices; k++) {
         const IndexSampling *index = &sampling->index[k];
         const double error = observer->index_errors[k][t];

@@ -34,7 +34,9 @@ typedef struct {
 typedef struct {
     double cv_catch;
     Series reported_fraction;
+    int truthful_after; /* a year after which that is 1; or 0 */
     bool reports_discards;
+    bool is_exact;   /* without noise, whatever the CVs and SEs */
     bool convert_cv; /* log-SD = sqrt(log(1 + CV^2)), rather than the CV itself */
     bool unbiased_catch, unbiased_index;
     size_t n_indices;
@@ -59,8 +61,8 @@ typedef struct {
 void observer_begin(Observer *observer, const Sampling *sampling, OperatingModel *model,
                     size_t n_years, StreamKey replicate, Observations *data);
 
-/* The true catch, as far as it is of the kind that is reported. */
-double sampling_catch(const Sampling *sampling, const StockState *state);
+/* Of the true catch of the kind that is reported, before any noise. */
+double sampling_reported_share(const Sampling *sampling, int year);
 
 /* Fills year t of the data. The model must be at that year. */
 void observer_see(const Observer *observer, const OperatingModel *model, const Trajectory *truth,

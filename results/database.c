@@ -102,6 +102,7 @@ static bool check_identity(Database *database, bool may_be_empty, Error *error)
     }
     const double id = rows.cells[ID].number;
     const double format = rows.cells[FORMAT].number;
+    database->format = (int)format;
     database->is_empty = id == 0 && rows.cells[OBJECTS].number == 0;
     database->kind = rows.cells[HAS_STUDY].number > 0 ? DATABASE_STUDY
                      : rows.cells[HAS_FIT].number > 0 ? DATABASE_FIT

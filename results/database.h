@@ -7,7 +7,7 @@
 
 #include <sqlite3.h>
 
-enum { APPLICATION_ID = 0x474C4341 /* "GLCA" */, FORMAT_VERSION = 2 };
+enum { APPLICATION_ID = 0x474C4341 /* "GLCA" */, FORMAT_VERSION = 3 };
 
 /* Told by which of the tables `study` and `fit` the file has. */
 typedef enum { DATABASE_NEITHER, DATABASE_STUDY, DATABASE_FIT } DatabaseKind;
@@ -25,6 +25,7 @@ typedef struct {
     const char *path;
     int lock;      /* the descriptor that holds the writer's lock, or 0 */
     bool is_empty; /* opened for writing, and without tables yet */
+    int format;
     DatabaseKind kind;
     Parts parts;
 } Database;

@@ -240,6 +240,14 @@ static void fill_catches(const Estimate *estimate, Sheet *sheet)
     }
 }
 
+static void fill_warnings(const Estimate *estimate, Sheet *sheet)
+{
+    for (const Doubt *doubt = estimate->doubts; doubt < estimate->doubts + estimate->n_doubts;
+         doubt++) {
+        sheet_texts(sheet, WORD_LIST(WARNING_TEXTS[doubt->warning].name, doubt->text));
+    }
+}
+
 #define N " NUMERIC, "
 #define INTERVAL "lower" N "median" N "upper NUMERIC"
 #define STATUS                                                                                     \
@@ -281,6 +289,7 @@ static const struct {
     [FIT_TABLE_SETTINGS] = {"settings", NULL, {"section TEXT, key TEXT, value TEXT, source TEXT"}},
     [FIT_TABLE_FIT] = {"fit", NULL, {"model TEXT, status TEXT, seed" N "version TEXT, mase NUMERIC"}},
     [FIT_TABLE_CATCHES] = {"catches", fill_catches, {"series TEXT, year" N "catch NUMERIC"}},
+    [FIT_TABLE_WARNINGS] = {"warnings", fill_warnings, {"warning TEXT, message TEXT"}},
 };
 // clang-format on
 

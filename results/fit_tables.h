@@ -22,6 +22,7 @@ typedef enum {
     FIT_TABLE_SETTINGS,
     FIT_TABLE_FIT,
     FIT_TABLE_CATCHES,
+    FIT_TABLE_WARNINGS,
     FIT_TABLE_COUNT,
 } FitTableName;
 

@@ -69,11 +69,21 @@ typedef struct {
     size_t count;
 } Comparison;
 
+/* Until 0.3.0 log q had these bounds if it was given none. results/corrections.c warns of that. */
+static bool is_former_default(const Identity *holder, const Datum *row)
+{
+    return strcmp(row[KEY].text, "log_q") == 0 && strcmp(row[VALUE].text, "uniform(-20, 0)") == 0 &&
+           (strstr(holder->versions, "0.1.0") != NULL || strstr(holder->versions, "0.2.0") != NULL);
+}
+
 /* A key that another version lacked is no change while it has its default, which keeps that
  * version's behaviour. */
-static bool may_be_absent(const Comparison *comparison, const Datum *row, bool *may, Error *error)
+static bool may_be_absent(const Comparison *comparison, const Identity *holder, const Datum *row,
+                          bool *may, Error *error)
 {
-    return comparison->test_default(row[SECTION].text, row[KEY].text, row[VALUE].text, may, error);
+    *may = is_former_default(holder, row);
+    return *may ||
+           comparison->test_default(row[SECTION].text, row[KEY].text, row[VALUE].text, may, error);
 }
 
 static bool is_wording(const Datum *row)
@@ -81,16 +91,18 @@ static bool is_wording(const Datum *row)
     return strcmp(row[KEY].text, "description") == 0;
 }
 
-static bool compare_settings(Comparison *comparison, const Rows *before, const Rows *now,
+static bool compare_settings(Comparison *comparison, const Identity *first, const Identity *second,
                              Error *error)
 {
+    const Rows *before = &first->settings;
+    const Rows *now = &second->settings;
     bool ok = true;
     for (size_t i = 0; ok && i < now->n_rows; i++) {
         const Datum *row = rows_at(now, i);
         const Datum *old = find(before, row);
         bool is_same =
             is_wording(row) || (old != NULL && strcmp(old[VALUE].text, row[VALUE].text) == 0);
-        ok = is_same || old != NULL || may_be_absent(comparison, row, &is_same, error);
+        ok = is_same || old != NULL || may_be_absent(comparison, second, row, &is_same, error);
         if (!is_same && comparison->count++ < MOST_SHOWN) {
             describe(old, row, now->n_columns > SOURCE, comparison->out);
         }
@@ -98,7 +110,7 @@ static bool compare_settings(Comparison *comparison, const Rows *before, const R
     for (size_t i = 0; ok && i < before->n_rows; i++) {
         const Datum *old = rows_at(before, i);
         bool is_same = is_wording(old) || find(now, old) != NULL;
-        ok = is_same || may_be_absent(comparison, old, &is_same, error);
+        ok = is_same || may_be_absent(comparison, first, old, &is_same, error);
         if (!is_same && comparison->count++ < MOST_SHOWN) {
             describe(old, NULL, false, comparison->out);
         }
@@ -134,7 +146,7 @@ bool identity_compare(const Identity *before, const Identity *now, DefaultTest t
                       Text *differences, Error *error)
 {
     Comparison comparison = {test_default, differences, 0};
-    if (!compare_settings(&comparison, &before->settings, &now->settings, error)) {
+    if (!compare_settings(&comparison, before, now, error)) {
         return false;
     }
     /* Equal settings can still cross differently, if a list has moved to or from [estimator]. */

@@ -9,7 +9,7 @@ typedef struct {
     Rows settings; /* section, key and value; a fourth column, if any, says where a value is from */
     Rows factors;  /* name and number of levels, in the order that numbers the scenarios */
     size_t n_scenarios;
-    const char *versions; /* of the programs that made the fits; no part of the comparison */
+    const char *versions; /* of the programs that made the fits, which need not be the same */
 } Identity;
 
 /* Whether a stored value is its key's default. Only the reader of study files knows. */

@@ -16,6 +16,7 @@ typedef struct {
     size_t n_inputs;
     DefaultTest test_default;
     Shard *shards; /* of each input */
+    int *formats;
     Identity first;
     size_t n_replicates;
     Parts parts;
@@ -57,7 +58,8 @@ static bool admit(Merge *merge, Database *database, const char *remedy, Shard *s
 static bool check_inputs(Merge *merge, const char *out, Error *error)
 {
     merge->shards = arena_array(&merge->arena, merge->n_inputs, sizeof(Shard), error);
-    bool ok = merge->shards != NULL;
+    merge->formats = arena_array(&merge->arena, merge->n_inputs, sizeof(int), error);
+    bool ok = merge->shards != NULL && merge->formats != NULL;
     for (size_t i = 0; ok && i < merge->n_inputs; i++) {
         if (file_is_same(out, merge->inputs[i])) {
             return FAIL_INPUT(
@@ -70,6 +72,7 @@ static bool check_inputs(Merge *merge, const char *out, Error *error)
                    "run that shard again with the same study file and --set options as the other, "
                    "and with --overwrite",
                    &merge->shards[i], error);
+        merge->formats[i] = input.format;
         database_close(&input);
     }
     return ok;
@@ -91,7 +94,7 @@ static bool check_output(Merge *merge, Error *error)
 }
 
 /* One transaction for each input, so that a shard still being written gives whole replicates.
- * An input of an older format gives NULL for the quantities that it lacks. */
+ * An input of an older format gives NULL for the quantities that it lacks, and no warnings. */
 static bool gather(Merge *merge, size_t input, Error *error)
 {
     Database *out = &merge->store.database;
@@ -106,10 +109,14 @@ static bool gather(Merge *merge, size_t input, Error *error)
         return false;
     }
     for (TableName table = input == 0 ? 0 : TABLE_RUNS; table < TABLE_COUNT; table++) {
-        if (!schema_has(out, table)) {
+        const char *name = schema_table_name(table);
+        if (!schema_has_in(merge->parts, merge->formats[input], table)) {
+            if (input == 0) {
+                text_printf(&sql, "CREATE TABLE temp.new_%s (%s);", name,
+                            schema_table_columns(table));
+            }
             continue;
         }
-        const char *name = schema_table_name(table);
         text_printf(&sql, "%s temp.new_%s %s SELECT *", input == 0 ? "CREATE TABLE" : "INSERT INTO",
                     name, input == 0 ? "AS" : "");
         schema_write_columns(table, absent, ", NULL AS ", "", &sql);
@@ -215,7 +222,7 @@ static bool write_output(Merge *merge, MergeOutcome *outcome, Error *error)
     const int changes = sqlite3_total_changes(out->handle);
     if (!fill_output(merge, error) || !find_gaps(merge, outcome, error) ||
         !runs_describe_mixture(out, &outcome->mixture, error) ||
-        !runs_mix_collapse_rules(out, &outcome->mixes_collapse_rules, error)) {
+        !corrections_find(out, &outcome->corrections, error)) {
         return false;
     }
     /* A merge that adds nothing leaves the file in the format that it had. */

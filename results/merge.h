@@ -2,6 +2,7 @@
 #ifndef GLAUCA_RESULTS_MERGE_H
 #define GLAUCA_RESULTS_MERGE_H
 
+#include "results/corrections.h"
 #include "results/identity.h"
 
 /* The caller frees the texts. */
@@ -9,7 +10,7 @@ typedef struct {
     size_t replicates_stored, replicates_in_study; /* over all scenarios */
     Text gaps;    /* a line for each shard that is missing or unfinished */
     Text mixture; /* a line for each version and CPU path, if they give different numbers */
-    bool mixes_collapse_rules;
+    Corrections corrections;
 } MergeOutcome;
 
 /* `out` may be new, or an earlier merge of the same study, whose rows are kept. It changes in one

@@ -2,6 +2,7 @@
 
 #include "base/words.h"
 #include "results/loop/summary.h"
+#include "results/messages.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -120,11 +121,8 @@ static bool read_failures(Database *database, const Rows *cells, Arena *arena, R
                "SELECT status, count(*) FROM fits WHERE status <> 'ok' GROUP BY status");
 }
 
-bool overview_write(Database *database, Text *out, Error *error)
+static bool write_errors(Database *database, Text *out, Error *error)
 {
-    if (database->parts.is_loop) {
-        return loop_summary_write(database, out, error);
-    }
     Arena arena = {0};
     Rows cells;
     Rows failures = {0};
@@ -148,4 +146,19 @@ bool overview_write(Database *database, Text *out, Error *error)
     }
     arena_free(&arena);
     return ok && write_weighted(database, out, error) && text_check(out, error);
+}
+
+bool overview_write(Database *database, const WarningCounts *warnings, Text *out, Error *error)
+{
+    if (!(database->parts.is_loop ? loop_summary_write : write_errors)(database, out, error)) {
+        return false;
+    }
+    if (warnings->met != 0) {
+        Sheet sheet = {0};
+        warnings_tabulate(warnings, &sheet);
+        text_add(out, "\nHow many met each warning; the view \"warnings\" has them all\n\n");
+        sheet_write_aligned(&sheet, out);
+        sheet_free(&sheet);
+    }
+    return messages_write_summary(database, out, error);
 }

@@ -41,20 +41,3 @@ bool runs_describe_mixture(Database *database, Text *out, Error *error)
     arena_free(&arena);
     return ok && text_check(out, error);
 }
-
-bool runs_mix_collapse_rules(Database *database, bool *mix, Error *error)
-{
-    Arena arena = {0};
-    Rows rows;
-    /* The value of `engine` may be a list. */
-    const bool ok =
-        database_select(database, &arena, &rows, error,
-                        "SELECT 1 FROM main.settings, (SELECT 'quadrature' AS engine UNION SELECT "
-                        "'mcmc' UNION SELECT 'ml')"
-                        " WHERE section GLOB 'model*' AND key = 'engine' AND instr(', ' || value "
-                        "|| ',', ' ' || engine || ',')"
-                        " AND (SELECT count(DISTINCT version = '0.1.0') FROM main.runs) = 2");
-    *mix = ok && rows.n_rows > 0;
-    arena_free(&arena);
-    return ok;
-}

@@ -8,8 +8,4 @@
  * numbers. Otherwise it appends nothing. */
 bool runs_describe_mixture(Database *database, Text *out, Error *error);
 
-/* Whether the database has runs both of a version that let a collapsed stock go on yielding its
- * catch and of a later one, in a study with an engine that this changed. */
-bool runs_mix_collapse_rules(Database *database, bool *mix, Error *error);
-
 #endif

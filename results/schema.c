@@ -5,6 +5,7 @@
 #include "results/loop/views.h"
 #include "results/messages.h"
 #include "results/views.h"
+#include "results/warnings.h"
 
 #define SCORE_COLUMN(id, name, label, definition) ", " name " REAL"
 
@@ -117,6 +118,15 @@ static const struct {
     [TABLE_MESSAGES] = {"program_messages",
                         "scenario INTEGER, replicate INTEGER, source_id INTEGER, message TEXT",
                         "scenario, replicate, source_id", OF_COMMANDS},
+    [TABLE_WARNINGS] = {"warning_sets",
+                        "scenario INTEGER, replicate INTEGER, source_id INTEGER, bits INTEGER",
+                        "scenario, replicate, source_id", OF_ALL},
+    [TABLE_REAL_WARNINGS] = {"real_warnings",
+                             "method_id INTEGER, position INTEGER, warning TEXT, message TEXT",
+                             "method_id, position", OF_ADVICE},
+    [TABLE_FOLLOWED_INDICES] = {"followed_indices",
+                                "scenario INTEGER, procedure_id INTEGER, name TEXT",
+                                "scenario, procedure_id", OF_LOOP},
 };
 
 const char *schema_table_name(TableName table)
@@ -124,12 +134,21 @@ const char *schema_table_name(TableName table)
     return TABLES[table].name;
 }
 
+const char *schema_table_columns(TableName table)
+{
+    return TABLES[table].columns;
+}
+
+bool schema_has_in(Parts parts, int format, TableName table)
+{
+    const bool has[] = {true, parts.is_loop, parts.has_messages, parts.is_conditioned,
+                        parts.gives_advice};
+    return has[TABLES[table].part] && (format >= 3 || table < TABLE_WARNINGS);
+}
+
 bool schema_has(const Database *database, TableName table)
 {
-    const Parts *parts = &database->parts;
-    const bool has[] = {true, parts->is_loop, parts->has_messages, parts->is_conditioned,
-                        parts->gives_advice};
-    return has[TABLES[table].part];
+    return schema_has_in(database->parts, database->format, table);
 }
 
 void schema_write_columns(TableName table, Quantity first, const char *before, const char *after,
@@ -193,12 +212,14 @@ bool schema_create(Database *database, const char *const *factors, size_t n_fact
         text_free(&sql);
         return false;
     }
+    database->format = FORMAT_VERSION;
     for (TableName table = 0; table < TABLE_COUNT; table++) {
         if (schema_has(database, table)) {
             write_table(table, factors, n_factors, &sql);
         }
     }
     text_add(&sql, "CREATE TABLE quantities (quantity_id INTEGER PRIMARY KEY, quantity TEXT);\n");
+    warnings_write_view(factors, n_factors, database->parts.is_loop, &sql);
     write_ending(database, 0, factors, n_factors, &sql);
     database->kind = DATABASE_STUDY;
     return database_run_text(database, &sql, error);
@@ -248,13 +269,40 @@ bool schema_first_absent(Database *database, const char *schema, Quantity *first
     return ok;
 }
 
+/* A user may have taken one of the new names, and what has it is theirs to keep. */
+static bool write_format_3(Database *database, const char *const *factors, size_t n_factors,
+                           Arena *arena, Text *sql, Error *error)
+{
+    Text names = {0};
+    text_add(&names, "'warnings', 'warning_names'");
+    for (TableName table = TABLE_WARNINGS; table < TABLE_COUNT; table++) {
+        if (schema_has_in(database->parts, FORMAT_VERSION, table)) {
+            text_printf(&names, ", '%s'", TABLES[table].name);
+            write_table(table, factors, n_factors, sql);
+        }
+    }
+    warnings_write_view(factors, n_factors, database->parts.is_loop, sql);
+    Rows taken;
+    const bool ok =
+        text_check(&names, error) &&
+        database_select(database, arena, &taken, error,
+                        "SELECT type, name FROM main.sqlite_master WHERE lower(name) IN (%s)",
+                        names.data);
+    text_free(&names);
+    return ok && (taken.n_rows == 0 ||
+                  FAIL_INPUT(error,
+                             "%s: your own %s \"%s\" has a name that this version needs; give it "
+                             "another, or run the study into a new file",
+                             database->path, taken.cells[0].text, taken.cells[1].text));
+}
+
 bool schema_migrate(Database *database, Error *error)
 {
     Quantity first = 0;
     if (!schema_first_absent(database, "main", &first, error)) {
         return false;
     }
-    if (first == QUANTITY_COUNT) {
+    if (first == QUANTITY_COUNT && database->format == FORMAT_VERSION) {
         return true;
     }
     Arena arena = {0};
@@ -270,8 +318,12 @@ bool schema_migrate(Database *database, Error *error)
             schema_write_columns(table, first, add, " REAL;\n", &sql);
         }
     }
+    if (ok && !schema_has(database, TABLE_WARNINGS)) {
+        ok = write_format_3(database, factors, n_factors, &arena, &sql, error);
+    }
     write_ending(database, first, factors, n_factors, &sql);
     ok = ok && database_run_text(database, &sql, error);
+    database->format = ok ? FORMAT_VERSION : database->format;
     text_free(&sql);
     arena_free(&arena);
     return ok;

@@ -36,13 +36,21 @@ typedef enum {
     TABLE_SCORES,
     TABLE_YEARS,
     TABLE_MESSAGES,
+    /* Format 3 adds the rest. */
+    TABLE_WARNINGS,
+    TABLE_REAL_WARNINGS,
+    TABLE_FOLLOWED_INDICES,
     TABLE_COUNT,
 } TableName;
 
 const char *schema_table_name(TableName table);
 
-/* Some are only for a study with one of the Parts. */
+/* Some are only for a study with one of the Parts, and some only for the later formats. */
 bool schema_has(const Database *database, TableName table);
+bool schema_has_in(Parts parts, int format, TableName table);
+
+/* As SQL declares them, but for those of the factors and the quantities. */
+const char *schema_table_columns(TableName table);
 
 /* Within the caller's transaction, drops whatever is there and makes an empty database, of the kind
  * that its `parts` say. */

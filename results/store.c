@@ -2,6 +2,7 @@
 
 #include "results/loop/projections.h"
 #include "results/messages.h"
+#include "results/warnings.h"
 
 #include <string.h>
 
@@ -97,8 +98,12 @@ bool queue_flush(Queue *queue, Error *error)
 
 FitRow fit_row(const Estimate *estimate)
 {
-    FitRow row = {estimate->status, .mean_error = estimate->mean_error, estimate->interval_error,
-                  estimate->rhat, estimate->ess};
+    FitRow row = {estimate->status,
+                  .mean_error = estimate->mean_error,
+                  estimate->interval_error,
+                  estimate->rhat,
+                  estimate->ess,
+                  estimate->warnings};
     for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
         row.summary[q] = estimate->scalars[q].summary;
     }
@@ -161,9 +166,10 @@ bool store_replicates(Store *store, Replicate *const *replicates, size_t count, 
             ok = store_truth(store, replicates[end], error) &&
                  messages_store(store, replicates[end], error);
         }
-        ok = ok && (store->database.parts.is_loop
-                        ? projections_store(store, replicates + first, end - first, error)
-                        : store_fits(store, replicates + first, end - first, n_methods, error));
+        ok = ok && warnings_store(store, replicates + first, end - first, n_methods, error) &&
+             (store->database.parts.is_loop
+                  ? projections_store(store, replicates + first, end - first, error)
+                  : store_fits(store, replicates + first, end - first, n_methods, error));
     }
     return ok;
 }

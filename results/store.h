@@ -26,6 +26,7 @@ typedef struct {
     FitStatus status;
     Summary summary[QUANTITY_COUNT];
     double mean_error, interval_error, rhat, ess;
+    Warnings warnings;
 } FitRow;
 
 /* Rows on their way into one table. One statement for many costs less than one for each. */
@@ -44,6 +45,7 @@ typedef struct {
     size_t scenario;
     size_t replicate;
     double truth[QUANTITY_COUNT];
+    Warnings warnings;        /* about the truth, which all of its results share */
     Projections *projections; /* of a closed loop, which has no fits */
     Messages *messages;       /* NULL if there are none */
     FitRow fits[];            /* one for each method */

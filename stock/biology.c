@@ -101,14 +101,12 @@ bool biology_require(const Settings *settings, const char *engine, Error *error)
     return ok;
 }
 
-/* Such keys may still serve an estimator, unless they are `useless`; but never as a factor. */
-static bool check_unused(const Section *section, const char *const *keys, bool useless,
-                         const char *remedy, Error *error)
+static bool check_unused(const Section *section, const char *const *keys, const char *remedy,
+                         Error *error)
 {
     for (; *keys != NULL; keys++) {
-        const Setting *setting = section_setting(section, *keys);
-        if (section_gives(section, *keys) && (useless || setting->values.count > 1)) {
-            return FAIL_AT(error, setting->place,
+        if (section_gives(section, *keys)) {
+            return FAIL_AT(error, section_place(section, *keys),
                            "%s has no effect on the stock, since a table takes its place; %s",
                            *keys, remedy);
         }
@@ -116,37 +114,19 @@ static bool check_unused(const Section *section, const char *const *keys, bool u
     return true;
 }
 
+/* Curves of growth and maturity may stand beside a table, since they can serve an estimator. */
 static bool check_no_unused(const Settings *settings, Error *error)
 {
-    static const char remove[] = "remove one of the two";
-    const Curves curves = curves_of(settings);
     const Section *stock = settings_only(settings, SECTION_STOCK);
-    bool ok = curves.maturity || check_unused(stock, MATURITY_KEYS, false, remove, error);
-    if (ok && section_has(stock, "fecundity_at_age")) {
-        ok = check_unused(stock, WORD_LIST("fecundity", "fecundity_exponent", "breeding_cycle"),
-                          true, remove, error);
-    }
+    bool ok = !section_has(stock, "fecundity_at_age") ||
+              check_unused(stock, WORD_LIST("fecundity", "fecundity_exponent", "breeding_cycle"),
+                           "remove one of the two", error);
     for (SectionType type = SECTION_FEMALE; ok && type <= SECTION_MALE; type++) {
-        const Section *sex = settings_only(settings, type);
-        ok = (curves.growth || check_unused(sex, GROWTH_KEYS, false, remove, error)) &&
-             (curves.mortality ||
-              check_unused(sex, WORD_LIST("natural_mortality"), true,
-                           "vary mortality_multiplier in [stock] instead", error));
+        ok = curves_of(settings).mortality ||
+             check_unused(settings_only(settings, type), WORD_LIST("natural_mortality"),
+                          "vary mortality_multiplier in [stock] instead", error);
     }
-    const Sections gears = gears_of(settings);
-    bool has_curve = false; /* [fishery] may give its keys to any fleet */
-    for (size_t i = 0; i < gears.count; i++) {
-        has_curve = has_curve || !section_has(gears.items[i], "selectivity_at_age");
-    }
-    for (size_t i = 0; ok && i < gears.count; i++) {
-        ok = has_curve ||
-             check_unused(gears.items[i],
-                          WORD_LIST("selectivity", "selectivity_length_50", "selectivity_width",
-                                    "descent_length_50", "descent_width"),
-                          false, remove, error);
-    }
-    return ok &&
-           (curves.growth || check_unused(stock, WORD_LIST("length_cv"), false, remove, error));
+    return ok;
 }
 
 bool biology_require_stock(const Settings *settings, Error *error)

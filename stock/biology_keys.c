@@ -115,7 +115,7 @@ static const SectionKind KINDS[BIOLOGY_SECTIONS] = {
     [SECTION_STOCK] = {"stock", FIELDS(STOCK), 1, .help = "Recruitment, maturity and fecundity. Here and in the next three "
         "sections, no key is required that [a table](tables.md) stands in for."},
     [SECTION_FEMALE] = {"female", FIELDS(SEX), 1, .help = "Mortality and growth."},
-    [SECTION_MALE] = {"male", FIELDS(SEX), 1, .parent = "female",
+    [SECTION_MALE] = {"male", FIELDS(SEX), 1, .parent = "female", .stands_beside_parent = true,
         .help = "The keys of [female], which it follows wherever it is silent."},
     [SECTION_FISHERY] = {"fishery", FIELDS(FISHERY), 1, .help = "The years and the gear."},
 };

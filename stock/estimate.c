@@ -1,6 +1,8 @@
 #include "stock/estimate.h"
 
 #include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
 
 const char *const PATH_NAMES[PATH_COUNT] = {"biomass", "depletion", "b_bmsy",
@@ -66,6 +68,31 @@ void estimate_set_index(const Estimate *estimate, size_t index, size_t year, siz
     const size_t cell = year * estimate_draws(estimate) + draw;
     estimate->indices[index].expected.draws[cell] = expected;
     estimate->indices[index].log_sd[cell] = log_sd;
+}
+
+/* Once the room for doubts is nearly full, it is kept for warnings that have none yet. */
+void estimate_doubt(Estimate *estimate, Warning warning, const char *format, ...)
+{
+    const bool is_new = !warnings_have(estimate->warnings, warning);
+    estimate->warnings |= warnings_of(warning);
+    if (estimate->has_words && estimate->n_doubts < MAX_DOUBTS - (is_new ? 0 : WARNING_COUNT / 2)) {
+        Doubt *doubt = &estimate->doubts[estimate->n_doubts++];
+        doubt->warning = warning;
+        va_list arguments;
+        va_start(arguments, format);
+        (void)vsnprintf(doubt->text, sizeof doubt->text, format, arguments);
+        va_end(arguments);
+    }
+}
+
+void estimate_write_doubts(const Estimate *estimate, WarningTopic topic, Text *lines)
+{
+    for (const Doubt *doubt = estimate->doubts; doubt < estimate->doubts + estimate->n_doubts;
+         doubt++) {
+        if (WARNING_TEXTS[doubt->warning].topic == topic) {
+            text_printf(lines, "%s\n", doubt->text);
+        }
+    }
 }
 
 const Scalar *estimate_find(const Estimate *estimate, const char *name)

@@ -5,8 +5,9 @@
 
 #include "stock/observations.h"
 #include "stock/quantity.h"
+#include "stock/warning.h"
 
-enum { MAX_MESSAGE = 1000 };
+enum { MAX_MESSAGE = 1000, MAX_DOUBTS = 48 };
 enum { MAX_SCALARS = 128, PRIOR_QUANTILES = 201, MAX_FORECASTS = 24, MAX_FORECAST_YEARS = 100 };
 
 typedef enum {
@@ -52,7 +53,8 @@ typedef struct {
     const char *key;     /* that holds its prior, if not its name */
     double chosen;       /* the probability of the quantile that stands in for its median, or 0 */
     bool is_at_bound;
-    bool is_point; /* held at its best value in each draw, so it has no interval */
+    bool fades_at_zero; /* its prior has no density there */
+    bool is_point;      /* held at its best value in each draw, so it has no interval */
 } Scalar;
 
 typedef enum {
@@ -110,6 +112,12 @@ typedef struct {
     double hindcast[MAX_INDICES]; /* of the year after */
 } Peel;
 
+/* One warning as it applies to one fit, with its figures and its remedy. */
+typedef struct {
+    Warning warning;
+    char text[360];
+} Doubt;
+
 typedef struct {
     const Observations *data;
     Detail detail;
@@ -117,7 +125,8 @@ typedef struct {
     bool has_precise_means; /* and so is of use even if it is imprecise */
     Provenance provenance;
     const char *description;
-    const char *doubts; /* lines on why not to trust the numbers, or why there are none; or NULL */
+    Warnings warnings; /* why not to trust the numbers, or why there are none */
+    size_t n_doubts;
 
     double mean_error;     /* bound on the relative numerical error of every mean */
     double interval_error; /* the same for medians and interval ends */
@@ -141,6 +150,8 @@ typedef struct {
     size_t n_scalars;
     Scalar scalars[MAX_SCALARS]; /* starting with one for each Quantity */
     char message[MAX_MESSAGE];   /* from or about a user's own program, or empty */
+    bool has_words;              /* for its warnings, as doubts; a study needs only their names */
+    Doubt doubts[MAX_DOUBTS];
 } Estimate;
 
 extern const char *const PATH_NAMES[PATH_COUNT];
@@ -197,6 +208,12 @@ void estimate_set_history(const Estimate *estimate, size_t year, size_t draw,
                           double values[PATH_COUNT]);
 void estimate_set_index(const Estimate *estimate, size_t index, size_t year, size_t draw,
                         double expected, double log_sd);
+
+/* Adds the warning, and any words for it. */
+void estimate_doubt(Estimate *estimate, Warning warning, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* A line for each of the doubts on a topic. */
+void estimate_write_doubts(const Estimate *estimate, WarningTopic topic, Text *lines);
 
 /* NULL if there is none. */
 const Scalar *estimate_find(const Estimate *estimate, const char *name);

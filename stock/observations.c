@@ -31,13 +31,13 @@ size_t observations_index_points(const Observations *data, size_t index)
     return count;
 }
 
-void observations_copy(Observations *copy, const Observations *data)
+void observations_copy_until(Observations *copy, const Observations *data, int last_year)
 {
-    const size_t bytes = data->n_years * sizeof(double);
     copy->first_year = data->first_year;
-    copy->n_years = data->n_years;
+    copy->n_years = (size_t)(last_year - data->first_year) + 1;
+    const size_t bytes = copy->n_years * sizeof(double);
     copy->n_indices = data->n_indices;
-    copy->ends_without_catch = data->ends_without_catch;
+    copy->ends_without_catch = false;
     copy->index_is_unnamed = data->index_is_unnamed;
     memcpy(copy->catches, data->catches, bytes);
     for (size_t k = 0; k < data->n_indices; k++) {

@@ -42,8 +42,8 @@ static inline int observations_catch_year(const Observations *data)
 
 void observations_add_year_without_catch(Observations *data);
 
-/* Only the years and indices that are in use, without the fleets. */
-void observations_copy(Observations *copy, const Observations *data);
+/* To a year that has a catch, and without the fleets. */
+void observations_copy_until(Observations *copy, const Observations *data, int last_year);
 double observations_max_catch(const Observations *data);
 size_t observations_index_points(const Observations *data, size_t index);
 

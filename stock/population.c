@@ -17,6 +17,17 @@ static double exposed(const Schedule *schedule, const AgeClass *class, double f,
     return population_exposed(schedule, amount, class->mortality, fishing_rate(class, f));
 }
 
+StockState stock_state_scaled(StockState state, double factor)
+{
+    state.yield *= factor;
+    state.discards *= factor;
+    state.recruits *= factor;
+    for (Biomass biomass = 0; biomass < BIOMASS_COUNT; biomass++) {
+        state.biomass[biomass] *= factor;
+    }
+    return state;
+}
+
 void population_recruit(Population *population, const Schedule *schedule, double recruits)
 {
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
@@ -38,6 +49,16 @@ void population_steady(Population *population, const Schedule *schedule, double 
             numbers[oldest] /= schedule->uses_pope
                                    ? 1 - survival(schedule, class, f)
                                    : -expm1(-class->mortality - fishing_rate(class, f));
+        }
+    }
+}
+
+void population_expose(Population *population, const Schedule *schedule, double f)
+{
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        for (size_t age = 0; age < schedule->n_ages; age++) {
+            double *numbers = &population->numbers[sex][age];
+            *numbers = exposed(schedule, &schedule->at[sex][age], f, *numbers);
         }
     }
 }

@@ -7,6 +7,9 @@
 /* No fishery is taken to exceed this rate, which catches all but e^-10 of fully selected fish. */
 #define MAX_FISHING_MORTALITY 10.0
 
+/* A search for MSY that ends beyond this share of the highest F has found no peak. */
+#define NEAR_HIGHEST_F 0.999
+
 typedef enum {
     BIOMASS_MATURE,      /* females on 1 January, tonnes */
     BIOMASS_OUTPUT,      /* spawning output at spawning time, thousands of young */
@@ -23,10 +26,19 @@ typedef struct {
 typedef struct {
     double f;
     double yield;    /* tonnes that fishing kills */
-    double discards; /* those of them that are not landed; 0 at an equilibrium */
+    double discards; /* those of them that are not landed, where fleets are told apart */
     double recruits;
     double biomass[BIOMASS_COUNT];
 } StockState;
+
+/* That of a stock so many times as large. */
+StockState stock_state_scaled(StockState state, double factor);
+
+/* Landings, or all the fish that die. */
+static inline double stock_state_catch(const StockState *state, bool counts_discards)
+{
+    return fmax(state->yield - (counts_discards ? 0 : state->discards), 0);
+}
 
 /* The steady numbers from a constant number of recruits and a constant F. */
 void population_steady(Population *population, const Schedule *schedule, double recruits, double f);
@@ -61,6 +73,9 @@ static inline Fate population_fate(const Schedule *schedule, double mortality, d
                                 ? population_exposed(schedule, 1, mortality, rate)
                                 : (1 - survival) / z};
 }
+
+/* Turns the numbers on 1 January into those that the catch is the rate times. */
+void population_expose(Population *population, const Schedule *schedule, double f);
 
 /* MAX_FISHING_MORTALITY, or under Pope's approximation the F that takes all of some age. */
 double population_highest_f(const Schedule *schedule);

@@ -2,6 +2,7 @@
 
 #include "base/io/year_table.h"
 #include "base/version.h"
+#include "stock/warning.h"
 
 #include <string.h>
 
@@ -161,6 +162,18 @@ static void say_real_fit(Advice *advice, Text *out)
                 with_interval(advice, &fit->of[QUANTITY_F_FMSY], 2, "", ""));
     if (!word_is(fit->status, FIT_STATUS_NAMES[FIT_OK])) {
         text_add(out, " That fit did not converge, so these numbers are rough.");
+    }
+    const char *opening = " That fit has a warning: ";
+    for (Warning warning = 0; warning < WARNING_COUNT; warning++) {
+        bool is_met = false;
+        for (size_t i = 0; i < fit->doubts.n_rows; i++) {
+            is_met =
+                is_met || word_is(rows_at(&fit->doubts, i)[0].text, WARNING_TEXTS[warning].name);
+        }
+        if (is_met) {
+            text_printf(out, "%s%s.", opening, WARNING_TEXTS[warning].meaning);
+            opening = " Also, ";
+        }
     }
 }
 

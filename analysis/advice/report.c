@@ -2,6 +2,7 @@
 
 #include "analysis/advice/sections.h"
 #include "analysis/sweep/sections/sections.h"
+#include "results/schema.h"
 
 static bool load_fits(Advice *advice)
 {
@@ -26,6 +27,14 @@ static bool load_fits(Advice *advice)
     for (size_t m = 0; m < count; m++) {
         advice->fits[m].status = m < heads.n_rows ? rows_at(&heads, m)[0].text : "";
         advice->fits[m].lines = m < heads.n_rows ? rows_at(&heads, m)[1].text : "";
+        if (schema_has(database, TABLE_REAL_WARNINGS)) {
+            advice->fits[m].doubts = record_select(
+                document, database,
+                document_format(document,
+                                "SELECT ifnull(warning, '') || '', ifnull(message, '') || '' FROM "
+                                "real_warnings WHERE method_id = %zu ORDER BY position",
+                                m + 1));
+        }
         for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
             advice->fits[m].of[q] = SUMMARY_UNKNOWN;
         }
@@ -43,11 +52,18 @@ static bool load_fits(Advice *advice)
 static const char PASTE_HINT[] = "Save these lines in a file, and give it to \"glauca fit\" with "
                                  "--config for diagnostics and forecasts.";
 
-static void write_console(Advice *advice, const char *paragraph, const char *lines, bool as_csv,
-                          Text *out)
+static void write_console(Advice *advice, const char *paragraph, const char *lines,
+                          AdviceConsole *console)
 {
+    const size_t best = advice->verdict.standings->method;
+    const Rows *doubts = &advice->fits[best].doubts;
+    for (size_t i = 0; *lines != '\0' && i < doubts->n_rows; i++) {
+        text_printf(&console->warnings, "%s on the real data: %s\n",
+                    advice->outcomes.method->labels[best], rows_at(doubts, i)[1].text);
+    }
+    Text *out = &console->out;
     Sheet ranking = advice_ranking(advice);
-    if (as_csv) {
+    if (console->as_csv) {
         sheet_write_csv(&ranking, out);
     } else {
         text_add_wrapped(out, paragraph);
@@ -58,7 +74,19 @@ static void write_console(Advice *advice, const char *paragraph, const char *lin
     sheet_free(&ranking);
 }
 
-static void write_sections(Advice *advice, bool as_csv, Text *console)
+static void write_real_warnings(Advice *advice)
+{
+    if (schema_has(advice->outcomes.database, TABLE_REAL_WARNINGS)) {
+        record_tabulate(
+            &advice->document, advice->outcomes.database, WORD_LIST("method", "warning", "message"),
+            "SELECT method, warning, message FROM real_warnings JOIN methods USING (method_id)"
+            " ORDER BY method_id, position",
+            "real-warnings", "Warnings of the fits to the real data",
+            "They are those that glauca fit gives.");
+    }
+}
+
+static void write_sections(Advice *advice, AdviceConsole *console)
 {
     Document *document = &advice->document;
     Database *database = advice->outcomes.database;
@@ -66,6 +94,7 @@ static void write_sections(Advice *advice, bool as_csv, Text *console)
     const char *paragraph = advice_paragraph(advice);
     const char *lines = isfinite(best->worst) ? advice->fits[best->method].lines : "";
     const char *note = record_setting(document, database, "advice", "note");
+    record_warn(document, database);
     report_warn_if_incomplete(document, &advice->outcomes);
     document_paragraph(document, STYLE_PLAIN, "%s", paragraph);
     if (*lines != '\0') {
@@ -78,14 +107,16 @@ static void write_sections(Advice *advice, bool as_csv, Text *console)
                        note, *note != '\0' ? " " : "");
     advice_write_ranking(advice);
     advice_write_real_fits(advice);
+    write_real_warnings(advice);
+    record_write_warnings(document, database);
     conditioned_write(document, database);
     record_write_design(document, database);
     if (console != NULL) {
-        write_console(advice, paragraph, lines, as_csv, console);
+        write_console(advice, paragraph, lines, console);
     }
 }
 
-bool advice_report_write(Database *database, Destination destination, bool as_csv, Text *console,
+bool advice_report_write(Database *database, Destination destination, AdviceConsole *console,
                          Error *error)
 {
     Arena arena = {0};
@@ -100,7 +131,7 @@ bool advice_report_write(Database *database, Destination destination, bool as_cs
                        *title != '\0' ? title : advice.outcomes.extent.name, error);
         if (verdict_reach(&advice.document, &advice.outcomes, &advice.verdict) &&
             load_fits(&advice)) {
-            write_sections(&advice, as_csv, console);
+            write_sections(&advice, console);
         }
         ok = document_finish(&advice.document);
     }
@@ -108,12 +139,12 @@ bool advice_report_write(Database *database, Destination destination, bool as_cs
     return ok;
 }
 
-bool advice_report_file(const char *path, Destination destination, bool as_csv, Text *console,
+bool advice_report_file(const char *path, Destination destination, AdviceConsole *console,
                         Error *error)
 {
     Database database;
     const bool ok = database_open(&database, path, error) &&
-                    advice_report_write(&database, destination, as_csv, console, error);
+                    advice_report_write(&database, destination, console, error);
     database_close(&database);
     return ok;
 }

@@ -10,6 +10,7 @@ typedef struct {
     const char *status;
     const char *lines; /* that give it in `glauca fit` */
     Summary of[QUANTITY_COUNT];
+    Rows doubts; /* each one's name and words */
 } RealFit;
 
 typedef struct {

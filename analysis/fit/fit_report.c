@@ -82,14 +82,7 @@ void fit_report_doubts(const Estimate *estimate, Text *lines)
     if (estimate->status != FIT_FAILED && !estimate_is_of_use(estimate)) {
         text_add(lines, "This fit has NOT converged; do not use its numbers.\n");
     }
-    text_add(lines, estimate->doubts != NULL ? estimate->doubts : "");
-    for (size_t i = 0; i < estimate->n_peels; i++) {
-        if (!estimate->peels[i].has_converged) {
-            text_printf(lines,
-                        "The peel to %zu has not converged, so Mohn's rho and MASE are rough.\n",
-                        (size_t)estimate->data->first_year + estimate->peels[i].last);
-        }
-    }
+    estimate_write_doubts(estimate, ABOUT_ENGINE, lines);
 }
 
 static void add_estimate(const Estimate *estimate, Quantity q, Text *sentence)

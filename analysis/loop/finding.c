@@ -201,6 +201,18 @@ static void write_setting(LoopReport *report)
         limit.n_rows > 0 ? limit.cells[0].text : "not known");
 }
 
+static void write_indices(LoopReport *report)
+{
+    Document *document = &report->document;
+    Text lines = {0};
+    if (document_check(document,
+                       loop_summary_write_indices(report->database, &lines, document->error)) &&
+        lines.length > 0) {
+        document_paragraph(document, STYLE_PLAIN, "%s", lines.data);
+    }
+    text_free(&lines);
+}
+
 static void write_warnings(LoopReport *report)
 {
     Document *document = &report->document;
@@ -251,5 +263,6 @@ void loop_finding(LoopReport *report)
         }
     }
     write_setting(report);
+    write_indices(report);
     write_warnings(report);
 }

@@ -69,6 +69,7 @@ static void export_for_mseviz(LoopReport *report)
 
 static void write_design(LoopReport *report)
 {
+    record_write_warnings(&report->document, report->database);
     conditioned_write(&report->document, report->database);
     record_write_design(&report->document, report->database);
     document_paragraph(
@@ -93,6 +94,7 @@ bool loop_report_write(Database *database, Destination destination, Error *error
     if (ok) {
         document_begin(&report.document, destination, *title != '\0' ? title : report.extent.name,
                        error);
+        record_warn(&report.document, database);
         conditioned_warn(&report.document, database);
         report.n_procedures = report.summary.procedures.n_rows;
         report.sample = choose_sample(&report);

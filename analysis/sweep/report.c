@@ -40,6 +40,7 @@ static bool prepare(Report *report, Database *database, const char *quantities, 
 
 static void section_design(Report *report)
 {
+    record_write_warnings(&report->document, report->outcomes.database);
     conditioned_write(&report->document, report->outcomes.database);
     record_write_design(&report->document, report->outcomes.database);
 }
@@ -56,6 +57,7 @@ static bool write_sections(Report *report, Destination destination)
     }
     document_begin(&report->document, destination,
                    *title != '\0' ? title : report->outcomes.extent.name, report->error);
+    record_warn(&report->document, report->outcomes.database);
     for (size_t i = 0; i < COUNT_OF(sections) && !report->document.failed; i++) {
         sections[i](report);
     }
@@ -79,7 +81,7 @@ bool report_write(const char *database_path, const char *quantities, Destination
                        "%s: holds a closed loop, which scores no estimates; remove --quantity",
                        database_path);
     } else if (ok && database.parts.gives_advice && quantities == NULL) {
-        ok = advice_report_write(&database, destination, false, NULL, error);
+        ok = advice_report_write(&database, destination, NULL, error);
     } else if (ok) {
         ok = prepare(&report, &database, quantities != NULL ? quantities : DEFAULT_QUANTITIES,
                      &arena, error) &&

@@ -55,8 +55,9 @@ static Commas judge_comma(const List *list, const char *comma)
     }
     const bool may_be_thousands = before <= THOUSANDS_DIGITS && after == THOUSANDS_DIGITS;
     if (list->kind == LIST_OF_AMOUNTS && may_be_thousands && left[0] != '0') {
-        const bool is_like_list = before == THOUSANDS_DIGITS && !list->typed_in_file &&
-                                  judge_by_spacing(list) == COMMAS_SEPARATE; /* 100,200,300 */
+        const bool is_like_list = /* 300,650 or 50,100,150 */
+            !list->typed_in_file && !list->is_spaced &&
+            before + (list->n_commas > 1) >= THOUSANDS_DIGITS;
         return is_like_list ? COMMAS_DOUBTFUL : COMMAS_AMBIGUOUS;
     }
     if (list->kind != LIST_OF_WHOLES && comma[1 + after] != '.') {

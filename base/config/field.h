@@ -64,7 +64,8 @@ typedef struct {
     const char *instead_of; /* the key that says the same in another way, or NULL */
 
     /* Without this, the key has no effect; or NULL. It is "KEY = A or B", for a value that has one
-     * of those words, or "KEY or KEY", for any value but 0. */
+     * of those words, or "KEY or KEY", for any value but 0. Two of those may have "; or " between
+     * them. */
     const char *needs;
 } Field;
 

@@ -278,9 +278,17 @@ static void warn_of_setting(const Settings *settings, const Setting *setting,
     if (setting->values.doubt != NULL) {
         warn(setting->place, setting->values.doubt);
     }
-    const char *need = setting_unmet_need(settings, setting);
-    if (need != NULL) {
-        Error idle;
+    const char *need = setting_unmet_need(settings, setting, true);
+    const SectionKind *heirs = setting_overridden_by(settings, setting);
+    Error idle;
+    if (heirs != NULL) {
+        (void)FAIL_INPUT(
+            &idle,
+            "%s has no effect, since %s[%s%s] has its own; change it there, or remove this key",
+            setting->field->key, heirs->most > 1 ? "every " : "", heirs->name,
+            heirs->most > 1 ? ".NAME" : "");
+        warn(setting->place, idle.message);
+    } else if (need != NULL) {
         (void)FAIL_INPUT(&idle, "%s has no effect without %s; give that, or remove this key",
                          setting->field->key, need);
         warn(setting->place, idle.message);

@@ -9,7 +9,7 @@ _Static_assert(sizeof(AspmSettings) <= OWN_SETTINGS_BYTES, "they must fit in a M
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are members' names
 #define ERROR_KEYS(name, member, cv, rho, least, what) \
     KEY(name "_cv", NUMBER, member.relative_cv, cv, FROM(least, 100), what ", as a multiple of `cv`."), \
-    KEY(name "_autocorrelation", NUMBER, member.autocorrelation, rho, FROM(-1, 1), \
+    KEY_IF(name "_cv", name "_autocorrelation", NUMBER, member.autocorrelation, rho, FROM(-1, 1), \
         "Of that error, from one year to the next; 1 is a random walk.")
 
 /* In [model] these hold for every fleet. */
@@ -152,6 +152,42 @@ static bool configure_fast(const Settings *settings, const Section *section, siz
     return model_check_precision(section, model, error);
 }
 
+static StreamKey digest_schedule(const Model *model, StreamKey digest)
+{
+    LifeHistory life = aspm_settings(model)->life;
+    life.fleets = model->fleets;
+    Schedule schedule;
+    life_history_schedule(&life, &schedule);
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        for (size_t age = 0; schedule.birth_share[sex] > 0 && age < schedule.n_ages; age++) {
+            const AgeClass *class = &schedule.at[sex][age];
+            const double numbers[] = {schedule.birth_share[sex],
+                                      class->mortality,
+                                      class->selectivity,
+                                      class->selected_weight,
+                                      class->output,
+                                      class->mature_weight,
+                                      class->weight};
+            digest = stream_with_numbers(digest, numbers, COUNT_OF(numbers));
+        }
+    }
+    return digest;
+}
+
+static StreamKey digest_females(const Model *model, StreamKey digest)
+{
+    const LifeHistory *life = &aspm_settings(model)->life;
+    Females females;
+    life_history_females(life, &females);
+    for (size_t age = 0; age <= life->max_age; age++) {
+        const double numbers[] = {life_history_mortality(life, SEX_FEMALE, age),
+                                  females.weight[age], females.maturity[age],
+                                  life->fecundity_exponent};
+        digest = stream_with_numbers(digest, numbers, COUNT_OF(numbers));
+    }
+    return digest;
+}
+
 const Estimator ASPM_FAST = {
     "aspm_fast",
     (const KeyGroup *const[]){&PRECISION_KEYS, &NUTS_KEYS, &MODE_KEYS, &STEEPNESS_KEYS, &BOTH_KEYS,
@@ -159,6 +195,7 @@ const Estimator ASPM_FAST = {
     .basis = BASIS_AGES,
     .start_key = "initial_f",
     .configure = configure_fast,
+    .digest_biology = digest_schedule,
     .check = aspm_fast_check,
     .fit = aspm_fast_fit,
     .project = inference_project,
@@ -174,6 +211,7 @@ const Estimator ASPM = {
     .se_key = "use_se",
     .start_key = "initial_f",
     .configure = configure_full,
+    .digest_biology = digest_females,
     .check = aspm_check,
     .fit = aspm_fit,
     .project = inference_project,

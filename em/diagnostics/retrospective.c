@@ -73,6 +73,13 @@ static bool fit_peel(FitRequest request, Peel *peel, Arena *arena, Error *error)
 static void compare_peels(Estimate *estimate)
 {
     const double share = 1 / (double)estimate->n_peels;
+    for (size_t i = 0; i < estimate->n_peels; i++) {
+        if (!estimate->peels[i].has_converged) {
+            estimate_doubt(estimate, WARNING_PEEL_NOT_CONVERGED,
+                           "The peel to %zu has not converged, so Mohn's rho and MASE are rough.",
+                           (size_t)estimate->data->first_year + estimate->peels[i].last);
+        }
+    }
     for (PathName path = 0; path < PATH_COUNT; path++) {
         for (const Peel *peel = estimate->peels; peel < estimate->peels + estimate->n_peels;
              peel++) {

@@ -36,27 +36,13 @@ void estimate_keep_scores(Estimate *estimate)
     }
 }
 
-bool estimate_doubt(Estimate *estimate, Arena *arena, Error *error, const char *format, ...)
-{
-    if (estimate->detail == DETAIL_SCORES) {
-        return true;
-    }
-    va_list arguments;
-    va_start(arguments, format);
-    const char *line = arena_vprintf(arena, error, format, arguments);
-    va_end(arguments);
-    const char *before = estimate->doubts != NULL ? estimate->doubts : "";
-    estimate->doubts = line != NULL ? arena_printf(arena, error, "%s%s\n", before, line) : NULL;
-    return estimate->doubts != NULL;
-}
-
-bool estimate_fail_to_supply(Estimate *estimate, Arena *arena, Error *error)
+void estimate_fail_to_supply(Estimate *estimate)
 {
     estimate_reset(estimate, estimate->data, estimate->detail);
-    return estimate_doubt(estimate, arena, error,
-                          "No stock that the priors allow could have supplied these catches; raise "
-                          "the upper bound of the prior on K (model.k_over_max_catch or model.k), "
-                          "and check the units of catch.");
+    estimate_doubt(estimate, WARNING_CATCH_TOO_LARGE,
+                   "No stock that the priors allow could have supplied these catches; raise "
+                   "the upper bound of the prior on K (model.k_over_max_catch or model.k), "
+                   "and check the units of catch.");
 }
 
 static double *unknown_draws(const Estimate *estimate, Arena *arena, Error *error)
@@ -137,6 +123,8 @@ bool estimate_set_prior(const Estimate *estimate, Scalar *scalar, const Unknown 
                            pow(unknown->prior.hi, unknown->power)};
     scalar->lo = unit * fmin(ends[0], ends[1]);
     scalar->hi = unit * fmax(ends[0], ends[1]);
+    scalar->fades_at_zero =
+        unknown->prior.family != FAMILY_UNIFORM && unknown->prior.family != FAMILY_NORMAL;
     if (!estimate_has_paths(estimate)) {
         return true;
     }
@@ -208,47 +196,48 @@ bool estimate_diagnose(Estimate *estimate, Error *error)
     return true;
 }
 
-static void doubt_draws(const Estimate *estimate, const Model *model, Text *lines)
+static void doubt_draws(Estimate *estimate, const Model *model)
 {
     const Scalar *worst = estimate_worst_rhat(estimate);
     const Scalar *scarce = estimate_worst_ess(estimate);
     const double ess = fmin(scarce->convergence.ess_bulk, scarce->convergence.ess_tail);
     if (!(worst->convergence.rhat < model->max_rhat)) {
-        text_printf(
-            lines,
+        estimate_doubt(
+            estimate, WARNING_NOT_CONVERGED,
             "R-hat is %.3f for %s, and should be under %g; raise model.warmup above %zu and "
-            "model.draws above %zu, or narrow the priors that the data do not inform.\n",
+            "model.draws above %zu, or narrow the priors that the data do not inform.",
             worst->convergence.rhat, worst->name, model->max_rhat, model->nuts.warmup,
             model->nuts.draws);
     } else if (ess < FEWEST_EFFECTIVE_DRAWS) {
-        text_printf(lines,
-                    "There are only %.0f effective draws of %s; raise model.draws above %zu.\n",
-                    ess, scarce->name, model->nuts.draws);
+        estimate_doubt(estimate, WARNING_FEW_DRAWS,
+                       "There are only %.0f effective draws of %s; raise model.draws above %zu.",
+                       ess, scarce->name, model->nuts.draws);
     }
 }
 
 /* No remedy is offered that has already been tried. */
-static void doubt_trajectories(const Estimate *estimate, const NutsSettings *nuts, Text *lines)
+static void doubt_trajectories(Estimate *estimate, const NutsSettings *nuts)
 {
     static const char narrow[] = "narrow the priors that the data do not inform";
     const SamplerHealth *health = &estimate->health;
     if (health->divergences > 0) {
-        text_printf(
-            lines,
-            "%zu of %zu transitions diverged, so a corner of the posterior may be missing; %s.\n",
+        estimate_doubt(
+            estimate, WARNING_DIVERGENCES,
+            "%zu of %zu transitions diverged, so a corner of the posterior may be missing; %s.",
             health->divergences, estimate_draws(estimate),
             nuts->target_acceptance < 0.99 ? "raise model.target_acceptance to 0.99" : narrow);
     }
     if (health->cut_short > 0) {
-        text_printf(lines, "%zu transitions reached the greatest tree depth; %s.\n",
-                    health->cut_short,
-                    nuts->max_depth < NUTS_DEEPEST ? "raise model.max_depth" : narrow);
+        estimate_doubt(estimate, WARNING_TREE_DEPTH,
+                       "%zu transitions reached the greatest tree depth; %s.", health->cut_short,
+                       nuts->max_depth < NUTS_DEEPEST ? "raise model.max_depth" : narrow);
     }
     if (health->steps > 0 && health->bfmi < LOWEST_BFMI) {
-        text_printf(lines,
-                    "BFMI is %.2f, under %g, so the tails are explored slowly; narrow the priors "
-                    "on the SDs.\n",
-                    health->bfmi, LOWEST_BFMI);
+        estimate_doubt(
+            estimate, WARNING_LOW_BFMI,
+            "BFMI is %.2f, under %g, so the tails are explored slowly; narrow the priors "
+            "on the SDs.",
+            health->bfmi, LOWEST_BFMI);
     }
 }
 
@@ -258,19 +247,13 @@ void estimate_note_convergence(Estimate *estimate)
     estimate->ess = estimate->scalars[QUANTITY_MSY].convergence.ess_bulk;
 }
 
-bool estimate_judge(Estimate *estimate, const Model *model, Arena *arena, Error *error)
+void estimate_judge(Estimate *estimate, const Model *model)
 {
     estimate_note_convergence(estimate);
     const bool is_sound =
         estimate->rhat < model->max_rhat &&
         (double)estimate->health.divergences <= MOST_DIVERGENT * (double)estimate_draws(estimate);
     estimate->status = is_sound ? FIT_OK : FIT_NOT_CONVERGED;
-    Text lines = {0};
-    doubt_draws(estimate, model, &lines);
-    doubt_trajectories(estimate, &model->nuts, &lines);
-    const bool ok = text_check(&lines, error) &&
-                    (lines.length == 0 || estimate_doubt(estimate, arena, error, "%.*s",
-                                                         (int)lines.length - 1, lines.data));
-    text_free(&lines);
-    return ok;
+    doubt_draws(estimate, model);
+    doubt_trajectories(estimate, &model->nuts);
 }

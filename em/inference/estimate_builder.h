@@ -13,15 +13,11 @@
 /* A failure, with a scalar for each Quantity and no draws. */
 void estimate_reset(Estimate *estimate, const Observations *data, Detail detail);
 
-/* Forgets all but the status and the quantities' summaries, so that its arena can be freed. */
+/* Forgets all but the status, doubts and quantities' summaries, so that its arena can be freed. */
 void estimate_keep_scores(Estimate *estimate);
 
-/* Adds a line to the doubts, unless only scores are wanted. */
-bool estimate_doubt(Estimate *estimate, Arena *arena, Error *error, const char *format, ...)
-    PRINTF_LIKE(4, 5);
-
 /* Makes it a failure, because no stock could have supplied the catch. */
-bool estimate_fail_to_supply(Estimate *estimate, Arena *arena, Error *error);
+void estimate_fail_to_supply(Estimate *estimate);
 
 /* The caller has set chains and length. Makes room for the draws, which start unknown, and refuses
  * a fit that, with `dimension` more numbers for each draw, would be too large. */
@@ -52,6 +48,6 @@ bool estimate_diagnose(Estimate *estimate, Error *error);
 void estimate_note_convergence(Estimate *estimate);
 
 /* The same, and the status and the doubts. */
-bool estimate_judge(Estimate *estimate, const Model *model, Arena *arena, Error *error);
+void estimate_judge(Estimate *estimate, const Model *model);
 
 #endif

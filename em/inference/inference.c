@@ -64,10 +64,14 @@ static bool sample(const Work *work, const FitRequest *request, Arena *arena, Er
         supplying += work->subject->supplies_catch(target->model, work->tape) ? 1 : 0;
     }
     if (2 * supplying < estimate_draws(work->estimate)) {
-        return estimate_fail_to_supply(work->estimate, arena, error);
+        estimate_fail_to_supply(work->estimate);
+        return true;
     }
-    return estimate_summarise(work->estimate, error) && estimate_diagnose(work->estimate, error) &&
-           estimate_judge(work->estimate, request->model, arena, error);
+    if (!estimate_summarise(work->estimate, error) || !estimate_diagnose(work->estimate, error)) {
+        return false;
+    }
+    estimate_judge(work->estimate, request->model);
+    return true;
 }
 
 /* Leaves the curvature's Cholesky factor, in which each parameter at a bound is held where it is.
@@ -191,31 +195,30 @@ static void draw_near(const Work *work, const Mode *mode, bool has_curvature, St
     }
 }
 
-static bool doubt_mode(Estimate *estimate, Arena *arena, Error *error)
+static void doubt_mode(Estimate *estimate)
 {
     const ModeSearch *mode = &estimate->mode;
-    bool ok =
-        estimate->status == FIT_OK ||
-        estimate_doubt(estimate, arena, error,
+    if (estimate->status != FIT_OK) {
+        estimate_doubt(estimate, WARNING_NOT_CONVERGED,
                        "The search did not settle on a peak; fix a parameter that the data do not "
                        "inform, or narrow its prior.");
-    if (ok && mode->agreeing < mode->starts) {
-        ok = estimate_doubt(
-            estimate, arena, error,
+    }
+    if (mode->agreeing < mode->starts) {
+        estimate_doubt(
+            estimate, WARNING_SEVERAL_MODES,
             "Only %zu of %zu starting points led to this mode, which is the highest found; "
             "raise model.starts, or sample the posterior with model.inference = posterior.",
             mode->agreeing, mode->starts);
     }
-    for (const Scalar *scalar = estimate->scalars;
-         ok && scalar < estimate->scalars + estimate->n_scalars; scalar++) {
-        ok =
-            !scalar->is_at_bound ||
-            estimate_doubt(estimate, arena, error,
+    for (size_t i = 0; i < estimate->n_scalars; i++) {
+        const Scalar *scalar = &estimate->scalars[i];
+        if (scalar->is_at_bound) {
+            estimate_doubt(estimate, WARNING_MODE_AT_BOUND,
                            "The estimate of %s is at a bound of its prior, %s, so the intervals "
                            "are one-sided and rough; widen that prior if the bound is not certain.",
                            scalar->name, number_rounded(scalar->summary.mean, 3).text);
+        }
     }
-    return ok;
 }
 
 static bool optimise(Work *work, const FitRequest *request, Arena *arena, Error *error)
@@ -233,7 +236,8 @@ static bool optimise(Work *work, const FitRequest *request, Arena *arena, Error 
         return true;
     }
     if (!subject->supplies_catch(subject->target.model, work->tape)) {
-        return estimate_fail_to_supply(estimate, arena, error);
+        estimate_fail_to_supply(estimate);
+        return true;
     }
     const bool has_curvature = factor_curvature(work, &mode);
     if (has_curvature) {
@@ -251,7 +255,8 @@ static bool optimise(Work *work, const FitRequest *request, Arena *arena, Error 
             &subject->reported[i], values[i],
             has_curvature ? variances[i] : (Variances){{NAN, NAN}}, estimate->scalars[i].chosen);
     }
-    return ok && doubt_mode(estimate, arena, error);
+    doubt_mode(estimate);
+    return ok;
 }
 
 static bool name_scalars(const Subject *subject, Estimate *estimate, Arena *arena, Error *error)

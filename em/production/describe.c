@@ -12,30 +12,37 @@ static bool set_prior(Estimate *estimate, Scalar *scalar, Distribution prior, do
     return estimate_set_prior(estimate, scalar, &unknown, unit, arena, error);
 }
 
+bool production_set_priors(const Model *model, const Distribution *r, const Surface *surface,
+                           Estimate *estimate, Arena *arena, Error *error)
+{
+    const Distribution *priors[QUANTITY_COUNT] = {
+        [QUANTITY_R] = r, [QUANTITY_K] = &model->k, [QUANTITY_P] = &model->shape.prior};
+    const double k_unit = model->k_unit == K_IN_MAX_CATCHES ? surface->max_catch : 1;
+    bool ok = true;
+    for (Quantity q = 0; ok && q < QUANTITY_COUNT; q++) {
+        ok = priors[q] == NULL || set_prior(estimate, &estimate->scalars[q], *priors[q],
+                                            q == QUANTITY_K ? k_unit : 1, arena, error);
+    }
+    return ok &&
+           (model->initial_depletion.family == FAMILY_FIXED ||
+            set_prior(estimate, estimate_add(estimate, "initial_depletion", NULL, arena, error),
+                      model->initial_depletion, 1, arena, error));
+}
+
 /* After the quantities come any free initial depletion, and then q and the SD of each index. */
 bool production_begin(const Model *model, const Distribution *r, const Surface *surface,
                       Estimate *estimate, Arena *arena, Error *error)
 {
     const Observations *data = estimate->data;
-    const Distribution *priors[QUANTITY_COUNT] = {
-        [QUANTITY_R] = r, [QUANTITY_K] = &model->k, [QUANTITY_P] = &model->shape.prior};
-    const double k_unit = model->k_unit == K_IN_MAX_CATCHES ? surface->max_catch : 1;
     const char *curve = shape_name(&model->shape);
     estimate->description =
         curve != NULL
             ? arena_printf(arena, error, "%s model with r = %s", curve, distribution_text(r).text)
             : arena_printf(arena, error, "Pella-Tomlinson model with p = %s and r = %s",
                            distribution_text(&model->shape.prior).text, distribution_text(r).text);
-    bool ok =
-        estimate->description != NULL && estimate_begin(estimate, AXIS_COUNT + 1, arena, error);
-    for (Quantity q = 0; ok && q < QUANTITY_COUNT; q++) {
-        ok = priors[q] == NULL || set_prior(estimate, &estimate->scalars[q], *priors[q],
-                                            q == QUANTITY_K ? k_unit : 1, arena, error);
-    }
-    if (ok && model->initial_depletion.family != FAMILY_FIXED) {
-        ok = set_prior(estimate, estimate_add(estimate, "initial_depletion", NULL, arena, error),
-                       model->initial_depletion, 1, arena, error);
-    }
+    bool ok = estimate->description != NULL &&
+              estimate_begin(estimate, AXIS_COUNT + 1, arena, error) &&
+              production_set_priors(model, r, surface, estimate, arena, error);
     for (size_t k = 0; ok && k < surface->n_indices; k++) {
         const char *name = data->n_indices > 1 ? data->names[surface->index[k].which] : NULL;
         Scalar *q = estimate_add(estimate, "q", name, arena, error);

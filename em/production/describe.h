@@ -9,7 +9,11 @@ typedef struct {
     double k; /* in largest catches */
 } ProductionPoint;
 
-/* Names the scalars and makes room for the draws, whose number the caller has set. */
+/* Gives the parameters their priors, and adds any free initial depletion after the quantities. */
+bool production_set_priors(const Model *model, const Distribution *r, const Surface *surface,
+                           Estimate *estimate, Arena *arena, Error *error);
+
+/* That, with the other scalars and room for the draws, whose number the caller has set. */
 bool production_begin(const Model *model, const Distribution *r, const Surface *surface,
                       Estimate *estimate, Arena *arena, Error *error);
 

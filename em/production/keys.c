@@ -6,8 +6,8 @@ _Static_assert(sizeof(ProductionSettings) <= OWN_SETTINGS_BYTES, "they must fit 
 // clang-format off
 #define TARGET ProductionSettings
 static const Field OWN[] = {
-    KEY_IF("engine = quadrature or mcmc", "log_q", DISTRIBUTION, log_q, "uniform(-20, 0)", FROM(-200, 200),
-        "Uniform prior on each index's log catchability. In `fit` it has no bounds unless it is given."),
+    KEY_IF("engine = quadrature or mcmc", "log_q", DISTRIBUTION, log_q, OPTIONAL, FROM(-200, 200),
+        "Uniform prior on each index's log catchability. It has no bounds unless it is given."),
     KEY_IF("engine = quadrature", "tolerance", NUMBER, tolerance, "0.002", FROM(FINEST_TOLERANCE, 0.05),
         "The relative error allowed in means. Quantiles are allowed five times as much."),
     KEY_IF("engine = mcmc", "iterations", COUNT, iterations, "85000", FROM(10, 1e8),

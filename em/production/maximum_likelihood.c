@@ -9,45 +9,37 @@
 #include <stdlib.h>
 
 /* An index is exactly fitted once its q and the model's parameters are as many as its values. */
-static bool doubt_short_indices(const Surface *surface, size_t n_free, Estimate *estimate,
-                                Arena *arena, Error *error)
+static void doubt_short_indices(const Surface *surface, size_t n_free, Estimate *estimate)
 {
-    bool ok = true;
-    for (size_t k = 0; ok && k < surface->n_indices; k++) {
+    for (size_t k = 0; k < surface->n_indices; k++) {
         const SurfaceIndex *index = &surface->index[k];
         if (index->count <= n_free + 1) {
-            ok = estimate_doubt(estimate, arena, error,
-                                "%s has only %zu values, which %zu parameters may fit exactly, so "
-                                "the highest likelihood can be anywhere. Use --engine quadrature.",
-                                estimate->data->names[index->which], index->count, n_free + 1);
+            estimate_doubt(estimate, WARNING_SHORT_INDEX,
+                           "%s has only %zu values, which %zu parameters may fit exactly, so "
+                           "the highest likelihood can be anywhere. Use --engine quadrature.",
+                           estimate->data->names[index->which], index->count, n_free + 1);
         }
     }
-    return ok;
 }
 
-/* Why the likelihood is rough about this peak, or NULL. */
-static const char *cause_of_roughness(const PeakFinding *finding)
+static void doubt_peak(const PeakFinding *finding, Estimate *estimate)
 {
-    if (finding->is_near_collapse) {
-        return "The best stock only just survives its catches";
-    }
-    return finding->peak.at[AXIS_R] > 1 ? "With an r above 1, the best stock can overshoot" : NULL;
-}
-
-static bool doubt_peak(const PeakFinding *finding, Estimate *estimate, Arena *arena, Error *error)
-{
+    const bool is_narrow = finding->status == FIT_IMPRECISE;
     if (finding->status != FIT_OK) {
-        return estimate_doubt(
-            estimate, arena, error, "%s. " PRODUCTION_REMEDY,
-            finding->status == FIT_IMPRECISE
+        estimate_doubt(
+            estimate, is_narrow ? WARNING_NARROW_PEAK : WARNING_NOT_CONVERGED,
+            "%s. " PRODUCTION_REMEDY,
+            is_narrow
                 ? "The likelihood is higher for a stock that is too near collapse to be computed"
                 : "The search for the highest likelihood did not finish");
+    } else if (finding->is_near_collapse || finding->peak.at[AXIS_R] > 1) {
+        estimate_doubt(
+            estimate, finding->is_near_collapse ? WARNING_NEAR_COLLAPSE : WARNING_R_ABOVE_ONE,
+            "%s. The likelihood can have many narrow peaks there, "
+            "and this may not be the highest. " PRODUCTION_REMEDY,
+            finding->is_near_collapse ? "The best stock only just survives its catches"
+                                      : "With an r above 1, the best stock can overshoot");
     }
-    const char *cause = cause_of_roughness(finding);
-    return cause == NULL || estimate_doubt(estimate, arena, error,
-                                           "%s. The likelihood can have many narrow peaks there, "
-                                           "and this may not be the highest. " PRODUCTION_REMEDY,
-                                           cause);
 }
 
 static bool describe(const Surface *surface, const PeakFinding *finding, const Model *model,
@@ -69,16 +61,15 @@ static bool describe(const Surface *surface, const PeakFinding *finding, const M
     }
     estimate->description =
         arena_printf(arena, error, "%s as bounds, by maximum likelihood", estimate->description);
-    return estimate->description != NULL && production_summarise(estimate, error) &&
-           doubt_peak(finding, estimate, arena, error) &&
-           doubt_short_indices(surface, finding->n_free, estimate, arena, error);
+    return estimate->description != NULL && production_summarise(estimate, error);
 }
 
 static bool report(const Surface *surface, const PeakFinding *finding, const FitRequest *request,
                    const Distribution *r, Estimate *estimate, Arena *arena, Error *error)
 {
     if (finding->status == FIT_FAILED) {
-        return estimate_fail_to_supply(estimate, arena, error);
+        estimate_fail_to_supply(estimate);
+        return true;
     }
     estimate->status = finding->status;
     const Peak *peak = &finding->peak;
@@ -87,8 +78,9 @@ static bool report(const Surface *surface, const PeakFinding *finding, const Fit
     for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
         estimate->scalars[q].summary = summary_of_point(values[q]);
     }
-    return request->detail == DETAIL_SCORES ||
-           describe(surface, finding, request->model, r, estimate, arena, error);
+    doubt_peak(finding, estimate);
+    doubt_short_indices(surface, finding->n_free, estimate);
+    return describe(surface, finding, request->model, r, estimate, arena, error);
 }
 
 static bool fit(const FitRequest *request, Workspace *workspace, Estimate *estimates, Error *error)

@@ -123,12 +123,22 @@ static bool summarise(const Sampler *sampler, double max_rhat, Estimate *estimat
         estimate->rhat = fmax(estimate->rhat, convergence.rhat); /* a fixed parameter's is NaN */
     }
     estimate->status = estimate->rhat < max_rhat ? FIT_OK : FIT_NOT_CONVERGED;
+    if (estimate->status != FIT_OK) {
+        estimate_doubt(estimate, WARNING_NOT_CONVERGED,
+                       "The chains have not converged (R-hat %.3f); raise model.iterations and "
+                       "model.burn_in.",
+                       estimate->rhat);
+    }
     return draws_ess(column(sampler, QUANTITY_MSY), &estimate->ess, error);
 }
 
 static bool describe(const Sampler *sampler, const FitRequest *request, const Distribution *r,
                      Estimate *estimate, Arena *arena, Error *error)
 {
+    if (request->detail == DETAIL_SCORES && sampler->settings.log_q.hi == UNBOUNDED_LOG_Q.hi &&
+        request->model->initial_depletion.family == FAMILY_FIXED) { /* no other scalar has bounds */
+        return production_set_priors(request->model, r, &sampler->surface, estimate, arena, error);
+    }
     estimate->chains = sampler->n_chains;
     estimate->length = sampler->length;
     if (!production_begin(request->model, r, &sampler->surface, estimate, arena, error)) {
@@ -143,14 +153,8 @@ static bool describe(const Sampler *sampler, const FitRequest *request, const Di
             column(sampler, QUANTITY_K).values[draw] / sampler->surface.max_catch};
         production_record(&sampler->surface, point, rng, draw, estimate);
     }
-    if (!production_summarise(estimate, error) || !estimate_diagnose(estimate, error)) {
-        return false;
-    }
-    return estimate->status == FIT_OK ||
-           estimate_doubt(estimate, arena, error,
-                          "The chains have not converged (R-hat %.3f); raise model.iterations and "
-                          "model.burn_in.",
-                          estimate->rhat);
+    return production_summarise(estimate, error) &&
+           (request->detail == DETAIL_SCORES || estimate_diagnose(estimate, error));
 }
 
 static bool fit_each_prior(Sampler *sampler, const FitRequest *request, Arena *scratch,
@@ -177,13 +181,12 @@ static bool fit_each_prior(Sampler *sampler, const FitRequest *request, Arena *s
             &sampler->surface, {*r, model->shape.prior, model->initial_depletion, model->k}};
         if (!allows_k ||
             !start_chains(sampler, stream_with_text(request->stream, distribution_text(r).text))) {
-            ok = estimate_fail_to_supply(&estimates[j], arena, error);
+            estimate_fail_to_supply(&estimates[j]);
             continue;
         }
         run_chains(sampler);
         ok = summarise(sampler, model->max_rhat, &estimates[j], error) &&
-             (request->detail == DETAIL_SCORES ||
-              describe(sampler, request, r, &estimates[j], arena, error)) &&
+             describe(sampler, request, r, &estimates[j], arena, error) &&
              second_opinion(request, r, workspace, &estimates[j], error);
     }
     return ok;

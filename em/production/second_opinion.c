@@ -23,29 +23,29 @@ static double excess(const Estimate *integral, const Estimate *estimate, Quantit
     return fabs(estimate->scalars[q].summary.mean - exact->mean) / allowed;
 }
 
-static bool compare(const Estimate *integral, Estimate *estimate, Arena *arena, Error *error)
+static void compare(const Estimate *integral, Estimate *estimate)
 {
     if (integral->mean_error >= HOPELESS_ERROR) {
         estimate->status = FIT_IMPRECISE;
-        return estimate_doubt(
-            estimate, arena, error,
-            "The posterior may have a peak that is too narrow to integrate, and that "
-            "chains are unlikely to find. " PRODUCTION_REMEDY);
+        estimate_doubt(estimate, WARNING_NARROW_PEAK,
+                       "The posterior may have a peak that is too narrow to integrate, and that "
+                       "chains are unlikely to find. " PRODUCTION_REMEDY);
+        return;
     }
     Quantity worst = COMPARED[0];
     for (const Quantity *q = COMPARED; q < COMPARED + COUNT_OF(COMPARED); q++) {
         worst = excess(integral, estimate, *q) > excess(integral, estimate, worst) ? *q : worst;
     }
     if (!(excess(integral, estimate, worst) > 1)) {
-        return true;
+        return;
     }
     estimate->status = FIT_NOT_CONVERGED;
-    return estimate_doubt(estimate, arena, error,
-                          "The chains agree, but have missed a part of the posterior: their mean "
-                          "of %s is %s, where integration gives %s. Use --engine quadrature.",
-                          QUANTITY_LABELS[worst],
-                          number_rounded(estimate->scalars[worst].summary.mean, 4).text,
-                          number_rounded(integral->scalars[worst].summary.mean, 4).text);
+    estimate_doubt(estimate, WARNING_MISSED_PEAK,
+                   "The chains agree, but have missed a part of the posterior: their mean "
+                   "of %s is %s, where integration gives %s. Use --engine quadrature.",
+                   QUANTITY_LABELS[worst],
+                   number_rounded(estimate->scalars[worst].summary.mean, 4).text,
+                   number_rounded(integral->scalars[worst].summary.mean, 4).text);
 }
 
 bool second_opinion(const FitRequest *request, const Distribution *r, Workspace *workspace,
@@ -64,8 +64,10 @@ bool second_opinion(const FitRequest *request, const Distribution *r, Workspace 
     if (integral == NULL) {
         return FAIL_MEMORY(error);
     }
-    const bool ok = estimator_fit(&means, workspace, integral, error) &&
-                    compare(integral, estimate, &workspace->arena, error);
+    const bool ok = estimator_fit(&means, workspace, integral, error);
+    if (ok) {
+        compare(integral, estimate);
+    }
     free(integral);
     return ok;
 }

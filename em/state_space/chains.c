@@ -177,16 +177,16 @@ static bool has_mixed(const Estimate *estimate, Pace pace)
 }
 
 /* R-hat cannot see this, since every chain may be stuck in the same way. */
-static bool doubt_mixing(const Fitting *fitting)
+static void doubt_mixing(const Fitting *fitting)
 {
     const bool is_exact = unknown_quantile(&fitting->model.leads[LEAD_PROCESS], 0.5) < 0.002;
     fitting->estimate->status = FIT_NOT_CONVERGED;
-    return estimate_doubt(
-        fitting->estimate, fitting->arena, fitting->error,
-        "The sampler could hardly move, even at its greatest effort; %s.",
-        is_exact ? "without process error this posterior is a very thin ridge, so set "
-                   "model.process_sd to 0.005 or more, or use the quadrature engine"
-                 : "narrow the priors that the data do not inform, or fit fewer indices");
+    estimate_doubt(fitting->estimate, WARNING_NOT_CONVERGED,
+                   "The sampler could hardly move, even at its greatest effort; %s.",
+                   is_exact
+                       ? "without process error this posterior is a very thin ridge, so set "
+                         "model.process_sd to 0.005 or more, or use the quadrature engine"
+                       : "narrow the priors that the data do not inform, or fit fewer indices");
 }
 
 bool sample_fully(Fitting *fitting)
@@ -203,7 +203,8 @@ bool sample_fully(Fitting *fitting)
             return false;
         }
         if (pace.thinning == 0) {
-            return estimate_fail_to_supply(estimate, fitting->arena, error);
+            estimate_fail_to_supply(estimate);
+            return true;
         }
         if (!estimate_summarise_scalars(estimate, error) || !estimate_diagnose(estimate, error)) {
             return false;
@@ -214,8 +215,10 @@ bool sample_fully(Fitting *fitting)
         return false;
     }
     if (is_mixed) {
-        return estimate_judge(estimate, fitting->request->model, fitting->arena, error);
+        estimate_judge(estimate, fitting->request->model);
+    } else {
+        estimate_note_convergence(estimate);
+        doubt_mixing(fitting);
     }
-    estimate_note_convergence(estimate);
-    return doubt_mixing(fitting);
+    return true;
 }

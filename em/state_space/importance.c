@@ -140,9 +140,6 @@ static bool find_pareto_k(const Proposals *proposals, Arena *arena, double *k, E
 static bool conclude(const Fitting *fitting, Proposals *proposals)
 {
     Estimate *estimate = fitting->estimate;
-    if (estimate->detail == DETAIL_SCORES) {
-        estimate->n_scalars = QUANTITY_COUNT;
-    }
     if (!estimate_summarise(estimate, fitting->error) ||
         (estimate->detail != DETAIL_SCORES && !estimate_diagnose(estimate, fitting->error))) {
         return false;

@@ -1,5 +1,7 @@
 #include "om/conditioning/sizes.h"
 
+#include "om/status.h"
+
 #include <float.h>
 #include <string.h>
 
@@ -35,9 +37,10 @@ static bool survives(const Search *search, double log_r0)
                           &unused);
 }
 
-static double depletion_in(const Search *search, size_t t, Biomass biomass)
+static double depletion_in(const Search *search, size_t t)
 {
-    return search->work->years[t].biomass[biomass] / search->model->unfished.biomass[biomass];
+    return search->work->years[t].biomass[BIOMASS_EXPLOITABLE] /
+           search->model->unfished.biomass[BIOMASS_EXPLOITABLE];
 }
 
 static bool find_unfished(Search *search, Error *error)
@@ -48,7 +51,7 @@ static bool find_unfished(Search *search, Error *error)
         return false;
     }
     for (size_t t = 0; t < search->work->n_years; t++) {
-        search->unfished[t] = depletion_in(search, t, BIOMASS_EXPLOITABLE);
+        search->unfished[t] = depletion_in(search, t);
     }
     return true;
 }
@@ -86,13 +89,12 @@ static double measure(const Search *search, double excess, Size *size)
     }
     double left = 1;
     for (size_t t = 0; t < search->work->n_years; t++) {
-        left = fmin(left, depletion_in(search, t, BIOMASS_EXPLOITABLE) / search->unfished[t]);
+        left = fmin(left, depletion_in(search, t) / search->unfished[t]);
     }
     size->prior = fmin(left, 1 - LEAST_IMPACT);
     if (evidence->has_depletion) {
-        size->depletion =
-            depletion_in(search, (size_t)(evidence->depletion_year - search->work->first_year),
-                         evidence->biomass);
+        const size_t t = (size_t)(evidence->depletion_year - search->work->first_year);
+        size->depletion = status_in(search->model, search->work, t, evidence->biomass).depletion;
         size->prior = distribution_probability(&evidence->depletion, size->depletion);
     }
     size->log_likelihood = 0;

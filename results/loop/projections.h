@@ -18,6 +18,7 @@ typedef struct {
 
 typedef struct {
     size_t failures;
+    Warnings warnings;               /* of any of its cycles */
     bool has_no_limit;               /* every cycle failed */
     char *states;                    /* a letter for each year */
     double (*scores)[STORED_SCORES]; /* by period */

@@ -13,8 +13,8 @@
     ROW(B_BMSY, "b_bmsy", "B/Bmsy", "The mean of B/Bmsy.") \
     ROW(F_FMSY, "f_fmsy", "F/Fmsy", "The mean of F/Fmsy.") \
     ROW(DEPLETION, "depletion", "Depletion", "The mean of B over its unfished level.") \
-    ROW(CATCH, "catch", "Catch (t)", "The mean yearly catch, in tonnes.") \
-    ROW(CATCH_MSY, "catch_msy", "Catch/MSY", "The mean yearly catch, over MSY.") \
+    ROW(CATCH, "catch", "Catch (t)", "The mean yearly catch, in tonnes, whether or not it is reported.") \
+    ROW(CATCH_MSY, "catch_msy", "Catch/MSY", "That catch over MSY. Both are landings, unless discards are reported too.") \
     ROW(AAV, "aav", "AAV", "The mean change in catch from one year to the next, as a share of the earlier catch. A rise from no catch is left out.") \
     ROW(TAC_CHANGE, "tac_change", "Limit change", "The same for the limit, from one cycle to the next.") \
     ROW(VARIABILITY, "variability", "Variability", "The mean change in catch from one year to the next, over the mean catch of those pairs of years. Unlike AAV, it is not inflated by small catches.") \

@@ -1,6 +1,7 @@
 #include "results/loop/summary.h"
 
 #include "base/words.h"
+#include "results/schema.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -121,11 +122,33 @@ static void write_table(const LoopSummary *summary, Text *out)
     sheet_free(&sheet);
 }
 
+bool loop_summary_write_indices(Database *database, Text *lines, Error *error)
+{
+    enum { INDEX, PROCEDURE, IS_ALWAYS };
+    Arena arena = {0};
+    Rows rows = {0};
+    const bool ok =
+        !schema_has(database, TABLE_FOLLOWED_INDICES) ||
+        database_select(
+            database, &arena, &rows, error,
+            "SELECT name || '', ifnull(procedure, '') || '', count(*) = (SELECT count(*) FROM "
+            "scenarios)"
+            " FROM followed_indices JOIN procedures USING (procedure_id) WHERE name <> ''"
+            " GROUP BY procedure_id, name");
+    for (size_t i = 0; ok && i < rows.n_rows; i++) {
+        const Datum *row = rows_at(&rows, i);
+        text_printf(lines, "%s follows the index %s%s.\n", row[PROCEDURE].text, row[INDEX].text,
+                    row[IS_ALWAYS].number == 1 ? "" : " in some scenarios");
+    }
+    arena_free(&arena);
+    return ok && text_check(lines, error);
+}
+
 bool loop_summary_write(Database *database, Text *out, Error *error)
 {
     Arena arena = {0};
     LoopSummary summary;
-    const bool ok = loop_summary_read(database, &arena, &summary, error);
+    bool ok = loop_summary_read(database, &arena, &summary, error);
     if (ok) {
         text_printf(
             out,
@@ -133,6 +156,10 @@ bool loop_summary_write(Database *database, Text *out, Error *error)
             summary.periods.cells[1].number, summary.periods.cells[2].number);
         write_table(&summary, out);
     }
+    Text indices = {0};
+    ok = ok && loop_summary_write_indices(database, &indices, error);
+    text_printf(out, "%s%s", indices.length > 0 ? "\n" : "", text_string(&indices));
+    text_free(&indices);
     arena_free(&arena);
     return ok && text_check(out, error);
 }

@@ -34,6 +34,9 @@ NumberText score_show_error(Score score, double se); /* without the percent sign
 /* The few that are shown first, ending with SCORE_COUNT. */
 extern const Score LEADING_SCORES[];
 
+/* "SLOPE follows the index survey.", on a line for each procedure whose index has a name. */
+bool loop_summary_write_indices(Database *database, Text *lines, Error *error);
+
 /* The table that `run` prints. */
 bool loop_summary_write(Database *database, Text *out, Error *error);
 

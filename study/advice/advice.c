@@ -56,8 +56,8 @@ static bool design(Draft *draft, const AdviceRequest *request, const RealData *d
 static bool check_runs(const Draft *draft)
 {
     Study study;
-    const bool ok =
-        draft_build(draft, &study) && scenario_check_all(&study, STAGE_ESTIMATION, draft->error);
+    const bool ok = draft_build(draft, &study) &&
+                    scenario_check_all(&study, STAGE_ESTIMATION, NULL, draft->error);
     study_free(&study);
     return ok;
 }

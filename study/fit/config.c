@@ -1,6 +1,7 @@
 #include "study/fit/config.h"
 
 #include "stock/tables.h"
+#include "study/effects.h"
 #include "study/methods.h"
 
 // clang-format off
@@ -52,7 +53,6 @@ const Grammar *fit_grammar(Arena *arena, Error *error)
             grammar->kinds[grammar->count++] = *(*estimator)->section;
         }
     }
-    model_unbound_log_q(grammar->kinds[FIT_MODEL].fields);
     return grammar;
 }
 
@@ -72,6 +72,14 @@ static bool check_no_lists(const Settings *settings, Error *error)
     return true;
 }
 
+static bool resolve(const Settings *settings, Model *model, Distribution *r, Error *error)
+{
+    const Section *prior = settings_only(settings, FIT_PRIOR);
+    return model_build(settings, settings_only(settings, FIT_MODEL), 0, model, error) &&
+           methods_prior(prior, 0, NULL, (LeslieAges){0}, r, error) &&
+           methods_steepness(prior, 0, NULL, &model->steepness, error);
+}
+
 bool fit_config_build(FitConfig *config, const IniFile *ini, const char *path, Arena *arena,
                       Error *error)
 {
@@ -81,16 +89,49 @@ bool fit_config_build(FitConfig *config, const IniFile *ini, const char *path, A
         return false;
     }
     if (!check_no_lists(settings, error) || !tables_load(settings, arena, error) ||
-        !model_build(settings, settings_only(settings, FIT_MODEL), 0, &config->model, error)) {
+        !resolve(settings, &config->model, &config->r, error)) {
         return false;
     }
     config->ignores_intervals = config->model.means_only;
     config->model.means_only = false;
     config->keys = (FitKeys){0};
     section_fill(settings_only(settings, FIT_OPTIONS), 0, &config->keys);
-    const Section *prior = settings_only(settings, FIT_PRIOR);
-    return methods_prior(prior, 0, NULL, (LeslieAges){0}, &config->r, error) &&
-           methods_steepness(prior, 0, NULL, &config->model.steepness, error);
+    return true;
+}
+
+/* Those of the model, its biology and its prior. fit_warn says more of a productivity that an
+ * age-structured model ignores. */
+static bool stages_of(void *context, const Setting *setting, Stages *stages)
+{
+    const FitConfig *config = context;
+    const SectionType type = setting->section->type;
+    const bool is_productivity =
+        word_is(setting->field->key, type == FIT_PRIOR ? "r" : "steepness") &&
+        (type == FIT_PRIOR || type == SECTION_STOCK);
+    *stages = (Stages){0, 0};
+    return type < FIT_OPTIONS && (config->model.estimator->has_r || !is_productivity);
+}
+
+static bool digest(void *context, const Setting *changed, size_t scenario, size_t stage,
+                   StreamKey *out, Error *error)
+{
+    (void)changed;
+    (void)stage;
+    const Settings *settings = &((const FitConfig *)context)->settings;
+    Model model;
+    Distribution r;
+    const bool ok = resolve(settings, &model, &r, error);
+    *out =
+        ok ? model_digest(settings_only(settings, FIT_MODEL), scenario, &model, &r, stream_key(0))
+           : *out;
+    return ok;
+}
+
+bool fit_config_warn(FitConfig *config, void (*warn)(Place place, const char *doubt), Error *error)
+{
+    const Trial trial = {&config->settings, config, stages_of, digest, .n_scenarios = 1};
+    settings_warn(&config->settings, warn);
+    return effects_check(&trial, warn, error);
 }
 
 static bool is_in_force(const Estimator *estimator, const Setting *setting)

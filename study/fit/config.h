@@ -32,6 +32,9 @@ const Grammar *fit_grammar(Arena *arena, Error *error);
 bool fit_config_build(FitConfig *config, const IniFile *ini, const char *path, Arena *arena,
                       Error *error);
 
+/* Calls `warn` for each value that may not be what was meant, or has no effect. */
+bool fit_config_warn(FitConfig *config, void (*warn)(Place place, const char *doubt), Error *error);
+
 /* Every key in force: its section, its name, its value and its source. */
 void fit_config_tabulate(const FitConfig *config, Sheet *sheet);
 

@@ -7,8 +7,7 @@
 /* Adds what the model assumes of the first year, and of a last one without a catch. */
 void fit_account_for_model(const FitConfig *config, const Observations *data, DataAccount *account);
 
-/* Adds a line wherever the bounds of a prior, rather than the data, seem to have set the answer,
- * or the engine has ignored some of its input. */
+/* Adds a line for each doubt about the model's assumptions, and each setting that was ignored. */
 void fit_warn(const FitConfig *config, const Estimate *estimate, Text *lines);
 
 #endif

@@ -5,30 +5,23 @@
 
 #include <stdio.h>
 
-ManagedYear loop_describe_year(const World *world, const StockState *state)
+ManagedYear loop_describe_year(const World *world, size_t t)
 {
-    const OperatingModel *model = world->model;
-    const double biomass = state->biomass[world->biomass];
-    return (ManagedYear){.tac = NAN,
-                         .caught = sampling_catch(world->sampling, state),
-                         .depletion = biomass / model->unfished.biomass[world->biomass],
-                         .b_bmsy = biomass / model->stock.at_msy.biomass[world->biomass],
-                         .f_fmsy = state->f / model->stock.at_msy.f};
+    const TrueStatus status = status_in(world->model, world->truth, t, world->biomass);
+    return (ManagedYear){
+        .tac = NAN,
+        .caught = stock_state_catch(&world->truth->years[t], world->sampling->reports_discards),
+        .depletion = status.depletion,
+        .b_bmsy = status.b_bmsy,
+        .f_fmsy = status.f_fmsy};
 }
 
-Situation loop_situation(Loop *loop, const Management *management, const World *world, size_t step,
-                         double previous)
+Cycle loop_cycle(const Loop *loop, const Management *management, const World *world, size_t step,
+                 double previous)
 {
-    const Trajectory *truth = world->truth;
-    loop->data.n_years = truth->n_years + step + 1 - management->data_gap;
-    return (Situation){
-        &loop->data,
-        world->model->given.years.last,
-        previous,
-        sampling_catch(world->sampling, &truth->years[truth->n_years - 1]),
-        stream_with_number(stream_with_text(world->observation, "cycle"), (double)step),
-        &loop->desk,
-        .is_rehearsal = false};
+    const int last = world->model->given.years.last;
+    return (Cycle){&loop->data, last + 1 + (int)step, last, management->data_gap, previous,
+                   world->seed, .is_rehearsal = false};
 }
 
 /* Lognormal, with a mean of 1 + overage and the arithmetic SD that is given. */
@@ -60,32 +53,30 @@ static void draw_future(Loop *loop, const Management *management, const World *w
                   loop->overages);
 }
 
-/* The cycle comes with the limit in force, or NaN. That stays if the procedure gives none. */
-static bool set_limit(Loop *loop, const Management *management, const World *world,
-                      const Procedure *procedure, size_t step, ManagedYear *cycle, Error *error)
+/* `limit` comes as the one in force, or NaN. */
+static bool set_limit(Loop *loop, const Management *management, const World *world, size_t which,
+                      size_t step, Limit *limit, Error *error)
 {
-    const Situation situation = loop_situation(loop, management, world, step, cycle->tac);
-    double tac = NAN;
-    if (!procedure_advise(procedure, &situation, &tac, error)) {
-        /* Before any work every cycle had its data, but a stock that is gone gives no index. */
-        if (error->kind != ERROR_INPUT) {
-            return false;
-        }
-        tac = NAN;
-    }
-    cycle->has_failed = isnan(tac);
-    cycle->tac = isnan(tac) ? situation_standing_limit(&situation) : tac;
-    return true;
+    const Cycle cycle = loop_cycle(loop, management, world, step, limit->tac);
+    const bool ok =
+        procedure_apply(&management->procedures[which], &cycle, &loop->desk, limit, error);
+    loop->warnings |= loop->desk.estimate.warnings;
+    /* Before any work every cycle had its data, but a stock that is gone gives no index. */
+    return ok || error->kind == ERROR_INPUT;
 }
 
+/* `tonnes` are those that are truly caught. */
 static Removal removal_for(const Management *management, const World *world,
                            const Procedure *procedure, double tonnes)
 {
+    const ReferencePoints *reference = &world->model->reference;
     if (procedure->rule->advise == NULL) {
-        return (Removal){REMOVAL_F_OVER_FMSY, procedure->multiplier, .most_f = management->max_f};
+        return (Removal){REMOVAL_F, procedure->multiplier * reference->at_msy.f,
+                         reference->has_quotas ? reference->shares : NULL, management->max_f,
+                         .is_limit = true};
     }
     return (Removal){
-        REMOVAL_TONNES,    tonnes,           management->has_quotas ? management->quotas : NULL,
+        REMOVAL_TONNES,    tonnes,           reference->has_quotas ? reference->quotas : NULL,
         management->max_f, .is_limit = true, .counts_discards = world->sampling->reports_discards};
 }
 
@@ -100,7 +91,7 @@ static ManagedYear pass_year(Loop *loop, const Management *management, const Wor
     step_year(world->model, loop->deviations[t], removal, population, &result);
     trajectory_keep(world->truth, t, &result);
     observer_see(&loop->observer, world->model, world->truth, t, &loop->data);
-    ManagedYear managed = loop_describe_year(world, &result.state);
+    ManagedYear managed = loop_describe_year(world, t);
     managed.is_short = !result.is_supplied;
     return managed;
 }
@@ -114,26 +105,28 @@ static bool project(Loop *loop, const Management *management, const World *world
     *message = '\0';
     const bool knows_truth = procedure->rule->advise == NULL;
     Population population = world->truth->left;
-    ManagedYear cycle = {.tac = management->initial_tac};
+    loop->warnings = 0;
+    Limit limit = {.tac = management->initial_tac};
     bool ok = true;
     for (size_t step = 0; ok && step < management->years; step++) {
+        const int year = world->model->given.years.last + 1 + (int)step;
         const bool starts_cycle = step % management->interval == 0;
         if (starts_cycle && !knows_truth) {
-            ok = set_limit(loop, management, world, procedure, step, &cycle, error);
+            ok = set_limit(loop, management, world, which, step, &limit, error);
             const char *said = loop->desk.estimate.message;
-            if (*said != '\0' && !is_of_failure && (cycle.has_failed || *message == '\0')) {
-                (void)snprintf(message, MAX_MESSAGE, "In %d: %.*s",
-                               world->model->given.years.last + 1 + (int)step, MAX_MESSAGE - 20,
-                               said);
-                is_of_failure = cycle.has_failed;
+            if (*said != '\0' && !is_of_failure && (limit.has_failed || *message == '\0')) {
+                (void)snprintf(message, MAX_MESSAGE, "In %d: %.*s", year, MAX_MESSAGE - 20, said);
+                is_of_failure = limit.has_failed;
             }
         }
         if (ok) {
-            const Removal removal =
-                removal_for(management, world, procedure, cycle.tac * loop->overages[step]);
+            /* A limit binds only the catch that is reported. */
+            const double reported = sampling_reported_share(world->sampling, year);
+            const Removal removal = removal_for(management, world, procedure,
+                                                limit.tac * loop->overages[step] / reported);
             years[step] = pass_year(loop, management, world, step, removal, &population);
-            years[step].tac = knows_truth ? years[step].caught : cycle.tac;
-            years[step].has_failed = cycle.has_failed;
+            years[step].tac = knows_truth ? reported * years[step].caught : limit.tac;
+            years[step].has_failed = limit.has_failed;
             years[step].starts_cycle = starts_cycle;
         }
     }
@@ -146,13 +139,16 @@ bool loop_run(Loop *loop, const Management *management, const World *world, Work
 {
     loop->desk.workspace = workspace;
     draw_future(loop, management, world);
+    const double msy =
+        stock_state_catch(&world->model->reference.at_msy, world->sampling->reports_discards);
     for (size_t i = 0; i < management->n_procedures; i++) {
         ManagedYear unkept[MAX_MANAGED_YEARS];
         ManagedYear *years = out->of[i].years != NULL ? out->of[i].years : unkept;
         if (!project(loop, management, world, i, years, error)) {
             return false;
         }
-        scoring_fill(management, years, world->model->stock.at_msy.yield, &out->of[i]);
+        scoring_fill(management, years, msy, &out->of[i]);
+        out->of[i].warnings = loop->warnings;
     }
     return true;
 }

@@ -3,6 +3,7 @@
 #ifndef GLAUCA_STUDY_LOOP_LOOP_H
 #define GLAUCA_STUDY_LOOP_LOOP_H
 
+#include "om/status.h"
 #include "results/loop/projections.h"
 #include "study/loop/management.h"
 
@@ -13,6 +14,7 @@ typedef struct {
     Trajectory *truth; /* its history stays, and the years after it are overwritten */
     Biomass biomass;   /* that status is measured in */
     StreamKey recruitment, observation;
+    uint64_t seed; /* of the study */
 } World;
 
 /* One thread's memory. Large. */
@@ -22,6 +24,8 @@ typedef struct {
     Desk desk;
     double deviations[MAX_YEARS];       /* of recruits, from the first year of the history */
     double overages[MAX_MANAGED_YEARS]; /* the catch over the limit */
+    size_t indices[MAX_PROCEDURES];     /* that each follows, as the rehearsal found */
+    Warnings warnings;                  /* of the projection in hand */
     char messages[MAX_PROCEDURES][MAX_MESSAGE]; /* of each one's first failure, or else its first */
 } Loop;
 
@@ -29,20 +33,15 @@ typedef struct {
 bool loop_run(Loop *loop, const Management *management, const World *world, Workspace *workspace,
               Projections *out, Error *error);
 
-/* One year's true status and catch, with no limit. */
-ManagedYear loop_describe_year(const World *world, const StockState *state);
-
-/* In rehearsal.c. Gives each procedure that needs one its index. */
-bool loop_choose_indices(Loop *loop, Management *management, const World *world,
-                         Sections procedures, Error *error);
+/* The true status and catch of year t, with no limit. */
+ManagedYear loop_describe_year(const World *world, size_t t);
 
 /* In rehearsal.c. Refuses a procedure that would lack data in some cycle, or could never fish. */
 bool loop_rehearse(Loop *loop, const Management *management, const World *world,
                    Sections procedures, Error *error);
 
-/* In loop.c, for both. What a procedure knows when it sets the limit of year `step`, from 0. It
- * cuts the loop's data short. */
-Situation loop_situation(Loop *loop, const Management *management, const World *world, size_t step,
-                         double previous);
+/* In loop.c, for both. That of year `step` of the projection, from 0. */
+Cycle loop_cycle(const Loop *loop, const Management *management, const World *world, size_t step,
+                 double previous);
 
 #endif

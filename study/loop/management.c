@@ -2,11 +2,13 @@
 
 #include "base/words.h"
 #include "mp/keys.h"
+#include "om/reference.h"
 #include "results/loop/scores.h"
 
 #include <string.h>
 
 static const char *const THIRDS[] = {"short", "medium", "long"};
+static const char *const MISREPORTING[] = {"continues", "stops", NULL};
 
 typedef struct {
     double share;
@@ -19,7 +21,9 @@ static const Field MANAGEMENT[] = {
     KEY("interval", COUNT, interval, "3", FROM(1, MAX_MANAGED_YEARS), "Years for which a catch limit holds."),
     KEY("data_gap", COUNT, data_gap, "1", FROM(1, 50), "The limit for a year uses data up to this many years before it."),
     KEY("initial_tac", NUMBER, initial_tac, OPTIONAL, FROM(0, 1e15),
-        "The limit in force in last_year, in tonnes. Without it, the first change is measured from that year's catch."),
+        "The limit in force in last_year, in reported tonnes. Without it, the first change is measured from the last reported catch."),
+    CHOICE("misreporting", misreporting, "continues", MISREPORTING,
+        "Whether reported_fraction holds after last_year too. While it does, the true catch is the limit over that fraction."),
     KEY("overage", NUMBER, overage, "0", ABOVE(-1, 10), "How far the catch is above the limit on average: 0.1 is 10%."),
     KEY("implementation_sd", NUMBER, implementation_sd, "0", FROM(0, 5),
         "The standard deviation of the catch over the limit, which is lognormal and new in each year."),
@@ -183,27 +187,34 @@ static bool find_fleet(const Section *section, const Assumptions *truth, size_t 
                    section->name);
 }
 
-static bool load_quotas(const Sections *given, size_t scenario, const Assumptions *truth,
-                        Management *management, Error *error)
+bool management_load_quotas(const Sections *of, size_t scenario, bool counts_discards,
+                            OperatingModel *model, Error *error)
 {
-    management->has_quotas = given->count > 0;
-    memset(management->quotas, 0, sizeof management->quotas);
+    const Sections *given = &of[KIND_QUOTA];
+    double quotas[MAX_TRUE_FLEETS] = {0};
     double total = 0;
     for (size_t i = 0; i < given->count; i++) {
         size_t fleet = 0;
         Quota quota = {0};
-        if (!find_fleet(given->items[i], truth, &fleet, error)) {
+        if (!find_fleet(given->items[i], &model->given, &fleet, error)) {
             return false;
         }
         section_fill(given->items[i], scenario, &quota);
-        total += management->quotas[fleet] = quota.share;
+        total += quotas[fleet] = quota.share;
     }
-    for (size_t i = 0; total > 0 && i < truth->n_fleets; i++) {
-        management->quotas[i] /= total;
+    if (total == 0) {
+        return given->count == 0 ||
+               FAIL_AT(error, given->items[0]->place,
+                       "every fleet's share is 0; give one a share above that");
     }
-    return given->count == 0 || total > 0 ||
-           FAIL_AT(error, given->items[0]->place,
-                   "every fleet's share is 0; give one a share above that");
+    for (size_t i = 0; i < model->given.n_fleets; i++) {
+        quotas[i] /= total;
+    }
+    if (!reference_follow_quotas(model, quotas, counts_discards, error)) {
+        error_locate(error, given->items[0]->place);
+        return false;
+    }
+    return true;
 }
 
 static bool check_years(const Section *section, const Management *management, Years history,
@@ -247,8 +258,9 @@ bool management_load(const Sections *of, size_t scenario, const Assumptions *tru
     management->initial_tac = NAN;
     management->limit_b_bmsy = management->limit_depletion = 0;
     section_fill(main_section(of), scenario, management);
+    sampling->truthful_after =
+        management->misreporting == MISREPORTING_STOPS ? truth->years.last : 0;
     continue_indices(sampling, truth->years.last, management->index_lapse);
     return check_years(main_section(of), management, truth->years, error) &&
-           load_periods(&of[KIND_PERIOD], scenario, management, error) &&
-           load_quotas(&of[KIND_QUOTA], scenario, truth, management, error);
+           load_periods(&of[KIND_PERIOD], scenario, management, error);
 }

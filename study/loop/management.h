@@ -10,6 +10,8 @@ enum { MAX_MANAGED_YEARS = 200, MAX_PERIODS = 12 };
 /* A grammar has them in this order. */
 enum { KIND_MANAGEMENT, KIND_PROCEDURE, KIND_PERIOD, KIND_QUOTA, MANAGEMENT_KINDS };
 
+typedef enum { MISREPORTING_CONTINUES, MISREPORTING_STOPS } Misreporting;
+
 /* In years of the projection, from 1. */
 typedef struct {
     const char *name;
@@ -21,14 +23,13 @@ typedef struct {
     double initial_tac; /* NaN if there is none */
     double overage, implementation_sd, max_f;
     Series future_recruitment, future_mortality;
+    Misreporting misreporting;
     size_t index_lapse;
     double limit_b_bmsy, limit_depletion; /* one of them is 0 */
     bool keeps_years;
 
     Period periods[1 + MAX_PERIODS]; /* the first is the whole */
     size_t n_periods;
-    bool has_quotas;
-    double quotas[MAX_TRUE_FLEETS]; /* which sum to 1 */
     Procedure procedures[MAX_PROCEDURES];
     size_t n_procedures;
 } Management;
@@ -46,7 +47,11 @@ bool management_check_sections(const Sections *of, Error *error);
 size_t management_most_years(const Sections *of);
 size_t management_most_periods(const Sections *of);
 
-/* Fills all but the procedures, and lets the indices that are still in use go on. */
+/* Makes the model's reference points follow any quotas. */
+bool management_load_quotas(const Sections *of, size_t scenario, bool counts_discards,
+                            OperatingModel *model, Error *error);
+
+/* Fills all but the procedures, and says how the future is sampled. */
 bool management_load(const Sections *of, size_t scenario, const Assumptions *truth,
                      Sampling *sampling, Management *management, Error *error);
 

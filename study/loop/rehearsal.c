@@ -1,6 +1,8 @@
 /* Goes through the cycles on data that have only the right years, and no stock behind them. */
 #include "study/loop/loop.h"
 
+#include "mp/recent.h"
+
 #include <stdio.h>
 
 static void outline_data(Loop *loop, const Management *management, const World *world)
@@ -24,22 +26,6 @@ static void outline_data(Loop *loop, const Management *management, const World *
     }
 }
 
-bool loop_choose_indices(Loop *loop, Management *management, const World *world,
-                         Sections procedures, Error *error)
-{
-    outline_data(loop, management, world);
-    for (size_t i = 0; i < management->n_procedures; i++) {
-        Procedure *procedure = &management->procedures[i];
-        if (procedure->rule->uses_index &&
-            !procedure_choose_index(procedure, &loop->data, world->model->given.years.last,
-                                    error)) {
-            error_locate(error, section_place(procedures.items[i], "index"));
-            return false;
-        }
-    }
-    return true;
-}
-
 static bool has_later_values(const Observations *data, size_t first, size_t end)
 {
     for (size_t k = 0; k < data->n_indices; k++) {
@@ -52,10 +38,11 @@ static bool has_later_values(const Observations *data, size_t first, size_t end)
     return false;
 }
 
-static bool check_can_fish(const Procedure *procedure, const Situation *first, Error *error)
+static bool check_can_fish(const Procedure *procedure, const Cycle *cycle, const Desk *desk,
+                           Error *error)
 {
     return isinf(procedure->max_increase) || procedure->min_tac > 0 ||
-           situation_standing_limit(first) > 0 ||
+           (isnan(cycle->previous) ? recent_last_catch(&desk->seen) : cycle->previous) > 0 ||
            FAIL_INPUT(error,
                       "it starts from no catch, from which max_increase lets the limit never "
                       "rise; add min_tac, or initial_tac in [management]");
@@ -63,21 +50,22 @@ static bool check_can_fish(const Procedure *procedure, const Situation *first, E
 
 /* A fit that can be set up in the first cycle can be in any later one. */
 static bool rehearse_cycles(Loop *loop, const Management *management, const World *world,
-                            const Procedure *procedure, Error *error)
+                            size_t which, Error *error)
 {
+    const Procedure *procedure = &management->procedures[which];
     const size_t n_past = world->truth->n_years;
     const bool fits = procedure->rule->uses_method;
     double previous = management->initial_tac;
     for (size_t step = 0; step < (fits ? 1 : management->years); step += management->interval) {
-        Situation situation = loop_situation(loop, management, world, step, previous);
-        situation.is_rehearsal = true;
-        double tac = 0;
-        if (!check_can_fish(procedure, &situation, error) ||
-            !procedure->rule->advise(procedure, &situation, &tac, error)) {
-            error_prefix(error, "cannot set the limit of %d: ",
-                         world->truth->first_year + (int)(n_past + step));
+        Cycle cycle = loop_cycle(loop, management, world, step, previous);
+        cycle.is_rehearsal = true;
+        Limit limit;
+        if (!procedure_apply(procedure, &cycle, &loop->desk, &limit, error) ||
+            !check_can_fish(procedure, &cycle, &loop->desk, error)) {
+            error_prefix(error, "cannot set the limit of %d: ", cycle.year);
             return false;
         }
+        loop->indices[which] = limit.index;
         previous = 1;
     }
     return !fits || management->interval >= management->years ||
@@ -95,9 +83,9 @@ bool loop_rehearse(Loop *loop, const Management *management, const World *world,
     for (size_t i = 0; i < management->n_procedures; i++) {
         const Procedure *procedure = &management->procedures[i];
         if (procedure->rule->advise != NULL &&
-            !rehearse_cycles(loop, management, world, procedure, error)) {
+            !rehearse_cycles(loop, management, world, i, error)) {
             error_prefix(error, "[%s] ", procedures.items[i]->label);
-            error_locate(error, procedures.items[i]->place);
+            error_locate(error, section_place(procedures.items[i], "index"));
             return false;
         }
     }

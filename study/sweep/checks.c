@@ -64,7 +64,7 @@ static bool check_methods(Scenario *scenario, Error *error)
     return ok;
 }
 
-bool scenario_check_all(const Study *study, Stage stage, Error *error)
+bool scenario_check_all(const Study *study, Stage stage, Warnings *warnings, Error *error)
 {
     Scenario *scenario = calloc(1, sizeof *scenario);
     bool ok = scenario != NULL || FAIL_MEMORY(error);
@@ -72,6 +72,9 @@ bool scenario_check_all(const Study *study, Stage stage, Error *error)
         ok = scenario_load(scenario, study, i, stage, error) &&
              (stage < STAGE_ESTIMATION ||
               (study->is_loop ? procedures_rehearse : check_methods)(scenario, error));
+        if (warnings != NULL) {
+            *warnings |= scenario->warnings;
+        }
     }
     free(scenario);
     return ok;

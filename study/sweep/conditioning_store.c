@@ -64,10 +64,9 @@ static bool paint_level(Portrait *portrait, Level level, Error *error)
     if (!projection_run(model, &scenario->history, NULL, &scenario->varied, error)) {
         return false;
     }
-    projection_truth(model, scenario->max_growth_rate, truth, biomass, portrait->truths[level]);
+    scenario_find_truth(scenario, truth, portrait->truths[level]);
     for (size_t t = 0; t < truth->n_years; t++) {
-        portrait->depletion[level][t] =
-            truth->years[t].biomass[biomass] / model->unfished.biomass[biomass];
+        portrait->depletion[level][t] = status_in(model, truth, t, biomass).depletion;
     }
     return true;
 }

@@ -230,9 +230,6 @@ const Grammar *study_grammar(Reading reading, Arena *arena, Error *error)
         !management_sections(&grammar->kinds[SECTION_MANAGEMENT], arena, error)) {
         return NULL;
     }
-    if (reading == READ_PROCEDURES) {
-        model_unbound_log_q(grammar->kinds[SECTION_MODEL].fields);
-    }
     grammar->file = "study";
     grammar->kinds[SECTION_FLEET].fields = biology_fleet_keys();
     grammar->kinds[SECTION_MODEL].most = MAX_MODELS;

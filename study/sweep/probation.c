@@ -3,12 +3,16 @@
 #include "results/loop/projections.h"
 #include "results/messages.h"
 
-/* Only a program's failure has a message. */
+/* Only a program's failure has a message. One that gives an impossible estimate does work, and that
+ * is a result. */
 static bool has_failed(const Replicate *replicate, size_t which)
 {
+    const Projections *loop = replicate->projections;
     return messages_of(replicate, which) != NULL &&
-           (replicate->projections != NULL ? replicate->projections->of[which].has_no_limit
-                                           : replicate->fits[which].status == FIT_FAILED);
+           (loop != NULL ? loop->of[which].has_no_limit
+                         : replicate->fits[which].status == FIT_FAILED) &&
+           !warnings_have(loop != NULL ? loop->of[which].warnings : replicate->fits[which].warnings,
+                          WARNING_IMPOSSIBLE_ESTIMATE);
 }
 
 static bool is_tried(const Replicate *replicate, size_t which)

@@ -2,6 +2,7 @@
 
 #include "base/words.h"
 #include "mp/keys.h"
+#include "om/reference.h"
 #include "results/messages.h"
 
 static Sections sections_of(const Study *study)
@@ -32,6 +33,23 @@ bool procedures_find_method(const Study *study, const Section *section, size_t *
         error_append(error, "%s %s", i > 0 ? "," : "", study->methods[i].name);
     }
     return false;
+}
+
+bool procedures_may_fit(const Study *study, const Section *section)
+{
+    const Sections sections = sections_of(study);
+    bool may_fit = false;
+    for (size_t i = 0; !may_fit && i < sections.count; i++) {
+        size_t which = 0;
+        Error unused;
+        may_fit =
+            procedure_uses(sections.items[i], "method") &&
+            procedures_find_method(study, sections.items[i], &which, &unused) &&
+            (section->type != SECTION_MODEL ||
+             word_is(study->methods[which].model, section->name)) &&
+            (section->type != SECTION_PRIOR || word_is(study->methods[which].prior, section->name));
+    }
+    return may_fit;
 }
 
 static bool load_procedure(const Scenario *scenario, const Section *section, Procedure *procedure,
@@ -71,7 +89,8 @@ static World world_of(Scenario *scenario, Trajectory *truth, size_t replicate)
                    truth,
                    scenario->options.status_biomass,
                    stream_with_number(scenario->truth_stream, (double)replicate),
-                   stream_with_number(scenario->data_stream, (double)replicate)};
+                   stream_with_number(scenario->data_stream, (double)replicate),
+                   scenario->options.seed};
 }
 
 static bool name_failure(const Scenario *scenario, Error *error)
@@ -80,17 +99,25 @@ static bool name_failure(const Scenario *scenario, Error *error)
     return false;
 }
 
+static Warnings doubt_reference(Scenario *scenario)
+{
+    const Management *management = &scenario->management;
+    OperatingModel *model = &scenario->om;
+    const double reach = reference_reach(model, model->given.years.last + (int)management->years);
+    return (model->reference.at_msy.f > management->max_f ? warnings_of(WARNING_FMSY_ABOVE_MAX_F)
+                                                          : 0) |
+           (fabs(reach - 1) > 0.1 ? warnings_of(WARNING_BMSY_NOT_REACHED) : 0);
+}
+
 bool procedures_load_loop(Scenario *scenario, Error *error)
 {
-    const Study *study = scenario->study;
-    const World world = world_of(scenario, &scenario->expected, 0);
-    const bool ok =
-        management_load(study->settings.of + SECTION_MANAGEMENT, scenario->index,
-                        &scenario->om.given, &scenario->sampling, &scenario->management, error) &&
-        procedures_load(scenario, error) &&
-        loop_choose_indices(&scenario->loop, &scenario->management, &world, sections_of(study),
-                            error);
-    return ok || name_failure(scenario, error);
+    if (!management_load(scenario->study->settings.of + SECTION_MANAGEMENT, scenario->index,
+                         &scenario->om.given, &scenario->sampling, &scenario->management, error) ||
+        !procedures_load(scenario, error)) {
+        return name_failure(scenario, error);
+    }
+    scenario->warnings |= doubt_reference(scenario);
+    return true;
 }
 
 bool procedures_rehearse(Scenario *scenario, Error *error)
@@ -111,8 +138,7 @@ bool procedures_run(Scenario *scenario, size_t replicate, Workspace *workspace, 
         return false;
     }
     world.recruitment = scenario->recruitment_stream;
-    projection_truth(&scenario->om, scenario->max_growth_rate, world.truth, world.biomass,
-                     out->truth);
+    scenario_find_truth(scenario, world.truth, out->truth);
     const ProjectionShape shape = {management->n_procedures, management->n_periods,
                                    management->years, management->keeps_years};
     out->projections = projections_new(shape, scenario->om.given.years.last + 1, error);
@@ -149,7 +175,7 @@ static bool store_past(Store *store, Scenario *scenario, Error *error)
     const size_t model = study_model_number(scenario->study, scenario->index);
     bool ok = true;
     for (size_t t = 0; ok && t < world.truth->n_years; t++) {
-        const ManagedYear year = loop_describe_year(&world, &world.truth->years[t]);
+        const ManagedYear year = loop_describe_year(&world, t);
         const Datum row[] = {NUMBER(model),       NUMBER(world.truth->first_year + (int)t),
                              NUMBER(year.caught), NUMBER(year.depletion),
                              NUMBER(year.b_bmsy), NUMBER(year.f_fmsy)};
@@ -158,11 +184,24 @@ static bool store_past(Store *store, Scenario *scenario, Error *error)
     return ok;
 }
 
+static bool store_indices(Store *store, Scenario *scenario, Error *error)
+{
+    bool ok = procedures_rehearse(scenario, error);
+    for (size_t i = 0; ok && i < scenario->management.n_procedures; i++) {
+        const Datum row[] = {NUMBER(scenario->index + 1), NUMBER(i + 1),
+                             TEXT(scenario->sampling.index[scenario->loop.indices[i]].name)};
+        ok = !scenario->management.procedures[i].rule->uses_index ||
+             store_row(store, TABLE_FOLLOWED_INDICES, row, COUNT_OF(row), error);
+    }
+    return ok;
+}
+
 bool procedures_store_scenario(Store *store, Scenario *scenario, bool with_past, Error *error)
 {
     const Management *management = &scenario->management;
     const int last = scenario->om.given.years.last;
-    bool ok = !with_past || store_past(store, scenario, error);
+    bool ok =
+        (!with_past || store_past(store, scenario, error)) && store_indices(store, scenario, error);
     for (size_t i = 0; ok && i < management->n_periods; i++) {
         const Period *period = &management->periods[i];
         const Datum row[] = {NUMBER(scenario->index + 1), NUMBER(i + 1), TEXT(period->name),

@@ -8,7 +8,10 @@
 bool procedures_find_method(const Study *study, const Section *section, size_t *method,
                             Error *error);
 
-/* Fills the procedures but for their indices. The scenario has its methods. */
+/* Whether a procedure may fit this model or prior; or, for any other section, any method at all. */
+bool procedures_may_fit(const Study *study, const Section *section);
+
+/* Fills the procedures. The scenario has its methods. */
 bool procedures_load(Scenario *scenario, Error *error);
 
 /* That and all else that the loop needs. */

@@ -106,13 +106,16 @@ static void load_real_data(Scenario *scenario)
 {
     AdviceKeys keys = {0};
     section_fill(advice_of(scenario->study), scenario->index, &keys);
+    const Setting *scales =
+        section_setting(scenario_section(scenario, SECTION_FISHERY), "catch_scale");
+    const double scale = scales->values.count == 1 ? scenario->history.scale : 1;
     Observations *data = &scenario->data;
     data->first_year = scenario->expected.first_year;
     data->n_years = scenario->expected.n_years;
     data->n_indices = scenario->sampling.n_indices;
     data->ends_without_catch = !keys.knows_last_catch;
     for (size_t t = 0; t < data->n_years; t++) {
-        data->catches[t] = series_at(&scenario->history.total, data->first_year + (int)t);
+        data->catches[t] = scale * series_at(&scenario->history.total, data->first_year + (int)t);
     }
     for (size_t k = 0; k < data->n_indices; k++) {
         const IndexSampling *index = &scenario->sampling.index[k];
@@ -129,8 +132,8 @@ static void load_real_data(Scenario *scenario)
     }
 }
 
-/* A prior may have fixed the shape. The fast sampler is for studies, and `fit` has its own bounds
- * on log q. */
+/* A prior may have fixed the shape. The fast sampler is for studies, and wide bounds on log q are
+ * as good as none. */
 static void write_lines(const Section *section, const Model *model, const Distribution *r,
                         Text *out)
 {
@@ -175,6 +178,12 @@ static bool store_fit(Store *store, size_t method, const Estimate *estimate, con
                              NUMBER(summary->quantile[LEVEL_MEDIAN]),
                              NUMBER(summary->quantile[LEVEL_UPPER])};
         ok = isnan(summary->mean) || store_row(store, TABLE_REAL_FITS, row, COUNT_OF(row), error);
+    }
+    for (size_t i = 0; ok && i < estimate->n_doubts; i++) {
+        const Doubt *doubt = &estimate->doubts[i];
+        const Datum row[] = {head[0], NUMBER(i + 1), TEXT(WARNING_TEXTS[doubt->warning].name),
+                             TEXT(doubt->text)};
+        ok = store_row(store, TABLE_REAL_WARNINGS, row, COUNT_OF(row), error);
     }
     return ok;
 }

@@ -5,7 +5,6 @@
 
 #include "base/clock.h"
 #include "results/messages.h"
-#include "results/runs.h"
 #include "study/sweep/probation.h"
 #include "study/sweep/record.h"
 #include "study/sweep/scenario.h"
@@ -318,14 +317,15 @@ static bool prepare(Run *run, Arena *arena, Error *error)
     }
     count_tasks(run);
     if (progress->resumed == progress->total) {
-        return store_mark(&run->store, true, error) && store_commit(&run->store, error);
+        return corrections_find(&run->store.database, &progress->corrections, error) &&
+               store_mark(&run->store, true, error) && store_commit(&run->store, error);
     }
     if (!schema_migrate(&run->store.database, error)) {
         return false;
     }
     return record_run(&run->store, run->study, options->shard, options->threads,
                       &progress->mixes_arithmetic, error) &&
-           runs_mix_collapse_rules(&run->store.database, &progress->mixes_collapse_rules, error) &&
+           corrections_find(&run->store.database, &progress->corrections, error) &&
            store_commit(&run->store, error);
 }
 

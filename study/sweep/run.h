@@ -3,6 +3,7 @@
 #define GLAUCA_STUDY_SWEEP_RUN_H
 
 #include "em/external/command_line.h"
+#include "results/corrections.h"
 #include "results/coverage.h"
 #include "study/sweep/study.h"
 
@@ -16,9 +17,9 @@ typedef struct {
     size_t done;    /* by this run */
     size_t stored;  /* of those done */
     double seconds;
-    bool is_waiting;       /* for a reader to let go of the database */
-    bool mixes_arithmetic; /* with an earlier run's version or CPU path */
-    bool mixes_collapse_rules;
+    bool is_waiting;         /* for a reader to let go of the database */
+    bool mixes_arithmetic;   /* with an earlier run's version or CPU path */
+    Corrections corrections; /* that earlier runs lacked */
 } Progress;
 
 typedef struct {

@@ -120,6 +120,10 @@ bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage s
     if (study->is_conditioned) { /* a replicate may have left its own size */
         operating_model_resize(&scenario->om, sizes_quantile(&scenario->sizes, 0.5));
     }
+    if (!truth_load_reference(scenario, error)) {
+        study_name_failure(study, index, stage, NULL, NULL, error);
+        return false;
+    }
     if (stage >= STAGE_OBSERVATION && !load_observation(scenario, error)) {
         return false;
     }
@@ -141,6 +145,14 @@ Trajectory *scenario_draw_truth(Scenario *scenario, size_t replicate, bool may_f
                      conditioning_draw(scenario, replicate, deviations, error)) &&
                     projection_run(&scenario->om, &history, deviations, &scenario->varied, error);
     return ok ? &scenario->varied : NULL;
+}
+
+void scenario_find_truth(Scenario *scenario, const Trajectory *history,
+                         double values[QUANTITY_COUNT])
+{
+    status_quantities(&scenario->om, scenario->max_growth_rate, history,
+                      scenario->options.status_biomass, scenario->sampling.reports_discards,
+                      values);
 }
 
 bool scenario_draw(Scenario *scenario, size_t replicate, Error *error)
@@ -202,6 +214,7 @@ bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Re
     const Study *study = scenario->study;
     out->scenario = scenario->index;
     out->replicate = replicate;
+    out->warnings = scenario->warnings;
     if (study->is_loop) {
         return procedures_run(scenario, replicate, workspace, out, error);
     }
@@ -218,8 +231,7 @@ bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Re
     }
     const size_t n_priors = study->settings.of[SECTION_PRIOR].count;
     const StreamKey stream = stream_with_number(scenario->data_stream, (double)replicate);
-    projection_truth(&scenario->om, scenario->max_growth_rate, scenario->truth,
-                     scenario->options.status_biomass, out->truth);
+    scenario_find_truth(scenario, scenario->truth, out->truth);
     bool ok = true;
     for (size_t model = 0; ok && model * n_priors < study->n_methods; model++) {
         ok = fit_model(scenario, model, stream_with_text(stream, "fit"), workspace, out, error);

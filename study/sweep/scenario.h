@@ -19,6 +19,7 @@ typedef struct {
     ConditioningKeys conditioning;
     Sizes sizes; /* of a conditioned stock, whose expected trajectory is that of their median */
     double max_growth_rate;
+    Warnings warnings; /* about its reference points */
     StudyKeys options;
     Sampling sampling;
     Model models[MAX_MODELS];
@@ -60,6 +61,10 @@ bool scenario_load_methods(Scenario *scenario, Error *error);
 Trajectory *scenario_draw_truth(Scenario *scenario, size_t replicate, bool may_fall_short,
                                 Error *error);
 
+/* The true value of each quantity, at the end of a history of its stock. */
+void scenario_find_truth(Scenario *scenario, const Trajectory *history,
+                         double values[QUANTITY_COUNT]);
+
 /* Sets `truth` and `data`. Fails if this replicate's stock cannot supply the catch. */
 bool scenario_draw(Scenario *scenario, size_t replicate, Error *error);
 
@@ -68,8 +73,9 @@ bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Re
                   Error *error);
 
 /* In checks.c. Loads every scenario once, and at the last stage sets up its methods too, so that
- * a mistake in any is found before work starts. */
-bool scenario_check_all(const Study *study, Stage stage, Error *error);
+ * a mistake in any is found before work starts. Adds the warnings of them all, unless that is NULL.
+ */
+bool scenario_check_all(const Study *study, Stage stage, Warnings *warnings, Error *error);
 
 /* In checks.c. For commands that fit nothing: refuses any level that is wrong in itself, without
  * asking whether the methods suit the stock. */

@@ -65,8 +65,23 @@ static bool add_factor(Study *study, const char *name, const Setting *setting, S
     return name != NULL;
 }
 
-/* In the order of the tables of keys, so that reordering a file's lines changes nothing. */
-static bool add_section_factors(Study *study, const Section *section, Error *error)
+/* How catches were reported has a say in the size of a conditioned stock. Quotas have one in the
+ * reference points, which cost little to find again, unless the truth is all that is wanted. */
+static Stage stage_of(const Study *study, const Section *section, const char *key, Stage last)
+{
+    const bool has_quotas = last == STAGE_TRUTH && study->settings.of[SECTION_QUOTA].count > 0;
+    const bool is_of_truth =
+        section->type == SECTION_OBSERVATION
+            ? (study->is_conditioned && word_is(key, "reported_fraction")) ||
+                  ((study->is_conditioned || has_quotas) && word_is(key, "report_discards"))
+            : section->type == SECTION_QUOTA && has_quotas;
+    return is_of_truth ? STAGE_TRUTH : section_stage(section->type);
+}
+
+/* Those of one stage, in the order of the tables of keys, so that reordering a file's lines changes
+ * nothing. */
+static bool add_section_factors(Study *study, const Section *section, Stage stage, Stage last,
+                                Error *error)
 {
     bool ok = true;
     for (SectionType type = 0; type < SECTION_COUNT; type++) {
@@ -77,7 +92,9 @@ static bool add_section_factors(Study *study, const Section *section, Error *err
             (grammar_parent(grammar, type) == section->type && !grammar_shares_keys(grammar, type));
         for (size_t f = 0; ok && has_keys && f < kind->fields.count; f++) {
             const Setting *setting = section_setting(section, kind->fields.items[f].key);
-            const Stage stage = section_stage(section->type);
+            if (stage_of(study, section, kind->fields.items[f].key, last) != stage) {
+                continue;
+            }
             if (setting == NULL && section->type == SECTION_OBSERVATION &&
                 word_is(kind->fields.items[f].key, "cv_cpue")) {
                 ok = add_factor(study, "cv_cpue", NULL, stage, error);
@@ -94,14 +111,16 @@ static bool add_section_factors(Study *study, const Section *section, Error *err
 static bool find_factors(Study *study, Stage last, Error *error)
 {
     bool ok = true;
-    for (SectionType type = 0; ok && type < SECTION_COUNT && section_stage(type) <= last; type++) {
+    for (size_t turn = 0; ok && turn < (last + 1) * SECTION_COUNT; turn++) {
+        const Stage stage = (Stage)(turn / SECTION_COUNT);
+        const SectionType type = turn % SECTION_COUNT;
         const Sections *sections =
             type == SECTION_CATCH ? &study->histories : &study->settings.of[type];
-        if (type == SECTION_CATCH) {
+        if (type == SECTION_CATCH && stage == STAGE_TRUTH) {
             ok = add_factor(study, "catch_history", &study->history, STAGE_TRUTH, error);
         }
         for (size_t i = 0; ok && i < sections->count; i++) {
-            ok = add_section_factors(study, sections->items[i], error);
+            ok = add_section_factors(study, sections->items[i], stage, last, error);
         }
     }
     return ok;

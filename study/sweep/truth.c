@@ -28,6 +28,12 @@ static void load_history(Scenario *scenario, double scale)
         history->unit++;
     }
     history->total = given[history->unit];
+    if (study->is_conditioned) {
+        section_fill(scenario_section(scenario, SECTION_OBSERVATION), scenario->index,
+                     &scenario->sampling);
+        history->reported_share = scenario->sampling.reported_fraction;
+        history->counts_discards = scenario->sampling.reports_discards;
+    }
 }
 
 /* Sets *lacking to a fleet that has neither a share of F nor a fixed one, if there is any. */
@@ -189,26 +195,6 @@ static bool project_with_last_shares(Scenario *scenario, Error *error)
     return project(scenario, error);
 }
 
-/* Levels that change nothing would be reported as a factor that does not matter. */
-static bool check_recruitment_is_drawn(const Scenario *scenario, Error *error)
-{
-    const Section *stock = scenario_section(scenario, SECTION_STOCK);
-    const Section *cohorts = scenario_section(scenario, SECTION_COHORTS);
-    const bool may_draw = scenario->study->is_loop || scenario->om.given.life.recruitment.sd == 0 ||
-                          projection_is_random(&scenario->om) ||
-                          section_first_list(cohorts) != NULL;
-    for (const char *const *key = WORD_LIST("recruitment_sd", "recruitment_autocorrelation");
-         !may_draw && *key != NULL; key++) {
-        if (section_setting(stock, *key)->values.count > 1) {
-            return FAIL_AT(error, section_place(stock, *key),
-                           "%s has no effect, since [cohorts] gives every year's deviation; give "
-                           "it one value, or set keep_deviations = no there",
-                           *key);
-        }
-    }
-    return true;
-}
-
 bool truth_load(Scenario *scenario, Error *error)
 {
     const Settings *settings = &scenario->study->settings;
@@ -226,7 +212,6 @@ bool truth_load(Scenario *scenario, Error *error)
     bool has_shares = false;
     if (!biology_load(settings, scenario->index, &given->life, error) ||
         !check_years(fishery, given->years, error) ||
-        !check_recruitment_is_drawn(scenario, error) ||
         !biology_check_tables(cohorts, scenario->index, &given->life, error) ||
         !load_fleets(scenario, fleets.count > 0 ? fleets : settings->of[SECTION_FISHERY], &lacking,
                      &has_shares, error)) {
@@ -244,10 +229,23 @@ bool truth_load(Scenario *scenario, Error *error)
     return project_with_last_shares(scenario, error);
 }
 
+bool truth_load_reference(Scenario *scenario, Error *error)
+{
+    const Study *study = scenario->study;
+    section_fill(scenario_section(scenario, SECTION_OBSERVATION), scenario->index,
+                 &scenario->sampling);
+    if (study->is_loop &&
+        !management_load_quotas(study->settings.of + SECTION_MANAGEMENT, scenario->index,
+                                scenario->sampling.reports_discards, &scenario->om, error)) {
+        return false;
+    }
+    scenario->warnings = scenario->om.reference.has_peak ? 0 : warnings_of(WARNING_NO_YIELD_PEAK);
+    return true;
+}
+
 bool truth_load_sampling(Scenario *scenario, Error *error)
 {
     Sampling *sampling = &scenario->sampling;
-    section_fill(scenario_section(scenario, SECTION_OBSERVATION), scenario->index, sampling);
     sampling->n_indices = scenario->study->settings.of[SECTION_INDEX].count;
     bool ok = check_status_biomass(scenario, error);
     for (size_t k = 0; ok && k < sampling->n_indices; k++) {

@@ -7,7 +7,10 @@
 /* Sets the scenario's model, history, expected trajectory and growth rate. */
 bool truth_load(Scenario *scenario, Error *error);
 
-/* Sets its sampling, once the truth is loaded. */
+/* Makes the reference points follow any quotas, and sets the scenario's warnings. */
+bool truth_load_reference(Scenario *scenario, Error *error);
+
+/* Sets its sampling, once the truth and its reference points are loaded. */
 bool truth_load_sampling(Scenario *scenario, Error *error);
 
 #endif

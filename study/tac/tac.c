@@ -2,8 +2,9 @@
 
 #include "base/words.h"
 #include "mp/keys.h"
-#include "mp/recent.h"
 #include "study/commands.h"
+#include "study/effects.h"
+#include "study/sweep/digests.h"
 #include "study/sweep/procedures.h"
 
 typedef struct {
@@ -113,6 +114,37 @@ static bool load_stock(Job *job, Error *error)
     return stock_find_unfished(stock, error);
 }
 
+static bool load_procedures(Scenario *scenario, Error *error)
+{
+    return scenario_load_methods(scenario, error) && procedures_load(scenario, error);
+}
+
+/* The rest of a study's file is for its loop, and so may be what it gives to other methods. */
+static bool stages_of(void *scenario, const Setting *setting, Stages *stages)
+{
+    (void)scenario;
+    const Section *section = setting->section;
+    *stages = (Stages){0, 0};
+    return setting->values.count == 1 &&
+           (section->type == SECTION_MODEL || section->type == SECTION_PROCEDURE ||
+            (section->type == SECTION_PRIOR && setting->field->type != FIELD_TEXT) ||
+            (setting->place.line == 0 &&
+             (section->type == SECTION_ESTIMATOR ||
+              (section->type == SECTION_MANAGEMENT &&
+               !word_in(setting->field->key, WORD_LIST("data_gap", "initial_tac"))))));
+}
+
+static bool digest(void *scenario, const Setting *changed, size_t index, size_t stage,
+                   StreamKey *out, Error *error)
+{
+    (void)changed;
+    (void)index;
+    (void)stage;
+    const bool ok = load_procedures(scenario, error);
+    *out = ok ? digest_methods(scenario) : *out;
+    return ok;
+}
+
 static bool load(Job *job, void (*warn)(Place place, const char *doubt), Error *error)
 {
     const TacRequest *request = job->request;
@@ -146,59 +178,81 @@ static bool load(Job *job, void (*warn)(Place place, const char *doubt), Error *
     section_fill(settings_only(settings, SECTION_STUDY), 0, &scenario->options);
     scenario->management.initial_tac = NAN;
     section_fill(management, 0, &scenario->management);
-    return scenario_load_methods(scenario, error) && procedures_load(scenario, error);
+    const Trial trial = {settings, scenario, stages_of, digest, .n_scenarios = 1};
+    return load_procedures(scenario, error) && effects_check(&trial, warn, error) &&
+           load_procedures(scenario, error);
 }
 
-static bool find_basis(const Job *job, const Section *section, Procedure *procedure,
-                       const char **basis, Error *error)
+static const char *basis_of(const Job *job, const Section *section, const Procedure *procedure,
+                            Limit limit, Error *error)
 {
-    const Observations *data = job->request->data;
     size_t method = 0;
-    *basis = "";
-    if (procedure->rule->uses_index) {
-        if (!procedure_choose_index(procedure, data, job->request->history_ends, error)) {
-            error_locate(error, section_place(section, "index"));
-            return false;
-        }
-        *basis = data->names[procedure->index];
+    if (!procedure->rule->uses_method) {
+        return procedure->rule->uses_index ? job->request->data->names[limit.index] : "";
     }
-    if (procedure->rule->uses_method) {
-        if (!procedures_find_method(&job->study, section, &method, error)) {
-            return false;
-        }
-        *basis = job->study.methods[method].name;
-    }
-    return true;
+    return procedures_find_method(&job->study, section, &method, error)
+               ? job->study.methods[method].name
+               : NULL;
 }
 
-static bool advise(Job *job, size_t which, Situation situation, Arena *arena, Advice *advice,
+static const char *doubts_of(const char *name, const Estimate *estimate, Arena *arena, Error *error)
+{
+    Text lines = {0};
+    for (size_t i = 0; i < estimate->n_doubts; i++) {
+        text_printf(&lines, "%s: %s\n", name, estimate->doubts[i].text);
+    }
+    if (*estimate->message != '\0') {
+        text_printf(&lines, "%s: %s\n", name, estimate->message);
+    }
+    const char *doubts =
+        text_check(&lines, error) ? arena_printf(arena, error, "%s", text_string(&lines)) : NULL;
+    text_free(&lines);
+    return doubts;
+}
+
+static bool advise(Job *job, size_t which, const Cycle *cycle, Arena *arena, Advice *advice,
                    Error *error)
 {
     const Section *section = job->study.settings.of[SECTION_PROCEDURE].items[which];
-    Procedure *procedure = &job->scenario.management.procedures[which];
-    const char *basis = "";
-    if (!find_basis(job, section, procedure, &basis, error)) {
-        return false;
+    const Procedure *procedure = &job->scenario.management.procedures[which];
+    Desk *desk = &job->scenario.loop.desk;
+    *advice = (Advice){arena_printf(arena, error, "%s", procedure->name), procedure->rule->name,
+                       .needs_truth = procedure->rule->advise == NULL};
+    if (advice->procedure == NULL || advice->needs_truth) {
+        return advice->procedure != NULL;
     }
-    *advice = (Advice){arena_printf(arena, error, "%s", procedure->name),
-                       procedure->rule->name,
-                       arena_printf(arena, error, "%s", basis),
-                       NAN,
-                       false,
-                       procedure->rule->advise == NULL,
-                       ""};
-    if (advice->procedure == NULL || advice->basis == NULL || advice->needs_truth) {
-        return advice->procedure != NULL && advice->basis != NULL;
-    }
-    if (!procedure_advise(procedure, &situation, &advice->tac, error)) {
+    desk->workspace = &job->workspace;
+    if (!procedure_apply(procedure, cycle, desk, &advice->limit, error)) {
         error_prefix(error, "[%s] cannot set a limit: ", section->label);
-        error_locate(error, section->place);
+        error_locate(error, section_place(section, "index"));
         return false;
     }
-    advice->has_failed = !situation.is_rehearsal && isnan(advice->tac);
-    advice->tac = advice->has_failed ? situation_standing_limit(&situation) : advice->tac;
-    advice->message = arena_printf(arena, error, "%s", situation.desk->estimate.message);
-    return advice->message != NULL;
+    const char *basis = basis_of(job, section, procedure, advice->limit, error);
+    advice->basis = basis != NULL ? arena_printf(arena, error, "%s", basis) : NULL;
+    advice->doubts = doubts_of(procedure->name, &desk->estimate, arena, error);
+    return advice->basis != NULL && advice->doubts != NULL;
+}
+
+/* A limit uses the data to data_gap years before it, and those must have their catch. */
+static bool choose_years(const TacRequest *request, int gap, TacResult *result, Error *error)
+{
+    const int first = request->data->first_year;
+    const int last = observations_catch_year(request->data);
+    result->year = request->year != 0 ? request->year : last + gap;
+    result->history_ends = request->history_ends != 0 ? request->history_ends : result->year - 1;
+    result->data_end = result->year - gap;
+    if (result->data_end < first || result->data_end > last) {
+        return FAIL_INPUT(error,
+                          "--year %d: the catches are of %s, and data_gap is %d; name a year in %s",
+                          result->year, years_text(first, last).text, gap,
+                          years_text(first + gap, last + gap).text);
+    }
+    return (result->history_ends >= first + gap - 1 && result->history_ends < result->year) ||
+           FAIL_INPUT(error,
+                      "--history-ends %d: the limits are for %d, and the catches are of %s; name a "
+                      "year in %s",
+                      result->history_ends, result->year, years_text(first, last).text,
+                      years_text(first + gap - 1, result->year - 1).text);
 }
 
 /* All are rehearsed before any is fitted. */
@@ -206,21 +260,18 @@ static bool advise_all(Job *job, Arena *arena, TacResult *result, Error *error)
 {
     const TacRequest *request = job->request;
     const Management *management = &job->scenario.management;
-    Situation situation = {request->data,
-                           request->history_ends,
-                           isnan(request->previous) ? management->initial_tac : request->previous,
-                           recent_last_catch(request->data),
-                           stream_key(job->scenario.options.seed),
-                           &job->scenario.loop.desk,
-                           true};
-    situation.desk->workspace = &job->workspace;
-    result->year = observations_catch_year(request->data) + (int)management->data_gap;
+    bool ok = choose_years(request, (int)management->data_gap, result, error);
     result->count = management->n_procedures;
-    bool ok = true;
     for (size_t pass = 0; pass < 2; pass++) {
-        situation.is_rehearsal = pass == 0;
+        const Cycle cycle = {request->data,
+                             result->year,
+                             result->history_ends,
+                             management->data_gap,
+                             isnan(request->previous) ? management->initial_tac : request->previous,
+                             job->scenario.options.seed,
+                             .is_rehearsal = pass == 0};
         for (size_t i = 0; ok && i < result->count; i++) {
-            ok = advise(job, i, situation, arena, &result->of[i], error);
+            ok = advise(job, i, &cycle, arena, &result->of[i], error);
         }
     }
     return ok;
@@ -234,6 +285,7 @@ bool tac_apply(const TacRequest *request, void (*warn)(Place place, const char *
         return false;
     }
     job->request = request;
+    job->workspace.wants_words = true;
     job->workspace.programs.permission = request->permission;
     const bool ok = load(job, warn, error) && advise_all(job, arena, result, error);
     workspace_free(&job->workspace);

@@ -9,22 +9,22 @@ typedef struct {
     const char *const *assignments;
     size_t n_assignments;
     const Observations *data;
-    int history_ends;
-    double previous; /* NaN leaves it to the file's initial_tac, if that has one */
+    int year, history_ends; /* 0 leaves either to the data */
+    double previous;        /* NaN leaves it to the file's initial_tac, if that has one */
     Permission permission;
 } TacRequest;
 
 typedef struct {
     const char *procedure, *rule;
     const char *basis; /* the index or the method that it used, or "" */
-    double tac;
-    bool has_failed;     /* and so `tac` is the limit before */
-    bool needs_truth;    /* and so there is none */
-    const char *message; /* of a user's program, or "" */
+    Limit limit;
+    bool needs_truth;   /* and so there is none */
+    const char *doubts; /* a line for each of its fit's, and for any message of a user's program */
 } Advice;
 
 typedef struct {
     int year; /* that the limits are for */
+    int history_ends, data_end;
     Advice of[MAX_PROCEDURES];
     size_t count;
 } TacResult;

@@ -2,8 +2,9 @@
 
 #include "base/words.h"
 #include "results/loop/summary.h"
+#include "results/warnings.h"
 #include "study/commands.h"
-#include "study/sweep/scenario.h"
+#include "study/sweep/digests.h"
 
 #include <string.h>
 
@@ -14,6 +15,11 @@ enum { MOST_HALVINGS = 16 };
 #define NEAR_IN_ERRORS 0.1
 #define NEAR_IN_RANGE 1e-3
 
+/* With more failed cycles than this, it is the standing limit that would be tuned, and not the
+ * rule.
+ */
+#define MOST_FAILURES 0.5
+
 typedef struct {
     const TuneRequest *request;
     Arena *arena;
@@ -22,13 +28,13 @@ typedef struct {
     double fresh_seed;
 } Tuner;
 
-/* With the setting at `value`, and another seed unless that is NaN. */
-static bool load(const Tuner *tuner, double value, double seed, Study *study, Error *error)
+/* With the setting at `values`, and another seed unless that is NaN. */
+static bool load(const Tuner *tuner, const char *values, double seed, Study *study, Error *error)
 {
     const TuneRequest *request = tuner->request;
     const char **more = tuner->assignments + request->n_assignments;
     *study = (Study){0};
-    more[0] = arena_printf(tuner->arena, error, "%s=%s", request->setting, number_text(value).text);
+    more[0] = arena_printf(tuner->arena, error, "%s=%s", request->setting, values);
     more[1] = arena_printf(tuner->arena, error, "study.seed=%.0f", seed);
     return more[0] != NULL && more[1] != NULL &&
            study_load(study, request->path, tuner->assignments,
@@ -135,6 +141,35 @@ static bool understand(Tuner *tuner, const Study *study, TuneResult *result, Err
     return result->procedure != NULL;
 }
 
+/* With the two ends as the levels of a factor, which must matter to this procedure alone. */
+static bool check_effects(const Tuner *tuner, const TuneResult *result, Error *error)
+{
+    const TuneRequest *request = tuner->request;
+    const char *ends = arena_printf(tuner->arena, error, "%s, %s", number_text(request->lo).text,
+                                    number_text(request->hi).text);
+    Study study = {0};
+    bool has_effect = false;
+    bool ok = ends != NULL && load(tuner, ends, NAN, &study, error);
+    if (ok) {
+        const Setting *setting = find_setting(&study, request->setting);
+        const Sections procedures = study.settings.of[SECTION_PROCEDURE];
+        study_keep_procedure(&study, tuner->procedure);
+        ok = digests_find_effect(&study, setting, &has_effect, error) &&
+             (has_effect ||
+              FAIL_INPUT(error,
+                         "--setting %s: it has no effect on the procedure %s; name a key "
+                         "that its rule or its method uses",
+                         request->setting, result->procedure));
+        study.settings.of[SECTION_PROCEDURE] = procedures;
+    }
+    if (ok) {
+        settings_warn(&study.settings, request->warn);
+    }
+    ok = ok && digests_check_study(&study, request->warn, error);
+    study_free(&study);
+    return ok;
+}
+
 /* Both ends are checked before any work. */
 static bool prepare(Tuner *tuner, TuneResult *result, Error *error)
 {
@@ -142,33 +177,64 @@ static bool prepare(Tuner *tuner, TuneResult *result, Error *error)
     bool ok = true;
     for (size_t i = 0; ok && i < COUNT_OF(ends); i++) {
         Study study;
-        ok = load(tuner, ends[i], NAN, &study, error) && understand(tuner, &study, result, error) &&
+        ok = load(tuner, number_text(ends[i]).text, NAN, &study, error) &&
+             understand(tuner, &study, result, error) &&
              commands_check_permitted(&study.settings, tuner->request->run.permission, error) &&
-             scenario_check_all(&study, STAGE_ESTIMATION, error);
+             scenario_check_all(&study, STAGE_ESTIMATION, NULL, error);
         study_free(&study);
     }
-    return ok;
+    return ok && check_effects(tuner, result, error);
 }
 
-static bool read_metric(const Tuner *tuner, TuneTrial *trial, Error *error)
+static bool read_metric(const Tuner *tuner, Database *database, TuneTrial *trial, Error *error)
 {
     const TuneRequest *request = tuner->request;
     char *sql = sqlite3_mprintf(
-        "SELECT value, se FROM overall WHERE lower(metric) = lower(%Q) AND value NOT NULL",
+        "SELECT value, se, (SELECT avg(failures) FROM projection_scores WHERE period_id = 1)"
+        " FROM overall WHERE lower(metric) = lower(%Q) AND value NOT NULL",
         request->metric);
-    Database database = {0};
     Rows rows = {0};
-    bool ok = (sql != NULL || FAIL_MEMORY(error)) &&
-              database_open(&database, request->run.path, error) &&
-              database_select(&database, tuner->arena, &rows, error, "%s", sql);
-    database_close(&database);
+    const bool ok = (sql != NULL || FAIL_MEMORY(error)) &&
+                    database_select(database, tuner->arena, &rows, error, "%s", sql);
     sqlite3_free(sql);
-    if (ok && rows.n_rows == 0) {
-        return FAIL_RUNTIME(error, "%s has no value at %s = %g; choose another range or metric",
+    if (!ok || rows.n_rows == 0) {
+        return ok &&
+               FAIL_RUNTIME(error, "%s has no value at %s = %g; choose another range or metric",
                             request->metric, request->setting, trial->setting);
     }
-    *trial = ok ? (TuneTrial){trial->setting, rows.cells[0].number, rows.cells[1].number} : *trial;
-    return ok;
+    trial->value = rows.cells[0].number;
+    trial->se = rows.cells[1].number;
+    trial->failures = rows.cells[2].number;
+    return true;
+}
+
+/* Frees the text. */
+static const char *keep_lines(const Tuner *tuner, Text *lines, Error *error)
+{
+    const char *kept = text_check(lines, error)
+                           ? arena_printf(tuner->arena, error, "%s", text_string(lines))
+                           : NULL;
+    text_free(lines);
+    return kept;
+}
+
+static bool read_trial(const Tuner *tuner, TuneTrial *trial, Error *error)
+{
+    Database database = {0};
+    WarningCounts counts;
+    Text doubts = {0};
+    Text index = {0};
+    const bool ok = database_open(&database, tuner->request->run.path, error) &&
+                    read_metric(tuner, &database, trial, error) &&
+                    warnings_count(&database, tuner->arena, &counts, error) &&
+                    loop_summary_write_indices(&database, &index, error);
+    database_close(&database);
+    if (ok) {
+        warnings_write_lines(&counts, ABOUT_ENGINE, &doubts);
+    }
+    trial->doubts = keep_lines(tuner, &doubts, error);
+    trial->index = keep_lines(tuner, &index, error);
+    return ok && trial->doubts != NULL && trial->index != NULL;
 }
 
 static bool try_value(const Tuner *tuner, double value, bool is_fresh, TuneTrial *trial,
@@ -177,17 +243,18 @@ static bool try_value(const Tuner *tuner, double value, bool is_fresh, TuneTrial
     const TuneRequest *request = tuner->request;
     Study study;
     Progress progress = {0};
-    bool ok = load(tuner, value, is_fresh ? tuner->fresh_seed : NAN, &study, error);
+    bool ok =
+        load(tuner, number_text(value).text, is_fresh ? tuner->fresh_seed : NAN, &study, error);
     if (ok) {
         study_keep_procedure(&study, tuner->procedure);
         ok = run_study(&study, &request->run, &progress, error);
     }
     study_free(&study);
-    *trial = (TuneTrial){value, NAN, NAN};
+    *trial = (TuneTrial){.setting = value};
     ok = ok &&
          (progress.stored == progress.total ||
           FAIL_RUNTIME(error, "stopped before the tuning was done")) &&
-         read_metric(tuner, trial, error);
+         read_trial(tuner, trial, error);
     if (ok) {
         request->tell(trial, is_fresh, request->run.context);
     }
@@ -206,6 +273,19 @@ static double miss(const TuneRequest *request, const TuneTrial *trial)
     return trial->value - request->target;
 }
 
+static bool check_failures(const Tuner *tuner, const TuneResult *result, Error *error)
+{
+    const TuneTrial *trial = &result->tuned;
+    return trial->failures <= MOST_FAILURES ||
+           FAIL_RUNTIME(
+               error,
+               "%s failed to give a limit in %.0f%% of its cycles at %s = %g, so it cannot be "
+               "tuned; mend its method first%s%.*s",
+               result->procedure, 100 * trial->failures, tuner->request->setting, trial->setting,
+               *trial->doubts != '\0' ? ". It met:\n" : "", (int)strlen(trial->doubts) - 1,
+               trial->doubts);
+}
+
 static bool bisect(const Tuner *tuner, TuneTrial ends[2], TuneResult *result, Error *error)
 {
     const TuneRequest *request = tuner->request;
@@ -214,10 +294,23 @@ static bool bisect(const Tuner *tuner, TuneTrial ends[2], TuneResult *result, Er
         result->tuned = ends[fabs(miss(request, &ends[1])) < fabs(miss(request, &ends[0]))];
         result->is_met =
             fabs(miss(request, &result->tuned)) <= fmax(NEAR_IN_ERRORS * result->tuned.se, least);
+        const bool is_outside = miss(request, &ends[0]) * miss(request, &ends[1]) > 0;
+        if ((result->is_met || halving == MOST_HALVINGS || is_outside ||
+             fmin(ends[0].failures, ends[1].failures) == 1) &&
+            !check_failures(tuner, result, error)) {
+            return false;
+        }
+        if (halving == 0 && ends[0].value == ends[1].value && result->is_met) {
+            return FAIL_RUNTIME(
+                error,
+                "%s is %.4g at both ends of the range, so it does not tell one value "
+                "of %s from another; widen --range, or choose another setting",
+                request->metric, ends[0].value, request->setting);
+        }
         if (result->is_met || halving == MOST_HALVINGS) {
             return true;
         }
-        if (miss(request, &ends[0]) * miss(request, &ends[1]) > 0) {
+        if (is_outside) {
             return FAIL_RUNTIME(
                 error,
                 "%s is %.4g at %s = %g and %.4g at %g, and the target of %g is not between "

@@ -8,6 +8,9 @@
 /* The metric over all scenarios, at one value of the setting. */
 typedef struct {
     double setting, value, se;
+    double failures;    /* the share of the cycles in which the procedure gave no limit */
+    const char *doubts; /* a line for each warning that its projections met */
+    const char *index;  /* a line on any that it follows */
 } TuneTrial;
 
 typedef struct {
@@ -21,6 +24,7 @@ typedef struct {
     double target;
     RunOptions run; /* whose database is a scratch file */
     void (*tell)(const TuneTrial *trial, bool is_fresh, void *context);
+    void (*warn)(Place place, const char *doubt);
 } TuneRequest;
 
 typedef struct {

@@ -117,8 +117,8 @@ TEST(a_percentage_with_a_sign_is_a_change)
 TEST(a_comma_inside_a_catch_makes_no_forecasts)
 {
     copy_faults();
-    for (const char *const *list = LIST("12,000", "3,500", "120,500", "1,250,500", "recent,3,500",
-                                        "3,500.5", "0,8 fmsy", "1,500 to 2,500 by 500");
+    for (const char *const *list = LIST("12,000", "3,500", "1,250,500", "recent,3,500", "3,500.5",
+                                        "0,8 fmsy", "1,500 to 2,500 by 500");
          *list != NULL; list++) {
         assert_exits(format("glauca fit clean.csv --forecast 9 --forecast-catch '%s'", *list), 2,
                      "is ambiguous");
@@ -130,6 +130,8 @@ TEST(a_comma_inside_a_catch_makes_no_forecasts)
     assert_exits("glauca fit clean.csv --forecast 2 --forecast-catch 2020:1,200", 2,
                  "thousands without a comma");
     assert_exits("glauca fit clean.csv --forecast 2 --forecast-catch 1200,5", 0, "each comma");
+    assert_exits("glauca fit clean.csv --forecast 3 --interim-catch 300,650", 0, "each comma");
+    assert_string_equal(forecasts_for("--forecast-catch 50,100,150"), "50|100|150");
     assert_string_equal(forecasts_for("--forecast-catch 0,500,1000"), "0|500|1000");
     assert_string_equal(forecasts_for("--forecast-catch 100,200,300"), "100|200|300");
     assert_string_equal(forecasts_for("--forecast-catch '80%,1200,0.8 fmsy'"), "80%|1200|0.8 fmsy");

@@ -1,4 +1,5 @@
 /* A key or an option that changes nothing must not pass in silence. */
+#include "study/sweep/digests.h"
 #include "tests/support/fits.h"
 
 #define DRY "glauca run marlin --dry-run --set study.replicates=1 "
@@ -8,8 +9,7 @@
 TEST(a_key_without_what_it_needs_gets_a_warning)
 {
     static const char *const cases[][3] = {
-        {DRY "--set stock.recruitment_shape=1.5,2",
-         "--set stock.recruitment=beverton_holt,shepherd",
+        {DRY "--set stock.recruitment_shape=1.5", "--set stock.recruitment=beverton_holt,shepherd",
          "recruitment_shape has no effect without recruitment = shepherd, survival or "
          "ricker_power"},
         {DRY "--set fishery.discard_mortality=0.1", "--set fishery.retention_at_age=0.9",
@@ -33,12 +33,29 @@ TEST(a_key_without_what_it_needs_gets_a_warning)
                  "use_se has no effect");
 }
 
+static void fail_at_warning(Place place, const char *doubt)
+{
+    fail_msg("%s:%zu: %s", place.source, place.line, doubt);
+}
+
 TEST(no_shipped_study_has_such_a_key)
 {
     const char *said = succeed("for study in %s/*.ini; do case $study in *my-stock*) ;; *) glauca "
                                "truth $study 2>&1 >/dev/null || exit 1;; esac; done",
                                project_path("scenarios"));
     assert_string_equal(said, "");
+    assert_exits(
+        "glauca run blue-shark --dry-run --set study.replicates=1 --set leslie.last_age=20", 0,
+        "last_age has no effect");
+    const char *root = project_path("scenarios");
+    for (char *names = format("%s", succeed("cd %s; ls *.ini | grep -v my-stock", root)),
+              *name = NULL;
+         *(name = strsep(&names, "\n")) != '\0';) {
+        Study study;
+        assert_ok(study_load(&study, format("%s/%s", root, name), NULL, 0, READ_STUDY, &error) &&
+                  digests_check_study(&study, fail_at_warning, &error));
+        study_free(&study);
+    }
 }
 
 TEST(switching_off_what_a_file_gives_needs_no_remark)
@@ -52,10 +69,42 @@ TEST(a_factor_that_changes_nothing_is_refused)
 {
     const char *given =
         DRY "--set stock.recruitment_sd=0.1,0.2 --set cohorts.recruitment_deviations=0";
-    assert_exits(given, 2, "recruitment_sd has no effect, since [cohorts] gives every year");
+    assert_exits(given, 2, "recruitment_sd has no effect");
     succeed("%s --set cohorts.keep_deviations=yes,no", given);
     assert_exits(DRY "--set stock.maturity_at_age=0:0,4:1 --set stock.first_mature_age=1,3", 2,
                  "first_mature_age has no effect");
+}
+
+TEST(every_command_refuses_a_factor_that_the_fleets_override)
+{
+    copy_open_faults();
+    for (const char *const *list =
+             LIST("fishery.selectivity_length_50=20, 200", "fishery.initial_f=0, 0.3");
+         *list != NULL; list++) {
+        for (const char *const *command = LIST("run --dry-run", "truth", "simulate");
+             *command != NULL; command++) {
+            assert_exits(format("glauca %s one-fleet.ini --set '%s'", *command, *list), 2,
+                         "every [fleet.NAME] has its own");
+        }
+    }
+    assert_exits("glauca run one-fleet.ini --db o.db --set 'estimator.process_sd=0.1, 0.2'", 2,
+                 "process_sd has no effect");
+    assert_false(file_exists("o.db"));
+}
+
+TEST(a_fit_and_a_real_limit_warn_of_keys_that_they_do_not_read)
+{
+    copy_open_faults();
+    assert_exits("glauca fit data.csv --set stock.max_age=9", 0, "max_age has no effect");
+    assert_exits("glauca fit data.csv --set prior.steepness=0.7", 0, "steepness has no effect");
+    assert_exits("glauca fit data.csv --set estimator.process_sd=0.1", 0,
+                 "process_sd has no effect");
+    assert_exits("glauca tac ramp.ini data.csv --set management.slope_gain=0.1", 0,
+                 "slope_gain has no effect");
+    assert_exits("glauca tac ramp.ini data.csv --set estimator.process_sd=0.1", 0,
+                 "process_sd has no effect");
+    assert_no_warning(
+        "glauca tac ramp.ini data.csv --set management.ramp_high=0.8 --set management.data_gap=2");
 }
 
 TEST(options_for_the_data_are_heeded_or_refused)
@@ -94,7 +143,9 @@ TEST(a_real_limit_is_not_taken_from_the_first_of_several_levels)
     succeed("%s --set fishery.catch_history=one", tac);
 }
 
-RUN_TESTS(T(a_key_without_what_it_needs_gets_a_warning), T(no_shipped_study_has_such_a_key),
+RUN_TESTS(T(every_command_refuses_a_factor_that_the_fleets_override),
+          T(a_fit_and_a_real_limit_warn_of_keys_that_they_do_not_read),
+          T(a_key_without_what_it_needs_gets_a_warning), T(no_shipped_study_has_such_a_key),
           T(switching_off_what_a_file_gives_needs_no_remark),
           T(a_factor_that_changes_nothing_is_refused),
           T(options_for_the_data_are_heeded_or_refused),

@@ -96,8 +96,8 @@ TEST(the_fast_form_recovers_the_operating_model_from_exact_data)
                             "model.LPM.engine=quadrature", "model.PTPM.engine=quadrature",
                             "model.AGE.starts=2"));
         double truth[QUANTITY_COUNT];
-        projection_truth(&scenario->om, scenario->max_growth_rate, &scenario->expected,
-                         BIOMASS_MATURE, truth);
+        status_quantities(&scenario->om, scenario->max_growth_rate, &scenario->expected,
+                          BIOMASS_MATURE, false, truth);
         sampling_exact(&scenario->om, &scenario->expected, &scenario->data);
         const Estimate *fit =
             fit_of((FitRequest){&scenario->data, &scenario->models[2], scenario->priors, 1,
@@ -183,7 +183,7 @@ TEST(the_mode_and_the_posterior_agree_and_find_the_truth)
 
 TEST(an_estimate_at_a_bound_is_flagged_and_reported)
 {
-    succeed("glauca simulate marlin --exact >data.csv");
+    succeed("glauca simulate marlin --exact --set stock.recruitment_sd=0 >data.csv");
     write_file("fit.ini", fast_config("marlin", ""));
     const char *command = "glauca fit data.csv --config fit.ini --set stock.steepness=0.5";
     assert_null(strstr(succeed("%s", command), "at a bound"));

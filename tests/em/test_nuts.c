@@ -174,8 +174,11 @@ static const char *advice_under(double acceptance, size_t max_depth)
     estimate->scalars[0].convergence = (Convergence){1, 1000, 1000};
     estimate->health = (SamplerHealth){.steps = 100, .divergences = 1, .cut_short = 1, .bfmi = 1};
     const Model model = {.nuts = {.target_acceptance = acceptance, max_depth}, .max_rhat = 1.01};
-    assert_ok(estimate_judge(estimate, &model, &scratch, &error));
-    return estimate->doubts;
+    estimate->has_words = true;
+    estimate_judge(estimate, &model);
+    assert_int_equal(estimate->warnings,
+                     warnings_of(WARNING_DIVERGENCES) | warnings_of(WARNING_TREE_DEPTH));
+    return format("%s %s", estimate->doubts[0].text, estimate->doubts[1].text);
 }
 
 TEST(advice_names_no_setting_that_is_already_in_use)

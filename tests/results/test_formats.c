@@ -77,6 +77,36 @@ TEST(format_2_opens_whole_and_extends)
     assert_near(query("loop.db", sql).number, query("anew.db", sql).number, 0.002);
 }
 
+TEST(format_2_is_not_changed_until_something_is_added)
+{
+    copy_format("format-2");
+    succeed(
+        "cp loop.db before.db && glauca report loop.db && glauca run loop.ini --db loop.db && "
+        "glauca merge other.db loop.db && glauca merge loop.db other.db && cmp loop.db before.db");
+    assert_contains(read_file("loop.html"), "closed loops run before glauca 0.3.0");
+    const char *extend = "glauca run loop.ini --db loop.db --set study.replicates=4";
+    edit_database("loop.db", "CREATE VIEW warnings AS SELECT 7");
+    assert_exits(extend, 2, "your own view \"warnings\"");
+    assert_true(format_of("loop.db") == 2 &&
+                query("loop.db", "SELECT * FROM warnings").number == 7);
+    succeed("cp before.db loop.db");
+    assert_exits(extend, 0, "warning: the database now mixes old and corrected results");
+    assert_true(format_of("loop.db") == FORMAT_VERSION);
+    assert_near(query("loop.db", "SELECT min(replicate) FROM warnings").number, 4, 0);
+    assert_exits("glauca merge both.db before.db loop.db", 0, "mixes old and corrected results");
+    assert_near(query("both.db", "SELECT count(*) FROM warnings").number,
+                query("loop.db", "SELECT count(*) FROM warnings").number, 0);
+    succeed("rm *.db");
+}
+
+TEST(bounds_on_log_q_were_a_default_only_in_older_versions)
+{
+    copy_format("format-2");
+    succeed("glauca run loop.ini --db new.db --set 'model.LPM.log_q=uniform(-20,0)'");
+    assert_exits("glauca run loop.ini --db new.db", 2, "log_q is gone");
+    succeed("rm *.db");
+}
+
 TEST(format_1_extends_with_the_data_that_it_would_have_had)
 {
     copy_format("format-1");
@@ -185,7 +215,7 @@ TEST(adding_to_fits_that_let_a_stock_collapse_warns_of_it)
     assert_contains(extended.err, warning);
     assert_contains(extended.err, "--overwrite");
     assert_null(strstr(extended.err, "within the tolerance"));
-    assert_no_warning("glauca run study.ini --db study.db --overwrite");
+    assert_null(strstr(succeed("glauca run study.ini --db study.db --overwrite 2>&1"), "0.1.0"));
 }
 
 TEST(only_the_engines_whose_rule_changed_warn_of_a_collapse)
@@ -208,7 +238,9 @@ TEST(only_the_engines_whose_rule_changed_warn_of_a_collapse)
     }
 }
 
-RUN_TESTS(T(adding_to_fits_that_let_a_stock_collapse_warns_of_it),
+RUN_TESTS(T(format_2_is_not_changed_until_something_is_added),
+          T(bounds_on_log_q_were_a_default_only_in_older_versions),
+          T(adding_to_fits_that_let_a_stock_collapse_warns_of_it),
           T(only_the_engines_whose_rule_changed_warn_of_a_collapse), T(format_1_opens_whole),
           T(format_2_opens_whole_and_extends),
           T(format_1_extends_with_the_data_that_it_would_have_had),

@@ -156,7 +156,21 @@ TEST(query_only_reads)
     assert_false(file_exists("absent.db"));
 }
 
-RUN_TESTS(T(threads_do_not_change_the_numbers),
+TEST(nothing_is_lost_whichever_streams_are_closed)
+{
+    const char *run = "glauca run marlin --db closed.db --set study.replicates";
+    for (unsigned closed = 1; closed < 8; closed++) {
+        succeed("%s=1 --overwrite", run);
+        const double each = query("closed.db", "SELECT count(*) FROM fits").number;
+        const Outcome outcome = shell("%s=2 %s %s %s", run, closed & 1 ? "<&-" : "",
+                                      closed & 2 ? ">&-" : "", closed & 4 ? "2>&-" : "");
+        assert_int_equal(outcome.status, closed & 2 ? 1 : 0); /* its table could not be printed */
+        assert_string_equal(query("closed.db", "PRAGMA integrity_check").text, "ok");
+        assert_near(query("closed.db", "SELECT count(*) FROM fits").number, 2 * each, 0);
+    }
+}
+
+RUN_TESTS(T(nothing_is_lost_whichever_streams_are_closed), T(threads_do_not_change_the_numbers),
           T(more_levels_and_replicates_leave_the_old_numbers_alone),
           T(raising_replicates_extends_and_lowering_is_refused),
           T(simulate_prints_the_data_that_run_fitted),

@@ -221,9 +221,11 @@ TEST(it_works_on_an_imported_assessment)
         succeed("rm -rf imported loop.db && glauca import %s imported && glauca run "
                 "imported/study.ini --db "
                 "loop.db --set study.replicates=2 "
-                "--set management.years=9 --set procedure.A.rule=islope --set "
+                "--set management.years=9 --set procedure.A.rule=islope --set procedure.A.index=%s "
+                "--set "
                 "procedure.DEM_LPM.rule=ramp && glauca report loop.db",
-                data_path(format("stock-synthesis/%s/Report.sso", names[i])));
+                data_path(format("stock-synthesis/%s/Report.sso", names[i])),
+                i == 0 ? "S1" : "REC");
         assert_near(loop_number("SELECT count(*) FROM management WHERE status = 'ok' AND abs(catch "
                                 "/ tac - 1) < 1e-9"),
                     2 * 2 * 9, 0);

@@ -142,7 +142,9 @@ static void engine_peak(const Trial *trial, const DensePilot *pilot, PeakContest
         abort();
     }
     contest->status = estimate->status;
-    contest->has_doubts = estimate->doubts != NULL;
+    for (size_t i = 0; i < estimate->n_doubts; i++) {
+        contest->has_doubts |= WARNING_TEXTS[estimate->doubts[i].warning].topic == ABOUT_ENGINE;
+    }
     if (estimate->status != FIT_FAILED) {
         const Scalar *start = estimate_find(estimate, "initial_depletion");
         const Scalar *scalars = estimate->scalars;

@@ -66,6 +66,11 @@ void copy_faults(void)
             project_path("tests/faults/second-mode.ini"));
 }
 
+void copy_open_faults(void)
+{
+    succeed("cp %s/* .", project_path("tests/faults/open"));
+}
+
 const char *const *every_engine(void)
 {
     static const char *const engines[] = {"quadrature",

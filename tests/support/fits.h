@@ -18,6 +18,7 @@ double standard_error(const Scalar *scalar);
 #define QUICK_NUTS " --set model.warmup=200 --set model.draws=200 --set model.max_rhat=1.2"
 
 void copy_faults(void);
+void copy_open_faults(void); /* those of tests/faults/open */
 
 /* What follows --engine for a quick fit, ending with NULL. It writes the file that some need. */
 const char *const *every_engine(void);

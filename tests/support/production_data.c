@@ -35,6 +35,7 @@ const Estimator *estimator_named(const char *name)
 Model paper_model(const char *shape)
 {
     Model model = {.estimator = ESTIMATORS[0],
+                   .label = "model",
                    .shape.prior = prior_within(shape, 0, MAX_SHAPE),
                    .initial_depletion = distribution_fixed(1),
                    .k = prior_within("loguniform(1, 50)", 0, INFINITY),

@@ -272,7 +272,7 @@ const char *dump(const char *database)
     Text sql = {0};
     Database opened;
     assert_ok(database_open(&opened, database, &error));
-    const Database kind = {.parts = opened.parts};
+    const Database kind = {.format = opened.format, .parts = opened.parts};
     database_close(&opened);
     for (TableName table = 0; table < TABLE_COUNT; table++) {
         if (table != TABLE_RUNS && schema_has(&kind, table)) {

@@ -168,7 +168,9 @@ static Outcome empty_outcome(const Task *task)
         chosen |= task->model->chosen[q] > 0 ? 1U << MEASURE_OF[q] : 0;
     }
     const unsigned usual = task->model->means_only ? 0 : (1U << MEASURE_COUNT) - 1;
-    return (Outcome){FIT_IMPRECISE, .wanted = chosen != 0 ? chosen : usual};
+    const unsigned bounded =
+        1U << MEASURE_R | 1U << MEASURE_K | 1U << MEASURE_P | 1U << MEASURE_START;
+    return (Outcome){FIT_IMPRECISE, .wanted = chosen != 0 ? chosen | bounded : usual};
 }
 
 /* An attempt that is this far below a peak that an earlier one glimpsed has stepped over a needle.

@@ -98,6 +98,7 @@ void outcome_read(const Integration *work, size_t prior, double tolerance, Outco
         return;
     }
     outcome->mean_error = moments->error;
+    outcome->meets_q_bounds = work->points.meets_q_bounds;
     for (Measure measure = 0; measure < MEASURE_COUNT; measure++) {
         const double unit = unit_of(work, measure);
         Summary *summary = &outcome->summaries[measure];

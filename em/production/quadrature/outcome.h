@@ -16,7 +16,8 @@ typedef enum { CAUSE_MASS = AXIS_COUNT, CAUSE_BINS, CAUSE_COUNT } Cause;
 
 typedef struct {
     FitStatus status;
-    unsigned wanted; /* a bit for each measure whose quantiles are not yet precise */
+    unsigned wanted;     /* a bit for each measure whose quantiles are not yet precise */
+    bool meets_q_bounds; /* somewhere, under any of the priors that shared its lines */
     Summary summaries[MEASURE_COUNT];
     double mean_error, interval_errors[MEASURE_COUNT];
     double causes[MEASURE_COUNT][CAUSE_COUNT]; /* the largest error from each cause */

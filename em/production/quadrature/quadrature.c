@@ -14,64 +14,61 @@ typedef struct {
 
 /* What the integral does not summarise comes from draws. */
 static bool describe(Quadrature *self, const FitRequest *request, const Distribution *r,
-                     Summary start, Estimate *estimate, Arena *arena, Error *error)
+                     Estimate *estimate, Arena *arena, Error *error)
 {
-    enum { DRAWS = 4000 };
+    const size_t count = request->detail == DETAIL_SCORES ? 400 : 4000;
     const Model *model = request->model;
     estimate->provenance = FROM_INTEGRAL;
     estimate->chains = 1;
-    estimate->length = DRAWS;
-    ProductionPoint *points = arena_array(arena, DRAWS, sizeof *points, error);
+    estimate->length = count;
+    ProductionPoint *points = arena_array(arena, count, sizeof *points, error);
     integration_begin(self->work, &self->surface, model, r, 1,
                       &(Effort){DEFAULT_TOLERANCE, .crowding = 1, .is_thorough = true});
     if (points == NULL || !production_begin(model, r, &self->surface, estimate, arena, error)) {
         return false;
     }
-    if (!integration_draw(self->work, points, DRAWS)) {
-        return estimate_fail_to_supply(estimate, arena, error);
+    if (!integration_draw(self->work, points, count)) {
+        estimate_fail_to_supply(estimate);
+        return true;
     }
     Random random;
     const gsl_rng *rng = random_init(&random, request->stream);
-    gsl_ran_shuffle(rng, points, DRAWS, sizeof *points);
-    for (size_t draw = 0; draw < DRAWS; draw++) {
+    gsl_ran_shuffle(rng, points, count, sizeof *points);
+    for (size_t draw = 0; draw < count; draw++) {
         production_record(&self->surface, points[draw], rng, draw, estimate);
     }
-    if (!production_summarise(estimate, error)) {
-        return false;
-    }
-    if (model->initial_depletion.family != FAMILY_FIXED) {
-        estimate->scalars[QUANTITY_COUNT].summary = start;
-    }
-    return true;
+    return production_summarise(estimate, error);
 }
 
-static bool explain(const Outcome *outcome, Estimate *estimate, Arena *arena, Error *error)
+static void explain(const Outcome *outcome, Estimate *estimate)
 {
     if (!estimate->has_precise_means) {
-        return estimate_doubt(estimate, arena, error,
-                              "The quadrature did not reach its tolerance, and a mean may be off "
-                              "by %s. " PRODUCTION_REMEDY,
-                              estimate->mean_error < HOPELESS_ERROR ? "a few percent"
-                                                                    : "any amount");
+        estimate_doubt(estimate, WARNING_IMPRECISE_MEAN,
+                       "The quadrature did not reach its tolerance, and a mean may be off "
+                       "by %s. " PRODUCTION_REMEDY,
+                       estimate->mean_error < HOPELESS_ERROR ? "a few percent" : "any amount");
+        return;
     }
-    bool ok = true;
-    for (size_t q = 0; ok && q < COUNT_OF(MEASURE_OF); q++) {
-        if ((outcome->wanted >> MEASURE_OF[q] & 1) != 0) {
-            ok = estimate_doubt(estimate, arena, error,
-                                "The median or an interval end of %s may be off by %.0f%%, as "
-                                "happens when it lies between two modes; the mean is precise.",
-                                QUANTITY_LABELS[q],
-                                ceil(100 * fmin(outcome->interval_errors[MEASURE_OF[q]], 1)));
+    for (Measure m = 0; m < MEASURE_COUNT; m++) {
+        const char *label = "the initial depletion";
+        for (size_t q = 0; q < COUNT_OF(MEASURE_OF); q++) {
+            label = MEASURE_OF[q] == m ? QUANTITY_LABELS[q] : label;
+        }
+        if ((outcome->wanted >> m & 1) != 0) {
+            estimate_doubt(estimate, WARNING_IMPRECISE_INTERVAL,
+                           "The median or an interval end of %s may be off by %.0f%%, as "
+                           "happens when it lies between two modes; the mean is precise.",
+                           label, ceil(100 * fmin(outcome->interval_errors[m], 1)));
         }
     }
-    return ok;
 }
 
 static bool report(Quadrature *self, const FitRequest *request, const Distribution *r,
                    const Outcome *outcome, Estimate *estimate, Arena *arena, Error *error)
 {
     if (outcome->status == FIT_FAILED) {
-        return estimate_fail_to_supply(estimate, arena, error);
+        estimate_fail_to_supply(estimate);
+        return true;
     }
     estimate->status = outcome->status;
     estimate->mean_error = fmin(outcome->mean_error, 1);
@@ -81,11 +78,16 @@ static bool report(Quadrature *self, const FitRequest *request, const Distributi
     }
     estimate->has_precise_means =
         outcome->mean_error <= production_settings(request->model)->tolerance;
-    if (request->detail == DETAIL_SCORES) {
-        return true;
+    explain(outcome, estimate);
+    /* Only draws tell whether q is at a bound. */
+    const bool ok =
+        request->detail != DETAIL_SCORES || outcome->meets_q_bounds
+            ? describe(self, request, r, estimate, arena, error)
+            : production_set_priors(request->model, r, &self->surface, estimate, arena, error);
+    if (ok && request->model->initial_depletion.family != FAMILY_FIXED) {
+        estimate->scalars[QUANTITY_COUNT].summary = outcome->summaries[MEASURE_START];
     }
-    return explain(outcome, estimate, arena, error) &&
-           describe(self, request, r, outcome->summaries[MEASURE_START], estimate, arena, error);
+    return ok;
 }
 
 /* A fixed r has no axis, and so cannot share its nodes. */
