@@ -92,9 +92,9 @@ static bool add_numbers(Probe *probe, double x)
     const bool is_whole = field->type == FIELD_COUNT || field->type == FIELD_YEAR;
     const double step = is_whole ? 1 : x == 0 ? NUDGE : NUDGE * x;
     const double numbers[] = {x + step, x - step, is_whole ? field->range.lo : NUDGE * x,
-                              field->range.hi};
+                              field->type == FIELD_YEAR ? field->range.hi : x / NUDGE};
     bool ok = true;
-    for (size_t i = 0; ok && i < (field->type == FIELD_YEAR ? 4 : 3); i++) {
+    for (size_t i = 0; ok && i < COUNT_OF(numbers); i++) {
         ok = add_text(probe, number_text(numbers[i]).text);
     }
     return ok;

@@ -81,7 +81,7 @@ static void write_real_warnings(Advice *advice)
             &advice->document, advice->outcomes.database, WORD_LIST("method", "warning", "message"),
             "SELECT method, warning, message FROM real_warnings JOIN methods USING (method_id)"
             " ORDER BY method_id, position",
-            "real-warnings", "Warnings of the fits to the real data",
+            "real_warnings", "Warnings of the fits to the real data",
             "They are those that glauca fit gives.");
     }
 }

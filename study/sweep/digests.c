@@ -158,16 +158,26 @@ static bool digest(void *context, const Setting *changed, size_t index, size_t s
     return true;
 }
 
-/* A file may keep the Leslie matrix that its pinned rates came from, and a loop may be added to one
- * that still has its methods. */
+/* A file may hold what a small change would put to use: the Leslie matrix that its pinned rates
+ * came from, methods beside a loop, the SD of deviations that it keeps, and the fleets of an
+ * assessment. */
 static bool is_kept_in_file(const Study *study, const Setting *setting)
 {
-    const SectionType type = setting->section->type;
+    const Section *section = setting->section;
+    const SectionType type = section->type;
+    const char *key = setting->field->key;
     const Sections *priors = &study->settings.of[SECTION_PRIOR];
     bool is_kept = study->is_loop && type >= SECTION_LESLIE && type <= SECTION_PRIOR &&
-                   !procedures_may_fit(study, setting->section);
+                   !procedures_may_fit(study, section);
     for (size_t i = 0; type == SECTION_LESLIE && i < priors->count; i++) {
         is_kept = is_kept || section_has(priors->items[i], "pinned");
+    }
+    if (type == SECTION_STOCK && word_starts(key, "recruitment_")) {
+        is_kept =
+            section_gives(settings_only(&study->settings, SECTION_COHORTS), "keep_deviations");
+    } else if (type == SECTION_FLEET && section_gives(section, "f_share")) {
+        is_kept = word_is(key, "f_share") ||
+                  section_setting(section, "f_share")->values.items[0].number == 0;
     }
     return is_kept && setting->place.line > 0;
 }

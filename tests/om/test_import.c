@@ -131,7 +131,10 @@ TEST(real_assessments_are_reproduced_and_run)
         if (!isnan(models[i].msy)) {
             assert_near(number(&truth, 0, "msy"), models[i].msy, 1e-3);
         }
-        succeed("glauca run %s/study.ini --set study.replicates=1 --db %s.db", name, name);
+        const Outcome run =
+            shell("glauca run %s/study.ini --set study.replicates=1 --db %s.db", name, name);
+        assert_int_equal(run.status, 0);
+        assert_null(strstr(run.err, "study.ini:")); /* no line of it is warned of */
         assert_near(query(format("%s.db", name),
                           "SELECT count(estimate) FROM estimates WHERE quantity = 'msy'")
                         .number,

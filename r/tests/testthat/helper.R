@@ -20,8 +20,16 @@ shark <- function(...) {
   )
 }
 
+# Muffles the counts of doubtful fits, which have tests of their own.
+without_doubts <- function(code) {
+  withCallingHandlers(code, warning = function(condition) {
+    is_count <- grepl("^[a-z_]+ in [0-9,]+ of ", conditionMessage(condition))
+    if (is_count) invokeRestart("muffleWarning")
+  })
+}
+
 run_shark <- function(..., set = list()) {
-  run_study("blue-shark", set = do.call(shark, set), quiet = TRUE, ...)
+  without_doubts(run_study("blue-shark", set = do.call(shark, set), quiet = TRUE, ...))
 }
 
 estimates_of <- function(results, method, quantity = "msy") {

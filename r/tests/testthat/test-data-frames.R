@@ -19,7 +19,7 @@ test_that("a study can be a list, with a data frame of catches", {
     model.PLAIN = list(), prior.FLAT = list()
   )
   expect_equal(true_stock(study)$catch, rep(catches$catch, 2))
-  expect_silent(results <- run_study(study, quiet = TRUE))
+  expect_silent(results <- without_doubts(run_study(study, quiet = TRUE)))
   expect_equal(unique(results$method), "FLAT_PLAIN")
   expect_equal(unique(results$steepness), c(0.6, 0.8))
   expect_true(all(is.na(results$coverage)))
@@ -87,7 +87,8 @@ test_that("advise ranks the methods and leaves its report", {
   skip_without_glauca()
   folder <- tempfile()
   few <- list(study.replicates = 1, stock.steepness = c(0.6, 0.8), stock.mortality_multiplier = 1)
-  ranking <- advise("my-stock", simulate_data("marlin"), folder, set = few, quiet = TRUE)
+  data <- simulate_data("marlin")
+  ranking <- without_doubts(advise("my-stock", data, folder, set = few, quiet = TRUE))
   expect_equal(nrow(ranking), 20)
   expect_true(is.numeric(ranking$worst_error))
   expect_true(file.exists(file.path(folder, "report.html")))
@@ -96,7 +97,10 @@ test_that("advise ranks the methods and leaves its report", {
 test_that("a factor of numbers and text keeps both", {
   skip_without_glauca()
   shapes <- list(study.replicates = 1, model.LPM.shape = c("1", "uniform(0, 1)"))
-  results <- run_study("marlin", set = shapes, quiet = TRUE)
+  expect_warning(
+    expect_warning(results <- run_study("marlin", set = shapes, quiet = TRUE), "r_at_bound"),
+    "shape_at_bound in 8 of 32 fits"
+  )
   expect_setequal(results$model_LPM_shape, c("1.0", "uniform(0, 1)"))
 })
 

@@ -43,10 +43,10 @@ test_that("a function gets the very data, its priors and a seed", {
 
 test_that("several indices come by name, with their standard errors", {
   skip_without_glauca()
-  results <- run_study("marlin",
+  results <- without_doubts(run_study("marlin",
     set = list(study.replicates = 1, index.survey.cpue_se = 0.2), quiet = TRUE,
     estimators = list(NAMES = function(data) list(msy = 1, message = names(data)))
-  )
+  ))
   expect_setequal(
     read_results(results, "messages")$message, "year catch index_longline index_survey se_survey"
   )
@@ -94,7 +94,7 @@ test_that("global objects and packages go with a function, and only a change sto
       make <- function(offset) function(data) list(msy = helpers$scale(slope()) + offset)
       mine <- make(factor)
       for (i in seq_len(.(replicates))) mine(NULL)
-      set <- .(shark(study.replicates = replicates))
+      set <- .(shark(study.replicates = replicates, model.PTPM.shape = 0.5))
       outcome <- try(run_study("blue-shark", .(db), set, list(MINE = mine), quiet = TRUE))
     }))
   }

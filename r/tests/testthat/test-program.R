@@ -14,7 +14,7 @@ test_that("errors have glauca's text, and warnings and notes show", {
   expect_identical(conditionMessage(error), sub("^glauca: ", "", c(printed)))
   expect_identical(error$status, 2L)
   expect_warning(true_stock("marlin", list(stock.steepness = "0.4 to 0.9 by 0.2")), "0.9")
-  expect_message(run_study("blue-shark", set = shark()), "stored 24 fits")
+  expect_message(without_doubts(run_study("blue-shark", set = shark())), "stored 24 fits")
 })
 
 test_that("names and values stay text", {

@@ -13,7 +13,7 @@ test_that("a study's doubts are warnings even when quiet, and come with its resu
 
 test_that("a database without that view is still read", {
   skip_without_glauca()
-  db <- attr(suppressWarnings(run_shark()), "db")
+  db <- attr(run_shark(), "db")
   connection <- DBI::dbConnect(RSQLite::SQLite(), db)
   DBI::dbExecute(connection, "DROP VIEW IF EXISTS warnings")
   DBI::dbDisconnect(connection)
