@@ -262,9 +262,9 @@ static StreamKey digest_projection(const Projections *all, StreamKey digest)
 static uint64_t results_of(const Study *study)
 {
     Scenario *scenario = calloc(1, sizeof *scenario);
-    Replicate *out = calloc(1, sizeof *out + sizeof(FitRow));
+    Replicate *out = allocate(sizeof *out + sizeof(FitRow));
     Workspace workspace = {0};
-    assert_true(scenario != NULL && out != NULL);
+    assert_true(scenario != NULL);
     assert_ok(scenario_load(scenario, study, 0, STAGE_ESTIMATION, &error));
     scenario->truth_stream = scenario->data_stream = stream_key(scenario->options.seed);
     assert_ok(scenario_fit(scenario, 0, &workspace, out, &error));
@@ -282,7 +282,6 @@ static uint64_t results_of(const Study *study)
     digest = study->is_loop ? digest_projection(out->projections, digest) : digest;
     workspace_free(&workspace);
     free(out->projections);
-    free(out);
     free(scenario);
     return digest.key;
 }
