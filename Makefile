@@ -21,15 +21,15 @@ TUNING := -ffp-contract=off
 LIBRARY_FOLDERS := base stock om em mp results study analysis
 SOURCES := $(sort $(shell find $(LIBRARY_FOLDERS) -name '*.c'))
 ifeq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
-SOURCES := $(filter-out $(wildcard em/*/kernel/avx*.c),$(SOURCES))
+SOURCES := $(filter-out $(wildcard em/*/*/kernel/avx*.c),$(SOURCES))
 endif
 CLI_SOURCES := $(wildcard cli/*.c)
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
 
 VECTOR := -O3 -fno-math-errno -fno-trapping-math
-$(foreach part,production inference state_space aspm,$(BUILD)/objects/em/$(part)/%.o): TUNING += $(VECTOR)
-$(call objects,$(wildcard em/*/kernel/avx2*.c)): TUNING += -mavx2 -mfma
-$(call objects,$(wildcard em/*/kernel/avx512*.c)): TUNING += -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
+$(addprefix $(BUILD)/objects/,em/models/%.o em/inference/%.o base/draws.o stock/fishing.o stock/step.o): TUNING += $(VECTOR)
+$(call objects,$(wildcard em/*/*/kernel/avx2*.c)): TUNING += -mavx2 -mfma
+$(call objects,$(wildcard em/*/*/kernel/avx512*.c)): TUNING += -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
 
 .PHONY: all study install uninstall dist r-package clean
 .DELETE_ON_ERROR:

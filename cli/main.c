@@ -1,7 +1,7 @@
 #include "base/version.h"
 #include "cli/command.h"
 #include "cli/console.h"
-#include "em/production/kernel/kernel.h"
+#include "em/models/production/kernel/kernel.h"
 #include "study/sweep/scheduler.h"
 
 #include <fcntl.h>

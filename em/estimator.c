@@ -1,7 +1,7 @@
 #include "em/estimator.h"
 
-#include "em/inference/estimate_builder.h"
 #include "em/posterior/doubts.h"
+#include "stock/estimate_builder.h"
 
 #include <stdlib.h>
 

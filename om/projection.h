@@ -4,8 +4,8 @@
 
 #include "base/io/year_table.h"
 #include "base/random.h"
-#include "om/step.h"
 #include "stock/quantity.h"
+#include "stock/step.h"
 
 typedef struct {
     RemovalUnit unit;

@@ -1,6 +1,6 @@
 #include "study/fit/run.h"
 
-#include "em/diagnostics/diagnostics.h"
+#include "em/posterior/residuals.h"
 #include "study/fit/forecasts.h"
 
 bool fit_run(const FitConfig *config, const FitRequest *request, Workspace *workspace,

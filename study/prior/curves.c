@@ -1,5 +1,5 @@
 /* Curves for a prior's report. A band holds the middle 95% of the first draws that were kept. */
-#include "em/inference/draws.h"
+#include "base/draws.h"
 #include "em/priors/routes.h"
 #include "stock/production.h"
 #include "study/prior/summary.h"

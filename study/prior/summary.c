@@ -1,7 +1,7 @@
 #include "study/prior/summary.h"
 
+#include "base/draws.h"
 #include "base/io/year_table.h"
-#include "em/inference/draws.h"
 #include "em/priors/routes.h"
 #include "study/prior/lengths.h"
 

@@ -1,6 +1,6 @@
 #include "study/sweep/exhibits.h"
 
-#include "em/production/maximum_likelihood.h"
+#include "em/models/production/maximum_likelihood.h"
 #include "study/sweep/conditioning.h"
 #include "study/sweep/procedures.h"
 

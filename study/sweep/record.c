@@ -2,7 +2,7 @@
 
 #include "base/version.h"
 #include "em/model_keys.h"
-#include "em/production/kernel/kernel.h"
+#include "em/models/production/kernel/kernel.h"
 #include "mp/keys.h"
 #include "results/identity.h"
 #include "results/runs.h"

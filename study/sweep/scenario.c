@@ -1,7 +1,7 @@
 #include "study/sweep/scenario.h"
 
-#include "em/inference/estimate_builder.h"
 #include "results/messages.h"
+#include "stock/estimate_builder.h"
 #include "study/sweep/conditioning.h"
 #include "study/sweep/procedures.h"
 #include "study/sweep/truth.h"

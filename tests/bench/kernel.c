@@ -1,5 +1,5 @@
 /* The inner loop on each CPU path, beside the processor's own rate of multiply-adds. */
-#include "em/production/kernel/kernel.h"
+#include "em/models/production/kernel/kernel.h"
 #include "base/clock.h"
 #include "tests/support/production_data.h"
 

@@ -1,4 +1,4 @@
-#include "em/inference/estimate_builder.h"
+#include "stock/estimate_builder.h"
 #include "tests/support/aspm_data.h"
 #include "tests/support/fits.h"
 

@@ -1,4 +1,4 @@
-#include "em/inference/draws.h"
+#include "base/draws.h"
 #include "om/noise.h"
 #include "tests/support/support.h"
 

@@ -1,4 +1,4 @@
-#include "em/production/kernel/kernel.h"
+#include "em/models/production/kernel/kernel.h"
 #include "tests/support/dense_rule.h"
 #include "tests/support/fits.h"
 #include "tests/support/production_data.h"

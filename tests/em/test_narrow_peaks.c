@@ -1,5 +1,5 @@
 /* Maximum likelihood and MCMC, on stocks whose likelihood has several peaks. */
-#include "em/production/kernel/kernel.h"
+#include "em/models/production/kernel/kernel.h"
 #include "stock/production.h"
 #include "tests/support/brute_peak.h"
 #include "tests/support/production_data.h"

@@ -1,8 +1,8 @@
 /* The sampler on targets whose answers are known. */
-#include "em/inference/draws.h"
-#include "em/inference/estimate_builder.h"
+#include "base/draws.h"
 #include "em/inference/tree.h"
 #include "em/inference/unknown.h"
+#include "stock/estimate_builder.h"
 #include "tests/support/support.h"
 
 #include <gsl/gsl_cdf.h>

@@ -1,6 +1,6 @@
 /* The state-space samplers, against answers found in other ways. */
 #include "em/inference/pareto.h"
-#include "em/state_space/settings.h"
+#include "em/models/state_space/settings.h"
 #include "tests/support/fits.h"
 #include "tests/support/prior_sampling.h"
 

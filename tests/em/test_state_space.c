@@ -1,5 +1,5 @@
-#include "em/diagnostics/diagnostics.h"
-#include "em/state_space/curve.h"
+#include "em/models/state_space/curve.h"
+#include "em/posterior/residuals.h"
 #include "tests/support/fits.h"
 
 #include <gsl/gsl_cdf.h>

@@ -2,7 +2,7 @@
 #ifndef GLAUCA_TESTS_ASPM_DATA_H
 #define GLAUCA_TESTS_ASPM_DATA_H
 
-#include "em/aspm/model.h"
+#include "em/models/aspm/model.h"
 
 /* White marlin's biology, as the start of a fit's file that ends inside [model]. */
 extern const char ASPM_MARLIN[];

@@ -1,9 +1,9 @@
 /* The likelihood of the production model without process error, for the dense rule. It is in
- * double precision throughout, and takes only its settings from em/production. */
+ * double precision throughout, and takes only its settings from em/models/production. */
 #ifndef GLAUCA_TESTS_DENSE_LIKELIHOOD_H
 #define GLAUCA_TESTS_DENSE_LIKELIHOOD_H
 
-#include "em/production/settings.h"
+#include "em/models/production/settings.h"
 
 /* A trajectory that falls this low in any year has no likelihood. */
 #define DENSE_COLLAPSE 0.001

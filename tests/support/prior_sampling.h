@@ -3,7 +3,7 @@
 #ifndef GLAUCA_TESTS_PRIOR_SAMPLING_H
 #define GLAUCA_TESTS_PRIOR_SAMPLING_H
 
-#include "em/state_space/settings.h"
+#include "em/models/state_space/settings.h"
 #include "stock/observations.h"
 
 typedef enum { MEAN_MSY, MEAN_DEPLETION, MEAN_K, MEAN_F_FMSY, MEAN_PROCESS_SD, MEAN_COUNT } Mean;

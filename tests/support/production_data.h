@@ -2,7 +2,7 @@
 #ifndef GLAUCA_TESTS_PRODUCTION_DATA_H
 #define GLAUCA_TESTS_PRODUCTION_DATA_H
 
-#include "em/production/settings.h"
+#include "em/models/production/settings.h"
 #include "results/store.h"
 
 /* The estimator of Geng et al. (2020), with this prior on the shape. */

@@ -2,7 +2,7 @@
 #ifndef GLAUCA_TESTS_RANDOM_STOCKS_H
 #define GLAUCA_TESTS_RANDOM_STOCKS_H
 
-#include "em/production/settings.h"
+#include "em/models/production/settings.h"
 
 enum { TRIAL_PRIORS = 4 };
 

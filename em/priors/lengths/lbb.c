@@ -1,6 +1,6 @@
 #include "em/priors/lengths/lbb.h"
 
-#include "em/inference/draws.h"
+#include "base/draws.h"
 #include "em/inference/mode.h"
 #include "em/inference/nuts.h"
 

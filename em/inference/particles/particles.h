@@ -1,0 +1,48 @@
+/* Particles that are led from the priors to the posterior by tempering (Del Moral et al. 2006). */
+#ifndef GLAUCA_EM_INFERENCE_PARTICLES_PARTICLES_H
+#define GLAUCA_EM_INFERENCE_PARTICLES_PARTICLES_H
+
+#include "base/random.h"
+#include "em/models/state_space/kernel/kernel.h"
+
+/* It must not be copied, since its mover points into it. */
+typedef struct {
+    const ParticleKernel *kernel;
+    Mover mover;
+    Mixture start, mixture;
+    Mixture
+        broad; /* as it was at a low heat, when it still covered the tails and the lesser modes */
+    Random random;
+    const gsl_rng *rng;
+    size_t n_batches, batch_bytes;
+    char *batches, *spare;
+    Cloud cloud;
+    bool is_alive; /* some particle has a density */
+} Particles;
+
+void particles_add_to(const Particles *self, Cloud *cloud);
+
+/* Batches that suit the number of parameters. */
+size_t particles_usual_batches(const StateSpace *model);
+
+/* NULL if memory ran out. */
+Particles *particles_new(const StateSpace *model, size_t n_batches, size_t passes, StreamKey name,
+                         Arena *arena, Error *error);
+
+static inline Batch *particles_batch(const Particles *self, size_t number)
+{
+    return (Batch *)(self->batches + number * self->batch_bytes);
+}
+
+/* Gives the broad mixture a share of a fitted one, so that no part of the posterior is left with
+ * too few proposals (Hesterberg 1995). */
+void particles_defend(const Particles *self, Mixture *mixture);
+
+/* Cycles of a jump, a nudge and a step of the states, for its first `n_batches`. Steps are tuned
+ * only on request, since a chain that is tuned as it goes is not exact. */
+void particles_move(Particles *self, size_t n_batches, size_t cycles, bool tunes);
+
+/* With this many cycles at each heat. */
+void particles_temper(Particles *self, size_t cycles);
+
+#endif

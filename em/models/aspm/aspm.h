@@ -1,0 +1,32 @@
+/* Age-structured production models: that of Porch (2003), and a fast form for studies. */
+#ifndef GLAUCA_EM_MODELS_ASPM_ASPM_H
+#define GLAUCA_EM_MODELS_ASPM_ASPM_H
+
+#include "em/instance.h"
+#include "em/models/aspm/settings.h"
+
+/* No F is taken to be higher, in a year whose catch is given. */
+#define HIGHEST_F 3.0
+
+bool aspm_fit(const FitRequest *request, Workspace *workspace, Estimate *estimate, Error *error);
+bool aspm_fast_fit(const FitRequest *request, Workspace *workspace, Estimate *estimate,
+                   Error *error);
+bool aspm_check(const FitRequest *request, Arena *arena, Estimate *estimate, Error *error);
+bool aspm_fast_check(const FitRequest *request, Arena *arena, Estimate *estimate, Error *error);
+
+/* The two models themselves, in subject.c and fast.c. */
+bool aspm_subject(const FitRequest *request, Arena *arena, Subject *subject, Error *error);
+bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject, Error *error);
+
+/* The stock's size, from its prior on R0 or on K. Sets *unit to the tonnes of K in one unit of it.
+ */
+Unknown aspm_size(const FitRequest *request, double tonnes_per_recruit, size_t *dimension,
+                  double *unit);
+
+Unknown aspm_steepness(const Model *model, size_t *dimension);
+
+/* A year that takes the highest possible F, and still under this share of its catch, is one that
+ * the stock could not supply. In the fast form, that is three SDs of the penalty. */
+#define LEAST_SUPPLIED 0.85
+
+#endif

@@ -1,0 +1,176 @@
+/* From the coordinates to the parameters, with their priors. */
+#ifndef GLAUCA_EM_MODELS_STATE_SPACE_KERNEL_PARAMETERS_H
+#define GLAUCA_EM_MODELS_STATE_SPACE_KERNEL_PARAMETERS_H
+
+#include "base/vector/arrays.h"
+#include "base/vector/prior.h"
+#include "em/models/state_space/kernel/kernel.h"
+
+/* JABBA's soft bounds take this times the square of the log beyond them (Winker et al. 2018). */
+#define SOFT_STIFFNESS 500.0F
+
+INLINE Vector soft_penalty(Vector log_beyond)
+{
+    const Vector beyond = vector_max(log_beyond, splat(0));
+    return SOFT_STIFFNESS * beyond * beyond;
+}
+
+/* log(1 + x), which keeps its digits near 0. */
+INLINE Vector vector_log1p(Vector x)
+{
+    return where_less(vector_abs(x), splat(0.01F), x * (1 - x * (0.5F - x * (1.0F / 3))),
+                      vector_log(1 + x));
+}
+
+/* The prior's own variable at a coordinate u, as unknown_read has it. Every parameter of this model
+ * has a lower bound. Adds the log prior of u. */
+INLINE Vector read_variable(const Unknown *unknown, Vector u, Vector *log_prior)
+{
+    const Distribution *prior = &unknown->prior;
+    if (!isfinite(prior->hi)) {
+        const Vector value = (float)prior->lo + vector_exp(u);
+        *log_prior += where_less(vector_abs(u), splat(40), u + log_prior_at(&unknown->terms, value),
+                                 splat(-INFINITY));
+        return value;
+    }
+    const Vector odds = vector_exp(-vector_abs(u));
+    const Vector far = 1 / (1 + odds);
+    const Vector share = where_less(u, splat(0), odds * far, far);
+    *log_prior += 2 * vector_log(far) - vector_abs(u);
+    if (prior->family == FAMILY_LOGUNIFORM) {
+        return (float)prior->lo * vector_exp(share * (float)log(prior->hi / prior->lo));
+    }
+    const float range = (float)(prior->hi - prior->lo);
+    const Vector value = madd(share, splat(range), splat((float)prior->lo));
+    const Vector rest = (float)(1 - prior->hi) + range * where_less(u, splat(0), far, odds * far);
+    *log_prior += log_prior_with_rest(&unknown->terms, value, rest);
+    return value;
+}
+
+INLINE Vector read_unknown(const Unknown *unknown, const Batch *batch, size_t i, Vector *log_prior)
+{
+    const Vector value = unknown_is_free(unknown)
+                             ? read_variable(unknown, V(batch->x[unknown->slot][i]), log_prior)
+                             : splat((float)unknown->prior.a);
+    return unknown->power == 1 ? value : 1 / vector_sqrt(value);
+}
+
+INLINE Vector ceiling_penalty(Vector sd, double ceiling)
+{
+    return isfinite(ceiling) ? soft_penalty(vector_log(sd * (float)(1 / ceiling))) : splat(0);
+}
+
+/* Turns independent lognormal priors on r and m into a bivariate one. */
+INLINE Vector weigh_correlation(const StateSpace *model, const Tape *tape, size_t i)
+{
+    static const Lead pair[] = {LEAD_R, LEAD_SHAPE};
+    const float rho = (float)model->settings.r_m_correlation;
+    Vector z[2];
+    for (size_t j = 0; j < 2; j++) {
+        const Distribution *prior = &model->leads[pair[j]].prior;
+        z[j] = vector_log(V(tape->leads[pair[j]][i]) / (float)prior->a) / (float)prior->b;
+    }
+    return (z[0] * z[1] - rho / 2 * (z[0] * z[0] + z[1] * z[1])) * (rho / (1 - rho * rho));
+}
+
+/* A prior that is flat in q weighs a level by q. */
+INLINE void read_index(const StateSpace *model, size_t k, const Batch *batch, size_t i, Tape *tape,
+                       Vector *log_prior)
+{
+    const IndexModel *index = &model->indices[k];
+    const Vector extra = V(tape->extra[k][i]) = read_unknown(&index->extra, batch, i, log_prior);
+    *log_prior -= ceiling_penalty(extra, index->settings.extra_ceiling);
+    if (index->settings.catchability == Q_PRIOR) {
+        const Vector q = (float)index->q_unit * read_unknown(&index->q, batch, i, log_prior);
+        V(tape->level[k][i]) = vector_log(q * V(tape->k[i]));
+        return;
+    }
+    const Vector level = V(tape->level[k][i]) = V(batch->x[index->level_slot][i]);
+    if (index->settings.catchability == Q_FLAT) {
+        *log_prior += level - vector_log(V(tape->k[i]));
+    }
+}
+
+/* Sets the batch's log_target to the log prior. A shape within 1e-6 of 0 is moved there, which no
+ * float can tell from Fox's curve. */
+INLINE void read_parameters(const StateSpace *model, Batch *batch, Tape *tape)
+{
+    EACH_VECTOR (i, LANES) {
+        Vector log_prior = splat(0);
+        for (Lead lead = 0; lead < LEAD_COUNT; lead++) {
+            V(tape->leads[lead][i]) = read_unknown(&model->leads[lead], batch, i, &log_prior);
+        }
+        log_prior -=
+            ceiling_penalty(V(tape->leads[LEAD_PROCESS][i]), model->settings.process_ceiling);
+        if (model->settings.r_m_correlation != 0) {
+            log_prior += weigh_correlation(model, tape, i);
+        }
+        V(tape->k[i]) = (float)model->k_unit * V(tape->leads[LEAD_K][i]);
+        const Vector shape = V(tape->leads[LEAD_SHAPE][i]) - (model->shape_is_m ? 1.0F : 0);
+        const Vector p = V(tape->p[i]) =
+            where_less(vector_abs(shape), splat(1e-6F), splat(1e-6F), shape);
+        V(tape->peak[i]) = vector_exp(-vector_log1p(p) / p);
+        for (size_t k = 0; k < model->n_indices; k++) {
+            if (model->indices[k].n_points > 0) {
+                read_index(model, k, batch, i, tape, &log_prior);
+            }
+        }
+        V(batch->log_target[i]) = log_prior;
+    }
+}
+
+INLINE Vector point_variance(const IndexModel *index, const IndexPoint *point, Vector extra)
+{
+    if (index->settings.extra_error == EXTRA_VARIANCE) {
+        return madd(extra, extra, splat((float)(point->sd * point->sd)));
+    }
+    const Vector sd = madd(extra, splat((float)point->share), splat((float)point->sd));
+    return sd * sd;
+}
+
+/* Merges an index into what each year has observed. Returns the part of its log likelihood that
+ * does not depend on the states. A level that is plugged in is sampled like any other, and weighed
+ * so that its integral is the likelihood at its best. */
+INLINE Vector observe_index(const StateSpace *model, size_t k, size_t i, Tape *tape)
+{
+    const IndexModel *index = &model->indices[k];
+    Vector total = splat(0);
+    Vector weights = splat(0);
+    Vector weight = splat(0);
+    Vector log_weight = splat(0);
+    Vector shift = splat(0);
+    for (const IndexPoint *point = index->points; point < index->points + index->n_points;
+         point++) {
+        if (point == index->points || point->sd != point[-1].sd) {
+            const Vector variance = point_variance(index, point, V(tape->extra[k][i]));
+            weight = 1 / variance;
+            log_weight = -vector_log(variance);
+            shift = (model->settings.bias_correct ? 0.5F : 0) * variance - V(tape->level[k][i]);
+        }
+        Year *year = &tape->years[point->year];
+        const Vector gap = (float)point->log_value + shift - V(year->observed[i]);
+        const Vector earlier = V(year->information[i]);
+        const Vector move = k > 0 ? gap * weight / (earlier + weight) : gap;
+        V(year->observed[i]) += move;
+        V(year->information[i]) = earlier + weight;
+        total += log_weight - earlier * gap * move;
+        weights += weight;
+    }
+    return (index->settings.catchability == Q_PLUG_IN ? total + vector_log(weights) : total) / 2;
+}
+
+INLINE void observe_indices(const StateSpace *model, Batch *batch, Tape *tape)
+{
+    for (Year *year = tape->years; year < tape->years + model->n_years; year++) {
+        EACH_VECTOR (i, LANES) {
+            V(year->observed[i]) = V(year->information[i]) = splat(0);
+        }
+    }
+    for (size_t k = 0; k < model->n_indices; k++) {
+        EACH_VECTOR (i, model->indices[k].n_points > 0 ? LANES : 0) {
+            V(batch->log_target[i]) += observe_index(model, k, i, tape);
+        }
+    }
+}
+
+#endif

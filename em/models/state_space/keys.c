@@ -1,0 +1,170 @@
+/* The state-space estimator's keys, their checks, and its row. */
+#include "em/model_keys.h"
+#include "em/models/state_space/curve.h"
+#include "em/models/state_space/state_space.h"
+
+_Static_assert(sizeof(StateSpaceSettings) <= OWN_SETTINGS_BYTES, "they must fit in a Model");
+
+static const char *const CURVE_FORMS[] = {"pella_tomlinson", "fletcher_schaefer", NULL};
+static const char *const CATCH_ERRORS[] = {"exact", "lognormal", "estimated_f", NULL};
+static const char *const CATCHABILITIES[] = {"flat_log", "flat", "plug_in", NULL};
+static const char *const EXTRA_ERRORS[] = {"variance", "scaled_sd", NULL};
+static const char *const SAMPLERS[] = {"full", "fast", NULL};
+
+// clang-format off
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a member's name
+/* In [model] these hold for every index. */
+#define INDEX_KEYS(index) \
+    KEY("fixed_sd", NUMBER, index fixed_sd, OPTIONAL, FROM(0, 3), \
+        "Index error added to the SEs: if not given, 0 with SEs and 0.1 without."), \
+    INSTEAD("precision", "extra_sd", DISTRIBUTION, index extra.prior, FROM(0, MAX_EXTRA_SD), \
+        "Prior on an index's extra error, in place of `precision`."), \
+    KEY("extra_sd_ceiling", NUMBER, index extra_ceiling, OPTIONAL, ABOVE(0, MAX_EXTRA_SD), \
+        "A soft bound on that error; JABBA's is 1."), \
+    CHOICE("extra_error", index extra_error, "variance", EXTRA_ERRORS, \
+        "Whether the extra error adds to the variance, or to the mean SD, which each SE then scales."), \
+    CHOICE("catchability", index catchability, "flat_log", CATCHABILITIES, \
+        "A prior flat in log q, one flat in q as in JABBA, or q at its best value."), \
+    INSTEAD("catchability", "q", DISTRIBUTION, index q, ABOVE(0, INFINITY), \
+        "Or a prior on q: the index over biomass.")
+// NOLINTEND(bugprone-macro-parentheses)
+
+#define TARGET StateSpaceSettings
+static const Field OWN[] = {
+    CHOICE("curve", curve, "pella_tomlinson", CURVE_FORMS,
+        "State-space, like the keys that follow: the form of the production curve."),
+    KEY("r_m_correlation", NUMBER, r_m_correlation, "0", BETWEEN(-1, 1),
+        "Of log r and log m in their prior; both must be lognormal."),
+    KEY("depletion_limit", NUMBER, limit, "0", FROM(0, 1),
+        "JABBA's Plim: below it, production falls in proportion to B/K."),
+    KEY("depletion_floor", NUMBER, floor, "0.001", ABOVE(0, 0.1),
+        "The least B/K that a year's catch can leave."),
+    KEY("soft_bounds", FLAG, soft_bounds, "no", NO_RANGE,
+        "JABBA's penalty on B/K below 0.02 or above the ceiling."),
+    KEY_IF("soft_bounds = yes", "depletion_ceiling", NUMBER, ceiling, "1.3", FROM(1, 10), "That ceiling."),
+    KEY("bias_correct", FLAG, bias_correct, "no", NO_RANGE,
+        "Give process, index and catch errors a mean of 1, and not a median of 1."),
+    KEY("process_precision", DISTRIBUTION, process.prior, "gamma(4, 0.01)",
+        ABOVE(0, INFINITY), "Prior on 1/variance of the process error."),
+    INSTEAD("process_precision", "process_sd", DISTRIBUTION, process.prior, FROM(0, INFINITY),
+        "Or on its SD; 0 makes the model deterministic."),
+    KEY("process_sd_ceiling", NUMBER, process_ceiling, OPTIONAL, ABOVE(0, 3),
+        "A soft bound on that SD; JABBA's is 0.2."),
+    KEY("early_process_sd", NUMBER, early_process_sd, OPTIONAL, FROM(0, 3),
+        "A fixed SD for the years before the first index value."),
+    INDEX_KEYS(usual.),
+    CHOICE("catch_error", catch_error, "exact", CATCH_ERRORS,
+        "How the reported catch enters."),
+    KEY_IF("catch_error = lognormal or estimated_f", "catch_sd", NUMBER, catch_sd, "0.1", FROM(0.001, 3),
+        "SD of the log of the reported catch."),
+    KEY_IF("catch_error = estimated_f", "f_sd", DISTRIBUTION, f_sd, "normal(0, 0.5)", ABOVE(0, INFINITY),
+        "Prior on the scale of the half-normal prior on F."),
+    KEY("depletion_year", YEAR, depletion_year, OPTIONAL, FROM(1, LAST_POSSIBLE_YEAR),
+        "A year whose B/K has a prior."),
+    KEY("depletion", DISTRIBUTION, depletion, OPTIONAL, ABOVE(0, INFINITY), "That prior."),
+    CHOICE("sampler", sampler, "full", SAMPLERS,
+        "With fast, a fit takes a few milliseconds, or else goes on to the full sampler. It is meant for studies."),
+    KEY_IF("sampler = fast", "study_error", NUMBER, study_error, OPTIONAL, FROM(0.005, 0.1),
+        "In a study, the relative standard error that the fast sampler may leave in a mean; 0.015 if not given."),
+};
+#undef TARGET
+
+#define TARGET IndexSettings
+static const Field INDEX[] = {
+    KEY("precision", DISTRIBUTION, extra.prior, OPTIONAL, ABOVE(0, INFINITY), "Prior on 1/variance of its extra error."),
+    INDEX_KEYS(),
+};
+#undef TARGET
+// clang-format on
+
+static const SectionKind INDEX_SECTION = {
+    "index", FIELDS(INDEX), MAX_INDICES,
+    .help = "For `glauca fit` with the state_space engine: the index with this heading. It follows "
+            "[model] wherever it is silent."};
+
+/* Completes the settings from the keys that the section gives. */
+static bool resolve_index(const Section *section, IndexSettings *index, Error *error)
+{
+    index->catchability = section_has(section, "q") ? Q_PRIOR : index->catchability;
+    if (section_has(section, "extra_sd") || section_has(section, "precision")) {
+        index->extra.is_on_precision = !section_has(section, "extra_sd");
+    }
+    const double least = 1 / (MAX_EXTRA_SD * MAX_EXTRA_SD);
+    return !index->extra.is_on_precision ||
+           distribution_truncate(&index->extra.prior, least, INFINITY) ||
+           FAIL_AT(error, section_place(section, "precision"),
+                   "precision must be above %.3g, which is an SD below %g", least, MAX_EXTRA_SD);
+}
+
+static bool resolve_indices(const Settings *settings, const Section *section, const Model *model,
+                            Error *error)
+{
+    StateSpaceSettings *own = state_space_settings(model);
+    IndexSettings *usual = &own->usual;
+    usual->fixed_sd = section_has(section, "fixed_sd") ? usual->fixed_sd : NAN;
+    usual->extra_ceiling =
+        section_has(section, "extra_sd_ceiling") ? usual->extra_ceiling : INFINITY;
+    usual->extra =
+        section_has(section, "extra_sd") ? usual->extra : (Spread){model->precision, true};
+    bool ok = resolve_index(section, usual, error);
+    /* A study's sections of that name are another kind, which describes the data. */
+    const Sections *sections = &settings->of[grammar_find(settings->grammar, INDEX_SECTION.name)];
+    const bool are_ours = sections->count > 0 && sections->items[0]->kind->fields.items == INDEX;
+    for (; ok && are_ours && own->n_indices < sections->count; own->n_indices++) {
+        const Section *given = sections->items[own->n_indices];
+        IndexSettings *index = &own->indices[own->n_indices];
+        *index = *usual;
+        index->name = given->name;
+        section_override(given, index);
+        ok = resolve_index(given, index, error);
+    }
+    return ok;
+}
+
+static bool configure(const Settings *settings, const Section *section, size_t scenario,
+                      Model *model, Error *error)
+{
+    (void)scenario;
+    StateSpaceSettings *own = state_space_settings(model);
+    const bool has_depletion = section_has(section, "depletion");
+    if (has_depletion != section_has(section, "depletion_year") ||
+        (has_depletion && own->depletion.family == FAMILY_FIXED)) {
+        return FAIL_AT(error,
+                       section_place(section, has_depletion ? "depletion" : "depletion_year"),
+                       "a prior on depletion needs both depletion_year and a distribution, as in "
+                       "depletion = lognormal(0.6, 0.2)");
+    }
+    if (own->r_m_correlation != 0 &&
+        !(model->shape.is_on_m && model->shape.prior.family == FAMILY_LOGNORMAL)) {
+        return FAIL_AT(
+            error, section_place(section, "r_m_correlation"),
+            "r_m_correlation needs lognormal priors on r and m; add m = lognormal(median, log_sd)");
+    }
+    own->process.is_on_precision = !section_has(section, "process_sd");
+    own->process_ceiling =
+        section_has(section, "process_sd_ceiling") ? own->process_ceiling : INFINITY;
+    own->early_process_sd = section_has(section, "early_process_sd") ? own->early_process_sd : NAN;
+    return resolve_indices(settings, section, model, error);
+}
+
+static double r_per_peak_rate(const Model *model, double p)
+{
+    return curve_r_per_peak_rate(state_space_settings(model)->curve, p);
+}
+
+static const KeyGroup OWN_KEYS = {FIELDS(OWN), true};
+
+const Estimator STATE_SPACE = {
+    "state_space",
+    (const KeyGroup *const[]){&CURVE_KEYS, &PRECISION_KEYS, &NUTS_KEYS, &OWN_KEYS, NULL},
+    &INDEX_SECTION,
+    .basis = BASIS_POOL,
+    .has_r = true,
+    .can_use_se = true,
+    .start_key = "initial_depletion",
+    .configure = configure,
+    .check = state_space_check,
+    .fit = state_space_fit,
+    .project = state_space_project,
+    .r_per_peak_rate = r_per_peak_rate,
+};

@@ -1,0 +1,246 @@
+#include "em/models/state_space/model.h"
+
+#include "base/io/table.h"
+
+/* Rounding to single precision hides the last bits that a change of units leaves, so that the same
+ * data in other units give the very same chains. */
+static double rounded(double x)
+{
+    return (float)x;
+}
+
+/* The prior of `factor` times its variable. A beta has no scale, so there the unit is kept aside.
+ */
+static Distribution scaled(Distribution prior, double factor, double *unit)
+{
+    *unit = prior.family == FAMILY_BETA ? factor : 1;
+    if (prior.family == FAMILY_BETA) {
+        return prior;
+    }
+    prior = distribution_scaled(prior, factor);
+    prior.lo = rounded(prior.lo);
+    prior.hi = rounded(prior.hi);
+    prior.a = prior.family == FAMILY_GAMMA ? prior.a : rounded(prior.a);
+    prior.b = prior.family == FAMILY_LOGNORMAL ? prior.b : rounded(prior.b);
+    return prior;
+}
+
+static Unknown make_spread(Spread spread, size_t *dimension)
+{
+    return unknown_make(spread.prior, spread.is_on_precision ? -0.5 : 1, dimension);
+}
+
+static void fill_points(const Observations *data, size_t k, IndexModel *index)
+{
+    const double usual = data->has_se[k] ? 0 : 0.1;
+    const double fixed = isnan(index->settings.fixed_sd) ? usual : index->settings.fixed_sd;
+    double total_sd = 0;
+    double total_log = 0;
+    for (size_t t = 0; t < data->n_years; t++) {
+        if (!isnan(data->index[k][t])) {
+            index->unit = index->n_points == 0 ? data->index[k][t] : index->unit;
+            const IndexPoint point = {t, log(rounded(data->index[k][t] / index->unit)),
+                                      hypot(data->has_se[k] ? data->se[k][t] : 0, fixed), 1};
+            index->points[index->n_points++] = point;
+            total_sd += point.sd;
+            total_log += point.log_value;
+        }
+    }
+    const double count = (double)index->n_points;
+    index->unit *= exp(total_log / count);
+    for (IndexPoint *point = index->points; point < index->points + index->n_points; point++) {
+        point->log_value -= total_log / count;
+        point->share = total_sd > 0 ? point->sd * count / total_sd : 1;
+    }
+}
+
+static IndexSettings settings_of(const StateSpaceSettings *settings, const char *name)
+{
+    for (size_t i = 0; i < settings->n_indices; i++) {
+        if (table_heading_is(name, settings->indices[i].name)) {
+            return settings->indices[i];
+        }
+    }
+    return settings->usual;
+}
+
+static bool check_sections_match(const StateSpaceSettings *settings, const Observations *data,
+                                 Error *error)
+{
+    for (const IndexSettings *own = settings->indices;
+         own < settings->indices + settings->n_indices; own++) {
+        bool is_used = false;
+        for (size_t k = 0; k < data->n_indices; k++) {
+            is_used = is_used || table_heading_is(data->names[k], own->name);
+        }
+        if (!is_used) {
+            return FAIL_INPUT(error,
+                              "[index.%s] matches none of the indices that are fitted; name it "
+                              "after one, such as [index.%s], or remove it",
+                              own->name, data->names[0]);
+        }
+    }
+    return true;
+}
+
+static bool check_errors(const IndexModel *index, Error *error)
+{
+    const bool has_extra = unknown_quantile(&index->extra, 0.5) > 0;
+    for (size_t i = 0; !has_extra && i < index->n_points; i++) {
+        if (index->points[i].sd == 0) {
+            return FAIL_INPUT(error, "an index would have no error at all; give it SEs, or set "
+                                     "fixed_sd or extra_sd above 0");
+        }
+    }
+    return true;
+}
+
+static bool init_index(StateSpace *self, const Observations *data, size_t k, Arena *arena,
+                       Error *error)
+{
+    IndexModel *index = &self->indices[k];
+    index->settings = settings_of(&self->settings, data->names[k]);
+    index->points = arena_array(arena, data->n_years, sizeof *index->points, error);
+    if (index->points == NULL || observations_index_points(data, k) < 2) {
+        return index->points != NULL;
+    }
+    fill_points(data, k, index);
+    index->extra = make_spread(index->settings.extra, &self->n_parameters);
+    if (index->settings.catchability == Q_PRIOR) {
+        const Distribution q =
+            scaled(index->settings.q, self->catch_unit / index->unit, &index->q_unit);
+        index->q = unknown_make(q, 1, &self->n_parameters);
+    } else {
+        index->level_slot = self->n_parameters++;
+    }
+    if (index->points[0].year < self->n_early) {
+        self->n_early = index->points[0].year;
+    }
+    return check_errors(index, error);
+}
+
+static void init_leads(StateSpace *self, const Model *model, const Distribution *r)
+{
+    const StateSpaceSettings *settings = &self->settings;
+    const double k_factor = model->k_unit == K_IN_CATCH_UNITS ? 1 / self->catch_unit : 1;
+    const Distribution priors[] = {[LEAD_R] = *r,
+                                   [LEAD_K] = scaled(model->k, k_factor, &self->k_unit),
+                                   [LEAD_SHAPE] = model->shape.prior,
+                                   [LEAD_START] = model->initial_depletion,
+                                   [LEAD_F_SD] = settings->catch_error == CATCH_ESTIMATED_F
+                                                     ? settings->f_sd
+                                                     : distribution_fixed(0)};
+    for (Lead lead = 0; lead < LEAD_COUNT; lead++) {
+        self->leads[lead] = lead == LEAD_PROCESS
+                                ? make_spread(settings->process, &self->n_parameters)
+                                : unknown_make(priors[lead], 1, &self->n_parameters);
+    }
+}
+
+/* The normal that has the same 5% and 95% points. */
+static Normal normal_between(double lower, double upper)
+{
+    return (Normal){(lower + upper) / 2, fabs(upper - lower) / 3.29};
+}
+
+static Normal log_normal_of(const Distribution *prior)
+{
+    return normal_between(log(distribution_quantile(prior, 0.05)),
+                          log(distribution_quantile(prior, 0.95)));
+}
+
+static bool place_depletion_prior(StateSpace *self, const Observations *data, Error *error)
+{
+    const int year = self->settings.depletion_year;
+    const int last = data->first_year + (int)data->n_years - 1;
+    self->depletion_year = year == 0 ? self->n_years : (size_t)(year - data->first_year);
+    if (year != 0) {
+        self->log_depletion = log_normal_of(&self->settings.depletion);
+    }
+    return year == 0 || (year >= data->first_year && year <= last) ||
+           FAIL_INPUT(error,
+                      "depletion_year is %d, outside the fishery's years: the catch covers %d to "
+                      "%d; choose one of those",
+                      year, data->first_year, last);
+}
+
+bool state_space_init(StateSpace *self, const Observations *data, const Model *model,
+                      const Distribution *r, Arena *arena, Error *error)
+{
+    self->settings = *state_space_settings(model);
+    self->shape_is_m = model->shape.is_on_m;
+    /* A study's derived prior may have fixed m. */
+    self->settings.r_m_correlation *= self->shape_is_m;
+    self->n_years = data->n_years;
+    self->n_indices = data->n_indices;
+    self->fished_year = observations_catch_years(data) - 1;
+    self->catch_unit = observations_max_catch(data);
+    self->n_early = isnan(self->settings.early_process_sd) ? 0 : data->n_years;
+    for (size_t t = 0; t < data->n_years; t++) {
+        self->catches[t] = rounded(data->catches[t] / self->catch_unit);
+    }
+    if (self->settings.r_m_correlation != 0 && r->family != FAMILY_LOGNORMAL) {
+        return FAIL_INPUT(error, "r_m_correlation needs lognormal priors on r and m; write r = "
+                                 "lognormal(median, log_sd)");
+    }
+    init_leads(self, model, r);
+    bool ok = place_depletion_prior(self, data, error) &&
+              check_sections_match(&self->settings, data, error);
+    for (size_t k = 0; ok && k < data->n_indices; k++) {
+        ok = init_index(self, data, k, arena, error);
+    }
+    const bool has_states = unknown_quantile(&self->leads[LEAD_PROCESS], 0.9) > 0 ||
+                            self->settings.early_process_sd > 0;
+    self->n_states = has_states ? data->n_years : 0;
+    self->n_catches = self->settings.catch_error == CATCH_EXACT ? 0 : data->n_years - 1;
+    return ok;
+}
+
+/* An index's level is minus the mean of log P over its years, so this allows P from 0.05 to 5. */
+static const Normal LEVEL = {0.7, 1.2};
+
+static Normal coordinate_between(const Unknown *unknown, double lower, double upper)
+{
+    double ends[2][MOST_PARAMETERS];
+    unknown_place(unknown, lower, ends[0]);
+    unknown_place(unknown, upper, ends[1]);
+    return normal_between(ends[0][unknown->slot], ends[1][unknown->slot]);
+}
+
+static void expect_prior(const Unknown *unknown, Normal *coordinates)
+{
+    if (unknown_is_free(unknown)) {
+        coordinates[unknown->slot] = coordinate_between(unknown, unknown_quantile(unknown, 0.05),
+                                                        unknown_quantile(unknown, 0.95));
+    }
+}
+
+/* A vague prior on q is narrowed to what the level and K allow, if that is within it. */
+static void expect_q(const StateSpace *self, const IndexModel *index, Normal *coordinates)
+{
+    expect_prior(&index->q, coordinates);
+    const Normal log_k = log_normal_of(&self->leads[LEAD_K].prior);
+    const double middle = exp(LEVEL.mean - log_k.mean) / (self->k_unit * index->q_unit);
+    const double reach = exp(1.645 * hypot(LEVEL.sd, log_k.sd));
+    const double lower = fmax(middle / reach, unknown_quantile(&index->q, 1e-9));
+    const double upper = fmin(middle * reach, unknown_quantile(&index->q, 0.95));
+    if (unknown_is_free(&index->q) && upper > 10 * lower) {
+        coordinates[index->q.slot] = coordinate_between(&index->q, lower, upper);
+    }
+}
+
+void state_space_expect(const StateSpace *self, Normal *coordinates)
+{
+    for (Lead lead = 0; lead < LEAD_COUNT; lead++) {
+        expect_prior(&self->leads[lead], coordinates);
+    }
+    for (const IndexModel *index = self->indices; index < self->indices + self->n_indices;
+         index++) {
+        expect_prior(&index->extra, coordinates);
+        if (index->n_points > 0 && index->settings.catchability == Q_PRIOR) {
+            expect_q(self, index, coordinates);
+        } else if (index->n_points > 0) {
+            coordinates[index->level_slot] = LEVEL;
+        }
+    }
+}

@@ -1,0 +1,64 @@
+/* The state-space production model, made concrete for one set of data. Catch and K are in units of
+ * the largest catch, and each index in units of its geometric mean. */
+#ifndef GLAUCA_EM_MODELS_STATE_SPACE_MODEL_H
+#define GLAUCA_EM_MODELS_STATE_SPACE_MODEL_H
+
+#include "em/estimator.h"
+#include "em/inference/unknown.h"
+#include "em/models/state_space/curve.h"
+
+typedef enum { LEAD_R, LEAD_K, LEAD_SHAPE, LEAD_START, LEAD_PROCESS, LEAD_F_SD, LEAD_COUNT } Lead;
+
+/* The leads, and each index's extra error and level. */
+enum { MOST_PARAMETERS = LEAD_COUNT + 2 * MAX_INDICES };
+
+typedef struct {
+    size_t year;
+    double log_value;
+    double sd;    /* before the extra error */
+    double share; /* that, over the index's mean */
+} IndexPoint;
+
+/* An index's level is log(q K). It is a coordinate itself, unless q has a prior. */
+typedef struct {
+    IndexSettings settings;
+    IndexPoint *points;
+    size_t n_points;     /* 0 for an index with too few to say anything */
+    double unit, q_unit; /* q is q_unit times its unknown */
+    Unknown extra, q;
+    size_t level_slot;
+} IndexModel;
+
+/* Of a number, or of its log. */
+typedef struct {
+    double mean, sd;
+} Normal;
+
+/* A point of the posterior has `n_parameters` coordinates, and then a standard score for each
+ * year's state and for each true catch. kernel/states.h turns the scores into a trajectory. */
+typedef struct {
+    StateSpaceSettings settings;
+    bool shape_is_m;
+    size_t n_years, n_indices, fished_year; /* the last with a known catch */
+    double catch_unit, k_unit;              /* K is k_unit times the unknown */
+    double catches[MAX_YEARS];
+    IndexModel indices[MAX_INDICES];
+    Unknown leads[LEAD_COUNT];
+    size_t n_early;        /* years whose process SD is early_process_sd */
+    size_t depletion_year; /* from the first; n_years if there is no such prior */
+    Normal log_depletion;  /* roughly what that prior says */
+    size_t n_parameters, n_states, n_catches;
+} StateSpace;
+
+static inline size_t state_space_dimension(const StateSpace *self)
+{
+    return self->n_parameters + self->n_states + self->n_catches;
+}
+
+bool state_space_init(StateSpace *self, const Observations *data, const Model *model,
+                      const Distribution *r, Arena *arena, Error *error);
+
+/* For each parameter's coordinate: where it may be, going by the priors alone. */
+void state_space_expect(const StateSpace *self, Normal *coordinates);
+
+#endif

@@ -1,0 +1,69 @@
+/* What the state-space estimator adds to a Model. docs/state-space.md has the equations. */
+#ifndef GLAUCA_EM_MODELS_STATE_SPACE_SETTINGS_H
+#define GLAUCA_EM_MODELS_STATE_SPACE_SETTINGS_H
+
+#include "base/vector/cpu.h"
+#include "em/model.h"
+
+/* With a flat prior on q the posterior is proper only if the extra SD has a bound. */
+#define MAX_EXTRA_SD 3.0
+
+typedef enum { CURVE_PELLA_TOMLINSON, CURVE_FLETCHER_SCHAEFER } CurveForm;
+typedef enum { CATCH_EXACT, CATCH_LOGNORMAL, CATCH_ESTIMATED_F } CatchError;
+typedef enum { Q_FLAT_LOG, Q_FLAT, Q_PLUG_IN, Q_PRIOR } Catchability;
+typedef enum { EXTRA_VARIANCE, EXTRA_SCALED_SD } ExtraError;
+typedef enum { SAMPLER_FULL, SAMPLER_FAST } SamplerChoice;
+
+/* A prior on an SD, or on the precision 1/SD^2. */
+typedef struct {
+    Distribution prior;
+    bool is_on_precision;
+} Spread;
+
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order of the model's parts
+typedef struct {
+    const char *name; /* its heading, or NULL for the settings of all */
+    Spread extra;
+    double extra_ceiling; /* infinite if there is none */
+    ExtraError extra_error;
+    double fixed_sd; /* NaN for 0.1 without SEs and 0 with them */
+    Catchability catchability;
+    Distribution q;
+} IndexSettings;
+
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order of the model's parts
+typedef struct {
+    CurveForm curve;
+    double r_m_correlation;
+    double limit; /* below this P, production falls in proportion */
+    double floor;
+    bool soft_bounds;
+    double ceiling; /* the upper of those */
+    bool bias_correct;
+
+    Spread process;
+    double process_ceiling;  /* infinite if there is none */
+    double early_process_sd; /* before the first index value; NaN if like the rest */
+
+    IndexSettings usual; /* for an index without its own */
+    IndexSettings indices[MAX_INDICES];
+    size_t n_indices;
+
+    CatchError catch_error;
+    double catch_sd;
+    Distribution f_sd;
+
+    int depletion_year; /* 0 if there is no such prior */
+    Distribution depletion;
+
+    SamplerChoice sampler;
+    double study_error; /* 0 for the usual */
+    CpuPath cpu;
+} StateSpaceSettings;
+
+static inline StateSpaceSettings *state_space_settings(const Model *model)
+{
+    return (StateSpaceSettings *)model->own;
+}
+
+#endif

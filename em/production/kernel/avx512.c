@@ -1,8 +1,0 @@
-/* The Makefile compiles this file for AVX-512, on x86-64 only. */
-#include "em/production/kernel/trajectories.h"
-#include "em/production/quadrature/axis.h"
-
-static const Integrator INTEGRATOR = {integrate_axis, locate_on_lines};
-static const Stepper FLOATS = {project_points, evaluate_points};
-static const Kernel EXACT = {CPU_AVX512, &EXACT_AVX512, &EXACT_AVX512, &INTEGRATOR, &EXACT};
-const Kernel KERNEL_AVX512 = {CPU_AVX512, &FLOATS, &DOUBLES_AVX512, &INTEGRATOR, &EXACT};

@@ -1,6 +1,0 @@
-/* The trajectories of double.c, for the instruction set of avx512.c. */
-#define DOUBLE_LANES
-#define EXACT_TRAJECTORIES
-#include "em/production/kernel/trajectories.h"
-
-const Stepper EXACT_AVX512 = {project_points, evaluate_points};

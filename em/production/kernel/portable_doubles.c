@@ -1,5 +1,0 @@
-/* The trajectories of portable.c in double precision. */
-#define DOUBLE_LANES
-#include "em/production/kernel/trajectories.h"
-
-const Stepper DOUBLES_PORTABLE = {project_points, evaluate_points};

@@ -1,7 +1,0 @@
-/* Four floats, which every processor holds in one register. */
-#ifndef GLAUCA_EM_VECTOR_FOUR_H
-#define GLAUCA_EM_VECTOR_FOUR_H
-
-typedef float Four __attribute__((vector_size(4 * sizeof(float))));
-
-#endif
