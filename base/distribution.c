@@ -1,6 +1,7 @@
 #include "base/distribution.h"
 
 #include "base/config/commas.h"
+#include "base/solve.h"
 #include "base/words.h"
 
 #include <gsl/gsl_cdf.h>
@@ -240,16 +241,22 @@ static double family_cdf(const Distribution *d, double x)
     return x >= d->a;
 }
 
+typedef struct {
+    const Distribution *d;
+    double probability;
+} Tail;
+
+static bool is_short_of(double log_x, void *context)
+{
+    const Tail *tail = context;
+    return family_cdf(tail->d, exp(log_x)) < tail->probability;
+}
+
 /* GSL's inverses of these two give up far in the tails; bisection on log x does not. */
 static double invert_by_bisection(const Distribution *d, double probability)
 {
-    double lo = -700;
-    double hi = d->family == FAMILY_BETA ? 0 : log((d->a + 50 * (1 + sqrt(d->a))) / d->b);
-    for (int step = 0; step < 60; step++) {
-        const double middle = (lo + hi) / 2;
-        *(family_cdf(d, exp(middle)) < probability ? &lo : &hi) = middle;
-    }
-    return exp(hi);
+    const double hi = d->family == FAMILY_BETA ? 0 : log((d->a + 50 * (1 + sqrt(d->a))) / d->b);
+    return exp(solve_bisect(is_short_of, &(Tail){d, probability}, (Bracket){-700, hi}, 60).fails);
 }
 
 static Distribution unscaled(const Distribution *d)

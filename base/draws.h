@@ -2,14 +2,15 @@
 #ifndef GLAUCA_BASE_DRAWS_H
 #define GLAUCA_BASE_DRAWS_H
 
-#include "stock/estimate.h"
+#include "base/error.h"
+#include "base/summary.h"
 
 /* One quantity's draws, chain after chain. */
 typedef struct {
     const double *values;
     size_t chains;
     size_t length; /* of each chain; at least 8 */
-    double chosen; /* as in a Scalar */
+    double chosen; /* a probability whose quantile stands in for the median, or 0 */
 } Draws;
 
 bool draws_summarise(Draws draws, Summary *summary, Error *error);

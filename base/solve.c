@@ -1,10 +1,9 @@
 #include "base/solve.h"
 
 #include <gsl/gsl_errno.h>
-#include <gsl/gsl_min.h>
 #include <gsl/gsl_roots.h>
 
-enum { MAX_STEPS = 200, SCAN_POINTS = 200 };
+enum { MAX_STEPS = 200 };
 
 bool solve_root(gsl_function function, double lo, double hi, double *root, Error *error)
 {
@@ -26,28 +25,14 @@ bool solve_root(gsl_function function, double lo, double hi, double *root, Error
            FAIL_RUNTIME(error, "found no root between %g and %g", lo, hi);
 }
 
-static double negated(double x, void *function)
+Bracket solve_bisect(bool (*holds)(double x, void *context), void *context, Bracket bracket,
+                     int halvings)
 {
-    return -GSL_FN_EVAL((gsl_function *)function, x);
-}
-
-static bool refine_maximum(gsl_function function, double lo, double hi, double *best, Error *error)
-{
-    gsl_min_fminimizer *minimizer = gsl_min_fminimizer_alloc(gsl_min_fminimizer_brent);
-    if (minimizer == NULL) {
-        return FAIL_MEMORY(error);
+    for (int i = 0; i < halvings; i++) {
+        const double middle = (bracket.holds + bracket.fails) / 2;
+        *(holds(middle, context) ? &bracket.holds : &bracket.fails) = middle;
     }
-    /* GSL declines a flat top, where the scanned point is already as good as any. */
-    gsl_function negative = {negated, &function};
-    int status = gsl_min_fminimizer_set(minimizer, &negative, *best, lo, hi);
-    for (int step = 0; status == GSL_SUCCESS && step < MAX_STEPS && hi - lo > 1e-7 * hi; step++) {
-        status = gsl_min_fminimizer_iterate(minimizer);
-        *best = gsl_min_fminimizer_x_minimum(minimizer);
-        lo = gsl_min_fminimizer_x_lower(minimizer);
-        hi = gsl_min_fminimizer_x_upper(minimizer);
-    }
-    gsl_min_fminimizer_free(minimizer);
-    return true;
+    return bracket;
 }
 
 static int scan(gsl_function function, double lo, double ratio, int n_points)
@@ -64,16 +49,7 @@ static int scan(gsl_function function, double lo, double ratio, int n_points)
     return winner;
 }
 
-bool solve_maximum(gsl_function function, double lo, double hi, double *best, Error *error)
-{
-    const double ratio = pow(hi / lo, 1.0 / (SCAN_POINTS - 1));
-    const int winner = scan(function, lo, ratio, SCAN_POINTS);
-    *best = lo * pow(ratio, winner);
-    return winner == 0 || winner == SCAN_POINTS - 1 ||
-           refine_maximum(function, *best / ratio, *best * ratio, best, error);
-}
-
-double solve_peak(gsl_function function, double lo, double hi, int n_points)
+double solve_peak(gsl_function function, double lo, double hi, int n_points, double tolerance)
 {
     const double golden = (3 - sqrt(5)) / 2;
     const double ratio = pow(hi / lo, 1.0 / (n_points - 1));
@@ -81,7 +57,7 @@ double solve_peak(gsl_function function, double lo, double hi, int n_points)
     double highest = GSL_FN_EVAL(&function, best);
     lo = fmax(lo, best / ratio);
     hi = fmin(hi, best * ratio);
-    while (hi - lo > 1e-6 * hi) {
+    while (hi - lo > tolerance * hi) {
         const double x = best + golden * (hi - best > best - lo ? hi - best : lo - best);
         const double value = GSL_FN_EVAL(&function, x);
         if (value > highest) {

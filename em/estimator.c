@@ -1,6 +1,8 @@
 #include "em/estimator.h"
 
+#include "em/fitting/fitting.h"
 #include "em/posterior/doubts.h"
+#include "em/posterior/summaries.h"
 #include "stock/estimate_builder.h"
 
 #include <stdlib.h>
@@ -8,7 +10,8 @@
 bool estimator_check(const FitRequest *request, Error *error)
 {
     const Estimator *estimator = request->model->estimator;
-    if (estimator->check == NULL || !(observations_max_catch(request->data) > 0)) {
+    const bool is_shared = estimator->instantiate != NULL;
+    if (!estimator_has_check(estimator) || !(observations_max_catch(request->data) > 0)) {
         return true;
     }
     Arena arena = {0};
@@ -16,9 +19,21 @@ bool estimator_check(const FitRequest *request, Error *error)
     if (estimate != NULL) {
         estimate_reset(estimate, request->data, request->detail);
     }
-    const bool ok = estimate != NULL && estimator->check(request, &arena, estimate, error);
+    const bool ok = estimate != NULL && (is_shared ? fitting_check : estimator->check)(
+                                            request, &arena, estimate, error);
     arena_free(&arena);
     return ok;
+}
+
+static Assumed assumed_by(const Model *model)
+{
+    const Estimator *estimator = model->estimator;
+    return (Assumed){estimator->name,
+                     model->label,
+                     model->k_unit == K_IN_CATCH_UNITS ? "k" : "k_over_max_catch",
+                     model->assumes_unfished ? estimator->start_key : NULL,
+                     estimator->basis == BASIS_AGES,
+                     estimator->can_use_se};
 }
 
 /* One call of the engine. A study's fit keeps nothing in the workspace's arena. */
@@ -28,9 +43,13 @@ static bool fit_and_doubt(const FitRequest *request, Workspace *workspace, Estim
     const bool keeps_scores = request->detail == DETAIL_SCORES;
     const Arena lasting = workspace->arena;
     workspace->arena = keeps_scores ? (Arena){0} : lasting;
-    const bool ok = request->model->estimator->fit(request, workspace, estimates, error);
+    const Estimator *estimator = request->model->estimator;
+    const Assumed assumed = assumed_by(request->model);
+    bool ok = (estimator->instantiate != NULL ? fitting_run : estimator->fit)(request, workspace,
+                                                                              estimates, error);
     for (size_t i = 0; ok && i < request->n_priors; i++) {
-        doubts_add(request->model, &estimates[i]);
+        ok = posterior_complete(&estimates[i], error);
+        doubts_add(&assumed, &estimates[i]);
         if (keeps_scores) {
             estimate_keep_scores(&estimates[i]);
         }
@@ -94,44 +113,6 @@ bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *es
     for (size_t i = 0; request->model->means_only && i < request->n_priors; i++) {
         drop_intervals(&estimates[i]);
     }
-    return ok;
-}
-
-static bool summarise_forecast(const Estimate *estimate, Forecast *forecast, Arena *arena,
-                               Error *error)
-{
-    const size_t n_years = forecast_length(estimate);
-    forecast->kobe = arena_array(arena, n_years, sizeof *forecast->kobe, error);
-    bool ok = forecast->kobe != NULL;
-    for (size_t t = 0; ok && t < n_years; t++) {
-        estimate_kobe(estimate, forecast->paths, t, forecast->kobe[t]);
-    }
-    for (Path *path = forecast->paths; ok && path < forecast->paths + PATH_COUNT; path++) {
-        path->by_year = arena_array(arena, n_years, sizeof(Summary), error);
-        ok =
-            path->by_year != NULL && path_summarise(path, n_years, estimate_draws(estimate), error);
-        path->draws = NULL;
-    }
-    return ok;
-}
-
-bool estimator_forecast(const FitRequest *request, const Estimate *estimate, bool resample_errors,
-                        Forecast *forecast, Arena *arena, Error *error)
-{
-    const size_t n = estimate_draws(estimate);
-    Arena draws = {0};
-    bool ok = true;
-    for (PathName path = 0; ok && path < PATH_COUNT; path++) {
-        ok = path_allocate(&forecast->paths[path], forecast_length(estimate), n, &draws, error);
-    }
-    Random random;
-    const Future future = {random_init(&random, stream_with_text(request->stream, "forecast")),
-                           resample_errors};
-    for (size_t draw = 0; ok && draw < n; draw++) {
-        request->model->estimator->project(request->model, estimate, draw, future, forecast);
-    }
-    ok = ok && summarise_forecast(estimate, forecast, arena, error);
-    arena_free(&draws);
     return ok;
 }
 

@@ -38,11 +38,7 @@ typedef enum {
     BASIS_UNKNOWN, /* a user's program is scored on what it says */
 } Basis;
 
-/* How one draw's forecast meets its process errors. */
-typedef struct {
-    const gsl_rng *rng;
-    bool resample_errors; /* from the estimated ones, and not from their distribution */
-} Future;
+typedef struct Instance Instance;
 
 /* A row of the table in estimators.c. A function that is not needed is NULL. */
 struct Estimator {
@@ -62,15 +58,15 @@ struct Estimator {
     bool (*configure)(const Settings *settings, const Section *section, size_t scenario,
                       Model *model, Error *error);
 
+    /* Makes a model that the shared samplers fit. One that explores its own has the next two. */
+    bool (*instantiate)(const FitRequest *request, Arena *arena, Instance *instance, Error *error);
+
     /* Refuses what `fit` would refuse, at little cost, going only by the years that have data. */
     bool (*check)(const FitRequest *request, Arena *arena, Estimate *estimate, Error *error);
 
-    /* Each estimate comes as a failure, with its quantities unknown. */
+    /* Each estimate comes as a failure, with its quantities unknown. It may leave draws that it has
+     * not summarised. */
     bool (*fit)(const FitRequest *request, Workspace *workspace, Estimate *estimates, Error *error);
-
-    /* Fills one draw of a forecast's paths. */
-    void (*project)(const Model *model, const Estimate *estimate, size_t draw, Future future,
-                    const Forecast *forecast);
 
     /* Adds all that it takes from the biology. */
     StreamKey (*digest_biology)(const Model *model, StreamKey digest);
@@ -89,13 +85,13 @@ extern const Estimator *const ESTIMATORS[];
 bool estimator_fit(const FitRequest *request, Workspace *workspace, Estimate *estimates,
                    Error *error);
 
+static inline bool estimator_has_check(const Estimator *estimator)
+{
+    return estimator->instantiate != NULL || estimator->check != NULL;
+}
+
 /* For the first prior. */
 bool estimator_check(const FitRequest *request, Error *error);
-
-/* Fills the paths of a forecast whose harvests are set. Every forecast of a fit meets the same
- * process errors, so that their differences are due to the catches alone. */
-bool estimator_forecast(const FitRequest *request, const Estimate *estimate, bool resample_errors,
-                        Forecast *forecast, Arena *arena, Error *error);
 
 /* Zeroed at first, and then as the estimator left it. `release` frees it, and marks its owner. */
 void *workspace_keep(Workspace *workspace, size_t size, void (*release)(void *kept), Error *error);

@@ -9,8 +9,6 @@
 #include "stock/production.h"
 #include "stock/quantity.h"
 
-/* Above r = 2 the yearly model has no stable equilibrium, so priors on r are cut there. */
-#define MAX_GROWTH_RATE 2.0
 #define MAX_SHAPE 10.0
 #define MAX_INITIAL_DEPLETION 2.0
 #define MIN_K_OVER_CATCH 1e-2
@@ -19,9 +17,12 @@
 /* At 0.2 a stock has no surplus, and so no MSY. */
 #define LOWEST_STEEPNESS 0.201
 
-enum { MAX_CHAINS = 32, OWN_SETTINGS_BYTES = 4096 };
+enum { OWN_SETTINGS_BYTES = 4096 };
+
+#define VAGUE_PRECISION ((Distribution){FAMILY_GAMMA, 0.001, 0.001, .hi = INFINITY})
 
 typedef enum { INFERENCE_MODE, INFERENCE_POSTERIOR } Inference;
+typedef enum { SAMPLER_FULL, SAMPLER_FAST } SamplerChoice;
 typedef enum { K_IN_MAX_CATCHES, K_IN_CATCH_UNITS } KUnit;
 
 /* On p, or on m = p + 1. A fixed shape is always p, which is below 0 for an m below 1. */
@@ -52,7 +53,9 @@ typedef struct {
     NutsSettings nuts;      /* its chains are those of any sampler */
     double max_rhat;
     Inference inference;
-    size_t starts; /* of the search for a mode */
+    size_t starts;         /* of the search for a mode */
+    SamplerChoice sampler; /* of the particles */
+    double study_error;    /* 0 for the usual */
     bool means_only;
 
     /* A quantity with a probability here has that quantile in place of its median. If any has, the

@@ -8,6 +8,7 @@
 _Static_assert(sizeof(Inference) == sizeof(int), "FIELD_CHOICE stores an int into an enum");
 
 static const char *const INFERENCES[] = {"mode", "posterior", NULL};
+static const char *const SAMPLERS[] = {"full", "fast", NULL};
 
 #define SAMPLES "engine = mcmc, state_space or command; or inference = posterior"
 #define KEEPS_DRAWS "engine = state_space; or inference = posterior"
@@ -50,6 +51,13 @@ static const Field NUTS[] = {
         "NUTS: a trajectory has at most 2^max_depth steps."),
 };
 
+static const Field PARTICLES[] = {
+    CHOICE("sampler", sampler, "full", SAMPLERS,
+        "With fast, a fit takes a few milliseconds, or else goes on to the full sampler. It is meant for studies."),
+    KEY_IF("sampler = fast", "study_error", NUMBER, study_error, OPTIONAL, FROM(0.005, 0.1),
+        "In a study, the relative standard error that the fast sampler may leave in a mean; 0.015 if not given."),
+};
+
 static const Field MODE[] = {
     CHOICE_IF("engine = aspm or aspm_fast", "inference", inference, "mode", INFERENCES,
         "Age-structured, like the keys that follow: the mode with standard errors, or draws by NUTS."),
@@ -67,6 +75,7 @@ const KeyGroup COMMON_KEYS = {FIELDS(COMMON), false};
 const KeyGroup CURVE_KEYS = {FIELDS(CURVE), false};
 const KeyGroup PRECISION_KEYS = {FIELDS(PRECISION), false};
 const KeyGroup NUTS_KEYS = {FIELDS(NUTS), false};
+const KeyGroup PARTICLE_KEYS = {FIELDS(PARTICLES), false};
 const KeyGroup MODE_KEYS = {FIELDS(MODE), false};
 const KeyGroup STEEPNESS_KEYS = {FIELDS(STEEPNESS), false};
 
@@ -185,7 +194,7 @@ bool model_build(const Settings *settings, const Section *section, size_t scenar
     *model = (Model){estimator,
                      section->label,
                      !section_gives(section, estimator->start_key),
-                     .precision = {FAMILY_GAMMA, 0.001, 0.001, .hi = INFINITY},
+                     .precision = VAGUE_PRECISION,
                      .max_rhat = 1.01,
                      .k_unit = section_has(section, "k") ? K_IN_CATCH_UNITS : K_IN_MAX_CATCHES};
     if (!check_keys_suit(section, estimator, error)) {

@@ -5,7 +5,8 @@
 #include "em/estimator.h"
 
 /* Every estimator has the first, without listing it. */
-extern const KeyGroup COMMON_KEYS, CURVE_KEYS, PRECISION_KEYS, NUTS_KEYS, MODE_KEYS, STEEPNESS_KEYS;
+extern const KeyGroup COMMON_KEYS, CURVE_KEYS, PRECISION_KEYS, NUTS_KEYS, PARTICLE_KEYS, MODE_KEYS,
+    STEEPNESS_KEYS;
 
 /* The keys of all the estimators, each once. They live in `arena`. */
 bool model_list_keys(Fields *fields, Arena *arena, Error *error);

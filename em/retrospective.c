@@ -1,5 +1,4 @@
-/* Retrospective peels (Mohn 1999; Kokkalis et al. 2024) and hindcasts (Kell et al. 2021). */
-#include "em/posterior/residuals.h"
+#include "em/retrospective.h"
 
 #include <math.h>
 #include <string.h>

@@ -44,10 +44,10 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
                                situation->history_ends,
                                situation->previous};
     Answer answer;
-    if (!programs_ask(&situation->desk->workspace->programs, line, &question, &answer, error)) {
+    if (!programs_ask(&situation->memory->workspace->programs, line, &question, &answer, error)) {
         return false;
     }
-    memcpy(situation->desk->estimate.message, answer.message, strlen(answer.message) + 1);
+    memcpy(situation->memory->estimate.message, answer.message, strlen(answer.message) + 1);
     *tac = answer.status == FIT_OK ? answer.tac : NAN;
     return true;
 }

@@ -103,11 +103,11 @@ static double constrain(const Procedure *procedure, double advice, double before
     return fmin(fmax(tac, procedure->min_tac), procedure->max_tac);
 }
 
-bool procedure_apply(const Procedure *procedure, const Cycle *cycle, Desk *desk, Limit *limit,
-                     Error *error)
+bool procedure_apply(const Procedure *procedure, const Cycle *cycle, ProcedureMemory *memory,
+                     Limit *limit, Error *error)
 {
     const int gap = (int)cycle->data_gap;
-    Observations *data = &desk->seen;
+    Observations *data = &memory->seen;
     observations_copy_until(data, cycle->data, cycle->year - gap);
     Situation situation = {data,
                            0,
@@ -115,12 +115,12 @@ bool procedure_apply(const Procedure *procedure, const Cycle *cycle, Desk *desk,
                            cycle->history_ends + 1 - gap,
                            cycle->previous,
                            stream_for(cycle, data),
-                           desk,
+                           memory,
                            cycle->is_rehearsal};
     const double before = isnan(cycle->previous) ? recent_last_catch(data) : cycle->previous;
     double advice = NAN;
-    desk->estimate.message[0] = '\0';
-    desk->estimate.warnings = desk->estimate.n_doubts = 0;
+    memory->estimate.message[0] = '\0';
+    memory->estimate.warnings = memory->estimate.n_doubts = 0;
     const bool ok = (!procedure->rule->uses_index || choose_index(procedure, &situation, error)) &&
                     procedure->rule->advise(procedure, &situation, &advice, error);
     const bool has_failed = !ok || !isfinite(advice);

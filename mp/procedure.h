@@ -32,7 +32,7 @@ typedef struct {
     Observations seen; /* the data of the cycle */
     Observations data; /* as they are fitted */
     Estimate estimate; /* its message and warnings are those of the last limit, whatever the rule */
-} Desk;
+} ProcedureMemory;
 
 /* One setting of a limit, in a closed loop or in earnest. */
 typedef struct {
@@ -53,7 +53,7 @@ typedef struct {
     int reference_ends; /* the last year of data at the first limit, so that references stay put */
     double previous;
     StreamKey stream;
-    Desk *desk;
+    ProcedureMemory *memory;
     bool is_rehearsal;
 } Situation;
 
@@ -84,7 +84,7 @@ extern const Rule *const RULES[];
 
 /* The rule's advice times the multiplier, within the limits on change and then the floor and the
  * ceiling. After an input error, which says what the data lack, the limit is that of a failure. */
-bool procedure_apply(const Procedure *procedure, const Cycle *cycle, Desk *desk, Limit *limit,
-                     Error *error);
+bool procedure_apply(const Procedure *procedure, const Cycle *cycle, ProcedureMemory *memory,
+                     Limit *limit, Error *error);
 
 #endif

@@ -100,19 +100,19 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
                    Error *error)
 {
     const RampRule *own = (const RampRule *)procedure->own;
-    Desk *desk = situation->desk;
+    ProcedureMemory *memory = situation->memory;
     *tac = NAN;
     if (!check_data(situation->data, error)) {
         return false;
     }
-    const double trial = add_trial_year(situation->data, &desk->data);
-    const FitRequest request = {&desk->data, &procedure->model, &procedure->r,
-                                1,           situation->stream, DETAIL_SCORES};
+    const double trial = add_trial_year(situation->data, &memory->data);
+    const FitRequest request = {&memory->data,     &procedure->model, &procedure->r, 1,
+                                situation->stream, DETAIL_SCORES};
     if (situation->is_rehearsal) {
         return estimator_check(&request, error);
     }
-    const Estimate *estimate = &desk->estimate;
-    if (!estimator_fit(&request, desk->workspace, &desk->estimate, error)) {
+    const Estimate *estimate = &memory->estimate;
+    if (!estimator_fit(&request, memory->workspace, &memory->estimate, error)) {
         return false;
     }
     const double status =

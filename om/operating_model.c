@@ -47,8 +47,10 @@ static void rebuild(OperatingModel *model, When when, int epoch)
     for (size_t i = 0; i < model->given.n_fleets; i++) {
         const LifeHistory life = life_with(model, i);
         life_history_move(&life, when, &model->fleets[i]);
+        columns_fill(&model->fleet_columns[i], &model->fleets[i]);
     }
     operating_model_blend(model, model->shares, &model->fishery);
+    columns_fill(&model->fishery_columns, &model->fishery);
 }
 
 void operating_model_move(OperatingModel *model, int year)
@@ -69,7 +71,9 @@ static void scale_mortality(OperatingModel *model, double factor)
 {
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         for (size_t age = 0; age < model->fishery.n_ages; age++) {
-            model->fishery.at[sex][age].mortality = factor * model->fleets->at[sex][age].mortality;
+            model->fishery_columns.mortality[sex * model->fishery.n_ages + age] =
+                model->fishery.at[sex][age].mortality =
+                    factor * model->fleets->at[sex][age].mortality;
         }
     }
 }
@@ -137,6 +141,7 @@ static bool init_fleets(OperatingModel *model, Error *error)
     }
     for (size_t i = 0; i < given->n_fleets; i++) {
         model->shares[i] = given->fleets[i].share / total;
+        model->bycatch_f[i] = given->fleets[i].bycatch_f;
     }
     operating_model_blend(model, model->shares, &model->fishery);
     return total > 0 ||
@@ -145,12 +150,8 @@ static bool init_fleets(OperatingModel *model, Error *error)
 
 static void add_bycatch(OperatingModel *model)
 {
-    double rates[MAX_TRUE_FLEETS] = {0};
-    for (size_t i = 0; i < model->given.n_fleets; i++) {
-        rates[i] = model->given.fleets[i].bycatch_f;
-    }
     Schedule bycatch;
-    operating_model_blend(model, rates, &bycatch);
+    operating_model_blend(model, model->bycatch_f, &bycatch);
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         for (size_t age = 0; age < bycatch.n_ages; age++) {
             AgeClass *class = &model->stock.schedule.at[sex][age];
@@ -172,10 +173,10 @@ static bool init_reference(OperatingModel *model, Error *error)
         return false;
     }
     add_bycatch(model);
-    return stock_find_msy(stock, error) &&
-           (stock->at_msy.yield > 0 ||
-            FAIL_INPUT(error, "the stock has no yield at any F; raise steepness, or lower any "
-                              "bycatch_f"));
+    stock_find_msy(stock);
+    return stock->at_msy.yield > 0 ||
+           FAIL_INPUT(error,
+                      "the stock has no yield at any F; raise steepness, or lower any bycatch_f");
 }
 
 bool operating_model_init(OperatingModel *model, Error *error)
@@ -219,11 +220,17 @@ void operating_model_resize(OperatingModel *model, double log_r0)
     }
 }
 
-double operating_model_recruits(const OperatingModel *model, double output)
+Conditions operating_model_conditions(const OperatingModel *model)
 {
-    return model->regime * model->unfished.recruits *
-           recruitment_relative(&model->given.life.recruitment,
-                                output / (model->regime * model->unfished.biomass[BIOMASS_OUTPUT]));
+    return (Conditions){.fishery = &model->fishery_columns,
+                        .fleets = model->fleet_columns,
+                        .n_fleets = model->given.n_fleets,
+                        .shares = model->shares,
+                        .bycatch_f = model->bycatch_f,
+                        .f_msy = model->stock.at_msy.f,
+                        .recruitment = &model->given.life.recruitment,
+                        .unfished_recruits = model->regime * model->unfished.recruits,
+                        .unfished_output = model->regime * model->unfished.biomass[BIOMASS_OUTPUT]};
 }
 
 bool operating_model_start(OperatingModel *model, Population *population, Error *error)

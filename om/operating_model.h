@@ -6,8 +6,7 @@
 #include "base/config/years.h"
 #include "base/io/year_table.h"
 #include "stock/equilibrium.h"
-
-enum { MAX_TRUE_FLEETS = 64 };
+#include "stock/fishing.h"
 
 typedef struct {
     const char *name;
@@ -68,6 +67,7 @@ typedef struct {
     FirstSize first_size;
     bool gear_varies;               /* from year to year */
     double shares[MAX_TRUE_FLEETS]; /* which sum to 1 */
+    double bycatch_f[MAX_TRUE_FLEETS];
     unsigned short
         epochs[MAX_YEARS]; /* from the first year: years with equal schedules are equal */
 
@@ -76,6 +76,7 @@ typedef struct {
     int epoch;     /* -1 at the reference points */
     Schedule fleets[MAX_TRUE_FLEETS];
     Schedule fishery; /* the fleets as one, in their shares, without any bycatch */
+    Columns fleet_columns[MAX_TRUE_FLEETS], fishery_columns; /* the same again */
 } OperatingModel;
 
 /* `model->given` comes filled. */
@@ -95,8 +96,8 @@ void operating_model_leave_future(OperatingModel *model);
 /* The fleets of the present year as one, each with a weight such as its F. */
 void operating_model_blend(const OperatingModel *model, const double *weights, Schedule *blend);
 
-/* Recruits, in thousands, from spawning output. */
-double operating_model_recruits(const OperatingModel *model, double output);
+/* Of the year that it was last moved to. They point into the model. */
+Conditions operating_model_conditions(const OperatingModel *model);
 
 /* The numbers at equilibrium under the fleets' initial Fs. Moves the model to its first year. */
 bool operating_model_start(OperatingModel *model, Population *population, Error *error);

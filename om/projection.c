@@ -91,13 +91,14 @@ bool projection_is_random(const OperatingModel *model)
 /* Age 0 stays at its equilibrium, until the first year's recruits replace it. Their deviation is
  * the one that any drawn for older fish lead up to. */
 static bool start(OperatingModel *model, const StreamKey *deviations, double first_deviation,
-                  Population *population, Error *error)
+                  ByClass left, Error *error)
 {
     const Cohorts *cohorts = &model->given.cohorts;
     const Recruitment *recruitment = &model->given.life.recruitment;
     const size_t n_ages = model->fishery.n_ages;
     const When first = {model->given.years.first, false};
-    if (!operating_model_start(model, population, error)) {
+    Population population;
+    if (!operating_model_start(model, &population, error)) {
         return false;
     }
     const bool is_drawn =
@@ -110,7 +111,7 @@ static bool start(OperatingModel *model, const StreamKey *deviations, double fir
                    recruitment->autocorrelation);
     }
     for (Sex sex = 0; sex < SEX_COUNT && model->fishery.birth_share[sex] > 0; sex++) {
-        double *numbers = population->numbers[sex];
+        double *numbers = population.numbers[sex];
         for (size_t age = 1; age < n_ages; age++) {
             if (is_drawn && age + 1 < n_ages) { /* the plus group is many cohorts */
                 numbers[age] *= noise_multiplier(z[age], recruitment->sd, true);
@@ -121,6 +122,7 @@ static bool start(OperatingModel *model, const StreamKey *deviations, double fir
             }
         }
     }
+    population_list(&population, n_ages, left);
     return true;
 }
 
@@ -169,8 +171,8 @@ void trajectory_keep(Trajectory *trajectory, size_t t, const YearResult *result)
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         ClassYear *classes = trajectory->classes + trajectory_place(trajectory, t, sex);
         for (size_t age = 0; age < trajectory->n_ages; age++) {
-            classes[age] =
-                (ClassYear){result->numbers.numbers[sex][age], result->rates.numbers[sex][age]};
+            const size_t c = sex * trajectory->n_ages + age;
+            classes[age] = (ClassYear){result->fishing.numbers[c], result->fishing.rates[c]};
         }
     }
 }
@@ -200,18 +202,18 @@ bool projection_run(OperatingModel *model, const History *history, const StreamK
     const size_t n_years = (size_t)(given->years.last - given->years.first) + 1;
     trajectory->n_years = n_years;
     trajectory->n_ages = model->fishery.n_ages;
-    trajectory->left = (Population){0};
     memset(trajectory->last_f, 0, sizeof trajectory->last_f);
     double deviations[MAX_YEARS];
     projection_deviations(model, stream, n_years, deviations);
-    bool ok = start(model, stream, deviations[0], &trajectory->left, error);
+    bool ok = start(model, stream, deviations[0], trajectory->left, error);
     for (size_t t = 0; ok && t < n_years; t++) {
         const int year = given->years.first + (int)t;
         double amounts[MAX_TRUE_FLEETS];
         const Removal removal = removal_in(history, given->n_fleets, year, amounts);
         YearResult result;
         operating_model_move(model, year);
-        step_year(model, deviations[t], removal, &trajectory->left, &result);
+        const Conditions conditions = operating_model_conditions(model);
+        step_year(&conditions, deviations[t], removal, trajectory->left, &result);
         trajectory_keep(trajectory, t, &result);
         if (result.state.f > 0) {
             memcpy(trajectory->last_f, result.f, given->n_fleets * sizeof *result.f);

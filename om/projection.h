@@ -4,6 +4,7 @@
 
 #include "base/io/year_table.h"
 #include "base/random.h"
+#include "om/operating_model.h"
 #include "stock/quantity.h"
 #include "stock/step.h"
 
@@ -34,7 +35,7 @@ typedef struct {
     size_t n_years, n_ages;
     StockState years[MAX_YEARS];
     double last_f[MAX_TRUE_FLEETS]; /* in the last year with a catch by the fleets with a share */
-    Population left;                /* after the last year */
+    ByClass left;                   /* after the last year */
     ClassYear classes[MAX_YEARS * SEX_COUNT * (OLDEST_AGE + 1)];
 } Trajectory;
 

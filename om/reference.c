@@ -139,8 +139,8 @@ bool reference_follow_quotas(OperatingModel *model, const double quotas[MAX_TRUE
     *reference = (ReferencePoints){.counts_discards = counts_discards};
     memcpy(reference->quotas, quotas, sizeof reference->quotas);
     operating_model_move_to_reference(model);
-    const double f =
-        solve_peak((gsl_function){quota_yield, model}, 1e-6, MAX_FISHING_MORTALITY, SCAN_POINTS);
+    const double f = solve_peak((gsl_function){quota_yield, model}, 1e-6, MAX_FISHING_MORTALITY,
+                                SCAN_POINTS, 1e-6);
     Steady beyond;
     Steady steady;
     /* Under Pope's approximation, the search ends where all of some age is taken. */

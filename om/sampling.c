@@ -83,7 +83,8 @@ static double see(const IndexSampling *index, const OperatingModel *model, const
             const double mortality = biology->at[sex][age].mortality;
             const double alive =
                 index->has_timing
-                    ? pow(population_survival(biology, mortality, class.rate), index->timing)
+                    ? pow(population_survival(biology->uses_pope, mortality, class.rate),
+                          index->timing)
                     : population_exposed(biology, 1, mortality, class.rate);
             sum += worth[age] * class.numbers * alive;
         }

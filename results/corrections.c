@@ -38,6 +38,8 @@ static const struct {
      "before glauca 0.3.0, the true MSY counted discards that the data leave out"},
     {BEFORE_0_3, HAS("key IN ('selectivity_at_age', 'catch_weight_at_age', 'retention_at_age') AND value GLOB 'a table*'"),
      "before glauca 0.3.0, the true K and any status of exploitable biomass used the first year's gear"},
+    {BEFORE_0_3, HAS_ENGINE(NAMES("aspm_fast")) " AND (" IS_NOT("spawning_time", "0") " OR " IS_NOT("pope", "no") ")",
+     "before glauca 0.3.0, aspm_fast ignored spawning_time and Pope's approximation"},
     {BEFORE_0_3, HAS_ENGINE(NAMES("command")),
      "before glauca 0.3.0, a program's negative estimate counted as ok"},
 };

@@ -40,12 +40,23 @@ bool stock_find_unfished(Stock *stock, Error *error)
     return true;
 }
 
-void stock_set_steepness(Stock *stock, double steepness)
+static void find_msy(Stock *stock, double lowest_f, int n_points, double tolerance)
 {
     const gsl_function yield = {equilibrium_yield, stock};
+    const double highest_f = population_highest_f(&stock->schedule);
+    stock->at_msy =
+        stock_equilibrium(stock, solve_peak(yield, lowest_f, highest_f, n_points, tolerance));
+}
+
+void stock_find_msy(Stock *stock)
+{
+    find_msy(stock, 1e-6, 200, 1e-8);
+}
+
+void stock_set_steepness(Stock *stock, double steepness)
+{
     stock->life.recruitment.steepness = steepness;
-    const double highest = population_highest_f(&stock->schedule);
-    stock->at_msy = stock_equilibrium(stock, solve_peak(yield, 1e-5, highest, 24));
+    find_msy(stock, 1e-5, 24, 1e-6);
 }
 
 bool stock_init_quickly(Stock *stock, const LifeHistory *life, Error *error)
@@ -56,17 +67,6 @@ bool stock_init_quickly(Stock *stock, const LifeHistory *life, Error *error)
         return false;
     }
     stock_set_steepness(stock, life->recruitment.steepness);
-    return true;
-}
-
-bool stock_find_msy(Stock *stock, Error *error)
-{
-    double f_msy = 0;
-    if (!solve_maximum((gsl_function){equilibrium_yield, stock}, 1e-6,
-                       population_highest_f(&stock->schedule), &f_msy, error)) {
-        return false;
-    }
-    stock->at_msy = stock_equilibrium(stock, f_msy);
     return true;
 }
 

@@ -13,7 +13,7 @@ typedef struct {
 
 /* For a stock with its life history and schedule. That gets any bycatch only between the two. */
 bool stock_find_unfished(Stock *stock, Error *error);
-bool stock_find_msy(Stock *stock, Error *error);
+void stock_find_msy(Stock *stock);
 
 /* All of it, with a coarser search for MSY, for stocks that are drawn by the thousand. */
 bool stock_init_quickly(Stock *stock, const LifeHistory *life, Error *error);

@@ -7,6 +7,8 @@
 #include "stock/quantity.h"
 #include "stock/warning.h"
 
+#include <gsl/gsl_rng.h>
+
 enum { MAX_MESSAGE = 1000, MAX_DOUBTS = 48 };
 enum { MAX_SCALARS = 128, PRIOR_QUANTILES = 201, MAX_FORECASTS = 24, MAX_FORECAST_YEARS = 100 };
 
@@ -22,26 +24,6 @@ typedef enum {
     FROM_MODE,     /* the draws are from the normal approximation, or are the one best point */
     FROM_INTEGRAL, /* the draws are taken from its nodes by their weights */
 } Provenance;
-
-typedef struct {
-    double rhat;     /* split and rank-normalised: the larger of the bulk's and the tails' */
-    double ess_bulk; /* of the normal scores */
-    double ess_tail; /* the smaller of the 5% and the 95% quantile's */
-} Convergence;
-
-/* Counts are over all chains, after warm-up. */
-typedef struct {
-    size_t steps, divergences;
-    size_t cut_short; /* trajectories that reached the greatest depth allowed */
-    size_t depth;     /* the greatest reached */
-    double bfmi;      /* the lowest of the chains' */
-} SamplerHealth;
-
-/* How the search for a posterior mode went. */
-typedef struct {
-    size_t starts, agreeing; /* those that ended at the best mode */
-    double log_density;
-} ModeSearch;
 
 typedef struct {
     const char *name;
@@ -104,6 +86,12 @@ typedef struct {
     double (*kobe)[KOBE_COUNT]; /* by year */
 } Forecast;
 
+/* How one draw's forecast meets its process errors. */
+typedef struct {
+    const gsl_rng *rng;
+    bool resample_errors; /* from the estimated ones, and not from their distribution */
+} Future;
+
 /* A fit without the indices' last years. */
 typedef struct {
     size_t last; /* the last year with indices, counted from the first */
@@ -118,7 +106,9 @@ typedef struct {
     char text[360];
 } Doubt;
 
-typedef struct {
+typedef struct Estimate Estimate;
+
+struct Estimate {
     const Observations *data;
     Detail detail;
     FitStatus status;
@@ -136,7 +126,8 @@ typedef struct {
     ModeSearch mode;
 
     size_t chains, length; /* the draws come chain after chain */
-    void *workings;        /* what the estimator needs to forecast */
+    void *workings;        /* what the next needs, beyond the draws */
+    void (*project)(const Estimate *estimate, size_t draw, Future future, const Forecast *forecast);
     Path paths[PATH_COUNT];
     IndexFit indices[MAX_INDICES];
 
@@ -152,7 +143,7 @@ typedef struct {
     char message[MAX_MESSAGE];   /* from or about a user's own program, or empty */
     bool has_words;              /* for its warnings, as doubts; a study needs only their names */
     Doubt doubts[MAX_DOUBTS];
-} Estimate;
+};
 
 extern const char *const PATH_NAMES[PATH_COUNT];
 extern const char *const PATH_LABELS[PATH_COUNT];

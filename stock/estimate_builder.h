@@ -3,8 +3,7 @@
 #define GLAUCA_STOCK_ESTIMATE_BUILDER_H
 
 #include "base/arena.h"
-#include "em/inference/unknown.h"
-#include "em/model.h"
+#include "base/distribution.h"
 #include "stock/estimate.h"
 
 /* Numbers held at once for one fit: 8 bytes each. */
@@ -27,27 +26,11 @@ bool estimate_begin(Estimate *estimate, size_t dimension, Arena *arena, Error *e
 Scalar *estimate_add(Estimate *estimate, const char *name, const char *suffix, Arena *arena,
                      Error *error);
 
-/* Records that the scalar is `unit` x the unknown, so that its prior can be shown. */
-bool estimate_set_prior(const Estimate *estimate, Scalar *scalar, const Unknown *unknown,
-                        double unit, Arena *arena, Error *error);
+/* Records that the scalar is `unit` x (the prior's variable)^`power`, so that its prior can be
+ * shown. */
+bool estimate_set_prior(const Estimate *estimate, Scalar *scalar, const Distribution *prior,
+                        double power, double unit, Arena *arena, Error *error);
 
 bool path_allocate(Path *path, size_t n_years, size_t n_draws, Arena *arena, Error *error);
-bool path_summarise(Path *path, size_t n_years, size_t n_draws, Error *error);
-
-bool estimate_summarise_scalars(Estimate *estimate, Error *error);
-bool estimate_summarise_paths(Estimate *estimate, Error *error);
-
-/* Both of those. */
-bool estimate_summarise(Estimate *estimate, Error *error);
-
-/* For draws from chains, once the scalars are summarised: finds each scalar's R-hat and effective
- * draws. */
-bool estimate_diagnose(Estimate *estimate, Error *error);
-
-/* After that, sets the R-hat and the ESS that a study stores. */
-void estimate_note_convergence(Estimate *estimate);
-
-/* The same, and the status and the doubts. */
-void estimate_judge(Estimate *estimate, const Model *model);
 
 #endif

@@ -1,73 +1,135 @@
 #include "stock/fishing.h"
 
+#include "base/vector/cpu.h"
+
 #include <gsl/gsl_linalg.h>
 
 enum { MOST_ITERATIONS = 100, MOST_BYCATCH_PASSES = 30 };
 
-/* In log catch. One more step of Newton's method then leaves only rounding. */
-#define CLOSE_ENOUGH 1e-7
+/* In log catch. */
+#define CLOSE_ENOUGH 1e-13
 
-static void sum_rates(const Fishing *fishing)
+ON_EACH_PATH static void sum_rates(Fishing *fishing)
 {
-    const size_t n_ages = fishing->biology->n_ages;
-    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        double *rates = fishing->rates->numbers[sex];
-        for (size_t i = 0; i < fishing->n_gears; i++) {
-            const Gear gear = fishing->gears[i];
-            for (size_t age = 0; age < n_ages; age++) {
-                rates[age] =
-                    (i > 0 ? rates[age] : 0) + gear.f * gear.schedule->at[sex][age].selectivity;
-            }
+    const size_t count = fishing->biology->count;
+    for (const Gear *gear = fishing->gears; gear < fishing->gears + fishing->n_gears; gear++) {
+        const double f = gear->f;
+        const double *selectivity = gear->columns->selectivity;
+#pragma omp simd
+        for (size_t c = 0; c < count; c++) {
+            fishing->rates[c] =
+                (gear > fishing->gears ? fishing->rates[c] : 0) + f * selectivity[c];
         }
     }
 }
 
-static void find_fates(Fishing *fishing)
+/* (1 - exp(-z))/z by Taylor's series, which up to z = 1/2 is exact but for rounding. */
+static inline double mean_survival(double z)
 {
-    const Schedule *biology = fishing->biology;
+    static const double terms[] = {1.0,
+                                   1.0 / 2,
+                                   1.0 / 6,
+                                   1.0 / 24,
+                                   1.0 / 120,
+                                   1.0 / 720,
+                                   1.0 / 5040,
+                                   1.0 / 40320,
+                                   1.0 / 362880,
+                                   1.0 / 3628800,
+                                   1.0 / 39916800,
+                                   1.0 / 479001600,
+                                   1.0 / 6227020800,
+                                   1.0 / 87178291200};
+    double even = 0;
+    double odd = 0;
+#pragma GCC unroll 7
+    for (size_t i = COUNT_OF(terms); i > 0; i -= 2) {
+        even = even * (z * z) + terms[i - 2];
+        odd = odd * (z * z) + terms[i - 1];
+    }
+    return even - z * odd;
+}
+
+/* The series is summed for a part of the year that is short enough, and that part is doubled. It
+ * runs in vectors, where the library's exponential would not. */
+ON_EACH_PATH static void expose_to_baranov(Fishing *fishing)
+{
+    const size_t count = fishing->biology->count;
+    const double *mortality = fishing->biology->mortality;
+    double highest = 0;
+#pragma omp simd reduction(max : highest)
+    for (size_t c = 0; c < count; c++) {
+        const double z = mortality[c] + fishing->rates[c];
+        highest = z > highest ? z : highest;
+    }
+    int doublings = 0;
+    double part = 1;
+    for (; highest * part > 0.5 && part > 0; doublings++) {
+        part /= 2;
+    }
+#pragma omp simd
+    for (size_t c = 0; c < count; c++) {
+        const double z = part * (mortality[c] + fishing->rates[c]);
+        fishing->exposed[c] = mean_survival(z);
+        fishing->survival[c] = 1 - z * fishing->exposed[c];
+    }
+    for (; doublings > 0; doublings--) {
+        for (size_t c = 0; c < count; c++) {
+            fishing->exposed[c] *= (1 + fishing->survival[c]) / 2;
+            fishing->survival[c] *= fishing->survival[c];
+        }
+    }
+#pragma omp simd
+    for (size_t c = 0; c < count; c++) {
+        fishing->slopes[c] =
+            (fishing->survival[c] - fishing->exposed[c]) / (mortality[c] + fishing->rates[c]);
+    }
+}
+
+static void expose(Fishing *fishing)
+{
+    const Columns *biology = fishing->biology;
     sum_rates(fishing);
-    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        for (size_t age = 0; age < biology->n_ages; age++) {
-            fishing->fates[sex][age] = population_fate(biology, biology->at[sex][age].mortality,
-                                                       fishing->rates->numbers[sex][age]);
-        }
+    if (!biology->uses_pope) {
+        expose_to_baranov(fishing);
+        return;
+    }
+    for (size_t c = 0; c < biology->count; c++) {
+        fishing->exposed[c] = exp(-biology->mortality[c] / 2);
+        fishing->survival[c] =
+            fishing->exposed[c] * fishing->exposed[c] * fmax(1 - fishing->rates[c], 0);
+        fishing->slopes[c] = 0;
     }
 }
 
-/* The weight of an age class that counts as a gear's catch, for a unit of F and of exposure. */
-static double counted(const Fishing *fishing, const Gear *gear, Sex sex, size_t age)
+/* The weight of a fish that counts as a gear's catch, for a unit of F and of exposure. */
+static const double *counted(const Fishing *fishing, const Gear *gear)
 {
-    const AgeClass *class = &gear->schedule->at[sex][age];
-    return fishing->numbers->numbers[sex][age] *
-           (fishing->removal.counts_discards ? class->selected_weight : class->landed_weight);
+    return fishing->removal.counts_discards ? gear->columns->selected_weight
+                                            : gear->columns->landed_weight;
 }
 
-/* A gear's catch for a unit of F. */
-static double biomass_of(const Fishing *fishing, const Gear *gear)
+/* Baranov: the catch is F times the mean exploitable biomass, sum(N s w (1 - exp(-Z))/Z). */
+ON_EACH_PATH Exploitable fishing_exploitable(const Fishing *fishing, const Gear *gear,
+                                             const Gear *by)
 {
-    double biomass = 0;
-    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        for (size_t age = 0; age < fishing->biology->n_ages; age++) {
-            biomass += counted(fishing, gear, sex, age) * fishing->fates[sex][age].exposed;
-        }
+    const double *weights = counted(fishing, gear);
+    const size_t count = fishing->biology->count;
+    ByClass caught;
+    ByClass lost;
+    for (size_t c = 0; c < count; c++) {
+        caught[c] = fishing->numbers[c] * weights[c];
+        lost[c] = caught[c] * by->columns->selectivity[c];
     }
-    return biomass;
+    return (Exploitable){columns_dot(caught, fishing->exposed, count),
+                         columns_dot(lost, fishing->slopes, count)};
 }
 
-/* The derivative of that by another gear's F. */
-static double slope_of(const Fishing *fishing, const Gear *gear, const Gear *by)
+static double highest_f(const Fishing *fishing)
 {
-    const Schedule *biology = fishing->biology;
-    double slope = 0;
-    for (Sex sex = 0; !biology->uses_pope && sex < SEX_COUNT; sex++) {
-        for (size_t age = 0; age < biology->n_ages; age++) {
-            const Fate fate = fishing->fates[sex][age];
-            const double z = biology->at[sex][age].mortality + fishing->rates->numbers[sex][age];
-            slope += counted(fishing, gear, sex, age) * by->schedule->at[sex][age].selectivity *
-                     ((fate.survival - fate.exposed) / z);
-        }
-    }
-    return slope;
+    const double most = fishing->removal.most_f;
+    return fishing->n_gears == 1 && most > 0 ? fmin(most, MAX_FISHING_MORTALITY)
+                                             : MAX_FISHING_MORTALITY;
 }
 
 /* The steps take the place of the gaps. */
@@ -88,62 +150,68 @@ static void solve_linear(double *matrix, double *gaps, size_t n)
 
 /* One step of Newton's method on log catch against log F. The elasticities of a gear's biomass sum
  * to under 1, so the matrix is never singular. A gear that lands too little at the highest F stays
- * there. Returns the largest gap in log catch of the others. */
-static double improve(Fishing *fishing, bool *is_supplied)
+ * there. Returns true, without a step, once the others take what they should. */
+static bool improve(Fishing *fishing, bool *is_supplied)
 {
     const size_t n = fishing->n_unknown;
     double gaps[MAX_TRUE_FLEETS];
     double matrix[MAX_TRUE_FLEETS * MAX_TRUE_FLEETS];
-    find_fates(fishing);
+    expose(fishing);
     double largest = 0;
     *is_supplied = true;
     for (size_t i = 0; i < n; i++) {
         const Gear *gear = &fishing->gears[i];
-        const double biomass = biomass_of(fishing, gear);
+        const Exploitable own = fishing_exploitable(fishing, gear, gear);
+        const double biomass = own.value;
         const double gap = log(gear->tonnes / (gear->f * biomass));
-        const bool is_short = !(biomass > 0) || (gear->f >= MAX_FISHING_MORTALITY && gap > 0);
+        const bool is_short = !(biomass > 0) || (gear->f >= highest_f(fishing) && gap > 0);
         *is_supplied = *is_supplied && !is_short;
         gaps[i] = is_short ? 0 : gap;
         largest = fmax(largest, fabs(gaps[i]));
         for (size_t j = 0; j < n; j++) {
             const Gear *by = &fishing->gears[j];
-            matrix[i * n + j] =
-                (i == j ? 1 : 0) + (is_short ? 0 : slope_of(fishing, gear, by) * by->f / biomass);
+            const double slope = i == j ? own.slope : fishing_exploitable(fishing, gear, by).slope;
+            matrix[i * n + j] = (i == j ? 1 : 0) + (is_short ? 0 : slope * by->f / biomass);
         }
+    }
+    if (largest < CLOSE_ENOUGH) {
+        return true;
     }
     solve_linear(matrix, gaps, n);
     for (size_t i = 0; i < n; i++) {
         Gear *gear = &fishing->gears[i];
-        gear->f = fmin(gear->f * exp(fmin(fmax(gaps[i], -1), 1)), MAX_FISHING_MORTALITY);
+        gear->f = fmin(gear->f * exp(fmin(fmax(gaps[i], -1), 1)), highest_f(fishing));
     }
-    return largest;
+    return false;
 }
 
 /* Over the year a class has about 1 - Z/2 of its numbers, and 1/(1 + Z/2) stays positive. */
-static double first_guess(const Fishing *fishing, const Gear *gear)
+ON_EACH_PATH static double first_guess(const Fishing *fishing, const Gear *gear)
 {
-    double biomass = 0;
-    double selected = 0;
-    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        for (size_t age = 0; age < fishing->biology->n_ages; age++) {
-            const double weight = counted(fishing, gear, sex, age) /
-                                  (1 + fishing->biology->at[sex][age].mortality / 2);
-            biomass += weight;
-            selected += weight * gear->schedule->at[sex][age].selectivity;
-        }
+    const double *weights = counted(fishing, gear);
+    const size_t count = fishing->biology->count;
+    ByClass mean;
+    ByClass selected;
+    for (size_t c = 0; c < count; c++) {
+        mean[c] = fishing->numbers[c] / (1 + fishing->biology->mortality[c] / 2);
+        selected[c] = mean[c] * gear->columns->selectivity[c];
     }
-    const double lost = fishing->biology->uses_pope ? 0 : gear->tonnes * selected / biomass / 2;
-    return fmin(gear->tonnes / fmax(biomass - lost, biomass / 2), MAX_FISHING_MORTALITY);
+    const double biomass = columns_dot(mean, weights, count);
+    const double lost = fishing->biology->uses_pope
+                            ? 0
+                            : gear->tonnes * columns_dot(selected, weights, count) / biomass / 2;
+    return fmin(gear->tonnes / fmax(biomass - lost, biomass / 2), highest_f(fishing));
 }
 
 static bool find_unknown_fs(Fishing *fishing)
 {
     for (size_t i = 0; i < fishing->n_unknown; i++) {
-        fishing->gears[i].f = first_guess(fishing, &fishing->gears[i]);
+        Gear *gear = &fishing->gears[i];
+        gear->f = gear->f > 0 ? gear->f : first_guess(fishing, gear);
     }
     bool is_supplied = true;
     for (size_t i = 0; i < MOST_ITERATIONS; i++) {
-        if (improve(fishing, &is_supplied) < CLOSE_ENOUGH) {
+        if (improve(fishing, &is_supplied)) {
             return is_supplied;
         }
     }
@@ -160,10 +228,11 @@ static bool share_limit_with_bycatch(Fishing *fishing)
     }
     for (size_t pass = 0; pass < MOST_BYCATCH_PASSES; pass++) {
         const double before = left;
-        find_fates(fishing);
+        expose(fishing);
         left = fishing->removal.total;
         for (size_t i = fishing->n_unknown; i < fishing->n_gears; i++) {
-            left -= fishing->gears[i].f * biomass_of(fishing, &fishing->gears[i]);
+            const Gear *gear = &fishing->gears[i];
+            left -= gear->f * fishing_exploitable(fishing, gear, gear).value;
         }
         if (!(left > 0) || fabs(left - before) < 1e-12 * fishing->removal.total) {
             break;
@@ -198,11 +267,8 @@ static bool limit_to_whole(Fishing *fishing)
 {
     double highest = 0;
     sum_rates(fishing);
-    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        for (size_t age = 0; age < fishing->biology->n_ages; age++) {
-            const bool has_fish = fishing->numbers->numbers[sex][age] > 0;
-            highest = fmax(highest, has_fish ? fishing->rates->numbers[sex][age] : 0);
-        }
+    for (size_t c = 0; c < fishing->biology->count; c++) {
+        highest = fmax(highest, fishing->numbers[c] > 0 ? fishing->rates[c] : 0);
     }
     for (size_t i = 0; i < fishing->n_gears; i++) {
         fishing->gears[i].f /= fmax(highest, 1);
@@ -219,53 +285,52 @@ bool fishing_solve(Fishing *fishing)
     }
     is_supplied = limit_to_most_f(fishing) && is_supplied;
     is_supplied = (!fishing->biology->uses_pope || limit_to_whole(fishing)) && is_supplied;
-    find_fates(fishing);
+    if (fishing->n_unknown == 0 || !is_supplied) { /* otherwise the search ended at these Fs */
+        expose(fishing);
+    }
     return is_supplied;
 }
 
-static Gear gear_for(const OperatingModel *model, const Schedule *schedule, RemovalUnit unit,
+static Gear gear_for(const Conditions *conditions, const Columns *columns, RemovalUnit unit,
                      double amount, double share)
 {
-    const double f = amount * (unit == REMOVAL_F_OVER_FMSY ? model->stock.at_msy.f : 1);
-    return unit == REMOVAL_TONNES ? (Gear){schedule, 0, amount, share}
-                                  : (Gear){schedule, f, 0, share};
+    const double f = amount * (unit == REMOVAL_F_OVER_FMSY ? conditions->f_msy : 1);
+    return unit == REMOVAL_TONNES ? (Gear){columns, 0, amount, share}
+                                  : (Gear){columns, f, 0, share};
 }
 
-static void list_total(const OperatingModel *model, Removal removal, Fishing *fishing)
+static void list_total(const Conditions *conditions, Removal removal, Fishing *fishing)
 {
     fishing->gears[fishing->n_gears++] =
-        gear_for(model, &model->fishery, removal.unit, removal.total, 1);
+        gear_for(conditions, conditions->fishery, removal.unit, removal.total, 1);
     fishing->n_unknown = fishing->gears->tonnes > 0 ? 1 : 0;
-    for (size_t i = 0; i < model->given.n_fleets; i++) {
-        const double f = model->given.fleets[i].bycatch_f;
+    for (size_t i = 0; i < conditions->n_fleets; i++) {
+        const double f = conditions->bycatch_f[i];
         fishing->gear_of[i] = f > 0 ? fishing->n_gears : 0;
         if (f > 0) {
-            fishing->gears[fishing->n_gears++] = (Gear){&model->fleets[i], .f = f};
+            fishing->gears[fishing->n_gears++] = (Gear){&conditions->fleets[i], .f = f};
         }
     }
 }
 
-static void list_fleets(const OperatingModel *model, Removal removal, Fishing *fishing)
+static void list_fleets(const Conditions *conditions, Removal removal, Fishing *fishing)
 {
-    fishing->n_gears = model->given.n_fleets;
+    fishing->n_gears = conditions->n_fleets;
     for (size_t i = 0, last = fishing->n_gears; i < fishing->n_gears; i++) {
         const double given = removal.by_fleet[i];
-        Gear gear = gear_for(model, &model->fleets[i], removal.unit,
+        Gear gear = gear_for(conditions, &conditions->fleets[i], removal.unit,
                              removal.is_limit ? given * removal.total : given, given);
-        gear.f += removal.is_limit ? model->given.fleets[i].bycatch_f : 0;
+        gear.f += removal.is_limit ? conditions->bycatch_f[i] : 0;
         fishing->gear_of[i] = gear.tonnes > 0 ? fishing->n_unknown++ : --last;
         fishing->gears[fishing->gear_of[i]] = gear;
     }
 }
 
-void fishing_begin(Fishing *fishing, const OperatingModel *model, Removal removal,
-                   const Population *numbers, Population *rates)
+void fishing_begin(Fishing *fishing, const Conditions *conditions, Removal removal)
 {
     fishing->removal = removal;
-    fishing->biology = &model->fishery;
-    fishing->numbers = numbers;
-    fishing->rates = rates;
+    fishing->biology = conditions->fishery;
     fishing->n_gears = fishing->n_unknown = 0;
-    (removal.by_fleet != NULL ? list_fleets : list_total)(model, removal, fishing);
+    (removal.by_fleet != NULL ? list_fleets : list_total)(conditions, removal, fishing);
     sum_rates(fishing);
 }

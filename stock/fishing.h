@@ -2,7 +2,21 @@
 #ifndef GLAUCA_STOCK_FISHING_H
 #define GLAUCA_STOCK_FISHING_H
 
-#include "om/operating_model.h"
+#include "stock/columns.h"
+#include "stock/population.h"
+
+enum { MAX_TRUE_FLEETS = 64 };
+
+/* A stock and its fleets, as they are in one year. */
+typedef struct {
+    const Columns *fishery; /* the biology, with the fleets as one in their shares of F */
+    const Columns *fleets;
+    size_t n_fleets;
+    const double *shares, *bycatch_f; /* of each fleet, which has one or the other */
+    double f_msy;
+    const Recruitment *recruitment;
+    double unfished_recruits, unfished_output; /* where its curve passes (1, 1) */
+} Conditions;
 
 typedef enum { REMOVAL_TONNES, REMOVAL_F, REMOVAL_F_OVER_FMSY } RemovalUnit;
 
@@ -22,28 +36,36 @@ typedef struct {
 
 /* A fleet, or all those with a share as one. Its F is to be found if it has tonnes to land. */
 typedef struct {
-    const Schedule *schedule;
+    const Columns *columns;
     double f, tonnes;
     double share; /* of a limit */
 } Gear;
 
 typedef struct {
     Removal removal;
-    const Schedule *biology;
-    const Population *numbers;
-    Population *rates;
-    Fate fates[SEX_COUNT][OLDEST_AGE + 1];
+    const Columns *biology;
+    ByClass numbers;                 /* on 1 January, with the recruits */
+    ByClass rates;                   /* the sum of F x selectivity */
+    ByClass survival;                /* of the year */
+    ByClass exposed;                 /* the share that the catch is the rate times */
+    ByClass slopes;                  /* of that share, by the rate */
     Gear gears[MAX_TRUE_FLEETS + 1]; /* those with tonnes come first */
     size_t n_gears, n_unknown;
     size_t gear_of[MAX_TRUE_FLEETS];
 } Fishing;
 
-/* Leaves in `rates` those of the gears whose F is given. */
-void fishing_begin(Fishing *fishing, const OperatingModel *model, Removal removal,
-                   const Population *numbers, Population *rates);
+/* Leaves in `rates` those of the gears whose F is given. The caller fills the numbers. */
+void fishing_begin(Fishing *fishing, const Conditions *conditions, Removal removal);
 
-/* Finds the Fs for the present numbers, with the rates and the fates that follow. Returns whether
+/* Finds the Fs for the present numbers, with all that follows from them. Returns whether
  * the fleets got all that they were to take. */
 bool fishing_solve(Fishing *fishing);
+
+/* A gear's catch for a unit of F, and the derivative of that by the F of `by`. */
+typedef struct {
+    double value, slope;
+} Exploitable;
+
+Exploitable fishing_exploitable(const Fishing *fishing, const Gear *gear, const Gear *by);
 
 #endif

@@ -1,6 +1,7 @@
 #include "stock/population.h"
 
 #include <math.h>
+#include <string.h>
 
 static double fishing_rate(const AgeClass *class, double f)
 {
@@ -9,7 +10,7 @@ static double fishing_rate(const AgeClass *class, double f)
 
 static double survival(const Schedule *schedule, const AgeClass *class, double f)
 {
-    return population_survival(schedule, class->mortality, fishing_rate(class, f));
+    return population_survival(schedule->uses_pope, class->mortality, fishing_rate(class, f));
 }
 
 static double exposed(const Schedule *schedule, const AgeClass *class, double f, double amount)
@@ -28,19 +29,20 @@ StockState stock_state_scaled(StockState state, double factor)
     return state;
 }
 
-void population_recruit(Population *population, const Schedule *schedule, double recruits)
+void population_list(const Population *population, size_t n_ages, ByClass numbers)
 {
+    memset(numbers, 0, columns_count(n_ages) * sizeof *numbers);
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        population->numbers[sex][0] = recruits * schedule->birth_share[sex];
+        memcpy(numbers + sex * n_ages, population->numbers[sex], n_ages * sizeof *numbers);
     }
 }
 
 void population_steady(Population *population, const Schedule *schedule, double recruits, double f)
 {
     const size_t oldest = schedule->n_ages - 1;
-    population_recruit(population, schedule, recruits);
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         double *numbers = population->numbers[sex];
+        numbers[0] = recruits * schedule->birth_share[sex];
         for (size_t age = 0; age < oldest; age++) {
             numbers[age + 1] = numbers[age] * survival(schedule, &schedule->at[sex][age], f);
         }
@@ -75,26 +77,16 @@ double population_highest_f(const Schedule *schedule)
     return highest;
 }
 
-double population_spawn(const Population *population, const Schedule *schedule, const double *rates)
+double population_output(const Population *population, const Schedule *schedule, double f)
 {
     const double time = schedule->spawning_time;
     double output = 0;
     for (size_t age = 0; age < schedule->n_ages; age++) {
         const AgeClass *class = &schedule->at[SEX_FEMALE][age];
-        const double alive =
-            time > 0 ? pow(population_survival(schedule, class->mortality, rates[age]), time) : 1;
+        const double alive = time > 0 ? pow(survival(schedule, class, f), time) : 1;
         output += population->numbers[SEX_FEMALE][age] * alive * class->output;
     }
     return output;
-}
-
-double population_output(const Population *population, const Schedule *schedule, double f)
-{
-    double rates[OLDEST_AGE + 1];
-    for (size_t age = 0; age < schedule->n_ages; age++) {
-        rates[age] = fishing_rate(&schedule->at[SEX_FEMALE][age], f);
-    }
-    return population_spawn(population, schedule, rates);
 }
 
 /* Baranov: the catch is F times the mean exploitable biomass, sum(N s w (1 - exp(-Z))/Z). */

@@ -2,7 +2,7 @@
 #ifndef GLAUCA_STOCK_POPULATION_H
 #define GLAUCA_STOCK_POPULATION_H
 
-#include "stock/life_history.h"
+#include "stock/columns.h"
 
 /* No fishery is taken to exceed this rate, which catches all but e^-10 of fully selected fish. */
 #define MAX_FISHING_MORTALITY 10.0
@@ -42,13 +42,15 @@ static inline double stock_state_catch(const StockState *state, bool counts_disc
 
 /* The steady numbers from a constant number of recruits and a constant F. */
 void population_steady(Population *population, const Schedule *schedule, double recruits, double f);
-void population_recruit(Population *population, const Schedule *schedule, double recruits);
+
+/* As the yearly step takes them. */
+void population_list(const Population *population, size_t n_ages, ByClass numbers);
 
 /* The share of an age class that lives through the year, under the fishing rate F x selectivity.
  * With Pope's approximation, that rate is the share that is taken at mid-year. */
-static inline double population_survival(const Schedule *schedule, double mortality, double rate)
+static inline double population_survival(bool uses_pope, double mortality, double rate)
 {
-    return schedule->uses_pope ? exp(-mortality) * fmax(1 - rate, 0) : exp(-mortality - rate);
+    return uses_pope ? exp(-mortality) * fmax(1 - rate, 0) : exp(-mortality - rate);
 }
 
 /* The part of an amount of fish that the catch is the rate times: its mean over the year, which is
@@ -60,30 +62,13 @@ static inline double population_exposed(const Schedule *schedule, double amount,
     return schedule->uses_pope ? amount * exp(-mortality / 2) : amount * -expm1(-z) / z;
 }
 
-/* Both of those shares, at the cost of one exponential where that loses no digits. */
-typedef struct {
-    double survival, exposed;
-} Fate;
-
-static inline Fate population_fate(const Schedule *schedule, double mortality, double rate)
-{
-    const double z = mortality + rate;
-    const double survival = population_survival(schedule, mortality, rate);
-    return (Fate){survival, schedule->uses_pope || z < 0.01
-                                ? population_exposed(schedule, 1, mortality, rate)
-                                : (1 - survival) / z};
-}
-
 /* Turns the numbers on 1 January into those that the catch is the rate times. */
 void population_expose(Population *population, const Schedule *schedule, double f);
 
 /* MAX_FISHING_MORTALITY, or under Pope's approximation the F that takes all of some age. */
 double population_highest_f(const Schedule *schedule);
 
-/* Fishing matters only if spawning is later than 1 January. `rates` are F x selectivity, by the
- * ages of females. */
-double population_spawn(const Population *population, const Schedule *schedule,
-                        const double *rates);
+/* Fishing matters only if spawning is later than 1 January. */
 double population_output(const Population *population, const Schedule *schedule, double f);
 StockState population_state(const Population *population, const Schedule *schedule, double f);
 

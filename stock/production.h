@@ -7,6 +7,9 @@
 
 #include <math.h>
 
+/* Above r = 2 the yearly model has no stable equilibrium, so priors on r are cut there. */
+#define MAX_GROWTH_RATE 2.0
+
 /* The lowest P that a production model is allowed to reach. */
 #define PRODUCTION_FLOOR 0.001
 

@@ -10,7 +10,6 @@ const char *const QUANTITY_LABELS[QUANTITY_COUNT] = {QUANTITIES(LABEL)};
 const bool QUANTITY_HAS_TRUTH[QUANTITY_COUNT] = {QUANTITIES(HAS_TRUTH)};
 const char *const FIT_STATUS_NAMES[FIT_STATUS_COUNT] = {"ok", "imprecise", "not_converged",
                                                         "failed", "catch_not_supplied"};
-const double LEVEL_PROBABILITIES[LEVEL_COUNT] = {0.025, 0.5, 0.975};
 
 const char *const SUMMARY_HEADINGS[] = {"quantity", "mean", "sd", "q2.5", "q50", "q97.5", NULL};
 

@@ -3,8 +3,7 @@
 #define GLAUCA_STOCK_QUANTITY_H
 
 #include "base/io/sheet.h"
-
-#include <math.h>
+#include "base/summary.h"
 
 /* Each with its name in tables, its label for people, and whether a study has a truth for it.
  * Depletion and B/Bmsy are the last year's. A new one goes at the end, since databases number them.
@@ -31,21 +30,6 @@ typedef enum { QUANTITIES(QUANTITY_ID) QUANTITY_COUNT } Quantity;
  * Estimators count any larger value as this one. */
 #define F_FMSY_CAP 100.0
 
-typedef enum { LEVEL_LOWER, LEVEL_MEDIAN, LEVEL_UPPER, LEVEL_COUNT } Level;
-
-/* NaN marks what an estimator does not give. */
-typedef struct {
-    double mean, sd;
-    double quantile[LEVEL_COUNT];
-} Summary;
-
-#define SUMMARY_UNKNOWN ((Summary){NAN, NAN, {NAN, NAN, NAN}})
-
-static inline Summary summary_of_point(double value)
-{
-    return (Summary){value, NAN, {NAN, value, NAN}};
-}
-
 /* Only FIT_OK counts toward performance measures. */
 typedef enum {
     FIT_OK,
@@ -60,16 +44,9 @@ extern const char *const QUANTITY_NAMES[QUANTITY_COUNT];
 extern const char *const QUANTITY_LABELS[QUANTITY_COUNT];
 extern const bool QUANTITY_HAS_TRUTH[QUANTITY_COUNT];
 extern const char *const FIT_STATUS_NAMES[FIT_STATUS_COUNT];
-extern const double LEVEL_PROBABILITIES[LEVEL_COUNT];
 
 /* One that has a true value, by its name or its label. */
 bool quantity_find(const char *word, Quantity *found, Error *error);
-
-/* `chosen` stands in for the median's, unless it is 0. */
-static inline double level_probability(Level level, double chosen)
-{
-    return level == LEVEL_MEDIAN && chosen > 0 ? chosen : LEVEL_PROBABILITIES[level];
-}
 
 /* The columns that `fit` and `prior` print, ending in NULL, and the cells of one row under them. */
 extern const char *const SUMMARY_HEADINGS[];

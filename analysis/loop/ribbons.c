@@ -9,15 +9,15 @@
 enum { SINGLE_RUNS = 3, MOST_PASTS = 12, PERCENTILES = 5, MIDDLE = 2 };
 static const double PROBABILITIES[PERCENTILES] = {0.1, 0.25, 0.5, 0.75, 0.9};
 
-typedef enum { COURSE_B, COURSE_F, COURSE_CATCH, COURSE_COUNT } Course;
+typedef enum { VARIABLE_B, VARIABLE_F, VARIABLE_CATCH, VARIABLE_COUNT } Variable;
 
 static const struct {
     const char *name, *label, *title;
-} COURSES[COURSE_COUNT] = {{"b_bmsy", "B/Bmsy", "The stock against Bmsy"},
-                           {"f_fmsy", "F/Fmsy", "Fishing against Fmsy"},
-                           {"catch", "Catch (t)", "The catch"}};
+} VARIABLES[VARIABLE_COUNT] = {{"b_bmsy", "B/Bmsy", "The stock against Bmsy"},
+                               {"f_fmsy", "F/Fmsy", "Fishing against Fmsy"},
+                               {"catch", "Catch (t)", "The catch"}};
 
-/* The columns of both queries: a run's or a past's number, the year, and each course. */
+/* The columns of both queries: a run's or a past's number, the year, and each variable. */
 enum { RUN, YEAR, VALUES };
 
 static const Pen PEN_BAND = {"#0072B2", NULL, 1.8, 1, 0};
@@ -34,7 +34,7 @@ typedef struct {
     double first_year;
     size_t n_years, n_panels;
     double *years;
-    Fan (*fans)[COURSE_COUNT];
+    Fan (*fans)[VARIABLE_COUNT];
     Rows pasts;
 } Ribbons;
 
@@ -48,11 +48,11 @@ static double *unknown_years(const Ribbons *ribbons)
 }
 
 /* One year's rows, which are in the same order of runs in every year and under every procedure. */
-static void summarise_year(const Datum *rows, size_t count, Course course, size_t t,
+static void summarise_year(const Datum *rows, size_t count, Variable variable, size_t t,
                            double *scratch, Fan *fan)
 {
     for (size_t i = 0; i < count; i++) {
-        scratch[i] = rows[i * (VALUES + COURSE_COUNT) + VALUES + course].number;
+        scratch[i] = rows[i * (VALUES + VARIABLE_COUNT) + VALUES + variable].number;
     }
     for (size_t run = 0; run < SINGLE_RUNS && run < count; run++) {
         fan->runs[run][t] = scratch[(2 * run + 1) * count / (2 * SINGLE_RUNS)];
@@ -63,20 +63,20 @@ static void summarise_year(const Datum *rows, size_t count, Course course, size_
     }
 }
 
-static bool allocate_fans(const Ribbons *ribbons, Fan fans[COURSE_COUNT])
+static bool allocate_fans(const Ribbons *ribbons, Fan fans[VARIABLE_COUNT])
 {
-    for (Course course = 0; course < COURSE_COUNT; course++) {
+    for (Variable variable = 0; variable < VARIABLE_COUNT; variable++) {
         for (size_t i = 0; i < PERCENTILES; i++) {
-            fans[course].percentiles[i] = unknown_years(ribbons);
+            fans[variable].percentiles[i] = unknown_years(ribbons);
         }
         for (size_t i = 0; i < SINGLE_RUNS; i++) {
-            fans[course].runs[i] = unknown_years(ribbons);
+            fans[variable].runs[i] = unknown_years(ribbons);
         }
     }
     return !ribbons->report->document.failed;
 }
 
-static bool read_fans(const Ribbons *ribbons, size_t procedure, Fan fans[COURSE_COUNT])
+static bool read_fans(const Ribbons *ribbons, size_t procedure, Fan fans[VARIABLE_COUNT])
 {
     LoopReport *report = ribbons->report;
     Error *error = report->document.error;
@@ -99,16 +99,16 @@ static bool read_fans(const Ribbons *ribbons, size_t procedure, Fan fans[COURSE_
         while (end < rows.n_rows && rows_at(&rows, end)[YEAR].number == year) {
             end++;
         }
-        for (Course course = 0; course < COURSE_COUNT; course++) {
-            summarise_year(rows_at(&rows, first), end - first, course,
-                           (size_t)(year - ribbons->first_year), scratch, &fans[course]);
+        for (Variable variable = 0; variable < VARIABLE_COUNT; variable++) {
+            summarise_year(rows_at(&rows, first), end - first, variable,
+                           (size_t)(year - ribbons->first_year), scratch, &fans[variable]);
         }
     }
     arena_free(&arena);
     return document_check(&report->document, ok);
 }
 
-static void draw_pasts(const Plot *plot, const Rows *pasts, Course course)
+static void draw_pasts(const Plot *plot, const Rows *pasts, Variable variable)
 {
     double years[MAX_YEARS];
     double values[MAX_YEARS];
@@ -116,7 +116,7 @@ static void draw_pasts(const Plot *plot, const Rows *pasts, Course course)
     for (size_t i = 0; i < pasts->n_rows; i++) {
         const Datum *row = rows_at(pasts, i);
         years[count] = row[YEAR].number;
-        values[count++] = row[VALUES + course].number;
+        values[count++] = row[VALUES + variable].number;
         if (i + 1 == pasts->n_rows || count == MAX_YEARS ||
             rows_at(pasts, i + 1)[RUN].number != row[RUN].number) {
             plot_line(plot, years, values, count, PEN_PAST);
@@ -126,23 +126,24 @@ static void draw_pasts(const Plot *plot, const Rows *pasts, Course course)
 }
 
 /* One scale for all the panels. A collapse can take F far above all else, and is then cut off. */
-static Scale scale_of(const Ribbons *ribbons, Course course)
+static Scale scale_of(const Ribbons *ribbons, Variable variable)
 {
-    Scale all = {COURSES[course].label, 0, course == COURSE_CATCH ? 0 : 1.1, .is_log = false};
+    Scale all = {VARIABLES[variable].label, 0, variable == VARIABLE_CATCH ? 0 : 1.1,
+                 .is_log = false};
     Scale usual = all;
     for (size_t i = 0; i < ribbons->n_panels; i++) {
-        scale_include(&all, ribbons->fans[i][course].percentiles[PERCENTILES - 1],
+        scale_include(&all, ribbons->fans[i][variable].percentiles[PERCENTILES - 1],
                       ribbons->n_years);
-        scale_include(&usual, ribbons->fans[i][course].percentiles[MIDDLE], ribbons->n_years);
+        scale_include(&usual, ribbons->fans[i][variable].percentiles[MIDDLE], ribbons->n_years);
     }
     for (size_t i = 0; i < ribbons->pasts.n_rows; i++) {
-        scale_include(&all, &rows_at(&ribbons->pasts, i)[VALUES + course].number, 1);
+        scale_include(&all, &rows_at(&ribbons->pasts, i)[VALUES + variable].number, 1);
     }
-    all.hi = fmin(all.hi, course == COURSE_F ? 4 : fmax(3 * usual.hi, all.hi / 2));
+    all.hi = fmin(all.hi, variable == VARIABLE_F ? 4 : fmax(3 * usual.hi, all.hi / 2));
     return all;
 }
 
-static void draw_course(const Ribbons *ribbons, Course course)
+static void draw_variable(const Ribbons *ribbons, Variable variable)
 {
     LoopReport *report = ribbons->report;
     Document *document = &report->document;
@@ -151,19 +152,19 @@ static void draw_course(const Ribbons *ribbons, Course course)
     for (size_t i = 0; i < ribbons->pasts.n_rows; i++) {
         scale_include(&x, &rows_at(&ribbons->pasts, i)[YEAR].number, 1);
     }
-    const Scale y = scale_of(ribbons, course);
-    Figure figure = {.name = COURSES[course].name, .columns = 3};
+    const Scale y = scale_of(ribbons, variable);
+    Figure figure = {.name = VARIABLES[variable].name, .columns = 3};
     for (size_t i = 0; i < ribbons->n_panels; i++) {
-        const Fan *fan = &ribbons->fans[i][course];
+        const Fan *fan = &ribbons->fans[i][variable];
         const Plot plot = plot_begin(&figure, loop_summary_procedure(&report->summary, i), x, y);
         for (size_t band = 0; band < MIDDLE; band++) {
             plot_band(&plot, ribbons->years, fan->percentiles[band],
                       fan->percentiles[PERCENTILES - 1 - band], ribbons->n_years, PEN_BAND);
         }
-        if (course != COURSE_CATCH) {
+        if (variable != VARIABLE_CATCH) {
             plot_segment(&plot, plot.x.lo, 1, plot.x.hi, 1, PEN_GUIDE);
         }
-        draw_pasts(&plot, &ribbons->pasts, course);
+        draw_pasts(&plot, &ribbons->pasts, variable);
         for (size_t run = 0; run < SINGLE_RUNS; run++) {
             plot_line(&plot, ribbons->years, fan->runs[run], ribbons->n_years, PEN_RUN);
         }
@@ -174,7 +175,7 @@ static void draw_course(const Ribbons *ribbons, Course course)
     figure_add_legend(&figure, "single projections", PEN_RUN, MARK_LINE);
     figure_add_legend(&figure, "histories", PEN_PAST, MARK_LINE);
     document_figure(
-        document, &figure, COURSES[course].title,
+        document, &figure, VARIABLES[variable].title,
         document_format(
             document,
             "All the scenarios count alike. The single projections are of the same replicates in "
@@ -214,8 +215,8 @@ void loop_ribbons(LoopReport *report)
     for (size_t i = 0; ok && i < ribbons.n_panels; i++) {
         ok = read_fans(&ribbons, i, ribbons.fans[i]);
     }
-    for (Course course = 0; ok && course < COURSE_COUNT; course++) {
-        draw_course(&ribbons, course);
+    for (Variable variable = 0; ok && variable < VARIABLE_COUNT; variable++) {
+        draw_variable(&ribbons, variable);
         document_fold_rest(document);
     }
 }

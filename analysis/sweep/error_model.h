@@ -58,10 +58,10 @@ Running error_model_cell(const Outcomes *outcomes, Quantity quantity, size_t sce
                          size_t method);
 
 /* Fits the terms in fit->has_term. In stepwise.c, like the next. */
-bool error_model_fit(const ErrorModel *model, ErrorFit *fit, Error *error);
+void error_model_fit(const ErrorModel *model, ErrorFit *fit);
 
 /* From the full model, drops or adds one term at a time while AIC falls. A term stays as long as
  * an interaction contains it. */
-bool error_model_select(const ErrorModel *model, ErrorFit *fit, Error *error);
+void error_model_select(const ErrorModel *model, ErrorFit *fit);
 
 #endif

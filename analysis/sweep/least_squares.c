@@ -1,8 +1,6 @@
 #include "analysis/sweep/least_squares.h"
 
-#include <gsl/gsl_blas.h>
-#include <gsl/gsl_errno.h>
-#include <gsl/gsl_linalg.h>
+#include <gsl/gsl_cblas.h>
 #include <math.h>
 
 void cross_products_add(CrossProducts *products, const double *x, double n, double mean,
@@ -49,29 +47,19 @@ void least_squares_fit(const CrossProducts *products, const bool *used, LeastSqu
     }
 }
 
-bool least_squares_coefficients(const CrossProducts *products, LeastSquares *fit, Error *error)
+void least_squares_coefficients(const CrossProducts *products, LeastSquares *fit)
 {
     for (size_t column = 0; column < products->n_columns; column++) {
         fit->estimate[column] = fit->se[column] = NAN;
     }
-    if (fit->rank == 0) {
-        return true;
-    }
-    gsl_matrix_view inverse =
-        gsl_matrix_view_array_with_tda(fit->factor[0], fit->rank, fit->rank, MAX_REGRESSORS);
-    if (gsl_linalg_tri_lower_invert(&inverse.matrix) != GSL_SUCCESS) {
-        return FAIL_RUNTIME(error, "the linear model cannot be solved");
-    }
     const double spare = products->n - (double)fit->rank;
     for (size_t i = 0; i < fit->rank; i++) {
-        double estimate = 0;
-        double variance = 0;
-        for (size_t k = i; k < fit->rank; k++) {
-            estimate += fit->factor[k][i] * fit->effect[k];
-            variance += fit->factor[k][i] * fit->factor[k][i];
-        }
-        fit->estimate[fit->kept[i]] = estimate;
-        fit->se[fit->kept[i]] = spare > 0 ? sqrt(variance * fit->rss / spare) : NAN;
+        double inverse[MAX_REGRESSORS] = {0}; /* a column of that of the factor */
+        inverse[i] = 1;
+        cblas_dtrsv(CblasRowMajor, CblasLower, CblasNoTrans, CblasNonUnit, (int)fit->rank,
+                    fit->factor[0], MAX_REGRESSORS, inverse, 1);
+        fit->estimate[fit->kept[i]] = dot(inverse, fit->effect, fit->rank);
+        fit->se[fit->kept[i]] =
+            spare > 0 ? sqrt(dot(inverse, inverse, fit->rank) * fit->rss / spare) : NAN;
     }
-    return true;
 }

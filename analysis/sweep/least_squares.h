@@ -34,6 +34,6 @@ void cross_products_add(CrossProducts *products, const double *x, double n, doub
 void least_squares_fit(const CrossProducts *products, const bool *used, LeastSquares *fit);
 
 /* After least_squares_fit, fills in the estimates and their standard errors. */
-bool least_squares_coefficients(const CrossProducts *products, LeastSquares *fit, Error *error);
+void least_squares_coefficients(const CrossProducts *products, LeastSquares *fit);
 
 #endif

@@ -13,10 +13,10 @@ static double fit_terms(const ErrorModel *model, ErrorFit *fit)
     return products->n * log(fit->solution.rss / products->n) + 2 * (double)fit->solution.rank;
 }
 
-bool error_model_fit(const ErrorModel *model, ErrorFit *fit, Error *error)
+void error_model_fit(const ErrorModel *model, ErrorFit *fit)
 {
     (void)fit_terms(model, fit);
-    return least_squares_coefficients(&model->products, &fit->solution, error);
+    least_squares_coefficients(&model->products, &fit->solution);
 }
 
 /* A term may go if no term present contains it, and come if every term within it is present. */
@@ -58,7 +58,7 @@ static size_t best_step(const ErrorModel *model, ErrorFit *fit)
     return best;
 }
 
-bool error_model_select(const ErrorModel *model, ErrorFit *fit, Error *error)
+void error_model_select(const ErrorModel *model, ErrorFit *fit)
 {
     for (size_t term = 0; term < model->n_terms; term++) {
         fit->has_term[term] = true;
@@ -66,5 +66,5 @@ bool error_model_select(const ErrorModel *model, ErrorFit *fit, Error *error)
     for (size_t term = 0; (term = best_step(model, fit)) != 0;) {
         fit->has_term[term] = !fit->has_term[term];
     }
-    return error_model_fit(model, fit, error);
+    error_model_fit(model, fit);
 }

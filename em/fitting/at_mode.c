@@ -1,5 +1,5 @@
-#include "em/instance.h"
-
+/* Fits a smooth density by its mode, with the normal approximation about that. */
+#include "em/fitting/fitting.h"
 #include "em/inference/bounds.h"
 #include "em/inference/mode.h"
 #include "stock/estimate_builder.h"
@@ -10,83 +10,29 @@
 #include <gsl/gsl_randist.h>
 #include <string.h>
 
-enum { NORMAL_DRAWS = 2000 };
-
 typedef struct {
-    const Subject *subject;
+    const Fitting *fitting;
+    const Instance *instance;
     Estimate *estimate;
-    void *tape;
-    double *gradient, *point;
-    double *points;             /* of each draw, if there are paths */
+    double *point;
     Reach reaches[MAX_SCALARS]; /* of the parameters that are at a bound */
     size_t n_reaches;
 } Work;
-
-/* False where the density is not finite. With SIZE_MAX for `draw`, nothing is recorded. */
-static bool describe(const Work *work, const double *x, size_t draw, double *scalars)
-{
-    const Target *target = &work->subject->target;
-    Estimate *estimate = work->estimate;
-    if (!isfinite(target->log_density(target->model, x, work->gradient, work->tape))) {
-        return false;
-    }
-    for (size_t i = 0; i < estimate->n_scalars; i++) {
-        scalars[i] = NAN;
-    }
-    if (draw != SIZE_MAX && work->points != NULL) {
-        memcpy(work->points + draw * target->dimension, x, target->dimension * sizeof *x);
-    }
-    work->subject->describe(target->model, work->tape, scalars,
-                            draw != SIZE_MAX && estimate_has_paths(estimate) ? estimate : NULL,
-                            draw);
-    for (size_t i = 0; draw != SIZE_MAX && i < estimate->n_scalars; i++) {
-        estimate->scalars[i].draws[draw] = scalars[i];
-    }
-    return true;
-}
-
-static bool sample(const Work *work, const FitRequest *request, Arena *arena, Error *error)
-{
-    const Target *target = &work->subject->target;
-    NutsSample sample;
-    *work->subject->barrier = 1;
-    if (!nuts_sample(target, request->model->nuts, request->stream, arena, &sample, error)) {
-        return false;
-    }
-    if (sample.points == NULL) {
-        return true;
-    }
-    work->estimate->health = sample.health;
-    size_t supplying = 0;
-    for (size_t draw = 0; draw < estimate_draws(work->estimate); draw++) {
-        double scalars[MAX_SCALARS];
-        (void)describe(work, sample.points + draw * target->dimension, draw, scalars);
-        supplying += work->subject->supplies_catch(target->model, work->tape) ? 1 : 0;
-    }
-    if (2 * supplying < estimate_draws(work->estimate)) {
-        estimate_fail_to_supply(work->estimate);
-        return true;
-    }
-    if (!estimate_summarise(work->estimate, error) || !estimate_diagnose(work->estimate, error)) {
-        return false;
-    }
-    estimate_judge(work->estimate, request->model);
-    return true;
-}
 
 /* Leaves the curvature's Cholesky factor, in which each parameter at a bound is held where it is.
  */
 static bool factor_curvature(Work *work, Mode *mode)
 {
     gsl_matrix *curvature = &mode->curvature.matrix;
-    for (size_t i = 0; i < work->subject->n_reported; i++) {
-        const Unknown *unknown = work->subject->reported[i].unknown;
+    for (size_t i = 0; i < work->instance->n_reported; i++) {
+        const Unknown *unknown = work->instance->reported[i].unknown;
         work->estimate->scalars[i].is_at_bound =
             unknown != NULL && unknown_is_at_bound(unknown, mode->x);
         if (unknown != NULL && work->estimate->scalars[i].is_at_bound) {
             gsl_matrix_set(curvature, unknown->slot, unknown->slot, 1e40);
             work->reaches[work->n_reaches++] =
-                reach_find(&work->subject->target, unknown, mode->x, work->gradient, work->tape);
+                reach_find(&work->instance->smooth, unknown, mode->x, work->fitting->gradient,
+                           work->fitting->tape);
         }
     }
     return gsl_linalg_cholesky_decomp1(curvature) == GSL_SUCCESS;
@@ -95,7 +41,7 @@ static bool factor_curvature(Work *work, Mode *mode)
 /* Turns the standard normal scores in work->point into a point of the normal approximation. */
 static const double *displace(const Work *work, const Mode *mode)
 {
-    const size_t n = work->subject->target.dimension;
+    const size_t n = work->instance->smooth.dimension;
     gsl_vector_view point = gsl_vector_view_array(work->point, n);
     (void)gsl_blas_dtrsv(CblasLower, CblasTrans, CblasNonUnit, &mode->curvature.matrix,
                          &point.vector);
@@ -117,9 +63,9 @@ static void add_reaches(const Work *work, const Mode *mode, const double *values
 {
     for (const Reach *reach = work->reaches; reach < work->reaches + work->n_reaches; reach++) {
         double ends[MAX_SCALARS];
-        memcpy(work->point, mode->x, work->subject->target.dimension * sizeof(double));
+        memcpy(work->point, mode->x, work->instance->smooth.dimension * sizeof(double));
         reach_place(reach, REACH_SCORE, work->point);
-        const bool is_finite = describe(work, work->point, SIZE_MAX, ends);
+        const bool is_finite = fitting_describe_point(work->fitting, work->point, SIZE_MAX, ends);
         for (size_t i = 0; is_finite && i < work->estimate->n_scalars; i++) {
             const double change = values[i] > 0 && ends[i] > 0
                                       ? values[i] * log(ends[i] / values[i])
@@ -133,7 +79,7 @@ static void add_reaches(const Work *work, const Mode *mode, const double *values
 static void add_variances(const Work *work, const Mode *mode, Variances *variances)
 {
     const double step = 0.01;
-    const size_t n = work->subject->target.dimension;
+    const size_t n = work->instance->smooth.dimension;
     for (size_t j = 0; j < n; j++) {
         double ends[2][MAX_SCALARS] = {0};
         bool is_finite = true;
@@ -141,7 +87,8 @@ static void add_variances(const Work *work, const Mode *mode, Variances *varianc
             for (size_t i = 0; i < n; i++) {
                 work->point[i] = i == j ? step * (1 - 2 * (double)side) : 0;
             }
-            is_finite = is_finite && describe(work, displace(work, mode), SIZE_MAX, ends[side]);
+            is_finite = is_finite && fitting_describe_point(work->fitting, displace(work, mode),
+                                                            SIZE_MAX, ends[side]);
         }
         for (size_t i = 0; i < work->estimate->n_scalars; i++) {
             const double square = is_finite ? pow((ends[0][i] - ends[1][i]) / (2 * step), 2) : NAN;
@@ -182,16 +129,16 @@ static void draw_near(const Work *work, const Mode *mode, bool has_curvature, St
         double scalars[MAX_SCALARS];
         bool is_drawn = false;
         for (int attempt = 0; has_curvature && !is_drawn && attempt < 50; attempt++) {
-            for (size_t i = 0; i < work->subject->target.dimension; i++) {
+            for (size_t i = 0; i < work->instance->smooth.dimension; i++) {
                 work->point[i] = gsl_ran_gaussian_ziggurat(rng, 1);
             }
             (void)displace(work, mode);
             for (size_t i = 0; i < work->n_reaches; i++) {
                 reach_place(&work->reaches[i], gsl_ran_gaussian_ziggurat(rng, 1), work->point);
             }
-            is_drawn = describe(work, work->point, draw, scalars);
+            is_drawn = fitting_describe_point(work->fitting, work->point, draw, scalars);
         }
-        (void)(is_drawn || describe(work, mode->x, draw, scalars));
+        (void)(is_drawn || fitting_describe_point(work->fitting, mode->x, draw, scalars));
     }
 }
 
@@ -221,21 +168,27 @@ static void doubt_mode(Estimate *estimate)
     }
 }
 
-static bool optimise(Work *work, const FitRequest *request, Arena *arena, Error *error)
+bool fit_at_mode(Fitting *fitting)
 {
-    const Subject *subject = work->subject;
-    Estimate *estimate = work->estimate;
+    const Instance *instance = &fitting->instance;
+    const FitRequest *request = fitting->request;
+    Estimate *estimate = fitting->estimate;
+    Work own = {fitting, instance, estimate,
+                .point = arena_array(fitting->arena, instance->smooth.dimension, sizeof(double),
+                                     fitting->error)};
+    Work *work = &own;
     Mode mode;
     double values[MAX_SCALARS];
     Variances variances[MAX_SCALARS] = {0};
-    if (!mode_find(&subject->target, subject->barrier, request->model->starts, request->stream,
-                   arena, &mode, error)) {
+    if (work->point == NULL ||
+        !mode_find(&instance->smooth, instance->barrier, request->model->starts, request->stream,
+                   fitting->arena, &mode, fitting->error)) {
         return false;
     }
-    if (mode.x == NULL || !describe(work, mode.x, SIZE_MAX, values)) {
+    if (mode.x == NULL || !fitting_describe_point(work->fitting, mode.x, SIZE_MAX, values)) {
         return true;
     }
-    if (!subject->supplies_catch(subject->target.model, work->tape)) {
+    if (!instance->supplies_catch(instance->smooth.model, work->fitting->tape)) {
         estimate_fail_to_supply(estimate);
         return true;
     }
@@ -249,78 +202,11 @@ static bool optimise(Work *work, const FitRequest *request, Arena *arena, Error 
     }
     estimate->mode = mode.search;
     estimate->status = mode.has_settled && has_curvature ? FIT_OK : FIT_NOT_CONVERGED;
-    const bool ok = !estimate_has_paths(estimate) || estimate_summarise(estimate, error);
     for (size_t i = 0; i < estimate->n_scalars; i++) {
         estimate->scalars[i].summary = summary_at_mode(
-            &subject->reported[i], values[i],
+            &instance->reported[i], values[i],
             has_curvature ? variances[i] : (Variances){{NAN, NAN}}, estimate->scalars[i].chosen);
     }
     doubt_mode(estimate);
-    return ok;
-}
-
-static bool name_scalars(const Subject *subject, Estimate *estimate, Arena *arena, Error *error)
-{
-    bool ok = estimate_begin(estimate, subject->target.dimension, arena, error);
-    for (size_t i = 0; ok && i < subject->n_reported; i++) {
-        const Reported *reported = &subject->reported[i];
-        Scalar *scalar = i < QUANTITY_COUNT ? &estimate->scalars[i]
-                                            : estimate_add(estimate, reported->name,
-                                                           reported->suffix, arena, error);
-        if (scalar == NULL) {
-            return false;
-        }
-        scalar->key = reported->key;
-        scalar->is_point = reported->is_point;
-        ok = reported->unknown == NULL ||
-             estimate_set_prior(estimate, scalar, reported->unknown, reported->unit, arena, error);
-    }
-    return ok;
-}
-
-bool inference_prepare(const Subject *subject, const FitRequest *request, Arena *arena,
-                       Estimate *estimate, Error *error)
-{
-    const bool wants_mode = request->model->inference == INFERENCE_MODE;
-    estimate->provenance = wants_mode ? FROM_MODE : FROM_CHAINS;
-    estimate->chains = wants_mode ? 1 : request->model->nuts.chains;
-    estimate->length =
-        wants_mode ? (estimate_has_paths(estimate) ? NORMAL_DRAWS : 1) : request->model->nuts.draws;
-    return name_scalars(subject, estimate, arena, error) &&
-           (!wants_mode || mode_check(&subject->target, error));
-}
-
-bool inference_run(const Subject *subject, const FitRequest *request, Arena *arena,
-                   Estimate *estimate, Error *error)
-{
-    const Target *target = &subject->target;
-    const bool wants_mode = request->model->inference == INFERENCE_MODE;
-    const size_t n = target->dimension;
-    Work *work = arena_array(arena, 1, sizeof *work, error);
-    void *tape = arena_array(
-        arena, 1, target->tape_size + (MAX_FORECAST_YEARS + 1) * subject->tape_per_year, error);
-    if (work == NULL || tape == NULL ||
-        !inference_prepare(subject, request, arena, estimate, error)) {
-        return false;
-    }
-    const size_t kept = estimate_has_paths(estimate) ? estimate_draws(estimate) : 0;
-    double *numbers = arena_array(arena, 2 + kept, n * sizeof *numbers, error);
-    if (numbers == NULL) {
-        return false;
-    }
-    *work = (Work){subject, estimate,    tape,
-                   numbers, numbers + n, .points = kept > 0 ? numbers + 2 * n : NULL};
-    estimate->workings = work;
-    return wants_mode ? optimise(work, request, arena, error) : sample(work, request, arena, error);
-}
-
-void inference_project(const Model *model, const Estimate *estimate, size_t draw, Future future,
-                       const Forecast *forecast)
-{
-    (void)model;
-    const Work *work = estimate->workings;
-    const Target *target = &work->subject->target;
-    const double *x = work->points + draw * target->dimension;
-    (void)target->log_density(target->model, x, work->gradient, work->tape);
-    work->subject->project(target->model, x, work->tape, estimate, draw, future, forecast);
+    return true;
 }

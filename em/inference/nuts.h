@@ -4,8 +4,8 @@
 
 #include "base/arena.h"
 #include "base/random.h"
+#include "base/summary.h"
 #include "em/inference/target.h"
-#include "stock/estimate.h"
 
 typedef struct {
     size_t chains;

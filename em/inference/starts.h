@@ -1,4 +1,4 @@
-/* Starting points that cover the prior on a stock's size. */
+/* Starting points that cover the prior on a model's scale. */
 #ifndef GLAUCA_EM_INFERENCE_STARTS_H
 #define GLAUCA_EM_INFERENCE_STARTS_H
 

@@ -13,8 +13,8 @@ typedef struct {
     /* Up to a constant. Where it is not finite, the gradient has no meaning. */
     double (*log_density)(const void *model, const double *x, double *gradient, void *tape);
 
-    /* A random point from which to start, with the stock's size at this probability of its prior.
-     */
+    /* A random point from which to start, with the parameter that sets the scale at this
+     * probability of its prior. */
     void (*start)(const void *model, double size, const gsl_rng *rng, double *x);
 } Target;
 

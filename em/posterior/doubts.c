@@ -1,6 +1,8 @@
 #include "em/posterior/doubts.h"
 
 #include "base/words.h"
+#include "stock/population.h"
+#include "stock/production.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -44,11 +46,11 @@ static bool is_against(const Scalar *scalar, Level end)
 }
 
 /* The key that holds its prior. */
-static const char *key_of(const Model *model, const Estimate *estimate, const Scalar *scalar)
+static const char *key_of(const Assumed *model, const Estimate *estimate, const Scalar *scalar)
 {
     switch (scalar - estimate->scalars) {
     case QUANTITY_K:
-        return model->k_unit == K_IN_CATCH_UNITS ? "k" : "k_over_max_catch";
+        return model->k_key;
     case QUANTITY_P:
         return "shape";
     case QUANTITY_H:
@@ -82,7 +84,7 @@ typedef struct {
 } Phrase;
 
 /* Only the model of `glauca fit` has no name, and only that command has --r-prior. */
-static Phrase remedy_for(const Model *model, const char *key, bool can_rise)
+static Phrase remedy_for(const Assumed *model, const char *key, bool can_rise)
 {
     const bool has_option = word_is(model->label, "model");
     Phrase out;
@@ -124,7 +126,7 @@ static Phrase describe_bounds(const Scalar *scalar, bool is_low, bool is_high)
 }
 
 /* An SD or a rate of fishing may well be zero. */
-static void doubt_bounds(const Model *model, const Scalar *scalar, Estimate *estimate)
+static void doubt_bounds(const Assumed *model, const Scalar *scalar, Estimate *estimate)
 {
     const char *key = key_of(model, estimate, scalar);
     const bool may_be_zero = strstr(scalar->name, "_sd") != NULL ||
@@ -141,12 +143,12 @@ static void doubt_bounds(const Model *model, const Scalar *scalar, Estimate *est
 }
 
 /* A fishery seldom starts at its height. That fault pushes K up, so it is named before K is. */
-static void doubt_start(const Model *model, Estimate *estimate)
+static void doubt_start(const Assumed *model, Estimate *estimate)
 {
     const Observations *data = estimate->data;
     const double share = data->catches[0] / observations_max_catch(data);
-    const bool takes_f = word_is(model->estimator->start_key, "initial_f");
-    if (model->assumes_unfished && share > 1.0 / 3) {
+    if (model->start_key != NULL && share > 1.0 / 3) {
+        const bool takes_f = word_is(model->start_key, "initial_f");
         estimate_doubt(
             estimate, WARNING_UNFISHED_START,
             "the stock is assumed to be unfished in %d, yet that year's catch is %.0f%% "
@@ -180,7 +182,7 @@ static bool refuse_impossible(Estimate *estimate)
     return false;
 }
 
-void doubts_add(const Model *model, Estimate *estimate)
+void doubts_add(const Assumed *model, Estimate *estimate)
 {
     const Observations *data = estimate->data;
     if (estimate->status == FIT_FAILED || refuse_impossible(estimate)) {
@@ -193,19 +195,18 @@ void doubts_add(const Model *model, Estimate *estimate)
             doubt_bounds(model, scalar, estimate);
         }
     }
-    if (model->estimator->basis == BASIS_AGES &&
-        estimate->scalars[QUANTITY_F_MSY].summary.quantile[LEVEL_MEDIAN] >
-            NEAR_HIGHEST_F * MAX_FISHING_MORTALITY) {
+    if (model->has_ages && estimate->scalars[QUANTITY_F_MSY].summary.quantile[LEVEL_MEDIAN] >
+                               NEAR_HIGHEST_F * MAX_FISHING_MORTALITY) {
         estimate_doubt(
             estimate, WARNING_NO_FITTED_PEAK,
             "the yield has no peak, so Fmsy is only the end of a search, and F/Fmsy means "
             "little; check selectivity against maturity, and the prior on steepness");
     }
-    for (size_t k = 0; !model->estimator->can_use_se && k < data->n_indices; k++) {
+    for (size_t k = 0; !model->can_use_se && k < data->n_indices; k++) {
         if (data->has_se[k]) {
             estimate_doubt(estimate, WARNING_SE_IGNORED,
-                           "the %s engine does not use the SEs of %s; %s does",
-                           model->estimator->name, data->names[k],
+                           "the %s engine does not use the SEs of %s; %s does", model->engine,
+                           data->names[k],
                            word_is(model->label, "model") ? "--config jabba" : "state_space");
         }
     }

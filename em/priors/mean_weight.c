@@ -76,7 +76,7 @@ static double profile(double z_after, void *context)
         search->surviving[i] = exp(-z_after * search->elapsed[i]);
     }
     const gsl_function inner = {log_likelihood, search};
-    return log_likelihood(solve_peak(inner, search->lowest_z, search->highest_z, SCAN_POINTS),
+    return log_likelihood(solve_peak(inner, search->lowest_z, search->highest_z, SCAN_POINTS, 1e-6),
                           search);
 }
 
@@ -104,7 +104,7 @@ Rejection mean_weight_fit(const MeanWeights *data, const Biology *biology,
         search.growing[i] = exp(-sex->growth_k * search.elapsed[i]);
     }
     const gsl_function outer = {profile, &search};
-    (void)profile(solve_peak(outer, search.lowest_z, search.highest_z, SCAN_POINTS), &search);
+    (void)profile(solve_peak(outer, search.lowest_z, search.highest_z, SCAN_POINTS, 1e-6), &search);
     *transition = search.transition;
     return ACCEPTED;
 }

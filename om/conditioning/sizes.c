@@ -1,5 +1,6 @@
 #include "om/conditioning/sizes.h"
 
+#include "base/solve.h"
 #include "om/status.h"
 
 #include <float.h>
@@ -29,8 +30,9 @@ typedef struct {
     double unfished[MAX_YEARS]; /* exploitable B/B0 without the catches */
 } Search;
 
-static bool survives(const Search *search, double log_r0)
+static bool survives(double log_r0, void *context)
 {
+    const Search *search = context;
     Error unused;
     operating_model_resize(search->model, log_r0);
     return projection_run(search->model, &search->history, search->deviations, search->work,
@@ -58,18 +60,14 @@ static bool find_unfished(Search *search, Error *error)
 
 static bool find_least(const Search *search, Error *error)
 {
-    double fails = -40;
-    double supplies = 50;
-    if (survives(search, fails) || !survives(search, supplies)) {
+    const Bracket log_r0 = {.holds = 50, .fails = -40};
+    if (survives(log_r0.fails, (void *)search) || !survives(log_r0.holds, (void *)search)) {
         return FAIL_INPUT(error,
                           "these catches cannot fix the size of the stock; check that some are "
                           "above 0, and that they are in tonnes");
     }
-    while (supplies - fails > NEAREST) {
-        const double middle = (fails + supplies) / 2;
-        *(survives(search, middle) ? &supplies : &fails) = middle;
-    }
-    search->sizes->least_log_r0 = supplies;
+    const int halvings = (int)ceil(log2((log_r0.holds - log_r0.fails) / NEAREST));
+    search->sizes->least_log_r0 = solve_bisect(survives, (void *)search, log_r0, halvings).holds;
     return true;
 }
 
@@ -84,7 +82,7 @@ static double measure(const Search *search, double excess, Size *size)
 {
     const Evidence *evidence = search->evidence;
     *size = (Size){excess, .log_likelihood = -INFINITY};
-    if (!survives(search, log_r0_at(search->sizes, excess))) {
+    if (!survives(log_r0_at(search->sizes, excess), (void *)search)) {
         return 1;
     }
     double left = 1;

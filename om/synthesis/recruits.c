@@ -227,11 +227,12 @@ bool source_read_cohorts(Source *source)
     source->given->cohorts.deviations = (Series){out->catches->x, deviations, source->n_years};
     bool ok = deviations != NULL && read_start(source);
     for (size_t pass = 0; ok && pass < 3; pass++) {
+        const Conditions conditions = operating_model_conditions(&out->om);
         for (size_t t = 0; t < source->n_years; t++) {
             const double output =
                 pass == 0 ? out->output[t] : out->truth.years[t].biomass[BIOMASS_OUTPUT];
             deviations[t] = deviation_of(recruits_in(source, source->given->years.first + (int)t),
-                                         operating_model_recruits(&out->om, output));
+                                         step_recruits(&conditions, output));
         }
         ok = projection_run(&out->om, &history, NULL, &out->truth, source->error);
     }

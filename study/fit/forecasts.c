@@ -258,7 +258,7 @@ bool forecasts_plan(const FitConfig *config, const Observations *data, Arena *ar
         return check_unwanted(section, "forecast_catch", error) &&
                check_unwanted(section, "interim_catch", error);
     }
-    if (estimator->project == NULL) {
+    if (estimator->lacks_draws) {
         return FAIL_AT(error, section_place(section, "forecast_years"),
                        "the %s engine cannot forecast; leave out the forecast", estimator->name);
     }

@@ -1,6 +1,8 @@
 #include "study/fit/run.h"
 
+#include "em/posterior/forecasts.h"
 #include "em/posterior/residuals.h"
+#include "em/retrospective.h"
 #include "study/fit/forecasts.h"
 
 bool fit_run(const FitConfig *config, const FitRequest *request, Workspace *workspace,
@@ -26,8 +28,8 @@ bool fit_run(const FitConfig *config, const FitRequest *request, Workspace *work
     estimate->n_forecasts = plans.count;
     for (size_t i = 0; ok && i < plans.count; i++) {
         estimate->forecasts[i] = plans.items[i];
-        ok = estimator_forecast(request, estimate, keys->resample_errors, &estimate->forecasts[i],
-                                arena, error);
+        ok = posterior_forecast(estimate, request->stream, keys->resample_errors,
+                                &estimate->forecasts[i], arena, error);
     }
     return ok;
 }

@@ -4,6 +4,7 @@
 #include "study/loop/scoring.h"
 
 #include <stdio.h>
+#include <string.h>
 
 ManagedYear loop_describe_year(const World *world, size_t t)
 {
@@ -59,8 +60,8 @@ static bool set_limit(Loop *loop, const Management *management, const World *wor
 {
     const Cycle cycle = loop_cycle(loop, management, world, step, limit->tac);
     const bool ok =
-        procedure_apply(&management->procedures[which], &cycle, &loop->desk, limit, error);
-    loop->warnings |= loop->desk.estimate.warnings;
+        procedure_apply(&management->procedures[which], &cycle, &loop->memory, limit, error);
+    loop->warnings |= loop->memory.estimate.warnings;
     /* Before any work every cycle had its data, but a stock that is gone gives no index. */
     return ok || error->kind == ERROR_INPUT;
 }
@@ -81,14 +82,15 @@ static Removal removal_for(const Management *management, const World *world,
 }
 
 static ManagedYear pass_year(Loop *loop, const Management *management, const World *world,
-                             size_t step, Removal removal, Population *population)
+                             size_t step, Removal removal, ByClass numbers)
 {
     const size_t t = world->truth->n_years + step;
     const int year = world->truth->first_year + (int)t;
     operating_model_enter_future(world->model, year,
                                  series_at(&management->future_mortality, year));
     YearResult result;
-    step_year(world->model, loop->deviations[t], removal, population, &result);
+    const Conditions conditions = operating_model_conditions(world->model);
+    step_year(&conditions, loop->deviations[t], removal, numbers, &result);
     trajectory_keep(world->truth, t, &result);
     observer_see(&loop->observer, world->model, world->truth, t, &loop->data);
     ManagedYear managed = loop_describe_year(world, t);
@@ -104,7 +106,8 @@ static bool project(Loop *loop, const Management *management, const World *world
     bool is_of_failure = false;
     *message = '\0';
     const bool knows_truth = procedure->rule->advise == NULL;
-    Population population = world->truth->left;
+    ByClass numbers;
+    memcpy(numbers, world->truth->left, sizeof numbers);
     loop->warnings = 0;
     Limit limit = {.tac = management->initial_tac};
     bool ok = true;
@@ -113,7 +116,7 @@ static bool project(Loop *loop, const Management *management, const World *world
         const bool starts_cycle = step % management->interval == 0;
         if (starts_cycle && !knows_truth) {
             ok = set_limit(loop, management, world, which, step, &limit, error);
-            const char *said = loop->desk.estimate.message;
+            const char *said = loop->memory.estimate.message;
             if (*said != '\0' && !is_of_failure && (limit.has_failed || *message == '\0')) {
                 (void)snprintf(message, MAX_MESSAGE, "In %d: %.*s", year, MAX_MESSAGE - 20, said);
                 is_of_failure = limit.has_failed;
@@ -124,7 +127,7 @@ static bool project(Loop *loop, const Management *management, const World *world
             const double reported = sampling_reported_share(world->sampling, year);
             const Removal removal = removal_for(management, world, procedure,
                                                 limit.tac * loop->overages[step] / reported);
-            years[step] = pass_year(loop, management, world, step, removal, &population);
+            years[step] = pass_year(loop, management, world, step, removal, numbers);
             years[step].tac = knows_truth ? reported * years[step].caught : limit.tac;
             years[step].has_failed = limit.has_failed;
             years[step].starts_cycle = starts_cycle;
@@ -137,7 +140,7 @@ static bool project(Loop *loop, const Management *management, const World *world
 bool loop_run(Loop *loop, const Management *management, const World *world, Workspace *workspace,
               Projections *out, Error *error)
 {
-    loop->desk.workspace = workspace;
+    loop->memory.workspace = workspace;
     draw_future(loop, management, world);
     const double msy =
         stock_state_catch(&world->model->reference.at_msy, world->sampling->reports_discards);

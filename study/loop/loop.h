@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     Observer observer;
     Observations data;
-    Desk desk;
+    ProcedureMemory memory;
     double deviations[MAX_YEARS];       /* of recruits, from the first year of the history */
     double overages[MAX_MANAGED_YEARS]; /* the catch over the limit */
     size_t indices[MAX_PROCEDURES];     /* that each follows, as the rehearsal found */

@@ -38,11 +38,11 @@ static bool has_later_values(const Observations *data, size_t first, size_t end)
     return false;
 }
 
-static bool check_can_fish(const Procedure *procedure, const Cycle *cycle, const Desk *desk,
-                           Error *error)
+static bool check_can_fish(const Procedure *procedure, const Cycle *cycle,
+                           const ProcedureMemory *memory, Error *error)
 {
     return isinf(procedure->max_increase) || procedure->min_tac > 0 ||
-           (isnan(cycle->previous) ? recent_last_catch(&desk->seen) : cycle->previous) > 0 ||
+           (isnan(cycle->previous) ? recent_last_catch(&memory->seen) : cycle->previous) > 0 ||
            FAIL_INPUT(error,
                       "it starts from no catch, from which max_increase lets the limit never "
                       "rise; add min_tac, or initial_tac in [management]");
@@ -60,8 +60,8 @@ static bool rehearse_cycles(Loop *loop, const Management *management, const Worl
         Cycle cycle = loop_cycle(loop, management, world, step, previous);
         cycle.is_rehearsal = true;
         Limit limit;
-        if (!procedure_apply(procedure, &cycle, &loop->desk, &limit, error) ||
-            !check_can_fish(procedure, &cycle, &loop->desk, error)) {
+        if (!procedure_apply(procedure, &cycle, &loop->memory, &limit, error) ||
+            !check_can_fish(procedure, &cycle, &loop->memory, error)) {
             error_prefix(error, "cannot set the limit of %d: ", cycle.year);
             return false;
         }

@@ -34,7 +34,7 @@ static bool check_model(Scenario *scenario, size_t which, Error *error)
     const Study *study = scenario->study;
     const Section *section = study->settings.of[SECTION_MODEL].items[which];
     const size_t n_priors = study->settings.of[SECTION_PRIOR].count;
-    if (scenario->models[which].estimator->check == NULL ||
+    if (!estimator_has_check(scenario->models[which].estimator) ||
         !is_new_to(study, scenario->index, section)) {
         return true; /* loading has checked all that the others need */
     }

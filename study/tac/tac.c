@@ -215,21 +215,21 @@ static bool advise(Job *job, size_t which, const Cycle *cycle, Arena *arena, Adv
 {
     const Section *section = job->study.settings.of[SECTION_PROCEDURE].items[which];
     const Procedure *procedure = &job->scenario.management.procedures[which];
-    Desk *desk = &job->scenario.loop.desk;
+    ProcedureMemory *memory = &job->scenario.loop.memory;
     *advice = (Advice){arena_printf(arena, error, "%s", procedure->name), procedure->rule->name,
                        .needs_truth = procedure->rule->advise == NULL};
     if (advice->procedure == NULL || advice->needs_truth) {
         return advice->procedure != NULL;
     }
-    desk->workspace = &job->workspace;
-    if (!procedure_apply(procedure, cycle, desk, &advice->limit, error)) {
+    memory->workspace = &job->workspace;
+    if (!procedure_apply(procedure, cycle, memory, &advice->limit, error)) {
         error_prefix(error, "[%s] cannot set a limit: ", section->label);
         error_locate(error, section_place(section, "index"));
         return false;
     }
     const char *basis = basis_of(job, section, procedure, advice->limit, error);
     advice->basis = basis != NULL ? arena_printf(arena, error, "%s", basis) : NULL;
-    advice->doubts = doubts_of(procedure->name, &desk->estimate, arena, error);
+    advice->doubts = doubts_of(procedure->name, &memory->estimate, arena, error);
     return advice->basis != NULL && advice->doubts != NULL;
 }
 

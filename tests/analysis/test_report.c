@@ -35,7 +35,7 @@ TEST(least_squares_matches_gsl_and_drops_a_dependent_column)
         cross_products_add(products, (double[]){1, x[i][1], 2 - x[i][1], x[i][2]}, 1, y[i], 0);
     }
     least_squares_fit(products, (bool[]){true, true, true, true}, fit);
-    assert_ok(least_squares_coefficients(products, fit, &error));
+    least_squares_coefficients(products, fit);
     double estimates[COLUMNS];
     double covariance[COLUMNS][COLUMNS];
     double rss = 0;

@@ -16,13 +16,12 @@ static Observations *simulated(double *truth)
     return data;
 }
 
-static Subject *subject_of(FitRequest request)
+static Instance *instance_of(FitRequest request)
 {
-    Subject *subject = allocate(sizeof *subject);
-    const bool is_full = word_is(request.model->estimator->name, "aspm");
-    assert_ok((is_full ? aspm_subject : aspm_fast_subject)(&request, &scratch, subject, &error));
-    *subject->barrier = 0.3;
-    return subject;
+    Instance *instance = allocate(sizeof *instance);
+    assert_ok(request.model->estimator->instantiate(&request, &scratch, instance, &error));
+    *instance->barrier = 0.3;
+    return instance;
 }
 
 static Estimate *fit_of(FitRequest request)
@@ -63,7 +62,7 @@ TEST(gradients_match_finite_differences_under_every_option)
              "lognormal(4, 0.2)\nseason_start = 6\nseason_end = 6");
     for (; *options != NULL; options++) {
         assert_exact_gradient(
-            &subject_of(request_for(format("%s%s", ASPM_MARLIN, *options), two_fleets()))->target);
+            &instance_of(request_for(format("%s%s", ASPM_MARLIN, *options), two_fleets()))->smooth);
     }
 }
 
@@ -79,22 +78,25 @@ TEST(the_fast_forms_gradient_is_exact_even_where_the_catch_is_missed)
 {
     Scenario *scenario = blue_shark(13, STAGE_OBSERVATION, NULL);
     assert_ok(scenario_draw(scenario, 0, &error));
-    for (const char *const *keys = LIST("initial_f = 0.02", "k_over_max_catch = uniform(2, 3)");
+    for (const char *const *keys = LIST("initial_f = 0.02", "k_over_max_catch = uniform(2, 3)",
+                                        "initial_f = 0.02\n[stock]\nspawning_time = 0.6",
+                                        "[fishery]\npope = yes\n[stock]\nspawning_time = 0.3");
          *keys != NULL; keys++) {
         char *text = format("%s", fast_config("blue-shark", *keys));
         *strstr(text, "steepness = 0.4,") = ';';
-        assert_exact_gradient(&subject_of(request_for(text, &scenario->data))->target);
+        assert_exact_gradient(&instance_of(request_for(text, &scenario->data))->smooth);
     }
 }
 
 TEST(the_fast_form_recovers_the_operating_model_from_exact_data)
 {
     for (size_t index = 0; index < 81; index += 9) {
-        Scenario *scenario =
-            blue_shark(index, STAGE_ESTIMATION,
-                       LIST("estimator.engine=aspm_fast", "estimator.steepness=uniform(0.21, 0.99)",
-                            "model.LPM.engine=quadrature", "model.PTPM.engine=quadrature",
-                            "model.AGE.starts=2"));
+        Scenario *scenario = blue_shark(
+            index, STAGE_ESTIMATION,
+            LIST("estimator.engine=aspm_fast", "estimator.steepness=uniform(0.21, 0.99)",
+                 "model.LPM.engine=quadrature", "model.PTPM.engine=quadrature",
+                 "model.AGE.starts=2", format("stock.spawning_time=%g", index >= 45 ? 0.7 : 0),
+                 index >= 63 ? "fishery.pope=yes" : NULL));
         double truth[QUANTITY_COUNT];
         status_quantities(&scenario->om, scenario->max_growth_rate, &scenario->expected,
                           BIOMASS_MATURE, false, truth);
@@ -119,11 +121,11 @@ static const AspmYear *after_long_fishing(const char *keys, double f, const Aspm
     for (size_t t = 0; t < data->n_years; t++) {
         data->catches[t] = data->index[0][t] = data->index[1][t] = 1;
     }
-    const Subject *subject = subject_of(request_for(
+    const Instance *instance = instance_of(request_for(
         format("%ssteepness = 0.7\nage_50 = 2\neffort_cv = 0\n%s", ASPM_MARLIN, keys), data));
     double x[2][16] = {0};
-    AspmTape *tape = allocate(subject->target.tape_size);
-    *model = subject->target.model;
+    AspmTape *tape = allocate(instance->smooth.tape_size);
+    *model = instance->smooth.model;
     unknown_place(&(*model)->fleets[0].mean_f, f, x[0]);
     assert_true(isfinite(aspm_log_density(*model, x[0], x[1], tape)));
     *benchmarks = aspm_benchmarks(*model, &tape->vulnerability, tape->years[0].f, tape->r0, 0.7);

@@ -2,6 +2,7 @@
 #include "base/draws.h"
 #include "em/inference/tree.h"
 #include "em/inference/unknown.h"
+#include "em/posterior/convergence.h"
 #include "stock/estimate_builder.h"
 #include "tests/support/support.h"
 
@@ -167,15 +168,14 @@ TEST(every_family_of_prior_gives_back_its_quantiles)
     }
 }
 
-static const char *advice_under(double acceptance, size_t max_depth)
+static const char *advice_under(bool can_tune)
 {
     Estimate *estimate = allocate(sizeof *estimate);
     estimate_reset(estimate, NULL, DETAIL_SUMMARIES);
     estimate->scalars[0].convergence = (Convergence){1, 1000, 1000};
     estimate->health = (SamplerHealth){.steps = 100, .divergences = 1, .cut_short = 1, .bfmi = 1};
-    const Model model = {.nuts = {.target_acceptance = acceptance, max_depth}, .max_rhat = 1.01};
     estimate->has_words = true;
-    estimate_judge(estimate, &model);
+    convergence_judge(estimate, &(Tuning){1.01, .can_shorten_steps = can_tune, can_tune}, NULL);
     assert_int_equal(estimate->warnings,
                      warnings_of(WARNING_DIVERGENCES) | warnings_of(WARNING_TREE_DEPTH));
     return format("%s %s", estimate->doubts[0].text, estimate->doubts[1].text);
@@ -183,10 +183,10 @@ static const char *advice_under(double acceptance, size_t max_depth)
 
 TEST(advice_names_no_setting_that_is_already_in_use)
 {
-    assert_contains(advice_under(0.9, 10), "raise model.target_acceptance to 0.99");
-    assert_contains(advice_under(0.9, 10), "raise model.max_depth");
-    assert_contains(advice_under(0.99, NUTS_DEEPEST), "diverged");
-    assert_null(strstr(advice_under(0.99, NUTS_DEEPEST), "model."));
+    assert_contains(advice_under(true), "raise model.target_acceptance to 0.99");
+    assert_contains(advice_under(true), "raise model.max_depth");
+    assert_contains(advice_under(false), "diverged");
+    assert_null(strstr(advice_under(false), "model."));
 }
 
 RUN_TESTS(T(advice_names_no_setting_that_is_already_in_use),

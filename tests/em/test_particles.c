@@ -148,6 +148,30 @@ TEST(the_fast_sampler_hands_over_what_it_cannot_vouch_for)
     assert_int_equal(estimate_draws(fit_with(config, data)), 2 * 1100);
 }
 
+/* Where the index starts late, the particles can miss the ridge of a stock that was fished down. */
+TEST(without_process_error_a_fit_is_right_or_is_not_ok)
+{
+    succeed("sed '/^.estimator/,$d' %s > hard.ini && printf '%s' >> hard.ini",
+            project_path("tests/faults/hard-sweep.ini"),
+            "[model.Q]\n[model.SS]\nengine = state_space\nprocess_sd = 0\nfixed_sd = 0\ndraws = "
+            "500\n[prior.P]\n");
+    succeed(
+        "glauca run hard.ini --db hard.db --set study.replicates=4 --set stock.steepness=0.4 --set "
+        "fishery.catch_history=saw --set observation.cv_catch=0.05 --set observation.cv_cpue=0.05 "
+        "--set observation.cpue_interval=3");
+    const char *pairs = "FROM fits q JOIN fits s USING (scenario, replicate) WHERE q.method_id = 1 "
+                        "AND s.method_id = 2";
+    const char *gap = "abs(s.depletion / q.depletion - 1)";
+    assert_true(query("hard.db", format("SELECT count(*) %s AND s.status = 'ok'", pairs)).number >=
+                4);
+    assert_true(
+        query("hard.db", format("SELECT max(%s) %s AND s.status = 'ok'", gap, pairs)).number <
+        0.05);
+    assert_true(query("hard.db", format("SELECT max(%s) %s", gap, pairs)).number > 0.1);
+    assert_true(
+        query("hard.db", "SELECT count(*) FROM warnings WHERE warning = 'missed_peak'").number > 0);
+}
+
 TEST(pareto_k_is_the_shape_of_a_pareto_tail)
 {
     enum { COUNT = 40000 };
@@ -167,4 +191,5 @@ RUN_TESTS(T(every_option_agrees_with_weighting_draws_from_the_prior),
           T(both_samplers_match_the_reference_posteriors),
           T(threads_units_and_the_width_of_vectors_change_no_draw),
           T(the_fast_sampler_hands_over_what_it_cannot_vouch_for),
+          T(without_process_error_a_fit_is_right_or_is_not_ok),
           T(pareto_k_is_the_shape_of_a_pareto_tail))

@@ -261,10 +261,11 @@ static StreamKey digest_projection(const Projections *all, StreamKey digest)
 /* All that `run` would store of one replicate, and that `truth` and `simulate` would print. */
 static uint64_t results_of(const Study *study)
 {
-    Scenario *scenario = calloc(1, sizeof *scenario);
+    Arena arena = {0};
+    Scenario *scenario = arena_array(&arena, 1, sizeof *scenario, &error);
     Replicate *out = allocate(sizeof *out + sizeof(FitRow));
     Workspace workspace = {0};
-    assert_true(scenario != NULL);
+    assert_non_null(scenario);
     assert_ok(scenario_load(scenario, study, 0, STAGE_ESTIMATION, &error));
     scenario->truth_stream = scenario->data_stream = stream_key(scenario->options.seed);
     assert_ok(scenario_fit(scenario, 0, &workspace, out, &error));
@@ -282,7 +283,7 @@ static uint64_t results_of(const Study *study)
     digest = study->is_loop ? digest_projection(out->projections, digest) : digest;
     workspace_free(&workspace);
     free(out->projections);
-    free(scenario);
+    arena_free(&arena);
     return digest.key;
 }
 

@@ -39,18 +39,18 @@ bool aspm_simulate(const FitRequest *request, Observations *data, double *truth,
         data->catches[t] = data->index[0][t] = data->index[1][t] = 1;
     }
     Arena arena = {0};
-    Subject *subject = arena_array(&arena, 1, sizeof *subject, error);
-    const bool is_built = subject != NULL && aspm_subject(request, &arena, subject, error);
+    Instance *instance = arena_array(&arena, 1, sizeof *instance, error);
+    const bool is_built = instance != NULL && aspm_instantiate(request, &arena, instance, error);
     double *x =
-        is_built ? arena_array(&arena, 2 * subject->target.dimension, sizeof *x, error) : NULL;
-    AspmTape *tape = x != NULL ? arena_array(&arena, 1, subject->target.tape_size, error) : NULL;
+        is_built ? arena_array(&arena, 2 * instance->smooth.dimension, sizeof *x, error) : NULL;
+    AspmTape *tape = x != NULL ? arena_array(&arena, 1, instance->smooth.tape_size, error) : NULL;
     if (tape != NULL) {
-        const Aspm *model = subject->target.model;
+        const Aspm *model = instance->smooth.model;
         Random random;
         const gsl_rng *rng = random_init(&random, stream_with_text(request->stream, "truth"));
         draw_truth(model, rng, x);
         (void)aspm_log_density(model, x, x + model->dimension, tape);
-        subject->describe(model, tape, truth, NULL, 0);
+        instance->describe(model, tape, 0, truth, NULL, 0);
         double errors[3][MAX_YEARS];
         for (size_t i = 0; i < 3; i++) {
             draw_errors(i == 0 ? model->settings->usual.catches : model->settings->usual.index,

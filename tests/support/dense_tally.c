@@ -25,7 +25,7 @@ struct DenseTally {
 /* One quantity along a line. */
 typedef struct {
     double values[DENSE_LINE_POINTS], logs[DENSE_LINE_POINTS];
-} Course;
+} Transect;
 
 DenseTally *dense_tally_new(const Observations *data)
 {
@@ -66,13 +66,14 @@ static void add_values(Column *column, const double *values, const double *logs,
 }
 
 /* Adds a quantity that is `scale` times this one. */
-static void add_multiple(Column *column, const Course *course, double scale, const DenseLine *line)
+static void add_multiple(Column *column, const Transect *transect, double scale,
+                         const DenseLine *line)
 {
     const double log_scale = log(scale);
-    Course multiple;
+    Transect multiple;
     for (size_t i = 0; i < DENSE_LINE_POINTS; i++) {
-        multiple.values[i] = scale * course->values[i];
-        multiple.logs[i] = log_scale + course->logs[i];
+        multiple.values[i] = scale * transect->values[i];
+        multiple.logs[i] = log_scale + transect->logs[i];
     }
     add_values(column, multiple.values, multiple.logs, line->weights, DENSE_LINE_POINTS,
                line->factors);
@@ -89,7 +90,7 @@ static void add_f_fmsy(DenseTally *tally, double f_msy, const DenseLine *line)
 {
     const double scale = tally->last_catch > 0 ? tally->last_catch / f_msy : 0;
     const double log_scale = log(scale);
-    Course ratio;
+    Transect ratio;
     for (size_t i = 0; i < DENSE_LINE_POINTS; i++) {
         const DenseOutcome *outcome = &line->outcomes[i];
         const double value = scale / (outcome->k * outcome->fished);
@@ -101,8 +102,8 @@ static void add_f_fmsy(DenseTally *tally, double f_msy, const DenseLine *line)
 
 void dense_tally_add(DenseTally *tally, const DenseLine *line)
 {
-    Course k;
-    Course depletion;
+    Transect k;
+    Transect depletion;
     double weight = 0;
     for (size_t i = 0; i < DENSE_LINE_POINTS; i++) {
         k.values[i] = line->outcomes[i].k;

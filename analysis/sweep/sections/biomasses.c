@@ -127,12 +127,13 @@ static bool add_measures(const Published *published, ErrorFit *fit, CellPair *ce
 {
     const ErrorModel *model = published->model;
     const Outcomes *outcomes = model->outcomes;
-    bool ok = error_model_fit(model, fit, error);
-    for (size_t c = 0; ok && c < model->n_columns; c++) {
+    error_model_fit(model, fit);
+    for (size_t c = 0; c < model->n_columns; c++) {
         if (is_slope_of_observation(model, c)) {
             sheet_decimal(sheet, fit->solution.estimate[c], 2);
         }
     }
+    bool ok = true;
     for (size_t m = 0; ok && m < outcomes->model->n_levels; m++) {
         Selection own;
         Measured mare = {NAN, NAN};

@@ -8,7 +8,7 @@
 /* A lead of less than this share of the best method's error would not change anyone's choice. */
 #define SLIGHT_LEAD 0.05
 
-typedef enum { LEAD_UNCLEAR, LEAD_REVERSED, LEAD_SLIGHT, LEAD_CLEAR } Lead;
+typedef enum { MARGIN_UNCLEAR, MARGIN_REVERSED, MARGIN_SLIGHT, MARGIN_CLEAR } Margin;
 
 static NumberText percent(double share)
 {
@@ -117,22 +117,22 @@ static NumberText percent_beside(double share, double rival)
     return text;
 }
 
-static Lead judge_lead(const Rank *ranks)
+static Margin judge_margin(const Rank *ranks)
 {
     const RankStanding standing = rank_standing(&ranks[1]);
     if (standing != STANDING_BEHIND) {
-        return standing == STANDING_REVERSED ? LEAD_REVERSED : LEAD_UNCLEAR;
+        return standing == STANDING_REVERSED ? MARGIN_REVERSED : MARGIN_UNCLEAR;
     }
-    return ranks[1].mare < (1 + SLIGHT_LEAD) * ranks[0].mare ? LEAD_SLIGHT : LEAD_CLEAR;
+    return ranks[1].mare < (1 + SLIGHT_LEAD) * ranks[0].mare ? MARGIN_SLIGHT : MARGIN_CLEAR;
 }
 
 static void state_best(Report *report, Quantity q, Rank *ranks)
 {
     static const char *const leads[] = {
-        [LEAD_UNCLEAR] = "It is not distinguishable from the next,",
-        [LEAD_REVERSED] = "But on the data sets that both fitted, it does worse than the next,",
-        [LEAD_SLIGHT] = "Its lead is sure, but too small to matter: the next is",
-        [LEAD_CLEAR] = "It is clearly ahead of the next,"};
+        [MARGIN_UNCLEAR] = "It is not distinguishable from the next,",
+        [MARGIN_REVERSED] = "But on the data sets that both fitted, it does worse than the next,",
+        [MARGIN_SLIGHT] = "Its lead is sure, but too small to matter: the next is",
+        [MARGIN_CLEAR] = "It is clearly ahead of the next,"};
     Document *document = &report->document;
     performance_rank(&report->outcomes, q, report->everything.scenarios,
                      report->everything.n_scenarios, ranks);
@@ -147,7 +147,7 @@ static void state_best(Report *report, Quantity q, Rank *ranks)
                            "%s estimates %s best, missing it by %s%% on average.", best,
                            QUANTITY_LABELS[q], percent_beside(ranks[0].mare, ranks[1].mare).text);
         document_paragraph(
-            document, STYLE_PLAIN, "%s %s, at %s%%.%s", leads[judge_lead(ranks)],
+            document, STYLE_PLAIN, "%s %s, at %s%%.%s", leads[judge_margin(ranks)],
             spell_out(report, ranks[1].method), percent_beside(ranks[1].mare, ranks[0].mare).text,
             count == 2 ? ""
                        : document_format(document, " The worst is %s, at %s%%.",
@@ -164,10 +164,11 @@ static void state_by_history(Report *report, Quantity q, Rank *ranks)
         performance_rank(outcomes, q, report->by_history[h].scenarios,
                          report->by_history[h].n_scenarios, ranks);
         if (count_ranked(outcomes, ranks) > 1) {
-            const Lead lead = judge_lead(ranks);
-            const char *doubt = lead == LEAD_UNCLEAR    ? ", not distinguishable from "
-                                : lead == LEAD_REVERSED ? ", but where both have a fit, worse than "
-                                                        : "";
+            const Margin margin = judge_margin(ranks);
+            const char *doubt = margin == MARGIN_UNCLEAR ? ", not distinguishable from "
+                                : margin == MARGIN_REVERSED
+                                    ? ", but where both have a fit, worse than "
+                                    : "";
             list = document_format(&report->document, "%s%s%s under %s (%s%%%s%s)", list,
                                    *list != '\0' ? "; " : "",
                                    outcomes->method->labels[ranks[0].method],

@@ -197,9 +197,8 @@ void section_published(Report *report)
     }
     document_fold_rest(document);
     for (size_t i = 0; i < quantities->count; i++) {
-        if (published[i].columns != NULL && published[i].terms.n_rows > 0 &&
-            document_check(document,
-                           error_model_fit(published[i].model, &fits[i], report->error))) {
+        if (published[i].columns != NULL && published[i].terms.n_rows > 0) {
+            error_model_fit(published[i].model, &fits[i]);
             tabulate_terms(report, quantities->items[i], &published[i], &fits[i].solution);
         }
     }

@@ -137,9 +137,7 @@ void section_regression(Report *report)
             document_paragraph(&report->document, STYLE_PLAIN, "For %s, it starts from %s.", label,
                                formula);
         }
-        if (!document_check(&report->document, error_model_select(model, fit, report->error))) {
-            return;
-        }
+        error_model_select(model, fit);
         if (model->products.n <= (double)fit->solution.rank) {
             document_paragraph(&report->document, STYLE_PLAIN,
                                "There are too few fits to model the error in %s.", label);

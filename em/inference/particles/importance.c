@@ -2,52 +2,36 @@
  * importance sampling. A last round gives the means and their errors. Its proposals also drive a
  * batch of walkers, whose draws give everything else. */
 #include "em/inference/pareto.h"
-#include "em/inference/particles/samplers.h"
-#include "stock/estimate_builder.h"
+#include "em/inference/particles/particles.h"
 
+#include <math.h>
 #include <string.h>
 
 /* A sweep is a proposal in every lane. The walkers take two between their draws. */
-enum {
-    PASSES = 3,
-    PILOTS = 3,
-    PILOT_SWEEPS = 48,
-    MOST_SWEEPS = 1024,
-    FAST_DRAWS = 2048,
-    THINNING = 2
-};
+enum { PILOTS = 3, PILOT_SWEEPS = 48, MOST_SWEEPS = 1024, THINNING = 2 };
 
-/* The most that the standard errors of the means of MSY and depletion may be, over those means.
- * They are then within 3% nineteen times in twenty. A study may allow more. The aim is somewhat
- * less. */
-#define MOST_ERROR 0.015
+/* The error that is aimed for, over the most that is allowed. */
 #define AIM (11.0 / 15)
 
-static double most_error(const Fitting *fitting)
-{
-    const double own = fitting->model.settings.study_error;
-    return own > 0 && fitting->estimate->detail == DETAIL_SCORES ? own : MOST_ERROR;
-}
-
-/* With seven indices, three more rounds cut the fits whose weights have too long a tail from 22% to
+/* With 17 parameters, three more rounds cut the fits whose weights have too long a tail from 22% to
  * 2%. */
-static size_t count_pilots(const StateSpace *model)
+static size_t count_pilots(const BatchTarget *target)
 {
-    return model->n_parameters / 2 > PILOTS + 1 ? model->n_parameters / 2 - 1 : PILOTS;
+    return target->n_parameters / 2 > PILOTS + 1 ? target->n_parameters / 2 - 1 : PILOTS;
 }
 
 /* Proposals with their weights. */
 typedef struct {
     Cloud weights; /* which has no coordinates */
     float *log_weights;
-    float *values; /* a row for each quantity */
-    double means[QUANTITY_COUNT];
+    float *values; /* a row for each */
+    double means[MOST_VALUES];
     double effective, error;
 } Proposals;
 
-static float *row_of(const Proposals *proposals, Quantity quantity)
+static float *row_of(const Proposals *proposals, size_t which)
 {
-    return proposals->values + quantity * proposals->weights.capacity;
+    return proposals->values + which * proposals->weights.capacity;
 }
 
 static void sweep(Particles *particles, Proposals *proposals)
@@ -56,17 +40,17 @@ static void sweep(Particles *particles, Proposals *proposals)
     const size_t at = proposals->weights.count;
     (void)particles->kernel->move(mover, MOVE_AFRESH, particles_batch(particles, 0));
     memcpy(proposals->log_weights + at, mover->log_weights, sizeof(Lanes));
-    for (Quantity q = 0; q < QUANTITY_H; q++) {
-        memcpy(row_of(proposals, q) + at, mover->tape->quantities[q], sizeof(Lanes));
+    for (size_t i = 0; i < mover->target->n_values; i++) {
+        memcpy(row_of(proposals, i) + at, (const Lanes *)mover->tape + i, sizeof(Lanes));
     }
     proposals->weights.count += LANES;
 }
 
 /* Returns the relative standard error of the mean, by the delta method. */
-static double find_mean(Proposals *proposals, Quantity quantity)
+static double find_mean(Proposals *proposals, size_t which)
 {
     const float *weights = proposals->weights.weights;
-    const float *values = row_of(proposals, quantity);
+    const float *values = row_of(proposals, which);
     double total = 0;
     double sum = 0;
     double squares[3] = {0}; /* of the weight, times 1, the value and its square */
@@ -78,7 +62,7 @@ static double find_mean(Proposals *proposals, Quantity quantity)
         squares[1] += weights[i] * weighted;
         squares[2] += weighted * weighted;
     }
-    const double mean = proposals->means[quantity] = sum / total;
+    const double mean = proposals->means[which] = sum / total;
     return sqrt(fmax(squares[2] - mean * (2 * squares[1] - mean * squares[0]), 0)) / sum;
 }
 
@@ -87,8 +71,7 @@ static void weigh(Proposals *proposals)
     memcpy(proposals->weights.weights, proposals->log_weights,
            proposals->weights.count * sizeof(float));
     proposals->effective = cloud_exponentiate(&proposals->weights);
-    proposals->error =
-        fmax(find_mean(proposals, QUANTITY_MSY), find_mean(proposals, QUANTITY_DEPLETION));
+    proposals->error = fmax(find_mean(proposals, 0), find_mean(proposals, 1));
 }
 
 static void defend(Particles *particles, Mixture *defended)
@@ -98,9 +81,9 @@ static void defend(Particles *particles, Mixture *defended)
     particles->mover.mixture = defended;
 }
 
-/* The mixture is fitted to the posterior times MSY and its mean, since the long tail of MSY brings
- * most of the error. No one point may weigh more than the root of their number times the mean
- * weight (Ionides 2008). */
+/* The mixture is fitted to the posterior times the first value and its mean, since that value's
+ * long tail brings most of the error. No one point may weigh more than the root of their number
+ * times the mean weight (Ionides 2008). */
 static void improve_mixture(Particles *particles, Proposals *proposals, Cloud *cloud,
                             Mixture *defended)
 {
@@ -110,12 +93,12 @@ static void improve_mixture(Particles *particles, Proposals *proposals, Cloud *c
         cloud_add(cloud, particles->mixture.dimension, particles->mover.proposal->x[0]);
     }
     weigh(proposals);
-    const float *msy = row_of(proposals, QUANTITY_MSY);
+    const float *values = row_of(proposals, 0);
     const float *weights = proposals->weights.weights;
     double total = 0;
     for (size_t i = 0; i < cloud->count; i++) {
         total += cloud->weights[i] =
-            weights[i] > 0 ? weights[i] * (float)(2 + msy[i] / proposals->means[QUANTITY_MSY]) : 0;
+            weights[i] > 0 ? weights[i] * (float)(2 + values[i] / proposals->means[0]) : 0;
     }
     const float most = (float)(total / sqrt((double)cloud->count));
     for (size_t i = 0; i < cloud->count; i++) {
@@ -137,27 +120,10 @@ static bool find_pareto_k(const Proposals *proposals, Arena *arena, double *k, E
     return weights != NULL;
 }
 
-static bool conclude(const Fitting *fitting, Proposals *proposals)
-{
-    Estimate *estimate = fitting->estimate;
-    if (!estimate_summarise(estimate, fitting->error) ||
-        (estimate->detail != DETAIL_SCORES && !estimate_diagnose(estimate, fitting->error))) {
-        return false;
-    }
-    for (Quantity q = 0; q < QUANTITY_H; q++) {
-        (void)find_mean(proposals, q);
-        estimate->scalars[q].summary.mean =
-            record_quantity(&fitting->model, q, proposals->means[q]);
-    }
-    estimate->ess = proposals->effective;
-    estimate->status = FIT_OK;
-    return true;
-}
-
-static bool proposals_init(Proposals *proposals, Arena *arena, Error *error)
+static bool proposals_init(Proposals *proposals, size_t n_values, Arena *arena, Error *error)
 {
     const size_t capacity = (size_t)MOST_SWEEPS * LANES;
-    float *rows = lanes_allocate(arena, (2 + QUANTITY_H) * capacity, sizeof *rows, error);
+    float *rows = lanes_allocate(arena, (2 + n_values) * capacity, sizeof *rows, error);
     if (rows == NULL) {
         return false;
     }
@@ -168,17 +134,16 @@ static bool proposals_init(Proposals *proposals, Arena *arena, Error *error)
 }
 
 /* The walkers' draws, and then as many more proposals as the means need. */
-static void sweep_until_precise(const Fitting *fitting, Particles *particles, Proposals *proposals)
+static void sweep_until_precise(Particles *particles, double aim, const Sink *sink,
+                                Proposals *proposals)
 {
     Cloud *weights = &proposals->weights;
-    const size_t count = estimate_draws(fitting->estimate);
-    const double aim = AIM * most_error(fitting);
     weights->count = 0;
-    for (size_t turn = 0; turn < record_turns(FAST_DRAWS); turn++) {
+    for (size_t turn = 0; turn < particles_turns(FAST_DRAWS); turn++) {
         for (size_t i = 0; i < THINNING; i++) {
             sweep(particles, proposals);
         }
-        record_walkers(fitting, particles, 0, count, turn);
+        particles_keep(particles, sink, 0, sink->chains * sink->length, turn);
     }
     for (weigh(proposals); proposals->error > aim && weights->count < weights->capacity;
          weigh(proposals)) {
@@ -191,44 +156,47 @@ static void sweep_until_precise(const Fitting *fitting, Particles *particles, Pr
     }
 }
 
-static bool sample(const Fitting *fitting, Arena *arena)
+static bool sample(Particles *particles, double most_error, const Sink *sink, WeightedMeans *out,
+                   Arena *arena, Error *error)
 {
-    const StateSpace *model = &fitting->model;
-    Error *error = fitting->error;
-    const StreamKey name = stream_with_text(fitting->request->stream, "fast");
-    Particles *particles =
-        particles_new(model, particles_usual_batches(model), PASSES, name, arena, error);
+    const BatchTarget *target = particles->mover.target;
     Mixture *defended = arena_array(arena, 1, sizeof *defended, error);
     Proposals proposals;
     Cloud cloud;
-    if (particles == NULL || defended == NULL || !proposals_init(&proposals, arena, error) ||
-        !cloud_init(&cloud, model->n_parameters, (size_t)PILOT_SWEEPS * LANES, arena, error)) {
+    if (defended == NULL || !proposals_init(&proposals, target->n_values, arena, error) ||
+        !cloud_init(&cloud, target->n_parameters, (size_t)PILOT_SWEEPS * LANES, arena, error)) {
         return false;
     }
     particles_temper(particles, 1);
-    if (!particles->is_alive) {
+    if (particles->n_alive == 0) {
         return true;
     }
     defend(particles, defended);
-    for (size_t pilot = 0; pilot < count_pilots(model); pilot++) {
+    for (size_t pilot = 0; pilot < count_pilots(target); pilot++) {
         improve_mixture(particles, &proposals, &cloud, defended);
     }
-    sweep_until_precise(fitting, particles, &proposals);
+    sweep_until_precise(particles, AIM * most_error, sink, &proposals);
     double k = 0;
     if (!find_pareto_k(&proposals, arena, &k, error)) {
         return false;
     }
-    return !(k < MOST_PARETO_K && proposals.error < most_error(fitting)) ||
-           conclude(fitting, &proposals);
+    out->is_sure = k < MOST_PARETO_K && proposals.error < most_error;
+    out->effective = proposals.effective;
+    for (size_t i = 0; i < target->n_values; i++) {
+        (void)find_mean(&proposals, i);
+        out->means[i] = proposals.means[i];
+    }
+    return true;
 }
 
-bool sample_quickly(Fitting *fitting)
+bool importance_sample(const BatchTarget *target, double most_error, StreamKey name,
+                       const Sink *sink, WeightedMeans *out, Error *error)
 {
-    const NutsSettings *settings = &fitting->request->model->nuts;
-    const size_t length = FAST_DRAWS / settings->chains;
     Arena arena = {0};
-    const bool ok = record_begin(fitting, length < settings->draws ? length : settings->draws) &&
-                    sample(fitting, &arena);
+    *out = (WeightedMeans){0};
+    Particles *particles = particles_new(target, particles_usual_batches(target), 0,
+                                         stream_with_text(name, "fast"), &arena, error);
+    const bool ok = particles != NULL && sample(particles, most_error, sink, out, &arena, error);
     arena_free(&arena);
     return ok;
 }

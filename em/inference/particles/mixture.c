@@ -1,6 +1,7 @@
 #include "em/inference/particles/mixture.h"
 
 #include <gsl/gsl_linalg.h>
+#include <math.h>
 #include <string.h>
 
 /* Effective points that a component needs, for each parameter. */

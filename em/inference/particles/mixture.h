@@ -3,8 +3,7 @@
 #ifndef GLAUCA_EM_INFERENCE_PARTICLES_MIXTURE_H
 #define GLAUCA_EM_INFERENCE_PARTICLES_MIXTURE_H
 
-#include "base/vector/lanes.h"
-#include "em/models/state_space/model.h"
+#include "em/inference/batch_target.h"
 
 enum {
     MOST_FITTED = 12,

@@ -1,5 +1,9 @@
 #include "em/inference/particles/particles.h"
 
+#include "base/solve.h"
+
+#include <math.h>
+
 /* Each rise in heat leaves this share of the particles effective. */
 #define KEPT_EFFECTIVE 0.5
 
@@ -12,57 +16,42 @@
 
 enum { MOST_HEATS = 200, SCATTERINGS = 20 };
 
-static const ParticleKernel *particle_kernel(CpuPath path)
+size_t particles_usual_batches(const BatchTarget *target)
 {
-#if defined(__x86_64__)
-    path = cpu_choose(path);
-    return path == CPU_AVX512 ? &PARTICLES_AVX512
-           : path == CPU_AVX2 ? &PARTICLES_AVX2
-                              : &PARTICLES_PORTABLE;
-#else
-    (void)path;
-    return &PARTICLES_PORTABLE;
-#endif
+    return 4 + target->n_parameters / 4;
 }
 
-size_t particles_usual_batches(const StateSpace *model)
-{
-    return 4 + model->n_parameters / 4;
-}
-
-Particles *particles_new(const StateSpace *model, size_t n_batches, size_t passes, StreamKey name,
+Particles *particles_new(const BatchTarget *target, size_t n_batches, size_t effort, StreamKey name,
                          Arena *arena, Error *error)
 {
-    const size_t batch_bytes = sizeof(Batch) + state_space_dimension(model) * sizeof(Lanes);
+    const size_t batch_bytes = sizeof(Batch) + batch_dimension(target) * sizeof(Lanes);
     Particles *self = arena_array(arena, 1, sizeof *self, error);
     char *batches = lanes_allocate(arena, (2 * n_batches + 1) * batch_bytes, 1, error);
-    Tape *tape = lanes_allocate(arena, sizeof(Tape) + model->n_years * sizeof(Year), 1, error);
+    void *tape = lanes_allocate(arena, target->tape_size, 1, error);
     LaneSeeds *seeds = lanes_allocate(arena, 1, sizeof *seeds, error);
     float *log_weights = lanes_allocate(arena, LANES, sizeof *log_weights, error);
     if (self == NULL || batches == NULL || tape == NULL || seeds == NULL || log_weights == NULL ||
-        !cloud_init(&self->cloud, model->n_parameters, n_batches * LANES, arena, error)) {
+        !cloud_init(&self->cloud, target->n_parameters, n_batches * LANES, arena, error)) {
         return NULL;
     }
-    self->kernel = particle_kernel(model->settings.cpu);
+    self->kernel = CPU_PICK(target->cpu, &PARTICLES_AVX512, &PARTICLES_AVX2, &PARTICLES_PORTABLE);
     self->rng = random_init(&self->random, name);
     self->n_batches = n_batches;
     self->batch_bytes = batch_bytes;
     self->batches = batches + batch_bytes;
     self->spare = self->batches + n_batches * batch_bytes;
-    self->mover = (Mover){model,
-                          passes,
+    self->mover = (Mover){target,
+                          effort,
                           &self->start,
                           &self->mixture,
-                          .steps = {[MOVE_NUDGE] = 0.7F, [MOVE_STATES] = 1},
+                          .steps = {[MOVE_NUDGE] = 0.7F, [MOVE_SCORES] = 1},
                           .seeds = seeds,
                           .tape = tape,
                           .proposal = (Batch *)batches,
                           .log_weights = log_weights};
     lanes_seed(seeds, self->rng);
-    Normal coordinates[MOST_PARAMETERS];
-    state_space_expect(model, coordinates);
-    mixture_begin(&self->start, model->n_parameters, coordinates);
-    mixture_begin(&self->mixture, model->n_parameters, coordinates);
+    mixture_begin(&self->start, target->n_parameters, target->start);
+    mixture_begin(&self->mixture, target->n_parameters, target->start);
     return self;
 }
 
@@ -74,9 +63,9 @@ void particles_defend(const Particles *self, Mixture *mixture)
 void particles_move(Particles *self, size_t n_batches, size_t cycles, bool tunes)
 {
     Mover *mover = &self->mover;
-    const bool has_scores = state_space_dimension(mover->model) > mover->model->n_parameters;
+    const bool has_scores = mover->target->n_scores > 0;
     for (size_t cycle = 0; cycle < cycles; cycle++) {
-        for (MoveKind kind = MOVE_JUMP; kind <= (has_scores ? MOVE_STATES : MOVE_NUDGE); kind++) {
+        for (MoveKind kind = MOVE_JUMP; kind <= (has_scores ? MOVE_SCORES : MOVE_NUDGE); kind++) {
             for (size_t b = 0; b < n_batches; b++) {
                 const float acceptance = self->kernel->move(mover, kind, particles_batch(self, b));
                 const float change =
@@ -100,23 +89,26 @@ static double weigh_rise(Particles *self, float rise)
     return cloud_exponentiate(&self->cloud);
 }
 
-/* By bisection of the log of the rise. Leaves the cloud weighed, and returns its effective size. */
+static bool keeps_enough(double log_rise, void *particles)
+{
+    Particles *self = particles;
+    return weigh_rise(self, (float)exp(log_rise)) >= KEPT_EFFECTIVE * self->n_alive;
+}
+
+/* To within a tenth. Leaves the cloud weighed, and returns its effective size. */
 static double raise_heat(Particles *self, bool must_end)
 {
     const float left = 1 - self->mover.heat;
-    const double wanted = KEPT_EFFECTIVE * weigh_rise(self, 1e-30F);
+    self->n_alive = weigh_rise(self, 1e-30F);
     const double at_end = weigh_rise(self, left);
-    if (must_end || at_end >= wanted) {
+    if (must_end || at_end >= KEPT_EFFECTIVE * self->n_alive) {
         self->mover.heat = 1;
         return at_end;
     }
-    float lo = fmaxf(self->mover.heat / 100, 1e-12F);
-    float hi = left;
-    while (hi > 1.1F * lo) {
-        const float middle = sqrtf(lo * hi);
-        *(weigh_rise(self, middle) >= wanted ? &lo : &hi) = middle;
-    }
-    const float rise = fminf(lo, left);
+    const Bracket logs = {log(fmax(self->mover.heat / 100, 1e-12)), log((double)left)};
+    const int halvings = (int)ceil(log2(fmax((logs.fails - logs.holds) / log(1.1), 1)));
+    const float rise =
+        fminf((float)exp(solve_bisect(keeps_enough, self, logs, halvings).holds), left);
     self->mover.heat += rise;
     return weigh_rise(self, rise);
 }
@@ -162,16 +154,30 @@ static void gather_cloud(Particles *self)
     particles_add_to(self, &self->cloud);
 }
 
+void particles_keep(const Particles *self, const Sink *sink, size_t first, size_t count,
+                    size_t turn)
+{
+    const Mover *mover = &self->mover;
+    mover->target->evaluate(mover->target->model, mover->effort, particles_batch(self, 0),
+                            mover->tape);
+    for (size_t lane = 0; lane < LANES; lane++) {
+        const size_t draw = first + lane * count / LANES + turn;
+        if (draw < first + (lane + 1) * count / LANES) {
+            sink->keep(sink->context, mover->tape, lane, draw);
+        }
+    }
+}
+
 void particles_temper(Particles *self, size_t cycles)
 {
-    for (size_t tries = 0; !self->is_alive && tries < SCATTERINGS; tries++) {
+    for (size_t tries = 0; self->n_alive == 0 && tries < SCATTERINGS; tries++) {
         for (size_t b = 0; b < self->n_batches; b++) {
             self->kernel->scatter(&self->mover, particles_batch(self, b));
         }
         gather_cloud(self);
-        self->is_alive = weigh_rise(self, 1e-30F) > 0;
+        self->n_alive = weigh_rise(self, 1e-30F);
     }
-    for (size_t heats = 1; self->is_alive && self->mover.heat < 1; heats++) {
+    for (size_t heats = 1; self->n_alive > 0 && self->mover.heat < 1; heats++) {
         gather_cloud(self);
         const double effective = raise_heat(self, heats == MOST_HEATS);
         mixture_fit(&self->mixture, &self->kernel->mixture, &self->cloud, effective, 4, self->rng);

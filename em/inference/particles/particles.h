@@ -2,8 +2,8 @@
 #ifndef GLAUCA_EM_INFERENCE_PARTICLES_PARTICLES_H
 #define GLAUCA_EM_INFERENCE_PARTICLES_PARTICLES_H
 
-#include "base/random.h"
-#include "em/models/state_space/kernel/kernel.h"
+#include "em/inference/particles/kernel/kernel.h"
+#include "em/inference/particles/samplers.h"
 
 /* It must not be copied, since its mover points into it. */
 typedef struct {
@@ -17,16 +17,16 @@ typedef struct {
     size_t n_batches, batch_bytes;
     char *batches, *spare;
     Cloud cloud;
-    bool is_alive; /* some particle has a density */
+    double n_alive; /* particles that had a density, before the last rise in heat */
 } Particles;
 
 void particles_add_to(const Particles *self, Cloud *cloud);
 
 /* Batches that suit the number of parameters. */
-size_t particles_usual_batches(const StateSpace *model);
+size_t particles_usual_batches(const BatchTarget *target);
 
 /* NULL if memory ran out. */
-Particles *particles_new(const StateSpace *model, size_t n_batches, size_t passes, StreamKey name,
+Particles *particles_new(const BatchTarget *target, size_t n_batches, size_t effort, StreamKey name,
                          Arena *arena, Error *error);
 
 static inline Batch *particles_batch(const Particles *self, size_t number)
@@ -38,11 +38,22 @@ static inline Batch *particles_batch(const Particles *self, size_t number)
  * too few proposals (Hesterberg 1995). */
 void particles_defend(const Particles *self, Mixture *mixture);
 
-/* Cycles of a jump, a nudge and a step of the states, for its first `n_batches`. Steps are tuned
+/* Cycles of a jump, a nudge and a step of the scores, for its first `n_batches`. Steps are tuned
  * only on request, since a chain that is tuned as it goes is not exact. */
 void particles_move(Particles *self, size_t n_batches, size_t cycles, bool tunes);
 
 /* With this many cycles at each heat. */
 void particles_temper(Particles *self, size_t cycles);
+
+/* The lanes of the first batch are walkers, and share out `count` draws from `first`, one walker
+ * after another. This is the most that any of them takes. */
+static inline size_t particles_turns(size_t count)
+{
+    return (count + LANES - 1) / LANES;
+}
+
+/* Gives the sink each walker's draw for one turn. */
+void particles_keep(const Particles *self, const Sink *sink, size_t first, size_t count,
+                    size_t turn);
 
 #endif

@@ -1,13 +1,44 @@
-/* The two samplers. Each fills the estimate and its status; false is as for estimator_fit. */
+/* The two ways to sample a BatchTarget. Each returns false only if memory ran out. */
 #ifndef GLAUCA_EM_INFERENCE_PARTICLES_SAMPLERS_H
 #define GLAUCA_EM_INFERENCE_PARTICLES_SAMPLERS_H
 
-#include "em/models/state_space/record.h"
+#include "base/random.h"
+#include "base/summary.h"
+#include "em/inference/batch_target.h"
 
-/* In chains.c. */
-bool sample_fully(Fitting *fitting);
+/* Takes the draws, chain after chain. Several threads may call `keep`, each for its own. */
+typedef struct {
+    size_t chains, length;
+    void *context;
+    void (*keep)(void *context, const void *tape, size_t lane, size_t draw);
+} Sink;
 
-/* In importance.c. The fit is left a failure unless it can vouch for its answer. */
-bool sample_quickly(Fitting *fitting);
+/* In chains.c: the full sampler. A zeroed one is ready, and each attempt tries harder. */
+typedef struct {
+    size_t attempts;
+    size_t thinning;    /* cycles between draws; 0 if no particle had a density */
+    double correlation; /* of one draw with the next */
+} Pace;
+
+enum { MOST_ATTEMPTS = 4 };
+
+bool chains_attempt(const BatchTarget *target, size_t warmup, StreamKey name, const Sink *sink,
+                    Pace *pace, Error *error);
+
+/* Given the fewest effective draws of anything that the sink took. */
+bool chains_have_mixed(const Sink *sink, Pace pace, double effective);
+
+/* In importance.c: the fast sampler. */
+enum { FAST_DRAWS = 2048, MOST_VALUES = 16 };
+
+typedef struct {
+    bool is_sure; /* that the first two means have relative standard errors under the one allowed */
+    double means[MOST_VALUES];
+    double effective;
+} WeightedMeans;
+
+/* The sink takes up to FAST_DRAWS in all. */
+bool importance_sample(const BatchTarget *target, double most_error, StreamKey name,
+                       const Sink *sink, WeightedMeans *out, Error *error);
 
 #endif

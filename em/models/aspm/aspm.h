@@ -8,15 +8,10 @@
 /* No F is taken to be higher, in a year whose catch is given. */
 #define HIGHEST_F 3.0
 
-bool aspm_fit(const FitRequest *request, Workspace *workspace, Estimate *estimate, Error *error);
-bool aspm_fast_fit(const FitRequest *request, Workspace *workspace, Estimate *estimate,
-                   Error *error);
-bool aspm_check(const FitRequest *request, Arena *arena, Estimate *estimate, Error *error);
-bool aspm_fast_check(const FitRequest *request, Arena *arena, Estimate *estimate, Error *error);
-
-/* The two models themselves, in subject.c and fast.c. */
-bool aspm_subject(const FitRequest *request, Arena *arena, Subject *subject, Error *error);
-bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject, Error *error);
+/* In instance.c and fast.c. */
+bool aspm_instantiate(const FitRequest *request, Arena *arena, Instance *instance, Error *error);
+bool aspm_fast_instantiate(const FitRequest *request, Arena *arena, Instance *instance,
+                           Error *error);
 
 /* The stock's size, from its prior on R0 or on K. Sets *unit to the tonnes of K in one unit of it.
  */

@@ -92,7 +92,7 @@ Benchmarks aspm_benchmarks(const Aspm *self, const ByGear *vulnerability, const 
         harvest.shares[i] = f[i] / aspm_apical_f(self, vulnerability, f);
     }
     const double f_msy =
-        solve_peak((gsl_function){steady_yield, &harvest}, 1e-5, MAX_FISHING_MORTALITY, 16);
+        solve_peak((gsl_function){steady_yield, &harvest}, 1e-5, MAX_FISHING_MORTALITY, 16, 1e-6);
     const double yield = steady_yield(f_msy, &harvest);
     Benchmarks benchmarks = {r0 * yield, r0 * harvest.spawners, f_msy,
                              .recruits = r0 * harvest.recruits};

@@ -1,9 +1,10 @@
-/* The fast form: yearly steps on the operating model's schedules, with the catch known and no
+/* The fast form: the operating model's own yearly step, with the catch known and no
  * process error. Numbers are per unfished recruit, and carry their derivatives forward. */
 #include "em/models/aspm/aspm.h"
 #include "stock/equilibrium.h"
+#include "stock/step.h"
 
-enum { BY_SIZE, BY_STEEPNESS, BY_COUNT, MOST_CLASSES = SEX_COUNT * (OLDEST_AGE + 1) };
+enum { BY_SIZE, BY_STEEPNESS, BY_COUNT };
 
 /* A catch that would need more than HIGHEST_F is missed, at the cost of a lognormal error this
  * wide. */
@@ -13,10 +14,9 @@ typedef struct {
     const Observations *data;
     const Model *model;
     Stock stock; /* with R0 of a thousand, so that its tonnes are kg per recruit */
-    size_t n_ages, n_classes;
-    double mortality[MOST_CLASSES], selectivity[MOST_CLASSES], caught_weight[MOST_CLASSES];
-    double output[MOST_CLASSES], status[MOST_CLASSES]; /* over their unfished totals */
-    double start[MOST_CLASSES], start_spr;             /* per recruit, under the initial F */
+    Columns columns;
+    ByClass start; /* per recruit, under the initial F */
+    double start_spr;
     Unknown unknowns[BY_COUNT];
     double unit, barrier;
 } Fast;
@@ -36,131 +36,31 @@ typedef struct {
     FastYear years[];
 } FastTape;
 
-typedef struct {
-    double numbers[1 + BY_COUNT][MOST_CLASSES];         /* then their derivatives */
-    double survival[MOST_CLASSES], share[MOST_CLASSES]; /* e^-Z, and w (1 - e^-Z)/Z */
-    double biomass, biomass_slope;                      /* exploitable, and by F */
-} Cohorts;
-
-static double total(const Fast *self, const double *numbers, const double *each)
-{
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t c = 0; c < self->n_classes; c++) {
-        sum += numbers[c] * each[c];
-    }
-    return sum;
-}
-
-static void apply(const Fast *self, double f, Cohorts *cohorts)
-{
-    for (size_t c = 0; c < self->n_classes; c++) {
-        cohorts->survival[c] = exp(-self->mortality[c] - f * self->selectivity[c]);
-    }
-    double biomass = 0;
-    double slope = 0;
-#pragma omp simd reduction(+ : biomass, slope)
-    for (size_t c = 0; c < self->n_classes; c++) {
-        const double per_z = 1 / (self->mortality[c] + f * self->selectivity[c]);
-        cohorts->share[c] = self->caught_weight[c] * (1 - cohorts->survival[c]) * per_z;
-        biomass += cohorts->numbers[0][c] * cohorts->share[c];
-        slope += cohorts->numbers[0][c] * self->selectivity[c] * per_z *
-                 (self->caught_weight[c] * cohorts->survival[c] - cohorts->share[c]);
-    }
-    cohorts->biomass = biomass;
-    cohorts->biomass_slope = slope;
-}
-
-/* Newton's method on F B(F) = wanted, with B taken as 1/(1 + cF), which it nearly is. `cohorts`
- * comes with last year's shares, whose F is `f`. */
-static double solve_f(const Fast *self, double wanted, double f, Cohorts *cohorts)
-{
-    double biomass = total(self, cohorts->numbers[0], cohorts->share);
-    double crowding = -cohorts->biomass_slope / cohorts->biomass;
-    for (int iteration = 0; iteration < 30; iteration++) {
-        const double room = biomass - wanted * crowding;
-        const double next =
-            room > 0 ? fmin(wanted * (1 - crowding * f) / room, HIGHEST_F) : HIGHEST_F;
-        if (iteration > 0 && fabs(next - f) <= 1e-11 * next) {
-            break;
-        }
-        f = next;
-        apply(self, f, cohorts);
-        biomass = cohorts->biomass;
-        crowding = -cohorts->biomass_slope / biomass;
-    }
-    return f;
-}
-
-static void recruit(const Fast *self, Tangent recruits, Cohorts *cohorts)
-{
-    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        const double share = self->stock.schedule.birth_share[sex];
-        cohorts->numbers[0][sex * self->n_ages] = share * recruits.value;
-        for (size_t by = 0; by < BY_COUNT; by++) {
-            cohorts->numbers[1 + by][sex * self->n_ages] = share * recruits.by[by];
-        }
-    }
-}
-
-static void spawn(const Fast *self, double h, Cohorts *cohorts)
-{
-    const Recruits young = beverton_holt(h, total(self, cohorts->numbers[0], self->output));
-    Tangent recruits = {young.value, {[BY_STEEPNESS] = young.by_steepness}};
-    for (size_t by = 0; by < BY_COUNT; by++) {
-        recruits.by[by] += young.by_spawners * total(self, cohorts->numbers[1 + by], self->output);
-    }
-    recruit(self, recruits, cohorts);
-}
-
-static void grow_older(const Fast *self, const double f_by[BY_COUNT], Cohorts *cohorts)
-{
-    for (size_t row = BY_COUNT + 1; row-- > 0;) {
-        double *numbers = cohorts->numbers[row];
-        const double more_f = row > 0 ? f_by[row - 1] : 0;
-        double left[MOST_CLASSES];
-        for (size_t c = 0; c < self->n_classes; c++) {
-            left[c] = cohorts->survival[c] *
-                      (numbers[c] - more_f * self->selectivity[c] * cohorts->numbers[0][c]);
-        }
-        for (size_t c = 1; c < self->n_classes; c++) {
-            numbers[c] = left[c - 1];
-        }
-        for (size_t oldest = self->n_ages - 1; oldest < self->n_classes; oldest += self->n_ages) {
-            numbers[oldest] += left[oldest];
-        }
-    }
-}
-
-/* One year at the F that has been applied, with `wanted` in the model's units. Adds any cost of a
- * missed catch. */
-static void fish(const Fast *self, double wanted, double f, Cohorts *cohorts, FastYear *year,
-                 Tangent *density)
-{
-    const double biomass = cohorts->biomass;
-    const double shortfall = f < HIGHEST_F ? 0 : log(wanted / (f * biomass)) / SHORTFALL_SD;
-    double f_by[BY_COUNT];
-    const bool is_exploitable = self->model->status_biomass == BIOMASS_EXPLOITABLE;
-    const double status = is_exploitable
-                              ? biomass / self->stock.unfished.biomass[BIOMASS_EXPLOITABLE]
-                              : total(self, cohorts->numbers[0], self->status);
-    *year = (FastYear){f, f * biomass, status, {log(biomass), {0}}};
-    density->value -= shortfall * shortfall / 2;
-    for (size_t by = 0; by < BY_COUNT; by++) {
-        const double direct = total(self, cohorts->numbers[1 + by], cohorts->share);
-        const double log_wanted_by = by == BY_SIZE ? -1 : 0;
-        f_by[by] = f < HIGHEST_F ? (wanted * log_wanted_by - f * direct) /
-                                       (biomass + f * cohorts->biomass_slope)
-                                 : 0;
-        year->log_biomass.by[by] = (direct + f_by[by] * cohorts->biomass_slope) / biomass;
-        density->by[by] -= shortfall * (log_wanted_by - year->log_biomass.by[by]) / SHORTFALL_SD;
-    }
-    grow_older(self, f_by, cohorts);
-}
-
 static double thousands_of_recruits(const Fast *self, double k)
 {
     return k / self->stock.unfished.biomass[BIOMASS_EXPLOITABLE];
+}
+
+/* The year as the likelihood needs it. Adds any cost of a missed catch. */
+static FastYear weigh_year(const Fast *self, const YearResult *result, const Change *changes,
+                           Tangent *density)
+{
+    const StockState *state = &result->state;
+    const Biomass kind = self->model->status_biomass;
+    const double biomass = state->biomass[BIOMASS_EXPLOITABLE];
+    const double shortfall =
+        result->is_supplied ? 0 : log(result->fishing.removal.total / state->yield) / SHORTFALL_SD;
+    FastYear year = {state->f,
+                     state->yield,
+                     state->biomass[kind] / self->stock.unfished.biomass[kind],
+                     {log(biomass), {0}}};
+    density->value -= shortfall * shortfall / 2;
+    for (size_t by = 0; by < BY_COUNT; by++) {
+        year.log_biomass.by[by] = changes[by].exploitable / biomass;
+        density->by[by] -=
+            shortfall * ((by == BY_SIZE ? -1 : 0) - year.log_biomass.by[by]) / SHORTFALL_SD;
+    }
+    return year;
 }
 
 /* A year beyond the known catches: its F, or else, if that is NaN, its catch. */
@@ -172,26 +72,35 @@ typedef struct {
 static bool project(const Fast *self, const Later *later, size_t n_later, FastTape *tape,
                     Tangent *density)
 {
+    const Columns *columns = &self->columns;
+    const double unfished = self->stock.unfished.biomass[BIOMASS_OUTPUT];
+    const Recruitment curve = {CURVE_BEVERTON_HOLT, .steepness = tape->h};
+    const Conditions conditions = {
+        columns, columns, 1, &(double){1}, &(double){0}, .recruitment = &curve, 1, unfished};
     const Recruits steady = beverton_holt_steady(tape->h, self->start_spr);
-    Cohorts cohorts;
-    for (size_t c = 0; c < self->n_classes; c++) {
-        cohorts.numbers[0][c] = self->start[c] * steady.value;
-        cohorts.numbers[1 + BY_SIZE][c] = 0;
-        cohorts.numbers[1 + BY_STEEPNESS][c] = self->start[c] * steady.by_steepness;
+    ByClass numbers;
+    Change changes[BY_COUNT];
+    for (size_t c = 0; c < columns->count; c++) {
+        numbers[c] = self->start[c] * steady.value;
+        changes[BY_SIZE].numbers[c] = 0;
+        changes[BY_STEEPNESS].numbers[c] = self->start[c] * steady.by_steepness;
     }
-    apply(self, 0, &cohorts);
+    changes[BY_SIZE].recruits = changes[BY_STEEPNESS].caught = 0;
     const size_t known = observations_catch_years(self->data);
     for (size_t t = 0; steady.value > 0 && t < known + n_later; t++) {
         const Later now = t < known ? (Later){NAN, self->data->catches[t]} : later[t - known];
         const double wanted = now.caught / thousands_of_recruits(self, tape->k);
-        spawn(self, tape->h, &cohorts);
-        double f = fmin(now.f, HIGHEST_F);
-        if (isnan(now.f)) {
-            f = solve_f(self, wanted, t > 0 ? tape->years[t - 1].f : 0, &cohorts);
-        } else {
-            apply(self, f, &cohorts);
-        }
-        fish(self, wanted, f, &cohorts, &tape->years[t], density);
+        const Removal removal = {isnan(now.f) ? REMOVAL_TONNES : REMOVAL_F,
+                                 isnan(now.f) ? wanted : now.f, .most_f = HIGHEST_F,
+                                 .counts_discards = true};
+        YearResult result;
+        step_year(&conditions, 1, removal, numbers, &result);
+        const Recruits young =
+            beverton_holt(tape->h, result.state.biomass[BIOMASS_OUTPUT] / unfished);
+        changes[BY_SIZE].caught = -wanted;
+        changes[BY_STEEPNESS].recruits = young.by_steepness;
+        step_differentiate(&result, young.by_spawners / unfished, changes, BY_COUNT);
+        tape->years[t] = weigh_year(self, &result, changes, density);
     }
     return steady.value > 0;
 }
@@ -289,9 +198,10 @@ static void describe_year(const Fast *self, const FastTape *tape, const Stock *s
 /* Then q and the SD of each index. */
 enum { SCALAR_R0 = QUANTITY_COUNT, SCALAR_INDICES };
 
-static void describe(const void *model, const void *memory, double *scalars, Estimate *estimate,
-                     size_t draw)
+static void describe(const void *model, const void *memory, size_t lane, double *scalars,
+                     Estimate *estimate, size_t draw)
 {
+    (void)lane;
     const Fast *self = model;
     const FastTape *tape = memory;
     const double scale = thousands_of_recruits(self, tape->k);
@@ -354,30 +264,6 @@ static void forecast_draw(const void *model, const double *x, void *memory,
     }
 }
 
-static void lay_out_classes(Fast *self)
-{
-    const Schedule *schedule = &self->stock.schedule;
-    const double *unfished = self->stock.unfished.biomass;
-    const Biomass kind = self->model->status_biomass;
-    Population start;
-    population_steady(&start, schedule, 1, aspm_settings(self->model)->initial_f.a);
-    self->start_spr = population_output(&start, schedule, 0) / unfished[BIOMASS_OUTPUT];
-    self->n_ages = schedule->n_ages;
-    self->n_classes = SEX_COUNT * self->n_ages;
-    for (size_t c = 0; c < self->n_classes; c++) {
-        const AgeClass *class = &schedule->at[c / self->n_ages][c % self->n_ages];
-        const double each[] = {[BIOMASS_MATURE] = class->mature_weight,
-                               [BIOMASS_OUTPUT] = class->output,
-                               [BIOMASS_TOTAL] = class->weight};
-        self->mortality[c] = class->mortality;
-        self->selectivity[c] = class->selectivity;
-        self->caught_weight[c] = class->selected_weight;
-        self->output[c] = class->output / unfished[BIOMASS_OUTPUT];
-        self->status[c] = each[kind] / unfished[kind];
-        self->start[c] = start.numbers[c / self->n_ages][c % self->n_ages];
-    }
-}
-
 /* Refuses what would act on a curve, or be measured by one, where the stock has a table. */
 static bool check_tables(const LifeHistory *life, const Model *model, Error *error)
 {
@@ -397,15 +283,14 @@ static bool check_tables(const LifeHistory *life, const Model *model, Error *err
                              "fecundity_at_age does not tell; add maturity_at_age to [stock]");
 }
 
-bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject, Error *error)
+bool aspm_fast_instantiate(const FitRequest *request, Arena *arena, Instance *instance,
+                           Error *error)
 {
     Fast *self = arena_array(arena, 1, sizeof *self, error);
     LifeHistory life = aspm_settings(request->model)->life;
     life.log_r0 = 0;
     life.recruitment = (Recruitment){CURVE_BEVERTON_HOLT, .steepness = 0.7};
     life.fleets = request->model->fleets;
-    life.spawning_time = 0; /* as its own steps have it */
-    life.uses_pope = false;
     if (self == NULL || !check_tables(&life, request->model, error)) {
         return false;
     }
@@ -416,30 +301,38 @@ bool aspm_fast_subject(const FitRequest *request, Arena *arena, Subject *subject
     }
     self->data = request->data;
     self->model = request->model;
-    lay_out_classes(self);
+    const double initial_f = aspm_settings(request->model)->initial_f.a;
+    Population steady;
+    population_steady(&steady, &self->stock.schedule, 1, initial_f);
+    population_list(&steady, self->stock.schedule.n_ages, self->start);
+    columns_fill(&self->columns, &self->stock.schedule);
+    self->start_spr = stock_spr(&self->stock, initial_f);
     size_t dimension = 0;
     const double tonnes_each = self->stock.unfished.biomass[BIOMASS_EXPLOITABLE] / 1000;
     self->unknowns[BY_SIZE] = aspm_size(request, tonnes_each, &dimension, &self->unit);
     self->unknowns[BY_STEEPNESS] = aspm_steepness(request->model, &dimension);
     const bool is_r0 = aspm_settings(request->model)->size_is_r0;
-    *subject = (Subject){
-        {self, dimension, sizeof(FastTape) + self->data->n_years * sizeof(FastYear), log_density,
-         start},
+    *instance = (Instance){
+        self,
+        "Age-structured production model with known catch",
+        .smooth = {self, dimension, sizeof(FastTape) + self->data->n_years * sizeof(FastYear),
+                   log_density, start},
         &self->barrier,
-        {
-            [QUANTITY_K] = {.unknown = is_r0 ? NULL : &self->unknowns[BY_SIZE], self->unit},
-            [QUANTITY_H] = {.unknown = &self->unknowns[BY_STEEPNESS], 1},
-            [SCALAR_R0] = {"r0", .unknown = is_r0 ? &self->unknowns[BY_SIZE] : NULL, 1},
-        },
+        .reported =
+            {
+                [QUANTITY_K] = {.unknown = is_r0 ? NULL : &self->unknowns[BY_SIZE], self->unit},
+                [QUANTITY_H] = {.unknown = &self->unknowns[BY_STEEPNESS], 1},
+                [SCALAR_R0] = {"r0", .unknown = is_r0 ? &self->unknowns[BY_SIZE] : NULL, 1},
+            },
         SCALAR_INDICES,
-        supplies_catch,
         describe,
+        supplies_catch,
         forecast_draw,
         sizeof(FastYear)};
     for (size_t i = 0; i < 2 * self->data->n_indices; i++) {
         const char *index = self->data->n_indices > 1 ? self->data->names[i / 2] : NULL;
-        subject->reported[subject->n_reported++] =
-            (Reported){i % 2 == 0 ? "q" : "index_sd", index, .is_point = true};
+        instance_report(instance,
+                        (Reported){i % 2 == 0 ? "q" : "index_sd", index, .is_point = true});
     }
     return true;
 }

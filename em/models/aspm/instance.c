@@ -122,9 +122,10 @@ const double *aspm_last_fishing(const Aspm *self, const AspmTape *tape)
     return tape->years[fished].f;
 }
 
-static void describe(const void *model, const void *memory, double *scalars, Estimate *estimate,
-                     size_t draw)
+static void describe(const void *model, const void *memory, size_t lane, double *scalars,
+                     Estimate *estimate, size_t draw)
 {
+    (void)lane;
     const Aspm *self = model;
     const AspmTape *tape = memory;
     const size_t last_catch = observations_catch_years(self->data) - 1;
@@ -166,7 +167,7 @@ static void describe(const void *model, const void *memory, double *scalars, Est
     }
 }
 
-bool aspm_subject(const FitRequest *request, Arena *arena, Subject *subject, Error *error)
+bool aspm_instantiate(const FitRequest *request, Arena *arena, Instance *instance, Error *error)
 {
     Aspm *self = arena_array(arena, 1, sizeof *self, error);
     if (self == NULL || !aspm_init(self, request, arena, error)) {
@@ -175,34 +176,36 @@ bool aspm_subject(const FitRequest *request, Arena *arena, Subject *subject, Err
     const Unknown *size = &self->core[CORE_SIZE];
     /* A prior on K is on spawning biomass. Any other K is no multiple of that, but R0 is. */
     const bool is_k = !self->settings->size_is_r0 && !self->is_scored;
-    *subject =
-        (Subject){{self, self->dimension, sizeof(AspmTape) + self->n_years * sizeof(AspmYear),
+    *instance = (Instance){
+        self,
+        "State-space age-structured production model",
+        .smooth = {self, self->dimension, sizeof(AspmTape) + self->n_years * sizeof(AspmYear),
                    aspm_log_density, start},
-                  &self->barrier,
-                  {[QUANTITY_K] = {.unknown = is_k ? size : NULL, self->size_unit},
-                   [QUANTITY_H] = {.unknown = &self->core[CORE_STEEPNESS], 1},
-                   [SCALAR_R0] = {"r0", .unknown = is_k ? NULL : size,
-                                  self->size_unit / self->unfished, .key = "r0"},
-                   [SCALAR_SPAWNERS] = {.name = "spawning_biomass"},
-                   [SCALAR_F] = {.name = "f"},
-                   [SCALAR_CV] = {"cv", .unknown = &self->core[CORE_CV], 1},
-                   [SCALAR_INITIAL_F] = {"initial_f", .unknown = &self->core[CORE_INITIAL_F], 1}},
-                  SCALAR_FLEETS,
-                  supplies_catch,
-                  describe,
-                  aspm_forecast,
-                  sizeof(AspmYear)};
+        &self->barrier,
+        .reported = {[QUANTITY_K] = {.unknown = is_k ? size : NULL, self->size_unit},
+                     [QUANTITY_H] = {.unknown = &self->core[CORE_STEEPNESS], 1},
+                     [SCALAR_R0] = {"r0", .unknown = is_k ? NULL : size,
+                                    self->size_unit / self->unfished, .key = "r0"},
+                     [SCALAR_SPAWNERS] = {.name = "spawning_biomass"},
+                     [SCALAR_F] = {.name = "f"},
+                     [SCALAR_CV] = {"cv", .unknown = &self->core[CORE_CV], 1},
+                     [SCALAR_INITIAL_F] = {"initial_f", .unknown = &self->core[CORE_INITIAL_F], 1}},
+        SCALAR_FLEETS,
+        describe,
+        supplies_catch,
+        aspm_forecast,
+        sizeof(AspmYear)};
     for (size_t i = 0; i < self->n_fleets; i++) {
         const Fleet *fleet = &self->fleets[i];
-        subject->reported[subject->n_reported++] =
-            (Reported){"age_50", self->n_fleets > 1 ? fleet->settings.name : NULL, &fleet->age_50,
-                       1, .key = "age_50"};
+        instance_report(instance,
+                        (Reported){"age_50", self->n_fleets > 1 ? fleet->settings.name : NULL,
+                                   &fleet->age_50, 1, .key = "age_50"});
     }
     for (size_t k = 0; k < self->n_indices; k++) {
         const Abundance *index = &self->indices[k];
-        subject->reported[subject->n_reported++] =
-            (Reported){"q", self->n_indices > 1 ? self->data->names[k] : NULL, &index->relative_q,
-                       index->q_unit, .key = "relative_q"};
+        instance_report(instance,
+                        (Reported){"q", self->n_indices > 1 ? self->data->names[k] : NULL,
+                                   &index->relative_q, index->q_unit, .key = "relative_q"});
     }
     return true;
 }

@@ -158,6 +158,7 @@ static StreamKey digest_schedule(const Model *model, StreamKey digest)
     life.fleets = model->fleets;
     Schedule schedule;
     life_history_schedule(&life, &schedule);
+    digest = stream_with_number(digest, schedule.spawning_time + 2 * schedule.uses_pope);
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         for (size_t age = 0; schedule.birth_share[sex] > 0 && age < schedule.n_ages; age++) {
             const AgeClass *class = &schedule.at[sex][age];
@@ -196,9 +197,7 @@ const Estimator ASPM_FAST = {
     .start_key = "initial_f",
     .configure = configure_fast,
     .digest_biology = digest_schedule,
-    .check = aspm_fast_check,
-    .fit = aspm_fast_fit,
-    .project = inference_project,
+    .instantiate = aspm_fast_instantiate,
 };
 
 const Estimator ASPM = {
@@ -212,7 +211,5 @@ const Estimator ASPM = {
     .start_key = "initial_f",
     .configure = configure_full,
     .digest_biology = digest_females,
-    .check = aspm_check,
-    .fit = aspm_fit,
-    .project = inference_project,
+    .instantiate = aspm_instantiate,
 };

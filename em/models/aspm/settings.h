@@ -3,6 +3,7 @@
 #define GLAUCA_EM_MODELS_ASPM_SETTINGS_H
 
 #include "em/model.h"
+#include "stock/observations.h"
 
 enum { MAX_YEAR_STEPS = 52 };
 

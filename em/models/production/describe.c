@@ -5,13 +5,6 @@
 
 #include <gsl/gsl_randist.h>
 
-static bool set_prior(Estimate *estimate, Scalar *scalar, Distribution prior, double unit,
-                      Arena *arena, Error *error)
-{
-    const Unknown unknown = {.prior = prior, .power = 1};
-    return estimate_set_prior(estimate, scalar, &unknown, unit, arena, error);
-}
-
 bool production_set_priors(const Model *model, const Distribution *r, const Surface *surface,
                            Estimate *estimate, Arena *arena, Error *error)
 {
@@ -20,13 +13,48 @@ bool production_set_priors(const Model *model, const Distribution *r, const Surf
     const double k_unit = model->k_unit == K_IN_MAX_CATCHES ? surface->max_catch : 1;
     bool ok = true;
     for (Quantity q = 0; ok && q < QUANTITY_COUNT; q++) {
-        ok = priors[q] == NULL || set_prior(estimate, &estimate->scalars[q], *priors[q],
-                                            q == QUANTITY_K ? k_unit : 1, arena, error);
+        ok = priors[q] == NULL || estimate_set_prior(estimate, &estimate->scalars[q], priors[q], 1,
+                                                     q == QUANTITY_K ? k_unit : 1, arena, error);
     }
-    return ok &&
-           (model->initial_depletion.family == FAMILY_FIXED ||
-            set_prior(estimate, estimate_add(estimate, "initial_depletion", NULL, arena, error),
-                      model->initial_depletion, 1, arena, error));
+    return ok && (model->initial_depletion.family == FAMILY_FIXED ||
+                  estimate_set_prior(
+                      estimate, estimate_add(estimate, "initial_depletion", NULL, arena, error),
+                      &model->initial_depletion, 1, 1, arena, error));
+}
+
+static void describe_year(const double quantities[QUANTITY_COUNT], double depletion, double caught,
+                          double values[PATH_COUNT])
+{
+    const double biomass = quantities[QUANTITY_K] * depletion;
+    values[PATH_BIOMASS] = biomass;
+    values[PATH_DEPLETION] = depletion;
+    values[PATH_B_BMSY] = biomass / quantities[QUANTITY_B_MSY];
+    values[PATH_F_FMSY] =
+        caught > 0 ? fmin(caught / biomass / quantities[QUANTITY_F_MSY], F_FMSY_CAP) : 0;
+    values[PATH_CATCH] = caught;
+    values[PATH_PROCESS_ERROR] = 0;
+}
+
+static void project(const Estimate *estimate, size_t draw, Future future, const Forecast *forecast)
+{
+    (void)future;
+    double quantities[QUANTITY_COUNT];
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        quantities[q] = estimate->scalars[q].draws[draw];
+    }
+    const size_t last = observations_catch_years(estimate->data) - 1;
+    double depletion =
+        estimate->paths[PATH_DEPLETION].draws[last * estimate_draws(estimate) + draw];
+    double caught = estimate->data->catches[last];
+    for (size_t t = 0; t < forecast_length(estimate); t++) {
+        depletion = production_step(quantities[QUANTITY_R], quantities[QUANTITY_P], depletion,
+                                    caught / quantities[QUANTITY_K]);
+        const double f = forecast_f_ratio(forecast, estimate, t, draw) * quantities[QUANTITY_F_MSY];
+        caught = isnan(f) ? forecast->harvests[t].amount : f * quantities[QUANTITY_K] * depletion;
+        double values[PATH_COUNT];
+        describe_year(quantities, depletion, caught, values);
+        forecast_set_year(forecast, estimate, t, draw, values);
+    }
 }
 
 /* After the quantities come any free initial depletion, and then q and the SD of each index. */
@@ -40,6 +68,7 @@ bool production_begin(const Model *model, const Distribution *r, const Surface *
             ? arena_printf(arena, error, "%s model with r = %s", curve, distribution_text(r).text)
             : arena_printf(arena, error, "Pella-Tomlinson model with p = %s and r = %s",
                            distribution_text(&model->shape.prior).text, distribution_text(r).text);
+    estimate->project = project;
     bool ok = estimate->description != NULL &&
               estimate_begin(estimate, AXIS_COUNT + 1, arena, error) &&
               production_set_priors(model, r, surface, estimate, arena, error);
@@ -55,19 +84,6 @@ bool production_begin(const Model *model, const Distribution *r, const Surface *
         ok = estimate_add(estimate, "index_sd", name, arena, error) != NULL;
     }
     return ok;
-}
-
-static void describe_year(const double quantities[QUANTITY_COUNT], double depletion, double caught,
-                          double values[PATH_COUNT])
-{
-    const double biomass = quantities[QUANTITY_K] * depletion;
-    values[PATH_BIOMASS] = biomass;
-    values[PATH_DEPLETION] = depletion;
-    values[PATH_B_BMSY] = biomass / quantities[QUANTITY_B_MSY];
-    values[PATH_F_FMSY] =
-        caught > 0 ? fmin(caught / biomass / quantities[QUANTITY_F_MSY], F_FMSY_CAP) : 0;
-    values[PATH_CATCH] = caught;
-    values[PATH_PROCESS_ERROR] = 0;
 }
 
 /* The first sweep starts from the precision's own distribution, and so is exact unless the bounds
@@ -130,42 +146,5 @@ void production_record(const Surface *surface, ProductionPoint point, const gsl_
             estimate_set_index(estimate, surface->index[k].which, t, draw,
                                q * quantities[QUANTITY_K] * depletion[t], sd);
         }
-    }
-}
-
-bool production_summarise(Estimate *estimate, Error *error)
-{
-    Summary own[QUANTITY_COUNT];
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        own[q] = estimate->scalars[q].summary;
-    }
-    const bool ok = estimate_summarise(estimate, error);
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        estimate->scalars[q].summary = isnan(own[q].mean) ? estimate->scalars[q].summary : own[q];
-    }
-    return ok;
-}
-
-void production_project(const Model *model, const Estimate *estimate, size_t draw, Future future,
-                        const Forecast *forecast)
-{
-    (void)model;
-    (void)future;
-    double quantities[QUANTITY_COUNT];
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        quantities[q] = estimate->scalars[q].draws[draw];
-    }
-    const size_t last = observations_catch_years(estimate->data) - 1;
-    double depletion =
-        estimate->paths[PATH_DEPLETION].draws[last * estimate_draws(estimate) + draw];
-    double caught = estimate->data->catches[last];
-    for (size_t t = 0; t < forecast_length(estimate); t++) {
-        depletion = production_step(quantities[QUANTITY_R], quantities[QUANTITY_P], depletion,
-                                    caught / quantities[QUANTITY_K]);
-        const double f = forecast_f_ratio(forecast, estimate, t, draw) * quantities[QUANTITY_F_MSY];
-        caught = isnan(f) ? forecast->harvests[t].amount : f * quantities[QUANTITY_K] * depletion;
-        double values[PATH_COUNT];
-        describe_year(quantities, depletion, caught, values);
-        forecast_set_year(forecast, estimate, t, draw, values);
     }
 }

@@ -22,7 +22,4 @@ bool production_begin(const Model *model, const Distribution *r, const Surface *
 void production_record(const Surface *surface, ProductionPoint point, const gsl_rng *rng,
                        size_t draw, Estimate *estimate);
 
-/* Summarises the draws, except for any quantity that the estimator has summarised itself. */
-bool production_summarise(Estimate *estimate, Error *error);
-
 #endif

@@ -61,7 +61,7 @@ static bool describe(const Surface *surface, const PeakFinding *finding, const M
     }
     estimate->description =
         arena_printf(arena, error, "%s as bounds, by maximum likelihood", estimate->description);
-    return estimate->description != NULL && production_summarise(estimate, error);
+    return estimate->description != NULL;
 }
 
 static bool report(const Surface *surface, const PeakFinding *finding, const FitRequest *request,

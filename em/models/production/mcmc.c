@@ -153,8 +153,7 @@ static bool describe(const Sampler *sampler, const FitRequest *request, const Di
             column(sampler, QUANTITY_K).values[draw] / sampler->surface.max_catch};
         production_record(&sampler->surface, point, rng, draw, estimate);
     }
-    return production_summarise(estimate, error) &&
-           (request->detail == DETAIL_SCORES || estimate_diagnose(estimate, error));
+    return true;
 }
 
 static bool fit_each_prior(Sampler *sampler, const FitRequest *request, Arena *scratch,
@@ -185,9 +184,11 @@ static bool fit_each_prior(Sampler *sampler, const FitRequest *request, Arena *s
             continue;
         }
         run_chains(sampler);
+        FitRequest one = *request;
+        one.r_priors = r;
         ok = summarise(sampler, model->max_rhat, &estimates[j], error) &&
              describe(sampler, request, r, &estimates[j], arena, error) &&
-             second_opinion(request, r, workspace, &estimates[j], error);
+             second_opinion(&one, 0.5, workspace, &estimates[j], error);
     }
     return ok;
 }

@@ -10,20 +10,19 @@
 
 static const Quantity COMPARED[] = {QUANTITY_MSY, QUANTITY_DEPLETION, QUANTITY_R, QUANTITY_K};
 
-/* A gap must be large enough to matter, in posterior SDs, and too large for Monte Carlo error. */
-#define MATTERS 0.5
+/* A gap must be too large for Monte Carlo error. */
 #define STANDARD_ERRORS 5.0
 
 /* Between the two means, over what is allowed. */
-static double excess(const Estimate *integral, const Estimate *estimate, Quantity q)
+static double excess(const Estimate *integral, const Estimate *estimate, Quantity q, double matters)
 {
     const Summary *exact = &integral->scalars[q].summary;
-    const double allowed = fmax(MATTERS, STANDARD_ERRORS / sqrt(estimate->ess)) * exact->sd +
+    const double allowed = fmax(matters, STANDARD_ERRORS / sqrt(estimate->ess)) * exact->sd +
                            fmax(integral->mean_error, DEFAULT_TOLERANCE) * exact->mean;
     return fabs(estimate->scalars[q].summary.mean - exact->mean) / allowed;
 }
 
-static void compare(const Estimate *integral, Estimate *estimate)
+static void compare(const Estimate *integral, double matters, Estimate *estimate)
 {
     if (integral->mean_error >= HOPELESS_ERROR) {
         estimate->status = FIT_IMPRECISE;
@@ -34,9 +33,11 @@ static void compare(const Estimate *integral, Estimate *estimate)
     }
     Quantity worst = COMPARED[0];
     for (const Quantity *q = COMPARED; q < COMPARED + COUNT_OF(COMPARED); q++) {
-        worst = excess(integral, estimate, *q) > excess(integral, estimate, worst) ? *q : worst;
+        worst = excess(integral, estimate, *q, matters) > excess(integral, estimate, worst, matters)
+                    ? *q
+                    : worst;
     }
-    if (!(excess(integral, estimate, worst) > 1)) {
+    if (!(excess(integral, estimate, worst, matters) > 1)) {
         return;
     }
     estimate->status = FIT_NOT_CONVERGED;
@@ -48,7 +49,7 @@ static void compare(const Estimate *integral, Estimate *estimate)
                    number_rounded(integral->scalars[worst].summary.mean, 4).text);
 }
 
-bool second_opinion(const FitRequest *request, const Distribution *r, Workspace *workspace,
+bool second_opinion(const FitRequest *request, double matters, Workspace *workspace,
                     Estimate *estimate, Error *error)
 {
     if (estimate->status != FIT_OK) {
@@ -59,14 +60,15 @@ bool second_opinion(const FitRequest *request, const Distribution *r, Workspace 
     model.means_only = true;
     memset(model.chosen, 0, sizeof model.chosen);
     production_settings(&model)->tolerance = DEFAULT_TOLERANCE;
-    const FitRequest means = {request->data, &model, r, 1, request->stream, DETAIL_SCORES};
+    const FitRequest means = {request->data,   &model,       request->r_priors, 1,
+                              request->stream, DETAIL_SCORES};
     Estimate *integral = malloc(sizeof *integral);
     if (integral == NULL) {
         return FAIL_MEMORY(error);
     }
     const bool ok = estimator_fit(&means, workspace, integral, error);
     if (ok) {
-        compare(integral, estimate);
+        compare(integral, matters, estimate);
     }
     free(integral);
     return ok;

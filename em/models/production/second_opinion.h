@@ -4,9 +4,10 @@
 
 #include "em/estimator.h"
 
-/* Takes `ok` away from a sampled estimate if the quadrature, under this prior on r, finds that the
- * posterior is elsewhere. It changes no number. False only if memory ran out. */
-bool second_opinion(const FitRequest *request, const Distribution *r, Workspace *workspace,
+/* Takes `ok` away from a sampled estimate if the quadrature, under the request's first prior, finds
+ * a mean more than `matters` posterior SDs away. It changes no number. False only if memory ran
+ * out. */
+bool second_opinion(const FitRequest *request, double matters, Workspace *workspace,
                     Estimate *estimate, Error *error);
 
 #endif

@@ -39,13 +39,9 @@ extern const KeyGroup *const PRODUCTION_KEYS[];
 bool production_configure(const Settings *settings, const Section *section, size_t scenario,
                           Model *model, Error *error);
 
-/* In describe.c. */
-void production_project(const Model *model, const Estimate *estimate, size_t draw, Future future,
-                        const Forecast *forecast);
-
 /* What the rows of the three engines have in common. */
 #define PRODUCTION_ROW                                                                             \
     .keys = PRODUCTION_KEYS, .basis = BASIS_POOL, .has_r = true, .shares_priors = true,            \
-    .start_key = "initial_depletion", .project = production_project
+    .start_key = "initial_depletion"
 
 #endif

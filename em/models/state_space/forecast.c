@@ -1,4 +1,4 @@
-#include "em/models/state_space/curve.h"
+#include "em/models/state_space/model.h"
 #include "em/models/state_space/state_space.h"
 
 #include <gsl/gsl_randist.h>
@@ -25,10 +25,12 @@ static double next_depletion(const StateSpaceSettings *settings, const Curve *cu
                                                       : fmax(grown - removed, floor) * exp(error);
 }
 
-void state_space_project(const Model *model, const Estimate *estimate, size_t draw, Future future,
-                         const Forecast *forecast)
+void state_space_project(const void *model, const double *x, void *tape, const Estimate *estimate,
+                         size_t draw, Future future, const Forecast *forecast)
 {
-    const StateSpaceSettings *settings = state_space_settings(model);
+    (void)x;
+    (void)tape;
+    const StateSpaceSettings *settings = &((const StateSpace *)model)->settings;
     const Scalar *scalars = estimate->scalars;
     const double k = scalars[QUANTITY_K].draws[draw];
     const Curve curve =

@@ -1,94 +1,55 @@
-#include "em/models/state_space/record.h"
+/* What the state-space model reports, and how it finds that on its tape. */
+#include "base/words.h"
+#include "em/models/state_space/kernel/kernel.h"
+#include "em/models/state_space/state_space.h"
 
-#include "stock/estimate_builder.h"
-
-static bool add(Fitting *fitting, Scalar **scalar, const char *name, const char *suffix,
-                const Unknown *unknown)
+/* As a scalar of its own, after the quantities. */
+static bool reports(const StateSpace *model, Parameter which)
 {
-    *scalar = estimate_add(fitting->estimate, name, suffix, fitting->arena, fitting->error);
-    return *scalar != NULL &&
-           (unknown == NULL || estimate_set_prior(fitting->estimate, *scalar, unknown, 1,
-                                                  fitting->arena, fitting->error));
+    return which == PARAMETER_PROCESS ||
+           (which >= (model->shape_is_m ? PARAMETER_SHAPE : PARAMETER_START) &&
+            unknown_is_free(&model->parameters[which]));
 }
 
-static bool name_leads(Fitting *fitting)
+/* In the order in which `describe` fills them. */
+static void list_reported(const StateSpace *model, Instance *instance)
 {
-    static const char *const names[] = {[LEAD_SHAPE] = "m",
-                                        [LEAD_START] = "initial_depletion",
-                                        [LEAD_PROCESS] = "process_sd",
-                                        [LEAD_F_SD] = "f_sd"};
-    const StateSpace *model = &fitting->model;
-    Estimate *estimate = fitting->estimate;
-    Extras *extras = &fitting->extras;
-    bool ok = estimate_set_prior(estimate, &estimate->scalars[QUANTITY_R], &model->leads[LEAD_R], 1,
-                                 fitting->arena, fitting->error) &&
-              estimate_set_prior(estimate, &estimate->scalars[QUANTITY_K], &model->leads[LEAD_K],
-                                 model->k_unit * model->catch_unit, fitting->arena, fitting->error);
-    if (!model->shape_is_m) {
-        ok = ok && estimate_set_prior(estimate, &estimate->scalars[QUANTITY_P],
-                                      &model->leads[LEAD_SHAPE], 1, fitting->arena, fitting->error);
+    static const char *const names[] = {[PARAMETER_SHAPE] = "m",
+                                        [PARAMETER_START] = "initial_depletion",
+                                        [PARAMETER_PROCESS] = "process_sd",
+                                        [PARAMETER_F_SD] = "f_sd"};
+    const Unknown *parameters = model->parameters;
+    instance->reported[QUANTITY_R] = (Reported){.unknown = &parameters[PARAMETER_R], 1};
+    instance->reported[QUANTITY_K] =
+        (Reported){.unknown = &parameters[PARAMETER_K], model->k_unit * model->catch_unit};
+    instance->reported[QUANTITY_P] =
+        (Reported){.unknown = model->shape_is_m ? NULL : &parameters[PARAMETER_SHAPE], 1};
+    for (Parameter which = 0; which < PARAMETER_COUNT; which++) {
+        const bool is_precision =
+            which == PARAMETER_PROCESS && model->settings.process.is_on_precision;
+        if (reports(model, which)) {
+            instance_report(instance, (Reported){names[which], NULL, &parameters[which], 1,
+                                                 .key = is_precision ? "process_precision" : NULL});
+        }
     }
-    for (Lead lead = model->shape_is_m ? LEAD_SHAPE : LEAD_START; ok && lead < LEAD_COUNT; lead++) {
-        const Unknown *unknown = &model->leads[lead];
-        ok = (!unknown_is_free(unknown) && lead != LEAD_PROCESS) ||
-             add(fitting, &extras->leads[lead], names[lead], NULL, unknown);
+    if (model->depletion_year < model->n_years) {
+        instance_report(instance, (Reported){"depletion", model->depletion_label.text,
+                                             &model->known_depletion, 1, .key = "depletion"});
     }
-    return ok;
-}
-
-static void name_key(Scalar *scalar, const char *key)
-{
-    if (scalar != NULL) {
-        scalar->key = key;
-    }
-}
-
-static bool name_scalars(Fitting *fitting)
-{
-    const StateSpace *model = &fitting->model;
-    Extras *extras = &fitting->extras;
-    bool ok = name_leads(fitting);
-    if (ok && model->depletion_year < model->n_years) {
-        const Unknown known = {.prior = model->settings.depletion, .power = 1};
-        ok = add(fitting, &extras->known_depletion, "depletion",
-                 number_text(model->settings.depletion_year).text, &known);
-    }
-    for (size_t k = 0; ok && k < model->n_indices; k++) {
+    for (size_t k = 0; k < model->n_indices; k++) {
         const IndexModel *index = &model->indices[k];
-        const char *name = model->n_indices > 1 ? fitting->estimate->data->names[k] : NULL;
-        const Unknown q = {.prior = index->settings.q, .power = 1};
-        ok = index->n_points == 0 ||
-             (add(fitting, &extras->q[k], "q", name,
-                  index->settings.catchability == Q_PRIOR ? &q : NULL) &&
-              (!unknown_is_free(&index->extra) ||
-               add(fitting, &extras->extra[k], "extra_sd", name, &index->extra)));
-    }
-    for (size_t k = 0; ok && k < model->n_indices; k++) {
-        name_key(extras->q[k], "q");
-        name_key(extras->extra[k],
-                 model->indices[k].settings.extra.is_on_precision ? "precision" : "extra_sd");
-    }
-    name_key(extras->known_depletion, "depletion");
-    name_key(extras->leads[LEAD_PROCESS],
-             model->settings.process.is_on_precision ? "process_precision" : NULL);
-    return ok;
-}
-
-bool record_begin(Fitting *fitting, size_t length)
-{
-    Estimate *estimate = fitting->estimate;
-    estimate->n_scalars = QUANTITY_COUNT;
-    estimate->chains = fitting->request->model->nuts.chains;
-    estimate->length = length;
-    return estimate_begin(estimate, state_space_dimension(&fitting->model), fitting->arena,
-                          fitting->error) &&
-           name_scalars(fitting);
-}
-
-static void put(Scalar *scalar, size_t draw, double value)
-{
-    if (scalar != NULL) {
-        scalar->draws[draw] = value;
+        const char *name = model->n_indices > 1 ? model->data->names[k] : NULL;
+        const bool has_prior = index->settings.catchability == Q_PRIOR;
+        if (index->n_points > 0) {
+            instance_report(
+                instance, (Reported){"q", name, has_prior ? &index->given_q : NULL, 1, .key = "q"});
+        }
+        if (index->n_points > 0 && unknown_is_free(&index->extra)) {
+            instance_report(instance,
+                            (Reported){"extra_sd", name, &index->extra, 1,
+                                       .key = index->settings.extra.is_on_precision ? "precision"
+                                                                                    : "extra_sd"});
+        }
     }
 }
 
@@ -97,28 +58,9 @@ static double exact_if_fixed(const Unknown *unknown, double value)
     return unknown_is_free(unknown) ? value : pow(unknown->prior.a, unknown->power);
 }
 
-double record_quantity(const StateSpace *model, Quantity quantity, double value)
-{
-    switch (quantity) {
-    case QUANTITY_R:
-        return exact_if_fixed(&model->leads[LEAD_R], value);
-    case QUANTITY_P:
-        return exact_if_fixed(&model->leads[LEAD_SHAPE], value);
-    case QUANTITY_MSY:
-    case QUANTITY_K:
-    case QUANTITY_B_MSY:
-        return model->catch_unit * value;
-    case QUANTITY_H:
-        return NAN;
-    default:
-        return value;
-    }
-}
-
-static void describe_year(const Fitting *fitting, const Tape *tape, size_t t, size_t lane,
+static void describe_year(const StateSpace *model, const Tape *tape, size_t t, size_t lane,
                           double values[PATH_COUNT])
 {
-    const StateSpace *model = &fitting->model;
     const Year *year = &tape->years[t];
     const double k = tape->k[lane] * model->catch_unit;
     const double depletion = exp((double)year->log_depletion[lane]);
@@ -127,37 +69,28 @@ static void describe_year(const Fitting *fitting, const Tape *tape, size_t t, si
     values[PATH_B_BMSY] = depletion / tape->peak[lane];
     values[PATH_F_FMSY] =
         fmin(year->removed[lane] / depletion / tape->quantities[QUANTITY_F_MSY][lane], F_FMSY_CAP);
-    values[PATH_CATCH] =
-        t < model->n_catches ? k * year->removed[lane] : fitting->estimate->data->catches[t];
+    values[PATH_CATCH] = t < model->n_catches ? k * year->removed[lane] : model->data->catches[t];
     values[PATH_PROCESS_ERROR] = year->error[lane];
 }
 
 /* The stock's status is taken as the paths have it, so that the two agree to the last digit. */
-static void record_scalars(const Fitting *fitting, const Tape *tape, size_t lane, size_t draw)
+static void describe_quantities(const StateSpace *model, const Tape *tape, size_t lane,
+                                double *scalars)
 {
-    const StateSpace *model = &fitting->model;
-    const Extras *extras = &fitting->extras;
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        put(&fitting->estimate->scalars[q], draw,
-            record_quantity(model, q, tape->quantities[q][lane]));
-    }
-    Scalar *scalars = fitting->estimate->scalars;
     double values[PATH_COUNT];
-    describe_year(fitting, tape, model->fished_year, lane, values);
-    put(&scalars[QUANTITY_F_FMSY], draw, values[PATH_F_FMSY]);
-    describe_year(fitting, tape, model->n_years - 1, lane, values);
-    put(&scalars[QUANTITY_DEPLETION], draw, values[PATH_DEPLETION]);
-    put(&scalars[QUANTITY_B_BMSY], draw, values[PATH_B_BMSY]);
-    for (Lead lead = LEAD_SHAPE; lead < LEAD_COUNT; lead++) {
-        if (extras->leads[lead] != NULL) {
-            put(extras->leads[lead], draw,
-                exact_if_fixed(&model->leads[lead], tape->leads[lead][lane]));
-        }
-    }
-    if (extras->known_depletion != NULL) {
-        put(extras->known_depletion, draw,
-            exp((double)tape->years[model->depletion_year].log_depletion[lane]));
-    }
+    describe_year(model, tape, model->fished_year, lane, values);
+    scalars[QUANTITY_F_FMSY] = values[PATH_F_FMSY];
+    describe_year(model, tape, model->n_years - 1, lane, values);
+    scalars[QUANTITY_DEPLETION] = values[PATH_DEPLETION];
+    scalars[QUANTITY_B_BMSY] = values[PATH_B_BMSY];
+    scalars[QUANTITY_R] =
+        exact_if_fixed(&model->parameters[PARAMETER_R], tape->quantities[QUANTITY_R][lane]);
+    scalars[QUANTITY_P] =
+        exact_if_fixed(&model->parameters[PARAMETER_SHAPE], tape->quantities[QUANTITY_P][lane]);
+    scalars[QUANTITY_F_MSY] = tape->quantities[QUANTITY_F_MSY][lane];
+    scalars[QUANTITY_MSY] = model->catch_unit * tape->quantities[QUANTITY_MSY][lane];
+    scalars[QUANTITY_K] = model->catch_unit * tape->quantities[QUANTITY_K][lane];
+    scalars[QUANTITY_B_MSY] = model->catch_unit * tape->quantities[QUANTITY_B_MSY][lane];
 }
 
 static double variance_of(const IndexModel *index, const IndexPoint *point, double extra)
@@ -181,10 +114,10 @@ static double best_level(const StateSpace *model, const IndexModel *index, const
     return sum / weights;
 }
 
-static void record_index(const Fitting *fitting, size_t k, const Tape *tape, size_t lane,
-                         size_t draw)
+/* Returns its q. */
+static double describe_index(const StateSpace *model, size_t k, const Tape *tape, size_t lane,
+                             Estimate *estimate, size_t draw)
 {
-    const StateSpace *model = &fitting->model;
     const IndexModel *index = &model->indices[k];
     const double extra = tape->extra[k][lane];
     const double level = index->settings.catchability == Q_PLUG_IN
@@ -192,40 +125,110 @@ static void record_index(const Fitting *fitting, size_t k, const Tape *tape, siz
                              : tape->level[k][lane];
     const double unfished = index->n_points == 0 ? NAN : index->unit * exp(level);
     const bool is_fixed = index->settings.catchability == Q_PRIOR && !unknown_is_free(&index->q);
-    put(fitting->extras.q[k], draw,
-        is_fixed ? index->settings.q.a : unfished / (tape->k[lane] * model->catch_unit));
-    put(fitting->extras.extra[k], draw, extra);
 
     /* A year without a value has the SD of the one before it, or of the first. */
-    for (size_t t = 0, i = 0; estimate_has_paths(fitting->estimate) && t < model->n_years; t++) {
+    for (size_t t = 0, i = 0; estimate != NULL && t < model->n_years; t++) {
         i += i + 1 < index->n_points && index->points[i + 1].year == t ? 1 : 0;
         const double variance = variance_of(index, &index->points[i], extra);
         const double bias = model->settings.bias_correct ? variance / 2 : 0;
-        estimate_set_index(fitting->estimate, k, t, draw,
+        estimate_set_index(estimate, k, t, draw,
                            unfished * exp(tape->years[t].log_depletion[lane] - bias),
                            sqrt(variance));
     }
+    return is_fixed ? index->settings.q.a : unfished / (tape->k[lane] * model->catch_unit);
 }
 
-void record_walkers(const Fitting *fitting, const Particles *particles, size_t first, size_t count,
-                    size_t turn)
+static void describe(const void *state_space, const void *memory, size_t lane, double *scalars,
+                     Estimate *estimate, size_t draw)
 {
-    const StateSpace *model = &fitting->model;
-    Tape *tape = particles->mover.tape;
-    particles->kernel->evaluate(model, particles->mover.passes, particles_batch(particles, 0),
-                                tape);
-    for (size_t lane = 0; lane < LANES; lane++) {
-        const size_t draw = first + lane * count / LANES + turn;
-        if (draw < first + (lane + 1) * count / LANES) {
-            record_scalars(fitting, tape, lane, draw);
-            for (size_t k = 0; k < model->n_indices; k++) {
-                record_index(fitting, k, tape, lane, draw);
-            }
-            for (size_t t = 0; estimate_has_paths(fitting->estimate) && t < model->n_years; t++) {
-                double values[PATH_COUNT];
-                describe_year(fitting, tape, t, lane, values);
-                estimate_set_history(fitting->estimate, t, draw, values);
-            }
+    const StateSpace *model = state_space;
+    const Tape *tape = memory;
+    describe_quantities(model, tape, lane, scalars);
+    double *next = scalars + QUANTITY_COUNT;
+    for (Parameter which = 0; which < PARAMETER_COUNT; which++) {
+        if (reports(model, which)) {
+            *next++ = exact_if_fixed(&model->parameters[which], tape->parameters[which][lane]);
         }
     }
+    if (model->depletion_year < model->n_years) {
+        *next++ = exp((double)tape->years[model->depletion_year].log_depletion[lane]);
+    }
+    for (size_t k = 0; k < model->n_indices; k++) {
+        const IndexModel *index = &model->indices[k];
+        const double q = describe_index(model, k, tape, lane, estimate, draw);
+        if (index->n_points > 0) {
+            *next++ = q;
+        }
+        if (index->n_points > 0 && unknown_is_free(&index->extra)) {
+            *next++ = tape->extra[k][lane];
+        }
+    }
+    for (size_t t = 0; estimate != NULL && t < model->n_years; t++) {
+        double values[PATH_COUNT];
+        describe_year(model, tape, t, lane, values);
+        estimate_set_history(estimate, t, draw, values);
+    }
+}
+
+static const char *name_model(const Model *model, const StateSpace *made, Arena *arena,
+                              Error *error)
+{
+    static const char *const catches[] = {"exact catch", "lognormal error in catch",
+                                          "catch fitted through estimated F"};
+    static const char *const catchabilities[] = {"a prior flat in log q", "a prior flat in q",
+                                                 "q plugged in", "a given prior on q"};
+    const StateSpaceSettings *settings = &made->settings;
+    const Catchability first = made->indices[0].settings.catchability;
+    bool is_shared = true;
+    for (size_t k = 1; k < made->n_indices; k++) {
+        is_shared = is_shared && made->indices[k].settings.catchability == first;
+    }
+    const char *q = is_shared ? catchabilities[first] : "a prior on q that differs by index";
+    const char *curve = shape_name(&model->shape);
+    if (curve != NULL &&
+        (settings->curve != CURVE_FLETCHER_SCHAEFER || word_is(curve, "Schaefer"))) {
+        return arena_printf(arena, error, "State-space %s model with %s and %s", curve,
+                            catches[settings->catch_error], q);
+    }
+    Distribution m = model->shape.prior;
+    m.a = m.family == FAMILY_FIXED ? round(m.a * 1000) / 1000 : m.a;
+    return arena_printf(arena, error, "State-space %s model with %s = %s, %s and %s",
+                        settings->curve == CURVE_FLETCHER_SCHAEFER ? "Fletcher-Schaefer"
+                                                                   : "Pella-Tomlinson",
+                        model->shape.is_on_m ? "m" : "p", distribution_text(&m).text,
+                        catches[settings->catch_error], q);
+}
+
+bool state_space_instantiate(const FitRequest *request, Arena *arena, Instance *instance,
+                             Error *error)
+{
+    StateSpace *model = arena_array(arena, 1, sizeof *model, error);
+    if (model == NULL ||
+        !state_space_init(model, request->data, request->model, request->r_priors, arena, error)) {
+        return false;
+    }
+    const CpuPath cpu = model->settings.cpu;
+    instance->model = model;
+    instance->batched = (BatchTarget){
+        model,
+        model->n_parameters,
+        model->n_states + model->n_catches,
+        .tape_size = sizeof(Tape) + model->n_years * sizeof(Year),
+        .cost = (double)model->n_years,
+        .cpu = cpu,
+        .n_values = QUANTITY_H,
+        .evaluate = CPU_PICK(cpu, state_space_avx512, state_space_avx2, state_space_portable)};
+    state_space_expect(model, instance->batched.start);
+    list_reported(model, instance);
+    instance->describe = describe;
+    instance->project = state_space_project;
+    /* A catch is about a tenth of the stock. */
+    const double by_catch = model->n_catches > 0 ? model->settings.catch_sd / 10 : 0;
+    if (fmax(unknown_quantile(&model->parameters[PARAMETER_PROCESS], 0.5), by_catch) <
+        LEAST_SAFE_SD) {
+        instance->mixing_remedy = THIN_RIDGE_REMEDY;
+        instance->verify = state_space_seek_ridge;
+    }
+    instance->description = name_model(request->model, model, arena, error);
+    return instance->description != NULL;
 }

@@ -9,7 +9,6 @@ static const char *const CURVE_FORMS[] = {"pella_tomlinson", "fletcher_schaefer"
 static const char *const CATCH_ERRORS[] = {"exact", "lognormal", "estimated_f", NULL};
 static const char *const CATCHABILITIES[] = {"flat_log", "flat", "plug_in", NULL};
 static const char *const EXTRA_ERRORS[] = {"variance", "scaled_sd", NULL};
-static const char *const SAMPLERS[] = {"full", "fast", NULL};
 
 // clang-format off
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is a member's name
@@ -62,10 +61,6 @@ static const Field OWN[] = {
     KEY("depletion_year", YEAR, depletion_year, OPTIONAL, FROM(1, LAST_POSSIBLE_YEAR),
         "A year whose B/K has a prior."),
     KEY("depletion", DISTRIBUTION, depletion, OPTIONAL, ABOVE(0, INFINITY), "That prior."),
-    CHOICE("sampler", sampler, "full", SAMPLERS,
-        "With fast, a fit takes a few milliseconds, or else goes on to the full sampler. It is meant for studies."),
-    KEY_IF("sampler = fast", "study_error", NUMBER, study_error, OPTIONAL, FROM(0.005, 0.1),
-        "In a study, the relative standard error that the fast sampler may leave in a mean; 0.015 if not given."),
 };
 #undef TARGET
 
@@ -156,15 +151,14 @@ static const KeyGroup OWN_KEYS = {FIELDS(OWN), true};
 
 const Estimator STATE_SPACE = {
     "state_space",
-    (const KeyGroup *const[]){&CURVE_KEYS, &PRECISION_KEYS, &NUTS_KEYS, &OWN_KEYS, NULL},
+    (const KeyGroup *const[]){&CURVE_KEYS, &PRECISION_KEYS, &NUTS_KEYS, &OWN_KEYS, &PARTICLE_KEYS,
+                              NULL},
     &INDEX_SECTION,
     .basis = BASIS_POOL,
     .has_r = true,
     .can_use_se = true,
     .start_key = "initial_depletion",
     .configure = configure,
-    .check = state_space_check,
-    .fit = state_space_fit,
-    .project = state_space_project,
+    .instantiate = state_space_instantiate,
     .r_per_peak_rate = r_per_peak_rate,
 };

@@ -109,6 +109,7 @@ static bool init_index(StateSpace *self, const Observations *data, size_t k, Are
     if (index->settings.catchability == Q_PRIOR) {
         const Distribution q =
             scaled(index->settings.q, self->catch_unit / index->unit, &index->q_unit);
+        index->given_q = (Unknown){index->settings.q, .power = 1};
         index->q = unknown_make(q, 1, &self->n_parameters);
     } else {
         index->level_slot = self->n_parameters++;
@@ -119,21 +120,21 @@ static bool init_index(StateSpace *self, const Observations *data, size_t k, Are
     return check_errors(index, error);
 }
 
-static void init_leads(StateSpace *self, const Model *model, const Distribution *r)
+static void init_parameters(StateSpace *self, const Model *model, const Distribution *r)
 {
     const StateSpaceSettings *settings = &self->settings;
     const double k_factor = model->k_unit == K_IN_CATCH_UNITS ? 1 / self->catch_unit : 1;
-    const Distribution priors[] = {[LEAD_R] = *r,
-                                   [LEAD_K] = scaled(model->k, k_factor, &self->k_unit),
-                                   [LEAD_SHAPE] = model->shape.prior,
-                                   [LEAD_START] = model->initial_depletion,
-                                   [LEAD_F_SD] = settings->catch_error == CATCH_ESTIMATED_F
-                                                     ? settings->f_sd
-                                                     : distribution_fixed(0)};
-    for (Lead lead = 0; lead < LEAD_COUNT; lead++) {
-        self->leads[lead] = lead == LEAD_PROCESS
-                                ? make_spread(settings->process, &self->n_parameters)
-                                : unknown_make(priors[lead], 1, &self->n_parameters);
+    const Distribution priors[] = {[PARAMETER_R] = *r,
+                                   [PARAMETER_K] = scaled(model->k, k_factor, &self->k_unit),
+                                   [PARAMETER_SHAPE] = model->shape.prior,
+                                   [PARAMETER_START] = model->initial_depletion,
+                                   [PARAMETER_F_SD] = settings->catch_error == CATCH_ESTIMATED_F
+                                                          ? settings->f_sd
+                                                          : distribution_fixed(0)};
+    for (Parameter which = 0; which < PARAMETER_COUNT; which++) {
+        self->parameters[which] = which == PARAMETER_PROCESS
+                                      ? make_spread(settings->process, &self->n_parameters)
+                                      : unknown_make(priors[which], 1, &self->n_parameters);
     }
 }
 
@@ -155,6 +156,8 @@ static bool place_depletion_prior(StateSpace *self, const Observations *data, Er
     const int last = data->first_year + (int)data->n_years - 1;
     self->depletion_year = year == 0 ? self->n_years : (size_t)(year - data->first_year);
     if (year != 0) {
+        self->depletion_label = number_text(year);
+        self->known_depletion = (Unknown){self->settings.depletion, .power = 1};
         self->log_depletion = log_normal_of(&self->settings.depletion);
     }
     return year == 0 || (year >= data->first_year && year <= last) ||
@@ -167,6 +170,7 @@ static bool place_depletion_prior(StateSpace *self, const Observations *data, Er
 bool state_space_init(StateSpace *self, const Observations *data, const Model *model,
                       const Distribution *r, Arena *arena, Error *error)
 {
+    self->data = data;
     self->settings = *state_space_settings(model);
     self->shape_is_m = model->shape.is_on_m;
     /* A study's derived prior may have fixed m. */
@@ -183,13 +187,13 @@ bool state_space_init(StateSpace *self, const Observations *data, const Model *m
         return FAIL_INPUT(error, "r_m_correlation needs lognormal priors on r and m; write r = "
                                  "lognormal(median, log_sd)");
     }
-    init_leads(self, model, r);
+    init_parameters(self, model, r);
     bool ok = place_depletion_prior(self, data, error) &&
               check_sections_match(&self->settings, data, error);
     for (size_t k = 0; ok && k < data->n_indices; k++) {
         ok = init_index(self, data, k, arena, error);
     }
-    const bool has_states = unknown_quantile(&self->leads[LEAD_PROCESS], 0.9) > 0 ||
+    const bool has_states = unknown_quantile(&self->parameters[PARAMETER_PROCESS], 0.9) > 0 ||
                             self->settings.early_process_sd > 0;
     self->n_states = has_states ? data->n_years : 0;
     self->n_catches = self->settings.catch_error == CATCH_EXACT ? 0 : data->n_years - 1;
@@ -219,7 +223,7 @@ static void expect_prior(const Unknown *unknown, Normal *coordinates)
 static void expect_q(const StateSpace *self, const IndexModel *index, Normal *coordinates)
 {
     expect_prior(&index->q, coordinates);
-    const Normal log_k = log_normal_of(&self->leads[LEAD_K].prior);
+    const Normal log_k = log_normal_of(&self->parameters[PARAMETER_K].prior);
     const double middle = exp(LEVEL.mean - log_k.mean) / (self->k_unit * index->q_unit);
     const double reach = exp(1.645 * hypot(LEVEL.sd, log_k.sd));
     const double lower = fmax(middle / reach, unknown_quantile(&index->q, 1e-9));
@@ -231,8 +235,8 @@ static void expect_q(const StateSpace *self, const IndexModel *index, Normal *co
 
 void state_space_expect(const StateSpace *self, Normal *coordinates)
 {
-    for (Lead lead = 0; lead < LEAD_COUNT; lead++) {
-        expect_prior(&self->leads[lead], coordinates);
+    for (Parameter which = 0; which < PARAMETER_COUNT; which++) {
+        expect_prior(&self->parameters[which], coordinates);
     }
     for (const IndexModel *index = self->indices; index < self->indices + self->n_indices;
          index++) {

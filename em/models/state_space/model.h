@@ -4,13 +4,23 @@
 #define GLAUCA_EM_MODELS_STATE_SPACE_MODEL_H
 
 #include "em/estimator.h"
+#include "em/inference/batch_target.h"
 #include "em/inference/unknown.h"
 #include "em/models/state_space/curve.h"
 
-typedef enum { LEAD_R, LEAD_K, LEAD_SHAPE, LEAD_START, LEAD_PROCESS, LEAD_F_SD, LEAD_COUNT } Lead;
+typedef enum {
+    PARAMETER_R,
+    PARAMETER_K,
+    PARAMETER_SHAPE,
+    PARAMETER_START,
+    PARAMETER_PROCESS,
+    PARAMETER_F_SD,
+    PARAMETER_COUNT
+} Parameter;
 
-/* The leads, and each index's extra error and level. */
-enum { MOST_PARAMETERS = LEAD_COUNT + 2 * MAX_INDICES };
+/* Each index adds its extra error and its level. */
+_Static_assert(PARAMETER_COUNT + 2 * MAX_INDICES <= MOST_PARAMETERS,
+               "the particles must hold them");
 
 typedef struct {
     size_t year;
@@ -26,34 +36,28 @@ typedef struct {
     size_t n_points;     /* 0 for an index with too few to say anything */
     double unit, q_unit; /* q is q_unit times its unknown */
     Unknown extra, q;
+    Unknown given_q; /* in the data's units */
     size_t level_slot;
 } IndexModel;
-
-/* Of a number, or of its log. */
-typedef struct {
-    double mean, sd;
-} Normal;
 
 /* A point of the posterior has `n_parameters` coordinates, and then a standard score for each
  * year's state and for each true catch. kernel/states.h turns the scores into a trajectory. */
 typedef struct {
+    const Observations *data;
     StateSpaceSettings settings;
     bool shape_is_m;
     size_t n_years, n_indices, fished_year; /* the last with a known catch */
     double catch_unit, k_unit;              /* K is k_unit times the unknown */
     double catches[MAX_YEARS];
     IndexModel indices[MAX_INDICES];
-    Unknown leads[LEAD_COUNT];
+    Unknown parameters[PARAMETER_COUNT];
     size_t n_early;        /* years whose process SD is early_process_sd */
     size_t depletion_year; /* from the first; n_years if there is no such prior */
-    Normal log_depletion;  /* roughly what that prior says */
+    NumberText depletion_label;
+    Unknown known_depletion; /* that prior */
+    Normal log_depletion;    /* roughly what it says */
     size_t n_parameters, n_states, n_catches;
 } StateSpace;
-
-static inline size_t state_space_dimension(const StateSpace *self)
-{
-    return self->n_parameters + self->n_states + self->n_catches;
-}
 
 bool state_space_init(StateSpace *self, const Observations *data, const Model *model,
                       const Distribution *r, Arena *arena, Error *error);

@@ -4,6 +4,7 @@
 
 #include "base/vector/cpu.h"
 #include "em/model.h"
+#include "stock/observations.h"
 
 /* With a flat prior on q the posterior is proper only if the extra SD has a bound. */
 #define MAX_EXTRA_SD 3.0
@@ -12,7 +13,6 @@ typedef enum { CURVE_PELLA_TOMLINSON, CURVE_FLETCHER_SCHAEFER } CurveForm;
 typedef enum { CATCH_EXACT, CATCH_LOGNORMAL, CATCH_ESTIMATED_F } CatchError;
 typedef enum { Q_FLAT_LOG, Q_FLAT, Q_PLUG_IN, Q_PRIOR } Catchability;
 typedef enum { EXTRA_VARIANCE, EXTRA_SCALED_SD } ExtraError;
-typedef enum { SAMPLER_FULL, SAMPLER_FAST } SamplerChoice;
 
 /* A prior on an SD, or on the precision 1/SD^2. */
 typedef struct {
@@ -56,8 +56,6 @@ typedef struct {
     int depletion_year; /* 0 if there is no such prior */
     Distribution depletion;
 
-    SamplerChoice sampler;
-    double study_error; /* 0 for the usual */
     CpuPath cpu;
 } StateSpaceSettings;
 

@@ -2,14 +2,21 @@
 #ifndef GLAUCA_EM_MODELS_STATE_SPACE_STATE_SPACE_H
 #define GLAUCA_EM_MODELS_STATE_SPACE_STATE_SPACE_H
 
-#include "em/estimator.h"
+#include "em/instance.h"
 
-bool state_space_check(const FitRequest *request, Arena *arena, Estimate *estimate, Error *error);
-bool state_space_fit(const FitRequest *request, Workspace *workspace, Estimate *estimate,
-                     Error *error);
+bool state_space_instantiate(const FitRequest *request, Arena *arena, Instance *instance,
+                             Error *error);
+
+/* In thin_ridge.c: an Instance's `verify`, for a model with less process error than this. */
+#define LEAST_SAFE_SD 0.005
+#define THIN_RIDGE_REMEDY                                                                          \
+    "with so little process error this posterior is a very thin ridge, so set "                    \
+    "model.process_sd to 0.005 or more, or use the quadrature engine"
+bool state_space_seek_ridge(const void *model, const FitRequest *request, Estimate *estimate,
+                            Error *error);
 
 /* In forecast.c. */
-void state_space_project(const Model *model, const Estimate *estimate, size_t draw, Future future,
-                         const Forecast *forecast);
+void state_space_project(const void *model, const double *x, void *tape, const Estimate *estimate,
+                         size_t draw, Future future, const Forecast *forecast);
 
 #endif

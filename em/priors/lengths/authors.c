@@ -41,7 +41,7 @@ static double fit_at_linf(double linf, void *context)
 {
     Tail *tail = context;
     tail->linf = linf;
-    tail->z = solve_peak((gsl_function){fit_at_z, tail}, tail->z_lo, tail->z_hi, SCAN_POINTS);
+    tail->z = solve_peak((gsl_function){fit_at_z, tail}, tail->z_lo, tail->z_hi, SCAN_POINTS, 1e-6);
     return fit_at_z(tail->z, tail);
 }
 
@@ -144,7 +144,8 @@ static bool fit_tail(LbbFit *fit, const Frequencies *pooled, double lc, double r
         return true;
     }
     (void)fit_at_linf(
-        solve_peak((gsl_function){fit_at_linf, tail}, 0.999 * linf, 1.2 * linf, SCAN_POINTS), tail);
+        solve_peak((gsl_function){fit_at_linf, tail}, 0.999 * linf, 1.2 * linf, SCAN_POINTS, 1e-6),
+        tail);
     tail->linf_se = linf_standard_error(tail);
     return (tail->linf > 0.9991 * linf && tail->linf < 1.1999 * linf) ||
            lbb_warn(

@@ -4,7 +4,7 @@
 #define GLAUCA_EM_INFERENCE_PARTICLES_KERNEL_MOVES_H
 
 #include "em/inference/particles/kernel/components.h"
-#include "em/models/state_space/kernel/states.h"
+#include "em/inference/particles/kernel/kernel.h"
 
 /* From a third of the usual step to three times it, so that some suit a posterior's narrow parts.
  */
@@ -14,12 +14,12 @@ INLINE Vector varied_step(float step, Chance *chance)
                       splat(1));
 }
 
-INLINE void step_scores(const StateSpace *model, const Batch *from, size_t i, Vector step,
+INLINE void step_scores(const BatchTarget *target, const Batch *from, size_t i, Vector step,
                         Chance *chance, Batch *to)
 {
     const Vector kept = vector_sqrt(1 - step * step);
-    const size_t end = state_space_dimension(model);
-    for (size_t j = model->n_parameters; j < end; j += 2) {
+    const size_t end = batch_dimension(target);
+    for (size_t j = target->n_parameters; j < end; j += 2) {
         Vector normals[2];
         chance_normals(chance, normals);
         V(to->x[j][i]) = madd(kept, V(from->x[j][i]), step * normals[0]);
@@ -36,21 +36,21 @@ INLINE Vector log_density_of(const Mixture *mixture, const Batch *batch, size_t 
     return placing.log_density;
 }
 
-/* Fills the mixture's log density at the batch and at the proposal; for a step of the states they
+/* Fills the mixture's log density at the batch and at the proposal; for a step of the scores they
  * cancel. */
 static void propose(const Mover *mover, MoveKind kind, const Batch *batch, Lanes log_densities[2])
 {
-    const StateSpace *model = mover->model;
-    const bool moves_scores = kind == MOVE_STATES || kind == MOVE_AFRESH;
+    const BatchTarget *target = mover->target;
+    const bool moves_scores = kind == MOVE_SCORES || kind == MOVE_AFRESH;
     Batch *proposal = mover->proposal;
-    const size_t copied = moves_scores ? model->n_parameters : state_space_dimension(model);
+    const size_t copied = moves_scores ? target->n_parameters : batch_dimension(target);
     memcpy(proposal, batch, sizeof(Batch) + copied * sizeof(Lanes));
     EACH_VECTOR (i, LANES) {
         Chance chance = chance_load(mover->seeds, i);
         const Vector step =
             kind == MOVE_AFRESH ? splat(1) : varied_step(mover->steps[kind], &chance);
         V(log_densities[0][i]) = V(log_densities[1][i]) = splat(0);
-        if (kind != MOVE_STATES) {
+        if (kind != MOVE_SCORES) {
             Placing placing;
             place_points(mover->mixture, &batch->x[0][i], LANES, &placing);
             if (kind == MOVE_NUDGE) {
@@ -64,7 +64,7 @@ static void propose(const Mover *mover, MoveKind kind, const Batch *batch, Lanes
                 mover->heat < 1 ? log_density_of(mover->start, proposal, i) : splat(0);
         }
         if (moves_scores) {
-            step_scores(model, batch, i, step, &chance, proposal);
+            step_scores(target, batch, i, step, &chance, proposal);
         }
         chance_store(&chance, i, mover->seeds);
     }
@@ -77,14 +77,14 @@ INLINE void keep_where(Vector log_uniform, Vector log_ratio, const float *propos
 
 static float move_batch(const Mover *mover, MoveKind kind, Batch *batch)
 {
-    const StateSpace *model = mover->model;
+    const BatchTarget *target = mover->target;
     const Batch *proposal = mover->proposal;
     Lanes log_densities[2];
     propose(mover, kind, batch, log_densities);
-    evaluate_batch(model, mover->passes, mover->proposal, mover->tape);
-    const size_t first = kind == MOVE_STATES ? model->n_parameters : 0;
-    const size_t end = kind == MOVE_JUMP || kind == MOVE_NUDGE ? model->n_parameters
-                                                               : state_space_dimension(model);
+    target->evaluate(target->model, mover->effort, mover->proposal, mover->tape);
+    const size_t first = kind == MOVE_SCORES ? target->n_parameters : 0;
+    const size_t end =
+        kind == MOVE_JUMP || kind == MOVE_NUDGE ? target->n_parameters : batch_dimension(target);
     Lanes chances;
     EACH_VECTOR (i, LANES) {
         const Vector log_ratio =
@@ -110,16 +110,16 @@ static void scatter_batch(const Mover *mover, Batch *batch)
     EACH_VECTOR (i, LANES) {
         Chance chance = chance_load(mover->seeds, i);
         draw_from_mixture(mover->mixture, &chance, &batch->x[0][i]);
-        step_scores(mover->model, batch, i, splat(1), &chance, batch);
+        step_scores(mover->target, batch, i, splat(1), &chance, batch);
         chance_store(&chance, i, mover->seeds);
         V(batch->log_start[i]) = log_density_of(mover->mixture, batch, i);
     }
-    evaluate_batch(mover->model, mover->passes, batch, mover->tape);
+    mover->target->evaluate(mover->target->model, mover->effort, batch, mover->tape);
 }
 
 #define PARTICLE_KERNEL                                                                            \
     {                                                                                              \
-        evaluate_batch, move_batch, scatter_batch,                                                 \
+        move_batch, scatter_batch,                                                                 \
         {                                                                                          \
             share_out, add_up                                                                      \
         }                                                                                          \

@@ -5,7 +5,7 @@
 enum { ATTEMPTS = 8, MOST_DISAGREEMENTS = 2 };
 
 /* Three causes each this large would together use all that a quantile is allowed. */
-#define GUILTY 0.4
+#define LARGE_SHARE 0.4
 
 /* In normal scores: the first spacing of the lines, the same where no outer axis averages their
  * errors, that of the first depletion, and that of p if its first knots do not serve. They are
@@ -70,7 +70,7 @@ static void note_excesses(const Outcome *outcome, double tolerance, Excesses *ex
             const double excess = outcome->causes[m][cause] / (INTERVAL_SLACK * tolerance);
             excesses->in_quantiles[cause] = fmax(excesses->in_quantiles[cause], excess);
             excesses->coarse |=
-                excess > GUILTY && cause == CAUSE_BINS ? 1U << measure_source(m) : 0;
+                excess > LARGE_SHARE && cause == CAUSE_BINS ? 1U << measure_source(m) : 0;
         }
     }
 }
@@ -83,10 +83,12 @@ static void raise_effort(const Excesses *excesses, Effort *effort)
         effort->narrowness += fmin(1 + log(in_means), 10);
     }
     effort->null_share = NULL_SHARE;
-    effort->tolerance /= in_means > 1 ? 2 : excesses->in_quantiles[CAUSE_MASS] > GUILTY ? 3 : 1;
+    effort->tolerance /= in_means > 1                                       ? 2
+                         : excesses->in_quantiles[CAUSE_MASS] > LARGE_SHARE ? 3
+                                                                            : 1;
     for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
         const double excess = excesses->in_quantiles[axis];
-        if (excess > GUILTY) {
+        if (excess > LARGE_SHARE) {
             const double step = fmin(effort->steps[axis], 2 * OUTER_STEP);
             effort->steps[axis] = step / (excess > 4 && in_means < 10 ? 4 : 2);
         }
@@ -156,7 +158,8 @@ typedef struct {
     Outcome latest;   /* by the attempts' own account */
     Outcome earlier;  /* that is being checked */
     Outcome *outcome; /* what can be said so far */
-    double glimpsed;  /* the best log likelihood of any attempt that could not bound its mass */
+    double
+        unbounded_peak; /* the best log likelihood of any attempt that could not bound its mass */
     unsigned disagreements;
     Step step; /* after any check, only quantiles can be left to polish */
 } Standing;
@@ -173,7 +176,7 @@ static Outcome empty_outcome(const Task *task)
     return (Outcome){FIT_IMPRECISE, .wanted = chosen != 0 ? chosen | bounded : usual};
 }
 
-/* An attempt that is this far below a peak that an earlier one glimpsed has stepped over a needle.
+/* An attempt that is this far below a peak that an earlier one met has stepped over a needle.
  * Knots that merely fall on other parts of one peak differ by a log or two. */
 #define LOG_MISSED_PEAK 5.0
 
@@ -187,9 +190,10 @@ static bool standing_judge(Standing *standing, const Integration *work, const Ta
     Outcome *outcome = standing->outcome;
     const bool has_precise_means = latest->mean_error <= tolerance;
     if (latest->mean_error > 1) {
-        standing->glimpsed = fmax(standing->glimpsed, work->best_peak);
+        standing->unbounded_peak = fmax(standing->unbounded_peak, work->best_peak);
     }
-    const bool is_guide = lacked_exact || work->best_peak < standing->glimpsed - LOG_MISSED_PEAK;
+    const bool is_guide =
+        lacked_exact || work->best_peak < standing->unbounded_peak - LOG_MISSED_PEAK;
     *outcome = *latest;
     bool is_trusted = standing->step == STEP_POLISH || latest->status == FIT_FAILED;
     if (!is_trusted && !is_guide && standing->step == STEP_CHECK) {
@@ -255,7 +259,7 @@ void attempt_until_sure(Integration *work, const Task *task, Outcome *outcomes)
         standings[j].outcome = &outcomes[j];
         standings[j].step = STEP_FIRST;
         standings[j].disagreements = 0;
-        standings[j].glimpsed = -INFINITY;
+        standings[j].unbounded_peak = -INFINITY;
     }
     double years_left = MOST_YEARS_STEPPED;
     double before = INFINITY;

@@ -87,14 +87,15 @@ INLINE double gap_log_likelihood(const Line *line, double ceiling)
     return is_spent(line) || is_past ? own : fmax(own, ceiling + log_leverage_at(line, 1));
 }
 
-/* The best likelihood seen near the collapse at this r or any lower is a witness to what a gap
- * could hide. */
-INLINE double witness_for(const Integration *work, const Line *line)
+/* The best likelihood seen near the collapse at this r or any lower bounds what a gap could hide.
+ */
+INLINE double edge_peak_for(const Integration *work, const Line *line)
 {
     return work->best_edge[line->band + 1 < R_BANDS ? line->band + 1 : line->band];
 }
 
-/* The log likelihood that a search of the gap should allow for, even without a witness. */
+/* The log likelihood that a search of the gap should allow for, even where none as high has been
+ * seen. */
 INLINE double conceivable_peak(const Integration *work)
 {
     const Surface *surface = work->surface;
@@ -109,19 +110,19 @@ INLINE double conceivable_peak(const Integration *work)
 
 /* Adds what the gap may hide to the line's error. Returns what a search of it might find, as a
  * share of exp(log_matters). */
-static double gap_assess(const Integration *work, Line *line, double witness, double log_matters)
+static double gap_assess(const Integration *work, Line *line, double edge_peak, double log_matters)
 {
     const double log_room = gap_log_room(work->surface, line);
     if (log_room == -INFINITY) {
         line->in_gap = 0;
         return 0;
     }
-    /* Nothing can be seen beyond LEAST_GAP. There only a witness that has mass is believed, and
+    /* Nothing can be seen beyond LEAST_GAP. There only an edge peak that has mass is believed, and
      * only by a line that has met no ridge of its own. */
-    double believed = witness;
+    double believed = edge_peak;
     if (line->gap <= LEAST_GAP) {
         const bool has_ridge = line->log_peak > line->log_far + LOG_ALIKE;
-        believed = has_ridge ? -INFINITY : fmin(witness, work->favoured_peak + LOG_ALIKE);
+        believed = has_ridge ? -INFINITY : fmin(edge_peak, work->favoured_peak + LOG_ALIKE);
     }
     Moments *total = &line->moments;
     const double log_hidden = log_room + gap_log_likelihood(line, believed);
@@ -132,7 +133,7 @@ static double gap_assess(const Integration *work, Line *line, double witness, do
     }
     const double ceiling = conceivable_peak(work);
     double log_sought =
-        ceiling > witness ? log_room + gap_log_likelihood(line, ceiling) : log_hidden;
+        ceiling > edge_peak ? log_room + gap_log_likelihood(line, ceiling) : log_hidden;
     if (work->effort.is_thorough && !is_spent(line)) {
         /* A line past one ridge may have a second, where F/Fmsy is far above its mean. */
         log_sought = fmax(log_sought, log_room + line->log_peak + gap_log_leverage(line));

@@ -168,7 +168,7 @@ typedef struct {
     bool may_have_islands; /* of K that survive, below its bracket */
     bool is_precise;       /* its bracket is now narrowed in doubles */
     size_t band;           /* of its r */
-    float witness;         /* that it was last judged by */
+    float edge_peak;       /* that it was last judged by */
     size_t n_panels;
     Panel *panels;
     Moments moments;

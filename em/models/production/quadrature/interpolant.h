@@ -159,8 +159,8 @@ INLINE void drop_crowded(Vector t[STENCIL])
     }
 }
 
-INLINE void interpolate_means(const Rule *rule, const Places *places, size_t i, Vector wariness,
-                              Interpolant *known)
+INLINE void interpolate_means(const Rule *rule, const Places *places, size_t i,
+                              Vector safety_factor, Interpolant *known)
 {
     for (Measure m = 0; m <= OWN_MEASURE[rule->axis]; m++) {
         const float *mean = places->mean[m] + i;
@@ -169,7 +169,7 @@ INLINE void interpolate_means(const Rule *rule, const Places *places, size_t i, 
             term = madd(V(known->last_term[k][i]), V(mean[k]) - V(mean[KNOTS_BEFORE]), term);
         }
         V(known->value[m][i]) = (V(mean[KNOTS_BEFORE]) + V(mean[KNOTS_BEFORE + 1])) / 2;
-        V(known->value_doubt[m][i]) = wariness * vector_abs(term);
+        V(known->value_doubt[m][i]) = safety_factor * vector_abs(term);
     }
 }
 
@@ -234,15 +234,15 @@ INLINE void interpolate_intervals(const Rule *rule, const Places *places, size_t
         doubt = madd(V(known->last_term[k][i]), f[k], doubt);
     }
     /* Above r = 1 a stock overshoots, and the knots are less of a guide to what is between. */
-    const Vector wariness =
+    const Vector safety_factor =
         rule->axis == AXIS_R ? where_less(splat(1), V(rule->x[i]), splat(4), splat(1)) : splat(1);
-    V(known->doubt[i]) = vector_min(wariness * vector_abs(doubt), splat(1));
+    V(known->doubt[i]) = vector_min(safety_factor * vector_abs(doubt), splat(1));
     V(known->log_most[i]) = where_less(splat(0), is_whole, first + most, beside);
     V(known->log_cap[i]) = 1 + 30 * is_whole;
     const Vector hiding =
         vector_max(rise - 2, splat(0)) + vector_max(V(known->doubt[i]) - 0.3F, splat(0));
     V(known->hiding[i]) = where_less(splat(0), is_whole, hiding, splat(1));
-    interpolate_means(rule, places, i, wariness, known);
+    interpolate_means(rule, places, i, safety_factor, known);
     doubt_beside_kink(rule, places, i, known);
 }
 

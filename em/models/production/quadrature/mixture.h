@@ -25,11 +25,12 @@ typedef struct {
     float from[MOST_KNOTS + 1];
     float to[MOST_KNOTS][INTERVAL_CELLS + 1];
     bool moves;
-} Course;
+} Centres;
 
-/* The priors share one course, which would smear the others' histograms if one prior's mean jumped
- * between modes. So no step may leave a prior further from its own than no step would, by more than
- * this log: a fifth of the error allowed in a quantile, if a tenth of the mass is moved. */
+/* The priors share one set of centres, which would smear the others' histograms if one prior's mean
+ * jumped between modes. So no step may leave a prior further from its own than no step would, by
+ * more than this log: a fifth of the error allowed in a quantile, if a tenth of the mass is moved.
+ */
 #define STEP_SLACK 0.02
 
 static double limit_step(const Integration *work, Measure source, size_t interval, double step)
@@ -88,23 +89,23 @@ static bool find_centres(const Integration *work, Measure source, float per_unit
     return follows;
 }
 
-/* The course follows the knots' polynomial, but is kept near the straight line between them. */
-static void find_course(const Integration *work, Measure measure, Measure source, float per_unit,
-                        Course *course)
+/* The centres follow the knots' polynomial, but are kept near the straight line between them. */
+static void interpolate_centres(const Integration *work, Measure measure, Measure source,
+                                float per_unit, Centres *centres)
 {
     const Rule *rule = &work->rule;
-    course->moves = find_centres(work, source, per_unit, course->from) || source != measure;
-    for (size_t i = 0; course->moves && i + 1 < rule->n_knots; i++) {
+    centres->moves = find_centres(work, source, per_unit, centres->from) || source != measure;
+    for (size_t i = 0; centres->moves && i + 1 < rule->n_knots; i++) {
         const Knot *knot = &rule->knots[i];
         const Interpolant *known = rule->interpolants;
         float at_cells[INTERVAL_CELLS] = {0};
         for (size_t k = 0; k < STENCIL; k++) {
             for (size_t c = 0; c < INTERVAL_CELLS; c++) {
                 at_cells[c] +=
-                    known->basis[k][c][i] * course->from[knot_at_place(i + k, rule->n_knots)];
+                    known->basis[k][c][i] * centres->from[knot_at_place(i + k, rule->n_knots)];
             }
         }
-        const float slack = 0.25F * fabsf(course->from[i + 1] - course->from[i]) + 1;
+        const float slack = 0.25F * fabsf(centres->from[i + 1] - centres->from[i]) + 1;
         float t = 0;
         for (size_t edge = 0; edge <= INTERVAL_CELLS; edge++) {
             t += edge > 0 ? INTERVAL_WEIGHT[edge - 1] : 0;
@@ -112,10 +113,10 @@ static void find_course(const Integration *work, Measure measure, Measure source
             for (size_t c = 0; c < INTERVAL_CELLS; c++) {
                 centre += at_cells[c] * cell_cardinal(c, splat(t))[0];
             }
-            const float straight = course->from[i] + t * (course->from[i + 1] - course->from[i]);
+            const float straight = centres->from[i] + t * (centres->from[i + 1] - centres->from[i]);
             const double x =
                 knot->x + (knot->x + AXIS_OFFSETS[rule->axis]) * expm1f(t * rule->span[i]);
-            course->to[i][edge] =
+            centres->to[i][edge] =
                 smaller(larger(centre, straight - slack), straight + slack) +
                 (source != measure ? per_unit * logf((float)measure_factor(measure, x)) : 0);
         }
@@ -179,25 +180,27 @@ INLINE void spread_add(Spread *spread, const Bin *weights, float lo, float hi)
     }
 }
 
-static void spread_bound(const Integration *work, const Course *course, size_t knot, Spread *spread)
+static void spread_bound(const Integration *work, const Centres *centres, size_t knot,
+                         Spread *spread)
 {
-    float lo = course->moves ? INFINITY : 0;
+    float lo = centres->moves ? INFINITY : 0;
     float hi = -lo;
-    for (size_t i = 0; course->moves && i + 1 < work->rule.n_knots; i++) {
+    for (size_t i = 0; centres->moves && i + 1 < work->rule.n_knots; i++) {
         Role role;
         const bool has_role = find_role(work, knot, i, &role);
         for (size_t edge = 0; has_role && edge <= INTERVAL_CELLS; edge++) {
-            lo = smaller(lo, course->to[i][edge] - course->from[knot]);
-            hi = larger(hi, course->to[i][edge] - course->from[knot]);
+            lo = smaller(lo, centres->to[i][edge] - centres->from[knot]);
+            hi = larger(hi, centres->to[i][edge] - centres->from[knot]);
         }
     }
     spread->first = lo <= hi ? (long)floorf(lo) : 0;
     spread->count = lo <= hi ? (long)smaller(ceilf(hi) + 1 - (float)spread->first, MOST_SHIFTS) : 0;
 }
 
-static void spread_fill(const Integration *work, const Course *course, size_t knot, Spread *spread)
+static void spread_fill(const Integration *work, const Centres *centres, size_t knot,
+                        Spread *spread)
 {
-    if (!course->moves) {
+    if (!centres->moves) {
         spread->weights[0] = knot_weights(work, knot);
         return;
     }
@@ -207,8 +210,8 @@ static void spread_fill(const Integration *work, const Course *course, size_t kn
         const bool has_role = find_role(work, knot, i, &role);
         for (size_t c = 0; has_role && c < INTERVAL_CELLS; c++) {
             const Bin weights = cell_weights(work, i, role, c);
-            const float a = course->to[i][c] - course->from[knot];
-            const float b = course->to[i][c + 1] - course->from[knot];
+            const float a = centres->to[i][c] - centres->from[knot];
+            const float b = centres->to[i][c + 1] - centres->from[knot];
             spread_add(spread, &weights, smaller(a, b), larger(a, b));
         }
     }
@@ -317,14 +320,14 @@ static Histogram mix_histograms(Integration *work, const Moments *moments, Measu
         const Histogram *in = &rule->knots[knot].integral->histograms[source];
         out = in->count > 0 ? merged_extent(in, by) : out; /* the same scale at every knot */
     }
-    Course course;
+    Centres centres;
     Spread spread;
-    find_course(work, measure, source, (float)out.per_unit, &course);
+    interpolate_centres(work, measure, source, (float)out.per_unit, &centres);
     long first = LONG_MAX;
     long end = LONG_MIN;
     for (size_t knot = 0; knot < rule->n_knots; knot++) {
         const Histogram in = merged_extent(&rule->knots[knot].integral->histograms[source], by);
-        spread_bound(work, &course, knot, &spread);
+        spread_bound(work, &centres, knot, &spread);
         if (in.count > 0 && spread.count > 0) {
             const long own_end = in.first + spread.first + in.count + spread.count - 1;
             first = in.first + spread.first < first ? in.first + spread.first : first;
@@ -337,9 +340,9 @@ static Histogram mix_histograms(Integration *work, const Moments *moments, Measu
     for (size_t knot = 0; out.count > 0 && knot < rule->n_knots; knot++) {
         const Histogram *whole = &rule->knots[knot].integral->histograms[source];
         const Histogram in = by > 1 ? merge_bins(work, whole, by) : *whole;
-        spread_bound(work, &course, knot, &spread);
+        spread_bound(work, &centres, knot, &spread);
         if (in.count > 0 && spread.count > 0) {
-            spread_fill(work, &course, knot, &spread);
+            spread_fill(work, &centres, knot, &spread);
             convolve(&in, &spread, &out);
         }
         work->n_bins = mark;

@@ -95,13 +95,13 @@ static void line_judge(Integration *work, Line *line, Panel *worst)
     if (line->is_open) {
         panel_divide(work, line, worst, total->log_mass + logf((float)allowed) + LOG_NEGLIGIBLE);
     }
-    const double witness = line->witness = (float)witness_for(work, line);
+    const double edge_peak = line->edge_peak = (float)edge_peak_for(work, line);
     if (line->is_extended || in_panels > SETTLED) {
         total->error += line->in_gap;
         return;
     }
     const double matters = fmax(total->log_mass, par + LOG_BREADTH - work->effort.narrowness);
-    const double urgency = gap_assess(work, line, witness, matters);
+    const double urgency = gap_assess(work, line, edge_peak, matters);
     if (has_room && line->gap > LEAST_GAP && urgency > tolerance) {
         line->gap = fmax(line->gap * fmax(tolerance / urgency / 4, GAP_STEP), LEAST_GAP);
         line->is_open = true;
@@ -159,13 +159,13 @@ static void settle_batch(Integration *work, Line *const *lines, size_t count)
     }
 }
 
-/* A line that was closed is opened again if a better witness has been found since. One that took
+/* A line that was closed is opened again if a higher edge peak has been found since. One that took
  * its neighbours' word for its gap then looks for itself. */
 INLINE bool line_reopen(const Integration *work, Line *line)
 {
-    const double witness = witness_for(work, line);
+    const double edge_peak = edge_peak_for(work, line);
     const double rival = line->log_peak + (line->is_extended ? LOG_ALIKE : -LOG_ALIKE);
-    if (!line->is_open && witness > line->witness + 1 && witness > rival) {
+    if (!line->is_open && edge_peak > line->edge_peak + 1 && edge_peak > rival) {
         line->is_open = true;
         if (line->is_extended) {
             line->panels->state = PANEL_PENDING;

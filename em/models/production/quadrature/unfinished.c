@@ -2,6 +2,7 @@
  * its collapse. That cannot be integrated, but it can be found. Two stocks straddle the collapse.
  * Whenever they have drifted apart, bisection on their depletion brings them together again, and so
  * stands for more digits of K. */
+#include "base/solve.h"
 #include "em/models/production/quadrature/integration.h"
 
 #include "stock/production.h"
@@ -50,8 +51,9 @@ static State state_between(const Straddle *straddle, double share)
     return (State){a.depletion + share * (b.depletion - a.depletion), a.k + share * (b.k - a.k)};
 }
 
-static bool trial_survives(Straddle *straddle, double share)
+static bool trial_survives(double share, void *context)
 {
+    Straddle *straddle = context;
     State state = state_between(straddle, share);
     size_t year = straddle->year;
     for (; year + 1 < straddle->surface->n_years && state.depletion > PRODUCTION_FLOOR; year++) {
@@ -81,18 +83,14 @@ static bool drift_apart(Straddle *straddle)
  * the collapse, among the stocks passed on the way that are within LEAST_GAP of it. */
 static double close_in(Straddle *straddle)
 {
-    double lo = 0;
-    for (int halving = 1; halving <= HALVINGS; halving++) {
-        const double middle = lo + ldexp(1, -halving);
-        lo = trial_survives(straddle, middle) ? lo : middle;
-    }
+    const double lo = solve_bisect(trial_survives, straddle, (Bracket){1, 0}, HALVINGS).fails;
     const double k = straddle->survives.k;
     double best = -INFINITY;
     double hi = 1;
     for (size_t i = 0; hi - lo > NARROWING; i++) {
         hi = lo + (1 - lo) * exp(-TRIAL_STEP * (double)i);
         const double distance = (hi - lo) * straddle->width;
-        if (distance < LEAST_GAP * k && trial_survives(straddle, hi)) {
+        if (distance < LEAST_GAP * k && trial_survives(hi, straddle)) {
             const double log_likelihood = surface_log_likelihood(
                 straddle->surface, k, straddle->depletions, straddle->surface->n_years);
             best = fmax(best, log_likelihood + log(distance));
@@ -123,8 +121,8 @@ static double ridge_log_mass(const Surface *surface, const Unfinished *line, dou
                          .survives = {start, line->least_k * (1 + APART)},
                          .width = 2 * APART * line->least_k};
     double best = -INFINITY;
-    bool is_open = log_mass_conceivable(&straddle) > log_matters && !trial_survives(&straddle, 0) &&
-                   trial_survives(&straddle, 1);
+    bool is_open = log_mass_conceivable(&straddle) > log_matters && !trial_survives(0, &straddle) &&
+                   trial_survives(1, &straddle);
     while (is_open) {
         best = fmax(best, close_in(&straddle));
         is_open = drift_apart(&straddle) && log_mass_conceivable(&straddle) > log_matters;

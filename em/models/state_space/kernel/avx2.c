@@ -1,4 +1,3 @@
 /* The Makefile compiles this file for AVX2, on x86-64 only. */
-#include "em/inference/particles/kernel/moves.h"
-
-const ParticleKernel PARTICLES_AVX2 = PARTICLE_KERNEL;
+#define EVALUATE state_space_avx2
+#include "em/models/state_space/kernel/states.h"

@@ -1,4 +1,3 @@
 /* The Makefile compiles this file for AVX-512, on x86-64 only. */
-#include "em/inference/particles/kernel/moves.h"
-
-const ParticleKernel PARTICLES_AVX512 = PARTICLE_KERNEL;
+#define EVALUATE state_space_avx512
+#include "em/models/state_space/kernel/states.h"

@@ -3,7 +3,7 @@
 #define GLAUCA_EM_MODELS_STATE_SPACE_KERNEL_PARAMETERS_H
 
 #include "base/vector/arrays.h"
-#include "base/vector/prior.h"
+#include "em/inference/unknown_lanes.h"
 #include "em/models/state_space/kernel/kernel.h"
 
 /* JABBA's soft bounds take this times the square of the log beyond them (Winker et al. 2018). */
@@ -22,39 +22,6 @@ INLINE Vector vector_log1p(Vector x)
                       vector_log(1 + x));
 }
 
-/* The prior's own variable at a coordinate u, as unknown_read has it. Every parameter of this model
- * has a lower bound. Adds the log prior of u. */
-INLINE Vector read_variable(const Unknown *unknown, Vector u, Vector *log_prior)
-{
-    const Distribution *prior = &unknown->prior;
-    if (!isfinite(prior->hi)) {
-        const Vector value = (float)prior->lo + vector_exp(u);
-        *log_prior += where_less(vector_abs(u), splat(40), u + log_prior_at(&unknown->terms, value),
-                                 splat(-INFINITY));
-        return value;
-    }
-    const Vector odds = vector_exp(-vector_abs(u));
-    const Vector far = 1 / (1 + odds);
-    const Vector share = where_less(u, splat(0), odds * far, far);
-    *log_prior += 2 * vector_log(far) - vector_abs(u);
-    if (prior->family == FAMILY_LOGUNIFORM) {
-        return (float)prior->lo * vector_exp(share * (float)log(prior->hi / prior->lo));
-    }
-    const float range = (float)(prior->hi - prior->lo);
-    const Vector value = madd(share, splat(range), splat((float)prior->lo));
-    const Vector rest = (float)(1 - prior->hi) + range * where_less(u, splat(0), far, odds * far);
-    *log_prior += log_prior_with_rest(&unknown->terms, value, rest);
-    return value;
-}
-
-INLINE Vector read_unknown(const Unknown *unknown, const Batch *batch, size_t i, Vector *log_prior)
-{
-    const Vector value = unknown_is_free(unknown)
-                             ? read_variable(unknown, V(batch->x[unknown->slot][i]), log_prior)
-                             : splat((float)unknown->prior.a);
-    return unknown->power == 1 ? value : 1 / vector_sqrt(value);
-}
-
 INLINE Vector ceiling_penalty(Vector sd, double ceiling)
 {
     return isfinite(ceiling) ? soft_penalty(vector_log(sd * (float)(1 / ceiling))) : splat(0);
@@ -63,12 +30,12 @@ INLINE Vector ceiling_penalty(Vector sd, double ceiling)
 /* Turns independent lognormal priors on r and m into a bivariate one. */
 INLINE Vector weigh_correlation(const StateSpace *model, const Tape *tape, size_t i)
 {
-    static const Lead pair[] = {LEAD_R, LEAD_SHAPE};
+    static const Parameter pair[] = {PARAMETER_R, PARAMETER_SHAPE};
     const float rho = (float)model->settings.r_m_correlation;
     Vector z[2];
     for (size_t j = 0; j < 2; j++) {
-        const Distribution *prior = &model->leads[pair[j]].prior;
-        z[j] = vector_log(V(tape->leads[pair[j]][i]) / (float)prior->a) / (float)prior->b;
+        const Distribution *prior = &model->parameters[pair[j]].prior;
+        z[j] = vector_log(V(tape->parameters[pair[j]][i]) / (float)prior->a) / (float)prior->b;
     }
     return (z[0] * z[1] - rho / 2 * (z[0] * z[0] + z[1] * z[1])) * (rho / (1 - rho * rho));
 }
@@ -97,16 +64,18 @@ INLINE void read_parameters(const StateSpace *model, Batch *batch, Tape *tape)
 {
     EACH_VECTOR (i, LANES) {
         Vector log_prior = splat(0);
-        for (Lead lead = 0; lead < LEAD_COUNT; lead++) {
-            V(tape->leads[lead][i]) = read_unknown(&model->leads[lead], batch, i, &log_prior);
+        for (Parameter which = 0; which < PARAMETER_COUNT; which++) {
+            V(tape->parameters[which][i]) =
+                read_unknown(&model->parameters[which], batch, i, &log_prior);
         }
-        log_prior -=
-            ceiling_penalty(V(tape->leads[LEAD_PROCESS][i]), model->settings.process_ceiling);
+        log_prior -= ceiling_penalty(V(tape->parameters[PARAMETER_PROCESS][i]),
+                                     model->settings.process_ceiling);
         if (model->settings.r_m_correlation != 0) {
             log_prior += weigh_correlation(model, tape, i);
         }
-        V(tape->k[i]) = (float)model->k_unit * V(tape->leads[LEAD_K][i]);
-        const Vector shape = V(tape->leads[LEAD_SHAPE][i]) - (model->shape_is_m ? 1.0F : 0);
+        V(tape->k[i]) = (float)model->k_unit * V(tape->parameters[PARAMETER_K][i]);
+        const Vector shape =
+            V(tape->parameters[PARAMETER_SHAPE][i]) - (model->shape_is_m ? 1.0F : 0);
         const Vector p = V(tape->p[i]) =
             where_less(vector_abs(shape), splat(1e-6F), splat(1e-6F), shape);
         V(tape->peak[i]) = vector_exp(-vector_log1p(p) / p);

@@ -1,4 +1,3 @@
 /* For the processor that the compiler targets by default. */
-#include "em/inference/particles/kernel/moves.h"
-
-const ParticleKernel PARTICLES_PORTABLE = PARTICLE_KERNEL;
+#define EVALUATE state_space_portable
+#include "em/models/state_space/kernel/states.h"

@@ -23,7 +23,7 @@ typedef struct {
 INLINE Dynamics dynamics_of(const StateSpace *model)
 {
     const StateSpaceSettings *settings = &model->settings;
-    const Distribution *shape = &model->leads[LEAD_SHAPE].prior;
+    const Distribution *shape = &model->parameters[PARAMETER_SHAPE].prior;
     const bool is_rate = settings->catch_error == CATCH_ESTIMATED_F;
     const double catch_sd = settings->catch_error == CATCH_EXACT ? 0 : settings->catch_sd;
     const double bias = settings->bias_correct ? 0.5 : 0;
@@ -74,7 +74,7 @@ INLINE Surplus surplus_at(const Dynamics *dynamics, const Tape *tape, size_t i, 
 INLINE Vector process_sd(const StateSpace *model, const Tape *tape, size_t t, size_t i)
 {
     return t < model->n_early ? splat((float)model->settings.early_process_sd)
-                              : (Vector)V(tape->leads[LEAD_PROCESS][i]);
+                              : (Vector)V(tape->parameters[PARAMETER_PROCESS][i]);
 }
 
 /* A weight of exp(pull d - precision d^2/2) on a deviation d. */
@@ -130,7 +130,7 @@ INLINE Message pass_back(Year *next, size_t i, Vector miss, Vector gain, Vector 
 INLINE Message weigh_fishing(const Dynamics *dynamics, const Tape *tape, size_t i, Vector taken,
                              Year *next)
 {
-    const Vector f_sd = V(tape->leads[LEAD_F_SD][i]);
+    const Vector f_sd = V(tape->parameters[PARAMETER_F_SD][i]);
     const Vector per_variance = 1 / (f_sd * f_sd);
     const Vector f = -vector_log1p(-taken);
     const Vector slope = f * taken * per_variance - 1;
@@ -157,7 +157,7 @@ INLINE void take_step(const Dynamics *dynamics, Tape *tape, size_t t, Step *step
         V(step->depletion[i]) = vector_exp(V(year->guess[i]));
     }
     EACH_VECTOR (i, LANES) {
-        const Vector r = V(tape->leads[LEAD_R][i]);
+        const Vector r = V(tape->parameters[PARAMETER_R][i]);
         const Surplus surplus =
             surplus_at(dynamics, tape, i, V(step->depletion[i]), V(year->guess[i]));
         V(step->growth[i]) = vector_max(madd(r, surplus.rate, splat(1)), splat(0.1F));
@@ -209,7 +209,7 @@ INLINE void pass_to_start(const Dynamics *dynamics, Tape *tape)
     EACH_VECTOR (i, LANES) {
         const Vector sd = process_sd(dynamics->model, tape, 0, i);
         const Vector expected =
-            vector_log(V(tape->leads[LEAD_START][i])) - dynamics->bias * sd * sd;
+            vector_log(V(tape->parameters[PARAMETER_START][i])) - dynamics->bias * sd * sd;
         (void)pass_back(tape->years, i, expected - V(tape->years->guess[i]), splat(0), sd * sd);
     }
 }

@@ -11,6 +11,8 @@
 /* Factors are multiplied for this many years: too few to underflow. */
 enum { YEARS_PER_LOG = 3 };
 
+enum { LEAST_PASSES = 3 }; /* of the smoother */
+
 /* What a year's errors bring to the target: a log, and a factor whose log is taken later. */
 typedef struct {
     Lanes log, factor;
@@ -95,7 +97,7 @@ INLINE void arrive_fished(const Dynamics *dynamics, const Batch *batch, Tape *ta
     const Vector left = usual * vector_exp(V(year->error[i])) - removed;
     V(year->log_depletion[i]) = vector_log(left);
     if (dynamics->model->catches[t - 1] > 0) {
-        const Vector per_sd = 1 / V(tape->leads[LEAD_F_SD][i]);
+        const Vector per_sd = 1 / V(tape->parameters[PARAMETER_F_SD][i]);
         const Vector ratio = removed / left;
         const Vector score = vector_log1p(ratio) * per_sd;
         V(weight->log[i]) += where_less(
@@ -114,7 +116,7 @@ INLINE void advance(const Dynamics *dynamics, const Batch *batch, Tape *tape, si
         const Vector depletion = vector_exp(V(last->log_depletion[i]));
         const Vector rate =
             surplus_at(dynamics, tape, i, depletion, V(last->log_depletion[i])).rate;
-        V(stock[i]) = madd(depletion * V(tape->leads[LEAD_R][i]), rate, depletion);
+        V(stock[i]) = madd(depletion * V(tape->parameters[PARAMETER_R][i]), rate, depletion);
     }
     EACH_VECTOR (i, LANES) {
         V(last->removed[i]) = draw_catch(dynamics, batch, tape, t - 1, i, V(stock[i]), weight);
@@ -147,7 +149,7 @@ static void draw_states(const Dynamics *dynamics, Batch *batch, Tape *tape)
     Weight weight;
     Lanes log_start;
     EACH_VECTOR (i, LANES) {
-        V(log_start[i]) = vector_log(V(tape->leads[LEAD_START][i]));
+        V(log_start[i]) = vector_log(V(tape->parameters[PARAMETER_START][i]));
         V(weight.log[i]) = splat(0);
         V(weight.factor[i]) = splat(1);
     }
@@ -193,7 +195,7 @@ INLINE void find_quantities(const Dynamics *dynamics, Tape *tape)
     const Year *fished = &tape->years[model->fished_year];
     Lanes *out = tape->quantities;
     EACH_VECTOR (i, LANES) {
-        const Vector r = V(out[QUANTITY_R][i]) = V(tape->leads[LEAD_R][i]);
+        const Vector r = V(out[QUANTITY_R][i]) = V(tape->parameters[PARAMETER_R][i]);
         const Vector f_msy = V(out[QUANTITY_F_MSY][i]) =
             r / (dynamics->is_fletcher ? splat(2) : (Vector)(1 + V(tape->p[i])));
         const Vector b_msy = V(out[QUANTITY_B_MSY][i]) = V(tape->peak[i]) * V(tape->k[i]);
@@ -209,14 +211,16 @@ INLINE void find_quantities(const Dynamics *dynamics, Tape *tape)
 }
 
 /* A target that is not a finite number counts as none. */
-static void evaluate_batch(const StateSpace *model, size_t passes, Batch *batch, Tape *tape)
+void EVALUATE(const void *state_space, size_t effort, Batch *batch, void *memory)
 {
+    const StateSpace *model = state_space;
+    Tape *tape = memory;
     const Dynamics dynamics = dynamics_of(model);
     read_parameters(model, batch, tape);
     observe_indices(model, batch, tape);
     report_catches(&dynamics, tape);
     if (model->n_states + model->n_catches > 0) {
-        smooth_states(&dynamics, passes, tape);
+        smooth_states(&dynamics, LEAST_PASSES + effort, tape);
     }
     draw_states(&dynamics, batch, tape);
     find_quantities(&dynamics, tape);
