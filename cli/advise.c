@@ -6,7 +6,7 @@
 #include "cli/progress.h"
 #include "cli/shipped.h"
 #include "study/advice/advice.h"
-#include "study/sweep/digests.h"
+#include "study/design/digests.h"
 
 static bool read_stock(Arguments *arguments, AdviceRequest *request, Error *error)
 {

@@ -1,4 +1,4 @@
-#include "study/sweep/keys.h"
+#include "study/design/keys.h"
 #include "cli/command.h"
 #include "cli/console.h"
 #include "study/fit/config.h"

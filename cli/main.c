@@ -2,7 +2,7 @@
 #include "cli/command.h"
 #include "cli/console.h"
 #include "em/models/production/kernel/kernel.h"
-#include "study/sweep/scheduler.h"
+#include "study/runner/scheduler.h"
 
 #include <fcntl.h>
 #include <gsl/gsl_errno.h>

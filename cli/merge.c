@@ -2,7 +2,7 @@
 #include "cli/command.h"
 #include "cli/console.h"
 #include "cli/progress.h"
-#include "study/sweep/record.h"
+#include "study/runner/record.h"
 
 static bool merge(Arguments *arguments, Error *error)
 {

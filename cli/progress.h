@@ -2,7 +2,7 @@
 #ifndef GLAUCA_CLI_PROGRESS_H
 #define GLAUCA_CLI_PROGRESS_H
 
-#include "study/sweep/run.h"
+#include "study/runner/run.h"
 
 /* Start with {0}. */
 typedef struct {

@@ -1,12 +1,12 @@
-#include "study/sweep/run.h"
+#include "study/runner/run.h"
 #include "cli/console.h"
 #include "cli/progress.h"
 #include "cli/shipped.h"
 #include "results/shard_files.h"
 #include "study/commands.h"
-#include "study/sweep/digests.h"
-#include "study/sweep/procedures.h"
-#include "study/sweep/scheduler.h"
+#include "study/design/digests.h"
+#include "study/design/procedures.h"
+#include "study/runner/scheduler.h"
 
 /* The file is the one named, unless every shard was given the same name (or none). */
 static bool choose_shard_and_file(Arguments *arguments, const Study *study, RunOptions *options,

@@ -3,7 +3,7 @@
 #define GLAUCA_CLI_SHIPPED_H
 
 #include "cli/command.h"
-#include "study/sweep/study.h"
+#include "study/design/study.h"
 
 /* With its last slash, or "" if there is none. It is found from the program's own place, so that
  * an installed tree can be moved. */

@@ -1,6 +1,6 @@
 #include "cli/console.h"
 #include "cli/shipped.h"
-#include "study/sweep/digests.h"
+#include "study/design/digests.h"
 
 #include <string.h>
 

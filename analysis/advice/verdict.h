@@ -4,7 +4,7 @@
 #define GLAUCA_ANALYSIS_ADVICE_VERDICT_H
 
 #include "analysis/conditioned.h"
-#include "analysis/sweep/outcomes.h"
+#include "analysis/outcomes.h"
 
 /* An error is the mean absolute relative error, averaged over the quantities. All is over the
  * stocks that are kept. */

@@ -4,8 +4,8 @@
 #ifndef GLAUCA_ANALYSIS_SWEEP_ERROR_MODEL_H
 #define GLAUCA_ANALYSIS_SWEEP_ERROR_MODEL_H
 
+#include "analysis/outcomes.h"
 #include "analysis/sweep/least_squares.h"
-#include "analysis/sweep/outcomes.h"
 #include "base/running.h"
 
 enum { MAX_PREDICTORS = 32, MAX_TERMS = 64 };

@@ -3,7 +3,7 @@
 #ifndef GLAUCA_ANALYSIS_SWEEP_PERFORMANCE_H
 #define GLAUCA_ANALYSIS_SWEEP_PERFORMANCE_H
 
-#include "analysis/sweep/outcomes.h"
+#include "analysis/outcomes.h"
 #include "base/running.h"
 
 /* Each is found for one method in one scenario, and then averaged by numbers of fits. */

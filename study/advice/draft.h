@@ -3,7 +3,7 @@
 #ifndef GLAUCA_STUDY_ADVICE_DRAFT_H
 #define GLAUCA_STUDY_ADVICE_DRAFT_H
 
-#include "study/sweep/scenario.h"
+#include "study/design/scenario.h"
 
 typedef struct {
     IniEntry entry;

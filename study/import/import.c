@@ -2,8 +2,8 @@
 #include "study/import/import.h"
 
 #include "base/io/file.h"
+#include "study/design/scenario.h"
 #include "study/import/writer.h"
-#include "study/sweep/scenario.h"
 
 #include <errno.h>
 #include <ftw.h>

@@ -1,7 +1,7 @@
 #include "study/import/writer.h"
 
 #include "base/io/file.h"
-#include "study/sweep/keys.h"
+#include "study/design/keys.h"
 
 #include <gsl/gsl_statistics_double.h>
 #include <string.h>

@@ -5,7 +5,7 @@
 
 #include "om/status.h"
 #include "results/loop/projections.h"
-#include "study/loop/management.h"
+#include "study/design/management.h"
 
 /* The truth, which no procedure is shown. */
 typedef struct {

@@ -3,7 +3,7 @@
 #define GLAUCA_STUDY_LOOP_SCORING_H
 
 #include "results/loop/projections.h"
-#include "study/loop/management.h"
+#include "study/design/management.h"
 
 void scoring_fill(const Management *management, const ManagedYear *years, double msy,
                   Projection *out);

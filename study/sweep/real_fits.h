@@ -2,7 +2,7 @@
 #ifndef GLAUCA_STUDY_SWEEP_REAL_FITS_H
 #define GLAUCA_STUDY_SWEEP_REAL_FITS_H
 
-#include "study/sweep/scenario.h"
+#include "study/design/scenario.h"
 
 /* What a study has in place of no bounds, since real data may be in any units. */
 #define WIDE_LOG_Q "uniform(-200, 200)"

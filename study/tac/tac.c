@@ -3,9 +3,9 @@
 #include "base/words.h"
 #include "mp/keys.h"
 #include "study/commands.h"
+#include "study/design/digests.h"
+#include "study/design/procedures.h"
 #include "study/effects.h"
-#include "study/sweep/digests.h"
-#include "study/sweep/procedures.h"
 
 typedef struct {
     const TacRequest *request;

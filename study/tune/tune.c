@@ -4,7 +4,7 @@
 #include "results/loop/summary.h"
 #include "results/warnings.h"
 #include "study/commands.h"
-#include "study/sweep/digests.h"
+#include "study/design/digests.h"
 
 #include <string.h>
 

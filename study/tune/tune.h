@@ -3,7 +3,7 @@
 #ifndef GLAUCA_STUDY_TUNE_TUNE_H
 #define GLAUCA_STUDY_TUNE_TUNE_H
 
-#include "study/sweep/run.h"
+#include "study/runner/run.h"
 
 /* The metric over all scenarios, at one value of the setting. */
 typedef struct {

@@ -1,5 +1,5 @@
 /* A key or an option that changes nothing must not pass in silence. */
-#include "study/sweep/digests.h"
+#include "study/design/digests.h"
 #include "tests/support/fits.h"
 
 #define DRY "glauca run marlin --dry-run --set study.replicates=1 "

@@ -1,6 +1,6 @@
 /* Any text as a prior file: on its own, and as the prior_file of a study's [joint]. */
+#include "study/design/scenario.h"
 #include "study/prior/prior_file.h"
-#include "study/sweep/scenario.h"
 #include "tests/fuzz/input.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)

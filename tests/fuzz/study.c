@@ -1,7 +1,7 @@
 /* Any text as a study, as a fit's file, and as a prior file's sections. */
+#include "study/design/scenario.h"
 #include "study/fit/config.h"
 #include "study/prior/prior_file.h"
-#include "study/sweep/scenario.h"
 #include "tests/fuzz/input.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)

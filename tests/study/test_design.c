@@ -1,4 +1,4 @@
-#include "study/sweep/scheduler.h"
+#include "study/runner/scheduler.h"
 #include "tests/support/support.h"
 
 TEST(lists_and_ranges_of_any_key_are_factors)

@@ -1,6 +1,6 @@
 /* Every key of a study, in several kinds of study: a list is refused, and one value gets a warning,
  * if and only if two values give the same results on the same random numbers. */
-#include "study/sweep/digests.h"
+#include "study/design/digests.h"
 #include "tests/support/support.h"
 
 #include <stdlib.h>

@@ -4,7 +4,7 @@
 
 #include "base/io/file.h"
 #include "base/io/table.h"
-#include "study/sweep/scenario.h"
+#include "study/design/scenario.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

@@ -2,7 +2,7 @@
 #ifndef GLAUCA_TESTS_TRIALS_H
 #define GLAUCA_TESTS_TRIALS_H
 
-#include "study/sweep/scenario.h"
+#include "study/design/scenario.h"
 #include "tests/support/random_stocks.h"
 
 #include <stdio.h>

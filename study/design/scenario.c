@@ -1,0 +1,240 @@
+#include "study/design/scenario.h"
+
+#include "results/messages.h"
+#include "stock/estimate_builder.h"
+#include "study/design/conditioning.h"
+#include "study/design/procedures.h"
+#include "study/design/truth.h"
+
+/* Streams are named by the scenario's values, whether or not those are factors, and never by
+ * its number. The estimators have no say, so all of them see the same data. */
+static void name_streams(Scenario *scenario)
+{
+    const Settings *settings = &scenario->study->settings;
+    StreamKey key =
+        stream_with_text(stream_key(scenario->options.seed), scenario_history(scenario)->name);
+    for (SectionType type = SECTION_STOCK; type <= SECTION_INDEX; type++) {
+        if (type == SECTION_OBSERVATION) {
+            scenario->truth_stream = stream_with_text(key, "recruitment");
+        }
+        for (size_t i = 0;
+             type != SECTION_CATCH && type != SECTION_JOINT && i < settings->of[type].count; i++) {
+            key.key += section_fingerprint(settings->of[type].items[i], scenario->index);
+        }
+    }
+    scenario->data_stream = stream_with_text(key, "observation");
+}
+
+static bool load_observation(Scenario *scenario, Error *error)
+{
+    section_fill(scenario_section(scenario, SECTION_STUDY), scenario->index, &scenario->options);
+    name_streams(scenario);
+    const bool ok = truth_load_sampling(scenario, error);
+    if (!ok) {
+        study_name_failure(scenario->study, scenario->index, STAGE_OBSERVATION, NULL, NULL, error);
+    }
+    return ok;
+}
+
+/* Only a derived prior differs between the models. */
+static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error *error)
+{
+    const Study *study = scenario->study;
+    const Section *section = study->settings.of[SECTION_PRIOR].items[prior];
+    const bool is_derived = methods_is_derived(section, scenario->index);
+    DerivedCurve curve;
+    bool ok = is_derived ? derived_curve(study->derived, &study->settings, section, scenario->index,
+                                         &scenario->om.stock.life, &curve, error)
+                         : methods_prior(section, scenario->index, &scenario->om.stock, ages,
+                                         &scenario->priors[prior], error);
+    if (!ok) {
+        study_name_failure(study, scenario->index, STAGE_ESTIMATION, "prior", section->name, error);
+    }
+    for (size_t model = 0; ok && model < study->settings.of[SECTION_MODEL].count; model++) {
+        MethodPriors *method = &scenario->methods[model][prior];
+        *method = (MethodPriors){scenario->priors[prior], scenario->models[model].steepness,
+                                 scenario->models[model].shape};
+        ok = (!is_derived ||
+              methods_derived_prior(section, scenario->index, &scenario->om.stock, ages, &curve,
+                                    &scenario->models[model], method, error)) &&
+             methods_steepness(section, scenario->index, &scenario->om.stock, &method->steepness,
+                               error);
+        if (!ok) {
+            const Method *named =
+                &study->methods[model * study->settings.of[SECTION_PRIOR].count + prior];
+            study_name_failure(study, scenario->index, STAGE_ESTIMATION, "method", named->name,
+                               error);
+        }
+    }
+    return ok;
+}
+
+/* One truth serves every method, so each gives its estimates in the biomasses of that truth. */
+static bool load_model(Scenario *scenario, size_t which, Error *error)
+{
+    const Settings *settings = &scenario->study->settings;
+    const Section *section = settings->of[SECTION_MODEL].items[which];
+    Model *model = &scenario->models[which];
+    if (!model_build(settings, section, scenario->index, model, error)) {
+        study_name_failure(scenario->study, scenario->index, STAGE_ESTIMATION, "model",
+                           section->name, error);
+        return false;
+    }
+    model->is_scored = true;
+    model->fleets = biology_fleets(settings).count > 0 ? &scenario->om.stock.schedule : NULL;
+    model->status_biomass = scenario->options.status_biomass;
+    return true;
+}
+
+bool scenario_load_methods(Scenario *scenario, Error *error)
+{
+    const Settings *settings = &scenario->study->settings;
+    LeslieAges ages = {0};
+    section_fill(scenario_section(scenario, SECTION_LESLIE), scenario->index, &ages);
+    bool ok = scenario->study->n_methods > 0 || settings->of[SECTION_PROCEDURE].count > 0 ||
+              FAIL_INPUT(error,
+                         "%s: has no methods; add at least one [model.NAME] and one "
+                         "[prior.NAME]",
+                         settings->path);
+    for (size_t i = 0; ok && i < settings->of[SECTION_MODEL].count; i++) {
+        ok = load_model(scenario, i, error);
+    }
+    for (size_t i = 0; ok && i < settings->of[SECTION_PRIOR].count; i++) {
+        ok = load_prior(scenario, i, ages, error);
+    }
+    return ok;
+}
+
+bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage stage, Error *error)
+{
+    const bool same_truth =
+        scenario->study == study &&
+        scenario->index / study->per_operating_model == index / study->per_operating_model;
+    scenario->study = study;
+    scenario->index = index;
+    if (!same_truth && !truth_load(scenario, error)) {
+        study_name_failure(study, index, STAGE_TRUTH, NULL, NULL, error);
+        scenario->study = NULL;
+        return false;
+    }
+    if (study->is_conditioned) { /* a replicate may have left its own size */
+        operating_model_resize(&scenario->om, sizes_quantile(&scenario->sizes, 0.5));
+    }
+    if (!truth_load_reference(scenario, error)) {
+        study_name_failure(study, index, stage, NULL, NULL, error);
+        return false;
+    }
+    if (stage >= STAGE_OBSERVATION && !load_observation(scenario, error)) {
+        return false;
+    }
+    return stage < STAGE_ESTIMATION || (scenario_load_methods(scenario, error) &&
+                                        (!study->is_loop || procedures_load_loop(scenario, error)));
+}
+
+Trajectory *scenario_draw_truth(Scenario *scenario, size_t replicate, bool may_fall_short,
+                                Error *error)
+{
+    StreamKey *deviations = &scenario->recruitment_stream;
+    *deviations = stream_with_number(scenario->truth_stream, (double)replicate);
+    if (!projection_is_random(&scenario->om) && !conditioning_is_random(scenario)) {
+        return &scenario->expected;
+    }
+    History history = scenario->history;
+    history.may_fall_short = may_fall_short;
+    const bool ok = (!scenario->study->is_conditioned ||
+                     conditioning_draw(scenario, replicate, deviations, error)) &&
+                    projection_run(&scenario->om, &history, deviations, &scenario->varied, error);
+    return ok ? &scenario->varied : NULL;
+}
+
+void scenario_find_truth(Scenario *scenario, const Trajectory *history,
+                         double values[QUANTITY_COUNT])
+{
+    status_quantities(&scenario->om, scenario->max_growth_rate, history,
+                      scenario->options.status_biomass, scenario->sampling.reports_discards,
+                      values);
+}
+
+bool scenario_draw(Scenario *scenario, size_t replicate, Error *error)
+{
+    scenario->truth = scenario_draw_truth(scenario, replicate, false, error);
+    if (scenario->truth == NULL) {
+        return false;
+    }
+    sampling_observe(&scenario->sampling, &scenario->om, scenario->truth,
+                     stream_with_number(scenario->data_stream, (double)replicate), &scenario->data);
+    return true;
+}
+
+static bool is_same(const Distribution *a, const Distribution *b)
+{
+    return a->family == b->family && a->a == b->a && a->b == b->b && a->lo == b->lo &&
+           a->hi == b->hi;
+}
+
+/* Consecutive priors that differ only in r share one likelihood surface. */
+static bool fit_model(Scenario *scenario, size_t which, StreamKey stream, Workspace *workspace,
+                      Replicate *out, Error *error)
+{
+    const Sections *of = scenario->study->settings.of;
+    const MethodPriors *methods = scenario->methods[which];
+    Model model;
+    Distribution rates[MAX_PRIORS];
+    FitRequest request = {&scenario->data,
+                          &model,
+                          rates,
+                          0,
+                          stream_with_text(stream, of[SECTION_MODEL].items[which]->name),
+                          DETAIL_SCORES};
+    bool ok = true;
+    for (size_t first = 0, count = 0; ok && first < of[SECTION_PRIOR].count; first += count) {
+        model = methods_model(&scenario->models[which], &methods[first]);
+        for (count = 0; first + count < of[SECTION_PRIOR].count &&
+                        is_same(&methods[first + count].shape.prior, &methods[first].shape.prior) &&
+                        (is_same(&methods[first + count].steepness, &model.steepness) ||
+                         !estimator_uses(model.estimator, "steepness"));
+             count++) {
+            rates[count] = methods[first + count].r;
+        }
+        request.n_priors = count;
+        ok = estimator_fit(&request, workspace, scenario->estimates, error);
+        for (size_t i = 0; ok && i < count; i++) {
+            const size_t method = which * of[SECTION_PRIOR].count + first + i;
+            out->fits[method] = fit_row(&scenario->estimates[i]);
+            ok = messages_keep(out, scenario->study->n_methods, method,
+                               scenario->estimates[i].message, error);
+        }
+    }
+    return ok;
+}
+
+bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Replicate *out,
+                  Error *error)
+{
+    const Study *study = scenario->study;
+    out->scenario = scenario->index;
+    out->replicate = replicate;
+    out->warnings = scenario->warnings;
+    if (study->is_loop) {
+        return procedures_run(scenario, replicate, workspace, out, error);
+    }
+    if (!scenario_draw(scenario, replicate, error)) {
+        for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+            out->truth[q] = NAN;
+        }
+        estimate_reset(scenario->estimates, NULL, DETAIL_SCORES);
+        scenario->estimates->status = FIT_NO_STOCK;
+        for (size_t i = 0; i < study->n_methods; i++) {
+            out->fits[i] = fit_row(scenario->estimates);
+        }
+        return error->kind == ERROR_INPUT;
+    }
+    const size_t n_priors = study->settings.of[SECTION_PRIOR].count;
+    const StreamKey stream = stream_with_number(scenario->data_stream, (double)replicate);
+    scenario_find_truth(scenario, scenario->truth, out->truth);
+    bool ok = true;
+    for (size_t model = 0; ok && model * n_priors < study->n_methods; model++) {
+        ok = fit_model(scenario, model, stream_with_text(stream, "fit"), workspace, out, error);
+    }
+    return ok;
+}

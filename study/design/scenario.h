@@ -1,0 +1,84 @@
+/* One scenario of a study, made concrete, and the replicates that come from it. */
+#ifndef GLAUCA_STUDY_DESIGN_SCENARIO_H
+#define GLAUCA_STUDY_DESIGN_SCENARIO_H
+
+#include "em/estimator.h"
+#include "om/sampling.h"
+#include "results/store.h"
+#include "study/design/study.h"
+#include "study/loop/loop.h"
+#include "study/methods.h"
+
+/* Large: keep one on the heap, zeroed at first, and load one scenario after another into it. */
+typedef struct {
+    const Study *study;
+    size_t index;
+    OperatingModel om;
+    History history;
+    Trajectory expected; /* without any deviations that are drawn */
+    ConditioningKeys conditioning;
+    Sizes sizes; /* of a conditioned stock, whose expected trajectory is that of their median */
+    double max_growth_rate;
+    Warnings warnings; /* about its reference points */
+    StudyKeys options;
+    Sampling sampling;
+    Model models[MAX_MODELS];
+    Distribution priors[MAX_PRIORS]; /* those that are not derived */
+    MethodPriors methods[MAX_MODELS][MAX_PRIORS];
+    StreamKey truth_stream, data_stream;
+    Management management; /* of a closed loop */
+
+    /* The replicate drawn last: */
+    StreamKey recruitment_stream;
+    Sizes varied_sizes;
+    Trajectory varied;
+    const Trajectory *truth;
+    Observations data;
+    Estimate estimates[MAX_PRIORS];
+    Loop loop;
+} Scenario;
+
+static inline const Section *scenario_section(const Scenario *scenario, SectionType type)
+{
+    return settings_only(&scenario->study->settings, type);
+}
+
+static inline const Section *scenario_history(const Scenario *scenario)
+{
+    const Study *study = scenario->study;
+    return study->histories.items[setting_value(&study->history, scenario->index)->choice];
+}
+
+/* Makes what the stages up to `stage` need. The operating model is kept if it is the same one. */
+bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage stage, Error *error);
+
+/* The methods alone, for a scenario that has its study, its options and any stock that they need.
+ */
+bool scenario_load_methods(Scenario *scenario, Error *error);
+
+/* Gives the replicate its stock's size and its history, and returns that, or NULL after a failure.
+ */
+Trajectory *scenario_draw_truth(Scenario *scenario, size_t replicate, bool may_fall_short,
+                                Error *error);
+
+/* The true value of each quantity, at the end of a history of its stock. */
+void scenario_find_truth(Scenario *scenario, const Trajectory *history,
+                         double values[QUANTITY_COUNT]);
+
+/* Sets `truth` and `data`. Fails if this replicate's stock cannot supply the catch. */
+bool scenario_draw(Scenario *scenario, size_t replicate, Error *error);
+
+/* Draws a replicate and fits every method to it, or projects it under every procedure. */
+bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Replicate *out,
+                  Error *error);
+
+/* In checks.c. Loads every scenario once, and at the last stage sets up its methods too, so that
+ * a mistake in any is found before work starts. Adds the warnings of them all, unless that is NULL.
+ */
+bool scenario_check_all(const Study *study, Stage stage, Warnings *warnings, Error *error);
+
+/* In checks.c. For commands that fit nothing: refuses any level that is wrong in itself, without
+ * asking whether the methods suit the stock. */
+bool scenario_check_levels(const Study *study, Error *error);
+
+#endif

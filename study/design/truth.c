@@ -1,0 +1,258 @@
+#include "study/design/truth.h"
+
+#include "stock/biology.h"
+#include "study/design/conditioning.h"
+
+static bool check_years(const Section *fishery, Years years, Error *error)
+{
+    const int count = years.last - years.first + 1;
+    return (count >= MIN_INDEX_POINTS && count <= MAX_YEARS) ||
+           FAIL_AT(error, section_place(fishery, "last_year"),
+                   "%d to %d is not from %d to %d years; change first_year or last_year",
+                   years.first, years.last, MIN_INDEX_POINTS, MAX_YEARS);
+}
+
+static void load_history(Scenario *scenario, double scale)
+{
+    const Study *study = scenario->study;
+    CatchKeys keys = {0};
+    section_fill(scenario_history(scenario), scenario->index, &keys);
+    const Series given[] = {[REMOVAL_TONNES] = keys.tonnes,
+                            [REMOVAL_F] = keys.f,
+                            [REMOVAL_F_OVER_FMSY] = keys.f_over_fmsy};
+    History *history = &scenario->history;
+    *history = (History){
+        .scale = scale,
+        .by_fleet = study->by_fleet[setting_value(&study->history, scenario->index)->choice]};
+    while (history->unit < REMOVAL_F_OVER_FMSY && given[history->unit].count == 0) {
+        history->unit++;
+    }
+    history->total = given[history->unit];
+    if (study->is_conditioned) {
+        section_fill(scenario_section(scenario, SECTION_OBSERVATION), scenario->index,
+                     &scenario->sampling);
+        history->reported_share = scenario->sampling.reported_fraction;
+        history->counts_discards = scenario->sampling.reports_discards;
+    }
+}
+
+/* Sets *lacking to a fleet that has neither a share of F nor a fixed one, if there is any. */
+static bool load_fleets(Scenario *scenario, Sections gears, const Section **lacking,
+                        bool *has_shares, Error *error)
+{
+    Assumptions *given = &scenario->om.given;
+    History *history = &scenario->history;
+    given->n_fleets = gears.count;
+    for (size_t i = 0; i < gears.count; i++) {
+        const Section *section = gears.items[i];
+        FisheryKeys keys;
+        if (!biology_load_gear(section, scenario->index, &given->life, &keys, error)) {
+            return false;
+        }
+        const bool is_lacking =
+            !section_has(section, "f_share") && !section_has(section, "bycatch_f");
+        *lacking = is_lacking ? section : *lacking;
+        *has_shares = *has_shares || section_has(section, "f_share");
+        given->fleets[i] = (TrueFleet){section->name, keys.selectivity, keys.initial_f,
+                                       is_lacking ? 1 : keys.f_share, keys.bycatch_f};
+        history->fleet_scales[i] = keys.catch_scale;
+        if (history->by_fleet == NULL && keys.catch_scale != history->scale) {
+            return FAIL_AT(error, section_place(section, "catch_scale"),
+                           "one fleet's catch_scale needs a history by fleet, and [%s] gives a "
+                           "total; move the key to [fishery]",
+                           scenario_history(scenario)->label);
+        }
+    }
+    return true;
+}
+
+static bool find_fleet(const Scenario *scenario, const Section *section, IndexSampling *index,
+                       Error *error)
+{
+    return assumptions_find_fleet(&scenario->om.given, index->fleet_name, &index->fleet) ||
+           FAIL_AT(error, section_place(section, "cpue_fleet"),
+                   "there is no [fleet.%s]; name one of the study's fleets", index->fleet_name);
+}
+
+static bool check_units(const Section *section, const IndexSampling *index, Error *error)
+{
+    static const char *const keys[] = {"cpue_weight", "cpue_selectivity", "cpue_fleet",
+                                       "cpue_timing"};
+    static const size_t unused[] = {[UNITS_NUMBERS] = 1, [UNITS_OUTPUT] = COUNT_OF(keys)};
+    for (size_t i = 0; i < unused[index->units]; i++) {
+        const Setting *setting = section_setting(section, keys[i]);
+        if (setting != NULL &&
+            setting->section == section_setting(section, "cpue_units")->section) {
+            return FAIL_AT(error, setting->place,
+                           "%s has no effect on an index in these units; remove it", keys[i]);
+        }
+    }
+    return true;
+}
+
+/* Its keys, which need no history. */
+static bool read_index(Scenario *scenario, size_t k, Error *error)
+{
+    const Section *section = scenario->study->settings.of[SECTION_INDEX].items[k];
+    const Assumptions *given = &scenario->om.given;
+    IndexSampling *index = &scenario->sampling.index[k];
+    *index = (IndexSampling){.name = section->name,
+                             .first_year = given->years.first,
+                             .has_timing = section_has(section, "cpue_timing")};
+    section_fill(section, scenario->index, index);
+    return biology_check_tables(section, scenario->index, &given->life, error) &&
+           check_units(section, index, error) &&
+           (index->fleet_name == NULL || find_fleet(scenario, section, index, error));
+}
+
+/* Against the expected trajectory. */
+static bool check_index(Scenario *scenario, size_t k, Error *error)
+{
+    const Section *section = scenario->study->settings.of[SECTION_INDEX].items[k];
+    const Assumptions *given = &scenario->om.given;
+    const IndexSampling *index = &scenario->sampling.index[k];
+    double abundance[1][MAX_YEARS];
+    sampling_abundance(index, 1, &scenario->om, &scenario->expected, abundance);
+    size_t points = 0;
+    for (int year = given->years.first; year <= given->years.last; year++) {
+        const double seen = abundance[0][year - given->years.first];
+        if (sampling_covers(index, year) && !(seen > 0 && isfinite(seen))) {
+            return FAIL_AT(error, section_place(section, "cpue_selectivity"),
+                           "the index sees no fish in %d, or none in the unfished stock; check its "
+                           "selectivity and weights",
+                           year);
+        }
+        points += isnan(seen) ? 0 : 1;
+    }
+    return points >= MIN_INDEX_POINTS ||
+           FAIL_AT(error, section_place(section, "cpue_first_year"),
+                   "the index has %zu values within the study's years, and a fit needs %d; check "
+                   "cpue_first_year, cpue_last_year, cpue_interval and cpue_gaps%s",
+                   points, MIN_INDEX_POINTS,
+                   index->values.count > 0 ? ", and cpue_values"
+                   : index->se.count > 0   ? ", and cpue_se"
+                                           : "");
+}
+
+static bool check_status_biomass(const Scenario *scenario, Error *error)
+{
+    const Setting *setting =
+        section_setting(scenario_section(scenario, SECTION_STUDY), "status_biomass");
+    return !isnan(scenario->om.unfished.biomass[setting_value(setting, scenario->index)->choice]) ||
+           FAIL_AT(error, setting->place,
+                   "the status is to be that of the mature biomass, which fecundity_at_age does "
+                   "not tell; set status_biomass = spawning_output in [study], or add "
+                   "maturity_at_age to [stock]");
+}
+
+/* The real indices are checked on the stock without its catches, which needs no size. */
+static bool condition(Scenario *scenario, Error *error)
+{
+    const Sections *indices = &scenario->study->settings.of[SECTION_INDEX];
+    const History nothing = history_of_no_catch();
+    bool ok = !section_has(scenario_section(scenario, SECTION_CONDITIONING), "depletion") ||
+              check_status_biomass(scenario, error);
+    if (ok && !projection_run(&scenario->om, &nothing, NULL, &scenario->expected, error)) {
+        error_locate(error, scenario_section(scenario, SECTION_FISHERY)->place);
+        return false;
+    }
+    scenario->sampling.n_indices = indices->count;
+    for (size_t k = 0; ok && k < indices->count; k++) {
+        scenario->sampling.index[k] = (IndexSampling){0};
+        ok = !section_has(indices->items[k], "cpue_values") ||
+             (read_index(scenario, k, error) && check_index(scenario, k, error));
+    }
+    return ok && conditioning_fit(scenario, error);
+}
+
+static bool project(Scenario *scenario, Error *error)
+{
+    if (!operating_model_init(&scenario->om, error) ||
+        !stock_max_growth_rate(&scenario->om.stock, &scenario->max_growth_rate, error)) {
+        error_locate(error, scenario_section(scenario, SECTION_STOCK)->place);
+        return false;
+    }
+    if (scenario->study->is_conditioned && !condition(scenario, error)) {
+        return false;
+    }
+    if (!projection_run(&scenario->om, &scenario->history, NULL, &scenario->expected, error)) {
+        error_locate(error, scenario_history(scenario)->place);
+        return false;
+    }
+    return true;
+}
+
+/* A history by fleet gives the same Fs whatever the shares, so a first projection finds them. */
+static bool project_with_last_shares(Scenario *scenario, Error *error)
+{
+    Assumptions *given = &scenario->om.given;
+    if (!project(scenario, error)) {
+        return false;
+    }
+    for (size_t i = 0; i < given->n_fleets; i++) {
+        given->fleets[i].share *= scenario->expected.last_f[i];
+    }
+    return project(scenario, error);
+}
+
+bool truth_load(Scenario *scenario, Error *error)
+{
+    const Settings *settings = &scenario->study->settings;
+    const Section *fishery = scenario_section(scenario, SECTION_FISHERY);
+    const Section *cohorts = scenario_section(scenario, SECTION_COHORTS);
+    const Sections fleets = biology_fleets(settings);
+    Assumptions *given = &scenario->om.given;
+    FisheryKeys keys = {0};
+    section_fill(fishery, scenario->index, &keys);
+    given->years = keys.years;
+    given->cohorts = (Cohorts){0};
+    section_fill(cohorts, scenario->index, &given->cohorts);
+    load_history(scenario, keys.catch_scale);
+    const Section *lacking = NULL;
+    bool has_shares = false;
+    if (!biology_load(settings, scenario->index, &given->life, error) ||
+        !check_years(fishery, given->years, error) ||
+        !biology_check_tables(cohorts, scenario->index, &given->life, error) ||
+        !load_fleets(scenario, fleets.count > 0 ? fleets : settings->of[SECTION_FISHERY], &lacking,
+                     &has_shares, error)) {
+        return false;
+    }
+    if (lacking == NULL || given->n_fleets == 1) {
+        return project(scenario, error);
+    }
+    if (has_shares || scenario->history.by_fleet == NULL) {
+        return FAIL_AT(error, lacking->place,
+                       "[%s] needs its share of F, since %s; add f_share, or bycatch_f",
+                       lacking->label,
+                       has_shares ? "another fleet has one" : "the history gives only a total");
+    }
+    return project_with_last_shares(scenario, error);
+}
+
+bool truth_load_reference(Scenario *scenario, Error *error)
+{
+    const Study *study = scenario->study;
+    section_fill(scenario_section(scenario, SECTION_OBSERVATION), scenario->index,
+                 &scenario->sampling);
+    if (study->is_loop &&
+        !management_load_quotas(study->settings.of + SECTION_MANAGEMENT, scenario->index,
+                                scenario->sampling.reports_discards, &scenario->om, error)) {
+        return false;
+    }
+    scenario->warnings = scenario->om.reference.has_peak ? 0 : warnings_of(WARNING_NO_YIELD_PEAK);
+    return true;
+}
+
+bool truth_load_sampling(Scenario *scenario, Error *error)
+{
+    Sampling *sampling = &scenario->sampling;
+    sampling->n_indices = scenario->study->settings.of[SECTION_INDEX].count;
+    bool ok = check_status_biomass(scenario, error);
+    for (size_t k = 0; ok && k < sampling->n_indices; k++) {
+        ok = read_index(scenario, k, error) && check_index(scenario, k, error);
+        if (ok && sampling->index[k].values.count > 0) {
+            conditioning_give_errors(scenario, k);
+        }
+    }
+    return ok;
+}

@@ -1,0 +1,402 @@
+/* Threads claim replicates one at a time and leave the results in an outbox. About once a second,
+ * or sooner if fits are quick, one of them takes the outbox and commits it, while the others go on
+ * fitting. */
+#include "study/runner/run.h"
+
+#include "base/clock.h"
+#include "results/messages.h"
+#include "study/design/scenario.h"
+#include "study/runner/probation.h"
+#include "study/runner/record.h"
+
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const double COMMIT_SECONDS = 1;
+static const double REPORT_SECONDS = 0.1;
+
+/* Quick results are committed once this much is waiting. Reusing that memory costs less than
+ * having the system supply a whole second's worth. */
+static const size_t COMMIT_BYTES = 4500000;
+
+/* If readers hold the database until this much is waiting, the threads wait too. */
+static const size_t MAX_WAITING_BYTES = 90000000;
+
+typedef struct {
+    const Study *study;
+    const RunOptions *options;
+    Store store;
+    Coverage coverage;
+    size_t replicate_bytes;
+    double started;
+    omp_lock_t writer; /* guards the store and `batch` */
+    Replicate **batch;
+    omp_lock_t shared; /* guards all that follows */
+    Progress *progress;
+    size_t next_task;
+    Replicate **outbox;
+    size_t n_waiting;
+    Probation probation;
+    size_t n_claimed, n_first_delivered; /* the second is of those that probation waits for */
+    double committed_at, reported_at;
+    Error *error;
+    bool failed;
+} Run;
+
+static double elapsed(const Run *run)
+{
+    return clock_seconds(CLOCK_MONOTONIC) - run->started;
+}
+
+static size_t count_fits(const Study *study)
+{
+    return study->is_loop ? 0 : study->n_methods;
+}
+
+/* The most that one can take. */
+static size_t replicate_bytes(const Study *study)
+{
+    const Sections *of = study->settings.of + SECTION_MANAGEMENT;
+    const ProjectionShape shape = {study->n_results, management_most_periods(of),
+                                   management_most_years(of), true};
+    return sizeof(Replicate) + count_fits(study) * sizeof(FitRow) +
+           (study->is_loop ? projections_size(shape) : 0) +
+           (study->has_commands ? study->n_results * MAX_MESSAGE : 0);
+}
+
+static Replicate *replicate_new(const Study *study)
+{
+    Replicate *replicate = malloc(sizeof(Replicate) + count_fits(study) * sizeof(FitRow));
+    if (replicate != NULL) {
+        replicate->projections = NULL;
+        replicate->messages = NULL;
+    }
+    return replicate;
+}
+
+static void replicate_free(Replicate *replicate)
+{
+    if (replicate != NULL) {
+        free(replicate->projections);
+        messages_free(replicate);
+    }
+    free(replicate);
+}
+
+static bool is_mine(const Run *run, size_t task)
+{
+    const size_t n = run->study->n_replicates;
+    const Shard shard = run->options->shard;
+    return shard_of(task / n, task % n, run->study->n_scenarios, shard.count) == shard.index;
+}
+
+static bool is_stored(const Run *run, size_t task)
+{
+    return coverage_has(&run->coverage, task / run->study->n_replicates,
+                        task % run->study->n_replicates);
+}
+
+static bool claim(Run *run, size_t *task, bool *is_among_first)
+{
+    const size_t n_tasks = run->study->n_scenarios * run->study->n_replicates;
+    omp_set_lock(&run->shared);
+    while (run->next_task < n_tasks &&
+           (!is_mine(run, run->next_task) || is_stored(run, run->next_task))) {
+        run->next_task++;
+    }
+    *task = run->next_task++;
+    *is_among_first = run->n_claimed++ < PROBATION_REPLICATES;
+    const bool claimed = *task < n_tasks && !run->failed && *run->options->stop == 0;
+    omp_unset_lock(&run->shared);
+    return claimed;
+}
+
+static void fail(Run *run, const Error *error)
+{
+    omp_set_lock(&run->shared);
+    if (!run->failed) {
+        *run->error = *error;
+    }
+    run->failed = true;
+    omp_unset_lock(&run->shared);
+}
+
+/* With the shared lock held. */
+static void report(Run *run)
+{
+    run->progress->seconds = elapsed(run);
+    if (run->progress->seconds >= run->reported_at + REPORT_SECONDS) {
+        run->reported_at = run->progress->seconds;
+        run->options->report(run->progress, run->options->context);
+    }
+}
+
+static int by_key(const void *a, const void *b)
+{
+    const Replicate *first = *(Replicate *const *)a;
+    const Replicate *second = *(Replicate *const *)b;
+    if (first->scenario != second->scenario) {
+        return first->scenario < second->scenario ? -1 : 1;
+    }
+    return (first->replicate > second->replicate) - (first->replicate < second->replicate);
+}
+
+static bool write_batch(Run *run, size_t count, Error *error)
+{
+    Progress *progress = run->progress;
+    const size_t results = count * run->study->n_results;
+    const bool completes = progress->resumed + progress->stored + results == progress->total;
+    qsort(run->batch, count, sizeof(Replicate *), by_key);
+    const bool ok =
+        store_replicates(&run->store, run->batch, count, run->study->n_methods, error) &&
+        (!completes || store_mark(&run->store, true, error)) && store_commit(&run->store, error);
+    for (size_t i = 0; i < count; i++) {
+        replicate_free(run->batch[i]);
+    }
+    omp_set_lock(&run->shared);
+    progress->stored += ok ? results : 0;
+    omp_unset_lock(&run->shared);
+    return ok;
+}
+
+/* With the writer's lock held. True if a reader kept it out, in which case the outbox stays. */
+static bool commit(Run *run)
+{
+    Error error;
+    bool busy = false;
+    bool ok = database_begin(&run->store.database, &busy, &error);
+    omp_set_lock(&run->shared);
+    const size_t count = ok && !busy ? run->n_waiting : 0;
+    memcpy(run->batch, run->outbox, count * sizeof(Replicate *));
+    run->n_waiting -= count;
+    run->committed_at = elapsed(run);
+    run->progress->is_waiting = busy;
+    report(run);
+    omp_unset_lock(&run->shared);
+    if (!ok || (!busy && !write_batch(run, count, &error))) {
+        fail(run, &error);
+    }
+    return busy;
+}
+
+/* A stop request ends the wait, after a few more tries. */
+static void commit_patiently(Run *run)
+{
+    int last_tries = 10;
+    while (commit(run) && (*run->options->stop == 0 || --last_tries > 0)) {
+    }
+}
+
+/* With the shared lock held. Nothing has been committed yet, so the outbox has every result. */
+static void judge_programs(Run *run, size_t enough)
+{
+    if (run->probation == PROBATION_GOES_ON && !run->failed) {
+        run->probation =
+            probation_judge(run->study, run->outbox, run->n_waiting, enough, run->error);
+        run->failed = run->probation == PROBATION_FAILED;
+    }
+}
+
+static void deliver(Run *run, Replicate *replicate, bool is_among_first)
+{
+    omp_set_lock(&run->shared);
+    run->outbox[run->n_waiting++] = replicate;
+    /* Failures are often quicker than fits, so the first to start must all have ended. */
+    run->n_first_delivered += is_among_first ? 1 : 0;
+    judge_programs(run, run->n_first_delivered == PROBATION_REPLICATES ? PROBATION_REPLICATES
+                                                                       : SIZE_MAX);
+    run->progress->done += run->study->n_results;
+    report(run);
+    const size_t waiting = run->n_waiting * run->replicate_bytes;
+    const bool is_full = waiting >= MAX_WAITING_BYTES;
+    const bool is_due = run->probation == PROBATION_PASSED &&
+                        (run->progress->seconds >= run->committed_at + COMMIT_SECONDS ||
+                         (waiting >= COMMIT_BYTES && !run->progress->is_waiting));
+    const bool has_failed = run->failed;
+    omp_unset_lock(&run->shared);
+    if (is_full && !has_failed) {
+        omp_set_lock(&run->writer);
+        commit_patiently(run);
+        omp_unset_lock(&run->writer);
+    } else if (is_due && !has_failed && omp_test_lock(&run->writer)) {
+        (void)commit(run);
+        omp_unset_lock(&run->writer);
+    }
+}
+
+static void work(Run *run)
+{
+    const Study *study = run->study;
+    Error error;
+    Workspace workspace = {
+        .programs = {run->options->permission, run->options->stop, run->options->on_silence, NULL}};
+    Scenario *scenario = calloc(1, sizeof *scenario);
+    bool ok = scenario != NULL || FAIL_MEMORY(&error);
+    bool is_among_first = false;
+    for (size_t task = 0; ok && claim(run, &task, &is_among_first);) {
+        const size_t index = task / study->n_replicates;
+        Replicate *replicate = replicate_new(study);
+        ok = (replicate != NULL || FAIL_MEMORY(&error)) &&
+             ((scenario->study != NULL && scenario->index == index) ||
+              scenario_load(scenario, study, index, STAGE_ESTIMATION, &error)) &&
+             scenario_fit(scenario, task % study->n_replicates, &workspace, replicate, &error);
+        if (ok) {
+            deliver(run, replicate, is_among_first);
+        } else {
+            replicate_free(replicate);
+        }
+    }
+    /* A request to stop abandons what a program was working on. */
+    if (!ok && *run->options->stop == 0) {
+        fail(run, &error);
+    }
+    workspace_free(&workspace);
+    free(scenario);
+}
+
+static bool work_in_parallel(Run *run, Arena *arena)
+{
+    const size_t capacity = MAX_WAITING_BYTES / run->replicate_bytes + 1 + run->options->threads;
+    run->outbox = arena_array(arena, capacity, sizeof(Replicate *), run->error);
+    run->batch = arena_array(arena, capacity, sizeof(Replicate *), run->error);
+    if (run->outbox == NULL || run->batch == NULL) {
+        return false;
+    }
+    omp_init_lock(&run->writer);
+    omp_init_lock(&run->shared);
+#pragma omp parallel num_threads((int)run->options->threads)
+    work(run);
+    /* A few failures condemn a program only if they are the whole study. */
+    const bool is_whole = run->progress->done == run->progress->total;
+    judge_programs(run, is_whole && run->options->shard.count == 1 ? 1 : SIZE_MAX);
+    const bool has_ended = run->progress->resumed + run->progress->done == run->progress->total;
+    if (run->n_waiting > 0 && (run->probation == PROBATION_PASSED || (has_ended && !run->failed))) {
+        commit_patiently(run);
+    }
+    for (size_t i = 0; i < run->n_waiting; i++) {
+        replicate_free(run->outbox[i]);
+    }
+    omp_destroy_lock(&run->writer);
+    omp_destroy_lock(&run->shared);
+    return !run->failed;
+}
+
+static void count_tasks(const Run *run)
+{
+    for (size_t task = 0; task < run->study->n_scenarios * run->study->n_replicates; task++) {
+        if (is_mine(run, task)) {
+            run->progress->total += run->study->n_results;
+            run->progress->resumed += is_stored(run, task) ? run->study->n_results : 0;
+        }
+    }
+}
+
+static bool prepare(Run *run, Arena *arena, Error *error)
+{
+    const RunOptions *options = run->options;
+    Progress *progress = run->progress;
+    if (!store_open(&run->store, options->path, error)) {
+        return false;
+    }
+    do {
+        if (!database_begin(&run->store.database, &progress->is_waiting, error)) {
+            return false;
+        }
+        if (progress->is_waiting) {
+            options->report(progress, options->context);
+        }
+    } while (progress->is_waiting && *options->stop == 0);
+    if (progress->is_waiting) {
+        return FAIL_RUNTIME(error, "%s: stopped while waiting for a reader to finish",
+                            options->path);
+    }
+    if (!record_study(&run->store, run->study, options->shard, options->overwrite, error) ||
+        !coverage_read(&run->store.database, arena, &run->coverage, error)) {
+        return false;
+    }
+    count_tasks(run);
+    if (progress->resumed == progress->total) {
+        return corrections_find(&run->store.database, &progress->corrections, error) &&
+               store_mark(&run->store, true, error) && store_commit(&run->store, error);
+    }
+    if (!schema_migrate(&run->store.database, error)) {
+        return false;
+    }
+    return record_run(&run->store, run->study, options->shard, options->threads,
+                      &progress->mixes_arithmetic, error) &&
+           corrections_find(&run->store.database, &progress->corrections, error) &&
+           store_commit(&run->store, error);
+}
+
+bool run_study(const Study *study, const RunOptions *options, Progress *progress, Error *error)
+{
+    *progress = (Progress){.unit = study_unit(study)};
+    Arena arena = {0};
+    Run run = {.study = study,
+               .options = options,
+               .progress = progress,
+               .error = error,
+               .probation = study->has_commands && !options->keeps_going ? PROBATION_GOES_ON
+                                                                         : PROBATION_PASSED,
+               .replicate_bytes = replicate_bytes(study),
+               .started = clock_seconds(CLOCK_MONOTONIC),
+               .reported_at = -1};
+    const bool ok = prepare(&run, &arena, error) && work_in_parallel(&run, &arena);
+    progress->seconds = elapsed(&run);
+    store_close(&run.store);
+    arena_free(&arena);
+    return ok;
+}
+
+/* On disk, as measured: each with its share of the pages' slack. */
+static double stored_bytes(const Study *study, const Replicate *replicate)
+{
+    enum { FIT = 480, TRUTH = 100, SCORES = 110, YEAR = 60 };
+    if (replicate->projections == NULL) {
+        return (double)(FIT * study->n_methods);
+    }
+    const ProjectionShape shape = replicate->projections->shape;
+    return (double)(TRUTH + shape.n_procedures * (SCORES * shape.n_periods +
+                                                  shape.n_years * (shape.keeps_years ? YEAR : 2)));
+}
+
+bool run_estimate(const Study *study, Permission permission, Cost *cost, Error *error)
+{
+    enum { BYTES_PER_SCENARIO = 250, BYTES_AT_LEAST = 300000 };
+    const double seconds_to_store_a_byte = 2e-8;
+    const size_t n_tasks = study->n_scenarios * study->n_replicates;
+    /* A program's time is not this thread's. */
+    const clockid_t clock = study->has_commands ? CLOCK_MONOTONIC : CLOCK_THREAD_CPUTIME_ID;
+    Workspace workspace = {.programs.permission = permission};
+    Scenario *scenario = calloc(1, sizeof *scenario);
+    bool ok = scenario != NULL || FAIL_MEMORY(error);
+    double loading = 0;
+    double fitting = 0;
+    double bytes = 0;
+    size_t count = 0;
+    for (; ok && count < n_tasks && loading + fitting < 1; count++) {
+        /* Steps of the golden ratio spread any number of samples evenly over the design. */
+        const size_t task = (size_t)(fmod(0.5 + 0.6180339887 * (double)count, 1) * (double)n_tasks);
+        const double start = clock_seconds(clock);
+        Replicate *replicate = replicate_new(study);
+        scenario->study = NULL;
+        ok = (replicate != NULL || FAIL_MEMORY(error)) &&
+             scenario_load(scenario, study, task / study->n_replicates, STAGE_ESTIMATION, error);
+        const double loaded = clock_seconds(clock);
+        ok = ok && scenario_fit(scenario, task % study->n_replicates, &workspace, replicate, error);
+        loading += loaded - start;
+        fitting += clock_seconds(clock) - loaded;
+        bytes += ok ? stored_bytes(study, replicate) : 0;
+        replicate_free(replicate);
+    }
+    /* Each operating model is made three times: to check it, to describe it, and to use it. */
+    const double n_models = (double)study->n_scenarios / (double)study->per_operating_model;
+    cost->bytes = (double)(BYTES_AT_LEAST + BYTES_PER_SCENARIO * study->n_scenarios) +
+                  bytes * (double)n_tasks / (double)count;
+    cost->cpu_seconds = (fitting * (double)n_tasks + 3 * loading * n_models) / (double)count +
+                        seconds_to_store_a_byte * cost->bytes;
+    workspace_free(&workspace);
+    free(scenario);
+    return ok;
+}
