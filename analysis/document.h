@@ -3,6 +3,7 @@
 #ifndef GLAUCA_ANALYSIS_DOCUMENT_H
 #define GLAUCA_ANALYSIS_DOCUMENT_H
 
+#include "analysis/glossary.h"
 #include "analysis/plot/figure.h"
 #include "base/arena.h"
 #include "base/io/sheet.h"
@@ -14,6 +15,7 @@ typedef struct {
     const char *tables;
     const char *const *inputs; /* which none of them may replace; any may be NULL too */
     size_t n_inputs;
+    const Glossary *glossary; /* for a report on a study */
 } Destination;
 
 static inline bool destination_is_set(Destination destination)

@@ -19,20 +19,20 @@ static double fixed_shape(Document *document, Database *database, const char *se
 static const char *model_in_words(Document *document, Database *database, const char *name)
 {
     const char *section = document_format(document, "model.%s", name);
-    const char *engine = record_setting(document, database, section, "engine");
-    if (word_is(engine, "command")) {
+    const EngineEntry engine = document->destination.glossary->engine(
+        record_setting(document, database, section, "engine"));
+    if (engine.is_program) {
         return document_format(document, "your program %s", name);
     }
-    if (word_starts(engine, "aspm")) {
-        return "the age-structured model";
+    if (!engine.has_curve) {
+        return document_format(document, "the %smodel", engine.adjective);
     }
     const char *curve = production_curve_name(fixed_shape(document, database, section));
     curve = curve != NULL ? curve : "Pella-Tomlinson";
     if (word_is(record_setting(document, database, section, "curve"), "fletcher_schaefer")) {
         curve = "Fletcher-Schaefer";
     }
-    return document_format(document, "the %s%s model",
-                           word_is(engine, "state_space") ? "state-space " : "", curve);
+    return document_format(document, "the %s%s model", engine.adjective, curve);
 }
 
 static const char *description_of(Document *document, Database *database, const char *prior)

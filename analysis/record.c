@@ -86,6 +86,20 @@ void record_warn(Document *document, Database *database)
     write_lines(document, STYLE_WARNING, "Warning: ", &lines);
 }
 
+void record_warn_if_incomplete(Document *document, const Extent *extent, size_t n_methods,
+                               size_t n_stored)
+{
+    const size_t planned = extent->n_scenarios * extent->n_replicates * n_methods;
+    if (n_stored < planned) {
+        document_paragraph(document, STYLE_WARNING,
+                           "This run is incomplete: it holds %s of the study's %s fits%s. All that "
+                           "follows rests on those "
+                           "alone, so averages over scenarios favour the ones that were run.",
+                           number_count(n_stored).text, number_count(planned).text,
+                           extent->shard.count > 1 ? ", being one shard of it" : "");
+    }
+}
+
 void record_write_warnings(Document *document, Database *database)
 {
     WarningCounts counts;
@@ -98,11 +112,10 @@ void record_write_warnings(Document *document, Database *database)
     warnings_write_lines(&counts, ABOUT_ENGINE, &lines);
     document_heading(document, "Warnings");
     write_lines(document, STYLE_PLAIN, "", &lines);
-    document_table(document, &sheet, "warnings", "How many met each warning",
-                   counts.is_loop ? "A projection counts once, in however many cycles it met a "
-                                    "warning. The view warnings has them all."
-                                  : "A fit with a warning is still scored, if its status is ok. "
-                                    "The view warnings has them all.");
+    document_table(
+        document, &sheet, "warnings", "How many met each warning",
+        "A fit with a warning is still scored if its status is ok, and a projection counts once "
+        "in however many cycles it met one. The view warnings has them all.");
 }
 
 void record_write_design(Document *document, Database *database)
@@ -110,11 +123,14 @@ void record_write_design(Document *document, Database *database)
     if (database->parts.has_messages &&
         record_select(document, database, "SELECT 1 FROM program_messages LIMIT 1").n_rows > 0) {
         document_heading(document, "What your programs said");
-        record_tabulate(
-            document, database,
-            WORD_LIST(database->parts.is_loop ? "procedure" : "method", "count", "message"),
-            messages_summary_sql(database), "messages", "The commonest messages",
-            "The view messages has them all.");
+        Text sql = {0};
+        messages_write_sql(database, &sql);
+        (void)document_check(document, text_check(&sql, document->error));
+        record_tabulate(document, database,
+                        WORD_LIST(result_names(database->parts)->source, "count", "message"),
+                        text_string(&sql), "messages", "The commonest messages",
+                        "The view messages has them all.");
+        text_free(&sql);
     }
     document_heading(document, "How the results were made");
     document_fold_rest(document);

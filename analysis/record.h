@@ -4,6 +4,7 @@
 #define GLAUCA_ANALYSIS_RECORD_H
 
 #include "analysis/document.h"
+#include "results/coverage.h"
 #include "results/database.h"
 
 Rows record_select(Document *document, Database *database, const char *sql);
@@ -27,6 +28,9 @@ void record_tabulate(Document *document, Database *database, const char *const *
 
 /* Warns of reference points that mean little, and of results that a later version would correct. */
 void record_warn(Document *document, Database *database);
+
+void record_warn_if_incomplete(Document *document, const Extent *extent, size_t n_methods,
+                               size_t n_stored);
 
 /* How often each method or procedure met each warning, if any did. */
 void record_write_warnings(Document *document, Database *database);

@@ -1,6 +1,8 @@
 #include "cli/command.h"
 
 #include "base/words.h"
+#include "cli/glossary.h"
+#include "em/estimator.h"
 
 #include <string.h>
 
@@ -96,8 +98,14 @@ void command_write_help(const Command *command, Text *out)
                 count > 0 ? " [OPTION]..." : "", command->summary, command->details,
                 count > 0 ? "\nOptions:\n" : "");
     for (const Option *option = command->options; option < command->options + count; option++) {
-        text_printf(out, "  %s %-*s%s\n", option->name, COLUMN - (int)strlen(option->name),
+        text_printf(out, "  %s %-*s%s", option->name, COLUMN - (int)strlen(option->name),
                     option->value != NULL ? option->value : "", option->help);
+        for (size_t i = 0;
+             option->value != NULL && word_is(option->value, "ENGINE") && ESTIMATORS[i] != NULL;
+             i++) {
+            text_printf(out, "%s %s", i > 0 ? "," : ":", ESTIMATORS[i]->name);
+        }
+        text_add(out, "\n");
     }
 }
 
@@ -120,8 +128,12 @@ const char *option_value(const Arguments *arguments, const char *name)
 Destination option_destination(const Arguments *arguments, const char *page,
                                const char *const *inputs, size_t n_inputs)
 {
-    return (Destination){page, option_value(arguments, "--figures"),
-                         option_value(arguments, "--tables"), inputs, n_inputs};
+    return (Destination){page,
+                         option_value(arguments, "--figures"),
+                         option_value(arguments, "--tables"),
+                         inputs,
+                         n_inputs,
+                         &GLOSSARY};
 }
 
 Permission option_permission(const Arguments *arguments)

@@ -3,7 +3,7 @@
 #include "cli/fit_options.h"
 #include "results/fit_store.h"
 #include "study/commands.h"
-#include "study/fit/run.h"
+#include "study/fit/forecasts.h"
 #include "study/fit/warnings.h"
 
 #include <string.h>
@@ -144,7 +144,9 @@ static bool run_job(Job *job, Error *error)
     fit_account_for_model(&job->config, &job->data, &job->account);
     const FitRequest request = {&job->data, &job->config.model,    &job->config.r,
                                 1,          stream_key(job->seed), detail};
-    if (!fit_run(&job->config, &request, &job->workspace, &job->estimate, error)) {
+    FollowUp follow_up;
+    if (!forecasts_plan(&job->config, &job->data, &job->workspace.arena, &follow_up, error) ||
+        !fit_run(&request, &follow_up, &job->workspace, &job->estimate, error)) {
         return false;
     }
     if (job->estimate.status == FIT_FAILED) {
@@ -188,8 +190,7 @@ const Command FIT_COMMAND = {
             DATA_OPTIONS,
             {"--model", "NAME", "schaefer (default), pella or fox"},
             {"--r-prior", "DIST", "such as \"lognormal(0.2,0.5)\" (default uniform(0,0.5))"},
-            {"--engine", "NAME",
-             "quadrature (default), mcmc, ml, state_space, aspm, aspm_fast, command"},
+            {"--engine", "ENGINE", "the first of these by default"},
             {"--config", "FILE", "settings: a file, or a shipped one such as jabba"},
             SET_OPTION,
             PERMISSION_OPTIONS,

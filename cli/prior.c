@@ -1,4 +1,5 @@
 #include "analysis/prior/report.h"
+#include "base/config/needs.h"
 #include "base/io/file.h"
 #include "cli/console.h"
 #include "cli/shipped.h"

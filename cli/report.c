@@ -1,7 +1,31 @@
+#include "analysis/advice/report.h"
+#include "analysis/loop/report.h"
 #include "analysis/sweep/report.h"
 #include "base/io/file.h"
 #include "cli/command.h"
 #include "cli/console.h"
+
+/* One transaction, so that a run which is still going is seen at a single moment. */
+static bool write_report(const char *path, const char *quantities, Destination destination,
+                         Error *error)
+{
+    Database database;
+    bool ok = database_open(&database, path, error) && database_run(&database, error, "BEGIN");
+    if (ok && database.parts.is_loop) {
+        ok = quantities == NULL
+                 ? loop_report_write(&database, destination, error)
+                 : FAIL_INPUT(
+                       error,
+                       "%s: holds a closed loop, which scores no estimates; remove --quantity",
+                       path);
+    } else if (ok && database.parts.gives_advice && quantities == NULL) {
+        ok = advice_report_write(&database, destination, NULL, error);
+    } else if (ok) {
+        ok = sweep_report_write(&database, quantities, destination, error);
+    }
+    database_close(&database);
+    return ok;
+}
 
 static bool report(Arguments *arguments, Error *error)
 {
@@ -13,7 +37,7 @@ static bool report(Arguments *arguments, Error *error)
         destination.page = arena_printf(&arguments->arena, error, "%.*s.html",
                                         (int)path_stem_length(database), database);
     }
-    if (destination.page == NULL || !report_write(database, quantities, destination, error)) {
+    if (destination.page == NULL || !write_report(database, quantities, destination, error)) {
         return false;
     }
     console_note("wrote %s", destination.page);

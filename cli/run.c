@@ -5,7 +5,9 @@
 #include "results/shard_files.h"
 #include "study/commands.h"
 #include "study/design/digests.h"
+#include "study/design/kind.h"
 #include "study/design/procedures.h"
+#include "study/runner/cost.h"
 #include "study/runner/scheduler.h"
 
 /* The file is the one named, unless every shard was given the same name (or none). */
@@ -62,24 +64,24 @@ static void describe_design(const Study *study, Text *out)
             }
         }
     }
-    const char *kind = study->is_loop ? "procedure" : "method";
+    const char *kind = result_names(study->kind->parts)->source;
     text_printf(out, "  %-24s %4zu: ", kind, study->n_results);
     for (size_t i = 0; i < study->n_results; i++) {
-        text_printf(out, "%s%s", study_result_name(study, i),
+        text_printf(out, "%s%s", study->kind->name_result(study, i),
                     i + 1 == study->n_results ? "\n\n" : ", ");
     }
     text_printf(out, "%s scenarios x %s replicates x %zu %ss = %s %s\n",
                 number_count(study->n_scenarios).text, number_count(study->n_replicates).text,
                 study->n_results, kind,
                 number_count(study->n_scenarios * study->n_replicates * study->n_results).text,
-                study_unit(study));
+                result_names(study->kind->parts)->results);
 }
 
 static bool dry_run(const Study *study, const RunOptions *options, Error *error)
 {
     Cost cost;
     scheduler_limit_threads(1); /* the estimate times one thread, so that must do all the work */
-    if (!run_estimate(study, options->permission, &cost, error)) {
+    if (!cost_estimate(study, options->permission, &cost, error)) {
         return false;
     }
     const double shards = (double)options->shard.count;
@@ -99,7 +101,8 @@ static bool dry_run(const Study *study, const RunOptions *options, Error *error)
 static void note_unfitted(const Study *study)
 {
     Text labels = {0};
-    for (SectionType type = SECTION_MODEL; study->is_loop && type <= SECTION_PRIOR; type++) {
+    for (SectionType type = SECTION_MODEL; study->future_years > 0 && type <= SECTION_PRIOR;
+         type++) {
         for (size_t i = 0; i < study->settings.of[type].count; i++) {
             const Section *section = study->settings.of[type].items[i];
             if (!procedures_may_fit(study, section)) {

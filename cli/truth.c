@@ -1,6 +1,7 @@
 #include "cli/console.h"
 #include "cli/progress.h"
 #include "cli/shipped.h"
+#include "om/status.h"
 #include "study/design/digests.h"
 
 static void add_header(const Study *study, Sheet *sheet)

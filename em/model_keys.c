@@ -10,8 +10,8 @@ _Static_assert(sizeof(Inference) == sizeof(int), "FIELD_CHOICE stores an int int
 static const char *const INFERENCES[] = {"mode", "posterior", NULL};
 static const char *const SAMPLERS[] = {"full", "fast", NULL};
 
-#define SAMPLES "engine = mcmc, state_space or command; or inference = posterior"
-#define KEEPS_DRAWS "engine = state_space; or inference = posterior"
+#define SAMPLES ANY_OF(IS("engine", "mcmc", "state_space", "command"), IS("inference", "posterior"))
+#define KEEPS_DRAWS ANY_OF(IS("engine", "state_space"), IS("inference", "posterior"))
 
 // clang-format off
 #define TARGET Model
@@ -37,7 +37,7 @@ static const Field CURVE[] = {
 };
 
 static const Field PRECISION[] = {
-    KEY_IF("engine = quadrature, mcmc, state_space, aspm_fast or command", "precision", DISTRIBUTION, precision, "gamma(0.001, 0.001)", ABOVE(0, INFINITY),
+    KEY_IF(WHEN("engine", "quadrature", "mcmc", "state_space", "aspm_fast", "command"), "precision", DISTRIBUTION, precision, "gamma(0.001, 0.001)", ABOVE(0, INFINITY),
         "Prior on 1/variance of each index: of its extra error, in the state-space model."),
 };
 
@@ -45,23 +45,23 @@ static const Field NUTS[] = {
     KEY_IF(KEEPS_DRAWS, "warmup", COUNT, nuts.warmup, "1000", FROM(50, 1e6),
         "Iterations in which a NUTS chain adapts. A state-space particle makes a twentieth as many moves."),
     KEY_IF(KEEPS_DRAWS, "draws", COUNT, nuts.draws, "2500", FROM(20, 1e6), "Kept from each chain, of NUTS or of the state-space sampler."),
-    KEY_IF("inference = posterior", "target_acceptance", NUMBER, nuts.target_acceptance, "0.9", FROM(0.5, 0.999),
+    KEY_IF(WHEN("inference", "posterior"), "target_acceptance", NUMBER, nuts.target_acceptance, "0.9", FROM(0.5, 0.999),
         "NUTS: Stan's adapt_delta. A higher one takes smaller steps."),
-    KEY_IF("inference = posterior", "max_depth", COUNT, nuts.max_depth, "10", FROM(1, NUTS_DEEPEST),
+    KEY_IF(WHEN("inference", "posterior"), "max_depth", COUNT, nuts.max_depth, "10", FROM(1, NUTS_DEEPEST),
         "NUTS: a trajectory has at most 2^max_depth steps."),
 };
 
 static const Field PARTICLES[] = {
     CHOICE("sampler", sampler, "full", SAMPLERS,
         "With fast, a fit takes a few milliseconds, or else goes on to the full sampler. It is meant for studies."),
-    KEY_IF("sampler = fast", "study_error", NUMBER, study_error, OPTIONAL, FROM(0.005, 0.1),
+    KEY_IF(WHEN("sampler", "fast"), "study_error", NUMBER, study_error, OPTIONAL, FROM(0.005, 0.1),
         "In a study, the relative standard error that the fast sampler may leave in a mean; 0.015 if not given."),
 };
 
 static const Field MODE[] = {
-    CHOICE_IF("engine = aspm or aspm_fast", "inference", inference, "mode", INFERENCES,
+    CHOICE_IF(WHEN("engine", "aspm", "aspm_fast"), "inference", inference, "mode", INFERENCES,
         "Age-structured, like the keys that follow: the mode with standard errors, or draws by NUTS."),
-    KEY_IF("inference = mode", "starts", COUNT, starts, "4", FROM(1, 32), "Starting points of the search for the mode."),
+    KEY_IF(WHEN("inference", "mode"), "starts", COUNT, starts, "4", FROM(1, 32), "Starting points of the search for the mode."),
 };
 
 static const Field STEEPNESS[] = {

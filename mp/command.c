@@ -52,6 +52,7 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
     return true;
 }
 
-const Rule OWN_COMMAND = {"command", FIELDS(KEYS), .configure = configure_own, .advise = advise};
-const Rule METHODS_COMMAND = {"method", .uses_method = true, .configure = configure_method,
-                              .advise = advise};
+const Rule OWN_COMMAND = {"command", "a rule of your own", FIELDS(KEYS), .configure = configure_own,
+                          .advise = advise};
+const Rule METHODS_COMMAND = {"method", "a rule of your own", .uses_method = true,
+                              .configure = configure_method, .advise = advise};

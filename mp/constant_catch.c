@@ -37,5 +37,5 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
                              tac, error);
 }
 
-const Rule CONSTANT_CATCH = {"constant_catch", FIELDS(KEYS), .configure = configure,
-                             .advise = advise};
+const Rule CONSTANT_CATCH = {"constant_catch", "a constant catch", FIELDS(KEYS),
+                             .configure = configure, .advise = advise};

@@ -30,4 +30,5 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
     return true;
 }
 
-const Rule GB_SLOPE = {"gb_slope", FIELDS(KEYS), .uses_index = true, .advise = advise};
+const Rule GB_SLOPE = {"gb_slope", "a rule that moves the last catch with the slope of the index",
+                       FIELDS(KEYS), .uses_index = true, .advise = advise};

@@ -40,4 +40,5 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
     return true;
 }
 
-const Rule IRATIO = {"iratio", FIELDS(KEYS), .uses_index = true, .advise = advise};
+const Rule IRATIO = {"iratio", "a rule on the ratio of recent to earlier indices", FIELDS(KEYS),
+                     .uses_index = true, .advise = advise};

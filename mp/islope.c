@@ -40,4 +40,5 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
     return true;
 }
 
-const Rule ISLOPE = {"islope", FIELDS(KEYS), .uses_index = true, .advise = advise};
+const Rule ISLOPE = {"islope", "a rule that moves the limit with the slope of the index",
+                     FIELDS(KEYS), .uses_index = true, .advise = advise};

@@ -45,4 +45,5 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
     return true;
 }
 
-const Rule ITARGET = {"itarget", FIELDS(KEYS), .uses_index = true, .advise = advise};
+const Rule ITARGET = {"itarget", "a rule that aims at a target for the index", FIELDS(KEYS),
+                      .uses_index = true, .advise = advise};

@@ -67,7 +67,8 @@ typedef struct {
 /* A row of the table in rules.c. */
 struct Rule {
     const char *name;
-    Fields keys; /* for its own settings */
+    const char *words; /* for reports */
+    Fields keys;       /* for its own settings */
     bool uses_index, uses_method;
 
     /* Checks and completes its settings, once any method has been filled in. It may be NULL. */

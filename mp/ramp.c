@@ -124,5 +124,6 @@ static bool advise(const Procedure *procedure, const Situation *situation, doubl
     return true;
 }
 
-const Rule RAMP = {"ramp", FIELDS(KEYS), .uses_method = true, .configure = configure,
-                   .advise = advise};
+const Rule RAMP = {
+    "ramp",          "a harvest rule", FIELDS(KEYS), .uses_method = true, .configure = configure,
+    .advise = advise};

@@ -75,6 +75,18 @@ bool database_fail(const Database *database, Error *error)
     }
 }
 
+/* A projection has failed if any of its cycles did. */
+const ResultNames *result_names(Parts parts)
+{
+    static const ResultNames fits = {
+        "method", "fits", "method", "status", "status <> 'ok'", "estimates, mare", "mare"};
+    static const ResultNames projections = {
+        "procedure",  "projections",  "procedure, method",
+        "failures",   "failures > 0", "management, performance, overall, kobe",
+        "performance"};
+    return parts.is_loop ? &projections : &fits;
+}
+
 static bool check_identity(Database *database, bool may_be_empty, Error *error)
 {
     enum {

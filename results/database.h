@@ -19,6 +19,17 @@ typedef struct {
     bool is_conditioned, gives_advice;
 } Parts;
 
+/* What a study's results are called, in SQL and for people. */
+typedef struct {
+    const char *source;  /* "method": with an s it names a table, and with _id that table's key */
+    const char *results; /* "fits", which names a table too */
+    const char *labels;  /* the columns that name a source in a view */
+    const char *status, *has_failed; /* a column of the results, and a condition on it */
+    const char *views, *main_view;
+} ResultNames;
+
+const ResultNames *result_names(Parts parts);
+
 /* A zeroed Database is closed. */
 typedef struct {
     sqlite3 *handle;

@@ -173,3 +173,39 @@ bool fit_store(const char *path, bool overwrite, const FitRecord *record, Error 
     database_close(&database);
     return ok;
 }
+
+/* Rows of a fit's summary or of its warnings, in a study's table. Only the quantities are kept of
+ * the first, and the second are numbered. */
+static bool store_under_method(Store *store, TableName table, size_t method, FitTableName from,
+                               const Estimate *estimate, Error *error)
+{
+    const bool is_summary = from == FIT_TABLE_SUMMARY;
+    const size_t n_keys = is_summary ? 1 : 2;
+    const size_t n_values = is_summary ? 3 + LEVEL_COUNT : 2;
+    Sheet sheet = {0};
+    fit_table_fill(from, &(FitRecord){.estimate = estimate}, &sheet);
+    bool ok = text_check(&sheet.strings, error);
+    for (size_t r = 1; ok && r < sheet_rows(&sheet); r++) {
+        Datum row[4 + LEVEL_COUNT] = {NUMBER(method + 1), NUMBER(r)};
+        for (size_t i = 0; i < n_values; i++) {
+            row[n_keys + i] = cell_datum(&sheet, r, i);
+        }
+        const Scalar *scalar = is_summary ? estimate_find(estimate, row[1].text) : NULL;
+        const bool is_kept = scalar == NULL || (scalar < estimate->scalars + QUANTITY_COUNT &&
+                                                !isnan(scalar->summary.mean));
+        ok = !is_kept || store_row(store, table, row, n_keys + n_values, error);
+    }
+    sheet_free(&sheet);
+    return ok;
+}
+
+bool fit_store_candidate(Store *store, size_t method, const Estimate *estimate, const char *lines,
+                         Error *error)
+{
+    const Datum head[] = {NUMBER(method + 1), TEXT(FIT_STATUS_NAMES[estimate->status]),
+                          TEXT(lines)};
+    return store_row(store, TABLE_CANDIDATES, head, COUNT_OF(head), error) &&
+           store_under_method(store, TABLE_REAL_FITS, method, FIT_TABLE_SUMMARY, estimate, error) &&
+           store_under_method(store, TABLE_REAL_WARNINGS, method, FIT_TABLE_WARNINGS, estimate,
+                              error);
+}

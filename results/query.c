@@ -59,9 +59,8 @@ static bool fail_in_sql(const Database *database, Error *error)
                       "%s: %s; the views are %s and progress, and "
                       "\"PRAGMA table_info(%s)\" lists the columns of one",
                       database->path, sqlite3_errmsg(database->handle),
-                      database->parts.is_loop ? "management, performance, overall, kobe"
-                                              : "estimates, mare",
-                      database->parts.is_loop ? "performance" : "mare");
+                      result_names(database->parts)->views,
+                      result_names(database->parts)->main_view);
 }
 
 static bool run_statement(Database *database, sqlite3_stmt *statement, bool as_csv, TextSink sink,

@@ -3,9 +3,7 @@
 #include "base/words.h"
 #include "results/loop/scores.h"
 #include "results/loop/views.h"
-#include "results/messages.h"
 #include "results/views.h"
-#include "results/warnings.h"
 
 #define SCORE_COLUMN(id, name, label, definition) ", " name " REAL"
 
@@ -192,9 +190,6 @@ static void write_ending(const Database *database, Quantity first, const char *c
         text_printf(sql, "INSERT INTO quantities VALUES (%u, '%s');\n", q, QUANTITY_NAMES[q]);
     }
     views_write(database, factors, n_factors, sql);
-    if (database->parts.has_messages) {
-        messages_write_view(factors, n_factors, database->parts.is_loop, sql);
-    }
     if (database->parts.is_loop) {
         loop_views_write(factors, n_factors, sql);
     }
@@ -219,7 +214,7 @@ bool schema_create(Database *database, const char *const *factors, size_t n_fact
         }
     }
     text_add(&sql, "CREATE TABLE quantities (quantity_id INTEGER PRIMARY KEY, quantity TEXT);\n");
-    warnings_write_view(factors, n_factors, database->parts.is_loop, &sql);
+    views_write_warnings(database, factors, n_factors, &sql);
     write_ending(database, 0, factors, n_factors, &sql);
     database->kind = DATABASE_STUDY;
     return database_run_text(database, &sql, error);
@@ -281,7 +276,7 @@ static bool write_format_3(Database *database, const char *const *factors, size_
             write_table(table, factors, n_factors, sql);
         }
     }
-    warnings_write_view(factors, n_factors, database->parts.is_loop, sql);
+    views_write_warnings(database, factors, n_factors, sql);
     Rows taken;
     const bool ok =
         text_check(&names, error) &&

@@ -1,12 +1,6 @@
 #include "results/store.h"
 
-#include "results/loop/projections.h"
-#include "results/messages.h"
-#include "results/warnings.h"
-
 #include <string.h>
-
-enum { FIT_COLUMNS = 8 + (2 + LEVEL_COUNT) * QUANTITY_COUNT };
 
 bool store_open(Store *store, const char *path, Error *error)
 {
@@ -93,84 +87,6 @@ bool queue_flush(Queue *queue, Error *error)
                        queue->n_columns, error);
     }
     queue->n_rows = 0;
-    return ok;
-}
-
-FitRow fit_row(const Estimate *estimate)
-{
-    FitRow row = {estimate->status,
-                  .mean_error = estimate->mean_error,
-                  estimate->interval_error,
-                  estimate->rhat,
-                  estimate->ess,
-                  estimate->warnings};
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        row.summary[q] = estimate->scalars[q].summary;
-    }
-    return row;
-}
-
-static bool store_truth(Store *store, const Replicate *replicate, Error *error)
-{
-    Datum row[2 + QUANTITY_COUNT] = {NUMBER(replicate->scenario + 1),
-                                     NUMBER(replicate->replicate + 1)};
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-        row[2 + q] = NUMBER(replicate->truth[q]);
-    }
-    return store_row(store, TABLE_TRUTHS, row, COUNT_OF(row), error);
-}
-
-static void write_fit(const Replicate *replicate, size_t method, Datum *next)
-{
-    const FitRow *fit = &replicate->fits[method];
-    *next++ = NUMBER(replicate->scenario + 1);
-    *next++ = NUMBER(method + 1);
-    *next++ = NUMBER(replicate->replicate + 1);
-    *next++ = TEXT(FIT_STATUS_NAMES[fit->status]);
-    *next++ = NUMBER(fit->mean_error);
-    *next++ = NUMBER(fit->interval_error);
-    *next++ = NUMBER(fit->rhat);
-    *next++ = NUMBER(fit->ess);
-    for (const Summary *summary = fit->summary; summary < fit->summary + QUANTITY_COUNT;
-         summary++) {
-        *next++ = NUMBER(summary->mean);
-        *next++ = NUMBER(summary->sd);
-        for (Level level = 0; level < LEVEL_COUNT; level++) {
-            *next++ = NUMBER(summary->quantile[level]);
-        }
-    }
-}
-
-/* A scenario's fits go in method by method, the order of their key, which keeps pages full. */
-static bool store_fits(Store *store, Replicate *const *replicates, size_t count, size_t n_methods,
-                       Error *error)
-{
-    Queue queue;
-    queue_begin(&queue, store, TABLE_FITS, FIT_COLUMNS);
-    bool ok = true;
-    for (size_t i = 0; ok && i < n_methods * count; i++) {
-        Datum row[FIT_COLUMNS];
-        write_fit(replicates[i % count], i / count, row);
-        ok = queue_add(&queue, row, error);
-    }
-    return ok && queue_flush(&queue, error);
-}
-
-bool store_replicates(Store *store, Replicate *const *replicates, size_t count, size_t n_methods,
-                      Error *error)
-{
-    bool ok = true;
-    for (size_t first = 0, end = 0; ok && first < count; first = end) {
-        for (; ok && end < count && replicates[end]->scenario == replicates[first]->scenario;
-             end++) {
-            ok = store_truth(store, replicates[end], error) &&
-                 messages_store(store, replicates[end], error);
-        }
-        ok = ok && warnings_store(store, replicates + first, end - first, n_methods, error) &&
-             (store->database.parts.is_loop
-                  ? projections_store(store, replicates + first, end - first, error)
-                  : store_fits(store, replicates + first, end - first, n_methods, error));
-    }
     return ok;
 }
 

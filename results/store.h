@@ -4,7 +4,6 @@
 #define GLAUCA_RESULTS_STORE_H
 
 #include "results/schema.h"
-#include "stock/estimate.h"
 
 /* The most values that a statement can take, before SQLite 3.32. */
 enum { MAX_BOUND_VALUES = 999 };
@@ -21,14 +20,6 @@ typedef struct {
     Insert many_rows[TABLE_COUNT];
 } Store;
 
-/* A row of the table `fits`: what a study keeps of an Estimate. */
-typedef struct {
-    FitStatus status;
-    Summary summary[QUANTITY_COUNT];
-    double mean_error, interval_error, rhat, ess;
-    Warnings warnings;
-} FitRow;
-
 /* Rows on their way into one table. One statement for many costs less than one for each. */
 typedef struct {
     Store *store;
@@ -36,22 +27,6 @@ typedef struct {
     size_t n_columns, n_rows;
     Datum cells[MAX_BOUND_VALUES];
 } Queue;
-
-typedef struct Projections Projections;
-typedef struct Messages Messages;
-
-/* Scenarios and replicates count from 0 in the program and from 1 in the database. */
-typedef struct {
-    size_t scenario;
-    size_t replicate;
-    double truth[QUANTITY_COUNT];
-    Warnings warnings;        /* about the truth, which all of its results share */
-    Projections *projections; /* of a closed loop, which has no fits */
-    Messages *messages;       /* NULL if there are none */
-    FitRow fits[];            /* one for each method */
-} Replicate;
-
-FitRow fit_row(const Estimate *estimate);
 
 bool store_open(Store *store, const char *path, Error *error);
 void store_close(Store *store);
@@ -66,10 +41,6 @@ bool store_row(Store *store, TableName table, const Datum *values, size_t count,
 void queue_begin(Queue *queue, Store *store, TableName table, size_t n_columns);
 bool queue_add(Queue *queue, const Datum *row, Error *error);
 bool queue_flush(Queue *queue, Error *error);
-
-/* In rising order of scenario and replicate. */
-bool store_replicates(Store *store, Replicate *const *replicates, size_t count, size_t n_methods,
-                      Error *error);
 
 /* Sets the study's state to "complete" or "incomplete". */
 bool store_mark(Store *store, bool complete, Error *error);

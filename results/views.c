@@ -2,6 +2,8 @@
  * quantity. They use no function that SQLite can be built without. */
 #include "results/views.h"
 
+#include "stock/warning.h"
+
 void views_write_factors(const char *const *factors, size_t n_factors, Text *sql)
 {
     for (size_t i = 0; i < n_factors; i++) {
@@ -104,9 +106,25 @@ static void write_mare(const char *const *factors, size_t n_factors, Quantity co
                   "CROSS JOIN scenarios USING (scenario) CROSS JOIN methods USING (method_id);\n");
 }
 
+static void write_messages(const ResultNames *names, const char *const *factors, size_t n_factors,
+                           Text *sql)
+{
+    const char *source = names->source;
+    text_add(sql, "DROP VIEW IF EXISTS messages; CREATE VIEW messages AS SELECT ");
+    views_write_factors(factors, n_factors, sql);
+    text_printf(
+        sql,
+        "%s, replicate, %s, message, scenario FROM (SELECT scenario, %s, replicate, %s, message\n",
+        source, names->status, source, names->status);
+    text_printf(sql,
+                " FROM program_messages JOIN %s USING (scenario, replicate) JOIN %ss USING (%s_id)"
+                " WHERE %s_id = source_id)\n JOIN scenarios USING (scenario);\n",
+                names->results, source, source, source);
+}
+
 void views_write(const Database *database, const char *const *factors, size_t n_factors, Text *sql)
 {
-    const bool is_loop = database->parts.is_loop;
+    const ResultNames *names = result_names(database->parts);
     text_add(sql, "DROP VIEW IF EXISTS estimates; DROP VIEW IF EXISTS mare;\n"
                   "DROP VIEW IF EXISTS weighted_mare; DROP VIEW IF EXISTS progress;\n");
     write_estimates(factors, n_factors, sql);
@@ -125,14 +143,37 @@ void views_write(const Database *database, const char *const *factors, size_t n_
              " sum(weight) AS weight\n"
              "FROM mare JOIN weights USING (scenario) WHERE mare NOT NULL\n"
              "GROUP BY catch_history, method, quantity;\n");
-    /* In a closed loop it counts projections, and as failed those in which any cycle failed. */
-    const char *results = is_loop ? "projections" : "fits";
     text_printf(sql,
                 "CREATE VIEW progress AS SELECT name, state, shard, shards, replicates,\n"
-                " replicates * (SELECT count(*) FROM scenarios) * (SELECT count(*) FROM %s)"
+                " replicates * (SELECT count(*) FROM scenarios) * (SELECT count(*) FROM %ss)"
                 " AS fits_in_study,\n"
                 " (SELECT count(*) FROM %s) AS fits_stored,\n"
                 " (SELECT count(*) FROM %s WHERE %s) AS fits_failed FROM study;\n",
-                is_loop ? "procedures" : "methods", results, results,
-                is_loop ? "failures > 0" : "status <> 'ok'");
+                names->source, names->results, names->results, names->has_failed);
+    if (database->parts.has_messages) {
+        write_messages(names, factors, n_factors, sql);
+    }
+}
+
+void views_write_warnings(const Database *database, const char *const *factors, size_t n_factors,
+                          Text *sql)
+{
+    const ResultNames *names = result_names(database->parts);
+    text_add(sql,
+             "CREATE TABLE warning_names (bit INTEGER PRIMARY KEY, warning TEXT, meaning TEXT);\n");
+    for (Warning warning = 0; warning < WARNING_COUNT; warning++) {
+        text_printf(sql, "INSERT INTO warning_names VALUES (%u, '%s', ", warning,
+                    WARNING_TEXTS[warning].name);
+        text_add_quoted(sql, WARNING_TEXTS[warning].meaning, '\'');
+        text_add(sql, ");\n");
+    }
+    text_add(sql, "CREATE VIEW warnings AS SELECT ");
+    views_write_factors(factors, n_factors, sql);
+    text_printf(
+        sql,
+        "%s, replicate, warning, scenario\n"
+        "FROM (SELECT scenario, %s, replicate, warning FROM warning_sets JOIN %ss ON %s_id = "
+        "source_id\n"
+        " CROSS JOIN warning_names WHERE bits >> bit & 1) JOIN scenarios USING (scenario);\n",
+        names->labels, names->labels, names->source, names->source);
 }

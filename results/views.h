@@ -45,4 +45,8 @@ void views_write_factors(const char *const *factors, size_t n_factors, Text *sql
 /* Makes or replaces `estimates`, `mare`, `weighted_mare` and `progress`. */
 void views_write(const Database *database, const char *const *factors, size_t n_factors, Text *sql);
 
+/* Makes the table of the warnings' names, and the view `warnings`. */
+void views_write_warnings(const Database *database, const char *const *factors, size_t n_factors,
+                          Text *sql);
+
 #endif

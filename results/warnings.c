@@ -1,52 +1,7 @@
 #include "results/warnings.h"
 
 #include "base/words.h"
-#include "results/loop/projections.h"
-#include "results/views.h"
-
-void warnings_write_view(const char *const *factors, size_t n_factors, bool is_loop, Text *sql)
-{
-    text_add(sql,
-             "CREATE TABLE warning_names (bit INTEGER PRIMARY KEY, warning TEXT, meaning TEXT);\n");
-    for (Warning warning = 0; warning < WARNING_COUNT; warning++) {
-        text_printf(sql, "INSERT INTO warning_names VALUES (%u, '%s', ", warning,
-                    WARNING_TEXTS[warning].name);
-        text_add_quoted(sql, WARNING_TEXTS[warning].meaning, '\'');
-        text_add(sql, ");\n");
-    }
-    const char *names = is_loop ? "procedure, method" : "method";
-    text_add(sql, "CREATE VIEW warnings AS SELECT ");
-    views_write_factors(factors, n_factors, sql);
-    text_printf(
-        sql,
-        "%s, replicate, warning, scenario\n"
-        "FROM (SELECT scenario, %s, replicate, warning FROM warning_sets JOIN %s = source_id\n"
-        " CROSS JOIN warning_names WHERE bits >> bit & 1) JOIN scenarios USING (scenario);\n",
-        names, names, is_loop ? "procedures ON procedure_id" : "methods ON method_id");
-}
-
-bool warnings_store(Store *store, Replicate *const *replicates, size_t count, size_t n_methods,
-                    Error *error)
-{
-    enum { COLUMNS = 4 };
-    const Projections *loop = replicates[0]->projections;
-    const size_t n_sources = loop != NULL ? loop->shape.n_procedures : n_methods;
-    Queue queue;
-    queue_begin(&queue, store, TABLE_WARNINGS, COLUMNS);
-    bool ok = true;
-    for (size_t i = 0; ok && i < count * n_sources; i++) {
-        const Replicate *replicate = replicates[i / n_sources];
-        const size_t source = i % n_sources;
-        const Warnings met =
-            replicate->warnings | (loop != NULL ? replicate->projections->of[source].warnings
-                                                : replicate->fits[source].warnings);
-        const Datum row[COLUMNS] = {NUMBER(replicate->scenario + 1),
-                                    NUMBER(replicate->replicate + 1), NUMBER(source + 1),
-                                    NUMBER(met)};
-        ok = met == 0 || queue_add(&queue, row, error);
-    }
-    return ok && queue_flush(&queue, error);
-}
+#include "results/schema.h"
 
 static bool count_set(void *context, const Datum *row, size_t n_columns, Error *error)
 {
@@ -66,11 +21,11 @@ static bool count_set(void *context, const Datum *row, size_t n_columns, Error *
 
 bool warnings_count(Database *database, Arena *arena, WarningCounts *counts, Error *error)
 {
-    *counts = (WarningCounts){.is_loop = database->parts.is_loop};
+    *counts = (WarningCounts){.names = result_names(database->parts)};
     if (!schema_has(database, TABLE_WARNINGS)) {
         return true;
     }
-    const char *source = counts->is_loop ? "procedure" : "method";
+    const char *source = counts->names->source;
     Rows replicates;
     if (!database_select(database, arena, &counts->sources, error,
                          "SELECT ifnull(%s, '') || '' FROM %ss ORDER BY %s_id", source, source,
@@ -85,14 +40,9 @@ bool warnings_count(Database *database, Arena *arena, WarningCounts *counts, Err
                          error);
 }
 
-static const char *unit_of(const WarningCounts *counts)
-{
-    return counts->is_loop ? "projections" : "fits";
-}
-
 void warnings_tabulate(const WarningCounts *counts, Sheet *sheet)
 {
-    sheet_texts(sheet, WORD_LIST(counts->is_loop ? "procedure" : "method", unit_of(counts)));
+    sheet_texts(sheet, WORD_LIST(counts->names->source, counts->names->results));
     for (Warning warning = 0; warning < WARNING_COUNT; warning++) {
         if (warnings_have(counts->met, warning)) {
             sheet_text(sheet, WARNING_TEXTS[warning].name);
@@ -124,7 +74,8 @@ void warnings_write_lines(const WarningCounts *counts, WarningTopic first, Text 
             const bool is_even = total == counts->counts[most][warning] * counts->sources.n_rows &&
                                  counts->sources.n_rows > 1;
             text_printf(lines, "%s in %s of %s %s%s%s: %s\n", text->name, number_count(total).text,
-                        number_count(counts->each * counts->sources.n_rows).text, unit_of(counts),
+                        number_count(counts->each * counts->sources.n_rows).text,
+                        counts->names->results,
                         is_even                                  ? ""
                         : total == counts->counts[most][warning] ? ", all by "
                                                                  : ", most often by ",

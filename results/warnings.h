@@ -3,18 +3,13 @@
 #ifndef GLAUCA_RESULTS_WARNINGS_H
 #define GLAUCA_RESULTS_WARNINGS_H
 
-#include "results/store.h"
-
-/* Makes the table of their names, and the view `warnings`. */
-void warnings_write_view(const char *const *factors, size_t n_factors, bool is_loop, Text *sql);
-
-/* Of one scenario, in rising order. */
-bool warnings_store(Store *store, Replicate *const *replicates, size_t count, size_t n_methods,
-                    Error *error);
+#include "base/io/sheet.h"
+#include "results/database.h"
+#include "stock/warning.h"
 
 /* How often each method, or each procedure, met each. None, in a file of an older format. */
 typedef struct {
-    bool is_loop;
+    const ResultNames *names;
     Rows sources; /* their names */
     size_t each;  /* the fits or projections of one source */
     size_t (*counts)[WARNING_COUNT];

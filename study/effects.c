@@ -190,14 +190,14 @@ bool effects_find(const Trial *trial, Setting *setting, bool *has_effect, Error 
 
 static bool refuse_list(const Settings *settings, const Setting *setting, Error *error)
 {
-    const char *need = setting_unmet_need(settings, setting, false);
+    const Need *need = setting_unmet_need(settings, setting, false);
     const SectionKind *heirs = setting_overridden_by(settings, setting);
     (void)FAIL_AT(error, setting->place, "%s has no effect", setting->field->key);
     if (heirs != NULL) {
         error_append(error, ", since every [%s.NAME] has its own", heirs->name);
     } else {
         error_append(error, "%s%s", need != NULL ? " without " : " in this study",
-                     need != NULL ? need : "");
+                     need != NULL ? needs_text(need).text : "");
     }
     error_append(error, ", so its levels would differ only by chance; %s",
                  heirs != NULL ? "give the list there" : "remove it");

@@ -26,7 +26,7 @@ static const Field PRIOR[] = {
         "What a report calls it, as in `half the Leslie prior`. Changing it does not change the study."),
     KEY("pinned", SERIES, pinned, OPTIONAL, ABOVE(0, MAX_GROWTH_RATE),
         "What `pinned` stands for: one number, or a steepness:value point for each steepness."),
-    CHOICE_IF("r = a distribution with leslie", "leslie_p0", egg_survival, "steepness", EGG_SURVIVALS,
+    CHOICE_IF(ANY_OF(MENTIONS("r", "leslie")), "leslie_p0", egg_survival, "steepness", EGG_SURVIVALS,
         "Egg survival in the Leslie matrix whose r the word `leslie` stands for."),
     KEY("scale", NUMBER, scale, "1", ABOVE(0, 100), "Multiplies `leslie`, `pinned` and `derived`."),
     KEY("steepness_error", NUMBER, steepness_error, "0", FROM(-10, 10),
@@ -35,7 +35,7 @@ static const Field PRIOR[] = {
         "With the next two, gives the curve that `derived` stands for, in place of each scenario's own."),
     KEY("derived_sd", NUMBER, curve.hmsy_log_sd, OPTIONAL, FROM(0, 10), "The SD of the log of that Hmsy."),
     KEY("derived_m", NUMBER, curve.m, OPTIONAL, ABOVE(0, 1000), "The shape of that curve."),
-    KEY_IF("r = a distribution with width", "width", NUMBER, width, OPTIONAL, ABOVE(0, 100),
+    KEY_IF(ANY_OF(MENTIONS("r", "width")), "width", NUMBER, width, OPTIONAL, ABOVE(0, 100),
         "What `width` stands for, so that a prior's SD can be a factor."),
 };
 #undef TARGET

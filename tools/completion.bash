@@ -12,7 +12,7 @@ _glauca() {
         prior) kind=Priors ;;
         copy) kind='[A-Z]' ;;
         --model) choices="schaefer pella fox" ;;
-        --engine) choices="quadrature mcmc ml state_space aspm aspm_fast command" ;;
+        --engine) choices=$("$program" fit --help | sed -n '/^  --engine/{s/.*://;s/,//g;p}') ;;
         esac
         [ -z "$kind" ] || choices=$("$program" copy | sed -n "/^$kind/{n;s/,//g;p}")
     fi

@@ -1,7 +1,6 @@
 #include "analysis/advice/report.h"
 
 #include "analysis/advice/sections.h"
-#include "analysis/sweep/sections/sections.h"
 #include "results/schema.h"
 
 static bool load_fits(Advice *advice)
@@ -95,7 +94,8 @@ static void write_sections(Advice *advice, AdviceConsole *console)
     const char *lines = isfinite(best->worst) ? advice->fits[best->method].lines : "";
     const char *note = record_setting(document, database, "advice", "note");
     record_warn(document, database);
-    report_warn_if_incomplete(document, &advice->outcomes);
+    record_warn_if_incomplete(document, &advice->outcomes.extent, advice->outcomes.n_methods,
+                              advice->outcomes.n_stored);
     document_paragraph(document, STYLE_PLAIN, "%s", paragraph);
     if (*lines != '\0') {
         document_lines(document, lines);

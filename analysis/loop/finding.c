@@ -21,21 +21,10 @@ static const char *name_of(const LoopReport *report, size_t procedure)
     return loop_summary_procedure(&report->summary, procedure);
 }
 
-static const char *rule_in_words(const char *rule)
+static RuleEntry rule_of(const LoopReport *report, size_t procedure)
 {
-    static const char *const rules[][2] = {
-        {"constant_catch", "a constant catch"},
-        {"islope", "a rule that moves the limit with the slope of the index"},
-        {"itarget", "a rule that aims at a target for the index"},
-        {"iratio", "a rule on the ratio of recent to earlier indices"},
-        {"gb_slope", "a rule that moves the last catch with the slope of the index"},
-        {"ramp", "a harvest rule"}};
-    for (size_t i = 0; i < COUNT_OF(rules); i++) {
-        if (word_is(rule, rules[i][0])) {
-            return rules[i][1];
-        }
-    }
-    return "a rule of your own";
+    return report->document.destination.glossary->rule(
+        rows_at(&report->summary.procedures, procedure)[1].text);
 }
 
 /* "a harvest rule on the Schaefer model with the Leslie prior (DEM_LPM)". */
@@ -49,8 +38,7 @@ static const char *spell_out(LoopReport *report, size_t procedure)
                         "procedure_id = %zu AND method_id BETWEEN 1 AND 1000",
                         procedure + 1));
     const bool has_method = method.n_rows > 0;
-    return document_format(document, "%s%s%s (%s)",
-                           rule_in_words(rows_at(&report->summary.procedures, procedure)[1].text),
+    return document_format(document, "%s%s%s (%s)", rule_of(report, procedure).words,
                            has_method ? " on " : "",
                            has_method ? record_method_in_words(document, report->database,
                                                                (size_t)method.cells->number - 1)
@@ -64,17 +52,12 @@ static const char *shown(LoopReport *report, size_t procedure, Score score)
                            score_show(score, of(report, procedure, score).value).text);
 }
 
-static bool is_reference(const LoopReport *report, size_t procedure)
-{
-    return word_is(rows_at(&report->summary.procedures, procedure)[1].text, "true_fmsy");
-}
-
 /* Of the real procedures with at least that share of green years, and other than one. */
 static size_t find_highest(const LoopReport *report, Score score, double least_green, size_t except)
 {
     size_t best = NONE;
     for (size_t i = 0; i < report->n_procedures; i++) {
-        if (i != except && !is_reference(report, i) &&
+        if (i != except && !rule_of(report, i).is_reference &&
             of(report, i, SCORE_GREEN).value >= least_green &&
             (best == NONE || of(report, i, score).value > of(report, best, score).value)) {
             best = i;
@@ -163,8 +146,10 @@ static void write_risk(LoopReport *report)
     size_t safe = 0;
     size_t real = 0;
     for (size_t i = 0; i < report->n_procedures; i++) {
-        real += is_reference(report, i) ? 0 : 1;
-        safe += !is_reference(report, i) && of(report, i, SCORE_PROB3).value <= RISK_GOAL ? 1 : 0;
+        real += rule_of(report, i).is_reference ? 0 : 1;
+        safe += !rule_of(report, i).is_reference && of(report, i, SCORE_PROB3).value <= RISK_GOAL
+                    ? 1
+                    : 0;
     }
     const size_t worst = find_highest(report, SCORE_PROB1, 0, NONE);
     if (real < 2 || of(report, worst, SCORE_PROB1).value == 0) {
@@ -256,7 +241,7 @@ void loop_finding(LoopReport *report)
     }
     write_risk(report);
     for (size_t i = 0; i < report->n_procedures; i++) {
-        if (is_reference(report, i)) {
+        if (rule_of(report, i).is_reference) {
             document_paragraph(&report->document, STYLE_PLAIN,
                                "%s is a reference that knows the true Fmsy. It %s.",
                                name_of(report, i), describe(report, i));

@@ -1,8 +1,6 @@
 #include "analysis/sweep/report.h"
 
-#include "analysis/advice/report.h"
 #include "analysis/conditioned.h"
-#include "analysis/loop/report.h"
 #include "analysis/sweep/sections/sections.h"
 
 static bool prepare(Report *report, Database *database, const char *quantities, Arena *arena,
@@ -64,30 +62,14 @@ static bool write_sections(Report *report, Destination destination)
     return document_finish(&report->document);
 }
 
-/* One transaction, so that a run which is still going is seen at a single moment. */
-bool report_write(const char *database_path, const char *quantities, Destination destination,
-                  Error *error)
+bool sweep_report_write(Database *database, const char *quantities, Destination destination,
+                        Error *error)
 {
-    Database database;
     Arena arena = {0};
     Report report = {.error = error};
-    bool ok = database_open(&database, database_path, error);
-    ok = ok && database_run(&database, error, "BEGIN");
-    if (ok && database.parts.is_loop) {
-        ok = quantities == NULL
-                 ? loop_report_write(&database, destination, error)
-                 : FAIL_INPUT(
-                       error,
-                       "%s: holds a closed loop, which scores no estimates; remove --quantity",
-                       database_path);
-    } else if (ok && database.parts.gives_advice && quantities == NULL) {
-        ok = advice_report_write(&database, destination, NULL, error);
-    } else if (ok) {
-        ok = prepare(&report, &database, quantities != NULL ? quantities : DEFAULT_QUANTITIES,
-                     &arena, error) &&
-             write_sections(&report, destination);
-    }
-    database_close(&database);
+    const bool ok = prepare(&report, database, quantities != NULL ? quantities : DEFAULT_QUANTITIES,
+                            &arena, error) &&
+                    write_sections(&report, destination);
     arena_free(&arena);
     return ok;
 }

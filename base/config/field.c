@@ -359,7 +359,7 @@ static bool check_positions(const Field *field, Series series, Error *error)
     }
     if (is_by_age && (first < 0 || last > OLDEST_AGE)) {
         return FAIL_INPUT(error,
-                          "%s is by age, and no fish is %g years old; write one number, or "
+                          "%s is by age, and nothing lives %g years; write one number, or "
                           "age:value points with ages from 0 to %d. It cannot vary by year",
                           field->key, first < 0 || first > OLDEST_AGE ? first : last, OLDEST_AGE);
     }
@@ -497,4 +497,24 @@ void field_store(const Field *field, const Value *value, void *target)
         *(const char **)member = value->text;
         break;
     }
+}
+
+static void append(NeedText *out, const char *separator, const char *word)
+{
+    const size_t length = strlen(out->text);
+    (void)snprintf(out->text + length, sizeof out->text - length, "%s%s", separator, word);
+}
+
+NeedText needs_text(const Need *needs)
+{
+    NeedText out = {""};
+    for (const Need *need = needs; need->key != NULL; need++) {
+        append(&out, need == needs ? "" : need->words != NULL ? "; or " : " or ", need->key);
+        const char *separator = need->is_in_formula ? " = a distribution with " : " = ";
+        for (const char *const *word = need->words; word != NULL && *word != NULL; word++) {
+            append(&out, separator, *word);
+            separator = word[1] != NULL && word[2] != NULL ? ", " : " or ";
+        }
+    }
+    return out;
 }

@@ -53,6 +53,29 @@ typedef struct {
 #define REQUIRED NULL
 #define OPTIONAL "" /* the member stays zero */
 
+/* That another key has one of some words for its value, or in it; or else any value but 0. */
+typedef struct {
+    const char *key;
+    const char *const *words; /* ending with NULL; or NULL */
+    bool is_in_formula;
+} Need;
+
+// clang-format off
+#define ANY_OF(...) ((const Need[]){__VA_ARGS__, {NULL, NULL, false}})
+#define IS(key, ...) {key, (const char *const[]){__VA_ARGS__, NULL}, false}
+#define MENTIONS(key, word) {key, (const char *const[]){word, NULL}, true}
+#define GIVEN(key) {key, NULL, false}
+#define WHEN(...) ANY_OF(IS(__VA_ARGS__))
+#define WITH(key) ANY_OF(GIVEN(key))
+// clang-format on
+
+/* Such as "engine = mcmc or ml; or inference = posterior". */
+typedef struct {
+    char text[160];
+} NeedText;
+
+NeedText needs_text(const Need *needs);
+
 typedef struct {
     const char *key;
     FieldType type;
@@ -62,11 +85,7 @@ typedef struct {
     const char *help;
     const char *const *choices;
     const char *instead_of; /* the key that says the same in another way, or NULL */
-
-    /* Without this, the key has no effect; or NULL. It is "KEY = A or B", for a value that has one
-     * of those words, or "KEY or KEY", for any value but 0. Two of those may have "; or " between
-     * them. */
-    const char *needs;
+    const Need *needs;      /* without one of these, the key has no effect; or NULL */
 } Field;
 
 typedef struct {

@@ -46,7 +46,7 @@ static void write_field(const Field *field, Text *out)
     field_describe_range(field, out);
     text_printf(out, " | %s", field->help);
     if (field->needs != NULL) {
-        text_printf(out, " It needs %s.", field->needs);
+        text_printf(out, " It needs %s.", needs_text(field->needs).text);
     }
     text_add(out, " |\n");
 }

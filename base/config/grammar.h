@@ -15,7 +15,7 @@ typedef struct {
     size_t most; /* sections of this kind; above 1, each has a name: [catch.stable] */
     const char *help;
     const char *parent;        /* the section in which its keys may be given as defaults, or NULL */
-    const char *needs;         /* as a Field's, but of the file's first section, or NULL */
+    const Need *needs;         /* as a Field's, but of the file's first section, or NULL */
     bool stands_beside_parent; /* which is then more than a source of defaults */
     bool is_implied;           /* a file with no named one has one without a name */
     bool may_be_incomplete;    /* its required keys are checked by whoever needs them */

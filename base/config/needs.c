@@ -2,62 +2,45 @@
 
 #include "base/words.h"
 
-#include <stdio.h>
 #include <string.h>
 
-static bool shares_a_word(const char *text, const char *other)
+static bool mentions(const char *text, const char *word)
 {
-    static const char between[] = " ,()=";
-    for (const char *a = text; *(a += strspn(a, between)) != '\0'; a += strcspn(a, between)) {
-        const size_t length = strcspn(a, between);
-        for (const char *b = other; *(b += strspn(b, between)) != '\0'; b += strcspn(b, between)) {
-            if (strcspn(b, between) == length && strncmp(a, b, length) == 0) {
-                return true;
-            }
-        }
-    }
-    return false;
-}
-
-static bool satisfies(const Setting *other, const char *values, bool excuses)
-{
-    bool is_met = excuses && !other->is_default && other->place.line == 0;
-    for (size_t i = 0; i < other->values.count; i++) {
-        const char *text = other->values.items[i].text;
-        is_met = is_met || (values != NULL ? shares_a_word(text, values) : !word_is(text, "0"));
-    }
-    return is_met;
-}
-
-static bool section_meets(const Section *section, const char *need, bool excuses);
-
-/* A key that lacks what it needs itself meets no other's need. */
-// NOLINTNEXTLINE(misc-no-recursion): no key needs itself
-static bool meets_clause(const Section *section, const char *need, bool excuses)
-{
-    const char *values = strchr(need, '=');
-    for (size_t i = 0; i < section->kind->fields.count; i++) {
-        const Setting *other = section->resolved[i];
-        const char *key = section->kind->fields.items[i].key;
-        const bool is_named = values != NULL ? word_starts(need, key) && need[strlen(key)] == ' '
-                                             : shares_a_word(need, key);
-        if (other != NULL && is_named && satisfies(other, values, excuses) &&
-            (other->field->needs == NULL || section_meets(section, other->field->needs, excuses))) {
+    for (const char *at = strstr(text, word); at != NULL; at = strstr(at + 1, word)) {
+        if ((at == text || strchr(" ,(=", at[-1]) != NULL) &&
+            strchr(" ,)", at[strlen(word)]) != NULL) {
             return true;
         }
     }
     return false;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion)
-static bool section_meets(const Section *section, const char *need, bool excuses)
+static bool satisfies(const Setting *other, const Need *need, bool excuses)
 {
-    static const char between[] = "; or ";
-    const char *end = strstr(need, between);
-    char clause[128];
-    (void)snprintf(clause, sizeof clause, "%.*s", (int)strcspn(need, ";"), need);
-    return meets_clause(section, clause, excuses) ||
-           (end != NULL && meets_clause(section, end + strlen(between), excuses));
+    bool is_met = excuses && !other->is_default && other->place.line == 0;
+    for (size_t i = 0; i < other->values.count; i++) {
+        const char *text = other->values.items[i].text;
+        is_met = is_met || (need->words == NULL   ? !word_is(text, "0")
+                            : need->is_in_formula ? mentions(text, *need->words)
+                                                  : word_in(text, need->words));
+    }
+    return is_met;
+}
+
+/* A key that lacks what it needs itself meets no other's need. */
+// NOLINTNEXTLINE(misc-no-recursion): no key needs itself
+static bool section_meets(const Section *section, const Need *needs, bool excuses)
+{
+    for (const Need *need = needs; need->key != NULL; need++) {
+        const Setting *other = fields_have(section->kind->fields, need->key)
+                                   ? section_setting(section, need->key)
+                                   : NULL;
+        if (other != NULL && satisfies(other, need, excuses) &&
+            (other->field->needs == NULL || section_meets(section, other->field->needs, excuses))) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* A section that reads its own column of a file has a copy of the setting. */
@@ -72,10 +55,10 @@ static bool section_takes(const Section *section, const Setting *setting)
     return takes;
 }
 
-const char *setting_unmet_need(const Settings *settings, const Setting *setting, bool excuses)
+const Need *setting_unmet_need(const Settings *settings, const Setting *setting, bool excuses)
 {
     excuses = excuses && setting->place.line > 0;
-    const char *of_section = setting->section->kind->needs;
+    const Need *of_section = setting->section->kind->needs;
     if (of_section != NULL && !section_meets(settings_only(settings, 0), of_section, excuses)) {
         return of_section;
     }
@@ -84,7 +67,7 @@ const char *setting_unmet_need(const Settings *settings, const Setting *setting,
                                  word_is(setting->values.items[0].text, field->fallback))) {
         return NULL;
     }
-    const char *unmet = NULL;
+    const Need *unmet = NULL;
     for (SectionType type = 0; type < settings->grammar->count; type++) {
         const Sections *sections = &settings->of[type];
         for (size_t i = 0; i < sections->count; i++) {
@@ -116,6 +99,45 @@ const SectionKind *setting_overridden_by(const Settings *settings, const Setting
         }
     }
     return NULL;
+}
+
+static void warn_of_setting(const Settings *settings, const Setting *setting,
+                            void (*warn)(Place place, const char *doubt))
+{
+    if (setting->values.doubt != NULL) {
+        warn(setting->place, setting->values.doubt);
+    }
+    const Need *need = setting_unmet_need(settings, setting, true);
+    const SectionKind *heirs = setting_overridden_by(settings, setting);
+    Error idle;
+    if (heirs != NULL) {
+        (void)FAIL_INPUT(
+            &idle,
+            "%s has no effect, since %s[%s%s] has its own; change it there, or remove this key",
+            setting->field->key, heirs->most > 1 ? "every " : "", heirs->name,
+            heirs->most > 1 ? ".NAME" : "");
+        warn(setting->place, idle.message);
+    } else if (need != NULL) {
+        (void)FAIL_INPUT(&idle, "%s has no effect without %s; give that, or remove this key",
+                         setting->field->key, needs_text(need).text);
+        warn(setting->place, idle.message);
+    }
+}
+
+void settings_warn(const Settings *settings, void (*warn)(Place place, const char *doubt))
+{
+    for (SectionType type = 0; type < settings->grammar->count; type++) {
+        for (size_t s = 0; s < settings->of[type].count; s++) {
+            const Section *section = settings->of[type].items[s];
+            if (s > 0 && section->place.line == 0 && settings->of[type].items[0]->place.line > 0) {
+                warn(section->place, "the file has no section of this name, so this adds one; "
+                                     "check the name if you meant to change one");
+            }
+            for (size_t i = 0; i < section->n_given; i++) {
+                warn_of_setting(settings, section->given[i], warn);
+            }
+        }
+    }
 }
 
 StreamKey section_digest_key(const Section *section, size_t field, size_t scenario,

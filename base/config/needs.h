@@ -7,11 +7,14 @@
 
 /* What a key that was given needs, if no section that takes it has that at any level; or NULL. With
  * `excuses`, a typed key may switch off what a file gives, since that needs no remark. */
-const char *setting_unmet_need(const Settings *settings, const Setting *setting, bool excuses);
+const Need *setting_unmet_need(const Settings *settings, const Setting *setting, bool excuses);
 
 /* For a key that was given as a default: the kind of section, if each of them has its own; or NULL.
  */
 const SectionKind *setting_overridden_by(const Settings *settings, const Setting *setting);
+
+/* Calls `warn` for each value in force that may not be what was meant, or has no effect. */
+void settings_warn(const Settings *settings, void (*warn)(Place place, const char *doubt));
 
 /* Adds the value of a key of the section, if it has one and what that needs. */
 StreamKey section_digest_key(const Section *section, size_t field, size_t scenario,

@@ -1,6 +1,5 @@
 #include "base/config/settings.h"
 
-#include "base/config/needs.h"
 #include "base/io/file.h"
 #include "base/random.h"
 #include "base/words.h"
@@ -270,45 +269,6 @@ bool settings_build(Settings *settings, const IniFile *ini, const char *path,
 const Section *settings_only(const Settings *settings, SectionType type)
 {
     return settings->of[type].items[0];
-}
-
-static void warn_of_setting(const Settings *settings, const Setting *setting,
-                            void (*warn)(Place place, const char *doubt))
-{
-    if (setting->values.doubt != NULL) {
-        warn(setting->place, setting->values.doubt);
-    }
-    const char *need = setting_unmet_need(settings, setting, true);
-    const SectionKind *heirs = setting_overridden_by(settings, setting);
-    Error idle;
-    if (heirs != NULL) {
-        (void)FAIL_INPUT(
-            &idle,
-            "%s has no effect, since %s[%s%s] has its own; change it there, or remove this key",
-            setting->field->key, heirs->most > 1 ? "every " : "", heirs->name,
-            heirs->most > 1 ? ".NAME" : "");
-        warn(setting->place, idle.message);
-    } else if (need != NULL) {
-        (void)FAIL_INPUT(&idle, "%s has no effect without %s; give that, or remove this key",
-                         setting->field->key, need);
-        warn(setting->place, idle.message);
-    }
-}
-
-void settings_warn(const Settings *settings, void (*warn)(Place place, const char *doubt))
-{
-    for (SectionType type = 0; type < settings->grammar->count; type++) {
-        for (size_t s = 0; s < settings->of[type].count; s++) {
-            const Section *section = settings->of[type].items[s];
-            if (s > 0 && section->place.line == 0 && settings->of[type].items[0]->place.line > 0) {
-                warn(section->place, "the file has no section of this name, so this adds one; "
-                                     "check the name if you meant to change one");
-            }
-            for (size_t i = 0; i < section->n_given; i++) {
-                warn_of_setting(settings, section->given[i], warn);
-            }
-        }
-    }
 }
 
 Setting *section_setting(const Section *section, const char *key)

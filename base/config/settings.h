@@ -15,8 +15,8 @@ typedef struct {
     Values values;
     Place place;
     bool is_default;
-    bool follows_steepness; /* its values go with those of steepness, so it is not a factor */
-    size_t stride;          /* of a factor: scenarios from one level to the next */
+    bool is_tied;  /* its values go with those of another key, so it is not a factor */
+    size_t stride; /* of a factor: scenarios from one level to the next */
 } Setting;
 
 struct Section {
@@ -48,9 +48,6 @@ bool settings_build(Settings *settings, const IniFile *ini, const char *path,
 
 /* The one section of a type that has no names. */
 const Section *settings_only(const Settings *settings, SectionType type);
-
-/* Calls `warn` for each value in force that may not be what was meant, or has no effect. */
-void settings_warn(const Settings *settings, void (*warn)(Place place, const char *doubt));
 
 /* NULL for an optional key that was not given. */
 Setting *section_setting(const Section *section, const char *key);

@@ -3,7 +3,7 @@
 #define GLAUCA_RESULTS_LOOP_PROJECTIONS_H
 
 #include "results/loop/scores.h"
-#include "results/store.h"
+#include "results/replicate.h"
 
 typedef struct {
     double tac, caught, depletion, b_bmsy, f_fmsy;
@@ -12,13 +12,8 @@ typedef struct {
     bool is_short;   /* the stock could not supply the catch */
 } ManagedYear;
 
-/* A year's letter is that of its Kobe quadrant, and is a capital if the stock is below the limit.
- */
-#define QUADRANT_LETTERS "gyor"
-
 typedef struct {
     size_t failures;
-    Warnings warnings;               /* of any of its cycles */
     bool has_no_limit;               /* every cycle failed */
     char *states;                    /* a letter for each year */
     double (*scores)[STORED_SCORES]; /* by period */
@@ -41,7 +36,6 @@ size_t projections_size(ProjectionShape shape);
 /* In one block, for free(). NULL if memory ran out. */
 Projections *projections_new(ProjectionShape shape, int first_year, Error *error);
 
-/* Of one scenario, in rising order. */
-bool projections_store(Store *store, Replicate *const *replicates, size_t count, Error *error);
+ResultWriter projections_store;
 
 #endif

@@ -41,4 +41,8 @@ extern const ScoreText SCORE_TEXTS[SCORE_COUNT];
  * end with _ and its name. */
 #define WHOLE_PERIOD "all"
 
+/* A year's letter is that of its Kobe quadrant, and is a capital if the stock is below the limit.
+ */
+#define QUADRANT_LETTERS "gyor"
+
 #endif

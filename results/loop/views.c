@@ -1,7 +1,8 @@
 #include "results/loop/views.h"
 
-#include "results/loop/projections.h"
+#include "results/loop/scores.h"
 #include "results/views.h"
+#include "stock/estimate.h"
 
 #define LETTER "substr(j.states, c.step, 1)"
 #define IS_BELOW "(" LETTER " < 'a')"

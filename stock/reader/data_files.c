@@ -1,29 +1,13 @@
+#include "stock/reader/data_files.h"
+
 #include "base/config/field.h"
 #include "base/io/file.h"
-#include "stock/reader/source.h"
+#include "stock/reader/layout.h"
 
 #include <stdio.h>
 #include <string.h>
 
 enum { CATCHES, INDICES, ERRORS, FILE_COUNT };
-
-void data_account_add(DataAccount *account, const char *role, const char *name, const char *file,
-                      const char *note)
-{
-    if (sheet_rows(&account->rows) == 0) {
-        sheet_texts(&account->rows, WORD_LIST("role", "name", "file", "note"));
-        sheet_end_row(&account->rows);
-    }
-    const char *slash = strrchr(file, '/');
-    sheet_texts(&account->rows, WORD_LIST(role, name, slash != NULL ? slash + 1 : file, note));
-    sheet_end_row(&account->rows);
-}
-
-void data_account_free(DataAccount *account)
-{
-    sheet_free(&account->rows);
-    text_free(&account->warnings);
-}
 
 /* FROM:TO, of which either may be left out. */
 static bool parse_years(Reader *reader)

@@ -1,3 +1,5 @@
+#include "stock/reader/layout.h"
+
 #include "stock/reader/labels.h"
 
 #include <stdio.h>

@@ -3,8 +3,9 @@
 #ifndef GLAUCA_STOCK_READER_SOURCE_H
 #define GLAUCA_STOCK_READER_SOURCE_H
 
-#include "stock/reader/data_files.h"
+#include "stock/observations.h"
 #include "stock/reader/heading.h"
+#include "stock/reader/request.h"
 #include "stock/reader/units.h"
 
 #include <math.h>
@@ -53,8 +54,6 @@ typedef struct {
     Column **items;
     size_t count;
 } Columns;
-
-bool source_read(Reader *reader, const char *path, Source *source);
 
 static inline bool column_covers(const Column *column, int year)
 {

@@ -1,7 +1,6 @@
 /* The priors and models to be tested. Each prior is built once, from the stated biology. */
 #include "study/advice/steps.h"
 #include "study/demography.h"
-#include "study/sweep/real_fits.h"
 
 #include <string.h>
 

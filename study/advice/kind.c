@@ -1,4 +1,9 @@
-#include "study/sweep/real_fits.h"
+/* The kind of study that gives advice: a sweep that fits the real data too. Those are its catch
+ * history and its indices' cpue_values. */
+#include "results/fit_store.h"
+#include "study/advice/steps.h"
+#include "study/fit/run.h"
+#include "study/sweep/sweep.h"
 
 #include <stdio.h>
 
@@ -24,10 +29,10 @@ static bool check_data(const Study *study, Error *error)
                        "advice needs one catch history, with the total of the real catches; keep "
                        "one, or remove [advice]");
     }
-    return (!study->is_loop && !study->has_commands) ||
+    return (study->future_years == 0 && !study->has_commands) ||
            FAIL_AT(error, place,
                    "advice is not given on %s; remove [advice], and read the study's own report",
-                   study->is_loop ? "closed loops" : "your own programs");
+                   study->future_years > 0 ? "closed loops" : "your own programs");
 }
 
 static bool check_factors(const Study *study, Error *error)
@@ -88,14 +93,17 @@ static bool check_quantities(Study *study, const Setting *setting, Error *error)
     return ok;
 }
 
-bool real_fits_check_study(Study *study, Error *error)
+static bool is_asked(const Settings *settings)
+{
+    return settings_only(settings, SECTION_ADVICE)->n_given > 0;
+}
+
+static bool check(Study *study, Error *error)
 {
     const Section *section = advice_of(study);
     const Setting *quantities = section_setting(section, "quantities");
-    study->gives_advice = quantities != NULL;
     if (quantities == NULL) {
-        return section->n_given == 0 ||
-               FAIL_AT(error, section->place,
+        return FAIL_AT(error, section->place,
                        "[advice] needs the key \"quantities\"; add quantities = msy, depletion");
     }
     return check_quantities(study, quantities, error) && check_data(study, error) &&
@@ -161,55 +169,37 @@ static void write_lines(const Section *section, const Model *model, const Distri
                 distribution_brief(&shown, 6).text, distribution_brief(r, 6).text);
 }
 
-static bool store_fit(Store *store, size_t method, const Estimate *estimate, const Text *lines,
-                      Error *error)
+/* Any scenario has the same. */
+static bool store_real_fits(Worker *worker, Store *store, Error *error)
 {
-    const Datum head[] = {NUMBER(method + 1), TEXT(FIT_STATUS_NAMES[estimate->status]),
-                          TEXT(text_string(lines))};
-    bool ok =
-        text_check(lines, error) && store_row(store, TABLE_CANDIDATES, head, COUNT_OF(head), error);
-    for (Quantity q = 0; ok && q < QUANTITY_COUNT; q++) {
-        const Summary *summary = &estimate->scalars[q].summary;
-        const Datum row[] = {head[0],
-                             TEXT(QUANTITY_NAMES[q]),
-                             NUMBER(summary->mean),
-                             NUMBER(summary->sd),
-                             NUMBER(summary->quantile[LEVEL_LOWER]),
-                             NUMBER(summary->quantile[LEVEL_MEDIAN]),
-                             NUMBER(summary->quantile[LEVEL_UPPER])};
-        ok = isnan(summary->mean) || store_row(store, TABLE_REAL_FITS, row, COUNT_OF(row), error);
-    }
-    for (size_t i = 0; ok && i < estimate->n_doubts; i++) {
-        const Doubt *doubt = &estimate->doubts[i];
-        const Datum row[] = {head[0], NUMBER(i + 1), TEXT(WARNING_TEXTS[doubt->warning].name),
-                             TEXT(doubt->text)};
-        ok = store_row(store, TABLE_REAL_WARNINGS, row, COUNT_OF(row), error);
-    }
-    return ok;
-}
-
-bool real_fits_store(Store *store, Scenario *scenario, Error *error)
-{
+    Scenario *scenario = &worker->scenario;
     const Study *study = scenario->study;
-    const size_t n_priors = study->settings.of[SECTION_PRIOR].count;
-    Workspace workspace = {0};
+    const Sections *of = study->settings.of;
     Text lines = {0};
     load_real_data(scenario);
     bool ok = true;
     for (size_t i = 0; ok && i < study->n_methods; i++) {
-        const MethodPriors *priors = &scenario->methods[i / n_priors][i % n_priors];
-        const Model model = methods_model(&scenario->models[i / n_priors], priors);
+        const Distribution *r = &scenario_priors(scenario, i)->r;
+        const Model model = scenario_model(scenario, i);
         const FitRequest request = {
-            &scenario->data, &model, &priors->r, 1, stream_key(scenario->options.seed),
-            DETAIL_SUMMARIES};
+            &scenario->data, &model, r, 1, stream_key(scenario->options.seed), DETAIL_SUMMARIES};
         text_clear(&lines);
-        write_lines(study->settings.of[SECTION_MODEL].items[i / n_priors], &model, &priors->r,
-                    &lines);
-        ok = estimator_fit(&request, &workspace, scenario->estimates, error) &&
-             store_fit(store, i, scenario->estimates, &lines, error);
+        write_lines(of[SECTION_MODEL].items[i / of[SECTION_PRIOR].count], &model, r, &lines);
+        ok = text_check(&lines, error) &&
+             fit_run(&request, &(FollowUp){0}, &worker->workspace, worker->own, error) &&
+             fit_store_candidate(store, i, worker->own, lines.data, error);
     }
     scenario->data.ends_without_catch = false;
     text_free(&lines);
-    workspace_free(&workspace);
+    workspace_free(&worker->workspace);
     return ok;
 }
+
+static bool describe(Worker *worker, bool is_shown, Store *store, Error *error)
+{
+    return sweep_describe(worker, is_shown, store, error) &&
+           (worker->scenario.index > 0 || store_real_fits(worker, store, error));
+}
+
+const StudyKind ADVICE_KIND = {{.gives_advice = true}, SECTION_ADVICE, SWEEP_ROW,
+                               .is_asked = is_asked,   .check = check, .describe = describe};

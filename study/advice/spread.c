@@ -31,8 +31,8 @@ static size_t middle_level(const Study *study, const Setting *setting)
 {
     const Setting *mortality =
         section_setting(settings_only(&study->settings, SECTION_FEMALE), "natural_mortality");
-    const bool is_joint = mortality != NULL && mortality->follows_steepness &&
-                          word_is(setting->field->key, "steepness");
+    const bool is_joint =
+        mortality != NULL && mortality->is_tied && word_is(setting->field->key, "steepness");
     size_t best = 0;
     double least = INFINITY;
     for (size_t level = 0; level < setting->values.count; level++) {

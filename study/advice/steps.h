@@ -5,6 +5,9 @@
 #include "study/advice/advice.h"
 #include "study/advice/draft.h"
 
+/* As good as no bounds. Advice is written with them, so that what 0.2.0 began can be resumed. */
+#define WIDE_LOG_Q "uniform(-200, 200)"
+
 #define CATCH_TABLE "tables/catch.csv"
 #define INDEX_TABLE "tables/indices.csv"
 #define SE_TABLE "tables/se.csv"

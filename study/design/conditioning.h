@@ -26,7 +26,4 @@ bool conditioning_choose_recruitment(Scenario *scenario, size_t count, StreamKey
 /* Gives the model a replicate's size, and may change its stream of deviations as above. */
 bool conditioning_draw(Scenario *scenario, size_t replicate, StreamKey *deviations, Error *error);
 
-/* In conditioning_store.c. An operating model's rows; those by year only if it `is_shown`. */
-bool conditioning_store(Store *store, Scenario *scenario, bool is_shown, Error *error);
-
 #endif

@@ -16,10 +16,7 @@ static StreamKey fixed_stream(void)
 
 static size_t count_years(const Scenario *scenario)
 {
-    const Study *study = scenario->study;
-    const size_t n_years =
-        scenario->expected.n_years +
-        (study->is_loop ? management_most_years(study->settings.of + SECTION_MANAGEMENT) : 0);
+    const size_t n_years = scenario->expected.n_years + scenario->study->future_years;
     return n_years < MAX_YEARS ? n_years : MAX_YEARS;
 }
 
@@ -55,10 +52,9 @@ static bool digest_truth(Scenario *scenario, StreamKey *digest, Error *error)
 }
 
 /* The errors go on into any future. Real values are data too, which advice fits. */
-static StreamKey digest_data(Scenario *scenario)
+static StreamKey digest_data(Scenario *scenario, Observer *observer)
 {
     const size_t n_years = count_years(scenario);
-    Observer *observer = &scenario->loop.observer;
     Observations *data = &scenario->data;
     observer_begin(observer, &scenario->sampling, &scenario->om, n_years, fixed_stream(), data);
     observer_see_history(observer, &scenario->om, &scenario->expected, data);
@@ -80,10 +76,9 @@ StreamKey digest_methods(const Scenario *scenario)
     const size_t n_priors = of[SECTION_PRIOR].count;
     StreamKey digest = stream_key(0);
     for (size_t i = 0; of[SECTION_PROCEDURE].count == 0 && i < study->n_methods; i++) {
-        const MethodPriors *priors = &scenario->methods[i / n_priors][i % n_priors];
-        const Model model = methods_model(&scenario->models[i / n_priors], priors);
+        const Model model = scenario_model(scenario, i);
         digest = model_digest(of[SECTION_MODEL].items[i / n_priors], scenario->index, &model,
-                              &priors->r, digest);
+                              &scenario_priors(scenario, i)->r, digest);
     }
     for (size_t i = 0; i < of[SECTION_PROCEDURE].count; i++) {
         const Section *section = of[SECTION_PROCEDURE].items[i];
@@ -102,7 +97,7 @@ StreamKey digest_methods(const Scenario *scenario)
 
 /* Two keys of [management] act through the data, and the quotas through the reference points. Four
  * act only on a limit, which the rule true_fmsy does not set. */
-static StreamKey digest_rest(Scenario *scenario)
+static StreamKey digest_rest(Scenario *scenario, Observer *observer)
 {
     const Sections *of = scenario->study->settings.of;
     StreamKey digest = digest_methods(scenario);
@@ -110,7 +105,7 @@ static StreamKey digest_rest(Scenario *scenario)
     for (size_t i = 0; i < of[SECTION_PROCEDURE].count; i++) {
         sets_limits = sets_limits || scenario->management.procedures[i].rule->advise != NULL;
     }
-    digest.key += digest_data(scenario).key;
+    digest.key += digest_data(scenario, observer).key;
     digest = stream_with_numbers(digest, scenario->om.reference.quotas, MAX_TRUE_FLEETS);
     for (size_t i = 0; i < of[SECTION_PERIOD].count; i++) {
         digest = section_digest(of[SECTION_PERIOD].items[i], scenario->index, NULL, digest);
@@ -126,6 +121,7 @@ typedef struct {
     Trial trial;
     const Study *study;
     Scenario scenario;
+    Observer observer;
     bool has_own_truth; /* and not one of some other value */
     bool tries_all;
 } StudyTrial;
@@ -154,7 +150,7 @@ static bool digest(void *context, const Setting *changed, size_t index, size_t s
     if (stage == STAGE_TRUTH) {
         return digest_truth(scenario, out, error);
     }
-    *out = (stage == STAGE_OBSERVATION ? digest_data : digest_rest)(scenario);
+    *out = (stage == STAGE_OBSERVATION ? digest_data : digest_rest)(scenario, &self->observer);
     return true;
 }
 
@@ -167,7 +163,7 @@ static bool is_kept_in_file(const Study *study, const Setting *setting)
     const SectionType type = section->type;
     const char *key = setting->field->key;
     const Sections *priors = &study->settings.of[SECTION_PRIOR];
-    bool is_kept = study->is_loop && type >= SECTION_LESLIE && type <= SECTION_PRIOR &&
+    bool is_kept = study->future_years > 0 && type >= SECTION_LESLIE && type <= SECTION_PRIOR &&
                    !procedures_may_fit(study, section);
     for (size_t i = 0; type == SECTION_LESLIE && i < priors->count; i++) {
         is_kept = is_kept || section_has(priors->items[i], "pinned");
@@ -191,7 +187,7 @@ static bool stages_of(void *context, const Setting *setting, Stages *stages)
     const Stage own = stage_of(self->study, setting);
     const bool is_list = setting->values.count > 1;
     *stages = (Stages){own, is_list && own == STAGE_TRUTH ? own : STAGE_ESTIMATION};
-    if (setting->follows_steepness || type == SECTION_JOINT || type >= SECTION_PUBLISHED) {
+    if (setting->is_tied || type == SECTION_JOINT || type >= SECTION_PUBLISHED) {
         return false;
     }
     if (is_list) {

@@ -128,7 +128,7 @@ static bool take_draws(Study *study, const Joint *joint, Error *error)
                        error);
         for (size_t i = 0; ok && i < COUNT_OF(SEXES) * joint->n_sex_keys; i++) {
             Setting *setting = setting_of(study, SEXES[i % 2], SEX_KEYS[i / 2]);
-            setting->follows_steepness = true;
+            setting->is_tied = true;
             write_trait(&biology.life.sex[SEX_FEMALE], i / 2, &text);
             ok = set_level(study, setting, level, count, &text, error);
         }
@@ -208,7 +208,7 @@ void joint_align(Study *study)
 {
     for (size_t i = 0; i < COUNT_OF(SEXES) * COUNT_OF(SEX_KEYS); i++) {
         Setting *setting = setting_of(study, SEXES[i % 2], SEX_KEYS[i / 2]);
-        if (setting != NULL && setting->follows_steepness) {
+        if (setting != NULL && setting->is_tied) {
             setting->stride = setting_of(study, SECTION_STOCK, "steepness")->stride;
         }
     }

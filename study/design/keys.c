@@ -52,7 +52,7 @@ static const Field CATCH[] = {
     INSTEAD("tonnes", "file", TEXT, file, NO_RANGE,
         "Or a table of tonnes with a row for every year, named relative to the study file."),
     INSTEAD("tonnes", "f_file", TEXT, f_file, NO_RANGE, "Or such a table of F."),
-    KEY_IF("file or f_file", "column", TEXT, column, OPTIONAL, NO_RANGE,
+    KEY_IF(ANY_OF(GIVEN("file"), GIVEN("f_file")), "column", TEXT, column, OPTIONAL, NO_RANGE,
         "The column of that table; `catch` or `f` if not given. With fleets, it is that of their total, and "
         "without it each fleet has the column of its name."),
     KEY("reconstructed", FLAG, reconstructed, "no", NO_RANGE,
@@ -67,7 +67,7 @@ static const Field JOINT[] = {
         "the study's levels of steepness and natural mortality."),
     KEY("operating_models", COUNT, operating_models, OPTIONAL, FROM(2, MAX_LEVELS),
         "Or take steepness and natural mortality from this many of its draws."),
-    KEY_IF("operating_models", "draw_growth", FLAG, draws_growth, "no", NO_RANGE, "Take the growth curve from them too."),
+    KEY_IF(WITH("operating_models"), "draw_growth", FLAG, draws_growth, "no", NO_RANGE, "Take the growth curve from them too."),
 };
 #undef TARGET
 
@@ -75,7 +75,7 @@ static const Field JOINT[] = {
 static const Field CONDITIONING[] = {
     KEY("depletion", DISTRIBUTION, evidence.depletion, OPTIONAL, ABOVE(0, 10),
         "The stock's status_biomass over its unfished value. With real indices too, it is a prior."),
-    KEY_IF("depletion", "depletion_year", YEAR, evidence.depletion_year, OPTIONAL, YEARS, "Its year; last_year if not given."),
+    KEY_IF(WITH("depletion"), "depletion_year", YEAR, evidence.depletion_year, OPTIONAL, YEARS, "Its year; last_year if not given."),
     KEY("keep_uncertainty", FLAG, keeps_uncertainty, "yes", NO_RANGE,
         "Draw each replicate's size from its posterior. With no, each has the median."),
     KEY("recruitment_draws", COUNT, candidates, "4", FROM(1, 10000),
@@ -116,7 +116,7 @@ static const Field INDEX[] = {
     KEY("cpue_se", YEARLY, se, OPTIONAL, ABOVE(0, 10),
         "A log-scale error that the estimator is told of, beside cv_cpue. With points or a table, the index "
         "has values only in their years."),
-    KEY_IF("cpue_se", "cpue_se_multiplier", NUMBER, se_multiplier, "1", FROM(0, 10), "Multiplies cpue_se."),
+    KEY_IF(WITH("cpue_se"), "cpue_se_multiplier", NUMBER, se_multiplier, "1", FROM(0, 10), "Multiplies cpue_se."),
     KEY("cpue_catchability", YEARLY, catchability, "1", ABOVE(0, 1e6), "Multiplies the index."),
     CHOICE("cpue_units", units, "biomass", UNIT_NAMES, "What the index measures."),
     KEY("cpue_selectivity", AT_AGE, selectivity, OPTIONAL, FROM(0, 1000),

@@ -1,9 +1,8 @@
 #include "study/design/scenario.h"
 
-#include "results/messages.h"
-#include "stock/estimate_builder.h"
+#include "om/status.h"
 #include "study/design/conditioning.h"
-#include "study/design/procedures.h"
+#include "study/design/kind.h"
 #include "study/design/truth.h"
 
 /* Streams are named by the scenario's values, whether or not those are factors, and never by
@@ -127,8 +126,9 @@ bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage s
     if (stage >= STAGE_OBSERVATION && !load_observation(scenario, error)) {
         return false;
     }
-    return stage < STAGE_ESTIMATION || (scenario_load_methods(scenario, error) &&
-                                        (!study->is_loop || procedures_load_loop(scenario, error)));
+    return stage < STAGE_ESTIMATION ||
+           (scenario_load_methods(scenario, error) &&
+            (study->kind->load == NULL || study->kind->load(scenario, error)));
 }
 
 Trajectory *scenario_draw_truth(Scenario *scenario, size_t replicate, bool may_fall_short,
@@ -164,77 +164,4 @@ bool scenario_draw(Scenario *scenario, size_t replicate, Error *error)
     sampling_observe(&scenario->sampling, &scenario->om, scenario->truth,
                      stream_with_number(scenario->data_stream, (double)replicate), &scenario->data);
     return true;
-}
-
-static bool is_same(const Distribution *a, const Distribution *b)
-{
-    return a->family == b->family && a->a == b->a && a->b == b->b && a->lo == b->lo &&
-           a->hi == b->hi;
-}
-
-/* Consecutive priors that differ only in r share one likelihood surface. */
-static bool fit_model(Scenario *scenario, size_t which, StreamKey stream, Workspace *workspace,
-                      Replicate *out, Error *error)
-{
-    const Sections *of = scenario->study->settings.of;
-    const MethodPriors *methods = scenario->methods[which];
-    Model model;
-    Distribution rates[MAX_PRIORS];
-    FitRequest request = {&scenario->data,
-                          &model,
-                          rates,
-                          0,
-                          stream_with_text(stream, of[SECTION_MODEL].items[which]->name),
-                          DETAIL_SCORES};
-    bool ok = true;
-    for (size_t first = 0, count = 0; ok && first < of[SECTION_PRIOR].count; first += count) {
-        model = methods_model(&scenario->models[which], &methods[first]);
-        for (count = 0; first + count < of[SECTION_PRIOR].count &&
-                        is_same(&methods[first + count].shape.prior, &methods[first].shape.prior) &&
-                        (is_same(&methods[first + count].steepness, &model.steepness) ||
-                         !estimator_uses(model.estimator, "steepness"));
-             count++) {
-            rates[count] = methods[first + count].r;
-        }
-        request.n_priors = count;
-        ok = estimator_fit(&request, workspace, scenario->estimates, error);
-        for (size_t i = 0; ok && i < count; i++) {
-            const size_t method = which * of[SECTION_PRIOR].count + first + i;
-            out->fits[method] = fit_row(&scenario->estimates[i]);
-            ok = messages_keep(out, scenario->study->n_methods, method,
-                               scenario->estimates[i].message, error);
-        }
-    }
-    return ok;
-}
-
-bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Replicate *out,
-                  Error *error)
-{
-    const Study *study = scenario->study;
-    out->scenario = scenario->index;
-    out->replicate = replicate;
-    out->warnings = scenario->warnings;
-    if (study->is_loop) {
-        return procedures_run(scenario, replicate, workspace, out, error);
-    }
-    if (!scenario_draw(scenario, replicate, error)) {
-        for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
-            out->truth[q] = NAN;
-        }
-        estimate_reset(scenario->estimates, NULL, DETAIL_SCORES);
-        scenario->estimates->status = FIT_NO_STOCK;
-        for (size_t i = 0; i < study->n_methods; i++) {
-            out->fits[i] = fit_row(scenario->estimates);
-        }
-        return error->kind == ERROR_INPUT;
-    }
-    const size_t n_priors = study->settings.of[SECTION_PRIOR].count;
-    const StreamKey stream = stream_with_number(scenario->data_stream, (double)replicate);
-    scenario_find_truth(scenario, scenario->truth, out->truth);
-    bool ok = true;
-    for (size_t model = 0; ok && model * n_priors < study->n_methods; model++) {
-        ok = fit_model(scenario, model, stream_with_text(stream, "fit"), workspace, out, error);
-    }
-    return ok;
 }

@@ -4,9 +4,8 @@
 
 #include "em/estimator.h"
 #include "om/sampling.h"
-#include "results/store.h"
+#include "study/design/management.h"
 #include "study/design/study.h"
-#include "study/loop/loop.h"
 #include "study/methods.h"
 
 /* Large: keep one on the heap, zeroed at first, and load one scenario after another into it. */
@@ -34,8 +33,6 @@ typedef struct {
     Trajectory varied;
     const Trajectory *truth;
     Observations data;
-    Estimate estimates[MAX_PRIORS];
-    Loop loop;
 } Scenario;
 
 static inline const Section *scenario_section(const Scenario *scenario, SectionType type)
@@ -47,6 +44,19 @@ static inline const Section *scenario_history(const Scenario *scenario)
 {
     const Study *study = scenario->study;
     return study->histories.items[setting_value(&study->history, scenario->index)->choice];
+}
+
+/* Of one of the study's methods. */
+static inline const MethodPriors *scenario_priors(const Scenario *scenario, size_t method)
+{
+    const size_t n_priors = scenario->study->settings.of[SECTION_PRIOR].count;
+    return &scenario->methods[method / n_priors][method % n_priors];
+}
+
+static inline Model scenario_model(const Scenario *scenario, size_t method)
+{
+    const size_t n_priors = scenario->study->settings.of[SECTION_PRIOR].count;
+    return methods_model(&scenario->models[method / n_priors], scenario_priors(scenario, method));
 }
 
 /* Makes what the stages up to `stage` need. The operating model is kept if it is the same one. */
@@ -67,10 +77,6 @@ void scenario_find_truth(Scenario *scenario, const Trajectory *history,
 
 /* Sets `truth` and `data`. Fails if this replicate's stock cannot supply the catch. */
 bool scenario_draw(Scenario *scenario, size_t replicate, Error *error);
-
-/* Draws a replicate and fits every method to it, or projects it under every procedure. */
-bool scenario_fit(Scenario *scenario, size_t replicate, Workspace *workspace, Replicate *out,
-                  Error *error);
 
 /* In checks.c. Loads every scenario once, and at the last stage sets up its methods too, so that
  * a mistake in any is found before work starts. Adds the warnings of them all, unless that is NULL.

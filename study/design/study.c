@@ -7,9 +7,9 @@
 #include "study/design/conditioning.h"
 #include "study/design/histories.h"
 #include "study/design/joint.h"
+#include "study/design/kind.h"
 #include "study/design/management.h"
 #include "study/design/published.h"
-#include "study/sweep/real_fits.h"
 
 #include <string.h>
 
@@ -98,8 +98,7 @@ static bool add_section_factors(Study *study, const Section *section, Stage stag
             if (setting == NULL && section->type == SECTION_OBSERVATION &&
                 word_is(kind->fields.items[f].key, "cv_cpue")) {
                 ok = add_factor(study, "cv_cpue", NULL, stage, error);
-            } else if (setting != NULL && setting->section == section &&
-                       !setting->follows_steepness &&
+            } else if (setting != NULL && setting->section == section && !setting->is_tied &&
                        (setting->values.count > 1 || is_standard(setting))) {
                 ok = add_factor(study, factor_name(study, setting, error), setting, stage, error);
             }
@@ -189,14 +188,14 @@ static bool count_replicates(Study *study, Error *error)
                        "without a thousands separator");
     }
     study->n_replicates = (size_t)replicates->values.items[0].number;
-    study->n_results =
-        study->is_loop ? study->settings.of[SECTION_PROCEDURE].count : study->n_methods;
+    study->n_results = study->kind->count_results(study);
     const size_t fits = study->n_scenarios * study->n_replicates * study->n_results;
     return fits <= MAX_FITS ||
            FAIL_AT(error, replicates->place,
                    "the study has %s %s, and the limit is %s; lower "
                    "replicates, or split the study",
-                   number_count(fits).text, study_unit(study), number_count(MAX_FITS).text);
+                   number_count(fits).text, result_names(study->kind->parts)->results,
+                   number_count(MAX_FITS).text);
 }
 
 /* Those of the catch histories and of [management] are checked as each is loaded. */
@@ -204,8 +203,7 @@ static bool check_years(const Study *study, Error *error)
 {
     const Settings *settings = &study->settings;
     Years years = years_of_study(settings);
-    years.last +=
-        study->is_loop ? (int)management_most_years(settings->of + SECTION_MANAGEMENT) : 0;
+    years.last += (int)study->future_years;
     bool ok = years_check_section(settings_only(settings, SECTION_COHORTS), years, error);
     for (SectionType type = SECTION_OBSERVATION; type < SECTION_MANAGEMENT; type++) {
         for (size_t i = 0; ok && i < settings->of[type].count; i++) {
@@ -235,7 +233,8 @@ static bool make_design(Study *study, Reading reading, Error *error)
 {
     const Sections *of_loop = study->settings.of + SECTION_MANAGEMENT;
     const Stage last = reading == READ_TRUTH ? STAGE_TRUTH : STAGE_ESTIMATION;
-    study->is_loop = management_is_given(of_loop);
+    study->kind = kind_asked_for(&study->settings);
+    study->future_years = management_is_given(of_loop) ? management_most_years(of_loop) : 0;
     study->has_commands = commands_are_given(&study->settings);
     bool ok = conditioning_check_study(study, error) &&
               (reading == READ_TRUTH ||
@@ -244,7 +243,8 @@ static bool make_design(Study *study, Reading reading, Error *error)
     ok = ok && find_factors(study, last, error) && cross_factors(study, error);
     ok = ok && count_replicates(study, error);
     return ok && (reading == READ_TRUTH ||
-                  (published_load(study, error) && real_fits_check_study(study, error)));
+                  (published_load(study, error) &&
+                   (study->kind->check == NULL || study->kind->check(study, error))));
 }
 
 bool study_build(Study *study, IniFile *ini, const char *path, Reading reading, Error *error)
@@ -269,15 +269,12 @@ bool study_load(Study *study, const char *path, const char *const *assignments,
            study_build(study, &ini, path, reading, error);
 }
 
-const char *study_unit(const Study *study)
+Parts study_parts(const Study *study)
 {
-    return study->is_loop ? "projections" : "fits";
-}
-
-const char *study_result_name(const Study *study, size_t which)
-{
-    return study->is_loop ? study->settings.of[SECTION_PROCEDURE].items[which]->name
-                          : study->methods[which].name;
+    Parts parts = study->kind->parts;
+    parts.has_messages = study->has_commands;
+    parts.is_conditioned = study->is_conditioned;
+    return parts;
 }
 
 void study_keep_procedure(Study *study, size_t which)

@@ -18,8 +18,11 @@ typedef struct {
     const char *name, *model, *prior;
 } Method;
 
+typedef struct StudyKind StudyKind;
+
 typedef struct {
     Arena arena;
+    const StudyKind *kind;
     const char *name;
     Settings settings;
     Setting history; /* a level for each of `histories` */
@@ -32,7 +35,8 @@ typedef struct {
     size_t n_replicates;
     Method *methods; /* model by model, with the priors in order within each */
     size_t n_methods;
-    bool is_loop, has_commands, is_conditioned, gives_advice;
+    size_t future_years; /* the most that any scenario is managed for, or 0 */
+    bool has_commands, is_conditioned;
     size_t
         n_results; /* of a replicate: a fit by each method, or a projection under each procedure */
     Rows terms, claims; /* published */
@@ -56,11 +60,8 @@ bool study_load(Study *study, const char *path, const char *const *assignments,
 bool study_build(Study *study, IniFile *ini, const char *path, Reading reading, Error *error);
 void study_free(Study *study);
 
-/* "fits", or "projections". */
-const char *study_unit(const Study *study);
-
-/* That of a method, or in a closed loop of a procedure. */
-const char *study_result_name(const Study *study, size_t which);
+/* Those of its database. */
+Parts study_parts(const Study *study);
 
 /* Leaves out the other procedures, or the models and priors that no procedure fits. */
 void study_keep_procedure(Study *study, size_t which);

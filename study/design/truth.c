@@ -234,7 +234,7 @@ bool truth_load_reference(Scenario *scenario, Error *error)
     const Study *study = scenario->study;
     section_fill(scenario_section(scenario, SECTION_OBSERVATION), scenario->index,
                  &scenario->sampling);
-    if (study->is_loop &&
+    if (study->future_years > 0 &&
         !management_load_quotas(study->settings.of + SECTION_MANAGEMENT, scenario->index,
                                 scenario->sampling.reports_discards, &scenario->om, error)) {
         return false;

@@ -1,5 +1,6 @@
 #include "study/fit/config.h"
 
+#include "base/config/needs.h"
 #include "stock/tables.h"
 #include "study/effects.h"
 #include "study/methods.h"
@@ -28,9 +29,9 @@ static const Field FIT[] = {
         "A forecast for each of a list, as in `recent, 80%, +10%, 8000 to 12000 by 2000, 0.8 fmsy, recent_f`; or one along year:catch points."),
     KEY("interim_catch", AMOUNTS, interim_catch, OPTIONAL, NO_RANGE,
         "What every forecast takes in its first years, with one item for each year."),
-    KEY_IF("forecast_years", "recent_years", COUNT, recent_years, "5", FROM(1, MAX_YEARS),
+    KEY_IF(WITH("forecast_years"), "recent_years", COUNT, recent_years, "5", FROM(1, MAX_YEARS),
         "The recent catch and the recent F are the means over this many last years."),
-    KEY_IF("forecast_years", "resample_errors", FLAG, resample_errors, "no", NO_RANGE,
+    KEY_IF(WITH("forecast_years"), "resample_errors", FLAG, resample_errors, "no", NO_RANGE,
         "Draw future process errors from the estimated ones, and not from their normal distribution."),
 };
 #undef TARGET

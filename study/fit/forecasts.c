@@ -26,7 +26,7 @@ typedef struct {
     size_t recent_years;
     double recent_catch;
     Choices interim;
-    Plans *plans;
+    FollowUp *follow_up;
     Arena *arena;
     Error *error;
 } Planner;
@@ -196,7 +196,7 @@ static bool add_plan(const Planner *planner, Choice choice, const Series *schedu
             t < planner->interim.count ? planner->interim.items[t].harvest : choice.harvest;
     }
     harvests[n_years] = harvests[n_years - 1];
-    planner->plans->items[planner->plans->count++] = (Forecast){
+    planner->follow_up->forecasts[planner->follow_up->n_forecasts++] = (Forecast){
         .name = choice.name, .harvests = harvests, .recent_years = planner->recent_years};
     return true;
 }
@@ -249,11 +249,13 @@ static bool located(bool ok, const Section *section, const char *key, Error *err
     return ok;
 }
 
-bool forecasts_plan(const FitConfig *config, const Observations *data, Arena *arena, Plans *plans,
-                    Error *error)
+bool forecasts_plan(const FitConfig *config, const Observations *data, Arena *arena,
+                    FollowUp *follow_up, Error *error)
 {
     const Section *section = settings_only(&config->settings, FIT_OPTIONS);
     const Estimator *estimator = config->model.estimator;
+    *follow_up = (FollowUp){config->keys.peels, config->keys.forecast_years,
+                            .resample_errors = config->keys.resample_errors};
     if (config->keys.forecast_years == 0) {
         return check_unwanted(section, "forecast_catch", error) &&
                check_unwanted(section, "interim_catch", error);
@@ -264,9 +266,13 @@ bool forecasts_plan(const FitConfig *config, const Observations *data, Arena *ar
     }
     const size_t known = observations_catch_years(data);
     const size_t recent = config->keys.recent_years < known ? config->keys.recent_years : known;
-    Planner planner = {
-        &config->keys,  data,  recent, gsl_stats_mean(data->catches + known - recent, 1, recent),
-        .plans = plans, arena, error};
+    Planner planner = {&config->keys,
+                       data,
+                       recent,
+                       gsl_stats_mean(data->catches + known - recent, 1, recent),
+                       .follow_up = follow_up,
+                       arena,
+                       error};
     return located(plan_interim(&planner), section, "interim_catch", error) &&
            located(plan_each(&planner), section, "forecast_catch", error);
 }

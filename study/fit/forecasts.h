@@ -3,14 +3,10 @@
 #define GLAUCA_STUDY_FIT_FORECASTS_H
 
 #include "study/fit/config.h"
+#include "study/fit/run.h"
 
-typedef struct {
-    Forecast items[MAX_FORECASTS];
-    size_t count;
-} Plans;
-
-/* Fills their names and harvests. There are none unless the fit asks for a forecast. */
-bool forecasts_plan(const FitConfig *config, const Observations *data, Arena *arena, Plans *plans,
-                    Error *error);
+/* Fills all that the keys ask to follow from the fit. */
+bool forecasts_plan(const FitConfig *config, const Observations *data, Arena *arena,
+                    FollowUp *follow_up, Error *error);
 
 #endif

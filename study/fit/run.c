@@ -3,32 +3,25 @@
 #include "em/posterior/forecasts.h"
 #include "em/posterior/residuals.h"
 #include "em/retrospective.h"
-#include "study/fit/forecasts.h"
 
-bool fit_run(const FitConfig *config, const FitRequest *request, Workspace *workspace,
+bool fit_run(const FitRequest *request, const FollowUp *follow_up, Workspace *workspace,
              Estimate *estimate, Error *error)
 {
-    const FitKeys *keys = &config->keys;
     Arena *arena = &workspace->arena;
-    Plans plans = {0};
-    if (!forecasts_plan(config, request->data, arena, &plans, error) ||
-        !estimator_check(request, error)) {
-        return false;
-    }
-    if (!estimator_fit(request, workspace, estimate, error)) {
+    if (!estimator_check(request, error) || !estimator_fit(request, workspace, estimate, error)) {
         return false;
     }
     if (!estimate_has_paths(estimate) || estimate->status == FIT_FAILED) {
         return true;
     }
-    bool ok =
-        diagnose_indices(estimate, request->stream, arena, error) &&
-        (keys->peels == 0 || diagnose_retrospective(request, keys->peels, estimate, arena, error));
-    estimate->forecast_years = keys->forecast_years;
-    estimate->n_forecasts = plans.count;
-    for (size_t i = 0; ok && i < plans.count; i++) {
-        estimate->forecasts[i] = plans.items[i];
-        ok = posterior_forecast(estimate, request->stream, keys->resample_errors,
+    bool ok = diagnose_indices(estimate, request->stream, arena, error) &&
+              (follow_up->peels == 0 ||
+               diagnose_retrospective(request, follow_up->peels, estimate, arena, error));
+    estimate->forecast_years = follow_up->forecast_years;
+    estimate->n_forecasts = follow_up->n_forecasts;
+    for (size_t i = 0; ok && i < follow_up->n_forecasts; i++) {
+        estimate->forecasts[i] = follow_up->forecasts[i];
+        ok = posterior_forecast(estimate, request->stream, follow_up->resample_errors,
                                 &estimate->forecasts[i], arena, error);
     }
     return ok;

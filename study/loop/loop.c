@@ -61,7 +61,7 @@ static bool set_limit(Loop *loop, const Management *management, const World *wor
     const Cycle cycle = loop_cycle(loop, management, world, step, limit->tac);
     const bool ok =
         procedure_apply(&management->procedures[which], &cycle, &loop->memory, limit, error);
-    loop->warnings |= loop->memory.estimate.warnings;
+    loop->warnings[which] |= loop->memory.estimate.warnings;
     /* Before any work every cycle had its data, but a stock that is gone gives no index. */
     return ok || error->kind == ERROR_INPUT;
 }
@@ -108,7 +108,7 @@ static bool project(Loop *loop, const Management *management, const World *world
     const bool knows_truth = procedure->rule->advise == NULL;
     ByClass numbers;
     memcpy(numbers, world->truth->left, sizeof numbers);
-    loop->warnings = 0;
+    loop->warnings[which] = 0;
     Limit limit = {.tac = management->initial_tac};
     bool ok = true;
     for (size_t step = 0; ok && step < management->years; step++) {
@@ -151,7 +151,6 @@ bool loop_run(Loop *loop, const Management *management, const World *world, Work
             return false;
         }
         scoring_fill(management, years, msy, &out->of[i]);
-        out->of[i].warnings = loop->warnings;
     }
     return true;
 }

@@ -25,7 +25,7 @@ typedef struct {
     double deviations[MAX_YEARS];       /* of recruits, from the first year of the history */
     double overages[MAX_MANAGED_YEARS]; /* the catch over the limit */
     size_t indices[MAX_PROCEDURES];     /* that each follows, as the rehearsal found */
-    Warnings warnings;                  /* of the projection in hand */
+    Warnings warnings[MAX_PROCEDURES];  /* of any of its cycles */
     char messages[MAX_PROCEDURES][MAX_MESSAGE]; /* of each one's first failure, or else its first */
 } Loop;
 

@@ -1,4 +1,6 @@
-/* What a database keeps of how each operating model was conditioned. */
+#include "study/runner/conditioning_store.h"
+
+#include "om/status.h"
 #include "study/design/conditioning.h"
 
 /* A stated depletion is explained if this share of its distribution is within reach. */

@@ -3,7 +3,7 @@
 #ifndef GLAUCA_STUDY_RUNNER_PROBATION_H
 #define GLAUCA_STUDY_RUNNER_PROBATION_H
 
-#include "results/store.h"
+#include "results/replicate.h"
 #include "study/design/study.h"
 
 /* A sound estimator that fails one fit in three would fail this many in a row once in 60,000 runs.

@@ -8,9 +8,7 @@
 #include "results/runs.h"
 #include "study/commands.h"
 #include "study/design/joint.h"
-#include "study/design/procedures.h"
 #include "study/runner/exhibits.h"
-#include "study/sweep/real_fits.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -77,12 +75,12 @@ static bool write_value(const Study *study, const Setting *setting, Text *out, E
  */
 static bool is_used(const Study *study, const Section *section, const Setting *setting)
 {
-    if (section->type == SECTION_MANAGEMENT || section->type == SECTION_PROCEDURE) {
-        return section->type == SECTION_MANAGEMENT ? study->is_loop
-                                                   : procedure_uses(section, setting->field->key);
+    if (section->type == SECTION_MANAGEMENT || section->type == SECTION_ADVICE) {
+        return section->type == study->kind->section;
     }
-    if (section->type == SECTION_CONDITIONING || section->type == SECTION_ADVICE) {
-        return section->type == SECTION_ADVICE ? study->gives_advice : study->is_conditioned;
+    if (section->type == SECTION_CONDITIONING || section->type == SECTION_PROCEDURE) {
+        return section->type == SECTION_PROCEDURE ? procedure_uses(section, setting->field->key)
+                                                  : study->is_conditioned;
     }
     if (section->type == SECTION_INDEX && word_is(setting->field->key, "cpue_autocorrelation")) {
         return !setting->is_default || !section_has(section, "cpue_values");
@@ -152,10 +150,8 @@ static bool store_design(Store *store, const Study *study, Shard shard, Error *e
     }
     const Datum head[] = {TEXT(study->name), NUMBER(study->n_replicates), NUMBER(shard.index),
                           NUMBER(shard.count), TEXT("incomplete")};
-    store->database.parts =
-        (Parts){study->is_loop, study->has_commands, study->is_conditioned, study->gives_advice};
+    store->database.parts = study_parts(study);
     bool ok = schema_create(&store->database, names, study->n_factors, error) &&
-              (!study->is_loop || procedures_store_names(store, study, error)) &&
               store_row(store, TABLE_STUDY, head, COUNT_OF(head), error);
     for (size_t i = 0; ok && i < study->n_factors; i++) {
         const Factor *factor = &study->factors[i];
@@ -183,7 +179,7 @@ static bool store_scenario(Store *store, const Scenario *scenario, Error *error)
     bool ok = store_row(store, TABLE_SCENARIOS, row, 2 + study->n_factors, error);
     const size_t n_priors = study->settings.of[SECTION_PRIOR].count;
     for (size_t j = 0; ok && j < study->n_methods; j++) {
-        const MethodPriors *priors = &scenario->methods[j / n_priors][j % n_priors];
+        const MethodPriors *priors = scenario_priors(scenario, j);
         const DistributionText r = distribution_text(&priors->r);
         Text shape = {0};
         text_printf(&shape, "%s%s", distribution_text(&priors->shape.prior).text,
@@ -212,16 +208,16 @@ static bool store_scenario(Store *store, const Scenario *scenario, Error *error)
 static bool create(Store *store, const Study *study, Shard shard, const Rows *settings,
                    Arena *arena, Error *error)
 {
-    Scenario *scenario = arena_array(arena, 1, sizeof *scenario, error);
+    Worker *worker = worker_new(study, arena, error);
     bool ok =
-        scenario != NULL && store_design(store, study, shard, error) &&
+        worker != NULL && store_design(store, study, shard, error) &&
         store_rows(store, TABLE_SETTINGS, settings, SETTING_COLUMNS - 1, error) &&
         store_rows(store, TABLE_PUBLISHED_TERMS, &study->terms, study->terms.n_columns, error) &&
         store_rows(store, TABLE_PUBLISHED_CLAIMS, &study->claims, study->claims.n_columns, error);
     for (size_t i = 0; ok && i < study->n_scenarios; i++) {
-        ok = scenario_load(scenario, study, i, STAGE_ESTIMATION, error) &&
-             store_scenario(store, scenario, error) && exhibits_store(store, scenario, error) &&
-             (i > 0 || !study->gives_advice || real_fits_store(store, scenario, error));
+        ok = scenario_load(&worker->scenario, study, i, STAGE_ESTIMATION, error) &&
+             store_scenario(store, &worker->scenario, error) &&
+             exhibits_store(store, worker, error);
     }
     return ok;
 }
@@ -290,7 +286,7 @@ static bool check_same_r(Database *database, const Scenario *scenario, size_t me
 {
     const Study *study = scenario->study;
     const Sections *priors = &study->settings.of[SECTION_PRIOR];
-    const Distribution *r = &scenario->methods[method / priors->count][method % priors->count].r;
+    const Distribution *r = &scenario_priors(scenario, method)->r;
     if (!methods_is_derived(priors->items[method % priors->count], scenario->index)) {
         return true;
     }

@@ -4,8 +4,7 @@
 #include "study/runner/run.h"
 
 #include "base/clock.h"
-#include "results/messages.h"
-#include "study/design/scenario.h"
+#include "study/design/kind.h"
 #include "study/runner/probation.h"
 #include "study/runner/record.h"
 
@@ -49,39 +48,11 @@ static double elapsed(const Run *run)
     return clock_seconds(CLOCK_MONOTONIC) - run->started;
 }
 
-static size_t count_fits(const Study *study)
-{
-    return study->is_loop ? 0 : study->n_methods;
-}
-
 /* The most that one can take. */
 static size_t replicate_bytes(const Study *study)
 {
-    const Sections *of = study->settings.of + SECTION_MANAGEMENT;
-    const ProjectionShape shape = {study->n_results, management_most_periods(of),
-                                   management_most_years(of), true};
-    return sizeof(Replicate) + count_fits(study) * sizeof(FitRow) +
-           (study->is_loop ? projections_size(shape) : 0) +
-           (study->has_commands ? study->n_results * MAX_MESSAGE : 0);
-}
-
-static Replicate *replicate_new(const Study *study)
-{
-    Replicate *replicate = malloc(sizeof(Replicate) + count_fits(study) * sizeof(FitRow));
-    if (replicate != NULL) {
-        replicate->projections = NULL;
-        replicate->messages = NULL;
-    }
-    return replicate;
-}
-
-static void replicate_free(Replicate *replicate)
-{
-    if (replicate != NULL) {
-        free(replicate->projections);
-        messages_free(replicate);
-    }
-    free(replicate);
+    return sizeof(Replicate) + study->kind->bytes_in_memory(study) +
+           study->n_results * (sizeof(Attempt) + (study->has_commands ? MAX_MESSAGE : 0));
 }
 
 static bool is_mine(const Run *run, size_t task)
@@ -149,7 +120,7 @@ static bool write_batch(Run *run, size_t count, Error *error)
     const bool completes = progress->resumed + progress->stored + results == progress->total;
     qsort(run->batch, count, sizeof(Replicate *), by_key);
     const bool ok =
-        store_replicates(&run->store, run->batch, count, run->study->n_methods, error) &&
+        replicates_store(&run->store, run->batch, count, run->study->kind->store, error) &&
         (!completes || store_mark(&run->store, true, error)) && store_commit(&run->store, error);
     for (size_t i = 0; i < count; i++) {
         replicate_free(run->batch[i]);
@@ -229,30 +200,34 @@ static void work(Run *run)
 {
     const Study *study = run->study;
     Error error;
-    Workspace workspace = {
-        .programs = {run->options->permission, run->options->stop, run->options->on_silence, NULL}};
-    Scenario *scenario = calloc(1, sizeof *scenario);
-    bool ok = scenario != NULL || FAIL_MEMORY(&error);
+    Arena arena = {0};
+    Worker *worker = worker_new(study, &arena, &error);
+    if (worker == NULL) {
+        fail(run, &error);
+        arena_free(&arena);
+        return;
+    }
+    Scenario *scenario = &worker->scenario;
+    worker->workspace.programs =
+        (Programs){run->options->permission, run->options->stop, run->options->on_silence, NULL};
+    bool ok = true;
     bool is_among_first = false;
     for (size_t task = 0; ok && claim(run, &task, &is_among_first);) {
         const size_t index = task / study->n_replicates;
-        Replicate *replicate = replicate_new(study);
-        ok = (replicate != NULL || FAIL_MEMORY(&error)) &&
-             ((scenario->study != NULL && scenario->index == index) ||
-              scenario_load(scenario, study, index, STAGE_ESTIMATION, &error)) &&
-             scenario_fit(scenario, task % study->n_replicates, &workspace, replicate, &error);
+        ok = (scenario->study != NULL && scenario->index == index) ||
+             scenario_load(scenario, study, index, STAGE_ESTIMATION, &error);
+        Replicate *replicate = ok ? worker_run(worker, task % study->n_replicates, &error) : NULL;
+        ok = replicate != NULL;
         if (ok) {
             deliver(run, replicate, is_among_first);
-        } else {
-            replicate_free(replicate);
         }
     }
     /* A request to stop abandons what a program was working on. */
     if (!ok && *run->options->stop == 0) {
         fail(run, &error);
     }
-    workspace_free(&workspace);
-    free(scenario);
+    workspace_free(&worker->workspace);
+    arena_free(&arena);
 }
 
 static bool work_in_parallel(Run *run, Arena *arena)
@@ -331,7 +306,7 @@ static bool prepare(Run *run, Arena *arena, Error *error)
 
 bool run_study(const Study *study, const RunOptions *options, Progress *progress, Error *error)
 {
-    *progress = (Progress){.unit = study_unit(study)};
+    *progress = (Progress){.unit = result_names(study->kind->parts)->results};
     Arena arena = {0};
     Run run = {.study = study,
                .options = options,
@@ -346,57 +321,5 @@ bool run_study(const Study *study, const RunOptions *options, Progress *progress
     progress->seconds = elapsed(&run);
     store_close(&run.store);
     arena_free(&arena);
-    return ok;
-}
-
-/* On disk, as measured: each with its share of the pages' slack. */
-static double stored_bytes(const Study *study, const Replicate *replicate)
-{
-    enum { FIT = 480, TRUTH = 100, SCORES = 110, YEAR = 60 };
-    if (replicate->projections == NULL) {
-        return (double)(FIT * study->n_methods);
-    }
-    const ProjectionShape shape = replicate->projections->shape;
-    return (double)(TRUTH + shape.n_procedures * (SCORES * shape.n_periods +
-                                                  shape.n_years * (shape.keeps_years ? YEAR : 2)));
-}
-
-bool run_estimate(const Study *study, Permission permission, Cost *cost, Error *error)
-{
-    enum { BYTES_PER_SCENARIO = 250, BYTES_AT_LEAST = 300000 };
-    const double seconds_to_store_a_byte = 2e-8;
-    const size_t n_tasks = study->n_scenarios * study->n_replicates;
-    /* A program's time is not this thread's. */
-    const clockid_t clock = study->has_commands ? CLOCK_MONOTONIC : CLOCK_THREAD_CPUTIME_ID;
-    Workspace workspace = {.programs.permission = permission};
-    Scenario *scenario = calloc(1, sizeof *scenario);
-    bool ok = scenario != NULL || FAIL_MEMORY(error);
-    double loading = 0;
-    double fitting = 0;
-    double bytes = 0;
-    size_t count = 0;
-    for (; ok && count < n_tasks && loading + fitting < 1; count++) {
-        /* Steps of the golden ratio spread any number of samples evenly over the design. */
-        const size_t task = (size_t)(fmod(0.5 + 0.6180339887 * (double)count, 1) * (double)n_tasks);
-        const double start = clock_seconds(clock);
-        Replicate *replicate = replicate_new(study);
-        scenario->study = NULL;
-        ok = (replicate != NULL || FAIL_MEMORY(error)) &&
-             scenario_load(scenario, study, task / study->n_replicates, STAGE_ESTIMATION, error);
-        const double loaded = clock_seconds(clock);
-        ok = ok && scenario_fit(scenario, task % study->n_replicates, &workspace, replicate, error);
-        loading += loaded - start;
-        fitting += clock_seconds(clock) - loaded;
-        bytes += ok ? stored_bytes(study, replicate) : 0;
-        replicate_free(replicate);
-    }
-    /* Each operating model is made three times: to check it, to describe it, and to use it. */
-    const double n_models = (double)study->n_scenarios / (double)study->per_operating_model;
-    cost->bytes = (double)(BYTES_AT_LEAST + BYTES_PER_SCENARIO * study->n_scenarios) +
-                  bytes * (double)n_tasks / (double)count;
-    cost->cpu_seconds = (fitting * (double)n_tasks + 3 * loading * n_models) / (double)count +
-                        seconds_to_store_a_byte * cost->bytes;
-    workspace_free(&workspace);
-    free(scenario);
     return ok;
 }

@@ -1,4 +1,4 @@
-/* Fits every replicate that a shard's database lacks, on several threads. */
+/* Runs every replicate that a shard's database lacks, on several threads. */
 #ifndef GLAUCA_STUDY_RUNNER_RUN_H
 #define GLAUCA_STUDY_RUNNER_RUN_H
 
@@ -37,13 +37,5 @@ typedef struct {
 
 /* True also when stopped early: the run is complete if resumed + stored == total. */
 bool run_study(const Study *study, const RunOptions *options, Progress *progress, Error *error);
-
-typedef struct {
-    double cpu_seconds;
-    double bytes;
-} Cost;
-
-/* Times a spread of the study's replicates for about a second, and scales up. */
-bool run_estimate(const Study *study, Permission permission, Cost *cost, Error *error);
 
 #endif

@@ -1,5 +1,6 @@
 #include "study/tac/tac.h"
 
+#include "base/config/needs.h"
 #include "base/words.h"
 #include "mp/keys.h"
 #include "study/commands.h"
@@ -12,6 +13,7 @@ typedef struct {
     Study study;
     Study truth; /* the same file, if the stock needs its fleets */
     Scenario scenario;
+    ProcedureMemory memory;
     Workspace workspace;
 } Job;
 
@@ -215,7 +217,7 @@ static bool advise(Job *job, size_t which, const Cycle *cycle, Arena *arena, Adv
 {
     const Section *section = job->study.settings.of[SECTION_PROCEDURE].items[which];
     const Procedure *procedure = &job->scenario.management.procedures[which];
-    ProcedureMemory *memory = &job->scenario.loop.memory;
+    ProcedureMemory *memory = &job->memory;
     *advice = (Advice){arena_printf(arena, error, "%s", procedure->name), procedure->rule->name,
                        .needs_truth = procedure->rule->advise == NULL};
     if (advice->procedure == NULL || advice->needs_truth) {

@@ -1,5 +1,6 @@
 #include "study/tune/tune.h"
 
+#include "base/config/needs.h"
 #include "base/words.h"
 #include "results/loop/summary.h"
 #include "results/warnings.h"
@@ -114,7 +115,7 @@ static bool check_metric(const Tuner *tuner, const Study *study, Error *error)
 static bool understand(Tuner *tuner, const Study *study, TuneResult *result, Error *error)
 {
     const TuneRequest *request = tuner->request;
-    if (!study->is_loop) {
+    if (study->future_years == 0) {
         return FAIL_INPUT(error,
                           "%s: is not a closed loop; add [management] and a [procedure.NAME]",
                           request->path);

@@ -1,3 +1,4 @@
+#include "om/status.h"
 #include "stock/estimate_builder.h"
 #include "tests/support/aspm_data.h"
 #include "tests/support/fits.h"

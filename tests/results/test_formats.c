@@ -1,5 +1,6 @@
 /* Databases that released versions wrote. contents.csv has the count and sum of each column, with
  * text counted by its length. */
+#include "results/schema.h"
 #include "tests/support/support.h"
 
 static void copy_format(const char *folder)

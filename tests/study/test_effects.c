@@ -1,6 +1,9 @@
 /* Every key of a study, in several kinds of study: a list is refused, and one value gets a warning,
  * if and only if two values give the same results on the same random numbers. */
+#include "base/config/needs.h"
+#include "results/loop/projections.h"
 #include "study/design/digests.h"
+#include "study/design/kind.h"
 #include "tests/support/support.h"
 
 #include <stdlib.h>
@@ -107,7 +110,7 @@ static const Case OF_DATA[] = {
 
 #define LESLIE "prior.P.r=normal(leslie,0.2)"
 #define DERIVED "prior.P.r=lognormal(derived,derived_sd);derived.derived_draws=8"
-#define GIVEN DERIVED ";prior.P.derived_hmsy=0.2;prior.P.derived_sd=0.3;prior.P.derived_m=1.5;estimator.shape=uniform(0,2)"
+#define STATED DERIVED ";prior.P.derived_hmsy=0.2;prior.P.derived_sd=0.3;prior.P.derived_m=1.5;estimator.shape=uniform(0,2)"
 static const Case OF_PRIORS[] = {
     {"leslie.first_breeding_age", "2", "3", LESLIE}, {"leslie.last_age", "4", "5", LESLIE},
     {"derived.derived_draws", "9", "12", DERIVED},
@@ -117,8 +120,8 @@ static const Case OF_PRIORS[] = {
     {"prior.P.r", "0.4", "uniform(0.1, 0.9)", ""}, {"prior.P.steepness", "0.6", "0.8", ""},
     {"prior.P.pinned", "0.3", "0.4", "prior.P.r=normal(pinned,0.2)"},
     {"prior.P.leslie_p0", "steepness", "1", LESLIE}, {"prior.P.scale", "0.5", "0.8", LESLIE},
-    {"prior.P.steepness_error", "-0.1", "0.1", DERIVED}, {"prior.P.derived_hmsy", "0.1", "0.3", GIVEN},
-    {"prior.P.derived_sd", "0.2", "0.4", GIVEN}, {"prior.P.derived_m", "1.2", "2", GIVEN},
+    {"prior.P.steepness_error", "-0.1", "0.1", DERIVED}, {"prior.P.derived_hmsy", "0.1", "0.3", STATED},
+    {"prior.P.derived_sd", "0.2", "0.4", STATED}, {"prior.P.derived_m", "1.2", "2", STATED},
     {"prior.P.width", "0.1", "0.2", "prior.P.r=normal(0.5,width)"},
 };
 
@@ -262,16 +265,20 @@ static StreamKey digest_projection(const Projections *all, StreamKey digest)
 static uint64_t results_of(const Study *study)
 {
     Arena arena = {0};
-    Scenario *scenario = arena_array(&arena, 1, sizeof *scenario, &error);
-    Replicate *out = allocate(sizeof *out + sizeof(FitRow));
-    Workspace workspace = {0};
-    assert_non_null(scenario);
+    Worker *worker = worker_new(study, &arena, &error);
+    if (worker == NULL) {
+        abort();
+    }
+    Scenario *scenario = &worker->scenario;
     assert_ok(scenario_load(scenario, study, 0, STAGE_ESTIMATION, &error));
     scenario->truth_stream = scenario->data_stream = stream_key(scenario->options.seed);
-    assert_ok(scenario_fit(scenario, 0, &workspace, out, &error));
-    StreamKey digest =
-        stream_with_numbers(stream_key(out->fits->status), out->truth, QUANTITY_COUNT);
-    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+    Replicate *out = worker_run(worker, 0, &error);
+    if (out == NULL) {
+        abort();
+    }
+    StreamKey digest = stream_with_numbers(stream_key(out->fits != NULL ? out->fits->status : 0),
+                                           out->truth, QUANTITY_COUNT);
+    for (Quantity q = 0; out->fits != NULL && q < QUANTITY_COUNT; q++) {
         digest = stream_with_number(digest, out->fits->summary[q].mean);
         digest = stream_with_numbers(digest, out->fits->summary[q].quantile, LEVEL_COUNT);
     }
@@ -280,9 +287,9 @@ static uint64_t results_of(const Study *study)
         digest = stream_with_number(stream_with_number(digest, scenario->expected.years[t].f),
                                     scenario->data.index[0][t]);
     }
-    digest = study->is_loop ? digest_projection(out->projections, digest) : digest;
-    workspace_free(&workspace);
-    free(out->projections);
+    digest = out->projections != NULL ? digest_projection(out->projections, digest) : digest;
+    workspace_free(&worker->workspace);
+    replicate_free(out);
     arena_free(&arena);
     return digest.key;
 }

@@ -89,7 +89,8 @@ TEST(a_level_cannot_be_repeated)
 TEST(years_are_not_ages_nor_ages_years)
 {
     static const char *const cases[][2] = {
-        {"truth marlin --set female.natural_mortality=1970:0.3,2022:0.5", "no fish is 1970 years"},
+        {"truth marlin --set female.natural_mortality=1970:0.3,2022:0.5",
+         "nothing lives 1970 years"},
         {"simulate marlin --set male.natural_mortality=0:0.3,2022:0.5", "no fish is 2022 years"},
         {"run marlin --set female.natural_mortality=60:0.5,200:0.3", "beyond the max_age of 15"},
         {"run marlin --set female.natural_mortality=0.2:0.4", "one point, not a range"},

@@ -2,7 +2,7 @@
 #ifndef GLAUCA_TESTS_DENSE_CHECK_H
 #define GLAUCA_TESTS_DENSE_CHECK_H
 
-#include "results/store.h"
+#include "results/replicate.h"
 #include "tests/support/dense_cache.h"
 
 #define MEAN_LIMIT 0.002

@@ -1,5 +1,7 @@
 #include "tests/support/fits.h"
 
+#include "study/fit/forecasts.h"
+
 FitConfig *config_from(const char *text)
 {
     FitConfig *config = allocate(sizeof *config);
@@ -13,7 +15,9 @@ Estimate *fitted(const FitConfig *config, const FitRequest *request)
 {
     Estimate *estimate = allocate(sizeof *estimate);
     Workspace workspace = {.arena = scratch};
-    const bool ok = fit_run(config, request, &workspace, estimate, &error);
+    FollowUp follow_up;
+    const bool ok = forecasts_plan(config, request->data, &workspace.arena, &follow_up, &error) &&
+                    fit_run(request, &follow_up, &workspace, estimate, &error);
     scratch = workspace.arena;
     workspace.arena = (Arena){0};
     workspace_free(&workspace);

@@ -3,6 +3,7 @@
 #define GLAUCA_TESTS_FITS_H
 
 #include "em/inference/target.h"
+#include "study/fit/config.h"
 #include "study/fit/run.h"
 #include "tests/support/support.h"
 

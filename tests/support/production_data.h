@@ -3,7 +3,7 @@
 #define GLAUCA_TESTS_PRODUCTION_DATA_H
 
 #include "em/models/production/settings.h"
-#include "results/store.h"
+#include "results/replicate.h"
 
 /* The estimator of Geng et al. (2020), with this prior on the shape. */
 Model paper_model(const char *shape);

@@ -1,5 +1,6 @@
 #include "tests/support/support.h"
 
+#include "results/schema.h"
 #include "stock/reader/data_files.h"
 
 #include <ftw.h>

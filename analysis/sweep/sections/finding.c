@@ -15,24 +15,11 @@ static NumberText percent(double share)
     return number_rounded(100 * share, 100 * share >= 100 ? 3 : 2);
 }
 
-void report_warn_if_incomplete(Document *document, const Outcomes *outcomes)
-{
-    const Extent *extent = &outcomes->extent;
-    const size_t planned = extent->n_scenarios * extent->n_replicates * outcomes->n_methods;
-    if (outcomes->n_stored < planned) {
-        document_paragraph(document, STYLE_WARNING,
-                           "This run is incomplete: it holds %s of the study's %s fits%s. All that "
-                           "follows rests on those "
-                           "alone, so averages over scenarios favour the ones that were run.",
-                           number_count(outcomes->n_stored).text, number_count(planned).text,
-                           extent->shard.count > 1 ? ", being one shard of it" : "");
-    }
-}
-
 static void warn_of_gaps(Report *report)
 {
     const Outcomes *outcomes = &report->outcomes;
-    report_warn_if_incomplete(&report->document, outcomes);
+    record_warn_if_incomplete(&report->document, &outcomes->extent, outcomes->n_methods,
+                              outcomes->n_stored);
     conditioned_warn(&report->document, outcomes->database);
     if (outcomes->n_failed > 0) {
         document_paragraph(&report->document, STYLE_WARNING,

@@ -32,8 +32,6 @@ void section_regression(Report *report);
 void section_exact_fits(Report *report);
 void section_posteriors(Report *report);
 
-void report_warn_if_incomplete(Document *document, const Outcomes *outcomes);
-
 /* These give "" or no rows after a failure. */
 const char *report_setting(Report *report, const char *section, const char *key);
 const char *report_describe(Report *report, size_t scenario, const char *stage,

@@ -9,7 +9,7 @@ _Static_assert(sizeof(AspmSettings) <= OWN_SETTINGS_BYTES, "they must fit in a M
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are members' names
 #define ERROR_KEYS(name, member, cv, rho, least, what) \
     KEY(name "_cv", NUMBER, member.relative_cv, cv, FROM(least, 100), what ", as a multiple of `cv`."), \
-    KEY_IF(name "_cv", name "_autocorrelation", NUMBER, member.autocorrelation, rho, FROM(-1, 1), \
+    KEY_IF(WITH(name "_cv"), name "_autocorrelation", NUMBER, member.autocorrelation, rho, FROM(-1, 1), \
         "Of that error, from one year to the next; 1 is a random walk.")
 
 /* In [model] these hold for every fleet. */
@@ -193,6 +193,7 @@ const Estimator ASPM_FAST = {
     "aspm_fast",
     (const KeyGroup *const[]){&PRECISION_KEYS, &NUTS_KEYS, &MODE_KEYS, &STEEPNESS_KEYS, &BOTH_KEYS,
                               &FAST_KEYS, NULL},
+    .adjective = "age-structured ",
     .basis = BASIS_AGES,
     .start_key = "initial_f",
     .configure = configure_fast,
@@ -205,6 +206,7 @@ const Estimator ASPM = {
     (const KeyGroup *const[]){&NUTS_KEYS, &MODE_KEYS, &STEEPNESS_KEYS, &BOTH_KEYS, &FULL_KEYS,
                               NULL},
     &FLEET_SECTION,
+    .adjective = "age-structured ",
     .basis = BASIS_AGES,
     .can_use_se = true,
     .se_key = "use_se",

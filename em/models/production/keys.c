@@ -6,15 +6,15 @@ _Static_assert(sizeof(ProductionSettings) <= OWN_SETTINGS_BYTES, "they must fit 
 // clang-format off
 #define TARGET ProductionSettings
 static const Field OWN[] = {
-    KEY_IF("engine = quadrature or mcmc", "log_q", DISTRIBUTION, log_q, OPTIONAL, FROM(-200, 200),
+    KEY_IF(WHEN("engine", "quadrature", "mcmc"), "log_q", DISTRIBUTION, log_q, OPTIONAL, FROM(-200, 200),
         "Uniform prior on each index's log catchability. It has no bounds unless it is given."),
-    KEY_IF("engine = quadrature", "tolerance", NUMBER, tolerance, "0.002", FROM(FINEST_TOLERANCE, 0.05),
+    KEY_IF(WHEN("engine", "quadrature"), "tolerance", NUMBER, tolerance, "0.002", FROM(FINEST_TOLERANCE, 0.05),
         "The relative error allowed in means. Quantiles are allowed five times as much."),
-    KEY_IF("engine = mcmc", "iterations", COUNT, iterations, "85000", FROM(10, 1e8),
+    KEY_IF(WHEN("engine", "mcmc"), "iterations", COUNT, iterations, "85000", FROM(10, 1e8),
         "In each chain, burn-in included."),
-    KEY_IF("engine = mcmc", "burn_in", COUNT, burn_in, "5000", FROM(0, 1e8),
+    KEY_IF(WHEN("engine", "mcmc"), "burn_in", COUNT, burn_in, "5000", FROM(0, 1e8),
         "Iterations in which a chain adapts, and that are then dropped."),
-    KEY_IF("engine = mcmc", "thin", COUNT, thin, "40", FROM(1, 1e6), "One draw in this many is kept."),
+    KEY_IF(WHEN("engine", "mcmc"), "thin", COUNT, thin, "40", FROM(1, 1e6), "One draw in this many is kept."),
     CHOICE("cpu_path", cpu, "auto", CPU_PATH_NAMES, "The instructions that the inner loop uses."),
 };
 #undef TARGET
