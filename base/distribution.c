@@ -1,6 +1,6 @@
 #include "base/distribution.h"
 
-#include "base/config/commas.h"
+#include "base/commas.h"
 #include "base/solve.h"
 #include "base/words.h"
 

@@ -1,6 +1,6 @@
 #include "base/config/field.h"
 
-#include "base/config/commas.h"
+#include "base/commas.h"
 #include "base/words.h"
 
 #include <ctype.h>

@@ -1,6 +1,6 @@
 /* Traits come from keys, a table of draws, length frequencies and FishLife, in that order of
  * reading. Each of the first three overrides those before it, and all of them override FishLife. */
-#include "base/config/commas.h"
+#include "base/commas.h"
 #include "stock/biology.h"
 #include "study/prior/lengths.h"
 

@@ -1,6 +1,6 @@
 /* Tells the commas of a list from those that were meant as decimal or thousands marks. */
-#ifndef GLAUCA_BASE_CONFIG_COMMAS_H
-#define GLAUCA_BASE_CONFIG_COMMAS_H
+#ifndef GLAUCA_BASE_COMMAS_H
+#define GLAUCA_BASE_COMMAS_H
 
 #include "base/error.h"
 

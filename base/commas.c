@@ -1,4 +1,4 @@
-#include "base/config/commas.h"
+#include "base/commas.h"
 
 #include <ctype.h>
 #include <string.h>
