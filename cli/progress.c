@@ -1,7 +1,7 @@
 #include "cli/progress.h"
 
 #include "cli/console.h"
-#include "cli/signals.h"
+#include "base/os/process.h"
 #include "results/overview.h"
 
 #include <stdio.h>

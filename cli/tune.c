@@ -2,7 +2,7 @@
 #include "cli/console.h"
 #include "cli/progress.h"
 #include "cli/shipped.h"
-#include "cli/signals.h"
+#include "base/os/process.h"
 
 #include <errno.h>
 #include <stdlib.h>

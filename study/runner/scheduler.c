@@ -1,7 +1,7 @@
 #include "study/runner/scheduler.h"
 
 #include "base/config/field.h"
-#include "base/io/cpu_quota.h"
+#include "base/os/cpu_quota.h"
 #include "base/words.h"
 #include "results/shard_files.h"
 

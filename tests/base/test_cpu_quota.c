@@ -1,5 +1,5 @@
 /* Quotas, on mock copies of /proc/self and of the mounted groups. */
-#include "base/io/cpu_quota.h"
+#include "base/os/cpu_quota.h"
 #include "tests/support/support.h"
 
 static void put(const char *path, const char *content)

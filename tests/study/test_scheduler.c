@@ -1,5 +1,5 @@
 /* Shards and threads, with a scheduler's variables set by hand. tests/cluster/run has real ones. */
-#include "base/io/cpu_quota.h"
+#include "base/os/cpu_quota.h"
 #include "tests/support/support.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* Another program, joined to this one by pipes. Neither it nor anything that it starts outlives
  * this process, even if this one is killed. */
-#ifndef GLAUCA_BASE_IO_CHILD_H
-#define GLAUCA_BASE_IO_CHILD_H
+#ifndef GLAUCA_BASE_OS_CHILD_H
+#define GLAUCA_BASE_OS_CHILD_H
 
 #include "base/error.h"
 

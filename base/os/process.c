@@ -1,4 +1,4 @@
-#include "cli/signals.h"
+#include "base/os/process.h"
 
 #include <signal.h>
 

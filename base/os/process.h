@@ -1,6 +1,6 @@
 /* Lets a long command stop cleanly. */
-#ifndef GLAUCA_CLI_SIGNALS_H
-#define GLAUCA_CLI_SIGNALS_H
+#ifndef GLAUCA_BASE_OS_PROCESS_H
+#define GLAUCA_BASE_OS_PROCESS_H
 
 #include "base/error.h"
 

@@ -1,7 +1,7 @@
 /* Between this process and the program stands a guardian, which does nothing but watch a socket.
  * When our end closes, for whatever reason, it kills the program and all of its descendants.
  * This process has threads, so the code that runs after a fork takes no locks. */
-#include "base/io/child.h"
+#include "base/os/child.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 /* The formats are those of cgroups(7) and proc(5). A file that is absent or unreadable sets no
  * limit: most groups have no quota, and the worst outcome is a slower run. */
-#include "base/io/cpu_quota.h"
+#include "base/os/cpu_quota.h"
 
 #include <limits.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* The limit that Linux's control groups put on CPU time, as containers and some schedulers do. It
  * does not show in the affinity mask. */
-#ifndef GLAUCA_BASE_IO_CPU_QUOTA_H
-#define GLAUCA_BASE_IO_CPU_QUOTA_H
+#ifndef GLAUCA_BASE_OS_CPU_QUOTA_H
+#define GLAUCA_BASE_OS_CPU_QUOTA_H
 
 #include <stddef.h>
 
