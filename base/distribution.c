@@ -89,7 +89,7 @@ static bool find_family(const char *name, Family *family, Error *error)
 /* "lower = 0" or "upper = 1", each at most once. The argument is cut at its equals sign. */
 static bool parse_bound(char *argument, Distribution *bounds)
 {
-    const char *name = word_trim(strsep(&argument, "="));
+    const char *name = word_trim(word_take(&argument, "="));
     const bool is_lower = word_is(name, "lower");
     bool *shown = is_lower ? &bounds->shows_lo : &bounds->shows_hi;
     if (argument == NULL || *shown || !(is_lower || word_is(name, "upper"))) {

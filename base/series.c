@@ -8,7 +8,7 @@
 static bool parse_point(char *point, double *x, double *y, Error *error)
 {
     char *second = point;
-    const char *first = word_trim(strsep(&second, ":"));
+    const char *first = word_trim(word_take(&second, ":"));
     if (second != NULL && number_parse(first, x) && number_parse(word_trim(second), y)) {
         return true;
     }

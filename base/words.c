@@ -19,6 +19,34 @@ bool word_starts(const char *word, const char *start)
     return strncasecmp(word, start, strlen(start)) == 0;
 }
 
+bool word_has(const char *word, const char *part)
+{
+    while (*word != '\0' && !word_starts(word, part)) {
+        word++;
+    }
+    return word_starts(word, part);
+}
+
+char *word_take(char **unread, const char *separators)
+{
+    char *word = *unread;
+    *unread = word != NULL ? strpbrk(word, separators) : NULL;
+    if (*unread != NULL) {
+        *(*unread)++ = '\0';
+    }
+    return word;
+}
+
+char *word_last_before(const char *text, char *end, char c)
+{
+    while (end != NULL && end > text) {
+        if (*--end == c) {
+            return end;
+        }
+    }
+    return NULL;
+}
+
 bool word_in(const char *word, const char *const *null_terminated)
 {
     for (const char *const *other = null_terminated; *other != NULL; other++) {

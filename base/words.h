@@ -30,9 +30,17 @@ typedef struct {
 
 bool word_is(const char *a, const char *b); /* ignoring letter case */
 bool word_starts(const char *word, const char *start);
+bool word_has(const char *word, const char *part);
 bool word_in(const char *word, const char *const *null_terminated);
 char *word_trim(char *text);         /* in place */
 size_t word_width(const char *utf8); /* in characters */
+
+/* Cuts *unread at the first of those characters, and returns what came before. *unread becomes what
+ * follows, or NULL if there was none of them. Given NULL, it returns NULL. */
+char *word_take(char **unread, const char *separators);
+
+/* The last `c` before `end`. NULL if there is none, or if `end` is NULL. */
+char *word_last_before(const char *text, char *end, char c);
 
 /* In place: drops a pair of plain or typographic quotes, such as R users put around names. */
 char *word_unquote(char *text);

@@ -39,7 +39,7 @@ static bool take_option(Arguments *arguments, int argc, char **argv, int *at, Er
 {
     const Command *command = arguments->command;
     char *value = argv[*at];
-    Suggestion suggestion = {.word = strsep(&value, "=")};
+    Suggestion suggestion = {.word = word_take(&value, "=")};
     for (size_t i = 0; i < count_options(command); i++) {
         const Option *option = &command->options[i];
         suggestion_offer(&suggestion, option->name);

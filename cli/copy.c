@@ -4,7 +4,6 @@
 
 #include <errno.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum { MOST_FILES = 32 };
 
@@ -33,9 +32,8 @@ static bool print_choices(const char *root, Arena *arena, Error *error)
     Text text = {0};
     for (size_t i = 0; i < COUNT_OF(KINDS); i++) {
         const char *folder = arena_printf(arena, error, "%s%s", root, KINDS[i][0]);
-        text.failed = text.failed || folder == NULL;
         text_printf(&text, "%s:\n  ", KINDS[i][1]);
-        shipped_list(folder != NULL ? folder : "", &text);
+        text.failed = text.failed || folder == NULL || !shipped_list(folder, &text, arena, error);
         text_add(&text, "\n");
     }
     text_add(&text, "Scripts for a cluster:\n  slurm\nEstimators in R and Python, for engine = "
@@ -115,7 +113,7 @@ static bool write_copy(Copy file, Error *error)
     if (!written) {
         return false;
     }
-    if (word_starts(file.content, "#!") && chmod(file.to, 0755) != 0) {
+    if (word_starts(file.content, "#!") && !file_make_runnable(file.to)) {
         return FAIL_RUNTIME(error, "%s: cannot make it executable (%s); run it with sh", file.to,
                             strerror(errno));
     }

@@ -1,16 +1,14 @@
+#include "base/os/process.h"
 #include "base/version.h"
 #include "cli/command.h"
 #include "cli/console.h"
 #include "em/models/production/kernel/kernel.h"
 #include "study/runner/scheduler.h"
 
-#include <fcntl.h>
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_version.h>
-#include <signal.h>
 #include <sqlite3.h>
 #include <string.h>
-#include <unistd.h>
 
 static const Command *const COMMANDS[] = {
     &RUN_COMMAND,      &REPORT_COMMAND, &QUERY_COMMAND, &MERGE_COMMAND,  &TRUTH_COMMAND,
@@ -100,27 +98,12 @@ static bool dispatch(int argc, char **argv, Error *error)
     return false;
 }
 
-/* A file that took the number of a closed stream would get that stream's text. Notes may be lost,
- * but results must not seem to have been written, so only standard error is opened to write. */
-static bool fill_closed_streams(void)
-{
-    bool ok = true;
-    for (int stream = STDIN_FILENO; ok && stream <= STDERR_FILENO; stream++) {
-        ok = fcntl(stream, F_GETFD) != -1 ||
-             open("/dev/null", stream == STDERR_FILENO ? O_WRONLY : O_RDONLY) == stream;
-    }
-    return ok;
-}
-
 int main(int argc, char **argv)
 {
-    if (!fill_closed_streams()) {
+    if (!process_prepare()) {
         return ERROR_RUNTIME;
     }
-    /* Each of these failures is to come back as an error, and not to end the process. */
-    (void)gsl_set_error_handler_off();
-    (void)signal(SIGPIPE, SIG_IGN);
-    (void)signal(SIGXFSZ, SIG_IGN);
+    (void)gsl_set_error_handler_off(); /* its failures come back as errors */
     Error error = {ERROR_RUNTIME, ""};
     if (dispatch(argc - 1, argv + 1, &error)) {
         return 0;

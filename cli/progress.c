@@ -1,24 +1,11 @@
 #include "cli/progress.h"
 
-#include "cli/console.h"
 #include "base/os/process.h"
+#include "cli/console.h"
 #include "results/overview.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
-
-/* 0 if standard error is not a terminal that can redraw a line. */
-static int terminal_width(void)
-{
-    const char *terminal = getenv("TERM");
-    struct winsize size = {0};
-    if (!isatty(STDERR_FILENO) || (terminal != NULL && word_is(terminal, "dumb"))) {
-        return 0;
-    }
-    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
-}
 
 void progress_erase(ProgressDisplay *display)
 {
@@ -132,7 +119,7 @@ bool progress_run(const Study *study, RunOptions options, Error *error)
 {
     ProgressDisplay display = {0};
     Progress progress = {0};
-    options.stop = signals_catch(error);
+    options.stop = process_catch_stops(error);
     options.report = progress_show;
     options.context = &display;
     options.on_silence = progress_note_silence;

@@ -4,44 +4,35 @@
 #include "base/io/file.h"
 #include "cli/console.h"
 
-#include <dirent.h>
-#include <limits.h>
-#include <stdlib.h>
 #include <string.h>
 
 const char *shipped_folder(Arena *arena, Error *error)
 {
     static const char *const places[] = {"../share/glauca/scenarios", "../scenarios",
                                          "../../scenarios"};
-    char program[PATH_MAX];
-    char folder[PATH_MAX];
-    for (size_t i = 0; i < COUNT_OF(places) && realpath("/proc/self/exe", program) != NULL; i++) {
+    const char *program = path_of_this_program(arena, error);
+    const char *folder = program != NULL ? "" : NULL;
+    for (size_t i = 0;
+         i < COUNT_OF(places) && folder != NULL && *folder == '\0' && *program != '\0'; i++) {
         const char *candidate = path_beside(program, places[i], arena, error);
-        if (candidate == NULL) {
-            return NULL;
-        }
-        if (realpath(candidate, folder) != NULL) {
-            return arena_printf(arena, error, "%s/", folder);
-        }
+        folder = candidate != NULL ? path_resolve(candidate, arena, error) : NULL;
     }
-    return "";
+    return folder != NULL && *folder != '\0' ? arena_printf(arena, error, "%s/", folder) : folder;
 }
 
-static int is_ini(const struct dirent *entry)
+bool shipped_list(const char *folder, Text *names, Arena *arena, Error *error)
 {
-    return strcmp(entry->d_name + path_stem_length(entry->d_name), ".ini") == 0;
-}
-
-void shipped_list(const char *folder, Text *names)
-{
-    struct dirent **entries = NULL;
-    const int count = scandir(folder, &entries, is_ini, alphasort);
-    for (int i = 0; i < count; i++) {
-        text_printf(names, "%s%.*s", i == 0 ? "" : ", ", (int)path_stem_length(entries[i]->d_name),
-                    entries[i]->d_name);
-        free(entries[i]);
+    Words files;
+    const bool ok = folder_list(folder, arena, &files, error);
+    const char *separator = "";
+    for (size_t i = 0; i < files.count; i++) {
+        const size_t stem = path_stem_length(files.items[i]);
+        if (strcmp(files.items[i] + stem, ".ini") == 0) {
+            text_printf(names, "%s%.*s", separator, (int)stem, files.items[i]);
+            separator = ", ";
+        }
     }
-    free(entries);
+    return ok;
 }
 
 const char *shipped_find(const char *name, const char *subfolder, Arena *arena, Error *error)
@@ -53,11 +44,12 @@ const char *shipped_find(const char *name, const char *subfolder, Arena *arena, 
     const char *folder = root == NULL ? NULL : arena_printf(arena, error, "%s%s", root, subfolder);
     const char *path = folder == NULL ? NULL : arena_printf(arena, error, "%s%s.ini", folder, name);
     if (path != NULL && !file_exists(path)) {
-        (void)FAIL_INPUT(error, "%s: no such file; check the name and the folder", name);
         Text names = {0};
-        shipped_list(folder, &names);
-        error_append(error, "%s%s", names.length > 0 ? ", or use a shipped one: " : "",
-                     text_string(&names));
+        if (shipped_list(folder, &names, arena, error)) {
+            (void)FAIL_INPUT(error, "%s: no such file; check the name and the folder%s%s", name,
+                             names.length > 0 ? ", or use a shipped one: " : "",
+                             text_string(&names));
+        }
         text_free(&names);
         return NULL;
     }

@@ -10,7 +10,7 @@
 const char *shipped_folder(Arena *arena, Error *error);
 
 /* The names of the INI files in a folder, between commas. */
-void shipped_list(const char *folder, Text *names);
+bool shipped_list(const char *folder, Text *names, Arena *arena, Error *error);
 
 /* `name` itself if that is a file, or else the shipped `subfolder`name.ini. */
 const char *shipped_find(const char *name, const char *subfolder, Arena *arena, Error *error);

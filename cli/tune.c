@@ -1,13 +1,12 @@
 #include "study/tune/tune.h"
+#include "base/os/files.h"
+#include "base/os/process.h"
 #include "cli/console.h"
 #include "cli/progress.h"
 #include "cli/shipped.h"
-#include "base/os/process.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* A check this many standard errors from the target is unlikely to be chance. */
 #define DOUBTFUL 3
@@ -93,22 +92,6 @@ static bool print_result(const Arguments *arguments, const TuneRequest *request,
                 request->metric, request->target));
 }
 
-static char *make_scratch_file(Arena *arena, Error *error)
-{
-    const char *folder = getenv("TMPDIR");
-    char *path = arena_printf(arena, error, "%s/glauca-tune-XXXXXX",
-                              folder != NULL && *folder != '\0' ? folder : "/tmp");
-    const int descriptor = path != NULL ? mkstemp(path) : -1;
-    if (path != NULL && (descriptor < 0 || close(descriptor) != 0)) {
-        (void)FAIL_RUNTIME(
-            error,
-            "%s: cannot make a scratch file (%s); set TMPDIR to a folder that you can write to",
-            path, strerror(errno));
-        return NULL;
-    }
-    return path;
-}
-
 static bool tune(Arguments *arguments, Error *error)
 {
     TuneRequest request;
@@ -117,8 +100,9 @@ static bool tune(Arguments *arguments, Error *error)
     if (!read_request(arguments, &request, error)) {
         return false;
     }
-    const atomic_int *stop = signals_catch(error);
-    const char *path = stop != NULL ? make_scratch_file(&arguments->arena, error) : NULL;
+    const atomic_int *stop = process_catch_stops(error);
+    const char *path =
+        stop != NULL ? file_make_scratch("glauca-tune", &arguments->arena, error) : NULL;
     if (path == NULL) {
         return false;
     }
@@ -134,7 +118,7 @@ static bool tune(Arguments *arguments, Error *error)
                                option_value(arguments, "--keep-going") != NULL};
     const bool ok = tune_run(&request, &arguments->arena, &result, error);
     progress_erase(&display);
-    if (unlink(path) != 0) {
+    if (remove(path) != 0) {
         console_note("warning: %s: could not delete this scratch file", path);
     }
     return ok && print_result(arguments, &request, &result, error);

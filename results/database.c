@@ -3,13 +3,11 @@
 #include "base/io/file.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { READER_PATIENCE_MS = 60000, WRITER_PATIENCE_MS = 200, MAX_COLUMNS = 128 };
 
@@ -149,7 +147,7 @@ static bool check_identity(Database *database, bool may_be_empty, Error *error)
 static bool connect(Database *database, Error *error)
 {
     Text name = {0};
-    text_printf(&name, "%s%s", database->path[0] == '/' ? "" : "./", database->path);
+    text_printf(&name, "%s%s", path_is_from_root(database->path) ? "" : "./", database->path);
     bool ok = text_check(&name, error);
     if (ok) {
         int status = sqlite3_open_v2(name.data, &database->handle,
@@ -174,31 +172,26 @@ bool database_open(Database *database, const char *path, Error *error)
            database_run(database, error, "PRAGMA query_only = ON");
 }
 
-/* Locks a byte that SQLite does not use, for as long as the descriptor is open. The kernel
- * releases it when the process dies, so there is never a stale lock to clear. */
 static bool lock_out_other_writers(Database *database, Error *error)
 {
-    const int descriptor = open(database->path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (descriptor < 0) {
+    enum { UNUSED_BYTE = 0x40001000 }; /* by SQLite's own locks */
+    switch (file_lock(&database->lock, database->path, UNUSED_BYTE)) {
+    case LOCK_TAKEN:
+        return true;
+    case LOCK_CANNOT_WRITE:
         return FAIL_RUNTIME(error, "%s: cannot write it (%s); choose another place", database->path,
                             strerror(errno));
-    }
-    database->lock = descriptor;
-    struct flock range = {
-        .l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = 0x40001000, .l_len = 1};
-    if (fcntl(descriptor, F_OFD_SETLK, &range) == 0) {
-        return true;
-    }
-    if (errno == EAGAIN || errno == EACCES) {
+    case LOCK_IN_USE:
         return FAIL_RUNTIME(error,
                             "%s: another glauca is writing to it; wait for that one, or give "
                             "each run its own --db or --shard",
                             database->path);
+    default:
+        return FAIL_RUNTIME(error,
+                            "%s: this file system cannot lock files (%s); write the database to "
+                            "one that can, such as the node's own disk",
+                            database->path, strerror(errno));
     }
-    return FAIL_RUNTIME(error,
-                        "%s: this file system cannot lock files (%s); write the database to "
-                        "one that can, such as the node's own disk",
-                        database->path, strerror(errno));
 }
 
 bool database_open_to_write(Database *database, const char *path, Error *error)
@@ -212,9 +205,7 @@ void database_close(Database *database)
 {
     /* Neither can lose data: whatever was committed is already on disk. */
     (void)sqlite3_close_v2(database->handle);
-    if (database->lock > 0) {
-        (void)close(database->lock);
-    }
+    file_unlock(&database->lock);
     *database = (Database){0};
 }
 

@@ -3,6 +3,7 @@
 #define GLAUCA_RESULTS_DATABASE_H
 
 #include "base/arena.h"
+#include "base/os/files.h"
 #include "base/text.h"
 
 #include <sqlite3.h>
@@ -34,7 +35,7 @@ const ResultNames *result_names(Parts parts);
 typedef struct {
     sqlite3 *handle;
     const char *path;
-    int lock;      /* the descriptor that holds the writer's lock, or 0 */
+    FileLock lock; /* the writer's */
     bool is_empty; /* opened for writing, and without tables yet */
     int format;
     DatabaseKind kind;

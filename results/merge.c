@@ -100,7 +100,7 @@ static bool gather(Merge *merge, size_t input, Error *error)
     Database *out = &merge->store.database;
     const char *path = merge->inputs[input];
     Text sql = {0};
-    text_printf(&sql, "ATTACH '%s' || ", path[0] == '/' ? "" : "./");
+    text_printf(&sql, "ATTACH '%s' || ", path_is_from_root(path) ? "" : "./");
     text_add_quoted(&sql, path, '\'');
     text_add(&sql, " AS shard; BEGIN");
     Quantity absent = 0;

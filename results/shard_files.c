@@ -2,7 +2,6 @@
 
 #include "base/io/file.h"
 
-#include <glob.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,31 +12,23 @@ const char *shard_files_path(const char *path, Shard shard, Arena *arena, Error 
                         shard.count, path + stem);
 }
 
-static void add_literally(Text *pattern, const char *text, size_t length)
-{
-    for (size_t i = 0; i < length; i++) {
-        text_printf(pattern, "%s%c", strchr("*?[\\", text[i]) != NULL ? "\\" : "", text[i]);
-    }
-}
-
 bool shard_files_most(const char *path, size_t *most, Error *error)
 {
-    const size_t stem = path_stem_length(path);
-    Text pattern = {0};
-    add_literally(&pattern, path, stem);
-    text_add(&pattern, ".shard-[0-9]*-of-[0-9]*");
-    add_literally(&pattern, path + stem, strlen(path + stem));
-    glob_t found = {0};
-    const bool ok =
-        text_check(&pattern, error) &&
-        (glob(pattern.data, GLOB_NOSORT, NULL, &found) != GLOB_NOSPACE || FAIL_MEMORY(error));
+    Arena arena = {0};
+    Words files = {0};
+    const char *folder = path_beside(path, ".", &arena, error);
+    const bool ok = folder != NULL && folder_list(folder, &arena, &files, error);
+    const char *name = path_name(path);
+    const size_t stem = path_stem_length(name);
     *most = 0;
-    for (size_t i = 0; ok && i < found.gl_pathc; i++) {
-        const char *of = strstr(found.gl_pathv[i] + stem, "-of-");
-        const size_t count = of != NULL ? strtoul(of + strlen("-of-"), NULL, 10) : 0;
-        *most = count > *most ? count : *most;
+    for (size_t i = 0; i < files.count; i++) {
+        const char *file = files.items[i];
+        const bool is_shard = strncmp(file, name, stem) == 0 && word_starts(file + stem, ".shard-");
+        const char *of = is_shard ? strstr(file + stem, "-of-") : NULL;
+        char *extension = NULL;
+        const size_t count = of != NULL ? strtoul(of + strlen("-of-"), &extension, 10) : 0;
+        *most = count > *most && strcmp(extension, name + stem) == 0 ? count : *most;
     }
-    globfree(&found);
-    text_free(&pattern);
+    arena_free(&arena);
     return ok;
 }

@@ -186,7 +186,7 @@ bool methods_needs_stock(const Section *section, size_t scenario)
     section_fill(section, scenario, &keys);
     return uses(&keys, LESLIE) || uses(&keys, PINNED) ||
            (methods_is_derived(section, scenario) && keys.curve.hmsy == 0) ||
-           (keys.steepness != NULL && strcasestr(keys.steepness, "stock") != NULL);
+           (keys.steepness != NULL && word_has(keys.steepness, "stock"));
 }
 
 bool methods_given_curve(const Section *section, size_t scenario, DerivedCurve *curve)

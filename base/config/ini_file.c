@@ -96,7 +96,7 @@ static bool strip_comment(char *line, Place place, Error *error)
 /* The next line, trimmed and without its comment. */
 static char *read_line(char **unread, Place *last, Error *error)
 {
-    char *line = strsep(unread, "\n");
+    char *line = word_take(unread, "\n");
     last->line++;
     return strip_comment(line, *last, error) ? word_trim(line) : NULL;
 }
@@ -198,7 +198,7 @@ static bool assign(IniFile *ini, const char *assignment, Arena *arena, Error *er
         return false;
     }
     char *equals = find_equals(ini, section);
-    char *dot = equals == NULL ? NULL : memrchr(section, '.', (size_t)(equals - section));
+    char *dot = word_last_before(section, equals, '.');
     if (dot == NULL) {
         return FAIL_AT(error, place, "write SECTION.KEY=VALUE, as in --set study.replicates=10");
     }

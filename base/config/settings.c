@@ -80,7 +80,8 @@ static bool find_section(const Builder *builder, const IniEntry *entry, Section 
     *section = NULL;
     char *name = arena_copy(builder->arena, entry->section, strlen(entry->section), builder->error);
     SectionType type = 0;
-    if (name == NULL || !find_type(builder, word_trim(strsep(&name, ".")), entry->place, &type)) {
+    if (name == NULL ||
+        !find_type(builder, word_trim(word_take(&name, ".")), entry->place, &type)) {
         return false;
     }
     const char *trimmed = name == NULL ? "" : word_trim(name);

@@ -1,13 +1,13 @@
 #include "base/io/file.h"
 
+#include "base/os/process.h"
+
 #include <errno.h>
 #include <iconv.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 static bool read_bytes(const char *path, Text *bytes, Error *error)
 {
@@ -149,13 +149,12 @@ static bool fail_to_write(const FileWriter *writer, Error *error)
 bool file_begin(FileWriter *writer, const char *path, Error *error)
 {
     *writer = (FileWriter){.path = path};
-    struct stat status;
-    if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && is_database(path)) {
+    if (path_kind(path) == PATH_FILE && is_database(path)) {
         return FAIL_INPUT(error, "%s: is a database, and would be lost; choose another name", path);
     }
     /* Renaming over a device, a pipe or a link would replace it, so those are written through. */
-    if (lstat(path, &status) != 0 || S_ISREG(status.st_mode)) {
-        text_printf(&writer->draft, "%s.%ld.part", path, (long)getpid());
+    if (!path_is_link(path) && path_kind(path) <= PATH_FILE) {
+        text_printf(&writer->draft, "%s.%ld.part", path, process_id());
     }
     if (!text_check(&writer->draft, error) || !file_make_parent_folders(path, error)) {
         return false;
@@ -177,7 +176,7 @@ bool file_end(FileWriter *writer, bool ok, Error *error)
     if (writer->file != NULL && fclose(writer->file) != 0 && ok) {
         ok = fail_to_write(writer, error);
     }
-    if (ok && has_draft && rename(writer->draft.data, writer->path) != 0) {
+    if (ok && has_draft && !file_move(writer->draft.data, writer->path)) {
         ok = fail_to_write(writer, error);
     }
     if (!ok && has_draft) {
@@ -193,52 +192,4 @@ bool file_write(const char *path, const Text *content, Error *error)
     const bool ok = text_check(content, error) && file_begin(&writer, path, error) &&
                     file_append(&writer, content, error);
     return file_end(&writer, ok, error);
-}
-
-bool file_make_parent_folders(const char *path, Error *error)
-{
-    char *folder = strdup(path);
-    if (folder == NULL) {
-        return FAIL_MEMORY(error);
-    }
-    bool ok = true;
-    for (char *slash = strchr(folder, '/'); ok && slash != NULL; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        if (slash != folder && mkdir(folder, 0777) != 0 && errno != EEXIST) {
-            ok = FAIL_RUNTIME(error, "%s: cannot make the folder (%s); choose another place",
-                              folder, strerror(errno));
-        }
-        *slash = '/';
-    }
-    free(folder);
-    return ok;
-}
-
-bool file_exists(const char *path)
-{
-    struct stat status;
-    return stat(path, &status) == 0 && !S_ISDIR(status.st_mode);
-}
-
-bool file_is_same(const char *a, const char *b)
-{
-    struct stat first;
-    struct stat second;
-    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
-char *path_beside(const char *anchor, const char *path, Arena *arena, Error *error)
-{
-    const char *slash = strrchr(anchor, '/');
-    const int folder_length = slash == NULL || path[0] == '/' ? 0 : (int)(slash - anchor) + 1;
-    return arena_printf(arena, error, "%.*s%s", folder_length, anchor, path);
-}
-
-size_t path_stem_length(const char *path)
-{
-    const char *dot = strrchr(path, '.');
-    const bool has_extension =
-        dot != NULL && dot != path && dot[-1] != '/' && strchr(dot, '/') == NULL;
-    return has_extension ? (size_t)(dot - path) : strlen(path);
 }

@@ -2,7 +2,7 @@
 #ifndef GLAUCA_BASE_IO_FILE_H
 #define GLAUCA_BASE_IO_FILE_H
 
-#include "base/arena.h"
+#include "base/os/files.h"
 #include "base/text.h"
 
 #include <stdio.h>
@@ -29,15 +29,5 @@ typedef struct {
 bool file_begin(FileWriter *writer, const char *path, Error *error);
 bool file_append(FileWriter *writer, const Text *content, Error *error);
 bool file_end(FileWriter *writer, bool ok, Error *error);
-
-bool file_make_parent_folders(const char *path, Error *error);
-bool file_exists(const char *path);
-bool file_is_same(const char *a, const char *b);
-
-/* `path` as seen from the folder that holds `anchor`. */
-char *path_beside(const char *anchor, const char *path, Arena *arena, Error *error);
-
-/* The length of `path` without its extension. */
-size_t path_stem_length(const char *path);
 
 #endif

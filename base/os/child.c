@@ -183,13 +183,51 @@ bool child_start(Child *child, char *const *words, const char *folder, Error *er
     return true;
 }
 
-bool child_wait(Child *child, double seconds, int *status)
+bool child_is_running(const Child *child)
+{
+    return child->guardian != 0;
+}
+
+void child_poll(const Child *child, bool marked[CHILD_LIFELINE], int milliseconds)
+{
+    struct pollfd ends[CHILD_LIFELINE];
+    for (ChildEnd end = 0; end < CHILD_LIFELINE; end++) {
+        ends[end] = (struct pollfd){marked[end] ? child->ends[end] : -1,
+                                    end == CHILD_INPUT ? POLLOUT : POLLIN, 0};
+    }
+    const bool is_any_ready = poll(ends, COUNT_OF(ends), milliseconds) > 0;
+    for (ChildEnd end = 0; end < CHILD_LIFELINE; end++) {
+        marked[end] = is_any_ready && ends[end].revents != 0;
+    }
+}
+
+long child_read(const Child *child, ChildEnd end, char *bytes, size_t most)
+{
+    return read(child->ends[end], bytes, most);
+}
+
+size_t child_write(const Child *child, const char *bytes, size_t count)
+{
+    const ssize_t taken = write(child->ends[CHILD_INPUT], bytes, count);
+    return taken >= 0 ? (size_t)taken : errno == EPIPE ? count : 0;
+}
+
+bool child_wait(Child *child, double seconds, ChildExit *how)
 {
     (void)close(child->ends[CHILD_INPUT]);
     child->ends[CHILD_INPUT] = -1;
     struct pollfd lifeline = {child->ends[CHILD_LIFELINE], POLLIN, 0};
-    return poll(&lifeline, 1, (int)(1000 * seconds)) > 0 &&
-           read(lifeline.fd, status, sizeof *status) == sizeof *status;
+    int status = 0;
+    if (poll(&lifeline, 1, (int)(1000 * seconds)) <= 0 ||
+        read(lifeline.fd, &status, sizeof status) != sizeof status) {
+        return false;
+    }
+    /* A shell passes on a signal as a status 128 higher. */
+    const int number = WIFSIGNALED(status) ? WTERMSIG(status) : WEXITSTATUS(status) - 128;
+    const bool is_stop = number == SIGTERM || number == SIGINT || number == SIGHUP;
+    *how = WIFSIGNALED(status) ? (ChildExit){number, strsignal(number), is_stop}
+                               : (ChildExit){WEXITSTATUS(status), NULL, is_stop};
+    return true;
 }
 
 void child_end(Child *child)

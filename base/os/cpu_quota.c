@@ -2,6 +2,8 @@
  * limit: most groups have no quota, and the worst outcome is a slower run. */
 #include "base/os/cpu_quota.h"
 
+#include "base/words.h"
+
 #include <limits.h>
 #include <math.h>
 #include <stdbool.h>
@@ -9,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 typedef enum { CGROUP_V1, CGROUP_V2 } Version;
 
@@ -74,7 +77,7 @@ static double quota_of_group(const char *group, const char *root, const char *mo
 static bool lists_cpu(char *list)
 {
     while (list != NULL) {
-        if (strcmp(strsep(&list, ",\n"), "cpu") == 0) {
+        if (strcmp(word_take(&list, ",\n"), "cpu") == 0) {
             return true;
         }
     }
@@ -85,9 +88,9 @@ static bool lists_cpu(char *list)
 static char *take_word(char **line, size_t skipped)
 {
     for (size_t i = 0; i < skipped; i++) {
-        (void)strsep(line, " ");
+        (void)word_take(line, " ");
     }
-    return *line != NULL ? strsep(line, " ") : "";
+    return *line != NULL ? word_take(line, " ") : "";
 }
 
 /* "ID PARENT DEVICE ROOT MOUNT_POINT ... - TYPE SOURCE OPTIONS" */
@@ -110,9 +113,9 @@ static double quota_in_mount(char *line, const char *group, Version version)
 /* "ID:CONTROLLERS:GROUP", with no controllers in version 2. */
 static double quota_of_membership(const char *process, char *membership)
 {
-    (void)strsep(&membership, ":");
-    char *controllers = strsep(&membership, ":");
-    const char *group = strsep(&membership, "\n");
+    (void)word_take(&membership, ":");
+    char *controllers = word_take(&membership, ":");
+    const char *group = word_take(&membership, "\n");
     if (group == NULL) {
         return INFINITY;
     }
@@ -131,6 +134,12 @@ static double quota_of_membership(const char *process, char *membership)
     free(line);
     (void)fclose(mounts);
     return least;
+}
+
+size_t cpu_count(void)
+{
+    const long online = sysconf(_SC_NPROCESSORS_ONLN);
+    return online > 0 ? (size_t)online : 1;
 }
 
 size_t cpu_quota(const char *process)

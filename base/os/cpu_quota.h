@@ -5,8 +5,13 @@
 
 #include <stddef.h>
 
+#define THIS_PROCESS "/proc/self"
+
+/* Of the whole machine. */
+size_t cpu_count(void);
+
 /* The tightest quota of a process's groups and their ancestors, in CPUs and rounded up. SIZE_MAX
- * if there is none, or none can be read. `process` is a folder such as /proc/self. */
+ * if there is none, or none can be read. `process` is a folder such as THIS_PROCESS. */
 size_t cpu_quota(const char *process);
 
 #endif

@@ -1,6 +1,27 @@
 #include "base/os/process.h"
 
+#include "base/words.h"
+
+#include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <time.h>
+#include <unistd.h>
+
+/* A file that took the number of a closed stream would get that stream's text. Notes may be lost,
+ * but results must not seem to have been written, so only standard error is opened to write. */
+bool process_prepare(void)
+{
+    bool ok = true;
+    for (int stream = STDIN_FILENO; ok && stream <= STDERR_FILENO; stream++) {
+        ok = fcntl(stream, F_GETFD) != -1 ||
+             open("/dev/null", stream == STDERR_FILENO ? O_WRONLY : O_RDONLY) == stream;
+    }
+    return ok && signal(SIGPIPE, SIG_IGN) != SIG_ERR && signal(SIGXFSZ, SIG_IGN) != SIG_ERR;
+}
 
 static atomic_int stop_signal;
 
@@ -9,7 +30,7 @@ static void ask_to_stop(int number)
     stop_signal = number;
 }
 
-const atomic_int *signals_catch(Error *error)
+const atomic_int *process_catch_stops(Error *error)
 {
     static const int numbers[] = {SIGINT, SIGTERM, SIGHUP, SIGXCPU};
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {
@@ -24,4 +45,59 @@ const atomic_int *signals_catch(Error *error)
         }
     }
     return &stop_signal;
+}
+
+long process_id(void)
+{
+    return getpid();
+}
+
+void process_sleep(int milliseconds)
+{
+    (void)poll(NULL, 0, milliseconds);
+}
+
+static double read_clock(clockid_t clock)
+{
+    struct timespec now;
+    return clock_gettime(clock, &now) == 0 ? (double)now.tv_sec + 1e-9 * (double)now.tv_nsec : 0;
+}
+
+double clock_elapsed(void)
+{
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+double clock_cpu(void)
+{
+    return read_clock(CLOCK_THREAD_CPUTIME_ID);
+}
+
+/* Huge pages would take 2 MB at each touch. A kernel without them refuses the advice, which does no
+ * harm. */
+void *pages_map(size_t bytes)
+{
+    void *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (pages == MAP_FAILED) {
+        return NULL;
+    }
+    (void)madvise(pages, bytes, MADV_NOHUGEPAGE);
+    return pages;
+}
+
+void pages_unmap(void *pages, size_t bytes)
+{
+    if (pages != NULL) {
+        (void)munmap(pages, bytes);
+    }
+}
+
+int terminal_width(void)
+{
+    const char *terminal = getenv("TERM");
+    struct winsize size = {0};
+    if (!isatty(STDERR_FILENO) || (terminal != NULL && word_is(terminal, "dumb"))) {
+        return 0;
+    }
+    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }

@@ -17,7 +17,7 @@ double source_parameter(Source *source, const char *part)
     Cursor *cursor = &source->cursor;
     cursor_open(cursor, &source->report, SS_PARAMETERS, &unused);
     while (cursor_next(cursor)) {
-        if (strcasestr(cursor_word(cursor, 1), part) != NULL) {
+        if (word_has(cursor_word(cursor, 1), part)) {
             return cursor_value(cursor, 2);
         }
     }

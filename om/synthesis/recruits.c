@@ -53,7 +53,7 @@ static bool read_parameters(Source *source, double values[2], bool *varies)
     while (cursor_next(cursor)) {
         const char *label = cursor_word(cursor, 1);
         if (count == 1 && source->function == SS_ALPHA_BETA &&
-            !(word_starts(label, "SR_") && strcasestr(label, "alpha") != NULL)) {
+            !(word_starts(label, "SR_") && word_has(label, "alpha"))) {
             continue;
         }
         *varies = *varies || (count > 1 && word_starts(label, first));
@@ -63,7 +63,7 @@ static bool read_parameters(Source *source, double values[2], bool *varies)
         }
         count += count > 0 || word_starts(label, "SR_LN(R0)") ? 1 : 0;
     }
-    if (source->function == SS_ALPHA_BETA && strcasestr(first, "ln") != NULL) {
+    if (source->function == SS_ALPHA_BETA && word_has(first, "ln")) {
         values[0] = exp(values[0]);
     }
     return cursor->ok &&

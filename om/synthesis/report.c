@@ -86,7 +86,12 @@ static bool is_needless(const Reader *reader)
     if (reader->table == SS_AGE_SELECTIVITY) {
         return word_in(first, WORD_LIST("Aret", "Amort"));
     }
-    return reader->table == SS_NUMBERS && memmem(first, reader->length, "\0M", 3) != NULL;
+    bool is_mid_year = false;
+    for (const char *word = first; reader->table == SS_NUMBERS && word < first + reader->length;
+         word += strlen(word) + 1) {
+        is_mid_year = is_mid_year || (word > first && strcmp(word, "M") == 0);
+    }
+    return is_mid_year;
 }
 
 /* A list of the keywords comes before the last line that starts with DEFINITIONS. */

@@ -100,7 +100,7 @@ static bool list_efforts(Reader *reader, const Source *source, Columns *efforts)
             Column *column = &source->columns[i];
             const bool is_effort = column->meaning.kind == KIND_EFFORT &&
                                    (column->fault != NULL || column_count_values(column) > 0) &&
-                                   (pass > 0 || strcasestr(column->name, "effort") != NULL);
+                                   (pass > 0 || word_has(column->name, "effort"));
             if (column->role == ROLE_NONE && is_effort && !columns_add(reader, efforts, column)) {
                 return false;
             }

@@ -251,7 +251,7 @@ Meaning heading_meaning(const char *heading)
     const Tally tally = tally_words(heading, &meaning);
     meaning.limit = find_limit(&tally, &meaning);
     meaning.kind = find_kind(heading, &tally, &meaning);
-    const bool is_log = has_anywhere(&tally, WORD_LOG) || strcasestr(heading, "log") != NULL;
+    const bool is_log = has_anywhere(&tally, WORD_LOG) || word_has(heading, "log");
     meaning.spread = has_anywhere(&tally, WORD_CV) ? SPREAD_CV : SPREAD_SE;
     meaning.spread = is_log && meaning.spread == SPREAD_SE ? SPREAD_LOG_SE : meaning.spread;
     meaning.could_be_code = strlen(heading) <= 3 && tally.n_words == 1 &&

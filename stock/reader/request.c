@@ -1,5 +1,6 @@
 #include "stock/reader/request.h"
 
+#include "base/os/files.h"
 #include "base/words.h"
 
 #include <string.h>
@@ -11,8 +12,7 @@ void data_account_add(DataAccount *account, const char *role, const char *name, 
         sheet_texts(&account->rows, WORD_LIST("role", "name", "file", "note"));
         sheet_end_row(&account->rows);
     }
-    const char *slash = strrchr(file, '/');
-    sheet_texts(&account->rows, WORD_LIST(role, name, slash != NULL ? slash + 1 : file, note));
+    sheet_texts(&account->rows, WORD_LIST(role, name, path_name(file), note));
     sheet_end_row(&account->rows);
 }
 

@@ -88,7 +88,7 @@ static size_t spelt_out(const Column *errors, const Column *index)
     const char *name = index->label != NULL ? index->label : index->name;
     const size_t kind = word_starts(name, "index") ? 5 : word_starts(name, "cpue") ? 4 : 0;
     name += kind + (kind > 0 && strspn(name + kind, " ._") > 0 ? 1 : 0);
-    return strcasestr(errors->name, name) != NULL ? strlen(name) : 0;
+    return word_has(errors->name, name) ? strlen(name) : 0;
 }
 
 /* Of indices whose names differ only in punctuation, such as A.1 and A_1, each has its own. */

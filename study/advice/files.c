@@ -5,7 +5,6 @@
 #include "study/advice/steps.h"
 
 #include <ctype.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -108,15 +107,14 @@ static const char *value_to_write(Plan *plan, const DraftLine *line)
     const char *path = as_typed
                            ? entry->value
                            : path_beside(draft->path, entry->value, draft->arena, draft->error);
-    char whole[PATH_MAX];
+    const char *whole = path != NULL ? path_resolve(path, draft->arena, draft->error) : NULL;
     double number = 0;
-    draft->has_failed = draft->has_failed || path == NULL;
-    if (path == NULL || !file_exists(path) || number_parse(entry->value, &number) ||
-        realpath(path, whole) == NULL) {
+    draft->has_failed = draft->has_failed || whole == NULL;
+    if (whole == NULL || !file_exists(whole) || number_parse(entry->value, &number)) {
         return entry->value;
     }
     if (word_is(entry->key, "prior_file")) {
-        return draft_format(draft, "%s", whole);
+        return whole;
     }
     const char *name = draft_format(draft, "tables/%zu-%s.csv", plan->count, entry->key);
     plan_file(plan, name, file_read_text(path, draft->arena, draft->error));

@@ -10,7 +10,7 @@ static bool split_file_key(CatchKeys *keys, Arena *arena, Error *error)
 {
     char *file = arena_copy(arena, keys->file, strlen(keys->file), error);
     char *equals = file == NULL ? NULL : strrchr(file, '=');
-    char *comma = equals == NULL ? NULL : memrchr(file, ',', (size_t)(equals - file));
+    char *comma = word_last_before(file, equals, ',');
     if (comma != NULL && word_starts(comma + 1 + strspn(comma + 1, " \t"), "column")) {
         *comma = '\0';
         keys->file = word_trim(file);

@@ -249,8 +249,7 @@ static bool make_design(Study *study, Reading reading, Error *error)
 
 bool study_build(Study *study, IniFile *ini, const char *path, Reading reading, Error *error)
 {
-    const char *slash = strrchr(path, '/');
-    const char *file_name = slash != NULL ? slash + 1 : path;
+    const char *file_name = path_name(path);
     study->name = arena_copy(&study->arena, file_name, path_stem_length(file_name), error);
     study->derived = arena_array(&study->arena, 1, sizeof *study->derived, error);
     bool ok = study->name != NULL && study->derived != NULL &&

@@ -6,20 +6,12 @@
 #include "study/import/writer.h"
 
 #include <errno.h>
-#include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 /* In the order in which they are moved, so that a study that is there has its tables. */
 static const char *const ENTRIES[] = {TABLES_FOLDER, STUDY_FILE};
-
-static bool is_folder(const char *path)
-{
-    struct stat status;
-    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
-}
 
 static bool check_vacant(const char *folder, Arena *arena, Error *error)
 {
@@ -27,9 +19,8 @@ static bool check_vacant(const char *folder, Arena *arena, Error *error)
         return FAIL_INPUT(error, "\"%s\" is not a folder; name one for the study", folder);
     }
     for (size_t i = COUNT_OF(ENTRIES); i-- > 0;) {
-        struct stat status;
         const char *path = arena_printf(arena, error, "%s/%s", folder, ENTRIES[i]);
-        if (path == NULL || lstat(path, &status) == 0) {
+        if (path == NULL || path_is_link(path) || path_kind(path) != PATH_ABSENT) {
             return path != NULL &&
                    FAIL_INPUT(
                        error,
@@ -89,27 +80,20 @@ static bool publish(const char *draft, const char *folder, Arena *arena, Error *
         const char *from = arena_printf(arena, error, "%s/%s", draft, ENTRIES[i]);
         const char *to = arena_printf(arena, error, "%s/%s", folder, ENTRIES[i]);
         ok = from != NULL && to != NULL &&
-             (rename(from, to) == 0 ||
+             (file_move(from, to) ||
               FAIL_RUNTIME(error, "%s: cannot write it (%s); choose another folder", to,
                            strerror(errno)));
     }
     return ok;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
-{
-    (void)status;
-    (void)type;
-    (void)walk;
-    return remove(path);
-}
-
 bool import_run(const char *report, const char *folder, double tolerance, Arena *arena,
                 Import *import, Error *error)
 {
     Assessment *assessment = &import->assessment;
-    const char *path =
-        is_folder(report) ? arena_printf(arena, error, "%s/Report.sso", report) : report;
+    const char *path = path_kind(report) == PATH_FOLDER
+                           ? arena_printf(arena, error, "%s/Report.sso", report)
+                           : report;
     char *draft = arena_printf(arena, error, "%s/.draft-XXXXXX", folder);
     import->study_path = arena_printf(arena, error, "%s/" STUDY_FILE, folder);
     if (path == NULL || draft == NULL || import->study_path == NULL ||
@@ -117,18 +101,18 @@ bool import_run(const char *report, const char *folder, double tolerance, Arena 
         return false;
     }
     import->gaps = assessment_compare(assessment, &assessment->om.stock, &assessment->truth);
-    const bool is_new = !is_folder(folder);
+    const bool is_new = path_kind(folder) != PATH_FOLDER;
     if (!check_gaps(import, tolerance, error) || !file_make_parent_folders(draft, error)) {
         return false;
     }
-    if (mkdtemp(draft) == NULL) {
+    if (!folder_make_new(draft)) {
         return FAIL_RUNTIME(error, "%s: cannot write in it (%s); choose another folder", folder,
                             strerror(errno));
     }
     const bool ok = writer_run(assessment, draft, arena, error) &&
                     check_draft(draft, tolerance, arena, import, error) &&
                     publish(draft, folder, arena, error);
-    (void)nftw(draft, remove_entry, 4, FTW_DEPTH | FTW_PHYS); /* what is left of it does no harm */
+    folder_remove(draft); /* what is left of it does no harm */
     if (!ok && is_new) {
         (void)remove(folder);
     }

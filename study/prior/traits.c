@@ -163,8 +163,8 @@ static bool find_varying(const Traits *traits, const char *name, TraitId *id, Er
 static bool add_correlation(Traits *traits, char *text, bool is_set[TRAIT_COUNT][TRAIT_COUNT],
                             Error *error)
 {
-    const char *first = word_trim(strsep(&text, "~"));
-    const char *second = text == NULL ? "" : word_trim(strsep(&text, ":"));
+    const char *first = word_trim(word_take(&text, "~"));
+    const char *second = text == NULL ? "" : word_trim(word_take(&text, ":"));
     double rho = 0;
     if (text == NULL) {
         return FAIL_INPUT(error,

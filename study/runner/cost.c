@@ -1,6 +1,6 @@
 #include "study/runner/cost.h"
 
-#include "base/clock.h"
+#include "base/os/process.h"
 #include "study/design/kind.h"
 
 bool cost_estimate(const Study *study, Permission permission, Cost *cost, Error *error)
@@ -9,7 +9,7 @@ bool cost_estimate(const Study *study, Permission permission, Cost *cost, Error 
     const double seconds_to_store_a_byte = 2e-8;
     const size_t n_tasks = study->n_scenarios * study->n_replicates;
     /* A program's time is not this thread's. */
-    const clockid_t clock = study->has_commands ? CLOCK_MONOTONIC : CLOCK_THREAD_CPUTIME_ID;
+    double (*const now)(void) = study->has_commands ? clock_elapsed : clock_cpu;
     Arena arena = {0};
     Worker *worker = worker_new(study, &arena, error);
     if (worker == NULL) {
@@ -25,15 +25,15 @@ bool cost_estimate(const Study *study, Permission permission, Cost *cost, Error 
     for (; ok && count < n_tasks && loading + fitting < 1; count++) {
         /* Steps of the golden ratio spread any number of samples evenly over the design. */
         const size_t task = (size_t)(fmod(0.5 + 0.6180339887 * (double)count, 1) * (double)n_tasks);
-        const double start = clock_seconds(clock);
+        const double start = now();
         worker->scenario.study = NULL;
         ok = scenario_load(&worker->scenario, study, task / study->n_replicates, STAGE_ESTIMATION,
                            error);
-        const double loaded = clock_seconds(clock);
+        const double loaded = now();
         Replicate *replicate = ok ? worker_run(worker, task % study->n_replicates, error) : NULL;
         ok = replicate != NULL;
         loading += loaded - start;
-        fitting += clock_seconds(clock) - loaded;
+        fitting += now() - loaded;
         bytes += ok ? (double)study->kind->bytes_on_disk(replicate) : 0;
         replicate_free(replicate);
     }

@@ -3,7 +3,7 @@
  * fitting. */
 #include "study/runner/run.h"
 
-#include "base/clock.h"
+#include "base/os/process.h"
 #include "study/design/kind.h"
 #include "study/runner/probation.h"
 #include "study/runner/record.h"
@@ -45,7 +45,7 @@ typedef struct {
 
 static double elapsed(const Run *run)
 {
-    return clock_seconds(CLOCK_MONOTONIC) - run->started;
+    return clock_elapsed() - run->started;
 }
 
 /* The most that one can take. */
@@ -315,7 +315,7 @@ bool run_study(const Study *study, const RunOptions *options, Progress *progress
                .probation = study->has_commands && !options->keeps_going ? PROBATION_GOES_ON
                                                                          : PROBATION_PASSED,
                .replicate_bytes = replicate_bytes(study),
-               .started = clock_seconds(CLOCK_MONOTONIC),
+               .started = clock_elapsed(),
                .reported_at = -1};
     const bool ok = prepare(&run, &arena, error) && work_in_parallel(&run, &arena);
     progress->seconds = elapsed(&run);

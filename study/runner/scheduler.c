@@ -9,7 +9,6 @@
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* Slurm numbers its own steps, such as the shell of salloc, from here. */
 static const size_t FIRST_SPECIAL_STEP = 0xFFFFFFF0;
@@ -174,7 +173,7 @@ static bool written_shard(const char *text, Shard *shard, Error *error)
     const Field *field = AS_FIELD("--shard", COUNT, FROM(0, UINT32_MAX));
     Arena arena = {0};
     char *second = arena_copy(&arena, text, strlen(text), error);
-    const char *first = strsep(&second, "/");
+    const char *first = word_take(&second, "/");
     double index = 0;
     double count = 0;
     const bool ok =
@@ -232,9 +231,8 @@ size_t scheduler_threads(void)
 {
     size_t neighbours = step_is_inherited() ? 1 : step_tasks_on_node();
     neighbours = variable("OMPI_COMM_WORLD_LOCAL_SIZE", variable("MPI_LOCALNRANKS", neighbours));
-    const long online = sysconf(_SC_NPROCESSORS_ONLN);
-    size_t granted = variable("NSLOTS", variable("NCPUS", online > 0 ? (size_t)online : 1));
-    granted = smaller(variable("SLURM_CPUS_ON_NODE", granted), cpu_quota("/proc/self"));
+    size_t granted = variable("NSLOTS", variable("NCPUS", cpu_count()));
+    granted = smaller(variable("SLURM_CPUS_ON_NODE", granted), cpu_quota(THIS_PROCESS));
     granted /= neighbours > 0 ? neighbours : 1;
     granted = smaller(granted, variable("SLURM_CPUS_PER_TASK", granted));
     const size_t threads = smaller(smaller((size_t)omp_get_max_threads(), granted), MAX_THREADS);

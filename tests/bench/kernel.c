@@ -1,6 +1,6 @@
 /* The inner loop on each CPU path, beside the processor's own rate of multiply-adds. */
 #include "em/models/production/kernel/kernel.h"
-#include "base/clock.h"
+#include "base/os/process.h"
 #include "tests/support/production_data.h"
 
 #include <math.h>
@@ -18,11 +18,11 @@ static double nanoseconds_per_year(const Kernel *kernel, const Surface *surface,
     const size_t calls = kernel->path == CPU_DOUBLE ? 100 : 3000;
     double best = INFINITY;
     for (int attempt = 0; attempt < TRIES; attempt++) {
-        const double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
+        const double start = clock_cpu();
         for (size_t i = 0; i < calls; i++) {
             kernel->usual->evaluate(surface, points, LANES);
         }
-        best = fmin(best, clock_seconds(CLOCK_THREAD_CPUTIME_ID) - start);
+        best = fmin(best, clock_cpu() - start);
     }
     return 1e9 * best / (double)(calls * LANES * YEARS);
 }
@@ -43,7 +43,7 @@ __attribute__((target("avx2,fma"))) static double multiplies_per_nanosecond(void
         for (int c = 0; c < CHAINS; c++) {
             x[c] = _mm256_set1_ps(sink + (float)c);
         }
-        const double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
+        const double start = clock_cpu();
         for (int step = 0; step < STEPS; step++) {
 #pragma GCC unroll 12
             for (int c = 0; c < CHAINS; c++) {
@@ -54,7 +54,7 @@ __attribute__((target("avx2,fma"))) static double multiplies_per_nanosecond(void
         for (int c = 0; c < CHAINS; c++) {
             sink += _mm256_cvtss_f32(x[c]);
         }
-        best = fmin(best, clock_seconds(CLOCK_THREAD_CPUTIME_ID) - start);
+        best = fmin(best, clock_cpu() - start);
     }
     return 8.0 * CHAINS * STEPS / (1e9 * best);
 }

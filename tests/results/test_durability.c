@@ -1,5 +1,5 @@
 /* Runs that are killed, stopped, starved of disk or kept waiting. */
-#include "base/clock.h"
+#include "base/os/process.h"
 #include "tests/support/support.h"
 
 #include <signal.h>
@@ -75,10 +75,9 @@ static int count_kills(int usual)
 static int kill_at_random(const char *command, double seconds, int kills, const gsl_rng *rng)
 {
     const pid_t child = start(command);
-    const double moment = clock_seconds(CLOCK_MONOTONIC) + seconds * gsl_rng_uniform(rng);
-    while (clock_seconds(CLOCK_MONOTONIC) < moment ||
-           (kills % 2 == 1 && !file_exists("killed.db-journal") &&
-            clock_seconds(CLOCK_MONOTONIC) < moment + seconds)) {
+    const double moment = clock_elapsed() + seconds * gsl_rng_uniform(rng);
+    while (clock_elapsed() < moment || (kills % 2 == 1 && !file_exists("killed.db-journal") &&
+                                        clock_elapsed() < moment + seconds)) {
         usleep(50);
     }
     const int status = stop(child, SIGKILL);
@@ -88,9 +87,9 @@ static int kill_at_random(const char *command, double seconds, int kills, const 
 
 static double seconds_for(const char *command)
 {
-    const double began = clock_seconds(CLOCK_MONOTONIC);
+    const double began = clock_elapsed();
     succeed("%s", command);
-    return clock_seconds(CLOCK_MONOTONIC) - began;
+    return clock_elapsed() - began;
 }
 
 /* Each run extends the last. */

@@ -1,6 +1,6 @@
 /* The default estimator against the dense rule, with intervals and with means only, on every fit of
  * the blue shark study, of a hard sweep and of 2,000 random stocks. Run it from the top folder. */
-#include "base/clock.h"
+#include "base/os/process.h"
 #include "tests/support/dense_check.h"
 #include "tests/support/dense_likelihood.h"
 #include "tests/support/production_data.h"
@@ -143,9 +143,9 @@ static void audit_estimator(Audit *audit, Case *current, Way way)
     Model model = trial->model;
     model.means_only = way == MEANS_ONLY;
     FitRow fits[TRIAL_PRIORS];
-    const double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
+    const double start = clock_cpu();
     fit_priors(&trial->data, &model, trial->priors, trial->n_priors, &current->workspace, fits);
-    judge_fits(audit, current, way, fits, clock_seconds(CLOCK_THREAD_CPUTIME_ID) - start);
+    judge_fits(audit, current, way, fits, clock_cpu() - start);
 }
 
 /* Its stated errors are a quarter of the limits, which is what the verdicts count on. */
@@ -154,15 +154,14 @@ static void audit_rule(Audit *audit, Case *current)
     const Trial *trial = &current->trial;
     DenseFit base[TRIAL_PRIORS];
     FitRow fits[TRIAL_PRIORS];
-    const double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
+    const double start = clock_cpu();
     dense_rule(&trial->data, &trial->model, trial->priors, trial->n_priors, 0, base);
     for (size_t j = 0; j < trial->n_priors; j++) {
         fits[j] = (FitRow){base[j].survives ? FIT_OK : FIT_FAILED, .mean_error = MEAN_LIMIT / 4,
                            .interval_error = QUANTILE_LIMIT / 4};
         memcpy(fits[j].summary, base[j].summary, sizeof base[j].summary);
     }
-    judge_fits(audit, current, WITH_INTERVALS, fits,
-               clock_seconds(CLOCK_THREAD_CPUTIME_ID) - start);
+    judge_fits(audit, current, WITH_INTERVALS, fits, clock_cpu() - start);
 }
 
 static void audit_case(Audit *audit, Case *current)

@@ -43,7 +43,7 @@ static bool narrow(Report *report, const char *conditions, Selection *selection)
         rest += length + (rest[length] == ':');
         level[length] = '\0';
         const Variable *variable =
-            outcomes_variable(&report->outcomes, word_trim(strsep(&level, "=")));
+            outcomes_variable(&report->outcomes, word_trim(word_take(&level, "=")));
         const size_t found = level == NULL ? NO_LEVEL : variable_level(variable, word_trim(level));
         const Selection wider = *selection;
         if (found == NO_LEVEL ||

@@ -5,6 +5,7 @@
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_pow_int.h>
 #include <gsl/gsl_randist.h>
+#include <gsl/gsl_sf_gamma.h>
 #include <gsl/gsl_statistics_double.h>
 
 /* What a smooth trajectory leaves of an index's values, from the one numbered `first`. Second
@@ -80,8 +81,7 @@ static double log_t_tail(double t, double nu)
     if (tail > 1e-280) {
         return log(tail);
     }
-    int sign = 0;
-    const double log_density = lgamma_r((nu + 1) / 2, &sign) - lgamma_r(nu / 2, &sign) -
+    const double log_density = gsl_sf_lngamma((nu + 1) / 2) - gsl_sf_lngamma(nu / 2) -
                                log(nu * M_PI) / 2 - (nu + 1) / 2 * log1p(t * t / nu);
     return log_density + log((nu + t * t) / (nu * t));
 }

@@ -1,11 +1,11 @@
 #include "em/models/production/quadrature/integration.h"
 
+#include "base/os/process.h"
 #include "stock/production.h"
 
 #include <gsl/gsl_integration.h>
 #include <gsl/gsl_sf_legendre.h>
 #include <string.h>
-#include <sys/mman.h>
 
 double measure_factor(Measure measure, double p)
 {
@@ -54,18 +54,10 @@ static void fill_nodes(Integration *work)
     }
 }
 
-/* Mapped pages are aligned and zero, and take no memory until they are touched. Huge pages would
- * take 2 MB at each touch; a kernel without them refuses the advice, which does no harm. */
 Integration *integration_new(Error *error)
 {
-    Integration *work =
-        mmap(NULL, sizeof *work, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (work == MAP_FAILED) {
-        (void)FAIL_MEMORY(error);
-        return NULL;
-    }
-    (void)madvise(work, sizeof *work, MADV_NOHUGEPAGE);
-    if (!fill_cells(work)) {
+    Integration *work = pages_map(sizeof *work);
+    if (work == NULL || !fill_cells(work)) {
         integration_free(work);
         (void)FAIL_MEMORY(error);
         return NULL;
@@ -76,9 +68,7 @@ Integration *integration_new(Error *error)
 
 void integration_free(Integration *work)
 {
-    if (work != NULL) {
-        (void)munmap(work, sizeof *work);
-    }
+    pages_unmap(work, sizeof *work);
 }
 
 static void find_heaviest_catches(const Surface *surface, double heaviest[WINDOWS])

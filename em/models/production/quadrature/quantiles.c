@@ -102,7 +102,7 @@ static float mass_in(const Curve *curve, long bin)
 static long find_bin(const Curve *curve, long from, float wanted)
 {
     long below = from - 1;
-    for (long step = from == 0 ? 1L << (63 - __builtin_clzl((unsigned long)curve->count)) : 8;
+    for (long step = from == 0 ? 1L << (63 - __builtin_clzll((unsigned long long)curve->count)) : 8;
          step > 0;) {
         const bool is_below = below + step < curve->count - 1 &&
                               curve->bins[below + step].lanes[curve->prior] < wanted;
