@@ -5,11 +5,17 @@
 static const char *mock_tree(void)
 {
     succeed("rm -rf tree; mkdir tree; cd tree; mkdir -p base stock om em mp results analysis cli "
-            "study/fit study/sweep study/prior extra");
+            "study/fit study/sweep study/runner em/inference em/posterior em/models stock/reader "
+            "analysis/sweep analysis/advice base/os extra");
     (void)write_file("tree/base/a.h", "#include <gsl/gsl_rng.h>\n#include \"base/b.h\"\n");
     (void)write_file("tree/base/b.c", "#include \"base/b.h\"\n#include \"base/a.h\"\n");
     (void)write_file("tree/study/fit/a.c", "#include \"study/sweep/a.h\"\n");
     (void)write_file("tree/study/sweep/a.c", "#include \"study/shared.h\"\n");
+    (void)write_file("tree/base/os/a.c", "#include <unistd.h>\n");
+    (void)write_file("tree/em/models/a.c", "#include \"em/inference/a.h\"\n#include \"em/a.h\"\n");
+    (void)write_file("tree/results/a.c", "#include \"results/b.h\"\n");
+    (void)write_file("tree/stock/reader/a.c", "#include \"stock/reader/b.h\"\n");
+    (void)write_file("tree/analysis/sweep/a.c", "#include \"analysis/advice/a.h\"\n");
     const char *check = format("cd tree && %s", project_path("tools/check-includes"));
     succeed("%s", check);
     return check;
@@ -54,8 +60,15 @@ TEST(each_other_fault_is_named)
         {"em/a.c", "#include \"em/../om/a.h\"\n", "from the root of the project"},
         {"em/a.c", "#include \"a.h\"\n", "from the root of the project"},
         {"base/b.h", "#include \"base/a.h\"\n", "among headers:\n    base/"},
-        {"study/sweep/b.c", "#include \"study/fit/b.h\"\n",
-         "among the parts of study/:\n    study/"},
+        {"study/sweep/b.c", "#include \"study/fit/b.h\"\n", "among parts:\n    study/"},
+        {"results/b.c", "#include \"results/a.h\"\n", "    results/b\n"},
+        {"stock/reader/b.c", "#include \"stock/reader/a.h\"\n", "    stock/reader/b\n"},
+        {"analysis/advice/b.c", "#include \"analysis/sweep/b.h\"\n", "    analysis/sweep\n"},
+        {"em/inference/a.c", "#include \"stock/a.h\"\n", "em/inference/ may not include stock/a.h"},
+        {"em/posterior/a.c", "#include \"em/a.h\"\n", "em/posterior/ may not include em/a.h"},
+        {"em/models/a.c", "#include \"em/posterior/a.h\"\n", "em/models/ may not include"},
+        {"study/runner/a.c", "#include \"study/sweep/a.h\"\n", "study/runner/ may not include"},
+        {"cli/a.c", "#include <sys/stat.h>\n", "only base/os/ may include sys/stat.h"},
         {"study/shared.c", "#include \"study/fit/b.h\"\n", "    study/shared\n"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
