@@ -8,7 +8,7 @@
 # make lint       check formatting, clang-tidy, warnings, includes and scripts
 
 BUILD ?= build
-CFLAGS ?= -O2 -g
+CFLAGS ?= -O2 -g1
 JOBS ?= $(shell nproc 2>/dev/null || echo 1)
 MAKEFLAGS += $(if $(filter 0,$(MAKELEVEL)),-j$(JOBS)) --no-print-directory
 

@@ -1,6 +1,8 @@
 # Tests, validation, benchmarks and checks. Included by the Makefile.
 
-TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
+# The slowest start first, so that no core is left idle at the end.
+SLOW_TESTS := $(addprefix tests/,em/test_any_stock.c cli/test_advise.c study/test_effects.c results/test_durability.c em/test_programs.c)
+TESTS := $(patsubst %.c,$(BUILD)/%,$(SLOW_TESTS) $(filter-out $(SLOW_TESTS),$(wildcard tests/*/test_*.c)))
 VALIDATIONS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/validation/*.c))
 BENCHES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 TEST_SOURCES := $(wildcard tests/*/*.c)
@@ -8,12 +10,15 @@ C_FILES := $(SOURCES) $(CLI_SOURCES) $(TEST_SOURCES)
 HEADERS := $(shell find $(LIBRARY_FOLDERS) cli tests -name '*.h')
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: fuzz test-install test test-sanitized test-cluster test-arm test-r validate bench lint format
+.PHONY: brute-force fuzz test-install test test-sanitized test-cluster test-arm test-r validate bench lint format
 
 $(BUILD)/has-test: $(BUILD)/has-build
 	@$(NEED) test && touch $@
 
 $(call objects,$(TEST_SOURCES)): | $(BUILD)/has-test
+
+# The tests themselves do no heavy work.
+$(call objects,$(wildcard tests/*/test_*.c)): TUNING += -O0
 
 # The dense rule is only a yardstick. It has to be quick, even beside the sanitizers, and need not
 # give the same bits on every processor.
@@ -27,7 +32,16 @@ $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(BUILD)/libsupport.a $(BUILD)/libg
 	@$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) $^ -lcmocka $(LDLIBS) -o $@
 
 test: $(BUILD)/glauca $(TESTS)
-	@GLAUCA_BUILD=$(BUILD) tests/run $(TESTS)
+	@GLAUCA_BUILD=$(BUILD) JOBS=$(JOBS) tests/run $(TESTS)
+
+# The tests that have yardsticks, with every answer worked out afresh and written to ANSWERS.
+ANSWERS ?= tests/reference/brute-force.txt
+YARDSTICK_TESTS := $(addprefix $(BUILD)/tests/em/test_,any_stock estimators narrow_peaks particles)
+
+brute-force: $(BUILD)/glauca $(YARDSTICK_TESTS)
+	@rm -f $(BUILD)/answers.txt
+	@GLAUCA_BUILD=$(BUILD) GLAUCA_ANSWERS=$(BUILD)/answers.txt tests/run $(YARDSTICK_TESTS)
+	@LC_ALL=C sort -u $(BUILD)/answers.txt >$(ANSWERS)
 
 test-sanitized:
 	@$(MAKE) test BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' VECTOR=

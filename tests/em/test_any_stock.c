@@ -74,7 +74,7 @@ TEST(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors)
 static size_t assert_right(const Trial *trial, const char *set, size_t number)
 {
     Reference reference;
-    reference_init(&reference, NULL, trial, 0);
+    reference_init(&reference, trial, 0);
     Workspace workspace = {0};
     FitRow fits[2][TRIAL_PRIORS];
     Model model = trial->model;
@@ -356,7 +356,8 @@ TEST(a_free_first_depletion_is_estimated_within_the_limits)
             continue;
         }
         DenseFit dense;
-        dense_rule(&trial->data, &trial->model, trial->priors, 1, 0, &dense);
+        trial->n_priors = 1;
+        dense_cache_fit(trial, 0, &dense);
         const FitRequest request = {&trial->data,  &trial->model,   trial->priors, 1,
                                     stream_key(1), DETAIL_SUMMARIES};
         Workspace workspace = {0};

@@ -1,5 +1,5 @@
 #include "em/models/production/kernel/kernel.h"
-#include "tests/support/dense_rule.h"
+#include "tests/support/dense_cache.h"
 #include "tests/support/fits.h"
 #include "tests/support/production_data.h"
 
@@ -61,9 +61,10 @@ TEST(means_match_the_reference_posteriors)
 
 static void assert_as_dense_rule(const Observations *data, Model model, const char *prior)
 {
-    const Distribution r = r_prior(prior);
+    Trial *trial = allocate(sizeof *trial);
+    *trial = (Trial){*data, model, {r_prior(prior)}, 1};
     DenseFit expected;
-    dense_rule(data, &model, &r, 1, 1, &expected);
+    dense_cache_fit(trial, 1, &expected);
     assert_agree(fit(data, model, prior).summary, expected.summary, 0.002, 0.01);
 }
 

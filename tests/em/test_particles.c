@@ -1,6 +1,7 @@
 /* The state-space samplers, against answers found in other ways. */
 #include "em/inference/pareto.h"
 #include "em/models/state_space/settings.h"
+#include "tests/support/answers.h"
 #include "tests/support/fits.h"
 #include "tests/support/prior_sampling.h"
 
@@ -48,12 +49,21 @@ TEST(every_option_agrees_with_weighting_draws_from_the_prior)
              "process_sd = 0\ncatch_error = lognormal\ncatch_sd = 0.3\nq = 0.002\nextra_sd = 0");
     const Observations *data = short_stock();
     for (; *options != NULL; options++) {
-        const FitConfig *config =
-            config_from(format("[prior]\nr = lognormal(0.3, 0.3)\n[model]\nengine = state_space\nk "
-                               "= lognormal(900, 0.3)\nwarmup = 250\n%s",
-                               *options));
+        const char *text =
+            format("[prior]\nr = lognormal(0.3, 0.3)\n[model]\nengine = state_space\nk "
+                   "= lognormal(900, 0.3)\nwarmup = 250\n%s",
+                   *options);
+        const FitConfig *config = config_from(text);
+        StreamKey name = stream_with_text(stream_key(0), text);
+        for (size_t t = 0; t < data->n_years; t++) {
+            name = answer_name(name,
+                               (double[]){data->catches[t], data->index[0][t], data->se[0][t]}, 3);
+        }
         Average expected[MEAN_COUNT];
-        sample_prior(data, &config->model, &config->r, 100000, expected);
+        if (!answers_find(name, (double *)expected, 2 * MEAN_COUNT)) {
+            sample_prior(data, &config->model, &config->r, 100000, expected);
+            answers_add(name, (const double *)expected, 2 * MEAN_COUNT);
+        }
         const Estimate *estimate = fit_with(config, data);
         for (Mean m = 0; m < MEAN_COUNT; m++) {
             const Scalar *scalar = estimate_find(estimate, names[m]);

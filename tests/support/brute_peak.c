@@ -1,6 +1,8 @@
 #include "tests/support/brute_peak.h"
 
 #include "base/random.h"
+#include "tests/support/answers.h"
+#include "tests/support/dense_cache.h"
 #include "tests/support/dense_pilot.h"
 #include "tests/support/production_data.h"
 
@@ -170,7 +172,11 @@ PeakContest contest_peaks(const Trial *trial)
     PeakContest contest = {.engine = -INFINITY, .brute = -INFINITY};
     if (dense_pilot_init(&pilot, &trial->data, &flat, 1)) {
         pilot.priors[DENSE_R] = trial->priors[0];
-        contest.brute = brute_peak(&pilot);
+        const StreamKey name = trial_name(trial, stream_with_text(stream_key(0), "peak"));
+        if (!answers_find(name, &contest.brute, 1)) {
+            contest.brute = brute_peak(&pilot);
+            answers_add(name, &contest.brute, 1);
+        }
     }
     engine_peak(trial, &pilot, &contest);
     free(pilot.likelihood);

@@ -16,20 +16,19 @@ static void move_on(Reference *reference, const DenseFit finer[TRIAL_PRIORS])
 static void refine(Reference *reference)
 {
     DenseFit finer[TRIAL_PRIORS] = {0};
-    dense_cache_fit(reference->cache, reference->trial, reference->density + 1, finer);
+    dense_cache_fit(reference->trial, reference->density + 1, finer);
     move_on(reference, finer);
 }
 
-void reference_init(Reference *reference, const DenseCache *cache, const Trial *trial,
-                    unsigned density)
+void reference_init(Reference *reference, const Trial *trial, unsigned density)
 {
-    *reference = (Reference){.cache = cache, .trial = trial};
-    dense_cache_fit(cache, trial, 0, reference->fits);
+    *reference = (Reference){.trial = trial};
+    dense_cache_fit(trial, 0, reference->fits);
     while (reference->density < density) {
         refine(reference);
     }
     DenseFit finer[TRIAL_PRIORS] = {0};
-    while (dense_cache_find(cache, trial, reference->density + 1, finer)) {
+    while (dense_cache_find(trial, reference->density + 1, finer)) {
         move_on(reference, finer);
     }
 }

@@ -36,15 +36,13 @@ typedef struct {
 
 /* The dense rule's answers for one trial, at the highest density so far and the two before. */
 typedef struct {
-    const DenseCache *cache;
     const Trial *trial;
     unsigned density;
     DenseFit fits[TRIAL_PRIORS], coarser[2][TRIAL_PRIORS];
 } Reference;
 
-/* Starts from `density`, or from a higher one that is in the cache, which may be NULL. */
-void reference_init(Reference *reference, const DenseCache *cache, const Trial *trial,
-                    unsigned density);
+/* Starts from `density`, or from a higher one that has been kept. */
+void reference_init(Reference *reference, const Trial *trial, unsigned density);
 
 /* Refines up to the density `most`. */
 Finding reference_judge(Reference *reference, size_t prior, const FitRow *fit, bool means_only,

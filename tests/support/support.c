@@ -2,6 +2,7 @@
 
 #include "results/schema.h"
 #include "stock/reader/data_files.h"
+#include "tests/support/answers.h"
 
 #include <ftw.h>
 #include <gsl/gsl_errno.h>
@@ -25,7 +26,9 @@ static int support_begin(void **state)
     (void)gsl_set_error_handler_off();
     char program[PATH_MAX];
     const char *build = getenv("GLAUCA_BUILD");
-    if (getcwd(root, sizeof root) == NULL ||
+    const char *fresh = getenv("GLAUCA_ANSWERS");
+    if (!answers_open(fresh != NULL ? fresh : "tests/reference/brute-force.txt", fresh != NULL) ||
+        getcwd(root, sizeof root) == NULL ||
         realpath(build != NULL ? build : "build", program) == NULL || mkdtemp(folder) == NULL) {
         return -1;
     }
@@ -46,6 +49,7 @@ static int support_end(void **state)
     while (n_studies > 0) {
         study_free(studies[--n_studies]);
     }
+    answers_close();
     arena_free(&scratch);
     return chdir(root) != 0 ? -1 : nftw(folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
 }

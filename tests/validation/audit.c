@@ -1,6 +1,7 @@
 /* The default estimator against the dense rule, with intervals and with means only, on every fit of
  * the blue shark study, of a hard sweep and of 2,000 random stocks. Run it from the top folder. */
 #include "base/os/process.h"
+#include "tests/support/answers.h"
 #include "tests/support/dense_check.h"
 #include "tests/support/dense_likelihood.h"
 #include "tests/support/production_data.h"
@@ -54,7 +55,6 @@ typedef struct {
 
 typedef struct {
     const Options *options;
-    const DenseCache *cache;
     const Set *set;
     Study study;
     Tally tallies[WAYS];
@@ -169,7 +169,7 @@ static void audit_case(Audit *audit, Case *current)
     const Options *options = audit->options;
     const size_t least = options->task == TASK_RULE ? 1 : audit->set->density;
     const size_t density = options->density > least ? options->density : least;
-    reference_init(&current->reference, audit->cache, &current->trial, (unsigned)density);
+    reference_init(&current->reference, &current->trial, (unsigned)density);
     if (options->task == TASK_RULE) {
         audit_rule(audit, current);
     }
@@ -245,9 +245,9 @@ static size_t end_of_cases(const Audit *audit)
     return options->count > 0 && end < all ? end : all;
 }
 
-static bool audit_set(const Set *set, const Options *options, const DenseCache *cache)
+static bool audit_set(const Set *set, const Options *options)
 {
-    Audit audit = {options, cache, .set = set};
+    Audit audit = {options, .set = set};
     Error error;
     bool ok = set->path == NULL || study_load(&audit.study, set->path, NULL, 0, READ_STUDY, &error);
     if (!ok) {
@@ -333,8 +333,7 @@ int main(int argc, char **argv)
         (void)fputs(USAGE, stderr);
         return 2;
     }
-    DenseCache *cache = options.cache_path != NULL ? dense_cache_open(options.cache_path) : NULL;
-    if (options.cache_path != NULL && cache == NULL) {
+    if (options.cache_path != NULL && !answers_open(options.cache_path, true)) {
         perror(options.cache_path);
         return 2;
     }
@@ -342,8 +341,8 @@ int main(int argc, char **argv)
     (void)setvbuf(stdout, NULL, _IOLBF, 0);
     bool passed = true;
     for (size_t i = 0; i < COUNT_OF(SETS); i++) {
-        passed = (!is_chosen(&options, &SETS[i]) || audit_set(&SETS[i], &options, cache)) && passed;
+        passed = (!is_chosen(&options, &SETS[i]) || audit_set(&SETS[i], &options)) && passed;
     }
-    dense_cache_close(cache);
+    answers_close();
     return passed ? 0 : 1;
 }
