@@ -25,14 +25,20 @@ double life_history_mortality(const LifeHistory *life, Sex sex, size_t age)
            (row != NULL ? row[age] : series_at(&life->sex[sex].natural_mortality, (double)age));
 }
 
+/* Most exponents here are 1, and pow is slow even then. */
+static double power(double x, double exponent)
+{
+    return exponent == 1 ? x : pow(x, exponent);
+}
+
 /* Schnute's (1981) form: L^b follows a von Bertalanffy curve through the two given points. */
 double life_history_length(const SexTraits *traits, double age)
 {
     const double b = traits->growth_shape;
-    const double first = pow(traits->length_1, b);
+    const double first = power(traits->length_1, b);
     const double progress = expm1(-traits->growth_k * (age - traits->age_1)) /
                             expm1(-traits->growth_k * (traits->age_2 - traits->age_1));
-    return pow(fmax(first + (pow(traits->length_2, b) - first) * progress, 0), 1 / b);
+    return power(fmax(first + (power(traits->length_2, b) - first) * progress, 0), 1 / b);
 }
 
 static double logistic(double x)
@@ -68,7 +74,7 @@ static double selectivity_at(const Selectivity *selectivity, double length)
 
 static double litter_at(const LifeHistory *life, double weight)
 {
-    return life->fecundity * pow(weight, life->fecundity_exponent) / life->breeding_cycle;
+    return life->fecundity * power(weight, life->fecundity_exponent) / life->breeding_cycle;
 }
 
 /* Adds the share of an age class that is `january` long on 1 January and `july` at mid-year. */

@@ -146,9 +146,9 @@ TEST(the_fast_sampler_hands_over_what_it_cannot_vouch_for)
 {
     const FitConfig *config =
         config_from("[prior]\nr = lognormal(0.3, 0.3)\n[model]\nengine = state_space\nsampler = "
-                    "fast\ndraws = 1100\nchains = 2\nmax_rhat = 1.05\n");
+                    "fast\ndraws = 1100\nchains = 2\nmax_rhat = 1.05\nwarmup = 100\n");
     Observations *data = short_stock();
-    data->n_indices = 12;
+    data->n_indices = 10;
     for (size_t k = 1; k < data->n_indices; k++) {
         data->names[k][0] = (char)('A' + k);
         for (size_t t = 0; t < data->n_years; t++) {
