@@ -1,8 +1,8 @@
 # Tests, validation, benchmarks and checks. Included by the Makefile.
 
 # The slowest start first, so that no core is left idle at the end.
-SLOW_TESTS := $(addprefix tests/,em/test_any_stock.c cli/test_advise.c study/test_effects.c results/test_durability.c em/test_programs.c)
-TESTS := $(patsubst %.c,$(BUILD)/%,$(SLOW_TESTS) $(filter-out $(SLOW_TESTS),$(wildcard tests/*/test_*.c)))
+LONGEST := $(addprefix tests/,cli/test_advise.c study/test_effects.c results/test_durability.c em/test_programs.c)
+TESTS := $(patsubst %.c,$(BUILD)/%,$(LONGEST) $(filter-out $(LONGEST),$(wildcard tests/*/test_*.c)))
 VALIDATIONS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/validation/*.c))
 BENCHES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 TEST_SOURCES := $(wildcard tests/*/*.c)
@@ -10,7 +10,7 @@ C_FILES := $(SOURCES) $(CLI_SOURCES) $(TEST_SOURCES)
 HEADERS := $(shell find $(LIBRARY_FOLDERS) cli tests -name '*.h')
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: brute-force fuzz test-install test test-sanitized test-cluster test-arm test-r validate bench lint format
+.PHONY: test-slow-sanitized brute-force fuzz test-install test test-slow test-sanitized test-cluster test-arm test-r validate bench lint format
 
 $(BUILD)/has-test: $(BUILD)/has-build
 	@$(NEED) test && touch $@
@@ -34,17 +34,23 @@ $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(BUILD)/libsupport.a $(BUILD)/libg
 test: $(BUILD)/glauca $(TESTS)
 	@GLAUCA_BUILD=$(BUILD) JOBS=$(JOBS) tests/run $(TESTS)
 
+SLOW_TESTS := $(patsubst %.c,$(BUILD)/%,$(shell grep -l ' SLOW[^A-Z_]' tests/*/test_*.c))
+
+test-slow: $(BUILD)/glauca $(SLOW_TESTS)
+	@GLAUCA_BUILD=$(BUILD) JOBS=$(JOBS) GLAUCA_SLOW=1 tests/run $(SLOW_TESTS)
+
 # The tests that have yardsticks, with every answer worked out afresh and written to ANSWERS.
 ANSWERS ?= tests/reference/brute-force.txt
 YARDSTICK_TESTS := $(addprefix $(BUILD)/tests/em/test_,any_stock estimators narrow_peaks particles)
 
-brute-force: $(BUILD)/glauca $(YARDSTICK_TESTS)
+brute-force: $(BUILD)/glauca $(YARDSTICK_TESTS) $(SLOW_TESTS)
 	@rm -f $(BUILD)/answers.txt
 	@GLAUCA_BUILD=$(BUILD) GLAUCA_ANSWERS=$(BUILD)/answers.txt tests/run $(YARDSTICK_TESTS)
+	@GLAUCA_BUILD=$(BUILD) GLAUCA_ANSWERS=$(BUILD)/answers.txt GLAUCA_SLOW=1 tests/run $(SLOW_TESTS)
 	@LC_ALL=C sort -u $(BUILD)/answers.txt >$(ANSWERS)
 
-test-sanitized:
-	@$(MAKE) test BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' VECTOR=
+test-sanitized test-slow-sanitized:
+	@$(MAKE) $(@:-sanitized=) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' VECTOR=
 
 test-cluster: $(BUILD)/glauca
 	@$(NEED) cluster

@@ -124,6 +124,7 @@ typedef struct {
     Observer observer;
     bool has_own_truth; /* and not one of some other value */
     bool tries_all;
+    StreamKey first[STAGE_COUNT]; /* scenario 0 as it is given, which every key needs; or 0 */
 } StudyTrial;
 
 static Stage stage_of(const Study *study, const Setting *setting)
@@ -141,16 +142,23 @@ static bool digest(void *context, const Setting *changed, size_t index, size_t s
 {
     StudyTrial *self = context;
     Scenario *scenario = &self->scenario;
+    const bool is_first = changed == NULL && index == 0;
+    if (is_first && self->first[stage].key != 0) {
+        *out = self->first[stage];
+        return true;
+    }
     const bool changes_truth = changed != NULL && stage_of(self->study, changed) == STAGE_TRUTH;
     scenario->study = changes_truth || !self->has_own_truth ? NULL : scenario->study;
     self->has_own_truth = !changes_truth;
     if (!scenario_load(scenario, self->study, index, (Stage)stage, error)) {
         return false;
     }
-    if (stage == STAGE_TRUTH) {
-        return digest_truth(scenario, out, error);
+    if (stage != STAGE_TRUTH) {
+        *out = (stage == STAGE_OBSERVATION ? digest_data : digest_rest)(scenario, &self->observer);
+    } else if (!digest_truth(scenario, out, error)) {
+        return false;
     }
-    *out = (stage == STAGE_OBSERVATION ? digest_data : digest_rest)(scenario, &self->observer);
+    self->first[stage] = is_first ? *out : self->first[stage];
     return true;
 }
 

@@ -34,4 +34,4 @@ TEST(a_library_that_is_too_old_is_named)
     succeed("%s", need);
 }
 
-RUN_TESTS(T(nothing_later_than_gsl_2_5_is_called), T(a_library_that_is_too_old_is_named))
+RUN_TESTS(T(nothing_later_than_gsl_2_5_is_called), SLOW(a_library_that_is_too_old_is_named))

@@ -374,18 +374,21 @@ TEST(a_free_first_depletion_is_estimated_within_the_limits)
     }
 }
 
-RUN_TESTS(
-    T(the_dense_rule_matches_the_reference_posteriors),
-    T(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors),
-    T(the_study_is_fitted_within_the_limits), T(the_hard_sweep_is_fitted_within_the_limits),
-    T(random_stocks_are_fitted_within_the_limits), T(awkward_stocks_are_fitted_within_the_limits),
-    T(kinks_second_ridges_and_spikes_are_found), T(the_fall_in_f_beside_a_bound_on_k_is_followed),
-    T(a_narrow_dip_between_two_nodes_is_found), T(a_narrow_prior_is_as_precise_among_wide_ones),
-    T(a_ridge_at_the_limit_of_doubles_is_counted),
-    T(a_thin_ridge_is_fitted_without_the_polynomials),
-    T(one_priors_jump_leaves_the_others_within_the_limits),
-    T(a_quantile_at_the_edge_of_depletion_is_within_the_limits),
-    T(a_lower_k_that_survives_is_found), T(a_mode_too_thin_for_doubles_is_not_called_ok),
-    T(a_ridge_beyond_the_reach_of_doubles_is_noticed), T(a_needle_is_found_wherever_the_knots_fall),
-    T(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
-    T(a_free_first_depletion_is_estimated_within_the_limits))
+RUN_TESTS(T(the_dense_rule_matches_the_reference_posteriors),
+          T(without_an_index_or_a_collapse_the_dense_rule_gives_back_the_priors),
+          T(the_study_is_fitted_within_the_limits), T(the_hard_sweep_is_fitted_within_the_limits),
+          SLOW(random_stocks_are_fitted_within_the_limits),
+          T(awkward_stocks_are_fitted_within_the_limits),
+          T(kinks_second_ridges_and_spikes_are_found),
+          T(the_fall_in_f_beside_a_bound_on_k_is_followed),
+          T(a_narrow_dip_between_two_nodes_is_found),
+          T(a_narrow_prior_is_as_precise_among_wide_ones),
+          T(a_ridge_at_the_limit_of_doubles_is_counted),
+          T(a_thin_ridge_is_fitted_without_the_polynomials),
+          T(one_priors_jump_leaves_the_others_within_the_limits),
+          T(a_quantile_at_the_edge_of_depletion_is_within_the_limits),
+          T(a_lower_k_that_survives_is_found), SLOW(a_mode_too_thin_for_doubles_is_not_called_ok),
+          SLOW(a_ridge_beyond_the_reach_of_doubles_is_noticed),
+          SLOW(a_needle_is_found_wherever_the_knots_fall),
+          SLOW(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds),
+          SLOW(a_free_first_depletion_is_estimated_within_the_limits))

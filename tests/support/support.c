@@ -64,7 +64,8 @@ int support_run(struct CMUnitTest *tests, size_t count)
     }
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
-        if (regexec(&left_out, tests[i].name, 0, NULL, 0) == REG_NOMATCH) {
+        if ((tests[i].initial_state != NULL) == (getenv("GLAUCA_SLOW") != NULL) &&
+            regexec(&left_out, tests[i].name, 0, NULL, 0) == REG_NOMATCH) {
             tests[kept++] = tests[i];
         }
     }

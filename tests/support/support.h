@@ -18,7 +18,8 @@ extern Arena scratch;
 extern Error error;
 
 /* Leaves out the tests whose names match the regular expression in GLAUCA_LEAVE_OUT, if it is set.
- */
+ * With GLAUCA_SLOW it runs only those of the audit and of installing that are listed as SLOW, and
+ * otherwise only the rest. */
 int support_run(struct CMUnitTest *tests, size_t count);
 
 #define TEST(name) static void name(void **state __attribute__((unused)))
@@ -29,6 +30,7 @@ int support_run(struct CMUnitTest *tests, size_t count);
         return support_run(tests, COUNT_OF(tests));                                                \
     }
 #define T(name) cmocka_unit_test(name)
+#define SLOW(name) cmocka_unit_test_prestate(name, "slow")
 #define LIST(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 #define assert_ok(call) check_ok(call, __FILE__, __LINE__)
