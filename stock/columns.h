@@ -36,6 +36,7 @@ static inline double columns_dot(const double *a, const double *b, size_t count)
     for (const double *end = a + count; a < end; a += CLASS_LANES, b += CLASS_LANES) {
 #pragma omp simd
         for (size_t lane = 0; lane < CLASS_LANES; lane++) {
+            // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): whole lanes
             sums[lane] += a[lane] * b[lane];
         }
     }

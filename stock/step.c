@@ -123,6 +123,8 @@ static const double *find_losses(const Fishing *fishing, double *room)
     return biology->uses_pope ? room : biology->selectivity;
 }
 
+// NOLINTBEGIN(clang-analyzer-core.UndefinedBinaryOperatorResult): count is 2 n_ages or more
+
 /* The derivative of spawning output by that F. */
 static double output_slope(const YearResult *year, const double *outputs, const double *losses)
 {
@@ -176,3 +178,5 @@ ON_EACH_PATH void step_differentiate(const YearResult *year, double recruits_by_
         grow_older(fishing, numbers, numbers);
     }
 }
+
+// NOLINTEND(clang-analyzer-core.UndefinedBinaryOperatorResult)

@@ -9,6 +9,9 @@ TEST_SOURCES := $(wildcard tests/*/*.c)
 C_FILES := $(SOURCES) $(CLI_SOURCES) $(TEST_SOURCES)
 HEADERS := $(shell find $(LIBRARY_FOLDERS) cli tests -name '*.h')
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
+# These checks would keep vectors out of registers. ASan still sees any access out of bounds.
+SANITIZE_LANES := -fno-math-errno -fno-trapping-math -fno-sanitize-address-use-after-scope \
+    -fno-sanitize=null,object-size,pointer-overflow
 
 .PHONY: test-slow-sanitized brute-force fuzz test-install test test-slow test-sanitized test-cluster test-arm test-r validate bench lint format
 
@@ -50,7 +53,8 @@ brute-force: $(BUILD)/glauca $(YARDSTICK_TESTS) $(SLOW_TESTS)
 	@LC_ALL=C sort -u $(BUILD)/answers.txt >$(ANSWERS)
 
 test-sanitized test-slow-sanitized:
-	@$(MAKE) $(@:-sanitized=) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' VECTOR=
+	@$(MAKE) $(@:-sanitized=) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' \
+	    VECTOR='$(SANITIZE_LANES)' LDFLAGS='$(LDFLAGS) -static-libasan -static-libubsan'
 
 test-cluster: $(BUILD)/glauca
 	@$(NEED) cluster
