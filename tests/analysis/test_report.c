@@ -135,7 +135,8 @@ TEST(scoring_again_in_another_biomass_equals_a_study_of_that_biomass)
         1e-9);
     succeed("glauca run blue-shark --db varied.db --set study.replicates=2 --set "
             "stock.recruitment_sd=0.01");
-    assert_null(strstr(report("varied"), "What depletion is of"));
+    (void)report("varied");
+    assert_false(file_exists("varied/published_biomasses.csv"));
 }
 
 TEST(measures_and_rankings_agree_with_sql)
@@ -297,7 +298,7 @@ TEST(a_true_value_of_zero_is_not_called_a_missing_estimate)
             "--db zero.db --set study.replicates=2 --set fishery.catch_history=stable,declining");
     succeed("glauca report zero.db --quantity f_fmsy");
     assert_contains(read_file("zero.html"), "The true F/Fmsy is 0 for 16 of the successful fits");
-    assert_null(strstr(read_file("zero.html"), "is missing from"));
+    assert_int_equal(count_of(read_file("zero.html"), "class=\"warning\""), 1);
     succeed(ONE_SCENARIO
             "--db only.db --set study.replicates=2 --set fishery.catch_history=declining");
     assert_exits("glauca report only.db --quantity f_fmsy", 2, "the true F/Fmsy is 0");

@@ -104,12 +104,11 @@ TEST(it_says_when_methods_tie_and_when_none_is_good)
     const char *clear = advice_with("0.1 * (2 - (method_id = 2))", "5");
     assert_contains(clear,
                     "The recommended method is the Schaefer model with half the Leslie prior");
-    assert_null(strstr(clear, "cannot tell it apart"));
-    assert_contains(
-        advice_with(
-            "CASE WHEN method_id < 3 THEN 0.1 + 0.05 * ((replicate + method_id) % 2) ELSE 0.4 END",
-            "5"),
-        "cannot tell it apart from the Schaefer model with half");
+    const char *tied = advice_with(
+        "CASE WHEN method_id < 3 THEN 0.1 + 0.05 * ((replicate + method_id) % 2) ELSE 0.4 END",
+        "5");
+    assert_only_first_has(tied, clear, "cannot tell it apart");
+    assert_contains(tied, "cannot tell it apart from the Schaefer model with half");
     assert_contains(
         advice_with("CASE method_id WHEN 1 THEN 0.3 * (scenario - 1) WHEN 3 THEN 0.2 ELSE 0.4 END",
                     "5"),
@@ -132,8 +131,8 @@ TEST(priors_are_built_once_from_the_middle_of_the_users_levels)
     assert_contains(study, "steepness = 0.4, 0.6, 0.79\n");
     assert_contains(study, "r = normal(0.16, 0.2)"); /* the user's own DEM */
     assert_contains(study, "every egg survives\nr = normal(0.37");
-    assert_null(strstr(study, "log_r0"));
-    assert_null(strstr(study, "cv_cpue"));
+    assert_only_first_has(read_file(project_path("scenarios/blue-shark.ini")), study, "log_r0");
+    assert_only_first_has(read_file(project_path("scenarios/blue-shark.ini")), study, "cv_cpue");
     assert_exits("glauca run draft/study.ini --dry-run --set 'prior.HALF.r=normal(leslie, 0.1)'", 2,
                  "would be built from each true stock");
     assert_exits("glauca run draft/study.ini --dry-run --set estimator.intervals=no", 2,
@@ -147,8 +146,10 @@ TEST(the_spread_is_the_users_or_a_prior_files_or_else_its_own)
     assert_contains(read_file("draft/study.ini"), "mortality_multiplier = 0.8, 1, 1.25");
     assert_contains(study_from("stock.ini data.csv --set stock.steepness=1"),
                     "steepness = 0.9, 1 ");
-    assert_null(strstr(study_from("stock.ini data.csv --set female.natural_mortality=0.3,0.4"),
-                       "mortality_multiplier"));
+    const char *spread = read_file("draft/study.ini");
+    assert_only_first_has(spread,
+                          study_from("stock.ini data.csv --set female.natural_mortality=0.3,0.4"),
+                          "mortality_multiplier");
     succeed("grep -v ^steepness stock.ini >bare.ini && glauca copy swordfish-steepness");
     assert_contains(study_from("bare.ini data.csv"), "No steepness was given");
     study_from("bare.ini data.csv --set joint.prior_file=swordfish-steepness.ini --set "
@@ -160,10 +161,9 @@ TEST(any_data_that_fit_takes_become_a_study)
 {
     write_inputs();
     const char *faults = project_path("tests/faults");
-    assert_contains(study_from(format("stock.ini %s/survey-after-last-catch.csv", faults)),
-                    "last_catch_known = no");
-    assert_null(strstr(study_from("stock.ini data.csv --set advice.last_catch_known=no"),
-                       "last_catch_known"));
+    const char *late = study_from(format("stock.ini %s/survey-after-last-catch.csv", faults));
+    assert_only_first_has(late, study_from("stock.ini data.csv --set advice.last_catch_known=no"),
+                          "last_catch_known = no");
     assert_contains(study_from(format("stock.ini --catch %s/headings-catch.csv --cpue "
                                       "%s/headings-cpue.csv --se %s/headings-se.csv",
                                       faults, faults, faults)),

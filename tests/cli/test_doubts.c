@@ -69,6 +69,7 @@ TEST(a_limit_has_the_doubts_of_its_fit)
     assert_int_equal(tac.status, 0);
     assert_contains(tac.err, "warning: RAMP: the stock is assumed to be unfished in 1995");
     assert_contains(tac.err, "warning: RAMP: r reaches the upper bound");
+    assert_int_equal(warnings_from("glauca tac ramp.ini data.csv --years 1995: --set " NARROW), 2);
     assert_no_warning("glauca tac ramp.ini data.csv");
     const char *loop =
         "base.ini --set management.years=6 --set procedure.R.rule=ramp --set " NARROW;

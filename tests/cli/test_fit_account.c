@@ -68,10 +68,10 @@ TEST(a_parameter_against_a_bound_is_named_with_its_remedy)
     for (const char *const *engine = LIST("quadrature", "mcmc", "state_space" QUICK_NUTS);
          *engine != NULL; engine++) {
         const char *fit = format("glauca fit fast-growing.csv --csv --engine %s", *engine);
-        const Outcome mended =
-            shell("%s %s", fit, advice_after(shell("%s", fit).err, "r reaches the upper"));
+        const char *before = shell("%s", fit).err;
+        const Outcome mended = shell("%s %s", fit, advice_after(before, "r reaches the upper"));
         assert_near(summary_cell(mended.out, "r", "q50"), 1.1, 0.15);
-        assert_null(strstr(mended.err, "r reaches"));
+        assert_only_first_has(before, mended.err, "r reaches");
     }
     const char *const cases[][2] = {
         {"fast-growing.csv --engine ml", "r reaches the upper bound"},

@@ -33,7 +33,7 @@ TEST(each_stores_reports_peels_and_forecasts)
         assert_true(forecast_median("5000", 2079, "depletion") < 0.05);
         const char *page = read_file("fit.html");
         assert_contains(page, "Forecast");
-        assert_int_equal(strstr(page, "Medians") == NULL, word_is(*engine, "ml"));
+        assert_int_equal(count_of(page, "Medians") == 0, word_is(*engine, "ml"));
     }
 }
 

@@ -4,11 +4,9 @@
 TEST(a_stock_that_may_be_stable_or_unstable_converges_without_a_warning)
 {
     copy_faults();
-    const Outcome outcome =
-        shell("glauca fit flat-and-noisy.csv --config jabba --csv --r-prior 'lognormal(0.8,0.2)' "
-              "--set 'model.initial_depletion=lognormal(0.25,0.25)'");
-    assert_int_equal(outcome.status, 0);
-    assert_null(strstr(outcome.err, "warning"));
+    assert_no_warning(
+        "glauca fit flat-and-noisy.csv --config jabba --csv --r-prior 'lognormal(0.8,0.2)' "
+        "--set 'model.initial_depletion=lognormal(0.25,0.25)'");
 }
 
 /* Fished far down, and without process error, this stock's ridge is too thin to sample. */
@@ -46,7 +44,7 @@ TEST(one_index_can_have_its_own_settings)
     assert_near(summary_cell(csv, "k", "q50"), 10000, 0.08);
     assert_near(summary_cell(csv, "q_index_trawl", "q50"), 0.3, 0.05);
     assert_contains(csv, "extra_sd_index_survey");
-    assert_null(strstr(csv, "extra_sd_index_trawl"));
+    assert_int_equal(count_of(csv, "extra_sd_"), 1);
     assert_exits(format("%s --set index.survey.q=1", fit), 2, "[index.survey] matches none");
     assert_exits("glauca fit absolute-and-relative.csv --set index.index_survey.q=1", 0,
                  "[index.index_survey] is ignored");

@@ -24,8 +24,10 @@ TEST(a_key_without_what_it_needs_gets_a_warning)
         {FIT "--set fit.recent_years=3", "--forecast 2", "recent_years has no effect"}};
     copy_faults();
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        assert_exits(cases[i][0], 0, cases[i][2]);
-        assert_null(strstr(succeed("%s %s 2>&1", cases[i][0], cases[i][1]), "has no effect"));
+        const char *idle = succeed("%s 2>&1", cases[i][0]);
+        assert_contains(idle, cases[i][2]);
+        assert_only_first_has(idle, succeed("%s %s 2>&1", cases[i][0], cases[i][1]),
+                              "has no effect");
     }
     assert_exits(
         "glauca prior blue-shark-leslie --set derivation.draws=20 --set grid.steepness=0.5", 0,

@@ -338,11 +338,13 @@ TEST(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds)
 {
     const char *data =
         project_path("tests/reference/posterior/flat_h0.4_catch0.3_cpue0.05_from1985_every1.csv");
-    const char *printed = succeed(
-        "glauca fit %s --model pella --r-prior 'lognormal(0.2,0.5)' --set model.tolerance=0.0002",
-        data);
-    assert_non_null(strstr(printed, "an interval end of Fmsy may be off by"));
-    assert_null(strstr(printed, "do not use"));
+    const char *printed = succeed("glauca fit %s --model pella --r-prior 'lognormal(0.2,0.5)' "
+                                  "--set model.tolerance=0.0002 --db fit.db",
+                                  data);
+    assert_contains(printed, "an interval end of Fmsy may be off by");
+    assert_string_equal(query("fit.db", "SELECT status FROM fit").text, "ok");
+    assert_string_equal(query("fit.db", "SELECT group_concat(warning) FROM warnings").text,
+                        "imprecise_interval");
 }
 
 /* A study does not keep it, so the audit cannot see it. */

@@ -189,11 +189,11 @@ TEST(an_estimate_at_a_bound_is_flagged_and_reported)
     succeed("glauca simulate marlin --exact --set stock.recruitment_sd=0 >data.csv");
     write_file("fit.ini", fast_config("marlin", ""));
     const char *command = "glauca fit data.csv --config fit.ini --set stock.steepness=0.5";
-    assert_null(strstr(succeed("%s", command), "at a bound"));
-    assert_contains(
-        succeed("%s --set 'model.steepness=uniform(0.25,0.3)' --report fit.html --peels 1",
-                command),
-        "h is at a bound");
+    const char *unbound = succeed("%s", command);
+    const char *bound = succeed(
+        "%s --set 'model.steepness=uniform(0.25,0.3)' --report fit.html --peels 1", command);
+    assert_only_first_has(bound, unbound, "at a bound");
+    assert_contains(bound, "h is at a bound");
     succeed("glauca fit data.csv --config white-marlin-aspm --set 'model.steepness=beta(3, 0.2)' "
             "--csv");
     assert_contains(read_file("fit.html"), "h is at a bound");

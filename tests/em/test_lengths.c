@@ -230,9 +230,8 @@ TEST(it_says_where_the_answer_is_only_the_prior)
 {
     const Outcome wide = shell(PRIOR "%s", shipped());
     assert_contains(wide.err, "m_k is little more than its prior");
-    assert_null(strstr(wide.err, "linf is little more"));
-    assert_contains(shell(PRIOR "%s --set lengths.linf=320", shipped()).err,
-                    "linf is little more than its prior");
+    assert_only_first_has(shell(PRIOR "%s --set lengths.linf=320", shipped()).err, wide.err,
+                          "linf is little more than its prior");
     assert_contains(
         shell(PRIOR "%s --set lengths.conventions=authors", data_path("lengths/input_synLFQ8.csv"))
             .err,

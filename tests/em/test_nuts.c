@@ -186,7 +186,7 @@ TEST(advice_names_no_setting_that_is_already_in_use)
     assert_contains(advice_under(true), "raise model.target_acceptance to 0.99");
     assert_contains(advice_under(true), "raise model.max_depth");
     assert_contains(advice_under(false), "diverged");
-    assert_null(strstr(advice_under(false), "model."));
+    assert_only_first_has(advice_under(true), advice_under(false), "model.");
 }
 
 RUN_TESTS(T(advice_names_no_setting_that_is_already_in_use),

@@ -31,7 +31,9 @@ TEST(invented_reports_are_reproduced_with_their_msy_and_index)
 {
     for (const char *const *name = LIST("discards", "pope", "mortality"); *name != NULL; name++) {
         const char *report = invented(*name);
-        assert_null(strstr(succeed("glauca import %s %s", report, *name), "catchability"));
+        succeed("glauca import %s %s", report, *name);
+        assert_int_equal(count_of(read_file(format("%s/study.ini", *name)), "cpue_catchability ="),
+                         0);
         const Table truth = check_truth(report, *name);
         assert_near(number(&truth, 0, "msy"),
                     strtod(succeed("awk '/^Dead_Catch_MSY/ {print $2}' %s", report), NULL), 1e-3);

@@ -215,8 +215,8 @@ TEST(adding_to_fits_that_let_a_stock_collapse_warns_of_it)
     assert_int_equal(extended.status, 0);
     assert_contains(extended.err, warning);
     assert_contains(extended.err, "--overwrite");
-    assert_null(strstr(extended.err, "within the tolerance"));
-    assert_null(strstr(succeed("glauca run study.ini --db study.db --overwrite 2>&1"), "0.1.0"));
+    assert_only_first_has(extended.err,
+                          succeed("glauca run study.ini --db study.db --overwrite 2>&1"), "0.1.0");
 }
 
 TEST(only_the_engines_whose_rule_changed_warn_of_a_collapse)

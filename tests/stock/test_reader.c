@@ -276,7 +276,7 @@ TEST(years_are_chosen_and_gaps_filled_only_when_asked)
     const Outcome gap = shell("glauca fit unknown-catches.csv");
     assert_int_equal(gap.status, 2);
     assert_contains(gap.err, "unknown-catches.csv:12: catch for 2005 is blank");
-    assert_null(strstr(gap.err, " 0"));
+    assert_contains(gap.err, "enter your best estimate");
     assert_same_fit(fit("unknown-catches.csv --fill-catch"), fit("clean.csv"), 0.005);
 }
 

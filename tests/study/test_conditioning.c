@@ -205,7 +205,7 @@ TEST(a_stock_that_cannot_explain_the_index_is_flagged)
     assert_int_equal(query("good.db", "SELECT explains_data FROM conditioned_stocks").number, 1);
     assert_int_equal(query("bad.db", "SELECT explains_data FROM conditioned_stocks").number, 0);
     assert_contains(read_file("good.html"), "Each stock against the indices");
-    assert_null(strstr(read_file("good.html"), "cannot explain the"));
+    assert_only_first_has(read_file("bad.html"), read_file("good.html"), "cannot explain the");
     assert_contains(read_file("bad.html"), "1 cannot explain them");
 }
 

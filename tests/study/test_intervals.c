@@ -42,7 +42,8 @@ TEST(a_report_says_what_it_shows_without_intervals)
     const char *page = read_file("means.html");
     assert_contains(page, "These fits have no intervals");
     assert_contains(page, "at its posterior means of r");
-    assert_null(strstr(page, "95% interval"));
+    succeed(RUN "--db whole.db && glauca report whole.db");
+    assert_only_first_has(read_file("whole.html"), page, "95% interval");
     assert_false(file_exists("means/coverage.svg"));
     assert_all_finite("means.html");
 

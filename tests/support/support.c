@@ -263,9 +263,18 @@ const char *succeed(const char *pattern, ...)
     return outcome.out;
 }
 
-void assert_no_warning(const char *command)
+size_t count_of(const char *text, const char *part)
 {
-    assert_null(strstr(succeed("%s 2>&1 >/dev/null", command), "warning"));
+    size_t count = 0;
+    for (const char *at = strstr(text, part); at != NULL; at = strstr(at + 1, part)) {
+        count++;
+    }
+    return count;
+}
+
+size_t warnings_from(const char *command)
+{
+    return count_of(succeed("%s 2>&1 >/dev/null", command), "glauca: warning: ");
 }
 
 void assert_all_finite(const char *path)

@@ -97,7 +97,15 @@ const char *succeed(const char *pattern, ...) PRINTF_LIKE(1, 2);
         assert_int_equal(outcome_.status, expected);                                               \
     } while (0)
 
-void assert_no_warning(const char *command);
+size_t count_of(const char *text, const char *part);
+
+/* The number that a command gives, which must succeed. */
+size_t warnings_from(const char *command);
+#define assert_no_warning(command) assert_int_equal(warnings_from(command), 0)
+
+/* An absence alone would pass in silence after a rewording. */
+#define assert_only_first_has(first, second, part)                                                 \
+    (assert_contains(first, part), assert_int_equal(count_of(second, part), 0))
 
 /* No number in the file was printed as nan or inf. */
 void assert_all_finite(const char *path);
