@@ -3,6 +3,7 @@
 #include "base/words.h"
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -15,6 +16,12 @@
  * but results must not seem to have been written, so only standard error is opened to write. */
 bool process_prepare(void)
 {
+#ifdef __GLIBC__
+    /* A scenario is mostly room that is never touched. Once one had been freed, glibc would put the
+     * next on its heap, and clear it all. */
+    (void)mallopt(M_MMAP_THRESHOLD, 8 << 20);
+    (void)mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
     bool ok = true;
     for (int stream = STDIN_FILENO; ok && stream <= STDERR_FILENO; stream++) {
         ok = fcntl(stream, F_GETFD) != -1 ||
