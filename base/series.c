@@ -3,7 +3,6 @@
 #include "base/words.h"
 
 #include <gsl/gsl_interp.h>
-#include <string.h>
 
 static bool parse_point(char *point, double *x, double *y, Error *error)
 {

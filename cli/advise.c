@@ -1,7 +1,5 @@
 #include "analysis/advice/report.h"
-#include "analysis/fit/fit_report.h"
 #include "base/config/needs.h"
-#include "base/io/file.h"
 #include "cli/console.h"
 #include "cli/fit_options.h"
 #include "cli/progress.h"

@@ -6,8 +6,6 @@
 #include "study/fit/forecasts.h"
 #include "study/fit/warnings.h"
 
-#include <string.h>
-
 typedef struct {
     Arguments *arguments;
     FitConfig config;

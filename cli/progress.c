@@ -5,7 +5,6 @@
 #include "results/overview.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 
 void progress_erase(ProgressDisplay *display)
 {

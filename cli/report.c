@@ -1,7 +1,6 @@
 #include "analysis/advice/report.h"
 #include "analysis/loop/report.h"
 #include "analysis/sweep/report.h"
-#include "base/io/file.h"
 #include "cli/command.h"
 #include "cli/console.h"
 

@@ -1,7 +1,6 @@
 #include "cli/shipped.h"
 
 #include "base/config/needs.h"
-#include "base/io/file.h"
 #include "cli/console.h"
 
 #include <string.h>

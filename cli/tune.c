@@ -5,9 +5,6 @@
 #include "cli/progress.h"
 #include "cli/shipped.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 /* A check this many standard errors from the target is unlikely to be chance. */
 #define DOUBTFUL 3
 

@@ -1,7 +1,5 @@
 #include "results/shard_files.h"
 
-#include "base/io/file.h"
-
 #include <stdlib.h>
 #include <string.h>
 

@@ -6,7 +6,6 @@
 #include <iconv.h>
 #include <stdint.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 static bool read_bytes(const char *path, Text *bytes, Error *error)

@@ -3,8 +3,6 @@
 
 #include "base/solve.h"
 
-#include <string.h>
-
 /* Stock Synthesis's numbers for its curves. */
 enum {
     SS_RICKER = 2,

@@ -5,7 +5,6 @@
 #include "stock/reader/layout.h"
 
 #include <stdio.h>
-#include <string.h>
 
 enum { CATCHES, INDICES, ERRORS, FILE_COUNT };
 

@@ -1,8 +1,6 @@
 /* Indices made from catch and effort. */
 #include "stock/reader/source.h"
 
-#include <string.h>
-
 static bool is_of_fleet(const Column *catches, const Column *effort)
 {
     return *effort->meaning.subject != '\0' &&

@@ -3,8 +3,6 @@
 #include "base/os/files.h"
 #include "base/words.h"
 
-#include <string.h>
-
 void data_account_add(DataAccount *account, const char *role, const char *name, const char *file,
                       const char *note)
 {

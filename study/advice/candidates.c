@@ -2,8 +2,6 @@
 #include "study/advice/steps.h"
 #include "study/demography.h"
 
-#include <string.h>
-
 /* Enough for a prior, and few enough to quote. */
 enum { DIGITS = 3 };
 

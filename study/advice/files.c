@@ -5,7 +5,6 @@
 #include "study/advice/steps.h"
 
 #include <ctype.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum { LINE_WIDTH = 100, COMMENT_COLUMN = 36 };

@@ -1,7 +1,6 @@
 #include "study/design/study.h"
 
 #include "base/config/years.h"
-#include "base/io/file.h"
 #include "stock/tables.h"
 #include "study/commands.h"
 #include "study/design/conditioning.h"
@@ -10,8 +9,6 @@
 #include "study/design/kind.h"
 #include "study/design/management.h"
 #include "study/design/published.h"
-
-#include <string.h>
 
 static bool is_standard(const Setting *setting)
 {

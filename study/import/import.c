@@ -1,13 +1,11 @@
 /* The study is written to a draft folder, read back and checked there, and only then moved. */
 #include "study/import/import.h"
 
-#include "base/io/file.h"
 #include "study/design/scenario.h"
 #include "study/import/writer.h"
 
 #include <errno.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* In the order in which they are moved, so that a study that is there has its tables. */

@@ -1,6 +1,5 @@
 #include "study/runner/exhibits.h"
 
-#include "study/design/conditioning.h"
 #include "study/runner/conditioning_store.h"
 
 enum { CURVE_POINTS = 41 };

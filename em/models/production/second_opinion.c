@@ -2,7 +2,6 @@
 
 #include "base/words.h"
 #include "em/models/production/settings.h"
-#include "stock/estimate_builder.h"
 
 #include <math.h>
 #include <stdlib.h>
