@@ -94,13 +94,18 @@ bench: $(BUILD)/glauca $(BENCHES)
 $(BUILD)/has-lint: $(BUILD)/has-test
 	@$(NEED) lint && touch $@
 
-$(BUILD)/lint/%.ok: %.c $(HEADERS) .clang-tidy | $(BUILD)/has-lint
+# The states that the analyzer explores in a function. .ci/release asks for more.
+LINT_STATES ?= 75000
+LINT := $(BUILD)/lint/$(LINT_STATES)
+
+$(LINT)/%.ok: %.c $(HEADERS) .clang-tidy | $(BUILD)/has-lint
 	@mkdir -p $(@D)
 	@$(if $(filter tests/%,$<),true,$(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) -Werror -fsyntax-only $<)
-	@clang-tidy --quiet $< -- $(LANGUAGE) $(CPPFLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(CPPFLAGS) -Xclang -analyzer-config \
+	    -Xclang max-nodes=$(LINT_STATES) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
-lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(C_FILES))
+lint: $(patsubst %.c,$(LINT)/%.ok,$(C_FILES))
 	@clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
 	@tools/lint-scripts
 	@tools/check-includes

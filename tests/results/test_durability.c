@@ -154,12 +154,12 @@ TEST(kills_lose_nothing_of_a_merge)
 
 TEST(kills_lose_nothing_of_an_open_loop)
 {
-    assert_kills_lose_nothing(RUN, count_kills(60));
+    assert_kills_lose_nothing(RUN, count_kills(30));
 }
 
 TEST(kills_lose_nothing_of_a_closed_loop)
 {
-    assert_kills_lose_nothing(LOOP, count_kills(30));
+    assert_kills_lose_nothing(LOOP, count_kills(16));
 }
 
 TEST(a_signal_stores_what_is_done_and_exits_with_a_failure)

@@ -173,7 +173,7 @@ static const Case OF_MODELS[] = {
     {"estimator.mortality_autocorrelation", "0.3", "0.6", "estimator.mortality_cv=1"},
     {"estimator.age_50", "1.5", "2.5", ""}, {"estimator.age_dispersion", "0.5", "1", ""},
     {"estimator.season_start", "1", "2", ""}, {"estimator.season_end", "1", "2", ""},
-    {"estimator.effort_cv", "5", "8", ""}, {"estimator.effort_autocorrelation", "0.2", "0.7", ""},
+    {"estimator.effort_cv", "5", "8", ""}, {"estimator.effort_autocorrelation", "0.2", "0.7", "estimator.effort_cv=5"},
     {"estimator.catchability_cv", "1", "2", ""},
     {"estimator.catchability_autocorrelation", "0.3", "0.6", "estimator.catchability_cv=1"},
     {"estimator.catch_cv", "0.5", "2", ""}, {"estimator.catch_autocorrelation", "0.3", "0.6", ""},
@@ -398,7 +398,7 @@ TEST(the_keys_of_the_models)
     TRY_ALL(OF_MODELS, PLAIN, ENGINE("ml"),
             ENGINE("mcmc") "estimator.iterations=400;estimator.burn_in=100;estimator.thin=1;",
             ENGINE("state_space") "estimator.sampler=fast;estimator.draws=20;estimator.warmup=50;",
-            ENGINE("aspm_fast"), ENGINE("aspm") "estimator.steps=2;estimator.starts=1;");
+            ENGINE("aspm_fast"), ENGINE("aspm") "estimator.steps=2;estimator.starts=1;estimator.effort_cv=0;");
 }
 
 TEST(the_keys_of_a_loop)
