@@ -342,7 +342,7 @@ TEST(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds)
                                   "--set model.tolerance=0.0002 --db fit.db",
                                   data);
     assert_contains(printed, "an interval end of Fmsy may be off by");
-    assert_string_equal(query("fit.db", "SELECT status FROM fit").text, "ok");
+    assert_string_equal(query("fit.db", "SELECT status FROM fit").text, "imprecise");
     assert_string_equal(query("fit.db", "SELECT group_concat(warning) FROM warnings").text,
                         "imprecise_interval");
 }
