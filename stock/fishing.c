@@ -56,11 +56,17 @@ ON_EACH_PATH static void expose_to_baranov(Fishing *fishing)
 {
     const size_t count = fishing->biology->count;
     const double *mortality = fishing->biology->mortality;
+    double highs[CLASS_LANES] = {0};
+    for (size_t first = 0; first < count; first += CLASS_LANES) {
+#pragma omp simd
+        for (size_t lane = 0; lane < CLASS_LANES; lane++) {
+            const double z = mortality[first + lane] + fishing->rates[first + lane];
+            highs[lane] = z > highs[lane] ? z : highs[lane];
+        }
+    }
     double highest = 0;
-#pragma omp simd reduction(max : highest)
-    for (size_t c = 0; c < count; c++) {
-        const double z = mortality[c] + fishing->rates[c];
-        highest = z > highest ? z : highest;
+    for (size_t lane = 0; lane < CLASS_LANES; lane++) {
+        highest = highs[lane] > highest ? highs[lane] : highest;
     }
     int doublings = 0;
     double part = 1;
