@@ -33,7 +33,9 @@ static Assumed assumed_by(const Model *model)
                      model->k_unit == K_IN_CATCH_UNITS ? "k" : "k_over_max_catch",
                      model->assumes_unfished ? estimator->start_key : NULL,
                      estimator->basis == BASIS_AGES,
-                     estimator->can_use_se};
+                     estimator->can_use_se,
+                     model->k_unit == MSY_IN_MAX_CATCHES ? distribution_quantile(&model->k, 0.9)
+                                                         : NAN};
 }
 
 /* One call of the engine. A study's fit keeps nothing in the workspace's arena. */

@@ -2,7 +2,9 @@
  * a new one goes at the end. */
 #include "em/estimator.h"
 
-extern const Estimator QUADRATURE, MCMC, MAXIMUM_LIKELIHOOD, STATE_SPACE, ASPM_FAST, ASPM, COMMAND;
+extern const Estimator QUADRATURE, MCMC, MAXIMUM_LIKELIHOOD, STATE_SPACE, ASPM_FAST, ASPM, COMMAND,
+    AGE_STRUCTURED;
 
-const Estimator *const ESTIMATORS[] = {
-    &QUADRATURE, &MCMC, &MAXIMUM_LIKELIHOOD, &STATE_SPACE, &ASPM_FAST, &ASPM, &COMMAND, NULL};
+const Estimator *const ESTIMATORS[] = {&QUADRATURE,  &MCMC,           &MAXIMUM_LIKELIHOOD,
+                                       &STATE_SPACE, &ASPM_FAST,      &ASPM,
+                                       &COMMAND,     &AGE_STRUCTURED, NULL};

@@ -14,6 +14,12 @@
 #define MIN_K_OVER_CATCH 1e-2
 #define MAX_K_OVER_CATCH 1e5
 
+/* With a flat prior on q the posterior is proper only if the extra SD has a bound. */
+#define MAX_EXTRA_SD 3.0
+
+/* No F is taken to be higher, in a year whose catch is given. */
+#define HIGHEST_F 3.0
+
 /* At 0.2 a stock has no surplus, and so no MSY. */
 #define LOWEST_STEEPNESS 0.201
 
@@ -21,9 +27,17 @@ enum { OWN_SETTINGS_BYTES = 4096 };
 
 #define VAGUE_PRECISION ((Distribution){FAMILY_GAMMA, 0.001, 0.001, .hi = INFINITY})
 
+#define USUAL_K ((Distribution){FAMILY_LOGUNIFORM, 1, 50, .lo = 1, .hi = 50})
+
 typedef enum { INFERENCE_MODE, INFERENCE_POSTERIOR } Inference;
 typedef enum { SAMPLER_FULL, SAMPLER_FAST } SamplerChoice;
-typedef enum { K_IN_MAX_CATCHES, K_IN_CATCH_UNITS } KUnit;
+typedef enum { K_IN_MAX_CATCHES, K_IN_CATCH_UNITS, MSY_IN_MAX_CATCHES } KUnit;
+
+/* A prior on an SD, or on the precision 1/SD^2. */
+typedef struct {
+    Distribution prior;
+    bool is_on_precision;
+} SdPrior;
 
 /* On p, or on m = p + 1. A fixed shape is always p, which is below 0 for an m below 1. */
 typedef struct {
@@ -44,7 +58,7 @@ typedef struct {
     const Estimator *estimator;
     const char *label;     /* of its section, for remedies */
     bool assumes_unfished; /* at the start, only because nothing else was said */
-    Distribution k;
+    Distribution k;        /* the prior on size, which may be on MSY */
     KUnit k_unit;
     ShapePrior shape;
     Distribution initial_depletion; /* P in the first year */
@@ -71,6 +85,15 @@ typedef struct {
     /* The estimator's own settings, of a type that only its folder knows. */
     _Alignas(max_align_t) unsigned char own[OWN_SETTINGS_BYTES];
 } Model;
+
+/* For an engine that can take a prior only on K. */
+static inline void model_put_size_on_k(Model *model)
+{
+    if (model->k_unit == MSY_IN_MAX_CATCHES) {
+        model->k = USUAL_K;
+        model->k_unit = K_IN_MAX_CATCHES;
+    }
+}
 
 static inline double shape_median(ShapePrior shape)
 {

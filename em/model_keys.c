@@ -10,8 +10,11 @@ _Static_assert(sizeof(Inference) == sizeof(int), "FIELD_CHOICE stores an int int
 static const char *const INFERENCES[] = {"mode", "posterior", NULL};
 static const char *const SAMPLERS[] = {"full", "fast", NULL};
 
-#define SAMPLES ANY_OF(IS("engine", "mcmc", "state_space", "command"), IS("inference", "posterior"))
-#define KEEPS_DRAWS ANY_OF(IS("engine", "state_space"), IS("inference", "posterior"))
+#define SAMPLES                                                                                    \
+    ANY_OF(IS("engine", "mcmc", "state_space", "age_structured", "command"),                       \
+           IS("inference", "posterior"))
+#define KEEPS_DRAWS                                                                                \
+    ANY_OF(IS("engine", "state_space", "age_structured"), IS("inference", "posterior"))
 
 // clang-format off
 #define TARGET Model
@@ -37,14 +40,14 @@ static const Field CURVE[] = {
 };
 
 static const Field PRECISION[] = {
-    KEY_IF(WHEN("engine", "quadrature", "mcmc", "state_space", "aspm_fast", "command"), "precision", DISTRIBUTION, precision, "gamma(0.001, 0.001)", ABOVE(0, INFINITY),
-        "Prior on 1/variance of each index: of its extra error, in the state-space model."),
+    KEY_IF(WHEN("engine", "quadrature", "mcmc", "state_space", "aspm_fast", "age_structured", "command"), "precision", DISTRIBUTION, precision, "gamma(0.001, 0.001)", ABOVE(0, INFINITY),
+        "Prior on 1/variance of each index: of its extra error, in state_space and age_structured."),
 };
 
 static const Field NUTS[] = {
     KEY_IF(KEEPS_DRAWS, "warmup", COUNT, nuts.warmup, "1000", FROM(50, 1e6),
-        "Iterations in which a NUTS chain adapts. A state-space particle makes a twentieth as many moves."),
-    KEY_IF(KEEPS_DRAWS, "draws", COUNT, nuts.draws, "2500", FROM(20, 1e6), "Kept from each chain, of NUTS or of the state-space sampler."),
+        "Iterations in which a NUTS chain adapts. A particle makes a twentieth as many moves."),
+    KEY_IF(KEEPS_DRAWS, "draws", COUNT, nuts.draws, "2500", FROM(20, 1e6), "Kept from each chain, of NUTS or of the particles."),
     KEY_IF(WHEN("inference", "posterior"), "target_acceptance", NUMBER, nuts.target_acceptance, "0.9", FROM(0.5, 0.999),
         "NUTS: Stan's adapt_delta. A higher one takes smaller steps."),
     KEY_IF(WHEN("inference", "posterior"), "max_depth", COUNT, nuts.max_depth, "10", FROM(1, NUTS_DEEPEST),
@@ -53,7 +56,7 @@ static const Field NUTS[] = {
 
 static const Field PARTICLES[] = {
     CHOICE("sampler", sampler, "full", SAMPLERS,
-        "With fast, a fit takes a few milliseconds, or else goes on to the full sampler. It is meant for studies."),
+        "With fast, a fit takes a fraction of the time, or else goes on to the full sampler. It is meant for studies."),
     KEY_IF(WHEN("sampler", "fast"), "study_error", NUMBER, study_error, OPTIONAL, FROM(0.005, 0.1),
         "In a study, the relative standard error that the fast sampler may leave in a mean; 0.015 if not given."),
 };
@@ -64,9 +67,15 @@ static const Field MODE[] = {
     KEY_IF(WHEN("inference", "mode"), "starts", COUNT, starts, "4", FROM(1, 32), "Starting points of the search for the mode."),
 };
 
+static const Field MSY[] = {
+    INSTEAD("k_over_max_catch", "msy_over_max_catch", DISTRIBUTION, k, FROM(1e-3, MAX_K_OVER_CATCH),
+        "Prior on MSY, in multiples of the largest observed catch, in place of one on K. "
+        "For a stock that has at some time been fished hard, lognormal(0.6, 0.6) is usual."),
+};
+
 static const Field STEEPNESS[] = {
     KEY("steepness", DISTRIBUTION, steepness, "uniform(0.3, 0.95)", FROM(LOWEST_STEEPNESS, 1),
-        "Prior on Beverton-Holt steepness."),
+        "Prior on steepness: of the stock's own curve in age_structured, and otherwise of Beverton-Holt's."),
 };
 #undef TARGET
 // clang-format on
@@ -77,6 +86,7 @@ const KeyGroup PRECISION_KEYS = {FIELDS(PRECISION), false};
 const KeyGroup NUTS_KEYS = {FIELDS(NUTS), false};
 const KeyGroup PARTICLE_KEYS = {FIELDS(PARTICLES), false};
 const KeyGroup MODE_KEYS = {FIELDS(MODE), false};
+const KeyGroup MSY_KEYS = {FIELDS(MSY), false};
 const KeyGroup STEEPNESS_KEYS = {FIELDS(STEEPNESS), false};
 
 /* NULL beyond the last. */
@@ -94,6 +104,22 @@ bool estimator_uses(const Estimator *estimator, const char *key)
     return is_used;
 }
 
+/* Two engines may each have a row for one key. The first describes it, and takes a distribution if
+ * either does. */
+static bool add_keys(Fields *all, Fields group, Arena *arena, Error *error)
+{
+    bool ok = true;
+    for (const Field *field = group.items; ok && field < group.items + group.count; field++) {
+        for (Field *first = (Field *)all->items; first < all->items + all->count; first++) {
+            if (word_is(first->key, field->key) && field->type == FIELD_DISTRIBUTION) {
+                first->type = FIELD_DISTRIBUTION;
+            }
+        }
+        ok = fields_add(all, (Fields){field, 1}, arena, error);
+    }
+    return ok;
+}
+
 bool model_list_keys(Fields *fields, Arena *arena, Error *error)
 {
     size_t count = 0;
@@ -109,7 +135,7 @@ bool model_list_keys(Fields *fields, Arena *arena, Error *error)
     for (size_t i = 0; ok && i < count; i++) {
         names[i] = ESTIMATORS[i]->name;
         for (size_t g = 0; ok && group_of(ESTIMATORS[i], g) != NULL; g++) {
-            ok = fields_add(fields, group_of(ESTIMATORS[i], g)->fields, arena, error);
+            ok = add_keys(fields, group_of(ESTIMATORS[i], g)->fields, arena, error);
         }
     }
     return ok;
@@ -130,6 +156,14 @@ bool model_check_precision(const Section *section, const Model *model, Error *er
     return (prior->family == FAMILY_GAMMA && !prior->shows_lo && !prior->shows_hi) ||
            FAIL_AT(error, section_place(section, "precision"),
                    "precision must be gamma(shape, rate), without bounds");
+}
+
+bool model_limit_spread(const Section *section, SdPrior *extra, Error *error)
+{
+    const double least = 1 / (MAX_EXTRA_SD * MAX_EXTRA_SD);
+    return !extra->is_on_precision || distribution_truncate(&extra->prior, least, INFINITY) ||
+           FAIL_AT(error, section_place(section, "precision"),
+                   "precision must be above %.3g, which is an SD below %g", least, MAX_EXTRA_SD);
 }
 
 static const Estimator *first_user(const char *key)
@@ -162,13 +196,24 @@ static bool check_keys_suit(const Section *section, const Estimator *estimator, 
     return true;
 }
 
-static void store_keys(const Section *section, size_t scenario, Model *model)
+static bool store_keys(const Section *section, size_t scenario, Model *model, Error *error)
 {
     for (size_t g = 0; group_of(model->estimator, g) != NULL; g++) {
         const KeyGroup *group = group_of(model->estimator, g);
+        for (const Field *field = group->fields.items;
+             field < group->fields.items + group->fields.count; field++) {
+            const Setting *setting =
+                field->type == FIELD_NUMBER ? section_setting(section, field->key) : NULL;
+            if (setting != NULL && isnan(setting_value(setting, scenario)->number)) {
+                return FAIL_AT(error, setting->place,
+                               "the %s engine cannot estimate %s; give it a number",
+                               model->estimator->name, field->key);
+            }
+        }
         section_fill_from(section, group->fields, scenario,
                           group->are_own ? (void *)model->own : model);
     }
+    return true;
 }
 
 static bool resolve_shape(const Section *section, ShapePrior *shape, Error *error)
@@ -196,11 +241,13 @@ bool model_build(const Settings *settings, const Section *section, size_t scenar
                      !section_gives(section, estimator->start_key),
                      .precision = VAGUE_PRECISION,
                      .max_rhat = 1.01,
-                     .k_unit = section_has(section, "k") ? K_IN_CATCH_UNITS : K_IN_MAX_CATCHES};
-    if (!check_keys_suit(section, estimator, error)) {
+                     .k_unit = section_has(section, "k")                    ? K_IN_CATCH_UNITS
+                               : section_has(section, "msy_over_max_catch") ? MSY_IN_MAX_CATCHES
+                                                                            : K_IN_MAX_CATCHES};
+    if (!check_keys_suit(section, estimator, error) ||
+        !store_keys(section, scenario, model, error)) {
         return false;
     }
-    store_keys(section, scenario, model);
     if (estimator_uses(estimator, "shape") && !resolve_shape(section, &model->shape, error)) {
         return false;
     }
@@ -230,6 +277,28 @@ StreamKey model_digest(const Section *section, size_t scenario, const Model *mod
     digest =
         estimator_uses(estimator, "steepness") ? digest_prior(&model->steepness, digest) : digest;
     return estimator->digest_biology != NULL ? estimator->digest_biology(model, digest) : digest;
+}
+
+StreamKey model_digest_schedule(const Model *model, LifeHistory life, StreamKey digest)
+{
+    life.fleets = model->fleets;
+    Schedule schedule;
+    life_history_schedule(&life, &schedule);
+    digest = stream_with_number(digest, schedule.spawning_time + 2 * schedule.uses_pope);
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        for (size_t age = 0; schedule.birth_share[sex] > 0 && age < schedule.n_ages; age++) {
+            const AgeClass *class = &schedule.at[sex][age];
+            const double numbers[] = {schedule.birth_share[sex],
+                                      class->mortality,
+                                      class->selectivity,
+                                      class->selected_weight,
+                                      class->output,
+                                      class->mature_weight,
+                                      class->weight};
+            digest = stream_with_numbers(digest, numbers, COUNT_OF(numbers));
+        }
+    }
+    return digest;
 }
 
 double model_r_per_peak_rate(const Model *model, double p)

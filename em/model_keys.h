@@ -6,7 +6,7 @@
 
 /* Every estimator has the first, without listing it. */
 extern const KeyGroup COMMON_KEYS, CURVE_KEYS, PRECISION_KEYS, NUTS_KEYS, PARTICLE_KEYS, MODE_KEYS,
-    STEEPNESS_KEYS;
+    STEEPNESS_KEYS, MSY_KEYS;
 
 /* The keys of all the estimators, each once. They live in `arena`. */
 bool model_list_keys(Fields *fields, Arena *arena, Error *error);
@@ -19,11 +19,17 @@ bool estimator_uses(const Estimator *estimator, const char *key);
 StreamKey model_digest(const Section *section, size_t scenario, const Model *model,
                        const Distribution *r, StreamKey digest);
 
+/* Adds the schedules at age that a model takes from this life history. */
+StreamKey model_digest_schedule(const Model *model, LifeHistory life, StreamKey digest);
+
 /* A production model's r over its Fmsy, as catch over biomass, at the shape p. */
 double model_r_per_peak_rate(const Model *model, double p);
 
 /* For the engines that integrate the precision out in closed form. */
 bool model_check_precision(const Section *section, const Model *model, Error *error);
+
+/* Keeps an index's extra error below MAX_EXTRA_SD. */
+bool model_limit_spread(const Section *section, SdPrior *extra, Error *error);
 
 /* Refuses a prior whose density is infinite at an edge, which quadrature cannot integrate. */
 bool model_check_bounded(const Distribution *prior, Place place, Error *error);

@@ -38,7 +38,8 @@
     ROW(IMPOSSIBLE_ESTIMATE, "impossible_estimate", ENGINE, "an estimate was one that no stock can have, such as a negative MSY, so the fit failed") \
     ROW(NO_YIELD_PEAK, "no_yield_peak", TRUTH, "the true yield has no peak, so Fmsy is only the end of a search, and MSY, B/Bmsy and F/Fmsy mean little; check selectivity against maturity, and steepness") \
     ROW(FMSY_ABOVE_MAX_F, "fmsy_above_max_f", TRUTH, "the true Fmsy is above max_f, so it cannot be reached and no catch counts as overfishing") \
-    ROW(BMSY_NOT_REACHED, "bmsy_not_reached", TRUTH, "the future stock differs from that of the reference points, so that Fmsy leads to a biomass over 10% from Bmsy")
+    ROW(BMSY_NOT_REACHED, "bmsy_not_reached", TRUTH, "the future stock differs from that of the reference points, so that Fmsy leads to a biomass over 10% from Bmsy") \
+    ROW(FISHED_HARD, "fished_hard", ASSUMPTIONS, "the prior on MSY assumes that the stock has at some time been fished hard")
 // clang-format on
 
 #define WARNING_ID(id, name, topic, meaning) WARNING_##id,

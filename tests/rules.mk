@@ -44,7 +44,7 @@ test-slow: $(BUILD)/glauca $(SLOW_TESTS)
 
 # The tests that have yardsticks, with every answer worked out afresh and written to ANSWERS.
 ANSWERS ?= tests/reference/brute-force.txt
-YARDSTICK_TESTS := $(addprefix $(BUILD)/tests/em/test_,any_stock estimators narrow_peaks particles)
+YARDSTICK_TESTS := $(addprefix $(BUILD)/tests/em/test_,age_structured any_stock estimators narrow_peaks particles)
 
 brute-force: $(BUILD)/glauca $(YARDSTICK_TESTS) $(SLOW_TESTS)
 	@rm -f $(BUILD)/answers.txt
@@ -62,7 +62,7 @@ test-cluster: $(BUILD)/glauca
 
 # The program and the tests of the kernel and the quadrature, built for aarch64 and run under qemu.
 ARM := $(BUILD)/arm
-ARM_TESTS := $(addprefix tests/em/test_,estimators any_stock particles)
+ARM_TESTS := $(addprefix tests/em/test_,estimators any_stock particles age_structured)
 
 $(ARM)/has-libraries: tests/arm/unpack-libraries $(BUILD)/has-test
 	@$(NEED) arm

@@ -320,7 +320,7 @@ void section_fill_from(const Section *section, Fields group, size_t scenario, vo
     for (size_t i = 0; i < group.count; i++) {
         const Setting *setting = section_setting(section, group.items[i].key);
         if (setting != NULL) {
-            field_store(setting->field, setting_value(setting, scenario), target);
+            field_store(&group.items[i], setting_value(setting, scenario), target);
         }
     }
 }

@@ -57,7 +57,7 @@ static bool sample_fully(Fitting *fitting)
     if (!fitting_begin(fitting, sink.chains, sink.length)) {
         return false;
     }
-    for (Pace pace = {0}; pace.attempts < MOST_ATTEMPTS;) {
+    for (Pace pace = {0}; pace.attempts < chains_most_attempts(&fitting->instance.batched);) {
         if (!chains_attempt(&fitting->instance.batched, settings->warmup, fitting->request->stream,
                             &sink, &pace, fitting->error)) {
             return false;

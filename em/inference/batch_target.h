@@ -35,6 +35,10 @@ typedef struct {
      * their means that importance sampling makes precise; the first has the longer tail. */
     size_t n_values;
 
+    /* If its scores can be far from independent: the fast sampler gives up where a smaller share
+     * of its walkers' proposals is effective, since their draws would then repeat. */
+    double least_efficiency;
+
     /* Fills the tape, and log_target: the log density, over the standard normal one of the scores,
      * or else minus infinity. More `effort`, from 0, may match the scores to the posterior better.
      */

@@ -5,6 +5,7 @@
 #include "base/distribution.h"
 
 #include <gsl/gsl_rng.h>
+#include <math.h>
 
 /* The parameter is prior^power: a gamma prior on a precision gives an SD with power -1/2. */
 typedef struct {
@@ -25,6 +26,12 @@ Unknown unknown_make(Distribution prior, double power, size_t *dimension);
 static inline bool unknown_is_free(const Unknown *unknown)
 {
     return unknown->prior.family != FAMILY_FIXED;
+}
+
+/* The value that was found in single precision, or else the fixed one with all its digits. */
+static inline double unknown_exact(const Unknown *unknown, double value)
+{
+    return unknown_is_free(unknown) ? value : pow(unknown->prior.a, unknown->power);
 }
 
 /* Adds the log prior of the coordinate to *log_density, and sets its entry of `gradient`. A sampler

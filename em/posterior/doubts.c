@@ -13,6 +13,9 @@
 #define NEAR_BOUND 0.15
 #define NEAR_BOUND_IN_SDS 2.04
 
+/* A stock whose MSY is this many times its largest catch. */
+#define LIGHTLY_FISHED 3.0
+
 /* Without quantiles. The log scale is that of a lognormal with this mean and SD. */
 static bool is_mean_near(const Summary *summary, double bound, bool on_log_scale)
 {
@@ -49,6 +52,8 @@ static bool is_against(const Scalar *scalar, Level end)
 static const char *key_of(const Assumed *model, const Estimate *estimate, const Scalar *scalar)
 {
     switch (scalar - estimate->scalars) {
+    case QUANTITY_MSY:
+        return "msy_over_max_catch";
     case QUANTITY_K:
         return model->k_key;
     case QUANTITY_P:
@@ -125,12 +130,13 @@ static Phrase describe_bounds(const Scalar *scalar, bool is_low, bool is_high)
     return out;
 }
 
-/* An SD or a rate of fishing may well be zero. */
+/* An SD, a correlation or a rate of fishing may well be zero. */
 static void doubt_bounds(const Assumed *model, const Scalar *scalar, Estimate *estimate)
 {
     const char *key = key_of(model, estimate, scalar);
-    const bool may_be_zero = strstr(scalar->name, "_sd") != NULL ||
-                             word_is(scalar->name, "initial_f") || isinf(scalar->hi);
+    const bool may_be_zero =
+        strstr(scalar->name, "_sd") != NULL ||
+        word_in(scalar->name, WORD_LIST("initial_f", "cpue_autocorrelation")) || isinf(scalar->hi);
     const bool is_low = (scalar->lo > 0 || !may_be_zero) && is_against(scalar, LEVEL_LOWER);
     const bool is_high = is_against(scalar, LEVEL_UPPER);
     if ((is_low || is_high) && !estimate->has_words) {
@@ -189,6 +195,12 @@ void doubts_add(const Assumed *model, Estimate *estimate)
         return;
     }
     doubt_start(model, estimate);
+    if (model->most_msy < LIGHTLY_FISHED) {
+        estimate_doubt(estimate, WARNING_FISHED_HARD,
+                       "the prior on MSY assumes that the stock has at some time been fished hard; "
+                       "if it never was, MSY is too low, so widen %s.msy_over_max_catch",
+                       model->label);
+    }
     for (const Scalar *scalar = estimate->scalars; scalar < estimate->scalars + estimate->n_scalars;
          scalar++) {
         if (scalar->lo < scalar->hi) {

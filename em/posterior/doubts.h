@@ -10,6 +10,7 @@ typedef struct {
     const char *k_key;
     const char *start_key; /* if it starts unfished only because that was not given; or NULL */
     bool has_ages, can_use_se;
+    double most_msy; /* the 90% point of a prior on MSY, in largest catches; or NaN */
 } Assumed;
 
 /* Fails an estimate that no stock could have. Otherwise warns wherever an assumption, rather than

@@ -46,13 +46,16 @@ TEST(every_option_agrees_with_weighting_draws_from_the_prior)
              "0.2\ncatchability = plug_in\nextra_sd = normal(0, 0.3)\nbias_correct = yes",
              "soft_bounds = yes\ndepletion_ceiling = 1\nprocess_sd = 0.2\ndepletion_year = "
              "2004\ndepletion = lognormal(0.5, 0.2)\nextra_sd = 0",
-             "process_sd = 0\ncatch_error = lognormal\ncatch_sd = 0.3\nq = 0.002\nextra_sd = 0");
+             "process_sd = 0\ncatch_error = lognormal\ncatch_sd = 0.3\nq = 0.002\nextra_sd = 0",
+             "msy_over_max_catch = lognormal(1, 0.3)\nshape = uniform(0, 2)\ncatchability = "
+             "flat\nextra_sd = 0",
+             "msy_over_max_catch = 0.5\ncurve = fletcher_schaefer\nm = 3\nq = lognormal(0.001, "
+             "0.5)\nextra_sd = 0");
     const Observations *data = short_stock();
     for (; *options != NULL; options++) {
-        const char *text =
-            format("[prior]\nr = lognormal(0.3, 0.3)\n[model]\nengine = state_space\nk "
-                   "= lognormal(900, 0.3)\nwarmup = 250\n%s",
-                   *options);
+        const char *text = format(
+            "[prior]\nr = lognormal(0.3, 0.3)\n[model]\nengine = state_space\n%swarmup = 250\n%s",
+            word_starts(*options, "msy") ? "" : "k = lognormal(900, 0.3)\n", *options);
         const FitConfig *config = config_from(text);
         StreamKey name = stream_with_text(stream_key(0), text);
         for (size_t t = 0; t < data->n_years; t++) {

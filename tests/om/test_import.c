@@ -208,8 +208,9 @@ TEST(every_engine_runs_or_says_what_the_tables_lack)
             .number,
         8, 0);
     succeed("glauca report e.db");
-    for (const char *const *engine =
-             LIST("state_space --set model.EXTRA.sampler=fast", "aspm_fast");
+    for (const char *const *engine = LIST(
+             "state_space --set model.EXTRA.sampler=fast", "aspm_fast",
+             "age_structured --set model.EXTRA.sampler=fast --set model.EXTRA.recruitment_sd=0.1");
          *engine != NULL; engine++) {
         succeed("%s --set model.EXTRA.engine=%s", run, *engine);
         assert_true(

@@ -130,6 +130,8 @@ static const Case OF_MODELS[] = {
     {"estimator.engine", "quadrature", "ml", ""},
     {"estimator.k_over_max_catch", "loguniform(2, 5)", "loguniform(9, 30)", ""},
     {"estimator.k", "loguniform(3000, 6000)", "loguniform(12000, 30000)", ""},
+    {"estimator.msy_over_max_catch", "lognormal(0.6, 0.6)", "lognormal(2, 0.6)", ""},
+    {"estimator.recruitment_sd", "0.1", "0.2", ""},
     {"estimator.chains", "2", "3", ""}, {"estimator.max_rhat", "1", "900", ""},
     {"estimator.intervals", "yes", "no", ""}, {"estimator.shape", "0.2", "0.5", ""},
     {"estimator.m", "1.2", "1.5", ""}, {"estimator.bmsy_over_k", "0.4", "0.45", ""},
@@ -395,10 +397,13 @@ TEST(the_keys_of_the_priors)
 
 TEST(the_keys_of_the_models)
 {
-    TRY_ALL(OF_MODELS, PLAIN, ENGINE("ml"),
-            ENGINE("mcmc") "estimator.iterations=400;estimator.burn_in=100;estimator.thin=1;",
-            ENGINE("state_space") "estimator.sampler=fast;estimator.draws=20;estimator.warmup=50;",
-            ENGINE("aspm_fast"), ENGINE("aspm") "estimator.steps=2;estimator.starts=1;estimator.effort_cv=0;");
+    TRY_ALL(
+        OF_MODELS, PLAIN, ENGINE("ml"),
+        ENGINE("mcmc") "estimator.iterations=400;estimator.burn_in=100;estimator.thin=1;",
+        ENGINE("state_space") "estimator.sampler=fast;estimator.draws=20;estimator.warmup=50;",
+        ENGINE("age_structured") "estimator.sampler=fast;estimator.draws=20;estimator.warmup=50;",
+        ENGINE("aspm_fast"),
+        ENGINE("aspm") "estimator.steps=2;estimator.starts=1;estimator.effort_cv=0;");
 }
 
 TEST(the_keys_of_a_loop)

@@ -83,6 +83,8 @@ const char *const *every_engine(void)
                                           ("state_space" QUICK_NUTS),
                                           "aspm_fast --config biology.ini",
                                           "aspm --set model.steps=1 --config biology.ini",
+                                          ("age_structured --config biology.ini --set "
+                                           "model.recruitment_sd=0.01 --set model.sampler=fast"),
                                           NULL};
     succeed("sed -n '/^\\[stock/,/^\\[catch/p' %s | sed '$d; /^steepness/d' >biology.ini",
             project_path("scenarios/marlin.ini"));

@@ -24,7 +24,7 @@ static double draw_from(const Distribution *prior, const gsl_rng *rng)
     return x;
 }
 
-static double draw_sd(Spread spread, double ceiling, const gsl_rng *rng, Drawn *stock)
+static double draw_sd(SdPrior spread, double ceiling, const gsl_rng *rng, Drawn *stock)
 {
     const double x = draw_from(&spread.prior, rng);
     const double sd = spread.is_on_precision ? 1 / sqrt(x) : x;
@@ -152,6 +152,10 @@ void sample_prior(const Observations *data, const Model *model, const Distributi
         stock.f_sd = draw_from(&settings->f_sd, rng);
         stock.process_sd = draw_sd(settings->process, settings->process_ceiling, rng, &stock);
         draw_curve(model, r, rng, &stock);
+        if (model->k_unit == MSY_IN_MAX_CATCHES) {
+            stock.k *=
+                observations_max_catch(data) / (grown(settings, &stock, stock.peak) - stock.peak);
+        }
         draw_states(data, model, rng, &stock);
         weigh_index(data, settings, rng, &stock);
         const double w = exp(stock.log_weight);

@@ -12,7 +12,7 @@ typedef struct {
     double mean, se;
 } Average;
 
-/* K must be in the units of catch. */
+/* The prior on size must be on K in the units of catch, or on MSY. */
 void sample_prior(const Observations *data, const Model *model, const Distribution *r, size_t draws,
                   Average averages[MEAN_COUNT]);
 

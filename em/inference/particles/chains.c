@@ -129,6 +129,11 @@ static bool begin_chains(Chains *chains, StreamKey name, Arena *arena, Error *er
     return ok;
 }
 
+size_t chains_most_attempts(const BatchTarget *target)
+{
+    return target->cost <= 1000 ? 4 : target->cost <= 4000 ? 3 : 2;
+}
+
 bool chains_attempt(const BatchTarget *target, size_t warmup, StreamKey name, const Sink *sink,
                     Pace *pace, Error *error)
 {

@@ -133,8 +133,9 @@ static bool proposals_init(Proposals *proposals, size_t n_values, Arena *arena, 
     return true;
 }
 
-/* The walkers' draws, and then as many more proposals as the means need. */
-static void sweep_until_precise(Particles *particles, double aim, const Sink *sink,
+/* The walkers' draws, and then as many more proposals as the means need. False if the draws are of
+ * no use. */
+static bool sweep_until_precise(Particles *particles, double aim, const Sink *sink,
                                 Proposals *proposals)
 {
     Cloud *weights = &proposals->weights;
@@ -145,8 +146,11 @@ static void sweep_until_precise(Particles *particles, double aim, const Sink *si
         }
         particles_keep(particles, sink, 0, sink->chains * sink->length, turn);
     }
-    for (weigh(proposals); proposals->error > aim && weights->count < weights->capacity;
-         weigh(proposals)) {
+    weigh(proposals);
+    if (proposals->effective < particles->mover.target->least_efficiency * (double)weights->count) {
+        return false;
+    }
+    for (; proposals->error > aim && weights->count < weights->capacity; weigh(proposals)) {
         const double growth = fmin(1.2 * pow(proposals->error / aim, 2), 3);
         const size_t wanted =
             (size_t)fmin(growth * (double)weights->count, (double)weights->capacity);
@@ -154,6 +158,7 @@ static void sweep_until_precise(Particles *particles, double aim, const Sink *si
             sweep(particles, proposals);
         }
     }
+    return true;
 }
 
 static bool sample(Particles *particles, double most_error, const Sink *sink, WeightedMeans *out,
@@ -175,7 +180,9 @@ static bool sample(Particles *particles, double most_error, const Sink *sink, We
     for (size_t pilot = 0; pilot < count_pilots(target); pilot++) {
         improve_mixture(particles, &proposals, &cloud, defended);
     }
-    sweep_until_precise(particles, AIM * most_error, sink, &proposals);
+    if (!sweep_until_precise(particles, AIM * most_error, sink, &proposals)) {
+        return true;
+    }
     double k = 0;
     if (!find_pareto_k(&proposals, arena, &k, error)) {
         return false;

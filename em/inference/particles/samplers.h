@@ -20,7 +20,8 @@ typedef struct {
     double correlation; /* of one draw with the next */
 } Pace;
 
-enum { MOST_ATTEMPTS = 4 };
+/* Up to four. Each costs four times the one before, so a costly density gets fewer. */
+size_t chains_most_attempts(const BatchTarget *target);
 
 bool chains_attempt(const BatchTarget *target, size_t warmup, StreamKey name, const Sink *sink,
                     Pace *pace, Error *error);

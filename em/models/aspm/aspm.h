@@ -5,9 +5,6 @@
 #include "em/instance.h"
 #include "em/models/aspm/settings.h"
 
-/* No F is taken to be higher, in a year whose catch is given. */
-#define HIGHEST_F 3.0
-
 /* In instance.c and fast.c. */
 bool aspm_instantiate(const FitRequest *request, Arena *arena, Instance *instance, Error *error);
 bool aspm_fast_instantiate(const FitRequest *request, Arena *arena, Instance *instance,

@@ -34,7 +34,7 @@ static const Field BOTH[] = {
     KEY("initial_f", DISTRIBUTION, initial_f, "0", FROM(0, 3),
         "The stock starts at its equilibrium under this F."),
     KEY("mortality_scale", NUMBER, mortality_scale, "1", FROM(0.05, 20),
-        "The estimator takes M to be this multiple of the stock's."),
+        "The estimator takes M to be this multiple of the stock's. In age_structured it may have a prior."),
     KEY("growth_scale", NUMBER, growth_scale, "1", FROM(0.05, 20), "The same for growth_k."),
     KEY("maturity_scale", NUMBER, maturity_scale, "1", FROM(0.05, 20), "The same for maturity_length_50."),
 };
@@ -152,29 +152,6 @@ static bool configure_fast(const Settings *settings, const Section *section, siz
     return model_check_precision(section, model, error);
 }
 
-static StreamKey digest_schedule(const Model *model, StreamKey digest)
-{
-    LifeHistory life = aspm_settings(model)->life;
-    life.fleets = model->fleets;
-    Schedule schedule;
-    life_history_schedule(&life, &schedule);
-    digest = stream_with_number(digest, schedule.spawning_time + 2 * schedule.uses_pope);
-    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        for (size_t age = 0; schedule.birth_share[sex] > 0 && age < schedule.n_ages; age++) {
-            const AgeClass *class = &schedule.at[sex][age];
-            const double numbers[] = {schedule.birth_share[sex],
-                                      class->mortality,
-                                      class->selectivity,
-                                      class->selected_weight,
-                                      class->output,
-                                      class->mature_weight,
-                                      class->weight};
-            digest = stream_with_numbers(digest, numbers, COUNT_OF(numbers));
-        }
-    }
-    return digest;
-}
-
 static StreamKey digest_females(const Model *model, StreamKey digest)
 {
     const LifeHistory *life = &aspm_settings(model)->life;
@@ -187,6 +164,11 @@ static StreamKey digest_females(const Model *model, StreamKey digest)
         digest = stream_with_numbers(digest, numbers, COUNT_OF(numbers));
     }
     return digest;
+}
+
+static StreamKey digest_schedule(const Model *model, StreamKey digest)
+{
+    return model_digest_schedule(model, aspm_settings(model)->life, digest);
 }
 
 const Estimator ASPM_FAST = {

@@ -132,6 +132,7 @@ Model maximum_likelihood_model(const Model *like)
 {
     Model model = *like;
     model.estimator = &MAXIMUM_LIKELIHOOD;
+    model_put_size_on_k(&model);
     if (like->estimator->keys != PRODUCTION_KEYS) {
         *production_settings(&model) = (ProductionSettings){.cpu = CPU_AUTO};
     }

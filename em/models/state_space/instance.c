@@ -20,7 +20,7 @@ static void list_reported(const StateSpace *model, Instance *instance)
                                         [PARAMETER_F_SD] = "f_sd"};
     const Unknown *parameters = model->parameters;
     instance->reported[QUANTITY_R] = (Reported){.unknown = &parameters[PARAMETER_R], 1};
-    instance->reported[QUANTITY_K] =
+    instance->reported[model->size_is_msy ? QUANTITY_MSY : QUANTITY_K] =
         (Reported){.unknown = &parameters[PARAMETER_K], model->k_unit * model->catch_unit};
     instance->reported[QUANTITY_P] =
         (Reported){.unknown = model->shape_is_m ? NULL : &parameters[PARAMETER_SHAPE], 1};
@@ -53,11 +53,6 @@ static void list_reported(const StateSpace *model, Instance *instance)
     }
 }
 
-static double exact_if_fixed(const Unknown *unknown, double value)
-{
-    return unknown_is_free(unknown) ? value : pow(unknown->prior.a, unknown->power);
-}
-
 static void describe_year(const StateSpace *model, const Tape *tape, size_t t, size_t lane,
                           double values[PATH_COUNT])
 {
@@ -84,11 +79,14 @@ static void describe_quantities(const StateSpace *model, const Tape *tape, size_
     scalars[QUANTITY_DEPLETION] = values[PATH_DEPLETION];
     scalars[QUANTITY_B_BMSY] = values[PATH_B_BMSY];
     scalars[QUANTITY_R] =
-        exact_if_fixed(&model->parameters[PARAMETER_R], tape->quantities[QUANTITY_R][lane]);
+        unknown_exact(&model->parameters[PARAMETER_R], tape->quantities[QUANTITY_R][lane]);
     scalars[QUANTITY_P] =
-        exact_if_fixed(&model->parameters[PARAMETER_SHAPE], tape->quantities[QUANTITY_P][lane]);
+        unknown_exact(&model->parameters[PARAMETER_SHAPE], tape->quantities[QUANTITY_P][lane]);
     scalars[QUANTITY_F_MSY] = tape->quantities[QUANTITY_F_MSY][lane];
     scalars[QUANTITY_MSY] = model->catch_unit * tape->quantities[QUANTITY_MSY][lane];
+    if (model->size_is_msy && !unknown_is_free(&model->parameters[PARAMETER_K])) {
+        scalars[QUANTITY_MSY] = model->catch_unit * model->parameters[PARAMETER_K].prior.a;
+    }
     scalars[QUANTITY_K] = model->catch_unit * tape->quantities[QUANTITY_K][lane];
     scalars[QUANTITY_B_MSY] = model->catch_unit * tape->quantities[QUANTITY_B_MSY][lane];
 }
@@ -147,7 +145,7 @@ static void describe(const void *state_space, const void *memory, size_t lane, d
     double *next = scalars + QUANTITY_COUNT;
     for (Parameter which = 0; which < PARAMETER_COUNT; which++) {
         if (reports(model, which)) {
-            *next++ = exact_if_fixed(&model->parameters[which], tape->parameters[which][lane]);
+            *next++ = unknown_exact(&model->parameters[which], tape->parameters[which][lane]);
         }
     }
     if (model->depletion_year < model->n_years) {

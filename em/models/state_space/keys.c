@@ -84,11 +84,7 @@ static bool resolve_index(const Section *section, IndexSettings *index, Error *e
     if (section_has(section, "extra_sd") || section_has(section, "precision")) {
         index->extra.is_on_precision = !section_has(section, "extra_sd");
     }
-    const double least = 1 / (MAX_EXTRA_SD * MAX_EXTRA_SD);
-    return !index->extra.is_on_precision ||
-           distribution_truncate(&index->extra.prior, least, INFINITY) ||
-           FAIL_AT(error, section_place(section, "precision"),
-                   "precision must be above %.3g, which is an SD below %g", least, MAX_EXTRA_SD);
+    return model_limit_spread(section, &index->extra, error);
 }
 
 static bool resolve_indices(const Settings *settings, const Section *section, const Model *model,
@@ -100,7 +96,7 @@ static bool resolve_indices(const Settings *settings, const Section *section, co
     usual->extra_ceiling =
         section_has(section, "extra_sd_ceiling") ? usual->extra_ceiling : INFINITY;
     usual->extra =
-        section_has(section, "extra_sd") ? usual->extra : (Spread){model->precision, true};
+        section_has(section, "extra_sd") ? usual->extra : (SdPrior){model->precision, true};
     bool ok = resolve_index(section, usual, error);
     /* A study's sections of that name are another kind, which describes the data. */
     const Sections *sections = &settings->of[grammar_find(settings->grammar, INDEX_SECTION.name)];
@@ -152,7 +148,7 @@ static const KeyGroup OWN_KEYS = {FIELDS(OWN), true};
 const Estimator STATE_SPACE = {
     "state_space",
     (const KeyGroup *const[]){&CURVE_KEYS, &PRECISION_KEYS, &NUTS_KEYS, &OWN_KEYS, &PARTICLE_KEYS,
-                              NULL},
+                              &MSY_KEYS, NULL},
     &INDEX_SECTION,
     .adjective = "state-space ",
     .basis = BASIS_POOL,

@@ -1,6 +1,7 @@
 #include "em/models/state_space/model.h"
 
 #include "base/io/table.h"
+#include "em/inference/expect.h"
 
 /* Rounding to single precision hides the last bits that a change of units leaves, so that the same
  * data in other units give the very same chains. */
@@ -25,7 +26,7 @@ static Distribution scaled(Distribution prior, double factor, double *unit)
     return prior;
 }
 
-static Unknown make_spread(Spread spread, size_t *dimension)
+static Unknown make_spread(SdPrior spread, size_t *dimension)
 {
     return unknown_make(spread.prior, spread.is_on_precision ? -0.5 : 1, dimension);
 }
@@ -138,18 +139,6 @@ static void init_parameters(StateSpace *self, const Model *model, const Distribu
     }
 }
 
-/* The normal that has the same 5% and 95% points. */
-static Normal normal_between(double lower, double upper)
-{
-    return (Normal){(lower + upper) / 2, fabs(upper - lower) / 3.29};
-}
-
-static Normal log_normal_of(const Distribution *prior)
-{
-    return normal_between(log(distribution_quantile(prior, 0.05)),
-                          log(distribution_quantile(prior, 0.95)));
-}
-
 static bool place_depletion_prior(StateSpace *self, const Observations *data, Error *error)
 {
     const int year = self->settings.depletion_year;
@@ -158,7 +147,7 @@ static bool place_depletion_prior(StateSpace *self, const Observations *data, Er
     if (year != 0) {
         self->depletion_label = number_text(year);
         self->known_depletion = (Unknown){self->settings.depletion, .power = 1};
-        self->log_depletion = log_normal_of(&self->settings.depletion);
+        self->log_depletion = expect_log(&self->settings.depletion);
     }
     return year == 0 || (year >= data->first_year && year <= last) ||
            FAIL_INPUT(error,
@@ -173,6 +162,7 @@ bool state_space_init(StateSpace *self, const Observations *data, const Model *m
     self->data = data;
     self->settings = *state_space_settings(model);
     self->shape_is_m = model->shape.is_on_m;
+    self->size_is_msy = model->k_unit == MSY_IN_MAX_CATCHES;
     /* A study's derived prior may have fixed m. */
     self->settings.r_m_correlation *= self->shape_is_m;
     self->n_years = data->n_years;
@@ -203,44 +193,32 @@ bool state_space_init(StateSpace *self, const Observations *data, const Model *m
 /* An index's level is minus the mean of log P over its years, so this allows P from 0.05 to 5. */
 static const Normal LEVEL = {0.7, 1.2};
 
-static Normal coordinate_between(const Unknown *unknown, double lower, double upper)
-{
-    double ends[2][MOST_PARAMETERS];
-    unknown_place(unknown, lower, ends[0]);
-    unknown_place(unknown, upper, ends[1]);
-    return normal_between(ends[0][unknown->slot], ends[1][unknown->slot]);
-}
-
-static void expect_prior(const Unknown *unknown, Normal *coordinates)
-{
-    if (unknown_is_free(unknown)) {
-        coordinates[unknown->slot] = coordinate_between(unknown, unknown_quantile(unknown, 0.05),
-                                                        unknown_quantile(unknown, 0.95));
-    }
-}
-
 /* A vague prior on q is narrowed to what the level and K allow, if that is within it. */
 static void expect_q(const StateSpace *self, const IndexModel *index, Normal *coordinates)
 {
-    expect_prior(&index->q, coordinates);
-    const Normal log_k = log_normal_of(&self->parameters[PARAMETER_K].prior);
+    expect_unknown(&index->q, coordinates);
+    Normal log_k = expect_log(&self->parameters[PARAMETER_K].prior);
+    if (self->size_is_msy) { /* K is about 4 MSY/r */
+        const Normal log_r = expect_log(&self->parameters[PARAMETER_R].prior);
+        log_k = (Normal){log_k.mean + log(4) - log_r.mean, hypot(log_k.sd, log_r.sd)};
+    }
     const double middle = exp(LEVEL.mean - log_k.mean) / (self->k_unit * index->q_unit);
     const double reach = exp(1.645 * hypot(LEVEL.sd, log_k.sd));
     const double lower = fmax(middle / reach, unknown_quantile(&index->q, 1e-9));
     const double upper = fmin(middle * reach, unknown_quantile(&index->q, 0.95));
     if (unknown_is_free(&index->q) && upper > 10 * lower) {
-        coordinates[index->q.slot] = coordinate_between(&index->q, lower, upper);
+        coordinates[index->q.slot] = expect_between(&index->q, lower, upper);
     }
 }
 
 void state_space_expect(const StateSpace *self, Normal *coordinates)
 {
     for (Parameter which = 0; which < PARAMETER_COUNT; which++) {
-        expect_prior(&self->parameters[which], coordinates);
+        expect_unknown(&self->parameters[which], coordinates);
     }
     for (const IndexModel *index = self->indices; index < self->indices + self->n_indices;
          index++) {
-        expect_prior(&index->extra, coordinates);
+        expect_unknown(&index->extra, coordinates);
         if (index->n_points > 0 && index->settings.catchability == Q_PRIOR) {
             expect_q(self, index, coordinates);
         } else if (index->n_points > 0) {

@@ -45,7 +45,7 @@ typedef struct {
 typedef struct {
     const Observations *data;
     StateSpaceSettings settings;
-    bool shape_is_m;
+    bool shape_is_m, size_is_msy;           /* the second makes PARAMETER_K stand for MSY */
     size_t n_years, n_indices, fished_year; /* the last with a known catch */
     double catch_unit, k_unit;              /* K is k_unit times the unknown */
     double catches[MAX_YEARS];

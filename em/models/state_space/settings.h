@@ -6,24 +6,15 @@
 #include "em/model.h"
 #include "stock/observations.h"
 
-/* With a flat prior on q the posterior is proper only if the extra SD has a bound. */
-#define MAX_EXTRA_SD 3.0
-
 typedef enum { CURVE_PELLA_TOMLINSON, CURVE_FLETCHER_SCHAEFER } CurveForm;
 typedef enum { CATCH_EXACT, CATCH_LOGNORMAL, CATCH_ESTIMATED_F } CatchError;
 typedef enum { Q_FLAT_LOG, Q_FLAT, Q_PLUG_IN, Q_PRIOR } Catchability;
 typedef enum { EXTRA_VARIANCE, EXTRA_SCALED_SD } ExtraError;
 
-/* A prior on an SD, or on the precision 1/SD^2. */
-typedef struct {
-    Distribution prior;
-    bool is_on_precision;
-} Spread;
-
 // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order of the model's parts
 typedef struct {
     const char *name; /* its heading, or NULL for the settings of all */
-    Spread extra;
+    SdPrior extra;
     double extra_ceiling; /* infinite if there is none */
     ExtraError extra_error;
     double fixed_sd; /* NaN for 0.1 without SEs and 0 with them */
@@ -41,7 +32,7 @@ typedef struct {
     double ceiling; /* the upper of those */
     bool bias_correct;
 
-    Spread process;
+    SdPrior process;
     double process_ceiling;  /* infinite if there is none */
     double early_process_sd; /* before the first index value; NaN if like the rest */
 

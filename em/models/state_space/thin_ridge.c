@@ -27,12 +27,13 @@ static bool has_plain_shape(const Model *model)
 static bool is_plain(const StateSpace *self, const Model *model)
 {
     const StateSpaceSettings *settings = &self->settings;
-    bool is = has_plain_shape(model) && self->n_states + self->n_catches == 0 &&
-              settings->curve == CURVE_PELLA_TOMLINSON && settings->limit == 0 &&
-              !settings->soft_bounds && !settings->bias_correct && settings->depletion_year == 0 &&
-              settings->n_indices == 0 && settings->usual.catchability == Q_FLAT_LOG &&
-              settings->usual.fixed_sd == 0 && isinf(settings->usual.extra_ceiling) &&
-              settings->usual.extra.is_on_precision && model->precision.family == FAMILY_GAMMA;
+    bool is = has_plain_shape(model) && !self->size_is_msy &&
+              self->n_states + self->n_catches == 0 && settings->curve == CURVE_PELLA_TOMLINSON &&
+              settings->limit == 0 && !settings->soft_bounds && !settings->bias_correct &&
+              settings->depletion_year == 0 && settings->n_indices == 0 &&
+              settings->usual.catchability == Q_FLAT_LOG && settings->usual.fixed_sd == 0 &&
+              isinf(settings->usual.extra_ceiling) && settings->usual.extra.is_on_precision &&
+              model->precision.family == FAMILY_GAMMA;
     for (size_t k = 0; k < self->n_indices; k++) {
         is = is && !self->data->has_se[k];
     }
@@ -52,6 +53,7 @@ static bool try_plain_form(const FitRequest *request, Workspace *workspace, Esti
     memset(data->has_se, 0, sizeof data->has_se);
     Model plain = *request->model;
     plain.precision = VAGUE_PRECISION;
+    model_put_size_on_k(&plain);
     if (!has_plain_shape(&plain)) {
         plain.shape = (ShapePrior){distribution_fixed(fmax(shape_median(plain.shape), 0)), false};
         plain.initial_depletion =
@@ -85,10 +87,11 @@ bool state_space_seek_ridge(const void *model, const FitRequest *request, Estima
     *production_settings(&production) = (ProductionSettings){.log_q = UNBOUNDED_LOG_Q};
     FitRequest same = *request;
     same.model = &production;
-    const bool ok = production.k.family == FAMILY_FIXED ||
-                    (is_plain(model, request->model)
-                         ? second_opinion(&same, MATTERS, &workspace, estimate, error)
-                         : try_plain_form(request, &workspace, estimate, error));
+    const bool ok =
+        (production.k.family == FAMILY_FIXED && production.k_unit != MSY_IN_MAX_CATCHES) ||
+        (is_plain(model, request->model)
+             ? second_opinion(&same, MATTERS, &workspace, estimate, error)
+             : try_plain_form(request, &workspace, estimate, error));
     workspace_free(&workspace);
     return ok;
 }

@@ -73,12 +73,16 @@ INLINE void read_parameters(const StateSpace *model, Batch *batch, Tape *tape)
         if (model->settings.r_m_correlation != 0) {
             log_prior += weigh_correlation(model, tape, i);
         }
-        V(tape->k[i]) = (float)model->k_unit * V(tape->parameters[PARAMETER_K][i]);
         const Vector shape =
             V(tape->parameters[PARAMETER_SHAPE][i]) - (model->shape_is_m ? 1.0F : 0);
         const Vector p = V(tape->p[i]) =
             where_less(vector_abs(shape), splat(1e-6F), splat(1e-6F), shape);
         V(tape->peak[i]) = vector_exp(-vector_log1p(p) / p);
+        const Vector size = (float)model->k_unit * V(tape->parameters[PARAMETER_K][i]);
+        const Vector f_msy = V(tape->quantities[QUANTITY_F_MSY][i]) =
+            V(tape->parameters[PARAMETER_R][i]) /
+            (model->settings.curve == CURVE_FLETCHER_SCHAEFER ? splat(2) : 1 + p);
+        V(tape->k[i]) = model->size_is_msy ? size / (f_msy * V(tape->peak[i])) : size;
         for (size_t k = 0; k < model->n_indices; k++) {
             if (model->indices[k].n_points > 0) {
                 read_index(model, k, batch, i, tape, &log_prior);

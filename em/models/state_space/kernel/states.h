@@ -195,9 +195,8 @@ INLINE void find_quantities(const Dynamics *dynamics, Tape *tape)
     const Year *fished = &tape->years[model->fished_year];
     Lanes *out = tape->quantities;
     EACH_VECTOR (i, LANES) {
-        const Vector r = V(out[QUANTITY_R][i]) = V(tape->parameters[PARAMETER_R][i]);
-        const Vector f_msy = V(out[QUANTITY_F_MSY][i]) =
-            r / (dynamics->is_fletcher ? splat(2) : (Vector)(1 + V(tape->p[i])));
+        V(out[QUANTITY_R][i]) = V(tape->parameters[PARAMETER_R][i]);
+        const Vector f_msy = V(out[QUANTITY_F_MSY][i]);
         const Vector b_msy = V(out[QUANTITY_B_MSY][i]) = V(tape->peak[i]) * V(tape->k[i]);
         const Vector depletion = vector_exp(V(tape->years[model->n_years - 1].log_depletion[i]));
         const Vector harvest = V(fished->removed[i]) * vector_exp(-V(fished->log_depletion[i]));

@@ -1,0 +1,141 @@
+/* From the scores to the recruitment deviations.
+ *
+ * Biomass smooths recruitment, so the indices inform only its longer waves. The short ones are the
+ * scores' own. Given those, the long ones have a nearly normal posterior, which Gauss-Newton steps
+ * find. Their scores then place them in that normal. */
+#ifndef GLAUCA_EM_MODELS_AGE_STRUCTURED_KERNEL_DEVIATIONS_H
+#define GLAUCA_EM_MODELS_AGE_STRUCTURED_KERNEL_DEVIATIONS_H
+
+#include "em/models/age_structured/kernel/indices.h"
+
+#include <string.h>
+
+typedef struct {
+    size_t count;
+    Vector scores[MOST_WAVES], heights[MOST_WAVES];
+    Vector *factor; /* Cholesky's, of their precision, with the reciprocals of its diagonal */
+    Vector *slopes; /* by year */
+} Waves;
+
+static void raise_waves(History *history, Waves *waves, const Vector *steps)
+{
+    const size_t n = history->model->n_deviations;
+    for (size_t j = 0; j < waves->count; j++) {
+        waves->heights[j] += steps[j];
+        for (size_t i = 0; i < n; i++) {
+            history->scores[i] =
+                madd(steps[j], splat(history->model->waves[j * n + i]), history->scores[i]);
+        }
+    }
+}
+
+/* Takes the long waves out of the history's scores. */
+static void flatten_waves(History *history, Waves *waves)
+{
+    const size_t n = history->model->n_deviations;
+    Vector steps[MOST_WAVES];
+    for (size_t j = 0; j < waves->count; j++) {
+        Vector height = splat(0);
+        for (size_t i = 0; i < n; i++) {
+            height = madd(history->scores[i], splat(history->model->waves[j * n + i]), height);
+        }
+        waves->scores[j] = waves->heights[j] = height;
+        steps[j] = -height;
+    }
+    raise_waves(history, waves, steps);
+}
+
+/* The precision is the prior's and more, so a pivot below 1 is rounding. */
+static void factor_precision(const History *history, const Errors *errors, Waves *waves)
+{
+    const size_t n = waves->count;
+    Vector *lower = waves->factor;
+    for (size_t at = 0; at < n * n; at++) {
+        lower[at] = splat(at % (n + 1) == 0 ? 1 : 0);
+    }
+    add_information(errors, history->biomass_changes + CHANGE_WAVES * history->model->n_years, n,
+                    lower);
+    for (size_t a = 0; a < n; a++) {
+        for (size_t b = 0; b <= a; b++) {
+            Vector rest = lower[a * n + b];
+            for (size_t c = 0; c < b; c++) {
+                rest = madd(-lower[a * n + c], lower[b * n + c], rest);
+            }
+            lower[a * n + b] =
+                b < a ? rest * lower[b * n + b] : 1 / vector_sqrt(vector_max(rest, splat(1)));
+        }
+    }
+}
+
+/* In place, by the factor's transpose. */
+static void solve_backward(const Waves *waves, Vector *x)
+{
+    const size_t n = waves->count;
+    for (size_t a = n; a-- > 0;) {
+        x[a] *= waves->factor[a * n + a];
+        for (size_t b = 0; b < a; b++) {
+            x[b] = madd(-waves->factor[a * n + b], x[a], x[b]);
+        }
+    }
+}
+
+/* Toward their mode, by no more than would change the log deviations by about a half. */
+static void find_step(const History *history, Errors *errors, const Waves *waves, Vector *steps)
+{
+    const AgeModel *model = history->model;
+    const size_t n = waves->count;
+    (void)weigh_indices(errors, history->log_exploitable, waves->slopes);
+    for (size_t a = 0; a < n; a++) {
+        const Vector *changes = history->biomass_changes + (CHANGE_WAVES + a) * model->n_years;
+        Vector slope = -waves->heights[a];
+        for (size_t t = 0; t < model->n_years; t++) {
+            slope = madd(changes[t], waves->slopes[t], slope);
+        }
+        for (size_t b = 0; b < a; b++) {
+            slope = madd(-waves->factor[a * n + b], steps[b], slope);
+        }
+        steps[a] = slope * waves->factor[a * n + a];
+    }
+    solve_backward(waves, steps);
+    Vector squares = splat(0);
+    for (size_t a = 0; a < n; a++) {
+        squares = madd(steps[a], steps[a], squares);
+    }
+    const Vector reach = 2 * history->sd * vector_sqrt(squares / (float)model->n_deviations);
+    for (size_t a = 0; a < n; a++) {
+        steps[a] /= vector_max(reach, splat(1));
+    }
+}
+
+/* Returns what the waves' prior and the Jacobian bring to the log target. */
+static Vector place_waves(History *history, Errors *errors, Waves *waves, size_t rounds)
+{
+    Vector steps[MOST_WAVES];
+    for (size_t step = 0; step < 2 * rounds; step++) {
+        const bool is_fresh = step % 2 == 0;
+        improve_history(history, CHANGE_WAVES + (is_fresh ? waves->count : 0));
+        if (is_fresh) {
+            factor_precision(history, errors, waves);
+        }
+        find_step(history, errors, waves, steps);
+        if (step + 1 == 2 * rounds) {
+            Vector own[MOST_WAVES];
+            memcpy(own, waves->scores, waves->count * sizeof *own);
+            solve_backward(waves, own);
+            for (size_t j = 0; j < waves->count; j++) {
+                steps[j] += own[j];
+            }
+        }
+        raise_waves(history, waves, steps);
+        apply_changes(history, CHANGE_WAVES, waves->count, steps);
+    }
+    Vector total = splat(0);
+    for (size_t j = 0; j < waves->count; j++) {
+        total +=
+            (waves->scores[j] - waves->heights[j]) * (waves->scores[j] + waves->heights[j]) / 2 +
+            vector_log(waves->factor[j * (waves->count + 1)]);
+    }
+    return total;
+}
+
+#endif

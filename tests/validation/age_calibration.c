@@ -1,0 +1,146 @@
+/* Simulation-based calibration of the age-structured model (Talts et al. 2018), on random species
+ * and catches. Usage: age_calibration full|fast COUNT [FIRST]. It prints a line for each stock: its
+ * seed, status, CPU seconds and draws, and the share of the draws below each true value. */
+#include "base/os/process.h"
+#include "study/fit/config.h"
+#include "tests/support/age_stocks.h"
+
+#include <gsl/gsl_errno.h>
+#include <omp.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static double between(const gsl_rng *rng, double lo, double hi)
+{
+    return lo + (hi - lo) * gsl_rng_uniform(rng);
+}
+
+static bool draw_species(const gsl_rng *rng, const char *sampler, Arena *arena, FitConfig *config,
+                         Error *error)
+{
+    const double mortality = exp(between(rng, log(0.08), log(0.7)));
+    const double maturity = between(rng, 45, 70);
+    const double steepness = between(rng, 0.3, 0.55);
+    const double growth = mortality * between(rng, 0.5, 1.1);
+    const double selected = maturity * between(rng, 0.7, 1.1);
+    char *text = arena_printf(
+        arena, error,
+        "stock.max_age=%.0f;stock.maturity_length_50=%g;stock.maturity_slope=0.3;stock.fecundity_"
+        "exponent=1;"
+        "female.natural_mortality=%g;female.age_1=-0.5;female.length_1=0;female.age_2=999;female."
+        "length_2=100;"
+        "female.growth_k=%g;female.weight_a=1e-5;female.weight_b=3;fishery.selectivity_length_50=%"
+        "g;fishery.selectivity_width=10;"
+        "model.engine=age_structured;model.sampler=%s;model.msy_over_max_catch=lognormal(0.6,0.6);"
+        "model.steepness=uniform(%g,%g);"
+        "model.mortality_scale=lognormal(1,0.2);model.fixed_sd=0;model.extra_sd=lognormal(0.2,0.7);"
+        "model.cpue_autocorrelation=uniform(0,0.8);model.initial_f=%s",
+        ceil(4 / mortality), maturity, mortality, growth, selected, sampler, steepness,
+        steepness + 0.42, gsl_rng_uniform(rng) < 0.25 ? "lognormal(0.05,0.7)" : "0");
+    IniFile ini = {0};
+    bool ok = text != NULL;
+    while (ok && text != NULL) {
+        ok = ini_file_assign(&ini, WORD_LIST(word_take(&text, ";")), 1, arena, error);
+    }
+    return ok && fit_config_build(config, &ini, "random", arena, error);
+}
+
+/* The catch rises to a peak and then changes to some share of that. The indices start later. */
+static void draw_fishery(const gsl_rng *rng, Observations *data)
+{
+    data->first_year = 1950;
+    data->n_years = 25 + gsl_rng_uniform_int(rng, 41);
+    data->n_indices = 1 + gsl_rng_uniform_int(rng, 3);
+    const double n = (double)data->n_years;
+    const double peak = n * between(rng, 0.3, 1);
+    const double end = between(rng, 0.1, 1);
+    for (size_t t = 0; t < data->n_years; t++) {
+        const double year = (double)t + 1;
+        data->catches[t] = 1000 * between(rng, 0.8, 1.2) *
+                           (year < peak ? year / peak : 1 + (end - 1) * (year - peak) / (n - peak));
+    }
+    for (size_t k = 0; k < data->n_indices; k++) {
+        const size_t first = (size_t)(n * between(rng, 0, 0.7));
+        const size_t interval = gsl_rng_uniform(rng) < 0.25 ? 2 : 1;
+        data->names[k][0] = (char)('A' + k);
+        for (size_t t = 0; t < data->n_years; t++) {
+            data->index[k][t] = t >= first && t % interval == 0 ? 1 : NAN;
+        }
+    }
+}
+
+static double share_below(const Estimate *estimate, const Scalar *scalar, double truth)
+{
+    size_t count = 0;
+    for (size_t draw = 0; draw < estimate_draws(estimate); draw++) {
+        count += scalar->draws[draw] < truth ? 1 : 0;
+    }
+    return (double)count / (double)estimate_draws(estimate);
+}
+
+typedef struct {
+    FitConfig config;
+    Observations data;
+    AgeStock truth;
+    Estimate estimate;
+} Case;
+
+static bool calibrate(const char *sampler, size_t seed, Error *error)
+{
+    Workspace workspace = {0};
+    Case *own = arena_array(&workspace.arena, 1, sizeof *own, error);
+    Random random;
+    const gsl_rng *rng = random_init(&random, stream_key(seed));
+    bool ok = own != NULL && draw_species(rng, sampler, &workspace.arena, &own->config, error);
+    if (ok) {
+        const Model *model = &own->config.model;
+        draw_fishery(rng, &own->data);
+        while (!age_stock_draw(&own->data, model, rng, &own->truth)) {
+        }
+        age_stock_observe(&own->truth, model, rng, &own->data);
+        const FitRequest request = {&own->data,       model,           &own->config.r, 1,
+                                    stream_key(seed), DETAIL_SUMMARIES};
+        const Estimate *fit = &own->estimate;
+        const double began = clock_cpu();
+        ok = estimator_fit(&request, &workspace, &own->estimate, error);
+        const double seconds = clock_cpu() - began;
+#pragma omp critical
+        if (ok) {
+            static const Quantity shown[] = {QUANTITY_MSY, QUANTITY_DEPLETION, QUANTITY_F_FMSY,
+                                             QUANTITY_H};
+            (void)printf("%zu %s %.3f %zu", seed, FIT_STATUS_NAMES[fit->status], seconds,
+                         estimate_draws(fit));
+            for (size_t i = 0; i < COUNT_OF(shown); i++) {
+                (void)printf(" %.4f", share_below(fit, &fit->scalars[shown[i]],
+                                                  own->truth.quantities[shown[i]]));
+            }
+            (void)printf(" %.4f\n", share_below(fit, estimate_find(fit, "recruitment_sd"),
+                                                own->truth.recruitment_sd));
+            (void)fflush(stdout);
+        }
+    }
+    workspace_free(&workspace);
+    return ok;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 3) {
+        (void)fputs("Usage: age_calibration full|fast COUNT [FIRST]\n", stderr);
+        return 2;
+    }
+    const size_t first = argc > 3 ? strtoul(argv[3], NULL, 10) : 0;
+    const size_t end = first + strtoul(argv[2], NULL, 10);
+    (void)gsl_set_error_handler_off();
+    omp_set_max_active_levels(1);
+    bool ok = true;
+#pragma omp parallel for schedule(dynamic) reduction(&& : ok)
+    for (size_t seed = first; seed < end; seed++) {
+        Error error;
+        if (!calibrate(argv[1], seed, &error)) {
+            (void)fprintf(stderr, "%s\n", error.message);
+            ok = false;
+        }
+    }
+    return ok ? 0 : 1;
+}

@@ -1,0 +1,71 @@
+"""The age-structured model: calibration on random stocks, and convergence on assessed ones."""
+
+import csv
+import math
+import statistics
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+from peers import BUILD, DATA, execute, needs_data, setting
+
+CALIBRATED = ("msy", "depletion", "f_fmsy", "h", "recruitment_sd")
+FULL_DRAWS = 10000
+
+
+def calibration(sampler: str, first: int, count: int = 200) -> bool:
+    """A calibrated posterior puts each true value at a uniform rank among its draws."""
+    program = BUILD / "tests" / "validation" / "age_calibration"
+    rows = [line.split() for line in execute(program, sampler, count, first).out.splitlines()]
+    good = [row for row in rows if row[1] == "ok"]
+    print(
+        f"{len(good)} of {count} converge, {sum(int(row[3]) == FULL_DRAWS for row in rows)} by the"
+        f" full sampler; the median fit takes {statistics.median(float(r[2]) for r in rows):.2f} s"
+    )
+    passed = len(good) >= 0.98 * count
+    for column, quantity in enumerate(CALIBRATED, 4):
+        ranks = sorted(float(row[column]) for row in good)
+        gap = max(abs(rank - (i + 0.5) / len(ranks)) for i, rank in enumerate(ranks))
+        covered = sum(0.025 <= rank <= 0.975 for rank in ranks) / len(ranks)
+        print(f"  {quantity:15} coverage {covered:.1%}; Kolmogorov's distance {gap:.3f}")
+        passed = passed and gap < 1.95 / math.sqrt(len(ranks))  # once in 1,000
+        passed = passed and abs(covered - 0.95) < 3.5 * math.sqrt(0.95 * 0.05 / len(ranks))
+    return passed
+
+
+def converges(species: dict[str, str]) -> bool:
+    """Fish are caught from the length at which they mature."""
+    maturity = float(species["maturity_length_50"])
+    keys = setting(
+        f"stock.max_age={math.ceil(4 / float(species['natural_mortality']))}",
+        f"stock.maturity_length_50={maturity}",
+        f"stock.maturity_slope={20 / maturity}",
+        "stock.fecundity_exponent=1",
+        f"female.natural_mortality={species['natural_mortality']}",
+        f"female.length_2={species['linf']}",
+        f"female.growth_k={species['growth_k']}",
+        *("female.age_1=-0.5", "female.length_1=0", "female.age_2=999"),
+        *("female.weight_a=1e-5", "female.weight_b=3"),
+        f"fishery.selectivity_length_50={maturity}",
+        f"fishery.selectivity_width={0.15 * maturity}",
+    )
+    table = DATA / "ram" / "stocks.csv"
+    command = [BUILD / "glauca", "fit", table, "--stock", species["stock"], "--threads", "1"]
+    command += ["--config", "age-structured", "--set", "model.initial_f=uniform(0,0.5)", *keys]
+    return subprocess.run([str(part) for part in command], capture_output=True).returncode == 0
+
+
+def assessed_stocks() -> bool:
+    with open(DATA / "ram" / "answers.csv") as file:
+        stocks = list(csv.DictReader(file))
+    with ThreadPoolExecutor(2) as pool:
+        results = list(pool.map(converges, stocks))
+    missed = [row["stock"] for row, is_good in zip(stocks, results) if not is_good]
+    print(f"{sum(results)} of {len(stocks)} converge", *missed, sep="; not ")
+    return sum(results) >= 48
+
+
+CHECKS = {
+    "ages-full": lambda: calibration("full", 1000),
+    "ages-fast": lambda: calibration("fast", 2000),
+    "ages-ram": needs_data(assessed_stocks),
+}
