@@ -67,6 +67,7 @@ TEST(the_step_in_lanes_is_the_operating_models)
         assert_true(
             age_stock_draw(data, &config->model, random_init(&random, stream_key(1)), truth));
         const Estimate *estimate = fit_with(config, data);
+        assert_near(estimate->scalars[QUANTITY_K].summary.mean, 1300, 1e-12);
         for (const Quantity *q = COMPARED; q < COMPARED + N_COMPARED; q++) {
             assert_near(estimate->scalars[*q].summary.mean, truth->quantities[*q],
                         *q <= QUANTITY_K ? 5e-4 : 4e-3);

@@ -3,6 +3,15 @@
 
 enum { SCALAR_R0 = QUANTITY_COUNT };
 
+static const size_t SIZED[] = {
+    [SIZE_K] = QUANTITY_K, [SIZE_MSY] = QUANTITY_MSY, [SIZE_R0] = SCALAR_R0};
+
+/* The scalar over the variable of its prior. */
+static double unit_of_size(const AgeModel *model)
+{
+    return model->size_kind == SIZE_R0 ? 1 : model->catch_unit / model->size_unit;
+}
+
 /* As a scalar of its own, after R0. */
 static bool reports(const AgeModel *model, AgeParameter which)
 {
@@ -14,13 +23,11 @@ static void list_reported(const AgeModel *model, Instance *instance)
 {
     static const char *const names[] = {"h", "mortality_scale", "recruitment_sd",
                                         "cpue_autocorrelation", "initial_f"};
-    static const size_t sized[] = {
-        [SIZE_K] = QUANTITY_K, [SIZE_MSY] = QUANTITY_MSY, [SIZE_R0] = SCALAR_R0};
     instance->reported[QUANTITY_H] = (Reported){.unknown = &model->parameters[AGE_STEEPNESS], 1};
     instance_report(instance, (Reported){.name = "r0"});
-    Reported *size = &instance->reported[sized[model->size_kind]];
+    Reported *size = &instance->reported[SIZED[model->size_kind]];
     size->unknown = &model->size;
-    size->unit = model->size_kind == SIZE_R0 ? 1 : model->catch_unit / model->size_unit;
+    size->unit = unit_of_size(model);
     for (AgeParameter which = 0; which < AGE_PARAMETERS; which++) {
         if (reports(model, which)) {
             instance_report(instance,
@@ -116,6 +123,9 @@ static void describe(const void *age_model, const void *memory, size_t lane, dou
     const double thousands = model->catch_unit * tape->recruits[lane];
     double *next = scalars + SCALAR_R0;
     *next++ = 1000 * thousands;
+    if (!unknown_is_free(&model->size)) {
+        scalars[SIZED[model->size_kind]] = model->size.prior.a * unit_of_size(model);
+    }
     for (AgeParameter which = 0; which < AGE_PARAMETERS; which++) {
         if (reports(model, which)) {
             *next++ = tape->parameters[which][lane];
