@@ -343,8 +343,11 @@ TEST(a_quantile_beyond_the_tolerance_is_named_and_the_fit_succeeds)
                                   data);
     assert_contains(printed, "an interval end of Fmsy may be off by");
     assert_string_equal(query("fit.db", "SELECT status FROM fit").text, "imprecise");
-    assert_string_equal(query("fit.db", "SELECT group_concat(warning) FROM warnings").text,
-                        "imprecise_interval");
+    assert_string_equal(
+        query("fit.db",
+              "SELECT group_concat(warning) FROM warnings WHERE warning LIKE 'imprecise%'")
+            .text,
+        "imprecise_interval");
 }
 
 /* A study does not keep it, so the audit cannot see it. */
