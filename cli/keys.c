@@ -4,25 +4,44 @@
 #include "study/fit/config.h"
 #include "study/prior/prior_file.h"
 
+/* Each engine's own sections follow those that every fit has. */
+static bool write_fit_keys(Arena *arena, Text *text, Error *error)
+{
+    for (const Estimator *const *engine = ESTIMATORS; *engine != NULL; engine++) {
+        const Grammar *grammar = fit_grammar(*engine, arena, error);
+        if (grammar == NULL) {
+            return false;
+        }
+        if (engine == ESTIMATORS) {
+            grammar_write_reference(grammar, FIT_OPTIONS, text);
+        }
+        for (size_t i = 0; (*engine)->sections != NULL && (*engine)->sections[i] != NULL; i++) {
+            grammar_write_reference(grammar, FIT_SECTIONS + i, text);
+        }
+    }
+    return true;
+}
+
 static bool print_keys(Arguments *arguments, Error *error)
 {
-    const Grammar *const grammars[] = {study_grammar(READ_STUDY, &arguments->arena, error),
-                                       fit_grammar(&arguments->arena, error), &PRIOR_GRAMMAR};
-    if (grammars[0] == NULL || grammars[1] == NULL) {
+    const Grammar *study = study_grammar(READ_STUDY, &arguments->arena, error);
+    if (study == NULL) {
         return false;
     }
     Text text = {0};
     text_add(&text,
              "# Keys\n\nEvery key of a study, fit or prior file, as `glauca keys` prints it.\n"
              "[Studies](studies.md) gives the syntax.\n");
-    for (size_t i = 0; i < COUNT_OF(grammars); i++) {
-        for (SectionType type = 0; type < grammars[i]->count; type++) {
-            const SectionKind *kind = &grammars[i]->kinds[type];
-            const SectionKind *studied = &grammars[0]->kinds[grammar_find(grammars[0], kind->name)];
-            const bool is_fleet = word_is(kind->name, "fleet"); /* a fit's has other keys */
-            if (i == 0 || studied->name == NULL || is_fleet) {
-                grammar_write_reference(grammars[i], type, &text);
-            }
+    for (SectionType type = 0; type < study->count; type++) {
+        grammar_write_reference(study, type, &text);
+    }
+    if (!write_fit_keys(&arguments->arena, &text, error)) {
+        text_free(&text);
+        return false;
+    }
+    for (SectionType type = 0; type < PRIOR_GRAMMAR.count; type++) {
+        if (grammar_find(study, PRIOR_GRAMMAR.kinds[type].name) == study->count) {
+            grammar_write_reference(&PRIOR_GRAMMAR, type, &text);
         }
     }
     return console_finish(&text, error);

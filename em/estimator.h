@@ -44,8 +44,9 @@ typedef struct Instance Instance;
 struct Estimator {
     const char *name;
     const KeyGroup *const *keys; /* of [model], ending with NULL */
-    const SectionKind *section;  /* a further section of a fit's file, or NULL */
-    const char *adjective;       /* for reports, with its space: "state-space "; or NULL */
+    const SectionKind *const
+        *sections;         /* further ones of a fit's file, ending with NULL; or NULL */
+    const char *adjective; /* for reports, with its space: "state-space "; or NULL */
     Basis basis;
     bool has_r;         /* its prior on productivity is on r, or else on steepness */
     bool shares_priors; /* it takes all of a request's priors in one call, or else one */

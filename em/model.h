@@ -80,6 +80,7 @@ typedef struct {
      * this one, as the truth does. */
     bool is_scored;
     Biomass status_biomass;
+    bool catch_is_landed;   /* and so leaves out any discards */
     const Schedule *fleets; /* and is told how its several fleets select, if it has them */
 
     /* The estimator's own settings, of a type that only its folder knows. */

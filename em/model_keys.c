@@ -166,6 +166,21 @@ bool model_limit_spread(const Section *section, SdPrior *extra, Error *error)
                    "precision must be above %.3g, which is an SD below %g", least, MAX_EXTRA_SD);
 }
 
+bool model_refuse_exact_index(Error *error)
+{
+    return FAIL_INPUT(error, "an index would have no error at all; give it SEs, or set fixed_sd or "
+                             "extra_sd above 0");
+}
+
+bool model_check_maturity(const Model *model, const LifeHistory *life, Error *error)
+{
+    return model->status_biomass != BIOMASS_MATURE || life_history_tells_maturity(life) ||
+           FAIL_INPUT(error,
+                      "%s gives the status of the mature biomass, which fecundity_at_age does not "
+                      "tell; add maturity_at_age to [stock]",
+                      model->estimator->name);
+}
+
 static const Estimator *first_user(const char *key)
 {
     const Estimator *const *estimator = ESTIMATORS;

@@ -31,6 +31,18 @@ bool model_check_precision(const Section *section, const Model *model, Error *er
 /* Keeps an index's extra error below MAX_EXTRA_SD. */
 bool model_limit_spread(const Section *section, SdPrior *extra, Error *error);
 
+/* The error of an index beside its SEs, where that was given as a number or else as NaN. */
+static inline double model_fixed_sd(double given, bool has_se)
+{
+    return !isnan(given) ? given : has_se ? 0 : 0.1;
+}
+
+/* Fails, for an index that has no error of any kind. */
+bool model_refuse_exact_index(Error *error);
+
+/* Refuses a status of mature biomass that the life history cannot give. */
+bool model_check_maturity(const Model *model, const LifeHistory *life, Error *error);
+
 /* Refuses a prior whose density is infinite at an edge, which quadrature cannot integrate. */
 bool model_check_bounded(const Distribution *prior, Place place, Error *error);
 

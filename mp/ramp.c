@@ -76,7 +76,9 @@ static double add_trial_year(const Observations *given, Observations *data)
     for (size_t k = 0; k < data->n_indices; k++) {
         data->index[k][data->n_years] = data->se[k][data->n_years] = NAN;
     }
-    return data->catches[data->n_years++] = trial;
+    observations_add_year_without_catch(data);
+    data->ends_without_catch = false;
+    return data->catches[data->n_years - 1] = trial;
 }
 
 static bool check_data(const Observations *data, Error *error)

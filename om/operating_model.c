@@ -1,37 +1,12 @@
 #include "om/operating_model.h"
 
-#include "base/words.h"
 #include "om/reference.h"
 
 #include <string.h>
 
-bool assumptions_find_fleet(const Assumptions *given, const char *name, size_t *fleet)
-{
-    for (*fleet = 0; *fleet < given->n_fleets; ++*fleet) {
-        if (word_is(given->fleets[*fleet].name, name)) {
-            return true;
-        }
-    }
-    return false;
-}
-
 void operating_model_blend(const OperatingModel *model, const double *weights, Schedule *blend)
 {
-    const Schedule *first = model->fleets;
-    memcpy(blend, first, offsetof(Schedule, at));
-    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        for (size_t age = 0; age < first->n_ages; age++) {
-            AgeClass *sum = &blend->at[sex][age];
-            *sum = first->at[sex][age];
-            sum->selectivity = sum->selected_weight = sum->landed_weight = 0;
-            for (size_t i = 0; i < model->given.n_fleets; i++) {
-                const AgeClass *class = &model->fleets[i].at[sex][age];
-                sum->selectivity += weights[i] * class->selectivity;
-                sum->selected_weight += weights[i] * class->selected_weight;
-                sum->landed_weight += weights[i] * class->landed_weight;
-            }
-        }
-    }
+    fleets_blend(model->fleets, model->given.n_fleets, weights, blend);
 }
 
 static LifeHistory life_with(const OperatingModel *model, size_t fleet)
@@ -148,19 +123,6 @@ static bool init_fleets(OperatingModel *model, Error *error)
            FAIL_INPUT(error, "no fleet has a share of F at MSY; give one an f_share above 0");
 }
 
-static void add_bycatch(OperatingModel *model)
-{
-    Schedule bycatch;
-    operating_model_blend(model, model->bycatch_f, &bycatch);
-    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        for (size_t age = 0; age < bycatch.n_ages; age++) {
-            AgeClass *class = &model->stock.schedule.at[sex][age];
-            class->bycatch = bycatch.at[sex][age].selectivity;
-            class->bycatch_weight = bycatch.at[sex][age].selected_weight;
-        }
-    }
-}
-
 /* A lone fleet keeps its own selectivity, which a derived prior can then vary. */
 static bool init_reference(OperatingModel *model, Error *error)
 {
@@ -172,7 +134,9 @@ static bool init_reference(OperatingModel *model, Error *error)
     if (!stock_find_unfished(stock, error)) {
         return false;
     }
-    add_bycatch(model);
+    Schedule bycatch;
+    operating_model_blend(model, model->bycatch_f, &bycatch);
+    fleets_add_bycatch(&bycatch, &stock->schedule);
     stock_find_msy(stock);
     return stock->at_msy.yield > 0 ||
            FAIL_INPUT(error,
@@ -236,7 +200,7 @@ Conditions operating_model_conditions(const OperatingModel *model)
 bool operating_model_start(OperatingModel *model, Population *population, Error *error)
 {
     const Assumptions *given = &model->given;
-    double rates[MAX_TRUE_FLEETS] = {0};
+    double rates[MAX_FLEETS] = {0};
     double total = 0;
     for (size_t i = 0; i < given->n_fleets; i++) {
         total += rates[i] = given->fleets[i].initial_f;

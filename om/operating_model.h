@@ -7,14 +7,7 @@
 #include "base/io/year_table.h"
 #include "stock/equilibrium.h"
 #include "stock/fishing.h"
-
-typedef struct {
-    const char *name;
-    Selectivity selectivity;
-    double initial_f;
-    double share;     /* of F at the reference points, in any units */
-    double bycatch_f; /* or an F that stays fixed there */
-} TrueFleet;
+#include "stock/gears.h"
 
 typedef enum { START_GIVEN, START_EQUILIBRIUM, START_DRAWN } InitialState;
 
@@ -33,19 +26,16 @@ typedef struct {
     Cohorts cohorts;
     Years years;
     size_t n_fleets;
-    TrueFleet fleets[MAX_TRUE_FLEETS];
+    FishingFleet fleets[MAX_FLEETS];
 } Assumptions;
-
-/* False if there is none of that name. */
-bool assumptions_find_fleet(const Assumptions *given, const char *name, size_t *fleet);
 
 /* What status is measured against: MSY under the fleets' own mix, or under that of their quotas. */
 typedef struct {
-    double shares[MAX_TRUE_FLEETS]; /* of F, which sum to 1 */
+    double shares[MAX_FLEETS]; /* of F, which sum to 1 */
     StockState at_msy;
     bool has_peak; /* if not, Fmsy is the highest F that was tried */
     bool has_quotas;
-    double quotas[MAX_TRUE_FLEETS];
+    double quotas[MAX_FLEETS];
     bool counts_discards; /* in those */
 } ReferencePoints;
 
@@ -65,18 +55,18 @@ typedef struct {
     Population unfished_numbers;
     ReferencePoints reference;
     FirstSize first_size;
-    bool gear_varies;               /* from year to year */
-    double shares[MAX_TRUE_FLEETS]; /* which sum to 1 */
-    double bycatch_f[MAX_TRUE_FLEETS];
+    bool gear_varies;          /* from year to year */
+    double shares[MAX_FLEETS]; /* which sum to 1 */
+    double bycatch_f[MAX_FLEETS];
     unsigned short
         epochs[MAX_YEARS]; /* from the first year: years with equal schedules are equal */
 
     /* The year that it was last moved to: */
     double regime; /* unfished recruits, over R0 */
     int epoch;     /* -1 at the reference points */
-    Schedule fleets[MAX_TRUE_FLEETS];
+    Schedule fleets[MAX_FLEETS];
     Schedule fishery; /* the fleets as one, in their shares, without any bycatch */
-    Columns fleet_columns[MAX_TRUE_FLEETS], fishery_columns; /* the same again */
+    Columns fleet_columns[MAX_FLEETS], fishery_columns; /* the same again */
 } OperatingModel;
 
 /* `model->given` comes filled. */

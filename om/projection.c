@@ -168,6 +168,8 @@ static bool check_year(Removal removal, const YearResult *result, int year, Erro
 void trajectory_keep(Trajectory *trajectory, size_t t, const YearResult *result)
 {
     trajectory->years[t] = result->state;
+    memcpy(trajectory->catches + t * trajectory->n_fleets, result->catches,
+           trajectory->n_fleets * sizeof *result->catches);
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         ClassYear *classes = trajectory->classes + trajectory_place(trajectory, t, sex);
         for (size_t age = 0; age < trajectory->n_ages; age++) {
@@ -202,13 +204,14 @@ bool projection_run(OperatingModel *model, const History *history, const StreamK
     const size_t n_years = (size_t)(given->years.last - given->years.first) + 1;
     trajectory->n_years = n_years;
     trajectory->n_ages = model->fishery.n_ages;
+    trajectory->n_fleets = history->by_fleet != NULL ? given->n_fleets : 0;
     memset(trajectory->last_f, 0, sizeof trajectory->last_f);
     double deviations[MAX_YEARS];
     projection_deviations(model, stream, n_years, deviations);
     bool ok = start(model, stream, deviations[0], trajectory->left, error);
     for (size_t t = 0; ok && t < n_years; t++) {
         const int year = given->years.first + (int)t;
-        double amounts[MAX_TRUE_FLEETS];
+        double amounts[MAX_FLEETS];
         const Removal removal = removal_in(history, given->n_fleets, year, amounts);
         YearResult result;
         operating_model_move(model, year);

@@ -13,7 +13,7 @@ typedef struct {
     Series total;           /* by year */
     const Series *by_fleet; /* in its place, unless it is NULL */
     double scale;           /* multiplies the total */
-    double fleet_scales[MAX_TRUE_FLEETS];
+    double fleet_scales[MAX_FLEETS];
 
     /* Real catches are only as they were reported. The share has no points in any other history. */
     Series reported_share;
@@ -34,8 +34,10 @@ typedef struct {
     int first_year;
     size_t n_years, n_ages;
     StockState years[MAX_YEARS];
-    double last_f[MAX_TRUE_FLEETS]; /* in the last year with a catch by the fleets with a share */
-    ByClass left;                   /* after the last year */
+    double last_f[MAX_FLEETS]; /* in the last year with a catch by the fleets with a share */
+    ByClass left;              /* after the last year */
+    size_t n_fleets;           /* 0 unless the history is by fleet */
+    FleetCatch catches[MAX_YEARS * MAX_FLEETS]; /* year after year */
     ClassYear classes[MAX_YEARS * SEX_COUNT * (OLDEST_AGE + 1)];
 } Trajectory;
 

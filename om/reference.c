@@ -39,7 +39,7 @@ double reference_exploitable(const OperatingModel *model, const Population *mean
 static void find_steady(const OperatingModel *model, const StockState *unfished, double f,
                         Steady *steady)
 {
-    double rates[MAX_TRUE_FLEETS] = {0};
+    double rates[MAX_FLEETS] = {0};
     for (size_t i = 0; i < model->given.n_fleets; i++) {
         rates[i] = f * model->reference.shares[i] + model->given.fleets[i].bycatch_f;
     }
@@ -93,7 +93,7 @@ static bool share_out(OperatingModel *model, double f, Steady *steady)
     double moved = 1;
     for (size_t turn = 0; turn < MOST_ITERATIONS && moved > 1e-12; turn++) {
         find_steady(model, &model->first_size.reference_unfished, f, steady);
-        double next[MAX_TRUE_FLEETS];
+        double next[MAX_FLEETS];
         double total = 0;
         for (size_t i = 0; i < n_fleets; i++) {
             const double biomass =
@@ -123,13 +123,13 @@ static double quota_yield(double f, void *model)
 static bool follows(const ReferencePoints *reference, const double *quotas, bool counts_discards)
 {
     bool is_same = reference->has_quotas && reference->counts_discards == counts_discards;
-    for (size_t i = 0; i < MAX_TRUE_FLEETS; i++) {
+    for (size_t i = 0; i < MAX_FLEETS; i++) {
         is_same = is_same && reference->quotas[i] == quotas[i];
     }
     return is_same;
 }
 
-bool reference_follow_quotas(OperatingModel *model, const double quotas[MAX_TRUE_FLEETS],
+bool reference_follow_quotas(OperatingModel *model, const double quotas[MAX_FLEETS],
                              bool counts_discards, Error *error)
 {
     ReferencePoints *reference = &model->reference;

@@ -10,7 +10,7 @@ void reference_find(OperatingModel *model);
 
 /* The largest steady yield that divides the catch in these shares, which sum to 1. Bycatch comes on
  * top. Fails if a fleet with a quota can catch nothing. */
-bool reference_follow_quotas(OperatingModel *model, const double quotas[MAX_TRUE_FLEETS],
+bool reference_follow_quotas(OperatingModel *model, const double quotas[MAX_FLEETS],
                              bool counts_discards, Error *error);
 
 /* Spawning output over that at MSY, where Fmsy leads under the schedules of a future year. */

@@ -36,35 +36,13 @@ bool sampling_covers(const IndexSampling *index, int year)
 }
 
 /* The biomass that it follows, if that is one that a year's state has, or else BIOMASS_COUNT. */
-static Biomass usual_biomass(const IndexSampling *index)
+static Biomass usual_biomass(const IndexGear *gear)
 {
-    const bool is_own = index->units == UNITS_NUMBERS || index->fleet_name != NULL ||
-                        index->selectivity != NULL || index->weight != NULL || index->has_timing;
-    return index->units == UNITS_OUTPUT ? BIOMASS_OUTPUT
-           : is_own                     ? BIOMASS_COUNT
-                                        : BIOMASS_EXPLOITABLE;
-}
-
-/* What one fish adds to the index, for each age. A selectivity of its own goes with the stock's
- * weights, and a fleet's with those of the catch. */
-static void find_worth(const IndexSampling *index, const OperatingModel *model, int year, Sex sex,
-                       double *worth)
-{
-    const When when = {year, false};
-    const Schedule *gear =
-        index->fleet_name != NULL ? &model->fleets[index->fleet] : &model->fishery;
-    const double *own =
-        index->selectivity != NULL ? age_table_row(index->selectivity, sex, when) : NULL;
-    const double *weight = index->weight != NULL ? age_table_row(index->weight, sex, when) : NULL;
-    for (size_t age = 0; age < gear->n_ages; age++) {
-        const AgeClass *class = &gear->at[sex][age];
-        worth[age] = own != NULL ? own[age] : class->selectivity;
-        if (index->units == UNITS_BIOMASS) {
-            worth[age] = weight != NULL ? worth[age] * weight[age]
-                         : own != NULL  ? worth[age] * class->weight
-                                        : class->selected_weight;
-        }
-    }
+    const bool is_own = gear->units == UNITS_NUMBERS || gear->fleet_name != NULL ||
+                        gear->selectivity != NULL || gear->weight != NULL || gear->has_timing;
+    return gear->units == UNITS_OUTPUT ? BIOMASS_OUTPUT
+           : is_own                    ? BIOMASS_COUNT
+                                       : BIOMASS_EXPLOITABLE;
 }
 
 /* The model must be at the year. Without a trajectory, it is the unfished stock that is seen. */
@@ -75,16 +53,17 @@ static double see(const IndexSampling *index, const OperatingModel *model, const
     double sum = 0;
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         double worth[OLDEST_AGE + 1];
-        find_worth(index, model, model->given.years.first + (int)t, sex, worth);
+        index_gear_worth(&index->gear, model->fleets, biology, model->given.years.first + (int)t,
+                         sex, worth);
         for (size_t age = 0; age < biology->n_ages; age++) {
             const ClassYear class = truth != NULL
                                         ? truth->classes[trajectory_place(truth, t, sex) + age]
                                         : (ClassYear){model->unfished_numbers.numbers[sex][age], 0};
             const double mortality = biology->at[sex][age].mortality;
             const double alive =
-                index->has_timing
+                index->gear.has_timing
                     ? pow(population_survival(biology->uses_pope, mortality, class.rate),
-                          index->timing)
+                          index->gear.timing)
                     : population_exposed(biology, 1, mortality, class.rate);
             sum += worth[age] * class.numbers * alive;
         }
@@ -96,7 +75,7 @@ static double see(const IndexSampling *index, const OperatingModel *model, const
 static double abundance_of(const IndexSampling *index, const OperatingModel *model,
                            const Trajectory *truth, size_t t)
 {
-    const Biomass usual = usual_biomass(index);
+    const Biomass usual = usual_biomass(&index->gear);
     const StockState *state = truth != NULL ? &truth->years[t] : &model->unfished;
     return usual < BIOMASS_COUNT ? state->biomass[usual] : see(index, model, truth, t);
 }
@@ -131,6 +110,7 @@ void sampling_exact(const OperatingModel *model, const Trajectory *truth, Observ
     data->first_year = truth->first_year;
     data->n_years = truth->n_years;
     data->n_indices = 1;
+    data->n_fleets = 0;
     data->has_se[0] = false;
     for (size_t t = 0; t < truth->n_years; t++) {
         data->catches[t] = truth->years[t].yield;
@@ -198,6 +178,11 @@ void observer_see(const Observer *observer, const OperatingModel *model, const T
     const Sampling *sampling = observer->sampling;
     data->catches[t] =
         stock_state_catch(&truth->years[t], sampling->reports_discards) * observer->catch_errors[t];
+    for (size_t i = 0; i < data->n_fleets; i++) {
+        const FleetCatch *caught = &truth->catches[t * truth->n_fleets + i];
+        data->fleet_catches[i][t] = (sampling->reports_discards ? caught->dead : caught->landed) *
+                                    observer->catch_errors[t];
+    }
     for (size_t k = 0; k < sampling->n_indices; k++) {
         const IndexSampling *index = &sampling->index[k];
         const double error = observer->index_errors[k][t];
@@ -211,10 +196,20 @@ void observer_see(const Observer *observer, const OperatingModel *model, const T
     }
 }
 
+void sampling_name_fleets(const OperatingModel *model, const Trajectory *truth, Observations *data)
+{
+    data->n_fleets = truth->n_fleets;
+    for (size_t i = 0; i < data->n_fleets; i++) {
+        (void)snprintf(data->fleet_names[i], sizeof data->fleet_names[i], "%s",
+                       model->given.fleets[i].name);
+    }
+}
+
 void observer_see_history(const Observer *observer, OperatingModel *model, const Trajectory *truth,
                           Observations *data)
 {
     data->n_years = truth->n_years;
+    sampling_name_fleets(model, truth, data);
     for (size_t t = 0; t < truth->n_years; t++) {
         operating_model_move(model, truth->first_year + (int)t);
         observer_see(observer, model, truth, t, data);

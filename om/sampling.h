@@ -5,8 +5,6 @@
 #include "om/projection.h"
 #include "stock/observations.h"
 
-typedef enum { UNITS_BIOMASS, UNITS_NUMBERS, UNITS_OUTPUT } IndexUnits;
-
 /* index = q (B/B0)^power (1 + creep)^(years since the start) x error, where B is what it selects.
  */
 typedef struct {
@@ -22,12 +20,7 @@ typedef struct {
     Series values;   /* real ones, if it has any, with the same effect */
     double se_multiplier;
     Series catchability;
-    IndexUnits units;
-    const char *fleet_name;
-    size_t fleet;                         /* whose selectivity it has, if that names one */
-    const AgeTable *selectivity, *weight; /* or NULL */
-    bool has_timing;                      /* if not, it sees the mean over the year */
-    double timing;
+    IndexGear gear;
     int goes_on_after; /* a year after which it no longer keeps to those points; or 0 */
 } IndexSampling;
 
@@ -67,6 +60,9 @@ double sampling_reported_share(const Sampling *sampling, int year);
 /* Fills year t of the data. The model must be at that year. */
 void observer_see(const Observer *observer, const OperatingModel *model, const Trajectory *truth,
                   size_t t, Observations *data);
+
+/* The data have a catch for each fleet if the history has. */
+void sampling_name_fleets(const OperatingModel *model, const Trajectory *truth, Observations *data);
 
 /* Every year of the history. */
 void observer_see_history(const Observer *observer, OperatingModel *model, const Trajectory *truth,

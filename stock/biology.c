@@ -22,7 +22,7 @@ Sections biology_fleets(const Settings *settings)
     return are_true ? settings->of[type] : (Sections){0};
 }
 
-static Sections gears_of(const Settings *settings)
+Sections biology_gears(const Settings *settings)
 {
     const Sections fleets = biology_fleets(settings);
     return fleets.count > 0 ? fleets : settings->of[SECTION_FISHERY];
@@ -35,7 +35,7 @@ static Curves curves_of(const Settings *settings)
                      .maturity = !section_has(stock, "maturity_at_age") &&
                                  !section_has(stock, "fecundity_at_age")};
     curves.growth = curves.maturity || !section_has(stock, "weight_at_age");
-    const Sections gears = gears_of(settings);
+    const Sections gears = biology_gears(settings);
     for (size_t i = 0; i < gears.count; i++) {
         curves.growth = curves.growth || !section_has(gears.items[i], "selectivity_at_age") ||
                         !section_has(gears.items[i], "catch_weight_at_age");
@@ -88,7 +88,7 @@ bool biology_require_curves(const Settings *settings, const char *engine, Error 
 
 bool biology_require(const Settings *settings, const char *engine, Error *error)
 {
-    const Sections gears = gears_of(settings);
+    const Sections gears = biology_gears(settings);
     bool ok = require_curves(settings, curves_of(settings), engine, error);
     if (!ok && section_has(settings_only(settings, SECTION_STOCK), "weight_at_age")) {
         error_append(error, " To do without curves, give fecundity_at_age, and selectivity_at_age "

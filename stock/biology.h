@@ -27,8 +27,9 @@ extern const char *const CURVE_NAMES[CURVE_COUNT + 1];
 /* The keys of [fishery] that a fleet may have for itself. */
 Fields biology_fleet_keys(void);
 
-/* The [fleet.NAME] sections of a study. A fit has none, since its own are the estimator's. */
+/* The [fleet.NAME] sections that describe gears, as a study's do; and those, or else [fishery]. */
 Sections biology_fleets(const Settings *settings);
+Sections biology_gears(const Settings *settings);
 
 /* Each refuses a missing key: that schedules need, where no table stands in for it; that curves of
  * growth and maturity need; or that an operating model needs. */

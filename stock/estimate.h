@@ -122,6 +122,8 @@ struct Estimate {
     double interval_error; /* the same for medians and interval ends */
     double rhat;           /* the largest over the parameters */
     double ess;            /* effective draws of MSY */
+    double log_evidence; /* from particles: the likelihood's mean over the priors, up to a constant
+                            of the data */
     SamplerHealth health;
     ModeSearch mode;
 

@@ -10,7 +10,7 @@ void estimate_reset(Estimate *estimate, const Observations *data, Detail detail)
     estimate->detail = detail;
     estimate->status = FIT_FAILED;
     estimate->mean_error = estimate->interval_error = estimate->rhat = estimate->ess = NAN;
-    estimate->mase = NAN;
+    estimate->mase = estimate->log_evidence = NAN;
     estimate->message[0] = '\0';
     for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
         estimate->scalars[q] =

@@ -145,7 +145,7 @@ static void solve_linear(double *matrix, double *gaps, size_t n)
         gaps[0] /= matrix[0];
         return;
     }
-    size_t order[MAX_TRUE_FLEETS];
+    size_t order[MAX_FLEETS];
     gsl_permutation permutation = {n, order};
     gsl_matrix_view factors = gsl_matrix_view_array(matrix, n, n);
     gsl_vector_view steps = gsl_vector_view_array(gaps, n);
@@ -160,8 +160,8 @@ static void solve_linear(double *matrix, double *gaps, size_t n)
 static bool improve(Fishing *fishing, bool *is_supplied)
 {
     const size_t n = fishing->n_unknown;
-    double gaps[MAX_TRUE_FLEETS];
-    double matrix[MAX_TRUE_FLEETS * MAX_TRUE_FLEETS];
+    double gaps[MAX_FLEETS];
+    double matrix[MAX_FLEETS * MAX_FLEETS];
     expose(fishing);
     double largest = 0;
     *is_supplied = true;

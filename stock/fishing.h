@@ -3,9 +3,8 @@
 #define GLAUCA_STOCK_FISHING_H
 
 #include "stock/columns.h"
+#include "stock/observations.h"
 #include "stock/population.h"
-
-enum { MAX_TRUE_FLEETS = 64 };
 
 /* A stock and its fleets, as they are in one year. */
 typedef struct {
@@ -44,14 +43,14 @@ typedef struct {
 typedef struct {
     Removal removal;
     const Columns *biology;
-    ByClass numbers;                 /* on 1 January, with the recruits */
-    ByClass rates;                   /* the sum of F x selectivity */
-    ByClass survival;                /* of the year */
-    ByClass exposed;                 /* the share that the catch is the rate times */
-    ByClass slopes;                  /* of that share, by the rate */
-    Gear gears[MAX_TRUE_FLEETS + 1]; /* those with tonnes come first */
+    ByClass numbers;            /* on 1 January, with the recruits */
+    ByClass rates;              /* the sum of F x selectivity */
+    ByClass survival;           /* of the year */
+    ByClass exposed;            /* the share that the catch is the rate times */
+    ByClass slopes;             /* of that share, by the rate */
+    Gear gears[MAX_FLEETS + 1]; /* those with tonnes come first */
     size_t n_gears, n_unknown;
-    size_t gear_of[MAX_TRUE_FLEETS];
+    size_t gear_of[MAX_FLEETS];
 } Fishing;
 
 /* Leaves in `rates` those of the gears whose F is given. The caller fills the numbers. */

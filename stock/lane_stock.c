@@ -1,6 +1,6 @@
 #include "stock/lane_stock.h"
 
-static bool sexes_die_alike(const Schedule *schedule)
+bool schedule_sexes_die_alike(const Schedule *schedule)
 {
     bool are_alike = true;
     for (size_t age = 0; schedule->birth_share[SEX_MALE] > 0 && age < schedule->n_ages; age++) {
@@ -12,44 +12,67 @@ static bool sexes_die_alike(const Schedule *schedule)
     return are_alike;
 }
 
-void lane_stock_fill(LaneStock *stock, const Schedule *schedule, Recruitment recruitment,
-                     Biomass status)
+/* The place of a sex's youngest class. */
+static size_t first_of(const LaneStock *stock, Sex sex)
 {
-    const size_t n_ages = schedule->n_ages;
-    const size_t n_groups = sexes_die_alike(schedule) ? 1 : SEX_COUNT;
-    *stock = (LaneStock){n_ages,
-                         n_groups,
-                         n_groups * n_ages,
-                         .uses_pope = schedule->uses_pope,
-                         (float)schedule->spawning_time,
-                         (float)population_highest_f(schedule),
-                         status,
-                         recruitment};
+    return stock->n_groups > 1 ? sex * stock->n_ages : 0;
+}
+
+LaneStock lane_stock_of(const Schedule *schedule, bool sexes_die_alike, Recruitment recruitment)
+{
+    const size_t n_groups = sexes_die_alike ? 1 : SEX_COUNT;
+    LaneStock stock = {schedule->n_ages,
+                       n_groups,
+                       n_groups * schedule->n_ages,
+                       .uses_pope = schedule->uses_pope,
+                       (float)schedule->spawning_time,
+                       recruitment};
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        const size_t group = n_groups > 1 ? sex : 0;
-        const double share = n_groups > 1 ? 1 : schedule->birth_share[sex];
-        stock->birth_share[group] += (float)schedule->birth_share[sex];
-        for (size_t age = 0; share > 0 && age < n_ages; age++) {
+        stock.birth_share[sexes_die_alike ? 0 : sex] += (float)schedule->birth_share[sex];
+        stock.share_of_group[sex] = sexes_die_alike ? schedule->birth_share[sex] : 1;
+    }
+    return stock;
+}
+
+void lane_stock_fill(const LaneStock *stock, const Schedule *schedule, LaneClass *classes)
+{
+    for (size_t c = 0; c < stock->count; c++) {
+        const AgeClass *from = &schedule->at[c / stock->n_ages][c % stock->n_ages];
+        classes[c] = (LaneClass){(float)from->mortality, (float)from->selectivity,
+                                 .bycatch = (float)from->bycatch};
+    }
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        const double share = stock->share_of_group[sex];
+        for (size_t age = 0; share > 0 && age < stock->n_ages; age++) {
             const AgeClass *from = &schedule->at[sex][age];
-            LaneClass *class = &stock->at[group * n_ages + age];
-            class->mortality = (float)from->mortality;
-            class->selectivity = (float)from->selectivity;
+            LaneClass *class = &classes[first_of(stock, sex) + age];
             class->selected_weight += (float)(share * from->selected_weight);
             class->output += (float)(share * from->output);
-            class->status_weight += (float)(share * (status == BIOMASS_MATURE  ? from->mature_weight
-                                                     : status == BIOMASS_TOTAL ? from->weight
-                                                                               : 0));
+            class->bycatch_weight += (float)(share * from->bycatch_weight);
         }
     }
 }
 
-void lane_stock_list(const LaneStock *stock, const Columns *columns, const float *numbers,
-                     ByClass listed)
+void lane_stock_merge(const LaneStock *stock, const Population *values, float *means)
 {
-    for (size_t c = 0; c < columns->count; c++) {
-        const size_t sex = c / stock->n_ages;
-        listed[c] = sex >= SEX_COUNT      ? 0
-                    : stock->n_groups > 1 ? numbers[c]
-                                          : columns->birth_share[sex] * numbers[c % stock->n_ages];
+    for (size_t c = 0; c < stock->count; c++) {
+        means[c] = 0;
+    }
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        const double share = stock->share_of_group[sex];
+        for (size_t age = 0; share > 0 && age < stock->n_ages; age++) {
+            means[first_of(stock, sex) + age] += (float)(share * values->numbers[sex][age]);
+        }
+    }
+}
+
+void lane_stock_list(const LaneStock *stock, const float *numbers, ByClass listed)
+{
+    for (size_t c = 0; c < columns_count(stock->n_ages); c++) {
+        const Sex sex = c < stock->n_ages ? SEX_FEMALE : SEX_MALE;
+        listed[c] =
+            c < SEX_COUNT * stock->n_ages
+                ? stock->share_of_group[sex] * numbers[first_of(stock, sex) + c % stock->n_ages]
+                : 0;
     }
 }

@@ -40,6 +40,11 @@ void observations_copy_until(Observations *copy, const Observations *data, int l
     copy->ends_without_catch = false;
     copy->index_is_unnamed = data->index_is_unnamed;
     memcpy(copy->catches, data->catches, bytes);
+    copy->n_fleets = data->n_fleets;
+    for (size_t i = 0; i < data->n_fleets; i++) {
+        memcpy(copy->fleet_names[i], data->fleet_names[i], sizeof copy->fleet_names[i]);
+        memcpy(copy->fleet_catches[i], data->fleet_catches[i], bytes);
+    }
     for (size_t k = 0; k < data->n_indices; k++) {
         copy->has_se[k] = data->has_se[k];
         memcpy(copy->names[k], data->names[k], sizeof copy->names[k]);

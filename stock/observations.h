@@ -4,7 +4,7 @@
 
 #include "base/io/year_table.h"
 
-enum { MAX_INDICES = 16, MAX_FLEETS = 16, MIN_INDEX_POINTS = 3, MAX_SERIES_NAME = 128 };
+enum { MAX_INDICES = 16, MAX_FLEETS = 64, MIN_INDEX_POINTS = 3, MAX_SERIES_NAME = 128 };
 
 typedef struct {
     int first_year;
@@ -16,12 +16,14 @@ typedef struct {
     double se[MAX_INDICES][MAX_YEARS]; /* of the log, wherever the index has a value */
     char names[MAX_INDICES][MAX_SERIES_NAME];
 
+    /* The columns that `catches` is the sum of; 0 if there are too many, or only a total. */
+    size_t n_fleets;
+    char fleet_names[MAX_FLEETS][MAX_SERIES_NAME];
+    double fleet_catches[MAX_FLEETS][MAX_YEARS];
+
     /* Only files give the rest. */
     bool ends_without_catch; /* the last year has only an index; its catch repeats the one before */
     bool index_is_unnamed;   /* it is headed just "index", and no other column could be one */
-    size_t n_fleets; /* the columns that `catches` is the sum of; 0 if there were too many */
-    char fleet_names[MAX_FLEETS][MAX_SERIES_NAME];
-    double fleet_catches[MAX_FLEETS][MAX_YEARS];
 } Observations;
 
 static inline int observations_last_year(const Observations *data)
@@ -42,7 +44,7 @@ static inline int observations_catch_year(const Observations *data)
 
 void observations_add_year_without_catch(Observations *data);
 
-/* To a year that has a catch, and without the fleets. */
+/* To a year that has a catch. */
 void observations_copy_until(Observations *copy, const Observations *data, int last_year);
 double observations_max_catch(const Observations *data);
 size_t observations_index_points(const Observations *data, size_t index);

@@ -24,6 +24,7 @@ ON_EACH_PATH static void describe_catch(const Conditions *conditions, const Fish
         const double dead = columns_dot(exposed, conditions->fleets[i].selected_weight, count);
         const double landed = columns_dot(exposed, conditions->fleets[i].landed_weight, count);
         result->f[i] = f;
+        result->catches[i] = (FleetCatch){f * dead, f * landed};
         state->biomass[BIOMASS_EXPLOITABLE] += conditions->shares[i] * dead;
         state->yield += f * dead;
         state->discards += f * (dead - landed);

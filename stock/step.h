@@ -6,8 +6,13 @@
 #include "stock/fishing.h"
 
 typedef struct {
+    double dead, landed;
+} FleetCatch;
+
+typedef struct {
     StockState state; /* its F is the catch of the fleets with a share, over exploitable biomass */
-    double f[MAX_TRUE_FLEETS];
+    double f[MAX_FLEETS];
+    FleetCatch catches[MAX_FLEETS];
     bool is_supplied; /* if not, the fleets took what they could at the highest F */
     Fishing fishing;
     double youngest_females; /* that could spawn, before the recruits took their place */

@@ -39,7 +39,10 @@
     ROW(NO_YIELD_PEAK, "no_yield_peak", TRUTH, "the true yield has no peak, so Fmsy is only the end of a search, and MSY, B/Bmsy and F/Fmsy mean little; check selectivity against maturity, and steepness") \
     ROW(FMSY_ABOVE_MAX_F, "fmsy_above_max_f", TRUTH, "the true Fmsy is above max_f, so it cannot be reached and no catch counts as overfishing") \
     ROW(BMSY_NOT_REACHED, "bmsy_not_reached", TRUTH, "the future stock differs from that of the reference points, so that Fmsy leads to a biomass over 10% from Bmsy") \
-    ROW(FISHED_HARD, "fished_hard", ASSUMPTIONS, "the prior on MSY assumes that the stock has at some time been fished hard")
+    ROW(FISHED_HARD, "fished_hard", ASSUMPTIONS, "the prior on MSY assumes that the stock has at some time been fished hard") \
+    ROW(FLEETS_AS_ONE, "fleets_as_one", ASSUMPTIONS, "the catch is only a total, so the fleets are taken to keep their shares of F") \
+    ROW(STOCKS_NOT_CONVERGED, "stocks_not_converged", TRUTH, "the fit that the stocks are drawn from has not converged, so they may cover too little of its posterior; check that the stock can follow the indices") \
+    ROW(STOCKS_FISHED_HARD, "stocks_fished_hard", TRUTH, "the data leave room for a larger stock than the prior on its size does, which assumes that it has at some time been fished hard; if it never was, widen msy_over_max_catch in [conditioning]")
 // clang-format on
 
 #define WARNING_ID(id, name, topic, meaning) WARNING_##id,

@@ -36,6 +36,7 @@ static bool sample_quickly(Fitting *fitting)
         return true;
     }
     estimate->ess = weighted.effective;
+    estimate->log_evidence = weighted.log_evidence;
     estimate->status = FIT_OK;
     const bool ok = posterior_summarise(estimate, false, fitting->error);
     for (Quantity q = 0; ok && q < fitting->instance.batched.n_values; q++) {
@@ -66,6 +67,7 @@ static bool sample_fully(Fitting *fitting)
             estimate_fail_to_supply(estimate);
             return true;
         }
+        estimate->log_evidence = pace.log_evidence;
         if (!posterior_summarise(estimate, true, fitting->error)) {
             return false;
         }

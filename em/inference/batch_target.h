@@ -30,6 +30,7 @@ typedef struct {
     size_t tape_size;
     double cost; /* of one lane, in yearly steps of a production model */
     CpuPath cpu;
+    double log_normaliser; /* of its priors, if its evidence is wanted */
 
     /* The tape begins with so many Lanes of derived values. The first two are positive, and it is
      * their means that importance sampling makes precise; the first has the longer tail. */

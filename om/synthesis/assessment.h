@@ -16,7 +16,7 @@ typedef struct {
     const char *path, *version;
     size_t n_sexes;
     OperatingModel om;
-    Series catches[MAX_TRUE_FLEETS], rates[MAX_TRUE_FLEETS]; /* dead tonnes, and F */
+    Series catches[MAX_FLEETS], rates[MAX_FLEETS]; /* dead tonnes, and F */
     Trajectory truth;
     double output[MAX_YEARS]; /* its own spawning output */
     PrintedMsy msy;

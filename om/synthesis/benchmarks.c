@@ -111,7 +111,7 @@ static void read_yields_per_recruit(Source *source, double *yields)
 static void rates_in_profile(Source *source, double *rates)
 {
     OperatingModel *model = &source->out->om;
-    double yields[MAX_TRUE_FLEETS] = {0};
+    double yields[MAX_FLEETS] = {0};
     read_yields_per_recruit(source, yields);
     operating_model_move_to_reference(model);
     for (size_t iteration = 0; iteration < 100; iteration++) {
@@ -145,7 +145,7 @@ static void last_rates(Source *source, double *rates)
 }
 
 typedef struct {
-    double rates[MAX_TRUE_FLEETS];
+    double rates[MAX_FLEETS];
     bool fixes_bycatch;
     double gap;
 } Mix;
@@ -171,7 +171,7 @@ static bool choose_mix(Source *source)
     const bool may_be_faulty = msy->has_faulty_curve;
     bool is_faulty = false;
     Mix best = {.fixes_bycatch = false, .gap = NAN};
-    for (size_t i = 0; i < MAX_TRUE_FLEETS; i++) {
+    for (size_t i = 0; i < MAX_FLEETS; i++) {
         best.rates[i] = 1;
     }
     if (!apply_mix(source, &best, source->error)) {

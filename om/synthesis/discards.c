@@ -114,7 +114,7 @@ static bool add_year(Source *source, size_t fleet, When when, const ByAge *expos
 bool source_correct_discards(Source *source)
 {
     Assumptions *given = source->given;
-    size_t fleets[MAX_TRUE_FLEETS];
+    size_t fleets[MAX_FLEETS];
     size_t count = 0;
     bool ok = true;
     for (size_t i = 0; ok && i < given->n_fleets; i++) {

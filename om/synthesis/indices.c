@@ -167,17 +167,18 @@ static bool choose_selectivity(Source *source, size_t number, IndexSampling *ind
             }
             ok = source_add_row(source, weights, sex, 0, values);
         }
-        index->selectivity = &tables[AT_AGE_KEPT];
-        index->weight = weights;
+        index->gear.selectivity = &tables[AT_AGE_KEPT];
+        index->gear.weight = weights;
         return ok;
     }
     if (tables[AT_AGE_SELECTIVITY].n_rows[SEX_FEMALE] == 0 &&
         tables[AT_AGE_ONLY].n_rows[SEX_FEMALE] > 0 && !combine_selectivity(source, number)) {
         return false;
     }
-    index->selectivity =
+    index->gear.selectivity =
         tables[AT_AGE_SELECTIVITY].n_rows[SEX_FEMALE] > 0 ? &tables[AT_AGE_SELECTIVITY] : NULL;
-    index->weight = tables[AT_AGE_WEIGHT].n_rows[SEX_FEMALE] > 0 ? &tables[AT_AGE_WEIGHT] : NULL;
+    index->gear.weight =
+        tables[AT_AGE_WEIGHT].n_rows[SEX_FEMALE] > 0 ? &tables[AT_AGE_WEIGHT] : NULL;
     return true;
 }
 
@@ -211,19 +212,20 @@ static bool add_index(Source *source, size_t number, const Points *points)
                              .last_year = LAST_POSSIBLE_YEAR,
                              .interval = 1,
                              .se = {points->years, points->se, points->count},
-                             .units = fleet->units == SS_OUTPUT_UNITS    ? UNITS_OUTPUT
-                                      : fleet->units == SS_BIOMASS_UNITS ? UNITS_BIOMASS
-                                                                         : UNITS_NUMBERS,
-                             .timing = points->timing};
+                             .gear.units = fleet->units == SS_OUTPUT_UNITS    ? UNITS_OUTPUT
+                                           : fleet->units == SS_BIOMASS_UNITS ? UNITS_BIOMASS
+                                                                              : UNITS_NUMBERS,
+                             .gear.timing = points->timing};
     double *q = arena_array(source->arena, points->count, sizeof *q, source->error);
-    if (q == NULL || (index->units != UNITS_OUTPUT && !choose_selectivity(source, number, index))) {
+    if (q == NULL ||
+        (index->gear.units != UNITS_OUTPUT && !choose_selectivity(source, number, index))) {
         return false;
     }
-    index->weight = index->units == UNITS_BIOMASS ? index->weight : NULL;
+    index->gear.weight = index->gear.units == UNITS_BIOMASS ? index->gear.weight : NULL;
     const double over_year = find_catchability(source, index, points, q);
-    index->has_timing = true;
-    index->has_timing =
-        index->units != UNITS_OUTPUT && find_catchability(source, index, points, q) <= over_year;
+    index->gear.has_timing = true;
+    index->gear.has_timing = index->gear.units != UNITS_OUTPUT &&
+                             find_catchability(source, index, points, q) <= over_year;
     const double gap = find_catchability(source, index, points, q);
     if (isinf(gap)) {
         return source_note(source, "The index %s is left out, since it sees no fish in some year.",

@@ -140,10 +140,10 @@ static bool list_fishing_fleets(Source *source)
         if (cursor_column(cursor, WORD_LIST(heading_of("dead(B)", n).text)) == REPORT_MOST_WORDS) {
             continue;
         }
-        if (given->n_fleets == MAX_TRUE_FLEETS) {
+        if (given->n_fleets == MAX_FLEETS) {
             return FAIL_AT(source->error, cursor->place,
                            "there are more than the limit of %d fishing fleets; merge some",
-                           MAX_TRUE_FLEETS);
+                           MAX_FLEETS);
         }
         double *x = arena_array(source->arena, (size_t)3 * MAX_YEARS, sizeof *x, source->error);
         if (x == NULL) {

@@ -219,7 +219,7 @@ bool source_read_cohorts(Source *source)
     double *deviations =
         arena_array(source->arena, source->n_years, sizeof *deviations, source->error);
     History history = {REMOVAL_TONNES, .by_fleet = out->catches};
-    for (size_t i = 0; i < MAX_TRUE_FLEETS; i++) {
+    for (size_t i = 0; i < MAX_FLEETS; i++) {
         history.fleet_scales[i] = 1;
     }
     source->given->cohorts.deviations = (Series){out->catches->x, deviations, source->n_years};

@@ -41,7 +41,7 @@ typedef struct {
     Assumptions *given;
     size_t n_years, n_ages;
     SourceFleet fleets[MOST_SS_FLEETS + 1]; /* by the assessment's numbers, from 1 */
-    size_t numbers[MAX_TRUE_FLEETS];        /* those of the fishing fleets */
+    size_t numbers[MAX_FLEETS];             /* those of the fishing fleets */
     AgeTable population;                    /* on 1 January, from the unfished year on */
     double unfished_output;
     int function;      /* of recruitment */

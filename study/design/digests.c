@@ -106,7 +106,7 @@ static StreamKey digest_rest(Scenario *scenario, Observer *observer)
         sets_limits = sets_limits || scenario->management.procedures[i].rule->advise != NULL;
     }
     digest.key += digest_data(scenario, observer).key;
-    digest = stream_with_numbers(digest, scenario->om.reference.quotas, MAX_TRUE_FLEETS);
+    digest = stream_with_numbers(digest, scenario->om.reference.quotas, MAX_FLEETS);
     for (size_t i = 0; i < of[SECTION_PERIOD].count; i++) {
         digest = section_digest(of[SECTION_PERIOD].items[i], scenario->index, NULL, digest);
     }

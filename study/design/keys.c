@@ -7,7 +7,6 @@
 #include "study/methods.h"
 
 const char *const STAGE_NAMES[STAGE_COUNT] = {"truth", "observation", "estimation"};
-const char *const UNIT_NAMES[] = {"biomass", "numbers", "spawning_output", NULL};
 static const char *const STATES[] = {"given", "equilibrium", "drawn", NULL};
 
 #define YEARS FROM(0, LAST_POSSIBLE_YEAR)
@@ -118,15 +117,7 @@ static const Field INDEX[] = {
         "has values only in their years."),
     KEY_IF(WITH("cpue_se"), "cpue_se_multiplier", NUMBER, se_multiplier, "1", FROM(0, 10), "Multiplies cpue_se."),
     KEY("cpue_catchability", YEARLY, catchability, "1", ABOVE(0, 1e6), "Multiplies the index."),
-    CHOICE("cpue_units", units, "biomass", UNIT_NAMES, "What the index measures."),
-    KEY("cpue_selectivity", AT_AGE, selectivity, OPTIONAL, FROM(0, 1000),
-        "Its own selectivity; that of the whole fishery if not given."),
-    INSTEAD("cpue_selectivity", "cpue_fleet", TEXT, fleet_name, NO_RANGE,
-        "Or the fleet whose selectivity and catch weights it has."),
-    KEY("cpue_weight", AT_AGE, weight, OPTIONAL, FROM(0, 1e6),
-        "Of the fish that it sees, in kg. With cpue_selectivity, those of 1 January if not given."),
-    KEY("cpue_timing", NUMBER, timing, OPTIONAL, FROM(0, 1),
-        "When it is taken, as a share of the year; it is the mean over the year if not given."),
+    INDEX_GEAR_KEYS(gear.),
 };
 #undef TARGET
 
@@ -177,7 +168,7 @@ static const Field ADVICE[] = {
 #undef TARGET
 
 static const SectionKind KINDS[SECTION_COUNT] = {
-    [SECTION_FLEET] = {"fleet", .most = MAX_TRUE_FLEETS, .parent = "fishery", .may_be_incomplete = true,
+    [SECTION_FLEET] = {"fleet", .most = MAX_FLEETS, .parent = "fishery", .may_be_incomplete = true,
         .help = "One of a study's several fleets. It takes the keys of [fishery] from initial_f to bycatch_f, and "
         "follows that section wherever it is silent."},
     [SECTION_COHORTS] = {"cohorts", FIELDS(COHORTS), 1,

@@ -3,7 +3,7 @@
 #define GLAUCA_STUDY_DESIGN_KEYS_H
 
 #include "om/conditioning/sizes.h"
-#include "stock/biology.h"
+#include "stock/gear_keys.h"
 
 /* The earliest step of the data flow that a section has a say in. */
 typedef enum { STAGE_TRUTH, STAGE_OBSERVATION, STAGE_ESTIMATION, STAGE_COUNT } Stage;
@@ -78,7 +78,6 @@ typedef struct {
     const char *source, *terms, *claims, *note;
 } PublishedKeys;
 
-extern const char *const UNIT_NAMES[];
 extern const char *const STAGE_NAMES[STAGE_COUNT];
 
 Stage section_stage(SectionType type);

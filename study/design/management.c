@@ -61,7 +61,7 @@ static const SectionKind KINDS[MANAGEMENT_KINDS] = {
         .help = "A [management procedure](procedures.md), which follows [management] wherever it is silent."},
     [KIND_PERIOD] = {"period", FIELDS(PERIOD), MAX_PERIODS,
         .help = "Years over which the metrics are also taken. Without any, they are short, medium and long: the thirds of the projection."},
-    [KIND_QUOTA] = {"quota", FIELDS(QUOTA), MAX_TRUE_FLEETS,
+    [KIND_QUOTA] = {"quota", FIELDS(QUOTA), MAX_FLEETS,
         .help = "The part of the limit that goes to the fleet of this name. Without any, the fleets keep their shares of F."},
 };
 // clang-format on
@@ -177,7 +177,7 @@ static bool load_periods(const Sections *given, size_t scenario, Management *man
 static bool find_fleet(const Section *section, const Assumptions *truth, size_t *fleet,
                        Error *error)
 {
-    if (!assumptions_find_fleet(truth, section->name, fleet)) {
+    if (!fleets_find(truth->fleets, truth->n_fleets, section->name, fleet)) {
         return FAIL_AT(error, section->place,
                        "there is no [fleet.%s]; name one of the study's fleets", section->name);
     }
@@ -191,7 +191,7 @@ bool management_load_quotas(const Sections *of, size_t scenario, bool counts_dis
                             OperatingModel *model, Error *error)
 {
     const Sections *given = &of[KIND_QUOTA];
-    double quotas[MAX_TRUE_FLEETS] = {0};
+    double quotas[MAX_FLEETS] = {0};
     double total = 0;
     for (size_t i = 0; i < given->count; i++) {
         size_t fleet = 0;

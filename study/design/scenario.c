@@ -79,7 +79,10 @@ static bool load_model(Scenario *scenario, size_t which, Error *error)
                            section->name, error);
         return false;
     }
+    const Setting *discards =
+        section_setting(scenario_section(scenario, SECTION_OBSERVATION), "report_discards");
     model->is_scored = true;
+    model->catch_is_landed = !setting_value(discards, scenario->index)->choice;
     model->fleets = biology_fleets(settings).count > 0 ? &scenario->om.stock.schedule : NULL;
     model->status_biomass = scenario->options.status_biomass;
     return true;

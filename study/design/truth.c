@@ -36,55 +36,17 @@ static void load_history(Scenario *scenario, double scale)
     }
 }
 
-/* Sets *lacking to a fleet that has neither a share of F nor a fixed one, if there is any. */
-static bool load_fleets(Scenario *scenario, Sections gears, const Section **lacking,
-                        bool *has_shares, Error *error)
+static bool scale_fleets(Scenario *scenario, Error *error)
 {
-    Assumptions *given = &scenario->om.given;
+    const Sections gears = biology_gears(&scenario->study->settings);
     History *history = &scenario->history;
-    given->n_fleets = gears.count;
     for (size_t i = 0; i < gears.count; i++) {
-        const Section *section = gears.items[i];
-        FisheryKeys keys;
-        if (!biology_load_gear(section, scenario->index, &given->life, &keys, error)) {
-            return false;
-        }
-        const bool is_lacking =
-            !section_has(section, "f_share") && !section_has(section, "bycatch_f");
-        *lacking = is_lacking ? section : *lacking;
-        *has_shares = *has_shares || section_has(section, "f_share");
-        given->fleets[i] = (TrueFleet){section->name, keys.selectivity, keys.initial_f,
-                                       is_lacking ? 1 : keys.f_share, keys.bycatch_f};
-        history->fleet_scales[i] = keys.catch_scale;
-        if (history->by_fleet == NULL && keys.catch_scale != history->scale) {
-            return FAIL_AT(error, section_place(section, "catch_scale"),
+        history->fleet_scales[i] = scenario->om.given.fleets[i].catch_scale;
+        if (history->by_fleet == NULL && history->fleet_scales[i] != history->scale) {
+            return FAIL_AT(error, section_place(gears.items[i], "catch_scale"),
                            "one fleet's catch_scale needs a history by fleet, and [%s] gives a "
                            "total; move the key to [fishery]",
                            scenario_history(scenario)->label);
-        }
-    }
-    return true;
-}
-
-static bool find_fleet(const Scenario *scenario, const Section *section, IndexSampling *index,
-                       Error *error)
-{
-    return assumptions_find_fleet(&scenario->om.given, index->fleet_name, &index->fleet) ||
-           FAIL_AT(error, section_place(section, "cpue_fleet"),
-                   "there is no [fleet.%s]; name one of the study's fleets", index->fleet_name);
-}
-
-static bool check_units(const Section *section, const IndexSampling *index, Error *error)
-{
-    static const char *const keys[] = {"cpue_weight", "cpue_selectivity", "cpue_fleet",
-                                       "cpue_timing"};
-    static const size_t unused[] = {[UNITS_NUMBERS] = 1, [UNITS_OUTPUT] = COUNT_OF(keys)};
-    for (size_t i = 0; i < unused[index->units]; i++) {
-        const Setting *setting = section_setting(section, keys[i]);
-        if (setting != NULL &&
-            setting->section == section_setting(section, "cpue_units")->section) {
-            return FAIL_AT(error, setting->place,
-                           "%s has no effect on an index in these units; remove it", keys[i]);
         }
     }
     return true;
@@ -96,13 +58,10 @@ static bool read_index(Scenario *scenario, size_t k, Error *error)
     const Section *section = scenario->study->settings.of[SECTION_INDEX].items[k];
     const Assumptions *given = &scenario->om.given;
     IndexSampling *index = &scenario->sampling.index[k];
-    *index = (IndexSampling){.name = section->name,
-                             .first_year = given->years.first,
-                             .has_timing = section_has(section, "cpue_timing")};
+    *index = (IndexSampling){.name = section->name, .first_year = given->years.first};
     section_fill(section, scenario->index, index);
-    return biology_check_tables(section, scenario->index, &given->life, error) &&
-           check_units(section, index, error) &&
-           (index->fleet_name == NULL || find_fleet(scenario, section, index, error));
+    return index_gear_load(section, scenario->index, &given->life, given->fleets, given->n_fleets,
+                           &index->gear, error);
 }
 
 /* Against the expected trajectory. */
@@ -200,7 +159,6 @@ bool truth_load(Scenario *scenario, Error *error)
     const Settings *settings = &scenario->study->settings;
     const Section *fishery = scenario_section(scenario, SECTION_FISHERY);
     const Section *cohorts = scenario_section(scenario, SECTION_COHORTS);
-    const Sections fleets = biology_fleets(settings);
     Assumptions *given = &scenario->om.given;
     FisheryKeys keys = {0};
     section_fill(fishery, scenario->index, &keys);
@@ -209,22 +167,22 @@ bool truth_load(Scenario *scenario, Error *error)
     section_fill(cohorts, scenario->index, &given->cohorts);
     load_history(scenario, keys.catch_scale);
     const Section *lacking = NULL;
-    bool has_shares = false;
     if (!biology_load(settings, scenario->index, &given->life, error) ||
         !check_years(fishery, given->years, error) ||
         !biology_check_tables(cohorts, scenario->index, &given->life, error) ||
-        !load_fleets(scenario, fleets.count > 0 ? fleets : settings->of[SECTION_FISHERY], &lacking,
-                     &has_shares, error)) {
+        !fleets_load(settings, scenario->index, &given->life, given->fleets, &given->n_fleets,
+                     &lacking, error) ||
+        !scale_fleets(scenario, error)) {
         return false;
     }
-    if (lacking == NULL || given->n_fleets == 1) {
+    if (lacking == NULL) {
         return project(scenario, error);
     }
-    if (has_shares || scenario->history.by_fleet == NULL) {
+    if (scenario->history.by_fleet == NULL) {
         return FAIL_AT(error, lacking->place,
-                       "[%s] needs its share of F, since %s; add f_share, or bycatch_f",
-                       lacking->label,
-                       has_shares ? "another fleet has one" : "the history gives only a total");
+                       "[%s] needs its share of F, since the history gives only a total; add "
+                       "f_share, or bycatch_f",
+                       lacking->label);
     }
     return project_with_last_shares(scenario, error);
 }

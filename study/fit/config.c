@@ -37,7 +37,19 @@ static const Field FIT[] = {
 #undef TARGET
 // clang-format on
 
-const Grammar *fit_grammar(Arena *arena, Error *error)
+/* Where two engines have a section of one name, the first to be added keeps it. */
+static void add_sections(Grammar *grammar, const Estimator *estimator)
+{
+    for (size_t i = 0; estimator->sections != NULL && estimator->sections[i] != NULL; i++) {
+        SectionKind kind = *estimator->sections[i];
+        kind.fields = kind.parent != NULL ? biology_fleet_keys() : kind.fields;
+        if (grammar_find(grammar, kind.name) == grammar->count) {
+            grammar->kinds[grammar->count++] = kind;
+        }
+    }
+}
+
+Grammar *fit_grammar(const Estimator *engine, Arena *arena, Error *error)
 {
     Grammar *grammar = arena_array(arena, 1, sizeof *grammar, error);
     if (grammar == NULL || !methods_sections(&grammar->kinds[FIT_ESTIMATOR], arena, error)) {
@@ -49,12 +61,27 @@ const Grammar *fit_grammar(Arena *arena, Error *error)
         "fit", FIELDS(FIT), 1,
         .help = "What `glauca fit` does beyond fitting. A study has no such section."};
     grammar->count = FIT_SECTIONS;
-    for (const Estimator *const *estimator = ESTIMATORS; *estimator != NULL; estimator++) {
-        if ((*estimator)->section != NULL) {
-            grammar->kinds[grammar->count++] = *(*estimator)->section;
-        }
+    add_sections(grammar, engine);
+    for (const Estimator *const *other = ESTIMATORS; *other != NULL; other++) {
+        add_sections(grammar, *other);
     }
     return grammar;
+}
+
+/* The engine decides what the later sections mean, so it is read first. */
+static bool read_settings(Settings *settings, const IniFile *ini, const char *path, Arena *arena,
+                          Error *error)
+{
+    Grammar *grammar = fit_grammar(ESTIMATORS[0], arena, error);
+    for (SectionType type = FIT_SECTIONS; grammar != NULL && type < grammar->count; type++) {
+        grammar->kinds[type].is_skipped = true;
+    }
+    if (grammar == NULL || !settings_build(settings, ini, path, grammar, arena, error)) {
+        return false;
+    }
+    const Setting *engine = section_setting(settings_only(settings, FIT_MODEL), "engine");
+    grammar = fit_grammar(ESTIMATORS[engine->values.items[0].choice], arena, error);
+    return grammar != NULL && settings_build(settings, ini, path, grammar, arena, error);
 }
 
 static bool check_no_lists(const Settings *settings, Error *error)
@@ -85,11 +112,8 @@ bool fit_config_build(FitConfig *config, const IniFile *ini, const char *path, A
                       Error *error)
 {
     const Settings *settings = &config->settings;
-    const Grammar *grammar = fit_grammar(arena, error);
-    if (grammar == NULL || !settings_build(&config->settings, ini, path, grammar, arena, error)) {
-        return false;
-    }
-    if (!check_no_lists(settings, error) || !tables_load(settings, arena, error) ||
+    if (!read_settings(&config->settings, ini, path, arena, error) ||
+        !check_no_lists(settings, error) || !tables_load(settings, arena, error) ||
         !resolve(settings, &config->model, &config->r, error)) {
         return false;
     }

@@ -26,8 +26,9 @@ typedef struct {
     bool ignores_intervals; /* the file says intervals = no, which only a study can follow */
 } FitConfig;
 
-/* It lives in `arena`. NULL if memory ran out. */
-const Grammar *fit_grammar(Arena *arena, Error *error);
+/* With that engine's sections, and then those of the others. It lives in `arena`. NULL if memory
+ * ran out. */
+Grammar *fit_grammar(const Estimator *engine, Arena *arena, Error *error);
 
 bool fit_config_build(FitConfig *config, const IniFile *ini, const char *path, Arena *arena,
                       Error *error);

@@ -30,18 +30,29 @@ void fit_account_for_model(const FitConfig *config, const Observations *data, Da
     }
 }
 
+static bool has_section(const Estimator *estimator, const char *name)
+{
+    bool has = false;
+    for (size_t i = 0; estimator->sections != NULL && estimator->sections[i] != NULL; i++) {
+        has = has || word_is(estimator->sections[i]->name, name);
+    }
+    return has;
+}
+
 /* A section that one engine brings means nothing to another. */
 static void warn_of_sections(const FitConfig *config, Text *lines)
 {
-    for (const Estimator *const *other = ESTIMATORS; *other != NULL; other++) {
-        const SectionKind *kind = (*other)->section;
-        if (kind != NULL && *other != config->model.estimator) {
-            const Sections *given =
-                &config->settings.of[grammar_find(config->settings.grammar, kind->name)];
-            for (size_t i = 0; i < given->count; i++) {
-                text_printf(lines, "[%s] is ignored, because only the %s engine uses it\n",
-                            given->items[i]->label, (*other)->name);
-            }
+    const Settings *settings = &config->settings;
+    for (SectionType type = FIT_SECTIONS; type < settings->grammar->count; type++) {
+        const char *name = settings->grammar->kinds[type].name;
+        const Estimator *const *user = ESTIMATORS;
+        while (!has_section(*user, name)) {
+            user++;
+        }
+        for (size_t i = 0;
+             !has_section(config->model.estimator, name) && i < settings->of[type].count; i++) {
+            text_printf(lines, "[%s] is ignored, because its keys are for the %s engine\n",
+                        settings->of[type].items[i]->label, (*user)->name);
         }
     }
 }

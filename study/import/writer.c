@@ -46,7 +46,7 @@ static void save_yearly(Writer *writer, const char *key, const char *stem, const
                         const Series *series, size_t count)
 {
     Text text = {0};
-    size_t next[MAX_TRUE_FLEETS] = {0};
+    size_t next[MAX_FLEETS] = {0};
     text_add(&text, "year");
     for (size_t i = 0; i < count; i++) {
         text_printf(&text, ",%s", names[i]);
@@ -151,7 +151,7 @@ static void add_cohorts(Writer *writer)
 static void add_fleets(Writer *writer)
 {
     const Assumptions *given = writer->given;
-    const char *names[MAX_TRUE_FLEETS] = {0};
+    const char *names[MAX_FLEETS] = {0};
     text_printf(&writer->ini,
                 "\n[fishery]\nfirst_year = %d\nlast_year = %d\n%s"
                 "; A less productive stock may be unable to supply these catches. With assessed_f\n"
@@ -159,7 +159,7 @@ static void add_fleets(Writer *writer)
                 "catch_history = assessed\n",
                 given->years.first, given->years.last, given->life.uses_pope ? "pope = yes\n" : "");
     for (size_t i = 0; i < given->n_fleets; i++) {
-        const TrueFleet *fleet = &given->fleets[i];
+        const FishingFleet *fleet = &given->fleets[i];
         names[i] = fleet->name;
         text_printf(&writer->ini, "\n[fleet.%s]\n", fleet->name);
         save_at_age(writer, "selectivity_at_age", "selectivity", fleet->name,
@@ -203,11 +203,12 @@ static void add_indices(Writer *writer)
     }
     for (const IndexSampling *index = indices; index < indices + count; index++) {
         text_printf(&writer->ini, "\n[index.%s]\ncpue_units = %s\n", index->name,
-                    UNIT_NAMES[index->units]);
+                    UNIT_NAMES[index->gear.units]);
         save_at_age(writer, "cpue_selectivity", "index-selectivity", index->name,
-                    index->selectivity);
-        save_at_age(writer, "cpue_weight", "index-weight", index->name, index->weight);
-        add_number(writer, "cpue_timing", index->timing, index->has_timing ? NAN : index->timing);
+                    index->gear.selectivity);
+        save_at_age(writer, "cpue_weight", "index-weight", index->name, index->gear.weight);
+        add_number(writer, "cpue_timing", index->gear.timing,
+                   index->gear.has_timing ? NAN : index->gear.timing);
     }
 }
 

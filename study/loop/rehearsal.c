@@ -13,8 +13,13 @@ static void outline_data(Loop *loop, const Management *management, const World *
     data->first_year = truth->first_year;
     data->n_years = truth->n_years + management->years;
     data->n_indices = sampling->n_indices;
+    sampling_name_fleets(world->model, truth, data);
     for (size_t t = 0; t < data->n_years; t++) {
-        data->catches[t] = truth->years[t < truth->n_years ? t : truth->n_years - 1].yield;
+        const size_t like = t < truth->n_years ? t : truth->n_years - 1;
+        data->catches[t] = truth->years[like].yield;
+        for (size_t i = 0; i < data->n_fleets; i++) {
+            data->fleet_catches[i][t] = truth->catches[like * truth->n_fleets + i].dead;
+        }
     }
     for (size_t k = 0; k < data->n_indices; k++) {
         (void)snprintf(data->names[k], sizeof data->names[k], "%s", sampling->index[k].name);

@@ -95,7 +95,7 @@ static Pace choose_pace(Chains *chains, size_t least)
         move_all(chains, cycles - pace.thinning);
         chains->cloud.count = before;
         add_to_cloud(chains);
-        pace = (Pace){.thinning = cycles, largest_correlation(chains)};
+        pace = (Pace){.thinning = cycles, .correlation = largest_correlation(chains)};
     }
     return pace;
 }
@@ -110,6 +110,19 @@ static void draw(const Chains *chains, size_t thinning, const Sink *sink)
             particles_keep(chains->particles[c], sink, c * length, length, turn);
         }
     }
+}
+
+static double pool_evidence(const Chains *chains)
+{
+    double top = -INFINITY;
+    double sum = 0;
+    for (size_t c = 0; c < chains->count; c++) {
+        top = fmax(top, chains->particles[c]->log_evidence);
+    }
+    for (size_t c = 0; c < chains->count; c++) {
+        sum += exp(chains->particles[c]->log_evidence - top);
+    }
+    return top + log(sum / (double)chains->count);
 }
 
 static bool begin_chains(Chains *chains, StreamKey name, Arena *arena, Error *error)
@@ -153,6 +166,7 @@ bool chains_attempt(const BatchTarget *target, size_t warmup, StreamKey name, co
     if (is_alive) {
         warm_up(&chains, warmup);
         *pace = choose_pace(&chains, least);
+        pace->log_evidence = pool_evidence(&chains);
         draw(&chains, pace->thinning, sink);
     }
     pace->attempts = attempt + 1;

@@ -189,6 +189,7 @@ static bool sample(Particles *particles, double most_error, const Sink *sink, We
     }
     out->is_sure = k < MOST_PARETO_K && proposals.error < most_error;
     out->effective = proposals.effective;
+    out->log_evidence = proposals.weights.log_mean_weight + particles_log_constant(particles);
     for (size_t i = 0; i < target->n_values; i++) {
         (void)find_mean(&proposals, i);
         out->means[i] = proposals.means[i];

@@ -1,6 +1,7 @@
 #include "em/inference/particles/mixture.h"
 
 #include <gsl/gsl_linalg.h>
+#include <gsl/gsl_sf_gamma.h>
 #include <math.h>
 #include <string.h>
 
@@ -46,7 +47,16 @@ double cloud_exponentiate(Cloud *cloud)
         sum += cloud->weights[i] = log_weight > -30 ? expf(log_weight) : 0;
         squares += cloud->weights[i] * cloud->weights[i];
     }
+    cloud->log_mean_weight = top + log(sum / (double)cloud->count);
     return sum > 0 ? sum * sum / squares : 0;
+}
+
+double mixture_log_constant(const Mixture *mixture)
+{
+    const double freedom = (double)mixture_freedom(mixture);
+    const double dimension = (double)mixture->dimension;
+    return gsl_sf_lngamma((freedom + dimension) / 2) - gsl_sf_lngamma(freedom / 2) -
+           dimension / 2 * log(freedom * M_PI);
 }
 
 static size_t in_triangle(size_t row, size_t column)

@@ -29,11 +29,15 @@ static inline size_t mixture_freedom(const Mixture *mixture)
     return mixture->dimension + 4;
 }
 
+/* What the kernel's log density lacks. */
+double mixture_log_constant(const Mixture *mixture);
+
 /* Weighted points. Each row has `capacity` numbers, and `count` is a multiple of LANES. */
 typedef struct {
     size_t count, capacity;
     float *weights, *x;      /* a row, and one for each parameter */
     float *log_density;      /* a row, under the mixture */
+    double log_mean_weight;  /* as they were before cloud_exponentiate scaled them */
     float *shares, *centred; /* a row for each component, and one for each parameter and one more */
 } Cloud;
 

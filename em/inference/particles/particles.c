@@ -52,6 +52,7 @@ Particles *particles_new(const BatchTarget *target, size_t n_batches, size_t eff
     lanes_seed(seeds, self->rng);
     mixture_begin(&self->start, target->n_parameters, target->start);
     mixture_begin(&self->mixture, target->n_parameters, target->start);
+    self->log_evidence = particles_log_constant(self);
     return self;
 }
 
@@ -180,6 +181,7 @@ void particles_temper(Particles *self, size_t cycles)
     for (size_t heats = 1; self->n_alive > 0 && self->mover.heat < 1; heats++) {
         gather_cloud(self);
         const double effective = raise_heat(self, heats == MOST_HEATS);
+        self->log_evidence += self->cloud.log_mean_weight;
         mixture_fit(&self->mixture, &self->kernel->mixture, &self->cloud, effective, 4, self->rng);
         if (self->mover.heat < BROAD_HEAT || heats == 1) {
             self->broad = self->mixture;

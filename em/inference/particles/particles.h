@@ -17,7 +17,8 @@ typedef struct {
     size_t n_batches, batch_bytes;
     char *batches, *spare;
     Cloud cloud;
-    double n_alive; /* particles that had a density, before the last rise in heat */
+    double log_evidence; /* the product of the mean weights of each rise in heat */
+    double n_alive;      /* particles that had a density, before the last rise in heat */
 } Particles;
 
 void particles_add_to(const Particles *self, Cloud *cloud);
@@ -32,6 +33,12 @@ Particles *particles_new(const BatchTarget *target, size_t n_batches, size_t eff
 static inline Batch *particles_batch(const Particles *self, size_t number)
 {
     return (Batch *)(self->batches + number * self->batch_bytes);
+}
+
+/* What the log of a weight lacks, if their mean is to be the evidence. */
+static inline double particles_log_constant(const Particles *self)
+{
+    return self->mover.target->log_normaliser - mixture_log_constant(&self->start);
 }
 
 /* Gives the broad mixture a share of a fitted one, so that no part of the posterior is left with

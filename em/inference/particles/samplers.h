@@ -18,6 +18,7 @@ typedef struct {
     size_t attempts;
     size_t thinning;    /* cycles between draws; 0 if no particle had a density */
     double correlation; /* of one draw with the next */
+    double log_evidence;
 } Pace;
 
 /* Up to four. Each costs four times the one before, so a costly density gets fewer. */
@@ -35,7 +36,7 @@ enum { FAST_DRAWS = 2048, MOST_VALUES = 16 };
 typedef struct {
     bool is_sure; /* that the first two means have relative standard errors under the one allowed */
     double means[MOST_VALUES];
-    double effective;
+    double effective, log_evidence;
 } WeightedMeans;
 
 /* The sink takes up to FAST_DRAWS in all. */

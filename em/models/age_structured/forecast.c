@@ -25,25 +25,30 @@ void age_project(const void *age_model, const double *x, void *tape, const Estim
     const AgeDraw *own = &model->draws[draw];
     const double sd = own->parameters[AGE_RECRUITMENT_SD];
     const double f_msy = estimate->scalars[QUANTITY_F_MSY].draws[draw];
-    Columns columns = model->columns;
-    for (size_t c = 0; c < columns.count; c++) {
-        columns.mortality[c] *= own->parameters[AGE_MORTALITY];
+    const AgeFishery *fishery = &model->fishery;
+    Columns fleets[] = {fishery->future[0], fishery->future[1]};
+    bool has_bycatch = false;
+    for (size_t c = 0; c < fleets->count; c++) {
+        fleets->mortality[c] *= own->parameters[AGE_MORTALITY];
+        has_bycatch = has_bycatch || fleets[1].selectivity[c] > 0;
     }
-    Recruitment curve = model->stock.recruitment;
+    Recruitment curve = fishery->stock.recruitment;
     curve.steepness = own->parameters[AGE_STEEPNESS];
-    const Conditions conditions = {&columns, &columns, 1, &(double){1},        &(double){0},
-                                   f_msy,    &curve,   1, own->unfished_output};
+    const Conditions conditions = {
+        fleets, fleets, has_bycatch ? 2 : 1, (double[]){1, 0}, (double[]){0, 1}, f_msy,
+        &curve, 1,      own->unfished_output};
     ByClass numbers;
-    lane_stock_list(&model->stock, &columns, model->numbers + draw * model->stock.count, numbers);
+    lane_stock_list(&fishery->stock, model->numbers + draw * fishery->stock.count, numbers);
     for (size_t t = 0; t < forecast_length(estimate); t++) {
         const double deviation = next_deviation(estimate, draw, model->known_years + t, sd, future);
         const double f = forecast_f_ratio(forecast, estimate, t, draw) * f_msy;
         const Removal removal = {isnan(f) ? REMOVAL_TONNES : REMOVAL_F,
                                  isnan(f) ? forecast->harvests[t].amount / own->recruits : f,
-                                 .most_f = isnan(f) ? HIGHEST_F : 0, .counts_discards = true};
+                                 .most_f = isnan(f) ? HIGHEST_F : 0, .is_limit = true,
+                                 .counts_discards = true};
         YearResult year;
         step_year(&conditions, exp(deviation - sd * sd / 2), removal, numbers, &year);
-        const double status = year.state.biomass[model->stock.status];
+        const double status = year.state.biomass[fishery->status];
         double values[PATH_COUNT] = {[PATH_BIOMASS] = own->recruits * status,
                                      [PATH_DEPLETION] = status / own->unfished_status,
                                      [PATH_B_BMSY] = status / own->status_at_msy,

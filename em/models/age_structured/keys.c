@@ -1,7 +1,7 @@
 /* The age-structured estimator's keys, their checks, and its row. */
+#include "base/config/needs.h"
 #include "em/model_keys.h"
 #include "em/models/age_structured/model.h"
-#include "stock/biology.h"
 
 _Static_assert(sizeof(AgeSettings) <= OWN_SETTINGS_BYTES, "they must fit in a Model");
 
@@ -23,16 +23,59 @@ static const Field OWN[] = {
         "age_structured: prior on the SD of the log recruitment deviations; 0 makes the model deterministic."),
 };
 #undef TARGET
+
+typedef struct {
+    IndexGear gear;
+    double fixed_sd;
+    Distribution extra_sd;
+} IndexKeys;
+
+#define TARGET IndexKeys
+static const Field INDEX[] = {
+    INDEX_GEAR_KEYS(gear.),
+    KEY("fixed_sd", NUMBER, fixed_sd, OPTIONAL, FROM(0, 3), "Its own, in place of that in [model]."),
+    KEY("extra_sd", DISTRIBUTION, extra_sd, OPTIONAL, FROM(0, MAX_EXTRA_SD), "The same."),
+};
+#undef TARGET
+
+static const SectionKind INDEX_SECTION = {"index", FIELDS(INDEX), MAX_INDICES,
+    .help = "For `glauca fit` with the age_structured engine: the index with this heading."};
+
+static const SectionKind FLEET_SECTION = {"fleet", .most = MAX_FLEETS, .parent = "fishery", .may_be_incomplete = true,
+    .help = "For `glauca fit` with the age_structured engine: the column of catch with this name. It has the "
+    "keys of a study's fleet."};
 // clang-format on
 
 static const KeyGroup OWN_KEYS = {FIELDS(OWN), true};
+
+void age_index_errors(const Model *model, const Section *section, double *fixed_sd, SdPrior *extra)
+{
+    const AgeSettings *own = age_settings(model);
+    IndexKeys keys = {.fixed_sd = own->fixed_sd};
+    *extra = own->extra;
+    if (section != NULL && section->kind->fields.items == INDEX) {
+        section_fill(section, 0, &keys);
+        *extra = section_has(section, "extra_sd") ? (SdPrior){keys.extra_sd, false} : *extra;
+    }
+    *fixed_sd = keys.fixed_sd;
+}
+
+bool age_configure_biology(const Settings *settings, size_t scenario, Model *model, Error *error)
+{
+    AgeSettings *own = age_settings(model);
+    own->settings = settings;
+    own->scenario = scenario;
+    AgeGears gears;
+    return biology_require(settings, model->estimator->name, error) &&
+           biology_load(settings, scenario, &own->life, error) &&
+           age_gears_load(&gears, settings, scenario, &own->life, error);
+}
 
 static bool configure(const Settings *settings, const Section *section, size_t scenario,
                       Model *model, Error *error)
 {
     AgeSettings *own = age_settings(model);
-    if (!biology_require(settings, model->estimator->name, error) ||
-        !biology_load(settings, scenario, &own->life, error)) {
+    if (!age_configure_biology(settings, scenario, model, error)) {
         return false;
     }
     own->size_is_r0 = section_has(section, "r0");
@@ -46,18 +89,39 @@ static bool configure(const Settings *settings, const Section *section, size_t s
     return model_limit_spread(section, &own->extra, error);
 }
 
+/* A gear's keys, but for those that only a truth has. */
+static StreamKey digest_gears(const AgeSettings *own, StreamKey digest)
+{
+    const Sections fleets = biology_fleets(own->settings);
+    const Sections indices = own->settings->of[grammar_find(own->settings->grammar, "index")];
+    for (size_t i = 0; i < fleets.count; i++) {
+        digest = section_digest(fleets.items[i], own->scenario, WORD_LIST("catch_scale"), digest);
+    }
+    for (size_t k = 0; k < indices.count; k++) {
+        const Fields fields = indices.items[k]->kind->fields;
+        for (size_t f = 0; f < fields.count; f++) {
+            if (fields_have((Fields)FIELDS(INDEX), fields.items[f].key)) {
+                digest = section_digest_key(indices.items[k], f, own->scenario, digest);
+            }
+        }
+    }
+    return digest;
+}
+
 static StreamKey digest_biology(const Model *model, StreamKey digest)
 {
-    const LifeHistory *life = &age_settings(model)->life;
-    const double curve[] = {life->recruitment.curve, life->recruitment.shape,
-                            life->recruitment.floor};
-    return model_digest_schedule(model, *life, stream_with_numbers(digest, curve, COUNT_OF(curve)));
+    const AgeSettings *own = age_settings(model);
+    const Recruitment *recruitment = &own->life.recruitment;
+    const double curve[] = {recruitment->curve, recruitment->shape, recruitment->floor};
+    digest = digest_gears(own, stream_with_numbers(digest, curve, COUNT_OF(curve)));
+    return model_digest_schedule(model, own->life, digest);
 }
 
 const Estimator AGE_STRUCTURED = {
     "age_structured",
     (const KeyGroup *const[]){&PRECISION_KEYS, &NUTS_KEYS, &PARTICLE_KEYS, &MSY_KEYS,
                               &STEEPNESS_KEYS, &OWN_KEYS, NULL},
+    .sections = (const SectionKind *const[]){&INDEX_SECTION, &FLEET_SECTION, NULL},
     .adjective = "Bayesian age-structured ",
     .basis = BASIS_AGES,
     .can_use_se = true,

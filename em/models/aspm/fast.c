@@ -1,5 +1,6 @@
 /* The fast form: the operating model's own yearly step, with the catch known and no
  * process error. Numbers are per unfished recruit, and carry their derivatives forward. */
+#include "em/model_keys.h"
 #include "em/models/aspm/aspm.h"
 #include "stock/equilibrium.h"
 #include "stock/step.h"
@@ -278,9 +279,7 @@ static bool check_tables(const LifeHistory *life, const Model *model, Error *err
                               keys[curve]);
         }
     }
-    return model->status_biomass != BIOMASS_MATURE || life_history_tells_maturity(life) ||
-           FAIL_INPUT(error, "aspm_fast gives the status of the mature biomass, which "
-                             "fecundity_at_age does not tell; add maturity_at_age to [stock]");
+    return model_check_maturity(model, life, error);
 }
 
 bool aspm_fast_instantiate(const FitRequest *request, Arena *arena, Instance *instance,

@@ -75,7 +75,7 @@ static const KeyGroup BOTH_KEYS = {FIELDS(BOTH), true};
 static const KeyGroup FAST_KEYS = {FIELDS(FAST), true};
 static const KeyGroup FULL_KEYS = {FIELDS(FULL), true};
 
-static const SectionKind FLEET_SECTION = {"fleet", FIELDS(FLEET), MAX_FLEETS,
+static const SectionKind FLEET_SECTION = {"fleet", FIELDS(FLEET), MOST_FLEETS,
                                           .help =
                                               "For `glauca fit` with the aspm engine: the column "
                                               "of catch with this name, or else a survey. "
@@ -187,7 +187,7 @@ const Estimator ASPM = {
     "aspm",
     (const KeyGroup *const[]){&NUTS_KEYS, &MODE_KEYS, &STEEPNESS_KEYS, &BOTH_KEYS, &FULL_KEYS,
                               NULL},
-    &FLEET_SECTION,
+    (const SectionKind *const[]){&FLEET_SECTION, NULL},
     .adjective = "age-structured ",
     .basis = BASIS_AGES,
     .can_use_se = true,

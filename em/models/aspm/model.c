@@ -69,11 +69,13 @@ static bool gather_fleets(Aspm *self, Error *error)
 {
     const Observations *data = self->data;
     const AspmSettings *settings = self->settings;
-    const size_t n_columns = data->n_fleets > 0 ? data->n_fleets : 1;
+    const bool is_by_fleet =
+        data->n_fleets > 0 && data->n_fleets <= MOST_FLEETS && !self->is_scored;
+    const size_t n_columns = is_by_fleet ? data->n_fleets : 1;
     for (size_t i = 0; i < n_columns; i++) {
         self->fleets[i].settings = settings->usual;
-        self->fleets[i].settings.name = data->n_fleets > 0 ? data->fleet_names[i] : "catch";
-        self->fleets[i].catches = data->n_fleets > 0 ? data->fleet_catches[i] : data->catches;
+        self->fleets[i].settings.name = is_by_fleet ? data->fleet_names[i] : "catch";
+        self->fleets[i].catches = is_by_fleet ? data->fleet_catches[i] : data->catches;
     }
     self->n_fleets = n_columns;
     for (const FleetSettings *given = settings->fleets;

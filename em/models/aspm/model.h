@@ -5,7 +5,7 @@
 
 #include "em/models/aspm/aspm.h"
 
-enum { MOST_AGES = OLDEST_AGE + 1, MOST_GEARS = 2 * MAX_FLEETS };
+enum { MOST_AGES = OLDEST_AGE + 1, MOST_GEARS = 2 * MOST_FLEETS };
 #define NO_INDEX SIZE_MAX
 
 typedef enum { CORE_SIZE, CORE_STEEPNESS, CORE_CV, CORE_INITIAL_F, CORE_COUNT } Core;

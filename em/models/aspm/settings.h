@@ -5,7 +5,7 @@
 #include "em/model.h"
 #include "stock/observations.h"
 
-enum { MAX_YEAR_STEPS = 52 };
+enum { MAX_YEAR_STEPS = 52, MOST_FLEETS = 16 };
 
 /* An AR(1) series of log errors. The CV of its innovations is `relative_cv` times the model's. */
 typedef struct {
@@ -34,7 +34,7 @@ typedef struct {
     bool uses_se;
     ErrorSeries recruitment, mortality;
     FleetSettings usual; /* for a column of catch without its own */
-    FleetSettings fleets[MAX_FLEETS];
+    FleetSettings fleets[MOST_FLEETS];
     size_t n_fleets;
 } AspmSettings;
 

@@ -149,7 +149,7 @@ const Estimator STATE_SPACE = {
     "state_space",
     (const KeyGroup *const[]){&CURVE_KEYS, &PRECISION_KEYS, &NUTS_KEYS, &OWN_KEYS, &PARTICLE_KEYS,
                               &MSY_KEYS, NULL},
-    &INDEX_SECTION,
+    (const SectionKind *const[]){&INDEX_SECTION, NULL},
     .adjective = "state-space ",
     .basis = BASIS_POOL,
     .has_r = true,

@@ -2,6 +2,7 @@
 
 #include "base/io/table.h"
 #include "em/inference/expect.h"
+#include "em/model_keys.h"
 
 /* Rounding to single precision hides the last bits that a change of units leaves, so that the same
  * data in other units give the very same chains. */
@@ -33,8 +34,7 @@ static Unknown make_spread(SdPrior spread, size_t *dimension)
 
 static void fill_points(const Observations *data, size_t k, IndexModel *index)
 {
-    const double usual = data->has_se[k] ? 0 : 0.1;
-    const double fixed = isnan(index->settings.fixed_sd) ? usual : index->settings.fixed_sd;
+    const double fixed = model_fixed_sd(index->settings.fixed_sd, data->has_se[k]);
     double total_sd = 0;
     double total_log = 0;
     for (size_t t = 0; t < data->n_years; t++) {
@@ -89,8 +89,7 @@ static bool check_errors(const IndexModel *index, Error *error)
     const bool has_extra = unknown_quantile(&index->extra, 0.5) > 0;
     for (size_t i = 0; !has_extra && i < index->n_points; i++) {
         if (index->points[i].sd == 0) {
-            return FAIL_INPUT(error, "an index would have no error at all; give it SEs, or set "
-                                     "fixed_sd or extra_sd above 0");
+            return model_refuse_exact_index(error);
         }
     }
     return true;

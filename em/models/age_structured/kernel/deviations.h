@@ -12,35 +12,47 @@
 
 typedef struct {
     size_t count;
-    Vector scores[MOST_WAVES], heights[MOST_WAVES];
+    Vector scores[MOST_CHANGES], heights[MOST_CHANGES];
     Vector *factor; /* Cholesky's, of their precision, with the reciprocals of its diagonal */
-    Vector *slopes; /* by year */
+    Vector *slopes; /* by reading */
 } Waves;
 
 static void raise_waves(History *history, Waves *waves, const Vector *steps)
 {
-    const size_t n = history->model->n_deviations;
+    const AgeModel *model = history->model;
     for (size_t j = 0; j < waves->count; j++) {
         waves->heights[j] += steps[j];
-        for (size_t i = 0; i < n; i++) {
-            history->scores[i] =
-                madd(steps[j], splat(history->model->waves[j * n + i]), history->scores[i]);
+    }
+    for (size_t i = 0; i < model->n_deviations; i++) {
+        const float *shapes = model->shapes + i * model->most_changes + CHANGE_WAVES;
+        Vector sum = history->scores[i];
+        for (size_t j = 0; j < waves->count; j++) {
+            sum = madd(steps[j], splat(shapes[j]), sum);
         }
+        history->scores[i] = sum;
     }
 }
 
-/* Takes the long waves out of the history's scores. */
-static void flatten_waves(History *history, Waves *waves)
+/* Takes the scores, which are LANES apart, without their long waves. */
+static void read_scores(History *history, Waves *waves, const float *scores)
 {
-    const size_t n = history->model->n_deviations;
-    Vector steps[MOST_WAVES];
+    const AgeModel *model = history->model;
+    Vector steps[MOST_CHANGES];
     for (size_t j = 0; j < waves->count; j++) {
-        Vector height = splat(0);
-        for (size_t i = 0; i < n; i++) {
-            height = madd(history->scores[i], splat(history->model->waves[j * n + i]), height);
+        steps[j] = splat(0);
+    }
+    Vector z = splat(0);
+    for (size_t i = 0; i < model->n_deviations; i++) {
+        const Vector score = i < model->n_scores ? (Vector)V(scores[i * LANES]) : splat(0);
+        const AgeDeviation *known = &model->deviations[i];
+        history->scores[i] = z = madd(z, splat(known->kept), known->fresh * score);
+        for (size_t j = 0; j < waves->count; j++) {
+            steps[j] = madd(score, splat(-model->waves[i * model->most_changes + CHANGE_WAVES + j]),
+                            steps[j]);
         }
-        waves->scores[j] = waves->heights[j] = height;
-        steps[j] = -height;
+    }
+    for (size_t j = 0; j < waves->count; j++) {
+        waves->scores[j] = waves->heights[j] = -steps[j];
     }
     raise_waves(history, waves, steps);
 }
@@ -53,8 +65,7 @@ static void factor_precision(const History *history, const Errors *errors, Waves
     for (size_t at = 0; at < n * n; at++) {
         lower[at] = splat(at % (n + 1) == 0 ? 1 : 0);
     }
-    add_information(errors, history->biomass_changes + CHANGE_WAVES * history->model->n_years, n,
-                    lower);
+    add_information(errors, history->reading_changes + CHANGE_WAVES, history->width, n, lower);
     for (size_t a = 0; a < n; a++) {
         for (size_t b = 0; b <= a; b++) {
             Vector rest = lower[a * n + b];
@@ -84,13 +95,18 @@ static void find_step(const History *history, Errors *errors, const Waves *waves
 {
     const AgeModel *model = history->model;
     const size_t n = waves->count;
-    (void)weigh_indices(errors, history->log_exploitable, waves->slopes);
+    (void)weigh_indices(errors, history->readings, waves->slopes);
     for (size_t a = 0; a < n; a++) {
-        const Vector *changes = history->biomass_changes + (CHANGE_WAVES + a) * model->n_years;
-        Vector slope = -waves->heights[a];
-        for (size_t t = 0; t < model->n_years; t++) {
-            slope = madd(changes[t], waves->slopes[t], slope);
+        steps[a] = -waves->heights[a];
+    }
+    for (size_t r = 0; r < model->fishery.n_readings; r++) {
+        const Vector *changes = history->reading_changes + r * history->width + CHANGE_WAVES;
+        for (size_t a = 0; model->fishery.readings[r].is_fitted && a < n; a++) {
+            steps[a] = madd(changes[a], waves->slopes[r], steps[a]);
         }
+    }
+    for (size_t a = 0; a < n; a++) {
+        Vector slope = steps[a];
         for (size_t b = 0; b < a; b++) {
             slope = madd(-waves->factor[a * n + b], steps[b], slope);
         }
@@ -110,16 +126,16 @@ static void find_step(const History *history, Errors *errors, const Waves *waves
 /* Returns what the waves' prior and the Jacobian bring to the log target. */
 static Vector place_waves(History *history, Errors *errors, Waves *waves, size_t rounds)
 {
-    Vector steps[MOST_WAVES];
+    Vector steps[MOST_CHANGES];
     for (size_t step = 0; step < 2 * rounds; step++) {
         const bool is_fresh = step % 2 == 0;
-        improve_history(history, CHANGE_WAVES + (is_fresh ? waves->count : 0));
+        improve_history(history, is_fresh ? history->width : 1);
         if (is_fresh) {
             factor_precision(history, errors, waves);
         }
         find_step(history, errors, waves, steps);
         if (step + 1 == 2 * rounds) {
-            Vector own[MOST_WAVES];
+            Vector own[MOST_CHANGES];
             memcpy(own, waves->scores, waves->count * sizeof *own);
             solve_backward(waves, own);
             for (size_t j = 0; j < waves->count; j++) {

@@ -43,26 +43,26 @@ static Vector prepare_errors(Errors *self, const Vector *extra, Vector autocorre
     return total;
 }
 
-INLINE size_t year_before(const AgeIndex *index, size_t i)
+INLINE size_t reading_before(const AgeIndex *index, size_t i)
 {
-    return index->points[i > 0 ? i - 1 : 0].year;
+    return index->points[i > 0 ? i - 1 : 0].reading;
 }
 
 INLINE Vector error_at(const Errors *self, const AgeIndex *index, size_t i, size_t at,
-                       const Vector *log_biomass)
+                       const Vector *readings)
 {
     const AgePoint *point = &index->points[i];
     const AgePoint *before = i > 0 ? point - 1 : point;
-    return madd(self->own[at], point->log_value - log_biomass[point->year],
-                self->earlier[at] * (before->log_value - log_biomass[before->year]));
+    return madd(self->own[at], point->log_value - readings[point->reading],
+                self->earlier[at] * (before->log_value - readings[before->reading]));
 }
 
-/* Returns the rest of the log likelihood, and fills its derivative by each year's log biomass. */
-static Vector weigh_indices(Errors *self, const Vector *log_biomass, Vector *slopes)
+/* Returns the rest of the log likelihood, and fills its derivative by each reading. */
+static Vector weigh_indices(Errors *self, const Vector *readings, Vector *slopes)
 {
     const AgeModel *model = self->model;
-    for (size_t t = 0; t < model->n_years; t++) {
-        slopes[t] = splat(0);
+    for (size_t r = 0; r < model->fishery.n_readings; r++) {
+        slopes[r] = splat(0);
     }
     Vector squares = splat(0);
     for (size_t k = 0, first = 0; k < model->data->n_indices;
@@ -70,16 +70,16 @@ static Vector weigh_indices(Errors *self, const Vector *log_biomass, Vector *slo
         const AgeIndex *index = &model->indices[k];
         Vector sum = splat(0);
         for (size_t i = 0, at = first; i < index->n_points; i++, at++) {
-            sum = madd(error_at(self, index, i, at, log_biomass), self->own[at] + self->earlier[at],
+            sum = madd(error_at(self, index, i, at, readings), self->own[at] + self->earlier[at],
                        sum);
         }
         self->levels[k] = sum * self->per_level[k];
         for (size_t i = 0, at = first; i < index->n_points; i++, at++) {
-            const Vector error = error_at(self, index, i, at, log_biomass) -
+            const Vector error = error_at(self, index, i, at, readings) -
                                  self->levels[k] * (self->own[at] + self->earlier[at]);
             squares = madd(error, error, squares);
-            slopes[index->points[i].year] += error * self->own[at];
-            slopes[year_before(index, i)] += error * self->earlier[at];
+            slopes[index->points[i].reading] += error * self->own[at];
+            slopes[reading_before(index, i)] += error * self->earlier[at];
         }
     }
     return -squares / 2;
@@ -95,23 +95,23 @@ INLINE void add_outer(Vector *lower, size_t count, Vector weight, const Vector *
     }
 }
 
-/* Adds, to a lower triangle, what the indices say of `count` rows of changes in log biomass. */
-static void add_information(const Errors *self, const Vector *changes, size_t count, Vector *lower)
+/* Adds, to a lower triangle, what the indices say of `count` changes, in rows `width` apart. */
+static void add_information(const Errors *self, const Vector *changes, size_t width, size_t count,
+                            Vector *lower)
 {
     const AgeModel *model = self->model;
     for (size_t k = 0, first = 0; k < model->data->n_indices;
          first += model->indices[k++].n_points) {
         const AgeIndex *index = &model->indices[k];
-        Vector with_level[MOST_WAVES];
+        Vector with_level[MOST_CHANGES];
         for (size_t j = 0; j < count; j++) {
             with_level[j] = splat(0);
         }
         for (size_t i = 0, at = first; i < index->n_points; i++, at++) {
-            Vector errors[MOST_WAVES];
+            Vector errors[MOST_CHANGES];
             for (size_t j = 0; j < count; j++) {
-                const Vector *row = changes + j * model->n_years;
-                errors[j] = madd(self->own[at], row[index->points[i].year],
-                                 self->earlier[at] * row[year_before(index, i)]);
+                errors[j] = madd(self->own[at], changes[index->points[i].reading * width + j],
+                                 self->earlier[at] * changes[reading_before(index, i) * width + j]);
                 with_level[j] = madd(errors[j], self->own[at] + self->earlier[at], with_level[j]);
             }
             add_outer(lower, count, splat(1), errors);

@@ -1,0 +1,84 @@
+#include "em/models/age_structured/gears.h"
+
+#include "stock/index_name.h"
+
+bool age_gears_load(AgeGears *gears, const Settings *settings, size_t scenario,
+                    const LifeHistory *life, Error *error)
+{
+    *gears = (AgeGears){.sections = settings->of[grammar_find(settings->grammar, "index")]};
+    bool ok = fleets_load(settings, scenario, life, gears->fleets, &gears->n_fleets,
+                          &gears->lacking, error);
+    for (size_t k = 0; ok && k < gears->sections.count; k++) {
+        ok = index_gear_load(gears->sections.items[k], scenario, life, gears->fleets,
+                             gears->n_fleets, &gears->given[k], error);
+    }
+    return ok;
+}
+
+static bool find_fleet(const AgeGears *gears, const char *heading, size_t *fleet)
+{
+    if (fleets_find(gears->fleets, gears->n_fleets, heading, fleet)) {
+        return true;
+    }
+    for (*fleet = 0; *fleet < gears->n_fleets; ++*fleet) {
+        if (table_heading_is(heading, gears->fleets[*fleet].name)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool match_catches(AgeGears *gears, const Observations *data, Error *error)
+{
+    size_t fleet = 0;
+    gears->is_by_fleet = gears->n_fleets > 1 &&
+                         (data->n_fleets > 1 ||
+                          (data->n_fleets == 1 && find_fleet(gears, *data->fleet_names, &fleet)));
+    for (size_t i = 0; gears->is_by_fleet && i < data->n_fleets; i++) {
+        if (!find_fleet(gears, data->fleet_names[i], &fleet) || gears->catches[fleet] != NULL) {
+            return FAIL_INPUT(error,
+                              "the catch \"%s\" has no fleet of its own; add [fleet.%s], or head "
+                              "each column of catch with the name of a different fleet",
+                              data->fleet_names[i], data->fleet_names[i]);
+        }
+        gears->catches[fleet] = data->fleet_catches[i];
+    }
+    return gears->is_by_fleet || gears->lacking == NULL ||
+           FAIL_AT(error, gears->lacking->place,
+                   "[%s] needs its share of F, since the data have only a total catch; add "
+                   "f_share, or give a column of catch for each fleet",
+                   gears->lacking->label);
+}
+
+/* A section without a name is for every index. One whose index was left out is no mistake, but
+ * beside an index that has no section it is likely to be misnamed. */
+static bool match_indices(AgeGears *gears, const Observations *data, Error *error)
+{
+    const Section *unmatched = NULL;
+    for (size_t s = 0; s < gears->sections.count; s++) {
+        const Section *section = gears->sections.items[s];
+        size_t found = 0;
+        const bool is_found = index_name_find(data, section->name, &found);
+        for (size_t k = 0; k < data->n_indices; k++) {
+            if (*section->name == '\0' || (is_found && k == found)) {
+                gears->section_of[k] = section;
+                gears->indices[k] = gears->given[s];
+            }
+        }
+        unmatched = is_found || *section->name == '\0' ? unmatched : section;
+    }
+    for (size_t k = 0; unmatched != NULL && k < data->n_indices; k++) {
+        if (gears->section_of[k] == NULL) {
+            return FAIL_AT(error, unmatched->place,
+                           "[%s] matches no index, and the index \"%s\" has no section; rename "
+                           "one of the two, or add an empty [index.%s]",
+                           unmatched->label, data->names[k], data->names[k]);
+        }
+    }
+    return true;
+}
+
+bool age_gears_match(AgeGears *gears, const Observations *data, Error *error)
+{
+    return match_catches(gears, data, error) && match_indices(gears, data, error);
+}
