@@ -72,6 +72,10 @@ static void announce(const Progress *progress, ProgressDisplay *display)
             "another program is reading the database; results will be stored when it is done");
     }
     display->was_waiting = progress->is_waiting;
+    if (progress->conditioning > 0) {
+        console_note("conditioning %s stock%s", number_count(progress->conditioning).text,
+                     progress->conditioning == 1 ? "" : "s");
+    }
     if (!display->has_started && progress->done > 0 && progress->resumed > 0) {
         console_note("resuming: %s %s are already stored", number_count(progress->resumed).text,
                      progress->unit);

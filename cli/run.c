@@ -85,6 +85,8 @@ static bool dry_run(const Study *study, const RunOptions *options, Error *error)
         return false;
     }
     const double shards = (double)options->shard.count;
+    cost.cpu_seconds += shards * cost.shared_seconds;
+    cost.bytes += shards * cost.shared_bytes;
     Text text = {0};
     describe_design(study, &text);
     text_printf(&text, "Estimated time: %s of CPU; %s on %zu thread%s%s\n",

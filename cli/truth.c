@@ -68,21 +68,22 @@ static bool truth(Arguments *arguments, Error *error)
         goto out;
     }
     if (!scenario_check_levels(&study, error) ||
-        !scenario_check_all(&study, STAGE_TRUTH, &warnings, error) ||
+        !scenario_check_all(&study, STAGE_TRUTH, NULL, error) ||
         !digests_check_study(&study, NULL, error)) {
         goto out;
     }
-    progress_warn_of_truth(warnings);
     Scenario *scenario = arena_array(&arguments->arena, 1, sizeof *scenario, error);
     ok = scenario != NULL;
     add_header(&study, &sheet);
     for (size_t i = 0; ok && i < study.n_scenarios; i++) {
         ok = scenario_load(scenario, &study, i, STAGE_TRUTH, error);
+        warnings |= scenario->warnings;
         for (size_t t = 0; ok && t < scenario->expected.n_years; t++) {
             add_year(scenario, t, &sheet);
         }
         ok = ok && console_print_sheet(&sheet, true, error);
     }
+    progress_warn_of_truth(ok ? warnings : 0);
 out:
     sheet_free(&sheet);
     study_free(&study);
@@ -96,7 +97,8 @@ const Command TRUTH_COMMAND = {
     .most_operands = 1,
     .summary = "Print the operating models by year, as CSV",
     .details = "Catch and biomass are in tonnes; recruits and spawning output in thousands.\n"
-               "Recruitment follows its curve, with any deviations that are given but none drawn.",
+               "Recruitment follows its curve, with any deviations that are given but none drawn.\n"
+               "A conditioned stock is the draw in the middle of its posterior.",
     .options = (const Option[]){SET_OPTION, {0}},
     .run = truth,
 };

@@ -8,7 +8,7 @@
 _Static_assert(sizeof(Inference) == sizeof(int), "FIELD_CHOICE stores an int into an enum");
 
 static const char *const INFERENCES[] = {"mode", "posterior", NULL};
-static const char *const SAMPLERS[] = {"full", "fast", NULL};
+const char *const SAMPLERS[] = {"full", "fast", NULL};
 
 #define SAMPLES                                                                                    \
     ANY_OF(IS("engine", "mcmc", "state_space", "age_structured", "command"),                       \

@@ -8,6 +8,8 @@
 extern const KeyGroup COMMON_KEYS, CURVE_KEYS, PRECISION_KEYS, NUTS_KEYS, PARTICLE_KEYS, MODE_KEYS,
     STEEPNESS_KEYS, MSY_KEYS;
 
+extern const char *const SAMPLERS[];
+
 /* The keys of all the estimators, each once. They live in `arena`. */
 bool model_list_keys(Fields *fields, Arena *arena, Error *error);
 

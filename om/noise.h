@@ -18,6 +18,17 @@ static inline void noise_fill(StreamKey name, double rho, size_t count, double *
     }
 }
 
+/* Makes z[0] the known score. Moving z[k] by rho^k times as much gives the rest of such a series
+ * its distribution given that, in either direction. */
+static inline void noise_tie(double *z, ptrdiff_t direction, size_t count, double known, double rho)
+{
+    double change = known - *z;
+    for (ptrdiff_t k = 0; k < (ptrdiff_t)count; k++) {
+        z[k * direction] += change;
+        change *= rho;
+    }
+}
+
 /* A lognormal multiplier whose mean is 1 if `unbiased`, and whose median is 1 if not. */
 static inline double noise_multiplier(double z, double log_sd, bool unbiased)
 {

@@ -37,21 +37,15 @@ static bool is_given(const Assumptions *given, int year)
     return year >= given_years(given).first && year <= given_years(given).last;
 }
 
+double projection_given_deviation(const Assumptions *given, int year)
+{
+    return is_given(given, year) ? series_at(&given->cohorts.deviations, year) : NAN;
+}
+
 /* The standard normal score that would have drawn a multiplier with this log. */
 static double score_of(const Recruitment *recruitment, double deviation)
 {
     return deviation / recruitment->sd + recruitment->sd / 2;
-}
-
-/* Makes z[0] the known score. Moving z[k] by rho^k times as much gives the rest of an AR(1) series
- * its distribution given that, in either direction. */
-static void tie_scores(double *z, ptrdiff_t direction, size_t count, double known, double rho)
-{
-    double change = known - *z;
-    for (ptrdiff_t k = 0; k < (ptrdiff_t)count; k++) {
-        z[k * direction] += change;
-        change *= rho;
-    }
 }
 
 /* Of the first `n_years`, and maybe more. Those beside the given years follow on from them. */
@@ -68,15 +62,15 @@ static void draw_scores(const Assumptions *given, StreamKey stream, size_t n_yea
                has_earlier && (size_t)first >= n_years ? (size_t)first + 1 : n_years, z);
     if (has_earlier) {
         const double drawn = z[first];
-        tie_scores(z + first, -1, (size_t)first + 1,
-                   score_of(recruitment, series_at(series, known.first)),
-                   recruitment->autocorrelation);
+        noise_tie(z + first, -1, (size_t)first + 1,
+                  score_of(recruitment, series_at(series, known.first)),
+                  recruitment->autocorrelation);
         z[first] = drawn; /* it may be the last too */
     }
     if (known.first <= known.last && last >= 0 && (size_t)last < n_years) {
-        tie_scores(z + last, 1, n_years - (size_t)last,
-                   score_of(recruitment, series_at(series, known.last)),
-                   recruitment->autocorrelation);
+        noise_tie(z + last, 1, n_years - (size_t)last,
+                  score_of(recruitment, series_at(series, known.last)),
+                  recruitment->autocorrelation);
     }
 }
 
@@ -107,8 +101,8 @@ static bool start(OperatingModel *model, const StreamKey *deviations, double fir
     double z[OLDEST_AGE + 1];
     if (is_drawn) {
         noise_fill(stream_with_text(*deviations, "start"), recruitment->autocorrelation, n_ages, z);
-        tie_scores(z, 1, n_ages, score_of(recruitment, log(first_deviation)),
-                   recruitment->autocorrelation);
+        noise_tie(z, 1, n_ages, score_of(recruitment, log(first_deviation)),
+                  recruitment->autocorrelation);
     }
     for (Sex sex = 0; sex < SEX_COUNT && model->fishery.birth_share[sex] > 0; sex++) {
         double *numbers = population.numbers[sex];
@@ -126,8 +120,7 @@ static bool start(OperatingModel *model, const StreamKey *deviations, double fir
     return true;
 }
 
-/* `amounts` gets those of the fleets, if it has them; the total is then their sum. */
-static Removal removal_in(const History *history, size_t n_fleets, int year, double *amounts)
+Removal history_removal(const History *history, size_t n_fleets, int year, double *amounts)
 {
     const double share =
         history->reported_share.count > 0 ? series_at(&history->reported_share, year) : 1;
@@ -212,7 +205,7 @@ bool projection_run(OperatingModel *model, const History *history, const StreamK
     for (size_t t = 0; ok && t < n_years; t++) {
         const int year = given->years.first + (int)t;
         double amounts[MAX_FLEETS];
-        const Removal removal = removal_in(history, given->n_fleets, year, amounts);
+        const Removal removal = history_removal(history, given->n_fleets, year, amounts);
         YearResult result;
         operating_model_move(model, year);
         const Conditions conditions = operating_model_conditions(model);

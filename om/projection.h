@@ -23,6 +23,9 @@ typedef struct {
 
 History history_of_no_catch(void);
 
+/* `amounts` gets those of the fleets, if it has them; the total is then their sum. */
+Removal history_removal(const History *history, size_t n_fleets, int year, double *amounts);
+
 /* One age and sex in one year. */
 typedef struct {
     double numbers; /* on 1 January */
@@ -50,6 +53,9 @@ double trajectory_max_yield(const Trajectory *trajectory);
 
 /* Whether each replicate has its own history. */
 bool projection_is_random(const OperatingModel *model);
+
+/* Its log, or NaN in a year that is drawn. */
+double projection_given_deviation(const Assumptions *given, int year);
 
 /* Recruits over those of the curve, from the first year on. `stream` names those that are drawn;
  * with NULL, only those that are given apply. */

@@ -120,27 +120,37 @@ void sampling_exact(const OperatingModel *model, const Trajectory *truth, Observ
 }
 
 /* The estimator is told the SEs, but not the CV on top of them. */
-static void draw_index_errors(const Sampling *sampling, size_t k, StreamKey name, size_t n_years,
-                              double *errors, Observations *data)
+static double error_sd(const Sampling *sampling, size_t k, const Observations *data, size_t t)
 {
+    const double own_sd = log_sd(sampling, sampling->index[k].cv);
+    return data->has_se[k] ? hypot(own_sd, data->se[k][t]) : own_sd;
+}
+
+void observer_draw_index(Observer *observer, size_t k, size_t n_years, StreamKey replicate,
+                         const IndexTie *tie, Observations *data)
+{
+    const Sampling *sampling = observer->sampling;
     const IndexSampling *index = &sampling->index[k];
-    const double own_sd = log_sd(sampling, index->cv);
-    noise_fill(stream_with_text(name, index->name), index->autocorrelation, n_years, errors);
+    double *errors = observer->index_errors[k];
+    noise_fill(stream_with_text(stream_with_text(replicate, "index"), index->name),
+               index->autocorrelation, n_years, errors);
     data->has_se[k] = index->se.count > 0 && index->se_multiplier > 0;
+    const double q = tie != NULL ? exp(tie->log_q) : 1;
     for (size_t t = 0; t < n_years; t++) {
         const int year = data->first_year + (int)t;
         if (!sampling_covers(index, year)) {
             errors[t] = data->se[k][t] = NAN;
             continue;
         }
-        double sd = own_sd;
         if (data->has_se[k]) {
             data->se[k][t] = index->se_multiplier * series_at(&index->se, year);
-            sd = hypot(sd, data->se[k][t]);
         }
-        errors[t] =
-            series_at(&index->catchability, year) *
-            noise_multiplier(errors[t], sampling->is_exact ? 0 : sd, sampling->unbiased_index);
+        const double sd = sampling->is_exact ? 0 : error_sd(sampling, k, data, t);
+        if (tie != NULL && t == tie->last && sd > 0) {
+            noise_tie(errors + t, 1, n_years - t, tie->residual / sd, index->autocorrelation);
+        }
+        errors[t] = q * series_at(&index->catchability, year) *
+                    noise_multiplier(errors[t], sd, sampling->unbiased_index && tie == NULL);
     }
 }
 
@@ -161,8 +171,7 @@ void observer_begin(Observer *observer, const Sampling *sampling, OperatingModel
     }
     for (size_t k = 0; k < sampling->n_indices; k++) {
         (void)snprintf(data->names[k], sizeof data->names[k], "%s", sampling->index[k].name);
-        draw_index_errors(sampling, k, stream_with_text(replicate, "index"), n_years,
-                          observer->index_errors[k], data);
+        observer_draw_index(observer, k, n_years, replicate, NULL, data);
     }
 }
 
@@ -196,12 +205,12 @@ void observer_see(const Observer *observer, const OperatingModel *model, const T
     }
 }
 
-void sampling_name_fleets(const OperatingModel *model, const Trajectory *truth, Observations *data)
+void sampling_name_fleets(const Assumptions *given, bool is_by_fleet, Observations *data)
 {
-    data->n_fleets = truth->n_fleets;
+    data->n_fleets = is_by_fleet ? given->n_fleets : 0;
     for (size_t i = 0; i < data->n_fleets; i++) {
         (void)snprintf(data->fleet_names[i], sizeof data->fleet_names[i], "%s",
-                       model->given.fleets[i].name);
+                       given->fleets[i].name);
     }
 }
 
@@ -209,7 +218,7 @@ void observer_see_history(const Observer *observer, OperatingModel *model, const
                           Observations *data)
 {
     data->n_years = truth->n_years;
-    sampling_name_fleets(model, truth, data);
+    sampling_name_fleets(&model->given, truth->n_fleets > 0, data);
     for (size_t t = 0; t < truth->n_years; t++) {
         operating_model_move(model, truth->first_year + (int)t);
         observer_see(observer, model, truth, t, data);

@@ -14,10 +14,11 @@ typedef struct {
     double power; /* below 1 is hyperstable */
     double creep;
     int first_year, last_year;
-    size_t interval; /* years between values */
-    Series gaps;     /* each point is the first and last year of a gap */
-    Series se;       /* with points, the index has values only in their years */
-    Series values;   /* real ones, if it has any, with the same effect */
+    size_t interval;      /* years between values */
+    Series gaps;          /* each point is the first and last year of a gap */
+    Series se;            /* with points, the index has values only in their years */
+    Series values;        /* real ones, if it has any, with the same effect */
+    double mean_residual; /* of the logs of those, about the stock that was drawn */
     double se_multiplier;
     Series catchability;
     IndexGear gear;
@@ -54,6 +55,17 @@ typedef struct {
 void observer_begin(Observer *observer, const Sampling *sampling, OperatingModel *model,
                     size_t n_years, StreamKey replicate, Observations *data);
 
+/* What the errors of a real index go on from. */
+typedef struct {
+    double log_q;
+    size_t last; /* the last year with a value, counted from the first */
+    double residual;
+} IndexTie;
+
+/* Those of one index. `tie` may be NULL. */
+void observer_draw_index(Observer *observer, size_t k, size_t n_years, StreamKey replicate,
+                         const IndexTie *tie, Observations *data);
+
 /* Of the true catch of the kind that is reported, before any noise. */
 double sampling_reported_share(const Sampling *sampling, int year);
 
@@ -62,7 +74,7 @@ void observer_see(const Observer *observer, const OperatingModel *model, const T
                   size_t t, Observations *data);
 
 /* The data have a catch for each fleet if the history has. */
-void sampling_name_fleets(const OperatingModel *model, const Trajectory *truth, Observations *data);
+void sampling_name_fleets(const Assumptions *given, bool is_by_fleet, Observations *data);
 
 /* Every year of the history. */
 void observer_see_history(const Observer *observer, OperatingModel *model, const Trajectory *truth,

@@ -29,6 +29,9 @@ static const struct {
     {BEFORE_0_3, HAS("section = 'management'"),
      "closed loops run before glauca 0.3.0 let a limit bind the true catch, measured the first change "
      "from the true catch, let a reference catch drift, and ignored quotas in the reference points"},
+    {BEFORE_0_3, IS_CONDITIONED,
+     "stocks conditioned before glauca 0.3.0 came from an approximation, and could lie outside the ranges "
+     "that the report gives; in a closed loop, their procedures saw a simulated past"},
     {BEFORE_0_3, IS_CONDITIONED " AND (" IS_NOT("reported_fraction", "1") " OR " IS_NOT("report_discards", "no") ")",
      "stocks conditioned before glauca 0.3.0 took the reported catch for the true landings"},
     {BEFORE_0_3, IS_NOT("recruitment_autocorrelation", "0") " AND (" HAS_KEY("recruitment_deviations")

@@ -4,6 +4,7 @@
 
 #include "base/io/file.h"
 #include "results/coverage.h"
+#include "results/draws.h"
 #include "results/runs.h"
 #include "results/store.h"
 
@@ -20,6 +21,7 @@ typedef struct {
     Identity first;
     size_t n_replicates;
     Parts parts;
+    bool has_draws;
 } Merge;
 
 /* Checks that `database` is of the first input's study. */
@@ -30,9 +32,12 @@ static bool admit(Merge *merge, Database *database, const char *remedy, Shard *s
     Extent extent;
     Identity identity;
     Quantity absent = 0;
+    bool has_draws = false;
     bool ok = extent_read(database, &scratch, &extent, error) &&
+              draws_are_stored(database, &has_draws, error) &&
               schema_first_absent(database, "main", &absent, error);
     if (ok && merge->first.versions == NULL) {
+        merge->has_draws = has_draws;
         ok = identity_read(database, &merge->arena, &merge->first, error);
     } else if (ok) {
         ok = identity_read(database, &scratch, &identity, error) &&
@@ -43,6 +48,14 @@ static bool admit(Merge *merge, Database *database, const char *remedy, Shard *s
                         "%s: holds a different study from %s, so they cannot be merged; %s. What "
                         "differs:%s",
                         database->path, merge->inputs[0], remedy, differences.data);
+    }
+    if (ok && has_draws != merge->has_draws) {
+        ok = FAIL_INPUT(error,
+                        "%s: its stocks were conditioned by the approximation of glauca 0.2.0, and "
+                        "those of %s are draws from a posterior, so they cannot be merged; run the "
+                        "first again with --overwrite",
+                        has_draws ? merge->inputs[0] : database->path,
+                        has_draws ? database->path : merge->inputs[0]);
     }
     if (ok) {
         *shard = extent.shard;
@@ -110,7 +123,8 @@ static bool gather(Merge *merge, size_t input, Error *error)
     }
     for (TableName table = input == 0 ? 0 : TABLE_RUNS; table < TABLE_COUNT; table++) {
         const char *name = schema_table_name(table);
-        if (!schema_has_in(merge->parts, merge->formats[input], table)) {
+        if (!schema_has_in(merge->parts, merge->formats[input], table) ||
+            (input > 0 && table == TABLE_CONDITIONED_DRAWS)) {
             if (input == 0) {
                 text_printf(&sql, "CREATE TABLE temp.new_%s (%s);", name,
                             schema_table_columns(table));

@@ -125,6 +125,12 @@ static const struct {
     [TABLE_FOLLOWED_INDICES] = {"followed_indices",
                                 "scenario INTEGER, procedure_id INTEGER, name TEXT",
                                 "scenario, procedure_id", OF_LOOP},
+    [TABLE_CONDITIONED_DRAWS] =
+        {"conditioned_draws",
+         "operating_model INTEGER, draw INTEGER, log_r0 REAL, steepness REAL, mortality_scale "
+         "REAL, recruitment_sd REAL, initial_f REAL, depletion REAL, autocorrelation REAL, errors "
+         "TEXT, deviations TEXT, warning_bits INTEGER",
+         "operating_model, draw", OF_CONDITIONING},
 };
 
 const char *schema_table_name(TableName table)

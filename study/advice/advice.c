@@ -30,10 +30,10 @@ static bool design(Draft *draft, const AdviceRequest *request, const RealData *d
     draft_remove_section(draft, "advice");
     Study study;
     bool ok = draft_build(draft, &study);
-    Scenario *stated = ok ? arena_array(&study.arena, 1, sizeof *stated, draft->error) : NULL;
-    ok = stated != NULL &&
-         scenario_load(stated, &study, spread_stated_scenario(&study), STAGE_TRUTH, draft->error) &&
-         candidates_add(draft, stated);
+    Scenario *stated = ok ? scenario_outline(&study, spread_stated_scenario(&study), STAGE_TRUTH,
+                                             &study.arena, draft->error)
+                          : NULL;
+    ok = stated != NULL && candidates_add(draft, stated);
     if (ok) {
         spread_add(draft, stated);
         for (const IniEntry *entry = request->ini.entries;

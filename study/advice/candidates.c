@@ -9,8 +9,8 @@ static bool add_curve(Draft *draft, const Scenario *stated, const Section *prior
 {
     const Study *study = stated->study;
     DerivedCurve curve;
-    if (!derived_curve(study->derived, &study->settings, prior, stated->index,
-                       &stated->om.stock.life, &curve, draft->error)) {
+    if (!derived_curve(study->derived, &study->settings, prior, stated->index, &stated->stated.life,
+                       &curve, draft->error)) {
         return false;
     }
     if (2 * curve.hmsy > MAX_GROWTH_RATE) {
@@ -47,7 +47,7 @@ static bool check_no_list(const Section *prior, Error *error)
 /* Puts numbers in place of the words that would follow each true stock. */
 static bool pin_prior(Draft *draft, const Scenario *stated, const Section *prior, LeslieAges ages)
 {
-    const Stock *stock = &stated->om.stock;
+    const Stock *stock = &stated->stated;
     const char *label = draft_format(draft, "%s", prior->label);
     Distribution r;
     Distribution steepness = {0};
@@ -105,7 +105,7 @@ static LeslieAges ages_of(const Scenario *stated)
  * ends at 0.5, about three times their Leslie r. */
 static void offer_priors(Draft *draft, const Scenario *stated)
 {
-    const Demography rates = demography_of(&stated->om.stock, ages_of(stated));
+    const Demography rates = demography_of(&stated->stated, ages_of(stated));
     if (rates.is_stand_in) {
         text_printf(&draft->warnings,
                     "The Leslie matrix gives no usable r at the stated steepness, so its priors "
@@ -176,9 +176,10 @@ bool candidates_add(Draft *draft, const Scenario *stated)
     /* Built again, so that the new priors are read just as the user's are. */
     Study study;
     bool ok = draft_build(draft, &study);
-    Scenario *own = ok ? arena_array(&study.arena, 1, sizeof *own, draft->error) : NULL;
-    ok = own != NULL &&
-         scenario_load(own, &study, spread_stated_scenario(&study), STAGE_TRUTH, draft->error);
+    const Scenario *own = ok ? scenario_outline(&study, spread_stated_scenario(&study), STAGE_TRUTH,
+                                                &study.arena, draft->error)
+                             : NULL;
+    ok = own != NULL;
     for (size_t i = 0; ok && i < study.settings.of[SECTION_PRIOR].count; i++) {
         ok = pin_prior(draft, own, study.settings.of[SECTION_PRIOR].items[i], ages_of(own));
     }

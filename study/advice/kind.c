@@ -1,11 +1,10 @@
 /* The kind of study that gives advice: a sweep that fits the real data too. Those are its catch
  * history and its indices' cpue_values. */
+#include "om/real_data.h"
 #include "results/fit_store.h"
 #include "study/advice/steps.h"
 #include "study/fit/run.h"
 #include "study/sweep/sweep.h"
-
-#include <stdio.h>
 
 static const Section *advice_of(const Study *study)
 {
@@ -116,27 +115,15 @@ static void load_real_data(Scenario *scenario)
     section_fill(advice_of(scenario->study), scenario->index, &keys);
     const Setting *scales =
         section_setting(scenario_section(scenario, SECTION_FISHERY), "catch_scale");
-    const double scale = scales->values.count == 1 ? scenario->history.scale : 1;
+    History reported = scenario->history;
+    reported.scale = scales->values.count == 1 ? reported.scale : 1;
+    reported.reported_share.count = 0;
     Observations *data = &scenario->data;
-    data->first_year = scenario->expected.first_year;
-    data->n_years = scenario->expected.n_years;
-    data->n_indices = scenario->sampling.n_indices;
+    real_data_catches(&reported, &scenario->om.given, data);
     data->ends_without_catch = !keys.knows_last_catch;
-    for (size_t t = 0; t < data->n_years; t++) {
-        data->catches[t] = scale * series_at(&scenario->history.total, data->first_year + (int)t);
-    }
+    data->n_indices = scenario->sampling.n_indices;
     for (size_t k = 0; k < data->n_indices; k++) {
-        const IndexSampling *index = &scenario->sampling.index[k];
-        (void)snprintf(data->names[k], sizeof data->names[k], "%s", index->name);
-        data->has_se[k] = index->se.count > 0 && index->se_multiplier > 0;
-        for (size_t t = 0; t < data->n_years; t++) {
-            const int year = data->first_year + (int)t;
-            const bool is_seen = sampling_covers(index, year);
-            data->index[k][t] = is_seen ? series_at(&index->values, year) : NAN;
-            data->se[k][t] = is_seen && data->has_se[k]
-                                 ? index->se_multiplier * series_at(&index->se, year)
-                                 : NAN;
-        }
+        real_data_index(&scenario->sampling.index[k], data, k);
     }
 }
 

@@ -7,6 +7,9 @@ bool scenario_check_all(const Study *study, Stage stage, Warnings *warnings, Err
     Arena arena = {0};
     Worker *worker = worker_new(study, &arena, error);
     bool ok = worker != NULL;
+    if (ok) {
+        worker->scenario.takes_stand_in = true;
+    }
     for (size_t i = 0; ok && i < study->n_scenarios; i++) {
         ok = scenario_load(&worker->scenario, study, i, stage, error) &&
              (stage < STAGE_ESTIMATION || study->kind->rehearse(worker, error));

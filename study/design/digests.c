@@ -47,7 +47,7 @@ static bool digest_truth(Scenario *scenario, StreamKey *digest, Error *error)
     }
     *digest = digest_state(&model->reference.at_msy, digest_state(&model->stock.at_msy, *digest));
     *digest = section_digest(scenario_section(scenario, SECTION_CONDITIONING), scenario->index,
-                             varies ? NULL : WORD_LIST("recruitment_draws"), *digest);
+                             NULL, *digest);
     return true;
 }
 
@@ -243,6 +243,7 @@ static StudyTrial *trial_new(const Study *study, bool tries_all, Arena *arena, E
         self->trial = (Trial){&study->settings, self, stages_of, .digest = digest};
         self->study = study;
         self->tries_all = tries_all;
+        self->scenario.takes_stand_in = true;
         choose_scenarios(study, &self->trial);
     }
     return self;

@@ -1,5 +1,6 @@
 #include "study/design/keys.h"
 
+#include "em/model_keys.h"
 #include "em/priors/perturbed.h"
 #include "om/sampling.h"
 #include "results/database.h"
@@ -72,13 +73,24 @@ static const Field JOINT[] = {
 
 #define TARGET ConditioningKeys
 static const Field CONDITIONING[] = {
-    KEY("depletion", DISTRIBUTION, evidence.depletion, OPTIONAL, ABOVE(0, 10),
-        "The stock's status_biomass over its unfished value. With real indices too, it is a prior."),
-    KEY_IF(WITH("depletion"), "depletion_year", YEAR, evidence.depletion_year, OPTIONAL, YEARS, "Its year; last_year if not given."),
+    KEY("msy_over_max_catch", DISTRIBUTION, priors.size, "lognormal(0.6, 0.6)", FROM(1e-3, MAX_K_OVER_CATCH),
+        "Prior on MSY, in multiples of the largest catch. The default is for a stock that has at some time been fished hard."),
+    INSTEAD("msy_over_max_catch", "k_over_max_catch", DISTRIBUTION, priors.size, FROM(MIN_K_OVER_CATCH, MAX_K_OVER_CATCH),
+        "Or on the unfished exploitable biomass."),
+    INSTEAD("msy_over_max_catch", "depletion", DISTRIBUTION, depletion, ABOVE(0, 10),
+        "Or the stock's status_biomass over its unfished value. With real indices too, it is a prior."),
+    KEY_IF(WITH("depletion"), "depletion_year", YEAR, depletion_year, OPTIONAL, YEARS, "Its year; last_year if not given."),
+    KEY("steepness", DISTRIBUTION, priors.steepness, OPTIONAL, FROM(LOWEST_STEEPNESS, 10),
+        "A prior, so that each replicate has its own. That in [stock] then serves only the methods' priors."),
+    KEY("mortality_scale", DISTRIBUTION, priors.mortality_scale, "1", FROM(0.05, 20), "Prior on a multiplier of the stock's M."),
+    KEY("recruitment_sd", DISTRIBUTION, priors.recruitment_sd, OPTIONAL, FROM(0, 3), "A prior, in place of that in [stock]."),
+    KEY("initial_f", DISTRIBUTION, priors.initial_f, OPTIONAL, FROM(0, 3), "A prior, in place of that in [fishery]."),
+    KEY("extra_sd", DISTRIBUTION, priors.extra_sd, "lognormal(0.2, 0.7)", FROM(0.005, MAX_EXTRA_SD),
+        "Prior on each real index's error, beside any cpue_se."),
+    CHOICE("sampler", priors.sampler, "fast", SAMPLERS, "As in [model]."),
     KEY("keep_uncertainty", FLAG, keeps_uncertainty, "yes", NO_RANGE,
-        "Draw each replicate's size from its posterior. With no, each has the median."),
-    KEY("recruitment_draws", COUNT, candidates, "4", FROM(1, 10000),
-        "With recruitment_sd, each replicate chooses among this many histories of recruitment, by their likelihood."),
+        "Draw each replicate's stock from the posterior. With no, each has the one in its middle."),
+    KEY("recruitment_draws", COUNT, unused, "4", FROM(1, 10000), "Has no effect; it is accepted for older files."),
 };
 #undef TARGET
 
@@ -103,7 +115,7 @@ static const Field INDEX[] = {
     KEY("cpue_autocorrelation", NUMBER, autocorrelation, "0", BETWEEN(-1, 1),
         "Of that error, from one year to the next. With cpue_values, it is estimated if not given."),
     KEY("cpue_values", YEARLY, values, OPTIONAL, ABOVE(0, INFINITY),
-        "The real index, to which the stock's size is [fitted](conditioning.md). The simulated one has the same years."),
+        "The real index, to which the stock is [fitted](conditioning.md). The simulated one has the same years."),
     KEY("cpue_power", NUMBER, power, "1", FROM(0, 5),
         "The index follows biomass to this power; below 1 is hyperstability."),
     KEY("cpue_creep", NUMBER, creep, "0", FROM(-0.5, 0.5),
@@ -179,7 +191,7 @@ static const SectionKind KINDS[SECTION_COUNT] = {
         .help = "Weights for the scenarios, or the operating models themselves, from a joint sample of "
         "steepness and life history. See [Priors](priors.md)."},
     [SECTION_CONDITIONING] = {"conditioning", FIELDS(CONDITIONING), 1,
-        .help = "In place of log_r0: the stock's size follows from a depletion here, from cpue_values, or from both. "
+        .help = "In place of log_r0: the stocks are drawn from a fit to cpue_values, to a depletion here, or to both. "
         "See [Conditioning](conditioning.md)."},
     [SECTION_OBSERVATION] = {"observation", FIELDS(OBSERVATION), 1,
         .help = "Errors in the data. The keys of [index.NAME] may be given here too."},

@@ -2,7 +2,7 @@
 #ifndef GLAUCA_STUDY_DESIGN_KEYS_H
 #define GLAUCA_STUDY_DESIGN_KEYS_H
 
-#include "om/conditioning/sizes.h"
+#include "em/models/age_structured/stocks.h"
 #include "stock/gear_keys.h"
 
 /* The earliest step of the data flow that a section has a say in. */
@@ -63,9 +63,11 @@ typedef struct {
 } JointKeys;
 
 typedef struct {
-    Evidence evidence;
+    AgePriors priors;
+    Distribution depletion;
+    int depletion_year;
     bool keeps_uncertainty;
-    size_t candidates;
+    size_t unused;
 } ConditioningKeys;
 
 typedef struct {

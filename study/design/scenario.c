@@ -43,8 +43,8 @@ static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error 
     const bool is_derived = methods_is_derived(section, scenario->index);
     DerivedCurve curve;
     bool ok = is_derived ? derived_curve(study->derived, &study->settings, section, scenario->index,
-                                         &scenario->om.stock.life, &curve, error)
-                         : methods_prior(section, scenario->index, &scenario->om.stock, ages,
+                                         &scenario->stated.life, &curve, error)
+                         : methods_prior(section, scenario->index, &scenario->stated, ages,
                                          &scenario->priors[prior], error);
     if (!ok) {
         study_name_failure(study, scenario->index, STAGE_ESTIMATION, "prior", section->name, error);
@@ -54,9 +54,9 @@ static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error 
         *method = (MethodPriors){scenario->priors[prior], scenario->models[model].steepness,
                                  scenario->models[model].shape};
         ok = (!is_derived ||
-              methods_derived_prior(section, scenario->index, &scenario->om.stock, ages, &curve,
+              methods_derived_prior(section, scenario->index, &scenario->stated, ages, &curve,
                                     &scenario->models[model], method, error)) &&
-             methods_steepness(section, scenario->index, &scenario->om.stock, &method->steepness,
+             methods_steepness(section, scenario->index, &scenario->stated, &method->steepness,
                                error);
         if (!ok) {
             const Method *named =
@@ -79,11 +79,9 @@ static bool load_model(Scenario *scenario, size_t which, Error *error)
                            section->name, error);
         return false;
     }
-    const Setting *discards =
-        section_setting(scenario_section(scenario, SECTION_OBSERVATION), "report_discards");
     model->is_scored = true;
-    model->catch_is_landed = !setting_value(discards, scenario->index)->choice;
-    model->fleets = biology_fleets(settings).count > 0 ? &scenario->om.stock.schedule : NULL;
+    model->catch_is_landed = !scenario_counts_discards(scenario);
+    model->fleets = biology_fleets(settings).count > 0 ? &scenario->stated.schedule : NULL;
     model->status_biomass = scenario->options.status_biomass;
     return true;
 }
@@ -107,6 +105,20 @@ bool scenario_load_methods(Scenario *scenario, Error *error)
     return ok;
 }
 
+/* A replicate may have left its own draw. */
+static bool load_reference(Scenario *scenario, Error *error)
+{
+    const Posterior *posterior = scenario_posterior(scenario);
+    const bool ok = posterior != NULL
+                        ? conditioning_take(scenario, &posterior->draws.items[posterior->middle],
+                                            &scenario->expected, error)
+                        : truth_follow_quotas(scenario, error);
+    scenario->warnings =
+        (scenario->om.reference.has_peak ? 0 : warnings_of(WARNING_NO_YIELD_PEAK)) |
+        (posterior != NULL ? posterior->warnings : 0);
+    return ok;
+}
+
 bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage stage, Error *error)
 {
     const bool same_truth =
@@ -119,10 +131,7 @@ bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage s
         scenario->study = NULL;
         return false;
     }
-    if (study->is_conditioned) { /* a replicate may have left its own size */
-        operating_model_resize(&scenario->om, sizes_quantile(&scenario->sizes, 0.5));
-    }
-    if (!truth_load_reference(scenario, error)) {
+    if (!load_reference(scenario, error)) {
         study_name_failure(study, index, stage, NULL, NULL, error);
         return false;
     }
@@ -134,19 +143,35 @@ bool scenario_load(Scenario *scenario, const Study *study, size_t index, Stage s
             (study->kind->load == NULL || study->kind->load(scenario, error)));
 }
 
+Scenario *scenario_outline(const Study *study, size_t index, Stage stage, Arena *arena,
+                           Error *error)
+{
+    Scenario *scenario = arena_array(arena, 1, sizeof *scenario, error);
+    if (scenario == NULL) {
+        return NULL;
+    }
+    scenario->takes_stand_in = true;
+    return scenario_load(scenario, study, index, stage, error) ? scenario : NULL;
+}
+
 Trajectory *scenario_draw_truth(Scenario *scenario, size_t replicate, bool may_fall_short,
                                 Error *error)
 {
-    StreamKey *deviations = &scenario->recruitment_stream;
-    *deviations = stream_with_number(scenario->truth_stream, (double)replicate);
-    if (!projection_is_random(&scenario->om) && !conditioning_is_random(scenario)) {
+    const Posterior *posterior = scenario_posterior(scenario);
+    if (posterior != NULL) {
+        Random random;
+        const gsl_rng *rng = random_init(&random, stream_with_text(scenario->truth_stream, "size"));
+        const StockDraw *draw = posterior_draw_for(posterior, gsl_rng_uniform(rng), replicate);
+        return conditioning_take(scenario, draw, &scenario->varied, error) ? &scenario->varied
+                                                                           : NULL;
+    }
+    if (!projection_is_random(&scenario->om)) {
         return &scenario->expected;
     }
+    const StreamKey deviations = stream_with_number(scenario->truth_stream, (double)replicate);
     History history = scenario->history;
     history.may_fall_short = may_fall_short;
-    const bool ok = (!scenario->study->is_conditioned ||
-                     conditioning_draw(scenario, replicate, deviations, error)) &&
-                    projection_run(&scenario->om, &history, deviations, &scenario->varied, error);
+    const bool ok = projection_run(&scenario->om, &history, &deviations, &scenario->varied, error);
     return ok ? &scenario->varied : NULL;
 }
 
@@ -154,8 +179,7 @@ void scenario_find_truth(Scenario *scenario, const Trajectory *history,
                          double values[QUANTITY_COUNT])
 {
     status_quantities(&scenario->om, scenario->max_growth_rate, history,
-                      scenario->options.status_biomass, scenario->sampling.reports_discards,
-                      values);
+                      scenario->options.status_biomass, scenario_counts_discards(scenario), values);
 }
 
 bool scenario_draw(Scenario *scenario, size_t replicate, Error *error)

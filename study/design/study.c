@@ -3,7 +3,7 @@
 #include "base/config/years.h"
 #include "stock/tables.h"
 #include "study/commands.h"
-#include "study/design/conditioning.h"
+#include "study/design/conditioning_keys.h"
 #include "study/design/histories.h"
 #include "study/design/joint.h"
 #include "study/design/kind.h"
@@ -239,6 +239,11 @@ static bool make_design(Study *study, Reading reading, Error *error)
     ok = ok && histories_load(study, error) && check_years(study, error);
     ok = ok && find_factors(study, last, error) && cross_factors(study, error);
     ok = ok && count_replicates(study, error);
+    if (ok && study->is_conditioned) {
+        study->posteriors =
+            arena_array(&study->arena, study_count_models(study), sizeof *study->posteriors, error);
+        ok = study->posteriors != NULL;
+    }
     return ok && (reading == READ_TRUTH ||
                   (published_load(study, error) &&
                    (study->kind->check == NULL || study->kind->check(study, error))));
@@ -304,8 +309,19 @@ bool study_keep_methods(Study *study, const bool *is_used, Error *error)
     return list_methods(study, error);
 }
 
+void study_borrow_posteriors(Study *study, const Study *owner)
+{
+    study->posteriors = owner->posteriors;
+    study->borrows_posteriors = true;
+}
+
 void study_free(Study *study)
 {
+    const bool owns = study->posteriors != NULL && !study->borrows_posteriors;
+    for (size_t i = 0; owns && i < study_count_models(study); i++) {
+        arena_free(&study->posteriors[i].arena);
+    }
+    study->posteriors = NULL;
     if (study->derived != NULL) {
         arena_free(&study->derived->arena);
         study->derived = NULL;

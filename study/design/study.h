@@ -4,6 +4,7 @@
 
 #include "results/database.h"
 #include "study/design/derived.h"
+#include "study/design/posterior.h"
 
 enum { MAX_FACTORS = 24, MAX_SCENARIOS = 1000000, MAX_FITS = 100000000 };
 
@@ -42,6 +43,9 @@ typedef struct {
     Rows terms, claims; /* published */
     double *weights;    /* by steepness, then female mortality; NULL if scenarios have none */
     size_t n_weights;
+    Posterior
+        *posteriors; /* of a conditioned study, by operating model; they are found as needed */
+    bool borrows_posteriors;
     DerivedCache *derived; /* grows as scenarios are loaded */
 } Study;
 
@@ -49,6 +53,11 @@ typedef struct {
 static inline size_t study_model_number(const Study *study, size_t scenario)
 {
     return scenario / study->per_operating_model + 1;
+}
+
+static inline size_t study_count_models(const Study *study)
+{
+    return study->n_scenarios / study->per_operating_model;
 }
 
 /* `assignments` are SECTION.KEY=VALUE. Call study_free whether or not this succeeds. */
@@ -59,6 +68,9 @@ bool study_load(Study *study, const char *path, const char *const *assignments,
  * `study` comes zeroed. */
 bool study_build(Study *study, IniFile *ini, const char *path, Reading reading, Error *error);
 void study_free(Study *study);
+
+/* For a study with the same operating models as one that outlasts it. */
+void study_borrow_posteriors(Study *study, const Study *owner);
 
 /* Those of its database. */
 Parts study_parts(const Study *study);

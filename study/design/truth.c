@@ -121,7 +121,7 @@ static bool condition(Scenario *scenario, Error *error)
         ok = !section_has(indices->items[k], "cpue_values") ||
              (read_index(scenario, k, error) && check_index(scenario, k, error));
     }
-    return ok && conditioning_fit(scenario, error);
+    return ok && conditioning_begin(scenario, error);
 }
 
 static bool project(Scenario *scenario, Error *error)
@@ -131,8 +131,12 @@ static bool project(Scenario *scenario, Error *error)
         error_locate(error, scenario_section(scenario, SECTION_STOCK)->place);
         return false;
     }
-    if (scenario->study->is_conditioned && !condition(scenario, error)) {
-        return false;
+    scenario->stated = scenario->om.stock;
+    if (scenario->stated.life.fleets != NULL) {
+        scenario->stated.life.fleets = &scenario->stated.schedule;
+    }
+    if (scenario->study->is_conditioned) {
+        return condition(scenario, error);
     }
     if (!projection_run(&scenario->om, &scenario->history, NULL, &scenario->expected, error)) {
         error_locate(error, scenario_history(scenario)->place);
@@ -147,6 +151,9 @@ static bool project_with_last_shares(Scenario *scenario, Error *error)
     Assumptions *given = &scenario->om.given;
     if (!project(scenario, error)) {
         return false;
+    }
+    if (scenario->study->is_conditioned) {
+        *given = scenario->conditioning.stock.stated;
     }
     for (size_t i = 0; i < given->n_fleets; i++) {
         given->fleets[i].share *= scenario->expected.last_f[i];
@@ -187,30 +194,25 @@ bool truth_load(Scenario *scenario, Error *error)
     return project_with_last_shares(scenario, error);
 }
 
-bool truth_load_reference(Scenario *scenario, Error *error)
+bool truth_follow_quotas(Scenario *scenario, Error *error)
 {
     const Study *study = scenario->study;
-    section_fill(scenario_section(scenario, SECTION_OBSERVATION), scenario->index,
-                 &scenario->sampling);
-    if (study->future_years > 0 &&
-        !management_load_quotas(study->settings.of + SECTION_MANAGEMENT, scenario->index,
-                                scenario->sampling.reports_discards, &scenario->om, error)) {
-        return false;
-    }
-    scenario->warnings = scenario->om.reference.has_peak ? 0 : warnings_of(WARNING_NO_YIELD_PEAK);
-    return true;
+    return study->future_years == 0 ||
+           management_load_quotas(study->settings.of + SECTION_MANAGEMENT, scenario->index,
+                                  scenario_counts_discards(scenario), &scenario->om, error);
 }
 
 bool truth_load_sampling(Scenario *scenario, Error *error)
 {
     Sampling *sampling = &scenario->sampling;
+    section_fill(scenario_section(scenario, SECTION_OBSERVATION), scenario->index, sampling);
     sampling->n_indices = scenario->study->settings.of[SECTION_INDEX].count;
     bool ok = check_status_biomass(scenario, error);
     for (size_t k = 0; ok && k < sampling->n_indices; k++) {
         ok = read_index(scenario, k, error) && check_index(scenario, k, error);
-        if (ok && sampling->index[k].values.count > 0) {
-            conditioning_give_errors(scenario, k);
-        }
+    }
+    if (ok && scenario->study->is_conditioned) {
+        conditioning_give_errors(scenario);
     }
     return ok;
 }

@@ -7,8 +7,8 @@
 /* Sets the scenario's model, history, expected trajectory and growth rate. */
 bool truth_load(Scenario *scenario, Error *error);
 
-/* Makes the reference points follow any quotas, and sets the scenario's warnings. */
-bool truth_load_reference(Scenario *scenario, Error *error);
+/* Makes the reference points follow any quotas. */
+bool truth_follow_quotas(Scenario *scenario, Error *error);
 
 /* Sets its sampling, once the truth and its reference points are loaded. */
 bool truth_load_sampling(Scenario *scenario, Error *error);

@@ -50,7 +50,8 @@ static World world_of(Scenario *scenario, Trajectory *truth, size_t replicate)
                    scenario->options.status_biomass,
                    stream_with_number(scenario->truth_stream, (double)replicate),
                    stream_with_number(scenario->data_stream, (double)replicate),
-                   scenario->options.seed};
+                   scenario->options.seed,
+                   scenario->study->is_conditioned ? &scenario->history : NULL};
 }
 
 static bool name_failure(const Scenario *scenario, Error *error)
@@ -95,12 +96,11 @@ static bool run(Worker *worker, Replicate *out, Error *error)
     Loop *loop = worker->own;
     const size_t replicate = out->replicate;
     const Management *management = &scenario->management;
-    World world =
+    const World world =
         world_of(scenario, scenario_draw_truth(scenario, replicate, true, error), replicate);
     if (world.truth == NULL) {
         return false;
     }
-    world.recruitment = scenario->recruitment_stream;
     scenario_find_truth(scenario, world.truth, out->truth);
     const ProjectionShape shape = {management->n_procedures, management->n_periods,
                                    management->years, management->keeps_years};

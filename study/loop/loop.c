@@ -1,6 +1,7 @@
 #include "study/loop/loop.h"
 
 #include "om/noise.h"
+#include "om/real_data.h"
 #include "study/loop/scoring.h"
 
 #include <stdio.h>
@@ -45,6 +46,10 @@ static void draw_future(Loop *loop, const Management *management, const World *w
     observer_begin(&loop->observer, world->sampling, world->model, n_years, world->observation,
                    &loop->data);
     observer_see_history(&loop->observer, world->model, world->truth, &loop->data);
+    if (world->real != NULL) {
+        real_data_replace_past(&loop->observer, world->real, world->model, world->truth, n_years,
+                               world->observation, &loop->data);
+    }
     projection_deviations(world->model, &world->recruitment, n_years, loop->deviations);
     for (size_t t = n_past; t < n_years; t++) {
         loop->deviations[t] *=

@@ -14,7 +14,8 @@ typedef struct {
     Trajectory *truth; /* its history stays, and the years after it are overwritten */
     Biomass biomass;   /* that status is measured in */
     StreamKey recruitment, observation;
-    uint64_t seed; /* of the study */
+    uint64_t seed;       /* of the study */
+    const History *real; /* if the past is real, and so is not simulated; or NULL */
 } World;
 
 /* One thread's memory. Large. */

@@ -13,7 +13,7 @@ static void outline_data(Loop *loop, const Management *management, const World *
     data->first_year = truth->first_year;
     data->n_years = truth->n_years + management->years;
     data->n_indices = sampling->n_indices;
-    sampling_name_fleets(world->model, truth, data);
+    sampling_name_fleets(&world->model->given, truth->n_fleets > 0, data);
     for (size_t t = 0; t < data->n_years; t++) {
         const size_t like = t < truth->n_years ? t : truth->n_years - 1;
         data->catches[t] = truth->years[like].yield;

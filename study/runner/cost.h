@@ -8,6 +8,7 @@
 typedef struct {
     double cpu_seconds;
     double bytes;
+    double shared_seconds, shared_bytes; /* beside those, what each shard spends on conditioning */
 } Cost;
 
 /* Times a spread of the study's replicates for about a second, and scales up. */

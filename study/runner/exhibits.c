@@ -33,7 +33,7 @@ bool exhibits_store(Store *store, Worker *worker, Error *error)
 {
     Scenario *scenario = &worker->scenario;
     const Study *study = scenario->study;
-    const size_t count = study->n_scenarios / study->per_operating_model;
+    const size_t count = study_count_models(study);
     const size_t model = study_model_number(scenario->study, scenario->index);
     const bool is_first = scenario->index % study->per_operating_model == 0;
     const bool is_shown = is_first && (model - 1) * MAX_EXHIBITS % count < MAX_EXHIBITS;

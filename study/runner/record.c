@@ -335,7 +335,7 @@ static bool resume(Store *store, const Study *study, Shard shard, const Rows *se
     Extent extent;
     if (!extent_read(database, arena, &extent, error) ||
         !check_same_study(database, study, &extent, settings, arena, error) ||
-        !check_same_priors(database, study, arena, error)) {
+        (!study->is_conditioned && !check_same_priors(database, study, arena, error))) {
         return false;
     }
     if (extent.shard.index != shard.index || extent.shard.count != shard.count) {
@@ -356,20 +356,25 @@ static bool resume(Store *store, const Study *study, Shard shard, const Rows *se
                         study->n_replicates);
 }
 
-bool record_study(Store *store, const Study *study, Shard shard, bool overwrite, Error *error)
+/* A run that its program stopped has stored nothing, and mending the program changes the study. */
+bool record_is_new(Store *store, const Study *study, bool overwrite, bool *is_new, Error *error)
+{
+    Arena arena = {0};
+    const bool may_be_aborted = study->has_commands && store->database.parts.has_messages;
+    Rows stored = {0};
+    const bool ok = !may_be_aborted || database_select(&store->database, &arena, &stored, error,
+                                                       "SELECT 1 FROM truths LIMIT 1");
+    *is_new = overwrite || store->database.is_empty || (may_be_aborted && stored.n_rows == 0);
+    arena_free(&arena);
+    return ok;
+}
+
+bool record_study(Store *store, const Study *study, Shard shard, bool is_new, Error *error)
 {
     Arena arena = {0};
     Rows settings;
-    /* A run that its program stopped has stored nothing, and mending the program changes the study.
-     */
-    const bool may_be_aborted = study->has_commands && store->database.parts.has_messages;
-    Rows stored = {0};
-    bool ok = !may_be_aborted || database_select(&store->database, &arena, &stored, error,
-                                                 "SELECT 1 FROM truths LIMIT 1");
-    const bool is_new =
-        overwrite || store->database.is_empty || (may_be_aborted && stored.n_rows == 0);
-    ok = ok && list_settings(study, &arena, &settings, error) &&
-         (is_new ? create : resume)(store, study, shard, &settings, &arena, error);
+    const bool ok = list_settings(study, &arena, &settings, error) &&
+                    (is_new ? create : resume)(store, study, shard, &settings, &arena, error);
     arena_free(&arena);
     return ok;
 }

@@ -6,9 +6,13 @@
 #include "results/store.h"
 #include "study/design/study.h"
 
-/* Within the caller's transaction, readies the database for this shard. Unless `overwrite`,
- * a database of another study or shard is refused and left as it was. */
-bool record_study(Store *store, const Study *study, Shard shard, bool overwrite, Error *error);
+/* Whether the study is to take the place of all that the database holds. */
+bool record_is_new(Store *store, const Study *study, bool overwrite, bool *is_new, Error *error);
+
+/* Within the caller's transaction, readies the database for this shard. Unless it `is_new`, a
+ * database of another study or shard is refused and left as it was. A new one needs any stocks to
+ * have been conditioned. */
+bool record_study(Store *store, const Study *study, Shard shard, bool is_new, Error *error);
 
 /* The DefaultTest for the settings that record_study stores. */
 bool record_test_default(const char *section, const char *key, const char *value, bool *is_default,

@@ -3,8 +3,11 @@
  * fitting. */
 #include "study/runner/run.h"
 
+#include "base/io/file.h"
 #include "base/os/process.h"
 #include "study/design/kind.h"
+#include "study/runner/conditioning_run.h"
+#include "study/runner/conditioning_store.h"
 #include "study/runner/probation.h"
 #include "study/runner/record.h"
 
@@ -267,11 +270,27 @@ static void count_tasks(const Run *run)
     }
 }
 
+static bool condition(Run *run, Error *error)
+{
+    const RunOptions *options = run->options;
+    run->progress->conditioning = conditioning_count_undone(run->study);
+    if (run->progress->conditioning == 0) {
+        return true;
+    }
+    options->report(run->progress, options->context);
+    run->progress->conditioning = 0;
+    const bool ok = conditioning_run(run->study, options->threads, options->stop, error);
+    run->started = clock_elapsed();
+    return ok;
+}
+
+/* Stocks that cannot be conditioned leave no new file. */
 static bool prepare(Run *run, Arena *arena, Error *error)
 {
     const RunOptions *options = run->options;
     Progress *progress = run->progress;
-    if (!store_open(&run->store, options->path, error)) {
+    if ((!file_exists(options->path) && !condition(run, error)) ||
+        !store_open(&run->store, options->path, error)) {
         return false;
     }
     do {
@@ -286,7 +305,10 @@ static bool prepare(Run *run, Arena *arena, Error *error)
         return FAIL_RUNTIME(error, "%s: stopped while waiting for a reader to finish",
                             options->path);
     }
-    if (!record_study(&run->store, run->study, options->shard, options->overwrite, error) ||
+    bool is_new = false;
+    if (!record_is_new(&run->store, run->study, options->overwrite, &is_new, error) ||
+        (is_new && !condition(run, error)) ||
+        !record_study(&run->store, run->study, options->shard, is_new, error) ||
         !coverage_read(&run->store.database, arena, &run->coverage, error)) {
         return false;
     }
@@ -295,7 +317,9 @@ static bool prepare(Run *run, Arena *arena, Error *error)
         return corrections_find(&run->store.database, &progress->corrections, error) &&
                store_mark(&run->store, true, error) && store_commit(&run->store, error);
     }
-    if (!schema_migrate(&run->store.database, error)) {
+    const bool restores = run->study->is_conditioned && !is_new;
+    if ((restores && !conditioning_restore(&run->store.database, run->study, error)) ||
+        !schema_migrate(&run->store.database, error)) {
         return false;
     }
     return record_run(&run->store, run->study, options->shard, options->threads,

@@ -17,6 +17,7 @@ typedef struct {
     size_t done;    /* by this run */
     size_t stored;  /* of those done */
     double seconds;
+    size_t conditioning;     /* stocks that are about to be fitted to the data */
     bool is_waiting;         /* for a reader to let go of the database */
     bool mixes_arithmetic;   /* with an earlier run's version or CPU path */
     Corrections corrections; /* that earlier runs lacked */

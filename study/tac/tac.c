@@ -107,7 +107,7 @@ static bool load_stock(Job *job, Error *error)
                check_one_history(&job->truth, error) &&
                scenario_load(&job->scenario, &job->truth, 0, STAGE_TRUTH, error);
     }
-    Stock *stock = &job->scenario.om.stock;
+    Stock *stock = &job->scenario.stated;
     if (!biology_require_stock(settings, error) ||
         !biology_load(settings, 0, &stock->life, error)) {
         return false;

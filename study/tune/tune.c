@@ -27,6 +27,7 @@ typedef struct {
     const char **assignments; /* the user's, and room for two more */
     size_t procedure;
     double fresh_seed;
+    Study first; /* which keeps any conditioned stocks for every trial */
 } Tuner;
 
 /* With the setting at `values`, and another seed unless that is NaN. */
@@ -85,8 +86,8 @@ static bool find_procedure(Tuner *tuner, const Study *study, const Setting *sett
 static bool check_metric(const Tuner *tuner, const Study *study, Error *error)
 {
     const char *metric = tuner->request->metric;
-    Scenario *scenario = arena_array(tuner->arena, 1, sizeof *scenario, error);
-    if (scenario == NULL || !scenario_load(scenario, study, 0, STAGE_ESTIMATION, error)) {
+    Scenario *scenario = scenario_outline(study, 0, STAGE_ESTIMATION, tuner->arena, error);
+    if (scenario == NULL) {
         return false;
     }
     const Management *management = &scenario->management;
@@ -248,6 +249,7 @@ static bool try_value(const Tuner *tuner, double value, bool is_fresh, TuneTrial
         load(tuner, number_text(value).text, is_fresh ? tuner->fresh_seed : NAN, &study, error);
     if (ok) {
         study_keep_procedure(&study, tuner->procedure);
+        study_borrow_posteriors(&study, &tuner->first);
         ok = run_study(&study, &request->run, &progress, error);
     }
     study_free(&study);
@@ -330,7 +332,8 @@ static bool bisect(const Tuner *tuner, TuneTrial ends[2], TuneResult *result, Er
 bool tune_run(const TuneRequest *request, Arena *arena, TuneResult *result, Error *error)
 {
     Tuner tuner = {request, arena,
-                   arena_array(arena, request->n_assignments + 2, sizeof(char *), error), 0, 0};
+                   .assignments =
+                       arena_array(arena, request->n_assignments + 2, sizeof(char *), error)};
     if (tuner.assignments == NULL) {
         return false;
     }
@@ -338,11 +341,12 @@ bool tune_run(const TuneRequest *request, Arena *arena, TuneResult *result, Erro
         tuner.assignments[i] = request->assignments[i];
     }
     TuneTrial ends[2];
-    if (!prepare(&tuner, result, error) ||
-        !try_value(&tuner, request->lo, false, &ends[0], error) ||
-        !try_value(&tuner, request->hi, false, &ends[1], error)) {
-        return false;
-    }
-    return bisect(&tuner, ends, result, error) &&
-           try_value(&tuner, result->tuned.setting, true, &result->fresh, error);
+    const bool ok = prepare(&tuner, result, error) &&
+                    load(&tuner, number_text(request->lo).text, NAN, &tuner.first, error) &&
+                    try_value(&tuner, request->lo, false, &ends[0], error) &&
+                    try_value(&tuner, request->hi, false, &ends[1], error) &&
+                    bisect(&tuner, ends, result, error) &&
+                    try_value(&tuner, result->tuned.setting, true, &result->fresh, error);
+    study_free(&tuner.first);
+    return ok;
 }
