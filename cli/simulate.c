@@ -1,15 +1,23 @@
 #include "cli/console.h"
 #include "cli/shipped.h"
+#include "stock/index_name.h"
 #include "study/design/digests.h"
 
 #include <string.h>
 
-static bool print_data(const Scenario *scenario, Arena *arena, Error *error)
+static bool print_data(const Scenario *scenario, bool is_by_fleet, Arena *arena, Error *error)
 {
     const Observations *data = &scenario->data;
     Sheet sheet = {0};
-    bool ok = true;
-    sheet_texts(&sheet, (const char *const[]){"year", "catch", NULL});
+    const size_t n_fleets = is_by_fleet ? data->n_fleets : 0;
+    bool ok = !is_by_fleet || n_fleets > 0 ||
+              FAIL_INPUT(error, "--by-fleet: the catch history gives only a total; remove it");
+    sheet_texts(&sheet, is_by_fleet ? WORD_LIST("year") : WORD_LIST("year", "catch"));
+    for (size_t i = 0; ok && i < n_fleets; i++) {
+        const char *heading = arena_printf(arena, error, CATCH_PREFIX "%s", data->fleet_names[i]);
+        ok = heading != NULL;
+        sheet_text(&sheet, ok ? heading : "");
+    }
     for (size_t k = 0; ok && k < data->n_indices; k++) {
         const char *heading = data->n_indices == 1 ? "index"
                                                    : arena_printf(arena, error, "index_%s",
@@ -25,7 +33,9 @@ static bool print_data(const Scenario *scenario, Arena *arena, Error *error)
     sheet_end_row(&sheet);
     for (size_t t = 0; t < data->n_years; t++) {
         sheet_number_as(&sheet, data->first_year + (double)t, "");
-        sheet_number_as(&sheet, data->catches[t], "");
+        for (size_t i = 0; i < n_fleets || i == 0; i++) {
+            sheet_number_as(&sheet, is_by_fleet ? data->fleet_catches[i][t] : data->catches[t], "");
+        }
         for (size_t k = 0; k < data->n_indices; k++) {
             sheet_number_as(&sheet, data->index[k][t], "");
             if (data->has_se[k]) {
@@ -69,7 +79,8 @@ static bool print_replicate(Arguments *arguments, const Study *study, Error *err
         return false;
     }
     name_scenario(study, number - 1, replicate);
-    return print_data(scenario, &arguments->arena, error);
+    return print_data(scenario, option_value(arguments, "--by-fleet") != NULL, &arguments->arena,
+                      error);
 }
 
 static bool simulate(Arguments *arguments, Error *error)
@@ -94,6 +105,7 @@ const Command SIMULATE_COMMAND = {
     .options = (const Option[]){{"--scenario", "N", "which scenario (default 1)"},
                                 {"--replicate", "N", "which replicate (default 1)"},
                                 {"--exact", NULL, "without noise; any bias in the data stays"},
+                                {"--by-fleet", NULL, "a column of catch for each fleet"},
                                 SET_OPTION,
                                 {0}},
     .run = simulate,

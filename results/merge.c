@@ -4,7 +4,6 @@
 
 #include "base/io/file.h"
 #include "results/coverage.h"
-#include "results/draws.h"
 #include "results/runs.h"
 #include "results/store.h"
 
@@ -21,7 +20,6 @@ typedef struct {
     Identity first;
     size_t n_replicates;
     Parts parts;
-    bool has_draws;
 } Merge;
 
 /* Checks that `database` is of the first input's study. */
@@ -32,12 +30,9 @@ static bool admit(Merge *merge, Database *database, const char *remedy, Shard *s
     Extent extent;
     Identity identity;
     Quantity absent = 0;
-    bool has_draws = false;
     bool ok = extent_read(database, &scratch, &extent, error) &&
-              draws_are_stored(database, &has_draws, error) &&
               schema_first_absent(database, "main", &absent, error);
     if (ok && merge->first.versions == NULL) {
-        merge->has_draws = has_draws;
         ok = identity_read(database, &merge->arena, &merge->first, error);
     } else if (ok) {
         ok = identity_read(database, &scratch, &identity, error) &&
@@ -48,14 +43,6 @@ static bool admit(Merge *merge, Database *database, const char *remedy, Shard *s
                         "%s: holds a different study from %s, so they cannot be merged; %s. What "
                         "differs:%s",
                         database->path, merge->inputs[0], remedy, differences.data);
-    }
-    if (ok && has_draws != merge->has_draws) {
-        ok = FAIL_INPUT(error,
-                        "%s: its stocks were conditioned by the approximation of glauca 0.2.0, and "
-                        "those of %s are draws from a posterior, so they cannot be merged; run the "
-                        "first again with --overwrite",
-                        has_draws ? merge->inputs[0] : database->path,
-                        has_draws ? database->path : merge->inputs[0]);
     }
     if (ok) {
         *shard = extent.shard;
@@ -107,7 +94,8 @@ static bool check_output(Merge *merge, Error *error)
 }
 
 /* One transaction for each input, so that a shard still being written gives whole replicates.
- * An input of an older format gives NULL for the quantities that it lacks, and no warnings. */
+ * An input of an older format gives NULL for the quantities that it lacks, and no warnings. Every
+ * shard has the same draws. */
 static bool gather(Merge *merge, size_t input, Error *error)
 {
     Database *out = &merge->store.database;

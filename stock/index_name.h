@@ -6,6 +6,7 @@
 
 /* What `glauca simulate` puts before a name, to make it a heading. */
 #define INDEX_PREFIX "index_"
+#define CATCH_PREFIX "catch_"
 
 /* The index of that very name; or else the only one that the advise of version 0.2 gave that name,
  * as it gave JPN_II to JPN.II. False if there is none. */

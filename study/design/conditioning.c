@@ -56,7 +56,7 @@ static Sizing sizing_of(Scenario *scenario, Trajectory *trajectory)
                     keys->depletion_year};
 }
 
-/* By the stock as it is stated, without any drawn deviations. */
+/* By the usual stock, without any drawn deviations. */
 static bool find_reach(Scenario *scenario, const Sizing *sizing, double least, Error *error)
 {
     const ConditioningKeys *keys = &scenario->conditioning.keys;
@@ -73,6 +73,38 @@ static bool find_reach(Scenario *scenario, const Sizing *sizing, double least, E
                    distribution_text(&keys->depletion).text, keys->depletion_year, lowest, highest);
 }
 
+static bool take_biology(Scenario *scenario, const StockDraw *draw, size_t n_deviations,
+                         Error *error)
+{
+    bool is_new = false;
+    return drawn_stock_take(&scenario->conditioning.stock, draw, n_deviations, &scenario->om,
+                            &is_new, error) &&
+           (!is_new ||
+            stock_max_growth_rate(&scenario->om.stock, &scenario->max_growth_rate, error));
+}
+
+/* That of the medians of the priors. */
+static bool take_usual_biology(Scenario *scenario, Error *error)
+{
+    const AgePriors *priors = &scenario->conditioning.keys.priors;
+    const Recruitment *curve = &scenario->om.given.life.recruitment;
+    const StockDraw usual = {.steepness = distribution_quantile(&priors->steepness, 0.5),
+                             distribution_quantile(&priors->mortality_scale, 0.5),
+                             distribution_quantile(&priors->recruitment_sd, 0.5),
+                             distribution_quantile(&priors->initial_f, 0.5)};
+    const Section *section = scenario_section(scenario, SECTION_CONDITIONING);
+    if (section_has(section, "steepness") &&
+        (usual.steepness > recruitment_max_steepness(curve) ||
+         usual.steepness <= recruitment_min_steepness(curve))) {
+        return FAIL_AT(error, section_place(section, "steepness"),
+                       "on this stock-recruit curve steepness must be above %.4g and at most %.4g; "
+                       "change its prior",
+                       recruitment_min_steepness(curve),
+                       fmin(recruitment_max_steepness(curve), 10));
+    }
+    return take_biology(scenario, &usual, 0, error);
+}
+
 bool conditioning_begin(Scenario *scenario, Error *error)
 {
     Conditioning *self = &scenario->conditioning;
@@ -80,7 +112,7 @@ bool conditioning_begin(Scenario *scenario, Error *error)
     self->draw = NULL;
     self->reach = 1;
     drawn_stock_begin(&self->stock, &scenario->om);
-    if (!read_keys(scenario, error)) {
+    if (!read_keys(scenario, error) || !take_usual_biology(scenario, error)) {
         return false;
     }
     const Sizing sizing = sizing_of(scenario, &scenario->expected);
@@ -110,17 +142,11 @@ bool conditioning_take(Scenario *scenario, const StockDraw *draw, Trajectory *tr
                        Error *error)
 {
     Conditioning *self = &scenario->conditioning;
-    bool is_new = false;
     self->draw = draw;
     conditioning_give_errors(scenario);
-    if (!drawn_stock_take(&self->stock, draw, self->posterior->draws.n_deviations, &scenario->om,
-                          &is_new, error) ||
-        (is_new &&
-         !stock_max_growth_rate(&scenario->om.stock, &scenario->max_growth_rate, error))) {
-        return false;
-    }
     const Sizing sizing = sizing_of(scenario, trajectory);
-    return truth_follow_quotas(scenario, error) &&
+    return take_biology(scenario, draw, self->posterior->draws.n_deviations, error) &&
+           truth_follow_quotas(scenario, error) &&
            sizing_match(&sizing, draw->log_r0, draw->depletion, states_depletion(scenario), error);
 }
 

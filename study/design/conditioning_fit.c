@@ -55,7 +55,7 @@ static void ask(const Scenario *scenario, Job *job)
                       .count = study_count_models(study) > MANY_MODELS ? FEW_DRAWS : USUAL_DRAWS};
     AgeKnowledge *known = &question->known;
     tell_data(scenario, &job->data, known->powers);
-    tell_cohorts(&scenario->om.given, &keys->priors, known);
+    tell_cohorts(&scenario->conditioning.stock.stated, &keys->priors, known);
     known->has_depletion =
         section_has(scenario_section(scenario, SECTION_CONDITIONING), "depletion");
     known->depletion = keys->depletion;

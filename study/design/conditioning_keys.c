@@ -1,6 +1,6 @@
 #include "study/design/conditioning_keys.h"
 
-static const Setting *find_real_index(const Settings *settings)
+const Setting *conditioning_find_real_index(const Settings *settings)
 {
     const Sections *indices = &settings->of[SECTION_INDEX];
     const Setting *found = NULL;
@@ -44,7 +44,8 @@ bool conditioning_check_study(Study *study, Error *error)
     const Section *stock = settings_only(settings, SECTION_STOCK);
     const Section *section = settings_only(settings, SECTION_CONDITIONING);
     const Setting *depletion = section_setting(section, "depletion");
-    const Setting *evidence = depletion != NULL ? depletion : find_real_index(settings);
+    const Setting *evidence =
+        depletion != NULL ? depletion : conditioning_find_real_index(settings);
     const Setting *numbers =
         section_setting(settings_only(settings, SECTION_COHORTS), "initial_numbers");
     study->is_conditioned = evidence != NULL;

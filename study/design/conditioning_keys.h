@@ -4,6 +4,9 @@
 
 #include "study/design/study.h"
 
+/* The first cpue_values, or NULL. */
+const Setting *conditioning_find_real_index(const Settings *settings);
+
 /* Refuses a study with no way to its stock's size, or with two. Sets `is_conditioned`. */
 bool conditioning_check_study(Study *study, Error *error);
 

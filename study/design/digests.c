@@ -1,6 +1,7 @@
 #include "study/design/digests.h"
 
 #include "mp/keys.h"
+#include "study/design/conditioning_keys.h"
 #include "study/design/procedures.h"
 #include "study/effects.h"
 
@@ -47,7 +48,10 @@ static bool digest_truth(Scenario *scenario, StreamKey *digest, Error *error)
     }
     *digest = digest_state(&model->reference.at_msy, digest_state(&model->stock.at_msy, *digest));
     *digest = section_digest(scenario_section(scenario, SECTION_CONDITIONING), scenario->index,
-                             NULL, *digest);
+                             conditioning_find_real_index(&scenario->study->settings) != NULL
+                                 ? NULL
+                                 : WORD_LIST("extra_sd"),
+                             *digest);
     return true;
 }
 

@@ -58,13 +58,21 @@ static bool store_stock(Store *store, const Scenario *scenario, Datum model, boo
 
 bool conditioning_store(Store *store, const Scenario *scenario, bool is_shown, Error *error)
 {
-    const Posterior *posterior = scenario_posterior(scenario);
     const size_t model = study_model_number(scenario->study, scenario->index);
-    bool ok = store_stock(store, scenario, NUMBER(model), is_shown, error) &&
-              draws_store(store, model, &posterior->draws, posterior->warnings, error);
+    bool ok = store_stock(store, scenario, NUMBER(model), is_shown, error);
     for (size_t k = 0; ok && k < scenario->sampling.n_indices; k++) {
         ok = scenario->sampling.index[k].values.count == 0 ||
              store_index(store, scenario, NUMBER(model), k, is_shown, error);
+    }
+    return ok;
+}
+
+bool conditioning_store_draws(Store *store, const Study *study, Error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < study_count_models(study); i++) {
+        const Posterior *posterior = &study->posteriors[i];
+        ok = draws_store(store, i + 1, &posterior->draws, posterior->warnings, error);
     }
     return ok;
 }
@@ -95,14 +103,8 @@ static bool suits(const char *path, const Study *study, size_t model, const Stoc
 bool conditioning_restore(Database *database, const Study *study, Error *error)
 {
     bool are_drawn = false;
-    bool ok = draws_are_stored(database, &are_drawn, error) &&
-              (are_drawn ||
-               FAIL_INPUT(error,
-                          "%s: its stocks were conditioned by the approximation of glauca 0.2.0, "
-                          "and new ones would be draws from a posterior, so it cannot be extended; "
-                          "run the study again with --overwrite, or into a new file with --db",
-                          database->path));
-    for (size_t i = 0; ok && i < study_count_models(study); i++) {
+    bool ok = !study->is_conditioned || draws_are_stored(database, &are_drawn, error);
+    for (size_t i = 0; ok && are_drawn && i < study_count_models(study); i++) {
         Posterior *posterior = &study->posteriors[i];
         Arena arena = {0};
         ok = draws_read(database, i + 1, &posterior->arena, &posterior->draws, &posterior->warnings,

@@ -8,8 +8,10 @@
 /* For one whose posterior has its portrait. The years are stored only if it `is_shown`. */
 bool conditioning_store(Store *store, const Scenario *scenario, bool is_shown, Error *error);
 
-/* Gives the study the draws of its own database, so that it is not fitted again. Refuses one whose
- * stocks were not drawn. */
+/* Those of every operating model. */
+bool conditioning_store_draws(Store *store, const Study *study, Error *error);
+
+/* Gives the study any draws that its own database has, so that it is not fitted again. */
 bool conditioning_restore(Database *database, const Study *study, Error *error);
 
 #endif

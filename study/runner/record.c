@@ -8,6 +8,7 @@
 #include "results/runs.h"
 #include "study/commands.h"
 #include "study/design/joint.h"
+#include "study/runner/conditioning_store.h"
 #include "study/runner/exhibits.h"
 
 #include <inttypes.h>
@@ -335,7 +336,8 @@ static bool resume(Store *store, const Study *study, Shard shard, const Rows *se
     Extent extent;
     if (!extent_read(database, arena, &extent, error) ||
         !check_same_study(database, study, &extent, settings, arena, error) ||
-        (!study->is_conditioned && !check_same_priors(database, study, arena, error))) {
+        !conditioning_restore(database, study, error) ||
+        !check_same_priors(database, study, arena, error)) {
         return false;
     }
     if (extent.shard.index != shard.index || extent.shard.count != shard.count) {

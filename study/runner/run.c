@@ -5,6 +5,7 @@
 
 #include "base/io/file.h"
 #include "base/os/process.h"
+#include "results/draws.h"
 #include "study/design/kind.h"
 #include "study/runner/conditioning_run.h"
 #include "study/runner/conditioning_store.h"
@@ -284,6 +285,16 @@ static bool condition(Run *run, Error *error)
     return ok;
 }
 
+/* A database lacks them if it is new, or if glauca 0.2.0 began it. */
+static bool keep_draws(Run *run, Error *error)
+{
+    bool are_stored = true;
+    return (!run->study->is_conditioned ||
+            draws_are_stored(&run->store.database, &are_stored, error)) &&
+           (are_stored ||
+            (condition(run, error) && conditioning_store_draws(&run->store, run->study, error)));
+}
+
 /* Stocks that cannot be conditioned leave no new file. */
 static bool prepare(Run *run, Arena *arena, Error *error)
 {
@@ -317,9 +328,7 @@ static bool prepare(Run *run, Arena *arena, Error *error)
         return corrections_find(&run->store.database, &progress->corrections, error) &&
                store_mark(&run->store, true, error) && store_commit(&run->store, error);
     }
-    const bool restores = run->study->is_conditioned && !is_new;
-    if ((restores && !conditioning_restore(&run->store.database, run->study, error)) ||
-        !schema_migrate(&run->store.database, error)) {
+    if (!schema_migrate(&run->store.database, error) || !keep_draws(run, error)) {
         return false;
     }
     return record_run(&run->store, run->study, options->shard, options->threads,

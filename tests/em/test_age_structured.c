@@ -75,16 +75,17 @@ TEST(the_step_in_lanes_is_the_operating_models)
     }
 }
 
-/* Each mean, and then its standard error. */
+/* Each mean and then its standard error, and lastly the log of the evidence. */
 static void weigh_prior(const Observations *data, const Model *model,
-                        double answers[2 * N_COMPARED])
+                        double answers[2 * N_COMPARED + 1])
 {
+    enum { DRAWS = 60000 };
     AgeStock *stock = allocate(sizeof *stock);
     Random random;
     const gsl_rng *rng = random_init(&random, stream_key(2));
     double total = 0;
     double sums[N_COMPARED][4] = {{0}}; /* of w x, and of w^2 times 1, x and x^2 */
-    for (size_t draw = 0; draw < 60000; draw++) {
+    for (size_t draw = 0; draw < DRAWS; draw++) {
         if (!age_stock_draw(data, model, rng, stock)) {
             continue;
         }
@@ -102,6 +103,7 @@ static void weigh_prior(const Observations *data, const Model *model,
         const double mean = answers[2 * i] = sums[i][0] / total;
         answers[2 * i + 1] = sqrt(sums[i][3] - mean * (2 * sums[i][2] - mean * sums[i][1])) / total;
     }
+    answers[2 * N_COMPARED] = log(total / DRAWS);
 }
 
 TEST(every_option_agrees_with_weighting_stocks_from_the_prior)
@@ -125,16 +127,17 @@ TEST(every_option_agrees_with_weighting_stocks_from_the_prior)
                    lines[0], lines[1], cases[i].priors);
         const FitConfig *config = config_from(text);
         StreamKey name =
-            answer_name(stream_with_text(stream_key(0), text), data->catches, data->n_years);
+            answer_name(stream_with_text(stream_key(1), text), data->catches, data->n_years);
         name = answer_name(answer_name(answer_name(name, data->index[0], data->n_years),
                                        data->index[1], data->n_years),
                            data->se[0], data->n_years);
-        double expected[2 * N_COMPARED];
+        double expected[2 * N_COMPARED + 1];
         if (!answers_find(name, expected, COUNT_OF(expected))) {
             weigh_prior(data, &config->model, expected);
             answers_add(name, expected, COUNT_OF(expected));
         }
         const Estimate *estimate = fit_with(config, data);
+        assert_within(estimate->log_evidence, expected[2 * N_COMPARED], 0.15);
         for (size_t q = 0; q < N_COMPARED; q++) {
             const Scalar *scalar = &estimate->scalars[COMPARED[q]];
             assert_true(expected[2 * q + 1] < 0.02 * expected[2 * q]);

@@ -74,8 +74,12 @@ TEST(format_2_opens_whole_and_extends)
     assert_has_its_contents();
     succeed("for db in loop anew; do glauca run loop.ini --db $db.db --set study.replicates=4 || "
             "exit 1; done");
-    const char *sql = "SELECT sum(catch) FROM projection_years";
-    assert_near(query("loop.db", sql).number, query("anew.db", sql).number, 0.002);
+    const char *sql = "SELECT sum(catch) FROM projection_years WHERE replicate = 4";
+    assert_near(query("loop.db", sql).number, query("anew.db", sql).number, 0);
+    succeed("glauca report loop.db && glauca report anew.db");
+    assert_only_first_has(read_file("loop.html"), read_file("anew.html"),
+                          "came from an approximation");
+    assert_contains(read_file("loop.html"), "mixes old and corrected results");
 }
 
 TEST(format_2_is_not_changed_until_something_is_added)

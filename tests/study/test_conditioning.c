@@ -1,8 +1,7 @@
-#include "om/conditioning/sizes.h"
+#include "om/real_data.h"
+#include "tests/support/age_stocks.h"
 #include "tests/support/support.h"
 
-#include <gsl/gsl_blas.h>
-#include <gsl/gsl_linalg.h>
 #include <gsl/gsl_statistics_double.h>
 
 #define CATCHES "[catch.past]\ntonnes = 1980:50, 2000:1500, 2019:2000\n"
@@ -25,62 +24,9 @@ static void simulate_index(double log_r0, const char *observation)
     succeed("glauca simulate known.ini | cut -d, -f1,3 >index.csv");
 }
 
-/* By the whole covariance matrix, on the same grid of errors. */
-static double likelihood_by_matrix(const IndexPoints *points)
-{
-    enum { N = 6 };
-    double total = 0;
-    for (int cell = 0; cell < 40 * 14; cell++) {
-        const double sd = 0.005 * pow(600, (cell % 40) / 39.0);
-        const int level = cell / 40;
-        double covariance[N * N];
-        double sides[2][N];
-        for (int i = 0; i < N * N; i++) {
-            covariance[i] =
-                hypot(sd, points->se[i / N]) * hypot(sd, points->se[i % N]) *
-                pow((level - 4) / 10.0, abs(points->years[i / N] - points->years[i % N]));
-            sides[0][i % N] = 1;
-            sides[1][i % N] = points->seen[i % N] - points->expected[i % N];
-        }
-        gsl_matrix_view matrix = gsl_matrix_view_array(covariance, N, N);
-        assert_int_equal(gsl_linalg_cholesky_decomp1(&matrix.matrix), 0);
-        double determinant = 1;
-        for (size_t side = 0; side < 2; side++) {
-            gsl_vector_view view = gsl_vector_view_array(sides[side], N);
-            assert_int_equal(gsl_blas_dtrsv(CblasLower, CblasNoTrans, CblasNonUnit, &matrix.matrix,
-                                            &view.vector),
-                             0);
-        }
-        double products[3] = {0};
-        for (size_t i = 0; i < N; i++) {
-            determinant *= covariance[i * N + i];
-            products[0] += sides[0][i] * sides[0][i];
-            products[1] += sides[0][i] * sides[1][i];
-            products[2] += sides[1][i] * sides[1][i];
-        }
-        total +=
-            exp(-(products[2] - products[1] * products[1] / products[0] + pow(log(sd / 0.2), 2)) /
-                2) /
-            (determinant * sqrt(products[0]));
-    }
-    return log(total);
-}
-
-TEST(the_likelihood_of_an_index_is_that_of_its_covariance_matrix)
-{
-    IndexPoints *points = allocate(sizeof *points);
-    *points = (IndexPoints){6,
-                            {2000, 2001, 2004, 2005, 2007, 2008},
-                            {0.3, 0.1, -0.2, -0.1, -0.6, -0.3},
-                            .expected = {-1, -1.1, -1.2, -1.3, -1.35, -1.4}};
-    assert_within(index_match(points).log_likelihood, likelihood_by_matrix(points), 1e-9);
-    memcpy(points->se, (double[]){0.1, 0.3, 0.05, 0.1, 0.2, 0.1}, 6 * sizeof(double));
-    assert_within(index_match(points).log_likelihood, likelihood_by_matrix(points), 1e-9);
-}
-
 TEST(an_exact_index_gives_back_the_stock)
 {
-    simulate_index(5.6,
+    simulate_index(4.6,
                    "cv_cpue = 0\ncpue_first_year = 1990\ncpue_power = 0.7\ncpue_creep = 0.01\n");
     write_study("fitted.ini",
                 "[observation]\ncpue_values = index.csv\ncpue_power = 0.7\ncpue_creep = 0.01\n");
@@ -93,42 +39,126 @@ TEST(an_exact_index_gives_back_the_stock)
     }
 }
 
-/* Sizes come from the prior, so each one's rank in its own posterior should be uniform. */
-TEST(the_posterior_of_the_size_is_calibrated_and_finds_the_errors)
+#define REAL "[observation]\ncpue_values = index.csv\n"
+#define PRIORS                                                                                     \
+    "steepness = uniform(0.5, 0.9)\nmortality_scale = lognormal(1, 0.2)\nrecruitment_sd = "        \
+    "lognormal(0.3, 0.3)\ninitial_f = uniform(0, 0.05)\n"
+
+static double mean_of(const char *database, const char *column)
 {
-    enum { STOCKS = 120 };
-    simulate_index(6, "cv_cpue = 0.2\n");
-    Scenario *scenario =
-        scenario_of(write_study("fitted.ini", "[observation]\ncpue_values = index.csv\n"), 0,
-                    STAGE_ESTIMATION, NULL);
-    IndexSampling *index = scenario->sampling.index;
-    Sizes *prior = allocate(sizeof *prior);
-    assert_ok(sizes_find(&scenario->om, &scenario->history, &(Evidence){0}, NULL, &scenario->varied,
-                         prior, &error));
-    size_t inside[2] = {0};
-    double errors[2][STOCKS];
-    for (size_t i = 0; i < STOCKS; i++) {
-        const double truth = sizes_quantile(prior, ((double)i + 0.5) / STOCKS);
-        operating_model_resize(&scenario->om, truth);
-        assert_ok(
-            projection_run(&scenario->om, &scenario->history, NULL, &scenario->expected, &error));
-        index->cv = 0.2;
-        index->autocorrelation = 0.5;
-        sampling_observe(&scenario->sampling, &scenario->om, &scenario->expected, stream_key(i),
-                         &scenario->data);
-        index->values.y = scenario->data.index[0];
-        Sizes *sizes = &scenario->sizes;
-        assert_ok(sizes_find(&scenario->om, &scenario->history, &scenario->conditioning.evidence,
-                             NULL, &scenario->varied, sizes, &error));
-        inside[0] += sizes_quantile(sizes, 0.25) < truth && truth < sizes_quantile(sizes, 0.75);
-        inside[1] += sizes_quantile(sizes, 0.025) < truth && truth < sizes_quantile(sizes, 0.975);
-        errors[0][i] = sizes_errors(sizes, 0).log_sd;
-        errors[1][i] = sizes_errors(sizes, 0).autocorrelation;
+    return query(database, format("SELECT avg(%s) FROM truths", column)).number;
+}
+
+/* The truths are run by the operating model, and the fit by its own step. */
+TEST(the_truths_are_the_posterior_that_a_fit_gives_and_the_report_shows)
+{
+    simulate_index(5.8, "cv_cpue = 0.2\n");
+    write_study("fitted.ini", REAL "[conditioning]\n" PRIORS "[study]\nreplicates = 200\n");
+    succeed("glauca run fitted.ini --db drawn.db && glauca simulate known.ini >data.csv");
+    write_file(
+        "fit.ini",
+        format("%s\n[model]\nengine = age_structured\nsampler = fast\nfixed_sd = 0\n"
+               "msy_over_max_catch = lognormal(0.6, 0.6)\nextra_sd = lognormal(0.2, 0.7)\n"
+               "cpue_autocorrelation = uniform(0, 0.8)\n" PRIORS,
+               succeed("grep -v '^recruitment_sd' %s", project_path("scenarios/my-stock.ini"))));
+    const Table fit = table_of(succeed("glauca fit data.csv --config fit.ini --csv"), "quantity");
+    size_t compared = 0;
+    for (size_t row = 0; row < fit.n_rows; row++) {
+        const char *name = cell(&fit, row, "quantity");
+        if (word_in(name, LIST("msy", "depletion", "k", "b_bmsy", "f_fmsy", "h"))) {
+            assert_within(mean_of("drawn.db", name), number(&fit, row, "mean"),
+                          4 * number(&fit, row, "sd") / sqrt(150));
+            compared++;
+        }
     }
-    assert_within((double)inside[0] / STOCKS, 0.5, 0.12); /* 2.6 standard errors */
-    assert_within((double)inside[1] / STOCKS, 0.95, 0.05);
-    assert_near(gsl_stats_mean(errors[0], 1, STOCKS), 0.2, 0.15);
-    assert_within(gsl_stats_mean(errors[1], 1, STOCKS), 0.5, 0.08);
+    assert_int_equal(compared, 6);
+    for (const char *const *name = LIST("msy", "depletion"); *name != NULL; name++) {
+        assert_within(
+            query("drawn.db", format("SELECT avg(t.%s BETWEEN %s_lower AND %s_upper) FROM "
+                                     "truths AS t, conditioned_stocks",
+                                     *name, *name, *name))
+                .number,
+            0.95, 0.035);
+    }
+    assert_int_equal(query("drawn.db", "SELECT count(DISTINCT h) > 150 FROM truths").number, 1);
+}
+
+static const StockDraws *draws_of(const char *path, const char *const *assignments)
+{
+    return &scenario_posterior(scenario_of(path, 0, STAGE_ESTIMATION, assignments))->draws;
+}
+
+static double *deviations_in(const StockDraws *draws, int year)
+{
+    double *values = allocate(draws->count * sizeof *values);
+    for (size_t i = 0; i < draws->count; i++) {
+        values[i] = draws->items[i].deviations[draws->n_deviations - (size_t)(2020 - year)];
+    }
+    return values;
+}
+
+/* An index that says nothing leaves the prior: an AR(1) series through the given years. */
+TEST(recruitment_keeps_its_autocorrelation_and_its_given_years)
+{
+    const double sd = 0.4;
+    const double rho = 0.7;
+    simulate_index(5.8, "cv_cpue = 0.01\n");
+    write_study("fitted.ini", REAL
+                "[conditioning]\nextra_sd = 3\nk_over_max_catch = lognormal(100, 0.1)\n"
+                "[stock]\nrecruitment_sd = 0.4\nrecruitment_autocorrelation = 0.7\n"
+                "[cohorts]\nrecruitment_deviations = 1990:0.8, 2000:-0.9\ninitial_state = drawn\n");
+    const StockDraws *draws = draws_of("fitted.ini", NULL);
+    const size_t n = draws->count;
+    static const int years[] = {1976, 1987, 1989, 1990, 2001, 2003, 2019};
+    for (const int *year = years; year < years + COUNT_OF(years); year++) {
+        const double tie = pow(rho, *year < 1995 ? 1990 - *year : *year - 2000);
+        const double *values = deviations_in(draws, *year);
+        assert_within(gsl_stats_mean(values, 1, n),
+                      tie * (*year < 1995 ? 0.8 : -0.9) - (1 - tie) * sd * sd / 2, 0.06);
+        assert_within(gsl_stats_sd(values, 1, n), sd * sqrt(1 - tie * tie), 0.04);
+    }
+    for (int year = 1980; year < 2019; year += 35) {
+        assert_within(gsl_stats_correlation(deviations_in(draws, year), 1,
+                                            deviations_in(draws, year + 1), 1, n),
+                      rho, 0.07);
+    }
+}
+
+/* The second way weighs the stocks that the depletion alone gives, as the operating model runs
+ * them. */
+TEST(a_stated_depletion_is_a_prior_beside_an_index)
+{
+    simulate_index(5.7, "cv_cpue = 0.15\ncpue_interval = 3\n");
+    const char *keys = "[stock]\nrecruitment_sd = 0.3\n[conditioning]\ndepletion = uniform(0.2, "
+                       "0.8)\ndepletion_year = 2015\n";
+    Scenario *both = scenario_of(write_study("both.ini", format("%sextra_sd = 0.25\n" REAL, keys)),
+                                 0, STAGE_ESTIMATION, NULL);
+    Scenario *alone =
+        scenario_of(write_study("alone.ini", format("%s[observation]\ncv_cpue = 0\n", keys)), 0,
+                    STAGE_ESTIMATION, NULL);
+    Observations *data = allocate(sizeof *data);
+    real_data_catches(&both->history, &both->om.given, data);
+    real_data_index(both->sampling.index, data, data->n_indices++);
+    AgeStock *stock = allocate(sizeof *stock);
+    const Model *model = allocate(sizeof *model);
+    const size_t n = scenario_posterior(alone)->draws.count;
+    double sums[3] = {0};
+    for (size_t i = 0; i < n; i++) {
+        const Trajectory *truth = scenario_draw_truth(alone, i, false, &error);
+        assert_non_null(truth);
+        for (size_t t = 0; t < truth->n_years; t++) {
+            stock->log_exploitable[t] = log(truth->years[t].biomass[BIOMASS_EXPLOITABLE]);
+        }
+        stock->extra[0] = 0.25;
+        stock->autocorrelation = alone->conditioning.draw->autocorrelation;
+        const double weight = exp(age_stock_log_likelihood(data, model, stock));
+        sums[0] += weight;
+        sums[1] += weight * alone->conditioning.draw->depletion;
+        sums[2] += scenario_posterior(both)->draws.items[i].depletion;
+    }
+    assert_within(sums[2] / (double)n, sums[1] / sums[0], 0.02);
+    assert_true(fabs(sums[1] / sums[0] - 0.5) > 0.05);
+    assert_within(scenario_posterior(both)->log_evidence, log(sums[0] / (double)n), 0.2);
 }
 
 TEST(a_stated_depletion_is_met_in_every_replicate)
@@ -171,7 +201,7 @@ TEST(the_simulated_index_has_the_real_years_and_errors)
     assert_true(given->om.given.life.log_r0 == found->om.given.life.log_r0);
 }
 
-TEST(threads_shards_and_units_change_nothing)
+TEST(threads_shards_extensions_and_units_change_nothing)
 {
     simulate_index(5.8, "cv_cpue = 0.2\n");
     write_study(
@@ -180,6 +210,8 @@ TEST(threads_shards_and_units_change_nothing)
     const char *run = "glauca run fitted.ini --set stock.recruitment_sd=0,0.3 --set "
                       "'prior.FLAT.r=normal(leslie, 0.2)'";
     succeed("%s --db one.db --threads 1", run);
+    succeed("%s --db longer.db --set study.replicates=1 && %s --db longer.db", run, run);
+    assert_string_equal(dump("longer.db"), dump("one.db"));
     succeed(
         "%s --db a.db --shard 0/2 && %s --db b.db --shard 1/2 && glauca merge both.db a.db b.db",
         run, run);
@@ -228,6 +260,102 @@ TEST(a_closed_loop_goes_on_from_each_size)
     assert_contains(read_file("loop.html"), "The fitted stocks");
 }
 
+TEST(a_stock_is_conditioned_once)
+{
+    simulate_index(5.8, "cv_cpue = 0.2\n");
+    write_study("loop.ini", REAL "[study]\nreplicates = 10\n[management]\nyears = 9\n"
+                                 "[procedure.FIXED]\nrule = constant_catch\n");
+    const Outcome tuned = shell("glauca tune loop.ini --setting procedure.FIXED.multiplier --range "
+                                "0.2:1 --metric catch --target 1000");
+    assert_int_equal(tuned.status, 0);
+    assert_int_equal(count_of(tuned.err, "conditioning 1 stock"), 1);
+
+    assert_exits("glauca run loop.ini --db old.db --set conditioning.recruitment_draws=8", 0,
+                 "recruitment_draws has no effect");
+    succeed("glauca run loop.ini --db once.db");
+    edit_database("once.db", "UPDATE conditioned_draws SET steepness = 0.9");
+    succeed("glauca run loop.ini --db once.db --set study.replicates=11");
+    assert_within(query("once.db", "SELECT h FROM truths WHERE replicate = 11").number, 0.9, 0);
+    edit_database("once.db", "UPDATE conditioned_draws SET errors = '[0.1]'");
+    assert_exits("glauca run loop.ini --db once.db --set study.replicates=12", 2, "is damaged");
+}
+
+TEST(every_first_limit_is_that_of_the_real_data)
+{
+    simulate_index(5.8, "cv_cpue = 0.2\ncpue_last_year = 2018\n");
+    succeed("glauca simulate known.ini >data.csv");
+    write_study("loop.ini",
+                REAL "cv_catch = 0.3\nreported_fraction = 0.8\n[stock]\nrecruitment_sd = 0.4\n"
+                     "[study]\nreplicates = 3\n[model.AGES]\nengine = age_structured\nsampler = "
+                     "fast\nrecruitment_sd = 0\n[management]\nyears = 4\n"
+                     "[procedure.SLOPE]\nrule = islope\n[procedure.FLAT_LPM]\nrule = ramp\n"
+                     "[procedure.FLAT_AGES]\nrule = ramp\n");
+    succeed("glauca run loop.ini --db first.db");
+    const Table limits = table_of(succeed("glauca tac loop.ini data.csv --csv"), "procedure");
+    assert_int_equal(limits.n_rows, 3);
+    for (size_t row = 0; row < limits.n_rows; row++) {
+        const char *from =
+            format("FROM management WHERE procedure = '%s' AND", cell(&limits, row, "procedure"));
+        for (const char *const *end = LIST("min", "max"); *end != NULL; end++) {
+            assert_near(
+                query("first.db", format("SELECT %s(tac) %s year = 2020", *end, from)).number,
+                number(&limits, row, "tac"), 1e-9);
+        }
+        assert_int_equal(
+            query("first.db", format("SELECT count(DISTINCT tac) %s year = 2023", from)).number, 3);
+    }
+}
+
+/* Its last value is three times too high, and the errors are given a correlation of 0.6. */
+TEST(the_future_index_goes_on_from_the_last_residual)
+{
+    enum { REPLICATES = 400, PAST = 40, YEARS = 50 };
+    simulate_index(5.8, "cv_cpue = 0.05\ncpue_last_year = 2018\n");
+    succeed("awk -F, -v OFS=, 'NR > 1 && $2 {$2 *= $1 == 2018 ? 150 : 50} 1' index.csv >high.csv");
+    Scenario *scenario =
+        scenario_of(write_study("loop.ini", "[observation]\ncpue_values = high.csv\ncv_cpue = 0.2\n"
+                                            "cpue_autocorrelation = 0.6\nbias_correct_cpue = yes\n"
+                                            "[management]\n[procedure.SLOPE]\nrule = islope\n"),
+                    0, STAGE_ESTIMATION, NULL);
+    Observer *observer = allocate(sizeof *observer);
+    double means[YEARS] = {0};
+    for (size_t i = 0; i < REPLICATES; i++) {
+        const Trajectory *truth = scenario_draw_truth(scenario, i, false, &error);
+        observer_begin(observer, &scenario->sampling, &scenario->om, YEARS, stream_key(i),
+                       &scenario->data);
+        real_data_replace_past(observer, &scenario->history, &scenario->om, truth, YEARS,
+                               stream_key(i), &scenario->data);
+        double ratios[PAST - 1];
+        for (size_t t = 0; t + 1 < PAST; t++) {
+            ratios[t] = log(scenario->data.index[0][t] *
+                            scenario->om.unfished.biomass[BIOMASS_EXPLOITABLE] /
+                            truth->years[t].biomass[BIOMASS_EXPLOITABLE]);
+        }
+        const double log_q = gsl_stats_mean(ratios, 1, PAST - 1);
+        for (size_t t = PAST; t < YEARS; t++) {
+            means[t] += (log(observer->index_errors[0][t]) - log_q) / REPLICATES;
+        }
+    }
+    for (size_t t = PAST; t < YEARS; t++) {
+        assert_within(means[t], pow(0.6, (double)(t - PAST + 2)) * log(3), 0.06);
+    }
+}
+
+TEST(a_prior_that_holds_the_stock_down_is_named)
+{
+    write_study("fitted.ini", REAL "[study]\nreplicates = 2\n");
+    const char *sql = "SELECT count(*) FROM warnings WHERE warning = 'stocks_fished_hard'";
+    simulate_index(9, "cv_cpue = 0.2\n");
+    succeed("glauca run fitted.ini --db light.db");
+    assert_int_equal(query("light.db", sql).number, 2);
+    succeed("glauca run fitted.ini --db wide.db --set "
+            "'conditioning.k_over_max_catch=loguniform(1,500)'");
+    assert_int_equal(query("wide.db", sql).number, 0);
+    simulate_index(4.6, "cv_cpue = 0.2\n");
+    succeed("glauca run fitted.ini --db hard.db");
+    assert_int_equal(query("hard.db", sql).number, 0);
+}
+
 TEST(what_cannot_be_conditioned_is_refused)
 {
     static const char *const cases[][2] = {
@@ -241,6 +369,9 @@ TEST(what_cannot_be_conditioned_is_refused)
         {"--set conditioning.keep_uncertainty=no --set stock.log_r0=6", "has nothing to go by"},
         {"--set observation.cpue_values=1990:1,2000:0.5", "has 2 values"},
         {"--set observation.cpue_values=1990:1,2000:0.7,2010:0.5 --set "
+         "'conditioning.msy_over_max_catch=uniform(0.01,0.02)'",
+         "widen the prior on its size"},
+        {"--set observation.cpue_values=1990:1,2000:0.7,2010:0.5 --set "
          "observation.cpue_power=0.5,1",
          "cannot be a list"}};
     write_study("bare.ini", "[observation]\ncv_cpue = 0.2\n");
@@ -250,11 +381,15 @@ TEST(what_cannot_be_conditioned_is_refused)
     assert_false(file_exists("never.db"));
 }
 
-RUN_TESTS(T(the_likelihood_of_an_index_is_that_of_its_covariance_matrix),
-          T(an_exact_index_gives_back_the_stock),
-          T(the_posterior_of_the_size_is_calibrated_and_finds_the_errors),
+RUN_TESTS(T(an_exact_index_gives_back_the_stock),
+          T(the_truths_are_the_posterior_that_a_fit_gives_and_the_report_shows),
+          T(recruitment_keeps_its_autocorrelation_and_its_given_years),
+          T(a_stated_depletion_is_a_prior_beside_an_index),
           T(a_stated_depletion_is_met_in_every_replicate),
           T(the_simulated_index_has_the_real_years_and_errors),
-          T(threads_shards_and_units_change_nothing),
+          T(threads_shards_extensions_and_units_change_nothing),
           T(a_stock_that_cannot_explain_the_index_is_flagged),
-          T(a_closed_loop_goes_on_from_each_size), T(what_cannot_be_conditioned_is_refused))
+          T(a_closed_loop_goes_on_from_each_size), T(a_stock_is_conditioned_once),
+          T(every_first_limit_is_that_of_the_real_data),
+          T(the_future_index_goes_on_from_the_last_residual),
+          T(a_prior_that_holds_the_stock_down_is_named), T(what_cannot_be_conditioned_is_refused))

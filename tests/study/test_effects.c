@@ -86,7 +86,9 @@ static const Case OF_STOCK[] = {
 static const Case OF_SIZE[] = {
     {"conditioning.depletion", "0.5", "0.7", ""}, {"conditioning.depletion_year", "2010", "2012", ""},
     {"conditioning.keep_uncertainty", "yes", "no", ""},
-    {"conditioning.recruitment_draws", "1", "6", "stock.recruitment_sd=0.2"},
+    {"conditioning.steepness", "0.6", "uniform(0.5,0.9)", ""}, {"conditioning.mortality_scale", "1.1", "1.2", ""},
+    {"conditioning.recruitment_sd", "0.1", "0.2", ""}, {"conditioning.initial_f", "0.01", "0.02", ""},
+    {"conditioning.extra_sd", "0.1", "0.2", "observation.cpue_values=2005:1,2008:0.8,2011:0.7"},
     {"observation.reported_fraction", "0.5", "0.8", ""},
 };
 
@@ -224,7 +226,7 @@ static const Case OF_LOOPS[] = {
 };
 
 /* Text, a file's content or rounding, or what only a report or another command reads. */
-static const char *const NOT_TRIED[] = {
+static const char *const NOT_TRIED[] = {"recruitment_draws", 
     "replicates", "cpue_values", "cpu_path", "time_limit",
     "reconstructed", "operating_models", "draw_growth", "least_coverage", "most_error", "least_weight",
     "last_catch_known", NULL};

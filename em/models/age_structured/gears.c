@@ -2,6 +2,8 @@
 
 #include "stock/index_name.h"
 
+#include <string.h>
+
 bool age_gears_load(AgeGears *gears, const Settings *settings, size_t scenario,
                     const LifeHistory *life, Error *error)
 {
@@ -15,13 +17,16 @@ bool age_gears_load(AgeGears *gears, const Settings *settings, size_t scenario,
     return ok;
 }
 
+/* Its name may follow the prefix that `glauca simulate` gives it, or be followed by a unit. */
 static bool find_fleet(const AgeGears *gears, const char *heading, size_t *fleet)
 {
-    if (fleets_find(gears->fleets, gears->n_fleets, heading, fleet)) {
+    const char *rest = heading + (word_starts(heading, CATCH_PREFIX) ? strlen(CATCH_PREFIX) : 0);
+    if (fleets_find(gears->fleets, gears->n_fleets, heading, fleet) ||
+        fleets_find(gears->fleets, gears->n_fleets, rest, fleet)) {
         return true;
     }
     for (*fleet = 0; *fleet < gears->n_fleets; ++*fleet) {
-        if (table_heading_is(heading, gears->fleets[*fleet].name)) {
+        if (table_heading_is(rest, gears->fleets[*fleet].name)) {
             return true;
         }
     }
