@@ -40,6 +40,11 @@ typedef struct {
      * of its walkers' proposals is effective, since their draws would then repeat. */
     double least_efficiency;
 
+    /* For a costly density whose scores are well matched: the fast sampler makes one proposal at
+     * each heat, improves its mixture no longer than it must, and tries again before it gives up.
+     */
+    bool spares_evaluations;
+
     /* Fills the tape, and log_target: the log density, over the standard normal one of the scores,
      * or else minus infinity. More `effort`, from 0, may match the scores to the posterior better.
      */

@@ -10,6 +10,12 @@
 /* A sweep is a proposal in every lane. The walkers take two between their draws. */
 enum { PILOTS = 3, PILOT_SWEEPS = 48, MOST_SWEEPS = 1024, THINNING = 2 };
 
+/* A sampler that spares evaluations ends its pilots after two, once this share of their proposals
+ * is effective. It makes up to three last rounds, unless the share is under a third of the least.
+ */
+enum { FEWEST_PILOTS = 2, LAST_ROUNDS = 3 };
+#define ENOUGH_EFFICIENCY 0.25
+
 /* The error that is aimed for, over the most that is allowed. */
 #define AIM (11.0 / 15)
 
@@ -23,6 +29,7 @@ static size_t count_pilots(const BatchTarget *target)
 /* Proposals with their weights. */
 typedef struct {
     Cloud weights; /* which has no coordinates */
+    Cloud first;   /* the first of them, with theirs */
     float *log_weights;
     float *values; /* a row for each */
     double means[MOST_VALUES];
@@ -44,6 +51,9 @@ static void sweep(Particles *particles, Proposals *proposals)
         memcpy(row_of(proposals, i) + at, (const Lanes *)mover->tape + i, sizeof(Lanes));
     }
     proposals->weights.count += LANES;
+    if (proposals->first.count < proposals->first.capacity) {
+        cloud_add(&proposals->first, mover->target->n_parameters, mover->proposal->x[0]);
+    }
 }
 
 /* Returns the relative standard error of the mean, by the delta method. */
@@ -84,15 +94,9 @@ static void defend(Particles *particles, Mixture *defended)
 /* The mixture is fitted to the posterior times the first value and its mean, since that value's
  * long tail brings most of the error. No one point may weigh more than the root of their number
  * times the mean weight (Ionides 2008). */
-static void improve_mixture(Particles *particles, Proposals *proposals, Cloud *cloud,
-                            Mixture *defended)
+static void improve_mixture(Particles *particles, Proposals *proposals, Mixture *defended)
 {
-    proposals->weights.count = cloud->count = 0;
-    while (cloud->count < cloud->capacity) {
-        sweep(particles, proposals);
-        cloud_add(cloud, particles->mixture.dimension, particles->mover.proposal->x[0]);
-    }
-    weigh(proposals);
+    Cloud *cloud = &proposals->first;
     const float *values = row_of(proposals, 0);
     const float *weights = proposals->weights.weights;
     double total = 0;
@@ -104,9 +108,31 @@ static void improve_mixture(Particles *particles, Proposals *proposals, Cloud *c
     for (size_t i = 0; i < cloud->count; i++) {
         cloud->weights[i] = fminf(cloud->weights[i] / most, 1);
     }
-    mixture_fit(&particles->mixture, &particles->kernel->mixture, cloud, proposals->effective, 6,
-                particles->rng);
+    const double share = (double)cloud->count / (double)proposals->weights.count;
+    mixture_fit(&particles->mixture, &particles->kernel->mixture, cloud,
+                share * proposals->effective, 6, particles->rng);
     defend(particles, defended);
+}
+
+static double efficiency(const Proposals *proposals)
+{
+    return proposals->effective / (double)proposals->weights.count;
+}
+
+static void run_pilots(Particles *particles, Proposals *proposals, Mixture *defended)
+{
+    const BatchTarget *target = particles->mover.target;
+    bool is_enough = false;
+    for (size_t pilot = 1; !is_enough && pilot <= count_pilots(target); pilot++) {
+        proposals->weights.count = proposals->first.count = 0;
+        for (size_t i = 0; i < PILOT_SWEEPS; i++) {
+            sweep(particles, proposals);
+        }
+        weigh(proposals);
+        improve_mixture(particles, proposals, defended);
+        is_enough = target->spares_evaluations && pilot >= FEWEST_PILOTS &&
+                    efficiency(proposals) >= ENOUGH_EFFICIENCY;
+    }
 }
 
 static bool find_pareto_k(const Proposals *proposals, Arena *arena, double *k, Error *error)
@@ -120,17 +146,19 @@ static bool find_pareto_k(const Proposals *proposals, Arena *arena, double *k, E
     return weights != NULL;
 }
 
-static bool proposals_init(Proposals *proposals, size_t n_values, Arena *arena, Error *error)
+static bool proposals_init(Proposals *proposals, const BatchTarget *target, Arena *arena,
+                           Error *error)
 {
     const size_t capacity = (size_t)MOST_SWEEPS * LANES;
-    float *rows = lanes_allocate(arena, (2 + n_values) * capacity, sizeof *rows, error);
+    float *rows = lanes_allocate(arena, (2 + target->n_values) * capacity, sizeof *rows, error);
     if (rows == NULL) {
         return false;
     }
     *proposals = (Proposals){{.capacity = capacity, .weights = rows},
                              .log_weights = rows + capacity,
                              rows + 2 * capacity};
-    return true;
+    return cloud_init(&proposals->first, target->n_parameters, (size_t)THINNING * FAST_DRAWS, arena,
+                      error);
 }
 
 /* The walkers' draws, and then as many more proposals as the means need. False if the draws are of
@@ -139,7 +167,7 @@ static bool sweep_until_precise(Particles *particles, double aim, const Sink *si
                                 Proposals *proposals)
 {
     Cloud *weights = &proposals->weights;
-    weights->count = 0;
+    weights->count = proposals->first.count = 0;
     for (size_t turn = 0; turn < particles_turns(FAST_DRAWS); turn++) {
         for (size_t i = 0; i < THINNING; i++) {
             sweep(particles, proposals);
@@ -147,7 +175,7 @@ static bool sweep_until_precise(Particles *particles, double aim, const Sink *si
         particles_keep(particles, sink, 0, sink->chains * sink->length, turn);
     }
     weigh(proposals);
-    if (proposals->effective < particles->mover.target->least_efficiency * (double)weights->count) {
+    if (efficiency(proposals) < particles->mover.target->least_efficiency) {
         return false;
     }
     for (; proposals->error > aim && weights->count < weights->capacity; weigh(proposals)) {
@@ -167,27 +195,28 @@ static bool sample(Particles *particles, double most_error, const Sink *sink, We
     const BatchTarget *target = particles->mover.target;
     Mixture *defended = arena_array(arena, 1, sizeof *defended, error);
     Proposals proposals;
-    Cloud cloud;
-    if (defended == NULL || !proposals_init(&proposals, target->n_values, arena, error) ||
-        !cloud_init(&cloud, target->n_parameters, (size_t)PILOT_SWEEPS * LANES, arena, error)) {
+    if (defended == NULL || !proposals_init(&proposals, target, arena, error)) {
         return false;
     }
-    particles_temper(particles, 1);
+    particles_temper(particles, target->spares_evaluations ? 0 : 1);
     if (particles->n_alive == 0) {
         return true;
     }
     defend(particles, defended);
-    for (size_t pilot = 0; pilot < count_pilots(target); pilot++) {
-        improve_mixture(particles, &proposals, &cloud, defended);
+    run_pilots(particles, &proposals, defended);
+    for (size_t round = 1;; round++) {
+        double k = INFINITY;
+        if (sweep_until_precise(particles, AIM * most_error, sink, &proposals) &&
+            !find_pareto_k(&proposals, arena, &k, error)) {
+            return false;
+        }
+        out->is_sure = k < MOST_PARETO_K && proposals.error < most_error;
+        if (out->is_sure || !target->spares_evaluations || round == LAST_ROUNDS ||
+            efficiency(&proposals) < target->least_efficiency / 3) {
+            break;
+        }
+        improve_mixture(particles, &proposals, defended);
     }
-    if (!sweep_until_precise(particles, AIM * most_error, sink, &proposals)) {
-        return true;
-    }
-    double k = 0;
-    if (!find_pareto_k(&proposals, arena, &k, error)) {
-        return false;
-    }
-    out->is_sure = k < MOST_PARETO_K && proposals.error < most_error;
     out->effective = proposals.effective;
     out->log_evidence = proposals.weights.log_mean_weight + particles_log_constant(particles);
     for (size_t i = 0; i < target->n_values; i++) {

@@ -188,5 +188,8 @@ void particles_temper(Particles *self, size_t cycles)
         }
         resample(self);
         particles_move(self, self->n_batches, cycles, true);
+        for (size_t b = 0; cycles == 0 && b < self->n_batches; b++) {
+            (void)self->kernel->move(&self->mover, MOVE_AFRESH, particles_batch(self, b));
+        }
     }
 }

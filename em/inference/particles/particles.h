@@ -49,7 +49,7 @@ void particles_defend(const Particles *self, Mixture *mixture);
  * only on request, since a chain that is tuned as it goes is not exact. */
 void particles_move(Particles *self, size_t n_batches, size_t cycles, bool tunes);
 
-/* With this many cycles at each heat. */
+/* With this many cycles at each heat; or with 0, one fresh proposal for each particle. */
 void particles_temper(Particles *self, size_t cycles);
 
 /* The lanes of the first batch are walkers, and share out `count` draws from `first`, one walker

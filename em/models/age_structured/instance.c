@@ -204,6 +204,7 @@ bool age_instantiate(const FitRequest *request, Arena *arena, Instance *instance
     target->n_scores = model->n_scores + model->data->n_indices;
     target->cost = (double)(3 * model->n_years * model->fishery.stock.count);
     target->least_efficiency = 0.1;
+    target->spares_evaluations = true;
     target->n_values = QUANTITY_COUNT;
     target->log_normaliser = find_log_normaliser(model);
     target->evaluate =
