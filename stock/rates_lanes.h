@@ -10,8 +10,22 @@
 typedef struct {
     const LaneStock *stock;
     Vector steepness, mortality_scale;
+    Vector compensation; /* the curve's slope at the origin */
     Vector unfished_output;
 } LaneBiology;
+
+/* All but its unfished output. */
+static inline LaneBiology lanes_biology(const LaneStock *stock, Vector steepness,
+                                        Vector mortality_scale)
+{
+    LaneBiology biology = {stock, steepness, mortality_scale, splat(1), splat(1)};
+    Recruitment curve = stock->recruitment;
+    for (size_t lane = 0; curve.curve != CURVE_BEVERTON_HOLT && lane < WIDTH; lane++) {
+        curve.steepness = steepness[lane];
+        biology.compensation[lane] = (float)fmin(recruitment_compensation(&curve), 1e30);
+    }
+    return biology;
+}
 
 typedef struct {
     Vector value, by_f;
@@ -69,16 +83,27 @@ INLINE LaneRates lanes_rates_of(const LaneBiology *biology, const LaneClass *cla
                        madd(splat(class->selectivity), f, splat(class->bycatch)));
 }
 
-/* Any curve but the usual one is taken lane by lane. */
-static inline Vector lanes_on_curve(const LaneBiology *biology,
-                                    double (*curve)(const Recruitment *, double), Vector x)
+/* As recruitment_relative. */
+static inline Vector lanes_on_curve(const LaneBiology *biology, Vector x)
 {
-    Recruitment recruitment = biology->stock->recruitment;
-    for (size_t lane = 0; lane < WIDTH; lane++) {
-        recruitment.steepness = biology->steepness[lane];
-        x[lane] = (float)curve(&recruitment, x[lane]);
+    const Recruitment *curve = &biology->stock->recruitment;
+    const float g = (float)recruitment_exponent(curve);
+    const float floor = (float)curve->floor;
+    const Vector log_slope = vector_log(biology->compensation);
+    switch (curve->curve) {
+    case CURVE_RICKER:
+    case CURVE_SURVIVAL:
+        return x * vector_exp(log_slope * (1 - vector_exp(g * vector_log(x))));
+    case CURVE_RICKER_POWER:
+        return where_less(x, splat(1),
+                          x * vector_exp(log_slope * vector_exp(g * vector_log(1 - x))), splat(1));
+    case CURVE_HOCKEY_STICK:
+        return vector_min(floor + 5 * (biology->steepness - floor) * x, splat(1));
+    default:
+        x = curve->curve == CURVE_BEVERTON_HOLT_FLAT ? vector_min(x, splat(1)) : x;
+        return x / (1 / biology->compensation +
+                    (1 - 1 / biology->compensation) * vector_exp(g * vector_log(x)));
     }
-    return x;
 }
 
 /* Sets *elasticity to d log recruits / d log output. */
@@ -91,8 +116,8 @@ INLINE Vector lanes_recruits(const LaneBiology *biology, Vector output, Vector *
         *elasticity = (1 - h) * per_divisor;
         return 4 * h * x * per_divisor;
     }
-    const Vector below = lanes_on_curve(biology, recruitment_relative, 0.998F * x);
-    const Vector above = lanes_on_curve(biology, recruitment_relative, 1.002F * x);
+    const Vector below = lanes_on_curve(biology, 0.998F * x);
+    const Vector above = lanes_on_curve(biology, 1.002F * x);
     const Vector recruits = vector_max((below + above) / 2, splat(1e-20F));
     *elasticity = 250 * (above - below) / recruits;
     return recruits;
@@ -103,9 +128,15 @@ INLINE Vector lanes_recruits(const LaneBiology *biology, Vector output, Vector *
 INLINE Vector lanes_steady_recruits(const LaneBiology *biology, Vector spr)
 {
     const Vector h = biology->steepness;
-    return biology->stock->recruitment.curve == CURVE_BEVERTON_HOLT
-               ? vector_max((4 * h * spr - 1 + h) / (spr * (5 * h - 1)), splat(0))
-               : lanes_on_curve(biology, recruitment_at_equilibrium, spr);
+    Recruitment curve = biology->stock->recruitment;
+    if (curve.curve == CURVE_BEVERTON_HOLT) {
+        return vector_max((4 * h * spr - 1 + h) / (spr * (5 * h - 1)), splat(0));
+    }
+    for (size_t lane = 0; lane < WIDTH; lane++) {
+        curve.steepness = h[lane];
+        spr[lane] = (float)recruitment_at_equilibrium(&curve, spr[lane]);
+    }
+    return spr;
 }
 
 typedef struct {

@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-static double exponent(const Recruitment *recruitment)
+double recruitment_exponent(const Recruitment *recruitment)
 {
     const RecruitmentCurve curve = recruitment->curve;
     return curve == CURVE_SHEPHERD || curve == CURVE_SURVIVAL || curve == CURVE_RICKER_POWER
@@ -23,7 +23,7 @@ static double hockey_slope(const Recruitment *recruitment)
 double recruitment_compensation(const Recruitment *recruitment)
 {
     const double h = recruitment->steepness;
-    const double fifth = pow(0.2, exponent(recruitment));
+    const double fifth = pow(0.2, recruitment_exponent(recruitment));
     switch (recruitment->curve) {
     case CURVE_RICKER:
     case CURVE_SURVIVAL:
@@ -40,7 +40,7 @@ double recruitment_compensation(const Recruitment *recruitment)
 double recruitment_relative(const Recruitment *recruitment, double x)
 {
     const double slope = recruitment_compensation(recruitment);
-    const double g = exponent(recruitment);
+    const double g = recruitment_exponent(recruitment);
     if (x <= 0) {
         return 0;
     }
@@ -61,7 +61,7 @@ double recruitment_relative(const Recruitment *recruitment, double x)
 double recruitment_at_equilibrium(const Recruitment *recruitment, double spr)
 {
     const double slope = recruitment_compensation(recruitment);
-    const double root = 1 / exponent(recruitment);
+    const double root = 1 / recruitment_exponent(recruitment);
     if (spr <= 1 / slope) {
         return 0;
     }
@@ -85,5 +85,5 @@ double recruitment_max_steepness(const Recruitment *recruitment)
     const RecruitmentCurve curve = recruitment->curve;
     const bool is_bounded = curve == CURVE_BEVERTON_HOLT || curve == CURVE_SHEPHERD ||
                             curve == CURVE_BEVERTON_HOLT_FLAT;
-    return is_bounded ? pow(0.2, 1 - exponent(recruitment)) : INFINITY;
+    return is_bounded ? pow(0.2, 1 - recruitment_exponent(recruitment)) : INFINITY;
 }

@@ -26,6 +26,9 @@ typedef struct {
     double autocorrelation; /* of those deviations, from one year to the next */
 } Recruitment;
 
+/* Its shape, or 1 on a curve that has none. */
+double recruitment_exponent(const Recruitment *recruitment);
+
 double recruitment_relative(const Recruitment *recruitment, double x);
 
 /* The slope at the origin: 4h/(1 - h) for Beverton-Holt, and infinite at h = 1. */

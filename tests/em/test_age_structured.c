@@ -20,6 +20,10 @@ static const char *const BIOLOGIES[][2] = {
     {"recruitment = hockey_stick", "pope = yes"},
     {"recruitment = shepherd\nrecruitment_shape = 1.5\nspawning_time = 0.5", "pope = yes"},
     {"female_fraction = 0.4", "[male]\nnatural_mortality = 0.45\nlength_2 = 80"},
+    {"recruitment = survival\nrecruitment_shape = 2", ""},
+    {"recruitment = ricker_power\nrecruitment_shape = 0.7", ""},
+    {"recruitment = beverton_holt_flat", ""},
+    {"recruitment = hockey_stick\nrecruitment_floor = 0.2", ""},
 };
 
 /* Ten years, with one that has no catch, and two indices with gaps. */

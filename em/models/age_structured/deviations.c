@@ -49,11 +49,12 @@ static void fill_start(AgeModel *self)
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
         const double *row =
             table != NULL ? age_table_row(table, sex, (When){self->data->first_year, false}) : NULL;
-        for (size_t age = 0; age < self->fishery.stock.n_ages; age++) {
+        for (size_t age = 0; age < self->fishery.layout.stock.n_ages; age++) {
             factors.numbers[sex][age] = row != NULL ? exp(row[age]) : 1;
         }
     }
-    lane_stock_merge(&self->fishery.stock, &factors, self->start_factors);
+    lane_stock_merge(&self->fishery.layout.stock, &factors, self->start_factors);
+    self->fishery.layout.start_factors = self->start_factors;
 }
 
 static void fill_waves(AgeModel *self)
@@ -80,7 +81,7 @@ bool age_init_deviations(AgeModel *self, double turnover, Arena *arena, Error *e
     const bool start_varies = self->known != NULL
                                   ? self->known->start_varies
                                   : unknown_quantile(&self->parameters[AGE_INITIAL_F], 0.9) > 0;
-    const size_t n_ages = self->fishery.stock.n_ages;
+    const size_t n_ages = self->fishery.layout.stock.n_ages;
     self->n_early = varies && start_varies ? n_ages - 2 : 0;
     const size_t n = self->n_deviations = self->n_early + self->n_years;
     const Run given = find_given(self);

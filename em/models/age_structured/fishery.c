@@ -92,7 +92,7 @@ bool age_fishery_init(AgeFishery *self, const LifeHistory *life, Arena *arena, E
     if (!share_out(self->initial_shares, gears->n_fleets, self->initial_shares)) {
         memcpy(self->initial_shares, self->shares, sizeof self->shares);
     }
-    self->stock = lane_stock_of(self->schedules, guess_mix(self), life->recruitment);
+    self->layout.stock = lane_stock_of(self->schedules, guess_mix(self), life->recruitment);
     fleets_blend(self->schedules, gears->n_fleets, self->shares, &reference->schedule);
     if (!stock_find_unfished(reference, error)) {
         return false;

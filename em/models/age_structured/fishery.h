@@ -23,18 +23,26 @@ enum {
 
 /* The log of a gauge in one year, times a power. */
 typedef struct {
-    Gauge gauge; /* without weights for the biomass that the catch is F times */
     float power;
     size_t year;
     bool is_fitted; /* or else it is only reported */
 } GaugeReading;
 
 typedef struct {
-    const LaneClass *classes; /* whose selected weight is that which counts as catch */
     float log_highest_f;
     size_t end_of_readings;
     uint32_t readings[GAUGE_COUNT]; /* of those that are wanted */
 } FisheryYear;
+
+/* All that a pass through the years reads by class. */
+typedef struct {
+    LaneStock stock;
+    LaneClass start[MOST_CLASSES]; /* under the initial F */
+    const float *start_factors;    /* of the numbers at that equilibrium */
+    Gauge unfished_status;
+    const LaneClass **classes; /* by year; their selected weight is that which counts as catch */
+    Gauge *gauges; /* by reading; without weights for the biomass that the catch is F times */
+} AgeLayout;
 
 /* Which gauges are read beyond those that are fitted: the status at the end, all in every year, or
  * each fleet's biomass. */
@@ -52,13 +60,13 @@ typedef struct {
     double *mix;     /* each year's shares of F, year after year */
     Stock reference; /* with one recruit */
 
-    LaneStock stock;
-    LaneClass start[MOST_CLASSES]; /* under the initial F */
+    AgeLayout layout;
+
     /* At the reference points: without bycatch; with it; and with the weights that count as catch.
      */
     LaneClass unfished[MOST_CLASSES], dead[MOST_CLASSES], counted[MOST_CLASSES];
     float highest_f, highest_initial_f;
-    Gauge unfished_status, status_at_msy, exploitable; /* the last has the gear of status_year */
+    Gauge status_at_msy, exploitable; /* the last has the gear of status_year */
     FisheryYear *years;
     GaugeReading *readings;
     size_t n_readings;
@@ -77,5 +85,8 @@ void age_fishery_move(const AgeFishery *self, When when);
 
 /* In layout.c. */
 bool age_fishery_lay_out(AgeFishery *self, Readout readout, Arena *arena, Error *error);
+
+/* In sketch.c, once it is laid out. */
+bool age_fishery_sketch(const AgeFishery *fine, Arena *arena, AgeLayout *sketch, Error *error);
 
 #endif

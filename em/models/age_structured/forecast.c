@@ -32,13 +32,14 @@ void age_project(const void *age_model, const double *x, void *tape, const Estim
         fleets->mortality[c] *= own->parameters[AGE_MORTALITY];
         has_bycatch = has_bycatch || fleets[1].selectivity[c] > 0;
     }
-    Recruitment curve = fishery->stock.recruitment;
+    Recruitment curve = fishery->layout.stock.recruitment;
     curve.steepness = own->parameters[AGE_STEEPNESS];
     const Conditions conditions = {
         fleets, fleets, has_bycatch ? 2 : 1, (double[]){1, 0}, (double[]){0, 1}, f_msy,
         &curve, 1,      own->unfished_output};
     ByClass numbers;
-    lane_stock_list(&fishery->stock, model->numbers + draw * fishery->stock.count, numbers);
+    lane_stock_list(&fishery->layout.stock, model->numbers + draw * fishery->layout.stock.count,
+                    numbers);
     for (size_t t = 0; t < forecast_length(estimate); t++) {
         const double deviation = next_deviation(estimate, draw, model->known_years + t, sd, future);
         const double f = forecast_f_ratio(forecast, estimate, t, draw) * f_msy;

@@ -102,7 +102,7 @@ static void describe_paths(const AgeModel *model, const AgeTape *tape, size_t la
     for (AgeParameter which = 0; which < AGE_PARAMETERS; which++) {
         kept->parameters[which] = tape->parameters[which][lane];
     }
-    const size_t count = model->fishery.stock.count;
+    const size_t count = model->fishery.layout.stock.count;
     for (size_t c = 0; c < count; c++) {
         model->numbers[draw * count + c] = tape->rows[age_rows(model).numbers + c][lane];
     }
@@ -187,8 +187,8 @@ static bool make_room_for_draws(AgeModel *model, Arena *arena, Error *error)
 {
     const size_t n_draws = model->model->nuts.chains * model->model->nuts.draws;
     model->draws = arena_array(arena, n_draws, sizeof *model->draws, error);
-    model->numbers =
-        arena_array(arena, n_draws, model->fishery.stock.count * sizeof *model->numbers, error);
+    model->numbers = arena_array(arena, n_draws,
+                                 model->fishery.layout.stock.count * sizeof *model->numbers, error);
     return model->draws != NULL && model->numbers != NULL;
 }
 
@@ -202,7 +202,7 @@ bool age_instantiate(const FitRequest *request, Arena *arena, Instance *instance
     target->model = instance->model = model;
     target->n_parameters = model->n_parameters;
     target->n_scores = model->n_scores + model->data->n_indices;
-    target->cost = (double)(3 * model->n_years * model->fishery.stock.count);
+    target->cost = (double)(3 * model->n_years * model->fishery.layout.stock.count);
     target->least_efficiency = 0.1;
     target->spares_evaluations = true;
     target->n_values = QUANTITY_COUNT;

@@ -43,7 +43,7 @@ typedef struct {
     Error *error;
     size_t t;
     Schedule usual; /* with the fleets in their shares at MSY */
-} Layout;
+} Planner;
 
 typedef struct {
     float weights[MOST_CLASSES];
@@ -78,25 +78,25 @@ static Measure measure_biomass(const LaneStock *stock, const Schedule *schedule,
                                                         : 0);
 }
 
-static Measure measure_index(const Layout *layout, const IndexGear *gear)
+static Measure measure_index(const Planner *planner, const IndexGear *gear)
 {
-    const AgeFishery *self = layout->fishery;
+    const AgeFishery *self = planner->fishery;
     Population worth;
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        index_gear_worth(gear, self->schedules, &layout->usual, year_of(self, layout->t).year, sex,
-                         worth.numbers[sex]);
+        index_gear_worth(gear, self->schedules, &planner->usual, year_of(self, planner->t).year,
+                         sex, worth.numbers[sex]);
     }
-    Measure measure = {.timing = gear->units == UNITS_OUTPUT ? self->stock.spawning_time
+    Measure measure = {.timing = gear->units == UNITS_OUTPUT ? self->layout.stock.spawning_time
                                  : gear->has_timing          ? (float)gear->timing
                                                              : NAN};
-    lane_stock_merge(&self->stock, &worth, measure.weights);
+    lane_stock_merge(&self->layout.stock, &worth, measure.weights);
     return measure;
 }
 
-static bool keep_gauge(const Layout *layout, Measure measure, Gauge *gauge)
+static bool keep_gauge(const Planner *planner, Measure measure, Gauge *gauge)
 {
-    const size_t count = layout->fishery->stock.count;
-    float *weights = arena_array(layout->arena, count, sizeof *weights, layout->error);
+    const size_t count = planner->fishery->layout.stock.count;
+    float *weights = arena_array(planner->arena, count, sizeof *weights, planner->error);
     if (weights != NULL) {
         memcpy(weights, measure.weights, count * sizeof *weights);
     }
@@ -105,12 +105,12 @@ static bool keep_gauge(const Layout *layout, Measure measure, Gauge *gauge)
 }
 
 /* To within rounding. A gauge without weights has those of the year's catch. */
-static bool is_like(const Layout *layout, Gauge gauge, const Measure *measure)
+static bool is_like(const Planner *planner, Gauge gauge, const Measure *measure)
 {
-    const AgeFishery *self = layout->fishery;
-    const LaneClass *classes = self->years[layout->t].classes;
+    const AgeFishery *self = planner->fishery;
+    const LaneClass *classes = self->layout.classes[planner->t];
     bool is_same = isnan(gauge.timing) ? isnan(measure->timing) : gauge.timing == measure->timing;
-    for (size_t c = 0; is_same && c < self->stock.count; c++) {
+    for (size_t c = 0; is_same && c < self->layout.stock.count; c++) {
         const float weight = gauge.weights != NULL ? gauge.weights[c] : classes[c].selected_weight;
         is_same = fabsf(weight - measure->weights[c]) <= 1e-6F * weight;
     }
@@ -118,140 +118,147 @@ static bool is_like(const Layout *layout, Gauge gauge, const Measure *measure)
 }
 
 /* Gauges that agree share one reading. */
-static bool add_reading(const Layout *layout, size_t which, Measure measure, double power,
+static bool add_reading(const Planner *planner, size_t which, Measure measure, double power,
                         bool is_fitted)
 {
-    AgeFishery *self = layout->fishery;
-    size_t r = layout->t > 0 ? self->years[layout->t - 1].end_of_readings : 0;
+    AgeFishery *self = planner->fishery;
+    size_t r = planner->t > 0 ? self->years[planner->t - 1].end_of_readings : 0;
     while (r < self->n_readings && !(self->readings[r].power == (float)power &&
-                                     is_like(layout, self->readings[r].gauge, &measure))) {
+                                     is_like(planner, self->layout.gauges[r], &measure))) {
         r++;
     }
-    self->years[layout->t].readings[which] = (uint32_t)r;
+    self->years[planner->t].readings[which] = (uint32_t)r;
     if (r < self->n_readings) {
         self->readings[r].is_fitted |= is_fitted;
         return true;
     }
-    GaugeReading reading = {{NULL, NAN}, (float)power, layout->t, is_fitted};
-    self->readings = arena_grow(layout->arena, self->readings, r, sizeof reading, layout->error);
-    if (self->readings == NULL || (!is_like(layout, reading.gauge, &measure) &&
-                                   !keep_gauge(layout, measure, &reading.gauge))) {
+    Gauge **gauges = &self->layout.gauges;
+    self->readings =
+        arena_grow(planner->arena, self->readings, r, sizeof *self->readings, planner->error);
+    *gauges = arena_grow(planner->arena, *gauges, r, sizeof **gauges, planner->error);
+    Gauge gauge = {NULL, NAN};
+    if (self->readings == NULL || *gauges == NULL ||
+        (!is_like(planner, gauge, &measure) && !keep_gauge(planner, measure, &gauge))) {
         return false;
     }
-    self->readings[self->n_readings++] = reading;
+    (*gauges)[r] = gauge;
+    self->readings[self->n_readings++] = (GaugeReading){(float)power, planner->t, is_fitted};
     return true;
 }
 
-static bool read_indices(const Layout *layout, Readout readout)
+static bool read_indices(const Planner *planner, Readout readout)
 {
-    const AgeFishery *self = layout->fishery;
+    const AgeFishery *self = planner->fishery;
     const Observations *data = self->data;
     bool ok = true;
     for (size_t k = 0; ok && k < data->n_indices; k++) {
-        const bool is_fitted = !isnan(data->index[k][layout->t]);
+        const bool is_fitted = !isnan(data->index[k][planner->t]);
         if (!is_fitted && readout != READOUT_PATHS) {
             continue;
         }
-        const Measure measure = measure_index(layout, &self->gears.indices[k]);
+        const Measure measure = measure_index(planner, &self->gears.indices[k]);
         if (is_fitted &&
-            is_like(layout, (Gauge){(float[MOST_CLASSES]){0}, measure.timing}, &measure)) {
-            return FAIL_INPUT(layout->error,
+            is_like(planner, (Gauge){(float[MOST_CLASSES]){0}, measure.timing}, &measure)) {
+            return FAIL_INPUT(planner->error,
                               "the index %s sees no fish in %d; check its selectivity and weights",
-                              data->names[k], year_of(self, layout->t).year);
+                              data->names[k], year_of(self, planner->t).year);
         }
-        ok = add_reading(layout, GAUGE_INDICES + k, measure, self->powers[k], is_fitted);
+        ok = add_reading(planner, GAUGE_INDICES + k, measure, self->powers[k], is_fitted);
     }
     return ok;
 }
 
-static bool read_status(const Layout *layout)
+static bool read_status(const Planner *planner)
 {
-    const AgeFishery *self = layout->fishery;
-    const LaneStock *stock = &self->stock;
+    const AgeFishery *self = planner->fishery;
+    const LaneStock *stock = &self->layout.stock;
     double rates[MAX_FLEETS];
     for (size_t i = 0; i < self->gears.n_fleets; i++) {
         rates[i] = self->gears.fleets[i].bycatch_f > 0
                        ? 0
-                       : self->mix[layout->t * self->gears.n_fleets + i];
+                       : self->mix[planner->t * self->gears.n_fleets + i];
     }
     Schedule directed;
     blend(self, rates, &directed);
-    return add_reading(layout, GAUGE_STATUS, measure_biomass(stock, &layout->usual, self->status),
-                       1, self->fits_status && layout->t == self->status_year) &&
-           add_reading(layout, GAUGE_EXPLOITABLE,
-                       measure_biomass(stock, &layout->usual, BIOMASS_EXPLOITABLE), 1, false) &&
-           add_reading(layout, GAUGE_DIRECTED,
+    return add_reading(planner, GAUGE_STATUS, measure_biomass(stock, &planner->usual, self->status),
+                       1, self->fits_status && planner->t == self->status_year) &&
+           add_reading(planner, GAUGE_EXPLOITABLE,
+                       measure_biomass(stock, &planner->usual, BIOMASS_EXPLOITABLE), 1, false) &&
+           add_reading(planner, GAUGE_DIRECTED,
                        measure_biomass(stock, &directed, BIOMASS_EXPLOITABLE), 1, false);
 }
 
-static bool read_fleets(const Layout *layout)
+static bool read_fleets(const Planner *planner)
 {
-    const AgeFishery *self = layout->fishery;
+    const AgeFishery *self = planner->fishery;
     const size_t trait = self->counts_discards ? offsetof(AgeClass, selected_weight)
                                                : offsetof(AgeClass, landed_weight);
     bool ok = true;
     for (size_t i = 0; ok && i < self->gears.n_fleets; i++) {
-        ok = add_reading(layout, GAUGE_FLEETS + i,
-                         measure_trait(&self->stock, &self->schedules[i], trait, NAN), 1, false);
+        ok = add_reading(planner, GAUGE_FLEETS + i,
+                         measure_trait(&self->layout.stock, &self->schedules[i], trait, NAN), 1,
+                         false);
     }
     return ok;
 }
 
 /* Years that are alike share their classes. */
-static bool fill_classes(const Layout *layout)
+static bool fill_classes(const Planner *planner)
 {
-    const AgeFishery *self = layout->fishery;
-    FisheryYear *year = &self->years[layout->t];
-    const size_t bytes = self->stock.count * sizeof(LaneClass);
+    const AgeFishery *self = planner->fishery;
+    FisheryYear *year = &self->years[planner->t];
+    const LaneClass **kept = &self->layout.classes[planner->t];
+    const size_t bytes = self->layout.stock.count * sizeof(LaneClass);
     Schedule fished;
     LaneClass classes[MOST_CLASSES];
-    blend_counted(self, self->mix + layout->t * self->gears.n_fleets, &fished);
-    lane_stock_fill(&self->stock, &fished, classes);
+    blend_counted(self, self->mix + planner->t * self->gears.n_fleets, &fished);
+    lane_stock_fill(&self->layout.stock, &fished, classes);
     year->log_highest_f = (float)log(population_highest_f(&fished));
     // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): other bits only cost a copy
-    if (layout->t > 0 && memcmp(classes, year[-1].classes, bytes) == 0) {
-        year->classes = year[-1].classes;
+    if (planner->t > 0 && memcmp(classes, kept[-1], bytes) == 0) {
+        *kept = kept[-1];
         return true;
     }
-    LaneClass *own = arena_array(layout->arena, 1, bytes, layout->error);
-    year->classes = own != NULL ? memcpy(own, classes, bytes) : NULL;
+    LaneClass *own = arena_array(planner->arena, 1, bytes, planner->error);
+    *kept = own != NULL ? memcpy(own, classes, bytes) : NULL;
     return own != NULL;
 }
 
-static bool lay_out_start(const Layout *layout)
+static bool lay_out_start(const Planner *planner)
 {
-    AgeFishery *self = layout->fishery;
+    AgeFishery *self = planner->fishery;
     Schedule start;
     blend(self, self->initial_shares, &start);
-    lane_stock_fill(&self->stock, &start, self->start);
+    lane_stock_fill(&self->layout.stock, &start, self->layout.start);
     self->highest_initial_f = (float)population_highest_f(&start);
-    return keep_gauge(layout, measure_biomass(&self->stock, &layout->usual, self->status),
-                      &self->unfished_status);
+    return keep_gauge(planner, measure_biomass(&self->layout.stock, &planner->usual, self->status),
+                      &self->layout.unfished_status);
 }
 
-static bool lay_out_year(Layout *layout, Readout readout)
+static bool lay_out_year(Planner *planner, Readout readout)
 {
-    AgeFishery *self = layout->fishery;
-    const size_t t = layout->t;
+    AgeFishery *self = planner->fishery;
+    const size_t t = planner->t;
     age_fishery_move(self, year_of(self, t));
-    blend(self, self->shares, &layout->usual);
+    blend(self, self->shares, &planner->usual);
     const bool has_status = readout == READOUT_PATHS || t == self->status_year ||
                             t + 1 >= observations_catch_years(self->data);
     const bool ok =
-        fill_classes(layout) && (t > 0 || lay_out_start(layout)) && read_indices(layout, readout) &&
-        (!has_status || read_status(layout)) &&
-        (readout != READOUT_FLEETS || read_fleets(layout)) &&
+        fill_classes(planner) && (t > 0 || lay_out_start(planner)) &&
+        read_indices(planner, readout) && (!has_status || read_status(planner)) &&
+        (readout != READOUT_FLEETS || read_fleets(planner)) &&
         (t != self->status_year ||
-         keep_gauge(layout, measure_biomass(&self->stock, &layout->usual, BIOMASS_EXPLOITABLE),
+         keep_gauge(planner,
+                    measure_biomass(&self->layout.stock, &planner->usual, BIOMASS_EXPLOITABLE),
                     &self->exploitable));
     self->years[t].end_of_readings = self->n_readings;
     return ok;
 }
 
 /* An exploitable biomass is set against that which the same gear would find, unfished or at MSY. */
-static bool lay_out_reference(const Layout *layout)
+static bool lay_out_reference(const Planner *planner)
 {
-    AgeFishery *self = layout->fishery;
+    AgeFishery *self = planner->fishery;
     Schedule directed;
     Schedule bycatch;
     age_fishery_move(self, year_of(self, self->data->n_years));
@@ -260,30 +267,32 @@ static bool lay_out_reference(const Layout *layout)
     columns_fill(&self->future[1], &bycatch);
     age_fishery_move(self, (When){self->reference.life.last_year, true});
     blend_reference(self, blend_counted, &directed, &bycatch);
-    lane_stock_fill(&self->stock, &directed, self->unfished);
+    lane_stock_fill(&self->layout.stock, &directed, self->unfished);
     fleets_add_bycatch(&bycatch, &directed);
-    lane_stock_fill(&self->stock, &directed, self->counted);
+    lane_stock_fill(&self->layout.stock, &directed, self->counted);
     blend_reference(self, blend, &directed, &bycatch);
     fleets_add_bycatch(&bycatch, &directed);
-    lane_stock_fill(&self->stock, &directed, self->dead);
+    lane_stock_fill(&self->layout.stock, &directed, self->dead);
     self->highest_f = (float)population_highest_f(&directed);
     if (self->status == BIOMASS_EXPLOITABLE) {
-        self->unfished_status = self->status_at_msy = self->exploitable;
+        self->layout.unfished_status = self->status_at_msy = self->exploitable;
         return true;
     }
-    return keep_gauge(layout, measure_biomass(&self->stock, &directed, self->status),
+    return keep_gauge(planner, measure_biomass(&self->layout.stock, &directed, self->status),
                       &self->status_at_msy);
 }
 
 bool age_fishery_lay_out(AgeFishery *self, Readout readout, Arena *arena, Error *error)
 {
-    Layout layout = {self, arena, error, .t = 0};
+    Planner planner = {self, arena, error, .t = 0};
     self->readings = NULL;
+    self->layout.gauges = NULL;
+    self->layout.classes = arena_array(arena, self->data->n_years, sizeof(LaneClass *), error);
     self->n_readings = 0;
     self->years = arena_array(arena, self->data->n_years, sizeof *self->years, error);
-    bool ok = self->years != NULL;
-    for (; ok && layout.t < self->data->n_years; layout.t++) {
-        ok = lay_out_year(&layout, readout);
+    bool ok = self->years != NULL && self->layout.classes != NULL;
+    for (; ok && planner.t < self->data->n_years; planner.t++) {
+        ok = lay_out_year(&planner, readout);
     }
-    return ok && lay_out_reference(&layout);
+    return ok && lay_out_reference(&planner);
 }

@@ -174,7 +174,8 @@ bool age_model_init(AgeModel *self, const FitRequest *request, Normal *start, Ar
 
 bool age_read_out(AgeModel *self, Readout readout, Arena *arena, Error *error)
 {
-    if (!age_fishery_lay_out(&self->fishery, readout, arena, error)) {
+    if (!age_fishery_lay_out(&self->fishery, readout, arena, error) ||
+        !age_fishery_sketch(&self->fishery, arena, &self->sketch, error)) {
         return false;
     }
     for (size_t k = 0; k < self->data->n_indices; k++) {

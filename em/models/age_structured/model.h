@@ -87,6 +87,7 @@ typedef struct {
     const Model *model;
     const AgeKnowledge *known; /* or NULL */
     AgeFishery fishery;
+    AgeLayout sketch;
     size_t n_years, known_years; /* the second have a known catch */
     double catch_unit;
     float log_catches[MAX_YEARS];

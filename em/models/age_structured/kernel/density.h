@@ -11,7 +11,7 @@ typedef struct {
     Errors errors;
     Waves waves;
     Vector parameters[AGE_PARAMETERS], extra[MAX_INDICES];
-    Vector unfished_status, unfished_exploitable;
+    Vector unfished_exploitable;
     LanePeak at_msy;
     Vector size_each; /* the variable of the prior on size, for a log_size of 0 */
 } Particle;
@@ -61,39 +61,51 @@ static Vector read_parameters(Particle *self, const Batch *batch, size_t i)
     return log_prior;
 }
 
-/* Finds its equilibria, of which the last is its start. Returns the log of 1, or of 0 for a stock
- * that has none. */
-static Vector find_equilibria(Particle *self)
+/* Makes the history start at its equilibrium in this layout. Returns the recruits there. */
+static Vector take_layout(Particle *self, const AgeLayout *layout)
 {
     History *history = &self->history;
-    const AgeModel *model = history->model;
-    const AgeFishery *fishery = &model->fishery;
+    const AgeKnowledge *known = history->model->known;
     Vector *numbers = history->start;
     LaneBiology *biology = &history->biology;
-    *biology = (LaneBiology){&fishery->stock, self->parameters[AGE_STEEPNESS],
-                             self->parameters[AGE_MORTALITY], splat(1)};
-    self->at_msy = find_peak(biology, fishery, numbers);
+    history->layout = layout;
+    *biology = lanes_biology(&layout->stock, self->parameters[AGE_STEEPNESS],
+                             self->parameters[AGE_MORTALITY]);
+    biology->unfished_output = lanes_per_recruit(biology, layout->start, splat(0), numbers).output;
+    history->unfished_status =
+        lanes_gauge(biology, layout->start, splat(0), layout->unfished_status, numbers);
+    const Vector output =
+        lanes_per_recruit(biology, layout->start, self->parameters[AGE_INITIAL_F], numbers).output;
+    const Vector recruits = known != NULL && known->initial_recruitment > 0
+                                ? splat((float)known->initial_recruitment)
+                                : lanes_steady_recruits(biology, output / biology->unfished_output);
+    for (size_t c = 0; c < layout->stock.count; c++) {
+        numbers[c] *= layout->start_factors[c] * vector_max(recruits, splat(1e-6F));
+    }
+    return recruits;
+}
+
+/* Returns the log of 1, or of 0 for a stock that has no start or no yield. */
+static Vector find_equilibria(Particle *self)
+{
+    const History *history = &self->history;
+    const AgeModel *model = history->model;
+    const AgeFishery *fishery = &model->fishery;
+    const Vector recruits = take_layout(self, &fishery->layout);
+    Vector *numbers = history->number_changes;
     const Vector none = splat(0);
-    biology->unfished_output = lanes_per_recruit(biology, fishery->start, none, numbers).output;
-    self->unfished_status =
-        lanes_gauge(biology, fishery->start, none, fishery->unfished_status, numbers);
+    self->at_msy = find_peak(&history->biology, fishery, numbers);
+    (void)lanes_per_recruit(&history->biology, fishery->layout.start, none, numbers);
     self->unfished_exploitable =
-        lanes_gauge(biology, fishery->start, none, fishery->exploitable, numbers);
+        lanes_gauge(&history->biology, fishery->layout.start, none, fishery->exploitable, numbers);
     const Vector each[] = {[SIZE_K] = self->unfished_exploitable,
                            [SIZE_MSY] = self->at_msy.yield,
                            [SIZE_R0] = splat(1),
                            [SIZE_DEPLETION] = splat(1)};
     self->size_each = (float)model->size_unit * each[model->size_kind];
-    const Vector initial_f = self->parameters[AGE_INITIAL_F];
-    const Vector output = lanes_per_recruit(biology, fishery->start, initial_f, numbers).output;
-    const Vector recruits = model->known != NULL && model->known->initial_recruitment > 0
-                                ? splat((float)model->known->initial_recruitment)
-                                : lanes_steady_recruits(biology, output / biology->unfished_output);
-    for (size_t c = 0; c < fishery->stock.count; c++) {
-        numbers[c] *= model->start_factors[c] * vector_max(recruits, splat(1e-6F));
-    }
-    const Vector is_viable = vector_min(vector_min(recruits - 1e-6F, self->at_msy.yield),
-                                        fishery->highest_initial_f - initial_f);
+    const Vector is_viable =
+        vector_min(vector_min(recruits - 1e-6F, self->at_msy.yield),
+                   fishery->highest_initial_f - self->parameters[AGE_INITIAL_F]);
     return where_less(none, is_viable, none, splat(-INFINITY));
 }
 
@@ -116,7 +128,7 @@ static Vector read_anchor(Particle *self, const Batch *batch, size_t i, Vector *
         history->log_size = vector_log(value / self->size_each);
         return splat(0);
     }
-    history->anchor = vector_log(value * self->unfished_status);
+    history->anchor = vector_log(value);
     return vector_log(vector_min(self->at_msy.f, splat(0.5F)) *
                       vector_max(2 - 2 * value, splat(0.1F)));
 }
@@ -133,7 +145,7 @@ static void guess_history(Particle *self, Vector fishing)
     if (model->anchor != ANCHOR_SIZE) {
         shift = fishing - find_fishing(history);
         const LaneState each =
-            lanes_per_recruit(&history->biology, model->fishery.years[model->n_years - 1].classes,
+            lanes_per_recruit(&history->biology, history->layout->classes[model->n_years - 1],
                               vector_exp(fishing) / 2, history->number_changes);
         history->log_size = -shift - vector_log(each.exploitable);
     }
@@ -183,7 +195,7 @@ static void write_quantities(const Particle *self, size_t i, Vector recruits, Ag
                                  V(age_tape_reading(model, tape, GAUGE_EXPLOITABLE, t)[i]));
     Lanes *out = tape->quantities;
     V(out[QUANTITY_MSY][i]) = recruits * self->at_msy.yield;
-    V(out[QUANTITY_DEPLETION][i]) = status / self->unfished_status;
+    V(out[QUANTITY_DEPLETION][i]) = status / self->history.unfished_status;
     V(out[QUANTITY_R][i]) = V(out[QUANTITY_P][i]) = splat(NAN);
     V(out[QUANTITY_K][i]) = recruits * self->unfished_exploitable;
     V(out[QUANTITY_B_BMSY][i]) = status / self->at_msy.status;
@@ -210,12 +222,13 @@ static void write_tape(const Particle *self, const Batch *batch, size_t i, Vecto
     }
     V(tape->recruits[i]) = recruits;
     V(tape->unfished_output[i]) = self->history.biology.unfished_output;
-    V(tape->unfished_status[i]) = self->unfished_status;
+    V(tape->unfished_status[i]) = self->history.unfished_status;
     V(tape->status_at_msy[i]) = self->at_msy.status;
     write_quantities(self, i, recruits, tape);
 }
 
-/* More effort fits the waves twice. A target that is not a finite number counts as none. */
+/* With more effort the waves are fitted again without the sketch. A target that is not a finite
+ * number counts as none. */
 void EVALUATE(const void *age_model, size_t effort, Batch *batch, void *memory)
 {
     const AgeModel *model = age_model;
@@ -232,9 +245,10 @@ void EVALUATE(const void *age_model, size_t effort, Batch *batch, void *memory)
             prepare_errors(&self.errors, self.extra, self.parameters[AGE_AUTOCORRELATION]);
         read_scores(history, &self.waves, &batch->x[model->n_parameters][i]);
         if (self.waves.count > 0) {
-            improve_history(history, 1);
-            improve_history(history, 1);
-            log_target += place_waves(history, &self.errors, &self.waves, effort > 0 ? 2 : 1);
+            (void)take_layout(&self, &model->sketch);
+            approach_waves(history, &self.errors, &self.waves);
+            (void)take_layout(&self, &model->fishery.layout);
+            log_target += place_waves(history, &self.errors, &self.waves, effort > 0);
         }
         log_target += settle_history(history, log_target);
         log_target += weigh_indices(&self.errors, history->readings, self.waves.slopes);

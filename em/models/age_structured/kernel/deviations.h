@@ -123,28 +123,48 @@ static void find_step(const History *history, Errors *errors, const Waves *waves
     }
 }
 
-/* Returns what the waves' prior and the Jacobian bring to the log target. */
-static Vector place_waves(History *history, Errors *errors, Waves *waves, size_t rounds)
+static void take_steps(History *history, Waves *waves, const Vector *steps)
+{
+    raise_waves(history, waves, steps);
+    apply_changes(history, CHANGE_WAVES, waves->count, steps);
+}
+
+/* A pass and a step toward the mode. One that `is_fresh` finds the waves' changes anew. */
+static void improve_waves(History *history, Errors *errors, Waves *waves, bool is_fresh)
 {
     Vector steps[MOST_CHANGES];
-    for (size_t step = 0; step < 2 * rounds; step++) {
-        const bool is_fresh = step % 2 == 0;
-        improve_history(history, is_fresh ? history->width : 1);
-        if (is_fresh) {
-            factor_precision(history, errors, waves);
-        }
-        find_step(history, errors, waves, steps);
-        if (step + 1 == 2 * rounds) {
-            Vector own[MOST_CHANGES];
-            memcpy(own, waves->scores, waves->count * sizeof *own);
-            solve_backward(waves, own);
-            for (size_t j = 0; j < waves->count; j++) {
-                steps[j] += own[j];
-            }
-        }
-        raise_waves(history, waves, steps);
-        apply_changes(history, CHANGE_WAVES, waves->count, steps);
+    improve_history(history, is_fresh ? history->width : 1);
+    if (is_fresh) {
+        factor_precision(history, errors, waves);
     }
+    find_step(history, errors, waves, steps);
+    take_steps(history, waves, steps);
+}
+
+static void approach_waves(History *history, Errors *errors, Waves *waves)
+{
+    improve_history(history, 1);
+    improve_history(history, 1);
+    improve_waves(history, errors, waves, true);
+}
+
+/* After approach_waves. Returns what their prior and the Jacobian bring to the log target. */
+static Vector place_waves(History *history, Errors *errors, Waves *waves, bool is_careful)
+{
+    if (is_careful) {
+        improve_waves(history, errors, waves, false);
+        improve_waves(history, errors, waves, true);
+    }
+    Vector steps[MOST_CHANGES];
+    Vector own[MOST_CHANGES];
+    improve_history(history, 1);
+    find_step(history, errors, waves, steps);
+    memcpy(own, waves->scores, waves->count * sizeof *own);
+    solve_backward(waves, own);
+    for (size_t j = 0; j < waves->count; j++) {
+        steps[j] += own[j];
+    }
+    take_steps(history, waves, steps);
     Vector total = splat(0);
     for (size_t j = 0; j < waves->count; j++) {
         total +=

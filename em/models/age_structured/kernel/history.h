@@ -69,7 +69,7 @@ static Vector measure_status(History *self, size_t count, Vector *moved)
         moved[j] = madd(self->cuts[t * self->width + j], self->reading_by_size[r],
                         self->reading_changes[r * self->width + j]);
     }
-    return self->readings[r];
+    return self->readings[r] - vector_log(self->unfished_status);
 }
 
 /* Gives each change its later cuts, and then the change in size that leaves the anchor as it should
@@ -131,8 +131,8 @@ static Vector run_pass(History *self, size_t count, bool is_final)
 /* Somewhat above any F that has a likelihood, so that a search can pass through it. */
 INLINE float log_ceiling(const AgeModel *model, size_t t)
 {
-    return model->fishery.stock.uses_pope ? model->fishery.years[t].log_highest_f - 1e-4F
-                                          : logf(2 * (float)HIGHEST_F);
+    return model->fishery.layout.stock.uses_pope ? model->fishery.years[t].log_highest_f - 1e-4F
+                                                 : logf(2 * (float)HIGHEST_F);
 }
 
 /* Adds so much of each of `count` changes. No step is longer than 1. */

@@ -34,7 +34,7 @@ static inline AgeRows age_rows(const AgeModel *model)
     rows.f = age_take(&rows.end, model->n_years);
     rows.deviations = age_take(&rows.end, model->n_deviations);
     rows.readings = age_take(&rows.end, model->fishery.n_readings);
-    rows.numbers = age_take(&rows.end, model->fishery.stock.count);
+    rows.numbers = age_take(&rows.end, model->fishery.layout.stock.count);
     return rows;
 }
 
@@ -50,7 +50,7 @@ typedef struct {
 
 static inline AgeRoom age_room(const AgeModel *model, size_t changes)
 {
-    const size_t classes = model->fishery.stock.count;
+    const size_t classes = model->fishery.layout.stock.count;
     const size_t years = model->n_years;
     const size_t readings = model->fishery.n_readings;
     AgeRoom room = {0};

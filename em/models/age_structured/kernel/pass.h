@@ -13,9 +13,10 @@ _Static_assert(sizeof(LaneCohort) == VECTORS_IN_COHORT * sizeof(Vector), "it mus
 typedef struct {
     const AgeModel *model;
     size_t width;
+    const AgeLayout *layout; /* the model's own, or its sketch */
     LaneBiology biology;
     Vector sd; /* of the deviations */
-    Vector log_size;
+    Vector log_size, unfished_status;
     Vector anchor, anchor_by_size; /* the first is as the particle wants it */
     Vector size_changes[MOST_CHANGES];
     LaneCohort *cohorts;
@@ -43,16 +44,17 @@ static void begin_pass(History *self, size_t count, LaneYear *year)
 {
     const LaneStock *stock = self->biology.stock;
     const size_t n_early = self->model->n_early;
+    const size_t n_varied = n_early + 2 < stock->n_ages ? n_early : stock->n_ages - 2;
     lanes_begin(stock, self->start, year);
     for (size_t first = 0; first < stock->count; first += stock->n_ages) {
         for (size_t age = 1, c = first; age <= stock->n_ages; age++, c++) {
             Vector *numbers = &self->cohorts[c].numbers;
-            if (age <= n_early) {
+            if (age <= n_varied) {
                 *numbers *= vector_exp(log_deviation(self, n_early - age));
             }
             for (size_t j = 0; j < count; j++) {
                 self->number_changes[c * count + j] =
-                    age <= n_early ? *numbers * shape_at(self, n_early - age, j) : splat(0);
+                    age <= n_varied ? *numbers * shape_at(self, n_early - age, j) : splat(0);
             }
         }
     }
@@ -64,9 +66,10 @@ static void take_reading(History *self, const LaneYear *year, const LaneChanges 
     const GaugeReading *reading = &self->model->fishery.readings[r];
     Vector *by_change = self->reading_changes + r * self->width;
     Vector *by_size = &self->reading_by_size[r];
-    if (reading->gauge.weights != NULL) {
+    const Gauge gauge = self->layout->gauges[r];
+    if (gauge.weights != NULL) {
         self->readings[r] =
-            lanes_read(&self->biology, year, reading->gauge, changes, count, by_size, by_change);
+            lanes_read(&self->biology, year, gauge, changes, count, by_size, by_change);
     } else {
         self->readings[r] = vector_log(year->exploitable);
         *by_size = -1 - year->f_by_size;
@@ -120,7 +123,7 @@ INLINE void pass_years(History *self, bool is_plain, size_t count, bool is_final
         log_f[j] = self->size_changes[j] = splat(0);
     }
     for (size_t t = 0, r = 0; t < model->n_years; t++) {
-        year.classes = fishery->years[t].classes;
+        year.classes = self->layout->classes[t];
         year.f = model->is_fished[t] ? vector_exp(self->log_f[t]) : splat(0);
         lanes_step(&self->biology, is_plain, vector_exp(log_deviation(self, model->n_early + t)),
                    &year);
@@ -133,10 +136,10 @@ INLINE void pass_years(History *self, bool is_plain, size_t count, bool is_final
                                    vector_log(year.exploitable);
         }
         if (count == 1) {
-            lanes_carry(&fishery->stock, is_plain, &year, &changes, 0, 1);
+            lanes_carry(self->biology.stock, is_plain, &year, &changes, 0, 1);
         }
         for (size_t j = 0; count > 1 && j < count; j += CHANGES_AT_ONCE) {
-            lanes_carry(&fishery->stock, is_plain, &year, &changes, j, CHANGES_AT_ONCE);
+            lanes_carry(self->biology.stock, is_plain, &year, &changes, j, CHANGES_AT_ONCE);
         }
         for (; r < fishery->years[t].end_of_readings; r++) {
             if (is_final || fishery->readings[r].is_fitted) {
