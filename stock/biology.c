@@ -193,7 +193,8 @@ static bool check_recruitment(const Section *stock, const Recruitment *recruitme
         return FAIL_AT(error, section_place(stock, "recruitment_floor"),
                        "recruitment_floor is only for recruitment = hockey_stick; remove it");
     }
-    return (recruitment->steepness <= most &&
+    return !section_has(stock, "steepness") ||
+           (recruitment->steepness <= most &&
             (recruitment->floor == 0 || recruitment->steepness > least)) ||
            FAIL_AT(error, section_place(stock, "steepness"),
                    "steepness cannot be %g; on this stock-recruit curve it must be above %.4g "
