@@ -130,9 +130,10 @@ static void write_stocks(Document *document, Database *database, const Condition
         }
         sheet_end_row(&sheet);
     }
-    document_table(document, &sheet, "stocks", "The size of each stock",
-                   "Medians, with the range that holds 95% of the sizes. A weight is how likely a "
-                   "stock is beside the likeliest.");
+    document_table(
+        document, &sheet, "stocks", "The size of each stock",
+        "Medians, with the range that holds 95% of the simulated stocks. A weight is how likely a "
+        "stock is beside the likeliest.");
 }
 
 static void write_indices(Document *document, Database *database, const ConditionedStocks *stocks)
@@ -166,7 +167,8 @@ static void write_indices(Document *document, Database *database, const Conditio
     }
     document_table(
         document, &sheet, "index_errors", "The errors of each index",
-        "The simulated indices have these errors, on top of any standard errors in the data. The "
+        "The simulated indices have about these errors, on top of any standard errors in the data. "
+        "The "
         "share "
         "explained is of the variance of the log index; below 0, a flat line would do better.");
 }
@@ -288,7 +290,7 @@ static void write_figures(Document *document, Database *database, const Conditio
     const Rows names = record_select(
         document, database,
         "SELECT name || '' FROM conditioned_indices WHERE operating_model = 1 ORDER BY index_id");
-    figure_add_legend(&figure, "The stock at its median size", PEN_TRUTH, MARK_LINE);
+    figure_add_legend(&figure, "The median fit", PEN_TRUTH, MARK_LINE);
     for (size_t i = 0; i < names.n_rows; i++) {
         figure_add_legend(&figure, names.cells[i].text, pen_for(i), MARK_DOT);
     }
@@ -298,12 +300,32 @@ static void write_figures(Document *document, Database *database, const Conditio
                     "Each index is divided by its catchability. Long runs of dots on one side of "
                     "the line are what the stock cannot explain.");
     figure = (Figure){.name = "stocks_depletion", .columns = 3};
-    figure_add_legend(&figure, "The median size, and 95% of the sizes", pen_for(0), MARK_BAND);
+    figure_add_legend(&figure, "The median, and 95% of the simulated stocks", pen_for(0),
+                      MARK_BAND);
     draw_stocks(document, database, stocks, load_depletion, "Depletion", &figure);
     document_figure(document, &figure, "How far each stock has been fished down",
                     "A wide band means that the data say little of the size. The simulated data "
-                    "come from sizes across it, "
-                    "and any variation in recruitment comes on top.");
+                    "come from stocks across it.");
+}
+
+/* Versions before 0.3.0 did it in another way. */
+static const char *describe_fit(Document *document, Database *database)
+{
+    const Rows priors =
+        record_select(document, database,
+                      "SELECT group_concat(key || ' = ' || value, '; ') FROM settings WHERE "
+                      "section = 'conditioning' AND "
+                      "key NOT IN ('keep_uncertainty', 'recruitment_draws', 'sampler') AND NOT "
+                      "(key = 'mortality_scale' AND value = '1') "
+                      "AND NOT EXISTS (SELECT 1 FROM runs WHERE version IN ('0.1.0', '0.2.0'))");
+    return priors.n_rows == 0 || priors.cells->text == NULL
+               ? "Its size was estimated at its own steepness and natural mortality (M)."
+               : document_format(
+                     document,
+                     "It is a draw from that model's posterior, with its own history of "
+                     "any recruitment that varies. The priors were %s. The rest of its "
+                     "biology, such as natural mortality (M), is as stated.",
+                     priors.cells->text);
 }
 
 void conditioned_write(Document *document, Database *database)
@@ -315,8 +337,8 @@ void conditioned_write(Document *document, Database *database)
     document_heading(document, "The fitted stocks");
     document_paragraph(document, STYLE_PLAIN,
                        "Each simulated stock is an age-structured population that yields the "
-                       "catches. Its size was "
-                       "estimated at its own steepness and natural mortality (M).");
+                       "catches. %s",
+                       describe_fit(document, database));
     write_stocks(document, database, &stocks);
     write_figures(document, database, &stocks);
     write_indices(document, database, &stocks);
