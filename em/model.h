@@ -54,6 +54,7 @@ static inline const char *shape_name(const ShapePrior *shape)
 
 typedef struct Estimator Estimator;
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order of the model's parts
 typedef struct {
     const Estimator *estimator;
     const char *label;     /* of its section, for remedies */

@@ -64,7 +64,8 @@ bool sizing_match(const Sizing *sizing, double log_r0, double depletion, bool is
     double near = log_r0;
     double far = log_r0;
     double step = first > 0 ? -1e-4 : 1e-4;
-    for (double there = first; there * first > 0; step *= 8) {
+    double there = first;
+    while (there * first > 0) {
         if (fabs(step) > most_step) {
             return there > -1 || FAIL_RUNTIME(error, "a drawn stock cannot supply the catches");
         }
@@ -74,14 +75,15 @@ bool sizing_match(const Sizing *sizing, double log_r0, double depletion, bool is
         if (there == 0) {
             return true;
         }
+        step *= 8;
     }
     if (first != 0 && !solve_root((gsl_function){excess, &goal}, fmin(near, far), fmax(near, far),
                                   &log_r0, error)) {
         return false;
     }
     /* The root may be the edge of collapse, and on its far side. */
-    for (step = 1e-12; first != 0 && excess(log_r0, &goal) == -1; step *= 2) {
-        log_r0 = fmin(log_r0 + step, fmax(near, far));
+    for (int doubling = 0; first != 0 && excess(log_r0, &goal) == -1; doubling++) {
+        log_r0 = fmin(log_r0 + ldexp(1e-12, doubling), fmax(near, far));
     }
     return true;
 }

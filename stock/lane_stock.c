@@ -70,9 +70,9 @@ void lane_stock_list(const LaneStock *stock, const float *numbers, ByClass liste
 {
     for (size_t c = 0; c < columns_count(stock->n_ages); c++) {
         const Sex sex = c < stock->n_ages ? SEX_FEMALE : SEX_MALE;
-        listed[c] =
-            c < SEX_COUNT * stock->n_ages
-                ? stock->share_of_group[sex] * numbers[first_of(stock, sex) + c % stock->n_ages]
-                : 0;
+        const size_t age = sex == SEX_FEMALE ? c : c - stock->n_ages;
+        listed[c] = age < stock->n_ages
+                        ? stock->share_of_group[sex] * numbers[first_of(stock, sex) + age]
+                        : 0;
     }
 }

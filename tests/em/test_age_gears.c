@@ -51,8 +51,8 @@ TEST(exact_data_give_back_every_quantity)
              LIST("", "--set study.status_biomass=exploitable_biomass --set fishery.pope=yes",
                   "--set study.status_biomass=spawning_output --set stock.spawning_time=0.6",
                   "--set fleet.line.f_share=1 --set fleet.seine.bycatch_f=0.1",
-                  "--set fleet.seine.retention_at_age=0:0.3,2:1 --set "
-                  "study.status_biomass=total_biomass",
+                  ("--set fleet.seine.retention_at_age=0:0.3,2:1 "
+                   "--set study.status_biomass=total_biomass"),
                   "--set fleet.seine.retention_at_age=0.5 --set observation.report_discards=yes",
                   "--set fleet.seine.initial_f=0.05 --set model.AGES.initial_f=0.05");
          *options != NULL; options++) {

@@ -33,7 +33,8 @@ static size_t find_scored(Report *report, const Rows *depletions)
 {
     const bool has_ages =
         report_select(report, "SELECT 1 FROM settings WHERE section LIKE 'model.%' AND key = "
-                              "'engine' AND (value LIKE '%aspm%' OR value LIKE '%command%')")
+                              "'engine' AND (value LIKE '%aspm%' OR value LIKE '%command%' OR "
+                              "value LIKE '%age_structured%' OR value LIKE '%jabba_select%')")
             .n_rows > 0;
     const size_t n = report->outcomes.extent.n_scenarios;
     for (size_t i = 0; !has_ages && depletions->n_rows == n && i < COUNT_OF(BIOMASSES); i++) {

@@ -103,7 +103,7 @@ bool age_fishery_sketch(const AgeFishery *fine, Arena *arena, AgeLayout *sketch,
     sketch->stock.n_groups = 1;
     sketch->stock.birth_share[0] = 1;
     fold_classes(&fold, from->start, sketch->start);
-    sketch->classes = arena_array(arena, n_years, sizeof *sketch->classes, error);
+    sketch->classes = arena_array(arena, n_years, sizeof(const LaneClass *), error);
     sketch->gauges = arena_array(arena, fine->n_readings, sizeof *sketch->gauges, error);
     LaneClass *rows = arena_array(arena, n_years, fold.n_ages * sizeof *rows, error);
     bool ok = sketch->classes != NULL && sketch->gauges != NULL && rows != NULL &&
