@@ -5,6 +5,18 @@
 #include "study/prior/prior_file.h"
 
 /* Each engine's own sections follow those that every fit has. */
+static const Estimator *first_user(const SectionKind *kind)
+{
+    for (const Estimator *const *engine = ESTIMATORS; *engine != NULL; engine++) {
+        for (size_t i = 0; (*engine)->sections != NULL && (*engine)->sections[i] != NULL; i++) {
+            if ((*engine)->sections[i] == kind) {
+                return *engine;
+            }
+        }
+    }
+    return NULL;
+}
+
 static bool write_fit_keys(Arena *arena, Text *text, Error *error)
 {
     for (const Estimator *const *engine = ESTIMATORS; *engine != NULL; engine++) {
@@ -16,7 +28,9 @@ static bool write_fit_keys(Arena *arena, Text *text, Error *error)
             grammar_write_reference(grammar, FIT_OPTIONS, text);
         }
         for (size_t i = 0; (*engine)->sections != NULL && (*engine)->sections[i] != NULL; i++) {
-            grammar_write_reference(grammar, FIT_SECTIONS + i, text);
+            if (first_user((*engine)->sections[i]) == *engine) {
+                grammar_write_reference(grammar, FIT_SECTIONS + i, text);
+            }
         }
     }
     return true;

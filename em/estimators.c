@@ -3,8 +3,8 @@
 #include "em/estimator.h"
 
 extern const Estimator QUADRATURE, MCMC, MAXIMUM_LIKELIHOOD, STATE_SPACE, ASPM_FAST, ASPM, COMMAND,
-    AGE_STRUCTURED;
+    AGE_STRUCTURED, JABBA_SELECT;
 
-const Estimator *const ESTIMATORS[] = {&QUADRATURE,  &MCMC,           &MAXIMUM_LIKELIHOOD,
-                                       &STATE_SPACE, &ASPM_FAST,      &ASPM,
-                                       &COMMAND,     &AGE_STRUCTURED, NULL};
+const Estimator *const ESTIMATORS[] = {
+    &QUADRATURE, &MCMC,    &MAXIMUM_LIKELIHOOD, &STATE_SPACE,  &ASPM_FAST,
+    &ASPM,       &COMMAND, &AGE_STRUCTURED,     &JABBA_SELECT, NULL};

@@ -11,10 +11,11 @@ static const char *const INFERENCES[] = {"mode", "posterior", NULL};
 const char *const SAMPLERS[] = {"full", "fast", NULL};
 
 #define SAMPLES                                                                                    \
-    ANY_OF(IS("engine", "mcmc", "state_space", "age_structured", "command"),                       \
+    ANY_OF(IS("engine", "mcmc", "state_space", "age_structured", "jabba_select", "command"),       \
            IS("inference", "posterior"))
 #define KEEPS_DRAWS                                                                                \
-    ANY_OF(IS("engine", "state_space", "age_structured"), IS("inference", "posterior"))
+    ANY_OF(IS("engine", "state_space", "age_structured", "jabba_select"),                          \
+           IS("inference", "posterior"))
 
 // clang-format off
 #define TARGET Model
@@ -40,8 +41,8 @@ static const Field CURVE[] = {
 };
 
 static const Field PRECISION[] = {
-    KEY_IF(WHEN("engine", "quadrature", "mcmc", "state_space", "aspm_fast", "age_structured", "command"), "precision", DISTRIBUTION, precision, "gamma(0.001, 0.001)", ABOVE(0, INFINITY),
-        "Prior on 1/variance of each index: of its extra error, in state_space and age_structured."),
+    KEY_IF(WHEN("engine", "quadrature", "mcmc", "state_space", "aspm_fast", "age_structured", "jabba_select", "command"), "precision", DISTRIBUTION, precision, "gamma(0.001, 0.001)", ABOVE(0, INFINITY),
+        "Prior on 1/variance of each index: of its extra error, in state_space, age_structured and jabba_select."),
 };
 
 static const Field NUTS[] = {
@@ -75,7 +76,7 @@ static const Field MSY[] = {
 
 static const Field STEEPNESS[] = {
     KEY("steepness", DISTRIBUTION, steepness, "uniform(0.3, 0.95)", FROM(LOWEST_STEEPNESS, 1),
-        "Prior on steepness: of the stock's own curve in age_structured, and otherwise of Beverton-Holt's."),
+        "Prior on steepness: of the stock's own curve in age_structured and jabba_select, and otherwise of Beverton-Holt's."),
 };
 #undef TARGET
 // clang-format on
@@ -314,6 +315,24 @@ StreamKey model_digest_schedule(const Model *model, LifeHistory life, StreamKey 
         }
     }
     return digest;
+}
+
+StreamKey model_digest_recruitment(const Recruitment *curve, StreamKey digest)
+{
+    const double numbers[] = {curve->curve, curve->shape, curve->floor};
+    return stream_with_numbers(digest, numbers, COUNT_OF(numbers));
+}
+
+bool model_steepness_on(const Model *model, const Recruitment *curve, Distribution *steepness,
+                        Error *error)
+{
+    const double least = recruitment_min_steepness(curve) + (LOWEST_STEEPNESS - 0.2);
+    *steepness = model->steepness;
+    return distribution_truncate(steepness, least, recruitment_max_steepness(curve)) ||
+           FAIL_INPUT(error,
+                      "this stock-recruit curve needs a steepness from %.3g to %.3g; change "
+                      "the prior on steepness",
+                      least, fmin(recruitment_max_steepness(curve), 1));
 }
 
 double model_r_per_peak_rate(const Model *model, double p)

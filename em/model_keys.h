@@ -10,6 +10,9 @@ extern const KeyGroup COMMON_KEYS, CURVE_KEYS, PRECISION_KEYS, NUTS_KEYS, PARTIC
 
 extern const char *const SAMPLERS[];
 
+/* A key that an earlier engine describes. */
+#define SHARED(key, type, member) KEY(key, type, member, OPTIONAL, NO_RANGE, NULL)
+
 /* The keys of all the estimators, each once. They live in `arena`. */
 bool model_list_keys(Fields *fields, Arena *arena, Error *error);
 
@@ -23,6 +26,13 @@ StreamKey model_digest(const Section *section, size_t scenario, const Model *mod
 
 /* Adds the schedules at age that a model takes from this life history. */
 StreamKey model_digest_schedule(const Model *model, LifeHistory life, StreamKey digest);
+
+/* And its stock-recruit curve, but for the steepness. */
+StreamKey model_digest_recruitment(const Recruitment *curve, StreamKey digest);
+
+/* The prior on steepness, cut to what that curve allows. */
+bool model_steepness_on(const Model *model, const Recruitment *curve, Distribution *steepness,
+                        Error *error);
 
 /* A production model's r over its Fmsy, as catch over biomass, at the shape p. */
 double model_r_per_peak_rate(const Model *model, double p);

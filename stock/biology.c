@@ -86,6 +86,13 @@ bool biology_require_curves(const Settings *settings, const char *engine, Error 
     return false;
 }
 
+bool biology_require_growth(const Settings *settings, const char *engine, Error *error)
+{
+    Curves curves = curves_of(settings);
+    curves.growth = true;
+    return require_curves(settings, curves, engine, error);
+}
+
 bool biology_require(const Settings *settings, const char *engine, Error *error)
 {
     const Sections gears = biology_gears(settings);

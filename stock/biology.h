@@ -35,6 +35,8 @@ Sections biology_gears(const Settings *settings);
  * growth and maturity need; or that an operating model needs. */
 bool biology_require(const Settings *settings, const char *engine, Error *error);
 bool biology_require_curves(const Settings *settings, const char *engine, Error *error);
+bool biology_require_growth(const Settings *settings, const char *engine,
+                            Error *error);                          /* no gear */
 bool biology_require_stock(const Settings *settings, Error *error); /* schedules, and steepness */
 bool biology_require_truth(const Settings *settings, Error *error);
 

@@ -3,7 +3,7 @@
 #ifndef GLAUCA_EM_MODELS_AGE_STRUCTURED_FISHERY_H
 #define GLAUCA_EM_MODELS_AGE_STRUCTURED_FISHERY_H
 
-#include "em/models/age_structured/gears.h"
+#include "em/models/age_gears.h"
 #include "stock/equilibrium.h"
 #include "stock/lane_stock.h"
 

@@ -169,17 +169,11 @@ static double find_log_normaliser(const AgeModel *model)
     return sum;
 }
 
-/* A study that gives only a total has a truth that is fished in those shares. */
 static bool note_fleets(const void *age_model, const FitRequest *request, Estimate *estimate,
                         Error *error)
 {
     (void)error;
-    const AgeGears *gears = &((const AgeModel *)age_model)->fishery.gears;
-    if (gears->n_fleets > 1 && !gears->is_by_fleet && !request->model->is_scored) {
-        estimate_doubt(estimate, WARNING_FLEETS_AS_ONE,
-                       "the data have only a total catch, so the fleets keep their f_share in "
-                       "every year; give a column of catch for each fleet, headed by its name");
-    }
+    age_gears_doubt(&((const AgeModel *)age_model)->fishery.gears, request->model, estimate);
     return true;
 }
 

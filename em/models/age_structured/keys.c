@@ -1,5 +1,4 @@
 /* The age-structured estimator's keys, their checks, and its row. */
-#include "base/config/needs.h"
 #include "em/model_keys.h"
 #include "em/models/age_structured/model.h"
 
@@ -8,9 +7,6 @@ _Static_assert(sizeof(AgeSettings) <= OWN_SETTINGS_BYTES, "they must fit in a Mo
 #define MOST_AUTOCORRELATION 0.99
 
 // clang-format off
-/* A key that an earlier engine describes. */
-#define SHARED(key, type, member) KEY(key, type, member, OPTIONAL, NO_RANGE, NULL)
-
 #define TARGET AgeSettings
 static const Field OWN[] = {
     SHARED("r0", DISTRIBUTION, r0),
@@ -41,9 +37,6 @@ static const Field INDEX[] = {
 static const SectionKind INDEX_SECTION = {"index", FIELDS(INDEX), MAX_INDICES,
     .help = "For `glauca fit` with the age_structured engine: the index with this heading."};
 
-static const SectionKind FLEET_SECTION = {"fleet", .most = MAX_FLEETS, .parent = "fishery", .may_be_incomplete = true,
-    .help = "For `glauca fit` with the age_structured engine: the column of catch with this name. It has the "
-    "keys of a study's fleet."};
 // clang-format on
 
 static const KeyGroup OWN_KEYS = {FIELDS(OWN), true};
@@ -89,31 +82,11 @@ static bool configure(const Settings *settings, const Section *section, size_t s
     return model_limit_spread(section, &own->extra, error);
 }
 
-/* A gear's keys, but for those that only a truth has. */
-static StreamKey digest_gears(const AgeSettings *own, StreamKey digest)
-{
-    const Sections fleets = biology_fleets(own->settings);
-    const Sections indices = own->settings->of[grammar_find(own->settings->grammar, "index")];
-    for (size_t i = 0; i < fleets.count; i++) {
-        digest = section_digest(fleets.items[i], own->scenario, WORD_LIST("catch_scale"), digest);
-    }
-    for (size_t k = 0; k < indices.count; k++) {
-        const Fields fields = indices.items[k]->kind->fields;
-        for (size_t f = 0; f < fields.count; f++) {
-            if (fields_have((Fields)FIELDS(INDEX), fields.items[f].key)) {
-                digest = section_digest_key(indices.items[k], f, own->scenario, digest);
-            }
-        }
-    }
-    return digest;
-}
-
 static StreamKey digest_biology(const Model *model, StreamKey digest)
 {
     const AgeSettings *own = age_settings(model);
-    const Recruitment *recruitment = &own->life.recruitment;
-    const double curve[] = {recruitment->curve, recruitment->shape, recruitment->floor};
-    digest = digest_gears(own, stream_with_numbers(digest, curve, COUNT_OF(curve)));
+    digest = model_digest_recruitment(&own->life.recruitment, digest);
+    digest = age_gears_digest(own->settings, own->scenario, (Fields)FIELDS(INDEX), digest);
     return model_digest_schedule(model, own->life, digest);
 }
 
@@ -121,7 +94,7 @@ const Estimator AGE_STRUCTURED = {
     "age_structured",
     (const KeyGroup *const[]){&PRECISION_KEYS, &NUTS_KEYS, &PARTICLE_KEYS, &MSY_KEYS,
                               &STEEPNESS_KEYS, &OWN_KEYS, NULL},
-    .sections = (const SectionKind *const[]){&INDEX_SECTION, &FLEET_SECTION, NULL},
+    .sections = (const SectionKind *const[]){&INDEX_SECTION, &AGE_FLEET_SECTION, NULL},
     .adjective = "Bayesian age-structured ",
     .basis = BASIS_AGES,
     .can_use_se = true,

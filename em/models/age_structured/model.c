@@ -52,14 +52,9 @@ static double find_turnover(const Schedule *schedule)
 static bool init_parameters(AgeModel *self, Error *error)
 {
     const AgeSettings *settings = age_settings(self->model);
-    const Recruitment *curve = &settings->life.recruitment;
-    Distribution steepness = self->model->steepness;
-    const double least = recruitment_min_steepness(curve) + (LOWEST_STEEPNESS - 0.2);
-    if (!distribution_truncate(&steepness, least, recruitment_max_steepness(curve))) {
-        return FAIL_INPUT(error,
-                          "this stock-recruit curve needs a steepness from %.3g to %.3g; change "
-                          "the prior on steepness",
-                          least, fmin(recruitment_max_steepness(curve), 1));
+    Distribution steepness;
+    if (!model_steepness_on(self->model, &settings->life.recruitment, &steepness, error)) {
+        return false;
     }
     const Distribution priors[] = {steepness, settings->mortality_scale, settings->recruitment_sd,
                                    settings->autocorrelation, settings->initial_f};

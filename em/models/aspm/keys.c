@@ -34,7 +34,7 @@ static const Field BOTH[] = {
     KEY("initial_f", DISTRIBUTION, initial_f, "0", FROM(0, 3),
         "The stock starts at its equilibrium under this F."),
     KEY("mortality_scale", NUMBER, mortality_scale, "1", FROM(0.05, 20),
-        "The estimator takes M to be this multiple of the stock's. In age_structured it may have a prior."),
+        "The estimator takes M to be this multiple of the stock's. In age_structured and jabba_select it may have a prior."),
     KEY("growth_scale", NUMBER, growth_scale, "1", FROM(0.05, 20), "The same for growth_k."),
     KEY("maturity_scale", NUMBER, maturity_scale, "1", FROM(0.05, 20), "The same for maturity_length_50."),
 };

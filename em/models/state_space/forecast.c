@@ -7,7 +7,7 @@ static double next_error(const StateSpaceSettings *settings, const Estimate *est
                          Future future)
 {
     const double sd = estimate_find(estimate, "process_sd")->draws[draw];
-    const double bias = settings->bias_correct ? sd * sd / 2 : 0;
+    const double bias = settings->corrects_process ? sd * sd / 2 : 0;
     if (!future.resample_errors) {
         return gsl_ran_gaussian_ziggurat(future.rng, sd) - bias;
     }

@@ -11,7 +11,7 @@ static bool reports(const StateSpace *model, Parameter which)
             unknown_is_free(&model->parameters[which]));
 }
 
-/* In the order in which `describe` fills them. */
+/* In the order in which state_space_describe fills them. */
 static void list_reported(const StateSpace *model, Instance *instance)
 {
     static const char *const names[] = {[PARAMETER_SHAPE] = "m",
@@ -62,8 +62,9 @@ static void describe_year(const StateSpace *model, const Tape *tape, size_t t, s
     values[PATH_BIOMASS] = k * depletion;
     values[PATH_DEPLETION] = depletion;
     values[PATH_B_BMSY] = depletion / tape->peak[lane];
+    const float per_r = model->settings.curve == CURVE_FLETCHER_SCHAEFER ? 2 : 1 + tape->p[lane];
     values[PATH_F_FMSY] =
-        fmin(year->removed[lane] / depletion / tape->quantities[QUANTITY_F_MSY][lane], F_FMSY_CAP);
+        fmin(year->removed[lane] / depletion / (tape_r(model, tape, t)[lane] / per_r), F_FMSY_CAP);
     values[PATH_CATCH] = t < model->n_catches ? k * year->removed[lane] : model->data->catches[t];
     values[PATH_PROCESS_ERROR] = year->error[lane];
 }
@@ -78,8 +79,9 @@ static void describe_quantities(const StateSpace *model, const Tape *tape, size_
     describe_year(model, tape, model->n_years - 1, lane, values);
     scalars[QUANTITY_DEPLETION] = values[PATH_DEPLETION];
     scalars[QUANTITY_B_BMSY] = values[PATH_B_BMSY];
-    scalars[QUANTITY_R] =
-        unknown_exact(&model->parameters[PARAMETER_R], tape->quantities[QUANTITY_R][lane]);
+    scalars[QUANTITY_R] = model->n_rates > 0 ? tape->quantities[QUANTITY_R][lane]
+                                             : unknown_exact(&model->parameters[PARAMETER_R],
+                                                             tape->quantities[QUANTITY_R][lane]);
     scalars[QUANTITY_P] =
         unknown_exact(&model->parameters[PARAMETER_SHAPE], tape->quantities[QUANTITY_P][lane]);
     scalars[QUANTITY_F_MSY] = tape->quantities[QUANTITY_F_MSY][lane];
@@ -97,6 +99,15 @@ static double variance_of(const IndexModel *index, const IndexPoint *point, doub
                                                          : pow(point->sd + point->share * extra, 2);
 }
 
+/* The log of what the index sees, over its level. */
+static double log_seen(const IndexModel *index, const Year *year, size_t lane)
+{
+    const double state = year->log_depletion[lane];
+    return index->view == 0
+               ? state
+               : state + log(biomass_ratio_at(&index->ratio, exp(state)) / index->ratio.middle);
+}
+
 static double best_level(const StateSpace *model, const IndexModel *index, const Tape *tape,
                          size_t lane, double extra)
 {
@@ -106,7 +117,7 @@ static double best_level(const StateSpace *model, const IndexModel *index, const
          point++) {
         const double weight = 1 / variance_of(index, point, extra);
         weights += weight;
-        sum += weight * (point->log_value - tape->years[point->year].log_depletion[lane]) +
+        sum += weight * (point->log_value - log_seen(index, &tape->years[point->year], lane)) +
                (model->settings.bias_correct ? 0.5 : 0);
     }
     return sum / weights;
@@ -122,7 +133,8 @@ static double describe_index(const StateSpace *model, size_t k, const Tape *tape
                              ? best_level(model, index, tape, lane, extra)
                              : tape->level[k][lane];
     const double unfished = index->n_points == 0 ? NAN : index->unit * exp(level);
-    const bool is_fixed = index->settings.catchability == Q_PRIOR && !unknown_is_free(&index->q);
+    const bool is_fixed =
+        index->settings.catchability == Q_PRIOR && !unknown_is_free(&index->given_q);
 
     /* A year without a value has the SD of the one before it, or of the first. */
     for (size_t t = 0, i = 0; estimate != NULL && t < model->n_years; t++) {
@@ -130,14 +142,15 @@ static double describe_index(const StateSpace *model, size_t k, const Tape *tape
         const double variance = variance_of(index, &index->points[i], extra);
         const double bias = model->settings.bias_correct ? variance / 2 : 0;
         estimate_set_index(estimate, k, t, draw,
-                           unfished * exp(tape->years[t].log_depletion[lane] - bias),
+                           unfished * exp(log_seen(index, &tape->years[t], lane) - bias),
                            sqrt(variance));
     }
-    return is_fixed ? index->settings.q.a : unfished / (tape->k[lane] * model->catch_unit);
+    return is_fixed ? index->settings.q.a
+                    : unfished / (tape->k[lane] * model->catch_unit * index->ratio.middle);
 }
 
-static void describe(const void *state_space, const void *memory, size_t lane, double *scalars,
-                     Estimate *estimate, size_t draw)
+void state_space_describe(const void *state_space, const void *memory, size_t lane, double *scalars,
+                          Estimate *estimate, size_t draw)
 {
     const StateSpace *model = state_space;
     const Tape *tape = memory;
@@ -197,12 +210,10 @@ static const char *name_model(const Model *model, const StateSpace *made, Arena 
                         catches[settings->catch_error], q);
 }
 
-bool state_space_instantiate(const FitRequest *request, Arena *arena, Instance *instance,
-                             Error *error)
+bool state_space_make(StateSpace *model, const FitRequest *request, const Selection *selection,
+                      Arena *arena, Instance *instance, Error *error)
 {
-    StateSpace *model = arena_array(arena, 1, sizeof *model, error);
-    if (model == NULL ||
-        !state_space_init(model, request->data, request->model, request->r_priors, arena, error)) {
+    if (!state_space_init(model, request, selection, arena, error)) {
         return false;
     }
     const CpuPath cpu = model->settings.cpu;
@@ -210,16 +221,26 @@ bool state_space_instantiate(const FitRequest *request, Arena *arena, Instance *
     instance->batched = (BatchTarget){
         model,
         model->n_parameters,
-        model->n_states + model->n_catches,
-        .tape_size = sizeof(Tape) + model->n_years * sizeof(Year),
+        model->n_states + model->n_catches + model->n_rates,
+        .tape_size = tape_size(model),
         .cost = (double)model->n_years,
         .cpu = cpu,
         .n_values = QUANTITY_H,
         .evaluate = CPU_PICK(cpu, state_space_avx512, state_space_avx2, state_space_portable)};
     state_space_expect(model, instance->batched.start);
     list_reported(model, instance);
-    instance->describe = describe;
+    instance->describe = state_space_describe;
     instance->project = state_space_project;
+    return true;
+}
+
+bool state_space_instantiate(const FitRequest *request, Arena *arena, Instance *instance,
+                             Error *error)
+{
+    StateSpace *model = arena_array(arena, 1, sizeof *model, error);
+    if (model == NULL || !state_space_make(model, request, NULL, arena, instance, error)) {
+        return false;
+    }
     /* A catch is about a tenth of the stock. */
     const double by_catch = model->n_catches > 0 ? model->settings.catch_sd / 10 : 0;
     if (fmax(unknown_quantile(&model->parameters[PARAMETER_PROCESS], 0.5), by_catch) <

@@ -1,5 +1,6 @@
 /* The state-space estimator's keys, their checks, and its row. */
-#include "em/model_keys.h"
+#include "em/models/state_space/keys.h"
+
 #include "em/models/state_space/curve.h"
 #include "em/models/state_space/state_space.h"
 
@@ -7,42 +8,29 @@ _Static_assert(sizeof(StateSpaceSettings) <= OWN_SETTINGS_BYTES, "they must fit 
 
 static const char *const CURVE_FORMS[] = {"pella_tomlinson", "fletcher_schaefer", NULL};
 static const char *const CATCH_ERRORS[] = {"exact", "lognormal", "estimated_f", NULL};
-static const char *const CATCHABILITIES[] = {"flat_log", "flat", "plug_in", NULL};
-static const char *const EXTRA_ERRORS[] = {"variance", "scaled_sd", NULL};
+const char *const CATCHABILITIES[] = {"flat_log", "flat", "plug_in", NULL};
+const char *const EXTRA_ERRORS[] = {"variance", "scaled_sd", NULL};
 
 // clang-format off
-// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a member's name
-/* In [model] these hold for every index. */
-#define INDEX_KEYS(index) \
-    KEY("fixed_sd", NUMBER, index fixed_sd, OPTIONAL, FROM(0, 3), \
-        "Index error added to the SEs: if not given, 0 with SEs and 0.1 without."), \
-    INSTEAD("precision", "extra_sd", DISTRIBUTION, index extra.prior, FROM(0, MAX_EXTRA_SD), \
-        "Prior on an index's extra error, in place of `precision`."), \
-    KEY("extra_sd_ceiling", NUMBER, index extra_ceiling, OPTIONAL, ABOVE(0, MAX_EXTRA_SD), \
-        "A soft bound on that error; JABBA's is 1."), \
-    CHOICE("extra_error", index extra_error, "variance", EXTRA_ERRORS, \
-        "Whether the extra error adds to the variance, or to the mean SD, which each SE then scales."), \
-    CHOICE("catchability", index catchability, "flat_log", CATCHABILITIES, \
-        "A prior flat in log q, one flat in q as in JABBA, or q at its best value."), \
-    INSTEAD("catchability", "q", DISTRIBUTION, index q, ABOVE(0, INFINITY), \
-        "Or a prior on q: the index over biomass.")
-// NOLINTEND(bugprone-macro-parentheses)
-
 #define TARGET StateSpaceSettings
-static const Field OWN[] = {
+static const Field CURVE[] = {
     CHOICE("curve", curve, "pella_tomlinson", CURVE_FORMS,
         "State-space, like the keys that follow: the form of the production curve."),
     KEY("r_m_correlation", NUMBER, r_m_correlation, "0", BETWEEN(-1, 1),
         "Of log r and log m in their prior; both must be lognormal."),
     KEY("depletion_limit", NUMBER, limit, "0", FROM(0, 1),
         "JABBA's Plim: below it, production falls in proportion to B/K."),
+    KEY("bias_correct", FLAG, bias_correct, "no", NO_RANGE,
+        "Give process, index and catch errors a mean of 1, and not a median of 1."),
+};
+
+static const Field OWN[] = {
     KEY("depletion_floor", NUMBER, floor, "0.001", ABOVE(0, 0.1),
         "The least B/K that a year's catch can leave."),
     KEY("soft_bounds", FLAG, soft_bounds, "no", NO_RANGE,
-        "JABBA's penalty on B/K below 0.02 or above the ceiling."),
+        "JABBA's penalty on B/K below soft_floor or above the ceiling."),
+    KEY_IF(WHEN("soft_bounds", "yes"), "soft_floor", NUMBER, lowest, "0.02", ABOVE(0, 0.5), "That floor."),
     KEY_IF(WHEN("soft_bounds", "yes"), "depletion_ceiling", NUMBER, ceiling, "1.3", FROM(1, 10), "That ceiling."),
-    KEY("bias_correct", FLAG, bias_correct, "no", NO_RANGE,
-        "Give process, index and catch errors a mean of 1, and not a median of 1."),
     KEY("process_precision", DISTRIBUTION, process.prior, "gamma(4, 0.01)",
         ABOVE(0, INFINITY), "Prior on 1/variance of the process error."),
     INSTEAD("process_precision", "process_sd", DISTRIBUTION, process.prior, FROM(0, INFINITY),
@@ -51,7 +39,12 @@ static const Field OWN[] = {
         "A soft bound on that SD; JABBA's is 0.2."),
     KEY("early_process_sd", NUMBER, early_process_sd, OPTIONAL, FROM(0, 3),
         "A fixed SD for the years before the first index value."),
+    KEY_IF(WITH("early_process_sd"), "first_process_year", YEAR, first_process_year, OPTIONAL, FROM(1, LAST_POSSIBLE_YEAR),
+        "That SD holds before this year instead."),
     INDEX_KEYS(usual.),
+    KEY("share_q", TEXT, share_q, OPTIONAL, NO_RANGE,
+        "Groups of indices that have one q, as in `EARLY + LATE, NORTH + SOUTH`; or `all`."),
+    KEY("share_variance", TEXT, share_variance, OPTIONAL, NO_RANGE, "The same for the extra error."),
     CHOICE("catch_error", catch_error, "exact", CATCH_ERRORS,
         "How the reported catch enters."),
     KEY_IF(WHEN("catch_error", "lognormal", "estimated_f"), "catch_sd", NUMBER, catch_sd, "0.1", FROM(0.001, 3),
@@ -64,11 +57,8 @@ static const Field OWN[] = {
 };
 #undef TARGET
 
-#define TARGET IndexSettings
-static const Field INDEX[] = {
-    KEY("precision", DISTRIBUTION, extra.prior, OPTIONAL, ABOVE(0, INFINITY), "Prior on 1/variance of its extra error."),
-    INDEX_KEYS(),
-};
+#define TARGET IndexSection
+static const Field INDEX[] = {INDEX_SECTION_KEYS};
 #undef TARGET
 // clang-format on
 
@@ -100,20 +90,21 @@ static bool resolve_indices(const Settings *settings, const Section *section, co
     bool ok = resolve_index(section, usual, error);
     /* A study's sections of that name are another kind, which describes the data. */
     const Sections *sections = &settings->of[grammar_find(settings->grammar, INDEX_SECTION.name)];
-    const bool are_ours = sections->count > 0 && sections->items[0]->kind->fields.items == INDEX;
+    const bool are_ours = sections->count > 0 && sections->items[0]->kind->fields.items ==
+                                                     model->estimator->sections[0]->fields.items;
     for (; ok && are_ours && own->n_indices < sections->count; own->n_indices++) {
         const Section *given = sections->items[own->n_indices];
-        IndexSettings *index = &own->indices[own->n_indices];
-        *index = *usual;
-        index->name = given->name;
-        section_override(given, index);
-        ok = resolve_index(given, index, error);
+        IndexSection index = {.own = *usual};
+        index.own.name = given->name;
+        section_override(given, &index);
+        ok = resolve_index(given, &index.own, error);
+        own->indices[own->n_indices] = index.own;
     }
     return ok;
 }
 
-static bool configure(const Settings *settings, const Section *section, size_t scenario,
-                      Model *model, Error *error)
+bool state_space_configure(const Settings *settings, const Section *section, size_t scenario,
+                           Model *model, Error *error)
 {
     (void)scenario;
     StateSpaceSettings *own = state_space_settings(model);
@@ -135,6 +126,7 @@ static bool configure(const Settings *settings, const Section *section, size_t s
     own->process_ceiling =
         section_has(section, "process_sd_ceiling") ? own->process_ceiling : INFINITY;
     own->early_process_sd = section_has(section, "early_process_sd") ? own->early_process_sd : NAN;
+    own->corrects_process = own->bias_correct;
     return resolve_indices(settings, section, model, error);
 }
 
@@ -143,19 +135,20 @@ static double r_per_peak_rate(const Model *model, double p)
     return curve_r_per_peak_rate(state_space_settings(model)->curve, p);
 }
 
-static const KeyGroup OWN_KEYS = {FIELDS(OWN), true};
+static const KeyGroup FORM_KEYS = {FIELDS(CURVE), true};
+const KeyGroup STATE_SPACE_KEYS = {FIELDS(OWN), true};
 
 const Estimator STATE_SPACE = {
     "state_space",
-    (const KeyGroup *const[]){&CURVE_KEYS, &PRECISION_KEYS, &NUTS_KEYS, &OWN_KEYS, &PARTICLE_KEYS,
-                              &MSY_KEYS, NULL},
+    (const KeyGroup *const[]){&CURVE_KEYS, &PRECISION_KEYS, &NUTS_KEYS, &FORM_KEYS,
+                              &STATE_SPACE_KEYS, &PARTICLE_KEYS, &MSY_KEYS, NULL},
     (const SectionKind *const[]){&INDEX_SECTION, NULL},
     .adjective = "state-space ",
     .basis = BASIS_POOL,
     .has_r = true,
     .can_use_se = true,
     .start_key = "initial_depletion",
-    .configure = configure,
+    .configure = state_space_configure,
     .instantiate = state_space_instantiate,
     .r_per_peak_rate = r_per_peak_rate,
 };

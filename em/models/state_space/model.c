@@ -3,6 +3,9 @@
 #include "base/io/table.h"
 #include "em/inference/expect.h"
 #include "em/model_keys.h"
+#include "em/models/state_space/sharing.h"
+
+#include <string.h>
 
 /* Rounding to single precision hides the last bits that a change of units leaves, so that the same
  * data in other units give the very same chains. */
@@ -55,10 +58,13 @@ static void fill_points(const Observations *data, size_t k, IndexModel *index)
     }
 }
 
-static IndexSettings settings_of(const StateSpaceSettings *settings, const char *name)
+static IndexSettings settings_of(const StateSpace *self, size_t k)
 {
+    const StateSpaceSettings *settings = &self->settings;
     for (size_t i = 0; i < settings->n_indices; i++) {
-        if (table_heading_is(name, settings->indices[i].name)) {
+        const char *name = settings->indices[i].name;
+        if (self->selection != NULL ? self->selection->sections[k] == name
+                                    : table_heading_is(self->data->names[k], name)) {
             return settings->indices[i];
         }
     }
@@ -95,29 +101,133 @@ static bool check_errors(const IndexModel *index, Error *error)
     return true;
 }
 
-static bool init_index(StateSpace *self, const Observations *data, size_t k, Arena *arena,
-                       Error *error)
+static bool are_equal(const Distribution *a, const Distribution *b)
+{
+    return strcmp(distribution_text(a).text, distribution_text(b).text) == 0;
+}
+
+static bool check_shared(const StateSpace *self, size_t k, Error *error)
+{
+    const IndexModel *index = &self->indices[k];
+    const IndexSettings *own = &index->settings;
+    const IndexSettings *of_q = &self->indices[index->q_leader].settings;
+    const IndexSettings *of_extra = &self->indices[index->extra_leader].settings;
+    if (index->q_leader != k && own->catchability == Q_PLUG_IN) {
+        return FAIL_INPUT(error,
+                          "a q that is plugged in cannot be shared; set catchability to flat_log");
+    }
+    const bool q_differs = own->catchability != of_q->catchability ||
+                           (own->catchability == Q_PRIOR && !are_equal(&own->q, &of_q->q));
+    const bool extra_differs = own->extra.is_on_precision != of_extra->extra.is_on_precision ||
+                               own->extra_ceiling != of_extra->extra_ceiling ||
+                               !are_equal(&own->extra.prior, &of_extra->extra.prior);
+    return !(q_differs || extra_differs) ||
+           FAIL_INPUT(
+               error,
+               "\"%s\" and \"%s\" share %s, but have different priors on it; give both the same",
+               self->data->names[q_differs ? index->q_leader : index->extra_leader],
+               self->data->names[k], q_differs ? "a q" : "an extra error");
+}
+
+/* Indices that see the same biomass are merged, year by year. */
+static void find_view(StateSpace *self, IndexModel *index)
+{
+    const BiomassRatio view = {1, rounded(index->ratio.slope / index->ratio.middle),
+                               rounded(index->ratio.bend)};
+    if (view.slope == 0) {
+        return;
+    }
+    size_t at = 0;
+    while (at < self->n_views &&
+           (self->views[at].slope != view.slope || self->views[at].bend != view.bend)) {
+        at++;
+    }
+    self->views[at] = view;
+    self->n_views += at == self->n_views ? 1 : 0;
+    index->view = at + 1;
+    for (size_t i = 0; i < index->n_points; i++) {
+        self->has_view[index->points[i].year] |= 1U << at;
+    }
+}
+
+static void init_level(StateSpace *self, size_t k)
 {
     IndexModel *index = &self->indices[k];
-    index->settings = settings_of(&self->settings, data->names[k]);
-    index->points = arena_array(arena, data->n_years, sizeof *index->points, error);
-    if (index->points == NULL || observations_index_points(data, k) < 2) {
-        return index->points != NULL;
-    }
-    fill_points(data, k, index);
-    index->extra = make_spread(index->settings.extra, &self->n_parameters);
-    if (index->settings.catchability == Q_PRIOR) {
+    const IndexModel *leader = &self->indices[index->q_leader];
+    index->given_q = (Unknown){index->settings.q, .power = 1};
+    if (leader != index) {
+        index->level_shift =
+            log(rounded(leader->unit / index->unit * index->ratio.middle / leader->ratio.middle));
+    } else if (index->settings.catchability == Q_PRIOR) {
         const Distribution q =
-            scaled(index->settings.q, self->catch_unit / index->unit, &index->q_unit);
-        index->given_q = (Unknown){index->settings.q, .power = 1};
+            scaled(index->settings.q, self->catch_unit * index->ratio.middle / index->unit,
+                   &index->q_unit);
         index->q = unknown_make(q, 1, &self->n_parameters);
     } else {
         index->level_slot = self->n_parameters++;
     }
-    if (index->points[0].year < self->n_early) {
+}
+
+typedef struct {
+    size_t q[MAX_INDICES], extra[MAX_INDICES];
+} Groups;
+
+static bool init_index(StateSpace *self, const Groups *groups, size_t k, Arena *arena, Error *error)
+{
+    const Observations *data = self->data;
+    IndexModel *index = &self->indices[k];
+    index->settings = settings_of(self, k);
+    index->ratio = self->selection != NULL ? self->selection->seen[k] : (BiomassRatio){1, 0, 1};
+    index->q_leader = sharing_leader(data, groups->q, k);
+    index->points = arena_array(arena, data->n_years, sizeof *index->points, error);
+    if (index->points == NULL || observations_index_points(data, k) == 0 ||
+        sharing_points(data, groups->q, k) < 2) {
+        return index->points != NULL;
+    }
+    fill_points(data, k, index);
+    while (index->extra_leader < k &&
+           (self->indices[index->extra_leader].n_points == 0 || groups->extra[k] == 0 ||
+            groups->extra[index->extra_leader] != groups->extra[k])) {
+        index->extra_leader++;
+    }
+    index->extra = index->extra_leader == k
+                       ? make_spread(index->settings.extra, &self->n_parameters)
+                       : self->indices[index->extra_leader].extra;
+    init_level(self, k);
+    find_view(self, index);
+    if (self->settings.first_process_year == 0 && index->points[0].year < self->n_early) {
         self->n_early = index->points[0].year;
     }
-    return check_errors(index, error);
+    return check_shared(self, k, error) && check_errors(index, error);
+}
+
+static bool init_indices(StateSpace *self, Arena *arena, Error *error)
+{
+    const StateSpaceSettings *settings = &self->settings;
+    Groups groups = {{0}, {0}};
+    if (self->selection != NULL) {
+        memcpy(groups.q, self->selection->q_groups, sizeof groups.q);
+    }
+    bool ok = (self->selection != NULL || check_sections_match(settings, self->data, error)) &&
+              (settings->share_q == NULL ||
+               sharing_read("share_q", settings->share_q, self->data, arena, groups.q, error)) &&
+              (settings->share_variance == NULL ||
+               sharing_read("share_variance", settings->share_variance, self->data, arena,
+                            groups.extra, error));
+    for (size_t k = 0; ok && k < self->n_indices; k++) {
+        ok = init_index(self, &groups, k, arena, error);
+    }
+    return ok;
+}
+
+/* A peel may end before that year. */
+static size_t count_early_years(const StateSpaceSettings *settings, const Observations *data)
+{
+    if (isnan(settings->early_process_sd) || settings->first_process_year == 0) {
+        return isnan(settings->early_process_sd) ? 0 : data->n_years;
+    }
+    return (size_t)fmin(fmax(settings->first_process_year - data->first_year, 0),
+                        (double)data->n_years);
 }
 
 static void init_parameters(StateSpace *self, const Model *model, const Distribution *r)
@@ -155,9 +265,14 @@ static bool place_depletion_prior(StateSpace *self, const Observations *data, Er
                       year, data->first_year, last);
 }
 
-bool state_space_init(StateSpace *self, const Observations *data, const Model *model,
-                      const Distribution *r, Arena *arena, Error *error)
+bool state_space_init(StateSpace *self, const FitRequest *request, const Selection *selection,
+                      Arena *arena, Error *error)
 {
+    const Observations *data = request->data;
+    const Model *model = request->model;
+    const Distribution *r = request->r_priors;
+    self->selection = selection;
+    self->n_rates = selection != NULL ? selection->n_fished - 1 : 0;
     self->data = data;
     self->settings = *state_space_settings(model);
     self->shape_is_m = model->shape.is_on_m;
@@ -168,7 +283,7 @@ bool state_space_init(StateSpace *self, const Observations *data, const Model *m
     self->n_indices = data->n_indices;
     self->fished_year = observations_catch_years(data) - 1;
     self->catch_unit = observations_max_catch(data);
-    self->n_early = isnan(self->settings.early_process_sd) ? 0 : data->n_years;
+    self->n_early = count_early_years(&self->settings, data);
     for (size_t t = 0; t < data->n_years; t++) {
         self->catches[t] = rounded(data->catches[t] / self->catch_unit);
     }
@@ -177,11 +292,7 @@ bool state_space_init(StateSpace *self, const Observations *data, const Model *m
                                  "lognormal(median, log_sd)");
     }
     init_parameters(self, model, r);
-    bool ok = place_depletion_prior(self, data, error) &&
-              check_sections_match(&self->settings, data, error);
-    for (size_t k = 0; ok && k < data->n_indices; k++) {
-        ok = init_index(self, data, k, arena, error);
-    }
+    const bool ok = place_depletion_prior(self, data, error) && init_indices(self, arena, error);
     const bool has_states = unknown_quantile(&self->parameters[PARAMETER_PROCESS], 0.9) > 0 ||
                             self->settings.early_process_sd > 0;
     self->n_states = has_states ? data->n_years : 0;
@@ -218,9 +329,10 @@ void state_space_expect(const StateSpace *self, Normal *coordinates)
     for (const IndexModel *index = self->indices; index < self->indices + self->n_indices;
          index++) {
         expect_unknown(&index->extra, coordinates);
-        if (index->n_points > 0 && index->settings.catchability == Q_PRIOR) {
+        const bool leads = index->n_points > 0 && index == &self->indices[index->q_leader];
+        if (leads && index->settings.catchability == Q_PRIOR) {
             expect_q(self, index, coordinates);
-        } else if (index->n_points > 0) {
+        } else if (leads) {
             coordinates[index->level_slot] = LEVEL;
         }
     }

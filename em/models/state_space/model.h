@@ -7,6 +7,7 @@
 #include "em/inference/batch_target.h"
 #include "em/inference/unknown.h"
 #include "em/models/state_space/curve.h"
+#include "em/models/state_space/selection.h"
 
 typedef enum {
     PARAMETER_R,
@@ -29,7 +30,8 @@ typedef struct {
     double share; /* that, over the index's mean */
 } IndexPoint;
 
-/* An index's level is log(q K). It is a coordinate itself, unless q has a prior. */
+/* An index's level is log(q K ratio.middle). It is a coordinate itself, unless q has a prior or is
+ * that of an earlier index. */
 typedef struct {
     IndexSettings settings;
     IndexPoint *points;
@@ -38,10 +40,15 @@ typedef struct {
     Unknown extra, q;
     Unknown given_q; /* in the data's units */
     size_t level_slot;
+    size_t q_leader, extra_leader; /* the index that it has them from, which may be itself */
+    double level_shift;            /* from that leader's */
+    BiomassRatio ratio;            /* of what it sees to the state */
+    size_t view; /* 0 if that is constant, or else its place among `views`, from 1 */
 } IndexModel;
 
 /* A point of the posterior has `n_parameters` coordinates, and then a standard score for each
- * year's state and for each true catch. kernel/states.h turns the scores into a trajectory. */
+ * year's state, each true catch and each rate ratio after the first. kernel/states.h turns the
+ * scores into a trajectory. */
 typedef struct {
     const Observations *data;
     StateSpaceSettings settings;
@@ -56,11 +63,22 @@ typedef struct {
     NumberText depletion_label;
     Unknown known_depletion; /* that prior */
     Normal log_depletion;    /* roughly what it says */
-    size_t n_parameters, n_states, n_catches;
+    size_t n_parameters, n_states, n_catches, n_rates;
+
+    const Selection *selection;      /* or NULL */
+    BiomassRatio views[MAX_INDICES]; /* the indices' different ratios, each over its middle */
+    size_t n_views;
+    unsigned has_view[MAX_YEARS]; /* a bit for each that the year has a value of */
 } StateSpace;
 
-bool state_space_init(StateSpace *self, const Observations *data, const Model *model,
-                      const Distribution *r, Arena *arena, Error *error);
+bool state_space_init(StateSpace *self, const FitRequest *request, const Selection *selection,
+                      Arena *arena, Error *error);
+
+/* Whether its quantities are of other biomasses than its state. */
+static inline bool state_space_converts(const StateSpace *self)
+{
+    return self->selection != NULL && self->selection->is_scored;
+}
 
 /* For each parameter's coordinate: where it may be, going by the priors alone. */
 void state_space_expect(const StateSpace *self, Normal *coordinates);

@@ -29,16 +29,18 @@ typedef struct {
     double limit; /* below this P, production falls in proportion */
     double floor;
     bool soft_bounds;
-    double ceiling; /* the upper of those */
-    bool bias_correct;
+    double lowest, ceiling;              /* those bounds */
+    bool bias_correct, corrects_process; /* the second is for the process error alone */
 
     SdPrior process;
     double process_ceiling;  /* infinite if there is none */
-    double early_process_sd; /* before the first index value; NaN if like the rest */
+    double early_process_sd; /* NaN if like the rest */
+    int first_process_year;  /* after those early ones; 0 for that of the first index value */
 
     IndexSettings usual; /* for an index without its own */
     IndexSettings indices[MAX_INDICES];
     size_t n_indices;
+    const char *share_q, *share_variance; /* groups of indices, or NULL */
 
     CatchError catch_error;
     double catch_sd;

@@ -31,6 +31,7 @@ static bool is_plain(const StateSpace *self, const Model *model)
               self->n_states + self->n_catches == 0 && settings->curve == CURVE_PELLA_TOMLINSON &&
               settings->limit == 0 && !settings->soft_bounds && !settings->bias_correct &&
               settings->depletion_year == 0 && settings->n_indices == 0 &&
+              settings->share_q == NULL && settings->share_variance == NULL &&
               settings->usual.catchability == Q_FLAT_LOG && settings->usual.fixed_sd == 0 &&
               isinf(settings->usual.extra_ceiling) && settings->usual.extra.is_on_precision &&
               model->precision.family == FAMILY_GAMMA;
@@ -61,6 +62,7 @@ static bool try_plain_form(const FitRequest *request, Workspace *workspace, Esti
     }
     StateSpaceSettings *settings = state_space_settings(&plain);
     *settings = (StateSpaceSettings){.floor = PRODUCTION_FLOOR,
+                                     .lowest = 1,
                                      .ceiling = 1,
                                      .process.prior = distribution_fixed(0),
                                      .process_ceiling = INFINITY,

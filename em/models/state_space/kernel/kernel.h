@@ -5,9 +5,14 @@
 
 #include "em/models/state_space/model.h"
 
+/* What some indices say of the log of a biomass, and the precision of that. */
+typedef struct {
+    Lanes observed, information;
+} Sighting;
+
 /* A year's share of an evaluation. Its state is log P. */
 typedef struct {
-    Lanes observed, information; /* what the indices say of the state, and the precision of that */
+    Sighting seen; /* of the state itself */
 
     /* The later data weigh a state that is d above `guess` by exp(pull d - precision d^2/2). */
     Lanes guess, per_guessed; /* the second is exp(-guess) */
@@ -24,8 +29,27 @@ typedef struct {
     Lanes parameters[PARAMETER_COUNT];
     Lanes k, p, peak; /* K in largest catches, and Bmsy/K */
     Lanes extra[MAX_INDICES], level[MAX_INDICES];
-    Year years[];
+    Lanes rates[MOST_SELECTIVITIES]; /* each one's Hmsy, over that of the first */
+    Year years[];                    /* then each year's views, and then any r of its own */
 } Tape;
+
+static inline size_t tape_size(const StateSpace *model)
+{
+    return sizeof(Tape) + model->n_years * (sizeof(Year) + model->n_views * sizeof(Sighting) +
+                                            (model->n_rates > 0 ? sizeof(Lanes) : 0));
+}
+
+static inline Sighting *tape_views(const StateSpace *model, const Tape *tape, size_t t)
+{
+    return (Sighting *)(tape->years + model->n_years) + t * model->n_views;
+}
+
+/* The year's r, which goes with the fleets' shares of its catch. */
+static inline float *tape_r(const StateSpace *model, const Tape *tape, size_t t)
+{
+    return model->n_rates > 0 ? ((Lanes *)tape_views(model, tape, model->n_years))[t]
+                              : (float *)tape->parameters[PARAMETER_R];
+}
 
 /* Each is a BatchTarget's `evaluate`. */
 void state_space_avx512(const void *model, size_t effort, Batch *batch, void *tape);

@@ -2,9 +2,10 @@
 #ifndef GLAUCA_EM_MODELS_STATE_SPACE_KERNEL_PARAMETERS_H
 #define GLAUCA_EM_MODELS_STATE_SPACE_KERNEL_PARAMETERS_H
 
-#include "base/vector/arrays.h"
 #include "em/inference/unknown_lanes.h"
-#include "em/models/state_space/kernel/kernel.h"
+#include "em/models/state_space/kernel/selection.h"
+
+#include <string.h>
 
 /* JABBA's soft bounds take this times the square of the log beyond them (Winker et al. 2018). */
 #define SOFT_STIFFNESS 500.0F
@@ -45,8 +46,16 @@ INLINE void read_index(const StateSpace *model, size_t k, const Batch *batch, si
                        Vector *log_prior)
 {
     const IndexModel *index = &model->indices[k];
-    const Vector extra = V(tape->extra[k][i]) = read_unknown(&index->extra, batch, i, log_prior);
-    *log_prior -= ceiling_penalty(extra, index->settings.extra_ceiling);
+    if (index->extra_leader == k) {
+        V(tape->extra[k][i]) = read_unknown(&index->extra, batch, i, log_prior);
+        *log_prior -= ceiling_penalty(V(tape->extra[k][i]), index->settings.extra_ceiling);
+    } else {
+        V(tape->extra[k][i]) = V(tape->extra[index->extra_leader][i]);
+    }
+    if (index->q_leader != k) {
+        V(tape->level[k][i]) = V(tape->level[index->q_leader][i]) + (float)index->level_shift;
+        return;
+    }
     if (index->settings.catchability == Q_PRIOR) {
         const Vector q = (float)index->q_unit * read_unknown(&index->q, batch, i, log_prior);
         V(tape->level[k][i]) = vector_log(q * V(tape->k[i]));
@@ -78,9 +87,12 @@ INLINE void read_parameters(const StateSpace *model, Batch *batch, Tape *tape)
         const Vector p = V(tape->p[i]) =
             where_less(vector_abs(shape), splat(1e-6F), splat(1e-6F), shape);
         V(tape->peak[i]) = vector_exp(-vector_log1p(p) / p);
+        if (model->n_rates > 0) {
+            mix_rates(model, batch, i, tape);
+        }
         const Vector size = (float)model->k_unit * V(tape->parameters[PARAMETER_K][i]);
         const Vector f_msy = V(tape->quantities[QUANTITY_F_MSY][i]) =
-            V(tape->parameters[PARAMETER_R][i]) /
+            V(tape_r(model, tape, model->fished_year)[i]) /
             (model->settings.curve == CURVE_FLETCHER_SCHAEFER ? splat(2) : 1 + p);
         V(tape->k[i]) = model->size_is_msy ? size / (f_msy * V(tape->peak[i])) : size;
         for (size_t k = 0; k < model->n_indices; k++) {
@@ -120,7 +132,8 @@ INLINE Vector observe_index(const StateSpace *model, size_t k, size_t i, Tape *t
             log_weight = -vector_log(variance);
             shift = (model->settings.bias_correct ? 0.5F : 0) * variance - V(tape->level[k][i]);
         }
-        Year *year = &tape->years[point->year];
+        Sighting *year = index->view > 0 ? &tape_views(model, tape, point->year)[index->view - 1]
+                                         : &tape->years[point->year].seen;
         const Vector gap = (float)point->log_value + shift - V(year->observed[i]);
         const Vector earlier = V(year->information[i]);
         const Vector move = k > 0 ? gap * weight / (earlier + weight) : gap;
@@ -136,9 +149,10 @@ INLINE void observe_indices(const StateSpace *model, Batch *batch, Tape *tape)
 {
     for (Year *year = tape->years; year < tape->years + model->n_years; year++) {
         EACH_VECTOR (i, LANES) {
-            V(year->observed[i]) = V(year->information[i]) = splat(0);
+            V(year->seen.observed[i]) = V(year->seen.information[i]) = splat(0);
         }
     }
+    memset(tape_views(model, tape, 0), 0, model->n_years * model->n_views * sizeof(Sighting));
     for (size_t k = 0; k < model->n_indices; k++) {
         EACH_VECTOR (i, model->indices[k].n_points > 0 ? LANES : 0) {
             V(batch->log_target[i]) += observe_index(model, k, i, tape);

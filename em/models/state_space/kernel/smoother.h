@@ -8,8 +8,6 @@
 
 #include "em/models/state_space/kernel/parameters.h"
 
-#define SOFT_LOWEST 0.02
-
 /* A state is uncertain by about this much, so a soft bound begins to tell this far inside it. */
 #define BOUND_REACH 0.08F
 
@@ -33,11 +31,11 @@ INLINE Dynamics dynamics_of(const StateSpace *model)
                       .is_rate = is_rate,
                       .has_bounds = settings->soft_bounds,
                       .limit = (float)settings->limit,
-                      .log_lowest = (float)log(SOFT_LOWEST),
+                      .log_lowest = (float)log(settings->lowest),
                       .log_ceiling = (float)log(settings->ceiling),
                       .catch_sd = (float)catch_sd,
                       .catch_bias = (float)exp((is_rate ? bias : -bias) * catch_sd * catch_sd),
-                      .bias = (float)bias};
+                      .bias = settings->corrects_process ? 0.5F : 0};
 }
 
 /* Per unit of biomass and of r, with its slope in log P. */
@@ -96,8 +94,8 @@ INLINE Message own_message(const Dynamics *dynamics, const Year *year, size_t t,
 {
     const StateSpace *model = dynamics->model;
     const Vector guess = V(year->guess[i]);
-    Message message = {V(year->information[i]),
-                       V(year->information[i]) * (V(year->observed[i]) - guess)};
+    Message message = {V(year->seen.information[i]),
+                       V(year->seen.information[i]) * (V(year->seen.observed[i]) - guess)};
     if (dynamics->has_bounds) {
         const Vector below = dynamics->log_lowest - guess;
         const Vector above = guess - dynamics->log_ceiling;
@@ -157,7 +155,7 @@ INLINE void take_step(const Dynamics *dynamics, Tape *tape, size_t t, Step *step
         V(step->depletion[i]) = vector_exp(V(year->guess[i]));
     }
     EACH_VECTOR (i, LANES) {
-        const Vector r = V(tape->parameters[PARAMETER_R][i]);
+        const Vector r = V(tape_r(dynamics->model, tape, t)[i]);
         const Surplus surplus =
             surplus_at(dynamics, tape, i, V(step->depletion[i]), V(year->guess[i]));
         V(step->growth[i]) = vector_max(madd(r, surplus.rate, splat(1)), splat(0.1F));
@@ -220,6 +218,27 @@ INLINE void set_message(Year *year, size_t i, Message own, Message later)
     V(year->pull[i]) = own.pull + later.pull;
 }
 
+/* Adds what the year's views say, each linearised at the guess. Without its depletion, they are
+ * taken to see the state itself. */
+INLINE void add_views(const StateSpace *model, Tape *tape, size_t t, const float *depletion)
+{
+    Year *year = &tape->years[t];
+    for (size_t v = 0; model->has_view[t] >> v != 0; v++) {
+        const Sighting *view = &tape_views(model, tape, t)[v];
+        EACH_VECTOR (i, (model->has_view[t] >> v & 1) != 0 ? LANES : 0) {
+            Vector residual = V(view->observed[i]) - V(year->guess[i]);
+            Vector slope = splat(1);
+            if (depletion != NULL) {
+                const Ratio ratio = ratio_at(&model->views[v], V(depletion[i]));
+                residual -= vector_log(ratio.value);
+                slope += ratio.elasticity;
+            }
+            V(year->precision[i]) += V(view->information[i]) * slope * slope;
+            V(year->pull[i]) += V(view->information[i]) * slope * residual;
+        }
+    }
+}
+
 static void pass_backward(const Dynamics *dynamics, Tape *tape)
 {
     const size_t n = dynamics->model->n_years;
@@ -232,6 +251,7 @@ static void pass_backward(const Dynamics *dynamics, Tape *tape)
                 t + 1 < n ? pass_through_year(dynamics, tape, t, i, &step) : (Message){{0}, {0}};
             set_message(year, i, own_message(dynamics, year, t, i), later);
         }
+        add_views(dynamics->model, tape, t, step.depletion);
     }
     pass_to_start(dynamics, tape);
 }
@@ -256,13 +276,14 @@ static void guess_from_indices(const Dynamics *dynamics, Tape *tape)
     for (size_t t = n; t-- > 0;) {
         Year *year = &tape->years[t];
         EACH_VECTOR (i, LANES) {
-            const Message own = {V(year->information[i]),
-                                 V(year->information[i]) * V(year->observed[i])};
+            const Message own = {V(year->seen.information[i]),
+                                 V(year->seen.information[i]) * V(year->seen.observed[i])};
             V(year->guess[i]) = splat(0);
             set_message(year, i, own,
                         t + 1 < n ? pass_back(year + 1, i, splat(0), splat(1), splat(0.01F))
                                   : (Message){{0}, {0}});
         }
+        add_views(dynamics->model, tape, t, NULL);
     }
     pass_to_start(dynamics, tape);
     improve_guesses(n, INFINITY, tape);

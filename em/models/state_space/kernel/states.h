@@ -116,7 +116,7 @@ INLINE void advance(const Dynamics *dynamics, const Batch *batch, Tape *tape, si
         const Vector depletion = vector_exp(V(last->log_depletion[i]));
         const Vector rate =
             surplus_at(dynamics, tape, i, depletion, V(last->log_depletion[i])).rate;
-        V(stock[i]) = madd(depletion * V(tape->parameters[PARAMETER_R][i]), rate, depletion);
+        V(stock[i]) = madd(depletion * V(tape_r(dynamics->model, tape, t - 1)[i]), rate, depletion);
     }
     EACH_VECTOR (i, LANES) {
         V(last->removed[i]) = draw_catch(dynamics, batch, tape, t - 1, i, V(stock[i]), weight);
@@ -136,11 +136,24 @@ INLINE void advance(const Dynamics *dynamics, const Batch *batch, Tape *tape, si
 INLINE Vector weigh_state(const Dynamics *dynamics, const Year *year, size_t i)
 {
     const Vector state = V(year->log_depletion[i]);
-    const Vector residual = V(year->observed[i]) - state;
-    const Vector fit = -0.5F * V(year->information[i]) * residual * residual;
+    const Vector residual = V(year->seen.observed[i]) - state;
+    const Vector fit = -0.5F * V(year->seen.information[i]) * residual * residual;
     return dynamics->has_bounds ? fit - soft_penalty(vector_max(dynamics->log_lowest - state,
                                                                 state - dynamics->log_ceiling))
                                 : fit;
+}
+
+INLINE void weigh_views(const StateSpace *model, const Tape *tape, size_t t, Weight *weight)
+{
+    for (size_t v = 0; model->has_view[t] >> v != 0; v++) {
+        const Sighting *view = &tape_views(model, tape, t)[v];
+        EACH_VECTOR (i, (model->has_view[t] >> v & 1) != 0 ? LANES : 0) {
+            const Vector state = V(tape->years[t].log_depletion[i]);
+            const Vector residual = V(view->observed[i]) - state -
+                                    vector_log(ratio_at(&model->views[v], vector_exp(state)).value);
+            V(weight->log[i]) -= 0.5F * V(view->information[i]) * residual * residual;
+        }
+    }
 }
 
 static void draw_states(const Dynamics *dynamics, Batch *batch, Tape *tape)
@@ -161,6 +174,7 @@ static void draw_states(const Dynamics *dynamics, Batch *batch, Tape *tape)
         EACH_VECTOR (i, LANES) {
             V(weight.log[i]) += weigh_state(dynamics, &tape->years[t], i);
         }
+        weigh_views(model, tape, t, &weight);
         EACH_VECTOR (i, (t + 1) % YEARS_PER_LOG == 0 || t + 1 == model->n_years ? LANES : 0) {
             V(batch->log_target[i]) += V(weight.log[i]) + vector_log(V(weight.factor[i]));
             V(weight.log[i]) = splat(0);
@@ -195,7 +209,7 @@ INLINE void find_quantities(const Dynamics *dynamics, Tape *tape)
     const Year *fished = &tape->years[model->fished_year];
     Lanes *out = tape->quantities;
     EACH_VECTOR (i, LANES) {
-        V(out[QUANTITY_R][i]) = V(tape->parameters[PARAMETER_R][i]);
+        V(out[QUANTITY_R][i]) = V(tape_r(model, tape, model->fished_year)[i]);
         const Vector f_msy = V(out[QUANTITY_F_MSY][i]);
         const Vector b_msy = V(out[QUANTITY_B_MSY][i]) = V(tape->peak[i]) * V(tape->k[i]);
         const Vector depletion = vector_exp(V(tape->years[model->n_years - 1].log_depletion[i]));
@@ -206,6 +220,9 @@ INLINE void find_quantities(const Dynamics *dynamics, Tape *tape)
         V(out[QUANTITY_P][i]) = V(tape->p[i]);
         V(out[QUANTITY_B_BMSY][i]) = depletion / V(tape->peak[i]);
         V(out[QUANTITY_F_FMSY][i]) = vector_min(harvest / f_msy, splat((float)F_FMSY_CAP));
+        if (state_space_converts(model)) {
+            convert_quantities(model->selection, vector_exp(V(fished->log_depletion[i])), i, tape);
+        }
     }
 }
 

@@ -1,9 +1,9 @@
 /* The fleets and the indices' gears of a file, matched to the columns of the data. */
-#ifndef GLAUCA_EM_MODELS_AGE_STRUCTURED_GEARS_H
-#define GLAUCA_EM_MODELS_AGE_STRUCTURED_GEARS_H
+#ifndef GLAUCA_EM_MODELS_AGE_GEARS_H
+#define GLAUCA_EM_MODELS_AGE_GEARS_H
 
+#include "em/estimator.h"
 #include "stock/gear_keys.h"
-#include "stock/observations.h"
 
 typedef struct {
     size_t n_fleets;
@@ -21,8 +21,17 @@ typedef struct {
     IndexGear indices[MAX_INDICES];
 } AgeGears;
 
+extern const SectionKind AGE_FLEET_SECTION;
+
 bool age_gears_load(AgeGears *gears, const Settings *settings, size_t scenario,
                     const LifeHistory *life, Error *error);
 bool age_gears_match(AgeGears *gears, const Observations *data, Error *error);
+
+/* Warns of fleets that the data do not tell apart. */
+void age_gears_doubt(const AgeGears *gears, const Model *model, Estimate *estimate);
+
+/* Adds the fleets' keys, but for those that only a truth has, and these keys of the indices. */
+StreamKey age_gears_digest(const Settings *settings, size_t scenario, Fields of_index,
+                           StreamKey digest);
 
 #endif

@@ -1,8 +1,15 @@
-#include "em/models/age_structured/gears.h"
+#include "em/models/age_gears.h"
 
+#include "base/config/needs.h"
 #include "stock/index_name.h"
 
 #include <string.h>
+
+const SectionKind AGE_FLEET_SECTION = {"fleet", .most = MAX_FLEETS, .parent = "fishery",
+                                       .may_be_incomplete = true,
+                                       .help = "For `glauca fit` with the age_structured and "
+                                               "jabba_select engines: the column of catch with "
+                                               "this name. It has the keys of a study's fleet."};
 
 bool age_gears_load(AgeGears *gears, const Settings *settings, size_t scenario,
                     const LifeHistory *life, Error *error)
@@ -86,4 +93,33 @@ static bool match_indices(AgeGears *gears, const Observations *data, Error *erro
 bool age_gears_match(AgeGears *gears, const Observations *data, Error *error)
 {
     return match_catches(gears, data, error) && match_indices(gears, data, error);
+}
+
+/* A study that gives only a total has a truth that is fished in those shares. */
+void age_gears_doubt(const AgeGears *gears, const Model *model, Estimate *estimate)
+{
+    if (gears->n_fleets > 1 && !gears->is_by_fleet && !model->is_scored) {
+        estimate_doubt(estimate, WARNING_FLEETS_AS_ONE,
+                       "the data have only a total catch, so the fleets keep their f_share in "
+                       "every year; give a column of catch for each fleet, headed by its name");
+    }
+}
+
+StreamKey age_gears_digest(const Settings *settings, size_t scenario, Fields of_index,
+                           StreamKey digest)
+{
+    const Sections fleets = biology_fleets(settings);
+    const Sections indices = settings->of[grammar_find(settings->grammar, "index")];
+    for (size_t i = 0; i < fleets.count; i++) {
+        digest = section_digest(fleets.items[i], scenario, WORD_LIST("catch_scale"), digest);
+    }
+    for (size_t k = 0; k < indices.count; k++) {
+        const Fields fields = indices.items[k]->kind->fields;
+        for (size_t f = 0; f < fields.count; f++) {
+            if (fields_have(of_index, fields.items[f].key)) {
+                digest = section_digest_key(indices.items[k], f, scenario, digest);
+            }
+        }
+    }
+    return digest;
 }
