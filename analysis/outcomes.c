@@ -201,7 +201,11 @@ static bool read_scores(Outcomes *outcomes, Error *error)
     }
     Text sql = {0};
     text_add(&sql, "SELECT t.scenario, m.method_id, status = 'ok'");
-    views_write_each(&outcomes->quantities, ", " SQL_ERROR ", " SQL_COVERS ", t.@ = 0", &sql);
+    views_write_each(&outcomes->quantities,
+                     outcomes->point == POINT_MEAN ? ", " SQL_ERROR ", " SQL_COVERS ", t.@ = 0"
+                                                   : ", " SQL_MEDIAN_ERROR ", " SQL_COVERS
+                                                     ", t.@ = 0",
+                     &sql);
     text_add(&sql,
              " FROM scenarios s CROSS JOIN methods m CROSS JOIN truths t ON t.scenario = s.scenario"
              " LEFT JOIN fits f ON f.scenario = t.scenario AND f.method_id = m.method_id"
@@ -229,6 +233,12 @@ static bool check_estimated(const Outcomes *outcomes, Error *error)
                 "%s: the true %s is 0, so it has no relative error; leave it out of --quantity",
                 outcomes->database->path, QUANTITY_LABELS[q]);
         }
+        if (n_with == 0 && outcomes->point == POINT_MEDIAN) {
+            return FAIL_INPUT(error,
+                              "%s: no successful fit has a median of %s; leave out --point, or run "
+                              "the study into a new file with intervals = yes",
+                              outcomes->database->path, QUANTITY_LABELS[q]);
+        }
         if (n_with == 0) {
             return FAIL_INPUT(error,
                               "%s: no successful fit has %s; leave it out of --quantity, or run "
@@ -239,10 +249,10 @@ static bool check_estimated(const Outcomes *outcomes, Error *error)
     return true;
 }
 
-bool outcomes_load(Outcomes *outcomes, Database *database, const char *quantities, Arena *arena,
-                   Error *error)
+bool outcomes_load(Outcomes *outcomes, Database *database, const char *quantities,
+                   PointEstimate point, Arena *arena, Error *error)
 {
-    *outcomes = (Outcomes){.database = database, .arena = arena};
+    *outcomes = (Outcomes){.database = database, .arena = arena, .point = point};
     if (!extent_read(database, arena, &outcomes->extent, error) || !read_design(outcomes, error)) {
         return false;
     }

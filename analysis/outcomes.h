@@ -41,6 +41,7 @@ typedef struct {
     Arena *arena;
     Extent extent;
     QuantityList quantities;
+    PointEstimate point;
     size_t n_methods;
     Variable *variables; /* the factors, then prior, model and method */
     size_t n_factors, n_variables;
@@ -58,8 +59,8 @@ typedef struct {
 } Selection;
 
 /* `quantities` has names or labels, between commas. */
-bool outcomes_load(Outcomes *outcomes, Database *database, const char *quantities, Arena *arena,
-                   Error *error);
+bool outcomes_load(Outcomes *outcomes, Database *database, const char *quantities,
+                   PointEstimate point, Arena *arena, Error *error);
 
 /* Whether a method has successful fits, and none of them has the quantity. */
 static inline bool outcomes_lack(const Outcomes *outcomes, Quantity quantity, size_t method)

@@ -73,6 +73,9 @@ struct Estimator {
     /* Adds all that it takes from the biology. */
     StreamKey (*digest_biology)(const Model *model, StreamKey digest);
 
+    /* The biology that it assumes, if it has ages. */
+    LifeHistory *(*life_of)(const Model *model);
+
     /* r over Fmsy at the shape p, if it is not 1 + p. */
     double (*r_per_peak_rate)(const Model *model, double p);
 };

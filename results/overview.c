@@ -40,8 +40,8 @@ static void write_table(const Rows *cells, size_t n_methods, size_t column, Text
     sheet_free(&sheet);
 }
 
-bool overview_weighted(Database *database, const QuantityList *quantities, Sheet *sheet,
-                       Error *error)
+bool overview_weighted(Database *database, const QuantityList *quantities, PointEstimate point,
+                       Sheet *sheet, Error *error)
 {
     enum { LABELS = 3, MARE = LABELS, VARIANCE, BIAS, COVERAGE };
     Arena arena = {0};
@@ -51,12 +51,13 @@ bool overview_weighted(Database *database, const QuantityList *quantities, Sheet
     bool ok = text_check(&names, error) &&
               database_select(database, &arena, &rows, error, "SELECT 1 FROM weights LIMIT 1");
     if (ok && rows.n_rows > 0) {
-        ok =
-            database_select(database, &arena, &rows, error,
-                            "SELECT quantity, catch_history || '', method || '', mare, "
-                            "mare_variance, bias, coverage FROM weighted_mare"
-                            " WHERE quantity IN (''%s) ORDER BY quantity DESC, catch_history, mare",
-                            names.data);
+        ok = database_select(
+            database, &arena, &rows, error,
+            "SELECT quantity, catch_history || '', method || '', %s, coverage FROM weighted_mare"
+            " WHERE quantity IN (''%s) ORDER BY quantity DESC, catch_history, 4",
+            point == POINT_MEAN ? "mare, mare_variance, bias"
+                                : "mare_of_median, NULL, bias_of_median",
+            names.data);
     }
     text_free(&names);
     sheet_texts(sheet, (const char *const[]){"quantity", "catch_history", "method", "mare",
@@ -81,7 +82,7 @@ bool overview_weighted(Database *database, const QuantityList *quantities, Sheet
 static bool write_weighted(Database *database, Text *out, Error *error)
 {
     Sheet sheet = {0};
-    const bool ok = overview_weighted(database, &SHOWN, &sheet, error);
+    const bool ok = overview_weighted(database, &SHOWN, POINT_MEAN, &sheet, error);
     if (ok && sheet_rows(&sheet) > 1) {
         text_add(out, "\nWith the scenarios weighted by the joint sample, best first\n\n");
         sheet_write_aligned(&sheet, out);

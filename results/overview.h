@@ -10,7 +10,7 @@
 bool overview_write(Database *database, const WarningCounts *warnings, Text *out, Error *error);
 
 /* MARE under the scenarios' weights. No rows if the study has none. */
-bool overview_weighted(Database *database, const QuantityList *quantities, Sheet *sheet,
-                       Error *error);
+bool overview_weighted(Database *database, const QuantityList *quantities, PointEstimate point,
+                       Sheet *sheet, Error *error);
 
 #endif

@@ -84,7 +84,7 @@ static void write_mare(const char *const *factors, size_t n_factors, Quantity co
     views_write_factors(factors, n_factors, sql);
     text_add(sql, "method, model, prior, quantity, n, fits - ok AS n_failed, mare,\n"
                   " " SQL_ROOT_OF_VARIANCE " AS mare_se,\n"
-                  " bias, coverage, scenario\n"
+                  " bias, coverage, scenario, mare_of_median, bias_of_median\n"
                   "FROM (SELECT *, (square - mare * mare) / (n - 1) AS variance FROM (\n"
                   " SELECT scenario, method_id, quantity, ok, fits, CASE quantity");
     views_write_each(&later, " WHEN '@' THEN @_n", sql);
@@ -93,11 +93,14 @@ static void write_mare(const char *const *factors, size_t n_factors, Quantity co
     write_case(&scored, "@_bias", "bias", sql);
     write_case(&scored, "@_square", "square", sql);
     write_case(&scored, "@_coverage", "coverage", sql);
+    write_case(&scored, "@_median_mare", "mare_of_median", sql);
+    write_case(&scored, "@_median_bias", "bias_of_median", sql);
     text_add(sql, "\n FROM (" SQL_SUMS_SELECT);
     views_write_each(&scored,
                      ",\n  " SQL_MARE " AS @_mare, avg(" SQL_RATIO ") - 1 AS @_bias,"
                      " avg(" SQL_ERROR " * " SQL_ERROR ") AS @_square, avg(" SQL_COVERS
-                     ") AS @_coverage",
+                     ") AS @_coverage, avg(abs" SQL_MEDIAN_ERROR
+                     ") AS @_median_mare, avg(f.@_median / t.@) - 1 AS @_median_bias",
                      sql);
     views_write_each(&later, ", count(" SQL_RATIO ") AS @_n", sql);
     text_add(sql, SQL_SUMS_FROM ")\n CROSS JOIN quantities WHERE quantity IN (''");
@@ -133,16 +136,18 @@ void views_write(const Database *database, const char *const *factors, size_t n_
     write_mare(factors, n_factors, database->parts.has_messages ? 0 : (Quantity)FIRST_QUANTITIES,
                sql);
     /* Over the scenarios that have fits; `weight` says how much of the whole they make up. */
-    text_add(sql,
-             "CREATE VIEW weighted_mare AS SELECT catch_history, method, model, prior, quantity,\n"
-             " sum(weight * mare) / sum(weight) AS mare,\n"
-             " sum(weight * weight * mare_se * mare_se) / (sum(weight) * sum(weight)) AS "
-             "mare_variance,\n"
-             " sum(weight * bias) / sum(weight) AS bias, sum(weight * coverage) / sum(weight) AS "
-             "coverage,\n"
-             " sum(weight) AS weight\n"
-             "FROM mare JOIN weights USING (scenario) WHERE mare NOT NULL\n"
-             "GROUP BY catch_history, method, quantity;\n");
+    text_add(
+        sql,
+        "CREATE VIEW weighted_mare AS SELECT catch_history, method, model, prior, quantity,\n"
+        " sum(weight * mare) / sum(weight) AS mare,\n"
+        " sum(weight * weight * mare_se * mare_se) / (sum(weight) * sum(weight)) AS "
+        "mare_variance,\n"
+        " sum(weight * bias) / sum(weight) AS bias, sum(weight * coverage) / sum(weight) AS "
+        "coverage,\n"
+        " sum(weight) AS weight, sum(weight * mare_of_median) / sum(weight) AS mare_of_median,\n"
+        " sum(weight * bias_of_median) / sum(weight) AS bias_of_median\n"
+        "FROM mare JOIN weights USING (scenario) WHERE mare NOT NULL\n"
+        "GROUP BY catch_history, method, quantity;\n");
     text_printf(sql,
                 "CREATE VIEW progress AS SELECT name, state, shard, shards, replicates,\n"
                 " replicates * (SELECT count(*) FROM scenarios) * (SELECT count(*) FROM %ss)"

@@ -9,6 +9,7 @@
 /* Patterns about a fit f and its truth t, in which @ stands for a quantity's name. */
 #define SQL_RATIO "f.@ / t.@"
 #define SQL_ERROR "(" SQL_RATIO " - 1)"
+#define SQL_MEDIAN_ERROR "(f.@_median / t.@ - 1)"
 #define SQL_COVERS "(f.@_lower <= t.@) * (t.@ <= f.@_upper)"
 #define SQL_MARE "avg(abs" SQL_ERROR ")"
 
@@ -19,6 +20,9 @@
 #define SQL_SUMS_FROM                                                                              \
     "\n  FROM fits f LEFT JOIN truths t ON t.scenario = f.scenario AND t.replicate = f.replicate"  \
     " AND status = 'ok'\n  GROUP BY f.scenario, method_id"
+
+/* Which summary of a posterior is scored. */
+typedef enum { POINT_MEAN, POINT_MEDIAN } PointEstimate;
 
 typedef struct {
     Quantity items[QUANTITY_COUNT];

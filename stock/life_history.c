@@ -206,6 +206,15 @@ void life_history_schedule(const LifeHistory *life, Schedule *schedule)
     }
 }
 
+void schedule_scale_mortality(Schedule *schedule, double scale)
+{
+    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
+        for (size_t age = 0; age < schedule->n_ages; age++) {
+            schedule->at[sex][age].mortality *= scale;
+        }
+    }
+}
+
 /* The trapezoid rule out to 5 SD. Its error on a logistic of slope s per SD is about
  * exp(-2 pi^2 / (s step)), so a step of 5/(3s) keeps that below 1e-4. */
 void life_history_females(const LifeHistory *life, Females *females)

@@ -111,6 +111,8 @@ void life_history_females(const LifeHistory *life, Females *females);
 /* That of the reference points. */
 void life_history_schedule(const LifeHistory *life, Schedule *schedule);
 
+void schedule_scale_mortality(Schedule *schedule, double scale);
+
 /* Turns such a schedule into that of another year. */
 void life_history_move(const LifeHistory *life, When when, Schedule *schedule);
 

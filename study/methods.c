@@ -7,7 +7,7 @@ typedef struct {
     Series pinned;
     EggSurvival egg_survival;
     double scale, width;
-    double steepness_error;
+    double steepness_error, mortality_error;
     DerivedCurve curve;
 } PriorKeys;
 
@@ -30,13 +30,15 @@ static const Field PRIOR[] = {
         "Egg survival in the Leslie matrix whose r the word `leslie` stands for."),
     KEY("scale", NUMBER, scale, "1", ABOVE(0, 100), "Multiplies `leslie`, `pinned` and `derived`."),
     KEY("steepness_error", NUMBER, steepness_error, "0", FROM(-10, 10),
-        "Added to the true steepness before `derived` and `derived_sd` are found."),
+        "Added to the true steepness before `derived` and `derived_sd` are found; or, if r uses neither, before `leslie` and `stock` are."),
     KEY("derived_hmsy", NUMBER, curve.hmsy, OPTIONAL, ABOVE(0, 10),
         "With the next two, gives the curve that `derived` stands for, in place of each scenario's own."),
     KEY("derived_sd", NUMBER, curve.hmsy_log_sd, OPTIONAL, FROM(0, 10), "The SD of the log of that Hmsy."),
     KEY("derived_m", NUMBER, curve.m, OPTIONAL, ABOVE(0, 1000), "The shape of that curve."),
     KEY_IF(ANY_OF(MENTIONS("r", "width")), "width", NUMBER, width, OPTIONAL, ABOVE(0, 100),
         "What `width` stands for, so that a prior's SD can be a factor."),
+    KEY("mortality_error", NUMBER, mortality_error, OPTIONAL, FROM(-0.95, 19),
+        "Natural mortality is taken to be higher by this share: for `leslie` and `derived`, and by a model that has ages."),
 };
 #undef TARGET
 // clang-format on
@@ -101,9 +103,11 @@ static bool check_words(const Section *section, const PriorKeys *keys, bool has_
             "derived_hmsy, derived_sd and derived_m go together, with an r that uses the "
             "word derived, and without steepness_error; give all three or none");
     }
-    if (keys->steepness_error != 0 && !uses(keys, DERIVED) && !uses(keys, DERIVED_SD)) {
+    if (keys->steepness_error != 0 && !uses(keys, DERIVED) && !uses(keys, DERIVED_SD) &&
+        !uses(keys, LESLIE) && !(keys->steepness != NULL && word_has(keys->steepness, "stock"))) {
         return FAIL_AT(error, section_place(section, "steepness_error"),
-                       "steepness_error changes the word derived, which r does not use; remove it");
+                       "steepness_error changes the words derived, leslie and stock, which this "
+                       "prior does not use; remove it");
     }
     return has_centre || keys->scale == 1 ||
            FAIL_AT(error, section_place(section, "scale"),
@@ -152,6 +156,43 @@ bool methods_check(const Section *section, size_t scenario, Error *error)
             parse_formula(section, "steepness", scenario, &truth, 1, &unused, error));
 }
 
+bool methods_assumed_life(const Section *section, size_t scenario, bool for_derived,
+                          LifeHistory *life, Error *error)
+{
+    PriorKeys keys = {0};
+    section_fill(section, scenario, &keys);
+    const double truth = life->recruitment.steepness;
+    const double most = recruitment_max_steepness(&life->recruitment);
+    if (keys.mortality_error != 0) {
+        life_history_scale(life, 1 + keys.mortality_error, 1, 1);
+    }
+    if (keys.steepness_error == 0 || for_derived != methods_is_derived(section, scenario)) {
+        return true;
+    }
+    const double assumed = life->recruitment.steepness += keys.steepness_error;
+    return (assumed > 0.2 && assumed <= most) ||
+           FAIL_AT(error, section_place(section, "steepness_error"),
+                   "steepness_error turns %g into %g, which must be above 0.2 and at most "
+                   "%.4g; use a smaller error",
+                   truth, assumed, most);
+}
+
+static bool find_leslie(const Section *section, size_t scenario, const Stock *stock,
+                        LeslieAges ages, EggSurvival eggs, double *rate, Error *error)
+{
+    Stock assumed = *stock;
+    if (!methods_assumed_life(section, scenario, false, &assumed.life, error)) {
+        return false;
+    }
+    const double scale = (1 + assumed.life.extra_mortality) / (1 + stock->life.extra_mortality);
+    schedule_scale_mortality(&assumed.schedule, scale);
+    const bool ok = leslie_rate(&assumed, ages, eggs, rate, error);
+    if (!ok) {
+        error_locate(error, section_place(section, "r"));
+    }
+    return ok;
+}
+
 /* `values` comes with those of the derived words. */
 static bool build_prior(const Section *section, size_t scenario, const Stock *stock,
                         LeslieAges ages, double values[WORD_COUNT], Distribution *r, Error *error)
@@ -165,12 +206,10 @@ static bool build_prior(const Section *section, size_t scenario, const Stock *st
                        error))) {
         return false;
     }
-    if (uses(&keys, LESLIE) &&
-        !leslie_rate(stock, ages, keys.egg_survival, &values[LESLIE], error)) {
-        error_locate(error, section_place(section, "r"));
-        return false;
-    }
-    return parse_r(section, scenario, &keys, values, r, error);
+    return (stock == NULL || !uses(&keys, LESLIE) ||
+            find_leslie(section, scenario, stock, ages, keys.egg_survival, &values[LESLIE],
+                        error)) &&
+           parse_r(section, scenario, &keys, values, r, error);
 }
 
 bool methods_prior(const Section *section, size_t scenario, const Stock *stock, LeslieAges ages,
@@ -178,6 +217,13 @@ bool methods_prior(const Section *section, size_t scenario, const Stock *stock, 
 {
     double values[WORD_COUNT] = {0};
     return build_prior(section, scenario, stock, ages, values, r, error);
+}
+
+double methods_mortality_error(const Section *section, size_t scenario)
+{
+    PriorKeys keys = {0};
+    section_fill(section, scenario, &keys);
+    return keys.mortality_error;
 }
 
 bool methods_needs_stock(const Section *section, size_t scenario)
@@ -249,6 +295,9 @@ Model methods_model(const Model *model, const MethodPriors *method)
     Model fitted = *model;
     fitted.steepness = method->steepness;
     fitted.shape = method->shape;
+    if (method->mortality_error != 0 && model->estimator->life_of != NULL) {
+        life_history_scale(model->estimator->life_of(&fitted), 1 + method->mortality_error, 1, 1);
+    }
     return fitted;
 }
 
@@ -257,7 +306,11 @@ bool methods_steepness(const Section *section, size_t scenario, const Stock *sto
 {
     PriorKeys keys = {0};
     section_fill(section, scenario, &keys);
-    const Symbol truth = {"stock", stock != NULL ? stock->life.recruitment.steepness : 0};
+    LifeHistory life = stock != NULL ? stock->life : (LifeHistory){0};
+    if (stock != NULL && !methods_assumed_life(section, scenario, false, &life, error)) {
+        return false;
+    }
+    const Symbol truth = {"stock", life.recruitment.steepness};
     return keys.steepness == NULL || parse_formula(section, "steepness", scenario, &truth,
                                                    stock != NULL ? 1 : 0, steepness, error);
 }

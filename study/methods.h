@@ -20,6 +20,7 @@ bool methods_check(const Section *section, size_t scenario, Error *error);
 typedef struct {
     Distribution r, steepness;
     ShapePrior shape;
+    double mortality_error;
 } MethodPriors;
 
 /* The model as the method fits it. */
@@ -28,6 +29,13 @@ Model methods_model(const Model *model, const MethodPriors *method);
 /* Replaces *steepness if the section has a prior of its own on it. */
 bool methods_steepness(const Section *section, size_t scenario, const Stock *stock,
                        Distribution *steepness, Error *error);
+
+double methods_mortality_error(const Section *section, size_t scenario);
+
+/* Gives the true life history the section's errors: as the derived words see it, or as the others
+ * do. */
+bool methods_assumed_life(const Section *section, size_t scenario, bool for_derived,
+                          LifeHistory *life, Error *error);
 
 /* Whether it has any word that stands for something of the stock. */
 bool methods_needs_stock(const Section *section, size_t scenario);

@@ -124,8 +124,8 @@ bool advice_report_write(Database *database, Destination destination, AdviceCons
     const char *title = database_setting(database, "study", "title", &arena, error);
     const char *quantities =
         title == NULL ? NULL : database_setting(database, "advice", "quantities", &arena, error);
-    bool ok =
-        quantities != NULL && outcomes_load(&advice.outcomes, database, quantities, &arena, error);
+    bool ok = quantities != NULL &&
+              outcomes_load(&advice.outcomes, database, quantities, POINT_MEAN, &arena, error);
     if (ok) {
         document_begin(&advice.document, destination,
                        *title != '\0' ? title : advice.outcomes.extent.name, error);

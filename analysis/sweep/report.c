@@ -3,11 +3,11 @@
 #include "analysis/conditioned.h"
 #include "analysis/sweep/sections/sections.h"
 
-static bool prepare(Report *report, Database *database, const char *quantities, Arena *arena,
-                    Error *error)
+static bool prepare(Report *report, Database *database, const char *quantities, PointEstimate point,
+                    Arena *arena, Error *error)
 {
     const Outcomes *outcomes = &report->outcomes;
-    if (!outcomes_load(&report->outcomes, database, quantities, arena, error) ||
+    if (!outcomes_load(&report->outcomes, database, quantities, point, arena, error) ||
         !selection_make(outcomes, NULL, NULL, 0, &report->everything, error)) {
         return false;
     }
@@ -62,13 +62,13 @@ static bool write_sections(Report *report, Destination destination)
     return document_finish(&report->document);
 }
 
-bool sweep_report_write(Database *database, const char *quantities, Destination destination,
-                        Error *error)
+bool sweep_report_write(Database *database, const char *quantities, PointEstimate point,
+                        Destination destination, Error *error)
 {
     Arena arena = {0};
     Report report = {.error = error};
     const bool ok = prepare(&report, database, quantities != NULL ? quantities : DEFAULT_QUANTITIES,
-                            &arena, error) &&
+                            point, &arena, error) &&
                     write_sections(&report, destination);
     arena_free(&arena);
     return ok;

@@ -32,16 +32,12 @@ bool derived_curve(DerivedCache *cache, const Settings *settings, const Section 
     Perturbation errors = {0};
     section_fill(settings_only(settings, SECTION_DERIVED), scenario, &errors);
     LifeHistory assumed = *life;
-    assumed.recruitment.steepness +=
-        setting_value(section_setting(prior, "steepness_error"), scenario)->number;
-    DerivedEntry entry = {.steepness = assumed.recruitment.steepness};
-    const double most = recruitment_max_steepness(&life->recruitment);
-    if (!(entry.steepness > 0.2 && entry.steepness <= most)) {
-        return FAIL_AT(error, section_place(prior, "steepness_error"),
-                       "steepness_error turns %g into %g, which must be above 0.2 and at most "
-                       "%.4g; use a smaller error",
-                       life->recruitment.steepness, entry.steepness, most);
+    if (!methods_assumed_life(prior, scenario, true, &assumed, error)) {
+        return false;
     }
+    DerivedEntry entry = {.steepness = assumed.recruitment.steepness,
+                          .biology =
+                              stream_with_number(stream_key(0), assumed.extra_mortality).key};
     for (size_t i = 0; i < COUNT_OF(inputs); i++) {
         entry.biology += section_fingerprint(settings_only(settings, inputs[i]), scenario);
     }

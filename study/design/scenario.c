@@ -52,7 +52,8 @@ static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error 
     for (size_t model = 0; ok && model < study->settings.of[SECTION_MODEL].count; model++) {
         MethodPriors *method = &scenario->methods[model][prior];
         *method = (MethodPriors){scenario->priors[prior], scenario->models[model].steepness,
-                                 scenario->models[model].shape};
+                                 scenario->models[model].shape,
+                                 methods_mortality_error(section, scenario->index)};
         ok = (!is_derived ||
               methods_derived_prior(section, scenario->index, &scenario->stated, ages, &curve,
                                     &scenario->models[model], method, error)) &&

@@ -50,7 +50,9 @@ static bool fit_model(Worker *worker, size_t which, StreamKey stream, Replicate 
         for (count = 0; first + count < of[SECTION_PRIOR].count &&
                         is_same(&methods[first + count].shape.prior, &methods[first].shape.prior) &&
                         (is_same(&methods[first + count].steepness, &model.steepness) ||
-                         !estimator_uses(model.estimator, "steepness"));
+                         !estimator_uses(model.estimator, "steepness")) &&
+                        (methods[first + count].mortality_error == methods[first].mortality_error ||
+                         model.estimator->life_of == NULL);
              count++) {
             rates[count] = methods[first + count].r;
         }

@@ -220,6 +220,9 @@ void section_finding(Report *report)
         document_paragraph(&report->document, STYLE_LEAD,
                            "There is no finding yet: no fit has succeeded.");
     }
+    if (outcomes->point == POINT_MEDIAN) {
+        document_paragraph(&report->document, STYLE_LEAD, "This report scores posterior medians.");
+    }
     for (size_t i = 0; i < outcomes->quantities.count; i++) {
         state_best(report, outcomes->quantities.items[i], ranks);
     }
@@ -229,11 +232,11 @@ void section_finding(Report *report)
     document_paragraph(&report->document, STYLE_SMALL,
                        "Scenarios: %s. Replicates of each: %s. Methods: %zu. "
                        "Fits stored: %s; failed: %s. "
-                       "An estimate is a posterior mean, or the mode for an engine that gives only "
+                       "An estimate is a posterior %s, or the mode for an engine that gives only "
                        "that. The average miss is its mean absolute "
                        "relative error (MARE).",
                        number_count(outcomes->extent.n_scenarios).text,
                        number_count(outcomes->extent.n_replicates).text, outcomes->n_methods,
-                       number_count(outcomes->n_stored).text,
-                       number_count(outcomes->n_failed).text);
+                       number_count(outcomes->n_stored).text, number_count(outcomes->n_failed).text,
+                       outcomes->point == POINT_MEAN ? "mean" : "median");
 }

@@ -159,10 +159,46 @@ static void tabulate_weighted(Report *report)
     Sheet sheet = {0};
     (void)document_check(&report->document,
                          overview_weighted(report->outcomes.database, &report->outcomes.quantities,
-                                           &sheet, report->error));
+                                           report->outcomes.point, &sheet, report->error));
     document_table(&report->document, &sheet, "weighted", "Performance with the scenarios weighted",
                    "Each scenario counts by the share of the joint sample that is nearest to its "
                    "steepness and natural mortality. The rest of the report is unweighted.");
+}
+
+/* In one pass over the fits, so that the report holds only one kind of error in memory. */
+static void tabulate_points(Report *report)
+{
+    enum { MEASURES = 4 };
+    const QuantityList *quantities = &report->outcomes.quantities;
+    Text sql = {0};
+    text_add(&sql, "SELECT method || ''");
+    views_write_each(quantities,
+                     ", " SQL_MARE ", avg(abs" SQL_MEDIAN_ERROR "), avg" SQL_ERROR
+                     ", avg" SQL_MEDIAN_ERROR,
+                     &sql);
+    text_add(&sql, " FROM methods CROSS JOIN fits f USING (method_id) JOIN truths t USING "
+                   "(scenario, replicate)"
+                   " WHERE status = 'ok' GROUP BY method_id");
+    const Rows rows = document_check(&report->document, text_check(&sql, report->error))
+                          ? report_select(report, sql.data)
+                          : (Rows){0};
+    text_free(&sql);
+    Sheet sheet = {0};
+    sheet_texts(&sheet, WORD_LIST("quantity", "method", "mare_of_mean", "mare_of_median",
+                                  "bias_of_mean", "bias_of_median"));
+    sheet_end_row(&sheet);
+    for (size_t i = 0; i < quantities->count * rows.n_rows; i++) {
+        const size_t q = i / rows.n_rows;
+        const Datum *row = rows_at(&rows, i % rows.n_rows);
+        sheet_texts(&sheet, WORD_LIST(QUANTITY_LABELS[quantities->items[q]], row->text));
+        for (size_t j = 0; j < MEASURES; j++) {
+            sheet_decimal(&sheet, row[1 + q * MEASURES + j].number, 3);
+        }
+        sheet_end_row(&sheet);
+    }
+    document_table(&report->document, &sheet, "points", "Posterior means against medians",
+                   "Over all the scenarios. A posterior with a long upper tail has its mean above "
+                   "its median.");
 }
 
 void section_performance(Report *report)
@@ -182,6 +218,9 @@ void section_performance(Report *report)
                            : "These fits have no intervals, so their coverage is not known.");
     tabulate_failures(report);
     tabulate_weighted(report);
+    if (report->has_intervals) {
+        tabulate_points(report);
+    }
     void (*const tables[])(Report *, Quantity) = {tabulate_by_history, tabulate_ranking,
                                                   tabulate_by_scenario};
     const QuantityList *quantities = &report->outcomes.quantities;

@@ -90,6 +90,11 @@ static StreamKey digest_biology(const Model *model, StreamKey digest)
     return model_digest_schedule(model, own->life, digest);
 }
 
+static LifeHistory *life_of(const Model *model)
+{
+    return &age_settings(model)->life;
+}
+
 const Estimator AGE_STRUCTURED = {
     "age_structured",
     (const KeyGroup *const[]){&PRECISION_KEYS, &NUTS_KEYS, &PARTICLE_KEYS, &MSY_KEYS,
@@ -97,6 +102,7 @@ const Estimator AGE_STRUCTURED = {
     .sections = (const SectionKind *const[]){&INDEX_SECTION, &AGE_FLEET_SECTION, NULL},
     .adjective = "Bayesian age-structured ",
     .basis = BASIS_AGES,
+    .life_of = life_of,
     .can_use_se = true,
     .start_key = "initial_f",
     .configure = configure,

@@ -171,12 +171,18 @@ static StreamKey digest_schedule(const Model *model, StreamKey digest)
     return model_digest_schedule(model, aspm_settings(model)->life, digest);
 }
 
+static LifeHistory *life_of(const Model *model)
+{
+    return &aspm_settings(model)->life;
+}
+
 const Estimator ASPM_FAST = {
     "aspm_fast",
     (const KeyGroup *const[]){&PRECISION_KEYS, &NUTS_KEYS, &MODE_KEYS, &STEEPNESS_KEYS, &BOTH_KEYS,
                               &FAST_KEYS, NULL},
     .adjective = "age-structured ",
     .basis = BASIS_AGES,
+    .life_of = life_of,
     .start_key = "initial_f",
     .configure = configure_fast,
     .digest_biology = digest_schedule,
@@ -190,6 +196,7 @@ const Estimator ASPM = {
     (const SectionKind *const[]){&FLEET_SECTION, NULL},
     .adjective = "age-structured ",
     .basis = BASIS_AGES,
+    .life_of = life_of,
     .can_use_se = true,
     .se_key = "use_se",
     .start_key = "initial_f",

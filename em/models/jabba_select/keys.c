@@ -101,8 +101,14 @@ static StreamKey digest_biology(const Model *model, StreamKey digest)
             WORD_LIST("cpue_units", "cpue_selectivity", "cpue_fleet", "cpue_weight", "cpue_timing"),
             digest);
     }
-    life.selectivity = (Selectivity){.length_50 = 1, .width = 1, .catch_weight = life.selectivity.catch_weight};
+    life.selectivity =
+        (Selectivity){.length_50 = 1, .width = 1, .catch_weight = life.selectivity.catch_weight};
     return model_digest_schedule(model, life, digest);
+}
+
+static LifeHistory *life_of(const Model *model)
+{
+    return &select_settings(model)->life;
 }
 
 static const KeyGroup START_KEYS = {FIELDS(START), false};
@@ -115,6 +121,7 @@ const Estimator JABBA_SELECT = {
     (const SectionKind *const[]){&INDEX_SECTION, &AGE_FLEET_SECTION, NULL},
     .adjective = "JABBA-Select ",
     .basis = BASIS_AGES,
+    .life_of = life_of,
     .can_use_se = true,
     .start_key = "initial_depletion",
     .configure = configure,

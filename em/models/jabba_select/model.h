@@ -56,7 +56,7 @@ typedef struct {
 typedef struct {
     StateSpace state_space; /* first, since that is what its Instance's functions take */
     Selectivities selectivities;
-    Selection selection;
+    SelectTerms selection;
     JointPrior prior;
     Unknown rate; /* that prior's, for reports */
     size_t first_scalar;
@@ -73,9 +73,6 @@ void select_index_worth(const JabbaSelect *self, const SelectSettings *own, size
 
 /* In prior.c. It fills the selection's rates too. */
 bool select_find_prior(JabbaSelect *self, const Model *model, Arena *arena, Error *error);
-
-/* Those schedules under another natural mortality. */
-void select_scale_mortality(const Schedule *schedule, double scale, Schedule *scaled);
 
 /* The mean M of the unfished spawning biomass. */
 double select_mean_mortality(const Schedule *schedule);

@@ -37,16 +37,6 @@ static Nodes nodes_of(const Distribution *prior, size_t count, double least)
     return nodes;
 }
 
-void select_scale_mortality(const Schedule *schedule, double scale, Schedule *scaled)
-{
-    fleets_blend(schedule, 1, &(double){1}, scaled);
-    for (Sex sex = 0; sex < SEX_COUNT; sex++) {
-        for (size_t age = 0; age < schedule->n_ages; age++) {
-            scaled->at[sex][age].mortality *= scale;
-        }
-    }
-}
-
 double select_mean_mortality(const Schedule *schedule)
 {
     Population unfished;
@@ -200,7 +190,8 @@ bool select_find_prior(JabbaSelect *self, const Model *model, Arena *arena, Erro
     bool ok = true;
     for (size_t i = 0; ok && i < mortality.count; i++) {
         for (size_t s = 0; s < all->count; s++) {
-            select_scale_mortality(all->schedules[s], mortality.at[i], scaled);
+            *scaled = *all->schedules[s];
+            schedule_scale_mortality(scaled, mortality.at[i]);
             follow_recruit(scaled, model->catch_is_landed, &recruits[s]);
         }
         for (size_t j = 0; ok && j < steepness.count; j++) {

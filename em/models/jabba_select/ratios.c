@@ -128,7 +128,8 @@ static bool fit_ratio(Gauge *gauge, const JabbaSelect *self, const Schedule *fis
                       const char *name, BiomassRatio *ratio, Error *error)
 {
     Population unfished;
-    select_scale_mortality(fished, self->prior.mortality_scale, &gauge->schedule);
+    gauge->schedule = *fished;
+    schedule_scale_mortality(&gauge->schedule, self->prior.mortality_scale);
     population_steady(&unfished, &gauge->schedule, 1, 0);
     gauge->unfished = population_state(&unfished, &gauge->schedule, 0);
     Equilibria points;
@@ -163,7 +164,7 @@ bool select_find_ratios(JabbaSelect *self, const Model *model, Arena *arena, Err
 {
     const SelectSettings *own = select_settings(model);
     const Selectivities *all = &self->selectivities;
-    Selection *selection = &self->selection;
+    SelectTerms *selection = &self->selection;
     Gauge *gauge = arena_array(arena, 1, sizeof *gauge, error);
     if (gauge == NULL) {
         return false;

@@ -210,7 +210,7 @@ static const char *name_model(const Model *model, const StateSpace *made, Arena 
                         catches[settings->catch_error], q);
 }
 
-bool state_space_make(StateSpace *model, const FitRequest *request, const Selection *selection,
+bool state_space_make(StateSpace *model, const FitRequest *request, const SelectTerms *selection,
                       Arena *arena, Instance *instance, Error *error)
 {
     if (!state_space_init(model, request, selection, arena, error)) {

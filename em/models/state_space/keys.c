@@ -20,8 +20,6 @@ static const Field CURVE[] = {
         "Of log r and log m in their prior; both must be lognormal."),
     KEY("depletion_limit", NUMBER, limit, "0", FROM(0, 1),
         "JABBA's Plim: below it, production falls in proportion to B/K."),
-    KEY("bias_correct", FLAG, bias_correct, "no", NO_RANGE,
-        "Give process, index and catch errors a mean of 1, and not a median of 1."),
 };
 
 static const Field OWN[] = {
@@ -31,6 +29,8 @@ static const Field OWN[] = {
         "JABBA's penalty on B/K below soft_floor or above the ceiling."),
     KEY_IF(WHEN("soft_bounds", "yes"), "soft_floor", NUMBER, lowest, "0.02", ABOVE(0, 0.5), "That floor."),
     KEY_IF(WHEN("soft_bounds", "yes"), "depletion_ceiling", NUMBER, ceiling, "1.3", FROM(1, 10), "That ceiling."),
+    KEY("bias_correct", FLAG, bias_correct, "no", NO_RANGE,
+        "Give process, index and catch errors a mean of 1, and not a median of 1. In jabba_select the process error always has that."),
     KEY("process_precision", DISTRIBUTION, process.prior, "gamma(4, 0.01)",
         ABOVE(0, INFINITY), "Prior on 1/variance of the process error."),
     INSTEAD("process_precision", "process_sd", DISTRIBUTION, process.prior, FROM(0, INFINITY),

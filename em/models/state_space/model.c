@@ -265,7 +265,7 @@ static bool place_depletion_prior(StateSpace *self, const Observations *data, Er
                       year, data->first_year, last);
 }
 
-bool state_space_init(StateSpace *self, const FitRequest *request, const Selection *selection,
+bool state_space_init(StateSpace *self, const FitRequest *request, const SelectTerms *selection,
                       Arena *arena, Error *error)
 {
     const Observations *data = request->data;

@@ -65,13 +65,13 @@ typedef struct {
     Normal log_depletion;    /* roughly what it says */
     size_t n_parameters, n_states, n_catches, n_rates;
 
-    const Selection *selection;      /* or NULL */
+    const SelectTerms *selection;    /* or NULL */
     BiomassRatio views[MAX_INDICES]; /* the indices' different ratios, each over its middle */
     size_t n_views;
     unsigned has_view[MAX_YEARS]; /* a bit for each that the year has a value of */
 } StateSpace;
 
-bool state_space_init(StateSpace *self, const FitRequest *request, const Selection *selection,
+bool state_space_init(StateSpace *self, const FitRequest *request, const SelectTerms *selection,
                       Arena *arena, Error *error);
 
 /* Whether its quantities are of other biomasses than its state. */

@@ -40,6 +40,6 @@ typedef struct {
     /* A study scores other biomasses than the state. */
     bool is_scored;
     BiomassRatio exploitable, status;
-} Selection;
+} SelectTerms;
 
 #endif

@@ -10,7 +10,7 @@ bool state_space_instantiate(const FitRequest *request, Arena *arena, Instance *
 
 /* For a model that is built on it: all of an Instance but its description and what verifies it. The
  * selection must last as long. */
-bool state_space_make(StateSpace *model, const FitRequest *request, const Selection *selection,
+bool state_space_make(StateSpace *model, const FitRequest *request, const SelectTerms *selection,
                       Arena *arena, Instance *instance, Error *error);
 void state_space_describe(const void *state_space, const void *memory, size_t lane, double *scalars,
                           Estimate *estimate, size_t draw);

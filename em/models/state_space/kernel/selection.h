@@ -1,4 +1,4 @@
-/* What a Selection adds to an evaluation. */
+/* What a SelectTerms adds to an evaluation. */
 #ifndef GLAUCA_EM_MODELS_STATE_SPACE_KERNEL_SELECTION_H
 #define GLAUCA_EM_MODELS_STATE_SPACE_KERNEL_SELECTION_H
 
@@ -26,7 +26,7 @@ INLINE Ratio ratio_at(const BiomassRatio *ratio, Vector depletion)
 /* Each ratio is a gamma variable, from its score by the cube of Wilson and Hilferty (1931). */
 INLINE void mix_rates(const StateSpace *model, const Batch *batch, size_t i, Tape *tape)
 {
-    const Selection *selection = model->selection;
+    const SelectTerms *selection = model->selection;
     const size_t first_score = model->n_parameters + model->n_states + model->n_catches;
     for (size_t s = 1; s < selection->n_fished; s++) {
         const float sd = (float)(selection->rates[s].cv / 3);
@@ -46,7 +46,7 @@ INLINE void mix_rates(const StateSpace *model, const Batch *batch, size_t i, Tap
 
 /* Turns the quantities into those of a truth: sizes and F go by the exploitable biomass. `fished`
  * is the depletion in the last year with a catch. */
-INLINE void convert_quantities(const Selection *selection, Vector fished, size_t i, Tape *tape)
+INLINE void convert_quantities(const SelectTerms *selection, Vector fished, size_t i, Tape *tape)
 {
     const BiomassRatio *exploitable = &selection->exploitable;
     const BiomassRatio *status = &selection->status;
