@@ -6,8 +6,18 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from peers import Chains, effective_size, glauca, needs_data
-from stocks import LEADING, SWORDFISH, chains_of, jags_swordfish, marlin, stan_marlin, stored_fit
+from peers import ROOT, Chains, effective_size, glauca, needs_data
+from stocks import (
+    KOB,
+    LEADING,
+    SWORDFISH,
+    chains_of,
+    jags_kob,
+    jags_swordfish,
+    marlin,
+    stan_marlin,
+    stored_fit,
+)
 
 
 def logged(chains: Chains) -> Chains:
@@ -66,8 +76,25 @@ def fast_sampler(replicates: int = 2) -> bool:
     return milliseconds <= 25
 
 
+def select_cost() -> bool:
+    """Both are fitted to the blue shark study's data sets, with the fast sampler's usual error."""
+    text = (ROOT / "scenarios" / "remedies.ini").read_text()
+    text = text[: text.index("[model.")] + "[model.M]\nsampler = fast\nengine = {}\n[prior.P]\n"
+    text += "r = lognormal(0.16, 0.4)\nsteepness = normal(stock, 0.1, upper = 0.99)\n"
+    seconds = []
+    for engine in ("state_space", "jabba_select\nmortality_scale = lognormal(1, 0.2)"):
+        with tempfile.TemporaryDirectory() as folder:
+            study = Path(folder) / "bench.ini"
+            study.write_text(text.format(engine))
+            seconds.append(glauca("run", study, "--db", study.with_suffix(".db")).cpu)
+    print(f"a fast fit costs {seconds[1] / seconds[0]:.2f} times a state-space one (target 2)")
+    return seconds[1] <= 2 * seconds[0]
+
+
 CHECKS = {
     "swordfish": needs_data(lambda: race(SWORDFISH, "JAGS", jags_swordfish, 1000)),
     "marlin": needs_data(lambda: race(marlin("0003"), "Stan", stan_marlin, 10)),
+    "kob": needs_data(lambda: race(KOB, "JAGS", jags_kob, 1000)),
+    "select-cost": select_cost,
     "fast-sampler": fast_sampler,
 }

@@ -179,10 +179,13 @@ TEST(a_ramp_takes_the_chosen_quantile_of_the_posterior)
 
 TEST(every_engine_can_drive_a_ramp_and_a_lower_quantile_is_more_cautious)
 {
-    static const char *const engines[] = {
-        "quadrature",  "mcmc",
-        "state_space", ("age_structured\nsampler = fast\nrecruitment_sd = 0.1"),
-        "aspm_fast",   "aspm"};
+    static const char *const engines[] = {"quadrature",
+                                          "mcmc",
+                                          "state_space",
+                                          ("age_structured\nsampler = fast\nrecruitment_sd = 0.1"),
+                                          "aspm_fast",
+                                          "aspm",
+                                          "jabba_select\nsampler = fast"};
     succeed("glauca simulate closed-loop " SHARK
             "--set observation.cv_cpue=0.1 > shark.csv; sed '/^.model/,$d' %s > stock.ini",
             project_path("scenarios/closed-loop.ini"));

@@ -124,6 +124,8 @@ static const Case OF_PRIORS[] = {
     {"prior.P.leslie_p0", "steepness", "1", LESLIE}, {"prior.P.scale", "0.5", "0.8", LESLIE},
     {"prior.P.steepness_error", "-0.1", "0.1", DERIVED}, {"prior.P.derived_hmsy", "0.1", "0.3", STATED},
     {"prior.P.derived_sd", "0.2", "0.4", STATED}, {"prior.P.derived_m", "1.2", "2", STATED},
+    {"prior.P.steepness_error", "-0.1", "0.1", "prior.P.r=normal(leslie,0.2);prior.P.steepness=normal(stock,0.1)"},
+    {"prior.P.mortality_error", "-0.1", "0.1", "prior.P.r=normal(leslie,0.2)"}, {"prior.P.mortality_error", "-0.1", "0.1", DERIVED},
     {"prior.P.width", "0.1", "0.2", "prior.P.r=normal(0.5,width)"},
 };
 
@@ -149,6 +151,9 @@ static const Case OF_MODELS[] = {
     {"estimator.depletion_limit", "0.6", "0.9", ""}, {"estimator.depletion_floor", "0.01", "0.1", ""},
     {"estimator.soft_bounds", "no", "yes", ""},
     {"estimator.depletion_ceiling", "1", "1.05", "estimator.soft_bounds=yes"},
+    {"estimator.soft_floor", "0.4", "0.5", "estimator.soft_bounds=yes"},
+    {"estimator.first_process_year", "2004", "2008", "estimator.early_process_sd=0.01"},
+    {"estimator.plus_group", "yes", "no", ""}, {"estimator.size_at", "mid_year", "january", ""},
     {"estimator.bias_correct", "no", "yes", ""},
     {"estimator.process_precision", "gamma(4, 0.02)", "gamma(4, 0.04)", ""},
     {"estimator.process_sd", "0.05", "0.1", ""}, {"estimator.process_sd_ceiling", "0.03", "0.04", ""},
@@ -226,7 +231,7 @@ static const Case OF_LOOPS[] = {
 };
 
 /* Text, a file's content or rounding, or what only a report or another command reads. */
-static const char *const NOT_TRIED[] = {"recruitment_draws", 
+static const char *const NOT_TRIED[] = {"recruitment_draws", "share_q", "share_variance", "selex", "select",
     "replicates", "cpue_values", "cpu_path", "time_limit",
     "reconstructed", "operating_models", "draw_growth", "least_coverage", "most_error", "least_weight",
     "last_catch_known", NULL};
@@ -404,6 +409,7 @@ TEST(the_keys_of_the_models)
         ENGINE("mcmc") "estimator.iterations=400;estimator.burn_in=100;estimator.thin=1;",
         ENGINE("state_space") "estimator.sampler=fast;estimator.draws=20;estimator.warmup=50;",
         ENGINE("age_structured") "estimator.sampler=fast;estimator.draws=20;estimator.warmup=50;",
+        ENGINE("jabba_select") "estimator.sampler=fast;estimator.draws=20;estimator.warmup=50;",
         ENGINE("aspm_fast"),
         ENGINE("aspm") "estimator.steps=2;estimator.starts=1;estimator.effort_cv=0;");
 }

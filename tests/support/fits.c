@@ -77,15 +77,17 @@ void copy_open_faults(void)
 
 const char *const *every_engine(void)
 {
-    static const char *const engines[] = {"quadrature",
-                                          "mcmc",
-                                          "ml",
-                                          ("state_space" QUICK_NUTS),
-                                          "aspm_fast --config biology.ini",
-                                          "aspm --set model.steps=1 --config biology.ini",
-                                          ("age_structured --config biology.ini --set "
-                                           "model.recruitment_sd=0.01 --set model.sampler=fast"),
-                                          NULL};
+    static const char *const engines[] = {
+        "quadrature",
+        "mcmc",
+        "ml",
+        ("state_space" QUICK_NUTS),
+        "aspm_fast --config biology.ini",
+        "aspm --set model.steps=1 --config biology.ini",
+        ("age_structured --config biology.ini --set "
+         "model.recruitment_sd=0.01 --set model.sampler=fast"),
+        ("jabba_select --config biology.ini --set model.process_sd=0.01 --set model.sampler=fast"),
+        NULL};
     succeed("sed -n '/^\\[stock/,/^\\[catch/p' %s | sed '$d; /^steepness/d' >biology.ini",
             project_path("scenarios/marlin.ini"));
     return engines;

@@ -12,6 +12,8 @@ SWORDFISH = (
     *("--config", "swordfish", "--catch", DATA / "swordfish" / "CatchSWO_SA.csv"),
     *("--cpue", DATA / "swordfish" / "cpueSWO_SA.csv", "--se", DATA / "swordfish" / "seSWO_SA.csv"),
 )
+KOB_FILES = [DATA / "jabba-select" / f"kob_{kind}.csv" for kind in ("catch", "cpue", "se")]
+KOB = ("--config", "kob", "--catch", KOB_FILES[0], "--cpue", KOB_FILES[1], "--se", KOB_FILES[2])
 WHITE_MARLIN = (
     *("--config", "white-marlin-aspm", "--catch", DATA / "white-marlin" / "whm_catch.csv"),
     *("--cpue", DATA / "white-marlin" / "whm_cpue.csv"),
@@ -53,6 +55,11 @@ def chains_of(fit: sqlite3.Connection) -> dict[str, Chains]:
     }
 
 
+def depletions(fit: sqlite3.Connection) -> list[float]:
+    rows = fit.execute("SELECT median FROM trajectories WHERE quantity = 'depletion'")
+    return [p for (p,) in rows]
+
+
 def jags_swordfish() -> tuple[dict[str, Chains], float]:
     """Its chains start inside the posterior, which can only help JAGS."""
     fit = stored_fit(*SWORDFISH)
@@ -79,13 +86,46 @@ def jags_swordfish() -> tuple[dict[str, Chains], float]:
         "initial": median["initial_depletion"],
         "q": [median[f"q_{name}"] for name in names],
         "precision": [100] * len(names),
-        "P": [
-            p
-            for (p,) in fit.execute("SELECT median FROM trajectories WHERE quantity = 'depletion'")
-        ],
+        "P": depletions(fit),
     }
     model = (ROOT / "tests" / "validation" / "jabba.jags").read_text()
     return run_jags(model, data, [start] * 4, LEADING, 5000, 1000, 40)
+
+
+def jags_kob() -> tuple[dict[str, Chains], float]:
+    """Its chains too start inside the posterior. The curves are those of the authors' script."""
+    fit = stored_fit(*KOB)
+    points = fit.execute("SELECT series, year, observed, se FROM index_fits").fetchall()
+    catches = [(float(row["S1"]), float(row["S2"])) for row in rows_of(KOB_FILES[0].read_text())]
+    median = dict(fit.execute("SELECT quantity, median FROM summary"))
+    data: Values = {
+        "centre": [math.log(0.114), math.log(0.859)],
+        "removed": [sum(pair) for pair in catches],
+        "second": [pair[1] / sum(pair) for pair in catches],
+        "zero": [0] * len(catches),
+        "n_years": len(catches),
+        "n_points": len(points),
+        "group": [int(point[0][1]) for point in points],
+        "gear": [int(point[0][-1]) for point in points],
+        "year": [point[1] for point in points],
+        "log_index": [math.log(point[2]) for point in points],
+        "se": [point[3] for point in points],
+        "v1": [1.10767, 0.87214],
+        "rise": [-0.08696, 0.10363],
+        "v3": [5.0830, 5.0394],
+        "low": [0.10005, 0.10057],
+    }
+    start: Values = {
+        "k": median["k"],
+        "logs": [math.log(median["hmsy_S1"]), math.log(median["m"])],
+        "initial": median["initial_depletion"],
+        "q": [median["q_A1.S1"], median["q_A2.S1"]],
+        "precision": [100, 10],
+        "process_precision": 100,
+        "P": depletions(fit),
+    }
+    model = (ROOT / "tests" / "validation" / "jabba_select.jags").read_text()
+    return run_jags(model, data, [start] * 4, LEADING, 3000, 1000, 60)
 
 
 def stan_marlin() -> tuple[dict[str, Chains], float]:

@@ -1,4 +1,4 @@
-"""The age-structured model: calibration on random stocks, and convergence on assessed ones."""
+"""The models with ages: calibration on random stocks, and convergence on assessed ones."""
 
 import csv
 import math
@@ -8,21 +8,25 @@ from concurrent.futures import ThreadPoolExecutor
 
 from peers import BUILD, DATA, execute, needs_data, setting
 
-CALIBRATED = ("msy", "depletion", "f_fmsy", "h", "recruitment_sd")
+CALIBRATED = {
+    "age_structured": ("msy", "depletion", "f_fmsy", "h", "recruitment_sd"),
+    "jabba_select": ("msy", "depletion", "f_fmsy", "p", "process_sd"),
+}
 FULL_DRAWS = 10000
 
 
-def calibration(sampler: str, first: int, count: int = 200) -> bool:
+def calibration(engine: str, sampler: str, first: int, count: int = 200) -> bool:
     """A calibrated posterior puts each true value at a uniform rank among its draws."""
     program = BUILD / "tests" / "validation" / "age_calibration"
-    rows = [line.split() for line in execute(program, sampler, count, first).out.splitlines()]
+    lines = execute(program, engine, sampler, count, first).out.splitlines()
+    rows = [line.split() for line in lines]
     good = [row for row in rows if row[1] == "ok"]
     print(
         f"{len(good)} of {count} converge, {sum(int(row[3]) == FULL_DRAWS for row in rows)} by the"
         f" full sampler; the median fit takes {statistics.median(float(r[2]) for r in rows):.2f} s"
     )
     passed = len(good) >= 0.98 * count
-    for column, quantity in enumerate(CALIBRATED, 4):
+    for column, quantity in enumerate(CALIBRATED[engine], 4):
         ranks = sorted(float(row[column]) for row in good)
         gap = max(abs(rank - (i + 0.5) / len(ranks)) for i, rank in enumerate(ranks))
         covered = sum(0.025 <= rank <= 0.975 for rank in ranks) / len(ranks)
@@ -65,7 +69,9 @@ def assessed_stocks() -> bool:
 
 
 CHECKS = {
-    "ages-full": lambda: calibration("full", 1000),
-    "ages-fast": lambda: calibration("fast", 2000),
+    "ages-full": lambda: calibration("age_structured", "full", 1000),
+    "ages-fast": lambda: calibration("age_structured", "fast", 2000),
+    "select-full": lambda: calibration("jabba_select", "full", 3000),
+    "select-fast": lambda: calibration("jabba_select", "fast", 4000, 500),
     "ages-ram": needs_data(assessed_stocks),
 }

@@ -6,15 +6,20 @@
 
 #include <gsl/gsl_cdf.h>
 
-enum { MOST_NODES = 33, F_POINTS = 96 };
+enum { MOST_NODES = 33, F_POINTS = 128 };
 
 /* The authors' limits. */
 #define LEAST_STEEPNESS 0.21
 #define LEAST_M 0.1
 #define MOST_M 5.0
 
+/* Their search for MSY ends at this many times the mean M, and without a peak takes this depletion.
+ */
+#define SEARCH_END 4.99
+#define DEPLETION_WITHOUT_PEAK 0.37
+
 /* The grid of F begins at this share of M. */
-#define LOWEST_F 0.002
+#define LOWEST_F 0.004
 
 typedef struct {
     size_t count;
@@ -53,12 +58,13 @@ double select_mean_mortality(const Schedule *schedule)
 
 /* Of one recruit, on a grid that is even in log F. It serves every steepness. */
 typedef struct {
-    double unfished; /* spawning biomass */
+    double unfished;   /* spawning biomass */
+    double search_end; /* in steps of the grid */
     double yield[F_POINTS], spawners[F_POINTS], spr[F_POINTS];
 } PerRecruit;
 
 /* F is scaled by the largest selectivity, since a table of it need not reach 1. */
-static void follow_recruit(Schedule *schedule, bool counts_landings, PerRecruit *out)
+static void follow_recruit(Schedule *schedule, bool counts_landings, double end_f, PerRecruit *out)
 {
     double most = 0;
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {
@@ -75,6 +81,7 @@ static void follow_recruit(Schedule *schedule, bool counts_landings, PerRecruit 
     const double lowest = LOWEST_F * select_mean_mortality(schedule) / most;
     const double highest =
         schedule->uses_pope ? population_highest_f(schedule) : MAX_FISHING_MORTALITY / most;
+    out->search_end = (F_POINTS - 1) * log(end_f / most / lowest) / log(highest / lowest);
     out->unfished = unfished.biomass[BIOMASS_MATURE];
     for (size_t j = 0; j < F_POINTS; j++) {
         const double f = lowest * pow(highest / lowest, (double)j / (F_POINTS - 1));
@@ -88,11 +95,15 @@ static void follow_recruit(Schedule *schedule, bool counts_landings, PerRecruit 
 
 typedef struct {
     double msy, spawners, m;
+    bool is_found;
 } Peak;
 
-/* The parabola through three points of the grid, at x steps from the middle one. */
-static double between(const double *three, double x)
+/* By the parabola through the three nearest points of the grid. */
+static double between(const double *values, double at)
 {
+    const double middle = fmin(fmax(round(at), 1), F_POINTS - 2);
+    const double *three = values + (size_t)middle - 1;
+    const double x = at - middle;
     return three[1] + x * (three[2] - three[0]) / 2 +
            x * x * (three[2] - 2 * three[1] + three[0]) / 2;
 }
@@ -105,22 +116,27 @@ static bool find_peak(const PerRecruit *recruit, const Recruitment *curve, Peak 
         yields[j] = recruit->yield[j] * recruitment_at_equilibrium(curve, recruit->spr[j]);
         best = yields[j] > yields[best] ? j : best;
     }
-    const size_t first = best == 0 ? 0 : best == F_POINTS - 1 ? best - 2 : best - 1;
-    const double *y = yields + first;
-    const double x = best == first + 1 ? (y[0] - y[2]) / (2 * (y[0] - 2 * y[1] + y[2]))
-                                       : (double)(best - first) - 1;
-    const double recruits = recruitment_at_equilibrium(curve, between(recruit->spr + first, x));
-    peak->msy = recruits * between(recruit->yield + first, x);
-    peak->spawners = recruits * between(recruit->spawners + first, x);
+    double at = (double)best;
+    if (best > 0 && best < F_POINTS - 1) {
+        const double *y = yields + best - 1;
+        at += (y[0] - y[2]) / (2 * (y[0] - 2 * y[1] + y[2]));
+    }
+    peak->is_found = at <= recruit->search_end;
+    at = fmin(at, recruit->search_end);
+    const double recruits = recruitment_at_equilibrium(curve, between(recruit->spr, at));
+    peak->msy = recruits * between(recruit->yield, at);
+    peak->spawners = recruits * between(recruit->spawners, at);
     const double depletion =
-        fmin(fmax(peak->spawners / recruit->unfished, production_peak_depletion(LEAST_M - 1)),
-             production_peak_depletion(MOST_M - 1));
+        !peak->is_found
+            ? DEPLETION_WITHOUT_PEAK
+            : fmin(fmax(peak->spawners / recruit->unfished, production_peak_depletion(LEAST_M - 1)),
+                   production_peak_depletion(MOST_M - 1));
     return production_m_for_peak(depletion, &peak->m, error);
 }
 
 /* Weighted sums, of log Hmsy and log m, and of each MSY over the first. */
 typedef struct {
-    double rate, m, rate_squared, m_squared, product;
+    double weight, rate, m, rate_squared, m_squared, product; /* where the first has a peak */
     double ratios[MOST_SELECTIVITIES], ratios_squared[MOST_SELECTIVITIES];
 } Moments;
 
@@ -141,6 +157,8 @@ static bool add_node(const Selectivities *all, const PerRecruit *recruits, const
     }
     const double rate = log(peaks[0].msy / mean.spawners);
     const double m = log(mean.m);
+    weight *= peaks[0].is_found ? 1 : 0;
+    sums->weight += weight;
     sums->rate += weight * rate;
     sums->m += weight * m;
     sums->rate_squared += weight * rate * rate;
@@ -161,47 +179,76 @@ static double sd_of(double mean, double mean_square)
 static void summarise(const Moments *sums, JabbaSelect *self)
 {
     JointPrior *prior = &self->prior;
-    prior->log_rate = (Normal){sums->rate, sd_of(sums->rate, sums->rate_squared)};
-    prior->log_m = (Normal){sums->m, sd_of(sums->m, sums->m_squared)};
+    const double rate = sums->rate / sums->weight;
+    const double m = sums->m / sums->weight;
+    prior->log_rate = (Normal){rate, sd_of(rate, sums->rate_squared / sums->weight)};
+    prior->log_m = (Normal){m, sd_of(m, sums->m_squared / sums->weight)};
     const double spread = prior->log_rate.sd * prior->log_m.sd;
     prior->correlation =
-        spread > 0 ? fmin(fmax((sums->product - sums->rate * sums->m) / spread, -1), 1) : 0;
+        spread > 0 ? fmin(fmax((sums->product / sums->weight - rate * m) / spread, -1), 1) : 0;
     for (size_t s = 0; s < self->selectivities.count; s++) {
         self->selection.rates[s] = (RateRatio){
             sums->ratios[s], sd_of(sums->ratios[s], sums->ratios_squared[s]) / sums->ratios[s]};
     }
 }
 
+typedef struct {
+    Nodes mortality, steepness;
+    PerRecruit *recruits;
+    Schedule scaled;
+} Quadrature;
+
+static double mean_of(const Nodes *nodes)
+{
+    double mean = 0;
+    for (size_t i = 0; i < nodes->count; i++) {
+        mean += nodes->weight[i] * nodes->at[i];
+    }
+    return mean;
+}
+
+static bool integrate(Quadrature *rule, const Selectivities *all, const Model *model, double end_f,
+                      Moments *sums, Error *error)
+{
+    Recruitment curve = select_settings(model)->life.recruitment;
+    *sums = (Moments){0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < rule->mortality.count; i++) {
+        for (size_t s = 0; s < all->count; s++) {
+            rule->scaled = *all->schedules[s];
+            schedule_scale_mortality(&rule->scaled, rule->mortality.at[i]);
+            follow_recruit(&rule->scaled, model->catch_is_landed, end_f, &rule->recruits[s]);
+        }
+        for (size_t j = 0; ok && j < rule->steepness.count; j++) {
+            curve.steepness = rule->steepness.at[j];
+            ok = add_node(all, rule->recruits, &curve,
+                          rule->mortality.weight[i] * rule->steepness.weight[j], sums, error);
+        }
+    }
+    return ok;
+}
+
+/* Where the authors' search would mostly end without a peak, it goes on to the highest F. */
 bool select_find_prior(JabbaSelect *self, const Model *model, Arena *arena, Error *error)
 {
     const SelectSettings *own = select_settings(model);
     const Selectivities *all = &self->selectivities;
-    Recruitment curve = own->life.recruitment;
-    Distribution on_steepness;
+    Distribution steepness;
     PerRecruit *recruits = arena_array(arena, all->count, sizeof *recruits, error);
-    Schedule *scaled = arena_array(arena, 1, sizeof *scaled, error);
-    if (recruits == NULL || scaled == NULL ||
-        !model_steepness_on(model, &curve, &on_steepness, error)) {
+    Quadrature *rule = recruits != NULL ? arena_array(arena, 1, sizeof *rule, error) : NULL;
+    if (rule == NULL || !model_steepness_on(model, &own->life.recruitment, &steepness, error)) {
         return false;
     }
-    const Nodes mortality = nodes_of(&own->mortality_scale, 7, 0);
-    const Nodes steepness = nodes_of(&on_steepness, MOST_NODES, LEAST_STEEPNESS);
-    Moments sums = {0};
-    bool ok = true;
-    for (size_t i = 0; ok && i < mortality.count; i++) {
-        for (size_t s = 0; s < all->count; s++) {
-            *scaled = *all->schedules[s];
-            schedule_scale_mortality(scaled, mortality.at[i]);
-            follow_recruit(scaled, model->catch_is_landed, &recruits[s]);
-        }
-        for (size_t j = 0; ok && j < steepness.count; j++) {
-            const double weight = mortality.weight[i] * steepness.weight[j];
-            curve.steepness = steepness.at[j];
-            self->prior.mortality_scale += weight * mortality.at[i];
-            self->prior.steepness += weight * curve.steepness;
-            ok = add_node(all, recruits, &curve, weight, &sums, error);
-        }
-    }
+    rule->recruits = recruits;
+    rule->mortality = nodes_of(&own->mortality_scale, 9, 0);
+    rule->steepness = nodes_of(&steepness, MOST_NODES, LEAST_STEEPNESS);
+    self->prior.mortality_scale = mean_of(&rule->mortality);
+    self->prior.steepness = mean_of(&rule->steepness);
+    const double end_f =
+        SEARCH_END * self->prior.mortality_scale * select_mean_mortality(all->fishery);
+    Moments sums;
+    const bool ok = integrate(rule, all, model, end_f, &sums, error) &&
+                    (sums.weight > 0.5 || integrate(rule, all, model, INFINITY, &sums, error));
     summarise(&sums, self);
     return ok;
 }
