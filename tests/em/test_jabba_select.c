@@ -61,8 +61,12 @@ static const char *kob_by_maturity(void)
 
 static const char *options_of(const char *stock)
 {
-    return format("--catch %s --cpue %s %s", file_of(stock, "catch"), file_of(stock, "cpue"),
-                  word_is(stock, "kob") ? format("--se %s", file_of(stock, "se")) : "");
+    return format(
+        "--catch %s --cpue %s %s", file_of(stock, "catch"), file_of(stock, "cpue"),
+        word_is(stock, "kob")
+            ? format("--se %s", file_of(stock, "se"))
+            : "--indices "
+              "US_2,CAN_ERLY_5,CAN_LATE_4,JPN_ERLY_5,JPN_MID_6,JPN_LATE_7,PORT_8,MOR_10,Age-5+");
 }
 
 static const char *fit(const char *stock, const char *text, const char *options)
@@ -182,7 +186,8 @@ static void check_posterior(const char *name, const char *csv, const char *first
             sd * sqrt(1 / number(&table, row, "ess") + 1 / 4000.0 + pow(PRIOR_ERROR, 2));
         assert_string_equal(cell(&table, row, "quantity"), pair[0]);
         assert_within(summary_cell(csv, pair[1], "mean"), number(&table, row, "mean"), 3.5 * noise);
-        assert_near(summary_cell(csv, pair[1], "sd"), sd, 0.1);
+        assert_near(summary_cell(csv, pair[1], "q97.5") - summary_cell(csv, pair[1], "q2.5"),
+                    number(&table, row, "q97.5") - number(&table, row, "q2.5"), 0.1);
     }
     assert_int_equal(count, COUNT_OF(names));
 }
@@ -239,6 +244,7 @@ TEST(series_that_match_no_selectivity_are_refused_by_name)
         {"", "s/TRUE,FALSE/yes,FALSE/", "write TRUE or FALSE"},
         {"s/,500.0[0-9]*/,5000/; s/,573/,5730/", "", "in the same unit"},
         {"s/^\"SL.desc\",NA/\"SL.desc\",900/", "", "leave all three blank"},
+        {"1s/S1/S3/", "", "out of its place"},
         {"s/SL95/SL90/", "", "\"SL90\" is no parameter"}};
     write_file("case.ini", kob_by_files());
     for (size_t i = 0; i < COUNT_OF(by_files); i++) {

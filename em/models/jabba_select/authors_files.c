@@ -89,14 +89,19 @@ static bool read_selectivity(const Reader *reader, const Table *table, const siz
     for (size_t i = 0; i < SELEX_ROWS; i++) {
         given[i] = rows[i] < table->n_rows ? numbers[rows[i]] : NAN;
     }
-    const char *fault = fault_of(given, life);
+    double number = 0;
+    const bool is_misplaced = word_starts(name, "S") && number_parse(name + 1, &number) &&
+                              number != (double)reader->gears->n_fleets + 1;
+    const char *fault = is_misplaced
+                            ? "is out of its place; select counts the columns, so put them in order"
+                            : fault_of(given, life);
     if (fault != NULL || reader->gears->n_fleets == MAX_FLEETS) {
         return FAIL_AT(reader->error, place, "the selectivity \"%s\" %s", name,
                        fault != NULL ? fault : "is one too many; give similar fleets the same one");
     }
     at_age->n_ages = life->max_age + 1;
-    reader->gears->fleets[reader->gears->n_fleets++] =
-        (FishingFleet){name, {.at_age = at_age, .catch_weight = life->selectivity.catch_weight}, .share = 1};
+    reader->gears->fleets[reader->gears->n_fleets++] = (FishingFleet){
+        name, {.at_age = at_age, .catch_weight = life->selectivity.catch_weight}, .share = 1};
     bool ok = true;
     for (Sex sex = 0; ok && sex < SEX_COUNT; sex++) {
         double selected[OLDEST_AGE + 1];
@@ -130,8 +135,8 @@ static bool read_selex(const Reader *reader)
         rows[i] = row;
     }
     bool ok = true;
-    for (size_t column = names + 1; ok && column < table.header.cells.count; column++) {
-        ok = *table.header.cells.items[column] == '\0' ||
+    for (size_t column = 0; ok && column < table.header.cells.count; column++) {
+        ok = column == names || *table.header.cells.items[column] == '\0' ||
              read_selectivity(reader, &table, rows, column);
     }
     return ok;
