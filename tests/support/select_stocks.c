@@ -35,9 +35,12 @@ void select_stock_draw(const JabbaSelect *terms, const Model *model, const gsl_r
     const double k = draw(&model->k, rng) * observations_max_catch(data);
     const double sd = stock->process_sd = draw(&settings->process.prior, rng);
     const double extra = draw(&settings->usual.extra.prior, rng);
+    stock->penalty = 0;
     double expected = draw(&model->initial_depletion, rng);
     for (size_t t = 0; t < data->n_years; t++) {
         const double p = expected * exp(gsl_ran_gaussian(rng, sd) - sd * sd / 2);
+        stock->penalty +=
+            500 * pow(fmax(fmax(log(settings->lowest / p), log(p / settings->ceiling)), 0), 2);
         double rate = 0;
         for (size_t s = 0; s < selection->n_fished; s++) {
             rate += rates[s] * data->fleet_catches[s][t] / data->catches[t];

@@ -11,6 +11,7 @@ const JabbaSelect *select_terms(const Observations *data, const Model *model, Ar
 typedef struct {
     double quantities[QUANTITY_COUNT];
     double process_sd;
+    double penalty; /* of the soft bounds */
 } SelectStock;
 
 /* Replaces each value of the indices. They all have a q of 1, and one extra error. */

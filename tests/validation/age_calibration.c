@@ -22,7 +22,8 @@
 #define SELECT                                                                                     \
     "model.engine=jabba_select;model.k_over_max_catch=lognormal(12,0.6);model.process_sd="         \
     "lognormal(0.08,0.4);"                                                                         \
-    "model.initial_depletion=lognormal(0.9,0.2);model.share_q=all;model.share_variance=all;fleet." \
+    "model.initial_depletion=lognormal(0.9,0.2);model.soft_bounds=yes;model.share_q=all;model."    \
+    "share_variance=all;fleet."                                                                    \
     "old.f_share=1;fleet.young.f_share=1;"                                                         \
     "fleet.young.selectivity_length_50=25;index.A.cpue_fleet=old;index.B.cpue_fleet=young;index."  \
     "B.cpue_units=numbers;index.C.cpue_fleet=young"
@@ -110,8 +111,8 @@ typedef struct {
     Estimate estimate;
 } Case;
 
-/* A stock is drawn again if its index fell twentyfold. To choose by the data leaves each posterior
- * as it was. */
+/* The soft bounds are part of the prior, so a stock is kept with the probability that they leave.
+ */
 static bool draw_select(Case *own, const gsl_rng *rng, Arena *arena, Error *error)
 {
     Observations *data = &own->data;
@@ -124,14 +125,9 @@ static bool draw_select(Case *own, const gsl_rng *rng, Arena *arena, Error *erro
     }
     const JabbaSelect *terms = select_terms(data, &own->config.model, arena, error);
     SelectStock stock = {0};
-    for (bool has_fallen = terms != NULL; has_fallen;) {
+    for (bool is_kept = terms == NULL; !is_kept;) {
         select_stock_draw(terms, &own->config.model, rng, data, &stock);
-        double highest = 0;
-        has_fallen = false;
-        for (size_t t = 0; t < data->n_years; t++) {
-            highest = fmax(highest, data->index[0][t]);
-            has_fallen = has_fallen || data->index[0][t] < fmax(highest, 1000) / 20;
-        }
+        is_kept = gsl_rng_uniform(rng) < exp(-stock.penalty);
     }
     memcpy(own->truth.quantities, stock.quantities, sizeof stock.quantities);
     own->truth.recruitment_sd = stock.process_sd;

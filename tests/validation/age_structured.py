@@ -72,6 +72,6 @@ CHECKS = {
     "ages-full": lambda: calibration("age_structured", "full", 1000),
     "ages-fast": lambda: calibration("age_structured", "fast", 2000),
     "select-full": lambda: calibration("jabba_select", "full", 3000),
-    "select-fast": lambda: calibration("jabba_select", "fast", 4000, 500),
+    "select-fast": lambda: calibration("jabba_select", "fast", 4000, 3000),
     "ages-ram": needs_data(assessed_stocks),
 }
