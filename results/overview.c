@@ -50,7 +50,8 @@ bool overview_weighted(Database *database, const QuantityList *quantities, Point
     views_write_each(quantities, ", '@'", &names);
     bool ok = text_check(&names, error) &&
               database_select(database, &arena, &rows, error, "SELECT 1 FROM weights LIMIT 1");
-    if (ok && rows.n_rows > 0) {
+    /* The views of an older file score only means. */
+    if (ok && rows.n_rows > 0 && (point == POINT_MEAN || database->format >= 3)) {
         ok = database_select(
             database, &arena, &rows, error,
             "SELECT quantity, catch_history || '', method || '', %s, coverage FROM weighted_mare"

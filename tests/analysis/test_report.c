@@ -174,6 +174,32 @@ TEST(measures_and_rankings_agree_with_sql)
                         lead > 2.306 * se ? "clear" : "not distinguishable");
 }
 
+TEST(medians_are_scored_in_the_view_and_in_a_report)
+{
+    succeed(ONE_SCENARIO "--db points.db --set study.replicates=5");
+    succeed("glauca report points.db --point median --tables points");
+    assert_contains(read_file("points.html"), "scores posterior medians");
+    const char *rows = "WHERE quantity = 'msy' AND method = 'DEM_LPM'";
+    const Table measures = read_table("points/performance_msy.csv", "method");
+    const Table both = read_table("points/points.csv", "method");
+    const char *const columns[][2] = {{"mare", "abs(median / truth - 1)"},
+                                      {"bias", "median / truth - 1"}};
+    for (size_t i = 0; i < COUNT_OF(columns); i++) {
+        const char *name = format("%s_of_median", columns[i][0]);
+        const double expected =
+            query("points.db", format("SELECT avg(%s) FROM estimates %s", columns[i][1], rows))
+                .number;
+        assert_near(query("points.db", format("SELECT %s FROM mare %s", name, rows)).number,
+                    expected, 1e-9);
+        assert_near(number(&measures, 0, columns[i][0]), expected, 1e-9);
+        assert_near(number(&both, 0, name), expected, 1e-9);
+    }
+    assert_true(number(&both, 0, "bias_of_mean") > number(&both, 0, "bias_of_median"));
+    assert_exits("glauca report points.db --point mode", 2, "write mean or median");
+    succeed(ONE_SCENARIO "--db means.db --set study.replicates=2 --set estimator.intervals=no");
+    assert_exits("glauca report means.db --point median", 2, "intervals = yes");
+}
+
 TEST(any_quantity_is_reported_and_a_method_may_lack_it)
 {
     succeed("glauca run %s --db mixed.db --set model.ZED.engine=aspm_fast --set model.A.shape=0 && "
@@ -321,6 +347,7 @@ RUN_TESTS(T(least_squares_matches_gsl_and_drops_a_dependent_column),
           T(a_sure_but_slight_lead_is_called_so_with_digits_that_differ),
           T(scoring_again_in_another_biomass_equals_a_study_of_that_biomass),
           T(measures_and_rankings_agree_with_sql),
+          T(medians_are_scored_in_the_view_and_in_a_report),
           T(any_quantity_is_reported_and_a_method_may_lack_it),
           T(published_results_follow_the_quantities_and_wrong_ones_are_refused),
           T(an_unfinished_run_and_failed_fits_are_in_plain_view), T(names_stay_text),

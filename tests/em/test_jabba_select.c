@@ -199,6 +199,22 @@ TEST(the_posteriors_are_those_of_the_reference)
     check_posterior("swordfish", fit("swordfish", swordfish(), ""), "_S1");
 }
 
+TEST(a_table_of_fecundity_can_stand_for_maturity)
+{
+    const char *weights = "s/^fecundity_exponent.*/weight_at_age = 0:1, 20:21/";
+    const JointPrior mature =
+        terms_of("kob", edited(kob(), "s/^fecundity_exponent.*/&\\nweight_at_age = 0:1, 20:21/"))
+            ->prior;
+    const JointPrior fecund =
+        terms_of(
+            "kob",
+            edited(kob(), format("%s; s/^maturity_at_age.*/fecundity_at_age = 2:0, 3:400, 20:2100/",
+                                 weights)))
+            ->prior;
+    assert_near(fecund.log_rate.mean, mature.log_rate.mean, 1e-9);
+    assert_near(fecund.log_m.mean, mature.log_m.mean, 1e-6);
+}
+
 #define FAST "--set model.sampler=fast"
 
 static const char *kob_by_files(void)
@@ -349,5 +365,6 @@ RUN_TESTS(T(the_prior_has_the_moments_of_the_authors_draws),
           T(the_ratios_of_biomass_are_the_authors), T(the_posteriors_are_those_of_the_reference),
           T(the_authors_files_say_what_the_keys_say),
           T(series_that_match_no_selectivity_are_refused_by_name),
-          T(spawning_need_not_follow_weight), T(indices_that_share_their_q_and_error_are_one_index),
+          T(spawning_need_not_follow_weight), T(a_table_of_fecundity_can_stand_for_maturity),
+          T(indices_that_share_their_q_and_error_are_one_index),
           T(a_study_scores_it_in_the_biomasses_of_the_truth))

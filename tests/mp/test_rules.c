@@ -183,9 +183,9 @@ TEST(every_engine_can_drive_a_ramp_and_a_lower_quantile_is_more_cautious)
                                           "mcmc",
                                           "state_space",
                                           ("age_structured\nsampler = fast\nrecruitment_sd = 0.1"),
+                                          "jabba_select\nsampler = fast",
                                           "aspm_fast",
-                                          "aspm",
-                                          "jabba_select\nsampler = fast"};
+                                          "aspm"};
     succeed("glauca simulate closed-loop " SHARK
             "--set observation.cv_cpue=0.1 > shark.csv; sed '/^.model/,$d' %s > stock.ini",
             project_path("scenarios/closed-loop.ini"));

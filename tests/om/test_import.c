@@ -210,6 +210,7 @@ TEST(every_engine_runs_or_says_what_the_tables_lack)
     succeed("glauca report e.db");
     for (const char *const *engine = LIST(
              "state_space --set model.EXTRA.sampler=fast", "aspm_fast",
+             "jabba_select --set model.EXTRA.sampler=fast",
              "age_structured --set model.EXTRA.sampler=fast --set model.EXTRA.recruitment_sd=0.1");
          *engine != NULL; engine++) {
         succeed("%s --set model.EXTRA.engine=%s", run, *engine);

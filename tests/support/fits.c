@@ -86,7 +86,7 @@ const char *const *every_engine(void)
         "aspm --set model.steps=1 --config biology.ini",
         ("age_structured --config biology.ini --set "
          "model.recruitment_sd=0.01 --set model.sampler=fast"),
-        ("jabba_select --config biology.ini --set model.process_sd=0.01 --set model.sampler=fast"),
+        ("jabba_select --config biology.ini --set model.sampler=fast"),
         NULL};
     succeed("sed -n '/^\\[stock/,/^\\[catch/p' %s | sed '$d; /^steepness/d' >biology.ini",
             project_path("scenarios/marlin.ini"));

@@ -79,10 +79,7 @@ static bool configure(const Settings *settings, const Section *section, size_t s
     own->life.lacks_plus_group = !own->has_plus_group;
     own->life.caught_in_january =
         section_has(section, "size_at") ? own->timing == TIMING_JANUARY : own->selex != NULL;
-    return life_history_tells_maturity(&own->life) ||
-           FAIL_AT(error, section_place(settings_only(settings, SECTION_STOCK), "fecundity_at_age"),
-                   "jabba_select follows the mature biomass, which fecundity_at_age does not tell; "
-                   "add maturity_at_age");
+    return true;
 }
 
 static StreamKey digest_biology(const Model *model, StreamKey digest)

@@ -174,6 +174,21 @@ static bool add_index(JabbaSelect *self, const FitRequest *request, size_t k, Sc
     return schedule != NULL && add(all, schedule, name, &place, error);
 }
 
+/* Where a table of fecundity does not tell who is mature, the spawning output is put in weight: as
+ * if every female of the age with the most output for her weight were mature. */
+static void weigh_output(Schedule *schedule)
+{
+    AgeClass *females = schedule->at[SEX_FEMALE];
+    double most = 0;
+    for (size_t age = 0; age < schedule->n_ages; age++) {
+        most =
+            females[age].weight > 0 ? fmax(most, females[age].output / females[age].weight) : most;
+    }
+    for (size_t age = 0; age < schedule->n_ages; age++) {
+        females[age].mature_weight = females[age].output / most;
+    }
+}
+
 bool select_find_selectivities(JabbaSelect *self, const FitRequest *request, Arena *arena,
                                Error *error)
 {
@@ -194,6 +209,9 @@ bool select_find_selectivities(JabbaSelect *self, const FitRequest *request, Are
     for (size_t i = 0; i < gears->n_fleets; i++) {
         life.selectivity = gears->fleets[i].selectivity;
         life_history_schedule(&life, &fleets[i]);
+        if (!life_history_tells_maturity(&life)) {
+            weigh_output(&fleets[i]);
+        }
     }
     ok = blend_fleets(all, fleets, data, error) && add_fished(self, fleets, data, arena, error);
     for (size_t k = 0; ok && k < data->n_indices; k++) {
