@@ -55,6 +55,22 @@ void population_steady(Population *population, const Schedule *schedule, double 
     }
 }
 
+double population_mean_mortality(const Schedule *schedule, bool of_mature)
+{
+    Population unfished;
+    population_steady(&unfished, schedule, 1, 0);
+    double biomass = 0;
+    double dying = 0;
+    for (size_t age = 0; age < schedule->n_ages; age++) {
+        const AgeClass *class = &schedule->at[SEX_FEMALE][age];
+        const double amount = unfished.numbers[SEX_FEMALE][age] *
+                              (of_mature ? class->mature_weight : class->selected_weight);
+        biomass += amount;
+        dying += amount * class->mortality;
+    }
+    return biomass > 0 ? dying / biomass : 0;
+}
+
 void population_expose(Population *population, const Schedule *schedule, double f)
 {
     for (Sex sex = 0; sex < SEX_COUNT; sex++) {

@@ -43,6 +43,9 @@ static inline double stock_state_catch(const StockState *state, bool counts_disc
 /* The steady numbers from a constant number of recruits and a constant F. */
 void population_steady(Population *population, const Schedule *schedule, double recruits, double f);
 
+/* Over the unfished biomass of the females that are mature, or else of those that are selected. */
+double population_mean_mortality(const Schedule *schedule, bool of_mature);
+
 /* As the yearly step takes them. */
 void population_list(const Population *population, size_t n_ages, ByClass numbers);
 

@@ -194,7 +194,8 @@ TEST(medians_are_scored_in_the_view_and_in_a_report)
         assert_near(number(&measures, 0, columns[i][0]), expected, 1e-9);
         assert_near(number(&both, 0, name), expected, 1e-9);
     }
-    assert_true(number(&both, 0, "bias_of_mean") > number(&both, 0, "bias_of_median"));
+    assert_near(number(&both, 0, "bias_of_mean"),
+                query("points.db", format("SELECT bias FROM mare %s", rows)).number, 1e-9);
     assert_exits("glauca report points.db --point mode", 2, "write mean or median");
     succeed(ONE_SCENARIO "--db means.db --set study.replicates=2 --set estimator.intervals=no");
     assert_exits("glauca report means.db --point median", 2, "intervals = yes");

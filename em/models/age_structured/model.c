@@ -35,20 +35,6 @@ static bool init_index(AgeModel *self, size_t k, Arena *arena, Error *error)
     return true;
 }
 
-static double find_turnover(const Schedule *schedule)
-{
-    Population unfished;
-    population_steady(&unfished, schedule, 1, 0);
-    double biomass = 0;
-    double dying = 0;
-    for (size_t age = 0; age < schedule->n_ages; age++) {
-        const AgeClass *class = &schedule->at[SEX_FEMALE][age];
-        biomass += unfished.numbers[SEX_FEMALE][age] * class->selected_weight;
-        dying += unfished.numbers[SEX_FEMALE][age] * class->selected_weight * class->mortality;
-    }
-    return biomass > 0 ? dying / biomass : 0;
-}
-
 static bool init_parameters(AgeModel *self, Error *error)
 {
     const AgeSettings *settings = age_settings(self->model);
@@ -163,8 +149,9 @@ bool age_model_init(AgeModel *self, const FitRequest *request, Normal *start, Ar
     if (ok) {
         expect_all(self, start);
     }
-    return ok && age_init_deviations(self, find_turnover(&self->fishery.reference.schedule), arena,
-                                     error);
+    return ok && age_init_deviations(
+                     self, population_mean_mortality(&self->fishery.reference.schedule, false),
+                     arena, error);
 }
 
 bool age_read_out(AgeModel *self, Readout readout, Arena *arena, Error *error)

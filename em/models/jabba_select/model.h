@@ -74,9 +74,6 @@ void select_index_worth(const JabbaSelect *self, const SelectSettings *own, size
 /* In prior.c. It fills the selection's rates too. */
 bool select_find_prior(JabbaSelect *self, const Model *model, Arena *arena, Error *error);
 
-/* The mean M of the unfished spawning biomass. */
-double select_mean_mortality(const Schedule *schedule);
-
 /* In ratios.c: the selection's ratios, at the prior's means. */
 bool select_find_ratios(JabbaSelect *self, const Model *model, Arena *arena, Error *error);
 

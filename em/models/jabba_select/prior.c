@@ -42,20 +42,6 @@ static Nodes nodes_of(const Distribution *prior, size_t count, double least)
     return nodes;
 }
 
-double select_mean_mortality(const Schedule *schedule)
-{
-    Population unfished;
-    population_steady(&unfished, schedule, 1, 0);
-    double biomass = 0;
-    double dying = 0;
-    for (size_t age = 0; age < schedule->n_ages; age++) {
-        const AgeClass *class = &schedule->at[SEX_FEMALE][age];
-        biomass += unfished.numbers[SEX_FEMALE][age] * class->mature_weight;
-        dying += unfished.numbers[SEX_FEMALE][age] * class->mature_weight * class->mortality;
-    }
-    return dying / biomass;
-}
-
 /* Of one recruit, on a grid that is even in log F. It serves every steepness. */
 typedef struct {
     double unfished;   /* spawning biomass */
@@ -78,7 +64,7 @@ static void follow_recruit(Schedule *schedule, bool counts_landings, double end_
     Population population;
     population_steady(&population, schedule, 1, 0);
     const StockState unfished = population_state(&population, schedule, 0);
-    const double lowest = LOWEST_F * select_mean_mortality(schedule) / most;
+    const double lowest = LOWEST_F * population_mean_mortality(schedule, true) / most;
     const double highest =
         schedule->uses_pope ? population_highest_f(schedule) : MAX_FISHING_MORTALITY / most;
     out->search_end = (F_POINTS - 1) * log(end_f / most / lowest) / log(highest / lowest);
@@ -245,7 +231,7 @@ bool select_find_prior(JabbaSelect *self, const Model *model, Arena *arena, Erro
     self->prior.mortality_scale = mean_of(&rule->mortality);
     self->prior.steepness = mean_of(&rule->steepness);
     const double end_f =
-        SEARCH_END * self->prior.mortality_scale * select_mean_mortality(all->fishery);
+        SEARCH_END * self->prior.mortality_scale * population_mean_mortality(all->fishery, true);
     Moments sums;
     const bool ok = integrate(rule, all, model, end_f, &sums, error) &&
                     (sums.weight > 0.5 || integrate(rule, all, model, INFINITY, &sums, error));

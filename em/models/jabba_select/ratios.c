@@ -72,7 +72,7 @@ static double first_f(const Gauge *gauge)
 {
     Population population;
     double spawners = 0;
-    double f = FIRST_F * select_mean_mortality(&gauge->schedule);
+    double f = FIRST_F * population_mean_mortality(&gauge->schedule, true);
     for (int i = 0;
          i < 20 && settle(gauge, f * exp(F_STEP * GRID_POINTS), &population, &spawners) > 0.5;
          i++) {

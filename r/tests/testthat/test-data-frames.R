@@ -121,6 +121,27 @@ test_that("JABBA's three tables give the fit of one", {
   )
 })
 
+test_that("the models with ages take their biology from a list", {
+  skip_without_glauca()
+  data <- simulate_data("marlin", quiet = TRUE)
+  biology <- list(
+    stock = list(max_age = 10, maturity_length_50 = 180, maturity_slope = 0.1),
+    female = list(
+      natural_mortality = 0.36, age_1 = 0, length_1 = 60, age_2 = 10, length_2 = 210,
+      growth_k = 0.65, weight_a = 5.4e-7, weight_b = 3.58
+    ),
+    fishery = list(selectivity_length_50 = 140, selectivity_width = 25),
+    model = list(sampler = "fast")
+  )
+  for (engine in c("age_structured", "jabba_select")) {
+    fit <- suppressWarnings(fit_stock(data, engine = engine, config = biology, forecast = 3))
+    msy <- fit$summary$median[fit$summary$quantity == "msy"]
+    expect_gt(msy, max(data$catch) / 5)
+    expect_lt(msy, max(data$catch) * 5)
+    expect_gt(nrow(fit$forecasts), 0)
+  }
+})
+
 test_that("a procedure is given JABBA's three tables", {
   skip_without_glauca()
   limits <- catch_limits(list(),
