@@ -206,10 +206,7 @@ static bool read_scores(Outcomes *outcomes, Error *error)
                                                    : ", " SQL_MEDIAN_ERROR ", " SQL_COVERS
                                                      ", t.@ = 0",
                      &sql);
-    text_add(&sql,
-             " FROM scenarios s CROSS JOIN methods m CROSS JOIN truths t ON t.scenario = s.scenario"
-             " LEFT JOIN fits f ON f.scenario = t.scenario AND f.method_id = m.method_id"
-             " AND f.replicate = t.replicate ORDER BY s.scenario, m.method_id, t.replicate");
+    text_add(&sql, SQL_EVERY_FIT);
     Cursor cursor = {.outcomes = outcomes};
     const bool ok = text_check(&sql, error) &&
                     database_each(outcomes->database, sql.data, take_fit, &cursor, error);

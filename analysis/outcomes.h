@@ -7,6 +7,12 @@
 
 #define NO_LEVEL SIZE_MAX
 
+/* A row for each method m and each stored truth t, with any fit f, in the order of the scores. */
+#define SQL_EVERY_FIT                                                                              \
+    " FROM scenarios s CROSS JOIN methods m CROSS JOIN truths t ON t.scenario = s.scenario"        \
+    " LEFT JOIN fits f ON f.scenario = t.scenario AND f.method_id = m.method_id"                   \
+    " AND f.replicate = t.replicate ORDER BY s.scenario, m.method_id, t.replicate"
+
 /* A factor of the scenarios, or the method, its model or its prior. */
 typedef struct {
     const char *name;

@@ -15,15 +15,15 @@ static const char *name_of(const Advice *advice, const Standing *standing)
 
 static const char *verdict_on(const Verdict *verdict, const Standing *standing)
 {
-    if (!isfinite(standing->worst)) {
+    if (!standing_fits_all(standing)) {
         return "fails";
     }
     if (standing == verdict->standings) {
         return verdict->is_good ? "recommended" : "least bad";
     }
-    return standing->is_tied       ? "cannot be told apart"
-           : standing->is_eligible ? "larger error"
-                                   : "intervals miss too often";
+    return standing->is_tied     ? "cannot be told apart"
+           : standing->is_honest ? "larger error"
+                                 : "intervals miss too often";
 }
 
 static void add_percent(Advice *advice, Sheet *sheet, double share)
@@ -42,19 +42,26 @@ Sheet advice_ranking(Advice *advice)
                                               {"coverage", "Coverage"},
                                               {"failed", "Failed"},
                                               {"msy", "Real MSY"},
-                                              {"depletion", "Real depletion"}};
+                                              {"depletion", "Real depletion"},
+                                              {"score", "Score"},
+                                              {"score_se", "SE"}};
     Sheet sheet = {0};
     sheet_headings(&sheet, headings, COUNT_OF(headings));
     for (size_t m = 0; m < advice->outcomes.n_methods; m++) {
         const Standing *standing = &advice->verdict.standings[m];
         sheet_texts(&sheet,
                     WORD_LIST(name_of(advice, standing), verdict_on(&advice->verdict, standing)));
-        add_percent(advice, &sheet, standing->worst);
-        add_percent(advice, &sheet, standing->usual);
-        add_percent(advice, &sheet, standing->coverage);
-        add_percent(advice, &sheet, standing->failures);
-        sheet_number(&sheet, advice->fits[standing->method].of[QUANTITY_MSY].mean, 3);
-        sheet_decimal(&sheet, advice->fits[standing->method].of[QUANTITY_DEPLETION].mean, 2);
+        add_percent(advice, &sheet, standing->of[MERIT_WORST].value);
+        add_percent(advice, &sheet, standing->of[MERIT_ERROR].value);
+        add_percent(advice, &sheet, standing->of[MERIT_COVERAGE].value);
+        add_percent(advice, &sheet, standing->of[MERIT_FAILED].value);
+        sheet_number(&sheet, advice->fits[standing->method].of[QUANTITY_MSY].quantile[LEVEL_MEDIAN],
+                     3);
+        sheet_decimal(&sheet,
+                      advice->fits[standing->method].of[QUANTITY_DEPLETION].quantile[LEVEL_MEDIAN],
+                      2);
+        sheet_decimal(&sheet, standing->of[MERIT_SCORE].value, 3);
+        sheet_decimal(&sheet, standing->of[MERIT_SCORE].se, 3);
         sheet_end_row(&sheet);
     }
     return sheet;
@@ -89,7 +96,7 @@ static void draw_errors(Advice *advice, Figure *figure, Scale methods)
     const Standing *standings = advice->verdict.standings;
     Scale x = {.label = "Mean absolute relative error"};
     for (size_t m = 0; m < methods.n_names; m++) {
-        scale_include(&x, &standings[m].worst, 1);
+        scale_include(&x, &standings[m].of[MERIT_WORST].value, 1);
     }
     const Plot plot = plot_begin(figure, "Error, for each plausible stock", x, methods);
     for (size_t m = 0; m < methods.n_names; m++) {
@@ -98,7 +105,7 @@ static void draw_errors(Advice *advice, Figure *figure, Scale methods)
         for (size_t s = 0; s < advice->outcomes.extent.n_scenarios && s < 100; s++) {
             plot_dot(&plot, standings[m].errors[s], (double)m, faint);
         }
-        plot_dot(&plot, standings[m].worst, (double)m, pen_of(&standings[m]));
+        plot_dot(&plot, standings[m].of[MERIT_WORST].value, (double)m, pen_of(&standings[m]));
     }
     plot_end(&plot);
 }
@@ -111,9 +118,64 @@ static void draw_coverage(Advice *advice, Figure *figure, Scale methods)
     plot_segment(&plot, verdict->least_coverage, plot.y.lo, verdict->least_coverage, plot.y.hi,
                  PEN_GUIDE);
     for (size_t m = 0; m < methods.n_names; m++) {
-        plot_dot(&plot, verdict->standings[m].coverage, (double)m, pen_of(&verdict->standings[m]));
+        plot_dot(&plot, verdict->standings[m].of[MERIT_COVERAGE].value, (double)m,
+                 pen_of(&verdict->standings[m]));
     }
     plot_end(&plot);
+}
+
+typedef struct {
+    Merit merit;
+    const char *name, *heading;
+} Column;
+
+static void tabulate_merits(Advice *advice, const Column *columns, size_t count, const char *name,
+                            const char *title, const char *note)
+{
+    Sheet sheet = {0};
+    sheet_text(&sheet, "method");
+    for (const Column *column = columns; column < columns + count; column++) {
+        sheet_heading(&sheet, column->name, column->heading);
+        sheet_heading(&sheet, document_format(&advice->document, "%s_se", column->name), "SE");
+    }
+    sheet_end_row(&sheet);
+    for (size_t m = 0; m < advice->outcomes.n_methods; m++) {
+        const Standing *standing = &advice->verdict.standings[m];
+        sheet_text(&sheet, name_of(advice, standing));
+        for (const Column *column = columns; column < columns + count; column++) {
+            const Measured found = standing->of[column->merit];
+            const int digits = column->merit == MERIT_WIDENING ? 2 : 3;
+            sheet_decimal(&sheet, isfinite(found.value) ? found.value : NAN, digits);
+            sheet_decimal(&sheet, isfinite(found.value) ? found.se : NAN, digits);
+        }
+        sheet_end_row(&sheet);
+    }
+    document_table(&advice->document, &sheet, name, title, note);
+}
+
+static void write_merits(Advice *advice)
+{
+    static const Column of_intervals[] = {{MERIT_BEHIND, "behind", "Score behind the first"},
+                                          {MERIT_COVERAGE, "coverage", "Coverage"},
+                                          {MERIT_WIDENING, "widening", "Widening"},
+                                          {MERIT_WRONG, "wrong_quadrant", "Wrong quadrant"},
+                                          {MERIT_FAILED, "failed", "Failed"}};
+    tabulate_merits(advice, of_intervals, COUNT_OF(of_intervals), "intervals",
+                    "Intervals and status",
+                    "The widening is how many times as wide the intervals must be, on the log "
+                    "scale, for 95% of them to hold the "
+                    "truth. The quadrant is that of the medians on the Kobe plot. An SE is the "
+                    "Monte Carlo error of the column before it.");
+    const QuantityList *quantities = &advice->outcomes.quantities;
+    Column of_errors[2 + QUANTITY_COUNT] = {{MERIT_ERROR, "mean_error", "Mean error"},
+                                            {MERIT_WORST, "worst_error", "Worst error"}};
+    for (size_t i = 0; i < quantities->count; i++) {
+        of_errors[2 + i] = (Column){(Merit)(MERIT_ERRORS + i), QUANTITY_NAMES[quantities->items[i]],
+                                    QUANTITY_LABELS[quantities->items[i]]};
+    }
+    document_fold_next(&advice->document);
+    tabulate_merits(advice, of_errors, 2 + quantities->count, "errors",
+                    "The error in each quantity", "Errors are relative: 0.25 is 25%.");
 }
 
 void advice_write_ranking(Advice *advice)
@@ -126,11 +188,13 @@ void advice_write_ranking(Advice *advice)
         document, &sheet, "ranking", "The candidates, best first",
         document_format(
             document,
-            "An error is the mean absolute relative error of %s. The worst is the largest over the "
-            "plausible "
-            "stocks. Coverage is how often a 95%% interval held the truth, for the quantity where "
-            "that was "
-            "least; %.0f%% counts as honest. The last two columns are from the real data.",
+            "The score decides, and lower is better: it adds the median's error, the width of the "
+            "95%% interval, and how far "
+            "that misses. An error is the mean absolute relative error of the medians of %s. The "
+            "worst is the largest over the "
+            "plausible stocks. Coverage is how often an interval held the truth, for the quantity "
+            "where that was "
+            "least; %.0f%% counts as honest. The real values are medians from the real data.",
             advice_quantities(advice), 100 * advice->verdict.least_coverage));
     Figure figure = {.name = "candidates", .columns = 2};
     const Scale methods = method_scale(advice);
@@ -139,19 +203,20 @@ void advice_write_ranking(Advice *advice)
     draw_coverage(advice, &figure, methods);
     document_figure(document, &figure, "Error and coverage",
                     "The solid dot among the errors is the worst case.");
+    write_merits(advice);
 }
 
 static void draw_real(Advice *advice, Figure *figure, Scale methods, Quantity quantity)
 {
     const Standing *standings = advice->verdict.standings;
     Scale x = {.label = quantity == QUANTITY_MSY ? "Tonnes" : ""};
-    Scale means = {0};
+    Scale medians = {0};
     for (size_t m = 0; m < methods.n_names; m++) {
         const Summary *summary = &advice->fits[standings[m].method].of[quantity];
         scale_include(&x, &summary->quantile[LEVEL_UPPER], 1);
-        scale_include(&means, &summary->mean, 1);
+        scale_include(&medians, &summary->quantile[LEVEL_MEDIAN], 1);
     }
-    x.hi = fmax(fmin(x.hi, 3 * means.hi), means.hi);
+    x.hi = fmax(fmin(x.hi, 3 * medians.hi), medians.hi);
     const Plot plot =
         plot_begin(figure, quantity == QUANTITY_DEPLETION ? "Depletion" : QUANTITY_LABELS[quantity],
                    x, methods);
@@ -162,7 +227,7 @@ static void draw_real(Advice *advice, Figure *figure, Scale methods, Quantity qu
         const Summary *summary = &advice->fits[standings[m].method].of[quantity];
         plot_segment(&plot, summary->quantile[LEVEL_LOWER], (double)m,
                      summary->quantile[LEVEL_UPPER], (double)m, pen_of(&standings[m]));
-        plot_dot(&plot, summary->mean, (double)m, pen_of(&standings[m]));
+        plot_dot(&plot, summary->quantile[LEVEL_MEDIAN], (double)m, pen_of(&standings[m]));
     }
     plot_end(&plot);
 }
@@ -184,7 +249,8 @@ static void write_real_table(Advice *advice)
         const RealFit *fit = &advice->fits[standing->method];
         sheet_texts(&sheet, WORD_LIST(name_of(advice, standing), fit->status));
         for (const Quantity *q = SHOWN; q < SHOWN + COUNT_OF(SHOWN); q++) {
-            const double values[] = {fit->of[*q].mean, fit->of[*q].quantile[LEVEL_LOWER],
+            const double values[] = {fit->of[*q].quantile[LEVEL_MEDIAN],
+                                     fit->of[*q].quantile[LEVEL_LOWER],
                                      fit->of[*q].quantile[LEVEL_UPPER]};
             for (size_t i = 0; i < COUNT_OF(values); i++) {
                 (*q == QUANTITY_MSY ? sheet_number : sheet_decimal)(&sheet, values[i],
@@ -194,7 +260,7 @@ static void write_real_table(Advice *advice)
         sheet_end_row(&sheet);
     }
     document_table(document, &sheet, "real_fits", "The estimates",
-                   "Posterior means, with 95% intervals.");
+                   "Posterior medians, with 95% intervals.");
 }
 
 void advice_write_real_fits(Advice *advice)
@@ -208,6 +274,6 @@ void advice_write_real_fits(Advice *advice)
     }
     document_figure(
         &advice->document, &figure, "How much the choice matters",
-        "Posterior means and 95% intervals for the last year. A very long interval is cut off.");
+        "Posterior medians and 95% intervals for the last year. A very long interval is cut off.");
     write_real_table(advice);
 }

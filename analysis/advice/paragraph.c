@@ -1,4 +1,5 @@
 #include "analysis/advice/sections.h"
+#include "stock/biology.h"
 
 #include "base/io/year_table.h"
 #include "base/version.h"
@@ -79,32 +80,100 @@ static const char *prior_of(Advice *advice, const Standing *standing)
                                           (int)strcspn(line + 1, "\n"), line + 1);
 }
 
+static const char *percent(Advice *advice, Measured share)
+{
+    return isnan(share.se) ? document_format(&advice->document, "%.0f%%", 100 * share.value)
+                           : document_format(&advice->document, "%.0f%% (SE %.1f)",
+                                             100 * share.value, 100 * share.se);
+}
+
+static void say_intervals(Advice *advice, Text *out)
+{
+    const Standing *best = advice->verdict.standings;
+    const Measured widening = best->of[MERIT_WIDENING];
+    const bool has_several = advice->outcomes.quantities.count > 1;
+    text_printf(out, "Its 95%% intervals held the true %s in %s%s of the data sets",
+                has_several ? "values" : "value", has_several ? "at least " : "",
+                percent(advice, best->of[MERIT_COVERAGE]));
+    if (widening.value <= 1) {
+        text_add(out, ", and need no widening. ");
+    } else if (isfinite(widening.value)) {
+        text_printf(out, ". To be believed, they must be %.1f times as wide, on the log scale. ",
+                    ceil(10 * widening.value - 1e-9) / 10);
+    } else {
+        text_add(out, ", and no widening would mend them. ");
+    }
+}
+
 static void say_choice(Advice *advice, Text *out)
 {
     const Verdict *verdict = &advice->verdict;
     const Standing *best = verdict->standings;
-    if (verdict->is_good) {
-        text_add(out, "The recommended method is ");
-    } else if (best->is_honest) {
-        text_printf(out,
-                    "No candidate is good: none with honest intervals keeps its error within "
-                    "%.0f%% for every stock. The least bad is ",
-                    100 * verdict->most_error);
-    } else {
-        text_printf(out,
-                    "No candidate is good: none has 95%% intervals that hold the truth even %.0f%% "
-                    "of the time. The least bad is ",
-                    100 * verdict->least_coverage);
-    }
     text_printf(out,
-                "%s%s. It missed %s by %.0f%% on average, and by %.0f%% for the stock on which it "
-                "did worst. Its 95%% "
-                "intervals held the true %s in %s%.0f%% of the data sets. ",
+                "The %s is %s%s. Its medians missed %s by %s on average, and by %s for the stock "
+                "on which it did worst. ",
+                verdict->is_good ? "recommended method" : "least bad method",
                 in_words(advice, best), prior_of(advice, best), advice_quantities(advice),
-                100 * best->usual, 100 * best->worst,
-                advice->outcomes.quantities.count > 1 ? "values" : "value",
-                advice->outcomes.quantities.count > 1 ? "at least " : "",
-                floor(100 * best->coverage + 1e-6));
+                percent(advice, best->of[MERIT_ERROR]), percent(advice, best->of[MERIT_WORST]));
+    if (!isnan(best->of[MERIT_WRONG].value)) {
+        text_printf(out, "They put the stock in the wrong Kobe quadrant for %s of the data sets. ",
+                    percent(advice, best->of[MERIT_WRONG]));
+    }
+    say_intervals(advice, out);
+    if (!best->is_honest) {
+        text_printf(out,
+                    "It cannot be called good, since its intervals hold the truth less than %.0f%% "
+                    "of the time. ",
+                    100 * verdict->least_coverage);
+    } else if (!verdict->is_good) {
+        text_printf(out,
+                    "It cannot be called good, since its error is above %.0f%% for some stock. ",
+                    100 * verdict->most_error);
+    }
+}
+
+/* From the middle draw of each plausible stock. */
+static double gap_between_biomasses(Advice *advice, const char *scored)
+{
+    const ConditionedStocks *stocks = &advice->verdict.stocks;
+    const Rows rows = record_select(
+        &advice->document, advice->outcomes.database,
+        document_format(&advice->document,
+                        "SELECT operating_model, abs(y.exploitable_biomass / e.exploitable_biomass "
+                        "/ (y.%s / e.%s) - 1)"
+                        " FROM om_years y JOIN om_equilibria e USING (operating_model) WHERE e.f = "
+                        "0 AND y.year = "
+                        "(SELECT max(year) FROM om_years) AND operating_model BETWEEN 1 AND %zu",
+                        scored, scored, stocks->count));
+    double sum = 0;
+    double total = 0;
+    for (size_t i = 0; i < rows.n_rows; i++) {
+        const ConditionedStock *stock = &stocks->items[(size_t)rows_at(&rows, i)[0].number - 1];
+        sum += stock->is_kept ? stock->weight * rows_at(&rows, i)[1].number : 0;
+        total += stock->is_kept ? stock->weight : 0;
+    }
+    return sum / total;
+}
+
+static void say_biomass(Advice *advice, Text *out)
+{
+    static const char *const words[BIOMASS_COUNT] = {"biomass of mature females", "spawning output",
+                                                     "exploitable biomass", "total biomass"};
+    const char *scored =
+        record_setting(&advice->document, advice->outcomes.database, "study", "status_biomass");
+    Biomass biomass = BIOMASS_COUNT - 1;
+    while (biomass > BIOMASS_MATURE && !word_is(scored, BIOMASSES[biomass])) {
+        biomass--;
+    }
+    const double gap =
+        biomass != BIOMASS_EXPLOITABLE ? gap_between_biomasses(advice, BIOMASSES[biomass]) : NAN;
+    text_printf(out, "The true status was that of the %s. ", words[biomass]);
+    if (isfinite(gap)) {
+        text_printf(out,
+                    "A model without ages follows the exploitable biomass, and that alone would "
+                    "miss depletion by %.0f%%. ",
+                    100 * gap);
+    }
 }
 
 static void say_rivals(Advice *advice, Text *out)
@@ -118,7 +187,8 @@ static void say_rivals(Advice *advice, Text *out)
     }
     size_t named = 0;
     for (const Standing *standing = verdict->standings + 1; standing < end; standing++) {
-        closest = standing->worst < closest->worst ? standing : closest;
+        closest =
+            standing->of[MERIT_ERROR].value < closest->of[MERIT_ERROR].value ? standing : closest;
         if (standing->is_tied && verdict->n_tied <= MOST_TIES_NAMED) {
             text_printf(out, "%s%s",
                         named == 0 ? "The simulation cannot tell it apart from " : ", or from ",
@@ -126,12 +196,15 @@ static void say_rivals(Advice *advice, Text *out)
             text_add(out, ++named == verdict->n_tied ? ". " : "");
         }
     }
-    if (closest != verdict->standings) {
+    const Measured *least = closest->of;
+    if (least[MERIT_ERROR].value <
+            verdict->standings->of[MERIT_ERROR].value - least[MERIT_ERROR].se &&
+        !closest->is_tied) {
         text_printf(out,
-                    "The least error in the worst case, %.0f%%, was that of %s, but its intervals "
-                    "held the truth in only %.0f%%. ",
-                    100 * closest->worst, in_words(advice, closest),
-                    floor(100 * closest->coverage + 1e-6));
+                    "The least error, %.0f%%, was that of %s, but it scored worse; its intervals "
+                    "held the truth in %.0f%%. ",
+                    100 * least[MERIT_ERROR].value, in_words(advice, closest),
+                    floor(100 * least[MERIT_COVERAGE].value + 1e-6));
     }
 }
 
@@ -139,8 +212,8 @@ static const char *with_interval(Advice *advice, const Summary *summary, int dig
                                  const char *unit, const char *opening)
 {
     return document_format(&advice->document, "%s%s (%s%s to %s)",
-                           number_rounded(summary->mean, digits).text, unit, opening,
-                           number_rounded(summary->quantile[LEVEL_LOWER], digits).text,
+                           number_rounded(summary->quantile[LEVEL_MEDIAN], digits).text, unit,
+                           opening, number_rounded(summary->quantile[LEVEL_LOWER], digits).text,
                            number_rounded(summary->quantile[LEVEL_UPPER], digits).text);
 }
 
@@ -152,14 +225,15 @@ static void say_real_fit(Advice *advice, Text *out)
         text_add(out, "It could not be fitted to the real data.");
         return;
     }
-    text_printf(out,
-                "Fitted to the real data, the chosen method gives an MSY of %s. In %d the stock "
-                "was at %s of its unfished size, "
-                "and B/Bmsy was %s. In the last year with a catch, F/Fmsy was %s.",
-                with_interval(advice, &fit->of[QUANTITY_MSY], 3, " t", "95% interval "), last,
-                with_interval(advice, &fit->of[QUANTITY_DEPLETION], 2, "", ""),
-                with_interval(advice, &fit->of[QUANTITY_B_BMSY], 2, "", ""),
-                with_interval(advice, &fit->of[QUANTITY_F_FMSY], 2, "", ""));
+    text_printf(
+        out,
+        "Fitted to the real data, the chosen method gives a median MSY of %s. In %d the stock "
+        "was at %s of its unfished size, "
+        "and B/Bmsy was %s. In the last year with a catch, F/Fmsy was %s.",
+        with_interval(advice, &fit->of[QUANTITY_MSY], 3, " t", "95% interval "), last,
+        with_interval(advice, &fit->of[QUANTITY_DEPLETION], 2, "", ""),
+        with_interval(advice, &fit->of[QUANTITY_B_BMSY], 2, "", ""),
+        with_interval(advice, &fit->of[QUANTITY_F_FMSY], 2, "", ""));
     if (!word_is(fit->status, FIT_STATUS_NAMES[FIT_OK])) {
         text_add(out, " That fit did not converge, so these numbers are rough.");
     }
@@ -181,7 +255,8 @@ const char *advice_paragraph(Advice *advice)
 {
     Text text = {0};
     say_design(advice, &text);
-    if (isfinite(advice->verdict.standings->worst)) {
+    if (standing_fits_all(advice->verdict.standings)) {
+        say_biomass(advice, &text);
         say_choice(advice, &text);
         say_rivals(advice, &text);
         say_real_fit(advice, &text);

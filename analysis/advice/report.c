@@ -91,7 +91,7 @@ static void write_sections(Advice *advice, AdviceConsole *console)
     Database *database = advice->outcomes.database;
     const Standing *best = advice->verdict.standings;
     const char *paragraph = advice_paragraph(advice);
-    const char *lines = isfinite(best->worst) ? advice->fits[best->method].lines : "";
+    const char *lines = standing_fits_all(best) ? advice->fits[best->method].lines : "";
     const char *note = record_setting(document, database, "advice", "note");
     record_warn(document, database);
     record_warn_if_incomplete(document, &advice->outcomes.extent, advice->outcomes.n_methods,
@@ -125,7 +125,7 @@ bool advice_report_write(Database *database, Destination destination, AdviceCons
     const char *quantities =
         title == NULL ? NULL : database_setting(database, "advice", "quantities", &arena, error);
     bool ok = quantities != NULL &&
-              outcomes_load(&advice.outcomes, database, quantities, POINT_MEAN, &arena, error);
+              outcomes_load(&advice.outcomes, database, quantities, POINT_MEDIAN, &arena, error);
     if (ok) {
         document_begin(&advice.document, destination,
                        *title != '\0' ? title : advice.outcomes.extent.name, error);

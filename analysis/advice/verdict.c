@@ -1,15 +1,22 @@
 #include "analysis/advice/verdict.h"
 
+#include "analysis/advice/trials.h"
 #include "base/random.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* A method is tied with the first if it does as well in this share of the bootstrap samples. */
 enum { BOOTSTRAPS = 400 };
 #define TIED 0.05
 
-/* Where no method is honest, those whose coverage is within this of the best are eligible. */
-#define NEAR_BEST 0.1
+/* Fewer replicates say too little of their own spread. */
+enum { LEAST_REPLICATES = 5 };
+
+/* The widening is found on a grid, in hundredths. */
+enum { STRETCHES = 2000 };
+#define STRETCH_STEP 0.01
+#define NOMINAL_COVERAGE 0.95
 
 static double weight_of(const Outcomes *outcomes, const Verdict *verdict, size_t scenario)
 {
@@ -21,92 +28,99 @@ static double weight_of(const Outcomes *outcomes, const Verdict *verdict, size_t
                : NAN;
 }
 
-/* NaN for a fit that failed. */
-static double error_of(const Outcomes *outcomes, const ScenarioScores *scenario, size_t method,
-                       size_t replicate)
+/* How often each replicate of each scenario counts. */
+typedef struct {
+    const Outcomes *outcomes;
+    const Verdict *verdict;
+    Trial **trials;
+    size_t **counts;
+} Sample;
+
+/* A weighted mean that passes over NaN. */
+typedef struct {
+    double sum, weight;
+} Mean;
+
+static void mean_add(Mean *mean, double weight, double x)
 {
-    double sum = 0;
-    for (size_t i = 0; i < outcomes->quantities.count; i++) {
-        sum += fabs(
-            scenario
-                ->scores[outcomes->quantities.items[i]][method * scenario->n_replicates + replicate]
-                .error);
-    }
-    return sum / (double)outcomes->quantities.count;
+    mean->sum += isnan(x) ? 0 : weight * x;
+    mean->weight += isnan(x) ? 0 : weight;
 }
 
-/* Over these replicates, or with NULL over each one once. */
-static double mean_error(const Outcomes *outcomes, const ScenarioScores *scenario, size_t method,
-                         const size_t *replicates)
+static double mean_of(Mean mean)
 {
-    double sum = 0;
-    double count = 0;
-    for (size_t i = 0; i < scenario->n_replicates; i++) {
-        const double error =
-            error_of(outcomes, scenario, method, replicates != NULL ? replicates[i] : i);
-        sum += isnan(error) ? 0 : error;
-        count += isnan(error) ? 0 : 1;
-    }
-    return sum / count;
+    return mean.sum / mean.weight;
 }
 
-static double share_covered(const ScenarioScores *scenario, Quantity quantity, size_t method)
+typedef struct {
+    Mean merits[MERIT_COUNT];
+    Mean covered[QUANTITY_COUNT];
+    double stretches[STRETCHES + 1]; /* the weight up to each step, and lastly beyond them all */
+} Sums;
+
+static void add_trial(const Trial *trial, size_t n_quantities, double weight, Mean *of_stock,
+                      Sums *sums)
 {
-    double count = 0;
-    for (size_t i = 0; i < scenario->n_replicates; i++) {
-        count +=
-            scenario->scores[quantity][method * scenario->n_replicates + i].covers == 1 ? 1 : 0;
+    mean_add(&of_stock[MERIT_SCORE], weight, trial->score);
+    mean_add(&of_stock[MERIT_FAILED], weight, trial->is_ok ? 0 : 1);
+    mean_add(&of_stock[MERIT_WRONG], weight, trial->is_ok ? trial->is_wrong : NAN);
+    for (size_t i = 0; i < n_quantities; i++) {
+        mean_add(&sums->covered[i], weight, trial->is_ok && trial->stretch[i] <= 1 ? 1 : 0);
+        if (trial->is_ok) {
+            mean_add(&of_stock[MERIT_ERROR], weight, trial->errors[i]);
+            mean_add(&of_stock[MERIT_ERRORS + i], weight, trial->errors[i]);
+            sums->stretches[(size_t)fmin(ceil(trial->stretch[i] / STRETCH_STEP), STRETCHES)] +=
+                weight;
+        }
     }
-    return count / (double)scenario->n_replicates;
 }
 
-/* A method that never fits some plausible stock has no worst case. */
-static void score_method(const Outcomes *outcomes, const Verdict *verdict, Standing *standing)
+static double find_widening(const double *stretches)
 {
     double total = 0;
-    double covered[QUANTITY_COUNT] = {0};
-    for (size_t s = 0; s < outcomes->extent.n_scenarios; s++) {
-        const ScenarioScores *scenario = &outcomes->scenarios[s];
-        const double weight = weight_of(outcomes, verdict, s);
-        standing->errors[s] =
-            isnan(weight) ? NAN : mean_error(outcomes, scenario, standing->method, NULL);
-        if (isnan(weight)) {
-            continue;
-        }
-        total += weight;
-        standing->usual += weight * standing->errors[s];
-        standing->worst =
-            fmax(standing->worst, isnan(standing->errors[s]) ? INFINITY : standing->errors[s]);
-        standing->failures +=
-            weight * (double)scenario->n_failed[standing->method] / (double)scenario->n_replicates;
-        for (size_t i = 0; i < outcomes->quantities.count; i++) {
-            covered[i] +=
-                weight * share_covered(scenario, outcomes->quantities.items[i], standing->method);
+    for (size_t step = 0; step <= STRETCHES; step++) {
+        total += stretches[step];
+    }
+    double held = 0;
+    for (size_t step = 0; total > 0 && step < STRETCHES; step++) {
+        held += stretches[step];
+        if (held >= (NOMINAL_COVERAGE - 1e-9) * total) {
+            return STRETCH_STEP * (double)step;
         }
     }
-    standing->usual /= total;
-    standing->failures /= total;
-    standing->worst = total > 0 ? standing->worst : INFINITY;
-    standing->coverage = 1;
-    for (size_t i = 0; i < outcomes->quantities.count; i++) {
-        standing->coverage = fmin(standing->coverage, total > 0 ? covered[i] / total : 0);
-    }
-    standing->is_honest =
-        standing->coverage >= verdict->least_coverage - 1e-9 && isfinite(standing->worst);
+    return INFINITY;
 }
 
-static void find_eligible(Standing *standings, size_t count)
+/* Fills `errors`, by scenario, unless that is NULL. */
+static void measure(const Sample *sample, size_t method, double merits[MERIT_COUNT], double *errors)
 {
-    bool any_is_honest = false;
-    double best = 0;
-    for (const Standing *standing = standings; standing < standings + count; standing++) {
-        any_is_honest = any_is_honest || standing->is_honest;
-        best = isfinite(standing->worst) ? fmax(best, standing->coverage) : best;
+    const Outcomes *outcomes = sample->outcomes;
+    Sums sums = {0};
+    double worst = NAN;
+    for (size_t s = 0; s < outcomes->extent.n_scenarios; s++) {
+        const size_t n = outcomes->scenarios[s].n_replicates;
+        const double weight = weight_of(outcomes, sample->verdict, s);
+        Mean of_stock[MERIT_COUNT] = {{0}};
+        for (size_t i = 0; !isnan(weight) && i < n; i++) {
+            add_trial(&sample->trials[s][method * n + i], outcomes->quantities.count,
+                      weight * (double)sample->counts[s][i] / (double)n, of_stock, &sums);
+        }
+        for (Merit merit = 0; merit < MERIT_COUNT; merit++) {
+            mean_add(&sums.merits[merit], weight, mean_of(of_stock[merit]));
+        }
+        const double error = mean_of(of_stock[MERIT_ERROR]);
+        worst = isnan(weight) ? worst : fmax(worst, isnan(error) ? INFINITY : error);
+        if (errors != NULL) {
+            errors[s] = error;
+        }
     }
-    for (Standing *standing = standings; standing < standings + count; standing++) {
-        standing->is_eligible =
-            any_is_honest ? standing->is_honest
-                          : isfinite(standing->worst) && standing->coverage >= best - NEAR_BEST;
+    for (Merit merit = 0; merit < MERIT_COUNT; merit++) {
+        merits[merit] = mean_of(sums.merits[merit]);
+    }
+    merits[MERIT_WORST] = isnan(worst) ? INFINITY : worst;
+    merits[MERIT_WIDENING] = find_widening(sums.stretches);
+    for (size_t i = 0; i < outcomes->quantities.count; i++) {
+        merits[MERIT_COVERAGE] = fmin(merits[MERIT_COVERAGE], mean_of(sums.covered[i]));
     }
 }
 
@@ -114,59 +128,95 @@ static int by_merit(const void *first, const void *second)
 {
     const Standing *a = first;
     const Standing *b = second;
-    if (a->is_eligible != b->is_eligible) {
-        return a->is_eligible ? -1 : 1;
+    const double gap = a->of[MERIT_SCORE].value - b->of[MERIT_SCORE].value;
+    if (standing_fits_all(a) != standing_fits_all(b)) {
+        return standing_fits_all(a) ? -1 : 1;
     }
-    return a->worst != b->worst ? (a->worst < b->worst ? -1 : 1) : a->method < b->method ? -1 : 1;
+    return gap < 0 ? -1 : gap > 0 ? 1 : a->method < b->method ? -1 : 1;
 }
+
+/* With a NULL generator, each counts once. */
+static void resample(const Sample *sample, const gsl_rng *rng)
+{
+    for (size_t s = 0; s < sample->outcomes->extent.n_scenarios; s++) {
+        const size_t n = sample->outcomes->scenarios[s].n_replicates;
+        memset(sample->counts[s], 0, n * sizeof(size_t));
+        for (size_t i = 0; i < n; i++) {
+            sample->counts[s][rng != NULL ? gsl_rng_uniform_int(rng, n) : i]++;
+        }
+    }
+}
+
+typedef struct {
+    Running merits[MERIT_COUNT];
+    size_t wins;
+} Spread;
 
 /* Every method meets the same replicates, as it did in the study. */
-static void resample_worst(const Outcomes *outcomes, const Verdict *verdict, const gsl_rng *rng,
-                           size_t *replicates, double *worst)
+static void bootstrap(const Sample *sample, Spread *spreads)
 {
-    for (size_t m = 0; m < outcomes->n_methods; m++) {
-        worst[m] = 0;
-    }
-    for (size_t s = 0; s < outcomes->extent.n_scenarios; s++) {
-        const ScenarioScores *scenario = &outcomes->scenarios[s];
-        if (isnan(weight_of(outcomes, verdict, s))) {
-            continue;
-        }
-        for (size_t i = 0; i < scenario->n_replicates; i++) {
-            replicates[i] = gsl_rng_uniform_int(rng, scenario->n_replicates);
-        }
-        for (size_t m = 0; m < outcomes->n_methods; m++) {
-            worst[m] = fmax(
-                worst[m], mean_error(outcomes, scenario, verdict->standings[m].method, replicates));
+    Random random;
+    const gsl_rng *rng = random_init(&random, stream_with_text(stream_key(0), "bootstrap"));
+    for (size_t turn = 0; turn < BOOTSTRAPS; turn++) {
+        resample(sample, rng);
+        double first = 0;
+        for (size_t m = 0; m < sample->outcomes->n_methods; m++) {
+            double merits[MERIT_COUNT];
+            measure(sample, sample->verdict->standings[m].method, merits, NULL);
+            first = m == 0 ? merits[MERIT_SCORE] : first;
+            merits[MERIT_BEHIND] = merits[MERIT_SCORE] - first;
+            spreads[m].wins += merits[MERIT_BEHIND] <= 0 ? 1 : 0;
+            for (Merit merit = 0; merit < MERIT_COUNT; merit++) {
+                running_add(&spreads[m].merits[merit], merits[merit]);
+            }
         }
     }
 }
 
-static void find_ties(Document *document, const Outcomes *outcomes, Verdict *verdict)
+/* The bootstrap's variance of a mean of n is too small by (n - 1)/n. */
+static void find_errors(Document *document, const Sample *sample, Verdict *verdict)
 {
-    size_t most = 0;
+    const Outcomes *outcomes = sample->outcomes;
+    Spread *spreads = document_array(document, outcomes->n_methods, sizeof *spreads);
+    if (spreads == NULL) {
+        return;
+    }
+    bootstrap(sample, spreads);
+    double n = 0;
     for (size_t s = 0; s < outcomes->extent.n_scenarios; s++) {
-        most =
-            outcomes->scenarios[s].n_replicates > most ? outcomes->scenarios[s].n_replicates : most;
+        n = fmax(n, (double)outcomes->scenarios[s].n_replicates);
     }
-    size_t *replicates = document_array(document, most, sizeof *replicates);
-    double *worst = document_array(document, outcomes->n_methods, sizeof *worst);
-    size_t *wins = document_array(document, outcomes->n_methods, sizeof *wins);
-    Random random;
-    const gsl_rng *rng = random_init(&random, stream_with_text(stream_key(0), "bootstrap"));
-    for (size_t turn = 0; !document->failed && turn < BOOTSTRAPS; turn++) {
-        resample_worst(outcomes, verdict, rng, replicates, worst);
-        for (size_t m = 1; m < outcomes->n_methods; m++) {
-            wins[m] += worst[m] <= worst[0] ? 1 : 0;
-        }
-    }
-    for (size_t m = 1; !document->failed && m < outcomes->n_methods; m++) {
+    for (size_t m = 0; m < outcomes->n_methods; m++) {
         Standing *standing = &verdict->standings[m];
-        /* A few replicates say too little of their own spread. */
-        standing->is_tied =
-            standing->is_eligible && ((double)wins[m] >= TIED * BOOTSTRAPS || most < 5);
+        standing->of[MERIT_BEHIND].value =
+            standing->of[MERIT_SCORE].value - verdict->standings->of[MERIT_SCORE].value;
+        for (Merit merit = 0; merit < MERIT_COUNT; merit++) {
+            standing->of[merit].se =
+                n > 1 ? sqrt(running_variance(spreads[m].merits[merit]) * n / (n - 1)) : NAN;
+        }
+        standing->is_tied = m > 0 && standing_fits_all(standing) &&
+                            ((double)spreads[m].wins >= TIED * BOOTSTRAPS || n < LEAST_REPLICATES);
         verdict->n_tied += standing->is_tied ? 1 : 0;
     }
+}
+
+static void rank(Document *document, const Sample *sample, Verdict *verdict)
+{
+    const Outcomes *outcomes = sample->outcomes;
+    resample(sample, NULL);
+    for (size_t m = 0; m < outcomes->n_methods; m++) {
+        Standing *standing = &verdict->standings[m];
+        double merits[MERIT_COUNT];
+        *standing = (Standing){
+            m, .errors = document_array(document, outcomes->extent.n_scenarios, sizeof(double))};
+        measure(sample, m, merits, standing->errors);
+        for (Merit merit = 0; merit < MERIT_COUNT; merit++) {
+            standing->of[merit].value = merits[merit];
+        }
+        standing->is_honest =
+            merits[MERIT_COVERAGE] >= verdict->least_coverage - 1e-9 && standing_fits_all(standing);
+    }
+    qsort(verdict->standings, outcomes->n_methods, sizeof(Standing), by_merit);
 }
 
 bool verdict_reach(Document *document, const Outcomes *outcomes, Verdict *verdict)
@@ -177,21 +227,19 @@ bool verdict_reach(Document *document, const Outcomes *outcomes, Verdict *verdic
                   record_number(document, database, "advice", "least_coverage", NAN),
                   record_number(document, database, "advice", "most_error", NAN),
                   .standings = document_array(document, outcomes->n_methods, sizeof(Standing))};
-    for (size_t m = 0; !document->failed && m < outcomes->n_methods; m++) {
-        Standing *standing = &verdict->standings[m];
-        *standing = (Standing){
-            m, .errors = document_array(document, outcomes->extent.n_scenarios, sizeof(double))};
-        if (standing->errors != NULL) {
-            score_method(outcomes, verdict, standing);
-        }
+    Sample sample = {outcomes, verdict, NULL,
+                     document_array(document, outcomes->extent.n_scenarios, sizeof(size_t *))};
+    for (size_t s = 0; !document->failed && s < outcomes->extent.n_scenarios; s++) {
+        sample.counts[s] =
+            document_array(document, outcomes->scenarios[s].n_replicates, sizeof(size_t));
     }
-    if (document->failed) {
+    sample.trials = document->failed ? NULL : trials_load(outcomes, document->error);
+    if (!document_check(document, sample.trials != NULL)) {
         return false;
     }
-    find_eligible(verdict->standings, outcomes->n_methods);
-    qsort(verdict->standings, outcomes->n_methods, sizeof(Standing), by_merit);
-    verdict->is_good =
-        verdict->standings->is_honest && verdict->standings->worst <= verdict->most_error;
-    find_ties(document, outcomes, verdict);
+    rank(document, &sample, verdict);
+    find_errors(document, &sample, verdict);
+    verdict->is_good = verdict->standings->is_honest &&
+                       verdict->standings->of[MERIT_WORST].value <= verdict->most_error;
     return !document->failed;
 }

@@ -43,7 +43,10 @@ static bool design(Draft *draft, const AdviceRequest *request, const RealData *d
                 draft_add(draft, *entry, NULL);
             }
         }
-        draft_offer(draft, "advice", "quantities", "msy, depletion", NULL);
+        const Observations *seen = &data->observations;
+        const bool has_f = seen->catches[seen->n_years - 1] > 0; /* or it has no relative error */
+        draft_offer(draft, "advice", "quantities",
+                    has_f ? "msy, depletion, b_bmsy, f_fmsy" : "msy, depletion, b_bmsy", NULL);
         if (data->observations.ends_without_catch) {
             draft_set(draft, "advice", "last_catch_known", "no", "it repeats the one before");
         }

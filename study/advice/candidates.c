@@ -133,6 +133,14 @@ static void offer_shape(Draft *draft, const char *label, const char *shape)
     }
 }
 
+static void offer_state_space(Draft *draft, const char *label, const char *shape)
+{
+    draft_offer(draft, label, "engine", "state_space", NULL);
+    offer_shape(draft, label, shape);
+    draft_offer(draft, label, "sampler", "fast", NULL);
+    draft_offer(draft, label, "study_error", "0.04", "small beside the errors that are measured");
+}
+
 /* A fishery seldom starts at its height. */
 static void describe_start(Draft *draft, const Scenario *stated)
 {
@@ -162,11 +170,8 @@ static void offer_models(Draft *draft, const Scenario *stated)
     offer_shape(draft, "model.SCHAEFER", "1");
     offer_shape(draft, "model.FOX", "0");
     offer_shape(draft, "model.PELLA", "uniform(0, 1)");
-    draft_offer(draft, "model.STATE_SPACE", "engine", "state_space", NULL);
-    offer_shape(draft, "model.STATE_SPACE", "1");
-    draft_offer(draft, "model.STATE_SPACE", "sampler", "fast", NULL);
-    draft_offer(draft, "model.STATE_SPACE", "study_error", "0.04",
-                "small beside the errors that are measured");
+    offer_state_space(draft, "model.STATE_SPACE", "1");
+    offer_state_space(draft, "model.STATE_SPACE_FOX", "0");
 }
 
 bool candidates_add(Draft *draft, const Scenario *stated)

@@ -5,6 +5,7 @@
 #include "study/advice/steps.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { LINE_WIDTH = 100, COMMENT_COLUMN = 36 };
@@ -182,6 +183,22 @@ static void plan_study(Plan *plan, const Grammar *grammar)
     plan_file(plan, ADVICE_STUDY, draft_take(draft, &text));
 }
 
+/* Whether two studies differ only in that the second has more replicates. */
+static bool extends(const char *earlier, const char *later)
+{
+    static const char key[] = "\nreplicates = ";
+    const char *before = strstr(earlier, key);
+    const char *after = strstr(later, key);
+    if (before == NULL || after == NULL || before - earlier != after - later) {
+        return false;
+    }
+    const size_t start = (size_t)(before - earlier) + strlen(key);
+    return strncmp(earlier, later, start) == 0 &&
+           strtod(earlier + start, NULL) <= strtod(later + start, NULL) &&
+           strcmp(earlier + start + strcspn(earlier + start, "\n"),
+                  later + start + strcspn(later + start, "\n")) == 0;
+}
+
 /* Sets *is_there if the file already has this content. */
 static bool check_output(Draft *draft, const Output *output, const AdviceRequest *request,
                          bool *is_there)
@@ -201,6 +218,7 @@ static bool check_output(Draft *draft, const Output *output, const AdviceRequest
         }
     }
     return *is_there || request->overwrite ||
+           (present != NULL && extends(present, output->content)) ||
            FAIL_INPUT(draft->error,
                       "%s: is already there, and differs; choose another folder with --out, or "
                       "replace it with --overwrite",

@@ -159,7 +159,7 @@ void inputs_add(Draft *draft, const IniFile *ini, const RealData *data)
     const Observations *seen = &data->observations;
     add_users_keys(draft, ini, seen);
     draft_offer(draft, "study", "title", "A prior and a model, tested on this stock", NULL);
-    draft_offer(draft, "study", "replicates", "30", "more tell close candidates apart");
+    draft_offer(draft, "study", "replicates", "16", "more tell close candidates apart");
     if (draft_find(draft, "stock", "fecundity_at_age") != NULL &&
         draft_find(draft, "stock", "maturity_at_age") == NULL) {
         draft_offer(draft, "study", "status_biomass", "spawning_output", NULL);

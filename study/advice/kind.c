@@ -167,7 +167,8 @@ static bool store_real_fits(Worker *worker, Store *store, Error *error)
     bool ok = true;
     for (size_t i = 0; ok && i < study->n_methods; i++) {
         const Distribution *r = &scenario_priors(scenario, i)->r;
-        const Model model = scenario_model(scenario, i);
+        Model model = scenario_model(scenario, i);
+        model.sampler = SAMPLER_FULL; /* the ends of its intervals will be quoted */
         const FitRequest request = {
             &scenario->data, &model, r, 1, stream_key(scenario->options.seed), DETAIL_SUMMARIES};
         text_clear(&lines);

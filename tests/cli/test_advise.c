@@ -28,29 +28,26 @@ TEST(the_advice_follows_from_its_database_and_its_study_repeats_it)
     const Outcome first = shell("glauca advise stock.ini data.csv --out first --csv " QUICK);
     assert_int_equal(first.status, 0);
     const Table ranking = table_of(first.out, "method");
-    assert_int_equal(ranking.n_rows, 20);
+    assert_int_equal(ranking.n_rows, 25);
     const char *kept =
         "scenario IN (SELECT operating_model FROM conditioned_stocks WHERE log_evidence > "
         "(SELECT max(log_evidence) - 4.6052 FROM conditioned_stocks))";
     for (size_t row = 0; row < ranking.n_rows; row++) {
-        const char *sql = format(
-            "SELECT max(error) FROM (SELECT avg(mare) AS error FROM mare WHERE method = '%s' AND "
-            "quantity IN ('msy', 'depletion') AND %s GROUP BY scenario)",
-            cell(&ranking, row, "method"), kept);
+        const char *sql =
+            format("SELECT max(error) FROM (SELECT avg(mare_of_median) AS error FROM mare WHERE "
+                   "method = '%s' AND "
+                   "quantity IN ('msy', 'depletion', 'b_bmsy', 'f_fmsy') AND %s GROUP BY scenario)",
+                   cell(&ranking, row, "method"), kept);
         assert_near(number(&ranking, row, "worst_error"), query("first/study.db", sql).number,
                     1e-9);
-        if (!word_is(cell(&ranking, row, "verdict"), "intervals miss too often")) {
-            assert_true(number(&ranking, row, "worst_error") >= number(&ranking, 0, "worst_error"));
-        } else {
-            assert_true(number(&ranking, row, "coverage") <
-                        fmin(0.8, number(&ranking, 0, "coverage")));
-        }
+        assert_true(number(&ranking, row, "score") >=
+                    number(&ranking, row > 0 ? row - 1 : 0, "score"));
     }
     assert_int_equal(
         query("first/study.db",
               "SELECT count(*) FROM (SELECT DISTINCT prior, model, r, shape FROM priors)")
             .number,
-        20);
+        25);
 
     succeed(
         "mkdir moved && cp -r first/study.ini first/tables moved && cd moved && "
@@ -80,47 +77,78 @@ TEST(the_advice_follows_from_its_database_and_its_study_repeats_it)
             summary_cell(succeed("glauca fit data.csv --config pasted.ini --csv"), "msy", "mean"),
             query("first/study.db", sql).number, strstr(*method, "STATE") != NULL ? 0.04 : 0.003);
     }
+
+    assert_exits("glauca advise stock.ini data.csv --out first " QUICK "--set study.replicates=5",
+                 2, "is already there, and differs");
+    succeed("glauca advise stock.ini data.csv --out first " QUICK "--set study.replicates=7");
+    succeed("cd moved && glauca run study.ini --db study.db --overwrite --set study.replicates=7");
+    const char *sums = "SELECT count(*) || ' ' || sum(msy) FROM fits";
+    assert_contains(query("first/study.db", sums).text, "350 ");
+    assert_string_equal(query("first/study.db", sums).text, query("moved/study.db", sums).text);
 }
 
-/* A copy of the database in which every method misses by this share, plus some noise of its own. */
-static const char *advice_with(const char *error_sql, const char *width)
+/* A copy of the database in which each median is this multiple of the truth, and each interval ends
+ * this factor from it. The truth is on the edge of every quadrant. */
+static const char *advice_with(const char *median, const char *factor)
 {
     succeed("cp first/study.db made.db");
-    const char *sql = format(
-        "UPDATE truths SET msy = 1, depletion = 1; UPDATE fits SET status = 'ok', msy = 1 + %s; "
-        "UPDATE fits SET depletion = msy, msy_lower = msy - %s, msy_upper = 9; "
-        "UPDATE fits SET depletion_lower = msy_lower, depletion_upper = 9; "
-        "UPDATE conditioned_stocks SET log_evidence = 0, explains_data = 1",
-        error_sql, width);
+    const char *sql = "UPDATE fits SET status = 'ok'; UPDATE conditioned_stocks SET log_evidence = "
+                      "0, explains_data = 1;";
+    for (const char *const *name = LIST("msy", "depletion", "b_bmsy", "f_fmsy"); *name != NULL;
+         name++) {
+        sql = format("%s UPDATE truths SET %s = 1; UPDATE fits SET %s_median = %s, %s_lower = (%s) "
+                     "/ (%s), %s_upper = (%s) * (%s);",
+                     sql, *name, *name, median, *name, median, factor, *name, median, factor);
+    }
     edit_database("made.db", sql);
-    succeed("glauca report made.db");
+    succeed("glauca report made.db --tables made");
     return read_file("made.html");
 }
 
-TEST(it_says_when_methods_tie_and_when_none_is_good)
+TEST(it_chooses_by_a_proper_score_and_says_when_methods_tie)
 {
     write_inputs();
-    succeed("glauca advise stock.ini data.csv --out first " QUICK);
-    const char *clear = advice_with("0.1 * (2 - (method_id = 2))", "5");
+    succeed("rm -rf first && glauca advise stock.ini data.csv --out first " QUICK);
+    const char *clear = advice_with("1 + 0.1 * (2 - (method_id = 2))", "1.5");
     assert_contains(clear,
                     "The recommended method is the Schaefer model with half the Leslie prior");
+    assert_contains(clear, "need no widening");
+    assert_contains(clear, "biomass of mature females");
+    const Table first = read_table("made/ranking.csv", "method");
+    assert_near(number(&first, 0, "score"), (log(1.1) / 2 + 0.025 * 2 * log(1.5)) / 1.5, 1e-9);
+
     const char *tied = advice_with(
-        "CASE WHEN method_id < 3 THEN 0.1 + 0.05 * ((replicate + method_id) % 2) ELSE 0.4 END",
-        "5");
+        "CASE WHEN method_id < 3 THEN 1.1 + 0.2 * ((replicate + method_id) % 2) ELSE 1.4 END",
+        "1.5");
     assert_only_first_has(tied, clear, "cannot tell it apart");
-    assert_contains(tied, "cannot tell it apart from the Schaefer model with half");
+    const Table errors = read_table("made/errors.csv", "method");
+    assert_near(number(&errors, 0, "mean_error_se"), 0.1 * sqrt(6.0 / 5 / 12), 0.12);
+
+    /* Coverages of 50% and 100% are on either side of the limit, but the first misses narrowly. */
+    const char *narrow =
+        advice_with("CASE method_id WHEN 2 THEN 1.1 + 0.12 * (replicate % 2) ELSE 1.6 END",
+                    "CASE method_id WHEN 2 THEN 1.2 ELSE 2.0 END");
+    assert_contains(narrow,
+                    "The least bad method is the Schaefer model with half the Leslie prior");
+    assert_contains(narrow, "must be 1.1 times as wide");
+    const Table intervals = read_table("made/intervals.csv", "method");
+    assert_within(number(&intervals, 0, "widening"), log(1.22) / log(1.2), 0.01);
+    assert_near(number(&intervals, 0, "coverage"), 0.5, 1e-9);
+    assert_near(number(&intervals, 0, "wrong_quadrant"), 1, 1e-9);
+
     assert_contains(
-        advice_with("CASE method_id WHEN 1 THEN 0.3 * (scenario - 1) WHEN 3 THEN 0.2 ELSE 0.4 END",
-                    "5"),
-        "The recommended method is the Schaefer model with twice the Leslie prior");
-    assert_contains(advice_with("0.1 * (2 - (method_id = 2))", "5 * (method_id <> 2)"),
-                    "was that of the Schaefer model with half the Leslie prior, but its intervals "
-                    "held the truth in only 0%");
-    assert_contains(advice_with("0.7", "5"), "No candidate is good: none with honest intervals");
-    const char *dishonest =
-        advice_with("0.1 * (1 + (method_id = 2))", "5 * (method_id = 2 AND replicate % 2)");
-    assert_contains(dishonest, "No candidate is good: none has 95% intervals");
-    assert_contains(dishonest, "The least bad is the Schaefer model with half the Leslie prior");
+        advice_with("CASE method_id WHEN 2 THEN 1.3 ELSE 1.4 END",
+                    "CASE method_id WHEN 2 THEN 1.01 ELSE 1.5 END"),
+        "was that of the Schaefer model with half the Leslie prior, but it scored worse");
+    assert_contains(advice_with("1.7", "2.0"), "its error is above 50% for some stock");
+
+    (void)advice_with("CASE WHEN method_id = 2 THEN 1.1 WHEN method_id = 1 THEN 1.15 ELSE 3.0 END",
+                      "1.5");
+    edit_database("made.db",
+                  "UPDATE fits SET status = 'failed' WHERE method_id = 2 AND replicate = 1");
+    succeed("glauca report made.db --tables made");
+    const Table failing = read_table("made/ranking.csv", "method");
+    assert_string_equal(cell(&failing, 1, "method"), "HALF_SCHAEFER");
 }
 
 TEST(priors_are_built_once_from_the_middle_of_the_users_levels)
@@ -205,7 +233,7 @@ TEST(bad_input_is_named_where_the_user_wrote_it_and_nothing_is_lost)
 }
 
 RUN_TESTS(T(the_advice_follows_from_its_database_and_its_study_repeats_it),
-          T(it_says_when_methods_tie_and_when_none_is_good),
+          T(it_chooses_by_a_proper_score_and_says_when_methods_tie),
           T(priors_are_built_once_from_the_middle_of_the_users_levels),
           T(the_spread_is_the_users_or_a_prior_files_or_else_its_own),
           T(any_data_that_fit_takes_become_a_study), T(tables_of_the_biology_go_with_the_study),

@@ -102,7 +102,8 @@ def try_stock(seed: int, folder: Path) -> Outcome:
             outcome.is_covered[name] = ends[0] <= truth[name] <= ends[-1]
         for label, method in (("advice", outcome.method), *zip(RIVALS, RIVALS)):
             fits = database.execute(
-                "SELECT quantity, mean, lower, upper FROM real_fits JOIN methods USING (method_id)"
+                f"SELECT quantity, {'median' if label == 'advice' else 'mean'}, lower, upper"
+                " FROM real_fits JOIN methods USING (method_id)"
                 " WHERE method = ? AND quantity IN ('msy', 'depletion')",
                 (method,),
             ).fetchall()
