@@ -300,7 +300,7 @@ static bool prepare(Run *run, Arena *arena, Error *error)
 {
     const RunOptions *options = run->options;
     Progress *progress = run->progress;
-    if ((!file_exists(options->path) && !condition(run, error)) ||
+    if ((path_kind(options->path) == PATH_ABSENT && !condition(run, error)) ||
         !store_open(&run->store, options->path, error)) {
         return false;
     }

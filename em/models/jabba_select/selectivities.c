@@ -52,7 +52,7 @@ static bool blend_fleets(Selectivities *all, const Schedule *fleets, const Obser
                          Error *error)
 {
     const AgeGears *gears = &all->gears;
-    double weights[MAX_FLEETS];
+    double weights[MAX_FLEETS] = {0};
     double total = 0;
     for (size_t t = observations_catch_years(data);
          gears->lacking != NULL && total == 0 && t-- > 0;) {
