@@ -14,6 +14,18 @@ bool fleets_find(const FishingFleet *fleets, size_t count, const char *name, siz
     return false;
 }
 
+bool fleets_share_out(const double *weights, size_t count, double *shares)
+{
+    double total = 0;
+    for (size_t i = 0; i < count; i++) {
+        total += weights[i];
+    }
+    for (size_t i = 0; total > 0 && i < count; i++) {
+        shares[i] = weights[i] / total;
+    }
+    return total > 0;
+}
+
 void fleets_blend(const Schedule *fleets, size_t count, const double *weights, Schedule *blend)
 {
     memcpy(blend, fleets, offsetof(Schedule, at));

@@ -16,6 +16,9 @@ typedef struct {
 /* False if there is none of that name. */
 bool fleets_find(const FishingFleet *fleets, size_t count, const char *name, size_t *fleet);
 
+/* False, with the shares as they were, if the weights are all 0. The two may be one array. */
+bool fleets_share_out(const double *weights, size_t count, double *shares);
+
 /* The fleets' schedules as one, each with a weight such as its F. */
 void fleets_blend(const Schedule *fleets, size_t count, const double *weights, Schedule *blend);
 

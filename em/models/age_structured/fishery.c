@@ -11,19 +11,6 @@ void age_fishery_move(const AgeFishery *self, When when)
     }
 }
 
-/* False, with the shares as they were, if the weights are all 0. */
-static bool share_out(const double *weights, size_t count, double *shares)
-{
-    double total = 0;
-    for (size_t i = 0; i < count; i++) {
-        total += weights[i];
-    }
-    for (size_t i = 0; total > 0 && i < count; i++) {
-        shares[i] = weights[i] / total;
-    }
-    return total > 0;
-}
-
 /* Fleets that were given no shares take those of the last year in which they fished. */
 void age_fishery_set_mix(AgeFishery *self, size_t t, const double *biomasses)
 {
@@ -36,10 +23,10 @@ void age_fishery_set_mix(AgeFishery *self, size_t t, const double *biomasses)
         directed[i] = rates[i] * gears->fleets[i].share;
     }
     double *mix = self->mix + t * gears->n_fleets;
-    if (!share_out(rates, gears->n_fleets, mix)) {
+    if (!fleets_share_out(rates, gears->n_fleets, mix)) {
         memcpy(mix, self->shares, gears->n_fleets * sizeof *mix);
     } else if (gears->lacking != NULL) {
-        (void)share_out(directed, gears->n_fleets, self->shares);
+        (void)fleets_share_out(directed, gears->n_fleets, self->shares);
     }
 }
 
@@ -86,10 +73,10 @@ bool age_fishery_init(AgeFishery *self, const LifeHistory *life, Arena *arena, E
         self->shares[i] = gears->fleets[i].share;
         self->initial_shares[i] = gears->fleets[i].initial_f;
     }
-    if (!share_out(self->shares, gears->n_fleets, self->shares)) {
+    if (!fleets_share_out(self->shares, gears->n_fleets, self->shares)) {
         return FAIL_INPUT(error, "no fleet has a share of F at MSY; give one an f_share above 0");
     }
-    if (!share_out(self->initial_shares, gears->n_fleets, self->initial_shares)) {
+    if (!fleets_share_out(self->initial_shares, gears->n_fleets, self->initial_shares)) {
         memcpy(self->initial_shares, self->shares, sizeof self->shares);
     }
     self->layout.stock = lane_stock_of(self->schedules, guess_mix(self), life->recruitment);

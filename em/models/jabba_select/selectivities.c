@@ -1,6 +1,8 @@
 /* From the fleets and the indices' gears to the selectivities that the model tells apart. */
 #include "em/models/jabba_select/model.h"
 
+#include <string.h>
+
 static bool select_alike(const Schedule *a, const Schedule *b)
 {
     bool are_alike = true;
@@ -53,43 +55,37 @@ static bool blend_fleets(Selectivities *all, const Schedule *fleets, const Obser
 {
     const AgeGears *gears = &all->gears;
     double weights[MAX_FLEETS] = {0};
-    double total = 0;
+    bool has_shares = false;
     for (size_t t = observations_catch_years(data);
-         gears->lacking != NULL && total == 0 && t-- > 0;) {
+         gears->lacking != NULL && !has_shares && t-- > 0;) {
         for (size_t i = 0; i < gears->n_fleets; i++) {
             const bool fishes = gears->catches[i] != NULL && gears->catches[i][t] > 0;
             weights[i] = fishes ? gears->fleets[i].share * gears->catches[i][t] /
                                       unfished_exploitable(&fleets[i])
                                 : 0;
-            total += weights[i];
         }
+        has_shares = fleets_share_out(weights, gears->n_fleets, weights);
     }
-    const bool has_weights = total > 0;
-    for (size_t i = 0; !has_weights && i < gears->n_fleets; i++) {
-        total += weights[i] = gears->fleets[i].share;
+    for (size_t i = 0; !has_shares && i < gears->n_fleets; i++) {
+        weights[i] = gears->fleets[i].share;
     }
-    for (size_t i = 0; i < gears->n_fleets; i++) {
-        weights[i] /= total;
-    }
+    has_shares = has_shares || fleets_share_out(weights, gears->n_fleets, weights);
     fleets_blend(fleets, gears->n_fleets, weights, all->fishery);
-    return total > 0 ||
+    return has_shares ||
            FAIL_INPUT(error, "no fleet has a share of F at MSY; give one an f_share above 0");
 }
 
 /* A year in which no fleet fishes keeps the shares of the last that did, or else of the first. */
-static void share_out(double *shares, size_t n_years, size_t count)
+static void share_out_years(double *shares, size_t n_years, size_t count)
 {
     const double *nearest = NULL;
     for (size_t pass = 0; pass < 2 * n_years; pass++) {
         double *year = shares + (pass < n_years ? pass : 2 * n_years - 1 - pass) * count;
-        double total = 0;
-        for (size_t s = 0; s < count; s++) {
-            total += year[s];
+        if (fleets_share_out(year, count, year)) {
+            nearest = year;
+        } else if (nearest != NULL) {
+            memcpy(year, nearest, count * sizeof *year);
         }
-        for (size_t s = 0; s < count; s++) {
-            year[s] = total > 0 ? year[s] / total : nearest != NULL ? nearest[s] : 0;
-        }
-        nearest = total > 0 ? year : nearest;
     }
 }
 
@@ -116,7 +112,7 @@ static bool add_fished(JabbaSelect *self, Schedule *fleets, const Observations *
             shares[t * count + places[i]] += gears->catches[i] != NULL ? gears->catches[i][t] : 0;
         }
     }
-    share_out(shares, data->n_years, count);
+    share_out_years(shares, data->n_years, count);
     return true;
 }
 
