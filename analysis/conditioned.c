@@ -2,10 +2,10 @@
 
 #include "analysis/plot/plot.h"
 #include "base/words.h"
+#include "results/schema.h"
+#include "results/stock_weights.h"
 #include "stock/observations.h"
 #include "stock/quantity.h"
-
-#include <stdlib.h>
 
 enum { MOST_PANELS = 24 };
 
@@ -36,59 +36,43 @@ static const char *label_sql(Document *document, Database *database)
     return copy;
 }
 
-static void choose_kept(ConditionedStocks *stocks, double least_weight)
+typedef struct {
+    StockWeights weights;
+    Rows names; /* each one's label, and how it departs from the file */
+} ConditionedStocks;
+
+enum { LABEL, CHANGES };
+
+static ConditionedStocks load_stocks(Document *document, Database *database)
 {
-    const ConditionedStock *end = stocks->items + stocks->count;
-    for (const ConditionedStock *stock = stocks->items; stock < end; stock++) {
-        stocks->is_explained |= stock->explains_data && stock->weight >= least_weight;
+    ConditionedStocks stocks = {0};
+    if (!document_check(document, stock_weights_load(database, &document->arena, &stocks.weights,
+                                                     document->error)) ||
+        stocks.weights.count == 0) {
+        return (ConditionedStocks){0};
     }
-    for (ConditionedStock *stock = stocks->items; stock < end; stock++) {
-        stock->is_kept =
-            stock->weight >= least_weight && (stock->explains_data || !stocks->is_explained);
-        stocks->n_kept += stock->is_kept ? 1 : 0;
-    }
+    const char *changes =
+        schema_has(database, TABLE_DEPARTURES)
+            ? "(SELECT changes FROM departures WHERE operating_model = s.operating_model) || ''"
+            : "NULL";
+    stocks.names = record_select(
+        document, database,
+        document_format(document,
+                        "SELECT ifnull(%s, '') || '', %s FROM scenarios s WHERE operating_model IN"
+                        " (SELECT operating_model FROM conditioned_stocks) GROUP BY "
+                        "operating_model ORDER BY operating_model",
+                        label_sql(document, database), changes));
+    return stocks.names.n_rows == stocks.weights.count ? stocks : (ConditionedStocks){0};
 }
 
-ConditionedStocks conditioned_load(Document *document, Database *database)
+static const char *label_of(const ConditionedStocks *stocks, size_t stock)
 {
-    enum { LABEL, LOG_EVIDENCE, EXPLAINS, PRIOR_WEIGHT };
-    if (!database->parts.is_conditioned) {
-        return (ConditionedStocks){0};
-    }
-    const Rows rows =
-        record_select(document, database,
-                      document_format(document,
-                                      "SELECT label, log_evidence, explains_data, "
-                                      "ifnull(prior_weight, 1) FROM conditioned_stocks JOIN"
-                                      " (SELECT operating_model, ifnull(%s, '') AS label, "
-                                      "avg(cell_weight) AS prior_weight FROM scenarios"
-                                      " LEFT JOIN weights USING (scenario) GROUP BY 1) USING "
-                                      "(operating_model) ORDER BY operating_model",
-                                      label_sql(document, database)));
-    ConditionedStock *items = document_array(document, rows.n_rows, sizeof *items);
-    if (items == NULL) {
-        return (ConditionedStocks){0};
-    }
-    double top = -INFINITY;
-    for (size_t i = 0; i < rows.n_rows; i++) {
-        const Datum *row = rows_at(&rows, i);
-        items[i] = (ConditionedStock){row[LABEL].text,
-                                      row[LOG_EVIDENCE].number + log(row[PRIOR_WEIGHT].number),
-                                      .explains_data = row[EXPLAINS].number == 1};
-        top = fmax(top, items[i].weight);
-    }
-    for (size_t i = 0; i < rows.n_rows; i++) {
-        items[i].weight = exp(items[i].weight - top);
-    }
-    ConditionedStocks stocks = {items, .count = rows.n_rows};
-    const double usual = strtod(USUAL_LEAST_WEIGHT, NULL);
-    choose_kept(&stocks, record_number(document, database, "advice", "least_weight", usual));
-    return stocks;
+    return rows_at(&stocks->names, stock)[LABEL].text;
 }
 
 void conditioned_warn(Document *document, Database *database)
 {
-    const ConditionedStocks stocks = conditioned_load(document, database);
+    const StockWeights stocks = load_stocks(document, database).weights;
     if (stocks.count > 0 && (!stocks.is_explained || stocks.n_kept < stocks.count)) {
         document_paragraph(
             document, STYLE_WARNING,
@@ -100,7 +84,7 @@ void conditioned_warn(Document *document, Database *database)
     }
 }
 
-static const char *verdict_on(const ConditionedStock *stock)
+static const char *verdict_on(const StockWeight *stock)
 {
     if (!stock->explains_data) {
         return "cannot explain the data";
@@ -121,9 +105,9 @@ static void write_stocks(Document *document, Database *database, const Condition
                       "depletion_upper, log_r0 FROM conditioned_stocks ORDER BY operating_model");
     Sheet sheet = {0};
     sheet_headings(&sheet, headings, COUNT_OF(headings));
-    for (size_t i = 0; i < rows.n_rows && i < stocks->count; i++) {
-        sheet_texts(&sheet, WORD_LIST(stocks->items[i].label, verdict_on(&stocks->items[i])));
-        sheet_decimal(&sheet, stocks->items[i].weight, 2);
+    for (size_t i = 0; i < rows.n_rows && i < stocks->weights.count; i++) {
+        sheet_texts(&sheet, WORD_LIST(label_of(stocks, i), verdict_on(&stocks->weights.items[i])));
+        sheet_decimal(&sheet, stocks->weights.items[i].weight, 2);
         for (size_t column = 0; column < rows.n_columns; column++) {
             (column < LEVEL_COUNT ? sheet_number : sheet_decimal)(
                 &sheet, rows_at(&rows, i)[column].number, column < LEVEL_COUNT ? 3 : 2);
@@ -134,6 +118,24 @@ static void write_stocks(Document *document, Database *database, const Condition
         document, &sheet, "stocks", "The size of each stock",
         "Medians, with the range that holds 95% of the simulated stocks. A weight is how likely a "
         "stock is beside the likeliest.");
+}
+
+static void write_departures(Document *document, const ConditionedStocks *stocks)
+{
+    static const char *const headings[][2] = {{"stock", "Stock"}, {"changes", "Departs by"}};
+    Sheet sheet = {0};
+    sheet_headings(&sheet, headings, COUNT_OF(headings));
+    for (size_t i = 0; i < stocks->weights.count; i++) {
+        const char *changes = rows_at(&stocks->names, i)[CHANGES].text;
+        if (changes != NULL) {
+            sheet_texts(&sheet,
+                        WORD_LIST(label_of(stocks, i), *changes != '\0' ? changes : "nothing"));
+            sheet_end_row(&sheet);
+        }
+    }
+    document_table(document, &sheet, "departures",
+                   "How each stock departs from what the methods assume",
+                   "No method is told of these. They are the keys of [departure.NAME].");
 }
 
 static void write_indices(Document *document, Database *database, const ConditionedStocks *stocks)
@@ -152,13 +154,13 @@ static void write_indices(Document *document, Database *database, const Conditio
                         "SELECT operating_model, name || '', n, log_sd, autocorrelation, "
                         "explained, missed FROM conditioned_indices"
                         " WHERE operating_model BETWEEN 1 AND %zu ORDER BY 1, index_id",
-                        stocks->count));
+                        stocks->weights.count));
     Sheet sheet = {0};
     sheet_headings(&sheet, headings, COUNT_OF(headings));
     for (size_t i = 0; i < rows.n_rows; i++) {
         const Datum *row = rows_at(&rows, i);
         sheet_texts(&sheet,
-                    WORD_LIST(stocks->items[(size_t)row[MODEL].number - 1].label, row[NAME].text));
+                    WORD_LIST(label_of(stocks, (size_t)row[MODEL].number - 1), row[NAME].text));
         for (size_t column = COUNT; column < MISSED; column++) {
             sheet_decimal(&sheet, row[column].number, column == COUNT ? 0 : 2);
         }
@@ -267,7 +269,7 @@ static void draw_stocks(Document *document, Database *database, const Conditione
                       document_format(document,
                                       "SELECT DISTINCT operating_model FROM conditioned_years "
                                       "WHERE operating_model BETWEEN 1 AND %zu ORDER BY 1 LIMIT %d",
-                                      stocks->count, MOST_PANELS));
+                                      stocks->weights.count, MOST_PANELS));
     Rows rows[MOST_PANELS];
     Scale x = {"Year", INFINITY, -INFINITY, .is_year = true};
     Scale y = {.label = y_label};
@@ -276,9 +278,10 @@ static void draw_stocks(Document *document, Database *database, const Conditione
         widen_scales(&rows[i], &x, &y);
     }
     for (size_t i = 0; i < shown.n_rows && rows[i].n_rows > 0; i++) {
-        const ConditionedStock *stock = &stocks->items[(size_t)shown.cells[i].number - 1];
+        const size_t number = (size_t)shown.cells[i].number - 1;
+        const StockWeight *stock = &stocks->weights.items[number];
         draw_stock(figure,
-                   document_format(document, "%s%s", stock->label,
+                   document_format(document, "%s%s", label_of(stocks, number),
                                    stock->is_kept && stock->explains_data ? "" : " (doubtful)"),
                    &rows[i], x, y);
     }
@@ -330,8 +333,8 @@ static const char *describe_fit(Document *document, Database *database)
 
 void conditioned_write(Document *document, Database *database)
 {
-    const ConditionedStocks stocks = conditioned_load(document, database);
-    if (stocks.count == 0) {
+    const ConditionedStocks stocks = load_stocks(document, database);
+    if (stocks.weights.count == 0) {
         return;
     }
     document_heading(document, "The fitted stocks");
@@ -340,6 +343,7 @@ void conditioned_write(Document *document, Database *database)
                        "catches. %s",
                        describe_fit(document, database));
     write_stocks(document, database, &stocks);
+    write_departures(document, &stocks);
     write_figures(document, database, &stocks);
     write_indices(document, database, &stocks);
 }

@@ -19,6 +19,10 @@ static double fixed_shape(Document *document, Database *database, const char *se
 static const char *model_in_words(Document *document, Database *database, const char *name)
 {
     const char *section = document_format(document, "model.%s", name);
+    const char *description = record_setting(document, database, section, "description");
+    if (*description != '\0') {
+        return description;
+    }
     const EngineEntry engine = document->destination.glossary->engine(
         record_setting(document, database, section, "engine"));
     if (engine.is_program) {
@@ -41,7 +45,8 @@ static const char *description_of(Document *document, Database *database, const 
                           "description");
 }
 
-/* A description may go on, after a comma, with more than a name needs. */
+/* A description may go on after a comma. That of a prior is cut there, and the rest of a model's
+ * comes last. */
 const char *record_method_in_words(Document *document, Database *database, size_t method)
 {
     const Rows rows = record_select(document, database,
@@ -54,9 +59,10 @@ const char *record_method_in_words(Document *document, Database *database, size_
     }
     const char *model = model_in_words(document, database, rows.cells[0].text);
     const char *prior = description_of(document, database, rows.cells[1].text);
-    return *prior != '\0'
-               ? document_format(document, "%s with %.*s", model, (int)strcspn(prior, ","), prior)
-               : document_format(document, "%s with the %s prior", model, rows.cells[1].text);
+    const size_t head = strcspn(model, ",");
+    prior = *prior != '\0' ? document_format(document, "%.*s", (int)strcspn(prior, ","), prior)
+                           : document_format(document, "the %s prior", rows.cells[1].text);
+    return document_format(document, "%.*s with %s%s", (int)head, model, prior, model + head);
 }
 
 /* The numbers are always shown, since a prior may have been edited and its description not. */

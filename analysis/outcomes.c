@@ -6,6 +6,12 @@
 #include <math.h>
 #include <string.h>
 
+/* A row for each method m and each stored truth t, with any fit f, in the order of the scores. */
+#define SQL_EVERY_FIT                                                                              \
+    " FROM scenarios s CROSS JOIN methods m CROSS JOIN truths t ON t.scenario = s.scenario"        \
+    " LEFT JOIN fits f ON f.scenario = t.scenario AND f.method_id = m.method_id"                   \
+    " AND f.replicate = t.replicate ORDER BY s.scenario, m.method_id, t.replicate"
+
 static bool damaged(const Outcomes *outcomes, Error *error)
 {
     return FAIL_INPUT(error,
@@ -15,29 +21,24 @@ static bool damaged(const Outcomes *outcomes, Error *error)
 
 static bool choose_quantities(Outcomes *outcomes, const char *list, Error *error)
 {
-    Words words = {0};
     Quantity absent = 0;
-    if (!words_split(list, outcomes->arena, &words, error) ||
-        !schema_first_absent(outcomes->database, "main", &absent, error)) {
+    if (!schema_first_absent(outcomes->database, "main", &absent, error)) {
         return false;
     }
-    for (size_t i = 0; i < words.count || i == 0; i++) {
-        Quantity q = 0;
-        if (!quantity_find(words.count > 0 ? words.items[i] : "", &q, error)) {
-            error_prefix(error, "--quantity: ");
-            return false;
-        }
+    if (!quantity_list_parse(list, outcomes->arena, &outcomes->quantities, error)) {
+        error_prefix(error, "--quantity: ");
+        return false;
+    }
+    for (size_t i = 0; i < outcomes->quantities.count; i++) {
+        const Quantity q = outcomes->quantities.items[i];
         if (q >= absent) {
             return FAIL_INPUT(error,
                               "%s: written by an earlier glauca, which did not store %s; run the "
                               "study into a new file",
                               outcomes->database->path, QUANTITY_LABELS[q]);
         }
-        if (outcomes->tallies[q] == NULL) {
-            outcomes->quantities.items[outcomes->quantities.count++] = q;
-            outcomes->tallies[q] =
-                arena_array(outcomes->arena, outcomes->n_methods, sizeof(Tally), error);
-        }
+        outcomes->tallies[q] =
+            arena_array(outcomes->arena, outcomes->n_methods, sizeof(Tally), error);
         if (outcomes->tallies[q] == NULL) {
             return false;
         }
@@ -185,6 +186,10 @@ static bool take_fit(void *context, const Datum *row, size_t n_columns, Error *e
         outcomes->tallies[q][method].n_with += has_it ? 1 : 0;
         outcomes->tallies[q][method].n_without += is_ok && !has_it && !is_zero ? 1 : 0;
         outcomes->n_of_zero[q] += is_ok && is_zero ? 1 : 0;
+    }
+    if (isnan(row[2].number) && outcomes->database->parts.gives_advice) {
+        outcomes->n_skipped++;
+        return true;
     }
     scenario->n_failed[method] += is_ok ? 0 : 1;
     outcomes->n_stored++;

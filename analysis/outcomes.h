@@ -7,12 +7,6 @@
 
 #define NO_LEVEL SIZE_MAX
 
-/* A row for each method m and each stored truth t, with any fit f, in the order of the scores. */
-#define SQL_EVERY_FIT                                                                              \
-    " FROM scenarios s CROSS JOIN methods m CROSS JOIN truths t ON t.scenario = s.scenario"        \
-    " LEFT JOIN fits f ON f.scenario = t.scenario AND f.method_id = m.method_id"                   \
-    " AND f.replicate = t.replicate ORDER BY s.scenario, m.method_id, t.replicate"
-
 /* A factor of the scenarios, or the method, its model or its prior. */
 typedef struct {
     const char *name;
@@ -54,6 +48,7 @@ typedef struct {
     const Variable *history, *prior, *model, *method;
     ScenarioScores *scenarios;
     size_t n_stored, n_failed;        /* fits */
+    size_t n_skipped;                 /* by advice, which had no more use for them */
     Tally *tallies[QUANTITY_COUNT];   /* by method */
     size_t n_of_zero[QUANTITY_COUNT]; /* successful fits whose true value is 0 */
 } Outcomes;

@@ -53,8 +53,8 @@ static bool run_written(const Arguments *arguments, const char *path, const char
     }
     ok = ok && digests_check_study(&study, console_warn_at, error);
     if (ok) {
-        console_note("wrote %s; testing %zu methods on %s data sets from each of %s stocks", path,
-                     study.n_methods, number_count(study.n_replicates).text,
+        console_note("wrote %s; testing %zu methods on up to %s data sets from each of %s stocks",
+                     path, study.n_methods, number_count(study.n_replicates).text,
                      number_count(study.n_scenarios).text);
         ok = progress_run(&study, options, error) && progress_conclude(database, false, error);
     }

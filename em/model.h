@@ -30,7 +30,7 @@ enum { OWN_SETTINGS_BYTES = 4096 };
 #define USUAL_K ((Distribution){FAMILY_LOGUNIFORM, 1, 50, .lo = 1, .hi = 50})
 
 typedef enum { INFERENCE_MODE, INFERENCE_POSTERIOR } Inference;
-typedef enum { SAMPLER_FULL, SAMPLER_FAST } SamplerChoice;
+typedef enum { SAMPLER_FULL, SAMPLER_FAST, SAMPLER_BRIEF } SamplerChoice;
 typedef enum { K_IN_MAX_CATCHES, K_IN_CATCH_UNITS, MSY_IN_MAX_CATCHES } KUnit;
 
 /* A prior on an SD, or on the precision 1/SD^2. */

@@ -8,7 +8,7 @@
 _Static_assert(sizeof(Inference) == sizeof(int), "FIELD_CHOICE stores an int into an enum");
 
 static const char *const INFERENCES[] = {"mode", "posterior", NULL};
-const char *const SAMPLERS[] = {"full", "fast", NULL};
+const char *const SAMPLERS[] = {"full", "fast", "brief", NULL};
 
 #define SAMPLES                                                                                    \
     ANY_OF(IS("engine", "mcmc", "state_space", "age_structured", "jabba_select", "command"),       \
@@ -57,8 +57,9 @@ static const Field NUTS[] = {
 
 static const Field PARTICLES[] = {
     CHOICE("sampler", sampler, "full", SAMPLERS,
-        "With fast, a fit takes a fraction of the time, or else goes on to the full sampler. It is meant for studies."),
-    KEY_IF(WHEN("sampler", "fast"), "study_error", NUMBER, study_error, OPTIONAL, FROM(0.005, 0.1),
+        "With fast, a fit takes a fraction of the time, or else goes on to the full sampler. It is meant for studies. "
+        "With brief, it goes on only to a short run of that, and so is never slow."),
+    KEY_IF(WHEN("sampler", "fast", "brief"), "study_error", NUMBER, study_error, OPTIONAL, FROM(0.005, 0.1),
         "In a study, the relative standard error that the fast sampler may leave in a mean; 0.015 if not given."),
 };
 
@@ -98,7 +99,7 @@ static const KeyGroup *group_of(const Estimator *estimator, size_t number)
 
 bool estimator_uses(const Estimator *estimator, const char *key)
 {
-    bool is_used = word_is(key, "engine");
+    bool is_used = word_in(key, WORD_LIST("engine", "description"));
     for (size_t g = 0; !is_used && group_of(estimator, g) != NULL; g++) {
         is_used = fields_have(group_of(estimator, g)->fields, key);
     }
@@ -131,6 +132,13 @@ bool model_list_keys(Fields *fields, Arena *arena, Error *error)
     const Field engine = {
         "engine",        FIELD_CHOICE, 0, ESTIMATORS[0]->name, NO_RANGE, "How the model is fitted.",
         .choices = names};
+    const Field description = {"description",
+                               FIELD_TEXT,
+                               0,
+                               OPTIONAL,
+                               NO_RANGE,
+                               .help = "What a report calls it, as in `our own Fox model`. "
+                                       "Changing it does not change the study."};
     *fields = (Fields){0};
     bool ok = names != NULL && fields_add(fields, (Fields){&engine, 1}, arena, error);
     for (size_t i = 0; ok && i < count; i++) {
@@ -139,7 +147,7 @@ bool model_list_keys(Fields *fields, Arena *arena, Error *error)
             ok = add_keys(fields, group_of(ESTIMATORS[i], g)->fields, arena, error);
         }
     }
-    return ok;
+    return ok && fields_add(fields, (Fields){&description, 1}, arena, error);
 }
 
 bool model_check_bounded(const Distribution *prior, Place place, Error *error)
@@ -284,7 +292,8 @@ StreamKey model_digest(const Section *section, size_t scenario, const Model *mod
     for (size_t f = 0; f < section->kind->fields.count; f++) {
         const char *key = section->kind->fields.items[f].key;
         if (section->resolved[f] != NULL && estimator_uses(estimator, key) &&
-            !word_in(key, WORD_LIST("shape", "m", "bmsy_over_k", "steepness", "intervals"))) {
+            !word_in(key, WORD_LIST("shape", "m", "bmsy_over_k", "steepness", "intervals",
+                                    "description"))) {
             digest = section_digest_key(section, f, scenario, digest);
         }
     }

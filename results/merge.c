@@ -153,9 +153,8 @@ static bool fill_output(Merge *merge, Error *error)
         }
         const char *name = schema_table_name(table);
         text_printf(
-            &sql,
-            "INSERT OR IGNORE INTO main.%s SELECT * FROM temp.new_%s ORDER BY 1, 2, 3, rowid;",
-            name, name);
+            &sql, "INSERT OR IGNORE INTO main.%s SELECT * FROM temp.new_%s ORDER BY 1, 2, %srowid;",
+            name, name, table != TABLE_JABBA_LINES ? "3, " : "");
     }
     text_printf(&sql,
                 "UPDATE main.study SET replicates = %zu, shard = 0, shards = 1 WHERE replicates <> "

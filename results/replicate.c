@@ -102,8 +102,10 @@ bool fits_store(Store *store, Replicate *const *replicates, size_t count, Error 
     bool ok = true;
     for (size_t i = 0; ok && i < replicates[0]->count * count; i++) {
         Datum row[FIT_COLUMNS];
-        write_fit(replicates[i % count], i / count, row);
-        ok = queue_add(&queue, row, error);
+        if (!replicates[i % count]->attempts[i / count].is_skipped) {
+            write_fit(replicates[i % count], i / count, row);
+            ok = queue_add(&queue, row, error);
+        }
     }
     return ok && queue_flush(&queue, error);
 }
@@ -117,7 +119,7 @@ static bool store_attempts(Queue *warnings, const Replicate *replicate, Error *e
         Datum row[ATTEMPT_COLUMNS] = {NUMBER(replicate->scenario + 1),
                                       NUMBER(replicate->replicate + 1), NUMBER(i + 1),
                                       NUMBER(attempt->warnings)};
-        ok = attempt->warnings == 0 || queue_add(warnings, row, error);
+        ok = attempt->warnings == 0 || attempt->is_skipped || queue_add(warnings, row, error);
         row[ATTEMPT_COLUMNS - 1] = TEXT(attempt->message);
         ok = ok && (attempt->message == NULL ||
                     store_row(warnings->store, TABLE_MESSAGES, row, ATTEMPT_COLUMNS, error));

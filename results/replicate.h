@@ -17,6 +17,7 @@ FitRow fit_row(const Estimate *estimate);
 /* How one fit, or one projection, went. */
 typedef struct {
     Warnings warnings;
+    bool is_skipped; /* since advice has no more use for it; it gets no row */
     bool is_untried; /* for want of a stock */
     bool has_failed; /* and gave nothing */
     char *message;   /* from or about a user's program, or NULL */

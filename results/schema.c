@@ -131,6 +131,9 @@ static const struct {
          "REAL, recruitment_sd REAL, initial_f REAL, depletion REAL, autocorrelation REAL, errors "
          "TEXT, deviations TEXT, warning_bits INTEGER",
          "operating_model, draw", OF_CONDITIONING},
+    [TABLE_DEPARTURES] = {"departures", "operating_model INTEGER, departure TEXT, changes TEXT",
+                          "operating_model", OF_ALL},
+    [TABLE_JABBA_LINES] = {"jabba_lines", "method_id INTEGER, lines TEXT", "method_id", OF_ADVICE},
 };
 
 const char *schema_table_name(TableName table)

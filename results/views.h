@@ -24,11 +24,6 @@
 /* Which summary of a posterior is scored. */
 typedef enum { POINT_MEAN, POINT_MEDIAN } PointEstimate;
 
-typedef struct {
-    Quantity items[QUANTITY_COUNT];
-    size_t count;
-} QuantityList;
-
 /* With the name for each @. */
 void views_write_pattern(const char *pattern, const char *name, Text *sql);
 

@@ -3,6 +3,13 @@
 #include "base/words.h"
 #include "results/schema.h"
 
+enum { NAME, RESULTS };
+
+static size_t count_results(const WarningCounts *counts, size_t source)
+{
+    return (size_t)rows_at(&counts->sources, source)[RESULTS].number;
+}
+
 static bool count_set(void *context, const Datum *row, size_t n_columns, Error *error)
 {
     (void)n_columns;
@@ -26,14 +33,14 @@ bool warnings_count(Database *database, Arena *arena, WarningCounts *counts, Err
         return true;
     }
     const char *source = counts->names->source;
-    Rows replicates;
-    if (!database_select(database, arena, &counts->sources, error,
-                         "SELECT ifnull(%s, '') || '' FROM %ss ORDER BY %s_id", source, source,
-                         source) ||
-        !database_select(database, arena, &replicates, error, "SELECT count(*) FROM truths")) {
+    const char *total =
+        database->parts.gives_advice ? "fits f WHERE f.method_id = methods.method_id" : "truths";
+    if (!database_select(
+            database, arena, &counts->sources, error,
+            "SELECT ifnull(%s, '') || '', (SELECT count(*) FROM %s) FROM %ss ORDER BY %s_id",
+            source, total, source, source)) {
         return false;
     }
-    counts->each = (size_t)replicates.cells[0].number;
     counts->counts = arena_array(arena, counts->sources.n_rows, sizeof *counts->counts, error);
     return counts->counts != NULL &&
            database_each(database, "SELECT source_id, bits FROM warning_sets", count_set, counts,
@@ -50,8 +57,8 @@ void warnings_tabulate(const WarningCounts *counts, Sheet *sheet)
     }
     sheet_end_row(sheet);
     for (size_t i = 0; counts->met != 0 && i < counts->sources.n_rows; i++) {
-        sheet_text(sheet, counts->sources.cells[i].text);
-        sheet_count(sheet, counts->each);
+        sheet_text(sheet, rows_at(&counts->sources, i)[NAME].text);
+        sheet_count(sheet, count_results(counts, i));
         for (Warning warning = 0; warning < WARNING_COUNT; warning++) {
             if (warnings_have(counts->met, warning)) {
                 sheet_count(sheet, counts->counts[i][warning]);
@@ -66,20 +73,22 @@ void warnings_write_lines(const WarningCounts *counts, WarningTopic first, Text 
         const WarningText *text = &WARNING_TEXTS[warning];
         size_t total = 0;
         size_t most = 0;
+        size_t results = 0;
         for (size_t i = 0; i < counts->sources.n_rows; i++) {
             total += counts->counts[i][warning];
+            results += count_results(counts, i);
             most = counts->counts[i][warning] > counts->counts[most][warning] ? i : most;
         }
         if (total > 0 && text->topic >= first) {
-            const bool is_even = total == counts->counts[most][warning] * counts->sources.n_rows &&
+            const bool is_even = (total == results || total == counts->counts[most][warning] *
+                                                                   counts->sources.n_rows) &&
                                  counts->sources.n_rows > 1;
             text_printf(lines, "%s in %s of %s %s%s%s: %s\n", text->name, number_count(total).text,
-                        number_count(counts->each * counts->sources.n_rows).text,
-                        counts->names->results,
+                        number_count(results).text, counts->names->results,
                         is_even                                  ? ""
                         : total == counts->counts[most][warning] ? ", all by "
                                                                  : ", most often by ",
-                        is_even ? "" : counts->sources.cells[most].text, text->meaning);
+                        is_even ? "" : rows_at(&counts->sources, most)[NAME].text, text->meaning);
         }
     }
 }

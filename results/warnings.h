@@ -10,8 +10,7 @@
 /* How often each method, or each procedure, met each. None, in a file of an older format. */
 typedef struct {
     const ResultNames *names;
-    Rows sources; /* their names */
-    size_t each;  /* the fits or projections of one source */
+    Rows sources; /* each one's name, and its number of fits or projections */
     size_t (*counts)[WARNING_COUNT];
     Warnings met;
 } WarningCounts;

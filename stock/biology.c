@@ -172,7 +172,7 @@ bool biology_check_tables(const Section *section, size_t scenario, const LifeHis
         const bool needs_males =
             life->female_fraction < 1 &&
             !word_in(setting->field->key, WORD_LIST("maturity_at_age", "fecundity_at_age"));
-        ok = value->names_file
+        ok = value->file != NULL
                  ? age_table_check(value->table, life->max_age, needs_males, error)
                  : biology_check_ages(setting, &value->series, (double)life->max_age, error);
     }

@@ -41,3 +41,20 @@ bool quantity_find(const char *word, Quantity *found, Error *error)
     }
     return false;
 }
+
+bool quantity_list_parse(const char *text, Arena *arena, QuantityList *list, Error *error)
+{
+    Words words = {0};
+    bool is_listed[QUANTITY_COUNT] = {false};
+    *list = (QuantityList){0};
+    bool ok = words_split(text, arena, &words, error);
+    for (size_t i = 0; ok && (i < words.count || i == 0); i++) {
+        Quantity q = 0;
+        ok = quantity_find(words.count > 0 ? words.items[i] : "", &q, error);
+        if (ok && !is_listed[q]) {
+            is_listed[q] = true;
+            list->items[list->count++] = q;
+        }
+    }
+    return ok;
+}

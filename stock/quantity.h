@@ -2,6 +2,7 @@
 #ifndef GLAUCA_STOCK_QUANTITY_H
 #define GLAUCA_STOCK_QUANTITY_H
 
+#include "base/arena.h"
 #include "base/io/sheet.h"
 #include "base/summary.h"
 
@@ -30,6 +31,9 @@ typedef enum { QUANTITIES(QUANTITY_ID) QUANTITY_COUNT } Quantity;
  * Estimators count any larger value as this one. */
 #define F_FMSY_CAP 100.0
 
+/* A stock has been lightly fished if its MSY is above this multiple of the largest catch. */
+#define LIGHT_FISHING 1.5
+
 /* Only FIT_OK counts toward performance measures. */
 typedef enum {
     FIT_OK,
@@ -47,6 +51,14 @@ extern const char *const FIT_STATUS_NAMES[FIT_STATUS_COUNT];
 
 /* One that has a true value, by its name or its label. */
 bool quantity_find(const char *word, Quantity *found, Error *error);
+
+typedef struct {
+    Quantity items[QUANTITY_COUNT];
+    size_t count;
+} QuantityList;
+
+/* At least one of those, between commas. One that is repeated is taken once. */
+bool quantity_list_parse(const char *text, Arena *arena, QuantityList *list, Error *error);
 
 /* The columns that `fit` and `prior` print, ending in NULL, and the cells of one row under them. */
 extern const char *const SUMMARY_HEADINGS[];

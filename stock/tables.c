@@ -63,7 +63,7 @@ static bool load_at_age(const Loader *loader, Setting *setting, Value *value)
     if (table == NULL) {
         return false;
     }
-    if (value->names_file) {
+    if (value->file != NULL) {
         const char *path = path_of(loader, setting);
         return path != NULL &&
                age_table_read(path, setting->field, loader->years, loader->arena, table,
@@ -201,7 +201,7 @@ static bool load_section(const Loader *loader, const Section *section)
             Value *value = &setting->values.items[i];
             if (setting->field->type == FIELD_AT_AGE && value->table == NULL) {
                 ok = load_at_age(loader, setting, value);
-            } else if (setting->field->type == FIELD_YEARLY && value->names_file) {
+            } else if (setting->field->type == FIELD_YEARLY && value->file != NULL) {
                 ok = load_yearly(loader, section, &section->resolved[f]);
             }
         }

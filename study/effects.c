@@ -210,7 +210,8 @@ static bool is_worth_trying(const Settings *settings, const Setting *setting)
     const Field *field = setting->field;
     const Value *value = setting->values.items;
     return setting->values.count > 1 ||
-           !((value->names_file && field->type == FIELD_YEARLY) ||
+           !((value->file != NULL && field->type == FIELD_YEARLY) ||
+             word_is(field->key, "description") ||
              (has_default(field) && word_is(value->text, field->fallback)) ||
              setting_unmet_need(settings, setting, false) != NULL ||
              setting_overridden_by(settings, setting) != NULL);

@@ -3,7 +3,7 @@
 #include <string.h>
 
 typedef struct {
-    const char *r, *steepness, *description;
+    const char *r, *steepness, *description, *models;
     Series pinned;
     EggSurvival egg_survival;
     double scale, width;
@@ -39,6 +39,7 @@ static const Field PRIOR[] = {
         "What `width` stands for, so that a prior's SD can be a factor."),
     KEY("mortality_error", NUMBER, mortality_error, OPTIONAL, FROM(-0.95, 19),
         "Natural mortality is taken to be higher by this share: for `leslie` and `derived`, and by a model that has ages."),
+    KEY("models", TEXT, models, OPTIONAL, NO_RANGE, "In a study: the names of the models in which it is tried; all of them if not given."),
 };
 #undef TARGET
 // clang-format on
@@ -47,9 +48,9 @@ bool methods_sections(SectionKind kinds[3], Arena *arena, Error *error)
 {
     kinds[0] = (SectionKind){"estimator", .most = 1,
                              .help = "Any key of [model.NAME], as the default for every model."};
-    kinds[1] = (SectionKind){
-        "model", .most = 1, .parent = "estimator",
-        .help = "An estimator. Each prior with each model is a method, named PRIOR_MODEL."};
+    kinds[1] =
+        (SectionKind){"model", .most = 1, .parent = "estimator",
+                      .help = "An estimator. A prior in a model is a method, named PRIOR_MODEL."};
     kinds[2] = (SectionKind){"prior", FIELDS(PRIOR), 1, .help = "A prior on productivity."};
     return model_list_keys(&kinds[1].fields, arena, error);
 }

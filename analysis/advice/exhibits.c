@@ -44,7 +44,9 @@ Sheet advice_ranking(Advice *advice)
                                               {"msy", "Real MSY"},
                                               {"depletion", "Real depletion"},
                                               {"score", "Score"},
-                                              {"score_se", "SE"}};
+                                              {"score_se", "SE"},
+                                              {"data_sets", "Sets"},
+                                              {"jabba", "JABBA"}};
     Sheet sheet = {0};
     sheet_headings(&sheet, headings, COUNT_OF(headings));
     for (size_t m = 0; m < advice->outcomes.n_methods; m++) {
@@ -62,6 +64,10 @@ Sheet advice_ranking(Advice *advice)
                       2);
         sheet_decimal(&sheet, standing->of[MERIT_SCORE].value, 3);
         sheet_decimal(&sheet, standing->of[MERIT_SCORE].se, 3);
+        sheet_count(&sheet, standing->n_tried);
+        sheet_text(&sheet, standing == advice->verdict.for_jabba                  ? "best"
+                           : advice->verdict.trials.suits_jabba[standing->method] ? "yes"
+                                                                                  : "no");
         sheet_end_row(&sheet);
     }
     return sheet;
@@ -167,15 +173,23 @@ static void write_merits(Advice *advice)
                     "truth. The quadrant is that of the medians on the Kobe plot. An SE is the "
                     "Monte Carlo error of the column before it.");
     const QuantityList *quantities = &advice->outcomes.quantities;
-    Column of_errors[2 + QUANTITY_COUNT] = {{MERIT_ERROR, "mean_error", "Mean error"},
-                                            {MERIT_WORST, "worst_error", "Worst error"}};
+    enum { POOLED = 3 };
+    Column of_errors[POOLED + QUANTITY_COUNT] = {
+        {MERIT_ERROR, "mean_error", "Mean error"},
+        {MERIT_WORST, "worst_error", "Worst error"},
+        {MERIT_LIGHT, "lightly_fished", "If lightly fished"}};
     for (size_t i = 0; i < quantities->count; i++) {
-        of_errors[2 + i] = (Column){(Merit)(MERIT_ERRORS + i), QUANTITY_NAMES[quantities->items[i]],
-                                    QUANTITY_LABELS[quantities->items[i]]};
+        of_errors[POOLED + i] =
+            (Column){(Merit)(MERIT_ERRORS + i), QUANTITY_NAMES[quantities->items[i]],
+                     QUANTITY_LABELS[quantities->items[i]]};
     }
     document_fold_next(&advice->document);
-    tabulate_merits(advice, of_errors, 2 + quantities->count, "errors",
-                    "The error in each quantity", "Errors are relative: 0.25 is 25%.");
+    tabulate_merits(advice, of_errors, POOLED + quantities->count, "errors",
+                    "The error in each quantity",
+                    document_format(&advice->document,
+                                    "Errors are relative: 0.25 is 25%%. A stock was lightly fished "
+                                    "if its MSY is over %g times the largest catch.",
+                                    LIGHT_FISHING));
 }
 
 void advice_write_ranking(Advice *advice)
@@ -194,7 +208,9 @@ void advice_write_ranking(Advice *advice)
             "worst is the largest over the "
             "plausible stocks. Coverage is how often an interval held the truth, for the quantity "
             "where that was "
-            "least; %.0f%% counts as honest. The real values are medians from the real data.",
+            "least; %.0f%% counts as honest. The real values are medians from the real data. "
+            "A method was tried on no more sets of data once it could not win. The last column "
+            "says whether JABBA itself can fit it.",
             advice_quantities(advice), 100 * advice->verdict.least_coverage));
     Figure figure = {.name = "candidates", .columns = 2};
     const Scale methods = method_scale(advice);
@@ -276,4 +292,44 @@ void advice_write_real_fits(Advice *advice)
         &advice->document, &figure, "How much the choice matters",
         "Posterior medians and 95% intervals for the last year. A very long interval is cut off.");
     write_real_table(advice);
+}
+
+static void add_widened(Advice *advice, const Standing *standing, Sheet *sheet)
+{
+    const QuantityList *quantities = &advice->outcomes.quantities;
+    const double widening = fmax(standing->of[MERIT_WIDENING].value, 1);
+    for (const Quantity *q = quantities->items; q < quantities->items + quantities->count; q++) {
+        const double *ends = advice->fits[standing->method].of[*q].quantile;
+        const double median = ends[LEVEL_MEDIAN];
+        const double values[] = {median, ends[LEVEL_LOWER], ends[LEVEL_UPPER],
+                                 median * pow(ends[LEVEL_LOWER] / median, widening),
+                                 median * pow(ends[LEVEL_UPPER] / median, widening)};
+        sheet_text(sheet, name_of(advice, standing));
+        sheet_text(sheet, QUANTITY_NAMES[*q]);
+        for (size_t i = 0; i < COUNT_OF(values); i++) {
+            sheet_number(sheet, isfinite(values[i]) ? values[i] : NAN, 3);
+        }
+        sheet_end_row(sheet);
+    }
+}
+
+void advice_write_widened(Advice *advice)
+{
+    static const char *const headings[][2] = {
+        {"method", "Method"},   {"quantity", "Quantity"}, {"median", "Median"},
+        {"lower", "From"},      {"upper", "To"},          {"widened_lower", "Widened from"},
+        {"widened_upper", "To"}};
+    const Verdict *verdict = &advice->verdict;
+    Sheet sheet = {0};
+    sheet_headings(&sheet, headings, COUNT_OF(headings));
+    if (standing_fits_all(verdict->standings)) {
+        add_widened(advice, verdict->standings, &sheet);
+    }
+    if (verdict->for_jabba != NULL && verdict->for_jabba != verdict->standings) {
+        add_widened(advice, verdict->for_jabba, &sheet);
+    }
+    document_table(&advice->document, &sheet, "recommended",
+                   "What the chosen methods say of the real stock",
+                   "Each 95% interval is as the method gives it, and then as wide as the "
+                   "simulation says that it should be.");
 }

@@ -1,4 +1,5 @@
 #include "analysis/advice/sections.h"
+#include "results/schema.h"
 #include "stock/biology.h"
 
 #include "base/io/year_table.h"
@@ -7,7 +8,7 @@
 
 #include <string.h>
 
-enum { MOST_TIES_NAMED = 3 };
+enum { MOST_TIES_NAMED = 2 };
 
 static const char *joiner(size_t i, size_t count)
 {
@@ -35,9 +36,45 @@ static double setting(Advice *advice, const char *section, const char *key)
     return record_number(&advice->document, advice->outcomes.database, section, key, NAN);
 }
 
+static bool has_departures(Advice *advice)
+{
+    Database *database = advice->outcomes.database;
+    return schema_has(database, TABLE_DEPARTURES) &&
+           record_select(&advice->document, database,
+                         "SELECT 1 FROM departures WHERE changes <> ''")
+                   .n_rows > 0;
+}
+
+static void say_trials(Advice *advice, Text *out)
+{
+    const Standing *best = advice->verdict.standings;
+    size_t fewest = best->n_tried;
+    for (size_t m = 0; m < advice->outcomes.n_methods; m++) {
+        fewest = best[m].n_tried < fewest ? best[m].n_tried : fewest;
+    }
+    if (has_departures(advice)) {
+        text_add(out, "These stocks also depart from what the methods assume, in ways of which "
+                      "none was told. ");
+    }
+    text_printf(out, "From them, %s data sets like the real one were simulated",
+                number_count(best->n_tried).text);
+    if (best->of[MERIT_LIGHT_SHARE].value >= 0.005) {
+        text_printf(out, ", %.0f%% of them from a stock that was only lightly fished",
+                    100 * best->of[MERIT_LIGHT_SHARE].value);
+    }
+    if (fewest < best->n_tried) {
+        text_printf(
+            out, ". All %zu candidate methods were fitted to at least %s, and the leaders to all. ",
+            advice->outcomes.n_methods, number_count(fewest).text);
+    } else {
+        text_printf(out, ". Each was fitted by %zu candidate methods. ",
+                    advice->outcomes.n_methods);
+    }
+}
+
 static void say_design(Advice *advice, Text *out)
 {
-    const ConditionedStocks *stocks = &advice->verdict.stocks;
+    const StockWeights *stocks = &advice->verdict.trials.stocks;
     const size_t n_indices = record_select(&advice->document, advice->outcomes.database,
                                            "SELECT DISTINCT index_id FROM conditioned_indices")
                                  .n_rows;
@@ -60,11 +97,7 @@ static void say_design(Advice *advice, Text *out)
                     "under each of %zu assumptions about its biology, of which the data left %zu. ",
                     stocks->count, stocks->n_kept);
     }
-    text_printf(out,
-                "From each, %s data sets like the real one were simulated, and fitted by %zu "
-                "candidate methods. ",
-                number_count(advice->outcomes.extent.n_replicates).text,
-                advice->outcomes.n_methods);
+    say_trials(advice, out);
     if (!stocks->is_explained) {
         text_add(out, "None of these stocks follows the trends in the indices, so the test may not "
                       "reflect the real stock. ");
@@ -74,7 +107,9 @@ static void say_design(Advice *advice, Text *out)
 /* The prior as its lines give it. */
 static const char *prior_of(Advice *advice, const Standing *standing)
 {
-    const char *line = strstr(advice->fits[standing->method].lines, "\nr = ");
+    const char *lines = advice->fits[standing->method].lines;
+    const char *line =
+        strstr(lines, "\nr = ") != NULL ? strstr(lines, "\nr = ") : strstr(lines, "\nsteepness = ");
     return line == NULL ? ""
                         : document_format(&advice->document, " (%.*s)",
                                           (int)strcspn(line + 1, "\n"), line + 1);
@@ -87,9 +122,8 @@ static const char *percent(Advice *advice, Measured share)
                                              100 * share.value, 100 * share.se);
 }
 
-static void say_intervals(Advice *advice, Text *out)
+static void say_intervals(Advice *advice, const Standing *best, Text *out)
 {
-    const Standing *best = advice->verdict.standings;
     const Measured widening = best->of[MERIT_WIDENING];
     const bool has_several = advice->outcomes.quantities.count > 1;
     text_printf(out, "Its 95%% intervals held the true %s in %s%s of the data sets",
@@ -98,8 +132,11 @@ static void say_intervals(Advice *advice, Text *out)
     if (widening.value <= 1) {
         text_add(out, ", and need no widening. ");
     } else if (isfinite(widening.value)) {
-        text_printf(out, ". To be believed, they must be %.1f times as wide, on the log scale. ",
+        text_printf(out, ". To be believed, they must be %.1f times as wide",
                     ceil(10 * widening.value - 1e-9) / 10);
+        text_printf(out, isnan(widening.se) ? "%.0s" : " (SE %s)",
+                    number_rounded(widening.se, 1).text);
+        text_add(out, ", on the log scale. ");
     } else {
         text_add(out, ", and no widening would mend them. ");
     }
@@ -115,11 +152,15 @@ static void say_choice(Advice *advice, Text *out)
                 verdict->is_good ? "recommended method" : "least bad method",
                 in_words(advice, best), prior_of(advice, best), advice_quantities(advice),
                 percent(advice, best->of[MERIT_ERROR]), percent(advice, best->of[MERIT_WORST]));
+    if (best->of[MERIT_LIGHT_SHARE].value >= 0.05 && isfinite(best->of[MERIT_LIGHT].value)) {
+        text_printf(out, "Where the stock was lightly fished, they missed by %s. ",
+                    percent(advice, best->of[MERIT_LIGHT]));
+    }
     if (!isnan(best->of[MERIT_WRONG].value)) {
         text_printf(out, "They put the stock in the wrong Kobe quadrant for %s of the data sets. ",
                     percent(advice, best->of[MERIT_WRONG]));
     }
-    say_intervals(advice, out);
+    say_intervals(advice, best, out);
     if (!best->is_honest) {
         text_printf(out,
                     "It cannot be called good, since its intervals hold the truth less than %.0f%% "
@@ -135,7 +176,7 @@ static void say_choice(Advice *advice, Text *out)
 /* From the middle draw of each plausible stock. */
 static double gap_between_biomasses(Advice *advice, const char *scored)
 {
-    const ConditionedStocks *stocks = &advice->verdict.stocks;
+    const StockWeights *stocks = &advice->verdict.trials.stocks;
     const Rows rows = record_select(
         &advice->document, advice->outcomes.database,
         document_format(&advice->document,
@@ -148,7 +189,7 @@ static double gap_between_biomasses(Advice *advice, const char *scored)
     double sum = 0;
     double total = 0;
     for (size_t i = 0; i < rows.n_rows; i++) {
-        const ConditionedStock *stock = &stocks->items[(size_t)rows_at(&rows, i)[0].number - 1];
+        const StockWeight *stock = &stocks->items[(size_t)rows_at(&rows, i)[0].number - 1];
         sum += stock->is_kept ? stock->weight * rows_at(&rows, i)[1].number : 0;
         total += stock->is_kept ? stock->weight : 0;
     }
@@ -176,25 +217,42 @@ static void say_biomass(Advice *advice, Text *out)
     }
 }
 
+static bool is_tied(const Standing *standing, bool for_jabba)
+{
+    return for_jabba ? standing->is_tied_for_jabba : standing->is_tied;
+}
+
+static void say_ties(Advice *advice, bool for_jabba, Text *out)
+{
+    const Standing *end = advice->verdict.standings + advice->outcomes.n_methods;
+    size_t count = 0;
+    for (const Standing *standing = advice->verdict.standings; standing < end; standing++) {
+        count += is_tied(standing, for_jabba) ? 1 : 0;
+    }
+    if (count > MOST_TIES_NAMED) {
+        text_printf(out, "The simulation cannot tell it apart from %zu other candidates. ", count);
+        return;
+    }
+    size_t named = 0;
+    for (const Standing *standing = advice->verdict.standings; standing < end; standing++) {
+        if (is_tied(standing, for_jabba)) {
+            text_printf(out, "%s%s",
+                        named == 0 ? "The simulation cannot tell it apart from " : "; or from ",
+                        in_words(advice, standing));
+            text_add(out, ++named == count ? ". " : "");
+        }
+    }
+}
+
 static void say_rivals(Advice *advice, Text *out)
 {
     const Verdict *verdict = &advice->verdict;
-    const Standing *end = verdict->standings + advice->outcomes.n_methods;
     const Standing *closest = verdict->standings;
-    if (verdict->n_tied > MOST_TIES_NAMED) {
-        text_printf(out, "The simulation cannot tell it apart from %zu other candidates. ",
-                    verdict->n_tied);
-    }
-    size_t named = 0;
-    for (const Standing *standing = verdict->standings + 1; standing < end; standing++) {
+    say_ties(advice, false, out);
+    for (const Standing *standing = closest;
+         standing < verdict->standings + advice->outcomes.n_methods; standing++) {
         closest =
             standing->of[MERIT_ERROR].value < closest->of[MERIT_ERROR].value ? standing : closest;
-        if (standing->is_tied && verdict->n_tied <= MOST_TIES_NAMED) {
-            text_printf(out, "%s%s",
-                        named == 0 ? "The simulation cannot tell it apart from " : ", or from ",
-                        in_words(advice, standing));
-            text_add(out, ++named == verdict->n_tied ? ". " : "");
-        }
     }
     const Measured *least = closest->of;
     if (least[MERIT_ERROR].value <
@@ -217,23 +275,22 @@ static const char *with_interval(Advice *advice, const Summary *summary, int dig
                            number_rounded(summary->quantile[LEVEL_UPPER], digits).text);
 }
 
-static void say_real_fit(Advice *advice, Text *out)
+static void say_real_fit(Advice *advice, const Standing *standing, Text *out)
 {
-    const RealFit *fit = &advice->fits[advice->verdict.standings->method];
+    const RealFit *fit = &advice->fits[standing->method];
     const int last = (int)setting(advice, "fishery", "last_year");
     if (isnan(fit->of[QUANTITY_MSY].mean)) {
         text_add(out, "It could not be fitted to the real data.");
         return;
     }
-    text_printf(
-        out,
-        "Fitted to the real data, the chosen method gives a median MSY of %s. In %d the stock "
-        "was at %s of its unfished size, "
-        "and B/Bmsy was %s. In the last year with a catch, F/Fmsy was %s.",
-        with_interval(advice, &fit->of[QUANTITY_MSY], 3, " t", "95% interval "), last,
-        with_interval(advice, &fit->of[QUANTITY_DEPLETION], 2, "", ""),
-        with_interval(advice, &fit->of[QUANTITY_B_BMSY], 2, "", ""),
-        with_interval(advice, &fit->of[QUANTITY_F_FMSY], 2, "", ""));
+    text_printf(out,
+                "Fitted to the real data, this method gives a median MSY of %s. In %d the stock "
+                "was at %s of its unfished size, "
+                "and B/Bmsy was %s. In the last year with a catch, F/Fmsy was %s.",
+                with_interval(advice, &fit->of[QUANTITY_MSY], 3, " t", "95% interval "), last,
+                with_interval(advice, &fit->of[QUANTITY_DEPLETION], 2, "", ""),
+                with_interval(advice, &fit->of[QUANTITY_B_BMSY], 2, "", ""),
+                with_interval(advice, &fit->of[QUANTITY_F_FMSY], 2, "", ""));
     if (!word_is(fit->status, FIT_STATUS_NAMES[FIT_OK])) {
         text_add(out, " That fit did not converge, so these numbers are rough.");
     }
@@ -251,6 +308,14 @@ static void say_real_fit(Advice *advice, Text *out)
     }
 }
 
+static const char *finish(Advice *advice, Text *text)
+{
+    const bool ok = document_check(&advice->document, text_check(text, advice->document.error));
+    const char *paragraph = document_format(&advice->document, "%s", ok ? text_string(text) : "");
+    text_free(text);
+    return paragraph;
+}
+
 const char *advice_paragraph(Advice *advice)
 {
     Text text = {0};
@@ -259,13 +324,27 @@ const char *advice_paragraph(Advice *advice)
         say_biomass(advice, &text);
         say_choice(advice, &text);
         say_rivals(advice, &text);
-        say_real_fit(advice, &text);
+        say_real_fit(advice, advice->verdict.standings, &text);
     } else {
         text_add(&text, "No method can be recommended, since none has fitted the data of every "
                         "plausible stock.");
     }
-    const bool ok = document_check(&advice->document, text_check(&text, advice->document.error));
-    const char *paragraph = document_format(&advice->document, "%s", ok ? text_string(&text) : "");
-    text_free(&text);
-    return paragraph;
+    return finish(advice, &text);
+}
+
+const char *advice_paragraph_for_jabba(Advice *advice)
+{
+    const Standing *best = advice->verdict.for_jabba;
+    if (best == NULL || best == advice->verdict.standings) {
+        return best == NULL ? "" : "JABBA itself can fit that method.";
+    }
+    Text text = {0};
+    text_printf(
+        &text,
+        "If you must use JABBA, the best choice is %s%s. Its medians missed by %s on average. ",
+        in_words(advice, best), prior_of(advice, best), percent(advice, best->of[MERIT_ERROR]));
+    say_intervals(advice, best, &text);
+    say_ties(advice, true, &text);
+    say_real_fit(advice, best, &text);
+    return finish(advice, &text);
 }

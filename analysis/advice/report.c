@@ -1,6 +1,7 @@
 #include "analysis/advice/report.h"
 
 #include "analysis/advice/sections.h"
+#include "analysis/conditioned.h"
 #include "results/schema.h"
 
 static bool load_fits(Advice *advice)
@@ -9,9 +10,14 @@ static bool load_fits(Advice *advice)
     Document *document = &advice->document;
     Database *database = advice->outcomes.database;
     const size_t count = advice->outcomes.n_methods;
-    const Rows heads = record_select(document, database,
-                                     "SELECT ifnull(status, '') || '', ifnull(lines, '') || '' "
-                                     "FROM candidates ORDER BY method_id");
+    const Rows heads = record_select(
+        document, database,
+        document_format(document,
+                        "SELECT ifnull(status, '') || '', ifnull(lines, '') || '', %s FROM "
+                        "candidates c ORDER BY method_id",
+                        schema_has(database, TABLE_JABBA_LINES)
+                            ? "(SELECT lines || '' FROM jabba_lines WHERE method_id = c.method_id)"
+                            : "NULL"));
     const Rows rows = record_select(
         document, database,
         document_format(document,
@@ -26,6 +32,7 @@ static bool load_fits(Advice *advice)
     for (size_t m = 0; m < count; m++) {
         advice->fits[m].status = m < heads.n_rows ? rows_at(&heads, m)[0].text : "";
         advice->fits[m].lines = m < heads.n_rows ? rows_at(&heads, m)[1].text : "";
+        advice->fits[m].jabba_lines = m < heads.n_rows ? rows_at(&heads, m)[2].text : NULL;
         if (schema_has(database, TABLE_REAL_WARNINGS)) {
             advice->fits[m].doubts = record_select(
                 document, database,
@@ -48,27 +55,80 @@ static bool load_fits(Advice *advice)
     return true;
 }
 
-static const char PASTE_HINT[] = "Save these lines in a file, and give it to \"glauca fit\" with "
-                                 "--config for diagnostics and forecasts.";
+/* A recommendation, in words and as lines for a program. Each may be "". */
+typedef struct {
+    const Standing *standing;
+    const char *paragraph, *hint, *lines;
+} Recommendation;
 
-static void write_console(Advice *advice, const char *paragraph, const char *lines,
+static Recommendation recommend_best(Advice *advice)
+{
+    const Standing *best = advice->verdict.standings;
+    const char *lines = standing_fits_all(best) ? advice->fits[best->method].lines : "";
+    const char *hint =
+        document_format(&advice->document,
+                        "Save these lines in a file%s, and give it to \"glauca fit\" with --config "
+                        "for diagnostics and forecasts.",
+                        word_has(lines, ".csv") ? " beside study.ini, whose tables they name" : "");
+    return (Recommendation){best, advice_paragraph(advice), hint, lines};
+}
+
+static Recommendation recommend_for_jabba(Advice *advice)
+{
+    const Standing *best = advice->verdict.for_jabba;
+    const char *lines = best != NULL ? advice->fits[best->method].jabba_lines : NULL;
+    return (Recommendation){
+        best, advice_paragraph_for_jabba(advice),
+        "In R, with JABBA's three data frames (or se = NULL):", lines != NULL ? lines : ""};
+}
+
+static void write_recommendation(Document *document, const Recommendation *recommendation)
+{
+    if (*recommendation->paragraph != '\0') {
+        document_paragraph(document, STYLE_PLAIN, "%s", recommendation->paragraph);
+    }
+    if (*recommendation->lines != '\0') {
+        document_paragraph(document, STYLE_SMALL, "%s", recommendation->hint);
+        document_lines(document, recommendation->lines);
+    }
+}
+
+static void warn_of_real_fit(Advice *advice, const Recommendation *recommendation, Text *out)
+{
+    const size_t method = recommendation->standing->method;
+    const Rows *doubts = &advice->fits[method].doubts;
+    for (size_t i = 0; *recommendation->lines != '\0' && i < doubts->n_rows; i++) {
+        text_printf(out, "%s on the real data: %s\n", advice->outcomes.method->labels[method],
+                    rows_at(doubts, i)[1].text);
+    }
+}
+
+/* The lines for `glauca fit` come last, so that a script can cut them from the end. */
+static void write_console(Advice *advice, const Recommendation *best, const Recommendation *jabba,
                           AdviceConsole *console)
 {
-    const size_t best = advice->verdict.standings->method;
-    const Rows *doubts = &advice->fits[best].doubts;
-    for (size_t i = 0; *lines != '\0' && i < doubts->n_rows; i++) {
-        text_printf(&console->warnings, "%s on the real data: %s\n",
-                    advice->outcomes.method->labels[best], rows_at(doubts, i)[1].text);
+    warn_of_real_fit(advice, best, &console->warnings);
+    if (jabba->standing != NULL && jabba->standing != best->standing) {
+        warn_of_real_fit(advice, jabba, &console->warnings);
     }
     Text *out = &console->out;
     Sheet ranking = advice_ranking(advice);
     if (console->as_csv) {
         sheet_write_csv(&ranking, out);
     } else {
-        text_add_wrapped(out, paragraph);
+        text_add_wrapped(out, best->paragraph);
         text_add(out, "\n");
         sheet_write_aligned(&ranking, out);
-        text_printf(out, *lines != '\0' ? "\n%s\n%s" : "%.0s%s", PASTE_HINT, lines);
+        if (*jabba->lines != '\0') {
+            text_add(out, "\n");
+            text_add_wrapped(out, jabba->paragraph);
+            text_printf(out, "\n%s\n%s", jabba->hint, jabba->lines);
+        }
+        if (*best->lines != '\0') {
+            text_printf(out, "\nThe first method is %s.\n%s\n%s",
+                        advice->outcomes.method->labels[best->standing->method], best->hint,
+                        best->lines);
+        }
     }
     sheet_free(&ranking);
 }
@@ -89,22 +149,18 @@ static void write_sections(Advice *advice, AdviceConsole *console)
 {
     Document *document = &advice->document;
     Database *database = advice->outcomes.database;
-    const Standing *best = advice->verdict.standings;
-    const char *paragraph = advice_paragraph(advice);
-    const char *lines = standing_fits_all(best) ? advice->fits[best->method].lines : "";
+    const Recommendation best = recommend_best(advice);
+    const Recommendation jabba = recommend_for_jabba(advice);
     const char *note = record_setting(document, database, "advice", "note");
     record_warn(document, database);
     record_warn_if_incomplete(document, &advice->outcomes.extent, advice->outcomes.n_methods,
-                              advice->outcomes.n_stored);
-    document_paragraph(document, STYLE_PLAIN, "%s", paragraph);
-    if (*lines != '\0') {
-        document_lines(document, lines);
-        document_paragraph(document, STYLE_SMALL, "%s", PASTE_HINT);
-    }
+                              advice->outcomes.n_stored + advice->outcomes.n_skipped);
+    write_recommendation(document, &best);
+    write_recommendation(document, &jabba);
+    advice_write_widened(advice);
     document_paragraph(document, STYLE_SMALL,
-                       "%s%sThe test takes the catches as true, and holds only for stocks like "
-                       "those that were simulated.",
-                       note, *note != '\0' ? " " : "");
+                       "%s%sThe test holds only for stocks like those that were simulated.", note,
+                       *note != '\0' ? " " : "");
     advice_write_ranking(advice);
     advice_write_real_fits(advice);
     write_real_warnings(advice);
@@ -112,7 +168,7 @@ static void write_sections(Advice *advice, AdviceConsole *console)
     conditioned_write(document, database);
     record_write_design(document, database);
     if (console != NULL) {
-        write_console(advice, paragraph, lines, console);
+        write_console(advice, &best, &jabba, console);
     }
 }
 
@@ -129,8 +185,7 @@ bool advice_report_write(Database *database, Destination destination, AdviceCons
     if (ok) {
         document_begin(&advice.document, destination,
                        *title != '\0' ? title : advice.outcomes.extent.name, error);
-        if (verdict_reach(&advice.document, &advice.outcomes, &advice.verdict) &&
-            load_fits(&advice)) {
+        if (verdict_reach(&advice.document, database, &advice.verdict) && load_fits(&advice)) {
             write_sections(&advice, console);
         }
         ok = document_finish(&advice.document);

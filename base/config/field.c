@@ -422,6 +422,6 @@ bool field_parse(const Field *field, const char *text, bool typed_in_file, Arena
     if (value == NULL) {
         return false;
     }
-    *value = (Value){.text = text, .number = NAN, .names_file = is_file};
+    *value = (Value){.text = text, .number = NAN, .file = is_file ? text : NULL};
     return !is_points || parse_points(field, text, arena, value, error);
 }

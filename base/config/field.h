@@ -119,7 +119,7 @@ typedef struct {
     int choice;
     Series series;
     Distribution distribution;
-    bool names_file;
+    const char *file; /* as it was written, if the value is in one */
     const AgeTable *table;
 } Value;
 

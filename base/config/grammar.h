@@ -4,7 +4,7 @@
 
 #include "base/config/field.h"
 
-enum { MAX_SECTION_KINDS = 24 };
+enum { MAX_SECTION_KINDS = 28 };
 
 /* A kind's place in its grammar. */
 typedef size_t SectionType;

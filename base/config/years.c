@@ -53,7 +53,7 @@ static bool check_value(const Field *field, const Value *value, Years years, Err
         return check_spans(field->key, &value->series, years, error);
     case FIELD_BY_YEAR:
     case FIELD_YEARLY:
-        return !isnan(value->number) || value->names_file ||
+        return !isnan(value->number) || value->file != NULL ||
                years_check_points(field->key, &value->series, years, error);
     default:
         return true;

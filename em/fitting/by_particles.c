@@ -2,6 +2,7 @@
  * and otherwise by the full one. */
 #include "em/fitting/fitting.h"
 #include "em/inference/particles/samplers.h"
+#include "em/posterior/convergence.h"
 #include "em/posterior/summaries.h"
 #include "stock/estimate_builder.h"
 
@@ -11,6 +12,17 @@ _Static_assert((int)QUANTITY_COUNT <= MOST_VALUES, "it finds the mean of each");
 /* The most that the standard errors of the means of MSY and depletion may be, over those means.
  * They are then within 3% nineteen times in twenty. A study may allow more. */
 #define MOST_ERROR 0.015
+
+/* The full sampler's greatest effort under `sampler = brief`. A study's fit, which is rough, takes
+ * half the draws and one attempt.
+ */
+enum { BRIEF_CHAINS = 2, BRIEF_WARMUP = 250, BRIEF_DRAWS = 512, BRIEF_ATTEMPTS = 2 };
+#define BRIEF_RHAT 1.1
+
+static bool is_rough(const Fitting *fitting)
+{
+    return fitting->is_brief && fitting->estimate->detail == DETAIL_SCORES;
+}
 
 static void keep(void *fitting, const void *tape, size_t lane, size_t draw)
 {
@@ -22,14 +34,15 @@ static bool sample_quickly(Fitting *fitting)
 {
     const Model *model = fitting->request->model;
     Estimate *estimate = fitting->estimate;
-    const size_t length = FAST_DRAWS / model->nuts.chains;
+    const size_t length = importance_count_draws(is_rough(fitting)) / model->nuts.chains;
     const Sink sink = {model->nuts.chains, length < model->nuts.draws ? length : model->nuts.draws,
                        fitting, keep};
     const bool has_own = model->study_error > 0 && estimate->detail == DETAIL_SCORES;
     WeightedMeans weighted;
     if (!fitting_begin(fitting, sink.chains, sink.length) ||
         !importance_sample(&fitting->instance.batched, has_own ? model->study_error : MOST_ERROR,
-                           fitting->request->stream, &sink, &weighted, fitting->error)) {
+                           is_rough(fitting), fitting->request->stream, &sink, &weighted,
+                           fitting->error)) {
         return false;
     }
     if (!weighted.is_sure) {
@@ -50,15 +63,29 @@ static bool sample_quickly(Fitting *fitting)
     return ok;
 }
 
+static void shorten(Fitting *fitting)
+{
+    NutsSettings *nuts = &fitting->nuts;
+    fitting->is_brief = true;
+    const size_t draws = is_rough(fitting) ? BRIEF_DRAWS / 2 : BRIEF_DRAWS;
+    nuts->chains = nuts->chains < BRIEF_CHAINS ? nuts->chains : BRIEF_CHAINS;
+    nuts->warmup = nuts->warmup < BRIEF_WARMUP ? nuts->warmup : BRIEF_WARMUP;
+    nuts->draws = nuts->draws < draws ? nuts->draws : draws;
+    fitting->max_rhat = fmax(fitting->max_rhat, BRIEF_RHAT);
+}
+
 static bool sample_fully(Fitting *fitting)
 {
-    const NutsSettings *settings = &fitting->request->model->nuts;
+    const NutsSettings *settings = &fitting->nuts;
+    const size_t attempts = is_rough(fitting)   ? 1
+                            : fitting->is_brief ? BRIEF_ATTEMPTS
+                                                : chains_most_attempts(&fitting->instance.batched);
     Estimate *estimate = fitting->estimate;
     const Sink sink = {settings->chains, settings->draws, fitting, keep};
     if (!fitting_begin(fitting, sink.chains, sink.length)) {
         return false;
     }
-    for (Pace pace = {0}; pace.attempts < chains_most_attempts(&fitting->instance.batched);) {
+    for (Pace pace = {0}; pace.attempts < attempts;) {
         if (!chains_attempt(&fitting->instance.batched, settings->warmup, fitting->request->stream,
                             &sink, &pace, fitting->error)) {
             return false;
@@ -77,7 +104,7 @@ static bool sample_fully(Fitting *fitting)
             return true;
         }
     }
-    const char *remedy = fitting->instance.mixing_remedy;
+    const char *remedy = fitting->is_brief ? BRIEF_REMEDY : fitting->instance.mixing_remedy;
     fitting_judge(fitting,
                   remedy != NULL
                       ? remedy
@@ -95,6 +122,10 @@ static bool verify(const Fitting *fitting)
 bool fit_by_particles(Fitting *fitting)
 {
     fitting->estimate->description = fitting->instance.description;
-    return (fitting->request->model->sampler != SAMPLER_FAST || sample_quickly(fitting)) &&
+    const SamplerChoice sampler = fitting->request->model->sampler;
+    if (sampler == SAMPLER_BRIEF) {
+        shorten(fitting);
+    }
+    return (sampler == SAMPLER_FULL || sample_quickly(fitting)) &&
            (fitting->estimate->status == FIT_OK || sample_fully(fitting)) && verify(fitting);
 }

@@ -77,10 +77,13 @@ bool fitting_describe_point(const Fitting *fitting, const double *x, size_t draw
 
 void fitting_judge(const Fitting *fitting, const char *remedy)
 {
-    const Model *model = fitting->request->model;
-    const NutsSettings *nuts = &model->nuts;
-    const Tuning tuning = {model->max_rhat, nuts->warmup, nuts->draws,
-                           nuts->target_acceptance < 0.99, nuts->max_depth < NUTS_DEEPEST};
+    const NutsSettings *nuts = &fitting->nuts;
+    const Tuning tuning = {fitting->max_rhat,
+                           nuts->warmup,
+                           nuts->draws,
+                           nuts->target_acceptance < 0.99,
+                           nuts->max_depth < NUTS_DEEPEST,
+                           fitting->is_brief};
     convergence_judge(fitting->estimate, &tuning, remedy);
 }
 
@@ -136,8 +139,13 @@ static Fitting *fitting_new(const FitRequest *request, Arena *arena, Estimate *e
     if (fitting == NULL) {
         return NULL;
     }
-    *fitting = (Fitting){
-        .instance.n_reported = QUANTITY_COUNT, .request = request, estimate, arena, error};
+    *fitting = (Fitting){.instance.n_reported = QUANTITY_COUNT,
+                         .request = request,
+                         estimate,
+                         arena,
+                         error,
+                         request->model->nuts,
+                         request->model->max_rhat};
     estimate->workings = fitting;
     estimate->project = project;
     return request->model->estimator->instantiate(request, arena, &fitting->instance, error)

@@ -16,6 +16,11 @@ typedef struct {
     Arena *arena;
     Error *error;
 
+    /* The model's, unless the run is brief: */
+    NutsSettings nuts;
+    double max_rhat;
+    bool is_brief;
+
     /* Of a smooth density: */
     void *tape;
     double *gradient;

@@ -10,7 +10,16 @@ static void doubt_draws(Estimate *estimate, const Tuning *tuning)
     const Scalar *worst = estimate_worst_rhat(estimate);
     const Scalar *scarce = estimate_worst_ess(estimate);
     const double ess = fmin(scarce->convergence.ess_bulk, scarce->convergence.ess_tail);
-    if (!(worst->convergence.rhat < tuning->max_rhat)) {
+    const bool agrees = worst->convergence.rhat < tuning->max_rhat;
+    if (tuning->is_brief && agrees && estimate->detail == DETAIL_SCORES) {
+        return; /* few draws are what was asked for */
+    }
+    if (tuning->is_brief && !(agrees && ess >= FEWEST_EFFECTIVE_DRAWS)) {
+        estimate_doubt(estimate, agrees ? WARNING_FEW_DRAWS : WARNING_NOT_CONVERGED,
+                       "A brief run left an R-hat of %.3f and %.0f effective draws; " BRIEF_REMEDY
+                       ".",
+                       worst->convergence.rhat, ess);
+    } else if (!agrees) {
         estimate_doubt(
             estimate, WARNING_NOT_CONVERGED,
             "R-hat is %.3f for %s, and should be under %g; raise model.warmup above %zu and "

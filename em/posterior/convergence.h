@@ -9,7 +9,10 @@ typedef struct {
     double max_rhat;
     size_t warmup, draws;
     bool can_shorten_steps, can_deepen_trees;
+    bool is_brief; /* and so gains nothing by more warmup or draws */
 } Tuning;
+
+#define BRIEF_REMEDY "fit it with sampler = full"
 
 /* For scalars that have been diagnosed. Sets the status, the doubts, and the R-hat and the ESS that
  * a study stores. With a `remedy`, the chains are known to be stuck, which R-hat cannot see if all

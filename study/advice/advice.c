@@ -8,7 +8,7 @@ static void add_note(Draft *draft, const Scenario *stated)
     const Study *study = stated->study;
     Text note = {0};
     text_printf(&note, "The priors were built from a steepness of %s",
-                number_text(stated->om.given.life.recruitment.steepness).text);
+                number_text(stated->stated.life.recruitment.steepness).text);
     for (const Factor *factor = study->factors; factor < study->factors + study->n_factors;
          factor++) {
         if (factor_levels(factor) > 1 && factor->stage == STAGE_TRUTH &&
@@ -22,6 +22,28 @@ static void add_note(Draft *draft, const Scenario *stated)
     draft_set(draft, "advice", "note", draft_take(draft, &note), NULL);
 }
 
+static bool add_candidates(Draft *draft, const Scenario *stated)
+{
+    DerivedCurve curve;
+    if (!priors_add(draft, stated, &curve)) {
+        return false;
+    }
+    models_add(draft, &stated->stated, &curve);
+    Study study;
+    const bool ok = draft_outline(draft, &study);
+    if (ok) {
+        models_pair(draft, &study.settings);
+    }
+    study_free(&study);
+    return ok;
+}
+
+static bool add_stocks(Draft *draft, const Scenario *stated, const Observations *data)
+{
+    spread_add(draft, stated);
+    return departures_add(draft, stated) && start_add(draft, stated, data);
+}
+
 /* The keys of [advice] wait until the priors are numbers, since only then do they pass its checks.
  */
 static bool design(Draft *draft, const AdviceRequest *request, const RealData *data)
@@ -29,13 +51,13 @@ static bool design(Draft *draft, const AdviceRequest *request, const RealData *d
     inputs_add(draft, &request->ini, data);
     draft_remove_section(draft, "advice");
     Study study;
-    bool ok = draft_build(draft, &study);
+    bool ok = draft_outline(draft, &study);
     Scenario *stated = ok ? scenario_outline(&study, spread_stated_scenario(&study), STAGE_TRUTH,
                                              &study.arena, draft->error)
                           : NULL;
-    ok = stated != NULL && candidates_add(draft, stated);
+    ok = stated != NULL && add_candidates(draft, stated) &&
+         add_stocks(draft, stated, &data->observations);
     if (ok) {
-        spread_add(draft, stated);
         for (const IniEntry *entry = request->ini.entries;
              entry < request->ini.entries + request->ini.count; entry++) {
             if (entry_is_in(entry, "advice") &&
@@ -47,6 +69,7 @@ static bool design(Draft *draft, const AdviceRequest *request, const RealData *d
         const bool has_f = seen->catches[seen->n_years - 1] > 0; /* or it has no relative error */
         draft_offer(draft, "advice", "quantities",
                     has_f ? "msy, depletion, b_bmsy, f_fmsy" : "msy, depletion, b_bmsy", NULL);
+        draft_offer(draft, "advice", "first_replicates", "4", "for every method");
         if (data->observations.ends_without_catch) {
             draft_set(draft, "advice", "last_catch_known", "no", "it repeats the one before");
         }
@@ -69,7 +92,7 @@ bool advice_write_study(const AdviceRequest *request, Arena *arena, Text *warnin
 {
     Draft draft = {request->path, .arena = arena, .error = error};
     RealData *data = arena_array(arena, 1, sizeof *data, error);
-    if (data == NULL) {
+    if (data == NULL || !model_list_keys(&draft.model_keys, arena, error)) {
         return false;
     }
     *data = (RealData){*request->data, request->data_path};

@@ -60,6 +60,40 @@ void draft_remove_section(Draft *draft, const char *section)
     draft->count = kept;
 }
 
+bool draft_has_rival(const Draft *draft, const char *section, const char *key)
+{
+    const Field *first = draft->model_keys.items;
+    const Field *end = first + draft->model_keys.count;
+    const Field *own = first;
+    while (!word_is(own->key, key)) {
+        own++;
+    }
+    bool has_one = false;
+    for (const Field *field = first; field < end; field++) {
+        has_one = has_one ||
+                  (fields_are_rivals(field, own) && draft_find(draft, section, field->key) != NULL);
+    }
+    return has_one;
+}
+
+bool draft_model_has(const Draft *draft, const char *section, const char *key)
+{
+    return draft_has_rival(draft, section, key) || draft_has_rival(draft, "estimator", key);
+}
+
+void draft_offer_to_model(Draft *draft, const char *section, const char *key, const char *value)
+{
+    if (!draft_model_has(draft, section, key)) {
+        draft_set(draft, section, key, value, NULL);
+    }
+}
+
+void draft_note_offer(Draft *draft, const char *section)
+{
+    draft->has_failed = !words_add(&draft->offered, (char *)section, draft->arena, draft->error) ||
+                        draft->has_failed;
+}
+
 const char *draft_format(Draft *draft, const char *format, ...)
 {
     va_list arguments;
@@ -78,13 +112,29 @@ const char *draft_take(Draft *draft, Text *text)
     return copy;
 }
 
-bool draft_build(const Draft *draft, Study *study)
+static bool build(const Draft *draft, bool is_paired, Study *study)
 {
     *study = (Study){0};
     IniFile ini = {0};
     bool ok = !draft->has_failed;
     for (size_t i = 0; ok && i < draft->count; i++) {
-        ok = ini_file_add(&ini, draft->lines[i].entry, &study->arena, draft->error);
+        const IniEntry *entry = &draft->lines[i].entry;
+        const bool is_pairing =
+            entry_is_in(entry, "prior") && entry->key != NULL && word_is(entry->key, "models");
+        ok = ini_file_add(
+            &ini,
+            is_pairing && !is_paired ? (IniEntry){entry->section, .place = entry->place} : *entry,
+            &study->arena, draft->error);
     }
     return ok && study_build(study, &ini, draft->path, READ_STUDY, draft->error);
+}
+
+bool draft_build(const Draft *draft, Study *study)
+{
+    return build(draft, true, study);
+}
+
+bool draft_outline(const Draft *draft, Study *study)
+{
+    return build(draft, false, study);
 }

@@ -15,6 +15,8 @@ typedef struct {
     const char *path; /* of the user's file */
     DraftLine *lines;
     size_t count;
+    Fields model_keys;
+    Words offered; /* the sections of the models that the advice has added, or completed */
     Text notes;    /* for the console, a line each */
     Text warnings; /* the same, and for the report */
     Arena *arena;
@@ -38,6 +40,15 @@ void draft_offer(Draft *draft, const char *section, const char *key, const char 
                  const char *comment);
 void draft_remove_section(Draft *draft, const char *section);
 
+/* Whether the section has a key of [model], or one that says the same in another way; and whether
+ * it or [estimator] has. */
+bool draft_has_rival(const Draft *draft, const char *section, const char *key);
+bool draft_model_has(const Draft *draft, const char *section, const char *key);
+
+/* Sets it unless the model has it. */
+void draft_offer_to_model(Draft *draft, const char *section, const char *key, const char *value);
+void draft_note_offer(Draft *draft, const char *section);
+
 /* "" after a failure. */
 const char *draft_format(Draft *draft, const char *format, ...) PRINTF_LIKE(2, 3);
 
@@ -46,5 +57,8 @@ const char *draft_take(Draft *draft, Text *text);
 
 /* As far as READ_STUDY reads. Call study_free whether or not this succeeds. */
 bool draft_build(const Draft *draft, Study *study);
+
+/* The same with every prior in every model, since some that a prior names may not yet be there. */
+bool draft_outline(const Draft *draft, Study *study);
 
 #endif

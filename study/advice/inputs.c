@@ -159,7 +159,7 @@ void inputs_add(Draft *draft, const IniFile *ini, const RealData *data)
     const Observations *seen = &data->observations;
     add_users_keys(draft, ini, seen);
     draft_offer(draft, "study", "title", "A prior and a model, tested on this stock", NULL);
-    draft_offer(draft, "study", "replicates", "16", "more tell close candidates apart");
+    draft_offer(draft, "study", "replicates", "16", "for the leaders; more tell them apart");
     if (draft_find(draft, "stock", "fecundity_at_age") != NULL &&
         draft_find(draft, "stock", "maturity_at_age") == NULL) {
         draft_offer(draft, "study", "status_biomass", "spawning_output", NULL);
@@ -170,7 +170,6 @@ void inputs_add(Draft *draft, const IniFile *ini, const RealData *data)
         text_add(&draft->warnings, "No steepness was given, so 0.7 is assumed. The priors depend "
                                    "on it, so give your own if you can.\n");
     }
-    draft_offer(draft, "stock", "recruitment_sd", "0.3", "assumed, since every real stock varies");
     draft_set(draft, "fishery", "first_year", draft_format(draft, "%d", seen->first_year), NULL);
     draft_set(draft, "fishery", "last_year",
               draft_format(draft, "%d", observations_last_year(seen)), NULL);

@@ -1,7 +1,9 @@
 /* The kind of study that gives advice: a sweep that fits the real data too. Those are its catch
  * history and its indices' cpue_values. */
 #include "om/real_data.h"
+#include "results/advice/race.h"
 #include "results/fit_store.h"
+#include "study/advice/lines.h"
 #include "study/advice/steps.h"
 #include "study/fit/run.h"
 #include "study/sweep/sweep.h"
@@ -80,12 +82,8 @@ static bool check_methods(const Study *study, Error *error)
 
 static bool check_quantities(Study *study, const Setting *setting, Error *error)
 {
-    Words words = {0};
-    Quantity unused = 0;
-    bool ok = words_split(setting->values.items->text, &study->arena, &words, error);
-    for (size_t i = 0; ok && i < words.count; i++) {
-        ok = quantity_find(words.items[i], &unused, error);
-    }
+    QuantityList unused;
+    const bool ok = quantity_list_parse(setting->values.items->text, &study->arena, &unused, error);
     if (!ok) {
         error_locate(error, setting->place);
     }
@@ -105,6 +103,8 @@ static bool check(Study *study, Error *error)
         return FAIL_AT(error, section->place,
                        "[advice] needs the key \"quantities\"; add quantities = msy, depletion");
     }
+    study->hides_biology = true;
+    study->stated_scenario = spread_stated_scenario(study);
     return check_quantities(study, quantities, error) && check_data(study, error) &&
            check_factors(study, error) && check_methods(study, error);
 }
@@ -127,59 +127,61 @@ static void load_real_data(Scenario *scenario)
     }
 }
 
-/* A prior may have fixed the shape. The fast sampler is for studies, and wide bounds on log q are
- * as good as none. */
-static void write_lines(const Section *section, const Model *model, const Distribution *r,
-                        Text *out)
+static bool store_real_fit(Worker *worker, size_t method, Store *store, Error *error)
 {
-    const bool has_r = model->estimator->has_r;
-    text_add(out, "[model]\n");
-    for (size_t f = 0; f < section->kind->fields.count; f++) {
-        const Setting *setting = section->resolved[f];
-        const char *key = section->kind->fields.items[f].key;
-        if (setting != NULL && !setting->is_default && estimator_uses(model->estimator, key) &&
-            !word_in(key, WORD_LIST("shape", "m", "bmsy_over_k", "steepness", "sampler",
-                                    "study_error")) &&
-            !(word_is(key, "log_q") && word_is(setting->values.items->text, WIDE_LOG_Q))) {
-            text_printf(out, "%s = %s\n", key, setting->values.items->text);
-        }
-    }
-    if (!has_r) {
-        text_printf(out, "steepness = %s\n", distribution_text(&model->steepness).text);
-        return;
-    }
-    const ShapePrior *shape = &model->shape;
-    const bool is_below_fox =
-        !shape->is_on_m && shape->prior.family == FAMILY_FIXED && shape->prior.a < 0;
-    const Distribution shown = is_below_fox ? distribution_fixed(shape->prior.a + 1) : shape->prior;
-    text_printf(out, "%s = %s\n[prior]\nr = %s\n", shape->is_on_m || is_below_fox ? "m" : "shape",
-                distribution_brief(&shown, 6).text, distribution_brief(r, 6).text);
+    const Scenario *scenario = &worker->scenario;
+    const Distribution *r = &scenario_priors(scenario, method)->r;
+    Model model = scenario_model(scenario, method);
+    const FitRequest request = {&scenario->data, &model, r, 1, stream_key(scenario->options.seed),
+                                DETAIL_SUMMARIES};
+    Text lines = {0};
+    Text of_jabba = {0};
+    lines_for_fit(scenario->study, method, &model, r, &lines);
+    lines_for_jabba(study_model_of(scenario->study, method), &model, r, &of_jabba);
+    const Datum row[] = {NUMBER(method + 1), TEXT(of_jabba.data)};
+    const bool ok =
+        text_check(&lines, error) && text_check(&of_jabba, error) &&
+        fit_run(&request, &(FollowUp){0}, &worker->workspace, worker->own, error) &&
+        fit_store_candidate(store, method, worker->own, lines.data, error) &&
+        (of_jabba.length == 0 || store_row(store, TABLE_JABBA_LINES, row, COUNT_OF(row), error));
+    text_free(&lines);
+    text_free(&of_jabba);
+    workspace_free(&worker->workspace);
+    return ok;
 }
 
 /* Any scenario has the same. */
 static bool store_real_fits(Worker *worker, Store *store, Error *error)
 {
     Scenario *scenario = &worker->scenario;
-    const Study *study = scenario->study;
-    const Sections *of = study->settings.of;
-    Text lines = {0};
     load_real_data(scenario);
     bool ok = true;
-    for (size_t i = 0; ok && i < study->n_methods; i++) {
-        const Distribution *r = &scenario_priors(scenario, i)->r;
-        Model model = scenario_model(scenario, i);
-        model.sampler = SAMPLER_FULL; /* the ends of its intervals will be quoted */
-        const FitRequest request = {
-            &scenario->data, &model, r, 1, stream_key(scenario->options.seed), DETAIL_SUMMARIES};
-        text_clear(&lines);
-        write_lines(of[SECTION_MODEL].items[i / of[SECTION_PRIOR].count], &model, r, &lines);
-        ok = text_check(&lines, error) &&
-             fit_run(&request, &(FollowUp){0}, &worker->workspace, worker->own, error) &&
-             fit_store_candidate(store, i, worker->own, lines.data, error);
+    for (size_t i = 0; ok && i < scenario->study->n_methods; i++) {
+        ok = store_real_fit(worker, i, store, error);
     }
     scenario->data.ends_without_catch = false;
-    text_free(&lines);
-    workspace_free(&worker->workspace);
+    return ok;
+}
+
+static size_t count_first_round(const Study *study)
+{
+    AdviceKeys keys = {0};
+    section_fill(advice_of(study), 0, &keys);
+    return keys.first_replicates;
+}
+
+static bool plan_round(Database *database, Round *round, Error *error)
+{
+    Arena arena = {0};
+    Trials trials;
+    const bool ok = trials_load(database, round->begin, &arena, &trials, error);
+    for (size_t s = 0; ok && s < trials.n_scenarios; s++) {
+        round->skips_scenario[s] = !(trials.weights[s] > 0);
+    }
+    if (ok) {
+        race_drop(&trials, round->skips_result);
+    }
+    arena_free(&arena);
     return ok;
 }
 
@@ -189,5 +191,7 @@ static bool describe(Worker *worker, bool is_shown, Store *store, Error *error)
            (worker->scenario.index > 0 || store_real_fits(worker, store, error));
 }
 
-const StudyKind ADVICE_KIND = {{.gives_advice = true}, SECTION_ADVICE, SWEEP_ROW,
-                               .is_asked = is_asked,   .check = check, .describe = describe};
+const StudyKind ADVICE_KIND = {
+    {.gives_advice = true},   SECTION_ADVICE,      SWEEP_ROW,
+    .is_asked = is_asked,     .check = check,      .count_first_round = count_first_round,
+    .plan_round = plan_round, .describe = describe};

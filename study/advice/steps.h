@@ -27,11 +27,23 @@ void inputs_add(Draft *draft, const IniFile *ini, const RealData *data);
 /* In spread.c. The scenario in the middle of the user's levels, which is their stated biology. */
 size_t spread_stated_scenario(const Study *study);
 
-/* Adds levels of steepness and M about the stated ones, where the user has given none. */
+/* Adds levels of steepness and M about the stated ones, and priors on the stocks' size and on the
+ * variation of their recruitment, where the user has given none. */
 void spread_add(Draft *draft, const Scenario *stated);
 
-/* In candidates.c. The models, and every prior as numbers. */
-bool candidates_add(Draft *draft, const Scenario *stated);
+/* In priors.c. Every prior, as numbers. `curve` is that of the prior CURVE, or else zeroed. */
+bool priors_add(Draft *draft, const Scenario *stated, DerivedCurve *curve);
+
+/* Whether the advice has a prior of that name. */
+bool priors_is_usual(const char *name);
+
+/* In models.c. The second takes the settings that the first has led to. */
+void models_add(Draft *draft, const Stock *stated, const DerivedCurve *curve);
+void models_pair(Draft *draft, const Settings *settings);
+
+/* In departures.c and start.c. Both need the stocks' levels. */
+bool departures_add(Draft *draft, const Scenario *stated);
+bool start_add(Draft *draft, const Scenario *stated, const Observations *data);
 
 /* In files.c. Writes study.ini and its tables. Unless asked to overwrite, it writes nothing if one
  * of them is there and differs. No input is ever replaced. */

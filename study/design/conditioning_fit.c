@@ -54,6 +54,7 @@ static void ask(const Scenario *scenario, Job *job)
         (AgeQuestion){&study->settings, scenario->index, &job->data, keys->priors,
                       .count = study_count_models(study) > MANY_MODELS ? FEW_DRAWS : USUAL_DRAWS};
     AgeKnowledge *known = &question->known;
+    known->departure = scenario->departure;
     tell_data(scenario, &job->data, known->powers);
     tell_cohorts(&scenario->conditioning.stock.stated, &keys->priors, known);
     known->has_depletion =
@@ -69,8 +70,9 @@ static Warnings doubt_fit(const Job *job)
     const Estimate *estimate = &job->estimate;
     const double most = estimate->scalars[QUANTITY_MSY].summary.quantile[LEVEL_UPPER] /
                         observations_max_catch(&job->data);
+    const double tail = distribution_quantile(&job->question.priors.size, 0.9);
     const bool is_held = warnings_have(estimate->warnings, WARNING_FISHED_HARD) &&
-                         most > distribution_quantile(&job->question.priors.size, 0.9);
+                         tail < LIGHT_FISHING && most > tail;
     return (estimate->status != FIT_OK ? warnings_of(WARNING_STOCKS_NOT_CONVERGED) : 0) |
            (is_held ? warnings_of(WARNING_STOCKS_FISHED_HARD) : 0);
 }

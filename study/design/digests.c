@@ -77,11 +77,10 @@ StreamKey digest_methods(const Scenario *scenario)
 {
     const Study *study = scenario->study;
     const Sections *of = study->settings.of;
-    const size_t n_priors = of[SECTION_PRIOR].count;
     StreamKey digest = stream_key(0);
     for (size_t i = 0; of[SECTION_PROCEDURE].count == 0 && i < study->n_methods; i++) {
         const Model model = scenario_model(scenario, i);
-        digest = model_digest(of[SECTION_MODEL].items[i / n_priors], scenario->index, &model,
+        digest = model_digest(study_model_of(study, i), scenario->index, &model,
                               &scenario_priors(scenario, i)->r, digest);
     }
     for (size_t i = 0; i < of[SECTION_PROCEDURE].count; i++) {
@@ -92,8 +91,8 @@ StreamKey digest_methods(const Scenario *scenario)
         digest = procedure_digest(section, scenario->index, digest);
         if (procedure->rule->uses_method &&
             procedures_find_method(study, section, &method, &unused)) {
-            digest = model_digest(of[SECTION_MODEL].items[method / n_priors], scenario->index,
-                                  &procedure->model, &procedure->r, digest);
+            digest = model_digest(study_model_of(study, method), scenario->index, &procedure->model,
+                                  &procedure->r, digest);
         }
     }
     return digest;
@@ -180,7 +179,9 @@ static bool is_kept_in_file(const Study *study, const Setting *setting)
     for (size_t i = 0; type == SECTION_LESLIE && i < priors->count; i++) {
         is_kept = is_kept || section_has(priors->items[i], "pinned");
     }
-    if (type == SECTION_STOCK && word_starts(key, "recruitment_")) {
+    if (word_is(key, "derived_m")) {
+        is_kept = true; /* the other two keys of the curve need it */
+    } else if (type == SECTION_STOCK && word_starts(key, "recruitment_")) {
         is_kept =
             section_gives(settings_only(&study->settings, SECTION_COHORTS), "keep_deviations");
     } else if (type == SECTION_FLEET && section_gives(section, "f_share")) {
@@ -225,6 +226,10 @@ static void try_in(Trial *trial, size_t scenario)
 static void choose_scenarios(const Study *study, Trial *trial)
 {
     try_in(trial, 0);
+    for (size_t i = 1;
+         i < study->settings.of[SECTION_DEPARTURE].count && i < study_count_models(study); i++) {
+        try_in(trial, i * study->per_operating_model);
+    }
     for (const Factor *factor = study->factors; factor < study->factors + study->n_factors;
          factor++) {
         const size_t later = factor_levels(factor) - 1;

@@ -4,6 +4,7 @@
 #include "em/priors/perturbed.h"
 #include "om/sampling.h"
 #include "results/database.h"
+#include "stock/biology.h"
 #include "study/design/management.h"
 #include "study/methods.h"
 
@@ -94,6 +95,20 @@ static const Field CONDITIONING[] = {
 };
 #undef TARGET
 
+#define TARGET DepartureKeys
+static const Field DEPARTURE[] = {
+    KEY("growth_scale", NUMBER, of_stock.growth_scale, OPTIONAL, FROM(0.05, 20), "Multiplies growth_k."),
+    KEY("selectivity_scale", NUMBER, of_stock.selectivity_scale, OPTIONAL, FROM(0.05, 20), "Multiplies each gear's selectivity_length_50."),
+    KEY("dome", NUMBER, of_stock.dome, OPTIONAL, FROM(0.3, 2),
+        "Makes each logistic gear a dome, which falls to 50% at this multiple of the length of the oldest females."),
+    CHOICE("recruitment", of_stock.curve, OPTIONAL, CURVE_NAMES, "The true curve, at the same steepness."),
+    KEY("cv_catch", NUMBER, cv_catch, OPTIONAL, FROM(0, 5), "In place of that in [observation], like the keys that follow."),
+    KEY("reported_fraction", YEARLY, reported_fraction, OPTIONAL, ABOVE(0, 100), "The share of the catch that is reported."),
+    KEY("cpue_power", NUMBER, power, OPTIONAL, FROM(0, 5), "Every index follows biomass to this power."),
+    KEY("cpue_creep", NUMBER, creep, OPTIONAL, FROM(-0.5, 0.5), "The yearly rise in every index's catchability."),
+};
+#undef TARGET
+
 #define TARGET Sampling
 static const Field OBSERVATION[] = {
     KEY("cv_catch", NUMBER, cv_catch, "0", FROM(0, 5), "Lognormal error in the reported catch."),
@@ -176,6 +191,8 @@ static const Field ADVICE[] = {
     KEY("last_catch_known", FLAG, knows_last_catch, "yes", NO_RANGE,
         "With no, the last catch only stands in, and the real fits give F/Fmsy for the year before."),
     KEY("note", TEXT, note, OPTIONAL, NO_RANGE, "What readers of the advice should know."),
+    KEY("first_replicates", COUNT, first_replicates, OPTIONAL, FROM(2, MAX_REPLICATES),
+        "Every method is tried on this many replicates, and only the leaders on more. If not given, and in shards, every method is tried on all."),
 };
 #undef TARGET
 
@@ -193,6 +210,9 @@ static const SectionKind KINDS[SECTION_COUNT] = {
     [SECTION_CONDITIONING] = {"conditioning", FIELDS(CONDITIONING), 1,
         .help = "In place of log_r0: the stocks are drawn from a fit to cpue_values, to a depletion here, or to both. "
         "See [Conditioning](conditioning.md)."},
+    [SECTION_DEPARTURE] = {"departure", FIELDS(DEPARTURE), MAX_DEPARTURES,
+        .help = "A way in which the truth differs from the rest of the file, and of which no method is told. These are not "
+        "crossed with the factors: the operating models take them in turn. An empty one changes nothing."},
     [SECTION_OBSERVATION] = {"observation", FIELDS(OBSERVATION), 1,
         .help = "Errors in the data. The keys of [index.NAME] may be given here too."},
     [SECTION_INDEX] = {"index", FIELDS(INDEX), MAX_INDICES, .parent = "observation", .is_implied = true, .may_be_incomplete = true,

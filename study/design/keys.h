@@ -16,6 +16,7 @@ enum {
     SECTION_CATCH,
     SECTION_JOINT,
     SECTION_CONDITIONING,
+    SECTION_DEPARTURE,
     SECTION_OBSERVATION,
     SECTION_INDEX,
     SECTION_STUDY,
@@ -41,7 +42,13 @@ typedef enum {
                         crossed */
 } Reading;
 
-enum { MAX_HISTORIES = 100, MAX_MODELS = 16, MAX_PRIORS = 16, MAX_REPLICATES = 1000000 };
+enum {
+    MAX_HISTORIES = 100,
+    MAX_DEPARTURES = 100,
+    MAX_MODELS = 24,
+    MAX_PRIORS = 24,
+    MAX_REPLICATES = 1000000
+};
 
 typedef struct {
     const char *title;
@@ -71,7 +78,15 @@ typedef struct {
 } ConditioningKeys;
 
 typedef struct {
+    Departure of_stock;
+    double cv_catch;
+    Series reported_fraction;
+    double power, creep;
+} DepartureKeys;
+
+typedef struct {
     const char *quantities, *note;
+    size_t first_replicates;
     double least_coverage, most_error, least_weight;
     bool knows_last_catch;
 } AdviceKeys;

@@ -26,10 +26,13 @@ Worker *worker_new(const Study *study, Arena *arena, Error *error)
 Replicate *worker_run(Worker *worker, size_t number, Error *error)
 {
     const Scenario *scenario = &worker->scenario;
+    const Round *round = worker->round;
     Replicate *replicate =
         replicate_new(scenario->index, number, scenario->study->n_results, error);
     for (size_t i = 0; replicate != NULL && i < replicate->count; i++) {
         replicate->attempts[i].warnings = scenario->warnings;
+        replicate->attempts[i].is_skipped =
+            round != NULL && (round->skips_result[i] || round->skips_scenario[scenario->index]);
     }
     if (replicate == NULL || !scenario->study->kind->run(worker, replicate, error)) {
         replicate_free(replicate);

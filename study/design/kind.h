@@ -5,11 +5,18 @@
 #include "results/replicate.h"
 #include "study/design/scenario.h"
 
+/* Some of every scenario's replicates, with what they leave out. */
+typedef struct {
+    size_t begin, end;
+    bool *skips_result, *skips_scenario; /* all of its results */
+} Round;
+
 /* One thread's memory. Large. */
 typedef struct {
     Scenario scenario;
     Workspace workspace;
-    void *own; /* the kind's, zeroed at first */
+    const Round *round; /* or NULL */
+    void *own;          /* the kind's, zeroed at first */
 } Worker;
 
 /* A row of the table in kind.c. A function that is not needed is NULL. */
@@ -28,6 +35,11 @@ struct StudyKind {
 
     /* Refuses a design that does not suit it. */
     bool (*check)(Study *study, Error *error);
+
+    /* For a kind that decides as it goes. The first is 0 if this study does not. The second marks
+     * what the round is to leave out, from the replicates before it, which are all stored. */
+    size_t (*count_first_round)(const Study *study);
+    bool (*plan_round)(Database *database, Round *round, Error *error);
 
     /* Completes a scenario that has its methods. */
     bool (*load)(Scenario *scenario, Error *error);

@@ -16,8 +16,9 @@ static void name_streams(Scenario *scenario)
         if (type == SECTION_OBSERVATION) {
             scenario->truth_stream = stream_with_text(key, "recruitment");
         }
-        for (size_t i = 0;
-             type != SECTION_CATCH && type != SECTION_JOINT && i < settings->of[type].count; i++) {
+        const bool names =
+            type != SECTION_CATCH && type != SECTION_JOINT && type != SECTION_DEPARTURE;
+        for (size_t i = 0; names && i < settings->of[type].count; i++) {
             key.key += section_fingerprint(settings->of[type].items[i], scenario->index);
         }
     }
@@ -49,7 +50,12 @@ static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error 
     if (!ok) {
         study_name_failure(study, scenario->index, STAGE_ESTIMATION, "prior", section->name, error);
     }
-    for (size_t model = 0; ok && model < study->settings.of[SECTION_MODEL].count; model++) {
+    for (const Method *named = study->methods; ok && named < study->methods + study->n_methods;
+         named++) {
+        if (named->prior_number != prior) {
+            continue;
+        }
+        const size_t model = named->model_number;
         MethodPriors *method = &scenario->methods[model][prior];
         *method = (MethodPriors){scenario->priors[prior], scenario->models[model].steepness,
                                  scenario->models[model].shape,
@@ -60,8 +66,6 @@ static bool load_prior(Scenario *scenario, size_t prior, LeslieAges ages, Error 
              methods_steepness(section, scenario->index, &scenario->stated, &method->steepness,
                                error);
         if (!ok) {
-            const Method *named =
-                &study->methods[model * study->settings.of[SECTION_PRIOR].count + prior];
             study_name_failure(study, scenario->index, STAGE_ESTIMATION, "method", named->name,
                                error);
         }
@@ -75,7 +79,9 @@ static bool load_model(Scenario *scenario, size_t which, Error *error)
     const Settings *settings = &scenario->study->settings;
     const Section *section = settings->of[SECTION_MODEL].items[which];
     Model *model = &scenario->models[which];
-    if (!model_build(settings, section, scenario->index, model, error)) {
+    const Study *study = scenario->study;
+    const size_t told = study->hides_biology ? study->stated_scenario : scenario->index;
+    if (!model_build(settings, section, told, model, error)) {
         study_name_failure(scenario->study, scenario->index, STAGE_ESTIMATION, "model",
                            section->name, error);
         return false;

@@ -23,7 +23,8 @@ typedef struct {
     size_t index;
     bool takes_stand_in; /* for a conditioned stock: one that needs no fit, and serves for checks */
     OperatingModel om;
-    Stock stated; /* which priors are built from; a conditioned stock's draws may differ */
+    Stock stated;        /* which priors are built from; a conditioned stock's draws may differ */
+    Departure departure; /* of the model from that */
     History history;
     Trajectory
         expected; /* without any deviations that are drawn; or of a posterior's middle draw */
@@ -71,14 +72,14 @@ static inline const Posterior *scenario_posterior(const Scenario *scenario)
 /* Of one of the study's methods. */
 static inline const MethodPriors *scenario_priors(const Scenario *scenario, size_t method)
 {
-    const size_t n_priors = scenario->study->settings.of[SECTION_PRIOR].count;
-    return &scenario->methods[method / n_priors][method % n_priors];
+    const Method *pair = &scenario->study->methods[method];
+    return &scenario->methods[pair->model_number][pair->prior_number];
 }
 
 static inline Model scenario_model(const Scenario *scenario, size_t method)
 {
-    const size_t n_priors = scenario->study->settings.of[SECTION_PRIOR].count;
-    return methods_model(&scenario->models[method / n_priors], scenario_priors(scenario, method));
+    return methods_model(&scenario->models[scenario->study->methods[method].model_number],
+                         scenario_priors(scenario, method));
 }
 
 /* Makes what the stages up to `stage` need. The operating model is kept if it is the same one. */

@@ -4,10 +4,12 @@
 #include "stock/tables.h"
 #include "study/commands.h"
 #include "study/design/conditioning_keys.h"
+#include "study/design/departures.h"
 #include "study/design/histories.h"
 #include "study/design/joint.h"
 #include "study/design/kind.h"
 #include "study/design/management.h"
+#include "study/design/pairing.h"
 #include "study/design/published.h"
 
 static bool is_standard(const Setting *setting)
@@ -149,32 +151,6 @@ static bool cross_factors(Study *study, Error *error)
     return true;
 }
 
-static bool list_methods(Study *study, Error *error)
-{
-    const Sections *models = &study->settings.of[SECTION_MODEL];
-    const Sections *priors = &study->settings.of[SECTION_PRIOR];
-    study->n_methods = models->count * priors->count;
-    study->methods = arena_array(&study->arena, study->n_methods, sizeof(Method), error);
-    for (size_t i = 0; study->methods != NULL && i < study->n_methods; i++) {
-        const Section *model = models->items[i / priors->count];
-        const char *prior = priors->items[i % priors->count]->name;
-        const char *name = arena_printf(&study->arena, error, "%s_%s", prior, model->name);
-        if (name == NULL) {
-            return false;
-        }
-        study->methods[i] = (Method){name, model->name, prior};
-        for (size_t j = 0; j < i; j++) {
-            if (word_is(study->methods[j].name, name)) {
-                return FAIL_AT(error, model->place,
-                               "two methods would be named %s; rename a model "
-                               "or a prior",
-                               name);
-            }
-        }
-    }
-    return study->methods != NULL;
-}
-
 static bool count_replicates(Study *study, Error *error)
 {
     const Setting *replicates =
@@ -202,7 +178,7 @@ static bool check_years(const Study *study, Error *error)
     Years years = years_of_study(settings);
     years.last += (int)study->future_years;
     bool ok = years_check_section(settings_only(settings, SECTION_COHORTS), years, error);
-    for (SectionType type = SECTION_OBSERVATION; type < SECTION_MANAGEMENT; type++) {
+    for (SectionType type = SECTION_DEPARTURE; type < SECTION_MANAGEMENT; type++) {
         for (size_t i = 0; ok && i < settings->of[type].count; i++) {
             ok = years_check_section(settings->of[type].items[i], years, error);
         }
@@ -233,7 +209,7 @@ static bool make_design(Study *study, Reading reading, Error *error)
     study->kind = kind_asked_for(&study->settings);
     study->future_years = management_is_given(of_loop) ? management_most_years(of_loop) : 0;
     study->has_commands = commands_are_given(&study->settings);
-    bool ok = conditioning_check_study(study, error) &&
+    bool ok = conditioning_check_study(study, error) && departures_check(study, error) &&
               (reading == READ_TRUTH ||
                (check_index_errors(study, error) && management_check_sections(of_loop, error)));
     ok = ok && histories_load(study, error) && check_years(study, error);
@@ -256,7 +232,8 @@ bool study_build(Study *study, IniFile *ini, const char *path, Reading reading, 
     study->derived = arena_array(&study->arena, 1, sizeof *study->derived, error);
     bool ok = study->name != NULL && study->derived != NULL &&
               joint_build_settings(study, ini, path, reading, error);
-    ok = ok && tables_load(&study->settings, &study->arena, error) && list_methods(study, error);
+    ok = ok && tables_load(&study->settings, &study->arena, error) &&
+         pairing_list_methods(study, error);
     return ok && (reading == READ_PROCEDURES || make_design(study, reading, error));
 }
 
@@ -283,30 +260,6 @@ void study_keep_procedure(Study *study, size_t which)
     Sections *procedures = &study->settings.of[SECTION_PROCEDURE];
     *procedures = (Sections){procedures->items + which, 1};
     study->n_results = 1;
-}
-
-static void keep_sections(Sections *sections, const bool *is_kept)
-{
-    size_t count = 0;
-    for (size_t i = 0; i < sections->count; i++) {
-        sections->items[count] = sections->items[i];
-        count += is_kept[i] ? 1 : 0;
-    }
-    sections->count = count;
-}
-
-bool study_keep_methods(Study *study, const bool *is_used, Error *error)
-{
-    Sections *of = study->settings.of;
-    bool models[MAX_MODELS] = {false};
-    bool priors[MAX_PRIORS] = {false};
-    for (size_t i = 0; i < study->n_methods; i++) {
-        models[i / of[SECTION_PRIOR].count] |= is_used[i];
-        priors[i % of[SECTION_PRIOR].count] |= is_used[i];
-    }
-    keep_sections(&of[SECTION_MODEL], models);
-    keep_sections(&of[SECTION_PRIOR], priors);
-    return list_methods(study, error);
 }
 
 void study_borrow_posteriors(Study *study, const Study *owner)

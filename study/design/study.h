@@ -17,6 +17,7 @@ typedef struct {
 
 typedef struct {
     const char *name, *model, *prior;
+    size_t model_number, prior_number; /* among the sections */
 } Method;
 
 typedef struct StudyKind StudyKind;
@@ -38,6 +39,8 @@ typedef struct {
     size_t n_methods;
     size_t future_years; /* the most that any scenario is managed for, or 0 */
     bool has_commands, is_conditioned;
+    bool hides_biology; /* from the models, which are then told that of: */
+    size_t stated_scenario;
     size_t
         n_results; /* of a replicate: a fit by each method, or a projection under each procedure */
     Rows terms, claims; /* published */
@@ -60,6 +63,16 @@ static inline size_t study_count_models(const Study *study)
     return study->n_scenarios / study->per_operating_model;
 }
 
+static inline const Section *study_model_of(const Study *study, size_t method)
+{
+    return study->settings.of[SECTION_MODEL].items[study->methods[method].model_number];
+}
+
+static inline const Section *study_prior_of(const Study *study, size_t method)
+{
+    return study->settings.of[SECTION_PRIOR].items[study->methods[method].prior_number];
+}
+
 /* `assignments` are SECTION.KEY=VALUE. Call study_free whether or not this succeeds. */
 bool study_load(Study *study, const char *path, const char *const *assignments,
                 size_t n_assignments, Reading reading, Error *error);
@@ -75,9 +88,8 @@ void study_borrow_posteriors(Study *study, const Study *owner);
 /* Those of its database. */
 Parts study_parts(const Study *study);
 
-/* Leaves out the other procedures, or the models and priors that no procedure fits. */
+/* Leaves out the other procedures. */
 void study_keep_procedure(Study *study, size_t which);
-bool study_keep_methods(Study *study, const bool *is_used, Error *error);
 
 size_t factor_levels(const Factor *factor);
 Datum factor_value(const Factor *factor, size_t scenario);

@@ -2,6 +2,7 @@
 
 #include "stock/biology.h"
 #include "study/design/conditioning.h"
+#include "study/design/departures.h"
 
 static bool check_years(const Section *fishery, Years years, Error *error)
 {
@@ -31,6 +32,7 @@ static void load_history(Scenario *scenario, double scale)
     if (study->is_conditioned) {
         section_fill(scenario_section(scenario, SECTION_OBSERVATION), scenario->index,
                      &scenario->sampling);
+        departures_misreport(scenario, &scenario->sampling);
         history->reported_share = scenario->sampling.reported_fraction;
         history->counts_discards = scenario->sampling.reports_discards;
     }
@@ -60,6 +62,7 @@ static bool read_index(Scenario *scenario, size_t k, Error *error)
     IndexSampling *index = &scenario->sampling.index[k];
     *index = (IndexSampling){.name = section->name, .first_year = given->years.first};
     section_fill(section, scenario->index, index);
+    departures_distort(scenario, index);
     return index_gear_load(section, scenario->index, &given->life, given->fleets, given->n_fleets,
                            &index->gear, error);
 }
@@ -124,16 +127,40 @@ static bool condition(Scenario *scenario, Error *error)
     return ok && conditioning_begin(scenario, error);
 }
 
+static bool set_up_model(Scenario *scenario, const Section *cause, Error *error)
+{
+    const bool ok = operating_model_init(&scenario->om, error) &&
+                    stock_max_growth_rate(&scenario->om.stock, &scenario->max_growth_rate, error);
+    if (!ok) {
+        error_locate(error, cause->place);
+    }
+    return ok;
+}
+
+static bool depart(Scenario *scenario, Error *error)
+{
+    const Section *section = departures_section(scenario->study, scenario->index);
+    Assumptions *given = &scenario->om.given;
+    if (!departures_load(scenario, &scenario->departure, error)) {
+        return false;
+    }
+    departure_change_life(&scenario->departure, &given->life);
+    departure_change_fleets(&scenario->departure, &given->life, given->fleets, given->n_fleets);
+    return section == NULL || set_up_model(scenario, section, error);
+}
+
+/* The model comes as it was stated. */
 static bool project(Scenario *scenario, Error *error)
 {
-    if (!operating_model_init(&scenario->om, error) ||
-        !stock_max_growth_rate(&scenario->om.stock, &scenario->max_growth_rate, error)) {
-        error_locate(error, scenario_section(scenario, SECTION_STOCK)->place);
+    if (!set_up_model(scenario, scenario_section(scenario, SECTION_STOCK), error)) {
         return false;
     }
     scenario->stated = scenario->om.stock;
     if (scenario->stated.life.fleets != NULL) {
         scenario->stated.life.fleets = &scenario->stated.schedule;
+    }
+    if (!depart(scenario, error)) {
+        return false;
     }
     if (scenario->study->is_conditioned) {
         return condition(scenario, error);
@@ -149,12 +176,11 @@ static bool project(Scenario *scenario, Error *error)
 static bool project_with_last_shares(Scenario *scenario, Error *error)
 {
     Assumptions *given = &scenario->om.given;
+    const Assumptions stated = *given;
     if (!project(scenario, error)) {
         return false;
     }
-    if (scenario->study->is_conditioned) {
-        *given = scenario->conditioning.stock.stated;
-    }
+    *given = stated;
     for (size_t i = 0; i < given->n_fleets; i++) {
         given->fleets[i].share *= scenario->expected.last_f[i];
     }
@@ -206,6 +232,7 @@ bool truth_load_sampling(Scenario *scenario, Error *error)
 {
     Sampling *sampling = &scenario->sampling;
     section_fill(scenario_section(scenario, SECTION_OBSERVATION), scenario->index, sampling);
+    departures_misreport(scenario, sampling);
     sampling->n_indices = scenario->study->settings.of[SECTION_INDEX].count;
     bool ok = check_status_biomass(scenario, error);
     for (size_t k = 0; ok && k < sampling->n_indices; k++) {

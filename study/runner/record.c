@@ -7,6 +7,7 @@
 #include "results/identity.h"
 #include "results/runs.h"
 #include "study/commands.h"
+#include "study/design/departures.h"
 #include "study/design/joint.h"
 #include "study/runner/conditioning_store.h"
 #include "study/runner/exhibits.h"
@@ -178,7 +179,6 @@ static bool store_scenario(Store *store, const Scenario *scenario, Error *error)
         row[2 + i] = factor_value(&study->factors[i], index);
     }
     bool ok = store_row(store, TABLE_SCENARIOS, row, 2 + study->n_factors, error);
-    const size_t n_priors = study->settings.of[SECTION_PRIOR].count;
     for (size_t j = 0; ok && j < study->n_methods; j++) {
         const MethodPriors *priors = scenario_priors(scenario, j);
         const DistributionText r = distribution_text(&priors->r);
@@ -186,7 +186,7 @@ static bool store_scenario(Store *store, const Scenario *scenario, Error *error)
         text_printf(&shape, "%s%s", distribution_text(&priors->shape.prior).text,
                     priors->shape.is_on_m ? " - 1" : "");
         const DistributionText steepness = distribution_text(&priors->steepness);
-        const bool has_r = scenario->models[j / n_priors].estimator->has_r;
+        const bool has_r = scenario->models[study->methods[j].model_number].estimator->has_r;
         const Datum prior[] = {row[0],
                                TEXT(study->methods[j].prior),
                                TEXT(study->methods[j].model),
@@ -206,6 +206,22 @@ static bool store_scenario(Store *store, const Scenario *scenario, Error *error)
     return ok;
 }
 
+static bool store_departure(Store *store, const Study *study, size_t scenario, Error *error)
+{
+    const Section *section = departures_section(study, scenario);
+    if (section == NULL || scenario % study->per_operating_model != 0) {
+        return true;
+    }
+    Text changes = {0};
+    departures_describe(section, &changes);
+    const Datum row[] = {NUMBER(study_model_number(study, scenario)), TEXT(section->name),
+                         TEXT(text_string(&changes))};
+    const bool ok = text_check(&changes, error) &&
+                    store_row(store, TABLE_DEPARTURES, row, COUNT_OF(row), error);
+    text_free(&changes);
+    return ok;
+}
+
 static bool create(Store *store, const Study *study, Shard shard, const Rows *settings,
                    Arena *arena, Error *error)
 {
@@ -218,7 +234,7 @@ static bool create(Store *store, const Study *study, Shard shard, const Rows *se
     for (size_t i = 0; ok && i < study->n_scenarios; i++) {
         ok = scenario_load(&worker->scenario, study, i, STAGE_ESTIMATION, error) &&
              store_scenario(store, &worker->scenario, error) &&
-             exhibits_store(store, worker, error);
+             store_departure(store, study, i, error) && exhibits_store(store, worker, error);
     }
     return ok;
 }
@@ -286,9 +302,8 @@ static bool check_same_study(Database *database, const Study *study, const Exten
 static bool check_same_r(Database *database, const Scenario *scenario, size_t method, Error *error)
 {
     const Study *study = scenario->study;
-    const Sections *priors = &study->settings.of[SECTION_PRIOR];
     const Distribution *r = &scenario_priors(scenario, method)->r;
-    if (!methods_is_derived(priors->items[method % priors->count], scenario->index)) {
+    if (!methods_is_derived(study_prior_of(study, method), scenario->index)) {
         return true;
     }
     Arena arena = {0};

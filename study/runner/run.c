@@ -32,6 +32,8 @@ typedef struct {
     Store store;
     Coverage coverage;
     size_t replicate_bytes;
+    size_t counted; /* for each replicate, in the units of its progress */
+    Round round;
     double started;
     omp_lock_t writer; /* guards the store and `batch` */
     Replicate **batch;
@@ -72,12 +74,18 @@ static bool is_stored(const Run *run, size_t task)
                         task % run->study->n_replicates);
 }
 
+static bool is_due(const Run *run, size_t task)
+{
+    const size_t replicate = task % run->study->n_replicates;
+    return replicate >= run->round.begin && replicate < run->round.end && is_mine(run, task) &&
+           !is_stored(run, task);
+}
+
 static bool claim(Run *run, size_t *task, bool *is_among_first)
 {
     const size_t n_tasks = run->study->n_scenarios * run->study->n_replicates;
     omp_set_lock(&run->shared);
-    while (run->next_task < n_tasks &&
-           (!is_mine(run, run->next_task) || is_stored(run, run->next_task))) {
+    while (run->next_task < n_tasks && !is_due(run, run->next_task)) {
         run->next_task++;
     }
     *task = run->next_task++;
@@ -120,7 +128,7 @@ static int by_key(const void *a, const void *b)
 static bool write_batch(Run *run, size_t count, Error *error)
 {
     Progress *progress = run->progress;
-    const size_t results = count * run->study->n_results;
+    const size_t results = count * run->counted;
     const bool completes = progress->resumed + progress->stored + results == progress->total;
     qsort(run->batch, count, sizeof(Replicate *), by_key);
     const bool ok =
@@ -181,20 +189,20 @@ static void deliver(Run *run, Replicate *replicate, bool is_among_first)
     run->n_first_delivered += is_among_first ? 1 : 0;
     judge_programs(run, run->n_first_delivered == PROBATION_REPLICATES ? PROBATION_REPLICATES
                                                                        : SIZE_MAX);
-    run->progress->done += run->study->n_results;
+    run->progress->done += run->counted;
     report(run);
     const size_t waiting = run->n_waiting * run->replicate_bytes;
     const bool is_full = waiting >= MAX_WAITING_BYTES;
-    const bool is_due = run->probation == PROBATION_PASSED &&
-                        (run->progress->seconds >= run->committed_at + COMMIT_SECONDS ||
-                         (waiting >= COMMIT_BYTES && !run->progress->is_waiting));
+    const bool is_time = run->probation == PROBATION_PASSED &&
+                         (run->progress->seconds >= run->committed_at + COMMIT_SECONDS ||
+                          (waiting >= COMMIT_BYTES && !run->progress->is_waiting));
     const bool has_failed = run->failed;
     omp_unset_lock(&run->shared);
     if (is_full && !has_failed) {
         omp_set_lock(&run->writer);
         commit_patiently(run);
         omp_unset_lock(&run->writer);
-    } else if (is_due && !has_failed && omp_test_lock(&run->writer)) {
+    } else if (is_time && !has_failed && omp_test_lock(&run->writer)) {
         (void)commit(run);
         omp_unset_lock(&run->writer);
     }
@@ -212,6 +220,7 @@ static void work(Run *run)
         return;
     }
     Scenario *scenario = &worker->scenario;
+    worker->round = run->round.skips_result != NULL ? &run->round : NULL;
     worker->workspace.programs =
         (Programs){run->options->permission, run->options->stop, run->options->on_silence, NULL};
     bool ok = true;
@@ -234,14 +243,16 @@ static void work(Run *run)
     arena_free(&arena);
 }
 
-static bool work_in_parallel(Run *run, Arena *arena)
+static bool make_outbox(Run *run, Arena *arena)
 {
     const size_t capacity = MAX_WAITING_BYTES / run->replicate_bytes + 1 + run->options->threads;
     run->outbox = arena_array(arena, capacity, sizeof(Replicate *), run->error);
     run->batch = arena_array(arena, capacity, sizeof(Replicate *), run->error);
-    if (run->outbox == NULL || run->batch == NULL) {
-        return false;
-    }
+    return run->outbox != NULL && run->batch != NULL;
+}
+
+static bool work_in_parallel(Run *run)
+{
     omp_init_lock(&run->writer);
     omp_init_lock(&run->shared);
 #pragma omp parallel num_threads((int)run->options->threads)
@@ -261,12 +272,31 @@ static bool work_in_parallel(Run *run, Arena *arena)
     return !run->failed;
 }
 
+/* Each round doubles the replicates. A run that resumes plans the earlier rounds again, and so ends
+ * as one that was never stopped. */
+static bool work_in_rounds(Run *run, size_t first, Arena *arena)
+{
+    const Study *study = run->study;
+    Round *round = &run->round;
+    *round = (Round){0, first, arena_array(arena, study->n_results, sizeof(bool), run->error),
+                     arena_array(arena, study->n_scenarios, sizeof(bool), run->error)};
+    bool ok = round->skips_result != NULL && round->skips_scenario != NULL;
+    while (ok && round->begin < study->n_replicates && *run->options->stop == 0) {
+        run->next_task = 0;
+        ok = study->kind->plan_round(&run->store.database, round, run->error) &&
+             work_in_parallel(run);
+        round->begin = round->end;
+        round->end *= 2;
+    }
+    return ok;
+}
+
 static void count_tasks(const Run *run)
 {
     for (size_t task = 0; task < run->study->n_scenarios * run->study->n_replicates; task++) {
         if (is_mine(run, task)) {
-            run->progress->total += run->study->n_results;
-            run->progress->resumed += is_stored(run, task) ? run->study->n_results : 0;
+            run->progress->total += run->counted;
+            run->progress->resumed += is_stored(run, task) ? run->counted : 0;
         }
     }
 }
@@ -339,7 +369,12 @@ static bool prepare(Run *run, Arena *arena, Error *error)
 
 bool run_study(const Study *study, const RunOptions *options, Progress *progress, Error *error)
 {
-    *progress = (Progress){.unit = result_names(study->kind->parts)->results};
+    /* A shard lacks the others' results, and so cannot decide anything. */
+    const size_t first = study->kind->plan_round != NULL && options->shard.count == 1
+                             ? study->kind->count_first_round(study)
+                             : 0;
+    *progress =
+        (Progress){.unit = first > 0 ? "data sets" : result_names(study->kind->parts)->results};
     Arena arena = {0};
     Run run = {.study = study,
                .options = options,
@@ -348,9 +383,12 @@ bool run_study(const Study *study, const RunOptions *options, Progress *progress
                .probation = study->has_commands && !options->keeps_going ? PROBATION_GOES_ON
                                                                          : PROBATION_PASSED,
                .replicate_bytes = replicate_bytes(study),
+               .counted = first > 0 ? 1 : study->n_results,
+               .round.end = study->n_replicates,
                .started = clock_elapsed(),
                .reported_at = -1};
-    const bool ok = prepare(&run, &arena, error) && work_in_parallel(&run, &arena);
+    const bool ok = prepare(&run, &arena, error) && make_outbox(&run, &arena) &&
+                    (first > 0 ? work_in_rounds(&run, first, &arena) : work_in_parallel(&run));
     progress->seconds = elapsed(&run);
     store_close(&run.store);
     arena_free(&arena);

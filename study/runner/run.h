@@ -11,7 +11,7 @@
 
 /* Counts are of this shard. */
 typedef struct {
-    const char *unit; /* "fits", or "projections" */
+    const char *unit; /* "fits", "projections" or "data sets" */
     size_t total;
     size_t resumed; /* stored before this run */
     size_t done;    /* by this run */

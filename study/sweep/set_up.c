@@ -31,22 +31,24 @@ static bool check_model(Scenario *scenario, size_t which, Error *error)
 {
     const Study *study = scenario->study;
     const Section *section = study->settings.of[SECTION_MODEL].items[which];
-    const size_t n_priors = study->settings.of[SECTION_PRIOR].count;
     if (!estimator_has_check(scenario->models[which].estimator) ||
         !is_new_to(study, scenario->index, section)) {
         return true; /* loading has checked all that the others need */
     }
     sampling_observe(&scenario->sampling, &scenario->om, &scenario->expected, scenario->data_stream,
                      &scenario->data);
-    for (size_t prior = 0; prior < n_priors; prior++) {
-        const MethodPriors *method = &scenario->methods[which][prior];
+    for (size_t i = 0; i < study->n_methods; i++) {
+        if (study->methods[i].model_number != which) {
+            continue;
+        }
+        const MethodPriors *method = scenario_priors(scenario, i);
         const Model model = methods_model(&scenario->models[which], method);
         const FitRequest request = {&scenario->data, &model,       &method->r, 1,
                                     stream_key(0),   DETAIL_SCORES};
         if (!estimator_check(&request, error)) {
             error_locate(error, section->place);
             study_name_failure(study, scenario->index, STAGE_ESTIMATION, "method",
-                               study->methods[which * n_priors + prior].name, error);
+                               study->methods[i].name, error);
             return false;
         }
     }

@@ -30,38 +30,45 @@ static bool is_same(const Distribution *a, const Distribution *b)
 }
 
 /* Consecutive priors that differ only in r share one likelihood surface. */
-static bool fit_model(Worker *worker, size_t which, StreamKey stream, Replicate *out, Error *error)
+static bool shares_surface(const Scenario *scenario, size_t first, size_t other)
+{
+    const size_t model = scenario->study->methods[first].model_number;
+    const Estimator *estimator = scenario->models[model].estimator;
+    const MethodPriors *a = scenario_priors(scenario, first);
+    const MethodPriors *b = scenario_priors(scenario, other);
+    return scenario->study->methods[other].model_number == model &&
+           is_same(&a->shape.prior, &b->shape.prior) &&
+           (is_same(&a->steepness, &b->steepness) || !estimator_uses(estimator, "steepness")) &&
+           (a->mortality_error == b->mortality_error || estimator->life_of == NULL);
+}
+
+/* An estimator that takes several priors at once is given them all, so that none's answer depends
+ * on which of the others are wanted. */
+static bool fit_together(Worker *worker, size_t first, size_t end, StreamKey stream, Replicate *out,
+                         Error *error)
 {
     const Scenario *scenario = &worker->scenario;
+    const Model model = scenario_model(scenario, first);
     Estimate *estimates = worker->own;
-    const Sections *of = scenario->study->settings.of;
-    const MethodPriors *methods = scenario->methods[which];
-    Model model;
     Distribution rates[MAX_PRIORS];
+    size_t methods[MAX_PRIORS];
     FitRequest request = {&scenario->data,
                           &model,
                           rates,
                           0,
-                          stream_with_text(stream, of[SECTION_MODEL].items[which]->name),
+                          stream_with_text(stream, scenario->study->methods[first].model),
                           DETAIL_SCORES};
-    bool ok = true;
-    for (size_t first = 0, count = 0; ok && first < of[SECTION_PRIOR].count; first += count) {
-        model = methods_model(&scenario->models[which], &methods[first]);
-        for (count = 0; first + count < of[SECTION_PRIOR].count &&
-                        is_same(&methods[first + count].shape.prior, &methods[first].shape.prior) &&
-                        (is_same(&methods[first + count].steepness, &model.steepness) ||
-                         !estimator_uses(model.estimator, "steepness")) &&
-                        (methods[first + count].mortality_error == methods[first].mortality_error ||
-                         model.estimator->life_of == NULL);
-             count++) {
-            rates[count] = methods[first + count].r;
-        }
-        request.n_priors = count;
-        ok = estimator_fit(&request, &worker->workspace, estimates, error);
-        for (size_t i = 0; ok && i < count; i++) {
-            const size_t method = which * of[SECTION_PRIOR].count + first + i;
-            ok = replicate_keep_fit(out, method, &estimates[i], error);
-        }
+    bool is_wanted = false;
+    for (size_t i = first; i < end; i++) {
+        is_wanted = is_wanted || !out->attempts[i].is_skipped;
+        methods[request.n_priors] = i;
+        rates[request.n_priors] = scenario_priors(scenario, i)->r;
+        request.n_priors += !out->attempts[i].is_skipped || model.estimator->shares_priors ? 1 : 0;
+    }
+    bool ok = !is_wanted || estimator_fit(&request, &worker->workspace, estimates, error);
+    for (size_t i = 0; ok && i < request.n_priors; i++) {
+        ok = out->attempts[methods[i]].is_skipped ||
+             replicate_keep_fit(out, methods[i], &estimates[i], error);
     }
     return ok;
 }
@@ -75,7 +82,7 @@ static bool keep_no_stock(Estimate *estimate, Replicate *out, Error *error)
     estimate->status = FIT_NO_STOCK;
     bool ok = true;
     for (size_t i = 0; ok && i < out->count; i++) {
-        ok = replicate_keep_fit(out, i, estimate, error);
+        ok = out->attempts[i].is_skipped || replicate_keep_fit(out, i, estimate, error);
     }
     return ok;
 }
@@ -90,9 +97,11 @@ bool sweep_run(Worker *worker, Replicate *replicate, Error *error)
         stream_with_number(scenario->data_stream, (double)replicate->replicate);
     scenario_find_truth(scenario, scenario->truth, replicate->truth);
     bool ok = true;
-    for (size_t model = 0; ok && model < scenario->study->settings.of[SECTION_MODEL].count;
-         model++) {
-        ok = fit_model(worker, model, stream_with_text(stream, "fit"), replicate, error);
+    for (size_t first = 0, end = 1; ok && first < replicate->count; first = end++) {
+        while (end < replicate->count && shares_surface(scenario, first, end)) {
+            end++;
+        }
+        ok = fit_together(worker, first, end, stream_with_text(stream, "fit"), replicate, error);
     }
     return ok;
 }

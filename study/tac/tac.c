@@ -5,6 +5,7 @@
 #include "mp/keys.h"
 #include "study/commands.h"
 #include "study/design/digests.h"
+#include "study/design/pairing.h"
 #include "study/design/procedures.h"
 #include "study/effects.h"
 
@@ -56,7 +57,8 @@ static bool keep_used_methods(Study *study, Error *error)
             is_used[method] = true;
         }
     }
-    return study_keep_methods(study, is_used, error);
+    pairing_keep_methods(study, is_used);
+    return true;
 }
 
 /* An age-structured model reads the biology for itself, but is told how any fleets select. */

@@ -68,7 +68,7 @@ TEST(the_full_sampler_weighs_two_modes)
 TEST(the_fast_sampler_keeps_its_promise)
 {
     WeightedMeans found;
-    assert_ok(importance_sample(&TARGET, 0.003, stream_key(1), &SINK, &found, &error));
+    assert_ok(importance_sample(&TARGET, 0.003, false, stream_key(1), &SINK, &found, &error));
     assert_true(found.is_sure);
     for (size_t i = 0; i < VALUES; i++) {
         assert_near(found.means[i], MEANS[i], 3 * 0.003);

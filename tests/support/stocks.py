@@ -5,7 +5,7 @@ import sqlite3
 import tempfile
 from pathlib import Path
 
-from peers import DATA, ROOT, Chains, Values, execute, glauca, rows_of, run_jags
+from peers import DATA, ROOT, Chains, Values, execute, glauca, rows_of, run_jags, setting
 
 LEADING = ("msy", "depletion", "r", "k", "process_sd")
 SWORDFISH = (
@@ -32,6 +32,29 @@ def marlin(model: str) -> tuple[object, ...]:
         MARLIN_FILES[0],
         "--cpue",
         MARLIN_FILES[1],
+    )
+
+
+def ram_stocks() -> list[dict[str, str]]:
+    """Each one's traits, and its assessment's answers."""
+    return rows_of((DATA / "ram" / "answers.csv").read_text())
+
+
+def ram_biology(species: dict[str, str]) -> list[str]:
+    """Fish are caught from the length at which they mature."""
+    maturity = float(species["maturity_length_50"])
+    return setting(
+        f"stock.max_age={math.ceil(4 / float(species['natural_mortality']))}",
+        f"stock.maturity_length_50={maturity}",
+        f"stock.maturity_slope={20 / maturity}",
+        "stock.fecundity_exponent=1",
+        f"female.natural_mortality={species['natural_mortality']}",
+        f"female.length_2={species['linf']}",
+        f"female.growth_k={species['growth_k']}",
+        *("female.age_1=-0.5", "female.length_1=0", "female.age_2=999"),
+        *("female.weight_a=1e-5", "female.weight_b=3"),
+        f"fishery.selectivity_length_50={maturity}",
+        f"fishery.selectivity_width={0.15 * maturity}",
     )
 
 

@@ -1,12 +1,12 @@
 """The models with ages: calibration on random stocks, and convergence on assessed ones."""
 
-import csv
 import math
 import statistics
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
-from peers import BUILD, DATA, execute, needs_data, setting
+from peers import BUILD, DATA, execute, needs_data
+from stocks import ram_biology, ram_stocks
 
 CALIBRATED = {
     "age_structured": ("msy", "depletion", "f_fmsy", "h", "recruitment_sd"),
@@ -37,30 +37,15 @@ def calibration(engine: str, sampler: str, first: int, count: int = 200) -> bool
 
 
 def converges(species: dict[str, str]) -> bool:
-    """Fish are caught from the length at which they mature."""
-    maturity = float(species["maturity_length_50"])
-    keys = setting(
-        f"stock.max_age={math.ceil(4 / float(species['natural_mortality']))}",
-        f"stock.maturity_length_50={maturity}",
-        f"stock.maturity_slope={20 / maturity}",
-        "stock.fecundity_exponent=1",
-        f"female.natural_mortality={species['natural_mortality']}",
-        f"female.length_2={species['linf']}",
-        f"female.growth_k={species['growth_k']}",
-        *("female.age_1=-0.5", "female.length_1=0", "female.age_2=999"),
-        *("female.weight_a=1e-5", "female.weight_b=3"),
-        f"fishery.selectivity_length_50={maturity}",
-        f"fishery.selectivity_width={0.15 * maturity}",
-    )
     table = DATA / "ram" / "stocks.csv"
     command = [BUILD / "glauca", "fit", table, "--stock", species["stock"], "--threads", "1"]
-    command += ["--config", "age-structured", "--set", "model.initial_f=uniform(0,0.5)", *keys]
+    command += ["--config", "age-structured", "--set", "model.initial_f=uniform(0,0.5)"]
+    command += ram_biology(species)
     return subprocess.run([str(part) for part in command], capture_output=True).returncode == 0
 
 
 def assessed_stocks() -> bool:
-    with open(DATA / "ram" / "answers.csv") as file:
-        stocks = list(csv.DictReader(file))
+    stocks = ram_stocks()
     with ThreadPoolExecutor(2) as pool:
         results = list(pool.map(converges, stocks))
     missed = [row["stock"] for row, is_good in zip(stocks, results) if not is_good]

@@ -19,7 +19,13 @@ static void warn_of_gaps(Report *report)
 {
     const Outcomes *outcomes = &report->outcomes;
     record_warn_if_incomplete(&report->document, &outcomes->extent, outcomes->n_methods,
-                              outcomes->n_stored);
+                              outcomes->n_stored + outcomes->n_skipped);
+    if (outcomes->n_skipped > 0) {
+        document_paragraph(
+            &report->document, STYLE_WARNING,
+            "Advice tries only its leading methods on every data set, and none on a stock "
+            "that it sets aside. To try them all, remove first_replicates from [advice].");
+    }
     conditioned_warn(&report->document, outcomes->database);
     if (outcomes->n_failed > 0) {
         document_paragraph(&report->document, STYLE_WARNING,

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* A sweep is a proposal in every lane. The walkers take two between their draws. */
-enum { PILOTS = 3, PILOT_SWEEPS = 48, MOST_SWEEPS = 1024, THINNING = 2 };
+enum { PILOTS = 3, PILOT_SWEEPS = 48, MOST_SWEEPS = 1024, ROUGH_SWEEPS = 192, THINNING = 2 };
 
 /* A sampler that spares evaluations ends its pilots after two, once this share of their proposals
  * is effective. It makes up to three last rounds, unless the share is under a third of the least.
@@ -26,8 +26,14 @@ static size_t count_pilots(const BatchTarget *target)
     return target->n_parameters / 2 > PILOTS + 1 ? target->n_parameters / 2 - 1 : PILOTS;
 }
 
+/* A rough run takes half the draws and half the pilots' sweeps, and accepts this share of the least
+ * efficiency. */
+#define ROUGH_EFFICIENCY 0.4
+
 /* Proposals with their weights. */
 typedef struct {
+    size_t n_draws, pilot_sweeps;
+    double least_efficiency;
     Cloud weights; /* which has no coordinates */
     Cloud first;   /* the first of them, with theirs */
     float *log_weights;
@@ -125,7 +131,7 @@ static void run_pilots(Particles *particles, Proposals *proposals, Mixture *defe
     bool is_enough = false;
     for (size_t pilot = 1; !is_enough && pilot <= count_pilots(target); pilot++) {
         proposals->weights.count = proposals->first.count = 0;
-        for (size_t i = 0; i < PILOT_SWEEPS; i++) {
+        for (size_t i = 0; i < proposals->pilot_sweeps; i++) {
             sweep(particles, proposals);
         }
         weigh(proposals);
@@ -146,18 +152,21 @@ static bool find_pareto_k(const Proposals *proposals, Arena *arena, double *k, E
     return weights != NULL;
 }
 
-static bool proposals_init(Proposals *proposals, const BatchTarget *target, Arena *arena,
-                           Error *error)
+static bool proposals_init(Proposals *proposals, const BatchTarget *target, bool is_rough,
+                           Arena *arena, Error *error)
 {
-    const size_t capacity = (size_t)MOST_SWEEPS * LANES;
+    const size_t capacity = (size_t)(is_rough ? ROUGH_SWEEPS : MOST_SWEEPS) * LANES;
     float *rows = lanes_allocate(arena, (2 + target->n_values) * capacity, sizeof *rows, error);
     if (rows == NULL) {
         return false;
     }
-    *proposals = (Proposals){{.capacity = capacity, .weights = rows},
+    *proposals = (Proposals){importance_count_draws(is_rough),
+                             is_rough ? PILOT_SWEEPS / 2 : PILOT_SWEEPS,
+                             (is_rough ? ROUGH_EFFICIENCY : 1) * target->least_efficiency,
+                             {.capacity = capacity, .weights = rows},
                              .log_weights = rows + capacity,
                              rows + 2 * capacity};
-    return cloud_init(&proposals->first, target->n_parameters, (size_t)THINNING * FAST_DRAWS, arena,
+    return cloud_init(&proposals->first, target->n_parameters, THINNING * proposals->n_draws, arena,
                       error);
 }
 
@@ -168,14 +177,14 @@ static bool sweep_until_precise(Particles *particles, double aim, const Sink *si
 {
     Cloud *weights = &proposals->weights;
     weights->count = proposals->first.count = 0;
-    for (size_t turn = 0; turn < particles_turns(FAST_DRAWS); turn++) {
+    for (size_t turn = 0; turn < particles_turns(proposals->n_draws); turn++) {
         for (size_t i = 0; i < THINNING; i++) {
             sweep(particles, proposals);
         }
         particles_keep(particles, sink, 0, sink->chains * sink->length, turn);
     }
     weigh(proposals);
-    if (efficiency(proposals) < particles->mover.target->least_efficiency) {
+    if (efficiency(proposals) < proposals->least_efficiency) {
         return false;
     }
     for (; proposals->error > aim && weights->count < weights->capacity; weigh(proposals)) {
@@ -189,13 +198,13 @@ static bool sweep_until_precise(Particles *particles, double aim, const Sink *si
     return true;
 }
 
-static bool sample(Particles *particles, double most_error, const Sink *sink, WeightedMeans *out,
-                   Arena *arena, Error *error)
+static bool sample(Particles *particles, double most_error, bool is_rough, const Sink *sink,
+                   WeightedMeans *out, Arena *arena, Error *error)
 {
     const BatchTarget *target = particles->mover.target;
     Mixture *defended = arena_array(arena, 1, sizeof *defended, error);
     Proposals proposals;
-    if (defended == NULL || !proposals_init(&proposals, target, arena, error)) {
+    if (defended == NULL || !proposals_init(&proposals, target, is_rough, arena, error)) {
         return false;
     }
     particles_temper(particles, target->spares_evaluations ? 0 : 1);
@@ -212,7 +221,7 @@ static bool sample(Particles *particles, double most_error, const Sink *sink, We
         }
         out->is_sure = k < MOST_PARETO_K && proposals.error < most_error;
         if (out->is_sure || !target->spares_evaluations || round == LAST_ROUNDS ||
-            efficiency(&proposals) < target->least_efficiency / 3) {
+            efficiency(&proposals) < proposals.least_efficiency / 3) {
             break;
         }
         improve_mixture(particles, &proposals, defended);
@@ -226,14 +235,15 @@ static bool sample(Particles *particles, double most_error, const Sink *sink, We
     return true;
 }
 
-bool importance_sample(const BatchTarget *target, double most_error, StreamKey name,
+bool importance_sample(const BatchTarget *target, double most_error, bool is_rough, StreamKey name,
                        const Sink *sink, WeightedMeans *out, Error *error)
 {
     Arena arena = {0};
     *out = (WeightedMeans){0};
     Particles *particles = particles_new(target, particles_usual_batches(target), 0,
                                          stream_with_text(name, "fast"), &arena, error);
-    const bool ok = particles != NULL && sample(particles, most_error, sink, out, &arena, error);
+    const bool ok =
+        particles != NULL && sample(particles, most_error, is_rough, sink, out, &arena, error);
     arena_free(&arena);
     return ok;
 }

@@ -39,8 +39,13 @@ typedef struct {
     double effective, log_evidence;
 } WeightedMeans;
 
-/* The sink takes up to FAST_DRAWS in all. */
-bool importance_sample(const BatchTarget *target, double most_error, StreamKey name,
+/* The most that the sink may take in all. */
+static inline size_t importance_count_draws(bool is_rough)
+{
+    return is_rough ? FAST_DRAWS / 2 : FAST_DRAWS;
+}
+
+bool importance_sample(const BatchTarget *target, double most_error, bool is_rough, StreamKey name,
                        const Sink *sink, WeightedMeans *out, Error *error);
 
 #endif

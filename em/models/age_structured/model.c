@@ -127,9 +127,15 @@ static bool init_fishery(AgeModel *self, Arena *arena, Error *error)
     }
     LifeHistory life = settings->life;
     life.recruitment.steepness = unknown_quantile(&self->parameters[AGE_STEEPNESS], 0.5);
-    return model_check_maturity(self->model, &life, error) &&
-           age_gears_load(&fishery->gears, settings->settings, settings->scenario, &life, error) &&
-           age_gears_match(&fishery->gears, self->data, error) &&
+    if (!model_check_maturity(self->model, &life, error) ||
+        !age_gears_load(&fishery->gears, settings->settings, settings->scenario, &life, error)) {
+        return false;
+    }
+    if (self->known != NULL) {
+        departure_change_fleets(&self->known->departure, &life, fishery->gears.fleets,
+                                fishery->gears.n_fleets);
+    }
+    return age_gears_match(&fishery->gears, self->data, error) &&
            age_fishery_init(fishery, &life, arena, error);
 }
 

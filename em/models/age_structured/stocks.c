@@ -76,7 +76,9 @@ static bool make_model(const AgeQuestion *question, Model *model, Error *error)
                                          .autocorrelation = priors->autocorrelation,
                                          .initial_f = priors->initial_f,
                                          .extra = {priors->extra_sd, false}};
-    return age_configure_biology(question->settings, question->scenario, model, error);
+    const bool ok = age_configure_biology(question->settings, question->scenario, model, error);
+    departure_change_life(&question->known.departure, &age_settings(model)->life);
+    return ok;
 }
 
 /* Evenly, in the order of their MSY. */

@@ -3,6 +3,7 @@
 #define GLAUCA_EM_MODELS_AGE_STRUCTURED_STOCKS_H
 
 #include "em/estimator.h"
+#include "stock/departure.h"
 #include "stock/stock_draw.h"
 
 /* What a study may say of its stock, beyond what a fit is told. Years count from the first. */
@@ -13,6 +14,7 @@ typedef struct {
     const AgeTable *initial_deviations; /* or these, unless it is NULL */
     double initial_recruitment;         /* over R0; 0 takes it from the curve */
     double powers[MAX_INDICES];         /* of biomass, that each index follows */
+    Departure departure;                /* from the biology and the gears of the settings */
 
     /* The draws' depletion is of this year. A prior on it takes the place of that on size. */
     size_t depletion_year;

@@ -1,4 +1,4 @@
-/* The priors and models to be tested. Each prior is built once, from the stated biology. */
+/* The priors to be tested. Each is built once, from the stated biology. */
 #include "study/advice/steps.h"
 #include "study/demography.h"
 
@@ -55,11 +55,17 @@ static bool pin_prior(Draft *draft, const Scenario *stated, const Section *prior
         !methods_steepness(prior, stated->index, stock, &steepness, draft->error)) {
         return false;
     }
+    const DraftLine *models = draft_find(draft, label, "models");
+    const IniEntry kept = models != NULL ? models->entry : (IniEntry){0};
     draft_remove_section(draft, label);
     keep_key(draft, prior, label, "description");
+    if (models != NULL) {
+        draft_add(draft, kept, NULL);
+    }
     if (section_has(prior, "steepness")) {
         draft_set(draft, label, "steepness",
                   draft_format(draft, "%s", distribution_brief(&steepness, 6).text), NULL);
+        keep_key(draft, prior, label, "mortality_error");
     }
     if (methods_is_derived(prior, stated->index)) {
         if (methods_is_demographic(prior, stated->index)) {
@@ -75,6 +81,10 @@ static bool pin_prior(Draft *draft, const Scenario *stated, const Section *prior
     if (!methods_prior(prior, stated->index, stock, ages, &r, draft->error)) {
         return false;
     }
+    if (!section_gives(prior, "r")) {
+        draft_add(draft, (IniEntry){label, .place = {draft->path, 0}}, NULL);
+        return true;
+    }
     const int digits = methods_needs_stock(prior, stated->index) ? DIGITS : 15;
     draft_set(draft, label, "r", draft_format(draft, "%s", distribution_brief(&r, digits).text),
               NULL);
@@ -85,7 +95,9 @@ static void offer_prior(Draft *draft, const char *label, const char *description
 {
     if (draft_find(draft, label, NULL) == NULL) {
         draft_set(draft, label, "description", description, NULL);
-        draft_set(draft, label, "r", r, NULL);
+        if (r != NULL) {
+            draft_set(draft, label, "r", r, NULL);
+        }
     }
 }
 
@@ -101,8 +113,20 @@ static LeslieAges ages_of(const Scenario *stated)
     return ages;
 }
 
-/* The first three and the last are those of Geng et al. (2020), with their SD. Their flat prior
- * ends at 0.5, about three times their Leslie r. */
+/* JABBA takes no normal prior. */
+static const char *lognormal_about(Draft *draft, double r)
+{
+    return draft_format(draft, "lognormal(%.*g, 0.4)", DIGITS, r);
+}
+
+bool priors_is_usual(const char *name)
+{
+    return word_in(name, WORD_LIST("LESLIE", "HALF", "ALL_EGGS", "FLAT", "CURVE", "DEFAULT",
+                                   "LOG_LESLIE", "LOG_HALF", "STEEPNESS"));
+}
+
+/* The first four are those of Geng et al. (2020), with their SD. Their flat prior ends at 0.5,
+ * about three times their Leslie r. */
 static void offer_priors(Draft *draft, const Scenario *stated)
 {
     const Demography rates = demography_of(&stated->stated, ages_of(stated));
@@ -119,68 +143,32 @@ static void offer_priors(Draft *draft, const Scenario *stated)
                     ? "the prior in which every egg survives"
                     : "twice the Leslie prior, since the survival of every egg gives no usable r",
                 about(draft, rates.high_r));
-    offer_prior(draft, "prior.CURVE", "the prior from the yield curve",
-                "lognormal(derived, derived_sd)");
     offer_prior(draft, "prior.FLAT", "a flat prior",
                 draft_format(draft, "uniform(0, %g)",
                              fmin(fmax(round(30 * rates.r) / 10, 0.5), MAX_GROWTH_RATE)));
+    offer_prior(draft, "prior.CURVE", "the prior from the yield curve",
+                "lognormal(derived, derived_sd)");
+    offer_prior(draft, "prior.DEFAULT", "its default prior", "lognormal(0.2, 0.5)");
+    offer_prior(draft, "prior.LOG_LESLIE", "a lognormal prior about the Leslie r",
+                lognormal_about(draft, rates.r));
+    offer_prior(draft, "prior.LOG_HALF", "a lognormal prior about half the Leslie r",
+                lognormal_about(draft, rates.r / 2));
+    offer_prior(draft, "prior.STEEPNESS", "its prior on steepness", NULL);
 }
 
-static void offer_shape(Draft *draft, const char *label, const char *shape)
+static double number_in(const Draft *draft, const char *key)
 {
-    if (draft_find(draft, label, "m") == NULL && draft_find(draft, label, "bmsy_over_k") == NULL) {
-        draft_offer(draft, label, "shape", shape, NULL);
-    }
+    const DraftLine *line = draft_find(draft, "prior.CURVE", key);
+    double number = 0;
+    return line != NULL && number_parse(line->entry.value, &number) ? number : 0;
 }
 
-static void offer_state_space(Draft *draft, const char *label, const char *shape)
+bool priors_add(Draft *draft, const Scenario *stated, DerivedCurve *curve)
 {
-    draft_offer(draft, label, "engine", "state_space", NULL);
-    offer_shape(draft, label, shape);
-    draft_offer(draft, label, "sampler", "fast", NULL);
-    draft_offer(draft, label, "study_error", "0.04", "small beside the errors that are measured");
-}
-
-/* A fishery seldom starts at its height. */
-static void describe_start(Draft *draft, const Scenario *stated)
-{
-    const Trajectory *truth = &stated->expected;
-    const double largest = trajectory_max_yield(truth);
-    const double start =
-        truth->years->biomass[BIOMASS_TOTAL] / stated->om.unfished.biomass[BIOMASS_TOTAL];
-    if (fabs(start - 1) > 0.02) {
-        const double seen = truth->years->biomass[BIOMASS_EXPLOITABLE] /
-                            stated->om.unfished.biomass[BIOMASS_EXPLOITABLE];
-        draft_offer(draft, "estimator", "initial_depletion",
-                    draft_format(draft, "%.2g", fmin(fmax(seen, 0.01), MAX_INITIAL_DEPLETION)),
-                    "that of the stated stock");
-    } else if (truth->years->yield > largest / 3) {
-        text_printf(&draft->warnings,
-                    "The stock is assumed to be unfished in %d, yet that year's catch is %.0f%% of "
-                    "the largest. "
-                    "If it was fished before, give initial_f in [fishery].\n",
-                    truth->first_year, 100 * truth->years->yield / largest);
-    }
-}
-
-static void offer_models(Draft *draft, const Scenario *stated)
-{
-    draft_offer(draft, "estimator", "log_q", WIDE_LOG_Q, "the data may be in any units");
-    describe_start(draft, stated);
-    offer_shape(draft, "model.SCHAEFER", "1");
-    offer_shape(draft, "model.FOX", "0");
-    offer_shape(draft, "model.PELLA", "uniform(0, 1)");
-    offer_state_space(draft, "model.STATE_SPACE", "1");
-    offer_state_space(draft, "model.STATE_SPACE_FOX", "0");
-}
-
-bool candidates_add(Draft *draft, const Scenario *stated)
-{
-    offer_models(draft, stated);
     offer_priors(draft, stated);
     /* Built again, so that the new priors are read just as the user's are. */
     Study study;
-    bool ok = draft_build(draft, &study);
+    bool ok = draft_outline(draft, &study);
     const Scenario *own = ok ? scenario_outline(&study, spread_stated_scenario(&study), STAGE_TRUTH,
                                                 &study.arena, draft->error)
                              : NULL;
@@ -189,5 +177,8 @@ bool candidates_add(Draft *draft, const Scenario *stated)
         ok = pin_prior(draft, own, study.settings.of[SECTION_PRIOR].items[i], ages_of(own));
     }
     study_free(&study);
+    *curve = (DerivedCurve){.hmsy = number_in(draft, "derived_hmsy"),
+                            .hmsy_log_sd = number_in(draft, "derived_sd"),
+                            .m = number_in(draft, "derived_m")};
     return ok && !draft->has_failed;
 }
