@@ -31,9 +31,6 @@ typedef enum { QUANTITIES(QUANTITY_ID) QUANTITY_COUNT } Quantity;
  * Estimators count any larger value as this one. */
 #define F_FMSY_CAP 100.0
 
-/* A stock has been lightly fished if its MSY is above this multiple of the largest catch. */
-#define LIGHT_FISHING 1.5
-
 /* Only FIT_OK counts toward performance measures. */
 typedef enum {
     FIT_OK,

@@ -5,6 +5,9 @@
 #include "results/stock_weights.h"
 #include "stock/quantity.h"
 
+/* A stock has been lightly fished if its MSY is above this multiple of the largest catch. */
+#define LIGHT_FISHING 1.5
+
 typedef struct {
     bool is_tried;
     bool is_ok; /* it has every quantity, even if its run was too brief to converge */

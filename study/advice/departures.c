@@ -2,7 +2,7 @@
  * model cannot win by being the truth. */
 #include "study/advice/steps.h"
 
-/* One stock is as stated, and each of the others takes two changes. */
+/* One stock is as stated but lightly fished, and each of the others takes two changes. */
 enum { DEPARTURES = 9 };
 
 static const char *const CHANGES[][2] = {{"cpue_power", "0.75"},
@@ -21,6 +21,8 @@ static const char *const CHANGES[][2] = {{"cpue_power", "0.75"},
                                          {"cv_catch", "0.15"},
                                          {"cpue_power", "0.75"},
                                          {"selectivity_scale", "0.85"}};
+
+#define LIGHT_MSY "lognormal(2.5, 0.5)"
 
 /* Of the first year's catch. All of the last year's is reported. */
 #define FIRST_REPORTED 0.7
@@ -69,25 +71,30 @@ static const char *value_of(Draft *draft, const Assumptions *given, const char *
                                             FIRST_REPORTED, given->years.last);
 }
 
-static void deal(Draft *draft, const Assumptions *given, const Study *study)
+static const char *label_of(Draft *draft, size_t number)
 {
+    return draft_format(draft, "departure.%c", (int)('A' + number));
+}
+
+static void deal(Draft *draft, const Scenario *stated, const Study *study)
+{
+    const Assumptions *given = &stated->om.given;
     const size_t count =
         study_count_models(study) < DEPARTURES ? study_count_models(study) : DEPARTURES;
     const size_t as_stated =
         count > 2 ? (study_model_number(study, spread_stated_scenario(study)) - 1) % count : count;
     for (size_t i = 0; i < count; i++) {
-        draft_add(draft,
-                  (IniEntry){draft_format(draft, "departure.%c", (int)('A' + i)),
-                             .place = {draft->path, 0}},
-                  NULL);
+        draft_add(draft, (IniEntry){label_of(draft, i), .place = {draft->path, 0}}, NULL);
+    }
+    if (spread_chooses_size(stated)) {
+        draft_set(draft, label_of(draft, as_stated % count), "msy_over_max_catch", LIGHT_MSY,
+                  "only lightly fished");
     }
     for (size_t i = 0; i < COUNT_OF(CHANGES); i++) {
         const size_t turn = i % (as_stated < count ? count - 1 : count);
         if (can_change(draft, given, CHANGES[i][0])) {
-            draft_offer(draft,
-                        draft_format(draft, "departure.%c",
-                                     (int)('A' + turn + (turn >= as_stated ? 1 : 0))),
-                        CHANGES[i][0], value_of(draft, given, CHANGES[i]), NULL);
+            draft_offer(draft, label_of(draft, turn + (turn >= as_stated ? 1 : 0)), CHANGES[i][0],
+                        value_of(draft, given, CHANGES[i]), NULL);
         }
     }
 }
@@ -101,7 +108,7 @@ bool departures_add(Draft *draft, const Scenario *stated)
     Study study;
     const bool ok = draft_build(draft, &study);
     if (ok) {
-        deal(draft, given, &study);
+        deal(draft, stated, &study);
     }
     study_free(&study);
     if (!life_history_has(&given->life, CURVE_OF_GROWTH) || !has_gear(given, false)) {

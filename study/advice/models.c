@@ -27,7 +27,7 @@ static const Candidate CANDIDATES[] = {
     {"PELLA_MSY", "the state-space Pella-Tomlinson model", "state_space", M_OF_CURVE, SIZE_ON_MSY, true, true, .priors = "CURVE"},
     {"SELECT", "JABBA-Select", "jabba_select", NULL, NULL, SIZE_ON_MSY, true, .takes_own_prior = true, "STEEPNESS"},
     {"AGES", "the age-structured model", "age_structured", NULL, NULL, SIZE_ON_MSY, .takes_own_prior = true, "STEEPNESS"},
-    {"AGES_WIDE", "the age-structured model", "age_structured", NULL, NULL, SIZE_USUAL, .varies_size = true, .priors = "STEEPNESS"},
+    {"AGES_WIDE", "the age-structured model", "age_structured", NULL, NULL, SIZE_JABBA, .varies_size = true, .priors = "STEEPNESS"},
     {"FOX", NULL, NULL, "shape", "0", .priors = NULL},
     {"PELLA", NULL, NULL, "shape", "uniform(0, 1)", .priors = NULL},
     {"STATE_SPACE", NULL, "state_space", "shape", "1", .priors = NULL},
@@ -41,10 +41,6 @@ static const char *const JABBA_KEYS[][2] = {
 
 /* For the user's own models. */
 #define USUAL_PRIORS "LESLIE, HALF, CURVE"
-
-/* Of a stock that has at some time been fished hard, over the largest catch. */
-#define USUAL_MSY 0.6
-#define USUAL_MSY_SD 0.6
 
 #define STEEPNESS_SD 0.15
 
@@ -82,16 +78,16 @@ static const char *offer_size(Draft *draft, const char *label, const Candidate *
     switch (candidate->size) {
     case SIZE_JABBA:
         draft_set(draft, label, "k_over_max_catch", "lognormal(8, 0.8326)", "a CV of 1");
-        return "";
+        return candidate->varies_size ? ", and JABBA's wide prior on K" : "";
     case SIZE_FROM_CURVE:
         draft_set(draft, label, "k_over_max_catch", k_from_curve(draft, curve), NULL);
-        return ", and the prior on K that the usual MSY implies";
+        return ", and a prior on K from that on MSY";
     case SIZE_ON_MSY:
         draft_set(draft, label, "msy_over_max_catch",
                   draft_format(draft, "lognormal(%g, %g)", USUAL_MSY, USUAL_MSY_SD), NULL);
-        return ", and the usual prior on MSY";
+        return ", and a prior on MSY";
     default:
-        return candidate->varies_size ? ", and a wide prior on K" : "";
+        return "";
     }
 }
 

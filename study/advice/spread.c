@@ -9,9 +9,6 @@
 /* One log-SD of 0.22, which is near the default of [derived]. */
 #define MORTALITY_LEVELS "0.8, 1, 1.25"
 
-/* Over the largest catch. The SD is that of 85 assessed stocks, with their tails. */
-#define ANY_MSY "lognormal(0.6, 0.93)"
-
 static double magnitude(const Value *value)
 {
     return isnan(value->number) && value->series.count > 0 ? value->series.y[0] : value->number;
@@ -91,13 +88,19 @@ static bool is_list(const Scenario *stated, SectionType type, const char *key)
     return setting != NULL && setting->values.count > 1;
 }
 
+bool spread_chooses_size(const Scenario *stated)
+{
+    const Setting *size =
+        section_setting(scenario_section(stated, SECTION_CONDITIONING), "msy_over_max_catch");
+    return size != NULL && size->is_default;
+}
+
 static void add_priors(Draft *draft, const Scenario *stated)
 {
-    const Section *section = scenario_section(stated, SECTION_CONDITIONING);
-    if (section_has(section, "msy_over_max_catch") &&
-        !section_gives(section, "msy_over_max_catch")) {
-        draft_set(draft, "conditioning", "msy_over_max_catch", ANY_MSY,
-                  "it may have been fished hard, or lightly");
+    if (spread_chooses_size(stated)) {
+        draft_set(draft, "conditioning", "msy_over_max_catch",
+                  draft_format(draft, "lognormal(%g, %g)", USUAL_MSY, USUAL_MSY_SD),
+                  "for a stock that has been fished hard");
     }
     if (draft_find(draft, "stock", "recruitment_sd") == NULL) {
         draft_offer(draft, "conditioning", "recruitment_sd", "lognormal(0.3, 0.5)",

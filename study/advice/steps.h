@@ -8,6 +8,12 @@
 /* As good as no bounds. Advice is written with them, so that what 0.2.0 began can be resumed. */
 #define WIDE_LOG_Q "uniform(-200, 200)"
 
+/* The prior on MSY over the largest catch, for a stock that has at some time been fished hard.
+ * Assessed stocks have a median near 0.6, but they are those that bore their catches. The catches
+ * alone move a prior up by ruling out the small stocks, so this one starts lower. */
+#define USUAL_MSY 0.4
+#define USUAL_MSY_SD 0.6
+
 #define CATCH_TABLE "tables/catch.csv"
 #define INDEX_TABLE "tables/indices.csv"
 #define SE_TABLE "tables/se.csv"
@@ -26,6 +32,9 @@ void inputs_add(Draft *draft, const IniFile *ini, const RealData *data);
 
 /* In spread.c. The scenario in the middle of the user's levels, which is their stated biology. */
 size_t spread_stated_scenario(const Study *study);
+
+/* Whether the user has left the prior on the stocks' size to the advice. */
+bool spread_chooses_size(const Scenario *stated);
 
 /* Adds levels of steepness and M about the stated ones, and priors on the stocks' size and on the
  * variation of their recruitment, where the user has given none. */

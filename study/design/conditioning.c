@@ -1,5 +1,6 @@
 #include "study/design/conditioning.h"
 
+#include "study/design/departures.h"
 #include "study/design/truth.h"
 
 /* A stated depletion that is less likely than this to be within reach is refused. */
@@ -36,6 +37,7 @@ static bool read_keys(Scenario *scenario, Error *error)
          .counts_discards = scenario->history.counts_discards},
         .depletion_year = given->years.last};
     section_fill(section, scenario->index, keys);
+    departures_resize(scenario, &keys->priors);
     if (scenario->history.unit != REMOVAL_TONNES) {
         return FAIL_AT(error, scenario_history(scenario)->place,
                        "[%s] gives F, which a stock of any size could bear; give the catches in "

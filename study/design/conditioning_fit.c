@@ -1,6 +1,7 @@
 /* What the age-structured model is told of a study's stock, and what is kept of its answer. */
 #include "om/real_data.h"
 #include "study/design/conditioning.h"
+#include "study/design/departures.h"
 
 /* A study of many operating models has few replicates of each. */
 enum { USUAL_DRAWS = 1000, FEW_DRAWS = 100, MANY_MODELS = 50 };
@@ -63,16 +64,16 @@ static void ask(const Scenario *scenario, Job *job)
     known->depletion_year = (size_t)(keys->depletion_year - job->data.first_year);
 }
 
-/* A prior for a stock that was fished hard matters where the posterior reaches into its upper tail.
- */
-static Warnings doubt_fit(const Job *job)
+/* A prior for a stock that was fished hard matters where the posterior reaches into its upper tail,
+ * unless another stock has been given another. */
+static Warnings doubt_fit(const Study *study, const Job *job)
 {
     const Estimate *estimate = &job->estimate;
     const double most = estimate->scalars[QUANTITY_MSY].summary.quantile[LEVEL_UPPER] /
                         observations_max_catch(&job->data);
-    const double tail = distribution_quantile(&job->question.priors.size, 0.9);
-    const bool is_held = warnings_have(estimate->warnings, WARNING_FISHED_HARD) &&
-                         tail < LIGHT_FISHING && most > tail;
+    const bool is_held = !departures_vary_size(study) &&
+                         warnings_have(estimate->warnings, WARNING_FISHED_HARD) &&
+                         most > distribution_quantile(&job->question.priors.size, 0.9);
     return (estimate->status != FIT_OK ? warnings_of(WARNING_STOCKS_NOT_CONVERGED) : 0) |
            (is_held ? warnings_of(WARNING_STOCKS_FISHED_HARD) : 0);
 }
@@ -94,7 +95,7 @@ static bool fit(const Scenario *scenario, Job *job, Posterior *posterior, Error 
                                               : "widen the prior on its size");
     }
     posterior->log_evidence = job->estimate.log_evidence;
-    posterior->warnings = doubt_fit(job);
+    posterior->warnings = doubt_fit(scenario->study, job);
     posterior_find_middle(posterior);
     if (!scenario->conditioning.keys.keeps_uncertainty) {
         posterior->draws.items += posterior->middle;

@@ -5,6 +5,9 @@
 bool departures_check(const Study *study, Error *error)
 {
     const Sections *sections = &study->settings.of[SECTION_DEPARTURE];
+    const bool has_prior_on_size =
+        study->is_conditioned &&
+        !section_has(settings_only(&study->settings, SECTION_CONDITIONING), "depletion");
     for (size_t i = 0; i < sections->count; i++) {
         const Setting *list = section_first_list(sections->items[i]);
         if (list != NULL) {
@@ -12,6 +15,11 @@ bool departures_check(const Study *study, Error *error)
                 error, list->place,
                 "%s cannot be a list here; give each value a [departure.NAME] of its own",
                 list->field->key);
+        }
+        if (section_has(sections->items[i], "msy_over_max_catch") && !has_prior_on_size) {
+            return FAIL_AT(error, section_place(sections->items[i], "msy_over_max_catch"),
+                           "the size of this stock comes from log_r0 or from a depletion, and not "
+                           "from a prior on MSY; remove this line");
         }
     }
     return true;
@@ -64,6 +72,26 @@ void departures_distort(const Scenario *scenario, IndexSampling *index)
     fill(scenario, &keys);
     index->power = keys.power;
     index->creep = keys.creep;
+}
+
+void departures_resize(const Scenario *scenario, AgePriors *priors)
+{
+    DepartureKeys keys = {0};
+    fill(scenario, &keys);
+    if (keys.msy.hi > 0) {
+        priors->size = keys.msy;
+        priors->size_unit = MSY_IN_MAX_CATCHES;
+    }
+}
+
+bool departures_vary_size(const Study *study)
+{
+    const Sections *sections = &study->settings.of[SECTION_DEPARTURE];
+    bool varies = false;
+    for (size_t i = 0; i < sections->count; i++) {
+        varies = varies || section_has(sections->items[i], "msy_over_max_catch");
+    }
+    return varies;
 }
 
 void departures_describe(const Section *section, Text *out)

@@ -17,6 +17,11 @@ bool departures_load(const Scenario *scenario, Departure *departure, Error *erro
 void departures_misreport(const Scenario *scenario, Sampling *sampling);
 void departures_distort(const Scenario *scenario, IndexSampling *index);
 
+/* The same for the prior on size in [conditioning]. The second says whether any departure has one.
+ */
+void departures_resize(const Scenario *scenario, AgePriors *priors);
+bool departures_vary_size(const Study *study);
+
 /* "growth_scale 0.8; dome 1". */
 void departures_describe(const Section *section, Text *out);
 

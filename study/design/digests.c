@@ -47,6 +47,10 @@ static bool digest_truth(Scenario *scenario, StreamKey *digest, Error *error)
         *digest = digest_state(&truth->years[t], *digest);
     }
     *digest = digest_state(&model->reference.at_msy, digest_state(&model->stock.at_msy, *digest));
+    if (scenario->study->is_conditioned) {
+        const Distribution *size = &scenario->conditioning.keys.priors.size; /* or a departure's */
+        *digest = stream_with_text(*digest, distribution_text(size).text);
+    }
     *digest = section_digest(scenario_section(scenario, SECTION_CONDITIONING), scenario->index,
                              conditioning_find_real_index(&scenario->study->settings) != NULL
                                  ? NULL

@@ -106,6 +106,8 @@ static const Field DEPARTURE[] = {
     KEY("reported_fraction", YEARLY, reported_fraction, OPTIONAL, ABOVE(0, 100), "The share of the catch that is reported."),
     KEY("cpue_power", NUMBER, power, OPTIONAL, FROM(0, 5), "Every index follows biomass to this power."),
     KEY("cpue_creep", NUMBER, creep, OPTIONAL, FROM(-0.5, 0.5), "The yearly rise in every index's catchability."),
+    KEY("msy_over_max_catch", DISTRIBUTION, msy, OPTIONAL, FROM(1e-3, MAX_K_OVER_CATCH),
+        "In place of the prior on size in [conditioning], as for a stock that was only lightly fished."),
 };
 #undef TARGET
 

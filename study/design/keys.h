@@ -82,6 +82,7 @@ typedef struct {
     double cv_catch;
     Series reported_fraction;
     double power, creep;
+    Distribution msy;
 } DepartureKeys;
 
 typedef struct {
