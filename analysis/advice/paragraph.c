@@ -167,8 +167,7 @@ static void say_choice(Advice *advice, Text *out)
                     "of the time. ",
                     100 * verdict->least_coverage);
     } else if (!verdict->is_good) {
-        text_printf(out,
-                    "It cannot be called good, since its error is above %.0f%% for some stock. ",
+        text_printf(out, "It cannot be called good, since its mean error is above %.0f%%. ",
                     100 * verdict->most_error);
     }
 }
@@ -335,8 +334,12 @@ const char *advice_paragraph(Advice *advice)
 const char *advice_paragraph_for_jabba(Advice *advice)
 {
     const Standing *best = advice->verdict.for_jabba;
-    if (best == NULL || best == advice->verdict.standings) {
-        return best == NULL ? "" : "JABBA itself can fit that method.";
+    if (best == NULL) {
+        return "JABBA itself can fit none of these candidates. It needs the state-space model with "
+               "its own options, and lognormal priors.";
+    }
+    if (best == advice->verdict.standings) {
+        return "JABBA itself can fit that method.";
     }
     Text text = {0};
     text_printf(

@@ -55,7 +55,7 @@ static bool load_fits(Advice *advice)
     return true;
 }
 
-/* A recommendation, in words and as lines for a program. Each may be "". */
+/* A recommendation, in words and as lines for a program. The lines may be "". */
 typedef struct {
     const Standing *standing;
     const char *paragraph, *hint, *lines;
@@ -84,9 +84,7 @@ static Recommendation recommend_for_jabba(Advice *advice)
 
 static void write_recommendation(Document *document, const Recommendation *recommendation)
 {
-    if (*recommendation->paragraph != '\0') {
-        document_paragraph(document, STYLE_PLAIN, "%s", recommendation->paragraph);
-    }
+    document_paragraph(document, STYLE_PLAIN, "%s", recommendation->paragraph);
     if (*recommendation->lines != '\0') {
         document_paragraph(document, STYLE_SMALL, "%s", recommendation->hint);
         document_lines(document, recommendation->lines);
@@ -119,9 +117,9 @@ static void write_console(Advice *advice, const Recommendation *best, const Reco
         text_add_wrapped(out, best->paragraph);
         text_add(out, "\n");
         sheet_write_aligned(&ranking, out);
+        text_add(out, "\n");
+        text_add_wrapped(out, jabba->paragraph);
         if (*jabba->lines != '\0') {
-            text_add(out, "\n");
-            text_add_wrapped(out, jabba->paragraph);
             text_printf(out, "\n%s\n%s", jabba->hint, jabba->lines);
         }
         if (*best->lines != '\0') {

@@ -25,7 +25,7 @@ typedef struct {
 /* In paragraph.c: the finding, in words that could go into an assessment. */
 const char *advice_paragraph(Advice *advice);
 
-/* The same for one who must use JABBA; "" if no candidate suits that. */
+/* The same for one who must use JABBA. */
 const char *advice_paragraph_for_jabba(Advice *advice);
 
 /* "MSY and depletion". */

@@ -94,6 +94,6 @@ bool verdict_reach(Document *document, Database *database, Verdict *verdict)
         compare(verdict, &standings[m]);
     }
     verdict->is_good =
-        standings->is_honest && standings->of[MERIT_WORST].value <= verdict->most_error;
+        standings->is_honest && standings->of[MERIT_ERROR].value <= verdict->most_error;
     return true;
 }

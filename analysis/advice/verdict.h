@@ -38,7 +38,7 @@ typedef struct {
     double least_coverage, most_error; /* they describe the first, and have no say in the choice */
     Standing *standings;       /* by their scores, with any that cannot fit some stock last */
     const Standing *for_jabba; /* the first that suits it; or NULL */
-    bool is_good;              /* the first is honest, and its worst case is within most_error */
+    bool is_good;              /* the first is honest, and its mean error is within most_error */
 } Verdict;
 
 static inline bool standing_fits_all(const Standing *standing)

@@ -78,7 +78,8 @@ bool draft_has_rival(const Draft *draft, const char *section, const char *key)
 
 bool draft_model_has(const Draft *draft, const char *section, const char *key)
 {
-    return draft_has_rival(draft, section, key) || draft_has_rival(draft, "estimator", key);
+    return draft_has_rival(draft, section, key) ||
+           (!word_is(section, DEFAULT_JABBA) && draft_has_rival(draft, "estimator", key));
 }
 
 void draft_offer_to_model(Draft *draft, const char *section, const char *key, const char *value)

@@ -5,6 +5,9 @@
 
 #include "study/design/scenario.h"
 
+/* The model that keeps JABBA's defaults, whatever [estimator] says of them. */
+#define DEFAULT_JABBA "model.JABBA"
+
 typedef struct {
     IniEntry entry;
     const char *comment; /* or NULL */

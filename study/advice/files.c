@@ -150,6 +150,15 @@ static void write_key(const char *key, const char *value, const char *comment, T
     text_add(out, "\n");
 }
 
+static bool has_fleets(const Draft *draft)
+{
+    bool has_one = false;
+    for (size_t i = 0; i < draft->count; i++) {
+        has_one = has_one || entry_is_in(&draft->lines[i].entry, "fleet");
+    }
+    return has_one;
+}
+
 static void write_section(Plan *plan, const DraftLine *first, Text *out)
 {
     const Draft *draft = plan->draft;
@@ -159,6 +168,9 @@ static void write_section(Plan *plan, const DraftLine *first, Text *out)
             const bool is_catch = line->file != NULL && word_is(line->entry.key, "tonnes");
             write_key(is_catch ? "file" : line->entry.key, value_to_write(plan, line),
                       line->comment, out);
+            if (is_catch && has_fleets(draft)) {
+                write_key("column", "catch", "the total of the fleets", out);
+            }
         }
     }
 }

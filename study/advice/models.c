@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-typedef enum { SIZE_USUAL, SIZE_JABBA, SIZE_FROM_CURVE, SIZE_ON_MSY } SizePrior;
+typedef enum { SIZE_USUAL, SIZE_JABBA, SIZE_FROM_CURVE, SIZE_ON_MSY, SIZE_WIDE } SizePrior;
 
 typedef struct {
     const char *name, *description, *engine;
@@ -27,7 +27,7 @@ static const Candidate CANDIDATES[] = {
     {"PELLA_MSY", "the state-space Pella-Tomlinson model", "state_space", M_OF_CURVE, SIZE_ON_MSY, true, true, .priors = "CURVE"},
     {"SELECT", "JABBA-Select", "jabba_select", NULL, NULL, SIZE_ON_MSY, true, .takes_own_prior = true, "STEEPNESS"},
     {"AGES", "the age-structured model", "age_structured", NULL, NULL, SIZE_ON_MSY, .takes_own_prior = true, "STEEPNESS"},
-    {"AGES_WIDE", "the age-structured model", "age_structured", NULL, NULL, SIZE_JABBA, .varies_size = true, .priors = "STEEPNESS"},
+    {"AGES_WIDE", "the age-structured model", "age_structured", NULL, NULL, SIZE_WIDE, .varies_size = true, .priors = "STEEPNESS"},
     {"FOX", NULL, NULL, "shape", "0", .priors = NULL},
     {"PELLA", NULL, NULL, "shape", "uniform(0, 1)", .priors = NULL},
     {"STATE_SPACE", NULL, "state_space", "shape", "1", .priors = NULL},
@@ -41,6 +41,9 @@ static const char *const JABBA_KEYS[][2] = {
 
 /* For the user's own models. */
 #define USUAL_PRIORS "LESLIE, HALF, CURVE"
+
+/* Its longer tail has room for a stock that was only lightly fished. */
+#define WIDE_MSY "lognormal(0.35, 0.8)"
 
 #define STEEPNESS_SD 0.15
 
@@ -78,7 +81,7 @@ static const char *offer_size(Draft *draft, const char *label, const Candidate *
     switch (candidate->size) {
     case SIZE_JABBA:
         draft_set(draft, label, "k_over_max_catch", "lognormal(8, 0.8326)", "a CV of 1");
-        return candidate->varies_size ? ", and JABBA's wide prior on K" : "";
+        return "";
     case SIZE_FROM_CURVE:
         draft_set(draft, label, "k_over_max_catch", k_from_curve(draft, curve), NULL);
         return ", and a prior on K from that on MSY";
@@ -86,6 +89,9 @@ static const char *offer_size(Draft *draft, const char *label, const Candidate *
         draft_set(draft, label, "msy_over_max_catch",
                   draft_format(draft, "lognormal(%g, %g)", USUAL_MSY, USUAL_MSY_SD), NULL);
         return ", and a prior on MSY";
+    case SIZE_WIDE:
+        draft_set(draft, label, "msy_over_max_catch", WIDE_MSY, NULL);
+        return ", and a wider prior on MSY";
     default:
         return "";
     }

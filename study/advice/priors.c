@@ -165,6 +165,12 @@ static double number_in(const Draft *draft, const char *key)
 
 bool priors_add(Draft *draft, const Scenario *stated, DerivedCurve *curve)
 {
+    static const char *const spreads[] = {"growth_log_sd", "maturity_log_sd", "selectivity_log_sd"};
+    for (LifeCurve each = 0; each < COUNT_OF(spreads); each++) {
+        if (!life_history_has(&stated->stated.life, each)) {
+            draft_offer(draft, "derived", spreads[each], "0", "a table cannot be varied");
+        }
+    }
     offer_priors(draft, stated);
     /* Built again, so that the new priors are read just as the user's are. */
     Study study;
@@ -177,6 +183,8 @@ bool priors_add(Draft *draft, const Scenario *stated, DerivedCurve *curve)
         ok = pin_prior(draft, own, study.settings.of[SECTION_PRIOR].items[i], ages_of(own));
     }
     study_free(&study);
+    draft_remove_section(draft, "derived"); /* these two have served */
+    draft_remove_section(draft, "leslie");
     *curve = (DerivedCurve){.hmsy = number_in(draft, "derived_hmsy"),
                             .hmsy_log_sd = number_in(draft, "derived_sd"),
                             .m = number_in(draft, "derived_m")};

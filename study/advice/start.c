@@ -14,7 +14,7 @@ static void tell_models(Draft *draft, const char *initial_f, double depletion, d
     for (size_t i = 0; i < draft->offered.count; i++) {
         const char *label = draft->offered.items[i];
         const DraftLine *engine = draft_find(draft, label, "engine");
-        const bool is_default = word_is(label, "model.JABBA");
+        const bool is_default = word_is(label, DEFAULT_JABBA);
         if (engine != NULL && word_is(engine->entry.value, "age_structured")) {
             if (initial_f != NULL) {
                 draft_offer_to_model(draft, label, "initial_f", initial_f);

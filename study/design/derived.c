@@ -45,7 +45,7 @@ bool derived_curve(DerivedCache *cache, const Settings *settings, const Section 
     for (size_t i = 0; i < fleets.count; i++) {
         entry.biology += section_fingerprint(fleets.items[i], scenario);
     }
-    if (fleets.count > 0) { /* their shares may follow from the history */
+    if (life->fleets != NULL) { /* their shares may follow from the history */
         const AgeClass *oldest = &life->fleets->at[SEX_FEMALE][life->max_age];
         entry.biology += stream_with_number(stream_key(0), oldest->selected_weight).key;
     }

@@ -187,7 +187,7 @@ static const Field ADVICE[] = {
     KEY("least_coverage", NUMBER, least_coverage, "0.8", FROM(0, 1),
         "A method's 95% intervals are honest if they hold the truth this often, for each quantity. It has no say in the choice."),
     KEY("most_error", NUMBER, most_error, "0.5", ABOVE(0, 100),
-        "The chosen method is called good if it is honest, and its worst mean relative error is no more than this."),
+        "The chosen method is called good if it is honest, and its mean relative error is no more than this."),
     KEY("least_weight", NUMBER, least_weight, USUAL_LEAST_WEIGHT, FROM(0, 1),
         "A stock is set aside if its weight is below this share of the highest."),
     KEY("last_catch_known", FLAG, knows_last_catch, "yes", NO_RANGE,

@@ -108,7 +108,7 @@ TEST(advice_has_the_doubts_of_its_fit_to_the_real_data)
     assert_contains(read_file("a.html"), "That fit has a warning: r reaches a bound");
     assert_exits(
         "glauca advise my-stock data.csv --years 1995: --out advice --set study.replicates=2 --set "
-        "stock.steepness=0.7 --set stock.mortality_multiplier=1 --csv",
+        "stock.steepness=0.7 --set stock.mortality_multiplier=1 --set fishery.initial_f=0 --csv",
         0, "on the real data: the stock is assumed to be unfished in 1995");
 }
 

@@ -234,7 +234,7 @@ static const Case OF_LOOPS[] = {
 static const char *const NOT_TRIED[] = {"recruitment_draws", "share_q", "share_variance", "selex", "select",
     "replicates", "cpue_values", "cpu_path", "time_limit",
     "reconstructed", "operating_models", "draw_growth", "least_coverage", "most_error", "least_weight",
-    "last_catch_known", NULL};
+    "last_catch_known", "first_replicates", "dome", NULL};
 
 /* These act only on some data, or at a limit that may not be met, which cannot be foreseen. */
 static const char *const MAY_NOT_SHOW[] = {
