@@ -209,7 +209,8 @@ void advice_write_ranking(Advice *advice)
             "plausible stocks. Coverage is how often an interval held the truth, for the quantity "
             "where that was "
             "least; %.0f%% counts as honest. The real values are medians from the real data. "
-            "A method was tried on no more sets of data once it could not win. The last column "
+            "A method was tried on no more sets of data once it could not win, and only its score "
+            "allows for that. The last column "
             "says whether JABBA itself can fit it.",
             advice_quantities(advice), 100 * advice->verdict.least_coverage));
     Figure figure = {.name = "candidates", .columns = 2};
@@ -297,7 +298,7 @@ void advice_write_real_fits(Advice *advice)
 static void add_widened(Advice *advice, const Standing *standing, Sheet *sheet)
 {
     const QuantityList *quantities = &advice->outcomes.quantities;
-    const double widening = fmax(standing->of[MERIT_WIDENING].value, 1);
+    const double widening = standing_widening(standing);
     for (const Quantity *q = quantities->items; q < quantities->items + quantities->count; q++) {
         const double *ends = advice->fits[standing->method].of[*q].quantile;
         const double median = ends[LEVEL_MEDIAN];
@@ -305,7 +306,7 @@ static void add_widened(Advice *advice, const Standing *standing, Sheet *sheet)
                                  median * pow(ends[LEVEL_LOWER] / median, widening),
                                  median * pow(ends[LEVEL_UPPER] / median, widening)};
         sheet_text(sheet, name_of(advice, standing));
-        sheet_text(sheet, QUANTITY_NAMES[*q]);
+        sheet_heading(sheet, QUANTITY_NAMES[*q], QUANTITY_LABELS[*q]);
         for (size_t i = 0; i < COUNT_OF(values); i++) {
             sheet_number(sheet, isfinite(values[i]) ? values[i] : NAN, 3);
         }

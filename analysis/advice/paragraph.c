@@ -133,7 +133,7 @@ static void say_intervals(Advice *advice, const Standing *best, Text *out)
         text_add(out, ", and need no widening. ");
     } else if (isfinite(widening.value)) {
         text_printf(out, ". To be believed, they must be %.1f times as wide",
-                    ceil(10 * widening.value - 1e-9) / 10);
+                    standing_widening(best));
         text_printf(out, isnan(widening.se) ? "%.0s" : " (SE %s)",
                     number_rounded(widening.se, 1).text);
         text_add(out, ", on the log scale. ");
@@ -250,8 +250,9 @@ static void say_rivals(Advice *advice, Text *out)
     say_ties(advice, false, out);
     for (const Standing *standing = closest;
          standing < verdict->standings + advice->outcomes.n_methods; standing++) {
-        closest =
-            standing->of[MERIT_ERROR].value < closest->of[MERIT_ERROR].value ? standing : closest;
+        const bool is_less = standing->n_tried == closest->n_tried &&
+                             standing->of[MERIT_ERROR].value < closest->of[MERIT_ERROR].value;
+        closest = is_less ? standing : closest;
     }
     const Measured *least = closest->of;
     if (least[MERIT_ERROR].value <

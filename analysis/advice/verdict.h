@@ -46,6 +46,12 @@ static inline bool standing_fits_all(const Standing *standing)
     return isfinite(standing->of[MERIT_WORST].value);
 }
 
+/* As it is quoted: rounded up to a tenth, and at least 1. */
+static inline double standing_widening(const Standing *standing)
+{
+    return fmax(ceil(10 * standing->of[MERIT_WIDENING].value - 1e-9) / 10, 1);
+}
+
 /* Records any failure in the document. */
 bool verdict_reach(Document *document, Database *database, Verdict *verdict);
 

@@ -84,14 +84,14 @@ static const char *offer_size(Draft *draft, const char *label, const Candidate *
         return "";
     case SIZE_FROM_CURVE:
         draft_set(draft, label, "k_over_max_catch", k_from_curve(draft, curve), NULL);
-        return ", and a prior on K from that on MSY";
+        return ", under a prior on K from that on MSY";
     case SIZE_ON_MSY:
         draft_set(draft, label, "msy_over_max_catch",
                   draft_format(draft, "lognormal(%g, %g)", USUAL_MSY, USUAL_MSY_SD), NULL);
-        return ", and a prior on MSY";
+        return ", under a prior on MSY";
     case SIZE_WIDE:
         draft_set(draft, label, "msy_over_max_catch", WIDE_MSY, NULL);
-        return ", and a wider prior on MSY";
+        return ", under a wider prior on MSY";
     default:
         return "";
     }

@@ -148,12 +148,12 @@ static void offer_priors(Draft *draft, const Scenario *stated)
                              fmin(fmax(round(30 * rates.r) / 10, 0.5), MAX_GROWTH_RATE)));
     offer_prior(draft, "prior.CURVE", "the prior from the yield curve",
                 "lognormal(derived, derived_sd)");
-    offer_prior(draft, "prior.DEFAULT", "its default prior", "lognormal(0.2, 0.5)");
+    offer_prior(draft, "prior.DEFAULT", "the default prior", "lognormal(0.2, 0.5)");
     offer_prior(draft, "prior.LOG_LESLIE", "a lognormal prior about the Leslie r",
                 lognormal_about(draft, rates.r));
     offer_prior(draft, "prior.LOG_HALF", "a lognormal prior about half the Leslie r",
                 lognormal_about(draft, rates.r / 2));
-    offer_prior(draft, "prior.STEEPNESS", "its prior on steepness", NULL);
+    offer_prior(draft, "prior.STEEPNESS", "a prior on steepness", NULL);
 }
 
 static double number_in(const Draft *draft, const char *key)

@@ -274,9 +274,7 @@ TEST(it_chooses_by_a_proper_score_and_says_when_methods_tie)
     assert_near(number(&intervals, 0, "wrong_quadrant"), 1, 1e-9);
     const Table widened = read_table("made/recommended.csv", "method");
     assert_near(log(number(&widened, 0, "widened_upper") / number(&widened, 0, "median")),
-                number(&intervals, 0, "widening") *
-                    log(number(&widened, 0, "upper") / number(&widened, 0, "median")),
-                1e-9);
+                1.1 * log(number(&widened, 0, "upper") / number(&widened, 0, "median")), 1e-9);
 
     assert_contains(
         advice_with("CASE method_id WHEN 2 THEN 1.3 ELSE 1.4 END",
