@@ -1,11 +1,9 @@
 #include "analysis/advice/report.h"
-#include "base/config/needs.h"
 #include "cli/console.h"
 #include "cli/fit_options.h"
 #include "cli/progress.h"
 #include "cli/shipped.h"
 #include "study/advice/advice.h"
-#include "study/design/digests.h"
 
 static bool read_stock(Arguments *arguments, AdviceRequest *request, Error *error)
 {
@@ -25,7 +23,8 @@ static bool write_study(Arguments *arguments, const char *stock, const DataFiles
                              .folder = option_value(arguments, "--out"),
                              .inputs = destination.inputs,
                              .n_inputs = destination.n_inputs,
-                             .overwrite = option_value(arguments, "--overwrite") != NULL};
+                             .overwrite = option_value(arguments, "--overwrite") != NULL,
+                             .warn = console_warn_at};
     DataChoices choices = fit_options_choices(arguments);
     choices.unit_rule = UNIT_MADE_TONNES;
     if (data == NULL || !read_stock(arguments, &request, error) ||
@@ -48,10 +47,6 @@ static bool run_written(const Arguments *arguments, const char *path, const char
                                 .overwrite = option_value(arguments, "--overwrite") != NULL};
     Study study;
     bool ok = study_load(&study, path, NULL, 0, READ_STUDY, error);
-    if (ok) {
-        settings_warn(&study.settings, console_warn_at);
-    }
-    ok = ok && digests_check_study(&study, console_warn_at, error);
     if (ok) {
         console_note("wrote %s; testing %zu methods on up to %s data sets from each of %s stocks",
                      path, study.n_methods, number_count(study.n_replicates).text,

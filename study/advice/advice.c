@@ -1,6 +1,8 @@
 #include "study/advice/advice.h"
 
+#include "base/config/needs.h"
 #include "study/advice/steps.h"
+#include "study/design/digests.h"
 
 /* The report's note says which biology the priors came from, and repeats any warning. */
 static void add_note(Draft *draft, const Scenario *stated)
@@ -79,11 +81,15 @@ static bool design(Draft *draft, const AdviceRequest *request, const RealData *d
     return ok;
 }
 
-static bool check_runs(const Draft *draft)
+static bool check_runs(const Draft *draft, const AdviceRequest *request)
 {
     Study study;
-    const bool ok = draft_build(draft, &study) &&
-                    scenario_check_all(&study, STAGE_ESTIMATION, NULL, draft->error);
+    bool ok = draft_build(draft, &study);
+    if (ok) {
+        settings_warn(&study.settings, request->warn);
+    }
+    ok = ok && digests_check_study(&study, request->warn, draft->error) &&
+         scenario_check_all(&study, STAGE_ESTIMATION, NULL, draft->error);
     study_free(&study);
     return ok;
 }
@@ -97,7 +103,7 @@ bool advice_write_study(const AdviceRequest *request, Arena *arena, Text *warnin
     }
     *data = (RealData){*request->data, request->data_path};
     const bool ok = inputs_take_data(&draft, data) && design(&draft, request, data) &&
-                    check_runs(&draft) && files_write(&draft, data, request) &&
+                    check_runs(&draft, request) && files_write(&draft, data, request) &&
                     text_check(&draft.notes, error) && text_check(&draft.warnings, error);
     text_printf(warnings, "%s%s", text_string(&draft.notes), text_string(&draft.warnings));
     text_free(&draft.notes);

@@ -20,6 +20,7 @@ typedef struct {
     const char *const *inputs; /* every file that the user named; any may be NULL */
     size_t n_inputs;
     bool overwrite;
+    void (*warn)(Place place, const char *doubt); /* of the user's keys */
 } AdviceRequest;
 
 /* Writes ADVICE_STUDY and its tables in the folder, once the study is known to run. Adds a line to

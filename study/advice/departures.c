@@ -86,7 +86,7 @@ static void deal(Draft *draft, const Scenario *stated, const Study *study)
     for (size_t i = 0; i < count; i++) {
         draft_add(draft, (IniEntry){label_of(draft, i), .place = {draft->path, 0}}, NULL);
     }
-    if (spread_chooses_size(stated)) {
+    if (count > 1 && spread_chooses_size(stated)) {
         draft_set(draft, label_of(draft, as_stated % count), "msy_over_max_catch", LIGHT_MSY,
                   "only lightly fished");
     }

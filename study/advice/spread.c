@@ -112,7 +112,8 @@ static void add_priors(Draft *draft, const Scenario *stated)
 void spread_add(Draft *draft, const Scenario *stated)
 {
     add_priors(draft, stated);
-    if (!is_list(stated, SECTION_STOCK, "steepness")) {
+    if (!is_list(stated, SECTION_STOCK, "steepness") &&
+        !section_has(scenario_section(stated, SECTION_CONDITIONING), "steepness")) {
         add_steepness(draft, &stated->om.given.life.recruitment);
     }
     if (!is_list(stated, SECTION_FEMALE, "natural_mortality")) {

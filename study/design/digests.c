@@ -195,8 +195,8 @@ static bool is_kept_in_file(const Study *study, const Setting *setting)
     return is_kept && setting->place.line > 0;
 }
 
-/* Text and catches are taken as they stand, and so is what only a report reads. A factor of the
- * truth names its random numbers, so it must change the truth itself. */
+/* Text and catches are taken as they stand, and so is what only a report reads, or advice has
+ * written. A factor of the truth names its random numbers, so it must change the truth itself. */
 static bool stages_of(void *context, const Setting *setting, Stages *stages)
 {
     const StudyTrial *self = context;
@@ -204,7 +204,9 @@ static bool stages_of(void *context, const Setting *setting, Stages *stages)
     const Stage own = stage_of(self->study, setting);
     const bool is_list = setting->values.count > 1;
     *stages = (Stages){own, is_list && own == STAGE_TRUTH ? own : STAGE_ESTIMATION};
-    if (setting->is_tied || type == SECTION_JOINT || type >= SECTION_PUBLISHED) {
+    const bool is_drafted =
+        setting->place.line == 0 && setting->place.source == self->study->settings.path;
+    if (setting->is_tied || is_drafted || type == SECTION_JOINT || type >= SECTION_PUBLISHED) {
         return false;
     }
     if (is_list) {

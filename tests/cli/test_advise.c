@@ -75,7 +75,7 @@ TEST(the_advice_follows_from_its_database)
               "SELECT count(*) FROM (SELECT DISTINCT prior, model, r, shape, h FROM priors)")
             .number,
         14, 0);
-    assert_null(strstr(first_advice()->err, "no effect"));
+    assert_null(strstr(shell("glauca run first/study.ini --dry-run").err, "no effect"));
     assert_contains(
         first_advice()->err,
         format("of %.0f fits", query("first/study.db", "SELECT count(*) FROM fits").number));
@@ -328,6 +328,9 @@ TEST(the_spread_is_the_users_or_a_prior_files_or_else_its_own)
     assert_only_first_has(spread,
                           study_from("stock.ini data.csv --set female.natural_mortality=0.3,0.4"),
                           "mortality_multiplier");
+    assert_contains(
+        study_from("stock.ini data.csv --set 'conditioning.steepness=uniform(0.5,0.9)'"),
+        "steepness = 0.7\n");
     succeed("grep -v ^steepness stock.ini >bare.ini && glauca copy swordfish-steepness");
     assert_contains(study_from("bare.ini data.csv"), "No steepness was given");
     study_from("bare.ini data.csv --set joint.prior_file=swordfish-steepness.ini --set "
@@ -403,6 +406,10 @@ TEST(bad_input_is_named_where_the_user_wrote_it_and_nothing_is_lost)
     succeed("sed 's/^growth_k/growht_k/' stock.ini >typo.ini");
     assert_exits("glauca advise typo.ini data.csv --out none", 2,
                  "typo.ini:21: unknown key \"growht_k\"");
+    succeed("rm -rf draft && mkdir -p draft/study.db && (cat stock.ini; echo descent_width = 9) "
+            ">idle.ini");
+    assert_contains(shell("glauca advise idle.ini data.csv --out draft").err,
+                    "idle.ini:29: descent_width");
     assert_exits("glauca advise stock.ini data.csv", 2, "name a folder");
     assert_exits("glauca advise stock.ini --out none", 2, "give the data");
     assert_exits("glauca advise stock.ini data.csv --out none --set advice.quantities=yield", 2,
