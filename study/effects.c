@@ -204,14 +204,15 @@ static bool refuse_list(const Settings *settings, const Setting *setting, Error 
     return false;
 }
 
-/* Each section has its own column of a file by year, which is not this setting's to change. */
+/* Each section has its own column of a file by year, which is not this setting's to change.
+ * derived_m cannot be removed without the other two keys of its curve. */
 static bool is_worth_trying(const Settings *settings, const Setting *setting)
 {
     const Field *field = setting->field;
     const Value *value = setting->values.items;
     return setting->values.count > 1 ||
            !((value->file != NULL && field->type == FIELD_YEARLY) ||
-             word_is(field->key, "description") ||
+             word_in(field->key, WORD_LIST("description", "derived_m")) ||
              (has_default(field) && word_is(value->text, field->fallback)) ||
              setting_unmet_need(settings, setting, false) != NULL ||
              setting_overridden_by(settings, setting) != NULL);

@@ -90,8 +90,8 @@ static void deal(Draft *draft, const Scenario *stated, const Study *study)
         draft_set(draft, label_of(draft, as_stated % count), "msy_over_max_catch", LIGHT_MSY,
                   "only lightly fished");
     }
-    for (size_t i = 0; i < COUNT_OF(CHANGES); i++) {
-        const size_t turn = i % (as_stated < count ? count - 1 : count);
+    for (size_t i = 0, turn = 0; i < COUNT_OF(CHANGES); i++) {
+        turn = turn + 1 < (as_stated < count ? count - 1 : count) && i > 0 ? turn + 1 : 0;
         if (can_change(draft, given, CHANGES[i][0])) {
             draft_offer(draft, label_of(draft, turn + (turn >= as_stated ? 1 : 0)), CHANGES[i][0],
                         value_of(draft, given, CHANGES[i]), NULL);

@@ -183,9 +183,7 @@ static bool is_kept_in_file(const Study *study, const Setting *setting)
     for (size_t i = 0; type == SECTION_LESLIE && i < priors->count; i++) {
         is_kept = is_kept || section_has(priors->items[i], "pinned");
     }
-    if (word_is(key, "derived_m")) {
-        is_kept = true; /* the other two keys of the curve need it */
-    } else if (type == SECTION_STOCK && word_starts(key, "recruitment_")) {
+    if (type == SECTION_STOCK && word_starts(key, "recruitment_")) {
         is_kept =
             section_gives(settings_only(&study->settings, SECTION_COHORTS), "keep_deviations");
     } else if (type == SECTION_FLEET && section_gives(section, "f_share")) {

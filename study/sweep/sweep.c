@@ -52,21 +52,23 @@ static bool fit_together(Worker *worker, size_t first, size_t end, StreamKey str
     Estimate *estimates = worker->own;
     Distribution rates[MAX_PRIORS];
     size_t methods[MAX_PRIORS];
-    FitRequest request = {&scenario->data,
-                          &model,
-                          rates,
-                          0,
-                          stream_with_text(stream, scenario->study->methods[first].model),
-                          DETAIL_SCORES};
+    size_t count = 0;
     bool is_wanted = false;
     for (size_t i = first; i < end; i++) {
         is_wanted = is_wanted || !out->attempts[i].is_skipped;
-        methods[request.n_priors] = i;
-        rates[request.n_priors] = scenario_priors(scenario, i)->r;
-        request.n_priors += !out->attempts[i].is_skipped || model.estimator->shares_priors ? 1 : 0;
+        if (!out->attempts[i].is_skipped || model.estimator->shares_priors) {
+            methods[count] = i;
+            rates[count++] = scenario_priors(scenario, i)->r;
+        }
     }
+    const FitRequest request = {&scenario->data,
+                                &model,
+                                rates,
+                                count,
+                                stream_with_text(stream, scenario->study->methods[first].model),
+                                DETAIL_SCORES};
     bool ok = !is_wanted || estimator_fit(&request, &worker->workspace, estimates, error);
-    for (size_t i = 0; ok && i < request.n_priors; i++) {
+    for (size_t i = 0; ok && i < count; i++) {
         ok = out->attempts[methods[i]].is_skipped ||
              replicate_keep_fit(out, methods[i], &estimates[i], error);
     }

@@ -238,7 +238,7 @@ static const char *const NOT_TRIED[] = {"recruitment_draws", "share_q", "share_v
 
 /* These act only on some data, or at a limit that may not be met, which cannot be foreseen. */
 static const char *const MAY_NOT_SHOW[] = {
-    "max_rhat", "warmup", "curve", "early_process_sd", "use_se", "max_decrease", "first_cut", "misreporting", NULL};
+    "max_rhat", "warmup", "curve", "early_process_sd", "use_se", "max_decrease", "first_cut", "misreporting", "derived_m", NULL};
 // clang-format on
 
 static size_t n_warnings, n_mistakes;
