@@ -59,7 +59,8 @@ static void say_trials(Advice *advice, Text *out)
     text_printf(out, "From them, %s data sets like the real one were simulated",
                 number_count(best->n_tried).text);
     if (best->of[MERIT_LIGHT_SHARE].value >= 0.005) {
-        text_printf(out, ", %.0f%% of them from a stock that was only lightly fished",
+        text_printf(out,
+                    ", with %.0f%% of the weight on those of a stock that was only lightly fished",
                     100 * best->of[MERIT_LIGHT_SHARE].value);
     }
     if (fewest < best->n_tried) {

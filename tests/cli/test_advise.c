@@ -216,7 +216,7 @@ TEST(some_truths_are_lightly_fished_if_the_data_allow_it)
             "10 + 40 * t \",\" exp(sin(9 * t) / 8)}' >flat.csv");
     succeed("glauca advise stock.ini flat.csv --out flat " SMALL "--set study.replicates=3");
     assert_true(query("flat/study.db", sql).number > 0.3);
-    assert_contains(read_file("flat/report.html"), "from a stock that was only lightly fished");
+    assert_contains(read_file("flat/report.html"), "of a stock that was only lightly fished");
     succeed("awk 'BEGIN {print \"year,catch,index\"; for (t = 0; t < 25; t++) print 1990 + t \",\" "
             "10 + 40 * t \",\" exp(sin(9 * t) / 20) * (1 - t * t / 700)}' >falls.csv");
     succeed(
