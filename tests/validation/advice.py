@@ -176,7 +176,7 @@ def five_seeds() -> bool:
 
 
 CHECKS = {
-    "advice": random_stocks,
+    "advice-random": random_stocks,
     "advice-ram": needs_data(assessed_stocks),
     "advice-seeds": needs_data(five_seeds),
 }
