@@ -17,7 +17,7 @@ static void assert_refusals(const char *const *commands_and_messages)
 
 TEST(studies_beyond_a_limit)
 {
-    succeed("glauca copy marlin && cp marlin.ini many.ini && seq 17 | sed 's/.*/[model.M&]/' "
+    succeed("glauca copy marlin && cp marlin.ini many.ini && seq 25 | sed 's/.*/[model.M&]/' "
             ">>many.ini");
     succeed("{ cat marlin.ini; seq 6000 | sed 's/.*/[stock]/'; } >long.ini");
     assert_refusals(
@@ -29,7 +29,7 @@ TEST(studies_beyond_a_limit)
              "glauca run marlin --db x.db --set 'stock.log_r0=1 to 10 by 1e-9'", "10000",
              "glauca run marlin --db x.db --set stock.max_age=201", "max_age cannot be",
              "glauca run marlin --db x.db --set fishery.last_year=2970", "to 1000 years",
-             "glauca run many.ini --db x.db", "limit of 16", "glauca run long.ini --db x.db",
+             "glauca run many.ini --db x.db", "limit of 24", "glauca run long.ini --db x.db",
              "5000", "glauca run /dev/zero --db x.db", "limit of 4 MB"));
     assert_false(file_exists("x.db"));
 }

@@ -88,7 +88,10 @@ test_that("advise ranks the methods and leaves its report", {
   folder <- tempfile()
   few <- list(study.replicates = 1, stock.steepness = c(0.6, 0.8), stock.mortality_multiplier = 1)
   data <- simulate_data("marlin")
-  ranking <- without_doubts(advise("my-stock", data, folder, set = few, quiet = TRUE))
+  expect_warning(
+    ranking <- without_doubts(advise("my-stock", data, folder, set = few, quiet = TRUE)),
+    "the stock may have been fished before"
+  )
   expect_equal(nrow(ranking), 14)
   expect_true(is.numeric(ranking$worst_error))
   expect_true(file.exists(file.path(folder, "report.html")))
