@@ -195,20 +195,24 @@ static void plan_study(Plan *plan, const Grammar *grammar)
     plan_file(plan, ADVICE_STUDY, draft_take(draft, &text));
 }
 
-/* Whether two studies differ only in that the second has more replicates. */
-static bool extends(const char *earlier, const char *later)
+/* The text without the line that follows this newline. */
+static const char *without_line(Draft *draft, const char *text, const char *newline)
+{
+    return draft_format(draft, "%.*s%s", (int)(newline - text), text,
+                        newline + 1 + strcspn(newline + 1, "\n"));
+}
+
+/* Whether two studies differ only in that the second has more replicates. That key's place in
+ * [study] depends on whether the user gave it. */
+static bool extends(Draft *draft, const char *earlier, const char *later)
 {
     static const char key[] = "\nreplicates = ";
     const char *before = strstr(earlier, key);
     const char *after = strstr(later, key);
-    if (before == NULL || after == NULL || before - earlier != after - later) {
-        return false;
-    }
-    const size_t start = (size_t)(before - earlier) + strlen(key);
-    return strncmp(earlier, later, start) == 0 &&
-           strtod(earlier + start, NULL) <= strtod(later + start, NULL) &&
-           strcmp(earlier + start + strcspn(earlier + start, "\n"),
-                  later + start + strcspn(later + start, "\n")) == 0;
+    return before != NULL && after != NULL &&
+           strtod(before + strlen(key), NULL) <= strtod(after + strlen(key), NULL) &&
+           strcmp(without_line(draft, earlier, before), without_line(draft, later, after)) == 0 &&
+           !draft->has_failed;
 }
 
 /* Sets *is_there if the file already has this content. */
@@ -230,7 +234,7 @@ static bool check_output(Draft *draft, const Output *output, const AdviceRequest
         }
     }
     return *is_there || request->overwrite ||
-           (present != NULL && extends(present, output->content)) ||
+           (present != NULL && extends(draft, present, output->content)) ||
            FAIL_INPUT(draft->error,
                       "%s: is already there, and differs; choose another folder with --out, or "
                       "replace it with --overwrite",

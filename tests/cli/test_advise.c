@@ -110,6 +110,17 @@ TEST(its_study_repeats_it_in_steps_and_more_replicates_extend_it)
                 2);
 }
 
+TEST(more_replicates_extend_the_default_number_too)
+{
+    write_inputs();
+    const char *advise = "mkdir -p more/study.db && glauca advise stock.ini data.csv --out more";
+    (void)shell("%s", advise);
+    assert_contains(read_file("more/study.ini"), "\nreplicates = 16 ");
+    (void)shell("glauca advise stock.ini data.csv --out more --set study.replicates=100");
+    assert_contains(read_file("more/study.ini"), "\nreplicates = 100\n");
+    assert_exits(advise, 2, "is already there, and differs");
+}
+
 static void run_in_shards(void)
 {
     (void)first_advice();
@@ -428,6 +439,7 @@ TEST(bad_input_is_named_where_the_user_wrote_it_and_nothing_is_lost)
 
 RUN_TESTS(T(the_advice_follows_from_its_database),
           T(its_study_repeats_it_in_steps_and_more_replicates_extend_it),
+          T(more_replicates_extend_the_default_number_too),
           T(shards_try_every_method_and_give_the_same_fits),
           T(the_lines_to_paste_give_each_real_fit),
           T(a_model_with_ages_is_told_the_stated_biology_and_not_the_true),
